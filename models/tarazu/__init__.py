@@ -1,0 +1,1 @@
+"""Economy-wide policy models."""

@@ -1,0 +1,15 @@
+"""Names for the array types that pass between layers."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+Key = tuple[str, ...]
+"""The accounts that pick one member of an indexed variable; empty for a scalar."""
+
+
+def spell(name: str, key: Key) -> str:
+    return f"{name}[{','.join(key)}]" if key else name

@@ -1,0 +1,103 @@
+"""What a result is and how it is measured."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tarazu.arrays import Floats, Ints, Key
+from tarazu.text import Text
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`{money}` in the text stands for the SAM's unit.
+
+    A value is multiplied by p ** price_degree if all prices are multiplied by p, and likewise for
+    the economy's size. Rates, and balances that may change sign, are compared by their difference.
+    """
+
+    text: Text
+    price_degree: int = 0
+    size_degree: int = 0
+    by_difference: bool = False
+
+
+VALUE = Unit(Text("{money}", "{money}"), 1, 1)
+BALANCE = Unit(VALUE.text, 1, 1, by_difference=True)
+VOLUME = Unit(Text("{money}, base prices", "{money}، به قیمت پایه"), 0, 1)
+REAL_BALANCE = Unit(VOLUME.text, 0, 1, by_difference=True)
+FOREIGN = Unit(Text("{money}, base exchange rate", "{money}، به نرخ ارز پایه"), 0, 1, by_difference=True)
+PRICE = Unit(Text("index, base = 1", "شاخص، پایه = ۱"), 1, 0)
+INDEX = Unit(PRICE.text)
+RATE = Unit(Text("fraction", "نسبت"), by_difference=True)
+LEVEL = Unit(Text("model units", "واحد مدل"))
+STOCK = Unit(LEVEL.text, by_difference=True)
+NUMBER = Unit(Text("number", "عدد"))
+YEARS = Unit(Text("years", "سال"), by_difference=True)
+PERIODS = Unit(Text("periods", "دوره"), by_difference=True)
+DEVIATION = Unit(Text("log deviation", "انحراف لگاریتمی"), by_difference=True)
+CHOICE = Unit(Text("", ""))
+
+SAM_UNITS = Text("SAM units", "واحد ماتریس")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    label: Text
+    unit: Unit
+
+
+def quantities(unit: Unit, **labels: tuple[str, str]) -> dict[str, Quantity]:
+    """Declares results that share a unit, each with its English and Persian label."""
+    return {name: Quantity(Text(*label), unit) for name, label in labels.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One variable: a row of `values` for each period, and a column for each key."""
+
+    keys: list[Key]
+    periods: Ints
+    values: Floats
+
+    @cached_property
+    def column(self) -> dict[Key, int]:
+        return {key: at for at, key in enumerate(self.keys)}
+
+    def of(self, *key: str) -> Floats:
+        """One member's path; not-a-number where there is no such member."""
+        return self.values[:, self.column[key]] if key in self.column else np.full(len(self.periods), np.nan)
+
+    def like(self, other: "Series") -> Floats:
+        """These values, laid out as the other's are."""
+        if self.keys == other.keys:
+            return self.values
+        return np.array([self.of(*key) for key in other.keys]).reshape(-1, len(self.periods)).T
+
+
+def change(new: Floats, old: Floats, unit: Unit) -> Floats:
+    """A difference, or else a percentage; not-a-number where the old value is zero."""
+    if unit.by_difference:
+        return new - old
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(old == 0, np.where(new == 0, 0.0, np.nan), 100 * (new - old) / np.abs(old))
+
+
+@dataclass(frozen=True)
+class Check:
+    """A property that a right solution has, and by how much this one misses it."""
+
+    name: Text
+    error: float
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.error <= self.tolerance)
+
+
+def growth(path: Floats) -> Floats:
+    """Growth from each period to the next, in per cent."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return 100 * (path[1:] / path[:-1] - 1)
