@@ -1,0 +1,1 @@
+"""Square systems of equations: IPOPT, continuation, diagnosis, paths and linearisation."""

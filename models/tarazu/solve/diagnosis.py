@@ -1,0 +1,103 @@
+"""Why a system cannot be solved, in the names of its own variables and equations."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.solve.factor import probe, scipy, sparse_jacobian
+from tarazu.solve.problem import Point, Problem
+from tarazu.text import counted, some
+
+_SHOWN = 5
+_COLLAPSED = 0.02
+
+
+def closure_faults(problem: Problem) -> list[str]:
+    """Lines that name the over- and under-determined parts; none if every unknown has its own equation."""
+    from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn
+
+    pattern = problem.pattern
+    shape = (problem.equations, problem.unknowns)
+    rows, columns = dulmage_mendelsohn(
+        scipy("sparse").coo_matrix((np.ones(len(pattern.rows)), (pattern.rows, pattern.columns)), shape)
+    )
+    lines = []
+    if rows.unmatched:
+        lines += [
+            f"  Over-determined, by {counted(len(rows.unmatched), 'equation')}:",
+            "    equations: " + _families(problem.equation_name, rows.unmatched + rows.overconstrained),
+            "    variables: " + _families(problem.unknown_name, columns.overconstrained),
+            "    Free a fixed value that appears in these equations.",
+        ]
+    if columns.unmatched:
+        lines += [
+            f"  Under-determined, by {counted(len(columns.unmatched), 'variable')}:",
+            "    variables: " + _families(problem.unknown_name, columns.unmatched + columns.underconstrained),
+            "    equations: " + _families(problem.equation_name, rows.underconstrained),
+            "    Fix one of these variables, or add an equation for it.",
+        ]
+    return lines
+
+
+def _families(name_of: Callable[[int], str], numbers: list[int]) -> str:
+    """Names the members of a small set, and only the indexed families of a large one."""
+    if len(numbers) <= 12:
+        return ", ".join(map(name_of, numbers)) or "none"
+    sample = numbers[:: max(1, len(numbers) // 2000)]
+    return some(dict.fromkeys(name_of(n).split(" in period")[0].split("[")[0] for n in sample), 60)
+
+
+def singularity(problem: Problem, point: Point) -> list[str]:
+    """Lines that name the variables that the equations leave open, and the equations that repeat others."""
+    if faults := closure_faults(problem):
+        return faults
+    # One step of inverse iteration on a slightly shifted matrix points along the null space.
+    shifted = sparse_jacobian(problem, point) + 1e-10 * scipy("sparse").identity(problem.unknowns)
+    factors = scipy("sparse.linalg").splu(shifted.tocsc())
+    right = probe(problem.unknowns)
+    return [
+        "  Nothing determines: " + some(map(problem.unknown_name, _leading(factors.solve(right))), 8),
+        "  These equations repeat or contradict each other: "
+        + some(map(problem.equation_name, _leading(factors.solve(right, "T"))), 8),
+        "  Change the closure, or raise an elasticity that is zero.",
+    ]
+
+
+def _leading(vector: Floats) -> Iterable[int]:
+    size = np.abs(vector)
+    return [int(at) for at in np.argsort(-size, kind="stable")[:50] if size[at] >= 0.05 * size.max()]
+
+
+def worst_equations(problem: Problem, point: Point) -> list[str]:
+    size = np.nan_to_num(np.abs(point.residuals), nan=np.inf, posinf=np.inf)
+    lines = ["  The equations furthest from holding:"]
+    for row in np.argsort(-size, kind="stable")[:_SHOWN].tolist():
+        if size[row] > 1e-9:
+            miss = f"off by {100 * size[row]:.3g}%" if np.isfinite(size[row]) else "cannot be evaluated"
+            lines.append(
+                f"    {problem.equation_name(row)}: {miss}. {problem.equation_meaning(row)}".rstrip()
+            )
+    return lines if len(lines) > 1 else []
+
+
+def limits_met(problem: Problem, before: Floats, reached: Floats, beyond: Floats) -> list[str]:
+    """What collapsed or ran away between `before` and `reached`, or broke its bound in the step `beyond`."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        room = np.where(np.isfinite(problem.lower), (reached - problem.lower) / (before - problem.lower), 1.0)
+        room = np.where(beyond < problem.lower, -1.0, np.nan_to_num(room, nan=1.0))
+    growth = np.where(problem.free, np.abs(reached - before) / problem.size_of(before), 0.0)
+    found = {
+        "Falling to zero": [at for at in np.argsort(room, kind="stable")[:50] if room[at] < _COLLAPSED],
+        "Meeting an upper limit": np.flatnonzero(beyond > problem.upper)[:50].tolist(),
+        "Growing without limit": [at for at in np.argsort(-growth)[:50] if growth[at] > 1 / _COLLAPSED],
+    }
+    if not any(found.values()):
+        found = {
+            "Nothing hit zero. Moving most": [at for at in np.argsort(-growth)[:_SHOWN] if growth[at] > 0]
+        }
+    return [
+        f"  {what}: {some((problem.variable_name(int(at)) for at in positions), _SHOWN)}"
+        for what, positions in found.items()
+        if positions
+    ]

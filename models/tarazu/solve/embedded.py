@@ -1,0 +1,84 @@
+"""The IPOPT inside the CasADi wheel."""
+
+import casadi as ca
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.solve.problem import Point, Problem
+from tarazu.solve.translate import Call
+
+IPOPT_OPTIONS: dict[str, object] = {
+    "tol": 1e-11,
+    "constr_viol_tol": 1e-11,
+    "acceptable_iter": 0,
+    "max_iter": 25,
+    "nlp_scaling_method": "none",
+    "bound_push": 1e-10,
+    "bound_frac": 1e-10,
+    "bound_relax_factor": 0.0,
+    "print_level": 0,
+    "sb": "yes",
+}
+CAREFUL_OPTIONS: dict[str, object] = {"hessian_approximation": "limited-memory", "max_iter": 60}
+_MUMPS_OPTIONS: dict[str, object] = {
+    "mumps_pivot_order": 2,
+    "mumps_mem_percent": 100,
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
+    "fast_step_computation": "yes",
+    "constr_mult_init_max": 0.0,
+}
+
+
+def version() -> str:
+    return f"IPOPT 3.14 with MUMPS, in CasADi {ca.__version__}"
+
+
+class EmbeddedIpopt:
+    """One problem, ready for any number of solves. A careful solver keeps within the bounds."""
+
+    def __init__(self, problem: Problem, careful: bool) -> None:
+        self._problem = problem
+        self._careful = careful
+        nlp, derivatives = _scaled_nlp(problem)
+        options = IPOPT_OPTIONS | _MUMPS_OPTIONS | (CAREFUL_OPTIONS if careful else {})
+        silent = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
+        lean = {"calc_lam_p": False, "no_nlp_grad": True}
+        # An empty file name stops IPOPT from reading a stray ipopt.opt in the working folder.
+        ipopt = {"ipopt": options | {"option_file_name": ""}}
+        self._solve = Call(ca.nlpsol("square", "ipopt", nlp, derivatives | silent | lean | ipopt))
+
+    def __call__(self, point: Point, residuals: Floats) -> Floats:
+        """The move from `point` after which the scaled residuals equal `residuals`."""
+        problem = self._problem
+        lower, upper = problem.move_bounds(point, self._careful)
+        data = np.concatenate([point.values, point.step, point.row_scale])
+        return self._solve(np.zeros(problem.unknowns), data, lower, upper, residuals, residuals)
+
+
+def _scaled_nlp(problem: Problem) -> tuple[dict[str, ca.MX], dict[str, ca.Function]]:
+    count, pattern = len(problem.column), problem.pattern
+    move = ca.MX.sym("move", problem.unknowns)
+    data = ca.MX.sym("data", 2 * count + problem.equations)
+    start, step, row_scale = ca.vertsplit(data, [0, count, 2 * count, data.numel()])
+    values = start + step * move[np.maximum(problem.column, 0).tolist()]
+    symbols = ca.reshape(values[problem.slots.ravel().tolist()], -1, problem.copies)
+    residuals_of, slopes_of = problem.functions
+    residuals = ca.vec(residuals_of(symbols)) * row_scale
+
+    kept = pattern.kept
+    both, rows = slopes_of(symbols), problem.system.equations.size
+    slopes = ca.vec(both[rows:, :])[kept.tolist()] * step[problem.slope_position[kept].tolist()]
+    adder = ca.Sparsity(len(pattern.rows), len(kept), list(range(len(kept) + 1)), pattern.place.tolist())
+    entries = ca.mtimes(ca.DM(adder, 1.0), slopes) * row_scale[pattern.rows.tolist()]
+    shape = ca.Sparsity(problem.equations, problem.unknowns, pattern.starts.tolist(), pattern.rows.tolist())
+
+    weights = [ca.MX.sym("objective_weight"), ca.MX.sym("multipliers", problem.equations)]
+    # A square system's Newton step does not depend on the Hessian, so it is left at zero.
+    no_hessian = ca.MX(problem.unknowns, problem.unknowns)
+    return {"x": move, "p": data, "f": ca.MX(0), "g": residuals}, {
+        "jac_g": ca.Function(
+            "jac_g", [move, data], [ca.vec(both[:rows, :]) * row_scale, ca.sparsity_cast(entries, shape)]
+        ),
+        "hess_lag": ca.Function("hess_lag", [move, data, *weights], [no_hessian]),
+    }

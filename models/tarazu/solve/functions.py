@@ -1,0 +1,34 @@
+"""Pyomo expressions that stay exact where the textbook formula divides zero by zero."""
+
+from typing import Any
+
+from pyomo.core import Expr_if, atanh, exp, log, sinh, sqrt
+
+Term = Any
+"""A number, or a Pyomo variable or expression."""
+Relation = Any
+"""An equality between terms, or `Constraint.Skip`."""
+
+_TINY = 1e-30
+
+
+def box_cox(ratio: Term, power: Term) -> Term:
+    """(ratio^power - 1) / power, which is log(ratio) at a power of zero."""
+    power = _nonzero(power)
+    half = 0.5 * power * log(ratio)
+    return 2 * exp(half) * sinh(half) / power
+
+
+def log_power_mean(first: Term, second: Term, second_weight: Term, power: Term) -> Term:
+    """The log of a two-good CES aggregate, which is Cobb-Douglas at a power of zero."""
+    excess = second_weight * _nonzero(power) * box_cox(second / first, power)
+    return log(first) + 2 * atanh(excess / (2 + excess)) / _nonzero(power)
+
+
+def complementary(first: Term, second: Term) -> Relation:
+    """Both are at least zero and one of them is zero (the Fischer-Burmeister equation)."""
+    return first + second == sqrt(first**2 + second**2 + _TINY)
+
+
+def _nonzero(power: Term) -> Term:
+    return Expr_if(IF=abs(power) <= _TINY, THEN=_TINY, ELSE=power)

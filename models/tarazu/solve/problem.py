@@ -1,0 +1,174 @@
+"""What is to be solved: copies of a system's equations, and which values in them are unknown.
+
+One class serves a single year, a steady state (lags and leads are the variable itself) and a path
+(one copy of the equations for each period). Changing the closure makes a new problem from the same
+translation.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from tarazu.arrays import Flags, Floats, Ints
+from tarazu.solve.system import System
+from tarazu.solve.translate import Call
+
+
+@dataclass(frozen=True)
+class Tie:
+    """Values that move as one unknown: by the same points, or else in proportion."""
+
+    positions: tuple[int, ...]
+    by_points: bool
+
+
+@dataclass(frozen=True)
+class Point:
+    """Values with the scaling that suits them. A solver looks for `move`: values + step * move[column]."""
+
+    values: Floats
+    step: Floats
+    row_scale: Floats
+    residuals: Floats
+    slopes: Floats
+
+    @cached_property
+    def error(self) -> float:
+        """The largest residual, as a share of the largest term in its equation."""
+        largest = float(np.abs(self.residuals).max(initial=0))
+        return largest if np.isfinite(largest) and np.isfinite(self.slopes).all() else np.inf
+
+
+class Problem:
+    """`unknown` covers one period's values, or periods 0 to T + 1 of a path, a row for each."""
+
+    def __init__(self, system: System, unknown: Flags, ties: Sequence[Tie] = ()) -> None:
+        self.system = system
+        self.is_path = unknown.ndim == 2
+        self.copies = len(unknown) - 2 if self.is_path else 1
+        period = (
+            np.arange(1, self.copies + 1)[:, None] + system.shift if self.is_path else np.zeros((1, 1), int)
+        )
+        self.slots: Ints = period * system.size + system.source
+        self.free: Flags = unknown.ravel().copy()
+        self.ties = ties
+        for tie in ties:
+            self.free[list(tie.positions)] = False
+        self.column: Ints = np.where(self.free, np.cumsum(self.free) - 1, -1)
+        for number, tie in enumerate(ties):
+            self.column[list(tie.positions)] = self.free.sum() + number
+        self.unknowns = int(self.free.sum()) + len(ties)
+        self.equations = self.copies * system.equations.size
+        repeats = len(self.free) // system.size
+        self.lower = np.where(self.column < 0, -np.inf, np.tile(system.lower, repeats))
+        self.upper = np.where(self.column < 0, np.inf, np.tile(system.upper, repeats))
+        self._least_size = np.tile(system.least_size, repeats)
+        self._find_slopes()
+        self.tools: dict[object, Any] = {}
+        """What a solver has set up for this problem, kept for its next solve."""
+
+    def _find_slopes(self) -> None:
+        """Lists the Jacobian's entries: for each, its row, its value's position and its unknown."""
+        translation = self.system.equations
+        moves = (self.column[self.slots] >= 0).any(axis=0)
+        self._entries = np.flatnonzero(moves[translation.columns])
+        first_row = np.arange(self.copies)[:, None] * translation.size
+        self.slope_row: Ints = (first_row + translation.rows[self._entries]).ravel()
+        self.slope_position: Ints = self.slots[:, translation.columns[self._entries]].ravel()
+        self.slope_column: Ints = self.column[self.slope_position]
+        self._row_starts = np.flatnonzero(np.diff(self.slope_row, prepend=-1))
+
+    @cached_property
+    def functions(self) -> tuple[ca.Function, ca.Function]:
+        """CasADi functions from the symbols of every copy to its residuals, and to those and its slopes."""
+        residuals, slopes = self.system.equations.values, self.system.derivatives(self._entries)
+        return residuals.map(self.copies), slopes.map(self.copies)
+
+    @cached_property
+    def _evaluate(self) -> Call:
+        return Call(self.functions[1])
+
+    def size_of(self, values: Floats) -> Floats:
+        return np.maximum(np.abs(values), self._least_size)
+
+    def at(self, values: Floats, planned: Floats) -> Point:
+        """Evaluates the equations. Tied values keep the pattern that they have in `planned`."""
+        step = self.size_of(values) * self.free
+        for tie in self.ties:
+            at = list(tie.positions)
+            step[at] = 1.0 if tie.by_points else planned[at]
+        both = self._evaluate(values[self.slots]).reshape(self.copies, -1)
+        rows = self.system.equations.size
+        with np.errstate(invalid="ignore", over="ignore"):
+            slopes = both[:, rows:].ravel() * step[self.slope_position]
+            largest = np.zeros(self.equations)
+            largest[self.slope_row[self._row_starts]] = np.maximum.reduceat(np.abs(slopes), self._row_starts)
+            row_scale = 1 / np.where(np.isfinite(largest) & (largest > 1e-300), largest, 1.0)
+            residuals = both[:, :rows].ravel() * row_scale
+            return Point(values, step, row_scale, residuals, slopes * row_scale[self.slope_row])
+
+    def moved(self, point: Point, move: Floats) -> Floats:
+        return point.values + point.step * move[self.column]
+
+    def move_bounds(self, point: Point, bounded: bool) -> tuple[Floats, Floats]:
+        lower, upper = np.full(self.unknowns, -np.inf), np.full(self.unknowns, np.inf)
+        if bounded:
+            free = self.free
+            lower[: free.sum()] = (self.lower - point.values)[free] / point.step[free]
+            upper[: free.sum()] = (self.upper - point.values)[free] / point.step[free]
+        return lower, upper
+
+    def out_of_bounds(self, values: Floats) -> Flags:
+        return (values < self.lower) | (values > self.upper)
+
+    def variable_name(self, position: int) -> str:
+        period, variable = divmod(position, self.system.size)
+        return self.system.variable_name(variable) + (f" in period {period}" if self.is_path else "")
+
+    def unknown_name(self, column: int) -> str:
+        return self.variable_name(int(np.argmax(self.column == column)))
+
+    def equation_name(self, row: int) -> str:
+        copy, equation = divmod(row, self.system.equations.size)
+        return self.system.equation_name(equation) + (f" in period {copy + 1}" if self.is_path else "")
+
+    def equation_meaning(self, row: int) -> str:
+        return self.system.equation_meaning(row % self.system.equations.size)
+
+    @cached_property
+    def pattern(self) -> "Pattern":
+        return Pattern(self)
+
+
+class Pattern:
+    """The Jacobian in compressed columns. Slopes that share a place are added."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.kept: Ints = np.flatnonzero(problem.slope_column >= 0)
+        places = problem.slope_column[self.kept] * problem.equations + problem.slope_row[self.kept]
+        distinct, self.place = np.unique(places, return_inverse=True)
+        self.columns, self.rows = np.divmod(distinct, max(problem.equations, 1))
+        self.starts: Ints = np.searchsorted(self.columns, np.arange(problem.unknowns + 1))
+
+    def entries(self, point: Point) -> Floats:
+        return np.bincount(self.place, point.slopes[self.kept], len(self.rows)).astype(float, copy=False)
+
+
+class ProblemCache:
+    """Problems by their closure, so that IPOPT is set up once for each."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._problems: dict[object, Problem] = {}
+
+    def get(self, unknown: Flags, ties: Sequence[Tie] = ()) -> Problem:
+        key = (unknown.shape, unknown.tobytes(), tuple(ties))
+        if key not in self._problems:
+            if len(self._problems) >= 16:
+                del self._problems[next(iter(self._problems))]
+            self._problems[key] = Problem(self._system, unknown, ties)
+        return self._problems[key]

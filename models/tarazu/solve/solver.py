@@ -1,0 +1,193 @@
+"""Solving a problem with IPOPT, and believing the answer only after checking it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.errors import InputError, SolveError
+from tarazu.solve import diagnosis, embedded
+from tarazu.solve.factor import Factoriser
+from tarazu.solve.problem import Point, Problem
+from tarazu.text import counted, suggest
+
+SOLVERS = ("embedded", "executable")
+TOLERANCE = 1e-9
+"""The largest residual of an accepted solution, as a share of the largest term in its equation."""
+
+_SMALLEST_STRIDE = 1 / 512
+_MOST_STRIDES = 120
+_SMALL = 2000
+_NEWTON_STEPS = 15
+_NEAR = 1e-5
+
+Ipopt = Callable[[Point, Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Solution:
+    values: Floats
+    residual: float
+
+
+@dataclass(frozen=True)
+class _Trial:
+    point: Point
+    holds: bool
+    known_regular: bool = False
+
+
+class Solver:
+    """Tries a direct solve, then a careful one, then continuation."""
+
+    def __init__(self, name: str = "embedded") -> None:
+        self._backend: Callable[[Problem, bool], Ipopt]
+        if name == "embedded":
+            self._backend, self.version = embedded.EmbeddedIpopt, embedded.version()
+        elif name == "executable":
+            from tarazu.solve import executable
+
+            self._backend, self.version = (
+                executable.ExecutableIpopt,
+                executable.version(executable.find_program()),
+            )
+        else:
+            raise InputError(f"There is no solver named {name}. {suggest(name, SOLVERS)}")
+        self.name = name
+
+    @np.errstate(all="ignore")
+    def solve(self, problem: Problem, planned: Floats, known: Floats | None = None) -> Solution:
+        """Solves for the unknowns, starting from their values in `planned`.
+
+        `known` solves the same equations for other given values; continuation sets out from there.
+        Without it, continuation removes the starting point's residuals bit by bit.
+        """
+        require_square(problem)
+        shape, planned = planned.shape, planned.ravel()
+        start = problem.at(planned, planned)
+        trial = self._attempt(problem, start, planned)
+        if not trial.holds and problem.unknowns <= _SMALL:
+            trial = self._finish(problem, start, planned, 0.0, careful=True)
+        if not trial.holds:
+            trial = self._continue(problem, planned, None if known is None else known.ravel())
+        if not trial.known_regular:
+            _require_regular(problem, trial.point)
+        return Solution(trial.point.values.reshape(shape), trial.point.error)
+
+    def _attempt(self, problem: Problem, start: Point, planned: Floats, gaps: Floats | float = 0.0) -> _Trial:
+        """Solves for equations that miss by `gaps`. A program is given the starting point as it is."""
+        if self.name != "embedded":
+            return self._finish(problem, start, planned, gaps)
+        near, is_regular = _approach(problem, start, planned, gaps)
+        if _miss(near, gaps) <= _NEAR:
+            trial = self._finish(problem, near, planned, gaps)
+            stayed = np.abs(trial.point.values - near.values) <= 1e-3 * np.abs(near.step)
+            return replace(trial, known_regular=is_regular and bool(stayed.all()))
+        # On a large problem a shorter stride is cheaper than IPOPT's search from afar.
+        return (
+            self._finish(problem, start, planned, gaps) if problem.unknowns <= _SMALL else _Trial(near, False)
+        )
+
+    def _finish(
+        self, problem: Problem, point: Point, planned: Floats, gaps: Floats | float, careful: bool = False
+    ) -> _Trial:
+        if (key := (self.name, careful)) not in problem.tools:
+            problem.tools[key] = self._backend(problem, careful)
+        # Scaling that suited the start may be too loose at the end; a second call starts from there.
+        for _ in range(2 if point.error < np.inf else 0):
+            values = problem.moved(point, problem.tools[key](point, gaps * point.row_scale))
+            on_bound = np.abs(values - problem.lower) < 1e-10 * point.step
+            point = problem.at(np.where(on_bound, problem.lower, values), planned)
+            if not TOLERANCE < _miss(point, gaps) < 1e-5:
+                break
+        return _Trial(
+            point, _miss(point, gaps) <= TOLERANCE and not problem.out_of_bounds(point.values).any()
+        )
+
+    def _continue(self, problem: Problem, planned: Floats, known: Floats | None) -> _Trial:
+        origin = planned if known is None else known
+        point = problem.at(origin, planned)
+        if known is not None:
+            _require_regular(problem, point)
+        shock = np.where(problem.free, 0.0, planned - origin)
+        gaps = point.residuals / point.row_scale
+        reached, stride, trend = 0.0, 0.5, np.zeros_like(origin)
+        for _ in range(_MOST_STRIDES):
+            share = min(reached + stride, 1.0)
+            values = point.values + (share - reached) * np.where(problem.free, trend, shock)
+            values = np.where(problem.out_of_bounds(values) & problem.free, point.values, values)
+            attempt = self._attempt(problem, problem.at(values, planned), planned, (1 - share) * gaps)
+            trial = attempt.point
+            if attempt.holds:
+                if share == 1:
+                    # Given values end exactly as planned, not as the sum of many strides.
+                    return _Trial(
+                        problem.at(np.where(problem.column < 0, planned, trial.values), planned), True
+                    )
+                trend = (trial.values - point.values) / (share - reached)
+                point, reached, stride = trial, share, 1.5 * stride
+            else:
+                stride = (share - reached) / 2
+                if stride < _SMALLEST_STRIDE:
+                    break
+        beyond = trial.values if _miss(trial, (1 - share) * gaps) <= TOLERANCE else point.values
+        stuck = problem.at(np.where(problem.column < 0, planned, point.values), planned)
+        way = "the way from the starting values" if known is None else "the change"
+        raise SolveError(
+            "\n".join(
+                [
+                    f"no solution was found; {int(100 * reached)}% of {way} could be reached.",
+                    *diagnosis.limits_met(problem, origin, point.values, beyond),
+                    *diagnosis.worst_equations(problem, stuck),
+                ]
+            )
+        )
+
+
+def require_square(problem: Problem) -> None:
+    if problem.unknowns != problem.equations:
+        sizes = f"{counted(problem.equations, 'equation')} for {counted(problem.unknowns, 'unknown')}"
+        raise InputError(
+            "\n".join([f"the model is not square: it has {sizes}.", *diagnosis.closure_faults(problem)])
+        )
+
+
+def _factoriser(problem: Problem) -> Factoriser:
+    if Factoriser not in problem.tools:
+        problem.tools[Factoriser] = Factoriser(problem)
+    return problem.tools[Factoriser]
+
+
+def _require_regular(problem: Problem, point: Point) -> None:
+    if point.error < np.inf and not _factoriser(problem).step(point, point.residuals).is_regular:
+        lines = ["the equations are singular, so they have no unique solution."]
+        raise SolveError("\n".join(lines + diagnosis.singularity(problem, point)))
+
+
+def _approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | float) -> tuple[Point, bool]:
+    """Better starting values, by damped Newton steps, which cost a fraction of IPOPT's.
+
+    Also says whether the Jacobian was found regular close to them.
+    """
+    close_and_regular = False
+    for _ in range(_NEWTON_STEPS):
+        if not _NEAR < _miss(point, gaps) < np.inf:
+            break
+        misses = point.residuals - gaps * point.row_scale
+        step = _factoriser(problem).step(point, misses)
+        for length in (1, 0.5, 0.25, 0.1) if step.is_regular else ():
+            trial = problem.at(problem.moved(point, length * step.move), planned)
+            left = (trial.residuals / trial.row_scale - gaps) * point.row_scale
+            if trial.error < np.inf and left @ left < misses @ misses:
+                point, close_and_regular = trial, np.abs(step.move).max() < 0.02 and step.growth < 1e6
+                break
+        else:
+            break
+    return point, bool(close_and_regular)
+
+
+def _miss(point: Point, gaps: Floats | float) -> float:
+    if isinstance(gaps, float) or point.error == np.inf:
+        return point.error
+    return float(np.abs(point.residuals - gaps * point.row_scale).max())
