@@ -1,0 +1,1 @@
+"""The social accounting matrix: reading, roles, checks, balancing, aggregation and multipliers."""

@@ -1,0 +1,65 @@
+"""Merging accounts into groups."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from tarazu.errors import InputError, Problems
+from tarazu.sam.matrix import Origin, Sam
+from tarazu.tables.book import Book
+from tarazu.tables.records import read_records
+from tarazu.text import counted, fold, some
+
+_MAPPING_COLUMNS = {
+    "account": ("code", "from", "old", "source", "حساب", "کد"),
+    "group": ("aggregate", "to", "new", "target", "new account", "mapping", "گروه"),
+}
+
+
+def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) -> Sam:
+    """Adds up the accounts of each group. `mapping` is a dict, or a table with columns account and group.
+
+    An account that the mapping leaves out stays as it is. Flows within a group stay, on the diagonal.
+    """
+    problems = Problems()
+    if isinstance(mapping, Mapping):
+        entries = [("the mapping", account, group) for account, group in mapping.items()]
+    else:
+        records = read_records(Book(Path(mapping)), ("Mapping",), _MAPPING_COLUMNS, {})
+        entries = [(record.at("account"), record.text("account"), record.text("group")) for record in records]
+    group_of: dict[int, str] = {}
+    for place, account, group in entries:
+        with problems.gather(place):
+            if group and fold(group_of.setdefault(sam.position(account), group)) != fold(group):
+                raise InputError(
+                    f"{account} is already in the group {group_of[sam.position(account)]}. Keep one row."
+                )
+    problems.raise_if_any()
+
+    members: dict[str, list[int]] = defaultdict(list)
+    spelling: dict[str, str] = {}
+    for at, account in enumerate(sam.accounts):
+        group = group_of.get(at, account)
+        members[spelling.setdefault(fold(group), group)].append(at)
+    rows = np.array([sam.values[at].sum(axis=0) for at in members.values()])
+    values = np.array([rows[:, at].sum(axis=1) for at in members.values()]).T
+    roles = {group: {sam.roles[sam.accounts[at]] for at in inside} for group, inside in members.items()}
+    notes = [
+        f"The group {group} mixes roles ({some(sorted(found))}), so its role is guessed."
+        for group, found in roles.items()
+        if len(found) > 1
+    ]
+    if kept := [account for at, account in enumerate(sam.accounts) if at not in group_of]:
+        notes.append(f"{counted(len(kept), 'account')} outside the mapping stayed: {some(kept)}.")
+    return Sam(
+        tuple(members),
+        values,
+        labels={
+            group: sam.labels[group] for group in members if group in sam.labels and len(members[group]) == 1
+        },
+        stated_roles={group: min(found) for group, found in roles.items() if len(found) == 1},
+        origin=Origin(notes=tuple(notes)),
+    )

@@ -1,0 +1,195 @@
+"""Balancing a SAM with the least change, keeping its zeros and signs.
+
+Both methods minimise sum |a| (z log z - z + 1), where z is a cell's new value over its old one.
+Cross-entropy asks only that each account's receipts equal its payments; GRAS also sets their level.
+The solution multiplies a positive cell by r[i] / s[j] and divides a negative one by it; Newton's
+method finds the multipliers.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats, Ints
+from tarazu.errors import InputError, Problems
+from tarazu.sam.compare import CellChange, diff_sams
+from tarazu.sam.matrix import Sam
+from tarazu.text import amount, some, suggest
+
+METHODS = ("cross-entropy", "gras")
+_PRECISION = 1e-13
+
+
+@dataclass(frozen=True)
+class Balanced:
+    """A balanced SAM, with each change to it, the largest first."""
+
+    sam: Sam
+    changes: list[CellChange]
+    method: str
+    notes: list[str]
+
+
+def balance_sam(
+    sam: Sam,
+    method: str = "cross-entropy",
+    *,
+    hold_cells: Iterable[tuple[str, str]] = (),
+    hold_totals: Mapping[str, float] | None = None,
+) -> Balanced:
+    """Balances by cross-entropy or GRAS. `hold_cells` are (row, column) pairs that keep their values."""
+    problems = Problems()
+    if method not in METHODS:
+        problems.add(f"There is no method {method}. {suggest(method, METHODS)}")
+    held = np.zeros(sam.values.shape, dtype=bool)
+    totals = np.full(len(sam.accounts), np.nan)
+    for row, column in hold_cells:
+        with problems.gather():
+            held[sam.position(row), sam.position(column)] = True
+    for account, total in (hold_totals or {}).items():
+        with problems.gather():
+            totals[sam.position(account)] = total
+    problems.raise_if_any()
+    values, notes = _without_dead_ends(sam, held)
+    adjusted = None
+    if (
+        method == "gras"
+        and (adjusted := _adjust(values, held, _mean_totals(values, held, totals))[0]) is None
+    ):
+        notes.append(
+            "No SAM with these zeros and signs has the mean totals; cross-entropy chose the totals instead."
+        )
+    if adjusted is None:
+        adjusted, stuck = _adjust(values, held, totals)
+        if adjusted is None:
+            raise InputError(
+                f"{sam.origin.place} cannot be balanced with its zeros and signs and what is held fixed. "
+                f"The gaps stay at: {some(sam.accounts[at] for at in stuck)}. Hold fewer of their cells and totals."
+            )
+    balanced = sam.with_values(adjusted)
+    return Balanced(balanced, diff_sams(sam, balanced), method, notes)
+
+
+def close_small_gaps(sam: Sam) -> Sam:
+    """Removes the rounding from a SAM that already counts as balanced."""
+    adjusted, _ = _adjust(
+        sam.values, np.zeros(sam.values.shape, dtype=bool), np.full(len(sam.accounts), np.nan)
+    )
+    return balance_sam(sam).sam if adjusted is None else sam.with_values(adjusted)
+
+
+def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
+    """A payment can be balanced only if some chain of payments leads back to the payer."""
+    circle = _circles((sam.values > 0) | (sam.values < 0).T)
+    dead = (sam.values != 0) & (circle[:, None] != circle)
+    if (dead & held).any():
+        names = some(sam.cell_name(row, column) for row, column in np.argwhere(dead & held))
+        raise InputError(
+            f"{sam.origin.place}: nothing flows back to balance {names}. Do not hold it, or add that flow."
+        )
+    values = np.where(dead, 0.0, sam.values)
+    one_sided = (sam.values.any(axis=0) != sam.values.any(axis=1)) & ~values.any(axis=0) & ~values.any(axis=1)
+    notes = [
+        f"{sam.accounts[at]} has entries on one side only, so it cannot balance: its cells become zero."
+        for at in np.flatnonzero(one_sided)
+    ]
+    notes += [
+        f"Nothing flows back to balance {sam.cell_name(row, column)}: its {amount(sam.values[row, column])} becomes zero."
+        for row, column in np.argwhere(dead & ~one_sided & ~one_sided[:, None])
+    ]
+    return values, notes
+
+
+def _circles(links: Flags) -> Ints:
+    """Numbers the strongly connected components. SciPy would take longer to import than balancing takes."""
+    circle = np.full(len(links), -1)
+    directions = (links, np.ascontiguousarray(links.T))
+    while (left := circle < 0).any():
+        inside = left
+        for direction in directions:
+            reached = front = np.arange(len(links)) == left.argmax()
+            while front.any():
+                front = direction[front].any(axis=0) & inside & ~reached
+                reached = reached | front
+            inside = reached
+        circle[inside] = circle.max() + 1
+    return circle
+
+
+def _mean_totals(values: Floats, held: Flags, stated: Floats) -> Floats:
+    """The means of row and column sums, moved as little as the pattern of cells demands.
+
+    Where some rows and columns share their cells with no others, their totals must add up alike.
+    """
+    count = len(values)
+    totals = np.where(np.isnan(stated), (values.sum(axis=0) + values.sum(axis=1)) / 2, stated)
+    movable = (values != 0) & ~held
+    block = _circles(np.block([[np.zeros_like(movable), movable], [movable.T, np.zeros_like(movable)]]))
+    blocks = int(block.max()) + 1
+    in_block = np.zeros((blocks, count))
+    in_block[block[:count], np.arange(count)] += 1
+    in_block[block[count:], np.arange(count)] -= 1
+    kept = values * held
+    owed = np.bincount(block, np.concatenate([kept.sum(axis=1), -kept.sum(axis=0)]), blocks)
+    give = np.sqrt(np.where(np.isnan(stated), np.abs(values).sum(axis=1), 0.0))
+    return totals + give * np.linalg.lstsq(in_block * give, owed - in_block @ totals, rcond=None)[0]
+
+
+def _adjust(values: Floats, held: Flags, totals: Floats) -> tuple[Floats | None, Ints]:
+    """The adjusted cells or, if there are none, the accounts that stay furthest from balance."""
+    count = len(values)
+    # An account with a given total has one multiplier for its row and another for its column.
+    given = np.flatnonzero(~np.isnan(totals))
+    paying = np.arange(count)
+    paying[given] = count + np.arange(len(given))
+    nodes = count + len(given)
+    goal = np.concatenate([np.nan_to_num(totals), -totals[given]])
+    rows, columns = np.nonzero(values)
+    into, out_of = rows, paying[columns]
+    cells = values[rows, columns]
+    direction = np.sign(cells) * ~held[rows, columns]
+
+    def at_nodes(inflow: Floats, outflow: Floats) -> Floats:
+        return np.bincount(into, inflow, nodes) + np.bincount(out_of, outflow, nodes)
+
+    size = np.maximum(at_nodes(np.abs(cells), np.abs(cells)) + np.abs(goal), 1e-300)
+
+    def gaps_of(trial: Floats) -> Floats:
+        return at_nodes(trial, -trial) - goal
+
+    for _ in range(100):
+        gaps = gaps_of(cells)
+        if np.abs(gaps / size).max() <= _PRECISION:
+            break
+        step = _newton_step(into, out_of, np.abs(cells * direction), gaps)
+        growth = direction * (step[into] - step[out_of])
+        growth /= max(1.0, np.abs(growth).max() / 2)
+        trials = (cells * np.exp(growth / 2**halvings) for halvings in range(12))
+        merit = (gaps**2 / size).sum()
+        better = next((trial for trial in trials if (gaps_of(trial) ** 2 / size).sum() < merit), None)
+        if better is None:
+            break
+        cells = better
+    misses = np.abs(gaps_of(cells) / size)
+    worst = np.concatenate([np.arange(count), given])[
+        np.argsort(-misses)[: np.count_nonzero(misses > 0.1 * misses.max())]
+    ]
+    if misses.max() > 1000 * _PRECISION:
+        return None, np.array(list(dict.fromkeys(worst)))
+    adjusted = np.zeros_like(values)
+    adjusted[rows, columns] = cells
+    return adjusted, worst
+
+
+def _newton_step(into: Ints, out_of: Ints, weights: Floats, gaps: Floats) -> Floats:
+    nodes = len(gaps)
+    links = np.bincount(into * nodes + out_of, weights * (into != out_of), nodes**2).reshape(nodes, nodes)
+    links = links + links.T
+    degree = links.sum(axis=1)
+    scale = np.where(degree > 0, 1 / np.sqrt(np.maximum(degree, 1e-300)), 0.0)
+    links *= -scale
+    links *= scale[:, None]
+    # The multipliers are fixed only up to a common factor; a slightly heavier diagonal picks one.
+    links[np.diag_indices(nodes)] = 1 + 1e-11
+    return -scale * np.linalg.solve(links, scale * gaps)

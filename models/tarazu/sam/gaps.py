@@ -1,0 +1,112 @@
+"""Why a SAM does not balance: its gaps, and the cells most likely to explain them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.sam.matrix import Sam
+from tarazu.text import amount, counted
+
+_ACCOUNTS_TRIED = 12
+_SAME_WITHIN = 0.02
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A cell that would close two gaps if it held `proposed`."""
+
+    row: str
+    column: str
+    cell: str
+    value: float
+    proposed: float
+    reason: str
+    closes_both: bool
+
+
+def find_suspects(sam: Sam, most: int = 5) -> list[Suspect]:
+    """A cell that is too large leaves its row with a surplus and its column with an equal deficit."""
+    gaps = np.where(sam.unbalanced, sam.gaps, 0.0)
+    order = np.argsort(gaps, kind="stable").tolist()
+    ranked = []
+    for surplus in [at for at in order[::-1][:_ACCOUNTS_TRIED] if gaps[at] > 0]:
+        for deficit in [at for at in order[:_ACCOUNTS_TRIED] if gaps[at] < 0]:
+            gap, wider = sorted([float(gaps[surplus]), float(-gaps[deficit])])
+            if gap < 0.5 * wider:
+                continue
+            for row, column, change in ((surplus, deficit, -gap), (deficit, surplus, gap)):
+                value = float(sam.values[row, column])
+                likelihood, proposed, reason = _explain(value, value + change, float(sam.values[column, row]))
+                suspect = Suspect(
+                    sam.accounts[row],
+                    sam.accounts[column],
+                    sam.cell_name(row, column),
+                    value,
+                    proposed,
+                    reason,
+                    closes_both=gap > (1 - _SAME_WITHIN) * wider,
+                )
+                ranked.append((gap * (gap / wider) ** 2 * likelihood, suspect))
+    ranked.sort(key=lambda pair: -pair[0])
+    return [suspect for weight, suspect in ranked[:most] if weight >= 0.02 * ranked[0][0]]
+
+
+def _explain(value: float, proposed: float, opposite: float) -> tuple[float, float, str]:
+    """How likely the slip is, the value without it, and its name."""
+
+    def near(candidate: float) -> bool:
+        return abs(candidate - proposed) <= _SAME_WITHIN * abs(value - proposed)
+
+    if value == 0:
+        return 0.15, proposed, "a missing entry"
+    if near(-value):
+        mirror = ", or an entry that belongs in the opposite cell" if opposite == 0 else ""
+        return 1.0, -value, ("a lost minus sign" if value > 0 else "a stray minus sign") + mirror
+    if near(0):
+        return 0.8, 0.0, "a stray entry"
+    for shift in (10, 0.1, 100, 0.01, 1000):
+        if near(value * shift):
+            return 0.9, value * shift, "a misplaced decimal point"
+    if value * proposed < 0:
+        return 0.05, proposed, "a wrong entry"
+    typed, meant = f"{value:.2f}", f"{proposed:.2f}"
+    if sorted(typed) == sorted(meant) and typed != meant:
+        return 0.8, proposed, "swapped digits"
+    if len(typed) == len(meant) and sum(a != b for a, b in zip(typed, meant)) == 1:
+        return 0.7, proposed, "one mistyped digit"
+    return 0.5, proposed, "a typing slip"
+
+
+def describe_gaps(sam: Sam, most: int = 12) -> str:
+    """The message for an unbalanced SAM: where, how large, the likely cause, and what to do."""
+    gaps, receipts, payments = sam.gaps, sam.receipts, sam.payments
+    off = sorted(np.flatnonzero(sam.unbalanced).tolist(), key=lambda at: -float(f"{abs(gaps[at]):.9g}"))
+    width = max(len(sam.accounts[at]) for at in off[:most])
+    verb = "does" if len(off) == 1 else "do"
+    lines = [f"{sam.origin.place}: {counted(len(off), 'account')} {verb} not balance"]
+    lines += [
+        f"  {sam.accounts[at]:<{width}}    receives {amount(receipts[at])}   pays {amount(payments[at])}"
+        f"   gap {amount(abs(gaps[at]))}"
+        for at in off[:most]
+    ]
+    if len(off) > most:
+        lines.append(f"  ... and {len(off) - most} more, with smaller gaps")
+    whole = np.array_equal(sam.values, sam.values.round())
+    if whole and np.abs(gaps).max() <= np.sqrt(np.count_nonzero(sam.values, axis=1).max()) and len(off) > 4:
+        lines.append("The cells are whole numbers, and the gaps are as small as rounding leaves them.")
+    else:
+        for number, suspect in enumerate(find_suspects(sam, 3)):
+            opening = "Both gaps meet at" if len(off) == 2 else "Two gaps meet at"
+            lines.append(
+                f"{opening if number == 0 else 'Or see'} {suspect.cell}: it holds {amount(suspect.value)}, "
+                f"and {amount(suspect.proposed)} would {'close' if suspect.closes_both else 'narrow'} them "
+                f"({suspect.reason})."
+            )
+    name = _quoted(sam.origin.path.name) if sam.origin.path else "FILE"
+    sheet = f" --sheet {_quoted(sam.origin.sheet)}" if sam.origin.sheet not in (None, "SAM") else ""
+    lines.append(f"Correct it, or run: tarazu sam balance {name}{sheet} --out balanced.xlsx")
+    return "\n".join(lines)
+
+
+def _quoted(argument: str | None) -> str:
+    return f'"{argument}"' if argument and " " in argument else str(argument)

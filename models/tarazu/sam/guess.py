@@ -1,0 +1,244 @@
+"""Guessing roles. Names give a first idea; whom an account pays, and who pays it, decides."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats, Ints
+from tarazu.sam.names import suggested_roles
+from tarazu.sam.roles import FACTORS, MARGINS, TAXES, Role
+
+# For each kind of account: who typically pays it, and whom it pays, in per cent.
+_TYPICAL = {
+    "activity": ("commodity 93 household 4 world 3", "commodity 50 factor 47 tax 2 government 1"),
+    "commodity": (
+        "activity 42 household 28 government 7 investment 9 world 10 margin 3 stocks 1 commodity 0.2",
+        "activity 78 world 15 margin 4 tax 2.5 government 0.5 commodity 0.2",
+    ),
+    "sector": (
+        "sector 40 household 30 government 8 investment 10 world 10 stocks 1 margin 1",
+        "sector 42 factor 42 world 11 tax 3 government 1 margin 1",
+    ),
+    "margin": ("commodity 90 sector 90 activity 5", "commodity 90 sector 90"),
+    "factor": (
+        "activity 97 sector 97 world 3",
+        "household 70 firm 22 government 4 world 2 tax 1 investment 1",
+    ),
+    "household": (
+        "factor 75 firm 14 government 7 world 3 household 1",
+        "commodity 78 sector 78 activity 2 investment 9 tax 5 government 3 world 1 household 1 firm 1",
+    ),
+    "firm": (
+        "factor 88 government 4 household 4 world 2 firm 2",
+        "household 45 investment 30 tax 10 government 10 world 4 firm 1",
+    ),
+    "government": (
+        "tax 50 household 12 firm 8 factor 8 activity 6 commodity 8 sector 12 world 6 government 1 investment 1",
+        "commodity 65 sector 65 household 15 investment 12 world 4 firm 3 government 1",
+    ),
+    "tax": ("activity 70 commodity 70 sector 70 household 60 firm 40 factor 20", "government 100"),
+    "investment": (
+        "household 35 firm 28 government 15 world 20 factor 2",
+        "commodity 92 sector 92 stocks 5 world 2 government 1",
+    ),
+    "stocks": ("investment 100", "commodity 100 sector 100"),
+    "world": (
+        "commodity 88 sector 88 factor 4 household 2 government 2 firm 3 investment 1",
+        "commodity 75 sector 75 activity 5 investment 10 household 5 government 3 factor 1 firm 1",
+    ),
+}
+_KINDS = list(_TYPICAL)
+_ONE_OF_A_KIND = [_KINDS.index(kind) for kind in ("government", "investment", "world")]
+_NAME_WEIGHT = 0.7
+
+
+@dataclass(frozen=True)
+class Guess:
+    roles: dict[str, Role]
+    from_flows_alone: list[str]
+    """Accounts, other than activities and commodities, whose names gave no support."""
+    looks_transposed: bool
+
+
+def _kind(role: Role) -> int:
+    families = {"margin": MARGINS, "factor": FACTORS, "tax": TAXES}
+    return _KINDS.index(next((kind for kind, roles in families.items() if role in roles), role.value))
+
+
+def _profiles(side: int) -> Floats:
+    profiles = np.zeros((len(_KINDS), len(_KINDS)))
+    for row, texts in enumerate(_TYPICAL.values()):
+        words = texts[side].split()
+        profiles[row, [_KINDS.index(kind) for kind in words[::2]]] = [
+            float(share) / 100 for share in words[1::2]
+        ]
+    return profiles
+
+
+_PROFILES = (_profiles(0), _profiles(1))
+
+
+def guess_roles(
+    accounts: Sequence[str], clues: Sequence[str], values: Floats, stated: Mapping[str, Role]
+) -> Guess:
+    hints = [
+        [Role(stated[account])] if account in stated else suggested_roles(account) + suggested_roles(clue)
+        for account, clue in zip(accounts, clues)
+    ]
+    prior = np.zeros((len(accounts), len(_KINDS)))
+    for at, (account, roles) in enumerate(zip(accounts, hints)):
+        prior[at, [_kind(role) for role in roles]] = 100.0 if account in stated else _NAME_WEIGHT
+    for at, account in enumerate(accounts):
+        # IFPRI's codes start with a for an activity and c for a commodity.
+        if (kind := {"a": "activity", "c": "commodity"}.get(account[:1].lower())) and not prior[at].any():
+            prior[at, _KINDS.index(kind)] = 0.2
+    flows = np.abs(values)
+    kinds = _classify(flows, prior)
+    _find_factor_taxes(accounts, stated, kinds, flows)
+    roles = {account: _refine(at, kinds, hints, flows) for at, account in enumerate(accounts)}
+    unsupported = [
+        account
+        for at, account in enumerate(accounts)
+        if _KINDS[kinds[at]] not in ("activity", "commodity", "sector") and not prior[at, kinds[at]]
+    ]
+    return Guess(roles, unsupported, _looks_transposed(hints, flows))
+
+
+def _classify(flows: Floats, prior: Floats) -> Ints:
+    """Lets each account take the kind that fits its partners' kinds, from several starts; the best one wins."""
+    starts = [prior]
+    named = prior.max(axis=1) >= _NAME_WEIGHT
+    if named.mean() < 0.9 and not all(prior[:, _KINDS.index(kind)].any() for kind in ("household", "factor")):
+        # Without telling names, try each account that many pay and few are paid by as a factor.
+        funnel = np.sqrt(flows).sum(axis=1) ** 2 / (1 + np.count_nonzero(flows, axis=0)) ** 0.5
+        tried = np.argsort(-funnel, kind="stable")[: 16 if len(flows) < 1000 else 4]
+        starts += [prior + _around_factor(flows, int(at)) for at in tried]
+    found = [_polish(flows, prior, _settle(flows, prior, start), ~named) for start in starts]
+    return max(found, key=lambda pair: pair[0])[1]
+
+
+def _around_factor(flows: Floats, factor: int) -> Floats:
+    """Follows the circle of income from one factor: producers pay it, it pays households, they buy goods."""
+    pays, is_paid = flows[factor] > 0, flows[:, factor] > 0
+    producers = pays & ~is_paid
+    households = is_paid & ~pays & (flows[:, factor] >= 0.02 * flows[:, factor].max())
+    spent = np.maximum(flows.sum(axis=0), 1e-30)
+    received = np.maximum(flows.sum(axis=1), 1e-30)
+    sells_to_producers = flows[producers].sum(axis=0) / spent > 0.2
+    sectors = flows[np.ix_(producers, producers)].sum() > 0.05 * received[producers].sum()
+    others = ~producers & ~households
+    kinds = {
+        "sector" if sectors else "activity": producers,
+        "household": households,
+        "commodity": others & sells_to_producers & (not sectors),
+        "factor": others & ~sells_to_producers & (flows[:, producers].sum(axis=1) / received > 0.8),
+    }
+    start = np.zeros((len(flows), len(_KINDS)))
+    for kind, members in kinds.items():
+        start[members, _KINDS.index(kind)] = 1.0
+    return start
+
+
+def _settle(flows: Floats, prior: Floats, start: Floats) -> Ints:
+    belief = _softmax(8 * start)
+    for sharpness in np.linspace(6, 20, 20):
+        scores = _scores(_by_kind(flows, belief), belief, prior + 0.3 * (start - prior))
+        belief = 0.5 * belief + 0.5 * _softmax(sharpness * scores)
+    return belief.argmax(axis=1)
+
+
+def _polish(flows: Floats, prior: Floats, kinds: Ints, doubtful: Flags) -> tuple[float, Ints]:
+    """Changes one doubtful account's kind at a time, while the fit of all accounts together improves."""
+    belief = np.eye(len(_KINDS))[kinds]
+    sides = _by_kind(flows, belief)
+    best = _fit(sides, belief, prior)
+    institutions = np.flatnonzero(doubtful & (kinds > _KINDS.index("sector")))
+    for at in [*institutions, *institutions] if len(institutions) * len(flows) < 10_000 else []:
+        for kind in np.eye(len(_KINDS)):
+            trial = belief.copy()
+            trial[at] = kind
+            moved = [
+                np.maximum(side + np.outer(partners, kind - belief[at]), 0)
+                for side, partners in zip(sides, (flows[:, at], flows[at]))
+            ]
+            if (fit := _fit(moved, trial, prior)) > best + 1e-6:
+                best, belief, sides = fit, trial, moved
+    return best, belief.argmax(axis=1)
+
+
+def _fit(sides: list[Floats], belief: Floats, prior: Floats) -> float:
+    """Most economies have a government, an investment account and a rest of the world."""
+    return float(
+        (_scores(sides, belief, prior) * belief).sum() + 0.8 * belief[:, _ONE_OF_A_KIND].any(axis=0).sum()
+    )
+
+
+def _by_kind(flows: Floats, belief: Floats) -> list[Floats]:
+    """What each account receives from each kind, and what it pays to each."""
+    return [flows @ belief, flows.T @ belief]
+
+
+def _scores(sides: list[Floats], belief: Floats, prior: Floats) -> Floats:
+    scores = prior.copy()
+    for side, profile in zip(sides, _PROFILES):
+        shares = side / np.maximum(side.sum(axis=1, keepdims=True), 1e-30)
+        scores += np.sqrt(shares) @ np.sqrt(profile).T - 1.5 * shares @ (profile == 0).T
+    others = belief[:, _ONE_OF_A_KIND].sum(axis=0) - belief[:, _ONE_OF_A_KIND]
+    scores[:, _ONE_OF_A_KIND] -= 0.4 * np.minimum(others, 1)
+    return scores
+
+
+def _softmax(scores: Floats) -> Floats:
+    weights = np.exp(scores - scores.max(axis=1, keepdims=True))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _find_factor_taxes(
+    accounts: Sequence[str], stated: Mapping[str, Role], kinds: Ints, flows: Floats
+) -> None:
+    """Some SAMs name the tax on a factor's use after the factor, in another group. It pays the state alone."""
+    private = flows[kinds != _KINDS.index("government")].sum(axis=0) > 0
+    factors = {at: accounts[at].rpartition(".")[2] for at in np.flatnonzero(kinds == _KINDS.index("factor"))}
+    owned = {code for at, code in factors.items() if private[at]}
+    for at, code in factors.items():
+        if not private[at] and code in owned and accounts[at] not in stated:
+            kinds[at] = _KINDS.index("tax")
+
+
+def _refine(at: int, kinds: Ints, hints: list[list[Role]], flows: Floats) -> Role:
+    """The role within a kind: which factor, which margin, which tax."""
+    kind = _KINDS[kinds[at]]
+    named = [role for role in hints[at] if _kind(role) == kinds[at]]
+    if len(hints[at]) == 1 and named and named[0] is not Role.ACTIVITY_TAX:
+        return named[0]
+    if kind == "tax":
+        specific = [role for role in named if role is not Role.ACTIVITY_TAX]
+        return specific[0] if specific else _tax_by_payers(at, kinds, flows, bool(named))
+    if named:
+        return named[0]
+    if kind == "factor":
+        # Wages go to households; profits go to firms, the government and abroad as well.
+        factors = np.flatnonzero(kinds == kinds[at])
+        to_households = flows[kinds == _KINDS.index("household")][:, factors].sum(axis=0)
+        share = to_households / np.maximum(flows[:, factors].sum(axis=0), 1e-30)
+        own = share[factors == at][0]
+        return Role.LABOUR if own >= min(0.9, share.max()) else Role.CAPITAL
+    return Role(kind)
+
+
+def _tax_by_payers(at: int, kinds: Ints, flows: Floats, named: bool) -> Role:
+    payer = _KINDS[int(np.bincount(kinds, flows[at], len(_KINDS)).argmax())]
+    if payer == "commodity":
+        imported = flows[kinds == _KINDS.index("world")].sum(axis=0) > 0
+        only_on_imports = not named and imported[flows[at] > 0].all()
+        return Role.TARIFF if only_on_imports else Role.SALES_TAX
+    by_payer = {"household": Role.DIRECT_TAX, "firm": Role.DIRECT_TAX, "factor": Role.FACTOR_TAX}
+    return by_payer.get(payer, Role.ACTIVITY_TAX)
+
+
+def _looks_transposed(hints: list[list[Role]], flows: Floats) -> bool:
+    """Labour pays households, never the other way round."""
+    labour = np.array([bool(roles) and roles[0] is Role.LABOUR for roles in hints], dtype=bool)
+    households = np.array([bool(roles) and roles[0] is Role.HOUSEHOLD for roles in hints], dtype=bool)
+    return bool(flows[labour][:, households].sum() > 10 * flows[households][:, labour].sum())

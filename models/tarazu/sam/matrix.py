@@ -1,0 +1,156 @@
+"""A SAM in memory. The column pays the row."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats
+from tarazu.errors import InputError
+from tarazu.sam.guess import Guess, guess_roles
+from tarazu.sam.roles import Role
+from tarazu.tables.grid import address
+from tarazu.text import Text, fold, suggest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_ACCOUNTS = 5000
+BALANCED_WITHIN = 1e-6
+"""The largest gap of a balanced account, as a share of its total."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a SAM was read, so that a message can point at a cell."""
+
+    path: Path | None = None
+    sheet: str | None = None
+    block: str = ""
+    form: str = ""
+    notes: tuple[str, ...] = ()
+    digests: Mapping[Path, str] = field(default_factory=dict)
+    rows: Sequence[int] = ()
+    columns: Sequence[int] = ()
+    entries: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    transposed: bool = False
+
+    @property
+    def place(self) -> str:
+        name = self.path.name if self.path else "the SAM"
+        return f"{name}, sheet {self.sheet}" if self.sheet else name
+
+    def address(self, row: int, column: int) -> str:
+        if self.transposed:
+            row, column = column, row
+        if self.rows:
+            return address(self.rows[row], self.columns[column])
+        return address(*self.entries[row, column]) if (row, column) in self.entries else ""
+
+
+@dataclass(frozen=True, eq=False)
+class Sam:
+    """A social accounting matrix: `values[i, j]` is what account j pays account i."""
+
+    accounts: tuple[str, ...]
+    values: Floats
+    labels: Mapping[str, Text] = field(default_factory=dict)
+    stated_roles: Mapping[str, Role] = field(default_factory=dict)
+    origin: Origin = field(default_factory=Origin, repr=False)
+    clues: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "accounts", tuple(self.accounts))
+        object.__setattr__(self, "values", np.asarray(self.values, dtype=float))
+        count = len(self.accounts)
+        if self.values.shape != (count, count) or not np.isfinite(self.values).all():
+            raise InputError(f"A SAM of {count} accounts needs {count} rows of {count} finite numbers.")
+        if len(self._positions) < count:
+            twice = next(name for at, name in enumerate(self.accounts) if self._positions[fold(name)] != at)
+            raise InputError(f"The account {twice} appears twice. Give each account a name of its own.")
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {fold(account): at for at, account in enumerate(self.accounts)}
+
+    def position(self, account: str) -> int:
+        if (at := self._positions.get(fold(account))) is None:
+            raise InputError(
+                f"{self.origin.place} has no account {account}. {suggest(account, self.accounts)}"
+            )
+        return at
+
+    def __getitem__(self, cell: tuple[str, str]) -> float:
+        """`sam[row, column]`"""
+        return float(self.values[self.position(cell[0]), self.position(cell[1])])
+
+    @cached_property
+    def guess(self) -> Guess:
+        names = [
+            f"{self.clues.get(a, '')} {self.labels[a].en if a in self.labels else ''}" for a in self.accounts
+        ]
+        return guess_roles(self.accounts, names, self.values, self.stated_roles)
+
+    @property
+    def roles(self) -> dict[str, Role]:
+        """Each account's role: as stated, or else guessed."""
+        return self.guess.roles
+
+    def having(self, roles: Collection[Role]) -> Flags:
+        return np.array([role in roles for role in self.roles.values()], dtype=bool)
+
+    def label(self, account: str) -> Text:
+        return self.labels.get(account) or Text(account)
+
+    @property
+    def receipts(self) -> Floats:
+        return self.values.sum(axis=1)
+
+    @property
+    def payments(self) -> Floats:
+        return self.values.sum(axis=0)
+
+    @property
+    def gaps(self) -> Floats:
+        """Receipts less payments."""
+        return self.receipts - self.payments
+
+    @property
+    def unbalanced(self) -> Flags:
+        total = np.maximum(np.abs(self.receipts), np.abs(self.payments))
+        # An account whose entries cancel has no total to measure rounding against.
+        rounding = 1e-12 * np.abs(self.values).sum(axis=1)
+        return np.abs(self.gaps) > BALANCED_WITHIN * total + rounding
+
+    @property
+    def is_balanced(self) -> bool:
+        return not self.unbalanced.any()
+
+    def cell_name(self, row: int, column: int) -> str:
+        at = self.origin.address(row, column)
+        flow = f"{self.accounts[column]} -> {self.accounts[row]}"
+        return f"cell {at} ({flow})" if at else f"the cell {flow}"
+
+    def with_values(self, values: Floats) -> "Sam":
+        return replace(self, values=values)
+
+    def with_cell(self, row: str, column: str, value: float) -> "Sam":
+        """A copy with one cell changed."""
+        values = self.values.copy()
+        values[self.position(row), self.position(column)] = value
+        return self.with_values(values)
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.values.copy(), index=list(self.accounts), columns=list(self.accounts))
+
+
+def require_few_accounts(place: str, count: int) -> None:
+    if count > MOST_ACCOUNTS:
+        raise InputError(
+            f"{place} has {count:,} accounts, and the limit is {MOST_ACCOUNTS:,}. Aggregate it before you save it."
+        )

@@ -1,0 +1,99 @@
+"""SAM multipliers: what an injection adds to each account at fixed prices and fixed spending shares."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.errors import InputError, Problems
+from tarazu.sam.gaps import describe_gaps
+from tarazu.sam.matrix import Sam
+from tarazu.sam.roles import TAXES, Role, parse_role
+from tarazu.text import some
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_USUALLY_EXOGENOUS = TAXES | {Role.GOVERNMENT, Role.INVESTMENT, Role.STOCKS, Role.WORLD}
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """`matrix[i, j]` is the rise in account i's income when account j receives one more unit."""
+
+    sam: Sam
+    accounts: tuple[str, ...]
+    exogenous: tuple[str, ...]
+    matrix: Floats
+
+    @property
+    def backward(self) -> dict[str, float]:
+        """Backward linkages: each column's sum."""
+        return dict(zip(self.accounts, self.matrix.sum(axis=0).tolist()))
+
+    @property
+    def forward(self) -> dict[str, float]:
+        """Forward linkages: each row's sum."""
+        return dict(zip(self.accounts, self.matrix.sum(axis=1).tolist()))
+
+    def effect(self, injection: Mapping[str, float]) -> dict[str, float]:
+        """The rise in each endogenous account's income."""
+        problems, received = Problems(), np.zeros(len(self.accounts))
+        for name, size in injection.items():
+            with problems.gather():
+                account = self.sam.accounts[self.sam.position(name)]
+                if account not in self.accounts:
+                    raise InputError(
+                        f"{account} is exogenous or empty, so nothing follows from an injection there."
+                    )
+                received[self.accounts.index(account)] += size
+        problems.raise_if_any()
+        return dict(zip(self.accounts, (self.matrix @ received).tolist()))
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.matrix.copy(), index=list(self.accounts), columns=list(self.accounts))
+
+
+def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipliers:
+    """`exogenous` names accounts or roles; by default government, taxes, investment, stocks and the world."""
+    if not sam.is_balanced:
+        raise InputError(describe_gaps(sam))
+    outside = sam.having(_USUALLY_EXOGENOUS if exogenous is None else ())
+    problems = Problems()
+    for name in [exogenous] if isinstance(exogenous, str) else exogenous or ():
+        with problems.gather():
+            outside[_accounts_named(sam, name)] = True
+    problems.raise_if_any()
+    inside = np.flatnonzero(~outside & (sam.values.any(axis=0) | sam.values.any(axis=1)))
+    totals = sam.payments[inside]
+    if (nil := np.abs(totals) <= 1e-12 * np.abs(sam.values[:, inside]).sum(axis=0)).any():
+        names = some(sam.accounts[at] for at in inside[nil])
+        raise InputError(f"{sam.origin.place}: the payments of {names} add up to zero. Make it exogenous.")
+    leontief = np.eye(len(inside)) - sam.values[np.ix_(inside, inside)] / totals
+    try:
+        matrix = np.linalg.inv(leontief)
+    except np.linalg.LinAlgError:
+        matrix = np.full_like(leontief, np.inf)
+    if not len(inside) or not outside.any() or np.abs(matrix).max() > 1e7:
+        raise InputError(
+            f"{sam.origin.place}: multipliers need endogenous accounts whose spending leaks to exogenous ones. "
+            "Choose others with --exogenous."
+        )
+    names_inside, names_outside = (
+        tuple(sam.accounts[at] for at in group) for group in (inside, np.flatnonzero(outside))
+    )
+    return Multipliers(sam, names_inside, names_outside, matrix)
+
+
+def _accounts_named(sam: Sam, name: str) -> list[int]:
+    try:
+        return [sam.position(name)]
+    except InputError as no_account:
+        try:
+            return np.flatnonzero(sam.having({parse_role(name)})).tolist()
+        except InputError:
+            raise no_account from None

@@ -1,0 +1,143 @@
+"""From a file to a SAM with its roles and labels."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from tarazu.errors import InputError, Problems
+from tarazu.sam.locate import find_corners
+from tarazu.sam.long import find_list, read_list
+from tarazu.sam.matrix import Sam
+from tarazu.sam.roles import parse_role
+from tarazu.sam.square import read_square
+from tarazu.tables.book import Book
+from tarazu.tables.grid import Fault, Grid, Window
+from tarazu.tables.records import Records, find_records, read_records
+from tarazu.text import Text
+
+ACCOUNT_SHEETS = ("Accounts", "Roles", "حساب‌ها")
+_ACCOUNT_COLUMNS = {"account": ("code", "حساب", "کد"), "role": ("نقش",)}
+_LABEL_COLUMNS = {
+    "label": ("label_en", "english label", "english", "description", "برچسب", "شرح"),
+    "label_fa": ("persian label", "persian", "farsi", "برچسب فارسی"),
+}
+
+
+def read_sam(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    range: str | None = None,
+    accounts: str | PathLike[str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    transpose: bool = False,
+) -> Sam:
+    """Reads a SAM from xlsx, xlsm, xls, ods, CSV or TSV, square or long.
+
+    Roles come from the table `accounts`, or else from the workbook's Accounts sheet; the rest are guessed.
+    """
+    book = Book(Path(path), encoding)
+    return read_book(book, sheet, range, None if accounts is None else Path(accounts), decimal, transpose)
+
+
+def read_book(
+    book: Book,
+    sheet: str | None,
+    block: str | None,
+    accounts: Path | None,
+    decimal: str | None,
+    transpose: bool,
+) -> Sam:
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal: "{decimal}" is no decimal mark. Choose "." or ",".')
+    window = Window.parse(block) if block else None
+    grid = book.grid(sheet) if sheet else _only_sheet_with_a_sam(book, window)
+    sam = _read_grid(grid, window or grid.extent, decimal)
+    if not sam.values.any():
+        raise InputError(
+            f"{grid.place}: every cell of the SAM is zero. Enter its values, or name another sheet."
+        )
+    origin = replace(sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose)
+    sam = replace(sam, origin=origin, values=sam.values.T.copy() if transpose else sam.values)
+    if accounts is not None:
+        table = Book(accounts)
+        sam = replace(sam, origin=replace(origin, digests={**origin.digests, accounts: table.digest}))
+        return _with_accounts(sam, read_records(table, ACCOUNT_SHEETS, _ACCOUNT_COLUMNS, _LABEL_COLUMNS))
+    own = book.find(*ACCOUNT_SHEETS)
+    if own and own != grid.sheet:
+        if records := find_records(book.grid(own), _ACCOUNT_COLUMNS, _LABEL_COLUMNS):
+            return _with_accounts(sam, records)
+        note = f"The sheet {own} has no headings account and role, so it was not used."
+        return replace(sam, origin=replace(origin, notes=(*origin.notes, note)))
+    return sam
+
+
+def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:
+    def holds_a_sam(grid: Grid) -> bool:
+        return bool(find_list(grid, window or grid.extent) or find_corners(grid, window or grid.extent))
+
+    if len(book.sheets) <= 1:
+        return book.grids()[0]
+    if (usual := book.find("SAM")) and holds_a_sam(book.grid(usual)):
+        return book.grid(usual)
+    found = [grid for grid in book.grids() if holds_a_sam(grid)]
+    if len(found) > 1:
+        names = ", ".join(f'"{grid.sheet}"' for grid in found)
+        raise InputError(
+            f"{book.name}: the sheets {names} each hold a matrix. Choose one with --sheet, or sheet = in a run file."
+        )
+    if not found:
+        raise _no_sam(book.name, book.grids())
+    return found[0]
+
+
+def _read_grid(grid: Grid, window: Window, decimal: str | None) -> Sam:
+    if records := find_list(grid, window):
+        return read_list(records, decimal)
+    corners = find_corners(grid, window)
+    if not corners:
+        raise _no_sam(grid.place, [grid])
+    if len(corners) > 1:
+        raise InputError(
+            f"{grid.place} holds several matrices, at {', '.join(map(str, corners))}. "
+            "Choose one with --range, or range = in a run file."
+        )
+    return read_square(grid, window, corners[0], decimal)
+
+
+def _no_sam(place: str, grids: list[Grid]) -> InputError:
+    faults = (
+        f"{grid.at(row, column)} {cell}"
+        for grid in grids
+        for row, cells in enumerate(grid.rows[:50])
+        for column, cell in enumerate(cells)
+        if isinstance(cell, Fault)
+    )
+    return InputError(
+        f"{place}: no SAM was found. A SAM has the same account names above its columns and beside its rows, "
+        "or three columns headed row, column, value.",
+        *[fault for fault, _ in zip(faults, range(3))],
+    )
+
+
+def _with_accounts(sam: Sam, records: Records) -> Sam:
+    problems, roles, labels = Problems(), {}, dict(sam.labels)
+    seen: dict[str, str] = {}
+    for record in records:
+        with problems.gather():
+            name, role = record.text("account"), record.text("role")
+            english, persian = record.text("label"), record.text("label_fa")
+            if not role and not english and not persian:
+                continue
+            with problems.gather(record.at("account")):
+                account = sam.accounts[sam.position(name)]
+                if seen.setdefault(account, record.at("account")) != record.at("account"):
+                    raise InputError(f"{account} is also in {seen[account]}. Keep one row for it.")
+                if english or persian:
+                    labels[account] = Text(english or sam.label(account).en, persian)
+                with problems.gather(record.at("role")):
+                    if role:
+                        roles[account] = parse_role(role)
+    problems.raise_if_any()
+    return replace(sam, labels=labels, stated_roles=roles)

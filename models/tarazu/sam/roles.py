@@ -1,0 +1,64 @@
+"""What an account is in the economy."""
+
+from enum import StrEnum
+
+from tarazu.errors import InputError
+from tarazu.text import Text, fold_word, suggest
+
+
+class Role(StrEnum):
+    ACTIVITY = "activity"
+    COMMODITY = "commodity"
+    SECTOR = "sector"
+    MARGIN = "margin"
+    DOMESTIC_MARGIN = "domestic margin"
+    IMPORT_MARGIN = "import margin"
+    EXPORT_MARGIN = "export margin"
+    LABOUR = "labour"
+    CAPITAL = "capital"
+    LAND = "land"
+    HOUSEHOLD = "household"
+    FIRM = "firm"
+    GOVERNMENT = "government"
+    ACTIVITY_TAX = "activity tax"
+    VALUE_ADDED_TAX = "value-added tax"
+    SALES_TAX = "sales tax"
+    TARIFF = "tariff"
+    EXPORT_TAX = "export tax"
+    FACTOR_TAX = "factor tax"
+    DIRECT_TAX = "direct tax"
+    INVESTMENT = "investment"
+    STOCKS = "stocks"
+    WORLD = "world"
+
+    @property
+    def label(self) -> Text:
+        return Text(self.value, _PERSIAN[self])
+
+
+_PERSIAN_NAMES = (
+    "رشته فعالیت|کالا|بخش|حاشیه|حاشیه داخلی|حاشیه واردات|حاشیه صادرات|نیروی کار|سرمایه|زمین|خانوار|بنگاه|دولت|"
+    "مالیات بر تولید|مالیات بر ارزش افزوده|مالیات بر فروش|تعرفه|مالیات بر صادرات|مالیات بر عوامل|"
+    "مالیات مستقیم|سرمایه‌گذاری|تغییر موجودی|دنیای خارج"
+)
+_PERSIAN = dict(zip(Role, _PERSIAN_NAMES.split("|"), strict=True))
+
+PRODUCERS = frozenset({Role.ACTIVITY, Role.SECTOR})
+GOODS = frozenset({Role.COMMODITY, Role.SECTOR})
+MARGINS = frozenset({Role.MARGIN, Role.DOMESTIC_MARGIN, Role.IMPORT_MARGIN, Role.EXPORT_MARGIN})
+FACTORS = frozenset({Role.LABOUR, Role.CAPITAL, Role.LAND})
+PRIVATE = frozenset({Role.HOUSEHOLD, Role.FIRM})
+TAXES = frozenset(role for role in Role if role.endswith("tax") or role is Role.TARIFF)
+
+_SPELLINGS = (
+    {fold_word(name): role for role in Role for name in (role.value, role.value + "s", _PERSIAN[role])}
+    | {"labor": Role.LABOUR, "enterprise": Role.FIRM, "vat": Role.VALUE_ADDED_TAX, "فعالیت": Role.ACTIVITY}
+    | {f"margin{kind}": Role(f"{kind} margin") for kind in ("domestic", "import", "export")}
+    | {"activities": Role.ACTIVITY, "commodities": Role.COMMODITY, "restofworld": Role.WORLD}
+)
+
+
+def parse_role(word: str) -> Role:
+    if (role := _SPELLINGS.get(fold_word(word))) is None:
+        raise InputError(f"'{word}' is not a role. {suggest(word, Role)}")
+    return role

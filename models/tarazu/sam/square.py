@@ -1,0 +1,304 @@
+"""Reading a square SAM: pairing its rows with its columns, and leaving out totals, checks and notes."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.errors import InputError, Problems
+from tarazu.sam.locate import LEVELS, Corner
+from tarazu.sam.matrix import Origin, Sam, require_few_accounts
+from tarazu.sam.names import is_check, is_total
+from tarazu.tables.grid import Cell, Fault, Grid, Window, address, as_text
+from tarazu.tables.numbers import NumberStyle, looks_numeric
+from tarazu.text import Text, fold, some, suggest
+
+
+@dataclass
+class _Side:
+    """The rows of the matrix, or its columns. A line is one of them; a level holds a label for each line."""
+
+    grid: Grid
+    is_rows: bool
+    main_level: int
+    lines: list[int]
+
+    @property
+    def noun(self) -> str:
+        return "row" if self.is_rows else "column"
+
+    def place(self, line: int, across: int) -> tuple[int, int]:
+        return (line, across) if self.is_rows else (across, line)
+
+    def cell(self, line: int, across: int) -> Cell:
+        return self.grid.cell(*self.place(line, across))
+
+    def at(self, line: int) -> str:
+        return self.grid.at(*self.place(line, self.main_level))
+
+    def labels(self, level: int, spread: bool = False) -> dict[int, str]:
+        """With `spread`, a group's label, merged or written once, also covers the lines after it."""
+        labels, last = {}, ""
+        for line in self.lines:
+            text = as_text(self.cell(line, level))
+            labels[line] = last = text or (
+                last if spread and as_text(self.cell(line, self.main_level)) else ""
+            )
+        return labels
+
+    def has_numbers(self, line: int, others: list[int]) -> bool:
+        cells = (self.cell(line, other) for other in others)
+        return any(
+            isinstance(cell, Fault) or (looks_numeric(cell) and as_text(cell).strip("0.,-")) for cell in cells
+        )
+
+
+def read_square(grid: Grid, window: Window, corner: Corner, decimal: str | None) -> Sam:
+    return _SquareReader(grid, window, corner).read(decimal)
+
+
+class _SquareReader:
+    def __init__(self, grid: Grid, window: Window, corner: Corner) -> None:
+        self.grid, self.notes = grid, list[str]()
+        extent = grid.extent
+        below = range(max(corner.row + 1, window.top), min(window.bottom, extent.bottom))
+        beside = range(max(corner.column + 1, window.left), min(window.right, extent.right))
+        self.rows = _Side(grid, True, corner.column, list(below))
+        self.columns = _Side(grid, False, corner.row, list(beside))
+        self._unmerge(corner)
+        self._trim(self.rows, self.columns, corner.last_row)
+        self._trim(self.columns, self.rows, corner.last_column)
+        self.row_levels = self._levels(self.rows, self.columns)
+        self.column_levels = self._levels(self.columns, self.rows)
+        self.rows.lines = [line for line in self.rows.lines if line > max(self.column_levels)]
+        self.columns.lines = [line for line in self.columns.lines if line > max(self.row_levels)]
+
+    def _unmerge(self, corner: Corner) -> None:
+        """Copies a label that is merged across levels into each of them."""
+        for block in self.grid.merged:
+            text = self.grid.cell(block.top, block.left)
+            if block.top < corner.row < block.bottom and block.left > corner.column:
+                self.grid.put(corner.row, block.left, text)
+            if block.left < corner.column < block.right and block.top > corner.row:
+                self.grid.put(block.top, corner.column, text)
+
+    def _trim(self, side: _Side, other: _Side, last_shared: int) -> None:
+        """Ends the side at the total, or the empty line, that follows its last account."""
+        for line in side.lines:
+            label = as_text(side.cell(line, side.main_level))
+            is_empty = not label and not side.has_numbers(line, other.lines)
+            if (line >= last_shared and is_total(label)) or (line > last_shared and is_empty):
+                side.lines = [kept for kept in side.lines if kept <= line]
+                return
+
+    def _levels(self, side: _Side, other: _Side) -> list[int]:
+        """The main level, and those beside it that hold words rather than numbers."""
+        names = {fold(text) for text in side.labels(side.main_level).values() if text}
+        first_line = next(
+            line for line, text in other.labels(other.main_level).items() if fold(text) in names
+        )
+        levels = [side.main_level]
+        for level in range(max(side.main_level - LEVELS + 1, 0), min(side.main_level + LEVELS, first_line)):
+            texts = [text for text in side.labels(level).values() if text]
+            words = sum(not looks_numeric(text) for text in texts)
+            numbering = len(texts) > 2 and texts[:3] == ["1", "2", "3"]
+            if level != side.main_level and (2 * words > len(texts) or numbering):
+                levels.append(level)
+        return levels
+
+    def read(self, decimal: str | None) -> Sam:
+        self._spread_lone_labels()
+        row_names, column_names = self._names()
+        pairs = self._pair(row_names, column_names)
+        require_few_accounts(self.grid.place, len(pairs))
+        rows, columns = list(pairs), list(pairs.values())
+        values, style = self._values(rows, columns, decimal)
+        if len(rows) > 3 and _last_is_total(values):
+            self.notes.append(f"{row_names[rows[-1]]} was left out, as it is the sum of the other accounts.")
+            rows, columns, values = rows[:-1], columns[:-1], values[:-1, :-1]
+        accounts = tuple(row_names[row] for row in rows)
+        labels, clues = self._descriptions(rows, accounts)
+        block = Window(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
+        form = ", ".join(filter(None, ["square", self.grid.form, "decimal comma" * (style.decimal == ",")]))
+        origin = Origin(
+            None, self.grid.sheet, str(block), form, tuple(self.notes), rows=rows, columns=columns
+        )
+        return Sam(accounts, values, labels, origin=origin, clues=clues)
+
+    def _spread_lone_labels(self) -> None:
+        """An account that is a group of its own is often named at the outer level only."""
+        for side, levels in ((self.rows, self.row_levels), (self.columns, self.column_levels)):
+            for line in side.lines:
+                outer = [text for level in levels if (text := as_text(side.cell(line, level)))]
+                if outer and not as_text(side.cell(line, side.main_level)):
+                    self.grid.put(*side.place(line, side.main_level), outer[-1])
+
+    def _matching_levels(self) -> list[tuple[int, int]]:
+        """Other pairs of a label column and a heading row that share their words."""
+
+        def words(side: _Side, level: int) -> set[str]:
+            return {fold(text) for text in side.labels(level).values() if text}
+
+        return [
+            (row_level, column_level)
+            for row_level in self.row_levels[1:]
+            for column_level in self.column_levels[1:]
+            if len((down := words(self.rows, row_level)) & words(self.columns, column_level))
+            > 0.5 * len(down)
+        ]
+
+    def _names(self) -> tuple[dict[int, str], dict[int, str]]:
+        """One name for each line: a code if there is one, and with its group where codes repeat."""
+        main = (self.rows.main_level, self.columns.main_level)
+        others = self._matching_levels()
+        choices = [[pair] for pair in (main, *others)]
+        choices += [sorted([main, pair]) for pair in others] + [sorted([main, *others])]
+        named = [
+            tuple(
+                self._joined(side, [pair[at] for pair in levels])
+                for at, side in enumerate((self.rows, self.columns))
+            )
+            for levels in choices
+        ]
+        filled = [sum(map(bool, names.values())) for names in named[0]]
+
+        def rank(at: int) -> tuple[int, bool, bool, int, int]:
+            rows, columns = named[at]
+            repeats = sum(len(_repeated(names)) for names in (rows, columns))
+            incomplete = [sum(map(bool, names.values())) for names in (rows, columns)] != filled
+            numbered = all(map(looks_numeric, filter(None, rows.values())))
+            return repeats, incomplete, numbered, len(choices[at]), sum(map(len, rows.values()))
+
+        row_names, column_names = named[min(range(len(named)), key=rank)]
+        return row_names, column_names
+
+    def _joined(self, side: _Side, levels: list[int]) -> dict[int, str]:
+        layers = [side.labels(level, spread=level != levels[-1]) for level in levels]
+        main = side.labels(side.main_level)
+        return {
+            line: main[line]
+            if is_total(main[line])
+            else ".".join(dict.fromkeys(filter(None, (x[line] for x in layers))))
+            for line in side.lines
+        }
+
+    def _pair(self, row_names: dict[int, str], column_names: dict[int, str]) -> dict[int, int]:
+        problems = Problems()
+        for side, names in ((self.rows, row_names), (self.columns, column_names)):
+            for line, first in _repeated(names).items():
+                problems.add(
+                    f"{side.at(line)}: the account {names[line]} is also in "
+                    f"{address(*side.place(first, side.main_level))}. Rename or merge one; "
+                    "if the sheet holds two matrices, give a range."
+                )
+        problems.raise_if_any()
+        column_of = {fold(name): line for line, name in column_names.items() if name and not is_total(name)}
+        pairs = {line: column_of[fold(name)] for line, name in row_names.items() if fold(name) in column_of}
+        self._pair_by_other_levels(pairs, row_names, column_names)
+        if len(pairs) < 2:
+            raise InputError(
+                f"{self.grid.place}: the rows and columns name different accounts. Give a range."
+            )
+        sides = (
+            (self.rows, row_names, list(pairs), list(pairs.values()), column_names),
+            (self.columns, column_names, list(pairs.values()), list(pairs), row_names),
+        )
+        left_out = []
+        for side, names, paired, crossing, other_names in sides:
+            for line in sorted(set(names) - set(paired)):
+                name = names[line]
+                if not side.has_numbers(line, crossing):
+                    continue
+                if is_total(name) or is_check(name) or (not name and line > max(paired)):
+                    left_out.append(name or f"an unnamed {side.noun}")
+                elif name:
+                    unpaired = [other for at, other in other_names.items() if other and at not in crossing]
+                    hint = suggest(name, unpaired) if unpaired else ""
+                    problems.add(
+                        f"{side.at(line)}: {name} has a {side.noun} but no {'column' if side.is_rows else 'row'}. "
+                        + (f"{hint} " if hint.startswith("Did") else "")
+                        + "Spell it alike on both sides; if it is no account, give a range that leaves it out."
+                    )
+                else:
+                    problems.add(
+                        f"{side.at(line)}: this {side.noun} has numbers but no name. Name its account."
+                    )
+        problems.raise_if_any()
+        if left_out:
+            self.notes.append(f"Left out as totals or checks: {some(dict.fromkeys(left_out))}.")
+        return dict(sorted(pairs.items()))
+
+    def _pair_by_other_levels(
+        self, pairs: dict[int, int], row_names: dict[int, str], column_names: dict[int, str]
+    ) -> None:
+        for row_level, column_level in [
+            (self.rows.main_level, self.columns.main_level),
+            *self._matching_levels(),
+        ]:
+            taken = set(pairs.values())
+            down = {at: fold(text) for at, text in self.rows.labels(row_level).items() if at not in pairs}
+            across = {
+                at: fold(text) for at, text in self.columns.labels(column_level).items() if at not in taken
+            }
+            for row, word in down.items():
+                columns = [at for at, other in across.items() if other == word]
+                unique = len(columns) == 1 and list(down.values()).count(word) == 1
+                if word and unique and row_names[row] and not is_total(row_names[row]):
+                    pairs[row] = columns[0]
+                    self.notes.append(
+                        f"The row {row_names[row]} was paired with the column {column_names[columns[0]]}, "
+                        f"as both are marked {self.grid.text(row, row_level)}."
+                    )
+
+    def _values(self, rows: list[int], columns: list[int], decimal: str | None) -> tuple[Floats, NumberStyle]:
+        width = max(columns) + 1
+        lines = [self.grid.rows[row] + [""] * (width - len(self.grid.rows[row])) for row in rows]
+        block = [[line[column] for column in columns] for line in lines]
+        distinct = set().union(*block)
+        style = NumberStyle(distinct, self.grid.decimal, decimal)
+        numbers = {cell: style.read(cell) for cell in distinct}
+        if any(isinstance(number, Fault) for number in numbers.values()):
+            raise InputError(
+                *(
+                    f"{self.grid.at(row, column)} {numbers[cell]}"
+                    for row, cells in zip(rows, block)
+                    for column, cell in zip(columns, cells)
+                    if isinstance(numbers[cell], Fault)
+                )
+            )
+        return np.array([np.array([numbers[cell] for cell in cells], dtype=float) for cells in block]), style
+
+    def _descriptions(
+        self, rows: list[int], accounts: tuple[str, ...]
+    ) -> tuple[dict[str, Text], dict[str, str]]:
+        """Labels from a column of descriptions, and every word beside an account as a clue to its role."""
+        levels = [self.rows.labels(level, spread=True) for level in sorted(self.row_levels)]
+        clues = {account: " ".join(level[row] for level in levels) for row, account in zip(rows, accounts)}
+        describing = [level for level in levels if len({level[row] for row in rows}) == len(rows)]
+        longest = max(describing, key=lambda level: sum(len(level[row]) for row in rows), default={})
+        labels = {account: Text(longest[row]) for row, account in zip(rows, accounts) if longest.get(row)}
+        return {account: label for account, label in labels.items() if label.en != account}, clues
+
+
+def _repeated(names: dict[int, str]) -> dict[int, int]:
+    """For each line that repeats a name, the line that had it first."""
+    counts = Counter(map(fold, names.values()))
+    first: dict[str, int] = {}
+    return {
+        line: first[fold(name)]
+        for line, name in names.items()
+        if name
+        and counts[fold(name)] > 1
+        and not is_total(name)
+        and first.setdefault(fold(name), line) != line
+    }
+
+
+def _last_is_total(values: Floats) -> bool:
+    body = values[:-1, :-1]
+    sides = ((values[-1, :-1], body.sum(axis=0)), (values[:-1, -1], body.sum(axis=1)))
+    return all(
+        np.count_nonzero(stated) > 2 and np.isclose(stated, summed, rtol=1e-3)[stated != 0].mean() > 0.6
+        for stated, summed in sides
+    )

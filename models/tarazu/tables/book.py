@@ -1,0 +1,159 @@
+"""Opening a file of tables. Its first bytes say what it is, whatever its name."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+from tarazu.errors import InputError
+from tarazu.tables import marks
+from tarazu.tables.delimited import read_delimited
+from tarazu.tables.grid import (
+    DATE,
+    Cell,
+    Grid,
+    Percent,
+    Window,
+    error_cell,
+    require_small_file,
+    require_small_sheet,
+)
+from tarazu.text import fold, suggest
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        require_small_file(path.name, path.stat().st_size)
+        return path.read_bytes()
+    except FileNotFoundError:
+        neighbours = [other.name for other in path.parent.glob("*") if other.is_file()]
+        hint = suggest(path.name, neighbours) if neighbours else "Check the path."
+        raise InputError(f"{path}: there is no such file. {hint}") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be read: {reason}. Name a file that you can open.") from None
+
+
+class Book:
+    """The sheets of a workbook, each read when it is asked for. A text file has one sheet, without a name."""
+
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path = path
+        self.name = path.name
+        data = read_bytes(path)
+        self.digest = sha256(data).hexdigest()
+        self._grids: dict[str | None, Grid] = {}
+        self.sheets: list[str] = []
+        self._reader: _Zipped | _Binary
+        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            with self._damage_explained():
+                self._reader = (
+                    _Zipped(self.name, data) if data.startswith(b"PK") else _Binary(self.name, data)
+                )
+            self.sheets = self._reader.sheets
+        else:
+            self._grids[None] = read_delimited(self.name, data, encoding)
+
+    def find(self, *names: str) -> str | None:
+        wanted = [fold(name) for name in names]
+        return next((sheet for sheet in self.sheets if fold(sheet) in wanted), None)
+
+    def grid(self, sheet: str | None) -> Grid:
+        if sheet not in self._grids:
+            if not self.sheets:
+                raise InputError(
+                    f"{self.name} is a text file, and has no sheet {sheet}. Leave the sheet out."
+                )
+            found = self.find(sheet or "")
+            if found is None:
+                raise InputError(f"{self.name} has no sheet {sheet}. {suggest(sheet or '', self.sheets)}")
+            with self._damage_explained():
+                self._grids[sheet] = self._reader.read(found)
+        return self._grids[sheet]
+
+    def grids(self) -> list[Grid]:
+        return [self.grid(sheet) for sheet in self.sheets] or list(self._grids.values())
+
+    @contextmanager
+    def _damage_explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # Calamine's panics are not Exceptions.
+            raise InputError(
+                f"{self.name} cannot be opened as a workbook ({error}). It may be damaged or have a password: "
+                "open it in Excel, and save it as .xlsx without one."
+            ) from None
+
+
+class _Zipped:
+    """xlsx, xlsm and ods."""
+
+    def __init__(self, name: str, data: bytes) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+        self._name = name
+        self._archive = ZipFile(io.BytesIO(data))
+        require_small_file(name, sum(member.file_size for member in self._archive.infolist()), " unpacked")
+        self._ods_marks = marks.ods_marks(self._archive) if "content.xml" in self._archive.namelist() else {}
+        for sheet, found in self._ods_marks.items():
+            require_small_sheet(f"{name}, sheet {sheet}", found.rows, found.columns)
+        self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.sheets = [s.name for s in self._workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+
+    def read(self, sheet: str) -> Grid:
+        grid = Grid(self._name, sheet, [])
+        found = self._ods_marks.get(sheet) or marks.xlsx_marks(self._archive, sheet)
+        require_small_sheet(grid.place, found.rows, found.columns)
+        content = self._workbook.get_sheet_by_name(sheet)
+        grid.rows = [_ordinary(row) for row in content.to_python(skip_empty_area=False)]
+        grid.merged = [
+            Window(*first, last[0] + 1, last[1] + 1) for first, last in content.merged_cell_ranges or []
+        ]
+        for place, fault in found.faults.items():
+            grid.put(*place, fault)
+        for place in found.percents:
+            if isinstance(cell := grid.cell(*place), float):
+                grid.put(*place, Percent(cell))
+        return grid
+
+
+def _ordinary(row: list[Any]) -> list[Cell]:
+    if set(map(type, row)) <= {str, float}:
+        return row
+    convert: dict[type, Any] = {str: str, float: float, int: float, bool: lambda flag: str(flag).upper()}
+    return [convert[type(cell)](cell) if type(cell) in convert else DATE for cell in row]
+
+
+class _Binary:
+    """The old xls format. xlrd, unlike Calamine, tells its error cells from empty ones."""
+
+    def __init__(self, name: str, data: bytes) -> None:
+        import xlrd
+
+        self._name = name
+        self._workbook = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+        self.sheets: list[str] = self._workbook.sheet_names()
+
+    def read(self, sheet: str) -> Grid:
+        content = self._workbook.sheet_by_name(sheet)
+        rows = [[self._cell(cell) for cell in row] for row in content.get_rows()]
+        merged = [Window(top, left, bottom, right) for top, bottom, left, right in content.merged_cells]
+        return Grid(self._name, sheet, rows, merged)
+
+    def _cell(self, cell: Any) -> Cell:
+        import xlrd
+
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            style = self._workbook.format_map.get(self._workbook.xf_list[cell.xf_index].format_key)
+            is_percent = style is not None and marks.is_percent_format(style.format_str or "")
+            return Percent(cell.value) if is_percent else cell.value
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return "TRUE" if cell.value else "FALSE"
+        return DATE if cell.ctype == xlrd.XL_CELL_DATE else cell.value

@@ -1,0 +1,88 @@
+"""CSV and TSV files, in whichever encoding and with whichever delimiter they were saved."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from tarazu.errors import InputError
+from tarazu.tables.grid import Cell, Grid, require_small_sheet
+
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "؛": "Persian semicolons", ",": "commas", "|": "bars"}
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the encoding that it was read in."""
+    encoding = next((found for mark, found in _MARKS.items() if data.startswith(mark)), encoding)
+    if encoding is None and b"\0" in data[:4096]:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        try:
+            text = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise
+            encoding = _code_page(data)
+            text = data.decode(encoding)
+    except LookupError:
+        raise InputError(
+            f"{name}: there is no encoding named {encoding}. Try utf-8 or windows-1256."
+        ) from None
+    except UnicodeError:
+        raise InputError(f"{name} is not text in {encoding}. Save it again, as UTF-8.") from None
+    return text.removesuffix("\x1a"), (encoding or "utf-8").removesuffix("-sig")
+
+
+def _code_page(data: bytes) -> str:
+    """Persian letters make whole words of high bytes; Western accents stand among plain letters."""
+    in_words = len(re.findall(rb"[\x81\x8d\x8e\x90\x98\xc0-\xff](?=[\x81\x8d\x8e\x90\x98\xc0-\xff])", data))
+    among_latin = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])", data))
+    return "windows-1256" if in_words > among_latin else "windows-1252"
+
+
+def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
+    text, encoding = decode(name, data, encoding)
+    if re.search(r"[\x00-\x08]", text[:4096]):
+        raise InputError(f"{name} is neither a workbook nor text. Save the table as .xlsx or .csv.")
+    declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
+    delimiter = (
+        declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text[:500_000], mark))
+    )
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[Cell]] = []
+    widest = 0
+    try:
+        for row in reader:
+            rows.append(list(row))
+            widest = max(widest, len(row))
+            require_small_sheet(name, len(rows), widest)
+    except csv.Error as error:
+        raise InputError(
+            f"{name}, line {reader.line_num}: {error}. Look for an unclosed quotation mark."
+        ) from None
+    form = f"{encoding}, with {_DELIMITERS.get(delimiter, repr(delimiter))}"
+    # Spreadsheets put commas between cells only where the decimal mark is a point.
+    return Grid(name, None, rows, decimal="." if delimiter == "," else None, form=form)
+
+
+def _regularity(sample: str, delimiter: str) -> float:
+    """High where the delimiter cuts the rows to one width and leaves no tabs or semicolons inside cells."""
+    try:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
+        rows = [row for row in islice(reader, 200) if row]
+    except csv.Error:
+        return 0.0
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return 0.0
+    filled = [cell for row in rows for cell in row if cell]
+    uncut = sum("\t" in cell or ";" in cell for cell in filled) / max(len(filled), 1)
+    return (max(widths.values()) + sum(widths.values())) / len(rows) * (1 - uncut)

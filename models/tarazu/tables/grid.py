@@ -1,0 +1,137 @@
+"""One sheet's cells, and their addresses."""
+
+import re
+from dataclasses import dataclass, field
+
+from tarazu.errors import InputError
+from tarazu.files import unguard_text
+from tarazu.text import tidy
+
+MOST_CELLS = 30_000_000
+MOST_MEGABYTES = 200
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell without a usable value. It matters only if the table needs that cell."""
+
+    what: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.what}. {self.remedy}"
+
+
+def error_cell(code: str) -> Fault:
+    return Fault(f"holds the error {code}", "Correct the formula, or type the number.")
+
+
+UNSAVED_FORMULA = Fault("holds a formula with no saved value", "Open the file in Excel, and save it again.")
+DATE = Fault("holds a date or a time", "Format the cell as a number or as text, and type it again.")
+
+
+class Percent(float):
+    """A number that the sheet shows as a percentage."""
+
+
+Cell = float | str | Fault
+
+
+@dataclass(frozen=True)
+class Window:
+    """A block of cells, counted from zero; `bottom` and `right` are just outside it."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Window":
+        match = re.fullmatch(
+            r"([A-Z]{1,3})([1-9]\d*):([A-Z]{1,3})([1-9]\d*)", re.sub(r"[\s$]", "", text.upper())
+        )
+        if not match:
+            raise InputError(f"range: '{text}' is not a block of cells. Write it like B7:GN202.")
+        left, right = sorted([column_number(match[1]), column_number(match[3])])
+        top, bottom = sorted([int(match[2]), int(match[4])])
+        return cls(top - 1, left, bottom, right + 1)
+
+    def __str__(self) -> str:
+        return f"{address(self.top, self.left)}:{address(self.bottom - 1, self.right - 1)}"
+
+
+@dataclass
+class Grid:
+    """Rows may differ in length; an empty cell is an empty string."""
+
+    file: str
+    sheet: str | None
+    rows: list[list[Cell]]
+    merged: list[Window] = field(default_factory=list)
+    decimal: str | None = None
+    """The decimal mark to assume where the numbers themselves do not show it."""
+    form: str = ""
+    """How a text file was read: its encoding and delimiter."""
+
+    @property
+    def place(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet}"
+
+    @property
+    def extent(self) -> Window:
+        return Window(0, 0, len(self.rows), max(map(len, self.rows), default=0))
+
+    def at(self, row: int, column: int) -> str:
+        return f"{self.place}, cell {address(row, column)}"
+
+    def cell(self, row: int, column: int) -> Cell:
+        if 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row]):
+            return self.rows[row][column]
+        return ""
+
+    def put(self, row: int, column: int, cell: Cell) -> None:
+        self.rows += [[] for _ in range(row + 1 - len(self.rows))]
+        self.rows[row] += [""] * (column + 1 - len(self.rows[row]))
+        self.rows[row][column] = cell
+
+    def text(self, row: int, column: int) -> str:
+        return as_text(self.cell(row, column))
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, Fault):
+        return ""
+    return unguard_text(tidy(cell)) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def address(row: int, column: int) -> str:
+    letters = ""
+    column += 1
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(65 + letter) + letters
+    return f"{letters}{row + 1}"
+
+
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - 64
+    return number - 1
+
+
+def require_small_sheet(place: str, rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{place}: the cells in use reach {address(rows - 1, columns - 1)}, beyond the limit of "
+            f"{MOST_CELLS:,} cells (a SAM may have 5,000 accounts). Delete stray cells, or aggregate the SAM."
+        )
+
+
+def require_small_file(name: str, size: int, state: str = "") -> None:
+    if size > MOST_MEGABYTES * 2**20:
+        raise InputError(
+            f"{name} takes {size / 2**20:,.0f} MB{state}, and the limit is {MOST_MEGABYTES} MB. "
+            "Copy the table alone to a new file; a large SAM is smallest as rows of row, column, value."
+        )

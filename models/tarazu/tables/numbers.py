@@ -1,0 +1,111 @@
+"""Numbers as people write them. A table's own numbers show which mark is its decimal point."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from tarazu.tables.grid import Cell, Fault
+from tarazu.text import LATIN_DIGITS, tidy
+
+_SIGNS = str.maketrans({"،": ",", "٬": "'", "’": "'", " ": "'", "٪": "%"} | dict.fromkeys("‐‑‒–—―−ـ", "-"))
+_NUMBER = re.compile(r"([+-]?)([0-9.,'/٫]*[0-9][.]?)([eE][+-]?[0-9]+)?(-?)(%?)")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}(('[0-9]{2})*|('[0-9]{3})*)'[0-9]{3}")
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class _Written:
+    """A number's parts, before its marks have a meaning."""
+
+    sign: float
+    digits: str
+    exponent: str
+    percent: bool
+    persian: bool
+
+    @property
+    def decimal_mark(self) -> str | None:
+        """The mark that this number shows to be the decimal one."""
+        marks = [mark for mark in self.digits if mark in ".,/٫"]
+        if not marks or (_EITHER_WAY.fullmatch(self.digits) and not self.exponent):
+            return None
+        return _OTHER_MARK.get(marks[-1]) if marks.count(marks[-1]) > 1 else marks[-1]
+
+
+@lru_cache(maxsize=65536)
+def _split(text: str) -> _Written | None:
+    plain = tidy(text).removeprefix("'")
+    latin = plain.translate(LATIN_DIGITS)
+    core = re.sub(r"(?<![0-9]) | (?![0-9])", "", latin).translate(_SIGNS)
+    bracketed = core.startswith("(") and core.endswith(")")
+    match = _NUMBER.fullmatch(core[1:-1] if bracketed else core)
+    if not match or bracketed + bool(match[1]) + bool(match[4]) > 1:
+        return None
+    sign = -1.0 if bracketed or "-" in (match[1], match[4]) else 1.0
+    return _Written(sign, match[2], match[3] or "", bool(match[5]), latin != plain)
+
+
+def is_dash(text: str) -> bool:
+    return set(tidy(text).translate(_SIGNS)) == {"-"}
+
+
+def looks_numeric(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return _split(cell) is not None or is_dash(cell)
+    return not isinstance(cell, Fault)
+
+
+class NumberStyle:
+    """Reads one table's numbers. `stated` is the user's choice of decimal mark, `assumed` the file type's."""
+
+    def __init__(self, cells: Iterable[Cell], assumed: str | None = None, stated: str | None = None) -> None:
+        written = [parts for cell in cells if isinstance(cell, str) and (parts := _split(cell))]
+        votes = Counter(parts.decimal_mark for parts in written)
+        slashes = [parts for parts in written if parts.decimal_mark == "/"]
+        # A lone 1/3 in Latin digits may be a fraction.
+        self._slash_is_decimal = any(parts.persian for parts in slashes) or len(slashes) >= 3
+        if votes["."] or votes[","]:
+            assumed = "," if votes[","] > votes["."] else "."
+        elif votes["٫"] or self._slash_is_decimal:
+            assumed = "."
+        self.decimal = stated or assumed
+
+    def read(self, cell: Cell, percent: bool = False) -> float | Fault:
+        """The cell's number; an empty cell or a dash is zero."""
+        if not isinstance(cell, str):
+            return cell
+        text = tidy(cell)
+        if not text or is_dash(text):
+            return 0.0
+        parts = _split(cell)
+        if parts is None or (parts.percent and not percent):
+            return Fault(f"holds '{text[:40]}', which is not a number", "Type a number, or empty the cell.")
+        mark = parts.decimal_mark
+        if mark == "/" and not self._slash_is_decimal:
+            return Fault(
+                f"holds {text}, which may be a fraction or a decimal", "Write it with a decimal point."
+            )
+        if mark in _OTHER_MARK and self.decimal not in (None, mark):
+            return Fault(
+                f"holds {text}, but the table's decimal mark is '{self.decimal}'", "Write all numbers alike."
+            )
+        if mark is None and self.decimal is None and _EITHER_WAY.fullmatch(parts.digits):
+            return Fault(
+                f"holds {text}, whose mark may separate thousands or decimals",
+                'Write it without a thousands mark or with a fourth decimal; for a SAM, --decimal "." or "," '
+                "says which mark is the decimal one.",
+            )
+        whole, _, fraction = parts.digits.partition(mark or self.decimal or ".")
+        grouped = re.sub(r"[.,]", "'", whole)
+        if not re.fullmatch(r"[0-9]*", fraction) or not (
+            re.fullmatch(r"[0-9]*", whole) or _GROUPED.fullmatch(grouped)
+        ):
+            return Fault(f"holds {text}, whose separators make no number", "Type the number again.")
+        number = parts.sign * float(f"0{grouped.replace(chr(39), '')}.{fraction}{parts.exponent}")
+        if not math.isfinite(number):
+            return Fault(f"holds {text}, which is too large", "Type the number again.")
+        return number / 100 if parts.percent else number

@@ -1,0 +1,97 @@
+"""Tables with named columns: parameters, accounts, scenarios, mappings and SAMs in long form."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from tarazu.errors import InputError
+from tarazu.tables.book import Book
+from tarazu.tables.grid import Cell, Fault, Grid, Window, address
+from tarazu.tables.numbers import NumberStyle
+from tarazu.text import fold_word
+
+Columns = Mapping[str, Sequence[str]]
+"""Each column's name, with the other headings that it may have."""
+
+_HEADER_WITHIN = 100
+
+
+@dataclass(frozen=True)
+class Record:
+    grid: Grid
+    row: int
+    columns: dict[str, int]
+
+    def cell(self, column: str) -> Cell:
+        return self.grid.cell(self.row, self.columns.get(column, -1))
+
+    def text(self, column: str) -> str:
+        if isinstance(fault := self.cell(column), Fault):
+            raise InputError(f"{self.at(column)} {fault}")
+        return self.grid.text(self.row, self.columns.get(column, -1))
+
+    def at(self, column: str) -> str:
+        return self.grid.at(self.row, self.columns[column])
+
+
+@dataclass(frozen=True)
+class Records:
+    grid: Grid
+    rows: range
+    columns: dict[str, int]
+
+    def __iter__(self) -> Iterator[Record]:
+        """Passes over empty rows and comments that start with #."""
+        for row in self.rows:
+            filled = [cell for at in sorted(self.columns.values()) if (cell := self.grid.cell(row, at)) != ""]
+            first = str(filled[0]).strip() if filled else ""
+            is_comment = first.startswith("#") and (len(filled) == 1 or first.startswith("# "))
+            if any(str(cell).strip() for cell in filled) and not is_comment:
+                yield Record(self.grid, row, self.columns)
+
+    def number_style(self, column: str, decimal: str | None = None) -> NumberStyle:
+        return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal)
+
+
+def find_records(
+    grid: Grid, required: Columns, optional: Columns, window: Window | None = None
+) -> Records | None:
+    window = window or grid.extent
+    names = {fold_word(h): name for name, others in {**required, **optional}.items() for h in (name, *others)}
+    for row in range(window.top, min(window.top + _HEADER_WITHIN, window.bottom, len(grid.rows))):
+        headings = [
+            (names[heading], column)
+            for column, cell in enumerate(grid.rows[row][: min(window.right, window.left + 50)])
+            if column >= window.left and isinstance(cell, str) and (heading := fold_word(cell)) in names
+        ]
+        columns = dict(reversed(headings))
+        if all(name in columns for name in required):
+            for name, column in headings:
+                if (
+                    fold_word(grid.text(row, column))
+                    == fold_word(name)
+                    != fold_word(grid.text(row, columns[name]))
+                ):
+                    columns[name] = column
+                elif column != columns[name] and grid.text(row, column) == grid.text(row, columns[name]):
+                    twin = address(row, columns[name])
+                    raise InputError(
+                        f"{grid.at(row, column)} repeats the heading in {twin}. Rename one column."
+                    )
+            return Records(grid, range(row + 1, min(window.bottom, len(grid.rows))), columns)
+    return None
+
+
+def read_records(book: Book, sheets: Sequence[str], required: Columns, optional: Columns) -> Records:
+    """The table on the sheet with one of the usual names, or else on the only sheet that has its columns."""
+    usual = book.find(*sheets)
+    grids = [book.grid(usual)] if usual else book.grids()
+    found = [records for grid in grids if (records := find_records(grid, required, optional))]
+    if not found:
+        place = grids[0].place if len(grids) == 1 else book.name
+        raise InputError(f"{place}: no row has the headings {', '.join(required)}. Add them above the table.")
+    if len(found) > 1:
+        names = ", ".join(str(records.grid.sheet) for records in found)
+        raise InputError(
+            f"{book.name}: the sheets {names} all hold such a table. Name the right one {sheets[0]}."
+        )
+    return found[0]
