@@ -1,0 +1,25 @@
+"""The economies. Each is a folder whose `economy` module has a subclass of `Economy`."""
+
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tarazu.errors import InputError
+from tarazu.text import fold_word, suggest
+
+if TYPE_CHECKING:
+    from tarazu.economies.economy import Economy
+
+
+@cache
+def model_names() -> list[str]:
+    return sorted(path.parent.name.replace("_", "-") for path in Path(__file__).parent.glob("*/economy.py"))
+
+
+@cache
+def economy_named(name: str) -> type["Economy"]:
+    for known in model_names():
+        if fold_word(known) == fold_word(name):
+            return import_module(f"{__name__}.{known.replace('-', '_')}.economy").ECONOMY
+    raise InputError(f"there is no model {name}. {suggest(name, model_names())}")

@@ -1,0 +1,1 @@
+"""The recursive-dynamic CGE model, for any SAM."""

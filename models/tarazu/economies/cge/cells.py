@@ -1,0 +1,154 @@
+"""What each cell of a SAM means, from the roles of the account that pays and the one that receives."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from enum import Enum, auto
+from typing import TypeVar
+
+import numpy as np
+
+from tarazu.errors import Problems
+from tarazu.sam.matrix import Sam
+from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
+from tarazu.text import amount, some
+
+
+class Flow(Enum):
+    MARKETED_OUTPUT = auto()
+    DIRECT_EXPORTS = auto()
+    HOME_CONSUMPTION = auto()
+    INTERMEDIATE = auto()
+    FACTOR_USE = auto()
+    EXPORTS = auto()
+    IMPORTS = auto()
+    MARGIN = auto()
+    MARGIN_INPUT = auto()
+    CONSUMPTION = auto()
+    GOVERNMENT_DEMAND = auto()
+    INVESTMENT_DEMAND = auto()
+    STOCK_CHANGE = auto()
+    STOCK_FINANCE = auto()
+    FACTOR_INCOME = auto()
+    TRANSFER = auto()
+    GOVERNMENT_TRANSFER = auto()
+    FROM_WORLD = auto()
+    TO_WORLD = auto()
+    SAVING = auto()
+    BORROWING = auto()
+    TAX_REVENUE = auto()
+    OWN_PAYMENT = auto()
+
+
+Cells = dict[Flow | Role, dict[tuple[str, str], float]]
+"""By meaning, then by (row, column). A tax payment's meaning is the role of that tax."""
+
+Found = TypeVar("Found")
+Rules = Sequence[tuple[Collection[Role], Collection[Role], Found]]
+
+_GOVERNMENT, _WORLD, _INVESTMENT = {Role.GOVERNMENT}, {Role.WORLD}, {Role.INVESTMENT}
+_SAVERS = PRIVATE | _GOVERNMENT | _WORLD
+# (who receives, who pays, the meaning); the first that fits counts.
+_MEANINGS = (
+    (GOODS, PRODUCERS, Flow.INTERMEDIATE),
+    ({Role.ACTIVITY}, {Role.COMMODITY}, Flow.MARKETED_OUTPUT),
+    ({Role.ACTIVITY}, _WORLD, Flow.DIRECT_EXPORTS),
+    ({Role.ACTIVITY}, {Role.HOUSEHOLD}, Flow.HOME_CONSUMPTION),
+    (FACTORS, PRODUCERS, Flow.FACTOR_USE),
+    (GOODS, _WORLD, Flow.EXPORTS),
+    (_WORLD, GOODS, Flow.IMPORTS),
+    (MARGINS | GOODS, GOODS, Flow.MARGIN),
+    (GOODS, MARGINS, Flow.MARGIN_INPUT),
+    (GOODS, {Role.HOUSEHOLD}, Flow.CONSUMPTION),
+    (GOODS, _GOVERNMENT, Flow.GOVERNMENT_DEMAND),
+    (GOODS, _INVESTMENT, Flow.INVESTMENT_DEMAND),
+    (GOODS, {Role.STOCKS}, Flow.STOCK_CHANGE),
+    ({Role.STOCKS}, _INVESTMENT, Flow.STOCK_FINANCE),
+    (PRIVATE | _GOVERNMENT | _INVESTMENT, FACTORS, Flow.FACTOR_INCOME),
+    (PRIVATE | _GOVERNMENT, PRIVATE, Flow.TRANSFER),
+    (PRIVATE | _GOVERNMENT, _GOVERNMENT, Flow.GOVERNMENT_TRANSFER),
+    (PRIVATE | _GOVERNMENT | FACTORS, _WORLD, Flow.FROM_WORLD),
+    (_WORLD, PRIVATE | _GOVERNMENT | FACTORS, Flow.TO_WORLD),
+    (_INVESTMENT, _SAVERS, Flow.SAVING),
+    (_SAVERS, _INVESTMENT, Flow.BORROWING),
+    (_GOVERNMENT, TAXES, Flow.TAX_REVENUE),
+)
+_REMEDIES = (
+    (
+        PRODUCERS | GOODS,
+        TAXES | _GOVERNMENT,
+        "If it is a subsidy, enter it as a negative tax in the opposite cell.",
+    ),
+    (PRODUCERS, PRODUCERS, "If these accounts both produce and sell, give them the role sector."),
+    (
+        FACTORS,
+        PRIVATE | _GOVERNMENT,
+        "Only activities hire factors: add an activity that makes this service.",
+    ),
+    (
+        GOODS,
+        {Role.FIRM},
+        "Firms buy goods through activities: if this account consumes, give it the role household.",
+    ),
+    (_WORLD, {Role.ACTIVITY}, "Imports belong to a commodity: add one that this activity buys."),
+    (
+        MARGINS,
+        {Role.ACTIVITY},
+        "Margins are paid by commodities: move it to the commodity that this activity makes.",
+    ),
+    (TAXES, _WORLD | _INVESTMENT | _GOVERNMENT, "Move the tax to the column of the commodity that bears it."),
+)
+
+
+def classify_cells(sam: Sam, commodity_tax: Role) -> Cells:
+    """Every non-zero cell gets a meaning, or is refused by name."""
+    roles, problems = list(sam.roles.values()), Problems()
+    in_use = sam.values.any(axis=0) | sam.values.any(axis=1)
+    for role in (Role.GOVERNMENT, Role.INVESTMENT, Role.WORLD):
+        if len(found := np.flatnonzero(sam.having({role}) & in_use)) > 1:
+            problems.add(
+                f"{sam.origin.place}: {some(sam.accounts[at] for at in found)} all have the role {role}, and the model "
+                "takes one. Merge them with: tarazu sam aggregate"
+            )
+    has_direct_tax = bool((sam.having({Role.DIRECT_TAX}) & in_use).any())
+    meanings: dict[tuple[Role, Role], Flow | Role | None] = {}
+    cells: Cells = defaultdict(dict)
+    for row, column in np.argwhere(sam.values).tolist():
+        pair, value = (roles[row], roles[column]), float(sam.values[row, column])
+        if pair not in meanings:
+            meanings[pair] = _tax(*pair, commodity_tax, has_direct_tax) or _look_up(_MEANINGS, *pair)
+        meaning = meanings[pair] or (Flow.OWN_PAYMENT if row == column and pair[0] not in PRODUCERS else None)
+        if meaning is None:
+            remedy = _look_up(_REMEDIES, *pair) or "Move the amount to a cell that the model knows."
+            problems.add(
+                f"{sam.origin.place}, {sam.cell_name(row, column)}: the model has no payment from the role "
+                f"{pair[1]} to the role {pair[0]} ({amount(value)}). {remedy} If a role is wrong, correct it "
+                "(tarazu sam roles)."
+            )
+        else:
+            cells[meaning][sam.accounts[row], sam.accounts[column]] = value
+    problems.raise_if_any()
+    return cells
+
+
+def _look_up(rules: Rules[Found], receiver: Role, payer: Role) -> Found | None:
+    return next(
+        (found for receivers, payers, found in rules if receiver in receivers and payer in payers), None
+    )
+
+
+def _tax(receiver: Role, payer: Role, commodity_tax: Role, has_direct_tax: bool) -> Role | None:
+    if receiver is Role.GOVERNMENT:
+        if payer is Role.COMMODITY or (payer is Role.SECTOR and commodity_tax is Role.TARIFF):
+            return commodity_tax
+        if payer is Role.HOUSEHOLD and not has_direct_tax:
+            return Role.DIRECT_TAX
+        return Role.ACTIVITY_TAX if payer in PRODUCERS else None
+    if receiver not in TAXES:
+        return None
+    if payer in GOODS and receiver in (Role.TARIFF, Role.EXPORT_TAX, Role.SALES_TAX):
+        return receiver
+    if payer in PRODUCERS:
+        return receiver if receiver is Role.VALUE_ADDED_TAX else Role.ACTIVITY_TAX
+    if payer is Role.COMMODITY:
+        return Role.SALES_TAX
+    return Role.FACTOR_TAX if payer in FACTORS else Role.DIRECT_TAX if payer in PRIVATE else None

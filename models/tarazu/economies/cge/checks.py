@@ -1,0 +1,70 @@
+"""Properties that every right CGE solution has."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tarazu.arrays import Floats, Ints
+from tarazu.economies.economy import IDENTITY_TOLERANCE, WALRAS, largest
+from tarazu.measures import Check, Quantity, Series
+from tarazu.sam.matrix import Sam
+from tarazu.solve.problem import Problem
+from tarazu.solve.solver import Solver
+from tarazu.text import Text
+
+_REPLICATION = Text(
+    "The base reproduces every cell of the SAM", "سال پایه همه درایه‌های ماتریس را بازتولید می‌کند"
+)
+_GDP = Text("GDP is the same from spending and from incomes", "تولید ناخالص از سمت هزینه و درآمد برابر است")
+_SAM = Text("The solved SAM balances", "ماتریس حل‌شده تراز است")
+_PRICES = Text(
+    "Doubling the numeraire doubles prices and moves no quantity",
+    "دو برابر شدن شمارنده تنها قیمت‌ها را دو برابر می‌کند",
+)
+_SIZE = Text(
+    "Doubling all endowments doubles quantities and moves no price",
+    "دو برابر شدن منابع تنها مقادیر را دو برابر می‌کند",
+)
+
+
+def _places(sam: Sam, cells: Series) -> tuple[Ints, Ints]:
+    position = {account: at for at, account in enumerate(sam.accounts)}
+    rows, columns = np.array([(position[row], position[column]) for row, column in cells.keys]).T
+    return rows, columns
+
+
+def replication_check(sam: Sam, cells: Series) -> Check:
+    solved = np.zeros_like(sam.values)
+    solved[_places(sam, cells)] = cells.values[0]
+    gross = np.abs(sam.values)
+    # A cell that is a small difference of large flows can be no more exact than they are.
+    size = np.maximum(gross, 1e-4 * np.maximum(gross.sum(axis=1)[:, None], gross.sum(axis=0)))
+    return Check(_REPLICATION, largest((solved - sam.values) / np.maximum(size, 1e-300)), IDENTITY_TOLERANCE)
+
+
+def path_checks(sam: Sam, series: dict[str, Series]) -> list[Check]:
+    cells, gdp = series["sam_cell"], series["gdp"].of()
+    gaps: Floats = np.zeros((len(sam.accounts), len(gdp)))
+    for side, sign in zip(_places(sam, cells), (1, -1)):
+        np.add.at(gaps, side, sign * cells.values.T)
+    return [
+        Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
+        Check(_GDP, largest(series["gdp_from_incomes"].of() / gdp - 1), IDENTITY_TOLERANCE),
+        Check(_SAM, largest(gaps / gdp), IDENTITY_TOLERANCE),
+    ]
+
+
+def homogeneity_checks(
+    solver: Solver, problem: Problem, solved: Floats, units: Mapping[str, Quantity]
+) -> list[Check]:
+    """Doubles only the given values of a solved year, and solves again from the old solution."""
+    checks = []
+    for name, degree in ((_PRICES, "price_degree"), (_SIZE, "size_degree")):
+        factor = np.ones_like(solved)
+        for variable, span in problem.system.spans.items():
+            factor[span.at] = 2.0 ** getattr(units[variable].unit, degree) if variable in units else 1.0
+        again = solver.solve(problem, np.where(problem.free, solved, factor * solved), solved).values
+        checks.append(
+            Check(name, largest((again / factor - solved) / problem.size_of(solved)), IDENTITY_TOLERANCE)
+        )
+    return checks

@@ -1,0 +1,101 @@
+"""Which values are given and which unknown in each period, once targets and swaps are counted in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats, Ints, spell
+from tarazu.economies.economy import Baseline, Economy
+from tarazu.economies.experiment import Experiment, Timed
+from tarazu.errors import InputError, Problems, SolveError
+from tarazu.solve.problem import Tie
+from tarazu.solve.system import Span, System
+from tarazu.text import suggest
+
+
+@dataclass
+class Closure:
+    """A row for each period. `held` is not-a-number except where a target stands."""
+
+    unknown: Flags
+    held: Floats
+    ties: list[list[Tie]]
+
+    def with_targets(self, values: Floats, row: int | slice = slice(None)) -> Floats:
+        return np.where(np.isnan(self.held[row]), values, self.held[row])
+
+
+def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Baseline) -> Closure:
+    system, problems = economy.system, Problems()
+    unknown = np.tile(~system.fixed, (len(periods), 1))
+    closure = Closure(unknown, np.full(unknown.shape, np.nan), [[] for _ in periods])
+    for release in experiment.releases:
+        with problems.gather():
+            parameter = economy.parameters.get(release.name)
+            name = parameter.in_model if parameter else release.name
+            span, members = _find(system, name, release)
+            at = [span.at.start + member for member in members]
+            if not system.fixed[at].all():
+                raise InputError(
+                    f"{release.place}: {spell(name, release.index)} is already free. Free a fixed value."
+                )
+            if release.together and len(at) > 1:
+                by_points = name not in economy.quantities or economy.quantities[name].unit.by_difference
+                for row in np.flatnonzero(release.during(periods)):
+                    closure.ties[row].append(Tie(tuple(at), by_points))
+            else:
+                unknown[np.ix_(release.during(periods), at)] = True
+    for hold in experiment.holds:
+        with problems.gather():
+            span, members = _find(system, hold.name, hold)
+            base = np.zeros((len(periods), len(members)))
+            if hold.relative or hold.phase_in > 1:
+                series = baseline().series[hold.name]
+                base = np.array([series.of(*span.keys[member])[-len(periods) :] for member in members]).T
+            block = np.ix_(hold.during(periods), [span.at.start + member for member in members])
+            closure.held[block] = hold.applied(base, periods)
+            unknown[block] = False
+    problems.raise_if_any()
+    return closure
+
+
+def _find(system: System, name: str, wanted: Timed) -> tuple[Span, list[int]]:
+    if name not in system.spans:
+        known = [known for known, span in system.spans.items() if span.keys]
+        raise InputError(
+            f"{wanted.place}: {name} is no variable of the equations, so it cannot be held or freed. {suggest(name, known)}"
+        )
+    return system.spans[name], wanted.members(system.spans[name].keys)
+
+
+def refuse_shocks_to_unknowns(
+    economy: Economy, experiment: Experiment, closure: Closure, periods: Ints
+) -> None:
+    """A shock to a value that the solver then chooses would be lost without a word."""
+    problems = Problems()
+    for shock in experiment.shocks:
+        parameter = economy.parameters.get(shock.name)
+        span = economy.system.spans.get(parameter.in_model if parameter else shock.name)
+        if span is not None and (
+            parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())
+        ):
+            with problems.gather():
+                at = [span.at.start + member for member in shock.members(span.keys)]
+                if closure.unknown[np.ix_(shock.during(periods), at)].all():
+                    raise InputError(
+                        f"{shock.place}: the closure leaves {spell(shock.name, shock.index)} to the model, so it "
+                        "cannot be shocked. Choose a closure that holds it (see: tarazu describe), or make it a target."
+                    )
+    problems.raise_if_any()
+
+
+def require_instruments_in_range(economy: Economy, experiment: Experiment, path: Floats) -> None:
+    for release in experiment.releases:
+        parameter = economy.parameters.get(release.name)
+        if parameter is not None and not isinstance(parameter.valid, tuple):
+            values = path[:, economy.system.spans[parameter.in_model].at]
+            if not parameter.valid.holds(values):
+                raise SolveError(
+                    f"the target needs {release.name} between {values.min():.4g} and {values.max():.4g}, "
+                    f"but it must be {parameter.valid}. Choose a nearer target, or another instrument."
+                )

@@ -1,0 +1,134 @@
+"""Tables and charts that set scenarios beside what they are compared with."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tarazu.arrays import Key
+from tarazu.exhibits import CHANGE, Chart, Entry, Line, Table
+from tarazu.measures import change
+from tarazu.results import Findings, ScenarioResult
+from tarazu.text import Phrase, Text, join
+
+SUMMARY = Text("Summary", "خلاصه")
+SCENARIO = Text("Scenario", "سناریو")
+YEAR = Text("Year", "سال")
+PERIOD = Text("Period", "دوره")
+UNIT = Text("Unit", "واحد")
+PERCENT = Text("%", "درصد")
+_BEFORE = Text("Old steady state", "وضعیت پایدار اولیه")
+_CHANGE = Text("Change", "تغییر")
+_CHANGE_IN = Text("Change in", "نوع تغییر")
+_DIFFERENCE = Text("units", "مقداری")
+MOST_LINES = 8
+
+
+def in_order(findings: Findings) -> list[ScenarioResult]:
+    """Each scenario after the one that it is compared with."""
+    ordered: dict[str, ScenarioResult] = {}
+
+    def visit(parent: str | None) -> None:
+        for scenario in findings.scenarios.values():
+            if scenario.compare_to == parent:
+                ordered[scenario.name] = scenario
+                visit(scenario.name)
+
+    visit(None)
+    return list(ordered.values())
+
+
+def comparison_table(
+    findings: Findings,
+    title: Phrase,
+    variables: Iterable[str],
+    at: int = -1,
+    strong: Sequence[str] = (),
+    note: Phrase = "",
+) -> Table:
+    """One period's levels and changes. An indexed variable gets a heading and a row for each account.
+
+    What is zero in every scenario is left out.
+    """
+    scenarios = in_order(findings)
+    columns: list[Phrase] = ["", UNIT, _CHANGE_IN, *([_BEFORE] if findings.against_start else [])]
+    for scenario in scenarios:
+        columns += (
+            [scenario.label, _CHANGE] if scenario.compare_to or findings.against_start else [scenario.label]
+        )
+    table = Table(title, columns, [], note)
+    for variable in variables:
+        keys = list(
+            dict.fromkeys(key for s in scenarios if variable in s.series for key in s.series[variable].keys)
+        )
+        rows = [row for key in keys if (row := _row(findings, scenarios, variable, key, at))]
+        if rows and (keys != [()] or variable in strong):
+            table.strong_rows.append(len(table.rows))
+        if rows and keys != [()]:
+            table.rows.append([findings.label(variable), *rows[0][1:3], *[None] * (len(columns) - 3)])
+            rows = [[row[0], None, None, *row[3:]] for row in rows]
+        table.rows += rows
+    if _CHANGE not in columns:
+        for cells in (table.columns, *table.rows):
+            del cells[2]
+    table.decimals = [CHANGE if column == _CHANGE else None for column in table.columns]
+    return table
+
+
+def _row(
+    findings: Findings, scenarios: list[ScenarioResult], variable: str, key: Key, at: int
+) -> list[Entry]:
+    unit = findings.quantities[variable].unit
+    levels = {scenario.name: scenario.path(variable, *key) for scenario in scenarios}
+    if not any(np.nan_to_num(path[[0, at]]).any() for path in levels.values()):
+        return []
+    label = findings.key_label(key) if key else findings.label(variable)
+    row: list[Entry] = [label, findings.unit(variable), _DIFFERENCE if unit.by_difference else PERCENT]
+    if findings.against_start:
+        row.append(float(levels[scenarios[0].name][0]))
+    for scenario in scenarios:
+        path = levels[scenario.name]
+        row.append(float(path[at]))
+        if scenario.compare_to or findings.against_start:
+            before = levels[scenario.compare_to][at] if scenario.compare_to else path[0]
+            row.append(float(change(path[at], before, unit)))
+    return row
+
+
+def path_chart(
+    findings: Findings, variable: str, shown: slice = slice(None), as_change: bool = False
+) -> Chart:
+    """A scalar's path in each scenario, or its change from the comparison."""
+    lines, periods = [], []
+    for scenario in [s for s in findings.scenarios.values() if variable in s.series]:
+        values = findings.change(scenario, variable) if as_change else scenario.series[variable].values
+        if values is not None:
+            lines.append(Line(scenario.label, values[shown, 0].tolist()))
+            periods = scenario.series[variable].periods[shown].tolist()
+    in_percent = as_change and not findings.quantities[variable].unit.by_difference
+    unit = PERCENT if in_percent else findings.unit(variable)
+    y_label = join([_CHANGE, unit], ", ") if as_change else unit
+    x_label = PERIOD if findings.against_start else YEAR
+    return Chart(findings.label(variable), "line", list(periods), lines[:MOST_LINES], x_label, y_label)
+
+
+def scenario_table(findings: Findings) -> Table:
+    columns: list[Phrase] = [
+        SCENARIO,
+        Text("Name", "نام"),
+        Text("Compared with", "مقایسه با"),
+        Text("What changes", "تغییرها"),
+    ]
+    rows: list[list[Entry]] = [
+        [
+            scenario.label,
+            scenario.name,
+            findings.scenarios[scenario.compare_to].label
+            if scenario.compare_to
+            else _BEFORE
+            if findings.against_start
+            else None,
+            "; ".join(scenario.changes),
+        ]
+        for scenario in findings.scenarios.values()
+    ]
+    return Table(Text("Scenarios", "سناریوها"), columns, rows)

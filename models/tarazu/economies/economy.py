@@ -1,0 +1,134 @@
+"""What every economy offers to the run loop, the studies and the reports."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+from pyomo.core import ConcreteModel
+
+from tarazu.arrays import Floats, Ints
+from tarazu.economies.experiment import Experiment
+from tarazu.economies.parameters import Parameter, Settings
+from tarazu.errors import SolveError
+from tarazu.exhibits import Section
+from tarazu.measures import Check, Quantity, Series
+from tarazu.results import Findings
+from tarazu.sam.matrix import Sam
+from tarazu.solve.problem import ProblemCache
+from tarazu.solve.solver import Solver
+from tarazu.solve.system import System
+from tarazu.text import Phrase, Text
+
+RESIDUALS = Text("Every equation holds", "همه معادلات برقرارند")
+WALRAS = Text(
+    "The market that is not imposed clears (Walras's law)", "بازاری که تحمیل نشده تسویه می‌شود (قانون والراس)"
+)
+IDENTITY_TOLERANCE = 1e-8
+
+
+@dataclass
+class Outcome:
+    series: dict[str, Series]
+    checks: list[Check]
+    notes: list[Phrase] = field(default_factory=list)
+
+    def verified(self) -> "Outcome":
+        if failed := [check for check in self.checks if not check.passed]:
+            raise SolveError(
+                "\n".join(
+                    ["a solution was found, but it fails its checks and is not reported."]
+                    + [
+                        f"  {check.name.en}: off by {check.error:.2g} (limit {check.tolerance:g})"
+                        for check in failed
+                    ]
+                    + ["  Look for an added equation, or a freed value, that breaks a budget."]
+                )
+            )
+        return self
+
+
+Baseline = Callable[[], Outcome]
+"""Solves, when it is asked, the scenario that targets and welfare are measured against."""
+
+
+class Economy(ABC):
+    """A calibrated, translated model. It serves every experiment that has its `structure`."""
+
+    name: ClassVar[str]
+    title: ClassVar[Text]
+    parameters: ClassVar[Mapping[str, Parameter]]
+    quantities: ClassVar[Mapping[str, Quantity]]
+    headline: ClassVar[tuple[str, ...]]
+    """The results that a study follows unless it is told otherwise."""
+    needs_sam: ClassVar[bool] = False
+    """An economy with a SAM is compared with a base scenario; the others with their old steady state."""
+
+    model: ConcreteModel
+    system: System
+
+    def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
+        self.solver = solver
+        self.on_progress: Callable[[float], None] = lambda share: None
+
+    @classmethod
+    def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
+        """The members of each set that indexes a parameter."""
+        return {}
+
+    @classmethod
+    def labels(cls, sam: Sam | None) -> dict[str, Text]:
+        """Labels for the members of sets."""
+        return {}
+
+    @classmethod
+    def uses(cls, name: str, settings: Settings) -> bool:
+        """Whether a parameter has any effect under these settings."""
+        return True
+
+    @classmethod
+    def structure(cls, experiment: Experiment) -> Hashable:
+        """All in an experiment that changes the equations, and not only their numbers."""
+        return ()
+
+    @classmethod
+    @abstractmethod
+    def periods(cls, settings: Settings) -> Ints:
+        """The periods in which a shock may fall."""
+
+    @abstractmethod
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+        """Solves and verifies."""
+
+    def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
+        """Results that compare the outcome with the baseline."""
+        return {}
+
+    @classmethod
+    @abstractmethod
+    def present(cls, findings: Findings) -> list[Section]:
+        """The tables and charts that answer a run's question, the summary first."""
+
+    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+        """Properties that take extra solves to test, for `tarazu verify`."""
+        return []
+
+    def translate(self) -> None:
+        """Reads the Pyomo model, again if a script has changed it."""
+        self.system = System(self.model)
+        self.problems = ProblemCache(self.system)
+
+    def collect(self, path: Floats, periods: Ints) -> dict[str, Series]:
+        """Every variable and named expression of the model, along a solved path."""
+        tables = ((self.system.spans, path), (self.system.report_spans, self.system.reports(path)))
+        return {
+            name: Series(span.keys, periods, values[:, span.at])
+            for spans, values in tables
+            for name, span in spans.items()
+            if span.keys
+        }
+
+
+def largest(values: Floats) -> float:
+    return float(np.abs(values).max(initial=0))

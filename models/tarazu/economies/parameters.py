@@ -1,0 +1,153 @@
+"""How an economy declares its parameters, and the values that a run gives them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from tarazu.arrays import Floats, Key, spell
+from tarazu.measures import CHOICE, Unit
+from tarazu.text import Text
+
+ANY = "*"
+"""In an index, every account."""
+
+
+class Use(Enum):
+    """Where a parameter may be changed."""
+
+    RUN = "for the whole run"
+    SCENARIO = "by scenario"
+    TIMED = "by scenario and period"
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float = -math.inf
+    high: float = math.inf
+    above: bool = False
+    """Whether `low` itself is left out."""
+    whole: bool = False
+
+    def holds(self, values: Floats | float) -> bool:
+        numbers = np.asarray(values)
+        inside = (numbers > self.low if self.above else numbers >= self.low) & (numbers <= self.high)
+        return bool((inside & np.isfinite(numbers)).all() and not (self.whole and (numbers % 1).any()))
+
+    def __str__(self) -> str:
+        limits = [f"{'above' if self.above else 'at least'} {self.low:g}"] if self.low > -math.inf else []
+        limits += [f"at most {self.high:g}"] if self.high < math.inf else []
+        if len(limits) == 2 and not self.above:
+            limits = [f"from {self.low:g} to {self.high:g}"]
+        return ("a whole number " if self.whole else "") + (" and ".join(limits) or "any number")
+
+
+SHARE = Range(0, 1)
+POSITIVE = Range(0, above=True)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: Text
+    default: float | str | None
+    """None where the value comes from the SAM or from other parameters."""
+    valid: Range | tuple[str, ...]
+    """A range, or the words to choose from; `<factor>` stands for any account of that set."""
+    unit: Unit = CHOICE
+    index: tuple[str, ...] = ()
+    use: Use = Use.TIMED
+    source: str = "assumed (the default)"
+    symbol: str = ""
+    """The model's name for it, where a variable has taken the parameter's own."""
+    one_off: bool = False
+    """Whether a shock without an end lasts for one period rather than for ever."""
+
+    @property
+    def in_model(self) -> str:
+        return self.symbol or self.name
+
+
+def choice(
+    name: str, label: Text, *words: str, use: Use = Use.SCENARIO, index: tuple[str, ...] = ()
+) -> Parameter:
+    """A setting in words; the first is its default."""
+    return Parameter(name, label, words[0], words, index=index, use=use)
+
+
+def declare(*parameters: Parameter) -> dict[str, Parameter]:
+    return {parameter.name: parameter for parameter in parameters}
+
+
+def covers(index: Key, key: Key) -> bool:
+    """Whether an index, which may be empty or hold wildcards, takes in a key."""
+    return all(part in (ANY, account) for part, account in zip(index, key))
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    index: Key
+    value: float | str
+    source: str = ""
+    note: str = ""
+
+
+class Settings:
+    """Values in the order in which they were given: a later one overrides an earlier."""
+
+    def __init__(self, parameters: Mapping[str, Parameter], given: Iterable[Setting] = ()) -> None:
+        self.parameters = parameters
+        self.given = tuple(given)
+        self._by_name: dict[str, dict[Key, Setting]] = {}
+        for setting in self.given:
+            earlier = self._by_name.setdefault(setting.name, {})
+            if not setting.index:
+                earlier.clear()
+            earlier.pop(setting.index, None)
+            earlier[setting.index] = setting
+
+    def with_more(self, more: Iterable[Setting]) -> "Settings":
+        return Settings(self.parameters, [*self.given, *more])
+
+    def stated(self, name: str) -> list[Setting]:
+        """The given values that still count."""
+        return list(self._by_name.get(name, {}).values())
+
+    def value(self, name: str, key: Key = ()) -> float | str | None:
+        for setting in reversed(self._by_name.get(name, {}).values()):
+            if len(setting.index) <= len(key) and covers(setting.index, key):
+                return setting.value
+        return self.parameters[name].default
+
+    def word(self, name: str, key: Key = ()) -> str:
+        return str(self.value(name, key) or "")
+
+    def number(self, name: str, key: Key = ()) -> float:
+        value = self.value(name, key)
+        return math.nan if value is None else float(value)
+
+    def numbers(self, name: str, keys: Sequence[Key]) -> Floats:
+        """Not-a-number where there is neither a value nor a default."""
+        stated = self.stated(name)
+        values = np.full(len(keys), self.number(name))
+        position = (
+            {key: at for at, key in enumerate(keys)} if any(setting.index for setting in stated) else {}
+        )
+        for setting in stated:
+            if ANY in setting.index:
+                values[[at for key, at in position.items() if covers(setting.index, key)]] = setting.value
+            elif setting.index in position:
+                values[position[setting.index]] = setting.value
+        return values
+
+    def signature(self, *names: str) -> tuple[object, ...]:
+        return tuple(tuple((s.index, s.value) for s in self.stated(name)) for name in names)
+
+    def flat(self) -> dict[str, float | str]:
+        defaults = {name: p.default for name, p in self.parameters.items() if p.default is not None}
+        return defaults | {
+            spell(s.name, s.index): s.value for name in self._by_name for s in self.stated(name)
+        }
