@@ -1,0 +1,120 @@
+"""tarazu run and tarazu verify"""
+
+import sys
+import time
+from argparse import Namespace
+from contextlib import suppress
+from pathlib import Path
+
+from tarazu.commands.progress import progress_bar
+from tarazu.errors import InputError, Problems, SolveError, TarazuError
+from tarazu.exhibits import Table
+from tarazu.report.common import checks_table
+from tarazu.report.terminal import render_table
+from tarazu.study.changes import Line
+from tarazu.study.folder import require_writable, write_folder
+from tarazu.study.loading import load_run
+from tarazu.study.runfile import read_run_file
+from tarazu.study.runner import Runner
+from tarazu.study.scenario import Run
+from tarazu.text import say
+
+_PASSED_ON = ("sheet", "range", "decimal", "encoding", "transpose", "balance", "language")
+_FILE_OPTIONS = ("accounts", "parameters")
+_POLL_SECONDS = 0.3
+
+
+def load(arguments: Namespace) -> Run:
+    if malformed := [text for text in arguments.set if "=" not in text]:
+        raise InputError(*(f"--set {text}: write NAME=VALUE, like armington=1.5" for text in malformed))
+    lines = [Line(*map(str.strip, _split(text)), "--set", "set with --set") for text in arguments.set]
+    options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
+    options |= {key: Path(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
+    return load_run(Path(arguments.file), lines, options)
+
+
+def _split(text: str) -> tuple[str, str]:
+    """An account in brackets may itself hold an equals sign."""
+    at = text.find("=", max(text.rfind("]="), 0))
+    return text[:at], text[at + 1 :].strip().strip('"')
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.watch:
+        _watch(arguments)
+    else:
+        _run_once(arguments)
+
+
+def _run_once(arguments: Namespace) -> None:
+    loaded = load(arguments)
+    folder = Path(arguments.out or Path("results") / loaded.name)
+    require_writable(folder, loaded.inputs)
+    runner = Runner(loaded, arguments.solver)
+    if loaded.study:
+        from tarazu.study.studies import checkpoint_for, run_study
+
+        with progress_bar("Runs") as progress:
+            findings = run_study(
+                runner,
+                arguments.scenario,
+                checkpoint_for(folder),
+                arguments.jobs,
+                arguments.scheduler,
+                progress,
+            )
+    else:
+        with progress_bar("Scenarios") as progress:
+            findings = runner.solve(arguments.scenario, progress)
+    written = write_folder(findings, folder, loaded.inputs)
+    if loaded.study:
+        checkpoint_for(folder).unlink(missing_ok=True)
+    print(findings.title.en, end="\n\n")
+    print(
+        render_table(next(item for item in findings.sections[0].items if isinstance(item, Table)), 24),
+        end="\n\n",
+    )
+    for note in findings.notes:
+        print(f"Note: {say(note)}")
+    if written != folder:
+        print(
+            f"Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results."
+        )
+    print(f"Solved and verified. Open {written / 'results.xlsx'} or {written / 'report.html'}")
+
+
+def _watch(arguments: Namespace) -> None:
+    with suppress(KeyboardInterrupt):
+        while True:
+            seen = _stamps(arguments)
+            try:
+                _run_once(arguments)
+            except TarazuError as error:
+                print(error, file=sys.stderr)
+            print("Watching the inputs; save one to run again. Ctrl-C stops.")
+            while (now := _stamps(arguments)) == seen:
+                time.sleep(_POLL_SECONDS)
+            # Excel saves in several steps.
+            while now != seen:
+                time.sleep(_POLL_SECONDS)
+                seen, now = now, _stamps(arguments)
+
+
+def _stamps(arguments: Namespace) -> dict[Path, tuple[int, int]]:
+    paths = [Path(name) for key in ("file", *_FILE_OPTIONS) if (name := getattr(arguments, key))]
+    with suppress(InputError):
+        paths += read_run_file(paths[0], Problems()).files()
+    stamps = {}
+    for path in paths:
+        with suppress(OSError):
+            stamps[path] = (status := path.stat()).st_mtime_ns, status.st_size
+    return stamps
+
+
+def verify(arguments: Namespace) -> None:
+    with progress_bar("Scenarios") as progress:
+        checks = Runner(load(arguments), arguments.solver).verify(arguments.scenario, progress)
+    print(render_table(checks_table(checks), fit=False))
+    if not all(check.passed for found in checks.values() for check in found):
+        raise SolveError("The run does not pass. Do not use its results.")
+    print(f"Every check passed, in: {', '.join(checks)}.")

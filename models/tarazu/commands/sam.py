@@ -1,0 +1,196 @@
+"""tarazu sam ..."""
+
+import json
+import textwrap
+from argparse import Namespace
+from collections.abc import Sequence
+from itertools import product
+from pathlib import Path
+
+from tarazu.errors import InputError
+from tarazu.exhibits import Section, Table
+from tarazu.report.sam_sections import changes_table, multiplier_sections
+from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
+from tarazu.report.terminal import render_table
+from tarazu.sam.aggregate import aggregate_sam
+from tarazu.sam.balance import balance_sam
+from tarazu.sam.check import SamCheck, check_sam
+from tarazu.sam.compare import accounts_only_in, diff_sams
+from tarazu.sam.gaps import describe_gaps
+from tarazu.sam.matrix import Sam
+from tarazu.sam.multipliers import sam_multipliers
+from tarazu.sam.reading import read_sam
+from tarazu.sam.roles import Role
+from tarazu.tables.grid import Fault
+from tarazu.tables.numbers import NumberStyle
+from tarazu.text import amount, counted, fold, some, split_names
+
+
+def _read(arguments: Namespace) -> Sam:
+    options = ("sheet", "range", "accounts", "decimal", "encoding", "transpose")
+    return read_sam(arguments.file, **{name: getattr(arguments, name) for name in options})
+
+
+def _inputs(*sams: Sam) -> list[Path]:
+    return [path for sam in sams for path in sam.origin.digests]
+
+
+def _output(arguments: Namespace, ending: str) -> Path:
+    """A name that the user did not choose never replaces a file."""
+    path = Path(arguments.out or Path(arguments.file).stem + ending)
+    if not arguments.out and path.exists():
+        raise InputError(f"{path} exists, and you may have edited it. To replace it, add: --out {path}")
+    is_workbook(path)
+    return path
+
+
+def _amounts(texts: Sequence[str], option: str) -> dict[str, float]:
+    amounts = {}
+    for text in texts:
+        account, _, written = text.rpartition("=")
+        number = NumberStyle((), stated=".").read(written)
+        if not account or not written.strip() or isinstance(number, Fault):
+            raise InputError(f"{option} {text}: write ACCOUNT=VALUE, like households=1500.5")
+        amounts[account] = number
+    return amounts
+
+
+def check(arguments: Namespace) -> int:
+    try:
+        sam = _read(arguments)
+    except InputError as error:
+        if arguments.json:
+            print(json.dumps({"file": arguments.file, "errors": error.problems}, indent=2))
+        raise
+    found = check_sam(sam)
+    print(json.dumps(found.to_dict(), indent=2) if arguments.json else _check_in_words(sam, found))
+    return 0 if found.balanced else InputError.exit_status
+
+
+def _check_in_words(sam: Sam, found: SamCheck) -> str:
+    lines = [
+        f"{sam.origin.place}: {counted(found.accounts, 'account')} in {found.range} ({found.form}); "
+        f"the cells add up to {amount(found.total)}.",
+        *found.notes,
+        "",
+        "Roles"
+        + (" (guessed; to change them: tarazu sam roles)" if len(sam.stated_roles) < found.accounts else ""),
+    ]
+    for role in Role:
+        if accounts := [account for account, own in sam.roles.items() if own is role]:
+            lines.append(
+                textwrap.fill(
+                    ", ".join(accounts),
+                    110,
+                    initial_indent=f"  {role:<17}",
+                    subsequent_indent=" " * 19,
+                    break_on_hyphens=False,
+                )
+            )
+    negatives = [f"{cell['column']} -> {cell['row']} ({amount(cell['value'])})" for cell in found.negatives]
+    lists = {
+        "Guessed from the flows alone, so check them": found.roles_from_flows_alone,
+        "Empty accounts": found.empty_accounts,
+        "Accounts with entries on one side only": found.one_sided_accounts,
+        f"Negative cells ({len(negatives)})": negatives,
+    }
+    lines += ["", *(f"{what}: {some(names)}" for what, names in lists.items() if names)]
+    lines += ["GDP: " + ", ".join(f"{amount(value)} by {way}" for way, value in found.gdp.items()), ""]
+    lines.append(
+        f"The SAM balances; its largest gap is {found.largest_gap:.2g}."
+        if found.balanced
+        else describe_gaps(sam)
+    )
+    return "\n".join(lines)
+
+
+def roles(arguments: Namespace) -> None:
+    sam, out = _read(arguments), _output(arguments, "-roles.csv")
+    save_roles(sam, out, _inputs(sam))
+    print(
+        f'Wrote the roles of {counted(len(sam.accounts), "account")} to {out}. Edit them, then add --accounts "{out}" to a run.'
+    )
+
+
+def balance(arguments: Namespace) -> None:
+    sam, out = _read(arguments), _output(arguments, "-balanced.xlsx")
+    cells: list[tuple[str, str]] = []
+    for text in arguments.hold:
+        if len(pair := split_names(text)) != 2:
+            raise InputError(f"--hold {text}: write ROW,COLUMN, like households,labour")
+        rows, columns = (sam.accounts if name == "*" else (name,) for name in pair)
+        cells += product(rows, columns)
+    result = balance_sam(
+        sam, arguments.method, hold_cells=cells, hold_totals=_amounts(arguments.total, "--total")
+    )
+    table = changes_table(
+        result.changes, "Changes", " ".join([f"Balanced by {result.method}.", *result.notes])
+    )
+    section = Section(table.title, [table])
+    listing = out if is_workbook(out) else out.with_stem(f"{out.stem}-changes")
+    save_sam(result.sam, out, _inputs(sam), [section])
+    if listing != out:
+        save_sections([section], listing, _inputs(sam))
+    print(render_table(table, 10) if result.changes else "The SAM was already balanced.")
+    print(f"Wrote {out}. {counted(len(result.changes), 'cell')} changed; {listing} lists them.")
+
+
+def aggregate(arguments: Namespace) -> None:
+    if not (mapping := arguments.table or arguments.mapping):
+        raise InputError(
+            "Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW"
+        )
+    sam = _read(arguments)
+    merged = aggregate_sam(sam, mapping)
+    save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
+    print(
+        *merged.origin.notes,
+        f"Wrote {arguments.out}: {len(sam.accounts)} accounts became {len(merged.accounts)}.",
+        sep="\n",
+    )
+
+
+def multipliers(arguments: Namespace) -> None:
+    sam = _read(arguments)
+    known = set(map(fold, sam.accounts))
+    names = [
+        name
+        for text in arguments.exogenous or ()
+        for name in ([text] if fold(text) in known else split_names(text))
+    ]
+    sections = multiplier_sections(
+        sam_multipliers(sam, names or None), _amounts(arguments.inject, "--inject")
+    )
+    if arguments.out:
+        save_sections(sections, Path(arguments.out), _inputs(sam))
+    tables = [item for section in sections[1:] for item in section.items if isinstance(item, Table)]
+    print("\n\n".join(render_table(table, 40) for table in tables))
+    print(f"Wrote {arguments.out}." if arguments.out else "For the whole matrix, add: --out multipliers.xlsx")
+
+
+def diff(arguments: Namespace) -> None:
+    before = _read(arguments)
+    try:
+        after = read_sam(arguments.other, sheet=arguments.other_sheet)
+    except InputError:
+        if arguments.other_sheet or not (arguments.sheet or arguments.range or arguments.decimal):
+            raise
+        # What settled the doubt about the first file may settle it for the second.
+        after = _read(Namespace(**vars(arguments) | {"file": arguments.other}))
+    alone = [
+        f"Only in {one.origin.place}: {some(names, 20)}."
+        for one, other in ((before, after), (after, before))
+        if (names := accounts_only_in(one, other))
+    ]
+    table = changes_table(diff_sams(before, after), "Differences", " ".join(alone))
+    if arguments.out:
+        save_sections([Section(table.title, [table])], Path(arguments.out), _inputs(before, after))
+    print(render_table(table, 25) if table.rows else " ".join(["Every cell is the same.", *alone]))
+
+
+def solved(arguments: Namespace) -> None:
+    from tarazu.scripting.results import load_results
+
+    sam = load_results(arguments.file).sam(arguments.scenario, arguments.year)
+    save_sam(sam, Path(arguments.out), list(Path(arguments.file).glob("results.*")))
+    print(f"Wrote {arguments.out}.")

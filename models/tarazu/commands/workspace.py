@@ -1,0 +1,33 @@
+"""tarazu init"""
+
+import shutil
+from argparse import Namespace
+from pathlib import Path
+
+from tarazu.files import new_file
+from tarazu.text import counted, some
+
+_FOLDERS = ("sam", "data", "runs")
+
+
+def shipped_workspace() -> Path:
+    """Inside the installed package, or at the root of a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "_workspace" if (package / "_workspace").is_dir() else package.parent.parent
+
+
+def init(arguments: Namespace) -> None:
+    source, target = shipped_workspace(), Path(arguments.folder)
+    files = [path for folder in _FOLDERS for path in sorted((source / folder).iterdir()) if path.is_file()]
+    kept = []
+    for path in files:
+        copy = target / path.relative_to(source)
+        if copy.exists():
+            kept.append(path.relative_to(source).as_posix())
+        else:
+            with new_file(copy) as draft:
+                shutil.copyfile(path, draft)
+    print(f"Copied {counted(len(files) - len(kept), 'file')} to {target}.")
+    if kept:
+        print(f"Left as they were, since they exist: {some(kept)}.")
+    print("Next, in that folder: tarazu run runs/oil-fund.toml")

@@ -1,0 +1,1 @@
+"""Workbooks, charts, HTML pages and terminal tables."""

@@ -1,0 +1,124 @@
+"""results.xlsx: the summary and the run's own tables, then levels, changes, the solved SAM and the rest."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from tarazu.arrays import Floats, Ints
+from tarazu.report.common import checks_section, parameters_section
+from tarazu.report.sheets import SectionWriter
+from tarazu.report.solved_sam import add_solved_sam
+from tarazu.report.styles import Workbook, new_workbook
+from tarazu.results import Findings, ScenarioResult
+from tarazu.text import Text, join
+
+_MOST_NUMBERS = 40_000
+_EVERY_PERIOD_UP_TO = 100
+_HEADINGS = (
+    Text("Scenario", "سناریو"),
+    Text("Result", "متغیر"),
+    Text("Account", "حساب"),
+    Text("Unit", "واحد"),
+    Text("Name", "نام"),
+)
+_THE_REST = Text(
+    "results.csv has every variable, account and period; this sheet has a selection.",
+    "همه متغیرها، حساب‌ها و دوره‌ها در results.csv آمده است؛ این برگه گزیده‌ای از آن‌هاست.",
+)
+
+
+def write_results_workbook(findings: Findings, path: Path) -> None:
+    with new_workbook(path, findings.language) as workbook:
+        workbook.book.set_properties({"title": workbook.say(findings.title)})
+        writer = SectionWriter(workbook)
+        writer.add(findings.sections[0], findings.title, findings.notes)
+        for section in findings.sections[1:]:
+            writer.add(section)
+        _add_paths(workbook, findings)
+        add_solved_sam(workbook, findings)
+        writer.add(parameters_section(findings))
+        writer.add(checks_section(findings))
+        writer.finish()
+
+
+def _add_paths(workbook: Workbook, findings: Findings) -> None:
+    every = [
+        series.periods for scenario in findings.scenarios.values() for series in scenario.series.values()
+    ]
+    periods = max(every, key=len)
+    shown = np.arange(len(periods))
+    if len(periods) > _EVERY_PERIOD_UP_TO:
+        shown = shown[(shown <= 40) | (shown % 10 == 0) | (shown == shown[-1])]
+    variables = _chosen_variables(findings, periods, len(shown))
+
+    def rows(as_change: bool) -> Iterator[tuple[ScenarioResult, str, Floats]]:
+        for scenario in findings.scenarios.values():
+            for variable in [name for name in variables if name in scenario.series]:
+                values = (
+                    findings.change(scenario, variable) if as_change else scenario.series[variable].values
+                )
+                if values is not None:
+                    yield scenario, variable, values[shown]
+
+    sheets = ((Text("Levels", "سطوح"), False), (Text("Changes", "تغییرات"), True))
+    for title, as_change in sheets:
+        if found := list(rows(as_change)):
+            _add_path_sheet(workbook, findings, title, periods[shown], found, as_change)
+
+
+def _chosen_variables(findings: Findings, periods: Ints, columns: int) -> list[str]:
+    """Every scalar, and as many variables of one index as keep the workbook quick, in their declared order."""
+    members: dict[str, int] = {}
+    for scenario in findings.scenarios.values():
+        for name, series in scenario.series.items():
+            if series.keys and len(series.keys[0]) <= 1 and len(series.periods) == len(periods):
+                members[name] = members.get(name, 0) + len(series.keys)
+    declared = [name for name in findings.quantities if name in members]
+    chosen = [name for name in declared if members[name] <= len(findings.scenarios)]
+    room = _MOST_NUMBERS / columns - sum(members[name] for name in chosen)
+    for name in [name for name in declared if name not in chosen]:
+        room -= members[name]
+        if room >= 0:
+            chosen.append(name)
+    return chosen
+
+
+def _add_path_sheet(
+    workbook: Workbook,
+    findings: Findings,
+    title: Text,
+    periods: Ints,
+    found: list[tuple[ScenarioResult, str, Floats]],
+    as_change: bool,
+) -> None:
+    sheet, first = workbook.sheet(title), len(_HEADINGS)
+    for column, heading in enumerate([*_HEADINGS, *periods.tolist()]):
+        workbook.write(sheet, 0, column, heading, "header")
+    row = 0
+    for scenario, variable, values in found:
+        in_percent = as_change and not findings.quantities[variable].unit.by_difference
+        unit = Text("% change", "درصد تغییر") if in_percent else findings.unit(variable)
+        if as_change and not in_percent:
+            unit = join([Text("difference", "تفاضل"), unit], ", ")
+        for key, path in zip(scenario.series[variable].keys, values.T):
+            row += 1
+            for column, entry in enumerate(
+                [scenario.label, findings.label(variable), findings.key_label(key), unit, variable]
+            ):
+                workbook.write(sheet, row, column, entry)
+            size = float(np.abs(np.nan_to_num(path)).max())
+            style = workbook.style(
+                "plain", 2 if in_percent else 0 if size >= 1000 else 2 if size >= 10 else 4
+            )
+            for column, value in enumerate(path.tolist(), first):
+                if value - value == 0:
+                    sheet.write_number(row, column, value, style)
+    sheet.autofilter(0, 0, row, first - 1)
+    workbook.write(sheet, row + 2, 0, _THE_REST)
+    for column, width in enumerate((26, 38, 22, 30, 24)):
+        sheet.set_column(column, column, width)
+    largest = max(float(np.abs(np.nan_to_num(values)).max()) for _, _, values in found)
+    sheet.set_column(first, first + len(periods), max(11, len(f"{largest:,.0f}") + 3))
+    sheet.freeze_panes(1, 3)
+    sheet.fit_to_pages(0, 0)

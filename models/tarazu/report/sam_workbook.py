@@ -1,0 +1,153 @@
+"""A SAM for an analyst to edit: live totals and gaps, and a sheet of roles and labels."""
+
+from collections.abc import Callable, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.errors import InputError
+from tarazu.exhibits import Entry, Section, Table, usual_decimals
+from tarazu.files import new_file, write_csv
+from tarazu.report.sheets import SectionWriter
+from tarazu.report.styles import Workbook, new_workbook
+from tarazu.sam.matrix import BALANCED_WITHIN, Sam
+from tarazu.sam.roles import Role
+from tarazu.tables.grid import address
+from tarazu.text import Phrase, Text
+
+TOTAL = Text("Total", "جمع")
+_GAP = Text("Gap", "اختلاف")
+_ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa")
+
+
+def write_sam(sam: Sam, path: str | PathLike[str]) -> None:
+    """Writes a workbook (.xlsx) with totals and roles, or the bare matrix (.csv, .tsv)."""
+    save_sam(sam, Path(path), list(sam.origin.digests))
+
+
+def is_workbook(path: Path) -> bool:
+    if path.suffix.lower() not in (".xlsx", ".csv", ".tsv"):
+        raise InputError(f"{path}: tarazu writes .xlsx, .csv and .tsv. Give the file one of these endings.")
+    return path.suffix.lower() == ".xlsx"
+
+
+def save_sam(
+    sam: Sam, path: Path, inputs: Sequence[Path], more: Sequence[Section] = (), title: str = ""
+) -> None:
+    as_workbook = is_workbook(path)
+    with new_file(path, inputs) as draft:
+        if not as_workbook:
+            rows = (
+                [account, *(value or None for value in row.tolist())]
+                for account, row in zip(sam.accounts, sam.values)
+            )
+            write_csv(draft, [["", *sam.accounts], *rows])
+            return
+        with new_workbook(draft) as workbook:
+            sheet = workbook.sheet("SAM")
+            workbook.write(sheet, 0, 0, title or "Social accounting matrix: the column pays the row", "title")
+
+            def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
+                sheet.write_number(*at, float(sam.values[row, column]), style)
+
+            add_matrix(workbook, sheet, 2, sam.accounts, sam.values, np.argwhere(sam.values).tolist(), put)
+            _add_accounts(workbook, sam)
+            writer = SectionWriter(workbook)
+            for section in more:
+                writer.add(section)
+
+
+def add_matrix(
+    workbook: Workbook,
+    sheet: Any,
+    top: int,
+    names: Sequence[Phrase],
+    values: Floats,
+    cells: Sequence[Sequence[int]],
+    put: Callable[[int, int, tuple[int, int], Any], None],
+) -> None:
+    """Headings, cells, and formulas for totals and gaps, with their values saved for readers that do not calculate."""
+    count, receipts, payments = len(names), values.sum(axis=1), values.sum(axis=0)
+    decimals = max(1, usual_decimals(float(np.median(np.abs(values[values != 0])))))
+    plain, strong = workbook.style("plain", decimals), workbook.style("strong", decimals)
+    for column, heading in enumerate([None, *names, TOTAL, _GAP]):
+        workbook.write(sheet, top, column, heading, "header", align="center")
+    for row, column in cells:
+        put(row, column, (top + 1 + row, 1 + column), plain)
+    end = top + count + 1
+    workbook.write(sheet, end, 0, TOTAL, "strong")
+    for at, name in enumerate(names):
+        row, column = top + 1 + at, 1 + at
+        workbook.write(sheet, row, 0, name, "strong")
+        sheet.write_formula(
+            row, count + 1, f"=SUM({address(row, 1)}:{address(row, count)})", strong, receipts[at]
+        )
+        sheet.write_formula(
+            end, column, f"=SUM({address(top + 1, column)}:{address(end - 1, column)})", strong, payments[at]
+        )
+        gap = f"=ROUND({address(row, count + 1)}-{address(end, column)},{decimals + 3})"
+        sheet.write_formula(
+            row, count + 2, gap, strong, round(receipts[at] - payments[at], decimals + 3) + 0.0
+        )
+    too_wide = f"=ABS({address(top + 1, count + 2)})>{BALANCED_WITHIN:f}*ABS({address(top + 1, count + 1)})"
+    red = workbook.book.add_format({"bg_color": "#F8D0D0", "font_color": "#9C0006"})
+    sheet.conditional_format(
+        top + 1, count + 2, end - 1, count + 2, {"type": "formula", "criteria": too_wide, "format": red}
+    )
+    longest = max(len(workbook.say(name)) for name in names)
+    sheet.set_column(0, 0, min(max(longest + 3, 12), 45))
+    sheet.set_column(1, count + 2, max(14, len(f"{np.abs(receipts).max():,.{decimals}f}") + 3))
+    sheet.set_row(top, 15 * min(1 + longest // 14, 5) + 2)
+    sheet.freeze_panes(top + 1, 1)
+
+
+def _account_rows(sam: Sam) -> list[list[Entry]]:
+    labels = [sam.labels.get(account, Text("")) for account in sam.accounts]
+    return [
+        [account, role.value, label.en, label.fa] for (account, role), label in zip(sam.roles.items(), labels)
+    ]
+
+
+def _add_accounts(workbook: Workbook, sam: Sam) -> None:
+    sheet, rows = workbook.sheet("Accounts"), _account_rows(sam)
+    for row, entries in enumerate([_ACCOUNT_HEADINGS, *rows]):
+        for column, entry in enumerate(entries):
+            workbook.write(sheet, row, column, entry, "plain" if row else "header")
+    # A list typed into a validation may have 255 characters; the roles need more, so they get a column.
+    for row, entry in enumerate(["roles to choose from", *map(str, Role)]):
+        workbook.write(sheet, row, 6, entry, "note" if row else "strong")
+    sheet.data_validation(1, 1, len(rows), 1, {"validate": "list", "source": f"=$G$2:$G${len(Role) + 1}"})
+    for column, width in enumerate((24, 18, 36, 32, 3, 3, 22)):
+        sheet.set_column(column, column, width)
+    sheet.freeze_panes(1, 1)
+
+
+def save_roles(sam: Sam, path: Path, inputs: Sequence[Path]) -> None:
+    as_workbook = is_workbook(path)
+    with new_file(path, inputs) as draft:
+        if as_workbook:
+            with new_workbook(draft) as workbook:
+                _add_accounts(workbook, sam)
+        else:
+            write_csv(draft, [_ACCOUNT_HEADINGS, *_account_rows(sam)])
+
+
+def save_sections(sections: Sequence[Section], path: Path, inputs: Sequence[Path]) -> None:
+    """A workbook of all the sections, or a text file of the first one's first table."""
+    as_workbook = is_workbook(path)
+    with new_file(path, inputs) as draft:
+        if as_workbook:
+            with new_workbook(draft) as workbook:
+                writer = SectionWriter(workbook)
+                for section in sections:
+                    writer.add(section)
+        else:
+            table = next(item for item in sections[0].items if isinstance(item, Table))
+            rows = (
+                [cell.en if isinstance(cell, Text) else cell for cell in row]
+                for row in (table.columns, *table.rows)
+            )
+            write_csv(draft, rows)

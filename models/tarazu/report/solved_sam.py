@@ -1,0 +1,78 @@
+"""The solved SAM, for the scenario and the year that the reader picks from two lists."""
+
+from typing import Any
+
+import numpy as np
+
+from tarazu.report.sam_workbook import add_matrix
+from tarazu.report.styles import Workbook
+from tarazu.results import Findings
+from tarazu.tables.grid import address
+from tarazu.text import Text
+
+_MOST_NUMBERS = 100_000
+_FEWER_YEARS = Text(
+    "For other years, run: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
+    "برای سال‌های دیگر: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
+)
+
+
+def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
+    scenarios = [scenario for scenario in findings.scenarios.values() if "sam_cell" in scenario.series]
+    if not scenarios:
+        return
+    cells = scenarios[0].series["sam_cell"]
+    kept = np.arange(len(cells.periods))
+    if len(scenarios) * cells.values.size > _MOST_NUMBERS:
+        kept = np.unique(kept[[0, -1]])
+    values = np.concatenate([scenario.series["sam_cell"].like(cells)[kept] for scenario in scenarios]).T
+    in_use = np.flatnonzero(values.any(axis=1))
+    values, keys = values[in_use], [cells.keys[at] for at in in_use]
+    years = cells.periods[kept].tolist()
+    names = [f"{number}. {workbook.say(scenario.label)}" for number, scenario in enumerate(scenarios, 1)]
+
+    sheet = workbook.sheet(Text("Solved SAM", "ماتریس حل‌شده"))
+    store = workbook.sheet("SAM cells")
+    store.hide()
+    for row, entries in enumerate([names, years]):
+        for column, entry in enumerate(entries):
+            workbook.write(store, row, column, entry)
+    for row, numbers in enumerate(values.tolist(), 3):
+        for column, number in enumerate(numbers):
+            store.write_number(row, column, number)
+    lists = [
+        f"'{store.name}'!$A${row}:${address(0, len(items) - 1)[:-1]}${row}"
+        for row, items in ((1, names), (2, years))
+    ]
+    # The scenario's number is read from its name, where MATCH would take * and ? for wildcards.
+    chosen = f"=(VALUE(LEFT('{sheet.name}'!B2,FIND(\".\",'{sheet.name}'!B2)-1))-1)*{len(years)}+MATCH('{sheet.name}'!B3,{lists[1]},0)"
+    store.write_formula(2, 0, chosen, None, values.shape[1])
+
+    title = Text(
+        "The solved SAM, in {money}. Pick a scenario and a year.",
+        "ماتریس حل‌شده، به {money}. سناریو و سال را انتخاب کنید.",
+    )
+    workbook.write(sheet, 0, 0, title.format(money=findings.money), "heading")
+    sheet.merge_range(1, 1, 1, 3, "", workbook.style("input"))
+    for row, label, entry, source in (
+        (1, Text("Scenario", "سناریو"), names[-1], lists[0]),
+        (2, Text("Year", "سال"), years[-1], lists[1]),
+    ):
+        workbook.write(sheet, row, 0, label, "strong")
+        workbook.write(sheet, row, 1, entry, "input", align="start")
+        sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": "=" + source})
+    if len(kept) < len(cells.periods):
+        workbook.write(sheet, 3, 0, _FEWER_YEARS)
+
+    position = {account: at for at, account in enumerate(findings.accounts)}
+    row_of = {(position[row], position[column]): at for at, (row, column) in enumerate(keys)}
+    matrix = np.zeros((len(position), len(position)))
+    matrix[tuple(np.array(list(row_of)).T)] = values[:, -1]
+
+    def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
+        line = row_of[row, column] + 4
+        sheet.write_formula(
+            *at, f"=INDEX('{store.name}'!{line}:{line},'{store.name}'!A3)", style, matrix[row, column]
+        )
+
+    add_matrix(workbook, sheet, 4, list(findings.accounts.values()), matrix, list(row_of), put)

@@ -1,0 +1,139 @@
+"""Charts as SVG, so that a report is one small file with no scripts."""
+
+import math
+from collections.abc import Callable, Iterable
+from html import escape
+
+from tarazu.exhibits import Chart, Entry, format_number
+from tarazu.report.styles import COLOURS
+
+_WIDTH, _HEIGHT = 520, 300
+_DASHES = ("", "7 3", "2 3", "9 3 2 3")
+Words = Callable[[Entry], str]
+
+
+class _Axis:
+    """Round ticks that cover the values, and the place of a value between two pixel positions."""
+
+    def __init__(self, values: Iterable[float], start: float, end: float, tight: bool = False) -> None:
+        finite = [value for value in values if math.isfinite(value)] or [0.0]
+        low, high = min(finite), max(finite)
+        if high - low <= 1e-9 * max(abs(low), abs(high), 1e-3):
+            low, high = low - (margin := 0.1 * abs(low) if abs(low) > 1e-9 else 1), high + margin
+        power = 10.0 ** math.floor(math.log10((high - low) / 5))
+        step = next(size * power for size in (1, 2, 5, 10) if (high - low) / (size * power) <= 6)
+        step = max(step, 1) if tight else step
+        first, last = (
+            (math.ceil(low / step), math.floor(high / step))
+            if tight
+            else (math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9))
+        )
+        self.ticks = [number * step for number in range(first, last + 1)]
+        self.decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+        self._low, self._high = (low, high) if tight else (self.ticks[0], self.ticks[-1])
+        self.start, self.end = start, end
+
+    def __call__(self, value: float) -> float:
+        return round(self.start + (value - self._low) / (self._high - self._low) * (self.end - self.start), 1)
+
+    def label(self, tick: float) -> str:
+        return format_number(tick, self.decimals)
+
+
+def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
+    return f'<text x="{x}" y="{y}" text-anchor="{anchor}">{escape(text)}</text>'
+
+
+def _rule(x1: float, y1: float, x2: float, y2: float, is_zero: bool) -> str:
+    return f'<path d="M{x1} {y1}L{x2} {y2}" stroke="{"#8a94a3" if is_zero else "#e2e6ec"}"/>'
+
+
+def line_colour(chart: Chart, number: int) -> str:
+    return COLOURS[0 if chart.kind == "fan" else number % len(COLOURS)]
+
+
+def render_chart(chart: Chart, words: Words, digits: Callable[[str], str]) -> str:
+    """`words` puts an entry in the page's language, and `digits` a formatted number."""
+    height, parts = _bars(chart, words, digits) if chart.kind == "bar" else _curves(chart, words, digits)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" role="img" direction="ltr" '
+        f'font-size="12" fill="#374151" aria-label="{escape(words(chart.title))}">{"".join(parts)}</svg>'
+    )
+
+
+def _curves(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int, list[str]]:
+    up = _Axis((value for line in chart.lines for value in line.values), _HEIGHT - 42, 26)
+    left = 14 + 7 * max(len(up.label(tick)) for tick in up.ticks)
+    shared = [float(x) if isinstance(x, int | float) else float(at) for at, x in enumerate(chart.x)]
+    is_scatter = chart.kind == "scatter"
+    across = _Axis(
+        shared or [x for line in chart.lines for x in line.x], left, _WIDTH - 24, tight=not is_scatter
+    )
+    parts = [
+        _text(2, 12, words(chart.y_label), "start"),
+        _text((left + across.end) / 2, _HEIGHT - 6, words(chart.x_label)),
+    ]
+    for tick in up.ticks:
+        parts += [
+            _rule(left, up(tick), across.end, up(tick), tick == 0),
+            _text(left - 6, up(tick) + 4, digits(up.label(tick)), "end"),
+        ]
+    for tick in across.ticks:
+        parts.append(
+            _text(across(tick), up.start + 17, digits(across.label(tick) if is_scatter else f"{tick:.0f}"))
+        )
+    curves = [
+        [(across(x), up(y)) for x, y in zip(line.x or shared, line.values) if math.isfinite(y)]
+        for line in chart.lines
+    ]
+    middle = len(curves) // 2
+    for number, points in enumerate(curves):
+        colour = line_colour(chart, number)
+        if is_scatter:
+            parts += [
+                f'<circle cx="{x}" cy="{y}" r="4" fill="{colour}" fill-opacity=".8"/>' for x, y in points
+            ]
+        elif chart.kind == "fan" and number < middle:
+            parts.append(
+                f'<polygon points="{_points(points + curves[-1 - number][::-1])}" fill="{colour}" fill-opacity=".2"/>'
+            )
+        elif chart.kind != "fan" or number == middle:
+            dashes = "" if chart.kind == "fan" else dash_pattern(number)
+            parts.append(
+                f'<polyline points="{_points(points)}" fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes or "none"}"/>'
+            )
+    return _HEIGHT, parts
+
+
+def dash_pattern(number: int) -> str:
+    """Lines differ in more than colour, for print and for lines that lie on each other."""
+    return _DASHES[number % len(_DASHES)]
+
+
+def _points(points: list[tuple[float, float]]) -> str:
+    return " ".join(f"{x},{y}" for x, y in points)
+
+
+def _bars(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int, list[str]]:
+    names = [text if len(text := words(x)) <= 36 else text[:35] + "…" for x in chart.x]
+    thickness = max(5, 14 // len(chart.lines))
+    band = thickness * len(chart.lines) + 8
+    bottom = 6 + band * len(names)
+    left = 14 + 6.3 * max(map(len, names))
+    across = _Axis([0.0, *(value for line in chart.lines for value in line.values)], left, _WIDTH - 24)
+    parts = [_text((left + across.end) / 2, bottom + 34, words(chart.y_label))]
+    for tick in across.ticks:
+        parts += [
+            _rule(across(tick), 2, across(tick), bottom, tick == 0),
+            _text(across(tick), bottom + 16, digits(across.label(tick))),
+        ]
+    for row, name in enumerate(names):
+        top = 6 + band * row
+        parts.append(_text(left - 8, top + band / 2, name, "end"))
+        for number, line in enumerate(chart.lines):
+            if math.isfinite(value := line.values[row]):
+                start, end = sorted([across(0), across(value)])
+                parts.append(
+                    f'<rect x="{start}" y="{top + number * thickness}" width="{end - start:.1f}" height="{thickness}" fill="{line_colour(chart, number)}"/>'
+                )
+    return bottom + 40, parts

@@ -1,0 +1,41 @@
+"""Tables as plain text."""
+
+import shutil
+import textwrap
+
+from tarazu.exhibits import Table
+
+
+def render_table(table: Table, most_rows: int | None = None, fit: bool = True) -> str:
+    """With `fit`, columns that the terminal has no room for are left out, and that is said."""
+    rows = [[table.formatted(at, entry) for at, entry in enumerate(row)] for row in table.rows[:most_rows]]
+    headings = [table.formatted(0, heading) for heading in table.columns]
+    widths = [
+        max([min(len(heading), 10), *map(len, heading.split()), *(len(row[at]) for row in rows)])
+        for at, heading in enumerate(headings)
+    ]
+    room = max(shutil.get_terminal_size((120, 24)).columns, 100)
+    shown = (
+        max(2, sum(sum(widths[: count + 1]) + 2 * count < room for count in range(len(widths))))
+        if fit
+        else len(widths)
+    )
+    wrapped = [textwrap.wrap(heading, max(width, 1)) for heading, width in zip(headings[:shown], widths)]
+    height = max(map(len, wrapped))
+    header = list(zip(*([""] * (height - len(lines)) + lines for lines in wrapped)))
+    numeric = table.numeric_columns()
+    lines = [
+        "  ".join(
+            cell.rjust(width) if right else cell.ljust(width)
+            for cell, width, right in zip(row, widths[:shown], numeric)
+        ).rstrip()
+        for row in (*header, ["-" * width for width in widths], *rows)
+    ]
+    left_out = [
+        f"{count} more {what}"
+        for count, what in ((len(table.rows) - len(rows), "rows"), (len(widths) - shown, "columns"))
+        if count > 0
+    ]
+    footer = [f"... and {' and '.join(left_out)}"] if left_out else []
+    note = textwrap.wrap(table.formatted(0, table.note), room - 1)
+    return "\n".join([table.formatted(0, table.title), *lines, *footer, *note])

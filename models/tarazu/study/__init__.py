@@ -1,0 +1,1 @@
+"""Run files, scenarios, studies of many runs, and the folder of results."""

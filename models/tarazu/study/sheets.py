@@ -1,0 +1,119 @@
+"""Parameter tables and Scenarios sheets, as lines of assignments."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from tarazu.errors import InputError, Problems
+from tarazu.study.changes import Line
+from tarazu.tables.book import Book
+from tarazu.tables.grid import Fault, Percent
+from tarazu.tables.numbers import NumberStyle, is_dash, looks_numeric
+from tarazu.tables.records import Record, read_records
+from tarazu.text import fold, fold_word
+
+PARAMETER_SHEETS = ("Parameters", "پارامترها")
+SCENARIO_SHEETS = ("Scenarios", "سناریوها")
+SCENARIO_KEYS = ("compare_to", "label", "label_fa", "targets")
+
+_ASSIGNMENT = {"name": ("parameter", "variable", "shock", "نام", "پارامتر"), "value": ("مقدار",)}
+_INDEX = {"index": ("account", "اندیس", "حساب")}
+_TIMING = {"from": ("start", "از"), "to": ("end", "تا"), "phase_in": ()}
+
+
+@dataclass
+class Draft:
+    """A scenario as it was written."""
+
+    name: str
+    place: str
+    lines: list[Line] = field(default_factory=list)
+    keys: dict[str, Any] = field(default_factory=dict)
+
+
+def read_parameter_table(book: Book, problems: Problems) -> list[Line]:
+    """Here a percentage is a plain number: 4.2% is 0.042."""
+    records = read_records(
+        book,
+        PARAMETER_SHEETS,
+        _ASSIGNMENT,
+        _INDEX | {"source": ("منبع",), "note": ("یادداشت",), "unit": ("واحد",)},
+    )
+    style, lines = records.number_style("value"), []
+    for record in records:
+        with problems.gather():
+            if not record.text("name") and not record.text("value"):
+                continue
+            _require_whole_row(record)
+            value = _value(record, style)
+            source = record.text("source") or f"{book.name}, no source given"
+            lines.append(Line(_name(record), value, record.at("value"), source, record.text("note")))
+    return lines
+
+
+def _require_whole_row(record: Record) -> None:
+    """An unquoted comma in a number or an index pushes the rest of a CSV row to the right."""
+    grid, value = record.grid, record.columns["value"]
+    beside = grid.cell(record.row, value + 1)
+    if grid.sheet is None and looks_numeric(beside) and not is_dash(str(beside)):
+        header = next(
+            row
+            for row in reversed(grid.rows[: record.row])
+            if any(fold_word(str(c)) in ("value", "مقدار") for c in row)
+        )
+        if len(grid.rows[record.row]) > len(header):
+            raise InputError(
+                f"{record.at('value')}: this row has more cells than the headings. Put a value or an index that holds a comma in quotation marks."
+            )
+
+
+def _name(record: Record) -> str:
+    index = record.text("index")
+    if not record.text("name"):
+        raise InputError(f"{record.at('name')} is empty. Name the parameter.")
+    return f"{record.text('name')}[{index}]" if index and not is_dash(index) else record.text("name")
+
+
+def _value(record: Record, style: NumberStyle) -> float | str:
+    cell, text = record.cell("value"), record.text("value")
+    if not text or is_dash(text):
+        raise InputError(
+            f"{record.at('value')}: {record.text('name')} has no value. Type one, or delete the row."
+        )
+    if not looks_numeric(cell):
+        return text
+    if isinstance(number := style.read(cell, percent=True), Fault):
+        raise InputError(f"{record.at('value')} {number}")
+    return float(number)
+
+
+def read_scenario_table(book: Book, problems: Problems) -> list[Draft]:
+    """A row for each shock. A row without a scenario continues the one above."""
+    optional = _INDEX | _TIMING | dict.fromkeys(SCENARIO_KEYS[:3], ())
+    records = read_records(book, SCENARIO_SHEETS, {"scenario": ("سناریو",)} | _ASSIGNMENT, optional)
+    style, drafts, name = records.number_style("value"), dict[str, Draft](), ""
+    for record in records:
+        with problems.gather():
+            if not (name := record.text("scenario") or name):
+                raise InputError(f"{record.at('scenario')} is empty. Name the scenario.")
+            draft = drafts.setdefault(fold(name), Draft(name, record.at("scenario")))
+            draft.keys |= {key: record.text(key) for key in SCENARIO_KEYS[:3] if record.text(key)}
+            if record.text("name") in SCENARIO_KEYS[:3]:
+                draft.keys[record.text("name")] = record.text("value")
+            elif record.text("name") or record.text("value"):
+                _require_whole_row(record)
+                value: Any = _value(record, style)
+                if isinstance(record.cell("value"), Percent) or record.text("value").endswith(("%", "٪")):
+                    value = _percentage(record, value)
+                timing = {key: record.text(key) for key in _TIMING if record.text(key)}
+                draft.lines.append(
+                    Line(_name(record), timing | {"value": value} if timing else value, record.at("value"))
+                )
+    return list(drafts.values())
+
+
+def _percentage(record: Record, value: float | str) -> str | Percent:
+    """A signed percentage is a relative change. Excel drops the plus of +30%, which leaves its meaning open."""
+    if isinstance(value, str):
+        return value
+    signed = value < 0 or record.text("value").lstrip("'").startswith("+")
+    return f"{100 * value:+.12g}%" if signed else Percent(value)
