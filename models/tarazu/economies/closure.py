@@ -31,8 +31,7 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
     closure = Closure(unknown, np.full(unknown.shape, np.nan), [[] for _ in periods])
     for release in experiment.releases:
         with problems.gather():
-            parameter = economy.parameters.get(release.name)
-            name = parameter.in_model if parameter else release.name
+            name = economy.symbol(release.name)
             span, members = _find(system, name, release)
             at = [span.at.start + member for member in members]
             if not system.fixed[at].all():
@@ -40,7 +39,7 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
                     f"{release.place}: {spell(name, release.index)} is already free. Free a fixed value."
                 )
             if release.together and len(at) > 1:
-                by_points = name not in economy.quantities or economy.quantities[name].unit.by_difference
+                by_points = name not in economy.declared() or economy.declared()[name].unit.by_difference
                 for row in np.flatnonzero(release.during(periods)):
                     closure.ties[row].append(Tie(tuple(at), by_points))
             else:
@@ -50,8 +49,13 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
             span, members = _find(system, hold.name, hold)
             base = np.zeros((len(periods), len(members)))
             if hold.relative or hold.phase_in > 1:
-                series = baseline().series[hold.name]
-                base = np.array([series.of(*span.keys[member])[-len(periods) :] for member in members]).T
+                series = baseline().series.get(hold.name)
+                if series is None:
+                    raise InputError(
+                        f"{hold.place}: the comparison has no path for {hold.name}. Give the value itself."
+                    )
+                rows = [0] * len(periods) if hold.of_start else slice(-len(periods), None)
+                base = np.array([series.of(*span.keys[member])[rows] for member in members]).T
             block = np.ix_(hold.during(periods), [span.at.start + member for member in members])
             closure.held[block] = hold.applied(base, periods)
             unknown[block] = False
@@ -75,7 +79,7 @@ def refuse_shocks_to_unknowns(
     problems = Problems()
     for shock in experiment.shocks:
         parameter = economy.parameters.get(shock.name)
-        span = economy.system.spans.get(parameter.in_model if parameter else shock.name)
+        span = economy.system.spans.get(economy.symbol(shock.name))
         if span is not None and (
             parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())
         ):

@@ -16,7 +16,7 @@ YEAR = Text("Year", "سال")
 PERIOD = Text("Period", "دوره")
 UNIT = Text("Unit", "واحد")
 PERCENT = Text("%", "درصد")
-_BEFORE = Text("Old steady state", "وضعیت پایدار اولیه")
+OLD_STEADY_STATE = Text("Old steady state", "وضعیت پایدار اولیه")
 _CHANGE = Text("Change", "تغییر")
 _CHANGE_IN = Text("Change in", "نوع تغییر")
 _DIFFERENCE = Text("units", "مقداری")
@@ -50,7 +50,7 @@ def comparison_table(
     What is zero in every scenario is left out.
     """
     scenarios = in_order(findings)
-    columns: list[Phrase] = ["", UNIT, _CHANGE_IN, *([_BEFORE] if findings.against_start else [])]
+    columns: list[Phrase] = ["", UNIT, _CHANGE_IN, *([OLD_STEADY_STATE] if findings.against_start else [])]
     for scenario in scenarios:
         columns += (
             [scenario.label, _CHANGE] if scenario.compare_to or findings.against_start else [scenario.label]
@@ -124,7 +124,7 @@ def scenario_table(findings: Findings) -> Table:
             scenario.name,
             findings.scenarios[scenario.compare_to].label
             if scenario.compare_to
-            else _BEFORE
+            else OLD_STEADY_STATE
             if findings.against_start
             else None,
             "; ".join(scenario.changes),

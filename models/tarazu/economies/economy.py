@@ -62,6 +62,8 @@ class Economy(ABC):
     quantities: ClassVar[Mapping[str, Quantity]]
     headline: ClassVar[tuple[str, ...]]
     """The results that a study follows unless it is told otherwise."""
+    internal: ClassVar[tuple[str, ...]] = ()
+    """Given values that are worked out for the equations, and are not reported."""
     needs_sam: ClassVar[bool] = False
     """An economy with a SAM is compared with a base scenario; the others with their old steady state."""
 
@@ -114,14 +116,41 @@ class Economy(ABC):
         """Properties that take extra solves to test, for `tarazu verify`."""
         return []
 
+    @classmethod
+    def symbol(cls, name: str) -> str:
+        """The model's name for a parameter or a variable."""
+        return cls.parameters[name].in_model if name in cls.parameters else name
+
+    @classmethod
+    def declared(cls) -> dict[str, Quantity]:
+        """The results, and then the parameters, which are results too when they move."""
+        given = {
+            p.in_model: Quantity(p.label, p.unit)
+            for p in cls.parameters.values()
+            if p.in_model not in cls.quantities
+        }
+        return {**cls.quantities, **given}
+
+    def without_constants(self, series: dict[str, Series]) -> dict[str, Series]:
+        """Leaves out the parameters that never move, and the given values that only serve the equations."""
+        given = {name for name, span in self.system.spans.items() if self.system.fixed[span.at].all()}
+        return {
+            name: one
+            for name, one in series.items()
+            if name in self.quantities
+            or name not in given
+            or (name not in self.internal and np.ptp(one.values, axis=0).any())
+        }
+
     def translate(self) -> None:
         """Reads the Pyomo model, again if a script has changed it."""
         self.system = System(self.model)
         self.problems = ProblemCache(self.system)
 
-    def collect(self, path: Floats, periods: Ints) -> dict[str, Series]:
+    def collect(self, path: Floats, periods: Ints, reports: Floats | None = None) -> dict[str, Series]:
         """Every variable and named expression of the model, along a solved path."""
-        tables = ((self.system.spans, path), (self.system.report_spans, self.system.reports(path)))
+        reports = self.system.reports(path) if reports is None else reports
+        tables = ((self.system.spans, path), (self.system.report_spans, reports))
         return {
             name: Series(span.keys, periods, values[:, span.at])
             for spans, values in tables

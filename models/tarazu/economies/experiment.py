@@ -47,6 +47,8 @@ class Shock(Timed):
     values: tuple[float, ...] = ()
     relative: bool = False
     phase_in: int = 1
+    of_start: bool = False
+    """For a relative target: whether it is measured against the baseline's first period, not against its path."""
     underlying: bool = False
     """Whether later shocks are relative to what this one leaves."""
 
@@ -61,6 +63,8 @@ class Shock(Timed):
 
     def __str__(self) -> str:
         words = [f"{100 * value:+.10g}%" if self.relative else f"{value:.10g}" for value in self.values]
+        if self.relative and not any(self.values):
+            words = ["as at the start" if self.of_start else "as in the comparison"]
         phase = f", phased in over {self.phase_in} periods" if self.phase_in > 1 else ""
         when = " in the long run" if self.long_run else self._when()
         return f"{spell(self.name, self.index)} = {some(words, 4)}{when}{phase}"

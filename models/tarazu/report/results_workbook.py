@@ -13,7 +13,7 @@ from tarazu.report.styles import Workbook, new_workbook
 from tarazu.results import Findings, ScenarioResult
 from tarazu.text import Text, join
 
-_MOST_NUMBERS = 40_000
+_MOST_NUMBERS = 16_000
 _EVERY_PERIOD_UP_TO = 100
 _HEADINGS = (
     Text("Scenario", "سناریو"),
@@ -74,7 +74,7 @@ def _chosen_variables(findings: Findings, periods: Ints, columns: int) -> list[s
         for name, series in scenario.series.items():
             if series.keys and len(series.keys[0]) <= 1 and len(series.periods) == len(periods):
                 members[name] = members.get(name, 0) + len(series.keys)
-    declared = [name for name in findings.quantities if name in members]
+    declared = [name for name in findings.quantities if name in members and _says_something(findings, name)]
     chosen = [name for name in declared if members[name] <= len(findings.scenarios)]
     room = _MOST_NUMBERS / columns - sum(members[name] for name in chosen)
     for name in [name for name in declared if name not in chosen]:
@@ -82,6 +82,12 @@ def _chosen_variables(findings: Findings, periods: Ints, columns: int) -> list[s
         if room >= 0:
             chosen.append(name)
     return chosen
+
+
+def _says_something(findings: Findings, variable: str) -> bool:
+    """False for what is zero throughout, and for the gaps that the Checks sheet reports."""
+    paths = (s.series[variable].values for s in findings.scenarios.values() if variable in s.series)
+    return any(np.abs(values).max() > 1e-9 for values in paths)
 
 
 def _add_path_sheet(

@@ -10,7 +10,7 @@ from tarazu.text import Phrase, Text
 
 _WIDEST = 52
 _LINE_HEIGHT = 15
-_CHART_SIZE = (500, 340)
+_CHART_SIZE = (500, 335)
 
 
 class SectionWriter:
@@ -30,6 +30,7 @@ class SectionWriter:
         row = 0
         if title or not tables:
             book.write(sheet, 0, 0, title or section.title, "title")
+            sheet.set_row(0, 28)
             row = 1
         for table in tables:
             if table is tables[0]:
@@ -69,6 +70,7 @@ class SectionWriter:
         room = [*widths[:last], sum(widths[last:]) if spans else widths[last]]
         numeric = table.numeric_columns()
         book.write(sheet, row, 0, table.title, "heading")
+        sheet.set_row(row, 20)
         strong = set(table.strong_rows)
         for number, cells in enumerate([table.columns, *table.rows], -1):
             row += 1

@@ -8,8 +8,8 @@ from tarazu.solve.problem import Point, Problem
 from tarazu.solve.translate import Call
 
 IPOPT_OPTIONS: dict[str, object] = {
-    "tol": 1e-11,
-    "constr_viol_tol": 1e-11,
+    "tol": 1e-10,
+    "constr_viol_tol": 1e-10,
     "acceptable_iter": 0,
     "max_iter": 25,
     "nlp_scaling_method": "none",
@@ -20,8 +20,9 @@ IPOPT_OPTIONS: dict[str, object] = {
     "sb": "yes",
 }
 CAREFUL_OPTIONS: dict[str, object] = {"hessian_approximation": "limited-memory", "max_iter": 60}
+_AMD, _AMF, _PORD = 0, 2, 4
 _MUMPS_OPTIONS: dict[str, object] = {
-    "mumps_pivot_order": 2,
+    "mumps_pivot_order": _AMF,
     "mumps_mem_percent": 100,
     "mumps_scaling": 0,
     "mumps_permuting_scaling": 0,
@@ -42,6 +43,8 @@ class EmbeddedIpopt:
         self._careful = careful
         nlp, derivatives = _scaled_nlp(problem)
         options = IPOPT_OPTIONS | _MUMPS_OPTIONS | (CAREFUL_OPTIONS if careful else {})
+        if problem.is_path:
+            options["mumps_pivot_order"] = _PORD if problem.unknowns > 20_000 else _AMD
         silent = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
         lean = {"calc_lam_p": False, "no_nlp_grad": True}
         # An empty file name stops IPOPT from reading a stray ipopt.opt in the working folder.

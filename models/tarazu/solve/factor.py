@@ -7,12 +7,11 @@ from functools import lru_cache
 from importlib import import_module
 from typing import Any
 
-import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats
+from tarazu.solve.orderings import PeriodByPeriod, SparseLu
 from tarazu.solve.problem import Point, Problem
-from tarazu.solve.translate import Call
 
 SINGULAR_ABOVE = 1e11
 _TRUSTED_BELOW = 1e8
@@ -52,46 +51,23 @@ class Step:
         return self.growth < SINGULAR_ABOVE
 
 
-class Factoriser:
-    """CSparse's LU in an order that is found once. Where its pivots were poor, SuperLU decides."""
+def newton_step(problem: Problem, point: Point, residuals: Floats) -> Step:
+    """The move that would remove `residuals` if the equations were linear.
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        pattern, size = problem.pattern, problem.unknowns
-        shape = ca.Sparsity(size, size, pattern.starts.tolist(), pattern.rows.tolist())
-        _, rows, columns, *_ = shape.btf()
-        matched, _ = self._reordered(np.array(rows), np.array(columns))
-        fill_order = np.array((matched + matched.T).amd())
-        self._rows, self._columns = np.array(rows)[fill_order], np.array(columns)[fill_order]
-        shape, self._entry_order = self._reordered(self._rows, self._columns)
-        matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", size, 2)
-        self._solve = Call(ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")]))
-        self._is_worth_trying = not shape.is_singular()
-
-    def _reordered(self, rows: Any, columns: Any) -> tuple[ca.Sparsity, Any]:
-        pattern, size = self._problem.pattern, len(rows)
-        row, column = np.argsort(rows)[pattern.rows], np.argsort(columns)[pattern.columns]
-        order = np.argsort(column * size + row)
-        starts = np.searchsorted(column[order], np.arange(size + 1))
-        return ca.Sparsity(size, size, starts.tolist(), row[order].tolist()), order
-
-    def step(self, point: Point, residuals: Floats) -> Step:
-        """The move that would remove `residuals` if the equations were linear."""
-        pattern, size = self._problem.pattern, self._problem.unknowns
-        right = np.array([-residuals, probe(size)])
-        if self._is_worth_trying:
-            entries, solved = pattern.entries(point), np.full((2, size), np.nan)
-            with suppress(RuntimeError):
-                solved[:, self._columns] = self._solve(
-                    entries[self._entry_order], right[:, self._rows]
-                ).reshape(2, size)
-            growth = float(np.abs(solved[1]).max())
-            if growth < _TRUSTED_BELOW:
-                miss = np.bincount(pattern.rows, entries * solved[1, pattern.columns], size) - right[1]
-                if np.abs(miss).max() < 1e-3:
-                    return Step(solved[0], growth)
-        try:
-            solved = scipy("sparse.linalg").splu(sparse_jacobian(self._problem, point)).solve(right.T).T
-        except RuntimeError:
-            return Step(np.zeros(size), np.inf)
-        return Step(solved[0], float(np.abs(solved[1]).max()))
+    Where the quick method's pivots were poor, SuperLU decides.
+    """
+    method = PeriodByPeriod if problem.is_path else SparseLu
+    if method not in problem.tools:
+        problem.tools[method] = method(problem)
+    pattern, size = problem.pattern, problem.unknowns
+    entries, right = pattern.entries(point), np.array([-residuals, probe(size)])
+    with suppress(RuntimeError, np.linalg.LinAlgError):
+        move, probed = problem.tools[method](entries, right)
+        miss = np.bincount(pattern.rows, entries * probed[pattern.columns], size) - right[1]
+        if (growth := float(np.abs(probed).max())) < _TRUSTED_BELOW and np.abs(miss).max() < 1e-3:
+            return Step(move, growth)
+    try:
+        move, probed = scipy("sparse.linalg").splu(sparse_jacobian(problem, point)).solve(right.T).T
+    except RuntimeError:
+        return Step(np.zeros(size), np.inf)
+    return Step(move, float(np.abs(probed).max()))

@@ -8,7 +8,7 @@ import numpy as np
 from tarazu.arrays import Floats
 from tarazu.errors import InputError, SolveError
 from tarazu.solve import diagnosis, embedded
-from tarazu.solve.factor import Factoriser
+from tarazu.solve.factor import newton_step
 from tarazu.solve.problem import Point, Problem
 from tarazu.text import counted, suggest
 
@@ -19,8 +19,12 @@ TOLERANCE = 1e-9
 _SMALLEST_STRIDE = 1 / 512
 _MOST_STRIDES = 120
 _SMALL = 2000
-_NEWTON_STEPS = 15
+_NEWTON_STEPS = 20
 _NEAR = 1e-5
+"""IPOPT takes over from Newton's steps at this residual."""
+_FINAL = 1e-10
+_HUGE = 20_000
+"""Beyond this size, and in bulk, IPOPT's own step is most of the cost, so Newton's go on to `_FINAL`."""
 
 Ipopt = Callable[[Point, Floats], Floats]
 
@@ -41,7 +45,8 @@ class _Trial:
 class Solver:
     """Tries a direct solve, then a careful one, then continuation."""
 
-    def __init__(self, name: str = "embedded") -> None:
+    def __init__(self, name: str = "embedded", in_bulk: bool = False) -> None:
+        self.in_bulk = in_bulk
         self._backend: Callable[[Problem, bool], Ipopt]
         if name == "embedded":
             self._backend, self.version = embedded.EmbeddedIpopt, embedded.version()
@@ -79,7 +84,9 @@ class Solver:
         """Solves for equations that miss by `gaps`. A program is given the starting point as it is."""
         if self.name != "embedded":
             return self._finish(problem, start, planned, gaps)
-        near, is_regular = _approach(problem, start, planned, gaps)
+        near, is_regular = _approach(
+            problem, start, planned, gaps, _FINAL if self.in_bulk or problem.unknowns > _HUGE else _NEAR
+        )
         if _miss(near, gaps) <= _NEAR:
             trial = self._finish(problem, near, planned, gaps)
             stayed = np.abs(trial.point.values - near.values) <= 1e-3 * np.abs(near.step)
@@ -153,29 +160,25 @@ def require_square(problem: Problem) -> None:
         )
 
 
-def _factoriser(problem: Problem) -> Factoriser:
-    if Factoriser not in problem.tools:
-        problem.tools[Factoriser] = Factoriser(problem)
-    return problem.tools[Factoriser]
-
-
 def _require_regular(problem: Problem, point: Point) -> None:
-    if point.error < np.inf and not _factoriser(problem).step(point, point.residuals).is_regular:
+    if point.error < np.inf and not newton_step(problem, point, point.residuals).is_regular:
         lines = ["the equations are singular, so they have no unique solution."]
         raise SolveError("\n".join(lines + diagnosis.singularity(problem, point)))
 
 
-def _approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | float) -> tuple[Point, bool]:
+def _approach(
+    problem: Problem, point: Point, planned: Floats, gaps: Floats | float, near: float
+) -> tuple[Point, bool]:
     """Better starting values, by damped Newton steps, which cost a fraction of IPOPT's.
 
     Also says whether the Jacobian was found regular close to them.
     """
     close_and_regular = False
     for _ in range(_NEWTON_STEPS):
-        if not _NEAR < _miss(point, gaps) < np.inf:
+        if not near < _miss(point, gaps) < np.inf:
             break
         misses = point.residuals - gaps * point.row_scale
-        step = _factoriser(problem).step(point, misses)
+        step = newton_step(problem, point, misses)
         for length in (1, 0.5, 0.25, 0.1) if step.is_regular else ():
             trial = problem.at(problem.moved(point, length * step.move), planned)
             left = (trial.residuals / trial.row_scale - gaps) * point.row_scale

@@ -118,6 +118,15 @@ def _resolve_comparisons(run: Run, places: dict[str, str], problems: Problems) -
             )
 
 
+def note_idle_settings(run: Run) -> None:
+    idle = Text(
+        "{name} has no effect with this run's other settings.", "{name} با تنظیمات دیگر این اجرا اثری ندارد."
+    )
+    for name in dict.fromkeys(setting.name for setting in run.settings.given):
+        if not run.economy.uses(name, run.settings):
+            run.notes.append(idle.format(name=name))
+
+
 def note_overruled(run: Run, overrides: list[Line]) -> None:
     for name in dict.fromkeys(split_name(line.name)[0] for line in overrides):
         own = [

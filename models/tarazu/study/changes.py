@@ -255,7 +255,7 @@ class Interpreter:
         require_keys(table, ("hold", "at", "free", "long_run", *_TIMING))
         at, timing = table.get("at", "base"), {key: table.get(key) for key in _TIMING}
         hold = self.shock(
-            *self.variable(table["hold"]), timing | {"value": "+0%" if at == "base" else at}, place
+            *self.variable(table["hold"]), timing | {"value": "+0%" if at in ("base", "start") else at}, place
         )
         release = self.release(
             table["free"], timing, place, together=not self._member_by_member(hold, table["free"])
@@ -266,7 +266,7 @@ class Interpreter:
             raise InputError(
                 "long_run needs a model with a steady state, and neither to nor phase_in. Leave one out."
             )
-        return replace(hold, long_run=long_run), replace(release, long_run=long_run)
+        return replace(hold, long_run=long_run, of_start=at == "start"), replace(release, long_run=long_run)
 
     def _member_by_member(self, hold: Shock, instrument: str) -> bool:
         return ANY in hold.index and ANY in self.variable(instrument)[1]

@@ -12,7 +12,7 @@ from tarazu.sam.balance import balance_sam, close_small_gaps
 from tarazu.sam.check import TRANSPOSED
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.reading import read_book
-from tarazu.study.assembly import add_scenarios, apply_lines, note_overruled
+from tarazu.study.assembly import add_scenarios, apply_lines, note_idle_settings, note_overruled
 from tarazu.study.changes import Line, split_name
 from tarazu.study.runfile import SAM_KEYS, RunFile, read_run_file
 from tarazu.study.scenario import Run
@@ -62,6 +62,7 @@ def load_run(path: Path, overrides: Sequence[Line] = (), options: Mapping[str, A
     add_scenarios(run, drafts, problems)
     problems.raise_if_any()
     note_overruled(run, layers[-1])
+    note_idle_settings(run)
     return run
 
 

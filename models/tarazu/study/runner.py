@@ -35,9 +35,9 @@ def no_progress(done: float, total: int) -> None:
 class Runner:
     """Builds each structure of the model once, and remembers its latest solutions."""
 
-    def __init__(self, run: Run, solver: str = "embedded") -> None:
+    def __init__(self, run: Run, solver: str = "embedded", in_bulk: bool = False) -> None:
         self.run = run
-        self.solver = Solver(solver)
+        self.solver = Solver(solver, in_bulk)
         self._economies: dict[Hashable, Economy] = {}
         self._outcomes: dict[Hashable, Outcome] = {}
         self._on_progress: Callable[[float], None] = lambda share: None
@@ -156,7 +156,7 @@ class Runner:
             run.model,
             run.title,
             {},
-            dict(economy.quantities),
+            economy.declared(),
             _stated(run),
             labels,
             run.money,
@@ -205,11 +205,9 @@ def _stated(run: Run) -> list[Stated]:
 
 def instruments_section(findings: Findings, scenarios: Sequence[Scenario]) -> Section | None:
     """What the targets held, and what their instruments had to be."""
-    parameters = economy_named(findings.model).parameters
+    symbol = economy_named(findings.model).symbol
     names = [hold.name for scenario in scenarios for hold in scenario.holds]
-    names += [
-        parameters[r.name].in_model if r.name in parameters else r.name for s in scenarios for r in s.releases
-    ]
+    names += [symbol(release.name) for scenario in scenarios for release in scenario.releases]
     title = Text("Targets and instruments", "هدف‌ها و ابزارها")
     note = Text(
         "The last period. The Levels sheet has every period.", "دوره آخر. همه دوره‌ها در برگه سطوح آمده است."

@@ -188,7 +188,7 @@ class Cge(Economy):
             if span.keys:
                 solved[span.at] = outcome.series[name].values[-1]
         problem = self.problems.get(~self.system.fixed)
-        return homogeneity_checks(self.solver, problem, solved, QUANTITIES)
+        return homogeneity_checks(self.solver, problem, solved, self.declared())
 
 
 ECONOMY = Cge

@@ -1,6 +1,5 @@
 """The CGE's results, with their labels and units."""
 
-from tarazu.economies.cge.parameters import PARAMETERS
 from tarazu.measures import (
     BALANCE,
     FOREIGN,
@@ -10,7 +9,6 @@ from tarazu.measures import (
     REAL_BALANCE,
     VALUE,
     VOLUME,
-    Quantity,
     quantities,
 )
 
@@ -145,5 +143,4 @@ QUANTITIES = (
         home_marginal_share=("Marginal budget share, home-made", "سهم نهایی خودمصرفی"),
         walras_gap=("Gap in the market that is not imposed", "شکاف بازار تحمیل‌نشده"),
     )
-    | {name: Quantity(parameter.label, parameter.unit) for name, parameter in PARAMETERS.items()}
 )

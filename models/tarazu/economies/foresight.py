@@ -1,0 +1,162 @@
+"""Economies under perfect foresight: an old steady state, a new one, and the path between them.
+
+Period 0 is the old steady state, and one past the horizon the new. All that a scenario will change
+becomes known at the start of period 1.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from tarazu.arrays import Floats, Ints
+from tarazu.economies.closure import Closure, close, refuse_shocks_to_unknowns, require_instruments_in_range
+from tarazu.economies.economy import (
+    IDENTITY_TOLERANCE,
+    RESIDUALS,
+    WALRAS,
+    Baseline,
+    Economy,
+    Outcome,
+    largest,
+)
+from tarazu.economies.experiment import Experiment
+from tarazu.economies.parameters import Settings
+from tarazu.errors import InputError, SolveError
+from tarazu.measures import Check, Series
+from tarazu.solve.paths import SETTLED_WITHIN, distance_from_rest, solve_path
+from tarazu.solve.solver import TOLERANCE, Solution
+from tarazu.text import Phrase, Text
+
+_TOO_SHORT = Text(
+    "The horizon is too short: in period {last}, {variable} is still {gap}% from its new steady state. Raise periods.",
+    "افق کوتاه است: در دوره {last}، متغیر {variable} هنوز {gap} درصد با وضعیت پایدار جدید فاصله دارد. periods را افزایش دهید.",
+)
+_STAYS_PUT = Text("With no reform, the economy stays put", "بدون اصلاحات، اقتصاد در جای خود می‌ماند")
+
+
+class Foresight(Economy):
+    """The model needs the expression `walras_gap`."""
+
+    not_instruments: ClassVar[tuple[str, ...]] = ()
+    """Parameters from which other given values are worked out beforehand."""
+
+    @classmethod
+    def periods(cls, settings: Settings) -> Ints:
+        return np.arange(1, int(settings.number("periods")) + 1)
+
+    def translate(self) -> None:
+        super().translate()
+        self._old: tuple[bytes, Solution] | None = None
+
+    @abstractmethod
+    def find_steady_state(self, given: Floats) -> Solution:
+        """The steady state for one row of given values, with no help from the user."""
+
+    def derive(self, plan: Floats, experiment: Experiment) -> None:
+        """Fills in the given values that follow from the parameters."""
+
+    def inherit(self, plan: Floats, experiment: Experiment) -> None:
+        """Sets what the old steady state, in row 0, hands to later periods."""
+
+    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
+        """Further results, checks and notes."""
+        return Outcome({}, [])
+
+    def plan(self, experiment: Experiment) -> Floats:
+        """The given values, in periods 0 to one past the horizon."""
+        periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
+        plan = np.tile(self.system.start, (len(periods) + 1, 1))
+        in_model = {parameter.in_model: name for name, parameter in self.parameters.items()}
+        for symbol, span in self.system.spans.items():
+            name = in_model.get(symbol, symbol)
+            if symbol in in_model and self.system.fixed[span.at].all():
+                plan[:, span.at] = experiment.settings.numbers(name, span.keys)
+            if experiment.shocks_to(name) and self.system.fixed[span.at].all():
+                plan[1:, span.at] = experiment.path(name, periods, span.keys, plan[1:, span.at])
+        self.derive(plan, experiment)
+        return plan
+
+    def simulate(self, experiment: Experiment, baseline: Baseline, skip_at_rest: bool = True) -> Outcome:
+        periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
+        closure = self._close(experiment, periods, baseline)
+        plan = self.plan(experiment)
+        with _during("the old steady state"):
+            if self._old is None or self._old[0] != plan[0].tobytes():
+                self._old = plan[0].tobytes(), self.find_steady_state(plan[0])
+        old = self._old[1]
+        self.on_progress(0.2)
+        plan[:] = np.where(self.system.fixed, plan, old.values)
+        self.inherit(plan, experiment)
+        plan[1:] = closure.with_targets(plan[1:])
+        if skip_at_rest and not experiment.holds and not experiment.releases and (plan == old.values).all():
+            return self._outcome(experiment, plan, old.values, old.residual)
+        with _during("the new steady state"):
+            new = self.solver.solve(
+                self.problems.get(closure.unknown[-1], closure.ties[-1]), plan[-1], old.values
+            )
+        plan[-1] = new.values
+        for release in [release for release in experiment.releases if release.long_run]:
+            span = self.system.spans[self.symbol(release.name)]
+            at = [span.at.start + member for member in release.members(span.keys)]
+            plan[release.start or 1 :, at] = new.values[at]
+        unknown = np.vstack([closure.unknown[:1], closure.unknown])
+        with _during("the path"):
+            solved = solve_path(self.solver, self.problems, plan, unknown, [[], *closure.ties], old.values)
+        path = solved.values.copy()
+        require_instruments_in_range(self, experiment, path)
+        return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual))
+
+    def _close(self, experiment: Experiment, periods: Ints, baseline: Baseline) -> Closure:
+        for release in experiment.releases:
+            if release.name in self.not_instruments:
+                raise InputError(
+                    f"{release.place}: {release.name} must be known in advance, so it cannot adjust. Free another value."
+                )
+        last = int(periods[-1])
+        holds = tuple(replace(hold, start=last) if hold.long_run else hold for hold in experiment.holds)
+        releases = tuple(replace(one, start=last) if one.long_run else one for one in experiment.releases)
+        closure = close(self, replace(experiment, holds=holds, releases=releases), periods, baseline)
+        refuse_shocks_to_unknowns(self, experiment, closure, periods)
+        return closure
+
+    def _outcome(self, experiment: Experiment, path: Floats, old: Floats, residual: float) -> Outcome:
+        periods = np.arange(len(path))
+        reports = self.system.reports(path)
+        path[0] = old
+        # The two steady states are their own past and future.
+        reports[[0, -1]] = [self.system.reports(path[at][None])[0] for at in (0, -1)]
+        series = self.collect(path, periods, reports)
+        extras = self.extras(path, series, experiment)
+        checks = [
+            Check(RESIDUALS, residual, TOLERANCE),
+            Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
+        ]
+        notes: list[Phrase] = []
+        distance, variable = distance_from_rest(self.system, path, ~self.system.fixed)
+        if distance > SETTLED_WITHIN:
+            notes.append(
+                _TOO_SHORT.format(last=len(path) - 2, variable=variable, gap=f"{100 * distance:.2g}")
+            )
+        return Outcome(
+            self.without_constants(series) | extras.series, checks + extras.checks, notes + extras.notes
+        ).verified()
+
+    def without_reform(self, experiment: Experiment) -> Experiment:
+        return Experiment(experiment.settings)
+
+    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+        still = self.simulate(self.without_reform(experiment), lambda: outcome, skip_at_rest=False).series
+        drift = max(largest((s.values - s.values[0]) / max(largest(s.values), 1)) for s in still.values())
+        return [Check(_STAYS_PUT, drift, IDENTITY_TOLERANCE)]
+
+
+@contextmanager
+def _during(stage: str) -> Iterator[None]:
+    try:
+        yield
+    except SolveError as error:
+        raise SolveError(f"{stage}: {error}") from None

@@ -1,0 +1,1 @@
+"""Overlapping generations with a pension scheme, in the tradition of Auerbach and Kotlikoff."""

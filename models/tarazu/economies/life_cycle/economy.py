@@ -1,0 +1,158 @@
+"""The life-cycle economy: demography and pension rights around the cohort model."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.economies.economy import IDENTITY_TOLERANCE, Baseline, Outcome, largest
+from tarazu.economies.experiment import Experiment
+from tarazu.economies.foresight import Foresight
+from tarazu.economies.life_cycle import cohorts
+from tarazu.economies.life_cycle.model import ages_of, build_model
+from tarazu.economies.life_cycle.parameters import PARAMETERS
+from tarazu.economies.life_cycle.presentation import present
+from tarazu.economies.life_cycle.quantities import QUANTITIES
+from tarazu.economies.life_cycle.start import starting_values
+from tarazu.economies.life_cycle.welfare import gains_by_birth
+from tarazu.economies.parameters import Setting, Settings
+from tarazu.errors import InputError, SolveError
+from tarazu.exhibits import Section
+from tarazu.measures import Check, Series
+from tarazu.results import Findings
+from tarazu.sam.matrix import Sam
+from tarazu.solve.solver import Solution, Solver
+from tarazu.text import Text
+
+_PENSIONS = Text("The pension budget balances", "بودجه نظام بازنشستگی تراز است")
+_USED_UNDER = {
+    "intertemporal_elasticity": ("preferences", "ces"),
+    "leisure_elasticity": ("preferences", "ces"),
+    "risk_aversion": ("preferences", "cobb-douglas"),
+    "consumption_floor": ("preferences", "cobb-douglas"),
+    "contribution_rate": ("pension_closure", "fixed-contribution"),
+    "replacement_rate": ("pension_closure", "fixed-benefit"),
+}
+
+
+class LifeCycle(Foresight):
+    name = "life-cycle"
+    title = Text("Life-cycle pension economy", "اقتصاد چرخه زندگی با نظام بازنشستگی")
+    parameters = PARAMETERS
+    quantities = QUANTITIES
+    headline = ("capital", "output", "interest_rate", "contribution_rate")
+    internal = ("heads", "weight", "works", "legacy_pension", "growth", "workers", "retirees")
+    not_instruments = ("funded_share",)
+
+    def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
+        super().__init__(sam, experiment, solver)
+        self.model = build_model(experiment.settings, int(self._careers(experiment).max()))
+        self.translate()
+
+    @classmethod
+    def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
+        return {"age": [str(age) for age in ages_of(settings)]}
+
+    @classmethod
+    def uses(cls, name: str, settings: Settings) -> bool:
+        return name not in _USED_UNDER or settings.word(_USED_UNDER[name][0]) == _USED_UNDER[name][1]
+
+    @classmethod
+    def structure(cls, experiment: Experiment) -> Hashable:
+        settings = experiment.settings.signature("cohorts", "first_age", "preferences", "pension_closure")
+        return settings, cls._careers(experiment).max()
+
+    @classmethod
+    def present(cls, findings: Findings) -> list[Section]:
+        return present(findings)
+
+    @classmethod
+    def _over_time(cls, experiment: Experiment, name: str) -> Floats:
+        periods = np.arange(1, len(cls.periods(experiment.settings)) + 2)
+        return np.concatenate([[experiment.settings.number(name)], experiment.path(name, periods)[:, 0]])
+
+    @classmethod
+    def _careers(cls, experiment: Experiment) -> Floats:
+        careers, lives = cls._over_time(experiment, "working_years"), experiment.settings.number("cohorts")
+        if careers.max() >= lives:
+            raise InputError(
+                f"working_years is {careers.max():g}, which leaves no retirement in a life of {lives:g} periods. Lower it, or raise cohorts."
+            )
+        return careers
+
+    def find_steady_state(self, given: Floats) -> Solution:
+        failures = []
+        for start in starting_values(self.system, given):
+            try:
+                return self.solver.solve(self.problems.get(~self.system.fixed), start)
+            except SolveError as error:
+                failures.append(error)
+        raise failures[0]
+
+    def derive(self, plan: Floats, experiment: Experiment) -> None:
+        count = len(ages_of(experiment.settings))
+        births, progress = (
+            self._over_time(experiment, f"{name}_growth") for name in ("population", "productivity")
+        )
+        heads = cohorts.relative_sizes(births, count)
+        if experiment.settings.word("population") == "per-head":
+            heads /= heads[0].sum()
+        works = cohorts.at_work(self._careers(experiment), count)
+        derived = {
+            "heads": heads,
+            "weight": heads * cohorts.relative_sizes(progress, count),
+            "works": works,
+            "growth": (1 + births) * (1 + progress),
+            "workers": (heads * works).sum(axis=1),
+            "retirees": (heads * (1 - works)).sum(axis=1),
+            "legacy_pension": np.zeros_like(heads),
+        }
+        for name, values in derived.items():
+            plan[:, self.system.spans[name].at] = values.reshape(len(plan), -1)
+
+    def _of(self, path: Floats, name: str) -> Floats:
+        return path[..., self.system.spans[name].at]
+
+    def inherit(self, plan: Floats, experiment: Experiment) -> None:
+        def old(name: str) -> Floats:
+            return self._of(plan[0], name)
+
+        per_head = (
+            old("contribution_rate") * (1 - old("income_tax")) * old("wage") * old("labour") / old("retirees")
+        )
+        rights = cohorts.unfunded_rights(self._of(plan, "works"), self._of(plan, "funded_share")[:, 0])
+        honoured = experiment.settings.number("rights_honoured")
+        self._of(plan, "legacy_pension")[:] = honoured * rights * per_head * old("heads") / old("weight")
+        old("closing_assets")[:] *= experiment.settings.number("initial_assets")
+
+    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
+        def of(name: str) -> Floats:
+            return self._of(path, name)
+
+        by_age = series["consumption"]
+        hours, earnings = np.zeros((2, *by_age.values.shape))
+        hours[:, : of("hours").shape[1]] = of("hours")
+        earnings[:, : of("hours").shape[1]] = (
+            (1 - of("income_tax")) * of("wage") * of("wage_profile") * of("hours")
+        )
+        net_return = (of("interest_rate") * (1 - of("income_tax")))[:, 0]
+        paid_in = of("funded_share") * of("contribution_rate") * earnings
+        account = cohorts.accounts(
+            paid_in, net_return, of("works"), experiment.settings.number("initial_assets")
+        )
+        results = {
+            "hours": replace(by_age, values=hours),
+            "working_years": replace(series["wage"], values=of("works").sum(axis=1, keepdims=True)),
+            "account": replace(by_age, values=account),
+        }
+        return Outcome(results, [Check(_PENSIONS, largest(series["pension_gap"].values), IDENTITY_TOLERANCE)])
+
+    def without_reform(self, experiment: Experiment) -> Experiment:
+        return Experiment(experiment.settings.with_more([Setting("initial_assets", (), 1.0)]))
+
+    def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
+        return {"welfare_gain": gains_by_birth(outcome.series, baseline().series, experiment.settings)}
+
+
+ECONOMY = LifeCycle

@@ -1,0 +1,125 @@
+"""Profiles by age, paths of the totals, one cohort's life, and the gain by cohort."""
+
+import numpy as np
+
+from tarazu.economies.comparison import (
+    MOST_LINES,
+    OLD_STEADY_STATE,
+    PERCENT,
+    SUMMARY,
+    comparison_table,
+    path_chart,
+    scenario_table,
+)
+from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.results import Findings, ScenarioResult
+from tarazu.text import Phrase, Text, join
+
+_TOTALS = (
+    "capital labour output total_consumption capital_per_effective_worker wage interest_rate mean_hours "
+    "contribution_rate replacement_rate pension income_tax dependency_ratio working_years"
+).split()
+_PROFILES = ("assets", "hours", "consumption")
+_AGE = Text("Age, in periods", "سن، بر حسب دوره")
+_BIRTH = Text("Period of birth", "دوره تولد")
+
+
+def present(findings: Findings) -> list[Section]:
+    scenarios = list(findings.scenarios.values())[: MOST_LINES - 1]
+    timing = Text(
+        "Period 0 is the old steady state. Every change, even a later one, becomes known at the start of period 1.",
+        "دوره 0 وضعیت پایدار اولیه است. همه تغییرها، حتی تغییرهای دیرتر، در آغاز دوره 1 اعلام می‌شوند.",
+    )
+    summary = comparison_table(findings, Text("The new steady states", "وضعیت‌های پایدار جدید"), _TOTALS)
+    moving = [name for name in _TOTALS if any(np.ptp(s.path(name)) > 1e-9 for s in scenarios)] or ["capital"]
+    return [
+        Section(SUMMARY, [summary, scenario_table(findings)], [timing]),
+        _gains(findings, scenarios),
+        Section(
+            Text("Transition", "مسیر گذار"),
+            [path_chart(findings, name, _while_moving(scenarios)) for name in moving],
+        ),
+        _profiles(findings, scenarios),
+        _one_life(findings, scenarios),
+    ]
+
+
+def _while_moving(scenarios: list[ScenarioResult]) -> slice:
+    """Up to a little after capital has come within 1% of the end of its way."""
+    paths = np.array([scenario.path("capital") for scenario in scenarios])
+    distance = np.abs(paths - paths[:, -1:])
+    far = np.flatnonzero((distance > 0.01 * distance.max() + 1e-12).any(axis=0))
+    return slice(0, min(int(1.2 * far.max(initial=8)) + 2, paths.shape[1] - 1))
+
+
+def _ages(scenario: ScenarioResult) -> list[Entry]:
+    return [int(age) for (age,) in scenario.series["consumption"].keys]
+
+
+def _profiles(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
+    charts = []
+    for name in _PROFILES:
+        lines = [Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist())]
+        lines += [Line(scenario.label, scenario.series[name].values[-1].tolist()) for scenario in scenarios]
+        charts.append(
+            Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name))
+        )
+    words = Text(
+        "The old steady state, and each scenario's new one.",
+        "وضعیت پایدار اولیه و وضعیت پایدار جدید هر سناریو.",
+    )
+    return Section(Text("Profiles by age", "نیمرخ سنی"), [*charts], [words])
+
+
+def _one_life(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
+    ages = np.arange(len(_ages(scenarios[0])))
+    settings = scenarios[0].settings
+    born = int(settings.get("cohort_shown", 1 - int(settings["working_years"]) // 2))
+    charts = []
+    for name in _PROFILES:
+        lines = [Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist())]
+        for scenario in scenarios:
+            values = scenario.series[name].values
+            lines.append(
+                Line(scenario.label, values[np.clip(born + ages, 0, len(values) - 1), ages].tolist())
+            )
+        charts.append(
+            Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name))
+        )
+    words = Text(
+        "The cohort born in period {born}. For another, run with --set cohort_shown=PERIOD.",
+        "نسل متولد دوره ({born}). برای نسل دیگر، پارامتر cohort_shown را تغییر دهید.",
+    )
+    return Section(Text("One cohort's life", "زندگی یک نسل"), [*charts], [words.format(born=born)])
+
+
+def _gains(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
+    births = [int(birth) for (birth,) in scenarios[0].series["welfare_gain"].keys]
+    gains = 100 * np.array([scenario.series["welfare_gain"].values[0] for scenario in scenarios])
+    lives = len(_ages(scenarios[0]))
+    shown = min(len(births), lives + _while_moving(scenarios).stop)
+    title = Text(
+        "Gain, as a share of consumption for the rest of life", "سود رفاهی، معادل سهمی از مصرف باقی عمر"
+    )
+    lines = [Line(scenario.label, gain[:shown].tolist()) for scenario, gain in zip(scenarios, gains)]
+    first_age = int(scenarios[0].settings["first_age"])
+    picked = [*range(0, min(2 * lives, len(births) - 1), max(1, lives // 9)), len(births) - 1]
+    rows: list[list[Entry]] = [
+        [births[at], first_age + 1 - births[at] if births[at] <= 1 else None, *gains[:, at].tolist()]
+        for at in picked
+    ]
+    rows[-1][0] = Text("Long run", "بلندمدت")
+    columns: list[Phrase] = [
+        _BIRTH,
+        Text("Age in period 1", "سن در دوره 1"),
+        *(join([s.label, PERCENT], ", ") for s in scenarios),
+    ]
+    note = Text(
+        "Each scenario is set against what it is compared with. A loss is negative.",
+        "هر سناریو با مبنای مقایسه خود سنجیده شده است. زیان با عدد منفی نشان داده می‌شود.",
+    )
+    table = Table(title, columns, rows, note, [None, None] + [CHANGE] * len(scenarios))
+    return Section(
+        Text("Winners and losers", "برندگان و بازندگان"),
+        [Chart(title, "line", list(births[:shown]), lines, _BIRTH, PERCENT), table],
+    )

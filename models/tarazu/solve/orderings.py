@@ -1,0 +1,95 @@
+"""Two quick ways to solve with a Jacobian, each set up once for a problem's pattern.
+
+Neither pivots freely, so the caller checks what they return.
+"""
+
+import casadi as ca
+import numpy as np
+
+from tarazu.arrays import Floats, Ints
+from tarazu.solve.problem import Problem
+from tarazu.solve.translate import Call
+
+
+class SparseLu:
+    """CSparse's LU, with the unknowns matched to equations and ordered for little fill."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._pattern, size = problem.pattern, problem.unknowns
+        natural, _ = self._reordered(np.arange(size), np.arange(size))
+        rows, columns = (np.array(order) for order in natural.btf()[1:3])
+        matched, _ = self._reordered(rows, columns)
+        order = np.array((matched + matched.T).amd())
+        self._rows, self._columns = rows[order], columns[order]
+        shape, self._entry_order = self._reordered(self._rows, self._columns)
+        matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", size, 2)
+        self._solve = (
+            None
+            if shape.is_singular()
+            else Call(ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")]))
+        )
+
+    def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
+        size = len(rows)
+        row, column = np.argsort(rows)[self._pattern.rows], np.argsort(columns)[self._pattern.columns]
+        order = np.argsort(column * size + row)
+        starts = np.searchsorted(column[order], np.arange(size + 1))
+        return ca.Sparsity(size, size, starts.tolist(), row[order].tolist()), order
+
+    def __call__(self, entries: Floats, right: Floats) -> Floats:
+        """Solves for each of the two rows of `right`."""
+        if self._solve is None:
+            raise np.linalg.LinAlgError
+        solved = np.empty_like(right)
+        solved[:, self._columns] = self._solve(entries[self._entry_order], right[:, self._rows]).reshape(
+            right.shape
+        )
+        return solved
+
+
+class PeriodByPeriod:
+    """A path's Jacobian is block-tridiagonal. A sweep from the end gives each period in terms of the one
+    before, and a sweep from the start solves. Time and memory grow in step with the horizon.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        pattern, size = problem.pattern, problem.system.equations.size
+        positions = np.flatnonzero(problem.column >= 0)
+        period = np.empty(problem.unknowns, dtype=np.int64)
+        period[problem.column[positions]] = positions // problem.system.size - 1
+        self._is_banded = bool((np.bincount(period, minlength=problem.copies) == size).all())
+        self._columns = np.argsort(period, kind="stable")
+        own = np.argsort(self._columns)[pattern.columns] % size
+        row_period, row = np.divmod(pattern.rows, size)
+        shift = period[pattern.columns] - row_period
+        self._lagged, self._led = (np.unique(own[shift == step]) for step in (-1, 1))
+        # A period's block is stored by columns: its own, the lagged, two right-hand sides, and the led.
+        self._led_at = size + len(self._lagged) + 2
+        lagged, led = np.searchsorted(self._lagged, own), np.searchsorted(self._led, own)
+        column = np.select([shift < 0, shift > 0], [size + lagged, self._led_at + led], own)
+        self._entry_order = np.argsort(row_period, kind="stable")
+        self._places = (column * size + row)[self._entry_order]
+        self._starts = np.searchsorted(row_period[self._entry_order], np.arange(problem.copies + 1))
+
+    def __call__(self, entries: Floats, right: Floats) -> Floats:
+        if not self._is_banded:
+            raise np.linalg.LinAlgError
+        entries, periods, led_at = entries[self._entry_order], len(self._starts) - 1, self._led_at
+        sides = right.reshape(2, periods, -1)
+        size, lagged = sides.shape[2], len(self._lagged)
+        rules = np.empty((periods, size, lagged + 2))
+        for t in reversed(range(periods)):
+            own = slice(self._starts[t], self._starts[t + 1])
+            block = np.zeros((led_at + len(self._led), size))
+            block.ravel()[self._places[own]] = entries[own]
+            block[led_at - 2 : led_at] = sides[:, t]
+            if t < periods - 1:
+                foreseen = rules[t + 1, self._led].T @ block[led_at:]
+                block[self._lagged] -= foreseen[:lagged]
+                block[led_at - 2 : led_at] -= foreseen[lagged:]
+            rules[t] = np.linalg.solve(block[:size].T, block[size:led_at].T)
+        for t in range(1, periods):
+            rules[t, :, lagged:] -= rules[t, :, :lagged] @ rules[t - 1, self._lagged, lagged:]
+        solved = np.empty_like(right)
+        solved[:, self._columns] = rules[:, :, lagged:].reshape(-1, 2).T
+        return solved

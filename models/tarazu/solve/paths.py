@@ -1,0 +1,49 @@
+"""Perfect-foresight paths, for any system whose equations have lags and leads.
+
+A steady state needs nothing of its own: in a `Problem` of one period, lags and leads are the variable itself.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats
+from tarazu.solve.problem import ProblemCache, Tie
+from tarazu.solve.solver import Solution, Solver
+from tarazu.solve.system import System
+
+SETTLED_WITHIN = 2.5e-4
+
+
+def solve_path(
+    solver: Solver,
+    problems: ProblemCache,
+    planned: Floats,
+    unknown: Flags,
+    ties: Sequence[Sequence[Tie]],
+    at_rest: Floats,
+) -> Solution:
+    """Solves periods 1 to T at once. Row 0 of `planned` is the past, and its last row the final steady state.
+
+    `at_rest` is a steady state; continuation moves the past, the future and the shocks away from it together.
+    """
+    inner = unknown.copy()
+    inner[[0, -1]] = False
+    size = planned.shape[1]
+    stacked = [
+        Tie(tuple(period * size + at for at in tie.positions), tie.by_points)
+        for period in range(1, len(planned) - 1)
+        for tie in ties[period]
+    ]
+    start = np.where(inner, planned[-1], planned)
+    return solver.solve(problems.get(inner, stacked), start, np.broadcast_to(at_rest, planned.shape))
+
+
+def distance_from_rest(system: System, path: Floats, unknown: Flags) -> tuple[float, str]:
+    """How far the last period is from the final steady state, and in which variable."""
+    size = np.maximum(np.abs(path).max(axis=0), system.least_size)
+    # The members of one variable, such as assets by age, are measured against the largest of them.
+    for span in system.spans.values():
+        size[span.at] = size[span.at].max(initial=0)
+    distance = np.abs(path[-2] - path[-1]) / size * unknown
+    return float(distance.max()), system.variable_name(int(distance.argmax()))
