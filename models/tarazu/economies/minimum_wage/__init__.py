@@ -1,0 +1,1 @@
+"""A log-linear New Keynesian oil exporter with an indexed minimum wage."""

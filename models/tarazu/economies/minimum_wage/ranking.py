@@ -1,0 +1,106 @@
+"""Which scenario's rules give the least volatility, and how far that depends on the sizes of the shocks."""
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.economies.comparison import SCENARIO
+from tarazu.economies.minimum_wage.parameters import SHOCKS
+from tarazu.exhibits import Entry, Table
+from tarazu.results import Findings, ScenarioResult
+from tarazu.text import Phrase, Text, join
+
+_JUDGED = ("output", "inflation", "employment")
+_DRAWS, _SPREAD = 2000, 3
+
+
+def ranking_tables(findings: Findings) -> list[Table]:
+    """None unless the scenarios differ in volatility."""
+    scenarios = list(findings.scenarios.values())
+    spread = np.array(
+        [[scenario.path("standard_deviation", name)[0] for name in _JUDGED] for scenario in scenarios]
+    )
+    if not np.ptp(spread, axis=0).any():
+        return []
+    # Variances by scenario, variable and shock. They add up, so other shock sizes only reweight them.
+    shares = np.array(
+        [
+            [[s.path("variance_share", name, shock)[0] for shock in SHOCKS] for name in _JUDGED]
+            for s in scenarios
+        ]
+    )
+    parts = np.nan_to_num(shares) * spread[:, :, None] ** 2
+    coverage = np.array([float(scenario.settings["unskilled_share"]) for scenario in scenarios])
+    return [
+        _ranking(findings, scenarios, spread),
+        _chances(findings, scenarios, parts, coverage),
+        _by_shock(findings, scenarios, parts),
+    ]
+
+
+def _ranking(findings: Findings, scenarios: list[ScenarioResult], spread: Floats) -> Table:
+    loss = (spread**2).sum(axis=1)
+    ranks = 1 + (spread[:, None] > spread * (1 + 1e-12)).sum(axis=1)
+    rows: list[list[Entry]] = [
+        [
+            scenarios[at].label,
+            1 + int((loss[at] > loss * (1 + 1e-12)).sum()),
+            *(x for pair in zip((100 * spread[at]).tolist(), ranks[at].tolist()) for x in pair),
+        ]
+        for at in np.argsort(loss, kind="stable")
+    ]
+    rank = Text("Rank", "رتبه")
+    columns: list[Phrase] = [
+        SCENARIO,
+        Text("Overall rank", "رتبه کلی"),
+        *(x for name in _JUDGED for x in (findings.label(name), rank)),
+    ]
+    note = Text(
+        "Rank 1 is the steadiest. The overall rank is by the sum of the three variances, with equal weights.",
+        "رتبه 1 باثبات‌ترین است. رتبه کلی بر پایه جمع سه واریانس با وزن برابر است.",
+    )
+    return Table(
+        Text("Volatility: standard deviations, %", "نوسان: انحراف معیار، درصد"),
+        columns,
+        rows,
+        note,
+        [None, None] + [3, None] * 3,
+    )
+
+
+def _chances(findings: Findings, scenarios: list[ScenarioResult], parts: Floats, coverage: Floats) -> Table:
+    scale = _SPREAD ** np.random.default_rng(0).uniform(-1, 1, (len(SHOCKS), _DRAWS))
+    variances = parts @ scale**2
+    variances = np.concatenate([variances.sum(axis=1, keepdims=True), variances], axis=1)
+    rows: list[list[Entry]] = []
+    for at, scenario in enumerate(scenarios):
+        among_all = (variances[at, 0] <= variances[:, 0].min(axis=0)).mean()
+        among_peers = (variances[at] <= variances[coverage == coverage[at]].min(axis=0)).mean(axis=1)
+        rows.append([scenario.label, 100 * float(among_all), *(100 * among_peers).tolist()])
+    peers = Text("at its coverage", "در همان پوشش")
+    overall = Text("Overall", "کلی")
+    columns: list[Phrase] = [
+        SCENARIO,
+        join([overall, Text("of all", "در میان همه")], ", "),
+        *(join([name, peers], ", ") for name in (overall, *map(findings.label, _JUDGED))),
+    ]
+    note = Text(
+        "In {draws} draws, each shock's size was multiplied by a random factor from 1/{spread} to {spread}.",
+        "در {draws} قرعه، اندازه هر تکانه در ضریبی تصادفی از یک‌سوم تا {spread} ضرب شد.",
+    )
+    title = Text(
+        "How often each is the steadiest under other shock sizes, %",
+        "فراوانی باثبات‌ترین بودن با اندازه‌های دیگر تکانه‌ها، درصد",
+    )
+    return Table(title, columns, rows, note.format(draws=_DRAWS, spread=_SPREAD), [None] + [0] * 5)
+
+
+def _by_shock(findings: Findings, scenarios: list[ScenarioResult], parts: Floats) -> Table:
+    rows: list[list[Entry]] = [
+        [label, *(scenarios[at].label for at in parts[:, :, number].argmin(axis=0))]
+        for number, label in enumerate(SHOCKS.values())
+        if parts[:, :, number].any()
+    ]
+    title = Text(
+        "The steadiest scenario if one shock acted alone", "باثبات‌ترین سناریو اگر تنها یک تکانه عمل کند"
+    )
+    return Table(title, [Text("Shock", "تکانه"), *map(findings.label, _JUDGED)], rows)

@@ -1,0 +1,1 @@
+"""Workers, retirees and a defined-benefit fund, with money and sticky prices, after Gertler."""
