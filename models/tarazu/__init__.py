@@ -1,1 +1,68 @@
-"""Economy-wide policy models."""
+"""Economy-wide policy models: a spreadsheet in, a verified workbook out.
+
+The names in `__all__` are the whole public interface. The subpackages are private, and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tarazu._version import __version__
+from tarazu.errors import InputError, SolveError, TarazuError
+
+if TYPE_CHECKING:
+    from tarazu.report.sam_workbook import write_sam
+    from tarazu.sam.aggregate import aggregate_sam
+    from tarazu.sam.balance import balance_sam
+    from tarazu.sam.check import check_sam
+    from tarazu.sam.compare import diff_sams
+    from tarazu.sam.matrix import Sam
+    from tarazu.sam.multipliers import sam_multipliers
+    from tarazu.sam.reading import read_sam
+    from tarazu.scripting.model import Model, load
+    from tarazu.scripting.results import Results, collect, compare, load_results
+
+__all__ = [
+    "InputError",
+    "Model",
+    "Results",
+    "Sam",
+    "SolveError",
+    "TarazuError",
+    "__version__",
+    "aggregate_sam",
+    "balance_sam",
+    "check_sam",
+    "collect",
+    "compare",
+    "diff_sams",
+    "load",
+    "load_results",
+    "read_sam",
+    "sam_multipliers",
+    "write_sam",
+]
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "report.sam_workbook": ("write_sam",),
+    "sam.aggregate": ("aggregate_sam",),
+    "sam.balance": ("balance_sam",),
+    "sam.check": ("check_sam",),
+    "sam.compare": ("diff_sams",),
+    "sam.matrix": ("Sam",),
+    "sam.multipliers": ("sam_multipliers",),
+    "sam.reading": ("read_sam",),
+    "scripting.model": ("Model", "load"),
+    "scripting.results": ("Results", "collect", "compare", "load_results"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"tarazu.{module}"), name)
+    raise AttributeError(f"module 'tarazu' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

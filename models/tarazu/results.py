@@ -1,6 +1,8 @@
 """Everything that a run found, with what is needed to present it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -51,11 +53,16 @@ class Findings:
     accounts: dict[str, Text] = field(default_factory=dict)
     money: Text = SAM_UNITS
     notes: list[Phrase] = field(default_factory=list)
-    sections: list[Section] = field(default_factory=list)
     provenance: dict[str, Any] = field(default_factory=dict)
     language: str = "en"
     against_start: bool = False
     """Whether a scenario with no comparison is compared with its own first period."""
+    make_sections: Callable[[], list[Section]] = list
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        """Made when they are first shown, which a script's loop may never ask for."""
+        return self.make_sections()
 
     def label(self, variable: str, key: Key = ()) -> Text:
         name = self.quantities[variable].label if variable in self.quantities else Text(variable)

@@ -74,6 +74,8 @@ def _run_once(arguments: Namespace) -> None:
         render_table(next(item for item in findings.sections[0].items if isinstance(item, Table)), 24),
         end="\n\n",
     )
+    if resumed := findings.provenance.get("study", {}).get("resumed"):
+        print(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
     for note in findings.notes:
         print(f"Note: {say(note)}")
     if written != folder:

@@ -53,14 +53,14 @@ class _Layout:
     def add(self, name: str, items: list[tuple[Any, Any]]) -> None:
         start = len(self.members)
         self.members += [member for _, member in items]
-        self.spans[name] = Span([_key(index) for index, _ in items], slice(start, len(self.members)))
+        self.spans[name] = Span([key_of(index) for index, _ in items], slice(start, len(self.members)))
 
     def locate(self, position: int) -> tuple[str, Key]:
         name, span = next(item for item in self.spans.items() if item[1].at.stop > position)
         return name, span.keys[position - span.at.start]
 
 
-def _key(index: Any) -> Key:
+def key_of(index: Any) -> Key:
     if index is None:
         return ()
     return tuple(map(str, index)) if isinstance(index, tuple) else (str(index),)
@@ -128,7 +128,7 @@ class System:
             for mirror in [] if block is None else block.component_objects(Var):
                 for index, member in mirror.items():
                     self.position[id(member)] = len(source)
-                    source.append(self.spans[mirror.local_name].position[_key(index)])
+                    source.append(self.spans[mirror.local_name].position[key_of(index)])
                     shift.append(step)
         self.source: Ints = np.array(source, dtype=np.int64)
         self.shift: Ints = np.array(shift, dtype=np.int64)

@@ -113,6 +113,7 @@ def from_manifest(manifest: dict[str, Any], folder: Path) -> Findings:
         )
         for name, entry in manifest["scenarios"].items()
     }
+    presentation = _rich(manifest["presentation"])
     return Findings(
         model=manifest["model"],
         language=manifest["language"],
@@ -121,5 +122,6 @@ def from_manifest(manifest: dict[str, Any], folder: Path) -> Findings:
             name: Quantity(_rich(e["label"]), _rich(e["unit"])) for name, e in manifest["variables"].items()
         },
         provenance={key: value for key, value in manifest.items() if key not in _OWN_KEYS},
-        **_rich(manifest["presentation"]),
+        make_sections=presentation.pop("sections").copy,
+        **presentation,
     )

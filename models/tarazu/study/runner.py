@@ -19,7 +19,7 @@ from tarazu.measures import LEVEL, Check, Quantity
 from tarazu.report.sam_sections import changes_table, roles_table
 from tarazu.results import Findings, ScenarioResult, Stated
 from tarazu.solve.solver import Solver
-from tarazu.study.scenario import UNSHOCKED, Run, Scenario
+from tarazu.study.scenario import Run, Scenario
 from tarazu.text import Text, join
 
 Progress = Callable[[float, int], None]
@@ -42,6 +42,11 @@ class Runner:
         self._outcomes: dict[Hashable, Outcome] = {}
         self._on_progress: Callable[[float], None] = lambda share: None
 
+    def use(self, run: Run) -> None:
+        """Takes new settings for the same SAM. Built models stay; solutions do not."""
+        self.run = run
+        self._outcomes.clear()
+
     def build(self, experiment: Experiment) -> Economy:
         return self.run.economy(self.run.sam, experiment, self.solver)
 
@@ -51,7 +56,7 @@ class Runner:
         )
 
     def baseline(self, chain: Sequence[Scenario]) -> Baseline:
-        return lambda: self.outcome(chain[1:] or [UNSHOCKED])
+        return lambda: self.outcome(chain[1:] or [chain[0].unshocked()])
 
     def outcome(self, chain: Sequence[Scenario]) -> Outcome:
         """Solves the first scenario. The others are what it is compared with, in turn."""
@@ -129,9 +134,17 @@ class Runner:
             findings.notes.append(
                 note if len(labels) == len(solved) else join([join(labels, "; "), note], ": ")
             )
-        findings.sections = self.run.economy.present(findings) + self.data_sections()
-        if instruments := instruments_section(findings, [scenario for scenario, _ in solved]):
-            findings.sections.insert(1, instruments)
+        scenarios, present, data = (
+            [scenario for scenario, _ in solved],
+            self.run.economy.present,
+            self.data_sections,
+        )
+
+        def sections() -> list[Section]:
+            summary, *others = present(findings)
+            return [summary, *instruments_section(findings, scenarios), *others, *data()]
+
+        findings.make_sections = sections
         return findings
 
     def empty_findings(self) -> Findings:
@@ -149,6 +162,8 @@ class Runner:
             "inputs": [{"file": path.name, "sha256": digest} for path, digest in run.inputs.items()],
             "settings": run.settings.flat(),
         }
+        if run.sam:
+            provenance["roles"] = {account: role.value for account, role in run.sam.roles.items()}
         if run.balanced:
             provenance["balancing"] = [vars(change) for change in run.balanced.changes]
         labels = economy.labels(run.sam)
@@ -161,7 +176,6 @@ class Runner:
             labels,
             run.money,
             list(run.notes),
-            [],
             provenance,
             run.language,
             not economy.needs_sam,
@@ -203,7 +217,7 @@ def _stated(run: Run) -> list[Stated]:
     return rows
 
 
-def instruments_section(findings: Findings, scenarios: Sequence[Scenario]) -> Section | None:
+def instruments_section(findings: Findings, scenarios: Sequence[Scenario]) -> list[Section]:
     """What the targets held, and what their instruments had to be."""
     symbol = economy_named(findings.model).symbol
     names = [hold.name for scenario in scenarios for hold in scenario.holds]
@@ -213,7 +227,7 @@ def instruments_section(findings: Findings, scenarios: Sequence[Scenario]) -> Se
         "The last period. The Levels sheet has every period.", "دوره آخر. همه دوره‌ها در برگه سطوح آمده است."
     )
     return (
-        Section(title, [comparison_table(findings, title, dict.fromkeys(names), note=note)])
+        [Section(title, [comparison_table(findings, title, dict.fromkeys(names), note=note)])]
         if names
-        else None
+        else []
     )

@@ -33,11 +33,13 @@ class Scenario:
     changes: tuple[Change, ...] = ()
     holds: tuple[Shock, ...] = ()
     releases: tuple[Release, ...] = ()
+    settings: tuple[Setting, ...] = ()
+    """A study's own values for the run's settings."""
 
     @property
     def content(self) -> tuple[object, ...]:
         """What decides the solution, whatever the scenario is called."""
-        return self.changes, self.holds, self.releases
+        return self.changes, self.holds, self.releases, self.settings
 
     def described(self) -> list[str]:
         return [
@@ -45,6 +47,9 @@ class Scenario:
             *(f"target {hold}" for hold in self.holds),
             *map(str, self.releases),
         ]
+
+    def unshocked(self) -> "Scenario":
+        return replace(UNSHOCKED, settings=self.settings)
 
     def with_changes(self, *changes: Change) -> "Scenario":
         return replace(self, changes=(*self.changes, *changes))
@@ -75,9 +80,8 @@ class Run:
         return economy_named(self.model)
 
     def experiment(self, scenario: Scenario) -> Experiment:
-        settings = self.settings.with_more(
-            change for change in scenario.changes if isinstance(change, Setting)
-        )
+        own = [change for change in scenario.changes if isinstance(change, Setting)]
+        settings = self.settings.with_more([*scenario.settings, *own])
         shocks = (*self.common_shocks, *(change for change in scenario.changes if isinstance(change, Shock)))
         return Experiment(settings, shocks, scenario.holds, scenario.releases)
 

@@ -98,6 +98,14 @@ _CLOSURES = {
     ),
 }
 _NUMERAIRE = Text("Prices are relative to: {price}.", "قیمت‌ها نسبت به این شمارنده‌اند: {price}.")
+_OFFSET = Text(
+    "With a fixed exchange rate, foreign saving offsets what the fund holds back, so a rule changes the budget "
+    "and not real GDP. A boom makes oil dearer at home while its extra earnings are saved abroad, which can lower "
+    "real GDP. For effects on the real economy, choose foreign_closure = flexible-rate.",
+    "با نرخ ارز ثابت، پس‌انداز خارجی آنچه را صندوق نگه می‌دارد جبران می‌کند؛ پس قاعده صندوق بودجه را تغییر می‌دهد، "
+    "نه تولید حقیقی را. رونق نفتی، نفت را در داخل گران می‌کند و درآمد اضافی آن در خارج پس‌انداز می‌شود، و این "
+    "می‌تواند تولید حقیقی را کاهش دهد. برای دیدن اثر بر بخش حقیقی، نرخ ارز شناور را انتخاب کنید.",
+)
 _IN_YEAR = Text("{title}, year {year}", "{title}، سال {year}")
 _MOVERS_SHOWN = 16
 
@@ -112,7 +120,12 @@ def present(findings: Findings) -> list[Section]:
         return comparison_table(findings, dated, variables, strong=totals)
 
     headline = table(Text("Main results", "نتایج اصلی"), _HEADLINE, [])
-    about_oil = "oil_price" in first.series and len(years) > 2
+    scenarios = findings.scenarios.values()
+    has_fund = any(scenario.settings["oil_fund"] != "none" for scenario in scenarios)
+    price_moves = "oil_price" in first.series and any(np.ptp(s.path("oil_price")) for s in scenarios)
+    about_oil = (has_fund or price_moves) and len(years) > 2
+    if has_fund and all(scenario.settings["foreign_closure"] == "fixed-rate" for scenario in scenarios):
+        closure.append(_OFFSET)
     if about_oil:
         sections = [
             Section(SUMMARY, [revenue_table(findings), scenario_table(findings)], closure),

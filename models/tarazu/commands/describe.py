@@ -1,0 +1,26 @@
+"""tarazu describe"""
+
+from argparse import Namespace
+
+from tarazu.commands.run import load
+from tarazu.report.terminal import render_table
+from tarazu.study.describe import describe_run
+from tarazu.study.runner import Runner
+from tarazu.study.scenario import UNSHOCKED
+
+
+def describe(arguments: Namespace) -> None:
+    run = load(arguments)
+    scenario = run.scenario(arguments.scenario[0]) if arguments.scenario else UNSHOCKED
+    print(f"{run.title.en} (model: {run.model})")
+    for one in run.scenarios.values():
+        print(f"  {one.name}: {'; '.join(one.described()) or 'no change'}")
+    parameters, *others = describe_run(Runner(run, arguments.solver), scenario)
+    print("\nParameters")
+    for name, meaning, value, unit, valid, use, source in (
+        [parameters.formatted(0, cell) for cell in row] for row in parameters.rows
+    ):
+        print(f"  {name}{f' = {value}' if value else ''}: {meaning}{f' ({unit})' if unit else ''}")
+        print(f"      valid: {valid}; set {use}; source: {source}")
+    for table in others:
+        print("\n" + render_table(table, fit=False))

@@ -1,0 +1,195 @@
+"""Results for scripts: levels, pandas tables, and the folder of four files."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tarazu.arrays import Floats, Key, spell
+from tarazu.errors import InputError
+from tarazu.measures import Series
+from tarazu.results import Findings, ScenarioResult
+from tarazu.sam.matrix import Sam
+from tarazu.sam.roles import Role
+from tarazu.study.changes import split_name
+from tarazu.study.folder import COLUMNS, index_text, read_folder, write_folder
+from tarazu.text import LANGUAGES, fold, say, split_names, suggest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Results:
+    """Solved and verified scenarios. A name may carry its index: "activity_output[a-oil]".
+
+    `scenario` may be left out where there is one, or one besides those that it is compared with.
+    """
+
+    def __init__(self, findings: Findings, inputs: Iterable[Path] = ()) -> None:
+        self._findings, self._inputs = findings, list(inputs)
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._findings.model}: {', '.join(self.scenarios)}>"
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(self._findings.scenarios)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(
+            dict.fromkeys(name for scenario in self._findings.scenarios.values() for name in scenario.series)
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings that the report opens with."""
+        return [say(note) for note in self._findings.notes]
+
+    def level(self, name: str, scenario: str | None = None, period: int | None = None) -> Any:
+        """A number, by default of the last period; a pandas Series for an indexed name without its index."""
+        _, series, key = self._find(name, scenario)
+        return _pick(series, series.values, key, period)
+
+    def change(self, name: str, scenario: str | None = None, period: int | None = None) -> Any:
+        """Like `level`, for the change from the comparison: per cent, or a difference for rates and balances."""
+        own, series, key = self._find(name, scenario)
+        values = self._findings.change(own, split_name(name)[0])
+        if values is None:
+            raise InputError(f"{name} in the scenario {own.name} is compared with nothing. Read its level.")
+        return _pick(series, values, key, period)
+
+    def path(self, name: str, scenario: str | None = None) -> Any:
+        """A pandas Series by period; a DataFrame for an indexed name without its index."""
+        import pandas as pd
+
+        _, series, key = self._find(name, scenario)
+        periods = pd.Index(series.periods, name="period")
+        if key is None:
+            return pd.DataFrame(series.values.copy(), periods, [index_text(key) for key in series.keys])
+        return pd.Series(series.of(*key).copy(), periods, name=name)
+
+    def to_frame(self, variables: Iterable[str] | None = None) -> "pd.DataFrame":
+        """The rows of results.csv: scenario, variable, index, period, value."""
+        import pandas as pd
+
+        wanted = (
+            self.variables
+            if variables is None
+            else [variables]
+            if isinstance(variables, str)
+            else list(variables)
+        )
+        if unknown := [name for name in wanted if name not in self.variables]:
+            raise InputError(
+                *(f"There is no result {name}. {suggest(name, self.variables)}" for name in unknown)
+            )
+        rows = [
+            (scenario.name, name, index, period, value)
+            for scenario in self._findings.scenarios.values()
+            for name in wanted
+            if (series := scenario.series.get(name))
+            for index, values in zip(map(index_text, series.keys), series.values.T.tolist())
+            for period, value in zip(series.periods.tolist(), values)
+            if value == value
+        ]
+        return pd.DataFrame(rows, columns=list(COLUMNS))
+
+    def sam(self, scenario: str | None = None, year: int | None = None) -> Sam:
+        """The solved SAM of a CGE run, by default of its last year."""
+        _, cells, _ = self._find("sam_cell", scenario)
+        position = {account: at for at, account in enumerate(self._findings.accounts)}
+        values = np.zeros((len(position), len(position)))
+        for (row, column), value in zip(cells.keys, cells.values[_row(cells, year)]):
+            values[position[row], position[column]] = value
+        roles = {account: Role(role) for account, role in self._findings.provenance["roles"].items()}
+        return Sam(tuple(position), values, self._findings.accounts, roles)
+
+    def write(self, folder: str | PathLike[str], language: str | None = None) -> Path:
+        """Writes the workbook, report, CSV and manifest. Returns the folder, which differs if a file was locked."""
+        if language not in (None, *LANGUAGES):
+            raise InputError(f"There is no language {language}. {suggest(str(language), LANGUAGES)}")
+        return write_folder(
+            replace(self._findings, language=language or self._findings.language), Path(folder), self._inputs
+        )
+
+    def _scenario(self, name: str | None) -> ScenarioResult:
+        scenarios = self._findings.scenarios
+        if name is None:
+            comparisons = {scenario.compare_to for scenario in scenarios.values()}
+            if (
+                len(own := [scenario for scenario in scenarios.values() if scenario.name not in comparisons])
+                == 1
+            ):
+                return own[0]
+            raise InputError(f"Name a scenario. {suggest('', scenarios)}")
+        if name not in scenarios:
+            raise InputError(f"There is no scenario {name}. {suggest(name, scenarios)}")
+        return scenarios[name]
+
+    def _find(self, text: str, scenario: str | None) -> tuple[ScenarioResult, Series, Key | None]:
+        own, (name, index) = self._scenario(scenario), split_name(text)
+        if name not in own.series:
+            raise InputError(f"There is no result {name}. {suggest(name, own.series)}")
+        series = own.series[name]
+        if not index:
+            return own, series, () if series.keys == [()] else None
+        spellings = ((fold(index),), tuple(map(fold, split_names(index))))
+        for key in series.keys:
+            if tuple(map(fold, key)) in spellings:
+                return own, series, key
+        raise InputError(
+            f"There is no result {text}. {suggest(text, (spell(name, key) for key in series.keys))}"
+        )
+
+
+def _row(series: Series, period: int | None) -> int:
+    periods = series.periods.tolist()
+    if period is not None and period not in periods:
+        raise InputError(f"There is no period {period}. Choose one from {periods[0]} to {periods[-1]}.")
+    return -1 if period is None else periods.index(period)
+
+
+def _pick(series: Series, values: Floats, key: Key | None, period: int | None) -> Any:
+    row = values[_row(series, period)]
+    if key is not None:
+        return float(row[series.column[key]])
+    import pandas as pd
+
+    return pd.Series(row.copy(), [index_text(key) for key in series.keys])
+
+
+def load_results(folder: str | PathLike[str]) -> Results:
+    """Reads a folder that a run or a script wrote."""
+    return Results(read_folder(Path(folder)))
+
+
+def collect(results: Mapping[Any, Results], variables: Iterable[str] | None = None) -> "pd.DataFrame":
+    """The rows of several results in one table, whose first column, `case`, holds their keys."""
+    import pandas as pd
+
+    frames = [
+        one.to_frame(variables).assign(case=lambda frame, case=case: [case] * len(frame))
+        for case, one in results.items()
+    ]
+    return (
+        pd.concat(frames, ignore_index=True)[["case", *COLUMNS]]
+        if frames
+        else pd.DataFrame(columns=["case", *COLUMNS])
+    )
+
+
+def compare(before: Results | str | PathLike[str], after: Results | str | PathLike[str]) -> "pd.DataFrame":
+    """Every value of two results or folders, side by side: before, after, difference and percent."""
+    old, new = (
+        (one if isinstance(one, Results) else load_results(one)).to_frame() for one in (before, after)
+    )
+    both = old.rename(columns={"value": "before"}).merge(
+        new.rename(columns={"value": "after"}), "outer", list(COLUMNS[:-1])
+    )
+    both["difference"] = both["after"] - both["before"]
+    both["percent"] = 100 * both["difference"] / both["before"].abs().where(both["before"] != 0)
+    return both

@@ -1,0 +1,95 @@
+"""A Pyomo model that a script may change, kept in step with the translated system."""
+
+from dataclasses import replace
+from typing import Any
+
+from pyomo.core import Constraint, Expression, Param, Var
+
+from tarazu.economies.economy import Baseline, Economy, Outcome
+from tarazu.economies.experiment import Experiment, Release, Shock
+from tarazu.solve.system import key_of
+
+_PLACE = "the Pyomo model"
+
+
+class Workbench:
+    """New components are translated. `fix`, `unfix` and new values count as the script's own fix, free and set."""
+
+    def __init__(self, economy: Economy) -> None:
+        self.economy = economy
+        self._shape = self._current_shape()
+        self._original: dict[int, tuple[Any, bool]] = {}
+        self._shown: dict[int, tuple[Any, bool]] = {}
+        self._edited: dict[int, tuple[Any, Any, bool]] = {}
+        self._note_members()
+
+    def _current_shape(self) -> list[Any]:
+        """The parts themselves, not their ids, which Python may reuse."""
+        model = self.economy.model
+        equations = [
+            part.expr for part in model.component_data_objects((Constraint, Expression), active=True)
+        ]
+        return [*equations, *model.component_objects((Var, Param))]
+
+    def _note_members(self) -> None:
+        for member in self.economy.system.members:
+            self._original.setdefault(id(member), _state(member))
+            self._shown[id(member)] = _state(member)
+
+    def show(self, outcome: Outcome) -> None:
+        """Puts the last period's solution into the model, and the script's own fixings back."""
+        system = self.economy.system
+        for name, span in system.spans.items():
+            if name in outcome.series:
+                for key, at in span.position.items():
+                    if key in outcome.series[name].column:
+                        _put(system.members[at], float(outcome.series[name].of(*key)[-1]), None)
+        for member, value, fixed in self._edited.values():
+            _put(member, value if fixed else member.value, fixed)
+        self._note_members()
+
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+        for member in self.economy.system.members:
+            (value, fixed), (shown, was_fixed) = _state(member), self._shown[id(member)]
+            if fixed != was_fixed or (fixed and value != shown):
+                self._edited[id(member)] = member, value, fixed
+            _put(member, *self._original[id(member)])
+        outcome = Outcome({}, [])
+        try:
+            shape = self._current_shape()
+            if len(shape) != len(self._shape) or any(new is not old for new, old in zip(shape, self._shape)):
+                self.economy.translate()
+                self._shape = shape
+                self._note_members()
+            outcome = self.economy.simulate(self._with_edits(experiment), baseline)
+        finally:
+            self.show(outcome)
+        return outcome
+
+    def _with_edits(self, experiment: Experiment) -> Experiment:
+        shocks, holds, releases = list(experiment.shocks), list(experiment.holds), list(experiment.releases)
+        parameters = {parameter.in_model: name for name, parameter in self.economy.parameters.items()}
+        for member, value, fixed in self._edited.values():
+            symbol, key = member.parent_component().name, key_of(member.index())
+            was_fixed = self._original[id(member)][1]
+            if fixed and was_fixed:
+                shocks.append(
+                    Shock(parameters.get(symbol, symbol), key, place=_PLACE, values=(float(value),))
+                )
+            elif fixed:
+                holds.append(Shock(symbol, key, place=_PLACE, values=(float(value),)))
+            elif was_fixed:
+                releases.append(Release(parameters.get(symbol, symbol), key, place=_PLACE))
+        return replace(experiment, shocks=tuple(shocks), holds=tuple(holds), releases=tuple(releases))
+
+
+def _state(member: Any) -> tuple[Any, bool]:
+    return member.value, member.is_fixed()
+
+
+def _put(member: Any, value: Any, fixed: bool | None) -> None:
+    if member.is_variable_type():
+        member.set_value(value, skip_validation=True)
+        member.fixed = member.fixed if fixed is None else fixed
+    else:
+        member.set_value(value)

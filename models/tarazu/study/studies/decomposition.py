@@ -1,0 +1,132 @@
+"""Splitting the effect of several changes into parts that add up to it.
+
+A change's part is its Shapley value: its effect, averaged over every order in which the changes could come.
+"""
+
+from dataclasses import replace
+from math import comb
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.economies.comparison import SUMMARY
+from tarazu.errors import InputError, SolveError
+from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.study.scenario import Change, Scenario, describe
+from tarazu.study.studies.study import Study
+from tarazu.study.studies.tasks import Task, Wanted
+from tarazu.text import Phrase, Text, join
+
+_MOST_PARTS = 10
+
+
+def shapley(values: Floats) -> Floats:
+    """Row s of `values` is the result with the changes whose bits are set in s."""
+    count = len(values).bit_length() - 1
+    return np.array(
+        [
+            sum(
+                (values[s | 1 << part] - values[s]) / (count * comb(count - 1, s.bit_count()))
+                for s in range(len(values))
+                if not s >> part & 1
+            )
+            for part in range(count)
+        ]
+    )
+
+
+def decomposition(study: Study) -> list[Section]:
+    study.allow("outcomes", "period")
+    wanted = study.wanted()
+    items = [item for scenario in study.scenarios() for item in _decompose(study, scenario, wanted)]
+    if not items:
+        raise InputError(
+            f"{study.place}: no scenario differs from its comparison. Give a scenario two or more shocks."
+        )
+    words = Text(
+        "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole.",
+        "سهم هر تکانه میانگین اثر آن در همه ترتیب‌های ممکن است؛ از این رو جمع سهم‌ها برابر کل اثر است.",
+    )
+    return [Section(SUMMARY, items, [words])]
+
+
+def _parts(study: Study, scenario: Scenario, other: Scenario) -> list[list[Change]]:
+    own = [change for change in scenario.changes if change not in other.changes]
+    if own and (
+        not set(other.changes) <= set(scenario.changes)
+        or (scenario.holds, scenario.releases) != (other.holds, other.releases)
+    ):
+        raise InputError(
+            f"{study.place}: {scenario.name} must only add shocks to {other.name}. Give both the same targets and other lines."
+        )
+    parts: dict[object, list[Change]] = {}
+    for change in own:
+        parts.setdefault((change.name, change.index), []).append(change)
+    if len(parts) > _MOST_PARTS:
+        # Shocks to many accounts of one variable count as one.
+        parts = {
+            name: [change for change in own if change.name == name]
+            for name in dict.fromkeys(c.name for c in own)
+        }
+    if len(parts) > _MOST_PARTS:
+        raise InputError(
+            f"{study.place}: {scenario.name} has {len(parts)} shocks, and the limit is {_MOST_PARTS}. Move some to its comparison."
+        )
+    return list(parts.values())
+
+
+def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table | Chart]:
+    chain = study.variant(scenario, {})
+    parts = _parts(study, scenario, chain[1] if len(chain) > 1 else replace(scenario, changes=()))
+    if not parts:
+        return []
+    names = ["; ".join(map(describe, part)) if len(part) < 3 else part[0].name for part in parts]
+
+    def task(subset: int) -> Task:
+        left_out = [
+            change for number, part in enumerate(parts) if not subset >> number & 1 for change in part
+        ]
+        changes = tuple(change for change in scenario.changes if change not in left_out)
+        return Task(
+            f"{scenario.name} with only: {'; '.join(map(describe, changes))}",
+            (replace(scenario, changes=changes), *chain[1:]),
+            wanted,
+        )
+
+    answers = list(study.solve(2 ** len(parts), task))
+    solved = [answer for answer in answers if answer is not None]
+    if len(solved) < len(answers):
+        raise SolveError(
+            f"{task(answers.index(None)).name}: {study.failure(task(answers.index(None)))}\nA decomposition needs every combination of the shocks."
+        )
+    effects = []
+    for number, outcome in enumerate(wanted):
+        values, periods = np.array([answer.paths[number] for answer in solved]), solved[0].periods[number]
+        shares = [*shapley(values), values[-1] - values[0]]
+        for name, path in zip([*names, "total"], shares):
+            study.record_part(scenario, outcome, name, periods, path)
+        at = study.at(periods)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            effects.append(
+                np.array(shares)[:, at]
+                * (1 if study.unit(outcome[0]).by_difference else 100 / abs(values[0, at]))
+            )
+    labels = [study.findings.label(*outcome) for outcome in wanted]
+    units = [study.change_unit(name) for name, _ in wanted]
+    entries: list[Entry] = [*names, Text("All together", "همه با هم")]
+    rows: list[list[Entry]] = [[entry, *row] for entry, row in zip(entries, np.array(effects).T.tolist())]
+    columns: list[Phrase] = [Text("Shock", "تکانه"), *(join(pair, ", ") for pair in zip(labels, units))]
+    table = Table(
+        study.dated(scenario.label),
+        columns,
+        rows,
+        decimals=[None] + [CHANGE] * len(wanted),
+        strong_rows=[len(names)],
+    )
+    return [
+        table,
+        *(
+            Chart(label, "bar", entries, [Line(scenario.label, effect.tolist())], y_label=unit)
+            for label, unit, effect in zip(labels, units, effects)
+        ),
+    ]

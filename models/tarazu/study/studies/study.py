@@ -1,0 +1,284 @@
+"""What every kind of study shares: its keys, its variants of a scenario, and its account of failed runs."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tarazu.arrays import Floats, Key
+from tarazu.economies.comparison import PERCENT
+from tarazu.economies.experiment import Shock
+from tarazu.economies.parameters import Setting, Use
+from tarazu.errors import InputError, Problems, SolveError
+from tarazu.exhibits import Entry, Section, Table
+from tarazu.measures import LEVEL, Check, Quantity, Series, Unit, change
+from tarazu.results import Findings, ScenarioResult
+from tarazu.study.changes import Interpreter, Line, read_number, read_whole, require_keys
+from tarazu.study.runner import Runner
+from tarazu.study.scenario import UNSHOCKED, Scenario
+from tarazu.study.studies.pool import Pool
+from tarazu.study.studies.tasks import Answer, Task, Wanted
+from tarazu.text import Phrase, Text, join
+
+MOST_RUNS = 1_000_000
+_FAILURES_LISTED = 500
+_FAILED = Text(
+    "{failed} of {total} runs failed, and are left out of every figure. The failures may be the extreme cases.",
+    "{failed} اجرا از {total} اجرا ناموفق بود و در ارقام نیامده است. ممکن است همین‌ها حالت‌های حدی باشند.",
+)
+
+
+class Study:
+    def __init__(self, runner: Runner, pool: Pool, names: Sequence[str]) -> None:
+        self.run, self.keys = runner.run, runner.run.study
+        self.place = f"{self.run.name}, [study]"
+        self.findings = runner.empty_findings()
+        self._runner, self._pool, self._names = runner, pool, names
+        self._interpreter = Interpreter(self.run.economy, self.run.sam, self.run.settings)
+        self._total = self._failed = 0
+        self._failures: list[list[Entry]] = []
+        self._checks: dict[Text, Check] = {}
+        self._notes: dict[str, int] = {}
+
+    def allow(self, *keys: str) -> None:
+        problems = Problems()
+        with problems.gather(self.place):
+            require_keys(self.keys, ("kind", *keys))
+        problems.raise_if_any()
+
+    def _read(self, key: str, read: Callable[[Any], Any], default: Any) -> Any:
+        try:
+            return read(self.keys.get(key, default))
+        except InputError as error:
+            raise InputError(*(f"{self.place}, {key}: {problem}" for problem in error.problems)) from None
+
+    def whole(self, key: str, default: int, least: int = 1) -> int:
+        return self._read(key, lambda value: read_whole(value, key, least), default)
+
+    def number(self, key: str, default: float, low: float, high: float) -> float:
+        number, relative = self._read(key, read_number, default)
+        if relative or not low <= number <= high:
+            raise InputError(f"{self.place}: {key} must be a number from {low:g} to {high:g}.")
+        return number
+
+    def scenarios(self, with_bases: bool = False) -> list[Scenario]:
+        """The chosen ones; by default all but the empty ones that others are compared with."""
+        if self._names:
+            return [self.run.scenario(name) for name in self._names]
+        every = list(self.run.scenarios.values())
+        return every if with_bases else [scenario for scenario in every if any(scenario.content)] or every
+
+    def wanted(self, default: Sequence[str] = ()) -> Wanted:
+        def read(names: Any) -> Wanted:
+            if not (listed := [names] if isinstance(names, str) else names) or not isinstance(
+                listed, list | tuple
+            ):
+                raise InputError('name one or more results, like ["real_gdp", "consumption[households]"].')
+            return tuple(dict.fromkeys(self._interpreter.variable(str(name)) for name in listed))
+
+        return self._read("outcomes", read, default or self.run.economy.headline)
+
+    def varied(self, pairs: bool) -> dict[str, list[Any]]:
+        vary = self.keys.get("vary")
+        example = "armington = [1, 3]" if pairs else "armington = [1, 2, 3]"
+        if not vary or not isinstance(vary, dict):
+            raise InputError(f"{self.place}: say what varies, under [study.vary], like: {example}")
+        problems = Problems()
+        for name, values in vary.items():
+            with problems.gather(f"{self.place}, vary"):
+                if not isinstance(values, list | tuple) or not values or (pairs and len(values) != 2):
+                    raise InputError(
+                        f"{name} needs {'its lowest and highest value' if pairs else 'a list of values'}, like: {example}"
+                    )
+                for value in values:
+                    self.variant(UNSHOCKED, {name: value})
+                if pairs and read_number(values[0])[1] != read_number(values[1])[1]:
+                    raise InputError(f"{name} needs two levels or two percentages, not one of each.")
+        problems.raise_if_any()
+        return {name: list(values) for name, values in vary.items()}
+
+    def variant(self, scenario: Scenario, values: Mapping[str, Any]) -> tuple[Scenario, ...]:
+        """A value that the scenario sets, or that the SAM gives, varies the shock. Any other varies the
+        economy itself, and so the comparison too."""
+        chain = self.run.comparisons(scenario) if scenario.name in self.run.scenarios else [scenario]
+        if self.run.economy.needs_sam and len(chain) == 1:
+            chain.append(UNSHOCKED)
+        shared: list[Setting] = []
+        for name, value in values.items():
+            parameter, index = self._interpreter.parameter(name)
+            own = [c for c in scenario.changes if c.name == parameter.name]
+            is_shock = bool(own) or (parameter.default is None and parameter.use is Use.TIMED)
+            changes = self._interpreter.changes(Line(name, value, self.place), in_scenario=is_shock)
+            if same := [c for c in own if c.index == index and isinstance(c, Shock)]:
+                timing = {field: getattr(same[0], field) for field in ("start", "end", "phase_in")}
+                changes = changes if isinstance(value, dict) else [replace(c, **timing) for c in changes]
+                chain[0] = replace(chain[0], changes=tuple(c for c in chain[0].changes if c not in same))
+            if is_shock:
+                chain[0] = chain[0].with_changes(*changes)
+            else:
+                shared += [change for change in changes if isinstance(change, Setting)]
+        return tuple(replace(one, settings=tuple(shared)) for one in chain)
+
+    def solve(self, count: int, task_at: Callable[[int], Task]) -> Iterator[Answer | None]:
+        """Runs the tasks, and then reads their answers back one by one; None for a run that failed."""
+        if count > MOST_RUNS:
+            raise InputError(
+                f"{self.place}: this asks for {count:,} runs, and the limit is {MOST_RUNS:,}. Ask for fewer."
+            )
+        self._pool.run(count, task_at)
+        if all(self._pool.store.get(task_at(number)).failure for number in range(count)):
+            first = self._pool.store.get(task_at(0))
+            raise (
+                InputError(first.failure)
+                if first.is_bad_input
+                else SolveError(f"Every run failed. {task_at(0).name}: {first.failure}")
+            )
+        return (self._counted(task_at(number)) for number in range(count))
+
+    def _counted(self, task: Task) -> Answer | None:
+        answer = self._pool.store.get(task)
+        self._total += 1
+        if answer.failure:
+            self._failed += 1
+            if len(self._failures) < _FAILURES_LISTED:
+                self._failures.append([task.name, " ".join(answer.failure.split())])
+            return None
+        for check in answer.checks:
+            self._checks[check.name] = max(
+                check, self._checks.get(check.name, check), key=lambda one: one.error
+            )
+        for note in answer.notes:
+            if note in self._notes or len(self._notes) < 3:
+                self._notes[note] = self._notes.get(note, 0) + 1
+        return answer
+
+    def at(self, periods: Sequence[int]) -> int:
+        """The position of the period that the study reports: its `period`, or else the last."""
+        if "period" not in self.keys or len(periods) == 1:
+            return len(periods) - 1
+        if (period := self.whole("period", 0, 0)) not in periods:
+            raise InputError(
+                f"{self.place}: period must be from {periods[0]} to {periods[-1]}, not {period}."
+            )
+        return list(periods).index(period)
+
+    def unit(self, name: str) -> Unit:
+        return self.findings.quantities.setdefault(name, Quantity(Text(name), LEVEL)).unit
+
+    def effects(self, answer: Answer | None, wanted: Wanted) -> Floats:
+        """Each outcome's level, and its change from the comparison, in the reported period."""
+        if answer is None:
+            return np.full((len(wanted), 2), np.nan)
+        places = [self.at(periods) for periods in answer.periods]
+        return np.array(
+            [
+                (path[at], change(path[at], reference[at], self.unit(name)))
+                for (name, _), path, reference, at in zip(wanted, answer.paths, answer.references, places)
+            ]
+        )
+
+    def change_unit(self, name: str) -> Text:
+        if self.unit(name).by_difference:
+            return Text("change, {unit}", "تغییر، {unit}").format(unit=self.findings.unit(name))
+        return Text("% change", "درصد تغییر")
+
+    def record(
+        self, scenario: Scenario, variable: str, key: Key, periods: Sequence[int], values: Any
+    ) -> None:
+        """Adds one path to results.csv."""
+        result = ScenarioResult(
+            scenario.name,
+            scenario.label,
+            {},
+            None,
+            scenario.described(),
+            self.run.experiment(scenario).settings.flat(),
+        )
+        series = self.findings.scenarios.setdefault(scenario.name, result).series
+        column = np.asarray(values, dtype=float).reshape(-1, 1)
+        self.unit(variable)
+        if variable in series:
+            series[variable] = Series(
+                [*series[variable].keys, key], np.array(periods), np.hstack([series[variable].values, column])
+            )
+        else:
+            series[variable] = Series([key], np.array(periods), column)
+
+    def record_statistic(
+        self,
+        scenario: Scenario,
+        outcome: tuple[str, Key],
+        of_change: bool,
+        statistic: str,
+        periods: Sequence[int],
+        values: Any,
+    ) -> None:
+        """The statistic follows the outcome's own index. A change is a variable of its own, `change_in_...`."""
+        name, key = outcome
+        if of_change:
+            label = join([self.findings.label(name), self.change_unit(name)], ", ")
+            unit = self.unit(name) if self.unit(name).by_difference else Unit(PERCENT, by_difference=True)
+            name = f"change_in_{name}"
+            self.findings.quantities[name] = Quantity(label, unit)
+        self.record(scenario, name, (*key, statistic), periods, values)
+
+    def record_part(
+        self, scenario: Scenario, outcome: tuple[str, Key], part: str, periods: Sequence[int], values: Any
+    ) -> None:
+        """A part of a change, in the outcome's own units, as `effect_on_...`."""
+        name, key = outcome
+        label = Text("Effect on: {name}", "اثر بر: {name}").format(name=self.findings.label(name))
+        self.findings.quantities[f"effect_on_{name}"] = Quantity(
+            label, replace(self.unit(name), by_difference=True)
+        )
+        self.record(scenario, f"effect_on_{name}", (*key, part), periods, values)
+
+    def failure(self, task: Task) -> str:
+        return self._pool.store.get(task).failure
+
+    def dated(self, title: Text) -> Text:
+        when = (
+            Text("period {period}", "دوره {period}")
+            if "period" in self.keys
+            else Text("last period", "دوره آخر")
+        )
+        return join([title, when.format(period=self.keys.get("period"))], ", ")
+
+    def finish(self, sections: list[Section]) -> Findings:
+        findings = self.findings
+        findings.against_start = False
+        findings.notes += [
+            Text("In {count} runs: {note}", "در {count} اجرا: {note}").format(count=n, note=note)
+            for note, n in self._notes.items()
+        ]
+        if self._failed:
+            findings.notes.append(_FAILED.format(failed=self._failed, total=self._total))
+            columns: list[Phrase] = [Text("Run", "اجرا"), Text("Reason", "علت")]
+            table = Table(Text("Failed runs", "اجراهای ناموفق"), columns, self._failures)
+            sections.append(Section(table.title, [table]))
+        next(iter(findings.scenarios.values())).checks = list(self._checks.values())
+        counts = {"runs": self._total, "failed": self._failed, "resumed": self._pool.resumed}
+        findings.provenance["study"] = {"keys": dict(self.keys), **counts, "failures": self._failures}
+        sections[0].paragraphs.append(
+            Text("{count} runs were solved and verified.", "{count} اجرا حل و آزموده شد.").format(
+                count=self._total - self._failed
+            )
+        )
+        findings.make_sections = (sections + self._runner.data_sections()).copy
+        return findings
+
+
+def latin_hypercube(count: int, dimensions: int, seed: int) -> Floats:
+    """Points in the unit cube that cover each dimension evenly."""
+    random = np.random.default_rng(seed)
+    return (
+        np.array([random.permutation(count) for _ in range(dimensions)]).T
+        + random.random((count, dimensions))
+    ) / count
+
+
+def between(low: Any, high: Any, share: float) -> float | str:
+    (first, relative), (second, _) = read_number(low), read_number(high)
+    value = first + share * (second - first)
+    return f"{100 * value:+.12g}%" if relative else value
