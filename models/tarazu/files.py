@@ -29,9 +29,14 @@ def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
     """A table for people, with the byte-order mark that Excel needs to show Persian."""
     with path.open("w", newline="", encoding="utf-8-sig") as file:
         writer = csv.writer(file, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
-        writer.writerows(
-            [guard_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-        )
+        writer.writerows(map(_csv_cell, row) for row in rows)
+
+
+def _csv_cell(cell: object) -> object:
+    if isinstance(cell, float):
+        # With exactly three decimals, a reader could take the point for a thousands mark.
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(float(cell)))
+    return guard_text(cell) if isinstance(cell, str) else cell
 
 
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:

@@ -31,7 +31,7 @@ def roles_table(sam: Sam) -> Table:
         ]
         for (account, role), total in zip(sam.roles.items(), sam.receipts.tolist())
     ]
-    return Table(Text("Accounts", "حساب‌ها"), columns, rows)
+    return Table(Text("Roles of the accounts", "نقش حساب‌ها"), columns, rows)
 
 
 def changes_table(changes: Sequence[CellChange], title: Phrase, note: Phrase = "") -> Table:

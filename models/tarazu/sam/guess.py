@@ -137,6 +137,13 @@ def _around_factor(flows: Floats, factor: int) -> Floats:
     start = np.zeros((len(flows), len(_KINDS)))
     for kind, members in kinds.items():
         start[members, _KINDS.index(kind)] = 1.0
+    # Taxes pass all that they collect to one account: the government.
+    conduits = others & ~sells_to_producers & (np.count_nonzero(flows, axis=0) == 1)
+    collected = np.count_nonzero(flows[:, conduits], axis=1)
+    if collected.max() > 1:
+        state = int(collected.argmax())
+        start[conduits & (flows[state] > 0)] = np.eye(len(_KINDS))[_KINDS.index("tax")]
+        start[state] = np.eye(len(_KINDS))[_KINDS.index("government")]
     return start
 
 

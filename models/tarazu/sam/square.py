@@ -167,7 +167,7 @@ class _SquareReader:
             rows, columns = named[at]
             repeats = sum(len(_repeated(names)) for names in (rows, columns))
             incomplete = [sum(map(bool, names.values())) for names in (rows, columns)] != filled
-            numbered = all(map(looks_numeric, filter(None, rows.values())))
+            numbered = 2 * sum(map(looks_numeric, rows.values())) > sum(map(bool, rows.values()))
             return repeats, incomplete, numbered, len(choices[at]), sum(map(len, rows.values()))
 
         row_names, column_names = named[min(range(len(named)), key=rank)]

@@ -8,6 +8,7 @@ from collections import Counter
 from itertools import islice
 
 from tarazu.errors import InputError
+from tarazu.files import unguard_text
 from tarazu.tables.grid import Cell, Grid, require_small_sheet
 
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", "؛": "Persian semicolons", ",": "commas", "|": "bars"}
@@ -58,10 +59,10 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
     )
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Cell]] = []
-    widest = 0
+    widest, has_guards = 0, "'" in text
     try:
         for row in reader:
-            rows.append(list(row))
+            rows.append(list(map(unguard_text, row) if has_guards else row))
             widest = max(widest, len(row))
             require_small_sheet(name, len(rows), widest)
     except csv.Error as error:

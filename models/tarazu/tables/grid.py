@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass, field
 
 from tarazu.errors import InputError
-from tarazu.files import unguard_text
 from tarazu.text import tidy
 
 MOST_CELLS = 30_000_000
@@ -102,7 +101,7 @@ class Grid:
 def as_text(cell: Cell) -> str:
     if isinstance(cell, Fault):
         return ""
-    return unguard_text(tidy(cell)) if isinstance(cell, str) else f"{cell:.15g}"
+    return tidy(cell) if isinstance(cell, str) else f"{cell:.15g}"
 
 
 def address(row: int, column: int) -> str:

@@ -8,7 +8,7 @@ from tarazu.economies.cge.cells import Flow, classify_cells
 from tarazu.economies.parameters import Settings, covers
 from tarazu.errors import Problems
 from tarazu.sam.matrix import Sam
-from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, TAXES, Role
+from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
 from tarazu.text import some
 
 Amounts = dict[str, float]
@@ -188,10 +188,14 @@ class Base:
         return sum(self.margins[kind][c].values())
 
     def _read_demand(self) -> None:
-        self.margin_use = totals(self.cells[Flow.MARGIN], 0)
+        self.margin_accounts = set(self.having(MARGINS))
+        bought_as_inputs = {
+            pair: v for pair, v in self.intermediate.items() if pair[0] in self.margin_accounts
+        }
+        self.margin_use = totals(self.cells[Flow.MARGIN] | bought_as_inputs, 0)
         # A commodity that is paid for margins directly is a bundle of itself.
         self.margin_inputs = self.cells[Flow.MARGIN_INPUT] | {
-            (t, t): value for t, value in self.margin_use.items() if self.sam.roles[t] in GOODS
+            (t, t): value for t, value in self.margin_use.items() if t not in self.margin_accounts
         }
         self.consumption = self.cells[Flow.CONSUMPTION]
         self.government_demand = totals(self.cells[Flow.GOVERNMENT_DEMAND], 0)

@@ -50,6 +50,7 @@ _SAVERS = PRIVATE | _GOVERNMENT | _WORLD
 # (who receives, who pays, the meaning); the first that fits counts.
 _MEANINGS = (
     (GOODS, PRODUCERS, Flow.INTERMEDIATE),
+    (MARGINS, {Role.ACTIVITY}, Flow.INTERMEDIATE),
     ({Role.ACTIVITY}, {Role.COMMODITY}, Flow.MARKETED_OUTPUT),
     ({Role.ACTIVITY}, _WORLD, Flow.DIRECT_EXPORTS),
     ({Role.ACTIVITY}, {Role.HOUSEHOLD}, Flow.HOME_CONSUMPTION),
@@ -90,11 +91,6 @@ _REMEDIES = (
         "Firms buy goods through activities: if this account consumes, give it the role household.",
     ),
     (_WORLD, {Role.ACTIVITY}, "Imports belong to a commodity: add one that this activity buys."),
-    (
-        MARGINS,
-        {Role.ACTIVITY},
-        "Margins are paid by commodities: move it to the commodity that this activity makes.",
-    ),
     (TAXES, _WORLD | _INVESTMENT | _GOVERNMENT, "Move the tax to the column of the commodity that bears it."),
 )
 

@@ -6,7 +6,12 @@ from pyomo.core import ConcreteModel, Constraint
 
 from tarazu.economies.cge.base import Base, grouped
 from tarazu.economies.cge.nests import price_index
-from tarazu.solve.functions import Relation
+from tarazu.solve.functions import Relation, Term
+
+
+def input_price(m: ConcreteModel, b: Base, account: str) -> Term:
+    """An activity buys goods, and in some SAMs the margins on them."""
+    return m.margin_price[account] if account in b.margin_accounts else m.price[account]
 
 
 def add_production(m: ConcreteModel, b: Base) -> None:
@@ -52,7 +57,9 @@ def add_production(m: ConcreteModel, b: Base) -> None:
     @m.Constraint(list(b.intermediate_use), doc="Intermediates are a bundle in fixed proportions.")
     def intermediate_cost(m: ConcreteModel, a: str) -> Relation:
         total = b.intermediate_use[a]
-        return m.intermediate_price[a] == sum(value / total * m.price[c] for c, value in inputs_of[a].items())
+        return m.intermediate_price[a] == sum(
+            value / total * input_price(m, b, c) for c, value in inputs_of[a].items()
+        )
 
     @m.Constraint(list(m.factor_cost), doc="Value added, after its tax, pays for the factors.")
     def value_added_cost(m: ConcreteModel, a: str) -> Relation:

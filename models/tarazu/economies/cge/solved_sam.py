@@ -8,6 +8,7 @@ from pyomo.core import ConcreteModel
 from tarazu.economies.cge.base import Base, grouped
 from tarazu.economies.cge.cells import Flow
 from tarazu.economies.cge.institutions import factor_payments, shared_income, tax_payments
+from tarazu.economies.cge.production import input_price
 from tarazu.economies.cge.trade import margin_bearers
 from tarazu.solve.functions import Term
 
@@ -29,7 +30,7 @@ def solved_sam(m: ConcreteModel, b: Base) -> dict[tuple[str, str], Term]:
 
 def _production_cells(m: ConcreteModel, b: Base) -> Entries:
     for (c, a), value in b.intermediate.items():
-        yield c, a, value / b.intermediate_use[a] * m.price[c] * m.intermediate_use[a]
+        yield c, a, value / b.intermediate_use[a] * input_price(m, b, c) * m.intermediate_use[a]
     for (f, a), payment in factor_payments(m, b).items():
         yield f, a, payment
     for a, c in b.cells[Flow.MARKETED_OUTPUT]:

@@ -107,6 +107,9 @@ def _add_margins(m: ConcreteModel, b: Base) -> None:
         for c in base:
             for t, value in b.margins[kind][c].items():
                 needs[t].append(value / base[c] * quantity[c])
+    for (t, a), value in b.intermediate.items():
+        if t in b.margin_accounts:
+            needs[t].append(value / b.intermediate_use[a] * m.intermediate_use[a])
 
     @m.Constraint(list(b.margin_use), doc="A margin is a bundle of services in fixed proportions.")
     def margin_cost(m: ConcreteModel, t: str) -> Relation:

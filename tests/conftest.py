@@ -1,0 +1,36 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+pytest.register_assert_rewrite("support")
+
+import tarazu  # noqa: E402
+from support import IRAN  # noqa: E402
+from tarazu.cli import run_command  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = run_command([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def iran():
+    return tarazu.read_sam(IRAN)

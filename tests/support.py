@@ -1,0 +1,71 @@
+"""Helpers that several test files share."""
+
+import csv
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import tarazu
+
+ROOT = Path(__file__).parent.parent
+RUNS = ROOT / "runs"
+IRAN = ROOT / "sam" / "iran-1380.xlsx"
+IRAN_PARAMETERS = ROOT / "data" / "iran-1380.csv"
+
+
+def outside(name):
+    folder = os.environ.get("TARAZU_OUTSIDE_DATA")
+    if not folder:
+        pytest.skip("TARAZU_OUTSIDE_DATA is unset: other publishers' SAMs are not part of this repository")
+    return Path(folder) / name
+
+
+def read_rows(path):
+    with Path(path).open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def read_values(path):
+    return {
+        (r["scenario"], r["variable"], r["index"], int(r["period"])): float(r["value"])
+        for r in read_rows(path)
+    }
+
+
+def assert_agrees_with_expected(folder, run):
+    expected, found = (
+        read_values(ROOT / "tests" / "expected" / f"{run}.csv"),
+        read_values(folder / "results.csv"),
+    )
+    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-6, abs=1e-8)
+
+
+def sam_of(cells, **roles):
+    """A SAM from {"row<column": value}."""
+    pairs = {tuple(key.split("<")): value for key, value in cells.items()}
+    accounts = list(dict.fromkeys(account for pair in pairs for account in pair))
+    values = np.zeros((len(accounts), len(accounts)))
+    for (row, column), value in pairs.items():
+        values[accounts.index(row), accounts.index(column)] = value
+    return tarazu.Sam(accounts, values, stated_roles=roles)
+
+
+def saved(sam, folder, name="sam.csv"):
+    tarazu.write_sam(sam, folder / name)
+    return folder / name
+
+
+def write_run(folder, body, sam=IRAN, parameters=None):
+    head = f"model = 'cge'\nsam = '{Path(sam).as_posix()}'\n"
+    head += f"parameters = '{Path(parameters).as_posix()}'\n" if parameters else ""
+    (folder / "run.toml").write_text(head + body, encoding="utf-8")
+    return folder / "run.toml"
+
+
+def cells_of(sam):
+    return {
+        (sam.accounts[i], sam.accounts[j]): sam.values[i, j]
+        for i, j in np.argwhere(np.abs(sam.values) > 1e-9)
+    }

@@ -1,0 +1,171 @@
+import math
+import shutil
+import sys
+import sysconfig
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pyomo.core import ConcreteModel, Constraint, Expr_if, Expression, Param, Var, exp, log, value
+from pyomo.core.expr.calculus.derivatives import differentiate
+
+import tarazu
+from support import RUNS
+from tarazu.errors import InputError, SolveError
+from tarazu.solve import embedded
+from tarazu.solve.factor import sparse_jacobian
+from tarazu.solve.functions import box_cox, complementary, log_power_mean
+from tarazu.solve.problem import Problem
+from tarazu.solve.solver import Solver
+from tarazu.solve.system import System
+
+
+def two_unknowns(*equations, lower=None):
+    m = ConcreteModel()
+    m.x, m.y = Var(initialize=1.0, bounds=(lower, None)), Var(initialize=1.0)
+    m.p = Param(mutable=True, initialize=1.0)
+    for number, equation in enumerate(equations):
+        m.add_component(f"equation_{number}", Constraint(expr=equation(m)))
+    system = System(m)
+    return system, Problem(system, ~system.fixed)
+
+
+def test_translation_has_pyomos_values_and_derivatives():
+    def awkward(m):
+        m.shared = Expression(expr=m.x * m.y + 2)
+        return (
+            log(m.shared) / m.shared**m.p
+            - exp(-m.x) * abs(m.y - 3)
+            + Expr_if(IF=m.x <= 2, THEN=m.x**3, ELSE=0)
+            == 1
+        )
+
+    system, problem = two_unknowns(awkward, lambda m: 3 * m.x - m.p * m.y + m.x == m.y**m.x)
+    m = system.model
+    m.x.value, m.y.value, m.p.value = values = np.array([0.7, 1.9, 0.4])
+    point = problem.at(values, values)
+    jacobian = sparse_jacobian(problem, point).toarray() / point.row_scale[:, None] / point.step[:2]
+    assert point.residuals / point.row_scale == pytest.approx([value(gap) for gap in system.gaps])
+    assert jacobian[1] == pytest.approx(differentiate(system.gaps[1], wrt_list=[m.x, m.y]))
+    m.x.value += 1e-7
+    assert jacobian[0, 0] == pytest.approx(
+        (value(system.gaps[0]) - point.residuals[0] / point.row_scale[0]) / 1e-7, rel=1e-5
+    )
+
+
+@pytest.mark.parametrize("power", [0, 1e-12, -1e-9, 0.5, -2])
+def test_ces_forms_are_exact_at_and_near_a_power_of_zero(power):
+    expected = math.expm1(power * math.log(3)) / power if power else math.log(3)
+    assert value(box_cox(3.0, power)) == pytest.approx(expected, rel=1e-13)
+    mean = (
+        math.log(0.75 * 2**power + 0.25 * 5**power) / power
+        if abs(power) > 1e-6
+        else 0.75 * math.log(2) + 0.25 * math.log(5)
+    )
+    assert value(log_power_mean(2.0, 5.0, 0.25, power)) == pytest.approx(mean, rel=1e-9)
+
+
+@pytest.mark.parametrize(("wish", "chosen"), [(0.4, 0.4), (-0.4, 0.0)])
+def test_a_corner_is_met_exactly(wish, chosen):
+    system, problem = two_unknowns(lambda m: complementary(m.x, m.y), lambda m: m.y == m.x - wish, lower=0)
+    x = Solver().solve(problem, system.start).values[0]
+    assert x >= 0
+    assert x == pytest.approx(chosen, abs=1e-10)
+
+
+def test_ipopt_is_set_up_once_and_takes_the_last_step(monkeypatch):
+    made, moves = [], []
+
+    class Counting(embedded.EmbeddedIpopt):
+        def __init__(self, *arguments):
+            made.append(self)
+            super().__init__(*arguments)
+
+        def __call__(self, *arguments):
+            moves.append(super().__call__(*arguments))
+            return moves[-1]
+
+    monkeypatch.setattr(embedded, "EmbeddedIpopt", Counting)
+    system, problem = two_unknowns(lambda m: m.x**2 == 1 + m.p, lambda m: m.y == m.x)
+    roots = [Solver().solve(problem, np.array([1, 1, p])).values[0] for p in (1.0, 2.0, 4.0)]
+    assert roots == pytest.approx(np.sqrt([2, 3, 5]), rel=1e-9)
+    assert len(made) == 1
+    assert any(move.any() for move in moves)
+
+
+def test_a_system_that_is_not_square_is_refused_by_name():
+    system, problem = two_unknowns(lambda m: m.x + m.y == 2)
+    with pytest.raises(
+        InputError, match=r"(?s)1 equation for 2 unknowns.*Under-determined.*variables: [xy], [xy]"
+    ):
+        Solver().solve(problem, system.start)
+
+
+@pytest.mark.parametrize("total", [4, 5])
+def test_a_singular_system_is_refused_even_where_it_has_solutions(total):
+    system, problem = two_unknowns(lambda m: 2 * m.x + 2 * m.y == total, lambda m: m.x + m.y == 2)
+    with pytest.raises(SolveError, match=r"(?s)singular.*Nothing determines: [xy], [xy]"):
+        Solver().solve(problem, system.start, np.array([1.0, 1.0, 1.0]))
+
+
+def test_a_wrong_answer_from_ipopt_is_not_believed(monkeypatch):
+    monkeypatch.setattr(embedded.EmbeddedIpopt, "__call__", lambda self, point, residuals: np.full(2, 0.01))
+    system, problem = two_unknowns(lambda m: m.x**2 == 2, lambda m: m.y == m.x)
+    with pytest.raises(SolveError):
+        Solver().solve(problem, system.start)
+
+
+def test_continuation_reaches_a_shock_at_which_the_start_cannot_be_evaluated():
+    system, problem = two_unknowns(lambda m: log(m.x - m.p + 1) == 0, lambda m: m.y == m.x)
+    assert Solver().solve(problem, np.array([1, 1, 20.0]), system.start).values[0] == pytest.approx(20)
+
+
+def test_a_failure_says_how_far_it_got_and_what_hit_zero():
+    system, problem = two_unknowns(lambda m: m.x == 2 - m.p, lambda m: m.y == 1, lower=0)
+    with pytest.raises(SolveError, match=r"(?s)2[45]% of the change.*Falling to zero: x.*equation_0"):
+        Solver().solve(problem, np.array([1, 1, 5.0]), system.start)
+
+
+@pytest.fixture
+def no_program(tmp_path, monkeypatch):
+    for name in ("PATH", "HOME", "USERPROFILE", "LOCALAPPDATA", "IDAES_DATA"):
+        monkeypatch.setenv(name, str(tmp_path))
+
+
+@pytest.fixture
+def program(tmp_path, monkeypatch):
+    """Pounce, a port of IPOPT that reads .nl files, in the place of the IDAES binary."""
+    pounce = shutil.which("pounce", path=sysconfig.get_path("scripts"))
+    if pounce is None or sys.platform == "win32":
+        pytest.skip("needs pounce-solver, and a system with symbolic links")
+    (tmp_path / "bin").mkdir()
+    (tmp_path / "bin" / "ipopt").symlink_to(Path(pounce))
+    monkeypatch.setenv("IDAES_DATA", str(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("run", "scenario", "settings", "result"),
+    [
+        ("oil-fund", "saving-boom", {"years": 2, "oil_shock_year": 2}, "government_revenue"),
+        ("replacement-rate", "cut", {"periods": 15}, "capital"),
+    ],
+)
+def test_a_program_gives_the_embedded_solvers_numbers(program, run, scenario, settings, result):
+    paths = [
+        tarazu.load(RUNS / f"{run}.toml", set=settings, solver=solver).run([scenario]).path(result, scenario)
+        for solver in ("embedded", "executable")
+    ]
+    assert list(paths[1]) == pytest.approx(list(paths[0]), rel=1e-8)
+
+
+def test_doctor_finds_and_tries_both(cli, program):
+    done = cli("doctor")
+    assert done.status == 0
+    assert done.out.count("it solved a test problem") == 2
+
+
+def test_a_missing_program_comes_with_the_way_to_get_one(cli, no_program):
+    assert "idaes get-extensions" in cli("doctor").out
+    done = cli("run", RUNS / "oil-fund.toml", "--solver", "executable")
+    assert done.status == 2
+    assert "idaes get-extensions" in done.err
