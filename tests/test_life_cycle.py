@@ -153,7 +153,7 @@ def test_a_move_to_funding_in_steps_keeps_every_budget_and_fills_the_accounts():
     model = tarazu.load(FIFTY_FIVE, set=SMALL)
     model.set("funded_share", 1, start=4, phase_in=5)
     results = model.solve()
-    account, legacy = results.path("account[8]"), results.path("legacy_cost")
+    account, legacy = results.path("account[5]"), results.path("legacy_cost")
     assert account[4] == 0 < account[5] < account[20]
     assert legacy[3] == legacy[30] == 0 < legacy[8]
 

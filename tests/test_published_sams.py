@@ -37,6 +37,11 @@ def test_kenyas_lost_minus_sign_is_the_first_suspect():
     assert (first.column, first.value, first.proposed) == ("Government", 213903.78, -213903.78)
 
 
+def test_thailands_separate_import_accounts_are_not_taken_for_margins():
+    with pytest.raises(tarazu.InputError, match=r"account M-Chemical.*only imported"):
+        tarazu.load(outside("ThaiSAM2006.csv"), balance=True).solve()
+
+
 def test_hosoes_tariff_abolition():
     settings = {
         "factor_closure": "mobile",
@@ -99,7 +104,6 @@ def test_ifpris_three_scenarios(tmp_path):
         ("002_IFPRI_SAM_PHL_2018_SAM.csv", None),
         SOUTH_AFRICA,
         ("pep_SAM-V2_0.xls", None),
-        ("ThaiSAM2006.csv", None),
     ],
 )
 def test_countries_pass_verify_through_ten_years_of_shocks(cli, tmp_path, name, sheet):

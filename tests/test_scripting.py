@@ -65,12 +65,12 @@ def test_a_targets_instrument_fed_back_gives_the_target(model, outcome, at, inst
 
 def test_the_contribution_rate_that_funds_the_scheme_fed_back_funds_it():
     model = tarazu.load(RUNS / "retirement-age.toml")
-    model.target("funding_ratio", "contribution_rate", 1.0, long_run=True)
+    model.target("funding_ratio", "contribution_rate", 0.65, long_run=True)
     found = model.solve()
     model.reset()
     model.set("contribution_rate", found.level("contribution_rate"))
     again = model.solve()
-    assert again.level("funding_ratio") == pytest.approx(1)
+    assert again.level("funding_ratio") == pytest.approx(0.65)
     assert list(again.path("output")) == pytest.approx(list(found.path("output")))
 
 

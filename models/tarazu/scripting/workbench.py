@@ -51,7 +51,8 @@ class Workbench:
     def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
         for member in self.economy.system.members:
             (value, fixed), (shown, was_fixed) = _state(member), self._shown[id(member)]
-            if fixed != was_fixed or (fixed and value != shown):
+            # By identity: fixing a variable at the very number that it shows is a change too.
+            if fixed != was_fixed or (fixed and value is not shown):
                 self._edited[id(member)] = member, value, fixed
             _put(member, *self._original[id(member)])
         outcome = Outcome({}, [])

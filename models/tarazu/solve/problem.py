@@ -5,6 +5,7 @@ One class serves a single year, a steady state (lags and leads are the variable 
 translation.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +27,7 @@ class Tie:
     by_points: bool
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Point:
     """Values with the scaling that suits them. A solver looks for `move`: values + step * move[column]."""
 
@@ -35,12 +36,8 @@ class Point:
     row_scale: Floats
     residuals: Floats
     slopes: Floats
-
-    @cached_property
-    def error(self) -> float:
-        """The largest residual, as a share of the largest term in its equation."""
-        largest = float(np.abs(self.residuals).max(initial=0))
-        return largest if np.isfinite(largest) and np.isfinite(self.slopes).all() else np.inf
+    error: float
+    """The largest residual, as a share of the largest term in its equation."""
 
 
 class Problem:
@@ -81,12 +78,13 @@ class Problem:
         self.slope_position: Ints = self.slots[:, translation.columns[self._entries]].ravel()
         self.slope_column: Ints = self.column[self.slope_position]
         self._row_starts = np.flatnonzero(np.diff(self.slope_row, prepend=-1))
+        self._rows_with_slopes = self.slope_row[self._row_starts]
 
     @cached_property
     def functions(self) -> tuple[ca.Function, ca.Function]:
         """CasADi functions from the symbols of every copy to its residuals, and to those and its slopes."""
         residuals, slopes = self.system.equations.values, self.system.derivatives(self._entries)
-        return residuals.map(self.copies), slopes.map(self.copies)
+        return (residuals.map(self.copies), slopes.map(self.copies)) if self.is_path else (residuals, slopes)
 
     @cached_property
     def _evaluate(self) -> Call:
@@ -103,13 +101,21 @@ class Problem:
             step[at] = 1.0 if tie.by_points else planned[at]
         both = self._evaluate(values[self.slots]).reshape(self.copies, -1)
         rows = self.system.equations.size
-        with np.errstate(invalid="ignore", over="ignore"):
-            slopes = both[:, rows:].ravel() * step[self.slope_position]
-            largest = np.zeros(self.equations)
-            largest[self.slope_row[self._row_starts]] = np.maximum.reduceat(np.abs(slopes), self._row_starts)
-            row_scale = 1 / np.where(np.isfinite(largest) & (largest > 1e-300), largest, 1.0)
-            residuals = both[:, :rows].ravel() * row_scale
-            return Point(values, step, row_scale, residuals, slopes * row_scale[self.slope_row])
+        slopes = both[:, rows:].ravel() * step[self.slope_position]
+        largest = np.zeros(self.equations)
+        largest[self._rows_with_slopes] = np.maximum.reduceat(np.abs(slopes), self._row_starts)
+        row_scale = 1 / np.where((largest > 1e-300) & (largest < np.inf), largest, 1.0)
+        residuals = both[:, :rows].ravel() * row_scale
+        error = float(np.abs(residuals).max())
+        is_finite = math.isfinite(error + largest.sum())
+        return Point(
+            values,
+            step,
+            row_scale,
+            residuals,
+            slopes * row_scale[self.slope_row],
+            error if is_finite else math.inf,
+        )
 
     def moved(self, point: Point, move: Floats) -> Floats:
         return point.values + point.step * move[self.column]

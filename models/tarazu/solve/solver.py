@@ -1,7 +1,7 @@
 """Solving a problem with IPOPT, and believing the answer only after checking it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -89,8 +89,11 @@ class Solver:
         )
         if _miss(near, gaps) <= _NEAR:
             trial = self._finish(problem, near, planned, gaps)
-            stayed = np.abs(trial.point.values - near.values) <= 1e-3 * np.abs(near.step)
-            return replace(trial, known_regular=is_regular and bool(stayed.all()))
+            stayed = (
+                trial.point is near
+                or (np.abs(trial.point.values - near.values) <= 1e-3 * np.abs(near.step)).all()
+            )
+            return _Trial(trial.point, trial.holds, is_regular and bool(stayed))
         # On a large problem a shorter stride is cheaper than IPOPT's search from afar.
         return (
             self._finish(problem, start, planned, gaps) if problem.unknowns <= _SMALL else _Trial(near, False)
@@ -104,8 +107,8 @@ class Solver:
         # Scaling that suited the start may be too loose at the end; a second call starts from there.
         for _ in range(2 if point.error < np.inf else 0):
             values = problem.moved(point, problem.tools[key](point, gaps * point.row_scale))
-            on_bound = np.abs(values - problem.lower) < 1e-10 * point.step
-            point = problem.at(np.where(on_bound, problem.lower, values), planned)
+            values = np.where(np.abs(values - problem.lower) < 1e-10 * point.step, problem.lower, values)
+            point = point if np.array_equal(values, point.values) else problem.at(values, planned)
             if not TOLERANCE < _miss(point, gaps) < 1e-5:
                 break
         return _Trial(

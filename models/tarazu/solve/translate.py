@@ -14,6 +14,7 @@ import numpy as np
 from pyomo.core import expr as nodes
 from pyomo.core import value as value_of
 
+from tarazu.arrays import Floats
 from tarazu.errors import InputError
 from tarazu.solve.functions import Term
 
@@ -178,12 +179,15 @@ class Call:
     def __init__(self, function: ca.Function) -> None:
         self._function = function
         self._buffer, self._run = function.buffer()
+        self._inputs = [np.zeros(function.nnz_in(number)) for number in range(function.n_in())]
+        self._result = np.empty(function.nnz_out(0))
+        for number, held in enumerate(self._inputs):
+            self._buffer.set_arg(number, memoryview(held))
+        self._buffer.set_res(0, memoryview(self._result))
 
-    def __call__(self, *arguments: Any) -> Any:
-        held = [np.ascontiguousarray(argument, dtype=float).ravel() for argument in arguments]
-        for number, argument in enumerate(held):
-            self._buffer.set_arg(number, memoryview(argument))
-        result = np.full(self._function.nnz_out(0), np.nan)
-        self._buffer.set_res(0, memoryview(result))
+    def __call__(self, *arguments: Floats) -> Floats:
+        for held, argument in zip(self._inputs, arguments):
+            held[:] = argument.ravel()
+        self._result.fill(np.nan)
         self._run()
-        return result
+        return self._result.copy()

@@ -26,12 +26,16 @@ from tarazu.results import Findings
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, Role
 from tarazu.solve.solver import TOLERANCE, Solver
-from tarazu.text import Text
+from tarazu.text import Text, some
 
 _STRUCTURE = (
     "foreign_closure saving_closure government_closure factor_closure numeraire investment_demand "
     "commodity_tax oil_activity home_share"
 ).split()
+_AS_MARGINS = Text(
+    "What commodities pay to {names} was read as a trade and transport margin.",
+    "پرداخت کالاها به {names} حاشیه بازرگانی و حمل‌ونقل در نظر گرفته شد.",
+)
 _SETS = {
     "activity": PRODUCERS,
     "commodity": GOODS,
@@ -133,7 +137,8 @@ class Cge(Economy):
             Check(RESIDUALS, residual, TOLERANCE),
             *path_checks(self.base.sam, series),
         ]
-        return Outcome(series, checks).verified()
+        direct = [t for t in self.base.margin_use if t not in self.base.margin_accounts]
+        return Outcome(series, checks, [_AS_MARGINS.format(names=some(direct))] if direct else []).verified()
 
     def _refuse_idle_settings(self, experiment: Experiment) -> None:
         """What would be accepted and then have no effect, or a wrong one."""

@@ -59,6 +59,11 @@ def require_sound(b: Base) -> None:
     for charge, payers, what, bases in charges:
         for account in [payer for payer in payers if payer not in bases]:
             b.refuse(account, f"it pays {charge}, but has no {what}. Move that cell, or correct the roles.")
+    for t in [t for t in b.margin_use if t not in b.margin_accounts and t not in b.commodity_output]:
+        b.refuse(
+            t,
+            "other commodities pay it, which the model reads as a margin, but it is only imported. If it holds a commodity's imports, merge the two with: tarazu sam aggregate",
+        )
     for c in [c for c in b.sold_from_stocks if c not in b.stock_change]:
         b.refuse(c, "it is bought, but neither made for the home market nor imported. Net its cells out.")
     if not b.factor_use or not b.consumption:
