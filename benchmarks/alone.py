@@ -1,0 +1,158 @@
+"""tarazu by itself: whole commands, scaling, and how often it solves unaided."""
+
+import statistics
+import time
+import timeit
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import tarazu
+from measure import IMPORTS, ROOT, TARAZU, medians, once, outside
+from random_sams import random_sam
+from tarazu.economies.experiment import Experiment
+from tarazu.economies.life_cycle.economy import LifeCycle
+from tarazu.economies.minimum_wage.economy import MinimumWage
+from tarazu.economies.parameters import Settings
+from tarazu.solve.solver import Solver
+
+RUNS = ROOT / "runs"
+
+
+def start_up(repeats: int) -> Iterator[str]:
+    yield f"tarazu --help: {medians(3 * repeats, [*TARAZU, '--help'])[0].seconds:.2f} s"
+
+
+def oil_fund(repeats: int) -> Iterator[str]:
+    imports, run = medians(repeats, IMPORTS, [*TARAZU, "run", RUNS / "oil-fund.toml"])
+    yield f"{run}; {run.seconds / imports.seconds:.2f} times the bare imports"
+
+
+def balancing(repeats: int) -> Iterator[str]:
+    for accounts, inputs in ((200, 91), (2000, 10)):
+        sam = random_sam(1, (accounts - 18) // 2, inputs=inputs)
+        noise = np.random.default_rng(1).uniform(0.9, 1.1, sam.values.shape)
+        tarazu.write_sam(sam.with_values(sam.values * noise), "sam.xlsx")
+        for method in ("cross-entropy", "gras"):
+            timing = medians(
+                repeats, [*TARAZU, "sam", "balance", "sam.xlsx", "--method", method, "--out", "new.xlsx"]
+            )[0]
+            yield f"{len(sam.accounts)} accounts, {np.count_nonzero(sam.values)} cells, {method}: {timing}"
+    names = [f"n{number}" for number in range(5001)]
+    Path("big.csv").write_text(
+        "," + ",".join(names) + "\n" + "".join(name + ",1" * 5001 + "\n" for name in names)
+    )
+    yield f"refusing a full SAM of 5,001 accounts: {once([*TARAZU, 'sam', 'check', 'big.csv'], status=2)}"
+
+
+def south_africa(repeats: int) -> Iterator[str]:
+    command = [
+        *TARAZU,
+        "run",
+        outside("SASAM-2015-Data-Resource.xlsx"),
+        "--sheet",
+        "Micro SAM 2015",
+        "--set",
+        "tariff_rate=0",
+    ]
+    one, thirty = medians(repeats, command, [*command, "--set", "years=30"])
+    yield f"base and one scenario: {one}; for 30 years: {thirty}"
+
+
+def larger_sams(repeats: int) -> Iterator[str]:
+    timings = []
+    for sectors, inputs in ((90, 45), (900, 45)):
+        sam = random_sam(1, sectors, households=14, inputs=inputs)
+        tarazu.write_sam(sam, "sam.csv")
+        timings += medians(repeats, [*TARAZU, "run", "sam.csv", "--set", "tariff_rate=0"])
+        yield f"{len(sam.accounts)} accounts, {np.count_nonzero(sam.values)} cells: {timings[-1]}"
+    yield f"time grows {timings[1].seconds / timings[0].seconds:.1f} times, memory {timings[1].megabytes / timings[0].megabytes:.1f}"
+
+
+def horizon(repeats: int) -> Iterator[str]:
+    for periods in (250, 500, 1000):
+        command = [
+            *TARAZU,
+            "run",
+            RUNS / "funded-pensions.toml",
+            "--scenario",
+            "honoured",
+            "--set",
+            f"periods={periods}",
+        ]
+        yield f"55 cohorts, {periods} periods: {medians(repeats, command)[0]}"
+
+
+# The ranges that docs/life-cycle.md states for each economy.
+DRAWN = {
+    "replacement-rate": (
+        "discount_factor risk_aversion consumption_floor leisure_weight capital_share depreciation replacement_rate",
+        {"population_growth": (-0.1, 0.5), "productivity_growth": (-0.05, 0.5)},
+        ("replacement_rate", "-20%"),
+    ),
+    "funded-pensions": (
+        "time_preference intertemporal_elasticity leisure_elasticity leisure_weight capital_share contribution_rate "
+        "government_share debt_share transfer_share",
+        {"population_growth": (-0.01, 0.04), "productivity_growth": (0, 0.03), "depreciation": (0, 0.1)},
+        ("funded_share", 1),
+    ),
+}
+
+
+def life_cycle_draws(repeats: int) -> Iterator[str]:
+    """Every parameter at once, uniformly over its whole valid range, with a reform and its path."""
+    for run, (names, yearly, reform) in DRAWN.items():
+        valid = {name: LifeCycle.parameters[name].valid for name in names.split()}
+        ranges = {name: (limits.low, limits.high) for name, limits in valid.items()} | yearly
+        model, random, failures = tarazu.load(RUNS / f"{run}.toml"), np.random.default_rng(1), Counter()
+        model.set(*reform)
+        started = time.perf_counter()
+        for _ in range(200):
+            model.calibrate({name: random.uniform(*limits) for name, limits in ranges.items()})
+            try:
+                model.solve()
+            except tarazu.SolveError as error:
+                failures[str(error).partition(":")[0]] += 1
+        yield f"{run}: {200 - failures.total()} of 200 solved, in {time.perf_counter() - started:.0f} s; failures: {dict(failures)}"
+
+
+def minimum_wage_again(repeats: int) -> Iterator[str]:
+    settings = Settings(MinimumWage.parameters)
+    economy, model = (
+        MinimumWage(None, Experiment(settings), Solver()),
+        tarazu.load(RUNS / "minimum-wage.toml"),
+    )
+    habits = iter(np.linspace(0.5, 0.7, 1000))
+
+    def in_a_script() -> None:
+        model.set("habit", next(habits))
+        model.solve()
+
+    for what, solve in (
+        ("the solution", lambda: economy.solve(settings)),
+        ("a script's set and solve", in_a_script),
+    ):
+        yield f"{what}: {1000 * statistics.median(timeit.repeat(solve, number=1, repeat=50 * repeats)):.1f} ms"
+
+
+def oil_prices(repeats: int) -> Iterator[str]:
+    """Timed once, as it takes minutes."""
+    command = [*TARAZU, "run", RUNS / "oil-price-risk.toml", "--set", "study.paths=1000", "--jobs"]
+    two, one = (once([*command, jobs, "--out", f"out-{jobs}"]) for jobs in (2, 1))
+    assert Path("out-1/results.csv").read_bytes() == Path("out-2/results.csv").read_bytes()
+    yield f"1,000 paths, 3 rules: two processes {two}; one {one}; {one.seconds / two.seconds:.2f} times as fast"
+
+
+ALL = (
+    start_up,
+    oil_fund,
+    balancing,
+    south_africa,
+    larger_sams,
+    horizon,
+    minimum_wage_again,
+    oil_prices,
+    life_cycle_draws,
+)

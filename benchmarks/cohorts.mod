@@ -1,0 +1,92 @@
+// The 55-cohort economy's move to funded accounts, with earlier rights honoured.
+// Hours are in closed form, demography is constant, and start.inc holds both exact steady states.
+@#define ages = 0:54
+@#define working = 0:29
+@#define retired = 30:54
+var k r w tax Y L B pension
+@#for j in ages
+  c@{j}
+@#endfor
+@#for j in working
+  h@{j}
+@#endfor
+@#for j in 0:53
+  a@{j}
+@#endfor
+;
+varexo funded
+@#for j in retired
+  legacy@{j}
+@#endfor
+;
+@#define G = 1.02 * 1.01
+@#define heads = sum([1.02 ^ (-j) for j in ages])
+@#define retirees = sum([1.02 ^ (-j) for j in retired])
+
+model;
+@#for j in ages
+  @#if j < 54
+  a@{j}
+  @#else
+  0
+  @#endif
+  = 0.03 * Y * @{1.01 ^ j / heads} - c@{j}
+  @#if j > 0
+  + (1 + r * (1 - tax)) * a@{j - 1}(-1)
+  @#endif
+  @#if j < 30
+  + (1 - tax) * (1 - 0.07 * (1 - funded)) * w * h@{j};
+  h@{j} = max(0, 1 - c@{j} * (1.4383 / ((1 - tax) * 0.93 * w)) ^ 0.8);
+  @#else
+  + pension * @{1.01 ^ j} + legacy@{j};
+  @#endif
+@#endfor
+@#for j in 0:53
+  1.0114 = (1 + r(+1) * (1 - tax(+1))) * (c@{j + 1}(+1) / c@{j}) ^ (-1.25) * ((c@{j + 1}(+1) ^ (-0.25) + 1.4383
+  @#if j < 29
+  * (1 - h@{j + 1}(+1)) ^ (-0.25)
+  @#endif
+  ) / (c@{j} ^ (-0.25) + 1.4383
+  @#if j < 30
+  * (1 - h@{j}) ^ (-0.25)
+  @#endif
+  )) ^ ((1 - 1 / 0.95) / (-0.25) - 1);
+@#endfor
+  k * L + B(-1) = 0
+@#for j in 0:53
+  + @{G ^ (-j - 1)} * a@{j}(-1)
+@#endfor
+  ;
+  L = 0
+@#for j in working
+  + @{G ^ (-j)} * h@{j}
+@#endfor
+  ;
+  Y = k ^ 0.6 * L;
+  w = 0.4 * k ^ 0.6;
+  r = 0.6 * k ^ (-0.4);
+  B = 0.24 * Y(+1);
+  pension * @{retirees} = (1 - funded) * 0.07 * (1 - tax) * w * L;
+  tax * (r * (k * L + B(-1)) + w * L) + @{G} * B = (1 + r) * B(-1) + 0.15 * Y
+@#for j in retired
+  + @{G ^ (-j)} * legacy@{j}
+@#endfor
+  ;
+end;
+
+@#include "start.inc"
+
+perfect_foresight_setup(periods = 250);
+verbatim;
+old_pension = oo_.endo_simul(strcmp(M_.endo_names, 'pension'), 1);
+for age = 30:54
+  then = age - (0:age)';
+  oo_.exo_simul(2:age + 2, age - 28) = min(then, 30) / 30 * old_pension * 1.01 ^ age;
+end
+tic;
+end;
+perfect_foresight_solver(tolf = 1e-9, noprint, stack_solve_algo = @{ALGORITHM});
+verbatim;
+printf('solve seconds: %g\n', toc);
+dlmwrite('answer.csv', oo_.endo_simul(strcmp(M_.endo_names, 'k'), :)', 'precision', 16);
+end;

@@ -1,0 +1,100 @@
+"""tarazu beside Dynare and pystdcge. Times are compared only after the answers agree."""
+
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import dynare
+import tarazu
+from measure import ROOT, TARAZU, UnavailableError, medians, outside, solving_alone
+
+RUNS = ROOT / "runs"
+
+
+def side_by_side(repeats: int, run: Path, scenarios: list[str], peer: list, pairs) -> Iterator[str]:
+    """`pairs` gives our numbers and the peer's, once the peer has run."""
+    ours = [*TARAZU, "run", run, *(part for name in scenarios for part in ("--scenario", name))]
+    whole, solving, theirs = medians(repeats, ours, solving_alone(run, *scenarios), peer)
+    gap = max(np.abs(np.asarray(one) - other).max() / np.abs(other).max() for one, other in pairs())
+    if not gap < 1e-6:
+        raise RuntimeError(f"the answers differ by {gap:.2g}, so the times are not compared")
+    whole.solve_seconds = solving.solve_seconds
+    yield f"tarazu {whole}; peer {theirs}; {theirs.seconds / whole.seconds:.2f} times as fast; answers agree to {gap:.0e}"
+
+
+def cohorts_beside_dynare(repeats: int) -> Iterator[str]:
+    run, peer = RUNS / "funded-pensions.toml", dynare.command("cohorts")
+    results = tarazu.load(run).run(["honoured"])
+    dynare.write_cohorts(results)
+    yield from side_by_side(
+        repeats,
+        run,
+        ["honoured"],
+        peer,
+        lambda: [(results.path("capital_per_effective_worker"), np.loadtxt("answer.csv"))],
+    )
+
+
+def pension_fund_beside_dynare(repeats: int) -> Iterator[str]:
+    run, peer = RUNS / "retirement-age.toml", dynare.command("fund")
+    results = tarazu.load(run).run()
+    dynare.write_pension_fund(tarazu.load(run), results)
+    yield from side_by_side(
+        repeats,
+        run,
+        [],
+        peer,
+        lambda: [(results.path("output", s), np.loadtxt(f"{s}.csv")) for s in results.scenarios],
+    )
+
+
+def minimum_wage_beside_dynare(repeats: int) -> Iterator[str]:
+    run, peer = RUNS / "minimum-wage.toml", dynare.command("wage")
+    ours = tarazu.load(run).run(["oil"]).path("output")[1:-1] / 10
+    dynare.write_minimum_wage(tarazu.load(run))
+    yield from side_by_side(repeats, run, [], peer, lambda: [(ours, np.loadtxt("answer.csv"))])
+
+
+def philippines_for_both() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The SAM without what the two models treat differently: firms' payments abroad, land, and export margins."""
+    sam = tarazu.balance_sam(tarazu.read_sam(outside("002_IFPRI_SAM_PHL_2018_SAM.csv"))).sam
+    table = tarazu.aggregate_sam(sam, {"flnd": "fcap"}).to_frame()
+    used = table.index[table.any(axis=1)]
+    table = table.loc[used, used]
+    table.loc["s-i", ["ent", "row"]] += np.array([1, -1]) * table.loc["row", "ent"]
+    table.loc["row", "ent"] = 0.0
+    ours = table.copy()
+    goods = [name for name in used if name.startswith("c")]
+    imports, home = (
+        table.loc["row", goods],
+        table.loc[[a for a in used if sam.roles[a] == "activity"], goods].sum() - table.loc[goods, "row"],
+    )
+    for account, share in (("trc-m", imports / (imports + home)), ("trc-d", home / (imports + home))):
+        ours.loc[account, goods] = share * table.loc["trc", goods]
+        ours[account] = table["trc"] * ours.loc[account].sum() / table["trc"].sum()
+    return table, ours.drop(index="trc", columns="trc").fillna(0.0)
+
+
+def cge_beside_pystdcge(repeats: int) -> Iterator[str]:
+    if not find_spec("pystdcge"):
+        raise UnavailableError("pystdcge is not installed")
+    theirs, ours = philippines_for_both()
+    theirs.to_csv("theirs.csv")
+    ours.to_csv("ours.csv")
+    run = Path("country.toml")
+    run.write_text(
+        'model = "cge"\nsam = "ours.csv"\n[set]\nyears = 30\nfactor_elasticity = 0.8\n[scenarios.cut]\ntariff_rate = "-50%"\n'
+    )
+    results = tarazu.load(run).run()
+    outputs = np.concatenate([results.path("activity_output", scenario) for scenario in results.scenarios])
+    peer = [sys.executable, ROOT / "benchmarks" / "pystdcge_years.py", "theirs.csv"]
+    yield from side_by_side(
+        repeats, run, [], peer, lambda: [(outputs, np.loadtxt("answer.csv", delimiter=","))]
+    )
+
+
+ALL = (cohorts_beside_dynare, pension_fund_beside_dynare, minimum_wage_beside_dynare, cge_beside_pystdcge)

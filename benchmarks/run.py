@@ -1,0 +1,40 @@
+"""Runs the benchmarks, all or the named ones, and prints a line for each figure."""
+
+import argparse
+import contextlib
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+
+import alone
+import peers
+from measure import IMPORTS, UnavailableError, medians
+
+BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (*peers.ALL, *alone.ALL)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Names: " + ", ".join(BENCHMARKS))
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"no benchmark is named {', '.join(unknown)}")
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"bare imports: {medians(arguments.repeats, IMPORTS)[0]}")
+    for name in arguments.names or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            try:
+                for line in BENCHMARKS[name](arguments.repeats):
+                    print(f"{name}: {line}", flush=True)
+            except UnavailableError as reason:
+                print(f"{name}: skipped, as {reason}")
+
+
+if __name__ == "__main__":
+    main()
