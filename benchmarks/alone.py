@@ -36,14 +36,12 @@ def balancing(repeats: int) -> Iterator[str]:
         noise = np.random.default_rng(1).uniform(0.9, 1.1, sam.values.shape)
         tarazu.write_sam(sam.with_values(sam.values * noise), "sam.xlsx")
         for method in ("cross-entropy", "gras"):
-            timing = medians(
-                repeats, [*TARAZU, "sam", "balance", "sam.xlsx", "--method", method, "--out", "new.xlsx"]
-            )[0]
+            timing = medians(repeats, [*TARAZU, "sam", "balance", "sam.xlsx", "--method", method, "--out", "new.xlsx"])[
+                0
+            ]
             yield f"{len(sam.accounts)} accounts, {np.count_nonzero(sam.values)} cells, {method}: {timing}"
     names = [f"n{number}" for number in range(5001)]
-    Path("big.csv").write_text(
-        "," + ",".join(names) + "\n" + "".join(name + ",1" * 5001 + "\n" for name in names)
-    )
+    Path("big.csv").write_text("," + ",".join(names) + "\n" + "".join(name + ",1" * 5001 + "\n" for name in names))
     yield f"refusing a full SAM of 5,001 accounts: {once([*TARAZU, 'sam', 'check', 'big.csv'], status=2)}"
 
 
@@ -68,7 +66,8 @@ def larger_sams(repeats: int) -> Iterator[str]:
         tarazu.write_sam(sam, "sam.csv")
         timings += medians(repeats, [*TARAZU, "run", "sam.csv", "--set", "tariff_rate=0"])
         yield f"{len(sam.accounts)} accounts, {np.count_nonzero(sam.values)} cells: {timings[-1]}"
-    yield f"time grows {timings[1].seconds / timings[0].seconds:.1f} times, memory {timings[1].megabytes / timings[0].megabytes:.1f}"
+    small, large = timings
+    yield f"time grows {large.seconds / small.seconds:.1f} times, memory {large.megabytes / small.megabytes:.1f}"
 
 
 def horizon(repeats: int) -> Iterator[str]:
@@ -115,25 +114,20 @@ def life_cycle_draws(repeats: int) -> Iterator[str]:
                 model.solve()
             except tarazu.SolveError as error:
                 failures[str(error).partition(":")[0]] += 1
-        yield f"{run}: {200 - failures.total()} of 200 solved, in {time.perf_counter() - started:.0f} s; failures: {dict(failures)}"
+        seconds = time.perf_counter() - started
+        yield f"{run}: {200 - failures.total()} of 200 solved, in {seconds:.0f} s; failures: {dict(failures)}"
 
 
 def minimum_wage_again(repeats: int) -> Iterator[str]:
     settings = Settings(MinimumWage.parameters)
-    economy, model = (
-        MinimumWage(None, Experiment(settings), Solver()),
-        tarazu.load(RUNS / "minimum-wage.toml"),
-    )
+    economy, model = (MinimumWage(None, Experiment(settings), Solver()), tarazu.load(RUNS / "minimum-wage.toml"))
     habits = iter(np.linspace(0.5, 0.7, 1000))
 
     def in_a_script() -> None:
         model.set("habit", next(habits))
         model.solve()
 
-    for what, solve in (
-        ("the solution", lambda: economy.solve(settings)),
-        ("a script's set and solve", in_a_script),
-    ):
+    for what, solve in (("the solution", lambda: economy.solve(settings)), ("a script's set and solve", in_a_script)):
         yield f"{what}: {1000 * statistics.median(timeit.repeat(solve, number=1, repeat=50 * repeats)):.1f} ms"
 
 

@@ -17,7 +17,9 @@ ALGORITHM = 0
 def command(name: str) -> list[str]:
     if not shutil.which("octave") or not Path("/usr/lib/dynare/matlab").is_dir():
         raise UnavailableError("Debian's dynare is not installed")
-    call = f"addpath /usr/lib/dynare/matlab; dynare {name} noclearall nolog nograph nointeractive -DALGORITHM={ALGORITHM}"
+    call = (
+        f"addpath /usr/lib/dynare/matlab; dynare {name} noclearall nolog nograph nointeractive -DALGORITHM={ALGORITHM}"
+    )
     return ["octave", "--no-gui", "--quiet", "--eval", call]
 
 
@@ -70,9 +72,7 @@ def _declarations(model: tarazu.Model, shocked: list[str], options: str = "") ->
     texts = [expression_to_string(c.expr) for c in m.component_data_objects(Constraint)]
     equations = [re.sub(r"\b(lag\.|lead\.)?([a-z_]{2,}(?:\[[^\]]*\])?)", spell, text) for text in texts]
     body = "".join(f"  {text.replace('**', '^').replace('==', '=')};\n" for text in equations)
-    unknown, given = (
-        [_name(v) for v in members if v.name in moving and v.fixed == fixed] for fixed in (False, True)
-    )
+    unknown, given = ([_name(v) for v in members if v.name in moving and v.fixed == fixed] for fixed in (False, True))
     return f"var {' '.join(unknown)};\nvarexo {' '.join(given)};\nmodel{options};\n{body}end;\n", moving
 
 
@@ -88,13 +88,10 @@ def write_pension_fund(model: tarazu.Model, results: tarazu.Results) -> None:
         )
         for kind, period in (("initval", 0), ("endval", 301)):
             text += _block(
-                kind,
-                {theirs: float(known.get((ours, period), usual.get(ours))) for ours, theirs in names.items()},
+                kind, {theirs: float(known.get((ours, period), usual.get(ours))) for ours, theirs in names.items()}
             )
         text += "perfect_foresight_setup(periods = 300);\n"
-        shock = "oo_.exo_simul(2, strcmp(M_.exo_names, 'v_money_shock')) = 0.01;" * (
-            scenario == "money-shock"
-        )
+        shock = "oo_.exo_simul(2, strcmp(M_.exo_names, 'v_money_shock')) = 0.01;" * (scenario == "money-shock")
         text += f"verbatim;\n{shock} tic;\nend;\nperfect_foresight_solver(tolf = 1e-9, noprint);\n"
         text += "verbatim;\nprintf('solve seconds: %g\\n', toc);\n"
         text += f"dlmwrite('{scenario}.csv', oo_.endo_simul(strcmp(M_.endo_names, 'v_output'), :)', 'precision', 16);\n"
@@ -108,8 +105,7 @@ def write_minimum_wage(model: tarazu.Model) -> None:
     sizes = "".join(
         f"  var {theirs}; stderr 0.01;\n" for ours, theirs in names.items() if ours.startswith("innovation")
     )
-    text += (
-        f"shocks;\n{sizes}end;\nverbatim;\ntic;\nend;\nstoch_simul(order = 1, irf = 40, nograph, noprint);\n"
-    )
-    text += "verbatim;\nprintf('solve seconds: %g\\n', toc);\ndlmwrite('answer.csv', oo_.irfs.v_output_v_innovation_oil', 'precision', 16);\nend;\n"
+    text += f"shocks;\n{sizes}end;\nverbatim;\ntic;\nend;\nstoch_simul(order = 1, irf = 40, nograph, noprint);\n"
+    text += "verbatim;\nprintf('solve seconds: %g\\n', toc);\n"
+    text += "dlmwrite('answer.csv', oo_.irfs.v_output_v_innovation_oil', 'precision', 16);\nend;\n"
     Path("wage.mod").write_text(text)

@@ -23,7 +23,8 @@ def side_by_side(repeats: int, run: Path, scenarios: list[str], peer: list, pair
     if not gap < 1e-6:
         raise RuntimeError(f"the answers differ by {gap:.2g}, so the times are not compared")
     whole.solve_seconds = solving.solve_seconds
-    yield f"tarazu {whole}; peer {theirs}; {theirs.seconds / whole.seconds:.2f} times as fast; answers agree to {gap:.0e}"
+    ratio = theirs.seconds / whole.seconds
+    yield f"tarazu {whole}; peer {theirs}; {ratio:.2f} times as fast; answers agree to {gap:.0e}"
 
 
 def cohorts_beside_dynare(repeats: int) -> Iterator[str]:
@@ -44,11 +45,7 @@ def pension_fund_beside_dynare(repeats: int) -> Iterator[str]:
     results = tarazu.load(run).run()
     dynare.write_pension_fund(tarazu.load(run), results)
     yield from side_by_side(
-        repeats,
-        run,
-        [],
-        peer,
-        lambda: [(results.path("output", s), np.loadtxt(f"{s}.csv")) for s in results.scenarios],
+        repeats, run, [], peer, lambda: [(results.path("output", s), np.loadtxt(f"{s}.csv")) for s in results.scenarios]
     )
 
 
@@ -60,13 +57,14 @@ def minimum_wage_beside_dynare(repeats: int) -> Iterator[str]:
 
 
 def philippines_for_both() -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The SAM without what the two models treat differently: firms' payments abroad, land, and export margins."""
+    """The SAM without what the two models treat differently: private payments abroad, land, and export margins."""
     sam = tarazu.balance_sam(tarazu.read_sam(outside("002_IFPRI_SAM_PHL_2018_SAM.csv"))).sam
     table = tarazu.aggregate_sam(sam, {"flnd": "fcap"}).to_frame()
     used = table.index[table.any(axis=1)]
     table = table.loc[used, used]
-    table.loc["s-i", ["ent", "row"]] += np.array([1, -1]) * table.loc["row", "ent"]
-    table.loc["row", "ent"] = 0.0
+    for payer in [name for name in used if name.startswith(("ent", "hhd"))]:
+        table.loc["s-i", [payer, "row"]] += np.array([1, -1]) * table.loc["row", payer]
+        table.loc["row", payer] = 0.0
     ours = table.copy()
     goods = [name for name in used if name.startswith("c")]
     imports, home = (
@@ -87,14 +85,13 @@ def cge_beside_pystdcge(repeats: int) -> Iterator[str]:
     ours.to_csv("ours.csv")
     run = Path("country.toml")
     run.write_text(
-        'model = "cge"\nsam = "ours.csv"\n[set]\nyears = 30\nfactor_elasticity = 0.8\n[scenarios.cut]\ntariff_rate = "-50%"\n'
+        'model = "cge"\nsam = "ours.csv"\n[set]\nyears = 30\nfactor_elasticity = '
+        '0.8\n[scenarios.cut]\ntariff_rate = "-50%"\n'
     )
     results = tarazu.load(run).run()
     outputs = np.concatenate([results.path("activity_output", scenario) for scenario in results.scenarios])
     peer = [sys.executable, ROOT / "benchmarks" / "pystdcge_years.py", "theirs.csv"]
-    yield from side_by_side(
-        repeats, run, [], peer, lambda: [(outputs, np.loadtxt("answer.csv", delimiter=","))]
-    )
+    yield from side_by_side(repeats, run, [], peer, lambda: [(outputs, np.loadtxt("answer.csv", delimiter=","))])
 
 
 ALL = (cohorts_beside_dynare, pension_fund_beside_dynare, minimum_wage_beside_dynare, cge_beside_pystdcge)

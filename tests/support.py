@@ -28,17 +28,11 @@ def read_rows(path):
 
 
 def read_values(path):
-    return {
-        (r["scenario"], r["variable"], r["index"], int(r["period"])): float(r["value"])
-        for r in read_rows(path)
-    }
+    return {(r["scenario"], r["variable"], r["index"], int(r["period"])): float(r["value"]) for r in read_rows(path)}
 
 
 def assert_agrees_with_expected(folder, run):
-    expected, found = (
-        read_values(ROOT / "tests" / "expected" / f"{run}.csv"),
-        read_values(folder / "results.csv"),
-    )
+    expected, found = (read_values(ROOT / "tests" / "expected" / f"{run}.csv"), read_values(folder / "results.csv"))
     assert {key: found[key] for key in expected} == pytest.approx(expected, rel=1e-6, abs=1e-8)
 
 
@@ -65,7 +59,4 @@ def write_run(folder, body, sam=IRAN, parameters=None):
 
 
 def cells_of(sam):
-    return {
-        (sam.accounts[i], sam.accounts[j]): sam.values[i, j]
-        for i, j in np.argwhere(np.abs(sam.values) > 1e-9)
-    }
+    return {(sam.accounts[i], sam.accounts[j]): sam.values[i, j] for i, j in np.argwhere(np.abs(sam.values) > 1e-9)}

@@ -11,7 +11,8 @@ from support import IRAN, IRAN_PARAMETERS, cells_of, sam_of, saved, write_run
 
 TEXTBOOK = {
     "food<tools": 5, "tools<food": 8, "labour<food": 30, "labour<tools": 20, "capital<food": 12,
-    "capital<tools": 25, "households<labour": 50, "households<capital": 37, "food<households": 45, "tools<households": 42,
+    "capital<tools": 25, "households<labour": 50, "households<capital": 37, "food<households": 45,
+    "tools<households": 42,
 }  # fmt: skip
 
 
@@ -27,16 +28,7 @@ def moved(sam, *changes):
 def test_random_sams_pass_verify(cli, tmp_path, seed):
     sam = saved(random_sam(seed, sectors=3 + seed, households=1 + seed % 3), tmp_path)
     done = cli(
-        "verify",
-        sam,
-        "--set",
-        "years=3",
-        "--set",
-        "tariff_rate=0",
-        "--set",
-        "frisch=-2",
-        "--set",
-        "top_elasticity=0.4",
+        "verify", sam, "--set", "years=3", "--set", "tariff_rate=0", "--set", "frisch=-2", "--set", "top_elasticity=0.4"
     )
     assert (done.status, done.err) == (0, "")
     assert done.out.count("passed") == 8
@@ -82,9 +74,7 @@ def test_each_closure_reproduces_the_base_and_holds_what_it_says(tmp_path, forei
         results = model.solve()
         assert cells_of(results.sam("base")) == pytest.approx(cells_of(sam), rel=1e-9)
         assert abs(results.change("imports")) > 0.01
-        for name in [
-            name for choice in (foreign, saving, government, factor, numeraire) for name in held[choice]
-        ]:
+        for name in [name for choice in (foreign, saving, government, factor, numeraire) for name in held[choice]]:
             assert results.change(name) == pytest.approx(0, abs=1e-7)
 
 
@@ -102,12 +92,7 @@ ODD_CELLS = {
         ("row<c-0", 5),
     ],
     "exports paid to the activity": [("a-1<row", 6), ("c-0<a-1", 6), ("row<c-0", 6)],
-    "an activity that only exports": [
-        ("a-mine<row", 6),
-        ("flab-1<a-mine", 6),
-        ("hhd-0<flab-1", 6),
-        ("row<hhd-0", 6),
-    ],
+    "an activity that only exports": [("a-mine<row", 6), ("flab-1<a-mine", 6), ("hhd-0<flab-1", 6), ("row<hhd-0", 6)],
     "an operating loss": [("flnd<a-1", -2), ("flab-1<a-1", 2), ("hhd-0<flnd", -2), ("hhd-0<flab-1", 2)],
     "negative imports": [("row<c-1", -1), ("c-1<row", -1)],
     "a firm that only saves": [("ent-2<fcap", 3), ("ent<fcap", -3), ("s-i<ent-2", 3), ("s-i<ent", -3)],
@@ -149,8 +134,7 @@ def test_odd_cells_are_reproduced_and_stay_balanced_under_a_shock(cli, tmp_path,
 def test_a_closed_textbook_economy_has_its_closed_form(tmp_path):
     """With Cobb-Douglas throughout, factor shares of income are constant."""
     model = tarazu.load(
-        saved(sam_of(TEXTBOOK), tmp_path),
-        set={"top_elasticity": 1, "factor_closure": "mobile", "numeraire": "labour"},
+        saved(sam_of(TEXTBOOK), tmp_path), set={"top_elasticity": 1, "factor_closure": "mobile", "numeraire": "labour"}
     )
     model.set("factor_supply[capital]", "+25%")
     results = model.solve()
@@ -159,11 +143,7 @@ def test_a_closed_textbook_economy_has_its_closed_form(tmp_path):
 
 
 def test_income_elasticities_and_frisch_set_the_demand_system(tmp_path):
-    settings = {
-        "frisch": -2,
-        "income_elasticity[food,households]": 0.5,
-        "income_elasticity[tools,households]": 1.5,
-    }
+    settings = {"frisch": -2, "income_elasticity[food,households]": 0.5, "income_elasticity[tools,households]": 1.5}
     model = tarazu.load(saved(sam_of(TEXTBOOK), tmp_path), set=settings)
     share = 22.5 / (22.5 + 63)
     assert model.level("marginal_share[food,households]") == pytest.approx(share)
@@ -232,7 +212,8 @@ def test_a_shock_that_could_have_no_effect_is_refused(cli, setting, message):
 
 
 def test_a_failed_solve_names_the_year_and_what_hit_zero(cli, tmp_path):
-    body = '[set]\nyears = 3\nbase_year = 1380\n[scenarios.splurge]\ngovernment_consumption = { value = "+400%", from = 1381 }'
+    body = "[set]\nyears = 3\nbase_year = 1380\n[scenarios.splurge]\n"
+    body += 'government_consumption = { value = "+400%", from = 1381 }'
     done = cli("run", write_run(tmp_path, body))
     assert done.status == 3
     for part in (

@@ -85,12 +85,9 @@ def test_a_households_plan_maximises_its_utility_at_the_solved_prices(funded):
     """The cohort born in period 3, whose last working years are at the corner."""
     periods, ages = np.arange(3, 58), np.arange(55)
     wage, rate, tax, transfer = (
-        funded.path(n, "lost").to_numpy()[periods]
-        for n in ("wage", "interest_rate", "income_tax", "transfer")
+        funded.path(n, "lost").to_numpy()[periods] for n in ("wage", "interest_rate", "income_tax", "transfer")
     )
-    consumption, hours = (
-        funded.path(name, "lost").to_numpy()[periods, ages] for name in ("consumption", "hours")
-    )
+    consumption, hours = (funded.path(name, "lost").to_numpy()[periods, ages] for name in ("consumption", "hours"))
     price = 1 / np.cumprod(1 + rate * (1 - tax))
     # The worker takes the contribution for a tax, and what the account pays back for a gift.
     gifts = transfer * 1.01**ages + 0.07 * (1 - tax) * wage * hours
@@ -121,9 +118,7 @@ def test_a_cohorts_gain_is_the_consumption_that_makes_it_indifferent(born):
     consumption, hours = (results.path(name).to_numpy() for name in ("consumption", "hours"))
     reformed = six_cohort_utility(consumption[born + ages, ages], hours[born + ages, ages])
     gain = brentq(
-        lambda rise: six_cohort_utility((1 + rise) * consumption[0, ages], hours[0, ages]) - reformed,
-        -0.5,
-        0.5,
+        lambda rise: six_cohort_utility((1 + rise) * consumption[0, ages], hours[0, ages]) - reformed, -0.5, 0.5
     )
     assert results.level(f"welfare_gain[{born}]") == pytest.approx(gain, rel=1e-7)
 
@@ -143,9 +138,7 @@ def test_ageing_a_later_retirement_and_a_wage_profile_end_in_their_own_steady_st
         model.set(name, value, start=2)
     results = model.solve()
     direct = tarazu.load(FIFTY_FIVE, set=SMALL | reform)
-    assert list(results.level("consumption")) == pytest.approx(
-        list(direct.level("consumption", period=0)), rel=1e-8
-    )
+    assert list(results.level("consumption")) == pytest.approx(list(direct.level("consumption", period=0)), rel=1e-8)
     assert list(results.path("working_years")[:5]) == [8, 8, 9, 10, 10]
 
 

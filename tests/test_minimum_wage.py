@@ -38,8 +38,7 @@ def test_the_textbook_model_has_its_closed_form():
 
 def test_passive_policy_is_indeterminate_and_the_roots_are_named():
     with pytest.raises(
-        tarazu.SolveError,
-        match=r"(?s)indeterminate.*1 unstable root for 2 forward.*\(stable\): (gap|inflation)",
+        tarazu.SolveError, match=r"(?s)indeterminate.*1 unstable root for 2 forward.*\(stable\): (gap|inflation)"
     ):
         three_equations(0.8)
 
@@ -61,9 +60,7 @@ def test_qz_responses_equal_the_stacked_ipopt_path(cli):
 
 
 def test_exact_moments_agree_with_a_long_simulation():
-    model = tarazu.load(
-        RUN, set={"periods": 100_000, "seed": 7, "persistence[oil]": 0.8, "shock_size[money]": 0.03}
-    )
+    model = tarazu.load(RUN, set={"periods": 100_000, "seed": 7, "persistence[oil]": 0.8, "shock_size[money]": 0.03})
     results = model.solve()
     simulated = {name: results.path(name).to_numpy()[1:-1] for name in ("output", "inflation", "wage")}
     second_difference = sparse.diags([1.0, -2, 1], [0, 1, 2], (99_998, 100_000))
@@ -90,9 +87,7 @@ def test_the_indexation_run_ranks_every_rule_and_coverage(cli):
     done = cli("run", RUNS / "indexation.toml")
     results = tarazu.load_results("results/indexation")
     loss = {
-        s: sum(
-            results.level(f"standard_deviation[{n}]", s) ** 2 for n in ("output", "inflation", "employment")
-        )
+        s: sum(results.level(f"standard_deviation[{n}]", s) ** 2 for n in ("output", "inflation", "employment"))
         for s in results.scenarios
     }
     assert (len(loss), min(loss, key=loss.get)) == (15, "wages-15")
@@ -102,9 +97,7 @@ def test_the_indexation_run_ranks_every_rule_and_coverage(cli):
 @pytest.mark.parametrize("factor", [0.8, 1.2])
 def test_parameters_a_fifth_away_solve_or_say_why_not(factor):
     model, solved = tarazu.load(RUN), 0
-    for name in [
-        name for name in PAPER_SYMBOLS if PARAMETERS[name].valid.holds(factor * PARAMETERS[name].default)
-    ]:
+    for name in [name for name in PAPER_SYMBOLS if PARAMETERS[name].valid.holds(factor * PARAMETERS[name].default)]:
         model.reset()
         model.set(name, factor * PARAMETERS[name].default)
         try:

@@ -50,14 +50,7 @@ def test_the_funds_flows_add_up_to_a_balance_that_is_never_negative(results):
             for name in "balance deposit repayments interest cover draw loans".split()
         }
         kept_interest = fund["interest"] * scenario.startswith("reserve")
-        flows = (
-            fund["deposit"]
-            + fund["repayments"]
-            + kept_interest
-            - fund["cover"]
-            - fund["draw"]
-            - fund["loans"]
-        )
+        flows = fund["deposit"] + fund["repayments"] + kept_interest - fund["cover"] - fund["draw"] - fund["loans"]
         assert flows.cumsum() == pytest.approx(fund["balance"], abs=1e-6)
         assert fund["balance"].min() >= 0
     assert results.path("fund_balance", "saving-boom").max() > 0
@@ -88,8 +81,7 @@ def test_the_sams_unit_changes_no_percentage(iran, tmp_path, scale):
 
 @pytest.mark.parametrize(
     ("name", "value"),
-    [(name, value) for name in ("top_elasticity", "armington", "cet") for value in (0, 1)]
-    + [("factor_elasticity", 1)],
+    [(name, value) for name in ("top_elasticity", "armington", "cet") for value in (0, 1)] + [("factor_elasticity", 1)],
 )
 def test_elasticities_of_zero_and_one_are_the_limits_of_their_neighbours(name, value):
     exact, near = (
@@ -107,19 +99,10 @@ def test_fixed_factor_proportions_work_where_labour_is_in_surplus():
 @pytest.mark.parametrize("shock", [-0.9, 3])
 def test_extreme_oil_prices_solve_or_say_why_not(cli, closure, shock):
     done = cli(
-        "run",
-        OIL_FUND,
-        "--scenario",
-        "none-base",
-        "--set",
-        f"oil_shock={shock}",
-        "--set",
-        f"foreign_closure={closure}",
+        "run", OIL_FUND, "--scenario", "none-base", "--set", f"oil_shock={shock}", "--set", f"foreign_closure={closure}"
     )
     if done.status == 0:
-        assert tarazu.load_results("results/oil-fund").level("oil_price", period=1384) == pytest.approx(
-            1 + shock
-        )
+        assert tarazu.load_results("results/oil-fund").level("oil_price", period=1384) == pytest.approx(1 + shock)
     else:
         assert done.status == 3
         assert "year 13" in done.err
@@ -133,9 +116,9 @@ def test_a_changed_and_rebalanced_cell_changes_the_results(iran, tmp_path):
         ("investment", "government", 5000),
     ):
         iran = iran.with_cell(row, column, iran[row, column] + change)
-    assert boom(saved(iran, tmp_path, "edited.xlsx")).level(
-        "government_revenue", period=1380
-    ) == pytest.approx(boom().level("government_revenue", period=1380) + 5000)
+    assert boom(saved(iran, tmp_path, "edited.xlsx")).level("government_revenue", period=1380) == pytest.approx(
+        boom().level("government_revenue", period=1380) + 5000
+    )
 
 
 def test_the_summary_has_the_moments_of_revenue_and_the_charts_are_there(folder):

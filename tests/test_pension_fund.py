@@ -17,8 +17,7 @@ def test_the_runs_agree_with_a_separate_implementation_and_clear_the_goods_marke
     results = tarazu.load_results("out")
     for scenario in results.scenarios:
         spent = sum(
-            results.path(name, scenario)
-            for name in ("worker_consumption", "retiree_consumption", "investment")
+            results.path(name, scenario) for name in ("worker_consumption", "retiree_consumption", "investment")
         )
         assert list(spent) == pytest.approx(list(results.path("output", scenario)), rel=1e-8)
     assert "Beside the paper" in (tmp_path / "out/report.html").read_text(encoding="utf-8")

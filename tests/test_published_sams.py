@@ -53,8 +53,7 @@ def test_hosoes_tariff_abolition():
     model.set("tariff_rate", 0)
     results = model.solve()
     answers = {
-        (row["variable"], row["index"]): float(row["value"])
-        for row in read_rows(outside("hosoe_stdcge_answers.csv"))
+        (row["variable"], row["index"]): float(row["value"]) for row in read_rows(outside("hosoe_stdcge_answers.csv"))
     }
     for good, output, exports, imports in (("BRD", 73, 8, 13), ("MLK", 72, 4, 11)):
         for symbol, name, base in (
@@ -62,9 +61,7 @@ def test_hosoes_tariff_abolition():
             ("E", "export_volume", exports),
             ("M", "import_volume", imports),
         ):
-            assert 1 + results.change(f"{name}[{good}]") / 100 == pytest.approx(
-                answers[symbol, good] / base, rel=1e-7
-            )
+            assert 1 + results.change(f"{name}[{good}]") / 100 == pytest.approx(answers[symbol, good] / base, rel=1e-7)
     assert results.level("exchange_rate") == pytest.approx(answers["epsilon", ""], rel=1e-7)
     assert 1 + results.level("equivalent_variation[HOH]") / 50 == pytest.approx(
         26.092634381288686 / 25.508490012515818, rel=1e-7
@@ -91,9 +88,9 @@ def test_ifpris_three_scenarios(tmp_path):
     }
     expected = {(s, a): level / gams["BASE", a] for (s, a), level in gams.items() if s in results.scenarios}
     assert len(expected) == 18
-    assert {
-        (s, a): 1 + results.change(f"activity_output[{a}]", s) / 100 for s, a in expected
-    } == pytest.approx(expected, rel=1e-5)
+    assert {(s, a): 1 + results.change(f"activity_output[{a}]", s) / 100 for s, a in expected} == pytest.approx(
+        expected, rel=1e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -108,9 +105,7 @@ def test_ifpris_three_scenarios(tmp_path):
 )
 def test_countries_pass_verify_through_ten_years_of_shocks(cli, tmp_path, name, sheet):
     body = f"balance = true\n{f'sheet = {sheet!r}' if sheet else ''}\n[set]\nyears = 10\n"
-    body += (
-        '[scenarios.free-trade]\ntariff_rate = 0\n[scenarios.dearer-imports]\nworld_import_price = "+30%"\n'
-    )
+    body += '[scenarios.free-trade]\ntariff_rate = 0\n[scenarios.dearer-imports]\nworld_import_price = "+30%"\n'
     done = cli("verify", write_run(tmp_path, body, outside(name)))
     assert done.status == 0, done.err
     assert "Every check passed, in: base, free-trade, dearer-imports" in done.out

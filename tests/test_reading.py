@@ -27,10 +27,7 @@ TO_PERSIAN, TO_ARABIC = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹"), str
 
 
 def square(spell=lambda value: value or None, rows=NAMES, columns=None):
-    return [
-        [None, *(columns or rows)],
-        *([name, *map(spell, line.tolist())] for name, line in zip(rows, CLEAN.values)),
-    ]
+    return [[None, *(columns or rows)], *([name, *map(spell, line.tolist())] for name, line in zip(rows, CLEAN.values))]
 
 
 def to_text(path, rows, delimiter=",", encoding="utf-8", ending="\r\n"):
@@ -114,9 +111,7 @@ def test_numbers_in_every_spelling(tmp_path, spelling, delimiter):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1256"])
 def test_persian_names_in_every_encoding(tmp_path, encoding):
     arabic = [name.replace("ی", "ي").replace("ک", "ك") for name in PERSIAN]
-    rows = square(
-        rows=arabic if encoding == "cp1256" else PERSIAN, columns=[f"\u200f{name} " for name in arabic]
-    )
+    rows = square(rows=arabic if encoding == "cp1256" else PERSIAN, columns=[f"\u200f{name} " for name in arabic])
     sam = tarazu.read_sam(to_text(tmp_path / "sam.txt", rows, "\t", encoding, "\r"))
     assert_is_iran(sam)
     assert list(map(fold, sam.accounts)) == list(map(fold, PERSIAN))
@@ -124,21 +119,12 @@ def test_persian_names_in_every_encoding(tmp_path, encoding):
 
 def test_western_accents(tmp_path):
     names = [name.replace("households", "ménages") for name in NAMES]
-    assert (
-        "ménages"
-        in tarazu.read_sam(to_text(tmp_path / "sam.csv", square(rows=names), ";", "cp1252")).accounts
-    )
+    assert "ménages" in tarazu.read_sam(to_text(tmp_path / "sam.csv", square(rows=names), ";", "cp1252")).accounts
 
 
 @pytest.mark.parametrize(
     ("write", "name"),
-    [
-        (to_xlsx, "sam.xlsx"),
-        (to_xlsx, "sam.xlsm"),
-        (to_xls, "sam.xls"),
-        (to_ods, "sam.ods"),
-        (to_text, "misnamed.xls"),
-    ],
+    [(to_xlsx, "sam.xlsx"), (to_xlsx, "sam.xlsm"), (to_xls, "sam.xls"), (to_ods, "sam.ods"), (to_text, "misnamed.xls")],
 )
 def test_every_file_type(tmp_path, write, name):
     assert_is_iran(tarazu.read_sam(write(tmp_path / name, square())))
@@ -164,11 +150,7 @@ def dressed():
 def test_the_matrix_is_found_among_sheets_titles_and_totals(tmp_path):
     sam = tarazu.read_sam(to_xlsx(tmp_path / "sam.xlsx", [["Read me"], ["labour", "capital"]], dressed()))
     assert_is_iran(sam)
-    assert (sam.accounts, sam.origin.sheet, sam.labels["a-oil"].en) == (
-        CLEAN.accounts,
-        "Sheet2",
-        "Oil extraction",
-    )
+    assert (sam.accounts, sam.origin.sheet, sam.labels["a-oil"].en) == (CLEAN.accounts, "Sheet2", "Oil extraction")
     assert sam.cell_name(3, 8) == "cell L9 (households -> c-tradable)"
 
 
@@ -200,11 +182,7 @@ def test_merged_groups_over_codes_that_repeat(tmp_path):
         None,
     ]
     body = square(rows=[name.split("-")[-1] for name in NAMES])
-    rows = [
-        [None, None, *groups],
-        [None, *body[0]],
-        *([group, *line] for group, line in zip(groups, body[1:])),
-    ]
+    rows = [[None, None, *groups], [None, *body[0]], *([group, *line] for group, line in zip(groups, body[1:]))]
     sam = tarazu.read_sam(to_xlsx(tmp_path / "sam.xlsx", rows, merge=["C1:E1", "F1:H1", "A3:A5", "A6:A8"]))
     assert_is_iran(sam)
     assert sam.accounts[2::3][:2] == ("Activities.oil", "Commodities.oil")
@@ -217,24 +195,18 @@ def test_columns_headed_by_numbers_alone(tmp_path):
 
 
 def test_a_total_under_an_unknown_name_is_known_by_its_sums(tmp_path):
-    rows = [[*row, total] for row, total in zip(square(), ["Kaikki", *CLEAN.receipts])] + [
-        ["Kaikki", *CLEAN.payments]
-    ]
+    rows = [[*row, total] for row, total in zip(square(), ["Kaikki", *CLEAN.receipts])] + [["Kaikki", *CLEAN.payments]]
     assert_is_iran(tarazu.read_sam(to_text(tmp_path / "sam.csv", rows)))
 
 
 @pytest.mark.parametrize(
-    "heading",
-    [["row", "col", "value"], ["سطر", "ستون", "مقدار"], ["i", "j", "x"], None, ["from", "to", "amount"]],
+    "heading", [["row", "col", "value"], ["سطر", "ستون", "مقدار"], ["i", "j", "x"], None, ["from", "to", "amount"]]
 )
 def test_long_form(tmp_path, heading):
     rows = [
-        [*(pair[::-1] if heading and heading[0] == "from" else pair), value]
-        for pair, value in cells_of(CLEAN).items()
+        [*(pair[::-1] if heading and heading[0] == "from" else pair), value] for pair, value in cells_of(CLEAN).items()
     ]
-    assert cells_of(tarazu.read_sam(to_text(tmp_path / "sam.csv", [heading or [], *rows], ";"))) == cells_of(
-        CLEAN
-    )
+    assert cells_of(tarazu.read_sam(to_text(tmp_path / "sam.csv", [heading or [], *rows], ";"))) == cells_of(CLEAN)
 
 
 def test_an_untidy_sam_gives_the_clean_ones_results(tmp_path):
@@ -262,20 +234,11 @@ def with_cells(**cells):
             to_xlsx,
             "a.xlsx",
             with_cells(J5="#REF!", B5="=1+1", C6="n/a"),
-            [
-                "sheet Sheet1, cell J5 holds the error #REF!",
-                "B5 holds a formula with no saved value",
-                "C6 holds 'n/a'",
-            ],
+            ["sheet Sheet1, cell J5 holds the error #REF!", "B5 holds a formula with no saved value", "C6 holds 'n/a'"],
         ),
         (to_xls, "a.xls", with_cells(J5="#DIV/0!"), ["sheet SAM, cell J5 holds the error #DIV/0!"]),
         (to_ods, "a.ods", with_cells(J5="=1+1"), ["cell J5 holds a formula with no saved value"]),
-        (
-            to_text,
-            "a.csv",
-            with_cells(A11="Households "),
-            ["cell A11: the account Households is also in A10"],
-        ),
+        (to_text, "a.csv", with_cells(A11="Households "), ["cell A11: the account Households is also in A10"]),
         (
             to_text,
             "a.csv",
@@ -283,12 +246,7 @@ def with_cells(**cells):
             ["cell A10: households has a row but no column. Did you mean housholds?"],
         ),
         (to_text, "a.csv", with_cells(A5=None), ["cell A5: this row has numbers but no name"]),
-        (
-            to_text,
-            "a.csv",
-            with_cells(J5="256828,7"),
-            ["cell J5 holds 256828,7, but the table's decimal mark is '.'"],
-        ),
+        (to_text, "a.csv", with_cells(J5="256828,7"), ["cell J5 holds 256828,7, but the table's decimal mark is '.'"]),
         (
             to_text,
             "a.csv",
@@ -320,9 +278,7 @@ def test_a_mark_that_could_be_either_is_not_guessed(tmp_path):
     assert [tarazu.read_sam(path, decimal=mark)["a", "b"] for mark in ".,"] == [1.234, 1234]
 
 
-@pytest.mark.parametrize(
-    "text", ["1/3", "1,23,4.5", "12 34", "nan", "inf", "1e999", "(-5)", "5%", "1.2.3", "--5"]
-)
+@pytest.mark.parametrize("text", ["1/3", "1,23,4.5", "12 34", "nan", "inf", "1e999", "(-5)", "5%", "1.2.3", "--5"])
 def test_what_is_no_clear_number_is_a_fault(text):
     assert isinstance(NumberStyle([text]).read(text), Fault)
 

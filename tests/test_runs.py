@@ -38,7 +38,8 @@ def test_all_problems_come_at_once_with_their_places(cli, tmp_path):
     (tmp_path / "p.csv").write_text(
         "name,index,value\narmingtn,,2\ncet,c-tradible,2\ndepreciation,,4.2\nfrisch,,\ntop_elasticity,,0,5\n"
     )
-    body = 'sheeet = "SAM"\n[set]\nforeign_closure = "fixed"\n[scenarios.a]\ntariff_rate = "5%"\nyears = 3\nproductivity = { value = 2, from = 9 }\ncompare_to = "b"'
+    body = 'sheeet = "SAM"\n[set]\nforeign_closure = "fixed"\n'
+    body += '[scenarios.a]\ntariff_rate = "5%"\nyears = 3\nproductivity = { value = 2, from = 9 }\ncompare_to = "b"'
     done = cli("run", write_run(tmp_path, body, parameters="p.csv"), "--set", "cet=-1")
     assert done.status == 2
     for part in (
@@ -83,13 +84,10 @@ def test_a_bad_run_file_exits_with_2(cli, tmp_path, text, message):
 
 def test_the_command_line_overrides_the_run_file_which_overrides_the_table(cli, tmp_path):
     (tmp_path / "p.csv").write_text(
-        "name;index;value\narmington;c-oil;۷\narmington;;0,5\ncet;c-tradable;7\ntop_elasticity;;0,2\n",
-        encoding="utf-8",
+        "name;index;value\narmington;c-oil;۷\narmington;;0,5\ncet;c-tradable;7\ntop_elasticity;;0,2\n", encoding="utf-8"
     )
     run = write_run(
-        tmp_path,
-        '[set]\n"top_elasticity[a-oil]" = 0.9\ncet = 3\n"factor_elasticity[a-oil]" = 5',
-        parameters="p.csv",
+        tmp_path, '[set]\n"top_elasticity[a-oil]" = 0.9\ncet = 3\n"factor_elasticity[a-oil]" = 5', parameters="p.csv"
     )
     assert cli("run", run, "--set", "factor_elasticity=0.8").status == 0
     results = tarazu.load_results("results/run")
@@ -115,7 +113,8 @@ def test_a_scenarios_sheet_means_what_a_run_file_does(tmp_path, iran):
         [None, "world_import_price", "c-oil", 0.3, 2, 2],
         [None, "productivity", None, 1.1],
     ]
-    body = '[scenarios.s]\nsales_tax_rate = "-50%"\n"world_import_price[c-oil]" = { value = 1.3, from = 2, to = 2 }\nproductivity = 1.1'
+    body = '[scenarios.s]\nsales_tax_rate = "-50%"\n'
+    body += '"world_import_price[c-oil]" = { value = 1.3, from = 2, to = 2 }\nproductivity = 1.1'
     sheet, file = (
         tarazu.load(path, set={"years": 3}).run()
         for path in (with_scenarios(tmp_path, iran, *rows), write_run(tmp_path, body))
@@ -124,18 +123,13 @@ def test_a_scenarios_sheet_means_what_a_run_file_does(tmp_path, iran):
 
 
 def test_a_percentage_that_could_be_a_rate_or_a_rise_is_refused(tmp_path, iran):
-    with pytest.raises(
-        tarazu.InputError, match="sheet Scenarios, cell D2: 10% could be the new tariff_rate or a rise"
-    ):
+    with pytest.raises(tarazu.InputError, match="sheet Scenarios, cell D2: 10% could be the new tariff_rate or a rise"):
         tarazu.load(with_scenarios(tmp_path, iran, ["s", "tariff_rate", None, 0.1]))
 
 
 def test_a_chosen_scenario_brings_its_comparison_and_the_manifest_says_what_was_run(cli, tmp_path):
     assert (
-        cli(
-            "run", RUNS / "oil-fund.toml", "--scenario", "saving-boom", "--set", "years=6", "--out", "here"
-        ).status
-        == 0
+        cli("run", RUNS / "oil-fund.toml", "--scenario", "saving-boom", "--set", "years=6", "--out", "here").status == 0
     )
     manifest = json.loads((tmp_path / "here/manifest.json").read_text(encoding="utf-8"))
     assert sorted(contents("here")) == FILES
@@ -144,11 +138,7 @@ def test_a_chosen_scenario_brings_its_comparison_and_the_manifest_says_what_was_
         ["saving-base", "saving-boom"],
         6,
     )
-    assert [entry["file"] for entry in manifest["inputs"]] == [
-        "oil-fund.toml",
-        "iran-1380.xlsx",
-        "iran-1380.csv",
-    ]
+    assert [entry["file"] for entry in manifest["inputs"]] == ["oil-fund.toml", "iran-1380.xlsx", "iran-1380.csv"]
 
 
 def test_persian_output_runs_from_right_to_left(cli, tmp_path):
@@ -252,9 +242,7 @@ def test_watch_reruns_on_each_save_and_outlives_a_mistake(tmp_path):
     ) as process:
 
         def next_round():
-            return "".join(
-                iter(lambda: "" if (line := process.stdout.readline()).startswith("Watching") else line, "")
-            )
+            return "".join(iter(lambda: "" if (line := process.stdout.readline()).startswith("Watching") else line, ""))
 
         try:
             assert "Solved" in next_round()

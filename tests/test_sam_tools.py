@@ -17,20 +17,13 @@ SEEDS = st.integers(0, 10_000)
 
 def noisy(seed, size=0.1):
     sam = random_sam(seed)
-    return sam.with_values(
-        sam.values * np.random.default_rng(seed).uniform(1 - size, 1 + size, sam.values.shape)
-    )
+    return sam.with_values(sam.values * np.random.default_rng(seed).uniform(1 - size, 1 + size, sam.values.shape))
 
 
 def test_check_reports_the_sam_as_json(cli, iran):
     done = cli("sam", "check", IRAN, "--json")
     found = json.loads(done.out)
-    assert (done.status, found["accounts"], found["roles"]["a-oil"], len(found["negatives"])) == (
-        0,
-        14,
-        "activity",
-        3,
-    )
+    assert (done.status, found["accounts"], found["roles"]["a-oil"], len(found["negatives"])) == (0, 14, "activity", 3)
     assert found["total"] == pytest.approx(iran.values.sum())
     assert list(found["gdp"].values()) == pytest.approx([799349.2] * 3)
 
@@ -72,9 +65,7 @@ def test_roles_are_found_from_flows_where_names_say_nothing_or_mislead():
 def test_roles_are_written_edited_and_read_back(cli, iran, tmp_path):
     path, table = saved(iran, tmp_path), tmp_path / "sam-roles.csv"
     assert cli("sam", "roles", path).status == 0
-    table.write_text(
-        table.read_text(encoding="utf-8").replace("capital,capital", "capital,Land"), encoding="utf-8"
-    )
+    table.write_text(table.read_text(encoding="utf-8").replace("capital,capital", "capital,Land"), encoding="utf-8")
     assert cli("sam", "roles", path).status == 2
     assert tarazu.read_sam(path, accounts=table).roles["capital"] == "land"
     table.write_text("account,role\ncapitol,land\nlabour,labur\n")
@@ -177,11 +168,7 @@ def test_aggregating_by_a_table_keeps_roles(cli, tmp_path):
     (tmp_path / "map.csv").write_text("account;group\na-tradable;x\nA-Nontradable;x\n")
     assert cli("sam", "aggregate", IRAN, "map.csv", "--out", "new.xlsx").status == 0
     merged = tarazu.read_sam("new.xlsx")
-    assert (len(merged.accounts), merged.roles["x"], merged["labour", "x"]) == (
-        13,
-        "activity",
-        pytest.approx(150078.1),
-    )
+    assert (len(merged.accounts), merged.roles["x"], merged["labour", "x"]) == (13, "activity", pytest.approx(150078.1))
 
 
 KEYNES = {

@@ -33,12 +33,7 @@ def two_unknowns(*equations, lower=None):
 def test_translation_has_pyomos_values_and_derivatives():
     def awkward(m):
         m.shared = Expression(expr=m.x * m.y + 2)
-        return (
-            log(m.shared) / m.shared**m.p
-            - exp(-m.x) * abs(m.y - 3)
-            + Expr_if(IF=m.x <= 2, THEN=m.x**3, ELSE=0)
-            == 1
-        )
+        return log(m.shared) / m.shared**m.p - exp(-m.x) * abs(m.y - 3) + Expr_if(IF=m.x <= 2, THEN=m.x**3, ELSE=0) == 1
 
     system, problem = two_unknowns(awkward, lambda m: 3 * m.x - m.p * m.y + m.x == m.y**m.x)
     m = system.model
@@ -86,7 +81,7 @@ def test_ipopt_is_set_up_once_and_takes_the_last_step(monkeypatch):
             return moves[-1]
 
     monkeypatch.setattr(embedded, "EmbeddedIpopt", Counting)
-    system, problem = two_unknowns(lambda m: m.x**2 == 1 + m.p, lambda m: m.y == m.x)
+    _, problem = two_unknowns(lambda m: m.x**2 == 1 + m.p, lambda m: m.y == m.x)
     roots = [Solver().solve(problem, np.array([1, 1, p])).values[0] for p in (1.0, 2.0, 4.0)]
     assert roots == pytest.approx(np.sqrt([2, 3, 5]), rel=1e-9)
     assert len(made) == 1
@@ -95,9 +90,7 @@ def test_ipopt_is_set_up_once_and_takes_the_last_step(monkeypatch):
 
 def test_a_system_that_is_not_square_is_refused_by_name():
     system, problem = two_unknowns(lambda m: m.x + m.y == 2)
-    with pytest.raises(
-        InputError, match=r"(?s)1 equation for 2 unknowns.*Under-determined.*variables: [xy], [xy]"
-    ):
+    with pytest.raises(InputError, match=r"(?s)1 equation for 2 unknowns.*Under-determined.*variables: [xy], [xy]"):
         Solver().solve(problem, system.start)
 
 

@@ -33,10 +33,7 @@ def study_of(folder):
 
 def wait_for_runs(checkpoint, count):
     for _ in range(6000):
-        with (
-            suppress(sqlite3.Error),
-            closing(sqlite3.connect(f"file:{checkpoint}?mode=ro", uri=True)) as database,
-        ):
+        with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{checkpoint}?mode=ro", uri=True)) as database:
             if database.execute("SELECT count(*) FROM answers").fetchone()[0] >= count:
                 return
         time.sleep(0.02)
@@ -46,9 +43,7 @@ def wait_for_runs(checkpoint, count):
 @contextmanager
 def started(tmp_path, *arguments):
     with subprocess.Popen(
-        [sys.executable, "-m", "tarazu", *RISK, "--out", "out", *arguments],
-        cwd=tmp_path,
-        stderr=subprocess.DEVNULL,
+        [sys.executable, "-m", "tarazu", *RISK, "--out", "out", *arguments], cwd=tmp_path, stderr=subprocess.DEVNULL
     ) as process:
         try:
             wait_for_runs(tmp_path / "out.unfinished", 8)
@@ -60,9 +55,7 @@ def started(tmp_path, *arguments):
 def test_two_processes_give_the_same_numbers_though_one_is_killed(tmp_path, in_one_process):
     with started(tmp_path, "--jobs", "2") as process:
         workers = [
-            child
-            for child in psutil.Process(process.pid).children()
-            if "LokyProcess" in " ".join(child.cmdline())
+            child for child in psutil.Process(process.pid).children() if "LokyProcess" in " ".join(child.cmdline())
         ]
         workers[0].kill()
         assert process.wait() == 0
@@ -75,9 +68,7 @@ def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed(cli, tm
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
     ) as cluster:
         victim = psutil.Process(cluster.workers[0].pid)
-        killer = threading.Thread(
-            target=lambda: (wait_for_runs(tmp_path / "out.unfinished", 8), victim.kill())
-        )
+        killer = threading.Thread(target=lambda: (wait_for_runs(tmp_path / "out.unfinished", 8), victim.kill()))
         killer.start()
         assert cli(*RISK, "--scheduler", cluster.scheduler_address, "--out", "out").status == 0
         killer.join()
@@ -98,33 +89,27 @@ def test_changed_inputs_are_never_resumed(tmp_path, iran):
     def resumed(sam=IRAN, seed=1, **settings):
         model = tarazu.load(sam, parameters=IRAN_PARAMETERS, set={"years": 3, **settings})
         return study_of(
-            model.study("oil-prices", paths=2, seed=seed, checkpoint=tmp_path / "kept").write(
-                tmp_path / "out"
-            )
+            model.study("oil-prices", paths=2, seed=seed, checkpoint=tmp_path / "kept").write(tmp_path / "out")
         )["resumed"]
 
     tarazu.write_sam(iran.with_values(2 * iran.values), tmp_path / "other.xlsx")
-    assert [
-        resumed(),
-        resumed(),
-        resumed(seed=2),
-        resumed(armington=3),
-        resumed(tmp_path / "other.xlsx"),
-    ] == [0, 2, 0, 0, 0]
+    assert [resumed(), resumed(), resumed(seed=2), resumed(armington=3), resumed(tmp_path / "other.xlsx")] == [
+        0,
+        2,
+        0,
+        0,
+        0,
+    ]
 
 
 def test_a_grid_gives_single_runs_numbers_and_counts_its_failures(cli, tmp_path):
-    body = (
-        '[study]\nkind = "grid"\n[study.vary]\narmington = [1, 3]\ngovernment_consumption = ["+10%", "+900%"]'
-    )
+    body = '[study]\nkind = "grid"\n[study.vary]\narmington = [1, 3]\ngovernment_consumption = ["+10%", "+900%"]'
     done = cli("run", write_run(tmp_path, body))
     assert "2 of 4 runs failed" in done.out
     assert "real_investment" in study_of(tmp_path / "results/run")["failures"][0][1]
     model = tarazu.load(IRAN, set={"armington": 3})
     model.set("government_consumption", "+10%")
-    found = tarazu.load_results("results/run").level(
-        "wage", "base | armington=3, government_consumption=+10%"
-    )
+    found = tarazu.load_results("results/run").level("wage", "base | armington=3, government_consumption=+10%")
     assert found == pytest.approx(model.solve().level("wage"))
 
 
@@ -146,8 +131,7 @@ def test_sensitivity_varies_the_base_with_the_scenario():
 
 
 @pytest.mark.parametrize(
-    ("run", "vary"),
-    [("replacement-rate", {"replacement_rate": [0.5, 0.8]}), ("minimum-wage", {"habit": [0.3, 0.6]})],
+    ("run", "vary"), [("replacement-rate", {"replacement_rate": [0.5, 0.8]}), ("minimum-wage", {"habit": [0.3, 0.6]})]
 )
 def test_the_other_economies_are_swept_alike(tmp_path, run, vary):
     model = tarazu.load(RUNS / f"{run}.toml")
@@ -190,16 +174,9 @@ def test_without_volatility_the_fan_is_the_plain_run_and_a_bust_drains_the_fund(
 
 
 def test_the_frontier_is_what_nothing_beats_and_is_tried_on_other_paths(tmp_path):
-    assert list(efficient(np.array([[1, 1], [2, 2], [1.5, 3], [np.nan, np.nan]]))) == [
-        True,
-        True,
-        False,
-        False,
-    ]
+    assert list(efficient(np.array([[1, 1], [2, 2], [1.5, 3], [np.nan, np.nan]]))) == [True, True, False, False]
     small = {"years": 6, "study.candidates": 3, "study.paths": 2, "study.test_paths": 2}
-    results = tarazu.load_results(
-        tarazu.load(RUNS / "oil-fund-frontier.toml", set=small).run().write(tmp_path / "out")
-    )
+    results = tarazu.load_results(tarazu.load(RUNS / "oil-fund-frontier.toml", set=small).run().write(tmp_path / "out"))
     scores = np.array(
         [
             [results.level(f"{name}[search]", s) for name in ("mean_revenue", "revenue_volatility")]
@@ -207,9 +184,7 @@ def test_the_frontier_is_what_nothing_beats_and_is_tried_on_other_paths(tmp_path
         ]
     )
     for scenario in np.array(results.scenarios)[efficient(scores)]:
-        assert results.level("mean_revenue[test]", scenario) != results.level(
-            "mean_revenue[search]", scenario
-        )
+        assert results.level("mean_revenue[test]", scenario) != results.level("mean_revenue[search]", scenario)
 
 
 @pytest.mark.parametrize(

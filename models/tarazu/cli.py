@@ -28,9 +28,7 @@ def build_parser() -> argparse.ArgumentParser:
     def add(name: str, handler: str, purpose: str) -> argparse.ArgumentParser:
         return _command(commands.add_parser(name, help=purpose, description=purpose, epilog=_EXITS), handler)
 
-    init = add(
-        "init", "workspace.init", "Copy the example SAM, parameter tables, run files and scripts to a folder."
-    )
+    init = add("init", "workspace.init", "Copy the example SAM, parameter tables, run files and scripts to a folder.")
     init.add_argument("folder", nargs="?", default=".", metavar="DIR")
 
     run = add("run", "run.run", "Solve a run file, or the CGE on a SAM, and write a workbook and a report.")
@@ -41,9 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("--jobs", type=int, metavar="N", help="processes for a study (default: every core)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run a study on this Dask cluster")
 
-    _run_arguments(
-        add("verify", "run.verify", "Test a run: base replication, Walras's law, homogeneity, GDP.")
-    )
+    _run_arguments(add("verify", "run.verify", "Test a run: base replication, Walras's law, homogeneity, GDP."))
     _run_arguments(add("describe", "describe.describe", "List a run's parameters, variables and equations."))
     add("doctor", "doctor.doctor", "Say which IPOPTs are found, whether they work, and how to get one.")
 
@@ -52,9 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument("after", metavar="DIR2")
     compare.add_argument("--out", metavar="FILE", help="write every difference to an .xlsx or .csv file")
 
-    _sam_commands(
-        commands.add_parser("sam", help="Check, balance, aggregate and compare SAMs; find multipliers.")
-    )
+    _sam_commands(commands.add_parser("sam", help="Check, balance, aggregate and compare SAMs; find multipliers."))
     return parser
 
 
@@ -70,12 +64,8 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter")
     parser.add_argument("--parameters", metavar="FILE", help="a table of name, index, value")
-    parser.add_argument(
-        "--balance", action="store_true", help="balance the SAM if it needs it, and record the changes"
-    )
-    parser.add_argument(
-        "--solver", choices=("embedded", "executable"), default="embedded", help="which IPOPT to use"
-    )
+    parser.add_argument("--balance", action="store_true", help="balance the SAM if it needs it, and record the changes")
+    parser.add_argument("--solver", choices=("embedded", "executable"), default="embedded", help="which IPOPT to use")
     _reading_arguments(parser)
 
 
@@ -98,52 +88,35 @@ def _sam_commands(parser: argparse.ArgumentParser) -> None:
         command = _command(commands.add_parser(name, help=purpose, description=purpose), f"sam.{name}")
         command.add_argument("file", metavar="DIR" if name == "solved" else "FILE")
         if out:
-            command.add_argument(
-                "--out", required=required, metavar="NEW", help=f"{out} (.xlsx, .csv or .tsv)"
-            )
+            command.add_argument("--out", required=required, metavar="NEW", help=f"{out} (.xlsx, .csv or .tsv)")
         if name != "solved":
             _reading_arguments(command)
         return command
 
-    check = add(
-        "check",
-        "Show what was read, the roles, the gaps and their likely causes. Exits with 2 if unbalanced.",
-    )
+    check = add("check", "Show what was read, the roles, the gaps and their likely causes. Exits with 2 if unbalanced.")
     check.add_argument("--json", action="store_true", help="print JSON, and nothing else")
     add("roles", "Write the guessed roles as a table to edit.", "the table; by default FILE-roles.csv")
 
-    balance = add(
-        "balance", "Balance a SAM with the least change.", "the balanced SAM; by default FILE-balanced.xlsx"
-    )
+    balance = add("balance", "Balance a SAM with the least change.", "the balanced SAM; by default FILE-balanced.xlsx")
     balance.add_argument("--method", choices=("cross-entropy", "gras"), default="cross-entropy")
-    balance.add_argument(
-        "--hold", action="append", default=[], metavar="ROW,COLUMN", help="keep this cell; * for all"
-    )
+    balance.add_argument("--hold", action="append", default=[], metavar="ROW,COLUMN", help="keep this cell; * for all")
     balance.add_argument(
         "--total", action="append", default=[], metavar="ACCOUNT=VALUE", help="give an account this total"
     )
 
-    aggregate = add(
-        "aggregate", "Merge accounts by a table of account, group.", "the aggregated SAM", required=True
-    )
+    aggregate = add("aggregate", "Merge accounts by a table of account, group.", "the aggregated SAM", required=True)
     aggregate.add_argument("table", nargs="?", metavar="MAPPING")
     aggregate.add_argument("--mapping", metavar="FILE", help="another way to name the mapping")
 
-    multipliers = add(
-        "multipliers", "SAM multipliers, linkages, and the effect of an injection.", "the tables"
-    )
-    multipliers.add_argument(
-        "--exogenous", action="append", metavar="NAMES", help="accounts or roles, comma-separated"
-    )
+    multipliers = add("multipliers", "SAM multipliers, linkages, and the effect of an injection.", "the tables")
+    multipliers.add_argument("--exogenous", action="append", metavar="NAMES", help="accounts or roles, comma-separated")
     multipliers.add_argument("--inject", action="append", default=[], metavar="ACCOUNT=VALUE")
 
     diff = add("diff", "List the cells in which two SAMs differ.", "every difference")
     diff.add_argument("other", metavar="OTHER")
     diff.add_argument("--other-sheet", metavar="NAME", help="the sheet of the second SAM")
 
-    solved = add(
-        "solved", "Write the solved SAM of one year from a folder of results.", "the SAM", required=True
-    )
+    solved = add("solved", "Write the solved SAM of one year from a folder of results.", "the SAM", required=True)
     solved.add_argument("--scenario", metavar="NAME")
     solved.add_argument("--year", type=int, help="by default the last")
 

@@ -1,6 +1,7 @@
 """Tables and charts as plain data. Economies and studies make them; the workbook and the report draw them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -22,7 +23,7 @@ class Table:
     columns: list[Phrase]
     rows: list[list[Entry]]
     note: Phrase = ""
-    decimals: list[int | None] = field(default_factory=list)
+    decimals: Sequence[int | None] = field(default_factory=list)
     strong_rows: list[int] = field(default_factory=list)
 
     def decimals_of(self, column: int, value: float) -> int:

@@ -68,9 +68,7 @@ def fold_word(word: str) -> str:
 
 def split_names(text: str) -> list[str]:
     """Names separated by commas. One that holds a comma stands in double quotation marks."""
-    return [
-        part.strip() for part in next(csv.reader([tidy(text).replace("،", ",")], skipinitialspace=True), [])
-    ]
+    return [part.strip() for part in next(csv.reader([tidy(text).replace("،", ",")], skipinitialspace=True), [])]
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

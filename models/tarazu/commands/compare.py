@@ -19,9 +19,7 @@ def compare(arguments: Namespace) -> None:
     size = both[["before", "after"]].abs().max(axis=1)
     shared = both["difference"].notna()
     differing = both[shared & (both["difference"].abs() > _SAME_WITHIN * (1 + size))]
-    differing = differing.loc[
-        differing["percent"].abs().sort_values(ascending=False).index[:_ROWS_IN_A_SHEET]
-    ]
+    differing = differing.loc[differing["percent"].abs().sort_values(ascending=False).index[:_ROWS_IN_A_SHEET]]
     notes = [f"{len(differing):,} of the {shared.sum():,} values that both have differ."]
     for folder, other in ((arguments.before, "after"), (arguments.after, "before")):
         if len(alone := both[both[other].isna()]):

@@ -11,14 +11,13 @@ from tarazu.errors import SolveError, TarazuError
 
 
 def doctor(arguments: Namespace) -> int:
-    print(
-        f"tarazu {__version__}, Pyomo {pyomo_version}, Python {platform.python_version()}, {platform.system()}"
-    )
+    print(f"tarazu {__version__}, Pyomo {pyomo_version}, Python {platform.python_version()}, {platform.system()}")
     try:
         from tarazu.solve import executable
     except ImportError as error:
         print(
-            f"CasADi, which holds the embedded IPOPT, does not load ({error}). Run: pip install --force-reinstall casadi"
+            f"CasADi, which holds the embedded IPOPT, does not load ({error}). Run: "
+            "pip install --force-reinstall casadi"
         )
         return SolveError.exit_status
     works = [_try("embedded")]
@@ -28,9 +27,7 @@ def doctor(arguments: Namespace) -> int:
         works.append(_try("executable"))
     else:
         folders = ", ".join(map(str, executable.search_folders()))
-        print(
-            f"--solver executable: no ipopt program in {folders} or on PATH. It is optional. {executable.HOW_TO_GET}"
-        )
+        print(f"--solver executable: no ipopt program in {folders} or on PATH. It is optional. {executable.HOW_TO_GET}")
     return 0 if any(works) else SolveError.exit_status
 
 

@@ -27,7 +27,7 @@ _POLL_SECONDS = 0.3
 def load(arguments: Namespace) -> Run:
     if malformed := [text for text in arguments.set if "=" not in text]:
         raise InputError(*(f"--set {text}: write NAME=VALUE, like armington=1.5" for text in malformed))
-    lines = [Line(*map(str.strip, _split(text)), "--set", "set with --set") for text in arguments.set]
+    lines = [Line(name, value, "--set", "set with --set") for name, value in map(_split, arguments.set)]
     options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
     options |= {key: Path(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
     return load_run(Path(arguments.file), lines, options)
@@ -36,7 +36,7 @@ def load(arguments: Namespace) -> Run:
 def _split(text: str) -> tuple[str, str]:
     """An account in brackets may itself hold an equals sign."""
     at = text.find("=", max(text.rfind("]="), 0))
-    return text[:at], text[at + 1 :].strip().strip('"')
+    return text[:at].strip(), text[at + 1 :].strip().strip('"')
 
 
 def run(arguments: Namespace) -> None:
@@ -56,12 +56,7 @@ def _run_once(arguments: Namespace) -> None:
 
         with progress_bar("Runs") as progress:
             findings = run_study(
-                runner,
-                arguments.scenario,
-                checkpoint_for(folder),
-                arguments.jobs,
-                arguments.scheduler,
-                progress,
+                runner, arguments.scenario, checkpoint_for(folder), arguments.jobs, arguments.scheduler, progress
             )
     else:
         with progress_bar("Scenarios") as progress:
@@ -70,18 +65,13 @@ def _run_once(arguments: Namespace) -> None:
     if loaded.study:
         checkpoint_for(folder).unlink(missing_ok=True)
     print(findings.title.en, end="\n\n")
-    print(
-        render_table(next(item for item in findings.sections[0].items if isinstance(item, Table)), 24),
-        end="\n\n",
-    )
+    print(render_table(next(item for item in findings.sections[0].items if isinstance(item, Table)), 24), end="\n\n")
     if resumed := findings.provenance.get("study", {}).get("resumed"):
         print(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
     for note in findings.notes:
         print(f"Note: {say(note)}")
     if written != folder:
-        print(
-            f"Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results."
-        )
+        print(f"Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")
     print(f"Solved and verified. Open {written / 'results.xlsx'} or {written / 'report.html'}")
 
 

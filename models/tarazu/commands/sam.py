@@ -73,8 +73,7 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
         f"the cells add up to {amount(found.total)}.",
         *found.notes,
         "",
-        "Roles"
-        + (" (guessed; to change them: tarazu sam roles)" if len(sam.stated_roles) < found.accounts else ""),
+        "Roles" + (" (guessed; to change them: tarazu sam roles)" if len(sam.stated_roles) < found.accounts else ""),
     ]
     for role in Role:
         if accounts := [account for account, own in sam.roles.items() if own is role]:
@@ -97,9 +96,7 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
     lines += ["", *(f"{what}: {some(names)}" for what, names in lists.items() if names)]
     lines += ["GDP: " + ", ".join(f"{amount(value)} by {way}" for way, value in found.gdp.items()), ""]
     lines.append(
-        f"The SAM balances; its largest gap is {found.largest_gap:.2g}."
-        if found.balanced
-        else describe_gaps(sam)
+        f"The SAM balances; its largest gap is {found.largest_gap:.2g}." if found.balanced else describe_gaps(sam)
     )
     return "\n".join(lines)
 
@@ -108,7 +105,8 @@ def roles(arguments: Namespace) -> None:
     sam, out = _read(arguments), _output(arguments, "-roles.csv")
     save_roles(sam, out, _inputs(sam))
     print(
-        f'Wrote the roles of {counted(len(sam.accounts), "account")} to {out}. Edit them, then add --accounts "{out}" to a run.'
+        f"Wrote the roles of {counted(len(sam.accounts), 'account')} to {out}. "
+        f'Edit them, then add --accounts "{out}" to a run.'
     )
 
 
@@ -120,12 +118,8 @@ def balance(arguments: Namespace) -> None:
             raise InputError(f"--hold {text}: write ROW,COLUMN, like households,labour")
         rows, columns = (sam.accounts if name == "*" else (name,) for name in pair)
         cells += product(rows, columns)
-    result = balance_sam(
-        sam, arguments.method, hold_cells=cells, hold_totals=_amounts(arguments.total, "--total")
-    )
-    table = changes_table(
-        result.changes, "Changes", " ".join([f"Balanced by {result.method}.", *result.notes])
-    )
+    result = balance_sam(sam, arguments.method, hold_cells=cells, hold_totals=_amounts(arguments.total, "--total"))
+    table = changes_table(result.changes, "Changes", " ".join([f"Balanced by {result.method}.", *result.notes]))
     section = Section(table.title, [table])
     listing = out if is_workbook(out) else out.with_stem(f"{out.stem}-changes")
     save_sam(result.sam, out, _inputs(sam), [section])
@@ -137,9 +131,7 @@ def balance(arguments: Namespace) -> None:
 
 def aggregate(arguments: Namespace) -> None:
     if not (mapping := arguments.table or arguments.mapping):
-        raise InputError(
-            "Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW"
-        )
+        raise InputError("Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW")
     sam = _read(arguments)
     merged = aggregate_sam(sam, mapping)
     save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
@@ -154,13 +146,9 @@ def multipliers(arguments: Namespace) -> None:
     sam = _read(arguments)
     known = set(map(fold, sam.accounts))
     names = [
-        name
-        for text in arguments.exogenous or ()
-        for name in ([text] if fold(text) in known else split_names(text))
+        name for text in arguments.exogenous or () for name in ([text] if fold(text) in known else split_names(text))
     ]
-    sections = multiplier_sections(
-        sam_multipliers(sam, names or None), _amounts(arguments.inject, "--inject")
-    )
+    sections = multiplier_sections(sam_multipliers(sam, names or None), _amounts(arguments.inject, "--inject"))
     if arguments.out:
         save_sections(sections, Path(arguments.out), _inputs(sam))
     tables = [item for section in sections[1:] for item in section.items if isinstance(item, Table)]

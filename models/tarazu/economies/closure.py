@@ -35,9 +35,7 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
             span, members = _find(system, name, release)
             at = [span.at.start + member for member in members]
             if not system.fixed[at].all():
-                raise InputError(
-                    f"{release.place}: {spell(name, release.index)} is already free. Free a fixed value."
-                )
+                raise InputError(f"{release.place}: {spell(name, release.index)} is already free. Free a fixed value.")
             if release.together and len(at) > 1:
                 by_points = name not in economy.declared() or economy.declared()[name].unit.by_difference
                 for row in np.flatnonzero(release.during(periods)):
@@ -47,7 +45,7 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
     for hold in experiment.holds:
         with problems.gather():
             span, members = _find(system, hold.name, hold)
-            base = np.zeros((len(periods), len(members)))
+            base: Floats = np.zeros((len(periods), len(members)))
             if hold.relative or hold.phase_in > 1:
                 series = baseline().series.get(hold.name)
                 if series is None:
@@ -67,22 +65,19 @@ def _find(system: System, name: str, wanted: Timed) -> tuple[Span, list[int]]:
     if name not in system.spans:
         known = [known for known, span in system.spans.items() if span.keys]
         raise InputError(
-            f"{wanted.place}: {name} is no variable of the equations, so it cannot be held or freed. {suggest(name, known)}"
+            f"{wanted.place}: {name} is no variable of the equations, so it cannot be held or freed. "
+            f"{suggest(name, known)}"
         )
     return system.spans[name], wanted.members(system.spans[name].keys)
 
 
-def refuse_shocks_to_unknowns(
-    economy: Economy, experiment: Experiment, closure: Closure, periods: Ints
-) -> None:
+def refuse_shocks_to_unknowns(economy: Economy, experiment: Experiment, closure: Closure, periods: Ints) -> None:
     """A shock to a value that the solver then chooses would be lost without a word."""
     problems = Problems()
     for shock in experiment.shocks:
         parameter = economy.parameters.get(shock.name)
         span = economy.system.spans.get(economy.symbol(shock.name))
-        if span is not None and (
-            parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())
-        ):
+        if span is not None and (parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())):
             with problems.gather():
                 at = [span.at.start + member for member in shock.members(span.keys)]
                 if closure.unknown[np.ix_(shock.during(periods), at)].all():

@@ -52,14 +52,10 @@ def comparison_table(
     scenarios = in_order(findings)
     columns: list[Phrase] = ["", UNIT, _CHANGE_IN, *([OLD_STEADY_STATE] if findings.against_start else [])]
     for scenario in scenarios:
-        columns += (
-            [scenario.label, _CHANGE] if scenario.compare_to or findings.against_start else [scenario.label]
-        )
+        columns += [scenario.label, _CHANGE] if scenario.compare_to or findings.against_start else [scenario.label]
     table = Table(title, columns, [], note)
     for variable in variables:
-        keys = list(
-            dict.fromkeys(key for s in scenarios if variable in s.series for key in s.series[variable].keys)
-        )
+        keys = list(dict.fromkeys(key for s in scenarios if variable in s.series for key in s.series[variable].keys))
         rows = [row for key in keys if (row := _row(findings, scenarios, variable, key, at))]
         if rows and (keys != [()] or variable in strong):
             table.strong_rows.append(len(table.rows))
@@ -68,15 +64,14 @@ def comparison_table(
             rows = [[row[0], None, None, *row[3:]] for row in rows]
         table.rows += rows
     if _CHANGE not in columns:
-        for cells in (table.columns, *table.rows):
+        del table.columns[2]
+        for cells in table.rows:
             del cells[2]
     table.decimals = [CHANGE if column == _CHANGE else None for column in table.columns]
     return table
 
 
-def _row(
-    findings: Findings, scenarios: list[ScenarioResult], variable: str, key: Key, at: int
-) -> list[Entry]:
+def _row(findings: Findings, scenarios: list[ScenarioResult], variable: str, key: Key, at: int) -> list[Entry]:
     unit = findings.quantities[variable].unit
     levels = {scenario.name: scenario.path(variable, *key) for scenario in scenarios}
     if not any(np.nan_to_num(path[[0, at]]).any() for path in levels.values()):
@@ -94,9 +89,7 @@ def _row(
     return row
 
 
-def path_chart(
-    findings: Findings, variable: str, shown: slice = slice(None), as_change: bool = False
-) -> Chart:
+def path_chart(findings: Findings, variable: str, shown: slice = slice(None), as_change: bool = False) -> Chart:
     """A scalar's path in each scenario, or its change from the comparison."""
     lines, periods = [], []
     for scenario in [s for s in findings.scenarios.values() if variable in s.series]:

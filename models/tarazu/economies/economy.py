@@ -22,9 +22,7 @@ from tarazu.solve.system import System
 from tarazu.text import Phrase, Text
 
 RESIDUALS = Text("Every equation holds", "همه معادلات برقرارند")
-WALRAS = Text(
-    "The market that is not imposed clears (Walras's law)", "بازاری که تحمیل نشده تسویه می‌شود (قانون والراس)"
-)
+WALRAS = Text("The market that is not imposed clears (Walras's law)", "بازاری که تحمیل نشده تسویه می‌شود (قانون والراس)")
 IDENTITY_TOLERANCE = 1e-8
 
 
@@ -39,10 +37,7 @@ class Outcome:
             raise SolveError(
                 "\n".join(
                     ["a solution was found, but it fails its checks and is not reported."]
-                    + [
-                        f"  {check.name.en}: off by {check.error:.2g} (limit {check.tolerance:g})"
-                        for check in failed
-                    ]
+                    + [f"  {check.name.en}: off by {check.error:.2g} (limit {check.tolerance:g})" for check in failed]
                     + ["  Look for an added equation, or a freed value, that breaks a budget."]
                 )
             )
@@ -125,9 +120,7 @@ class Economy(ABC):
     def declared(cls) -> dict[str, Quantity]:
         """The results, and then the parameters, which are results too when they move."""
         given = {
-            p.in_model: Quantity(p.label, p.unit)
-            for p in cls.parameters.values()
-            if p.in_model not in cls.quantities
+            p.in_model: Quantity(p.label, p.unit) for p in cls.parameters.values() if p.in_model not in cls.quantities
         }
         return {**cls.quantities, **given}
 

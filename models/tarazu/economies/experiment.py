@@ -35,9 +35,7 @@ class Timed:
         return (periods >= (periods[0] if self.start is None else self.start)) & (periods <= last)
 
     def _when(self) -> str:
-        return "".join(
-            f" {word} {at}" for word, at in (("from", self.start), ("to", self.end)) if at is not None
-        )
+        return "".join(f" {word} {at}" for word, at in (("from", self.start), ("to", self.end)) if at is not None)
 
 
 @dataclass(frozen=True)
@@ -90,9 +88,7 @@ class Experiment:
     def shocks_to(self, name: str) -> list[Shock]:
         return [shock for shock in self.shocks if shock.name == name]
 
-    def path(
-        self, name: str, periods: Ints, keys: Sequence[Key] = ((),), base: Floats | None = None
-    ) -> Floats:
+    def path(self, name: str, periods: Ints, keys: Sequence[Key] = ((),), base: Floats | None = None) -> Floats:
         """A parameter by period and key: `base`, or else its setting, with the shocks on top."""
         base = self.settings.numbers(name, keys) if base is None else base
         base = np.broadcast_to(base, (len(periods), len(keys)))
@@ -103,7 +99,7 @@ class Experiment:
             parameter = self.settings.parameters.get(name)
             if parameter is not None and isinstance(parameter.valid, Range):
                 shocked = _within(shocked, parameter.valid, shock, base[shock.during(periods)][:, members])
-            values[np.ix_(shock.during(periods), members)] = shocked
+            values[np.flatnonzero(shock.during(periods))[:, None], members] = shocked
             if shock.underlying:
                 base = values.copy()
         return values
@@ -114,9 +110,7 @@ def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats) -> Floats
         # A count moves in whole steps, each when it is reached.
         shocked = base + np.trunc(np.round(shocked - base, 9))
     if shock.relative and not shock.index and len(base.T) == 1 and not base.any() and any(shock.values):
-        raise InputError(
-            f"{shock.place}: {shock} changes nothing, as {shock.name} is zero. Give the new value itself."
-        )
+        raise InputError(f"{shock.place}: {shock} changes nothing, as {shock.name} is zero. Give the new value itself.")
     # A value that the SAM itself has is never out of range.
     if not valid.holds(moved := shocked[shocked != base]):
         worst = next(value for value in moved if not valid.holds(value))

@@ -14,15 +14,7 @@ import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.economies.closure import Closure, close, refuse_shocks_to_unknowns, require_instruments_in_range
-from tarazu.economies.economy import (
-    IDENTITY_TOLERANCE,
-    RESIDUALS,
-    WALRAS,
-    Baseline,
-    Economy,
-    Outcome,
-    largest,
-)
+from tarazu.economies.economy import IDENTITY_TOLERANCE, RESIDUALS, WALRAS, Baseline, Economy, Outcome, largest
 from tarazu.economies.experiment import Experiment
 from tarazu.economies.parameters import Settings
 from tarazu.errors import InputError, SolveError
@@ -33,7 +25,8 @@ from tarazu.text import Phrase, Text
 
 _TOO_SHORT = Text(
     "The horizon is too short: in period {last}, {variable} is still {gap}% from its new steady state. Raise periods.",
-    "افق کوتاه است: در دوره {last}، متغیر {variable} هنوز {gap} درصد با وضعیت پایدار جدید فاصله دارد. periods را افزایش دهید.",
+    "افق کوتاه است: در دوره {last}، متغیر {variable} هنوز {gap} درصد با وضعیت پایدار جدید فاصله دارد. "
+    "periods را افزایش دهید.",
 )
 _STAYS_PUT = Text("With no reform, the economy stays put", "بدون اصلاحات، اقتصاد در جای خود می‌ماند")
 
@@ -95,9 +88,7 @@ class Foresight(Economy):
         if skip_at_rest and not experiment.holds and not experiment.releases and (plan == old.values).all():
             return self._outcome(experiment, plan, old.values, old.residual)
         with _during("the new steady state"):
-            new = self.solver.solve(
-                self.problems.get(closure.unknown[-1], closure.ties[-1]), plan[-1], old.values
-            )
+            new = self.solver.solve(self.problems.get(closure.unknown[-1], closure.ties[-1]), plan[-1], old.values)
         plan[-1] = new.values
         for release in [release for release in experiment.releases if release.long_run]:
             span = self.system.spans[self.symbol(release.name)]
@@ -114,7 +105,8 @@ class Foresight(Economy):
         for release in experiment.releases:
             if release.name in self.not_instruments:
                 raise InputError(
-                    f"{release.place}: {release.name} must be known in advance, so it cannot adjust. Free another value."
+                    f"{release.place}: {release.name} must be known in advance, so it cannot adjust. "
+                    "Free another value."
                 )
         last = int(periods[-1])
         holds = tuple(replace(hold, start=last) if hold.long_run else hold for hold in experiment.holds)
@@ -138,9 +130,7 @@ class Foresight(Economy):
         notes: list[Phrase] = []
         distance, variable = distance_from_rest(self.system, path, ~self.system.fixed)
         if distance > SETTLED_WITHIN:
-            notes.append(
-                _TOO_SHORT.format(last=len(path) - 2, variable=variable, gap=f"{100 * distance:.2g}")
-            )
+            notes.append(_TOO_SHORT.format(last=len(path) - 2, variable=variable, gap=f"{100 * distance:.2g}"))
         return Outcome(
             self.without_constants(series) | extras.series, checks + extras.checks, notes + extras.notes
         ).verified()

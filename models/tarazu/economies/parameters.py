@@ -70,9 +70,7 @@ class Parameter:
         return self.symbol or self.name
 
 
-def choice(
-    name: str, label: Text, *words: str, use: Use = Use.SCENARIO, index: tuple[str, ...] = ()
-) -> Parameter:
+def choice(name: str, label: Text, *words: str, use: Use = Use.SCENARIO, index: tuple[str, ...] = ()) -> Parameter:
     """A setting in words; the first is its default."""
     return Parameter(name, label, words[0], words, index=index, use=use)
 
@@ -133,9 +131,7 @@ class Settings:
         """Not-a-number where there is neither a value nor a default."""
         stated = self.stated(name)
         values = np.full(len(keys), self.number(name))
-        position = (
-            {key: at for at, key in enumerate(keys)} if any(setting.index for setting in stated) else {}
-        )
+        position = {key: at for at, key in enumerate(keys)} if any(setting.index for setting in stated) else {}
         for setting in stated:
             if ANY in setting.index:
                 values[[at for key, at in position.items() if covers(setting.index, key)]] = setting.value
@@ -148,6 +144,4 @@ class Settings:
 
     def flat(self) -> dict[str, float | str]:
         defaults = {name: p.default for name, p in self.parameters.items() if p.default is not None}
-        return defaults | {
-            spell(s.name, s.index): s.value for name in self._by_name for s in self.stated(name)
-        }
+        return defaults | {spell(s.name, s.index): s.value for name in self._by_name for s in self.stated(name)}

@@ -19,11 +19,7 @@ def level(start: Start) -> Var:
     """An unknown that may not fall below zero if it starts above it."""
     if isinstance(start, Mapping):
         bounds = {key: (0 if value > 0 else None, None) for key, value in start.items()}
-        return Var(
-            list(start),
-            initialize=dict(start),
-            bounds=lambda _, *key: bounds[key if len(key) > 1 else key[0]],
-        )
+        return Var(list(start), initialize=dict(start), bounds=lambda _, *key: bounds[key if len(key) > 1 else key[0]])
     return Var(initialize=start, bounds=(0 if start > 0 else None, None))
 
 

@@ -65,12 +65,10 @@ def checks_table(checks: dict[str, list[Check]]) -> Table:
 def checks_section(findings: Findings) -> Section:
     table = checks_table({name: scenario.checks for name, scenario in findings.scenarios.items()})
     versions = findings.provenance["versions"]
-    made = Text(
-        "Made by tarazu {tarazu}. Solver: {solver}.", "تهیه‌شده با ترازو {tarazu}. حل‌کننده: {solver}."
-    ).format(**versions)
+    made = Text("Made by tarazu {tarazu}. Solver: {solver}.", "تهیه‌شده با ترازو {tarazu}. حل‌کننده: {solver}.").format(
+        **versions
+    )
     files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in findings.provenance["inputs"]]
     return Section(
-        table.title,
-        [table],
-        [made, Text("Inputs: {files}.", "ورودی‌ها: {files}.").format(files=", ".join(files))],
+        table.title, [table], [made, Text("Inputs: {files}.", "ورودی‌ها: {files}.").format(files=", ".join(files))]
     )

@@ -25,22 +25,20 @@ p{{max-width:880px}} .note{{color:#4b5563;font-size:13.5px}} .warning{{backgroun
 th,td{{padding:4px 10px;text-align:start;border-bottom:1px solid #e2e6ec;vertical-align:top}}
 th{{background:{INK};color:#fff;vertical-align:bottom}} td:first-child{{min-width:130px}}
 .number{{text-align:right}} td.number{{direction:ltr;white-space:nowrap}} .strong{{font-weight:600;background:{TINT}}}
-.charts{{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(440px,100%),1fr));gap:22px 36px;margin-top:18px}}
+.charts{{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(440px,100%),1fr));
+gap:22px 36px;margin-top:18px}}
 figure{{margin:0;break-inside:avoid}} figcaption{{font-weight:600;margin-bottom:4px}}
-.legend{{font-size:13px}} .legend>span{{display:inline-block;margin-inline-end:14px}} .legend svg{{margin-inline-end:5px}}
-@media print{{nav{{display:none}} body{{padding:0;print-color-adjust:exact}} .scroll{{overflow:visible}} table{{font-size:10px}}
-.charts{{grid-template-columns:1fr 1fr}} h2,h3{{break-after:avoid}} tr{{break-inside:avoid}}}}
+.legend{{font-size:13px}} .legend>span{{display:inline-block;margin-inline-end:14px}}
+.legend svg{{margin-inline-end:5px}}
+@media print{{nav{{display:none}} body{{padding:0;print-color-adjust:exact}} .scroll{{overflow:visible}}
+table{{font-size:10px}} .charts{{grid-template-columns:1fr 1fr}} h2,h3{{break-after:avoid}} tr{{break-inside:avoid}}}}
 """
 
 
 def render_report(findings: Findings) -> str:
     page = _Page(findings.language)
-    sections = [
-        s for s in (*findings.sections, parameters_section(findings), checks_section(findings)) if s.in_report
-    ]
-    links = " ".join(
-        f'<a href="#s{at}">{page.html(section.title)}</a>' for at, section in enumerate(sections)
-    )
+    sections = [s for s in (*findings.sections, parameters_section(findings), checks_section(findings)) if s.in_report]
+    links = " ".join(f'<a href="#s{at}">{page.html(section.title)}</a>' for at, section in enumerate(sections))
     warnings = "".join(f'<p class="warning">{page.html(note)}</p>' for note in findings.notes)
     body = "\n".join(page.section(at, section) for at, section in enumerate(sections))
     direction = "rtl" if findings.language == "fa" else "ltr"
@@ -74,19 +72,14 @@ class _Page:
         parts = [f'<h2 id="s{number}">{self.html(section.title)}</h2>']
         for is_chart, items in groupby(section.items, lambda item: isinstance(item, Chart)):
             drawn = "".join(
-                self.chart(item) if isinstance(item, Chart) else self.table(item, section.title)
-                for item in items
+                self.chart(item) if isinstance(item, Chart) else self.table(item, section.title) for item in items
             )
             parts.append(f'<div class="charts">{drawn}</div>' if is_chart else drawn)
-        return "\n".join(
-            parts + [f'<p class="note">{self.html(paragraph)}</p>' for paragraph in section.paragraphs]
-        )
+        return "\n".join(parts + [f'<p class="note">{self.html(paragraph)}</p>' for paragraph in section.paragraphs])
 
     def table(self, table: Table, section_title: Phrase) -> str:
         classes = [' class="number"' if numeric else "" for numeric in table.numeric_columns()]
-        head = "".join(
-            f"<th{kind}>{self.html(heading)}</th>" for kind, heading in zip(classes, table.columns)
-        )
+        head = "".join(f"<th{kind}>{self.html(heading)}</th>" for kind, heading in zip(classes, table.columns))
         rows = [
             ('<tr class="strong">' if number in table.strong_rows else "<tr>")
             + "".join(f"<td{classes[at]}>{self.cell(table, at, entry)}</td>" for at, entry in enumerate(row))
@@ -118,14 +111,14 @@ class _Page:
                 is_band = number < middle
                 name += f" – {self.html(chart.lines[-1 - number].name)}" if is_band else ""
                 look = (
-                    f'stroke-width="10" stroke-opacity="{0.2 + 0.16 * number:.2f}"'
-                    if is_band
-                    else 'stroke-width="2.5"'
+                    f'stroke-width="10" stroke-opacity="{0.2 + 0.16 * number:.2f}"' if is_band else 'stroke-width="2.5"'
                 )
             elif chart.kind != "line":
                 look = 'stroke-width="10"'
             keys.append(
-                f'<span><svg width="26" height="10"><path d="M0 5H26" stroke="{line_colour(chart, number)}" {look}/></svg>{name}</span>'
+                f'<span><svg width="26" height="10"><path d="M0 5H26" stroke="{line_colour(chart, number)}" '
+                f"{look}/></svg>{name}</span>"
             )
         drawing = render_chart(chart, self.words, self.digits)
-        return f'<figure><figcaption>{self.html(chart.title)}</figcaption>{drawing}<div class="legend">{"".join(keys)}</div></figure>'
+        legend = f'<div class="legend">{"".join(keys)}</div>'
+        return f"<figure><figcaption>{self.html(chart.title)}</figcaption>{drawing}{legend}</figure>"

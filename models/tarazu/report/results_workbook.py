@@ -11,7 +11,7 @@ from tarazu.report.sheets import SectionWriter
 from tarazu.report.solved_sam import add_solved_sam
 from tarazu.report.styles import Workbook, new_workbook
 from tarazu.results import Findings, ScenarioResult
-from tarazu.text import Text, join
+from tarazu.text import Phrase, Text, join
 
 _MOST_NUMBERS = 16_000
 _EVERY_PERIOD_UP_TO = 100
@@ -43,9 +43,7 @@ def write_results_workbook(findings: Findings, path: Path) -> None:
 
 
 def _add_paths(workbook: Workbook, findings: Findings) -> None:
-    every = [
-        series.periods for scenario in findings.scenarios.values() for series in scenario.series.values()
-    ]
+    every = [series.periods for scenario in findings.scenarios.values() for series in scenario.series.values()]
     periods = max(every, key=len)
     shown = np.arange(len(periods))
     if len(periods) > _EVERY_PERIOD_UP_TO:
@@ -55,9 +53,7 @@ def _add_paths(workbook: Workbook, findings: Findings) -> None:
     def rows(as_change: bool) -> Iterator[tuple[ScenarioResult, str, Floats]]:
         for scenario in findings.scenarios.values():
             for variable in [name for name in variables if name in scenario.series]:
-                values = (
-                    findings.change(scenario, variable) if as_change else scenario.series[variable].values
-                )
+                values = findings.change(scenario, variable) if as_change else scenario.series[variable].values
                 if values is not None:
                     yield scenario, variable, values[shown]
 
@@ -109,14 +105,11 @@ def _add_path_sheet(
             unit = join([Text("difference", "تفاضل"), unit], ", ")
         for key, path in zip(scenario.series[variable].keys, values.T):
             row += 1
-            for column, entry in enumerate(
-                [scenario.label, findings.label(variable), findings.key_label(key), unit, variable]
-            ):
+            names: list[Phrase] = [scenario.label, findings.label(variable), findings.key_label(key), unit, variable]
+            for column, entry in enumerate(names):
                 workbook.write(sheet, row, column, entry)
             size = float(np.abs(np.nan_to_num(path)).max())
-            style = workbook.style(
-                "plain", 2 if in_percent else 0 if size >= 1000 else 2 if size >= 10 else 4
-            )
+            style = workbook.style("plain", 2 if in_percent else 0 if size >= 1000 else 2 if size >= 10 else 4)
             for column, value in enumerate(path.tolist(), first):
                 if value - value == 0:
                     sheet.write_number(row, column, value, style)

@@ -22,13 +22,7 @@ def roles_table(sam: Sam) -> Table:
     ]
     stated, guessed = Text("stated", "اعلام‌شده"), Text("guessed", "حدس‌زده")
     rows: list[list[Entry]] = [
-        [
-            account,
-            sam.labels.get(account),
-            role.label,
-            stated if account in sam.stated_roles else guessed,
-            total,
-        ]
+        [account, sam.labels.get(account), role.label, stated if account in sam.stated_roles else guessed, total]
         for (account, role), total in zip(sam.roles.items(), sam.receipts.tolist())
     ]
     return Table(Text("Roles of the accounts", "نقش حساب‌ها"), columns, rows)
@@ -78,7 +72,8 @@ def multiplier_sections(found: Multipliers, injection: Mapping[str, float]) -> l
         "Backward index",
         "Forward index",
     ]
-    note = f"Per unit that the account receives. An index above 1 is above the mean. Exogenous: {some(found.exogenous, 30)}."
+    exogenous = some(found.exogenous, 30)
+    note = f"Per unit that the account receives. An index above 1 is above the mean. Exogenous: {exogenous}."
     tables = [
         Table(
             "Multipliers",

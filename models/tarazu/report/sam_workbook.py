@@ -34,15 +34,12 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def save_sam(
-    sam: Sam, path: Path, inputs: Sequence[Path], more: Sequence[Section] = (), title: str = ""
-) -> None:
+def save_sam(sam: Sam, path: Path, inputs: Sequence[Path], more: Sequence[Section] = (), title: str = "") -> None:
     as_workbook = is_workbook(path)
     with new_file(path, inputs) as draft:
         if not as_workbook:
             rows = (
-                [account, *(value or None for value in row.tolist())]
-                for account, row in zip(sam.accounts, sam.values)
+                [account, *(value or None for value in row.tolist())] for account, row in zip(sam.accounts, sam.values)
             )
             write_csv(draft, [["", *sam.accounts], *rows])
             return
@@ -82,16 +79,12 @@ def add_matrix(
     for at, name in enumerate(names):
         row, column = top + 1 + at, 1 + at
         workbook.write(sheet, row, 0, name, "strong")
-        sheet.write_formula(
-            row, count + 1, f"=SUM({address(row, 1)}:{address(row, count)})", strong, receipts[at]
-        )
+        sheet.write_formula(row, count + 1, f"=SUM({address(row, 1)}:{address(row, count)})", strong, receipts[at])
         sheet.write_formula(
             end, column, f"=SUM({address(top + 1, column)}:{address(end - 1, column)})", strong, payments[at]
         )
         gap = f"=ROUND({address(row, count + 1)}-{address(end, column)},{decimals + 3})"
-        sheet.write_formula(
-            row, count + 2, gap, strong, round(receipts[at] - payments[at], decimals + 3) + 0.0
-        )
+        sheet.write_formula(row, count + 2, gap, strong, round(receipts[at] - payments[at], decimals + 3) + 0.0)
     too_wide = f"=ABS({address(top + 1, count + 2)})>{BALANCED_WITHIN:f}*ABS({address(top + 1, count + 1)})"
     red = workbook.book.add_format({"bg_color": "#F8D0D0", "font_color": "#9C0006"})
     sheet.conditional_format(
@@ -106,9 +99,7 @@ def add_matrix(
 
 def _account_rows(sam: Sam) -> list[list[Entry]]:
     labels = [sam.labels.get(account, Text("")) for account in sam.accounts]
-    return [
-        [account, role.value, label.en, label.fa] for (account, role), label in zip(sam.roles.items(), labels)
-    ]
+    return [[account, role.value, label.en, label.fa] for (account, role), label in zip(sam.roles.items(), labels)]
 
 
 def _add_accounts(workbook: Workbook, sam: Sam) -> None:
@@ -146,8 +137,5 @@ def save_sections(sections: Sequence[Section], path: Path, inputs: Sequence[Path
                     writer.add(section)
         else:
             table = next(item for item in sections[0].items if isinstance(item, Table))
-            rows = (
-                [cell.en if isinstance(cell, Text) else cell for cell in row]
-                for row in (table.columns, *table.rows)
-            )
-            write_csv(draft, rows)
+            rows: list[Sequence[Entry]] = [table.columns, *table.rows]
+            write_csv(draft, ([cell.en if isinstance(cell, Text) else cell for cell in row] for row in rows))

@@ -53,8 +53,7 @@ class SectionWriter:
                 needed = [len(words) / 2.5, *map(len, words.split())]
                 if not self._spans(table, column, len(widths)):
                     needed += [
-                        len(table.formatted(column, row[column], self.workbook.language))
-                        for row in table.rows[:2000]
+                        len(table.formatted(column, row[column], self.workbook.language)) for row in table.rows[:2000]
                     ]
                 widths[column] = max(widths[column], min(max(needed) + 3, _WIDEST))
         return widths
@@ -72,39 +71,22 @@ class SectionWriter:
         book.write(sheet, row, 0, table.title, "heading")
         sheet.set_row(row, 20)
         strong = set(table.strong_rows)
-        for number, cells in enumerate([table.columns, *table.rows], -1):
+        rows: list[Sequence[Entry]] = [table.columns, *table.rows]
+        for number, cells in enumerate(rows, -1):
             row += 1
-            texts = [
-                (book.say(cell), width) for cell, width in zip(cells, room) if isinstance(cell, str | Text)
-            ]
+            texts = [(book.say(cell), width) for cell, width in zip(cells, room) if isinstance(cell, str | Text)]
             lines = max([_lines(text, width) for text, width in texts], default=1)
-            look = (
-                "header"
-                if number < 0
-                else "strong"
-                if number in strong
-                else "wrapped"
-                if lines > 1
-                else "plain"
-            )
+            look = "header" if number < 0 else "strong" if number in strong else "wrapped" if lines > 1 else "plain"
             if lines > 1 and look != "strong":
                 sheet.set_row(row, _LINE_HEIGHT * lines + 2)
             if spans:
                 sheet.merge_range(row, last, row, len(widths) - 1, "", book.style(look))
             for column, cell in enumerate(cells):
-                decimals = (
-                    table.decimals_of(column, cell)
-                    if isinstance(cell, float) and math.isfinite(cell)
-                    else None
-                )
-                book.write(
-                    sheet, row, column, cell, look, decimals, "end" if numeric[column] and column else "start"
-                )
+                decimals = table.decimals_of(column, cell) if isinstance(cell, float) and math.isfinite(cell) else None
+                book.write(sheet, row, column, cell, look, decimals, "end" if numeric[column] and column else "start")
         return row + 1
 
-    def _paragraphs(
-        self, sheet: Any, paragraphs: Sequence[Phrase], row: int, widths: list[float], look: str
-    ) -> int:
+    def _paragraphs(self, sheet: Any, paragraphs: Sequence[Phrase], row: int, widths: list[float], look: str) -> int:
         padded, columns = [*widths, *[8.5] * 16], 2
         while sum(padded[:columns]) < 110:
             columns += 1
@@ -118,9 +100,7 @@ class SectionWriter:
     def _place_charts(self, sheet: Any, charts: list[Chart], row: int) -> None:
         width, height = _CHART_SIZE
         for number, chart in enumerate(charts):
-            options = {"bar": {"type": "bar"}, "scatter": {"type": "scatter"}}.get(
-                chart.kind, {"type": "line"}
-            )
+            options = {"bar": {"type": "bar"}, "scatter": {"type": "scatter"}}.get(chart.kind, {"type": "line"})
             drawing = self.workbook.book.add_chart(options)
             drawing.set_size({"width": width, "height": height})
             down, across = divmod(number, 2)
@@ -183,9 +163,7 @@ def _series_look(chart: Chart, number: int) -> dict[str, Any]:
         return {"marker": {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"none": True}}}
     if chart.kind == "fan":
         out = abs(number - len(chart.lines) // 2)
-        return {
-            "line": {"color": (COLOURS[0], "#6F9BCB", "#B3CAE4")[min(out, 2)], "width": 1.5 if out else 2.5}
-        }
+        return {"line": {"color": (COLOURS[0], "#6F9BCB", "#B3CAE4")[min(out, 2)], "width": 1.5 if out else 2.5}}
     return {"line": {"color": colour, "width": 2}}
 
 

@@ -41,11 +41,11 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
         for column, number in enumerate(numbers):
             store.write_number(row, column, number)
     lists = [
-        f"'{store.name}'!$A${row}:${address(0, len(items) - 1)[:-1]}${row}"
-        for row, items in ((1, names), (2, years))
+        f"'{store.name}'!$A${row}:${address(0, len(items) - 1)[:-1]}${row}" for row, items in ((1, names), (2, years))
     ]
     # The scenario's number is read from its name, where MATCH would take * and ? for wildcards.
-    chosen = f"=(VALUE(LEFT('{sheet.name}'!B2,FIND(\".\",'{sheet.name}'!B2)-1))-1)*{len(years)}+MATCH('{sheet.name}'!B3,{lists[1]},0)"
+    name, year = f"'{sheet.name}'!B2", f"'{sheet.name}'!B3"
+    chosen = f'=(VALUE(LEFT({name},FIND(".",{name})-1))-1)*{len(years)}+MATCH({year},{lists[1]},0)'
     store.write_formula(2, 0, chosen, None, values.shape[1])
 
     title = Text(
@@ -71,8 +71,6 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
 
     def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
         line = row_of[row, column] + 4
-        sheet.write_formula(
-            *at, f"=INDEX('{store.name}'!{line}:{line},'{store.name}'!A3)", style, matrix[row, column]
-        )
+        sheet.write_formula(*at, f"=INDEX('{store.name}'!{line}:{line},'{store.name}'!A3)", style, matrix[row, column])
 
     add_matrix(workbook, sheet, 4, list(findings.accounts.values()), matrix, list(row_of), put)

@@ -23,13 +23,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "strong": {"bold": True, "bg_color": TINT},
     "title": {"bold": True, "font_size": 14, "font_color": INK},
     "heading": {"bold": True, "font_size": 12, "font_color": INK},
-    "header": {
-        "bold": True,
-        "font_color": "#FFFFFF",
-        "bg_color": INK,
-        "text_wrap": True,
-        "valign": "vcenter",
-    },
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True, "valign": "vcenter"},
     "note": {"font_color": "#4B5563", "text_wrap": True},
     "warning": {"bg_color": "#FFF4D6", "text_wrap": True},
     "input": {"bg_color": "#FFF9E5", "border": 1},
@@ -48,9 +42,7 @@ class Workbook:
 
     def sheet(self, title: Phrase) -> Any:
         stem = re.sub(r"[\[\]:*?/\\]", " ", self.say(title)).strip("' ")[:31] or "Sheet"
-        name = next(
-            n for n in (stem, *(f"{stem[:27]} {k}" for k in range(2, 999))) if n.lower() not in self._names
-        )
+        name = next(n for n in (stem, *(f"{stem[:27]} {k}" for k in range(2, 999))) if n.lower() not in self._names)
         self._names.add(name.lower())
         sheet = self.book.add_worksheet(name)
         sheet.set_landscape()
@@ -70,10 +62,9 @@ class Workbook:
                     "0.0E+00" if decimals == SCIENTIFIC else "#,##0" + "." * (decimals > 0) + "0" * decimals
                 )
             if align:
-                options["align"] = {
-                    "start": "right" if self.language == "fa" else "left",
-                    "end": "right",
-                }.get(align, align)
+                options["align"] = {"start": "right" if self.language == "fa" else "left", "end": "right"}.get(
+                    align, align
+                )
             if self.language == "fa":
                 options |= {"font_name": "Tahoma", "font_size": options.get("font_size", 10)}
             self._formats[key] = self.book.add_format(options)

@@ -66,9 +66,7 @@ def _curves(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[i
     left = 14 + 7 * max(len(up.label(tick)) for tick in up.ticks)
     shared = [float(x) if isinstance(x, int | float) else float(at) for at, x in enumerate(chart.x)]
     is_scatter = chart.kind == "scatter"
-    across = _Axis(
-        shared or [x for line in chart.lines for x in line.x], left, _WIDTH - 24, tight=not is_scatter
-    )
+    across = _Axis(shared or [x for line in chart.lines for x in line.x], left, _WIDTH - 24, tight=not is_scatter)
     parts = [
         _text(2, 12, words(chart.y_label), "start"),
         _text((left + across.end) / 2, _HEIGHT - 6, words(chart.x_label)),
@@ -79,20 +77,15 @@ def _curves(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[i
             _text(left - 6, up(tick) + 4, digits(up.label(tick)), "end"),
         ]
     for tick in across.ticks:
-        parts.append(
-            _text(across(tick), up.start + 17, digits(across.label(tick) if is_scatter else f"{tick:.0f}"))
-        )
+        parts.append(_text(across(tick), up.start + 17, digits(across.label(tick) if is_scatter else f"{tick:.0f}")))
     curves = [
-        [(across(x), up(y)) for x, y in zip(line.x or shared, line.values) if math.isfinite(y)]
-        for line in chart.lines
+        [(across(x), up(y)) for x, y in zip(line.x or shared, line.values) if math.isfinite(y)] for line in chart.lines
     ]
     middle = len(curves) // 2
     for number, points in enumerate(curves):
         colour = line_colour(chart, number)
         if is_scatter:
-            parts += [
-                f'<circle cx="{x}" cy="{y}" r="4" fill="{colour}" fill-opacity=".8"/>' for x, y in points
-            ]
+            parts += [f'<circle cx="{x}" cy="{y}" r="4" fill="{colour}" fill-opacity=".8"/>' for x, y in points]
         elif chart.kind == "fan" and number < middle:
             parts.append(
                 f'<polygon points="{_points(points + curves[-1 - number][::-1])}" fill="{colour}" fill-opacity=".2"/>'
@@ -100,7 +93,8 @@ def _curves(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[i
         elif chart.kind != "fan" or number == middle:
             dashes = "" if chart.kind == "fan" else dash_pattern(number)
             parts.append(
-                f'<polyline points="{_points(points)}" fill="none" stroke="{colour}" stroke-width="2" stroke-dasharray="{dashes or "none"}"/>'
+                f'<polyline points="{_points(points)}" fill="none" stroke="{colour}" stroke-width="2" '
+                f'stroke-dasharray="{dashes or "none"}"/>'
             )
     return _HEIGHT, parts
 
@@ -134,6 +128,7 @@ def _bars(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int
             if math.isfinite(value := line.values[row]):
                 start, end = sorted([across(0), across(value)])
                 parts.append(
-                    f'<rect x="{start}" y="{top + number * thickness}" width="{end - start:.1f}" height="{thickness}" fill="{line_colour(chart, number)}"/>'
+                    f'<rect x="{start}" y="{top + number * thickness}" width="{end - start:.1f}" height="{thickness}" '
+                    f'fill="{line_colour(chart, number)}"/>'
                 )
     return bottom + 40, parts

@@ -16,9 +16,7 @@ def render_table(table: Table, most_rows: int | None = None, fit: bool = True) -
     ]
     room = max(shutil.get_terminal_size((120, 24)).columns, 100)
     shown = (
-        max(2, sum(sum(widths[: count + 1]) + 2 * count < room for count in range(len(widths))))
-        if fit
-        else len(widths)
+        max(2, sum(sum(widths[: count + 1]) + 2 * count < room for count in range(len(widths)))) if fit else len(widths)
     )
     wrapped = [textwrap.wrap(heading, max(width, 1)) for heading, width in zip(headings[:shown], widths)]
     height = max(map(len, wrapped))

@@ -34,9 +34,7 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     for place, account, group in entries:
         with problems.gather(place):
             if group and fold(group_of.setdefault(sam.position(account), group)) != fold(group):
-                raise InputError(
-                    f"{account} is already in the group {group_of[sam.position(account)]}. Keep one row."
-                )
+                raise InputError(f"{account} is already in the group {group_of[sam.position(account)]}. Keep one row.")
     problems.raise_if_any()
 
     members: dict[str, list[int]] = defaultdict(list)
@@ -57,9 +55,7 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     return Sam(
         tuple(members),
         values,
-        labels={
-            group: sam.labels[group] for group in members if group in sam.labels and len(members[group]) == 1
-        },
+        labels={group: sam.labels[group] for group in members if group in sam.labels and len(members[group]) == 1},
         stated_roles={group: min(found) for group, found in roles.items() if len(found) == 1},
         origin=Origin(notes=tuple(notes)),
     )

@@ -53,13 +53,8 @@ def balance_sam(
     problems.raise_if_any()
     values, notes = _without_dead_ends(sam, held)
     adjusted = None
-    if (
-        method == "gras"
-        and (adjusted := _adjust(values, held, _mean_totals(values, held, totals))[0]) is None
-    ):
-        notes.append(
-            "No SAM with these zeros and signs has the mean totals; cross-entropy chose the totals instead."
-        )
+    if method == "gras" and (adjusted := _adjust(values, held, _mean_totals(values, held, totals))[0]) is None:
+        notes.append("No SAM with these zeros and signs has the mean totals; cross-entropy chose the totals instead.")
     if adjusted is None:
         adjusted, stuck = _adjust(values, held, totals)
         if adjusted is None:
@@ -73,9 +68,7 @@ def balance_sam(
 
 def close_small_gaps(sam: Sam) -> Sam:
     """Removes the rounding from a SAM that already counts as balanced."""
-    adjusted, _ = _adjust(
-        sam.values, np.zeros(sam.values.shape, dtype=bool), np.full(len(sam.accounts), np.nan)
-    )
+    adjusted, _ = _adjust(sam.values, np.zeros(sam.values.shape, dtype=bool), np.full(len(sam.accounts), np.nan))
     return balance_sam(sam).sam if adjusted is None else sam.with_values(adjusted)
 
 
@@ -95,7 +88,8 @@ def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
         for at in np.flatnonzero(one_sided)
     ]
     notes += [
-        f"Nothing flows back to balance {sam.cell_name(row, column)}: its {amount(sam.values[row, column])} becomes zero."
+        f"Nothing flows back to balance {sam.cell_name(row, column)}: "
+        f"its {amount(sam.values[row, column])} becomes zero."
         for row, column in np.argwhere(dead & ~one_sided & ~one_sided[:, None])
     ]
     return values, notes
@@ -151,7 +145,7 @@ def _adjust(values: Floats, held: Flags, totals: Floats) -> tuple[Floats | None,
     direction = np.sign(cells) * ~held[rows, columns]
 
     def at_nodes(inflow: Floats, outflow: Floats) -> Floats:
-        return np.bincount(into, inflow, nodes) + np.bincount(out_of, outflow, nodes)
+        return np.add(np.bincount(into, inflow, nodes), np.bincount(out_of, outflow, nodes), dtype=float)
 
     size = np.maximum(at_nodes(np.abs(cells), np.abs(cells)) + np.abs(goal), 1e-300)
 

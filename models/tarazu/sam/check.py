@@ -56,11 +56,7 @@ def check_sam(sam: Sam) -> SamCheck:
         total=float(sam.values.sum()),
         balanced=not unbalanced.any(),
         largest_gap=float(np.abs(gaps).max()),
-        gaps={
-            sam.accounts[at]: float(gaps[at])
-            for at in np.argsort(-np.abs(gaps), kind="stable")
-            if unbalanced[at]
-        },
+        gaps={sam.accounts[at]: float(gaps[at]) for at in np.argsort(-np.abs(gaps), kind="stable") if unbalanced[at]},
         suspects=find_suspects(sam),
         roles={account: role.value for account, role in sam.roles.items()},
         roles_from_flows_alone=sam.guess.from_flows_alone,
@@ -68,11 +64,7 @@ def check_sam(sam: Sam) -> SamCheck:
         empty_accounts=[sam.accounts[at] for at in np.flatnonzero(~receives & ~pays)],
         one_sided_accounts=[sam.accounts[at] for at in np.flatnonzero((receives != pays) & unbalanced)],
         negatives=[
-            {
-                "row": sam.accounts[row],
-                "column": sam.accounts[column],
-                "value": float(sam.values[row, column]),
-            }
+            {"row": sam.accounts[row], "column": sam.accounts[column], "value": float(sam.values[row, column])}
             for row, column in np.argwhere(sam.values < 0)
         ],
         gdp=gdp_three_ways(sam),

@@ -21,10 +21,7 @@ _TYPICAL = {
         "sector 42 factor 42 world 11 tax 3 government 1 margin 1",
     ),
     "margin": ("commodity 90 sector 90 activity 5", "commodity 90 sector 90"),
-    "factor": (
-        "activity 97 sector 97 world 3",
-        "household 70 firm 22 government 4 world 2 tax 1 investment 1",
-    ),
+    "factor": ("activity 97 sector 97 world 3", "household 70 firm 22 government 4 world 2 tax 1 investment 1"),
     "household": (
         "factor 75 firm 14 government 7 world 3 household 1",
         "commodity 78 sector 78 activity 2 investment 9 tax 5 government 3 world 1 household 1 firm 1",
@@ -70,25 +67,21 @@ def _profiles(side: int) -> Floats:
     profiles = np.zeros((len(_KINDS), len(_KINDS)))
     for row, texts in enumerate(_TYPICAL.values()):
         words = texts[side].split()
-        profiles[row, [_KINDS.index(kind) for kind in words[::2]]] = [
-            float(share) / 100 for share in words[1::2]
-        ]
+        profiles[row, [_KINDS.index(kind) for kind in words[::2]]] = [float(share) / 100 for share in words[1::2]]
     return profiles
 
 
 _PROFILES = (_profiles(0), _profiles(1))
 
 
-def guess_roles(
-    accounts: Sequence[str], clues: Sequence[str], values: Floats, stated: Mapping[str, Role]
-) -> Guess:
+def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, stated: Mapping[str, Role]) -> Guess:
     hints = [
         [Role(stated[account])] if account in stated else suggested_roles(account) + suggested_roles(clue)
         for account, clue in zip(accounts, clues)
     ]
     prior = np.zeros((len(accounts), len(_KINDS)))
-    for at, (account, roles) in enumerate(zip(accounts, hints)):
-        prior[at, [_kind(role) for role in roles]] = 100.0 if account in stated else _NAME_WEIGHT
+    for at, (account, hinted) in enumerate(zip(accounts, hints)):
+        prior[at, [_kind(role) for role in hinted]] = 100.0 if account in stated else _NAME_WEIGHT
     for at, account in enumerate(accounts):
         # IFPRI's codes start with a for an activity and c for a commodity.
         if (kind := {"a": "activity", "c": "commodity"}.get(account[:1].lower())) and not prior[at].any():
@@ -176,9 +169,7 @@ def _polish(flows: Floats, prior: Floats, kinds: Ints, doubtful: Flags) -> tuple
 
 def _fit(sides: list[Floats], belief: Floats, prior: Floats) -> float:
     """Most economies have a government, an investment account and a rest of the world."""
-    return float(
-        (_scores(sides, belief, prior) * belief).sum() + 0.8 * belief[:, _ONE_OF_A_KIND].any(axis=0).sum()
-    )
+    return float((_scores(sides, belief, prior) * belief).sum() + 0.8 * belief[:, _ONE_OF_A_KIND].any(axis=0).sum())
 
 
 def _by_kind(flows: Floats, belief: Floats) -> list[Floats]:
@@ -201,12 +192,10 @@ def _softmax(scores: Floats) -> Floats:
     return weights / weights.sum(axis=1, keepdims=True)
 
 
-def _find_factor_taxes(
-    accounts: Sequence[str], stated: Mapping[str, Role], kinds: Ints, flows: Floats
-) -> None:
+def _find_factor_taxes(accounts: Sequence[str], stated: Mapping[str, Role], kinds: Ints, flows: Floats) -> None:
     """Some SAMs name the tax on a factor's use after the factor, in another group. It pays the state alone."""
     private = flows[kinds != _KINDS.index("government")].sum(axis=0) > 0
-    factors = {at: accounts[at].rpartition(".")[2] for at in np.flatnonzero(kinds == _KINDS.index("factor"))}
+    factors = {at: accounts[at].rpartition(".")[2] for at in np.flatnonzero(kinds == _KINDS.index("factor")).tolist()}
     owned = {code for at, code in factors.items() if private[at]}
     for at, code in factors.items():
         if not private[at] and code in owned and accounts[at] not in stated:

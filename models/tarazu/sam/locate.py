@@ -94,11 +94,7 @@ def _corners(grid: Grid, window: Window, wider: Window) -> list[Corner]:
     for corner in sorted(corners, key=lambda c: (-c.shared, c.last_row - c.row + c.last_column - c.column)):
         if not any(_overlap(corner, other) for other in distinct):
             distinct.append(corner)
-    return [
-        corner
-        for corner in distinct
-        if corner.shared >= 0.5 * distinct[0].shared and _has_numbers(grid, corner)
-    ]
+    return [corner for corner in distinct if corner.shared >= 0.5 * distinct[0].shared and _has_numbers(grid, corner)]
 
 
 def _overlap(one: Corner, other: Corner) -> bool:

@@ -36,9 +36,7 @@ def find_list(grid: Grid, window: Window) -> Records | None:
         return None
     first = min(entries)
     records = Records(grid, range(first, rows.stop), dict(zip(COLUMNS, entries[first])))
-    receivers, payers = (
-        {fold(as_text(record.cell(side))) for record in records} for side in ("row", "column")
-    )
+    receivers, payers = ({fold(as_text(record.cell(side))) for record in records} for side in ("row", "column"))
     return records if len(receivers & payers) > 0.5 * len(receivers | payers) else None
 
 
@@ -78,18 +76,11 @@ def read_list(records: Records, decimal: str | None) -> Sam:
         values[position[receiver], position[payer]] = number
         entries[position[receiver], position[payer]] = (row, records.columns["value"])
     block = Window(
-        records.rows.start,
-        min(records.columns.values()),
-        records.rows.stop,
-        max(records.columns.values()) + 1,
+        records.rows.start, min(records.columns.values()), records.rows.stop, max(records.columns.values()) + 1
     )
     letters = [address(0, records.columns[side])[:-1] for side in ("row", "column")]
-    note = (
-        f"Column {letters[0]} was read as the account that receives, and {letters[1]} as the one that pays."
-    )
+    note = f"Column {letters[0]} was read as the account that receives, and {letters[1]} as the one that pays."
     form = ", ".join(filter(None, ["long", grid.form]))
     return Sam(
-        tuple(spellings.values()),
-        values,
-        origin=Origin(None, grid.sheet, str(block), form, (note,), entries=entries),
+        tuple(spellings.values()), values, origin=Origin(None, grid.sheet, str(block), form, (note,), entries=entries)
     )

@@ -78,9 +78,7 @@ class Sam:
 
     def position(self, account: str) -> int:
         if (at := self._positions.get(fold(account))) is None:
-            raise InputError(
-                f"{self.origin.place} has no account {account}. {suggest(account, self.accounts)}"
-            )
+            raise InputError(f"{self.origin.place} has no account {account}. {suggest(account, self.accounts)}")
         return at
 
     def __getitem__(self, cell: tuple[str, str]) -> float:
@@ -89,9 +87,7 @@ class Sam:
 
     @cached_property
     def guess(self) -> Guess:
-        names = [
-            f"{self.clues.get(a, '')} {self.labels[a].en if a in self.labels else ''}" for a in self.accounts
-        ]
+        names = [f"{self.clues.get(a, '')} {self.labels[a].en if a in self.labels else ''}" for a in self.accounts]
         return guess_roles(self.accounts, names, self.values, self.stated_roles)
 
     @property

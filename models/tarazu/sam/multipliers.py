@@ -45,9 +45,7 @@ class Multipliers:
             with problems.gather():
                 account = self.sam.accounts[self.sam.position(name)]
                 if account not in self.accounts:
-                    raise InputError(
-                        f"{account} is exogenous or empty, so nothing follows from an injection there."
-                    )
+                    raise InputError(f"{account} is exogenous or empty, so nothing follows from an injection there.")
                 received[self.accounts.index(account)] += size
         problems.raise_if_any()
         return dict(zip(self.accounts, (self.matrix @ received).tolist()))

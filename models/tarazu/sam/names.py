@@ -16,13 +16,18 @@ _ROLE_WORDS = {
     Role.FACTOR_TAX: r"factor tax|tax\w* factor| (ftax|facttax|factax) |مالیات.*عوامل",
     Role.SALES_TAX: r"sales|excise|(commodity|product) tax| (stax|saltax|comtax|ctax|ti) |مالیات.*(فروش|کالا|محصول)",
     Role.ACTIVITY_TAX: r"tax(?!i)|subsid|impuesto|impôt| idt |مالیات|یارانه",
-    Role.DOMESTIC_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(d|dom|domestic) |domestic.*(margin|transaction)|حاشیه.*داخل",
-    Role.IMPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(m|imp|imports?) |import.*(margin|transaction)|حاشیه.*واردات",
-    Role.EXPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(e|x|exp|exports?) |export.*(margin|transaction)|حاشیه.*صادرات",
+    Role.DOMESTIC_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(d|dom|domestic) "
+    r"|domestic.*(margin|transaction)|حاشیه.*داخل",
+    Role.IMPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(m|imp|imports?) "
+    r"|import.*(margin|transaction)|حاشیه.*واردات",
+    Role.EXPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(e|x|exp|exports?) "
+    r"|export.*(margin|transaction)|حاشیه.*صادرات",
     Role.MARGIN: r"margin|transaction cost| (trc|trnsc|mrg|marg|ttm) |حاشیه",
-    Role.LABOUR: r"labou?r|wage|skill|employees|worker|travail|trabajo| (f?lab\w{0,4}|l|sk|usk) | کار |دستمزد|جبران خدمات",
+    Role.LABOUR: r"labou?r|wage|skill|employees|worker|travail|trabajo| (f?lab\w{0,4}|l|sk|usk) "
+    r"| کار |دستمزد|جبران خدمات",
     Role.LAND: r" (f?land|f?lnd|water|terre|tierra|f?natres) |natural resource|زمین",
-    Role.CAPITAL: r"capital|surplus|mixed income| (f?cap\w{0,3}|k|fac|factors?|gos|fliv\w*) |سرمایه|مازاد|درآمد مختلط|عوامل",
+    Role.CAPITAL: r"capital|surplus|mixed income| (f?cap\w{0,3}|k|fac|factors?|gos|fliv\w*) "
+    r"|سرمایه|مازاد|درآمد مختلط|عوامل",
     Role.HOUSEHOLD: r"household|hogar|m[eé]nage|quintile|decile| (hh\w*|hoh|hou|h ?(rur|urb)\w*|npish) |خانوار|دهک",
     Role.FIRM: r"ent[e]?r?e?prise|empresa|corporat|compan| (firms?|ent|entr|corp) |بنگاه|شرکت",
     Role.GOVERNMENT: r"government|gouvernement|gobierno| (gov|govt|gvt|gob|state|[eé]tat) |دولت",
@@ -38,9 +43,7 @@ _ROLE_PATTERNS = {role: re.compile(words) for role, words in _ROLE_WORDS.items()
 _TOTAL = re.compile(
     r" (sub ?)?(total(s|e|es)?|totaux|tot|sums?|summe|gesamt|جمع|مجموع|σ|∑) |^ (کل|receipts|payments) $"
 )
-_CHECK = re.compile(
-    r" (diff\w*|check\w*|gaps?|errors?|(im)?balanced?|residual|control|اختلاف|تفاوت|شکاف|کنترل|تراز) "
-)
+_CHECK = re.compile(r" (diff\w*|check\w*|gaps?|errors?|(im)?balanced?|residual|control|اختلاف|تفاوت|شکاف|کنترل|تراز) ")
 
 
 @lru_cache(maxsize=16384)

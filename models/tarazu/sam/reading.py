@@ -42,12 +42,7 @@ def read_sam(
 
 
 def read_book(
-    book: Book,
-    sheet: str | None,
-    block: str | None,
-    accounts: Path | None,
-    decimal: str | None,
-    transpose: bool,
+    book: Book, sheet: str | None, block: str | None, accounts: Path | None, decimal: str | None, transpose: bool
 ) -> Sam:
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal: "{decimal}" is no decimal mark. Choose "." or ",".')
@@ -55,9 +50,7 @@ def read_book(
     grid = book.grid(sheet) if sheet else _only_sheet_with_a_sam(book, window)
     sam = _read_grid(grid, window or grid.extent, decimal)
     if not sam.values.any():
-        raise InputError(
-            f"{grid.place}: every cell of the SAM is zero. Enter its values, or name another sheet."
-        )
+        raise InputError(f"{grid.place}: every cell of the SAM is zero. Enter its values, or name another sheet.")
     origin = replace(sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose)
     sam = replace(sam, origin=origin, values=sam.values.T.copy() if transpose else sam.values)
     if accounts is not None:

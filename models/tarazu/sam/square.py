@@ -42,16 +42,12 @@ class _Side:
         labels, last = {}, ""
         for line in self.lines:
             text = as_text(self.cell(line, level))
-            labels[line] = last = text or (
-                last if spread and as_text(self.cell(line, self.main_level)) else ""
-            )
+            labels[line] = last = text or (last if spread and as_text(self.cell(line, self.main_level)) else "")
         return labels
 
     def has_numbers(self, line: int, others: list[int]) -> bool:
         cells = (self.cell(line, other) for other in others)
-        return any(
-            isinstance(cell, Fault) or (looks_numeric(cell) and as_text(cell).strip("0.,-")) for cell in cells
-        )
+        return any(isinstance(cell, Fault) or (looks_numeric(cell) and as_text(cell).strip("0.,-")) for cell in cells)
 
 
 def read_square(grid: Grid, window: Window, corner: Corner, decimal: str | None) -> Sam:
@@ -95,9 +91,7 @@ class _SquareReader:
     def _levels(self, side: _Side, other: _Side) -> list[int]:
         """The main level, and those beside it that hold words rather than numbers."""
         names = {fold(text) for text in side.labels(side.main_level).values() if text}
-        first_line = next(
-            line for line, text in other.labels(other.main_level).items() if fold(text) in names
-        )
+        first_line = next(line for line, text in other.labels(other.main_level).items() if fold(text) in names)
         levels = [side.main_level]
         for level in range(max(side.main_level - LEVELS + 1, 0), min(side.main_level + LEVELS, first_line)):
             texts = [text for text in side.labels(level).values() if text]
@@ -121,9 +115,7 @@ class _SquareReader:
         labels, clues = self._descriptions(rows, accounts)
         block = Window(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
         form = ", ".join(filter(None, ["square", self.grid.form, "decimal comma" * (style.decimal == ",")]))
-        origin = Origin(
-            None, self.grid.sheet, str(block), form, tuple(self.notes), rows=rows, columns=columns
-        )
+        origin = Origin(None, self.grid.sheet, str(block), form, tuple(self.notes), rows=rows, columns=columns)
         return Sam(accounts, values, labels, origin=origin, clues=clues)
 
     def _spread_lone_labels(self) -> None:
@@ -144,8 +136,7 @@ class _SquareReader:
             (row_level, column_level)
             for row_level in self.row_levels[1:]
             for column_level in self.column_levels[1:]
-            if len((down := words(self.rows, row_level)) & words(self.columns, column_level))
-            > 0.5 * len(down)
+            if len((down := words(self.rows, row_level)) & words(self.columns, column_level)) > 0.5 * len(down)
         ]
 
     def _names(self) -> tuple[dict[int, str], dict[int, str]]:
@@ -156,8 +147,7 @@ class _SquareReader:
         choices += [sorted([main, pair]) for pair in others] + [sorted([main, *others])]
         named = [
             tuple(
-                self._joined(side, [pair[at] for pair in levels])
-                for at, side in enumerate((self.rows, self.columns))
+                self._joined(side, [pair[at] for pair in levels]) for at, side in enumerate((self.rows, self.columns))
             )
             for levels in choices
         ]
@@ -197,9 +187,7 @@ class _SquareReader:
         pairs = {line: column_of[fold(name)] for line, name in row_names.items() if fold(name) in column_of}
         self._pair_by_other_levels(pairs, row_names, column_names)
         if len(pairs) < 2:
-            raise InputError(
-                f"{self.grid.place}: the rows and columns name different accounts. Give a range."
-            )
+            raise InputError(f"{self.grid.place}: the rows and columns name different accounts. Give a range.")
         sides = (
             (self.rows, row_names, list(pairs), list(pairs.values()), column_names),
             (self.columns, column_names, list(pairs.values()), list(pairs), row_names),
@@ -221,9 +209,7 @@ class _SquareReader:
                         + "Spell it alike on both sides; if it is no account, give a range that leaves it out."
                     )
                 else:
-                    problems.add(
-                        f"{side.at(line)}: this {side.noun} has numbers but no name. Name its account."
-                    )
+                    problems.add(f"{side.at(line)}: this {side.noun} has numbers but no name. Name its account.")
         problems.raise_if_any()
         if left_out:
             self.notes.append(f"Left out as totals or checks: {some(dict.fromkeys(left_out))}.")
@@ -232,15 +218,10 @@ class _SquareReader:
     def _pair_by_other_levels(
         self, pairs: dict[int, int], row_names: dict[int, str], column_names: dict[int, str]
     ) -> None:
-        for row_level, column_level in [
-            (self.rows.main_level, self.columns.main_level),
-            *self._matching_levels(),
-        ]:
+        for row_level, column_level in [(self.rows.main_level, self.columns.main_level), *self._matching_levels()]:
             taken = set(pairs.values())
             down = {at: fold(text) for at, text in self.rows.labels(row_level).items() if at not in pairs}
-            across = {
-                at: fold(text) for at, text in self.columns.labels(column_level).items() if at not in taken
-            }
+            across = {at: fold(text) for at, text in self.columns.labels(column_level).items() if at not in taken}
             for row, word in down.items():
                 columns = [at for at, other in across.items() if other == word]
                 unique = len(columns) == 1 and list(down.values()).count(word) == 1
@@ -269,9 +250,7 @@ class _SquareReader:
             )
         return np.array([np.array([numbers[cell] for cell in cells], dtype=float) for cells in block]), style
 
-    def _descriptions(
-        self, rows: list[int], accounts: tuple[str, ...]
-    ) -> tuple[dict[str, Text], dict[str, str]]:
+    def _descriptions(self, rows: list[int], accounts: tuple[str, ...]) -> tuple[dict[str, Text], dict[str, str]]:
         """Labels from a column of descriptions, and every word beside an account as a clue to its role."""
         levels = [self.rows.labels(level, spread=True) for level in sorted(self.row_levels)]
         clues = {account: " ".join(level[row] for level in levels) for row, account in zip(rows, accounts)}
@@ -288,10 +267,7 @@ def _repeated(names: dict[int, str]) -> dict[int, int]:
     return {
         line: first[fold(name)]
         for line, name in names.items()
-        if name
-        and counts[fold(name)] > 1
-        and not is_total(name)
-        and first.setdefault(fold(name), line) != line
+        if name and counts[fold(name)] > 1 and not is_total(name) and first.setdefault(fold(name), line) != line
     }
 
 

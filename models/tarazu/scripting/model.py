@@ -67,22 +67,12 @@ class Model:
         self._solved, self._last = {}, None
 
     def set(
-        self,
-        name: str,
-        value: Any,
-        *,
-        start: int | None = None,
-        end: int | None = None,
-        phase_in: int | None = None,
+        self, name: str, value: Any, *, start: int | None = None, end: int | None = None, phase_in: int | None = None
     ) -> None:
         """Shocks a parameter, like a line of a scenario: a number, a word, "-50%", or a list by period."""
         written = _timed(value, start, end, phase_in)
         symbol, index = self._interpreter.variable(name)
-        if (
-            self._bench
-            and symbol not in self._run.economy.parameters
-            and self.pyomo.component(symbol) is not None
-        ):
+        if self._bench and symbol not in self._run.economy.parameters and self.pyomo.component(symbol) is not None:
             changes: list[Any] = [self._interpreter.shock(symbol, index, written, "set")]
         else:
             changes = self._interpreter.changes(Line(name, written, "set", _SOURCE), in_scenario=True)
@@ -108,8 +98,7 @@ class Model:
             rows = series.periods >= (periods[0] if start is None else start)
             keys = [series.keys[at] for at in Timed(symbol, index, place="fix").members(series.keys)]
             holds = [
-                Shock(symbol, key, start, end, "fix", values=tuple(series.of(*key)[rows].tolist()))
-                for key in keys
+                Shock(symbol, key, start, end, "fix", values=tuple(series.of(*key)[rows].tolist())) for key in keys
             ]
         else:
             holds = [self._interpreter.shock(symbol, index, _timed(value, start, end), "fix")]
@@ -119,9 +108,7 @@ class Model:
         else:
             self._scenario = replace(self._scenario, holds=(*self._scenario.holds, *holds))
 
-    def free(
-        self, name: str, *, start: int | None = None, end: int | None = None, together: bool = False
-    ) -> None:
+    def free(self, name: str, *, start: int | None = None, end: int | None = None, together: bool = False) -> None:
         """Lets the solver choose a value. With `together`, an indexed one moves as a single unknown."""
         release = self._interpreter.release(name, {"from": start, "to": end}, "free", together)
         was_held = any(_within(hold, release.name, release.index) for hold in self._scenario.holds)
@@ -129,9 +116,7 @@ class Model:
         if not was_held or self._is_given(release.name, release.index):
             self._release(release)
 
-    def swap(
-        self, fix: str, free: str, value: Any = None, *, start: int | None = None, end: int | None = None
-    ) -> None:
+    def swap(self, fix: str, free: str, value: Any = None, *, start: int | None = None, end: int | None = None) -> None:
         """Holds one variable, and frees another in its place. An indexed `free` moves as one for a single `fix`."""
         held, index = self._interpreter.variable(fix)
         series = self._current().series.get(held) if value is None or not index else None
@@ -194,10 +179,7 @@ class Model:
             )
         else:
             economy, outcome = self._bench.economy, self._bench.simulate(experiment, baseline)
-        self._solved[name], self._last = (
-            (scenario, with_welfare(economy, experiment, outcome, baseline)),
-            name,
-        )
+        self._solved[name], self._last = ((scenario, with_welfare(economy, experiment, outcome, baseline)), name)
         return self._results(reversed(self._lineage(name)))
 
     def level(self, name: str, period: int | None = None) -> Any:
@@ -210,9 +192,7 @@ class Model:
         self._current()
         return self._results(self._solved)
 
-    def run(
-        self, scenarios: Iterable[str] = (), *, jobs: int | None = None, scheduler: str | None = None
-    ) -> Results:
+    def run(self, scenarios: Iterable[str] = (), *, jobs: int | None = None, scheduler: str | None = None) -> Results:
         """What `tarazu run` does: the run file's scenarios, or its study."""
         names = [scenarios] if isinstance(scenarios, str) else list(scenarios)
         if self._run.study:
@@ -233,16 +213,12 @@ class Model:
         With a `checkpoint` file, a study that is killed resumes from it.
         """
         if self._bench is not None:
-            raise InputError(
-                "A study builds the model anew, without your Pyomo changes. Loop over solve instead."
-            )
+            raise InputError("A study builds the model anew, without your Pyomo changes. Loop over solve instead.")
         run = replace(self._run, study={"kind": kind} | {key: _plain(value) for key, value in keys.items()})
         if not any(self._scenario.content):
             return self._study(run, [], jobs, scheduler, checkpoint)
         run.scenarios = {
-            "scenario": replace(
-                self._scenario, name="scenario", label=Text("Scenario", "سناریو"), compare_to=None
-            )
+            "scenario": replace(self._scenario, name="scenario", label=Text("Scenario", "سناریو"), compare_to=None)
         }
         return self._study(run, ["scenario"], jobs, scheduler, checkpoint)
 
@@ -259,8 +235,7 @@ class Model:
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(checkpoint or Path(scratch) / "runs")
             return Results(
-                run_study(Runner(run, self._runner.solver.name), names, path, jobs, scheduler, no_progress),
-                run.inputs,
+                run_study(Runner(run, self._runner.solver.name), names, path, jobs, scheduler, no_progress), run.inputs
             )
 
     @property
@@ -302,9 +277,7 @@ class Model:
         experiment = self._run.experiment(self._scenario)
         system = (self._bench.economy if self._bench else self._runner.economy(experiment)).system
         span = system.spans.get(name) or system.spans.get(self._run.economy.symbol(name))
-        return span is None or all(
-            system.fixed[at] for key, at in span.position.items() if covers(index, key)
-        )
+        return span is None or all(system.fixed[at] for key, at in span.position.items() if covers(index, key))
 
     def _forget(self, name: str, index: tuple[str, ...]) -> None:
         scenario = self._scenario
@@ -335,9 +308,7 @@ def _plain(value: Any) -> Any:
 
 
 def _timed(value: Any, start: int | None, end: int | None, phase_in: int | None = None) -> Any:
-    timing = {
-        key: when for key, when in (("from", start), ("to", end), ("phase_in", phase_in)) if when is not None
-    }
+    timing = {key: when for key, when in (("from", start), ("to", end), ("phase_in", phase_in)) if when is not None}
     return timing | {"value": _plain(value)} if timing else _plain(value)
 
 

@@ -40,9 +40,7 @@ class Results:
 
     @property
     def variables(self) -> list[str]:
-        return list(
-            dict.fromkeys(name for scenario in self._findings.scenarios.values() for name in scenario.series)
-        )
+        return list(dict.fromkeys(name for scenario in self._findings.scenarios.values() for name in scenario.series))
 
     @property
     def notes(self) -> list[str]:
@@ -76,17 +74,9 @@ class Results:
         """The rows of results.csv: scenario, variable, index, period, value."""
         import pandas as pd
 
-        wanted = (
-            self.variables
-            if variables is None
-            else [variables]
-            if isinstance(variables, str)
-            else list(variables)
-        )
+        wanted = self.variables if variables is None else [variables] if isinstance(variables, str) else list(variables)
         if unknown := [name for name in wanted if name not in self.variables]:
-            raise InputError(
-                *(f"There is no result {name}. {suggest(name, self.variables)}" for name in unknown)
-            )
+            raise InputError(*(f"There is no result {name}. {suggest(name, self.variables)}" for name in unknown))
         rows = [
             (scenario.name, name, index, period, value)
             for scenario in self._findings.scenarios.values()
@@ -120,10 +110,7 @@ class Results:
         scenarios = self._findings.scenarios
         if name is None:
             comparisons = {scenario.compare_to for scenario in scenarios.values()}
-            if (
-                len(own := [scenario for scenario in scenarios.values() if scenario.name not in comparisons])
-                == 1
-            ):
+            if len(own := [scenario for scenario in scenarios.values() if scenario.name not in comparisons]) == 1:
                 return own[0]
             raise InputError(f"Name a scenario. {suggest('', scenarios)}")
         if name not in scenarios:
@@ -141,9 +128,7 @@ class Results:
         for key in series.keys:
             if tuple(map(fold, key)) in spellings:
                 return own, series, key
-        raise InputError(
-            f"There is no result {text}. {suggest(text, (spell(name, key) for key in series.keys))}"
-        )
+        raise InputError(f"There is no result {text}. {suggest(text, (spell(name, key) for key in series.keys))}")
 
 
 def _row(series: Series, period: int | None) -> int:
@@ -176,17 +161,13 @@ def collect(results: Mapping[Any, Results], variables: Iterable[str] | None = No
         for case, one in results.items()
     ]
     return (
-        pd.concat(frames, ignore_index=True)[["case", *COLUMNS]]
-        if frames
-        else pd.DataFrame(columns=["case", *COLUMNS])
+        pd.concat(frames, ignore_index=True)[["case", *COLUMNS]] if frames else pd.DataFrame(columns=["case", *COLUMNS])
     )
 
 
 def compare(before: Results | str | PathLike[str], after: Results | str | PathLike[str]) -> "pd.DataFrame":
     """Every value of two results or folders, side by side: before, after, difference and percent."""
-    old, new = (
-        (one if isinstance(one, Results) else load_results(one)).to_frame() for one in (before, after)
-    )
+    old, new = ((one if isinstance(one, Results) else load_results(one)).to_frame() for one in (before, after))
     both = old.rename(columns={"value": "before"}).merge(
         new.rename(columns={"value": "after"}), "outer", list(COLUMNS[:-1])
     )

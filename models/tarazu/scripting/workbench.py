@@ -26,9 +26,7 @@ class Workbench:
     def _current_shape(self) -> list[Any]:
         """The parts themselves, not their ids, which Python may reuse."""
         model = self.economy.model
-        equations = [
-            part.expr for part in model.component_data_objects((Constraint, Expression), active=True)
-        ]
+        equations = [part.expr for part in model.component_data_objects((Constraint, Expression), active=True)]
         return [*equations, *model.component_objects((Var, Param))]
 
     def _note_members(self) -> None:
@@ -74,9 +72,7 @@ class Workbench:
             symbol, key = member.parent_component().name, key_of(member.index())
             was_fixed = self._original[id(member)][1]
             if fixed and was_fixed:
-                shocks.append(
-                    Shock(parameters.get(symbol, symbol), key, place=_PLACE, values=(float(value),))
-                )
+                shocks.append(Shock(parameters.get(symbol, symbol), key, place=_PLACE, values=(float(value),)))
             elif fixed:
                 holds.append(Shock(symbol, key, place=_PLACE, values=(float(value),)))
             elif was_fixed:

@@ -75,9 +75,7 @@ def worst_equations(problem: Problem, point: Point) -> list[str]:
     for row in np.argsort(-size, kind="stable")[:_SHOWN].tolist():
         if size[row] > 1e-9:
             miss = f"off by {100 * size[row]:.3g}%" if np.isfinite(size[row]) else "cannot be evaluated"
-            lines.append(
-                f"    {problem.equation_name(row)}: {miss}. {problem.equation_meaning(row)}".rstrip()
-            )
+            lines.append(f"    {problem.equation_name(row)}: {miss}. {problem.equation_meaning(row)}".rstrip())
     return lines if len(lines) > 1 else []
 
 
@@ -93,9 +91,7 @@ def limits_met(problem: Problem, before: Floats, reached: Floats, beyond: Floats
         "Growing without limit": [at for at in np.argsort(-growth)[:50] if growth[at] > 1 / _COLLAPSED],
     }
     if not any(found.values()):
-        found = {
-            "Nothing hit zero. Moving most": [at for at in np.argsort(-growth)[:_SHOWN] if growth[at] > 0]
-        }
+        found = {"Nothing hit zero. Moving most": [at for at in np.argsort(-growth)[:_SHOWN] if growth[at] > 0]}
     return [
         f"  {what}: {some((problem.variable_name(int(at)) for at in positions), _SHOWN)}"
         for what, positions in found.items()

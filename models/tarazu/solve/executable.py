@@ -49,9 +49,7 @@ def find_program() -> Path:
 def version(program: Path) -> str:
     try:
         with _libraries_beside(program):
-            answer = subprocess.run(
-                [program, "--version"], capture_output=True, text=True, timeout=20, check=True
-            )
+            answer = subprocess.run([program, "--version"], capture_output=True, text=True, timeout=20, check=True)
     except (OSError, subprocess.SubprocessError) as error:
         detail = (getattr(error, "stderr", None) or str(error)).strip()
         raise InputError(f"{program} does not start: {detail}. {HOW_TO_GET}") from None

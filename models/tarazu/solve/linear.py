@@ -16,6 +16,7 @@ from tarazu.solve.translate import Call
 from tarazu.text import counted, some
 
 _UNSTABLE_ABOVE = 1 + 1e-6
+_SINGULAR = "the linearised equations are singular: one repeats others, or a variable is in none."
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ class Linearisation:
         count = len(self._variables)
         if count != system.equations.size:
             raise InputError(
-                f"the model is not square: it has {counted(system.equations.size, 'equation')} for {counted(count, 'unknown')}."
+                f"the model is not square: it has {counted(system.equations.size, 'equation')} for "
+                f"{counted(count, 'unknown')}."
             )
         column = np.full(system.size, -1)
         column[[*self._variables, *shocks]] = np.arange(count + len(shocks))
@@ -63,7 +65,7 @@ class Linearisation:
         appears[self._places] = True
         if appears[0, :, count:].any():
             raise InputError("a shock enters with a lag. Add a variable that equals the shock, and lag that.")
-        lagged, _, led = appears.any(axis=1)[:, :count]
+        lagged, led = (appears[shift, :, :count].any(axis=0) for shift in (0, 2))
         self._states, self._forward, self._static = map(np.flatnonzero, (lagged, led, ~lagged & ~led))
 
     def solve(self, steady: Floats) -> LinearSolution:
@@ -80,18 +82,12 @@ class Linearisation:
         try:
             solved = -np.linalg.solve(response, np.hstack([lag, shock]))
         except np.linalg.LinAlgError:
-            raise SolveError(
-                "the linearised equations are singular: one repeats others, or a variable is in none."
-            ) from None
+            raise SolveError(_SINGULAR) from None
         transition, impact = solved[:, :count], solved[:, count:]
         expected = lead @ transition + now
         misses = np.hstack([expected @ transition + lag, expected @ impact + shock])
         return LinearSolution(
-            self._variables,
-            transition,
-            impact,
-            roots,
-            float(np.abs(misses).max() / max(np.abs(solved).max(), 1)),
+            self._variables, transition, impact, roots, float(np.abs(misses).max() / max(np.abs(solved).max(), 1))
         )
 
     def _pencil(self, lag: Floats, now: Floats, lead: Floats) -> tuple[Floats, Floats]:
@@ -103,10 +99,7 @@ class Linearisation:
         ahead = rotation @ np.hstack([now[:, states], lead[:, forward]])
         behind = -rotation @ np.hstack([lag[:, states], now[:, forward] * ~is_state])
         identity = np.eye(len(states) + len(forward))
-        as_state, as_forward = (
-            np.searchsorted(states, forward[is_state]),
-            len(states) + np.flatnonzero(is_state),
-        )
+        as_state, as_forward = (np.searchsorted(states, forward[is_state]), len(states) + np.flatnonzero(is_state))
         return np.vstack([ahead, identity[as_state]]), np.vstack([behind, identity[as_forward]])
 
     def _stable_policy(self, lag: Floats, now: Floats, lead: Floats) -> tuple[Floats, Floats]:
@@ -119,9 +112,7 @@ class Linearisation:
             behind, ahead, sort=lambda a, b: abs(a) < _UNSTABLE_ABOVE * abs(b), check_finite=False
         )
         if (np.maximum(abs(top), abs(bottom)) < 1e-12).any():
-            raise SolveError(
-                "the linearised equations are singular: one repeats others, or a variable is in none."
-            )
+            raise SolveError(_SINGULAR)
         with np.errstate(divide="ignore"):
             roots = np.sort(abs(top) / abs(bottom))
         unstable = int((roots >= _UNSTABLE_ABOVE).sum())
@@ -135,11 +126,11 @@ class Linearisation:
         forward = len(self._forward)
         counts = f"{counted(unstable, 'unstable root')} for {counted(forward, 'forward-looking variable')}"
         if unstable < forward:
-            verdict = f"the model is indeterminate: with {counts}, many stable paths fit it. Make policy respond more strongly."
+            verdict = f"is indeterminate: with {counts}, many stable paths fit it. Make policy respond more strongly."
         elif unstable > forward:
-            verdict = f"the model is explosive: with {counts}, no stable path fits it. Lower a persistence, or change a policy response."
+            verdict = f"is explosive: with {counts}, no stable path fits it. Lower a persistence, or change a policy."
         else:
-            verdict = f"the model has {counts}, but those variables cannot offset these roots (the rank condition fails)."
+            verdict = f"has {counts}, but those variables cannot offset these roots (the rank condition fails)."
         roots, left, right = scipy("linalg").eig(behind, ahead, left=True)
         moduli = np.nan_to_num(abs(roots), nan=np.inf, posinf=np.inf)
         # Participation factors weigh each variable in a root, whatever its unit.
@@ -147,13 +138,11 @@ class Linearisation:
         owners = self._variables[np.concatenate([self._states, self._forward])]
         order = np.argsort(moduli)
         boundary, reach = len(order) - unstable, abs(unstable - forward) + 2
-        lines = [verdict, "  The roots nearest to 1, and the variables that carry them:"]
+        lines = [f"the model {verdict}", "  The roots nearest to 1, and the variables that carry them:"]
         for at in order[max(boundary - reach, 0) : boundary + reach]:
             if np.isfinite(moduli[at]):
                 leading = [
-                    owners[k]
-                    for k in np.argsort(-weights[:, at])[:5]
-                    if weights[k, at] >= 0.2 * weights[:, at].max()
+                    owners[k] for k in np.argsort(-weights[:, at])[:5] if weights[k, at] >= 0.2 * weights[:, at].max()
                 ]
                 names = some(dict.fromkeys(self._system.variable_name(int(owner)) for owner in leading))
                 lines.append(

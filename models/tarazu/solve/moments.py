@@ -18,9 +18,7 @@ def covariances(solution: LinearSolution) -> Floats:
             return covariance
         covariance = covariance + power @ covariance @ power.T
         power = power @ power
-    raise SolveError(
-        "the model has a unit root, so its variances are infinite. Lower the persistence that is 1."
-    )
+    raise SolveError("the model has a unit root, so its variances are infinite. Lower the persistence that is 1.")
 
 
 def filtered_covariances(solution: LinearSolution, smoothing: float) -> Floats:

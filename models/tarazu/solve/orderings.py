@@ -41,9 +41,7 @@ class SparseLu:
         if self._solve is None:
             raise np.linalg.LinAlgError
         solved = np.empty_like(right)
-        solved[:, self._columns] = self._solve(entries[self._entry_order], right[:, self._rows]).reshape(
-            right.shape
-        )
+        solved[:, self._columns] = self._solve(entries[self._entry_order], right[:, self._rows]).reshape(right.shape)
         return solved
 
 

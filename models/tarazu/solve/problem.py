@@ -47,9 +47,7 @@ class Problem:
         self.system = system
         self.is_path = unknown.ndim == 2
         self.copies = len(unknown) - 2 if self.is_path else 1
-        period = (
-            np.arange(1, self.copies + 1)[:, None] + system.shift if self.is_path else np.zeros((1, 1), int)
-        )
+        period = np.arange(1, self.copies + 1)[:, None] + system.shift if self.is_path else np.zeros((1, 1), int)
         self.slots: Ints = period * system.size + system.source
         self.free: Flags = unknown.ravel().copy()
         self.ties = ties
@@ -71,7 +69,7 @@ class Problem:
     def _find_slopes(self) -> None:
         """Lists the Jacobian's entries: for each, its row, its value's position and its unknown."""
         translation = self.system.equations
-        moves = (self.column[self.slots] >= 0).any(axis=0)
+        moves = self.column[self.slots].max(axis=0) >= 0
         self._entries = np.flatnonzero(moves[translation.columns])
         first_row = np.arange(self.copies)[:, None] * translation.size
         self.slope_row: Ints = (first_row + translation.rows[self._entries]).ravel()
@@ -109,12 +107,7 @@ class Problem:
         error = float(np.abs(residuals).max())
         is_finite = math.isfinite(error + largest.sum())
         return Point(
-            values,
-            step,
-            row_scale,
-            residuals,
-            slopes * row_scale[self.slope_row],
-            error if is_finite else math.inf,
+            values, step, row_scale, residuals, slopes * row_scale[self.slope_row], error if is_finite else math.inf
         )
 
     def moved(self, point: Point, move: Floats) -> Floats:

@@ -53,10 +53,7 @@ class Solver:
         elif name == "executable":
             from tarazu.solve import executable
 
-            self._backend, self.version = (
-                executable.ExecutableIpopt,
-                executable.version(executable.find_program()),
-            )
+            self._backend, self.version = (executable.ExecutableIpopt, executable.version(executable.find_program()))
         else:
             raise InputError(f"There is no solver named {name}. {suggest(name, SOLVERS)}")
         self.name = name
@@ -89,15 +86,10 @@ class Solver:
         )
         if _miss(near, gaps) <= _NEAR:
             trial = self._finish(problem, near, planned, gaps)
-            stayed = (
-                trial.point is near
-                or (np.abs(trial.point.values - near.values) <= 1e-3 * np.abs(near.step)).all()
-            )
+            stayed = trial.point is near or (np.abs(trial.point.values - near.values) <= 1e-3 * np.abs(near.step)).all()
             return _Trial(trial.point, trial.holds, is_regular and bool(stayed))
         # On a large problem a shorter stride is cheaper than IPOPT's search from afar.
-        return (
-            self._finish(problem, start, planned, gaps) if problem.unknowns <= _SMALL else _Trial(near, False)
-        )
+        return self._finish(problem, start, planned, gaps) if problem.unknowns <= _SMALL else _Trial(near, False)
 
     def _finish(
         self, problem: Problem, point: Point, planned: Floats, gaps: Floats | float, careful: bool = False
@@ -111,9 +103,7 @@ class Solver:
             point = point if np.array_equal(values, point.values) else problem.at(values, planned)
             if not TOLERANCE < _miss(point, gaps) < 1e-5:
                 break
-        return _Trial(
-            point, _miss(point, gaps) <= TOLERANCE and not problem.out_of_bounds(point.values).any()
-        )
+        return _Trial(point, _miss(point, gaps) <= TOLERANCE and not problem.out_of_bounds(point.values).any())
 
     def _continue(self, problem: Problem, planned: Floats, known: Floats | None) -> _Trial:
         origin = planned if known is None else known
@@ -132,9 +122,7 @@ class Solver:
             if attempt.holds:
                 if share == 1:
                     # Given values end exactly as planned, not as the sum of many strides.
-                    return _Trial(
-                        problem.at(np.where(problem.column < 0, planned, trial.values), planned), True
-                    )
+                    return _Trial(problem.at(np.where(problem.column < 0, planned, trial.values), planned), True)
                 trend = (trial.values - point.values) / (share - reached)
                 point, reached, stride = trial, share, 1.5 * stride
             else:
@@ -158,9 +146,7 @@ class Solver:
 def require_square(problem: Problem) -> None:
     if problem.unknowns != problem.equations:
         sizes = f"{counted(problem.equations, 'equation')} for {counted(problem.unknowns, 'unknown')}"
-        raise InputError(
-            "\n".join([f"the model is not square: it has {sizes}.", *diagnosis.closure_faults(problem)])
-        )
+        raise InputError("\n".join([f"the model is not square: it has {sizes}.", *diagnosis.closure_faults(problem)]))
 
 
 def _require_regular(problem: Problem, point: Point) -> None:
@@ -169,9 +155,7 @@ def _require_regular(problem: Problem, point: Point) -> None:
         raise SolveError("\n".join(lines + diagnosis.singularity(problem, point)))
 
 
-def _approach(
-    problem: Problem, point: Point, planned: Floats, gaps: Floats | float, near: float
-) -> tuple[Point, bool]:
+def _approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | float, near: float) -> tuple[Point, bool]:
     """Better starting values, by damped Newton steps, which cost a fraction of IPOPT's.
 
     Also says whether the Jacobian was found regular close to them.

@@ -85,9 +85,7 @@ class System:
         self.spans = self._symbols.spans
         self.members = self._symbols.members
         self.size = len(self.members)
-        self.start: Floats = np.array(
-            [1.0 if m.value is None else m.value for m in self.members], dtype=float
-        )
+        self.start: Floats = np.array([1.0 if m.value is None else m.value for m in self.members], dtype=float)
         self.fixed: Flags = np.ones(self.size, dtype=bool)
         self.fixed[: len(variables)] = [variable.fixed for variable in variables]
         self.lower: Floats = np.full(self.size, -np.inf)

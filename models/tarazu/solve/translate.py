@@ -124,9 +124,7 @@ class _Tape:
         if kind == "sum":
             children = []
             for part in term.args:
-                weighted = (
-                    part.__class__ is nodes.MonomialTermExpression and part.args[0].__class__ in _NUMBERS
-                )
+                weighted = part.__class__ is nodes.MonomialTermExpression and part.args[0].__class__ in _NUMBERS
                 weights.append(float(part.args[0]) if weighted else 1.0)
                 children.append(self.add(part.args[1] if weighted else part))
         else:
@@ -182,8 +180,8 @@ class Call:
         self._inputs = [np.zeros(function.nnz_in(number)) for number in range(function.n_in())]
         self._result = np.empty(function.nnz_out(0))
         for number, held in enumerate(self._inputs):
-            self._buffer.set_arg(number, memoryview(held))
-        self._buffer.set_res(0, memoryview(self._result))
+            self._buffer.set_arg(number, held.data)
+        self._buffer.set_res(0, self._result.data)
 
     def __call__(self, *arguments: Floats) -> Floats:
         for held, argument in zip(self._inputs, arguments):

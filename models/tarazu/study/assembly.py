@@ -13,9 +13,7 @@ from tarazu.study.sheets import Draft
 from tarazu.text import Text, fold, some
 
 
-def interpret(
-    interpreter: Interpreter, lines: Sequence[Line], in_scenario: bool, problems: Problems
-) -> list[Change]:
+def interpret(interpreter: Interpreter, lines: Sequence[Line], in_scenario: bool, problems: Problems) -> list[Change]:
     """Within one table, a value for an account wins over the value for all, wherever it stands."""
     changes: list[Change] = []
     seen: dict[object, Line] = {}
@@ -26,9 +24,7 @@ def interpret(
             when = (first.start, first.end) if isinstance(first, Shock) else None
             earlier = seen.setdefault((first.name, first.index, when), line)
             if earlier.place != line.place and earlier.value != line.value:
-                raise InputError(
-                    f"{spell(first.name, first.index)} has another value in {earlier.place}. Keep one."
-                )
+                raise InputError(f"{spell(first.name, first.index)} has another value in {earlier.place}. Keep one.")
             changes += found
     return changes
 
@@ -46,9 +42,7 @@ def apply_lines(run: Run, lines: Sequence[Line], problems: Problems) -> None:
                 if shock.name != change.name or change.index not in ((), shock.index)
             ]
             run.common_shocks = tuple(kept)
-        run.common_shocks += tuple(
-            replace(change, underlying=True) for change in changes if isinstance(change, Shock)
-        )
+        run.common_shocks += tuple(replace(change, underlying=True) for change in changes if isinstance(change, Shock))
 
 
 def add_scenarios(run: Run, drafts: list[Draft], problems: Problems) -> None:
@@ -56,21 +50,14 @@ def add_scenarios(run: Run, drafts: list[Draft], problems: Problems) -> None:
     places: dict[str, str] = {}
     for draft in drafts:
         if places.setdefault(fold(draft.name), draft.place) != draft.place:
-            problems.add(
-                f"{draft.place}: the scenario {draft.name} is also in {places[fold(draft.name)]}. Rename one."
-            )
+            problems.add(f"{draft.place}: the scenario {draft.name} is also in {places[fold(draft.name)]}. Rename one.")
         run.scenarios[draft.name] = _scenario(interpreter, draft, problems)
     if not drafts and run.common_shocks:
         # With nothing else to compare, what was set is the question.
         shocks = tuple(replace(shock, underlying=False) for shock in run.common_shocks)
-        run.scenarios["shock"], run.common_shocks = (
-            Scenario("shock", Text("Shock", "تکانه"), changes=shocks),
-            (),
-        )
+        run.scenarios["shock"], run.common_shocks = (Scenario("shock", Text("Shock", "تکانه"), changes=shocks), ())
     elif run.common_shocks:
-        everywhere = Text(
-            "Every scenario, the base too, has: {shocks}.", "در همه سناریوها، از جمله پایه: {shocks}."
-        )
+        everywhere = Text("Every scenario, the base too, has: {shocks}.", "در همه سناریوها، از جمله پایه: {shocks}.")
         run.notes.append(everywhere.format(shocks="; ".join(map(describe, run.common_shocks))))
     asked = {fold(scenario.compare_to) for scenario in run.scenarios.values() if scenario.compare_to}
     if BASE not in places and (not run.scenarios or BASE in asked or (run.economy.needs_sam and not asked)):
@@ -85,18 +72,11 @@ def _scenario(interpreter: Interpreter, draft: Draft, problems: Problems) -> Sce
         with problems.gather(draft.place):
             targets.append(interpreter.target(target, draft.place))
     usual = UNSHOCKED.label if draft.name == BASE else Text(draft.name)
-    label = Text(
-        str(keys.get("label", usual.en)), str(keys.get("label_fa", "" if "label" in keys else usual.fa))
-    )
+    label = Text(str(keys.get("label", usual.en)), str(keys.get("label_fa", "" if "label" in keys else usual.fa)))
     compare_to = str(keys["compare_to"]) if "compare_to" in keys else None
     changes = tuple(interpret(interpreter, draft.lines, True, problems))
     return Scenario(
-        draft.name,
-        label,
-        compare_to,
-        changes,
-        tuple(hold for hold, _ in targets),
-        tuple(free for _, free in targets),
+        draft.name, label, compare_to, changes, tuple(hold for hold, _ in targets), tuple(free for _, free in targets)
     )
 
 
@@ -114,14 +94,13 @@ def _resolve_comparisons(run: Run, places: dict[str, str], problems: Problems) -
             chain.append(other)
         if other == name:
             problems.add(
-                f"{places.get(fold(name), name)}: compare_to goes in a circle ({' -> '.join([*chain, name])}). Remove one."
+                f"{places.get(fold(name), name)}: compare_to goes in a circle ({' -> '.join([*chain, name])}). "
+                "Remove one."
             )
 
 
 def note_idle_settings(run: Run) -> None:
-    idle = Text(
-        "{name} has no effect with this run's other settings.", "{name} با تنظیمات دیگر این اجرا اثری ندارد."
-    )
+    idle = Text("{name} has no effect with this run's other settings.", "{name} با تنظیمات دیگر این اجرا اثری ندارد.")
     for name in dict.fromkeys(setting.name for setting in run.settings.given):
         if not run.economy.uses(name, run.settings):
             run.notes.append(idle.format(name=name))
@@ -130,9 +109,7 @@ def note_idle_settings(run: Run) -> None:
 def note_overruled(run: Run, overrides: list[Line]) -> None:
     for name in dict.fromkeys(split_name(line.name)[0] for line in overrides):
         own = [
-            s.name
-            for s in run.scenarios.values()
-            if any(c.name == name and isinstance(c, Setting) for c in s.changes)
+            s.name for s in run.scenarios.values() if any(c.name == name and isinstance(c, Setting) for c in s.changes)
         ]
         if own:
             note = Text(

@@ -50,18 +50,14 @@ def read_number(value: Any) -> tuple[float, bool]:
         text = tidy(value).removeprefix("'")
         number, relative = _TYPED.read(text, percent=True), text.endswith(("%", "٪"))
         if isinstance(number, Fault) or re.fullmatch(r"[+-]?\d{1,3},\d{3}%?", text):
-            raise InputError(
-                f"'{value}' is not a number. Write it like 1.5, or like \"-50%\" for a relative change."
-            )
+            raise InputError(f"'{value}' is not a number. Write it like 1.5, or like \"-50%\" for a relative change.")
         if relative and number and text[0] not in "+-−–":
             raise InputError(
                 f'"{text}" could be a level or a change. Write {number:g} for the level, or "+{text}" for a rise.'
             )
         return number, relative
     if isinstance(value, bool) or not hasattr(value, "__float__") or not Range().holds(float(value)):
-        raise InputError(
-            f'{value!r} is not a number. Write it like 1.5, or like "-50%" for a relative change.'
-        )
+        raise InputError(f'{value!r} is not a number. Write it like 1.5, or like "-50%" for a relative change.')
     return float(value), False
 
 
@@ -91,12 +87,8 @@ class Interpreter:
 
     def __init__(self, economy: type[Economy], sam: Sam | None, settings: Settings) -> None:
         self.economy, self.settings = economy, settings
-        self._sets = {
-            name: {fold(m): m for m in members} for name, members in economy.sets(sam, settings).items()
-        }
-        self._members = {
-            folded: member for members in self._sets.values() for folded, member in members.items()
-        }
+        self._sets = {name: {fold(m): m for m in members} for name, members in economy.sets(sam, settings).items()}
+        self._members = {folded: member for members in self._sets.values() for folded, member in members.items()}
         self._names = {fold_word(name): name for name in (*economy.parameters, *economy.quantities)}
 
     def parameter(self, text: str) -> tuple[Parameter, Key]:
@@ -111,21 +103,15 @@ class Interpreter:
         parts = [index] if len(parameter.index) == 1 and fold(index) in self._members else split_names(index)
         if len(parts) != len(parameter.index):
             takes = f"is indexed by {', '.join(parameter.index)}" if parameter.index else "takes no index"
-            raise InputError(
-                f"{parameter.name} {takes}, but [{index}] was given. (* stands for every account.)"
-            )
-        key = tuple(
-            part if part == ANY else self._member(part, kind) for part, kind in zip(parts, parameter.index)
-        )
+            raise InputError(f"{parameter.name} {takes}, but [{index}] was given. (* stands for every account.)")
+        key = tuple(part if part == ANY else self._member(part, kind) for part, kind in zip(parts, parameter.index))
         return parameter, () if set(key) == {ANY} else key
 
     def variable(self, text: str) -> tuple[str, Key]:
         """A name that only the built model can confirm."""
         name, index = split_name(text)
         parts = [index] if fold(index) in self._members else split_names(index) if index else []
-        return self._names.get(fold_word(name), name), tuple(
-            self._members.get(fold(part), part) for part in parts
-        )
+        return self._names.get(fold_word(name), name), tuple(self._members.get(fold(part), part) for part in parts)
 
     def _member(self, text: str, kind: str) -> str:
         members = self._sets[kind]
@@ -141,15 +127,8 @@ class Interpreter:
         line = replace(line, value=_settle_percent(parameter, line.value))
         has_timing = isinstance(line.value, dict | list | tuple)
         if parameter.use is Use.TIMED and (in_scenario or has_timing or parameter.default is None):
-            steps = (
-                line.value
-                if has_timing and any(isinstance(step, dict) for step in line.value)
-                else [line.value]
-            )
-            return [
-                self._checked(parameter, self.shock(parameter.name, index, step, line.place))
-                for step in steps
-            ]
+            steps = line.value if has_timing and any(isinstance(step, dict) for step in line.value) else [line.value]
+            return [self._checked(parameter, self.shock(parameter.name, index, step, line.place)) for step in steps]
         if has_timing:
             raise InputError(f"{parameter.name} cannot change from period to period. Give it one value.")
         if isinstance(parameter.valid, tuple):
@@ -161,14 +140,12 @@ class Interpreter:
         return [Setting(parameter.name, key, value, line.source, line.note) for key, value in values.items()]
 
     def _scaled(self, parameter: Parameter, index: Key, change: float) -> dict[Key, float]:
-        keys = [
-            index,
-            *(s.index for s in self.settings.stated(parameter.name) if s.index and covers(index, s.index)),
-        ]
+        keys = [index, *(s.index for s in self.settings.stated(parameter.name) if s.index and covers(index, s.index))]
         values = {key: self.settings.number(parameter.name, key) for key in keys}
         if change and not any(values.values()):
             raise InputError(
-                f"{parameter.name} is zero, so {100 * change:+g}% of it changes nothing. Give the value itself: {change:g}"
+                f"{parameter.name} is zero, so {100 * change:+g}% of it changes nothing. Give the value itself: "
+                f"{change:g}"
             )
         return {key: value * (1 + change) for key, value in values.items()}
 
@@ -179,25 +156,16 @@ class Interpreter:
                 if value > 1 and parameter.valid.holds(value / 100) and parameter.unit.by_difference
                 else ""
             )
-            raise InputError(
-                f"{spell(parameter.name, index)} is {value:g}, but it must be {parameter.valid}.{hint}"
-            )
+            raise InputError(f"{spell(parameter.name, index)} is {value:g}, but it must be {parameter.valid}.{hint}")
 
     def _word(self, parameter: Parameter, value: Any) -> str:
         assert isinstance(parameter.valid, tuple)
         text = f"{value:g}" if isinstance(value, float) else str(value)
         words = {fold_word(word): word for word in parameter.valid if not word.startswith("<")}
-        accounts = {
-            f: m
-            for word in parameter.valid
-            if word.startswith("<")
-            for f, m in self._sets[word[1:-1]].items()
-        }
+        accounts = {f: m for word in parameter.valid if word.startswith("<") for f, m in self._sets[word[1:-1]].items()}
         if found := words.get(fold_word(text)) or accounts.get(fold(text)):
             return found
-        raise InputError(
-            f"{parameter.name} cannot be '{text}'. {suggest(text, [*words.values(), *accounts.values()])}"
-        )
+        raise InputError(f"{parameter.name} cannot be '{text}'. {suggest(text, [*words.values(), *accounts.values()])}")
 
     def _checked(self, parameter: Parameter, shock: Shock) -> Shock:
         for value in () if shock.relative else shock.values:
@@ -212,29 +180,22 @@ class Interpreter:
         require_keys(table, ("value", *_TIMING))
         value = table.get("value")
         numbers = [
-            read_number(one)
-            for one in (value if isinstance(value, list | tuple) else [] if value is None else [value])
+            read_number(one) for one in (value if isinstance(value, list | tuple) else [] if value is None else [value])
         ]
         if not numbers or len({relative for _, relative in numbers}) > 1:
-            raise InputError(
-                f"{name} needs a value, or a list of values of one kind: {{ value = 1.2, from = 3 }}"
-            )
+            raise InputError(f"{name} needs a value, or a list of values of one kind: {{ value = 1.2, from = 3 }}")
         start, end, phase_in = self._timing(table, len(numbers))
         values = tuple(number for number, _ in numbers)
         return Shock(name, index, start, end, place, values=values, relative=numbers[0][1], phase_in=phase_in)
 
     def _timing(self, table: Mapping[str, Any], values: int = 1) -> tuple[int | None, int | None, int]:
-        start, end = (
-            None if table.get(key) is None else read_whole(table[key], key) for key in ("from", "to")
-        )
+        start, end = (None if table.get(key) is None else read_whole(table[key], key) for key in ("from", "to"))
         phase_in = 1 if table.get("phase_in") is None else read_whole(table["phase_in"], "phase_in", 1)
         first, last = self.economy.periods(self.settings)[[0, -1]].tolist()
         begins = first if start is None else start
         if not first <= begins <= last or (end is not None and end < begins):
             when = " ".join(f"{key} {table[key]}" for key in ("from", "to") if table.get(key) is not None)
-            raise InputError(
-                f"'{when}' is not within the run, whose periods are {first} to {last}. Change either."
-            )
+            raise InputError(f"'{when}' is not within the run, whose periods are {first} to {last}. Change either.")
         # Those who look ahead would react to what lies beyond the horizon, so it may not be cut off.
         if not self.economy.needs_sam and max(end or 0, begins + max(phase_in, values) - 1) > last:
             raise InputError(f"the change goes on beyond period {last}. Raise periods, or end it sooner.")
@@ -246,9 +207,7 @@ class Interpreter:
 
     def target(self, table: Any, place: str) -> tuple[Shock, Release]:
         """{ hold = "government_revenue", at = "base", free = "sales_tax_rate" }"""
-        if not isinstance(table, dict) or not all(
-            isinstance(table.get(key), str) for key in ("hold", "free")
-        ):
+        if not isinstance(table, dict) or not all(isinstance(table.get(key), str) for key in ("hold", "free")):
             raise InputError(
                 'a target names an outcome and an instrument: { hold = "real_gdp", at = "+1%", free = "productivity" }'
             )
@@ -257,15 +216,11 @@ class Interpreter:
         hold = self.shock(
             *self.variable(table["hold"]), timing | {"value": "+0%" if at in ("base", "start") else at}, place
         )
-        release = self.release(
-            table["free"], timing, place, together=not self._member_by_member(hold, table["free"])
-        )
+        release = self.release(table["free"], timing, place, together=not self._member_by_member(hold, table["free"]))
         if not isinstance(long_run := table.get("long_run", False), bool):
             raise InputError("long_run is true or false.")
         if long_run and (self.economy.needs_sam or hold.end is not None or hold.phase_in > 1):
-            raise InputError(
-                "long_run needs a model with a steady state, and neither to nor phase_in. Leave one out."
-            )
+            raise InputError("long_run needs a model with a steady state, and neither to nor phase_in. Leave one out.")
         return replace(hold, long_run=long_run, of_start=at == "start"), replace(release, long_run=long_run)
 
     def _member_by_member(self, hold: Shock, instrument: str) -> bool:

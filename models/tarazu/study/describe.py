@@ -16,17 +16,11 @@ def describe_run(runner: Runner, scenario: Scenario, with_counts: bool = True) -
     economy, settings = runner.economy(experiment), experiment.settings
     parameters: list[list[Entry]] = []
     for name, parameter in economy.parameters.items():
-        common = [parameter.unit.text.format(money=run.money), _valid(parameter), parameter.use.value]
+        common: list[Entry] = [parameter.unit.text.format(money=run.money), _valid(parameter), parameter.use.value]
         stated = settings.stated(name)
         if all(setting.index for setting in stated):
             parameters.append(
-                [
-                    spell(name, parameter.index),
-                    parameter.label,
-                    _shown(parameter.default),
-                    *common,
-                    parameter.source,
-                ]
+                [spell(name, parameter.index), parameter.label, _shown(parameter.default), *common, parameter.source]
             )
         parameters += [
             [spell(name, s.index or parameter.index), parameter.label, _shown(s.value), *common, s.source]
@@ -48,9 +42,7 @@ def describe_run(runner: Runner, scenario: Scenario, with_counts: bool = True) -
     ]
     size = f"{system.equations.size:,} equations and {(~system.fixed).sum():,} unknowns in each period."
     return [
-        Table(
-            "Parameters", ["Name", "Meaning", "Value", "Unit", "Valid", "May be set", "Source"], parameters
-        ),
+        Table("Parameters", ["Name", "Meaning", "Value", "Unit", "Valid", "May be set", "Source"], parameters),
         Table(
             "Variables and results",
             ["Name", "Meaning", "Unit", *(["Unknown", "Fixed"] if with_counts else [])],

@@ -60,11 +60,7 @@ def _csv_lines(findings: Findings) -> Iterator[str]:
             for key, values in zip(series.keys, series.values.T.tolist()):
                 start = f"{name},{_quoted(guard_text(variable))},{_quoted(guard_text(index_text(key)))}"
                 yield "".join(
-                    [
-                        f"{start}{period}{value!r}\n"
-                        for period, value in zip(periods, values)
-                        if value == value
-                    ]
+                    [f"{start}{period}{value!r}\n" for period, value in zip(periods, values) if value == value]
                 )
 
 
@@ -90,9 +86,7 @@ def read_folder(folder: Path) -> Findings:
             f"{folder} holds no {Path(error.filename).name}. Name a folder that tarazu run wrote."
         ) from None
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            f"{folder}: the results cannot be read ({error}). If a file was edited, run again."
-        ) from None
+        raise InputError(f"{folder}: the results cannot be read ({error}). If a file was edited, run again.") from None
     return findings
 
 

@@ -16,12 +16,7 @@ from tarazu.study.assembly import add_scenarios, apply_lines, note_idle_settings
 from tarazu.study.changes import Line, split_name
 from tarazu.study.runfile import SAM_KEYS, RunFile, read_run_file
 from tarazu.study.scenario import Run
-from tarazu.study.sheets import (
-    PARAMETER_SHEETS,
-    SCENARIO_SHEETS,
-    read_parameter_table,
-    read_scenario_table,
-)
+from tarazu.study.sheets import PARAMETER_SHEETS, SCENARIO_SHEETS, read_parameter_table, read_scenario_table
 from tarazu.tables.book import Book
 from tarazu.text import LANGUAGES, Text, amount, some, suggest
 
@@ -46,15 +41,11 @@ def load_run(path: Path, overrides: Sequence[Line] = (), options: Mapping[str, A
     if "sam" in books:
         with problems.gather():
             _read_sam(run, file, books["sam"])
-    run.study |= {
-        line.name.removeprefix(_STUDY_PREFIX): line.value for line in overrides if _is_for_study(line)
-    }
+    run.study |= {line.name.removeprefix(_STUDY_PREFIX): line.value for line in overrides if _is_for_study(line)}
     layers = [table, file.set_lines(), [line for line in overrides if not _is_for_study(line)]]
     if run.economy.needs_sam and run.sam is None:
         _check_names_alone(
-            run,
-            [*(line for lines in layers for line in lines), *(x for d in drafts for x in d.lines)],
-            problems,
+            run, [*(line for lines in layers for line in lines), *(x for d in drafts for x in d.lines)], problems
         )
         problems.raise_if_any()
     for lines in layers:
@@ -74,9 +65,7 @@ def _start(file: RunFile, problems: Problems) -> Run:
     keys, name = file.keys, file.path.name
     with problems.gather(name):
         if "model" not in keys:
-            raise InputError(
-                f'the model is missing. Add model = "..." with one of: {", ".join(model_names())}.'
-            )
+            raise InputError(f'the model is missing. Add model = "..." with one of: {", ".join(model_names())}.')
         economy = economy_named(keys["model"])
         if economy.needs_sam and "sam" not in keys:
             problems.add(f'{name}: this model needs a SAM. Add sam = "my-sam.xlsx".')
@@ -111,9 +100,7 @@ def _open_books(run: Run, file: RunFile, problems: Problems) -> dict[str, Book]:
         if path := file.file(key):
             with problems.gather("" if path == file.path else f"{file.path.name}, {key}"):
                 same = [book for book in books.values() if book.path.resolve() == path.resolve()]
-                books[key] = (
-                    same[0] if same else Book(path, file.keys.get("encoding") if key == "sam" else None)
-                )
+                books[key] = same[0] if same else Book(path, file.keys.get("encoding") if key == "sam" else None)
                 run.inputs[path] = books[key].digest
     return books
 
@@ -130,12 +117,7 @@ def _read_sam(run: Run, file: RunFile, book: Book) -> None:
     keys = file.keys
     accounts = file.file("accounts")
     run.sam = sam = read_book(
-        book,
-        keys.get("sheet"),
-        keys.get("range"),
-        accounts,
-        keys.get("decimal"),
-        keys.get("transpose", False),
+        book, keys.get("sheet"), keys.get("range"), accounts, keys.get("decimal"), keys.get("transpose", False)
     )
     run.inputs |= sam.origin.digests
     if sam.guess.looks_transposed:
@@ -145,9 +127,7 @@ def _read_sam(run: Run, file: RunFile, book: Book) -> None:
             "Check these roles, which were guessed from the flows alone: {roles}. To correct them: tarazu sam roles",
             "نقش این حساب‌ها تنها از روی جریان‌ها حدس زده شد؛ آن‌ها را بررسی کنید: {roles}.",
         )
-        run.notes.append(
-            guessed.format(roles=some(f"{account} ({sam.roles[account]})" for account in doubtful))
-        )
+        run.notes.append(guessed.format(roles=some(f"{account} ({sam.roles[account]})" for account in doubtful)))
     if sam.is_balanced:
         run.sam = close_small_gaps(sam)
     elif keys.get("balance"):
@@ -155,7 +135,8 @@ def _read_sam(run: Run, file: RunFile, book: Book) -> None:
         run.sam, largest = run.balanced.sam, run.balanced.changes[0]
         balanced = Text(
             "The SAM was balanced by cross-entropy: {count} cells changed, the most by {size} ({column} -> {row}).",
-            "ماتریس با روش آنتروپی متقاطع تراز شد: {count} درایه تغییر کرد؛ بیشترین تغییر {size} بود ({column} به {row}).",
+            "ماتریس با روش آنتروپی متقاطع تراز شد: "
+            "{count} درایه تغییر کرد؛ بیشترین تغییر {size} بود ({column} به {row}).",
         )
         count, size = len(run.balanced.changes), amount(abs(largest.change))
         run.notes += [

@@ -13,9 +13,7 @@ from tarazu.results import Findings, ScenarioResult, Stated
 from tarazu.text import Text
 
 FORMAT_VERSION = 1
-_TYPES: dict[str, type] = {
-    kind.__name__.lower(): kind for kind in (Section, Table, Chart, Line, Stated, Unit)
-}
+_TYPES: dict[str, type] = {kind.__name__.lower(): kind for kind in (Section, Table, Chart, Line, Stated, Unit)}
 _OWN_KEYS = ("format_version", "model", "language", "scenarios", "variables", "presentation")
 
 
@@ -36,20 +34,14 @@ def to_manifest(findings: Findings) -> str:
                 "label": scenario.label,
                 "compare_to": scenario.compare_to,
                 "changes": scenario.changes,
-                "settings": {
-                    k: v for k, v in scenario.settings.items() if findings.provenance["settings"].get(k) != v
-                },
-                "residuals": [
-                    {"check": c.name, "error": c.error, "tolerance": c.tolerance} for c in scenario.checks
-                ],
+                "settings": {k: v for k, v in scenario.settings.items() if findings.provenance["settings"].get(k) != v},
+                "residuals": [{"check": c.name, "error": c.error, "tolerance": c.tolerance} for c in scenario.checks],
             }
             for name, scenario in findings.scenarios.items()
         },
     }
     bulky = {
-        "variables": {
-            name: vars(findings.quantities[name]) | {"indices": count} for name, count in indices.items()
-        },
+        "variables": {name: vars(findings.quantities[name]) | {"indices": count} for name, count in indices.items()},
         "presentation": {
             name: getattr(findings, name)
             for name in ("title", "money", "against_start", "notes", "accounts", "parameters", "sections")
@@ -70,9 +62,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Text):
         return {"en": value.en, "fa": value.fa}
     if is_dataclass(value):
-        return {"type": type(value).__name__.lower()} | {
-            f.name: _plain(getattr(value, f.name)) for f in fields(value)
-        }
+        return {"type": type(value).__name__.lower()} | {f.name: _plain(getattr(value, f.name)) for f in fields(value)}
     return value
 
 
@@ -106,10 +96,7 @@ def from_manifest(manifest: dict[str, Any], folder: Path) -> Findings:
             entry["compare_to"],
             entry["changes"],
             manifest["settings"] | entry["settings"],
-            [
-                Check(_rich(check["check"]), check["error"], check["tolerance"])
-                for check in entry["residuals"]
-            ],
+            [Check(_rich(check["check"]), check["error"], check["tolerance"]) for check in entry["residuals"]],
         )
         for name, entry in manifest["scenarios"].items()
     }
@@ -118,9 +105,7 @@ def from_manifest(manifest: dict[str, Any], folder: Path) -> Findings:
         model=manifest["model"],
         language=manifest["language"],
         scenarios=scenarios,
-        quantities={
-            name: Quantity(_rich(e["label"]), _rich(e["unit"])) for name, e in manifest["variables"].items()
-        },
+        quantities={name: Quantity(_rich(e["label"]), _rich(e["unit"])) for name, e in manifest["variables"].items()},
         provenance={key: value for key, value in manifest.items() if key not in _OWN_KEYS},
         make_sections=presentation.pop("sections").copy,
         **presentation,

@@ -15,18 +15,7 @@ from tarazu.tables.delimited import decode
 FORMAT_VERSION = 1
 FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table")
 SAM_KEYS = ("sam", "accounts", "sheet", "range", "decimal", "encoding", "transpose", "balance")
-_TEXT_KEYS = (
-    "model",
-    "title",
-    "title_fa",
-    "unit",
-    "unit_fa",
-    "language",
-    "sheet",
-    "range",
-    "decimal",
-    "encoding",
-)
+_TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", "sheet", "range", "decimal", "encoding")
 _TYPES: dict[str, tuple[type, str]] = (
     dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, "text in quotation marks"))
     | dict.fromkeys(("balance", "transpose"), (bool, "true or false"))
@@ -56,8 +45,7 @@ class RunFile:
     def set_lines(self) -> list[Line]:
         place = f"{self.path.name}, [set]"
         return [
-            Line(name, value, place, f"set in {self.path.name}")
-            for name, value in self.keys.get("set", {}).items()
+            Line(name, value, place, f"set in {self.path.name}") for name, value in self.keys.get("set", {}).items()
         ]
 
     def drafts(self, problems: Problems) -> list[Draft]:
@@ -66,9 +54,7 @@ class RunFile:
             place = f"{self.path.name}, [scenarios.{name}]"
             if isinstance(table, dict):
                 lines = [Line(key, value, place) for key, value in table.items() if key not in SCENARIO_KEYS]
-                drafts.append(
-                    Draft(name, place, lines, {key: table[key] for key in SCENARIO_KEYS if key in table})
-                )
+                drafts.append(Draft(name, place, lines, {key: table[key] for key in SCENARIO_KEYS if key in table}))
             else:
                 problems.add(
                     f"{self.path.name}, [scenarios]: {name} stands outside a scenario. Put it under [scenarios.NAME]."
@@ -94,7 +80,5 @@ def read_run_file(path: Path, problems: Problems) -> RunFile:
             problems.add(f"{path.name}: {key} must be {meaning}.")
             del keys[key]
     if keys.get("format", FORMAT_VERSION) > FORMAT_VERSION:
-        raise InputError(
-            f"{path.name} has format {keys['format']}, from a later tarazu. Upgrade tarazu to run it."
-        )
+        raise InputError(f"{path.name} has format {keys['format']}, from a later tarazu. Upgrade tarazu to run it.")
     return RunFile(path, keys, {path: sha256(data).hexdigest()})

@@ -51,9 +51,7 @@ class Runner:
         return self.run.economy(self.run.sam, experiment, self.solver)
 
     def economy(self, experiment: Experiment) -> Economy:
-        return _recall(
-            self._economies, self.run.economy.structure(experiment), lambda: self.build(experiment)
-        )
+        return _recall(self._economies, self.run.economy.structure(experiment), lambda: self.build(experiment))
 
     def baseline(self, chain: Sequence[Scenario]) -> Baseline:
         return lambda: self.outcome(chain[1:] or [chain[0].unshocked()])
@@ -101,9 +99,7 @@ class Runner:
             chain, experiment = self.run.comparisons(scenario), self.run.experiment(scenario)
             try:
                 outcome = self.outcome(chain)
-                checks[scenario.name] = outcome.checks + self.economy(experiment).further_checks(
-                    experiment, outcome
-                )
+                checks[scenario.name] = outcome.checks + self.economy(experiment).further_checks(experiment, outcome)
             except SolveError as error:
                 raise SolveError(f"Scenario {scenario.name}: {error}") from None
         return checks
@@ -124,21 +120,13 @@ class Runner:
             )
             # A script's own variables have no declaration.
             findings.quantities |= {
-                name: Quantity(Text(name), LEVEL)
-                for name in outcome.series
-                if name not in findings.quantities
+                name: Quantity(Text(name), LEVEL) for name in outcome.series if name not in findings.quantities
             }
             for note in outcome.notes:
                 authors.setdefault(note, []).append(scenario.label)
         for note, labels in authors.items():
-            findings.notes.append(
-                note if len(labels) == len(solved) else join([join(labels, "; "), note], ": ")
-            )
-        scenarios, present, data = (
-            [scenario for scenario, _ in solved],
-            self.run.economy.present,
-            self.data_sections,
-        )
+            findings.notes.append(note if len(labels) == len(solved) else join([join(labels, "; "), note], ": "))
+        scenarios, present, data = ([scenario for scenario, _ in solved], self.run.economy.present, self.data_sections)
 
         def sections() -> list[Section]:
             summary, *others = present(findings)
@@ -211,9 +199,7 @@ def _stated(run: Run) -> list[Stated]:
             and run.economy.uses(name, run.settings)
         ):
             rows.append(Stated(name, "", parameter.default, parameter.label, unit, parameter.source))
-        rows += [
-            Stated(name, ",".join(s.index), s.value, parameter.label, unit, s.source, s.note) for s in stated
-        ]
+        rows += [Stated(name, ",".join(s.index), s.value, parameter.label, unit, s.source, s.note) for s in stated]
     return rows
 
 
@@ -223,11 +209,5 @@ def instruments_section(findings: Findings, scenarios: Sequence[Scenario]) -> li
     names = [hold.name for scenario in scenarios for hold in scenario.holds]
     names += [symbol(release.name) for scenario in scenarios for release in scenario.releases]
     title = Text("Targets and instruments", "هدف‌ها و ابزارها")
-    note = Text(
-        "The last period. The Levels sheet has every period.", "دوره آخر. همه دوره‌ها در برگه سطوح آمده است."
-    )
-    return (
-        [Section(title, [comparison_table(findings, title, dict.fromkeys(names), note=note)])]
-        if names
-        else []
-    )
+    note = Text("The last period. The Levels sheet has every period.", "دوره آخر. همه دوره‌ها در برگه سطوح آمده است.")
+    return [Section(title, [comparison_table(findings, title, dict.fromkeys(names), note=note)])] if names else []

@@ -42,11 +42,7 @@ class Scenario:
         return self.changes, self.holds, self.releases, self.settings
 
     def described(self) -> list[str]:
-        return [
-            *map(describe, self.changes),
-            *(f"target {hold}" for hold in self.holds),
-            *map(str, self.releases),
-        ]
+        return [*map(describe, self.changes), *(f"target {hold}" for hold in self.holds), *map(str, self.releases)]
 
     def unshocked(self) -> "Scenario":
         return replace(UNSHOCKED, settings=self.settings)

@@ -33,10 +33,7 @@ class Draft:
 def read_parameter_table(book: Book, problems: Problems) -> list[Line]:
     """Here a percentage is a plain number: 4.2% is 0.042."""
     records = read_records(
-        book,
-        PARAMETER_SHEETS,
-        _ASSIGNMENT,
-        _INDEX | {"source": ("منبع",), "note": ("یادداشت",), "unit": ("واحد",)},
+        book, PARAMETER_SHEETS, _ASSIGNMENT, _INDEX | {"source": ("منبع",), "note": ("یادداشت",), "unit": ("واحد",)}
     )
     style, lines = records.number_style("value"), []
     for record in records:
@@ -62,7 +59,8 @@ def _require_whole_row(record: Record) -> None:
         )
         if len(grid.rows[record.row]) > len(header):
             raise InputError(
-                f"{record.at('value')}: this row has more cells than the headings. Put a value or an index that holds a comma in quotation marks."
+                f"{record.at('value')}: this row has more cells than the headings. "
+                "Put a value or an index that holds a comma in quotation marks."
             )
 
 
@@ -76,9 +74,7 @@ def _name(record: Record) -> str:
 def _value(record: Record, style: NumberStyle) -> float | str:
     cell, text = record.cell("value"), record.text("value")
     if not text or is_dash(text):
-        raise InputError(
-            f"{record.at('value')}: {record.text('name')} has no value. Type one, or delete the row."
-        )
+        raise InputError(f"{record.at('value')}: {record.text('name')} has no value. Type one, or delete the row.")
     if not looks_numeric(cell):
         return text
     if isinstance(number := style.read(cell, percent=True), Fault):

@@ -11,16 +11,7 @@ from zipfile import ZipFile
 from tarazu.errors import InputError
 from tarazu.tables import marks
 from tarazu.tables.delimited import read_delimited
-from tarazu.tables.grid import (
-    DATE,
-    Cell,
-    Grid,
-    Percent,
-    Window,
-    error_cell,
-    require_small_file,
-    require_small_sheet,
-)
+from tarazu.tables.grid import DATE, Cell, Grid, Percent, Window, error_cell, require_small_file, require_small_sheet
 from tarazu.text import fold, suggest
 
 
@@ -50,9 +41,7 @@ class Book:
         self._reader: _Zipped | _Binary
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             with self._damage_explained():
-                self._reader = (
-                    _Zipped(self.name, data) if data.startswith(b"PK") else _Binary(self.name, data)
-                )
+                self._reader = _Zipped(self.name, data) if data.startswith(b"PK") else _Binary(self.name, data)
             self.sheets = self._reader.sheets
         else:
             self._grids[None] = read_delimited(self.name, data, encoding)
@@ -64,9 +53,7 @@ class Book:
     def grid(self, sheet: str | None) -> Grid:
         if sheet not in self._grids:
             if not self.sheets:
-                raise InputError(
-                    f"{self.name} is a text file, and has no sheet {sheet}. Leave the sheet out."
-                )
+                raise InputError(f"{self.name} is a text file, and has no sheet {sheet}. Leave the sheet out.")
             found = self.find(sheet or "")
             if found is None:
                 raise InputError(f"{self.name} has no sheet {sheet}. {suggest(sheet or '', self.sheets)}")
@@ -111,9 +98,7 @@ class _Zipped:
         require_small_sheet(grid.place, found.rows, found.columns)
         content = self._workbook.get_sheet_by_name(sheet)
         grid.rows = [_ordinary(row) for row in content.to_python(skip_empty_area=False)]
-        grid.merged = [
-            Window(*first, last[0] + 1, last[1] + 1) for first, last in content.merged_cell_ranges or []
-        ]
+        grid.merged = [Window(*first, last[0] + 1, last[1] + 1) for first, last in content.merged_cell_ranges or []]
         for place, fault in found.faults.items():
             grid.put(*place, fault)
         for place in found.percents:

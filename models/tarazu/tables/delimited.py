@@ -34,9 +34,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
             encoding = _code_page(data)
             text = data.decode(encoding)
     except LookupError:
-        raise InputError(
-            f"{name}: there is no encoding named {encoding}. Try utf-8 or windows-1256."
-        ) from None
+        raise InputError(f"{name}: there is no encoding named {encoding}. Try utf-8 or windows-1256.") from None
     except UnicodeError:
         raise InputError(f"{name} is not text in {encoding}. Save it again, as UTF-8.") from None
     return text.removesuffix("\x1a"), (encoding or "utf-8").removesuffix("-sig")
@@ -54,9 +52,7 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
     if re.search(r"[\x00-\x08]", text[:4096]):
         raise InputError(f"{name} is neither a workbook nor text. Save the table as .xlsx or .csv.")
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
-    delimiter = (
-        declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text[:500_000], mark))
-    )
+    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text[:500_000], mark))
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[Cell]] = []
     widest, has_guards = 0, "'" in text
@@ -66,9 +62,7 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
             widest = max(widest, len(row))
             require_small_sheet(name, len(rows), widest)
     except csv.Error as error:
-        raise InputError(
-            f"{name}, line {reader.line_num}: {error}. Look for an unclosed quotation mark."
-        ) from None
+        raise InputError(f"{name}, line {reader.line_num}: {error}. Look for an unclosed quotation mark.") from None
     form = f"{encoding}, with {_DELIMITERS.get(delimiter, repr(delimiter))}"
     # Spreadsheets put commas between cells only where the decimal mark is a point.
     return Grid(name, None, rows, decimal="." if delimiter == "," else None, form=form)

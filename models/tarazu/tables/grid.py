@@ -47,9 +47,7 @@ class Window:
 
     @classmethod
     def parse(cls, text: str) -> "Window":
-        match = re.fullmatch(
-            r"([A-Z]{1,3})([1-9]\d*):([A-Z]{1,3})([1-9]\d*)", re.sub(r"[\s$]", "", text.upper())
-        )
+        match = re.fullmatch(r"([A-Z]{1,3})([1-9]\d*):([A-Z]{1,3})([1-9]\d*)", re.sub(r"[\s$]", "", text.upper()))
         if not match:
             raise InputError(f"range: '{text}' is not a block of cells. Write it like B7:GN202.")
         left, right = sorted([column_number(match[1]), column_number(match[3])])

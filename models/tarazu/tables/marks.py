@@ -39,9 +39,7 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
     marks = Marks()
     row = column = -1
     letters_to_number: dict[bytes, int] = {}
-    for tag in re.finditer(
-        rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", xml, re.DOTALL
-    ):
+    for tag in re.finditer(rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", xml, re.DOTALL):
         row_attributes, attributes, body = tag.groups()
         if row_attributes is not None:
             number = re.search(rb"\br=[\"'](\d+)", row_attributes)
@@ -57,9 +55,7 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
             continue
         marks.rows, marks.columns = max(marks.rows, row + 1), max(marks.columns, column + 1)
         if b'"e"' in attributes or b"'e'" in attributes:
-            marks.faults[row, column] = error_cell(
-                match[1].decode() if (match := _VALUE.search(body)) else "#N/A"
-            )
+            marks.faults[row, column] = error_cell(match[1].decode() if (match := _VALUE.search(body)) else "#N/A")
         elif b"f" in body and _FORMULA.search(body) and not _VALUE.search(body):
             # A formula that gave empty text was calculated.
             if b'"str"' not in attributes or not re.search(rb"<(\w+:)?v\b", body):
@@ -84,9 +80,7 @@ def _percent_styles(archive: ZipFile) -> set[int]:
         return set()
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     built_in = {"9", "10"}
-    own = {
-        entry["numFmtId"] for entry in _elements(styles, "numFmt") if is_percent_format(entry["formatCode"])
-    }
+    own = {entry["numFmtId"] for entry in _elements(styles, "numFmt") if is_percent_format(entry["formatCode"])}
     cells = styles.iterfind("{*}cellXfs/{*}xf")
     return {number for number, style in enumerate(cells) if style.get("numFmtId") in built_in | own}
 
@@ -116,9 +110,7 @@ def _mark_ods_row(marks: Marks, cells: ElementTree.Element, row: int, height: in
             kinds = [kind for key, kind in cell.attrib.items() if key.endswith("}value-type")]
             # The first cells of a long run of one fault are enough to refuse it.
             block = [
-                (row + down, column + across)
-                for down in range(min(height, 100))
-                for across in range(min(width, 100))
+                (row + down, column + across) for down in range(min(height, 100)) for across in range(min(width, 100))
             ]
             if "error" in kinds:
                 marks.faults |= dict.fromkeys(block, error_cell("".join(cell.itertext())))

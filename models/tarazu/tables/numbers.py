@@ -86,13 +86,9 @@ class NumberStyle:
             return Fault(f"holds '{text[:40]}', which is not a number", "Type a number, or empty the cell.")
         mark = parts.decimal_mark
         if mark == "/" and not self._slash_is_decimal:
-            return Fault(
-                f"holds {text}, which may be a fraction or a decimal", "Write it with a decimal point."
-            )
+            return Fault(f"holds {text}, which may be a fraction or a decimal", "Write it with a decimal point.")
         if mark in _OTHER_MARK and self.decimal not in (None, mark):
-            return Fault(
-                f"holds {text}, but the table's decimal mark is '{self.decimal}'", "Write all numbers alike."
-            )
+            return Fault(f"holds {text}, but the table's decimal mark is '{self.decimal}'", "Write all numbers alike.")
         if mark is None and self.decimal is None and _EITHER_WAY.fullmatch(parts.digits):
             return Fault(
                 f"holds {text}, whose mark may separate thousands or decimals",
@@ -101,9 +97,7 @@ class NumberStyle:
             )
         whole, _, fraction = parts.digits.partition(mark or self.decimal or ".")
         grouped = re.sub(r"[.,]", "'", whole)
-        if not re.fullmatch(r"[0-9]*", fraction) or not (
-            re.fullmatch(r"[0-9]*", whole) or _GROUPED.fullmatch(grouped)
-        ):
+        if not re.fullmatch(r"[0-9]*", fraction) or not (re.fullmatch(r"[0-9]*", whole) or _GROUPED.fullmatch(grouped)):
             return Fault(f"holds {text}, whose separators make no number", "Type the number again.")
         number = parts.sign * float(f"0{grouped.replace(chr(39), '')}.{fraction}{parts.exponent}")
         if not math.isfinite(number):

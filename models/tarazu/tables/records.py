@@ -52,9 +52,7 @@ class Records:
         return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal)
 
 
-def find_records(
-    grid: Grid, required: Columns, optional: Columns, window: Window | None = None
-) -> Records | None:
+def find_records(grid: Grid, required: Columns, optional: Columns, window: Window | None = None) -> Records | None:
     window = window or grid.extent
     names = {fold_word(h): name for name, others in {**required, **optional}.items() for h in (name, *others)}
     for row in range(window.top, min(window.top + _HEADER_WITHIN, window.bottom, len(grid.rows))):
@@ -66,17 +64,11 @@ def find_records(
         columns = dict(reversed(headings))
         if all(name in columns for name in required):
             for name, column in headings:
-                if (
-                    fold_word(grid.text(row, column))
-                    == fold_word(name)
-                    != fold_word(grid.text(row, columns[name]))
-                ):
+                if fold_word(grid.text(row, column)) == fold_word(name) != fold_word(grid.text(row, columns[name])):
                     columns[name] = column
                 elif column != columns[name] and grid.text(row, column) == grid.text(row, columns[name]):
                     twin = address(row, columns[name])
-                    raise InputError(
-                        f"{grid.at(row, column)} repeats the heading in {twin}. Rename one column."
-                    )
+                    raise InputError(f"{grid.at(row, column)} repeats the heading in {twin}. Rename one column.")
             return Records(grid, range(row + 1, min(window.bottom, len(grid.rows))), columns)
     return None
 
@@ -91,7 +83,5 @@ def read_records(book: Book, sheets: Sequence[str], required: Columns, optional:
         raise InputError(f"{place}: no row has the headings {', '.join(required)}. Add them above the table.")
     if len(found) > 1:
         names = ", ".join(str(records.grid.sheet) for records in found)
-        raise InputError(
-            f"{book.name}: the sheets {names} all hold such a table. Name the right one {sheets[0]}."
-        )
+        raise InputError(f"{book.name}: the sheets {names} all hold such a table. Name the right one {sheets[0]}.")
     return found[0]

@@ -24,9 +24,7 @@ def add_national_accounts(m: ConcreteModel, b: Base) -> None:
     def report(**terms: Term) -> None:
         for name, term in terms.items():
             indexed = isinstance(term, dict)
-            m.add_component(
-                name, Expression(list(term), initialize=term) if indexed else Expression(expr=term)
-            )
+            m.add_component(name, Expression(list(term), initialize=term) if indexed else Expression(expr=term))
 
     taxes = {role: sum(payments.values()) for role, payments in tax_payments(m, b).items()}
     report(**{TAX_TOTALS[role]: total for role, total in taxes.items()})
@@ -39,13 +37,9 @@ def add_national_accounts(m: ConcreteModel, b: Base) -> None:
     }
     report(gdp_by_activity={a: sum(payments[a].values()) for a in b.activities if payments[a]})
     report(real_gdp_by_activity=real_income, indirect_taxes=indirect)
-    report(
-        gdp_at_factor_cost=sum(m.gdp_by_activity.values()), real_gdp_at_factor_cost=sum(real_income.values())
-    )
+    report(gdp_at_factor_cost=sum(m.gdp_by_activity.values()), real_gdp_at_factor_cost=sum(real_income.values()))
     report(export_value=export_value(m, b), import_value=import_value(m, b), stock_value=stock_value(m))
-    report(
-        gdp=m.absorption + m.export_value - m.import_value, gdp_from_incomes=m.gdp_at_factor_cost + indirect
-    )
+    report(gdp=m.absorption + m.export_value - m.import_value, gdp_from_incomes=m.gdp_at_factor_cost + indirect)
     report(
         private_spending=sum(m.household_spending.values()),
         real_private_spending=sum(m.consumption.values()),
@@ -56,9 +50,7 @@ def add_national_accounts(m: ConcreteModel, b: Base) -> None:
     shares, state = shared_income(m, b), b.government
     roles = b.sam.roles
     report(
-        government_property_income=sum(
-            v for (i, f), v in shares.items() if i == state and f in b.distributed
-        ),
+        government_property_income=sum(v for (i, f), v in shares.items() if i == state and f in b.distributed),
         government_transfers_received=sum(v for (i, j), v in shares.items() if i == state and j in b.outlay)
         + m.cpi * at(m.government_transfer, state)
         + m.exchange_rate * at(m.from_abroad, state),
@@ -76,9 +68,5 @@ def add_national_accounts(m: ConcreteModel, b: Base) -> None:
         fund_inflow=fund_inflow(m, b),
     )
     basket = baskets(m, b)
-    report(
-        cost_of_living={
-            h: exp(sum(share * log(price) for price, _, _, share in basket[h])) for h in b.spending
-        }
-    )
+    report(cost_of_living={h: exp(sum(share * log(price) for price, _, _, share in basket[h])) for h in b.spending})
     report(sam_cell=solved_sam(m, b))

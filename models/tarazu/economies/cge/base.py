@@ -40,9 +40,7 @@ class Base:
     def __init__(self, sam: Sam, settings: Settings) -> None:
         self.sam = sam
         self.problems = Problems()
-        self.cells = classify_cells(
-            sam, Role.TARIFF if settings.word("commodity_tax") == "tariff" else Role.SALES_TAX
-        )
+        self.cells = classify_cells(sam, Role.TARIFF if settings.word("commodity_tax") == "tariff" else Role.SALES_TAX)
         self._in_use = {account for flows in self.cells.values() for pair in flows for account in pair}
         self.government, self.world, self.investment = (
             next(iter(self.having({role})), "") for role in (Role.GOVERNMENT, Role.WORLD, Role.INVESTMENT)
@@ -56,9 +54,7 @@ class Base:
         self._read_incomes()
 
     def having(self, roles: Collection[Role]) -> list[str]:
-        return [
-            account for account, role in self.sam.roles.items() if role in roles and account in self._in_use
-        ]
+        return [account for account, role in self.sam.roles.items() if role in roles and account in self._in_use]
 
     def paid(self, tax: Role, account: str) -> float:
         return self.tax[tax].get(account, 0.0)
@@ -71,17 +67,11 @@ class Base:
         self.factor_use = {pair: value for pair, value in self.cells[Flow.FACTOR_USE].items() if value > 0}
         self.losses = {pair: value for pair, value in self.cells[Flow.FACTOR_USE].items() if value < 0}
         self.factor_cost = totals(self.factor_use, 1)
-        self.value_added = {
-            a: cost + self.paid(Role.VALUE_ADDED_TAX, a) for a, cost in self.factor_cost.items()
-        }
+        self.value_added = {a: cost + self.paid(Role.VALUE_ADDED_TAX, a) for a, cost in self.factor_cost.items()}
         self.intermediate_use = totals(self.intermediate, 1)
         loss = totals(self.losses, 1)
-        self.activities = [
-            a for a in self.having(PRODUCERS) if a in self.value_added or a in self.intermediate_use
-        ]
-        self.input_cost = {
-            a: self.value_added.get(a, 0) + self.intermediate_use.get(a, 0) for a in self.activities
-        }
+        self.activities = [a for a in self.having(PRODUCERS) if a in self.value_added or a in self.intermediate_use]
+        self.input_cost = {a: self.value_added.get(a, 0) + self.intermediate_use.get(a, 0) for a in self.activities}
         self.output = {
             a: cost + loss.get(a, 0) + self.paid(Role.ACTIVITY_TAX, a) for a, cost in self.input_cost.items()
         }
@@ -110,23 +100,17 @@ class Base:
                         f"({some(shares)}). Make the shares add up to 1."
                     )
                     continue
-            self.home_consumption |= {
-                (a, c, h): share * value for c, share in _shares(shares).items() if share
-            }
+            self.home_consumption |= {(a, c, h): share * value for c, share in _shares(shares).items() if share}
         self.made = dict(self.marketed)
         for (a, c, _), value in self.home_consumption.items():
             self.made[a, c] = self.made.get((a, c), 0) + value
 
     def _read_trade(self) -> None:
         imports = totals(self.cells[Flow.IMPORTS], 1)
-        exports = totals(
-            self.cells[Flow.EXPORTS] | {pair[::-1]: v for pair, v in self.direct_exports.items()}, 0
-        )
+        exports = totals(self.cells[Flow.EXPORTS] | {pair[::-1]: v for pair, v in self.direct_exports.items()}, 0)
         self.imports = {c: value for c, value in imports.items() if value > 0}
         self.negative_imports = {c: -value for c, value in imports.items() if value < 0}
-        self.margins: dict[Role, dict[str, Amounts]] = {
-            kind: defaultdict(dict) for kind in (HOME, IMPORTS, EXPORTS)
-        }
+        self.margins: dict[Role, dict[str, Amounts]] = {kind: defaultdict(dict) for kind in (HOME, IMPORTS, EXPORTS)}
         self.exports: Amounts = {}
         self.net_exports: Amounts = {}
         self.re_exports: Amounts = {}
@@ -136,9 +120,7 @@ class Base:
         for c in self.goods:
             output, sold = self.commodity_output.get(c, 0.0), exports.get(c, 0.0)
             own = max(sold, 0.0) if output > 0 else 0.0
-            self._split_margins(
-                c, charged[c], {HOME: output - own, IMPORTS: self.imports.get(c, 0.0), EXPORTS: own}
-            )
+            self._split_margins(c, charged[c], {HOME: output - own, IMPORTS: self.imports.get(c, 0.0), EXPORTS: own})
             self._move_tax_to_exports(c, output, own)
             wedge = self.paid(Role.EXPORT_TAX, c) + self.margin(EXPORTS, c)
             if own > 0:
@@ -150,18 +132,14 @@ class Base:
             if abs(sold - own) > _ROUNDING * abs(sold) or c in self.negative_imports:
                 self.re_exports[c] = sold - own + self.negative_imports.get(c, 0.0)
         self.home_cost = {c: value + self.margin(HOME, c) for c, value in self.home_sales.items()}
-        self.import_cost = {
-            c: v + self.paid(Role.TARIFF, c) + self.margin(IMPORTS, c) for c, v in self.imports.items()
-        }
+        self.import_cost = {c: v + self.paid(Role.TARIFF, c) + self.margin(IMPORTS, c) for c, v in self.imports.items()}
         supplied = [c for c in self.goods if c in self.home_cost or c in self.import_cost]
         self.supply_cost = {c: self.home_cost.get(c, 0) + self.import_cost.get(c, 0) for c in supplied}
         self.supply = {c: cost + self.paid(Role.SALES_TAX, c) for c, cost in self.supply_cost.items()}
 
     def _split_margins(self, c: str, charged: Amounts, trade: dict[Role, float]) -> None:
         weights = _shares({kind: value for kind, value in trade.items() if value > 0} or {HOME: 1.0})
-        shared = sum(
-            value for account, value in charged.items() if self.sam.roles[account] not in self.margins
-        )
+        shared = sum(value for account, value in charged.items() if self.sam.roles[account] not in self.margins)
         if 0 < trade[EXPORTS] <= shared * weights.get(EXPORTS, 0) and len(weights) > 1:
             # A margin larger than the good's own value would swallow its exports; each use then bears one mark-up.
             exported = trade[EXPORTS] / (sum(trade.values()) + shared)
@@ -176,11 +154,7 @@ class Base:
         """What a good pays straight to the government is an export tax if all of it is exported."""
         pair = (self.government, c)
         tax = self.cells[Role.SALES_TAX].get(pair, 0.0)
-        if (
-            tax
-            and c not in self.imports
-            and abs(exported - tax - self.margin(EXPORTS, c) - output) < 1e-9 * output
-        ):
+        if tax and c not in self.imports and abs(exported - tax - self.margin(EXPORTS, c) - output) < 1e-9 * output:
             self.cells[Role.EXPORT_TAX][pair] = self.cells[Role.SALES_TAX].pop(pair)
             self.tax = {role: totals(self.cells[role], 1) for role in TAXES}
 
@@ -189,9 +163,7 @@ class Base:
 
     def _read_demand(self) -> None:
         self.margin_accounts = set(self.having(MARGINS))
-        bought_as_inputs = {
-            pair: v for pair, v in self.intermediate.items() if pair[0] in self.margin_accounts
-        }
+        bought_as_inputs = {pair: v for pair, v in self.intermediate.items() if pair[0] in self.margin_accounts}
         self.margin_use = totals(self.cells[Flow.MARGIN] | bought_as_inputs, 0)
         # A commodity that is paid for margins directly is a bundle of itself.
         self.margin_inputs = self.cells[Flow.MARGIN_INPUT] | {
@@ -232,9 +204,7 @@ class Base:
         used = grouped(self.factor_use, 1)[activity]
         self.oil_rent = {f: value for f, value in used.items() if self.sam.roles[f] is not Role.LABOUR}
         if len(makers) != 1 or goods[0] not in self.exports:
-            self.refuse(
-                activity, "an oil_activity is the only maker of one exported good. Aggregate the SAM so."
-            )
+            self.refuse(activity, "an oil_activity is the only maker of one exported good. Aggregate the SAM so.")
         elif not self.oil_rent or not self.government:
             self.refuse(activity, "an oil_activity needs capital income, and a government to receive it.")
         else:
@@ -268,9 +238,7 @@ class Base:
         }
         given = totals(self.transfers, 1)
         self.outlay = {
-            i: given.get(i, 0) + self.spending.get(i, 0)
-            for i in self.institutions
-            if i in given or i in self.spending
+            i: given.get(i, 0) + self.spending.get(i, 0) for i in self.institutions if i in given or i in self.spending
         }
 
 

@@ -74,22 +74,10 @@ _MEANINGS = (
     (_GOVERNMENT, TAXES, Flow.TAX_REVENUE),
 )
 _REMEDIES = (
-    (
-        PRODUCERS | GOODS,
-        TAXES | _GOVERNMENT,
-        "If it is a subsidy, enter it as a negative tax in the opposite cell.",
-    ),
+    (PRODUCERS | GOODS, TAXES | _GOVERNMENT, "If it is a subsidy, enter it as a negative tax in the opposite cell."),
     (PRODUCERS, PRODUCERS, "If these accounts both produce and sell, give them the role sector."),
-    (
-        FACTORS,
-        PRIVATE | _GOVERNMENT,
-        "Only activities hire factors: add an activity that makes this service.",
-    ),
-    (
-        GOODS,
-        {Role.FIRM},
-        "Firms buy goods through activities: if this account consumes, give it the role household.",
-    ),
+    (FACTORS, PRIVATE | _GOVERNMENT, "Only activities hire factors: add an activity that makes this service."),
+    (GOODS, {Role.FIRM}, "Firms buy goods through activities: if this account consumes, give it the role household."),
     (_WORLD, {Role.ACTIVITY}, "Imports belong to a commodity: add one that this activity buys."),
     (TAXES, _WORLD | _INVESTMENT | _GOVERNMENT, "Move the tax to the column of the commodity that bears it."),
 )
@@ -127,9 +115,7 @@ def classify_cells(sam: Sam, commodity_tax: Role) -> Cells:
 
 
 def _look_up(rules: Rules[Found], receiver: Role, payer: Role) -> Found | None:
-    return next(
-        (found for receivers, payers, found in rules if receiver in receivers and payer in payers), None
-    )
+    return next((found for receivers, payers, found in rules if receiver in receivers and payer in payers), None)
 
 
 def _tax(receiver: Role, payer: Role, commodity_tax: Role, has_direct_tax: bool) -> Role | None:

@@ -12,18 +12,14 @@ from tarazu.solve.problem import Problem
 from tarazu.solve.solver import Solver
 from tarazu.text import Text
 
-_REPLICATION = Text(
-    "The base reproduces every cell of the SAM", "سال پایه همه درایه‌های ماتریس را بازتولید می‌کند"
-)
+_REPLICATION = Text("The base reproduces every cell of the SAM", "سال پایه همه درایه‌های ماتریس را بازتولید می‌کند")
 _GDP = Text("GDP is the same from spending and from incomes", "تولید ناخالص از سمت هزینه و درآمد برابر است")
 _SAM = Text("The solved SAM balances", "ماتریس حل‌شده تراز است")
 _PRICES = Text(
-    "Doubling the numeraire doubles prices and moves no quantity",
-    "دو برابر شدن شمارنده تنها قیمت‌ها را دو برابر می‌کند",
+    "Doubling the numeraire doubles prices and moves no quantity", "دو برابر شدن شمارنده تنها قیمت‌ها را دو برابر می‌کند"
 )
 _SIZE = Text(
-    "Doubling all endowments doubles quantities and moves no price",
-    "دو برابر شدن منابع تنها مقادیر را دو برابر می‌کند",
+    "Doubling all endowments doubles quantities and moves no price", "دو برابر شدن منابع تنها مقادیر را دو برابر می‌کند"
 )
 
 
@@ -54,9 +50,7 @@ def path_checks(sam: Sam, series: dict[str, Series]) -> list[Check]:
     ]
 
 
-def homogeneity_checks(
-    solver: Solver, problem: Problem, solved: Floats, units: Mapping[str, Quantity]
-) -> list[Check]:
+def homogeneity_checks(solver: Solver, problem: Problem, solved: Floats, units: Mapping[str, Quantity]) -> list[Check]:
     """Doubles only the given values of a solved year, and solves again from the old solution."""
     checks = []
     for name, degree in ((_PRICES, "price_degree"), (_SIZE, "size_degree")):
@@ -64,7 +58,5 @@ def homogeneity_checks(
         for variable, span in problem.system.spans.items():
             factor[span.at] = 2.0 ** getattr(units[variable].unit, degree) if variable in units else 1.0
         again = solver.solve(problem, np.where(problem.free, solved, factor * solved), solved).values
-        checks.append(
-            Check(name, largest((again / factor - solved) / problem.size_of(solved)), IDENTITY_TOLERANCE)
-        )
+        checks.append(Check(name, largest((again / factor - solved) / problem.size_of(solved)), IDENTITY_TOLERANCE))
     return checks

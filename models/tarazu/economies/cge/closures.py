@@ -46,9 +46,7 @@ def apply_closure(m: ConcreteModel, b: Base, settings: Settings) -> None:
 
 
 def require_possible_closure(b: Base, settings: Settings) -> None:
-    foreign, saving, government = (
-        settings.word(f"{name}_closure") for name in ("foreign", "saving", "government")
-    )
+    foreign, saving, government = (settings.word(f"{name}_closure") for name in ("foreign", "saving", "government"))
     closures = {f: factor_closure(b, settings, f) for f in b.factor_supply}
     oil_labour = [f for f, a in b.factor_use if a == b.oil_activity and closures[f] == "specific"]
     numeraire = settings.word("numeraire")

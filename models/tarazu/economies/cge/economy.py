@@ -65,16 +65,13 @@ class Cge(Economy):
         self.translate()
         start = calibrated(self.system, self.base, settings)
         solved = solver.solve(self.problems.get(~self.system.fixed), start, start)
-        self._replication = replication_check(
-            sam, self.collect(solved.values[None], np.zeros(1, int))["sam_cell"]
-        )
+        self._replication = replication_check(sam, self.collect(solved.values[None], np.zeros(1, int))["sam_cell"])
 
     @classmethod
     def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
         assert sam is not None
         sets = {
-            name: [account for account, role in sam.roles.items() if role in roles]
-            for name, roles in _SETS.items()
+            name: [account for account, role in sam.roles.items() if role in roles] for name, roles in _SETS.items()
         }
         # An activity that pays out to no commodity makes a good of its own name.
         sells = sam.values[:, sam.having(GOODS)].any(axis=1)
@@ -115,9 +112,7 @@ class Cge(Economy):
             capital.put_in(plan[t], t)
             planned = np.where(closure.unknown[t], last, closure.with_targets(plan[t], t))
             try:
-                solution = self.solver.solve(
-                    self.problems.get(closure.unknown[t], closure.ties[t]), planned, last
-                )
+                solution = self.solver.solve(self.problems.get(closure.unknown[t], closure.ties[t]), planned, last)
                 last = plan[t] = solution.values
                 if year < years[-1]:
                     capital.accumulate(last, t)
@@ -126,17 +121,9 @@ class Cge(Economy):
             residual = max(residual, solution.residual)
             self.on_progress((t + 1) / len(years))
         require_instruments_in_range(self, experiment, plan)
-        series = self.collect(plan, years) | {
-            name: Series([()], years, v[:, None]) for name, v in extra.items()
-        }
-        series["capital_stock"] = Series(
-            capital.keys, years, plan[:, capital.demand_at] / capital.rental_rate
-        )
-        checks = [
-            self._replication,
-            Check(RESIDUALS, residual, TOLERANCE),
-            *path_checks(self.base.sam, series),
-        ]
+        series = self.collect(plan, years) | {name: Series([()], years, v[:, None]) for name, v in extra.items()}
+        series["capital_stock"] = Series(capital.keys, years, plan[:, capital.demand_at] / capital.rental_rate)
+        checks = [self._replication, Check(RESIDUALS, residual, TOLERANCE), *path_checks(self.base.sam, series)]
         direct = [t for t in self.base.margin_use if t not in self.base.margin_accounts]
         return Outcome(series, checks, [_AS_MARGINS.format(names=some(direct))] if direct else []).verified()
 
@@ -145,19 +132,11 @@ class Cge(Economy):
         settings, problems, b = experiment.settings, Problems(), self.base
         has_fund = settings.word("oil_fund") != "none"
         if not b.oil_good and (has_fund or settings.number("oil_shock") or experiment.shocks_to("oil_price")):
-            problems.add(
-                "oil_fund, oil_shock and oil_price need an oil sector. Set oil_activity to its account."
-            )
+            problems.add("oil_fund, oil_shock and oil_price need an oil sector. Set oil_activity to its account.")
         for shock in experiment.shocks:
             if shock.name == "oil_exports" and not b.oil_good:
-                problems.add(
-                    f"{shock.place}: oil_exports needs an oil sector. Set oil_activity to its account."
-                )
-            if (
-                shock.name == "government_consumption"
-                and not self.model.government_scale.fixed
-                and not shock.index
-            ):
+                problems.add(f"{shock.place}: oil_exports needs an oil sector. Set oil_activity to its account.")
+            if shock.name == "government_consumption" and not self.model.government_scale.fixed and not shock.index:
                 problems.add(
                     f"{shock.place}: under this closure the model sets government consumption, so it cannot be "
                     "shocked. Shock government_share (balanced) or government_saving_share (fixed-saving-share)."
@@ -167,18 +146,14 @@ class Cge(Economy):
         for release in experiment.releases if has_fund else ():
             oil_price = release.name == "world_export_price" and release.index in ((), (b.oil_good,))
             if oil_price or release.name == "oil_exports":
-                problems.add(
-                    f"{release.place}: the fund's rules need oil revenue in advance. Free another value."
-                )
+                problems.add(f"{release.place}: the fund's rules need oil revenue in advance. Free another value.")
         problems.raise_if_any()
 
     def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
         """The sum that, at the baseline's prices of the same year, would do for a household what the scenario does."""
         spare, cost = outcome.series["spare_spending"], outcome.series["cost_of_living"]
         old = baseline().series
-        gain: Floats = old["cost_of_living"].like(cost) * spare.values / cost.values - old[
-            "spare_spending"
-        ].like(spare)
+        gain: Floats = old["cost_of_living"].like(cost) * spare.values / cost.values - old["spare_spending"].like(spare)
         # Subsistence differs between the two only where labour grows differently.
         for needs, prices in (("subsistence", "price"), ("home_subsistence", "product_price")):
             if needs in old and not np.array_equal(outcome.series[needs].values, old[needs].values):

@@ -17,20 +17,16 @@ def at(variable: Term, *key: str) -> Term:
 def tax_payments(m: ConcreteModel, b: Base) -> dict[Role, dict[str, Term]]:
     """What each account pays of each tax."""
     return {
-        Role.ACTIVITY_TAX: {
-            a: m.activity_tax_rate[a] * m.activity_price[a] * m.activity_output[a] for a in b.output
-        },
+        Role.ACTIVITY_TAX: {a: m.activity_tax_rate[a] * m.activity_price[a] * m.activity_output[a] for a in b.output},
         Role.VALUE_ADDED_TAX: {
             a: m.value_added_tax_rate[a] * m.value_added_price[a] * m.value_added[a] for a in b.value_added
         },
         Role.SALES_TAX: {c: m.sales_tax_rate[c] * m.price[c] * m.supply[c] for c in b.supply},
         Role.TARIFF: {
-            c: m.tariff_rate[c] * m.exchange_rate * m.world_import_price[c] * m.import_volume[c]
-            for c in b.imports
+            c: m.tariff_rate[c] * m.exchange_rate * m.world_import_price[c] * m.import_volume[c] for c in b.imports
         },
         Role.EXPORT_TAX: {
-            c: m.export_tax_rate[c] * m.exchange_rate * m.world_export_price[c] * m.export_volume[c]
-            for c in b.exports
+            c: m.export_tax_rate[c] * m.exchange_rate * m.world_export_price[c] * m.export_volume[c] for c in b.exports
         },
         Role.FACTOR_TAX: {f: m.factor_tax_rate[f] * m.factor_income[f] for f in b.factors},
         Role.DIRECT_TAX: {i: m.direct_tax[i] for i in b.institutions},
@@ -42,19 +38,16 @@ def factor_payments(m: ConcreteModel, b: Base) -> dict[tuple[str, str], Term]:
     rent = sum(b.oil_rent.values())
     return (
         {pair: m.factor_rent[pair] * m.factor_demand[pair] for pair in b.factor_use}
-        | {
-            (f, a): v / b.output[a] * m.activity_price[a] * m.activity_output[a]
-            for (f, a), v in b.losses.items()
-        }
+        | {(f, a): v / b.output[a] * m.activity_price[a] * m.activity_output[a] for (f, a), v in b.losses.items()}
         | {(f, b.oil_activity): value / rent * m.oil_rent for f, value in b.oil_rent.items()}
     )
 
 
 def shared_income(m: ConcreteModel, b: Base) -> dict[tuple[str, str], Term]:
     """What each account gets from factors and from households and firms, in base proportions."""
-    return {
-        (i, f): v / b.distributed[f] * m.distributed_income[f] for (i, f), v in b.factor_income.items()
-    } | {(i, j): value / b.outlay[j] * m.outlay[j] for (i, j), value in b.transfers.items()}
+    return {(i, f): v / b.distributed[f] * m.distributed_income[f] for (i, f), v in b.factor_income.items()} | {
+        (i, j): value / b.outlay[j] * m.outlay[j] for (i, j), value in b.transfers.items()
+    }
 
 
 def add_incomes(m: ConcreteModel, b: Base) -> None:
@@ -68,9 +61,7 @@ def add_incomes(m: ConcreteModel, b: Base) -> None:
     def factor_earnings(m: ConcreteModel, f: str) -> Relation:
         return m.factor_income[f] == sum(earnings[f].values()) + m.exchange_rate * at(m.from_abroad, f)
 
-    @m.Constraint(
-        b.factors, doc="What tax, payments abroad and the state's oil revenue leave goes to the owners."
-    )
+    @m.Constraint(b.factors, doc="What tax, payments abroad and the state's oil revenue leave goes to the owners.")
     def factor_distribution(m: ConcreteModel, f: str) -> Relation:
         taken = m.exchange_rate * (at(m.to_abroad, f) + (m.oil_revenue if f == b.oil_capital else 0))
         return at(m.distributed_income, f) == (1 - m.factor_tax_rate[f]) * m.factor_income[f] - taken
@@ -87,13 +78,9 @@ def add_incomes(m: ConcreteModel, b: Base) -> None:
     def private_saving(m: ConcreteModel, i: str) -> Relation:
         return m.saving[i] == (m.saving_rate[i] + m.saving_shift) * (m.income[i] - m.direct_tax[i])
 
-    @m.Constraint(
-        b.institutions, doc="The rest, less transfers abroad, is consumed or given to others at home."
-    )
+    @m.Constraint(b.institutions, doc="The rest, less transfers abroad, is consumed or given to others at home.")
     def private_budget(m: ConcreteModel, i: str) -> Relation:
-        return at(m.outlay, i) == m.income[i] - m.direct_tax[i] - m.saving[i] - m.exchange_rate * at(
-            m.to_abroad, i
-        )
+        return at(m.outlay, i) == m.income[i] - m.direct_tax[i] - m.saving[i] - m.exchange_rate * at(m.to_abroad, i)
 
     @m.Constraint(doc="The government gets taxes, factor income, transfers and its part of the oil revenue.")
     def government_receipts(m: ConcreteModel) -> Relation:
@@ -103,30 +90,18 @@ def add_incomes(m: ConcreteModel, b: Base) -> None:
 
     @m.Constraint(doc="The government saves what it neither consumes nor transfers.")
     def government_budget(m: ConcreteModel) -> Relation:
-        transfers = m.cpi * sum(m.government_transfer.values()) + m.exchange_rate * at(
-            m.to_abroad, b.government
-        )
+        transfers = m.cpi * sum(m.government_transfer.values()) + m.exchange_rate * at(m.to_abroad, b.government)
         return m.government_saving == m.government_revenue - m.government_purchases - transfers
 
     @m.Constraint(doc="Government saving, as a share of revenue.")
     def government_saving_ratio(m: ConcreteModel) -> Relation:
-        return (
-            m.government_saving == m.government_saving_share * m.government_revenue
-            if b.revenue
-            else Constraint.Skip
-        )
+        return m.government_saving == m.government_saving_share * m.government_revenue if b.revenue else Constraint.Skip
 
     @m.Constraint(doc="Oil revenue is the value of oil exports, in foreign currency.")
     def oil_earnings(m: ConcreteModel) -> Relation:
-        return (
-            m.oil_revenue == m.world_export_price[b.oil_good] * m.oil_exports
-            if b.oil_good
-            else Constraint.Skip
-        )
+        return m.oil_revenue == m.world_export_price[b.oil_good] * m.oil_exports if b.oil_good else Constraint.Skip
 
-    @m.Constraint(
-        doc="The budget gets the oil revenue, less deposits in the fund, plus what the fund pays out."
-    )
+    @m.Constraint(doc="The budget gets the oil revenue, less deposits in the fund, plus what the fund pays out.")
     def oil_to_budget(m: ConcreteModel) -> Relation:
         return m.oil_budget == m.oil_revenue + m.fund_to_budget if b.oil_good else Constraint.Skip
 
@@ -139,12 +114,7 @@ def baskets(m: ConcreteModel, b: Base) -> dict[str, list[tuple[Term, Term, Term,
     for key in b.home_consumption:
         a, c, h = key
         goods[h].append(
-            (
-                m.product_price[a, c],
-                m.home_consumption[key],
-                m.home_subsistence[key],
-                m.home_marginal_share[key],
-            )
+            (m.product_price[a, c], m.home_consumption[key], m.home_subsistence[key], m.home_marginal_share[key])
         )
     return goods
 
@@ -161,18 +131,13 @@ def add_consumption(m: ConcreteModel, b: Base) -> None:
         needs = sum(price * least for price, _, least, _ in basket[h])
         return m.spare_spending[h] == m.household_spending[h] - needs
 
-    @m.Constraint(
-        list(b.consumption), doc="A household buys its subsistence, and a fixed share of spare spending."
-    )
+    @m.Constraint(list(b.consumption), doc="A household buys its subsistence, and a fixed share of spare spending.")
     def market_consumption(m: ConcreteModel, c: str, h: str) -> Relation:
         return (
-            m.household_demand[c, h]
-            == m.subsistence[c, h] + m.marginal_share[c, h] * m.spare_spending[h] / m.price[c]
+            m.household_demand[c, h] == m.subsistence[c, h] + m.marginal_share[c, h] * m.spare_spending[h] / m.price[c]
         )
 
-    @m.Constraint(
-        list(b.home_consumption), doc="Home-made goods are chosen likewise, at the activity's own prices."
-    )
+    @m.Constraint(list(b.home_consumption), doc="Home-made goods are chosen likewise, at the activity's own prices.")
     def own_consumption(m: ConcreteModel, a: str, c: str, h: str) -> Relation:
         extra = m.home_marginal_share[a, c, h] * m.spare_spending[h] / m.product_price[a, c]
         return m.home_consumption[a, c, h] == m.home_subsistence[a, c, h] + extra

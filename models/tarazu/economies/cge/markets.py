@@ -37,24 +37,16 @@ def add_final_demand(m: ConcreteModel, b: Base, settings: Settings) -> None:
     investment = sum(b.investment_demand.values())
     by_value = settings.word("investment_demand") == "shares"
 
-    @m.Constraint(
-        list(b.government_demand), doc="The government buys given quantities, or spends in fixed shares."
-    )
+    @m.Constraint(list(b.government_demand), doc="The government buys given quantities, or spends in fixed shares.")
     def government_buying(m: ConcreteModel, c: str) -> Relation:
-        deflator = (
-            m.price[c] / m.numeraire_level
-            if settings.word("government_closure") == "fixed-saving-share"
-            else 1
-        )
+        deflator = m.price[c] / m.numeraire_level if settings.word("government_closure") == "fixed-saving-share" else 1
         return m.government_demand[c] == m.government_scale * m.government_consumption[c] / deflator
 
     @m.Constraint(doc="The value of government consumption.")
     def government_outlay(m: ConcreteModel) -> Relation:
         return m.government_purchases == sum(m.price[c] * m.government_demand[c] for c in b.government_demand)
 
-    @m.Constraint(
-        list(b.investment_demand), doc="Investment keeps fixed proportions, of quantities or of values."
-    )
+    @m.Constraint(list(b.investment_demand), doc="Investment keeps fixed proportions, of quantities or of values.")
     def investment_buying(m: ConcreteModel, c: str) -> Relation:
         total = m.investment_value / m.price[c] if by_value else m.real_investment
         return m.investment_goods[c] == b.investment_demand[c] / investment * total
@@ -90,20 +82,13 @@ def add_markets(m: ConcreteModel, b: Base, settings: Settings) -> None:
         inputs = sum(value / b.intermediate_use[a] * m.intermediate_use[a] for a, value in users[c].items())
         services = sum(value / b.margin_use[t] * m.margin_use[t] for t, value in margins[c].items())
         others = (m.government_demand, m.investment_goods, m.stock_change, m.re_exports)
-        return (
-            inputs
-            + services
-            + sum(m.household_demand[c, h] for h in buyers[c])
-            + sum(at(x, c) for x in others)
-        )
+        return inputs + services + sum(m.household_demand[c, h] for h in buyers[c]) + sum(at(x, c) for x in others)
 
     @m.Constraint([c for c in b.priced if c != dropped], doc="The supply of each good meets its demand.")
     def goods_market(m: ConcreteModel, c: str) -> Relation:
         return at(m.supply, c) == demand(c)
 
-    @m.Constraint(
-        list(b.factor_use), doc="A mobile factor earns one price everywhere; a specific one stays put."
-    )
+    @m.Constraint(list(b.factor_use), doc="A mobile factor earns one price everywhere; a specific one stays put.")
     def factor_mobility(m: ConcreteModel, f: str, a: str) -> Relation:
         if closure[f] == "specific":
             return m.factor_demand[f, a] == m.factor_allocation[f, a] * m.factor_supply[f]
@@ -124,15 +109,11 @@ def add_markets(m: ConcreteModel, b: Base, settings: Settings) -> None:
     def factor_purchasing_power(m: ConcreteModel, f: str) -> Relation:
         return m.real_factor_price[f] * m.cpi == m.factor_price[f]
 
-    @m.Constraint(
-        doc="Exports, transfers, the fund's flows and foreign saving pay for imports and transfers abroad."
-    )
+    @m.Constraint(doc="Exports, transfers, the fund's flows and foreign saving pay for imports and transfers abroad.")
     def balance_of_payments(m: ConcreteModel) -> Relation:
         if not b.world:
             return Constraint.Skip
-        received = (
-            sum(m.from_abroad.values()) + fund_inflow(m, b) + m.foreign_saving - sum(m.to_abroad.values())
-        )
+        received = sum(m.from_abroad.values()) + fund_inflow(m, b) + m.foreign_saving - sum(m.to_abroad.values())
         return export_value(m, b) + m.exchange_rate * received == import_value(m, b)
 
     retained = sum(value for (i, _), value in shared_income(m, b).items() if i == b.investment)
@@ -168,9 +149,7 @@ def add_aggregates(m: ConcreteModel, b: Base, settings: Settings) -> None:
     @m.Constraint(doc="One price is the yardstick for all others.")
     def price_level(m: ConcreteModel) -> Relation:
         chosen = settings.word("numeraire")
-        return (
-            m.component(chosen) if chosen in ("cpi", "dpi") else m.factor_price[chosen]
-        ) == m.numeraire_level
+        return (m.component(chosen) if chosen in ("cpi", "dpi") else m.factor_price[chosen]) == m.numeraire_level
 
     @m.Constraint(doc="Exports at base world prices.")
     def total_exports(m: ConcreteModel) -> Relation:

@@ -31,7 +31,7 @@ def build_model(b: Base, settings: Settings) -> ConcreteModel:
     apply_closure(m, b, settings)
     money = "exports imports government_revenue government_saving government_purchases investment_value"
     m.typical_size = (
-        {name: 1e-3 * b.gdp for name in money.split()}
+        dict.fromkeys(money.split(), 1e-3 * b.gdp)
         | dict.fromkeys(("foreign_saving", "government_saving"), 0.1 * b.gdp)
         | {name: [abs(b.income[i]) for i in b.institutions] for name in ("saving", "direct_tax")}
         | dict.fromkeys(("investment_share", "government_share", "government_saving_share"), 1.0)
@@ -139,9 +139,7 @@ def _declare_exogenous(m: ConcreteModel, b: Base, settings: Settings) -> None:
         world_import_price=dict.fromkeys(b.imports, 1.0),
         productivity=dict.fromkeys(m.factor_cost, 1.0),
         factor_supply=b.factor_supply,
-        factor_allocation={
-            (f, a): v / b.factor_supply[f] for (f, a), v in b.factor_use.items() if f in specific
-        },
+        factor_allocation={(f, a): v / b.factor_supply[f] for (f, a), v in b.factor_use.items() if f in specific},
         government_consumption=b.government_demand,
         government_transfer=b.government_transfers,
         stock_change=b.stock_change,

@@ -19,16 +19,9 @@ def _from_sam(name: str, valid: Range, unit: Unit, index: tuple[str, ...], en: s
 
 PARAMETERS = declare(
     Parameter(
-        "years",
-        Text("Years to simulate", "تعداد سال‌های شبیه‌سازی"),
-        1,
-        Range(1, 200, whole=True),
-        YEARS,
-        use=Use.RUN,
+        "years", Text("Years to simulate", "تعداد سال‌های شبیه‌سازی"), 1, Range(1, 200, whole=True), YEARS, use=Use.RUN
     ),
-    Parameter(
-        "base_year", Text("Year of the SAM", "سال ماتریس"), 1, Range(0, 9999, whole=True), NUMBER, use=Use.RUN
-    ),
+    Parameter("base_year", Text("Year of the SAM", "سال ماتریس"), 1, Range(0, 9999, whole=True), NUMBER, use=Use.RUN),
     choice("foreign_closure", Text("Foreign closure", "قاعده بستن بخش خارجی"), "flexible-rate", "fixed-rate"),
     choice(
         "saving_closure",
@@ -55,12 +48,7 @@ PARAMETERS = declare(
     ),
     choice("numeraire", Text("Numeraire", "شمارنده قیمت‌ها"), "cpi", "dpi", "<factor>"),
     Parameter("numeraire_level", Text("Level of the numeraire", "سطح شمارنده"), 1, POSITIVE, PRICE),
-    choice(
-        "investment_demand",
-        Text("What investment keeps fixed", "ترکیب ثابت سرمایه‌گذاری"),
-        "proportions",
-        "shares",
-    ),
+    choice("investment_demand", Text("What investment keeps fixed", "ترکیب ثابت سرمایه‌گذاری"), "proportions", "shares"),
     choice(
         "commodity_tax",
         Text("What a commodity pays the government", "نوع پرداخت کالا به دولت"),
@@ -76,9 +64,7 @@ PARAMETERS = declare(
         "کشش جانشینی ارزش افزوده و نهاده واسطه",
     ),
     _elasticity("factor_elasticity", 1, _ACTIVITY, "Substitution between factors", "کشش جانشینی عوامل تولید"),
-    _elasticity(
-        "armington", 2, _COMMODITY, "Substitution of imports for home goods", "کشش جانشینی واردات (آرمینگتون)"
-    ),
+    _elasticity("armington", 2, _COMMODITY, "Substitution of imports for home goods", "کشش جانشینی واردات (آرمینگتون)"),
     _elasticity("cet", 2, _COMMODITY, "Transformation of home sales into exports", "کشش تبدیل صادرات"),
     _elasticity(
         "aggregation_elasticity",
@@ -97,13 +83,7 @@ PARAMETERS = declare(
         Use.RUN,
     ),
     Parameter(
-        "frisch",
-        Text("Frisch parameter", "پارامتر فریش"),
-        -1,
-        Range(-20, -0.5),
-        NUMBER,
-        ("household",),
-        Use.RUN,
+        "frisch", Text("Frisch parameter", "پارامتر فریش"), -1, Range(-20, -0.5), NUMBER, ("household",), Use.RUN
     ),
     Parameter(
         "home_share",
@@ -116,9 +96,7 @@ PARAMETERS = declare(
         source="the activity's output mix",
     ),
     Parameter("labour_growth", Text("Growth of labour", "رشد نیروی کار"), 0.02, _GROWTH, RATE),
-    Parameter(
-        "productivity_growth", Text("Growth of productivity", "رشد بهره‌وری"), 0, _GROWTH, RATE, _ACTIVITY
-    ),
+    Parameter("productivity_growth", Text("Growth of productivity", "رشد بهره‌وری"), 0, _GROWTH, RATE, _ACTIVITY),
     Parameter(
         "rental_rate",
         Text("Gross return on capital in the base", "بازده ناخالص سرمایه در سال پایه"),
@@ -129,13 +107,7 @@ PARAMETERS = declare(
         Use.RUN,
     ),
     Parameter("depreciation", Text("Depreciation", "نرخ استهلاک"), 0.05, SHARE, RATE, _ACTIVITY),
-    Parameter(
-        "capital_mobility",
-        Text("Pull of returns on new capital", "تحرک سرمایه جدید"),
-        1,
-        Range(0, 10),
-        NUMBER,
-    ),
+    Parameter("capital_mobility", Text("Pull of returns on new capital", "تحرک سرمایه جدید"), 1, Range(0, 10), NUMBER),
     Parameter(
         "oil_activity",
         Text("Oil activity", "رشته فعالیت نفت"),
@@ -185,50 +157,25 @@ PARAMETERS = declare(
         SHARE,
         RATE,
     ),
-    Parameter(
-        "loan_share", Text("Share of recent deposits lent", "سهم وام‌دهی از واریزهای اخیر"), 0.5, SHARE, RATE
-    ),
+    Parameter("loan_share", Text("Share of recent deposits lent", "سهم وام‌دهی از واریزهای اخیر"), 0.5, SHARE, RATE),
     Parameter("loan_rate", Text("Interest on the fund's loans", "نرخ سود وام‌های صندوق"), 0.05, SHARE, RATE),
     Parameter("fund_return", Text("Return on the fund's balance", "بازده موجودی صندوق"), 0.07, SHARE, RATE),
     Parameter(
-        "oil_price",
-        Text("World price of oil", "قیمت جهانی نفت"),
-        None,
-        POSITIVE,
-        INDEX,
-        source="1, moved by oil_shock",
+        "oil_price", Text("World price of oil", "قیمت جهانی نفت"), None, POSITIVE, INDEX, source="1, moved by oil_shock"
     ),
     _from_sam("oil_exports", POSITIVE, VOLUME, (), "Oil exports", "حجم صادرات نفت"),
     _from_sam("tariff_rate", Range(-0.99, 50), RATE, _COMMODITY, "Tariff rate", "نرخ تعرفه"),
     _from_sam("export_tax_rate", _TAX, RATE, _COMMODITY, "Export tax rate", "نرخ مالیات بر صادرات"),
     _from_sam(
-        "sales_tax_rate",
-        _TAX,
-        RATE,
-        _COMMODITY,
-        "Sales tax, as a share of the buyer's price",
-        "نرخ مالیات بر فروش",
+        "sales_tax_rate", _TAX, RATE, _COMMODITY, "Sales tax, as a share of the buyer's price", "نرخ مالیات بر فروش"
     ),
-    _from_sam(
-        "activity_tax_rate",
-        _TAX,
-        RATE,
-        _ACTIVITY,
-        "Activity tax, as a share of output",
-        "نرخ مالیات بر تولید",
-    ),
-    _from_sam(
-        "value_added_tax_rate", _TAX, RATE, _ACTIVITY, "Value-added tax rate", "نرخ مالیات بر ارزش افزوده"
-    ),
+    _from_sam("activity_tax_rate", _TAX, RATE, _ACTIVITY, "Activity tax, as a share of output", "نرخ مالیات بر تولید"),
+    _from_sam("value_added_tax_rate", _TAX, RATE, _ACTIVITY, "Value-added tax rate", "نرخ مالیات بر ارزش افزوده"),
     _from_sam("factor_tax_rate", _TAX, RATE, _FACTOR, "Factor tax rate", "نرخ مالیات بر عوامل"),
     _from_sam("direct_tax_rate", _TAX, RATE, ("institution",), "Direct tax rate", "نرخ مالیات مستقیم"),
     _from_sam("saving_rate", Range(-5, 1), RATE, ("institution",), "Saving rate", "نرخ پس‌انداز"),
-    _from_sam(
-        "world_import_price", POSITIVE, INDEX, _COMMODITY, "World price of imports", "قیمت جهانی واردات"
-    ),
-    _from_sam(
-        "world_export_price", POSITIVE, INDEX, _COMMODITY, "World price of exports", "قیمت جهانی صادرات"
-    ),
+    _from_sam("world_import_price", POSITIVE, INDEX, _COMMODITY, "World price of imports", "قیمت جهانی واردات"),
+    _from_sam("world_export_price", POSITIVE, INDEX, _COMMODITY, "World price of exports", "قیمت جهانی صادرات"),
     _from_sam("productivity", POSITIVE, INDEX, _ACTIVITY, "Productivity of factors", "بهره‌وری عوامل"),
     _from_sam("factor_supply", POSITIVE, VOLUME, _FACTOR, "Factor supply", "عرضه عوامل"),
     _from_sam(
@@ -241,20 +188,10 @@ PARAMETERS = declare(
     ),
     _from_sam("real_factor_price", POSITIVE, INDEX, _FACTOR, "Real factor price", "قیمت حقیقی عوامل"),
     _from_sam(
-        "government_consumption",
-        Range(0),
-        VOLUME,
-        _COMMODITY,
-        "Planned government consumption",
-        "مصرف برنامه‌ای دولت",
+        "government_consumption", Range(0), VOLUME, _COMMODITY, "Planned government consumption", "مصرف برنامه‌ای دولت"
     ),
     _from_sam(
-        "government_transfer",
-        Range(),
-        VOLUME,
-        ("account",),
-        "Transfers from the government",
-        "پرداخت انتقالی دولت",
+        "government_transfer", Range(), VOLUME, ("account",), "Transfers from the government", "پرداخت انتقالی دولت"
     ),
     _from_sam("stock_change", Range(), VOLUME, _COMMODITY, "Change in stocks", "تغییر موجودی انبار"),
     _from_sam("re_exports", Range(), VOLUME, _COMMODITY, "Re-exports", "صادرات مجدد"),
@@ -272,12 +209,8 @@ PARAMETERS = declare(
         "Government saving, as a share of revenue",
         "سهم پس‌انداز از درآمد دولت",
     ),
-    _from_sam(
-        "investment_share", SHARE, RATE, (), "Investment's share of absorption", "سهم سرمایه‌گذاری از جذب"
-    ),
-    _from_sam(
-        "government_share", SHARE, RATE, (), "Government's share of absorption", "سهم مصرف دولت از جذب"
-    ),
+    _from_sam("investment_share", SHARE, RATE, (), "Investment's share of absorption", "سهم سرمایه‌گذاری از جذب"),
+    _from_sam("government_share", SHARE, RATE, (), "Government's share of absorption", "سهم مصرف دولت از جذب"),
     _from_sam(
         "direct_tax_shift",
         Range(-1, 1),
@@ -287,11 +220,6 @@ PARAMETERS = declare(
         "افزایش یکسان نرخ‌های مالیات مستقیم",
     ),
     _from_sam(
-        "saving_shift",
-        Range(-1, 1),
-        RATE,
-        (),
-        "Points added to all saving rates",
-        "افزایش یکسان نرخ‌های پس‌انداز",
+        "saving_shift", Range(-1, 1), RATE, (), "Points added to all saving rates", "افزایش یکسان نرخ‌های پس‌انداز"
     ),
 )

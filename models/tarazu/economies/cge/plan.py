@@ -35,15 +35,11 @@ def calibrated(system: System, b: Base, settings: Settings) -> Floats:
     weight = np.bincount(owner, bought * elasticity)
     if (weight <= 0).any():
         h = list(households)[int(weight.argmin())]
-        raise InputError(
-            f"income_elasticity[*,{h}] leaves {h} nothing to spend more on. Raise it for some good."
-        )
+        raise InputError(f"income_elasticity[*,{h}] leaves {h} nothing to spend more on. Raise it for some good.")
     shares = bought * elasticity / weight[owner]
     spare = np.array(list(b.spending.values())) / -settings.numbers("frisch", [(h,) for h in households])
     parts = [
-        part
-        for whole in (shares, bought - shares * spare[owner])
-        for part in np.split(whole, [len(b.consumption)])
+        part for whole in (shares, bought - shares * spare[owner]) for part in np.split(whole, [len(b.consumption)])
     ]
     for name, part in zip(_DEMAND_SYSTEM, parts):
         values[spans[name].at] = part
@@ -72,16 +68,12 @@ def plan_years(
     plan[:, spans["numeraire_level"].at] = experiment.settings.number("numeraire_level")
     if b.oil_good:
         plan[:, spans["oil_exports"].at] *= compounded("oil_growth", [()])
-        traded = [
-            spans[name].position.get((b.oil_good,)) for name in ("world_export_price", "world_import_price")
-        ]
+        traded = [spans[name].position.get((b.oil_good,)) for name in ("world_export_price", "world_import_price")]
         plan[:, [at for at in traded if at is not None]] = oil_price(experiment, years)[:, None]
     for name in dict.fromkeys(shock.name for shock in experiment.shocks):
         if name in spans and name not in _FACTOR_STOCKS:
             with problems.gather():
-                plan[:, spans[name].at] = experiment.path(
-                    name, years, spans[name].keys, plan[:, spans[name].at]
-                )
+                plan[:, spans[name].at] = experiment.path(name, years, spans[name].keys, plan[:, spans[name].at])
     problems.raise_if_any()
     for name in _NOMINAL:
         plan[:, spans[name].at] *= plan[:, spans["numeraire_level"].at]
@@ -107,8 +99,7 @@ class Capital:
         self._kind = np.array([kinds.index(f) for f, _ in self.keys], dtype=int)
         self._supply_at = [self._spans["factor_supply"].position[f,] for f in kinds]
         self.demand_at, self._rent_at = (
-            [self._spans[name].position[key] for key in self.keys]
-            for name in ("factor_demand", "factor_rent")
+            [self._spans[name].position[key] for key in self.keys] for name in ("factor_demand", "factor_rent")
         )
         allocation = self._spans["factor_allocation"].position
         self._specific = np.array([key in allocation for key in self.keys], dtype=bool)
@@ -143,6 +134,4 @@ class Capital:
         self._stock = (1 - self._depreciation[t]) * stock + self.rental_rate * new
         if self._stock.min() <= 0:
             where = spell("capital_stock", self.keys[int(self._stock.argmin())])
-            raise SolveError(
-                f"{where} falls to zero, as investment leaves it. Lower capital_mobility or depreciation."
-            )
+            raise SolveError(f"{where} falls to zero, as investment leaves it. Lower capital_mobility or depreciation.")

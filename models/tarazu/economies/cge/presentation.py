@@ -4,14 +4,7 @@ import numpy as np
 
 from tarazu.economies.cge.accounts import TAX_TOTALS
 from tarazu.economies.cge.oil_presentation import oil_charts, revenue_table
-from tarazu.economies.comparison import (
-    MOST_LINES,
-    PERCENT,
-    SUMMARY,
-    comparison_table,
-    path_chart,
-    scenario_table,
-)
+from tarazu.economies.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_table, path_chart, scenario_table
 from tarazu.exhibits import Chart, Line, Section, Table
 from tarazu.results import Findings, ScenarioResult
 from tarazu.text import Phrase, Text, join
@@ -30,7 +23,8 @@ _TOPICS = (
     ),
     (
         Text("GDP by activity", "تولید ناخالص به تفکیک فعالیت"),
-        "real_gdp_by_activity real_gdp_at_factor_cost gdp_by_activity gdp_at_factor_cost indirect_taxes gdp_from_incomes",
+        "real_gdp_by_activity real_gdp_at_factor_cost gdp_by_activity gdp_at_factor_cost "
+        "indirect_taxes gdp_from_incomes",
         "real_gdp_at_factor_cost gdp_at_factor_cost gdp_from_incomes",
     ),
     (
@@ -61,12 +55,10 @@ _TOPICS = (
 )
 _CLOSURES = {
     "flexible-rate": Text(
-        "Foreign saving is fixed, and the exchange rate adjusts.",
-        "پس‌انداز خارجی ثابت است و نرخ ارز تعدیل می‌شود.",
+        "Foreign saving is fixed, and the exchange rate adjusts.", "پس‌انداز خارجی ثابت است و نرخ ارز تعدیل می‌شود."
     ),
     "fixed-rate": Text(
-        "The exchange rate is fixed, and foreign saving adjusts.",
-        "نرخ ارز ثابت است و پس‌انداز خارجی تعدیل می‌شود.",
+        "The exchange rate is fixed, and foreign saving adjusts.", "نرخ ارز ثابت است و پس‌انداز خارجی تعدیل می‌شود."
     ),
     "savings-driven": Text("Investment follows saving.", "سرمایه‌گذاری تابع پس‌انداز است."),
     "investment-driven": Text(
@@ -78,8 +70,7 @@ _CLOSURES = {
         "سهم سرمایه‌گذاری و مصرف دولت از جذب ثابت است و نرخ‌های پس‌انداز تعدیل می‌شوند.",
     ),
     "flexible-saving": Text(
-        "Tax rates are fixed, and government saving adjusts.",
-        "نرخ‌های مالیات ثابت‌اند و پس‌انداز دولت تعدیل می‌شود.",
+        "Tax rates are fixed, and government saving adjusts.", "نرخ‌های مالیات ثابت‌اند و پس‌انداز دولت تعدیل می‌شود."
     ),
     "direct-tax": Text(
         "Government saving is fixed, and direct tax rates adjust.",
@@ -90,12 +81,8 @@ _CLOSURES = {
         "دولت سهم ثابتی از درآمد را پس‌انداز و بقیه را خرج می‌کند.",
     ),
     "mobile": Text("Fully employed and mobile: {factors}.", "با اشتغال کامل و متحرک: {factors}."),
-    "specific": Text(
-        "Fixed in each activity within a year: {factors}.", "ثابت در هر فعالیت طی سال: {factors}."
-    ),
-    "unemployed": Text(
-        "In surplus, at a fixed real price: {factors}.", "دارای مازاد، با قیمت حقیقی ثابت: {factors}."
-    ),
+    "specific": Text("Fixed in each activity within a year: {factors}.", "ثابت در هر فعالیت طی سال: {factors}."),
+    "unemployed": Text("In surplus, at a fixed real price: {factors}.", "دارای مازاد، با قیمت حقیقی ثابت: {factors}."),
 }
 _NUMERAIRE = Text("Prices are relative to: {price}.", "قیمت‌ها نسبت به این شمارنده‌اند: {price}.")
 _OFFSET = Text(
@@ -202,17 +189,10 @@ def _closure_in_words(findings: Findings, scenario: ScenarioResult) -> Text:
         groups.setdefault(kind, []).append(findings.key_label((f,)))
     sentences += [_CLOSURES[kind].format(factors=join(labels, "; ")) for kind, labels in groups.items()]
     numeraire = str(settings["numeraire"])
-    price = (
-        findings.label(numeraire)
-        if numeraire in ("cpi", "dpi")
-        else findings.label("factor_price", (numeraire,))
-    )
+    price = findings.label(numeraire) if numeraire in ("cpi", "dpi") else findings.label("factor_price", (numeraire,))
     sentences.append(_NUMERAIRE.format(price=price))
     if any(" adjusts" in change for change in scenario.changes):
         sentences.append(
-            Text(
-                "Its targets, listed with the scenarios, override this.",
-                "هدف‌های سناریو بر این قواعد مقدم‌اند.",
-            )
+            Text("Its targets, listed with the scenarios, override this.", "هدف‌های سناریو بر این قواعد مقدم‌اند.")
         )
     return join(sentences)

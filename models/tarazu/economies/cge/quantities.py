@@ -1,16 +1,6 @@
 """The CGE's results, with their labels and units."""
 
-from tarazu.measures import (
-    BALANCE,
-    FOREIGN,
-    INDEX,
-    PRICE,
-    RATE,
-    REAL_BALANCE,
-    VALUE,
-    VOLUME,
-    quantities,
-)
+from tarazu.measures import BALANCE, FOREIGN, INDEX, PRICE, RATE, REAL_BALANCE, VALUE, VOLUME, quantities
 
 QUANTITIES = (
     quantities(

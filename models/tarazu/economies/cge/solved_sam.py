@@ -23,9 +23,7 @@ def solved_sam(m: ConcreteModel, b: Base) -> dict[tuple[str, str], Term]:
     for pair, value in b.cells[Flow.OWN_PAYMENT].items():
         cells[pair] = value * m.numeraire_level
     position = {account: number for number, account in enumerate(b.sam.accounts)}
-    return {
-        pair: cells[pair] for pair in sorted(cells, key=lambda pair: (position[pair[0]], position[pair[1]]))
-    }
+    return {pair: cells[pair] for pair in sorted(cells, key=lambda pair: (position[pair[0]], position[pair[1]]))}
 
 
 def _production_cells(m: ConcreteModel, b: Base) -> Entries:

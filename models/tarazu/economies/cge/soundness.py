@@ -21,10 +21,7 @@ def require_sound(b: Base) -> None:
     }
     for what, flows in positive.items():
         for account in [account for account, value in flows.items() if value <= 0]:
-            b.refuse(
-                account,
-                f"its {what} must be above zero, not {amount(flows[account])}. Merge it with another.",
-            )
+            b.refuse(account, f"its {what} must be above zero, not {amount(flows[account])}. Merge it with another.")
     for (a, c), value in b.marketed.items():
         if value < 0:
             b.refuse(a, f"its output of {c} is negative ({amount(value)}). Enter it as an input.")
@@ -47,14 +44,9 @@ def require_sound(b: Base) -> None:
         ("for factors", totals(b.losses, 1), "inputs", b.output),
         ("for its inputs", b.output, "sales", totals(b.made, 0)),
     ]
-    traded = (
-        (HOME, "home sales", b.home_sales),
-        (IMPORTS, "imports", b.imports),
-        (EXPORTS, "exports", b.exports),
-    )
+    traded = ((HOME, "home sales", b.home_sales), (IMPORTS, "imports", b.imports), (EXPORTS, "exports", b.exports))
     charges += [
-        (f"the {kind}", [c for c in b.goods if b.margins[kind][c]], what, flows)
-        for kind, what, flows in traded
+        (f"the {kind}", [c for c in b.goods if b.margins[kind][c]], what, flows) for kind, what, flows in traded
     ]
     for charge, payers, what, bases in charges:
         for account in [payer for payer in payers if payer not in bases]:
@@ -62,7 +54,8 @@ def require_sound(b: Base) -> None:
     for t in [t for t in b.margin_use if t not in b.margin_accounts and t not in b.commodity_output]:
         b.refuse(
             t,
-            "other commodities pay it, which the model reads as a margin, but it is only imported. If it holds a commodity's imports, merge the two with: tarazu sam aggregate",
+            "other commodities pay it, which the model reads as a margin, but it is only imported. "
+            "If it holds a commodity's imports, merge the two with: tarazu sam aggregate",
         )
     for c in [c for c in b.sold_from_stocks if c not in b.stock_change]:
         b.refuse(c, "it is bought, but neither made for the home market nor imported. Net its cells out.")

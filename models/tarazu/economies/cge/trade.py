@@ -37,16 +37,12 @@ def add_trade(m: ConcreteModel, b: Base) -> None:
     def home_pricing(m: ConcreteModel, c: str) -> Relation:
         return m.home_buyer_price[c] * b.home_cost[c] == b.home_sales[c] * m.home_price[c] + margin(HOME, c)
 
-    @m.Constraint(
-        list(b.commodity_output), doc="The producer price is a CET index of home and export prices."
-    )
+    @m.Constraint(list(b.commodity_output), doc="The producer price is a CET index of home and export prices.")
     def output_transformation(m: ConcreteModel, c: str) -> Relation:
         if c == b.oil_good:
             return m.producer_price[c] == m.export_price[c]
         outlets = ((b.home_sales, m.home_price), (b.net_exports, m.export_price))
-        return price_index(
-            m.producer_price[c], [(base[c], p[c]) for base, p in outlets if c in base], -m.cet[c]
-        )
+        return price_index(m.producer_price[c], [(base[c], p[c]) for base, p in outlets if c in base], -m.cet[c])
 
     @m.Constraint(list(b.exports), doc="Producers export more as exports pay better. Oil exports are given.")
     def export_supply(m: ConcreteModel, c: str) -> Relation:
@@ -55,9 +51,7 @@ def add_trade(m: ConcreteModel, b: Base) -> None:
         shift = (m.export_price[c] / m.producer_price[c]) ** m.cet[c]
         return m.export_volume[c] == b.exports[c] / b.commodity_output[c] * m.commodity_output[c] * shift
 
-    @m.Constraint(
-        list(b.home_sales), doc="Producers sell more at home as that pays better. Oil has the world price."
-    )
+    @m.Constraint(list(b.home_sales), doc="Producers sell more at home as that pays better. Oil has the world price.")
     def home_supply(m: ConcreteModel, c: str) -> Relation:
         if c == b.oil_good:
             return m.home_price[c] == m.export_price[c]
@@ -74,25 +68,19 @@ def add_trade(m: ConcreteModel, b: Base) -> None:
     @m.Constraint(list(b.supply), doc="The cost of supply is an Armington index of home and import prices.")
     def supply_aggregation(m: ConcreteModel, c: str) -> Relation:
         sources = ((b.home_cost, m.home_buyer_price), (b.import_cost, m.import_price))
-        return price_index(
-            m.supply_cost[c], [(base[c], p[c]) for base, p in sources if c in base], m.armington[c]
-        )
+        return price_index(m.supply_cost[c], [(base[c], p[c]) for base, p in sources if c in base], m.armington[c])
 
     @m.Constraint(list(b.imports), doc="Buyers shift to imports as they get cheaper than the composite.")
     def import_demand(m: ConcreteModel, c: str) -> Relation:
         shift = (m.supply_cost[c] / m.import_price[c]) ** m.armington[c]
         return m.import_volume[c] == b.imports[c] / b.supply[c] * m.supply[c] * shift
 
-    @m.Constraint(
-        list(b.home_sales), doc="Buyers shift to home goods as they get cheaper than the composite."
-    )
+    @m.Constraint(list(b.home_sales), doc="Buyers shift to home goods as they get cheaper than the composite.")
     def home_demand(m: ConcreteModel, c: str) -> Relation:
         shift = (m.supply_cost[c] / m.home_buyer_price[c]) ** m.armington[c]
         return m.home_sales[c] == b.home_sales[c] / b.supply[c] * m.supply[c] * shift
 
-    @m.Constraint(
-        b.priced, doc="Buyers pay the cost of supply and the sales tax. Goods from stocks follow the CPI."
-    )
+    @m.Constraint(b.priced, doc="Buyers pay the cost of supply and the sales tax. Goods from stocks follow the CPI.")
     def purchaser_pricing(m: ConcreteModel, c: str) -> Relation:
         if c not in b.supply:
             return m.price[c] == (m.export_price[c] if c in b.exports else m.cpi)
@@ -113,12 +101,8 @@ def _add_margins(m: ConcreteModel, b: Base) -> None:
 
     @m.Constraint(list(b.margin_use), doc="A margin is a bundle of services in fixed proportions.")
     def margin_cost(m: ConcreteModel, t: str) -> Relation:
-        return m.margin_price[t] == sum(
-            value / b.margin_use[t] * m.price[c] for c, value in inputs_of[t].items()
-        )
+        return m.margin_price[t] == sum(value / b.margin_use[t] * m.price[c] for c, value in inputs_of[t].items())
 
-    @m.Constraint(
-        list(b.margin_use), doc="Each unit that is sold, imported or exported needs a fixed margin."
-    )
+    @m.Constraint(list(b.margin_use), doc="Each unit that is sold, imported or exported needs a fixed margin.")
     def margin_demand(m: ConcreteModel, t: str) -> Relation:
         return m.margin_use[t] == sum(needs[t])

@@ -10,9 +10,7 @@ import numpy as np
 from tarazu.arrays import Floats, Ints
 
 
-def along_lives(
-    shape: tuple[int, ...], newborn: float, older: Callable[[Floats, Ints, int], Floats]
-) -> Floats:
+def along_lives(shape: tuple[int, ...], newborn: float, older: Callable[[Floats, Ints, int], Floats]) -> Floats:
     """`older` gives age j's values from those at age j - 1, which stood in the periods `before`."""
     before = np.arange(shape[0]) - 1
     before[[0, -1]] = 0, shape[0] - 1

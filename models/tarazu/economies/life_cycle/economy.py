@@ -77,7 +77,8 @@ class LifeCycle(Foresight):
         careers, lives = cls._over_time(experiment, "working_years"), experiment.settings.number("cohorts")
         if careers.max() >= lives:
             raise InputError(
-                f"working_years is {careers.max():g}, which leaves no retirement in a life of {lives:g} periods. Lower it, or raise cohorts."
+                f"working_years is {careers.max():g}, which leaves no retirement in a life of {lives:g} periods. "
+                "Lower it, or raise cohorts."
             )
         return careers
 
@@ -92,9 +93,7 @@ class LifeCycle(Foresight):
 
     def derive(self, plan: Floats, experiment: Experiment) -> None:
         count = len(ages_of(experiment.settings))
-        births, progress = (
-            self._over_time(experiment, f"{name}_growth") for name in ("population", "productivity")
-        )
+        births, progress = (self._over_time(experiment, f"{name}_growth") for name in ("population", "productivity"))
         heads = cohorts.relative_sizes(births, count)
         if experiment.settings.word("population") == "per-head":
             heads /= heads[0].sum()
@@ -118,9 +117,7 @@ class LifeCycle(Foresight):
         def old(name: str) -> Floats:
             return self._of(plan[0], name)
 
-        per_head = (
-            old("contribution_rate") * (1 - old("income_tax")) * old("wage") * old("labour") / old("retirees")
-        )
+        per_head = old("contribution_rate") * (1 - old("income_tax")) * old("wage") * old("labour") / old("retirees")
         rights = cohorts.unfunded_rights(self._of(plan, "works"), self._of(plan, "funded_share")[:, 0])
         honoured = experiment.settings.number("rights_honoured")
         self._of(plan, "legacy_pension")[:] = honoured * rights * per_head * old("heads") / old("weight")
@@ -133,14 +130,10 @@ class LifeCycle(Foresight):
         by_age = series["consumption"]
         hours, earnings = np.zeros((2, *by_age.values.shape))
         hours[:, : of("hours").shape[1]] = of("hours")
-        earnings[:, : of("hours").shape[1]] = (
-            (1 - of("income_tax")) * of("wage") * of("wage_profile") * of("hours")
-        )
+        earnings[:, : of("hours").shape[1]] = (1 - of("income_tax")) * of("wage") * of("wage_profile") * of("hours")
         net_return = (of("interest_rate") * (1 - of("income_tax")))[:, 0]
         paid_in = of("funded_share") * of("contribution_rate") * earnings
-        account = cohorts.accounts(
-            paid_in, net_return, of("works"), experiment.settings.number("initial_assets")
-        )
+        account = cohorts.accounts(paid_in, net_return, of("works"), experiment.settings.number("initial_assets"))
         results = {
             "hours": replace(by_age, values=hours),
             "working_years": replace(series["wage"], values=of("works").sum(axis=1, keepdims=True)),

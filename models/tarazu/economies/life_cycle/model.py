@@ -69,9 +69,7 @@ def _add_households(m: ConcreteModel, ages: range, preferences: str) -> None:
     def log_marginal_utility(now: Term, j: int) -> Term:
         c, free = now.consumption[j], leisure(now, j)
         if preferences == "cobb-douglas":
-            return m.leisure_weight * (1 - m.risk_aversion) * log(free) - m.risk_aversion * log(
-                c + m.consumption_floor
-            )
+            return m.leisure_weight * (1 - m.risk_aversion) * log(free) - m.risk_aversion * log(c + m.consumption_floor)
         curvature = 1 / m.leisure_elasticity
         basket = log_power_mean(c, free, m.leisure_weight / (1 + m.leisure_weight), 1 - curvature)
         return (curvature - 1 / m.intertemporal_elasticity) * basket - curvature * log(c)
@@ -89,13 +87,7 @@ def _add_households(m: ConcreteModel, ages: range, preferences: str) -> None:
         kept = 1 - m.contribution_rate * (1 - m.funded_share)
         earnings = kept * pay(j) * m.hours[j] if j in m.hours else 0
         wealth = (1 + m.interest_rate * (1 - m.income_tax)) * m.assets[j]
-        return (
-            wealth
-            + earnings
-            + m.pension_received[j]
-            + m.transfer * m.heads[j] / m.weight[j]
-            - m.consumption[j]
-        )
+        return wealth + earnings + m.pension_received[j] + m.transfer * m.heads[j] / m.weight[j] - m.consumption[j]
 
     m.assets = Expression(ages, rule=lambda m, j: m.lag.closing_assets[j - 1] if j > ages[0] else 0)
     m.pension_received = Expression(
@@ -108,14 +100,11 @@ def _add_households(m: ConcreteModel, ages: range, preferences: str) -> None:
 
     @m.Constraint(ages[:-1], doc="A unit saved is worth as much as a unit consumed.")
     def saving_choice(m: ConcreteModel, j: int) -> Relation:
-        reward = (
-            m.discount_factor / (1 + m.time_preference) * (1 + m.lead.interest_rate * (1 - m.lead.income_tax))
-        )
+        reward = m.discount_factor / (1 + m.time_preference) * (1 + m.lead.interest_rate * (1 - m.lead.income_tax))
         return log_marginal_utility(m, j) == log(reward) + log_marginal_utility(m.lead, j + 1)
 
     @m.Constraint(
-        list(m.hours),
-        doc="People work until leisure is worth the net wage, or not at all if it is worth more.",
+        list(m.hours), doc="People work until leisure is worth the net wage, or not at all if it is worth more."
     )
     def hours_choice(m: ConcreteModel, j: int) -> Relation:
         return complementary(m.hours[j], 1 - (1 - m.contribution_rate) * pay(j) / value_of_leisure(j))
@@ -157,9 +146,7 @@ def _add_firms(m: ConcreteModel, ages: range) -> None:
         return m.total_consumption == sum(m.weight[j] * m.consumption[j] for j in ages)
 
     next_capital = sum(m.weight[j] * m.closing_assets[j] for j in ages[:-1]) - m.debt_issued
-    uses = (
-        m.total_consumption + m.government_share * m.output + next_capital - (1 - m.depreciation) * m.capital
-    )
+    uses = m.total_consumption + m.government_share * m.output + next_capital - (1 - m.depreciation) * m.capital
     m.walras_gap = Expression(expr=uses / m.output - 1)
 
 
@@ -174,9 +161,7 @@ def _add_state(m: ConcreteModel, ages: range) -> None:
     def pension_budget(m: ConcreteModel) -> Relation:
         return m.pension * m.retirees == contributions
 
-    @m.Constraint(
-        doc="The replacement rate is the pension that all contributions would pay, over mean net earnings."
-    )
+    @m.Constraint(doc="The replacement rate is the pension that all contributions would pay, over mean net earnings.")
     def pension_replacement(m: ConcreteModel) -> Relation:
         return m.replacement_rate * (1 - m.contribution_rate) * m.retirees == m.contribution_rate * m.workers
 
@@ -192,9 +177,7 @@ def _add_state(m: ConcreteModel, ages: range) -> None:
     def debt_inheritance(m: ConcreteModel) -> Relation:
         return m.debt * m.growth == m.lag.debt_issued
 
-    @m.Constraint(
-        doc="The income tax and new debt pay for old debt, spending, transfers and earlier pension rights."
-    )
+    @m.Constraint(doc="The income tax and new debt pay for old debt, spending, transfers and earlier pension rights.")
     def government_budget(m: ConcreteModel) -> Relation:
         tax = m.income_tax * (m.interest_rate * (m.capital + m.debt) + m.wage * m.labour)
         spending = (m.government_share + m.transfer_share) * m.output + m.legacy_cost

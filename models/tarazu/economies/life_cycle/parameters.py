@@ -38,16 +38,8 @@ PARAMETERS = declare(
         use=Use.RUN,
         source="the one in mid-career in period 1",
     ),
-    Parameter(
-        "working_years", Text("Periods of work", "تعداد دوره‌های کار"), 30, Range(1, 99, whole=True), PERIODS
-    ),
-    choice(
-        "population",
-        Text("What totals are divided by", "مبنای سرانه‌سازی"),
-        "per-newborn",
-        "per-head",
-        use=Use.RUN,
-    ),
+    Parameter("working_years", Text("Periods of work", "تعداد دوره‌های کار"), 30, Range(1, 99, whole=True), PERIODS),
+    choice("population", Text("What totals are divided by", "مبنای سرانه‌سازی"), "per-newborn", "per-head", use=Use.RUN),
     choice("preferences", Text("Form of utility", "شکل تابع مطلوبیت"), "ces", "cobb-douglas", use=Use.RUN),
     choice(
         "pension_closure",
@@ -56,9 +48,7 @@ PARAMETERS = declare(
         "fixed-benefit",
         use=Use.RUN,
     ),
-    Parameter(
-        "discount_factor", Text("Discount factor", "عامل تنزیل"), 1, Range(0.5, 1.02), NUMBER, use=Use.RUN
-    ),
+    Parameter("discount_factor", Text("Discount factor", "عامل تنزیل"), 1, Range(0.5, 1.02), NUMBER, use=Use.RUN),
     Parameter(
         "time_preference",
         Text("Rate of time preference", "نرخ رجحان زمانی"),
@@ -99,12 +89,8 @@ PARAMETERS = declare(
         LEVEL,
         use=Use.RUN,
     ),
-    Parameter(
-        "leisure_weight", Text("Weight of leisure", "وزن فراغت"), 1.4383, Range(0.2, 4), NUMBER, use=Use.RUN
-    ),
-    Parameter(
-        "capital_share", Text("Capital's share of output", "سهم سرمایه از تولید"), 0.6, Range(0.2, 0.75), RATE
-    ),
+    Parameter("leisure_weight", Text("Weight of leisure", "وزن فراغت"), 1.4383, Range(0.2, 4), NUMBER, use=Use.RUN),
+    Parameter("capital_share", Text("Capital's share of output", "سهم سرمایه از تولید"), 0.6, Range(0.2, 0.75), RATE),
     Parameter("depreciation", Text("Depreciation", "نرخ استهلاک"), 0, SHARE, RATE),
     Parameter(
         "population_growth",
@@ -120,9 +106,7 @@ PARAMETERS = declare(
         Range(-0.05, 0.5),
         RATE,
     ),
-    Parameter(
-        "wage_profile", Text("Productivity by age", "بهره‌وری بر حسب سن"), 1, Range(0.1, 10), INDEX, ("age",)
-    ),
+    Parameter("wage_profile", Text("Productivity by age", "بهره‌وری بر حسب سن"), 1, Range(0.1, 10), INDEX, ("age",)),
     Parameter("contribution_rate", Text("Contribution rate", "نرخ حق بیمه"), 0.07, Range(0, 0.6), RATE),
     Parameter("replacement_rate", Text("Replacement rate", "نرخ جایگزینی"), 0.9, Range(0, 1.5), RATE),
     Parameter(
@@ -148,11 +132,7 @@ PARAMETERS = declare(
         RATE,
     ),
     Parameter(
-        "debt_share",
-        Text("Public debt, as a share of output", "نسبت بدهی دولت به تولید"),
-        0.24,
-        Range(-1, 2),
-        RATE,
+        "debt_share", Text("Public debt, as a share of output", "نسبت بدهی دولت به تولید"), 0.24, Range(-1, 2), RATE
     ),
     Parameter(
         "transfer_share",

@@ -36,8 +36,7 @@ def present(findings: Findings) -> list[Section]:
         Section(SUMMARY, [summary, scenario_table(findings)], [timing]),
         _gains(findings, scenarios),
         Section(
-            Text("Transition", "مسیر گذار"),
-            [path_chart(findings, name, _while_moving(scenarios)) for name in moving],
+            Text("Transition", "مسیر گذار"), [path_chart(findings, name, _while_moving(scenarios)) for name in moving]
         ),
         _profiles(findings, scenarios),
         _one_life(findings, scenarios),
@@ -61,12 +60,9 @@ def _profiles(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
     for name in _PROFILES:
         lines = [Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist())]
         lines += [Line(scenario.label, scenario.series[name].values[-1].tolist()) for scenario in scenarios]
-        charts.append(
-            Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name))
-        )
+        charts.append(Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name)))
     words = Text(
-        "The old steady state, and each scenario's new one.",
-        "وضعیت پایدار اولیه و وضعیت پایدار جدید هر سناریو.",
+        "The old steady state, and each scenario's new one.", "وضعیت پایدار اولیه و وضعیت پایدار جدید هر سناریو."
     )
     return Section(Text("Profiles by age", "نیمرخ سنی"), [*charts], [words])
 
@@ -80,12 +76,8 @@ def _one_life(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
         lines = [Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist())]
         for scenario in scenarios:
             values = scenario.series[name].values
-            lines.append(
-                Line(scenario.label, values[np.clip(born + ages, 0, len(values) - 1), ages].tolist())
-            )
-        charts.append(
-            Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name))
-        )
+            lines.append(Line(scenario.label, values[np.clip(born + ages, 0, len(values) - 1), ages].tolist()))
+        charts.append(Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name)))
     words = Text(
         "The cohort born in period {born}. For another, run with --set cohort_shown=PERIOD.",
         "نسل متولد دوره ({born}). برای نسل دیگر، پارامتر cohort_shown را تغییر دهید.",
@@ -98,15 +90,12 @@ def _gains(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
     gains = 100 * np.array([scenario.series["welfare_gain"].values[0] for scenario in scenarios])
     lives = len(_ages(scenarios[0]))
     shown = min(len(births), lives + _while_moving(scenarios).stop)
-    title = Text(
-        "Gain, as a share of consumption for the rest of life", "سود رفاهی، معادل سهمی از مصرف باقی عمر"
-    )
+    title = Text("Gain, as a share of consumption for the rest of life", "سود رفاهی، معادل سهمی از مصرف باقی عمر")
     lines = [Line(scenario.label, gain[:shown].tolist()) for scenario, gain in zip(scenarios, gains)]
     first_age = int(scenarios[0].settings["first_age"])
     picked = [*range(0, min(2 * lives, len(births) - 1), max(1, lives // 9)), len(births) - 1]
     rows: list[list[Entry]] = [
-        [births[at], first_age + 1 - births[at] if births[at] <= 1 else None, *gains[:, at].tolist()]
-        for at in picked
+        [births[at], first_age + 1 - births[at] if births[at] <= 1 else None, *gains[:, at].tolist()] for at in picked
     ]
     rows[-1][0] = Text("Long run", "بلندمدت")
     columns: list[Phrase] = [

@@ -20,10 +20,7 @@ QUANTITIES = (
         interest_rate=("Interest rate", "نرخ بهره"),
         income_tax=("Income tax rate", "نرخ مالیات بر درآمد"),
         contribution_rate=("Contribution rate", "نرخ حق بیمه"),
-        replacement_rate=(
-            "Replacement rate that contributions pay for",
-            "نرخ جایگزینی قابل تأمین با حق بیمه",
-        ),
+        replacement_rate=("Replacement rate that contributions pay for", "نرخ جایگزینی قابل تأمین با حق بیمه"),
         dependency_ratio=("Retirees per person of working age", "نسبت بازنشستگان به افراد در سن کار"),
         hours=("Hours, as a share of time", "ساعات کار، نسبت به کل زمان"),
         welfare_gain=("Gain, as a share of consumption", "سود رفاهی، معادل سهمی از مصرف"),

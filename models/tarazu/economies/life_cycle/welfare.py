@@ -31,16 +31,15 @@ def gains_by_birth(new: dict[str, Series], old: dict[str, Series], settings: Set
     patience = settings.number("discount_factor") / (1 + settings.number("time_preference"))
     weights = (period >= 1) * patience**age
 
-    def life(series: dict[str, Series]) -> list[Floats]:
-        return [series[name].values[np.clip(period, 1, last), age] for name in ("consumption", "hours")]
+    def life(series: dict[str, Series]) -> tuple[Floats, Floats]:
+        lived = np.clip(period, 1, last), age
+        return series["consumption"].values[lived], series["hours"].values[lived]
 
     goal = (weights * utility(*life(new), settings)).sum(axis=1)
     consumption, hours = life(old)
 
     def shortfall(log_rise: Floats) -> Floats:
-        return goal - (weights * utility(consumption * np.exp(log_rise)[:, None], hours, settings)).sum(
-            axis=1
-        )
+        return goal - (weights * utility(consumption * np.exp(log_rise)[:, None], hours, settings)).sum(axis=1)
 
     log_rise = np.zeros(len(births))
     for _ in range(40):

@@ -86,7 +86,8 @@ class MinimumWage(Economy):
         for change in (*experiment.holds, *experiment.releases, *experiment.shocks):
             if change.name != "innovation" or change not in experiment.shocks:
                 raise InputError(
-                    f"{change.place}: this economy is solved around one steady state, so {change.name} cannot be held, freed or moved. Set a parameter or an innovation."
+                    f"{change.place}: this economy is solved around one steady state, so {change.name} cannot be held, "
+                    "freed or moved. Set a parameter or an innovation."
                 )
         solution, periods = self.solve(settings), self.periods(settings)
         sizes = settings.numbers("shock_size", shocks.keys)
@@ -112,10 +113,7 @@ class MinimumWage(Economy):
         rows = np.searchsorted(solution.variables, [self.system.spans[name].at.start for name in VARIABLES])
         main, names = rows[: len(MAIN)], [(name,) for name in VARIABLES]
         found: dict[str, tuple[list[Key], Floats]] = {}
-        for prefix, by_shock in (
-            ("", covariances(solution)),
-            ("hp_", filtered_covariances(solution, smoothing)),
-        ):
+        for prefix, by_shock in (("", covariances(solution)), ("hp_", filtered_covariances(solution, smoothing))):
             parts = by_shock * sizes[:, None, None] ** 2
             total = parts.sum(axis=0)
             spread = np.sqrt(np.maximum(total.diagonal(), 0))
@@ -130,14 +128,8 @@ class MinimumWage(Economy):
                 (parts.diagonal(axis1=1, axis2=2) / size**2).T[rows],
             )
             if not prefix:
-                found["autocorrelation"] = (
-                    list(names),
-                    ((solution.transition @ total).diagonal() / size**2)[rows],
-                )
-        series = {
-            name: Series(keys, np.zeros(1, int), values.reshape(1, -1))
-            for name, (keys, values) in found.items()
-        }
+                found["autocorrelation"] = (list(names), ((solution.transition @ total).diagonal() / size**2)[rows])
+        series = {name: Series(keys, np.zeros(1, int), values.reshape(1, -1)) for name, (keys, values) in found.items()}
         response, responses = solution.impact * sizes, []
         for _ in range(_RESPONSE_PERIODS):
             responses.append(response[main].ravel())
@@ -156,11 +148,7 @@ class MinimumWage(Economy):
         path[1:, solution.variables] = solution.respond(path[1:, shocks])
         unknown = np.tile(~self.system.fixed, (len(path), 1))
         stacked = solve_path(self.solver, self.problems, path, unknown, [[]] * len(path), steady).values
-        return [
-            Check(
-                _SAME_PATH, largest(stacked - path) / largest(path[:, solution.variables]), IDENTITY_TOLERANCE
-            )
-        ]
+        return [Check(_SAME_PATH, largest(stacked - path) / largest(path[:, solution.variables]), IDENTITY_TOLERANCE)]
 
 
 def _pairs(first: Iterable[str], second: Iterable[str]) -> list[Key]:

@@ -73,9 +73,7 @@ def _add_households(m: ConcreteModel) -> None:
     def fisher(m: ConcreteModel) -> Relation:
         return m.real_interest_rate == m.interest_rate - lead.inflation
 
-    @m.Constraint(
-        doc="Consumption follows habit and expectations, and is put off when the real rate is high."
-    )
+    @m.Constraint(doc="Consumption follows habit and expectations, and is put off when the real rate is high.")
     def saving_choice(m: ConcreteModel) -> Relation:
         reward = m.real_interest_rate + lead.disturbance["preference"] - shock["preference"]
         return (1 + m.habit) * m.consumption == m.habit * lag.consumption + lead.consumption - (
@@ -84,9 +82,7 @@ def _add_households(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="Capital wears out, and investment adds to it.")
     def accumulation(m: ConcreteModel) -> Relation:
-        return m.capital == (1 - m.depreciation) * lag.capital + m.depreciation * (
-            m.investment + shock["investment"]
-        )
+        return m.capital == (1 - m.depreciation) * lag.capital + m.depreciation * (m.investment + shock["investment"])
 
     @m.Constraint(doc="Capital is worth its expected rent and resale value, discounted.")
     def capital_valuation(m: ConcreteModel) -> Relation:
@@ -134,9 +130,8 @@ def _add_labour(m: ConcreteModel) -> None:
         asked = m.labour_curvature * m.skilled_employment + _scarcity(m) + m.disturbance["labour-supply"]
         pressure = _slope(m, m.wage_stickiness) * (asked - m.skilled_wage + _markup(m, "wage-markup"))
         return (
-            (1 + beta) * m.skilled_wage_inflation
-            == lag.skilled_wage_inflation + beta * lead.skilled_wage_inflation + pressure
-        )
+            1 + beta
+        ) * m.skilled_wage_inflation == lag.skilled_wage_inflation + beta * lead.skilled_wage_inflation + pressure
 
     @m.Constraint(doc="Productivity is non-oil output per worker.")
     def output_per_worker(m: ConcreteModel) -> Relation:
@@ -162,9 +157,7 @@ def _add_firms(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="Spending on imported inputs moves with the cost of capital in use.")
     def input_demand(m: ConcreteModel) -> Relation:
-        return (
-            m.imported_inputs + m.import_price == lag.capital + (1 + m.utilisation_elasticity) * m.rental_rate
-        )
+        return m.imported_inputs + m.import_price == lag.capital + (1 + m.utilisation_elasticity) * m.rental_rate
 
     @m.Constraint(doc="Marginal cost is the inputs' prices, beside the price of home goods.")
     def unit_cost(m: ConcreteModel) -> Relation:
@@ -175,9 +168,7 @@ def _add_firms(m: ConcreteModel) -> None:
     def home_phillips_curve(m: ConcreteModel) -> Relation:
         pressure = _slope(m, m.price_stickiness) * (m.marginal_cost + _markup(m, "price-markup"))
         past = m.price_indexation
-        return (
-            1 + past * beta
-        ) * m.home_inflation == past * lag.home_inflation + beta * lead.home_inflation + pressure
+        return (1 + past * beta) * m.home_inflation == past * lag.home_inflation + beta * lead.home_inflation + pressure
 
     @m.Constraint(doc="Import inflation follows its past, its expected future and the exchange rate.")
     def import_phillips_curve(m: ConcreteModel) -> Relation:
@@ -195,9 +186,7 @@ def _add_firms(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="Output is spent at home or exported.")
     def goods_market(m: ConcreteModel) -> Relation:
-        invested = (
-            m.private_investment_share * m.investment + (1 - m.private_investment_share) * m.public_investment
-        )
+        invested = m.private_investment_share * m.investment + (1 - m.private_investment_share) * m.public_investment
         at_home = (
             m.consumption_share * m.consumption
             + m.investment_share * invested
@@ -205,10 +194,7 @@ def _add_firms(m: ConcreteModel) -> None:
         )
         return (
             m.output
-            == at_home
-            + m.oil_share * m.disturbance["oil"]
-            + m.export_share * m.exports
-            - m.import_share * m.imports
+            == at_home + m.oil_share * m.disturbance["oil"] + m.export_share * m.exports - m.import_share * m.imports
         )
 
 
@@ -226,10 +212,7 @@ def _add_foreign_sector(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="The real exchange rate moves with depreciation and the two inflation rates.")
     def real_exchange_rate(m: ConcreteModel) -> Relation:
-        return (
-            m.exchange_rate
-            == lag.exchange_rate + m.currency_depreciation + shock["foreign-inflation"] - m.inflation
-        )
+        return m.exchange_rate == lag.exchange_rate + m.currency_depreciation + shock["foreign-inflation"] - m.inflation
 
     @m.Constraint(doc="The central bank slows depreciation when inflation or its reserves are high.")
     def currency_rule(m: ConcreteModel) -> Relation:
@@ -237,10 +220,7 @@ def _add_foreign_sector(m: ConcreteModel) -> None:
         cover = m.currency_reserves_response * (m.reserves + m.exchange_rate - m.money)
         return (
             m.currency_depreciation
-            == m.currency_smoothing * lag.currency_depreciation
-            + prices
-            + cover
-            + m.innovation["depreciation"]
+            == m.currency_smoothing * lag.currency_depreciation + prices + cover + m.innovation["depreciation"]
         )
 
     @m.Constraint(doc="Reserves grow with the trade balance.")
@@ -249,9 +229,7 @@ def _add_foreign_sector(m: ConcreteModel) -> None:
         surplus = sold / m.import_share - (m.imports + m.import_price - m.exchange_rate)
         return (
             m.reserves
-            == m.reserves_persistence * lag.reserves
-            - shock["foreign-inflation"]
-            + m.reserves_trade_weight * surplus
+            == m.reserves_persistence * lag.reserves - shock["foreign-inflation"] + m.reserves_trade_weight * surplus
         )
 
 
@@ -270,9 +248,7 @@ def _add_policy(m: ConcreteModel) -> None:
         means = m.spending_tax_response * m.taxes + (1 - m.oil_invested) * new["oil"]
         return (
             m.government_consumption
-            == m.persistence["government-spending"] * lag.government_consumption
-            + means
-            + new["government-spending"]
+            == m.persistence["government-spending"] * lag.government_consumption + means + new["government-spending"]
         )
 
     @m.Constraint(doc="It invests the rest of an oil windfall.")
@@ -280,9 +256,7 @@ def _add_policy(m: ConcreteModel) -> None:
         windfall = m.oil_invested * new["oil"]
         return (
             m.public_investment
-            == m.persistence["public-investment"] * lag.public_investment
-            + windfall
-            + new["public-investment"]
+            == m.persistence["public-investment"] * lag.public_investment + windfall + new["public-investment"]
         )
 
     @m.Constraint(doc="Public capital wears out, and public investment adds to it.")
@@ -296,9 +270,7 @@ def _add_policy(m: ConcreteModel) -> None:
     def monetary_rule(m: ConcreteModel) -> Relation:
         prices = m.inflation_response * (m.inflation - m.disturbance["inflation-target"])
         others = m.output_response * m.output + m.exchange_rate_response * m.exchange_rate
-        return (
-            m.money_growth == m.money_smoothing * lag.money_growth + prices + others + m.disturbance["money"]
-        )
+        return m.money_growth == m.money_smoothing * lag.money_growth + prices + others + m.disturbance["money"]
 
     @m.Constraint(doc="Nominal money grows with real money and with prices.")
     def money_supply(m: ConcreteModel) -> Relation:

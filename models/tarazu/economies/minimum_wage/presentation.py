@@ -34,33 +34,20 @@ def present(findings: Findings) -> list[Section]:
         sections.append(Section(Text("Robustness of the ranking", "پایداری رتبه‌بندی"), [*rankings[1:]]))
     if moved:
         sections.append(
-            Section(
-                Text("Responses", "واکنش‌ها"), [chart for s in moved[:20] for chart in _responses(findings, s)]
-            )
+            Section(Text("Responses", "واکنش‌ها"), [chart for s in moved[:20] for chart in _responses(findings, s)])
         )
     whose = (
-        [
-            Text("For the parameters of the scenario: {name}.", "با پارامترهای سناریوی: {name}.").format(
-                name=first.label
-            )
-        ]
+        [Text("For the parameters of the scenario: {name}.", "با پارامترهای سناریوی: {name}.").format(name=first.label)]
         if rankings
         else []
     )
     sections.append(Section(Text("Moments", "گشتاورها"), [*moments], [*whose]))
     sections.append(
-        Section(
-            Text("Variance decomposition", "تجزیه واریانس"), [_variance_shares(findings, first)], [*whose]
-        )
+        Section(Text("Variance decomposition", "تجزیه واریانس"), [_variance_shares(findings, first)], [*whose])
     )
     every = [_every_shock(findings, first, shock) for shock in SHOCKS]
-    size = Text(
-        "Responses to an innovation of one standard deviation.", "واکنش به تکانه‌ای به اندازه یک انحراف معیار."
-    )
-    return [
-        *sections,
-        Section(Text("Every shock", "همه تکانه‌ها"), [*every], [size, *whose], in_report=not rankings),
-    ]
+    size = Text("Responses to an innovation of one standard deviation.", "واکنش به تکانه‌ای به اندازه یک انحراف معیار.")
+    return [*sections, Section(Text("Every shock", "همه تکانه‌ها"), [*every], [size, *whose], in_report=not rankings)]
 
 
 def _impacts(findings: Findings, moved: list[ScenarioResult]) -> Table:
@@ -76,10 +63,7 @@ def _responses(findings: Findings, scenario: ScenarioResult) -> list[Chart]:
     last_hit = int(np.flatnonzero(scenario.series["innovation"].values.any(axis=1))[-1])
     shown = slice(1, min(last_hit + _PERIODS_SHOWN, _SIMULATED_SHOWN + 1, len(scenario.path("output")) - 1))
     periods = scenario.series["output"].periods[shown].tolist()
-    groups = (
-        (Text("quantities", "مقادیر"), MAIN[:4]),
-        (Text("prices and wages", "قیمت‌ها و دستمزدها"), MAIN[4:]),
-    )
+    groups = ((Text("quantities", "مقادیر"), MAIN[:4]), (Text("prices and wages", "قیمت‌ها و دستمزدها"), MAIN[4:]))
     return [
         Chart(
             join([scenario.label, what], ": "),
@@ -111,19 +95,13 @@ def _moments(findings: Findings, scenario: ScenarioResult) -> Table:
         ("hp_correlation", ("output",)),
         ("autocorrelation", ()),
     ]
-    kinds += (
-        [("simulated_standard_deviation", ())] if "simulated_standard_deviation" in scenario.series else []
-    )
+    kinds += [("simulated_standard_deviation", ())] if "simulated_standard_deviation" in scenario.series else []
     columns: list[Phrase] = [
         "",
-        *(
-            with_output.format(name=findings.label(kind)) if key else findings.label(kind)
-            for kind, key in kinds
-        ),
+        *(with_output.format(name=findings.label(kind)) if key else findings.label(kind) for kind, key in kinds),
     ]
     rows: list[list[Entry]] = [
-        [findings.label(name), *(float(scenario.path(kind, name, *key)[0]) for kind, key in kinds)]
-        for name in MAIN
+        [findings.label(name), *(float(scenario.path(kind, name, *key)[0]) for kind, key in kinds)] for name in MAIN
     ]
     return Table(Text("Exact moments", "گشتاورهای دقیق"), columns, rows, decimals=[None, 4, 4, 2, 2, 2, 4])
 
@@ -143,22 +121,18 @@ def _beside_the_paper(findings: Findings, scenario: ScenarioResult) -> Table:
     ]
     note = Text(
         "HP-filtered. The paper prints no shock sizes; ours are assumed, and were not fitted to this table.",
-        "پس از فیلتر هودریک-پرسکات. مقاله اندازه تکانه‌ها را نیاورده است؛ مقادیر ما فرضی‌اند و با این جدول برازش نشده‌اند.",
+        "پس از فیلتر هودریک-پرسکات. "
+        "مقاله اندازه تکانه‌ها را نیاورده است؛ مقادیر ما فرضی‌اند و با این جدول برازش نشده‌اند.",
     )
     columns: list[Phrase] = ["", *(join([kind, one], ": ") for kind in kinds for one in whose)]
     return Table(
-        Text("Beside the paper's table 4", "مقایسه با جدول 4 مقاله"),
-        columns,
-        rows,
-        note,
-        [None, 3, 3, 3, 2, 2, 2],
+        Text("Beside the paper's table 4", "مقایسه با جدول 4 مقاله"), columns, rows, note, [None, 3, 3, 3, 2, 2, 2]
     )
 
 
 def _variance_shares(findings: Findings, scenario: ScenarioResult) -> Table:
     shares = {
-        shock: [100 * float(scenario.path("variance_share", name, shock)[0]) for name in MAIN]
-        for shock in SHOCKS
+        shock: [100 * float(scenario.path("variance_share", name, shock)[0]) for name in MAIN] for shock in SHOCKS
     }
     rows: list[list[Entry]] = [
         [SHOCKS[shock], *row] for shock, row in sorted(shares.items(), key=lambda item: -item[1][0])

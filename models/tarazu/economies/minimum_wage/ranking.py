@@ -16,17 +16,12 @@ _DRAWS, _SPREAD = 2000, 3
 def ranking_tables(findings: Findings) -> list[Table]:
     """None unless the scenarios differ in volatility."""
     scenarios = list(findings.scenarios.values())
-    spread = np.array(
-        [[scenario.path("standard_deviation", name)[0] for name in _JUDGED] for scenario in scenarios]
-    )
+    spread = np.array([[scenario.path("standard_deviation", name)[0] for name in _JUDGED] for scenario in scenarios])
     if not np.ptp(spread, axis=0).any():
         return []
     # Variances by scenario, variable and shock. They add up, so other shock sizes only reweight them.
     shares = np.array(
-        [
-            [[s.path("variance_share", name, shock)[0] for shock in SHOCKS] for name in _JUDGED]
-            for s in scenarios
-        ]
+        [[[s.path("variance_share", name, shock)[0] for shock in SHOCKS] for name in _JUDGED] for s in scenarios]
     )
     parts = np.nan_to_num(shares) * spread[:, :, None] ** 2
     coverage = np.array([float(scenario.settings["unskilled_share"]) for scenario in scenarios])
@@ -100,7 +95,5 @@ def _by_shock(findings: Findings, scenarios: list[ScenarioResult], parts: Floats
         for number, label in enumerate(SHOCKS.values())
         if parts[:, :, number].any()
     ]
-    title = Text(
-        "The steadiest scenario if one shock acted alone", "باثبات‌ترین سناریو اگر تنها یک تکانه عمل کند"
-    )
+    title = Text("The steadiest scenario if one shock acted alone", "باثبات‌ترین سناریو اگر تنها یک تکانه عمل کند")
     return Table(title, [Text("Shock", "تکانه"), *map(findings.label, _JUDGED)], rows)

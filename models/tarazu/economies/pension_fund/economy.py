@@ -62,13 +62,9 @@ class PensionFund(Foresight):
                 solution = self.solver.solve(problem, start)
                 # In short strides: these equations have other roots, which one leap might land on.
                 for share in (
-                    ()
-                    if np.array_equal(start[self.system.fixed], given[self.system.fixed])
-                    else (0.25, 0.5, 0.75, 1)
+                    () if np.array_equal(start[self.system.fixed], given[self.system.fixed]) else (0.25, 0.5, 0.75, 1)
                 ):
-                    planned = np.where(
-                        self.system.fixed, share * given + (1 - share) * start, solution.values
-                    )
+                    planned = np.where(self.system.fixed, share * given + (1 - share) * start, solution.values)
                     solution = self.solver.solve(problem, planned, solution.values)
                 return solution
             except SolveError as error:

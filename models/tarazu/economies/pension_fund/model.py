@@ -44,9 +44,9 @@ def survives(m: Term) -> Term:
 def _add_valuations(m: ConcreteModel) -> None:
     lead, sigma = m.lead, m.intertemporal_elasticity
     patience = m.discount_factor**sigma
-    prices = (
-        (m.wage / lead.wage) ** m.leisure_weight * (m.money_cost / lead.money_cost) ** m.money_weight
-    ) ** (sigma - 1)
+    prices = ((m.wage / lead.wage) ** m.leisure_weight * (m.money_cost / lead.money_cost) ** m.money_weight) ** (
+        sigma - 1
+    )
     stays = keeps_working(m) / m.retirement_weight
 
     @m.Constraint(doc="Holding money costs the nominal interest forgone.")
@@ -73,8 +73,7 @@ def _add_valuations(m: ConcreteModel) -> None:
     @m.Constraint(doc="A retiree's pension right pays now, and again if they survive.")
     def value_of_retiree_right(m: ConcreteModel) -> Relation:
         return (
-            m.retiree_right_value
-            == 1 + survives(m) * lead.revaluation * lead.retiree_right_value / lead.gross_return
+            m.retiree_right_value == 1 + survives(m) * lead.revaluation * lead.retiree_right_value / lead.gross_return
         )
 
     @m.Constraint(doc="A worker's pension right pays from retirement.")
@@ -98,8 +97,7 @@ def _add_valuations(m: ConcreteModel) -> None:
         )
         return (
             m.worker_time_value
-            == now
-            + (stays * lead.worker_time_value + (1 - stays) * lead.retiree_time_value) / lead.gross_return
+            == now + (stays * lead.worker_time_value + (1 - stays) * lead.retiree_time_value) / lead.gross_return
         )
 
 
@@ -108,10 +106,7 @@ def _add_households(m: ConcreteModel) -> None:
     worker_wealth = m.gross_return * lag.worker_assets / growth(m)
     retiree_wealth = m.gross_return * lag.retiree_assets / growth(m)
     net_wage, retiree_wage = (1 - m.contribution_rate) * m.wage, m.retiree_productivity * m.wage
-    leisure_ratio, money_ratio = (
-        m.leisure_weight / m.consumption_weight,
-        m.money_weight / m.consumption_weight,
-    )
+    leisure_ratio, money_ratio = (m.leisure_weight / m.consumption_weight, m.money_weight / m.consumption_weight)
 
     @m.Constraint(doc="Retirees are last period's new retirees and survivors.")
     def demography(m: ConcreteModel) -> Relation:
@@ -145,12 +140,8 @@ def _add_households(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="Workers save what they do not spend on goods and on holding money.")
     def worker_budget(m: ConcreteModel) -> Relation:
-        return (
-            m.worker_saving
-            == worker_wealth
-            + net_wage * m.worker_hours
-            + m.profits
-            - m.worker_consumption * (1 + money_ratio)
+        return m.worker_saving == worker_wealth + net_wage * m.worker_hours + m.profits - m.worker_consumption * (
+            1 + money_ratio
         )
 
     @m.Constraint(doc="Those who go on working keep their share of workers' wealth.")
@@ -159,12 +150,7 @@ def _add_households(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="Retirees' assets are what they do not spend, and what new retirees bring.")
     def retiree_budget(m: ConcreteModel) -> Relation:
-        left = (
-            retiree_wealth
-            + retiree_wage * m.retiree_hours
-            + m.pensions
-            - m.retiree_consumption * (1 + money_ratio)
-        )
+        left = retiree_wealth + retiree_wage * m.retiree_hours + m.pensions - m.retiree_consumption * (1 + money_ratio)
         return m.retiree_assets == left + (1 - keeps_working(m)) * m.worker_saving
 
 
@@ -178,9 +164,7 @@ def _add_fund(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="Retirees' rights are the survivors' and the new retirees'.")
     def rights_of_retirees(m: ConcreteModel) -> Relation:
-        return (
-            growth(m) * m.retiree_rights == survives(lag) * lag.pensions + (1 - keeps_working(lag)) * accrued
-        )
+        return growth(m) * m.retiree_rights == survives(lag) * lag.pensions + (1 - keeps_working(lag)) * accrued
 
     @m.Constraint(doc="The fund pays retirees their revalued rights.")
     def pension_payments(m: ConcreteModel) -> Relation:
@@ -270,11 +254,7 @@ def _add_firms(m: ConcreteModel) -> None:
         from_capital_goods = (m.capital_price * (1 - waste) - 1) * m.investment
         return (
             m.profits
-            == m.output
-            - m.wage * m.labour
-            - m.rental_rate * in_use
-            + from_capital_goods
-            + m.money_cost * m.money
+            == m.output - m.wage * m.labour - m.rental_rate * in_use + from_capital_goods + m.money_cost * m.money
         )
 
 
@@ -292,10 +272,7 @@ def _add_prices(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="It looks at sales likewise.")
     def expected_sales(m: ConcreteModel) -> Relation:
-        return (
-            m.discounted_sales
-            == m.output + discount * next_surprise ** (elasticity - 1) * lead.discounted_sales
-        )
+        return m.discounted_sales == m.output + discount * next_surprise ** (elasticity - 1) * lead.discounted_sales
 
     @m.Constraint(doc="The new price is a mark-up on those costs.")
     def price_setting(m: ConcreteModel) -> Relation:
@@ -338,6 +315,4 @@ def _add_reports(m: ConcreteModel) -> None:
     m.retiree_welfare = Expression(
         expr=welfare(m.retiree_propensity, m.retiree_consumption / m.retirees, m.retiree_hours / m.retirees)
     )
-    m.walras_gap = Expression(
-        expr=(m.worker_consumption + m.retiree_consumption + m.investment) / m.output - 1
-    )
+    m.walras_gap = Expression(expr=(m.worker_consumption + m.retiree_consumption + m.investment) / m.output - 1)

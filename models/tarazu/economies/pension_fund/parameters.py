@@ -27,39 +27,16 @@ PARAMETERS = declare(
         PERIODS,
         use=Use.RUN,
     ),
+    _timed("working_years", 23.05, Range(2, 70), YEARS, _PAPER, "Expected years of work", "میانگین سال‌های کار"),
     _timed(
-        "working_years", 23.05, Range(2, 70), YEARS, _PAPER, "Expected years of work", "میانگین سال‌های کار"
+        "retired_years", 18.05, Range(2, 60), YEARS, _PAPER, "Expected years of retirement", "میانگین سال‌های بازنشستگی"
     ),
-    _timed(
-        "retired_years",
-        18.05,
-        Range(2, 60),
-        YEARS,
-        _PAPER,
-        "Expected years of retirement",
-        "میانگین سال‌های بازنشستگی",
-    ),
-    _timed(
-        "population_growth",
-        0.012,
-        Range(-0.02, 0.1),
-        RATE,
-        _PAPER,
-        "Growth of the workforce",
-        "رشد نیروی کار",
-    ),
+    _timed("population_growth", 0.012, Range(-0.02, 0.1), RATE, _PAPER, "Growth of the workforce", "رشد نیروی کار"),
     _taste(
-        "intertemporal_elasticity",
-        0.33,
-        Range(0.05, 0.95),
-        _PAPER,
-        "Intertemporal elasticity",
-        "کشش جانشینی بین‌دوره‌ای",
+        "intertemporal_elasticity", 0.33, Range(0.05, 0.95), _PAPER, "Intertemporal elasticity", "کشش جانشینی بین‌دوره‌ای"
     ),
     _taste("discount_factor", 0.97, Range(0.5, 1.2), _UNCERTAIN, "Discount factor", "عامل تنزیل"),
-    _taste(
-        "consumption_weight", 0.64, _WEIGHT, _PAPER, "Weight of consumption in utility", "وزن مصرف در مطلوبیت"
-    ),
+    _taste("consumption_weight", 0.64, _WEIGHT, _PAPER, "Weight of consumption in utility", "وزن مصرف در مطلوبیت"),
     _taste("leisure_weight", 0.35, _WEIGHT, _PAPER, "Weight of leisure in utility", "وزن فراغت در مطلوبیت"),
     _taste("money_weight", 0.01, _WEIGHT, _PAPER, "Weight of money in utility", "وزن پول در مطلوبیت"),
     _timed("depreciation", 0.041, Range(0, 0.5), RATE, _UNCERTAIN, "Depreciation", "نرخ استهلاک"),
@@ -120,23 +97,9 @@ PARAMETERS = declare(
         "هدف نسبت دارایی به تعهدات",
     ),
     _timed(
-        "adjustment_cost",
-        9.51,
-        Range(0, 100),
-        NUMBER,
-        _PAPER,
-        "Cost of changing investment",
-        "هزینه تعدیل سرمایه‌گذاری",
+        "adjustment_cost", 9.51, Range(0, 100), NUMBER, _PAPER, "Cost of changing investment", "هزینه تعدیل سرمایه‌گذاری"
     ),
-    _timed(
-        "price_stickiness",
-        0.72,
-        Range(0, 0.99),
-        RATE,
-        _UNCERTAIN,
-        "Share of prices not reset",
-        "چسبندگی قیمت‌ها",
-    ),
+    _timed("price_stickiness", 0.72, Range(0, 0.99), RATE, _UNCERTAIN, "Share of prices not reset", "چسبندگی قیمت‌ها"),
     _timed(
         "demand_elasticity",
         5,
@@ -147,9 +110,7 @@ PARAMETERS = declare(
         "کشش جانشینی کالاها",
     ),
     _timed("trend_inflation", 0.2, Range(-0.1, 2), RATE, _ASSUMED, "Trend inflation", "تورم روند"),
-    _timed(
-        "money_smoothing", 0.6, SHARE, RATE, _UNCERTAIN, "Persistence of money growth", "ماندگاری رشد پول"
-    ),
+    _timed("money_smoothing", 0.6, SHARE, RATE, _UNCERTAIN, "Persistence of money growth", "ماندگاری رشد پول"),
     _timed(
         "inflation_response",
         -0.5,

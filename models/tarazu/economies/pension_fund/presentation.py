@@ -27,9 +27,7 @@ _PAPER = {
 
 def present(findings: Findings) -> list[Section]:
     summary = comparison_table(
-        findings,
-        Text("The new steady states", "وضعیت‌های پایدار جدید"),
-        [*_FUND, *_PEOPLE, *_ECONOMY, "retirees"],
+        findings, Text("The new steady states", "وضعیت‌های پایدار جدید"), [*_FUND, *_PEOPLE, *_ECONOMY, "retirees"]
     )
     timing = Text(
         "Quantities are per worker. Period 0 is the old steady state; every change becomes known in period 1.",
@@ -60,10 +58,7 @@ def present(findings: Findings) -> list[Section]:
 def _beside_the_paper(findings: Findings) -> Table:
     first = next(iter(findings.scenarios.values()))
     rows: dict[tuple[float, ...], list[Entry]] = {}
-    for label, scenario, at in [
-        (OLD_STEADY_STATE, first, 0),
-        *((s.label, s, -1) for s in findings.scenarios.values()),
-    ]:
+    for label, scenario, at in [(OLD_STEADY_STATE, first, 0), *((s.label, s, -1) for s in findings.scenarios.values())]:
         years = tuple(
             float(scenario.path(name)[at] if name in scenario.series else scenario.settings[name])
             for name in ("working_years", "retired_years")
@@ -77,9 +72,8 @@ def _beside_the_paper(findings: Findings) -> Table:
         *(join([findings.label(name), one], ": ") for name in _IN_PAPER for one in whose),
     ]
     note = Text(
-        "The paper's printed equations do not close. The corrected ones do not reproduce its levels, and were not tuned to.",
+        "The paper's printed equations do not close. "
+        "The corrected ones do not reproduce its levels, and were not tuned to.",
         "معادلات چاپ‌شده مقاله کامل نیستند. معادلات اصلاح‌شده سطوح آن را بازتولید نمی‌کنند و برای این کار تنظیم نشده‌اند.",
     )
-    return Table(
-        Text("Beside the paper", "مقایسه با مقاله"), columns, list(rows.values()), note, [None] + [3] * 8
-    )
+    return Table(Text("Beside the paper", "مقایسه با مقاله"), columns, list(rows.values()), note, [None] + [3] * 8)

@@ -40,9 +40,7 @@ def decomposition(study: Study) -> list[Section]:
     wanted = study.wanted()
     items = [item for scenario in study.scenarios() for item in _decompose(study, scenario, wanted)]
     if not items:
-        raise InputError(
-            f"{study.place}: no scenario differs from its comparison. Give a scenario two or more shocks."
-        )
+        raise InputError(f"{study.place}: no scenario differs from its comparison. Give a scenario two or more shocks.")
     words = Text(
         "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole.",
         "سهم هر تکانه میانگین اثر آن در همه ترتیب‌های ممکن است؛ از این رو جمع سهم‌ها برابر کل اثر است.",
@@ -57,20 +55,19 @@ def _parts(study: Study, scenario: Scenario, other: Scenario) -> list[list[Chang
         or (scenario.holds, scenario.releases) != (other.holds, other.releases)
     ):
         raise InputError(
-            f"{study.place}: {scenario.name} must only add shocks to {other.name}. Give both the same targets and other lines."
+            f"{study.place}: {scenario.name} must only add shocks to {other.name}. "
+            "Give both the same targets and other lines."
         )
     parts: dict[object, list[Change]] = {}
     for change in own:
         parts.setdefault((change.name, change.index), []).append(change)
     if len(parts) > _MOST_PARTS:
         # Shocks to many accounts of one variable count as one.
-        parts = {
-            name: [change for change in own if change.name == name]
-            for name in dict.fromkeys(c.name for c in own)
-        }
+        parts = {name: [change for change in own if change.name == name] for name in dict.fromkeys(c.name for c in own)}
     if len(parts) > _MOST_PARTS:
         raise InputError(
-            f"{study.place}: {scenario.name} has {len(parts)} shocks, and the limit is {_MOST_PARTS}. Move some to its comparison."
+            f"{study.place}: {scenario.name} has {len(parts)} shocks, and the limit is {_MOST_PARTS}. "
+            "Move some to its comparison."
         )
     return list(parts.values())
 
@@ -83,9 +80,7 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table |
     names = ["; ".join(map(describe, part)) if len(part) < 3 else part[0].name for part in parts]
 
     def task(subset: int) -> Task:
-        left_out = [
-            change for number, part in enumerate(parts) if not subset >> number & 1 for change in part
-        ]
+        left_out = [change for number, part in enumerate(parts) if not subset >> number & 1 for change in part]
         changes = tuple(change for change in scenario.changes if change not in left_out)
         return Task(
             f"{scenario.name} with only: {'; '.join(map(describe, changes))}",
@@ -97,7 +92,8 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table |
     solved = [answer for answer in answers if answer is not None]
     if len(solved) < len(answers):
         raise SolveError(
-            f"{task(answers.index(None)).name}: {study.failure(task(answers.index(None)))}\nA decomposition needs every combination of the shocks."
+            f"{task(answers.index(None)).name}: "
+            f"{study.failure(task(answers.index(None)))}\nA decomposition needs every combination of the shocks."
         )
     effects = []
     for number, outcome in enumerate(wanted):
@@ -108,8 +104,7 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table |
         at = study.at(periods)
         with np.errstate(divide="ignore", invalid="ignore"):
             effects.append(
-                np.array(shares)[:, at]
-                * (1 if study.unit(outcome[0]).by_difference else 100 / abs(values[0, at]))
+                np.array(shares)[:, at] * (1 if study.unit(outcome[0]).by_difference else 100 / abs(values[0, at]))
             )
     labels = [study.findings.label(*outcome) for outcome in wanted]
     units = [study.change_unit(name) for name, _ in wanted]
@@ -117,11 +112,7 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table |
     rows: list[list[Entry]] = [[entry, *row] for entry, row in zip(entries, np.array(effects).T.tolist())]
     columns: list[Phrase] = [Text("Shock", "تکانه"), *(join(pair, ", ") for pair in zip(labels, units))]
     table = Table(
-        study.dated(scenario.label),
-        columns,
-        rows,
-        decimals=[None] + [CHANGE] * len(wanted),
-        strong_rows=[len(names)],
+        study.dated(scenario.label), columns, rows, decimals=[None] + [CHANGE] * len(wanted), strong_rows=[len(names)]
     )
     return [
         table,

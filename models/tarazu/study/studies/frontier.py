@@ -59,10 +59,7 @@ def frontier(study: Study) -> list[Section]:
     funds = [s for s in scenarios if study.run.experiment(s).settings.word("oil_fund") != "none"] or scenarios
 
     def values(candidate: _Candidate) -> dict[str, Any]:
-        return {
-            name: round_off(between(low, high, u))
-            for (name, (low, high)), u in zip(vary.items(), candidate.place)
-        }
+        return {name: round_off(between(low, high, u)) for (name, (low, high)), u in zip(vary.items(), candidate.place)}
 
     def score(candidates: list[_Candidate], paths: int, stream: int) -> Floats:
         """Every candidate meets the same paths. One that fails on any has no score."""
@@ -70,7 +67,9 @@ def frontier(study: Study) -> list[Section]:
 
         def task(number: int) -> Task:
             at, path = divmod(number, paths)
-            name = f"{candidates[at].scenario.name} {values(candidates[at])}, {('search', 'test')[stream]} path {path + 1}"
+            name = (
+                f"{candidates[at].scenario.name} {values(candidates[at])}, {('search', 'test')[stream]} path {path + 1}"
+            )
             return Task(name, prices.applied(chains[at], path, stream), REVENUE_AND_FUND)
 
         measures = [
@@ -90,17 +89,12 @@ def frontier(study: Study) -> list[Section]:
         random = np.random.default_rng([prices.seed, 2])
         near = [best[at * len(best) // count] for at in range(count)]
         near = [
-            replace(c, place=tuple(np.clip(c.place + random.normal(0, 0.12, len(vary)), 0, 1).tolist()))
-            for c in near
+            replace(c, place=tuple(np.clip(c.place + random.normal(0, 0.12, len(vary)), 0, 1).tolist())) for c in near
         ]
         if near := [c for c in dict.fromkeys(near) if c not in candidates]:
             candidates, searched = candidates + near, np.vstack([searched, score(near, paths, 0)])
     on_frontier = efficient(searched)
-    kept = [
-        int(at)
-        for at in np.argsort(searched[:, 1], kind="stable")
-        if on_frontier[at] or not candidates[at].place
-    ]
+    kept = [int(at) for at in np.argsort(searched[:, 1], kind="stable") if on_frontier[at] or not candidates[at].place]
     tested = score([candidates[at] for at in kept], test_paths, 1)
     return _present(study, prices, candidates, [values(c) for c in candidates], searched, kept, tested)
 
@@ -131,14 +125,9 @@ def _present(
             [scenario.name, *([", ".join(f"{n}={v}" for n, v in values[at].items())] if values[at] else [])]
         )
         if name not in findings.scenarios:
-            for sample, scores in (
-                ("search", searched[at]),
-                *([("test", test_of[at])] if at in test_of else []),
-            ):
+            for sample, scores in (("search", searched[at]), *([("test", test_of[at])] if at in test_of else [])):
                 for measure, value in zip(_MEASURES, scores):
-                    study.record(
-                        replace(scenario, name=name, label=Text(name)), measure, (sample,), last_year, [value]
-                    )
+                    study.record(replace(scenario, name=name, label=Text(name)), measure, (sample,), last_year, [value])
     yes, no = Text("yes", "بله"), Text("no", "خیر")
     for number, at in enumerate(kept):
         label = (
@@ -162,9 +151,10 @@ def _present(
     note = Text(
         "Amounts are in {money}. The first figures are from price paths that the search did not see. "
         "Mean revenue leaves out what is still in the fund at the end.",
-        "مبالغ به {money} است. ارقام نخست از مسیرهایی است که جست‌وجو ندیده است. میانگین درآمد شامل موجودی پایانی صندوق نیست.",
+        "مبالغ به {money} است. ارقام نخست از مسیرهایی است که جست‌وجو ندیده است. "
+        "میانگین درآمد شامل موجودی پایانی صندوق نیست.",
     )
-    decimals: list[int | None] = [None] * (2 + len(names)) + [2, None, None, None, 2]
+    decimals = [None] * (2 + len(names)) + [2, None, None, None, 2]
     table = Table(
         Text("The frontier, from the steadiest rule", "مرز کارا، از باثبات‌ترین قاعده"),
         columns,
@@ -191,7 +181,4 @@ def _present(
         chart(_SEARCH, searched, on_frontier, given),
         chart(_TEST, tested, still, given[kept]),
     ]
-    return [
-        Section(SUMMARY, [table], [prices.description]),
-        Section(Text("The frontier", "مرز کارا"), charts),
-    ]
+    return [Section(SUMMARY, [table], [prices.description]), Section(Text("The frontier", "مرز کارا"), charts)]

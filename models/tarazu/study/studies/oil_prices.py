@@ -46,34 +46,25 @@ class OilPrices:
             or settings.word("oil_activity") in ("", "none")
             or settings.number("years") < 3
         ):
-            raise InputError(
-                f"{study.place}: random oil prices need a CGE with an oil_activity and at least 3 years."
-            )
+            raise InputError(f"{study.place}: random oil prices need a CGE with an oil_activity and at least 3 years.")
         process = study.keys.get("process", "mean-reverting")
         if not isinstance(process, str) or process not in _PROCESSES:
             raise InputError(f"{study.place}: process is {' or '.join(_PROCESSES)}, not {process}.")
         volatility, seed = study.number("volatility", 0.25, 0, 2), study.whole("seed", 1, 0)
         persistence = 1.0 if process == "random-walk" else study.number("persistence", 0.8, 0, 1)
         words = Text(
-            "The log price of oil is {process}, with yearly shocks of {volatility} and a persistence of {persistence} (assumed); seed {seed}.",
-            "لگاریتم قیمت نفت از فرایند {process} پیروی می‌کند، با تکانه سالانه {volatility} و ماندگاری {persistence} (فرض‌شده)؛ بذر {seed}.",
-        ).format(
-            process=_PROCESSES[process],
-            volatility=f"{volatility:g}",
-            persistence=f"{persistence:g}",
-            seed=seed,
-        )
+            "The log price of oil is {process}, with yearly shocks of {volatility} and a persistence of {persistence} "
+            "(assumed); seed {seed}.",
+            "لگاریتم قیمت نفت از فرایند {process} پیروی می‌کند، "
+            "با تکانه سالانه {volatility} و ماندگاری {persistence} (فرض‌شده)؛ بذر {seed}.",
+        ).format(process=_PROCESSES[process], volatility=f"{volatility:g}", persistence=f"{persistence:g}", seed=seed)
         return cls(int(settings.number("years")), volatility, persistence, seed, words)
 
     def path(self, number: int, stream: int = 0) -> Floats:
         """It depends on the seed and its own number alone, so not on who draws it or when."""
-        shocks = self.volatility * np.random.default_rng([self.seed, stream, number]).standard_normal(
-            self.years - 1
-        )
+        shocks = self.volatility * np.random.default_rng([self.seed, stream, number]).standard_normal(self.years - 1)
         weights = self.persistence ** np.arange(self.years - 1)
-        log_price = (
-            np.convolve(shocks, weights)[: self.years - 1] - self.volatility**2 * np.cumsum(weights**2) / 2
-        )
+        log_price = np.convolve(shocks, weights)[: self.years - 1] - self.volatility**2 * np.cumsum(weights**2) / 2
         return np.exp(np.concatenate([[0.0], log_price]))
 
     def applied(self, chain: tuple[Scenario, ...], number: int, stream: int = 0) -> tuple[Scenario, ...]:
@@ -96,14 +87,8 @@ def steadiness(revenue: Floats, balance: Floats) -> list[float]:
 
 def oil_prices(study: Study) -> list[Section]:
     study.allow(*PRICE_KEYS, "outcomes")
-    prices, paths, scenarios = (
-        OilPrices.of(study),
-        study.whole("paths", 200),
-        study.scenarios(with_bases=True),
-    )
-    wanted = tuple(
-        dict.fromkeys([*REVENUE_AND_FUND, ("oil_price", ()), *study.wanted(["government_revenue"])])
-    )
+    prices, paths, scenarios = (OilPrices.of(study), study.whole("paths", 200), study.scenarios(with_bases=True))
+    wanted = tuple(dict.fromkeys([*REVENUE_AND_FUND, ("oil_price", ()), *study.wanted(["government_revenue"])]))
     chains = [study.variant(scenario, {}) for scenario in scenarios]
 
     def task(number: int) -> Task:
@@ -123,15 +108,11 @@ def oil_prices(study: Study) -> list[Section]:
         revenue, balance = solved[:, 0], solved[:, 1]
         has_fund = study.run.experiment(scenario).settings.word("oil_fund") != "none"
         was_filled = np.maximum.accumulate(balance, axis=1) > 0
-        ran_dry = np.logical_or.accumulate(was_filled & (balance <= 1e-9 * np.abs(revenue)), axis=1).mean(
-            axis=0
-        )
+        ran_dry = np.logical_or.accumulate(was_filled & (balance <= 1e-9 * np.abs(revenue)), axis=1).mean(axis=0)
         chance = float(ran_dry[-1])
         error = 100 * (chance * (1 - chance) / len(solved)) ** 0.5
         means = np.mean([steadiness(*pair) for pair in zip(revenue, balance)], axis=0).tolist()
-        rows.append(
-            [scenario.label, len(solved), *means, *([100 * chance, error] if has_fund else [None, None])]
-        )
+        rows.append([scenario.label, len(solved), *means, *([100 * chance, error] if has_fund else [None, None])])
         if has_fund:
             study.record(scenario, "chance_fund_ran_dry", (), years, ran_dry)
             dry_lines.append(Line(scenario.label, (100 * ran_dry).tolist()))
@@ -147,9 +128,7 @@ def oil_prices(study: Study) -> list[Section]:
                     for p, band in zip(_PERCENTILES, bands)
                 ]
                 title = join([findings.label(*outcome), scenario.label], ": ")
-                fans[number, scenario.name] = Chart(
-                    title, "fan", years, lines, YEAR, findings.unit(outcome[0])
-                )
+                fans[number, scenario.name] = Chart(title, "fan", years, lines, YEAR, findings.unit(outcome[0]))
     columns: list[Phrase] = [
         SCENARIO,
         Text("Paths", "مسیرها"),
@@ -172,7 +151,4 @@ def oil_prices(study: Study) -> list[Section]:
     )
     charts = [fans[key] for key in sorted(fans, key=lambda key: key[0])]
     charts += [Chart(_RAN_DRY, "line", years, dry_lines[:MOST_LINES], YEAR, PERCENT)] if dry_lines else []
-    return [
-        Section(SUMMARY, [table], [prices.description]),
-        Section(Text("Fan charts", "نمودارهای بادبزنی"), charts),
-    ]
+    return [Section(SUMMARY, [table], [prices.description]), Section(Text("Fan charts", "نمودارهای بادبزنی"), charts)]

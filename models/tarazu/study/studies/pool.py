@@ -26,32 +26,15 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 
 class Pool:
     def __init__(
-        self,
-        run: Run,
-        solver: str,
-        checkpoint: Path,
-        jobs: int | None,
-        scheduler: str | None,
-        progress: Progress,
+        self, run: Run, solver: str, checkpoint: Path, jobs: int | None, scheduler: str | None, progress: Progress
     ) -> None:
         if jobs is not None and jobs < 1:
             raise InputError(f"--jobs must be at least 1, not {jobs}.")
         self._jobs, self._scheduler, self._progress = jobs, scheduler, progress
         self._runner = Runner(run, solver, in_bulk=True)
         self._arguments = (pickle.dumps(replace(run, balanced=None)), solver, code_digest())
-        sam = (
-            (run.sam.accounts, run.sam.roles, sha256(run.sam.values.tobytes()).hexdigest())
-            if run.sam
-            else None
-        )
-        deciding = (
-            run.model,
-            sam,
-            run.settings.given,
-            run.common_shocks,
-            self._runner.solver.version,
-            code_digest(),
-        )
+        sam = (run.sam.accounts, run.sam.roles, sha256(run.sam.values.tobytes()).hexdigest()) if run.sam else None
+        deciding = (run.model, sam, run.settings.given, run.common_shocks, self._runner.solver.version, code_digest())
         self.store = Store(checkpoint, sha256(repr(deciding).encode()).hexdigest())
         self.resumed = self._done = self._total = 0
         self._seconds_each = 0.0
@@ -136,7 +119,8 @@ class Pool:
             return False
         if self._scheduler and (future.cancelled() or (error and not isinstance(error, InputError))):
             raise InputError(
-                f"--scheduler {self._scheduler}: the cluster failed ({error!r}). Finished runs are kept; run again to resume."
+                f"--scheduler {self._scheduler}: the cluster failed ({error!r}). Finished runs are kept; "
+                "run again to resume."
             )
         self._keep(batch, future.result())
         return True
@@ -146,10 +130,7 @@ class Pool:
             return
         if self._scheduler:
             client = self._open.enter_context(_connect(self._scheduler))
-            self._executor, self._workers = (
-                client.get_executor(pure=False),
-                max(2, sum(client.nthreads().values())),
-            )
+            self._executor, self._workers = (client.get_executor(pure=False), max(2, sum(client.nthreads().values())))
             return
         # Loky starts fresh interpreters on every system, and does not run the user's script again in them.
         from loky import ProcessPoolExecutor

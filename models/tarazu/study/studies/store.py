@@ -27,7 +27,8 @@ class Store:
             )
         except (OSError, sqlite3.Error) as error:
             raise InputError(
-                f"{path}, which keeps a study's finished runs, cannot be used: {error}. Delete it, or choose another --out."
+                f"{path}, which keeps a study's finished runs, cannot be used: {error}. "
+                "Delete it, or choose another --out."
             ) from None
 
     def has(self, task: Task) -> bool:
@@ -47,9 +48,7 @@ class Store:
         assert row is not None, "a task is run before it is read"
         fields = json.loads(row[0])
         fields |= {name: tuple(map(np.array, fields[name])) for name in ("paths", "references")}
-        fields["checks"] = tuple(
-            Check(Text(en, fa), error, tolerance) for en, fa, error, tolerance in fields["checks"]
-        )
+        fields["checks"] = tuple(Check(Text(en, fa), error, tolerance) for en, fa, error, tolerance in fields["checks"])
         return Answer(**fields)
 
     def close(self) -> None:

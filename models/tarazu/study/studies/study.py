@@ -71,9 +71,7 @@ class Study:
 
     def wanted(self, default: Sequence[str] = ()) -> Wanted:
         def read(names: Any) -> Wanted:
-            if not (listed := [names] if isinstance(names, str) else names) or not isinstance(
-                listed, list | tuple
-            ):
+            if not (listed := [names] if isinstance(names, str) else names) or not isinstance(listed, list | tuple):
                 raise InputError('name one or more results, like ["real_gdp", "consumption[households]"].')
             return tuple(dict.fromkeys(self._interpreter.variable(str(name)) for name in listed))
 
@@ -89,7 +87,8 @@ class Study:
             with problems.gather(f"{self.place}, vary"):
                 if not isinstance(values, list | tuple) or not values or (pairs and len(values) != 2):
                     raise InputError(
-                        f"{name} needs {'its lowest and highest value' if pairs else 'a list of values'}, like: {example}"
+                        f"{name} needs {'its lowest and highest value' if pairs else 'a list of values'}, like: "
+                        f"{example}"
                     )
                 for value in values:
                     self.variant(UNSHOCKED, {name: value})
@@ -145,9 +144,7 @@ class Study:
                 self._failures.append([task.name, " ".join(answer.failure.split())])
             return None
         for check in answer.checks:
-            self._checks[check.name] = max(
-                check, self._checks.get(check.name, check), key=lambda one: one.error
-            )
+            self._checks[check.name] = max(check, self._checks.get(check.name, check), key=lambda one: one.error)
         for note in answer.notes:
             if note in self._notes or len(self._notes) < 3:
                 self._notes[note] = self._notes.get(note, 0) + 1
@@ -158,9 +155,7 @@ class Study:
         if "period" not in self.keys or len(periods) == 1:
             return len(periods) - 1
         if (period := self.whole("period", 0, 0)) not in periods:
-            raise InputError(
-                f"{self.place}: period must be from {periods[0]} to {periods[-1]}, not {period}."
-            )
+            raise InputError(f"{self.place}: period must be from {periods[0]} to {periods[-1]}, not {period}.")
         return list(periods).index(period)
 
     def unit(self, name: str) -> Unit:
@@ -183,17 +178,10 @@ class Study:
             return Text("change, {unit}", "تغییر، {unit}").format(unit=self.findings.unit(name))
         return Text("% change", "درصد تغییر")
 
-    def record(
-        self, scenario: Scenario, variable: str, key: Key, periods: Sequence[int], values: Any
-    ) -> None:
+    def record(self, scenario: Scenario, variable: str, key: Key, periods: Sequence[int], values: Any) -> None:
         """Adds one path to results.csv."""
         result = ScenarioResult(
-            scenario.name,
-            scenario.label,
-            {},
-            None,
-            scenario.described(),
-            self.run.experiment(scenario).settings.flat(),
+            scenario.name, scenario.label, {}, None, scenario.described(), self.run.experiment(scenario).settings.flat()
         )
         series = self.findings.scenarios.setdefault(scenario.name, result).series
         column = np.asarray(values, dtype=float).reshape(-1, 1)
@@ -229,20 +217,14 @@ class Study:
         """A part of a change, in the outcome's own units, as `effect_on_...`."""
         name, key = outcome
         label = Text("Effect on: {name}", "اثر بر: {name}").format(name=self.findings.label(name))
-        self.findings.quantities[f"effect_on_{name}"] = Quantity(
-            label, replace(self.unit(name), by_difference=True)
-        )
+        self.findings.quantities[f"effect_on_{name}"] = Quantity(label, replace(self.unit(name), by_difference=True))
         self.record(scenario, f"effect_on_{name}", (*key, part), periods, values)
 
     def failure(self, task: Task) -> str:
         return self._pool.store.get(task).failure
 
     def dated(self, title: Text) -> Text:
-        when = (
-            Text("period {period}", "دوره {period}")
-            if "period" in self.keys
-            else Text("last period", "دوره آخر")
-        )
+        when = Text("period {period}", "دوره {period}") if "period" in self.keys else Text("last period", "دوره آخر")
         return join([title, when.format(period=self.keys.get("period"))], ", ")
 
     def finish(self, sections: list[Section]) -> Findings:
@@ -273,8 +255,7 @@ def latin_hypercube(count: int, dimensions: int, seed: int) -> Floats:
     """Points in the unit cube that cover each dimension evenly."""
     random = np.random.default_rng(seed)
     return (
-        np.array([random.permutation(count) for _ in range(dimensions)]).T
-        + random.random((count, dimensions))
+        np.array([random.permutation(count) for _ in range(dimensions)]).T + random.random((count, dimensions))
     ) / count
 
 

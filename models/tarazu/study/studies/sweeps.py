@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -24,8 +24,7 @@ _STATISTICS = {
 
 def _task(study: Study, scenario: Scenario, values: dict[str, Any], wanted: Wanted) -> Task:
     words = ", ".join(
-        f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}"
-        for name, value in values.items()
+        f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}" for name, value in values.items()
     )
     return Task(
         f"{scenario.name} | {words}" if values else scenario.name,
@@ -46,9 +45,7 @@ def grid(study: Study) -> list[Section]:
 
     rows: list[list[Entry]] = []
     effects = []
-    for number, answer in enumerate(
-        study.solve(math.prod(shape), lambda number: _task(study, *point(number), wanted))
-    ):
+    for number, answer in enumerate(study.solve(math.prod(shape), lambda number: _task(study, *point(number), wanted))):
         (scenario, values), task = point(number), _task(study, *point(number), wanted)
         effects.append(study.effects(answer, wanted))
         rows.append(
@@ -59,19 +56,12 @@ def grid(study: Study) -> list[Section]:
             ]
         )
         for (name, key), periods, path in zip(wanted, answer.periods, answer.paths) if answer else ():
-            study.record(
-                replace(task.chain[0], name=task.name, label=Text(task.name)), name, key, periods, path
-            )
+            study.record(replace(task.chain[0], name=task.name, label=Text(task.name)), name, key, periods, path)
     labels = [study.findings.label(*outcome) for outcome in wanted]
-    headings = [
-        heading for label, (name, _) in zip(labels, wanted) for heading in (label, study.change_unit(name))
-    ]
-    decimals: list[int | None] = [None] * (1 + len(vary)) + [None, CHANGE] * len(wanted)
+    headings = [heading for label, (name, _) in zip(labels, wanted) for heading in (label, study.change_unit(name))]
+    decimals = [None] * (1 + len(vary)) + [None, CHANGE] * len(wanted)
     table = Table(
-        study.dated(Text("Every combination", "همه ترکیب‌ها")),
-        [SCENARIO, *vary, *headings],
-        rows,
-        decimals=decimals,
+        study.dated(Text("Every combination", "همه ترکیب‌ها")), [SCENARIO, *vary, *headings], rows, decimals=decimals
     )
     return [Section(SUMMARY, [table, *_grid_charts(study, wanted, rows, np.array(effects), vary)])]
 
@@ -83,9 +73,9 @@ def _grid_charts(
     last, values = list(vary.items())[-1]
     starts = range(0, len(rows), len(values))[:MOST_LINES]
     names = [
-        join([rows[at][0], *(f"{n}={v}" for n, v in zip(list(vary)[:-1], rows[at][1:]))], ", ")
+        join([cast(Text, rows[at][0]), *(f"{n}={v}" for n, v in zip(list(vary)[:-1], rows[at][1:]))], ", ")
         for at in starts
-    ]  # type: ignore[list-item]
+    ]
     measure = int(np.nan_to_num(effects[:, :, 1]).any())
     return [
         Chart(
@@ -111,10 +101,7 @@ def sensitivity(study: Study) -> list[Section]:
     points = [
         {},
         *ends,
-        *(
-            {name: between(low, high, u) for (name, (low, high)), u in zip(vary.items(), row)}
-            for row in draws.tolist()
-        ),
+        *({name: between(low, high, u) for (name, (low, high)), u in zip(vary.items(), row)} for row in draws.tolist()),
     ]
     answers = study.solve(
         len(scenarios) * len(points),
@@ -132,16 +119,11 @@ def sensitivity(study: Study) -> list[Section]:
             values = effects[:, number, int(is_change)]
             central, at_ends, drawn = values[0], values[1 : 1 + len(ends)], values[1 + len(ends) :]
             drawn = drawn[np.isfinite(drawn)]
-            statistics = [
-                central,
-                *([drawn.mean(), *np.percentile(drawn, [5, 95])] if len(drawn) else [np.nan] * 3),
-            ]
+            statistics = [central, *([drawn.mean(), *np.percentile(drawn, [5, 95])] if len(drawn) else [np.nan] * 3)]
             unit = study.change_unit(outcome[0]) if is_change else study.findings.unit(outcome[0])
             label = study.findings.label(*outcome)
             rows.append([scenario.label, label, unit, *map(float, statistics)])
-            charts.append(
-                _tornado(join([scenario.label, label], ": "), unit, vary, at_ends.reshape(-1, 2) - central)
-            )
+            charts.append(_tornado(join([scenario.label, label], ": "), unit, vary, at_ends.reshape(-1, 2) - central))
             assert solved is not None
             period = solved.periods[number][study.at(solved.periods[number])]
             names = [*_STATISTICS, *(f"{name} {end}" for name in vary for end in ("low", "high"))]
@@ -164,7 +146,5 @@ def _tornado(title: Text, unit: Text, vary: dict[str, list[Any]], moves: Floats)
         Line(name, moves[order, at].tolist())
         for at, name in enumerate((Text("Low value", "مقدار پایین"), Text("High value", "مقدار بالا")))
     ]
-    axis = Text("distance from the central result, in {unit}", "فاصله از نتیجه مرکزی، بر حسب {unit}").format(
-        unit=unit
-    )
+    axis = Text("distance from the central result, in {unit}", "فاصله از نتیجه مرکزی، بر حسب {unit}").format(unit=unit)
     return Chart(title, "bar", [names[at] for at in order], lines, y_label=axis)

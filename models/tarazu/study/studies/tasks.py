@@ -71,9 +71,7 @@ def answer(runner: Runner, task: Task) -> Answer:
     except TarazuError as error:
         return Answer(failure=str(error), is_bad_input=isinstance(error, InputError))
     periods = tuple(tuple(outcome.series[name].periods.tolist()) for name, _ in task.wanted)
-    return Answer(
-        periods, paths, references, tuple(outcome.checks), tuple(say(note) for note in outcome.notes)
-    )
+    return Answer(periods, paths, references, tuple(outcome.checks), tuple(say(note) for note in outcome.notes))
 
 
 def _paths(outcome: Outcome, wanted: Wanted) -> tuple[Floats, ...]:
