@@ -159,6 +159,16 @@ def test_a_range_may_take_in_or_leave_out_the_labels(tmp_path, block):
     assert_is_iran(tarazu.read_sam(to_xlsx(tmp_path / "sam.xlsx", dressed()), range=block))
 
 
+def test_names_on_the_right_keep_their_cell_addresses(tmp_path):
+    rows = [row[::-1] for row in square()]
+    sam = tarazu.read_sam(to_xlsx(tmp_path / "sam.xlsx", [["notes"]], rows))
+    assert cells_of(sam) == cells_of(CLEAN)
+    assert sam.cell_name(sam.position("a-tradable"), sam.position("world")).startswith("cell A2 ")
+    rows[2][1] = "n/a"
+    with pytest.raises(tarazu.InputError, match="cell B3 holds 'n/a'"):
+        tarazu.read_sam(to_text(tmp_path / "sam.csv", rows))
+
+
 def test_columns_in_another_order_and_another_case(tmp_path):
     rows = [[row[0], *row[:0:-1]] for row in square(columns=[f" {name.upper()}" for name in NAMES])]
     assert_is_iran(tarazu.read_sam(to_text(tmp_path / "sam.csv", rows)))

@@ -107,6 +107,20 @@ def with_scenarios(tmp_path, iran, *rows):
     return tmp_path / "sam.xlsx"
 
 
+def test_a_parameter_table_without_rows_is_pointed_out(cli, tmp_path):
+    (tmp_path / "p.csv").write_text("name,index,value\n")
+    assert "p.csv holds no parameters" in cli("run", IRAN, "--parameters", "p.csv").out
+
+
+def test_comparison_tables_give_rates_in_points_and_no_change_in_what_is_zero(cli, tmp_path):
+    assert cli("run", RUNS / "tariff-cut.toml", "--set", "years=3", "--out", "out").status == 0
+    book = openpyxl.load_workbook(tmp_path / "out" / "results.xlsx")
+    assert "Transfers by the government" not in [cell.value for cell in book["Government budget"]["A"]]
+    heading, first = list(book["Targets and instruments"].values)[3:5]
+    assert heading[2] == "points"
+    assert first[-1] == pytest.approx(100 * first[-2]) and first[-1] > 0
+
+
 def test_a_scenarios_sheet_means_what_a_run_file_does(tmp_path, iran):
     rows = [
         ["s", "sales_tax_rate", None, -0.5],

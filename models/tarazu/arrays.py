@@ -13,5 +13,12 @@ Key = tuple[str, ...]
 """The accounts that pick one member of an indexed variable; empty for a scalar."""
 
 
+def key_of(index: Any) -> Key:
+    """The key for a Pyomo index."""
+    if index is None:
+        return ()
+    return tuple(map(str, index)) if isinstance(index, tuple) else (str(index),)
+
+
 def spell(name: str, key: Key) -> str:
     return f"{name}[{','.join(key)}]" if key else name

@@ -1,5 +1,6 @@
 """What a result is and how it is measured."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -74,6 +75,17 @@ class Series:
         if self.keys == other.keys:
             return self.values
         return np.array([self.of(*key) for key in other.keys]).reshape(-1, len(self.periods)).T
+
+
+class DeferredSeries(Series):
+    """A series whose values are worked out when they are first read."""
+
+    def __init__(self, keys: list[Key], periods: Ints, work_out: Callable[[], Floats]) -> None:
+        vars(self).update(keys=keys, periods=periods, work_out=work_out)
+
+    @cached_property
+    def values(self) -> Floats:
+        return vars(self)["work_out"]()
 
 
 def change(new: Floats, old: Floats, unit: Unit) -> Floats:

@@ -61,6 +61,7 @@ def fold(name: str) -> str:
     return plain.casefold().replace(" ", "")
 
 
+@lru_cache(maxsize=4096)
 def fold_word(word: str) -> str:
     """Like `fold`, for our own keywords, where hyphens and underscores do not matter either."""
     return re.sub(r"[-_]", "", fold(word))

@@ -6,7 +6,7 @@ import numpy as np
 
 from tarazu.arrays import Key
 from tarazu.exhibits import CHANGE, Chart, Entry, Line, Table
-from tarazu.measures import change
+from tarazu.measures import RATE, change
 from tarazu.results import Findings, ScenarioResult
 from tarazu.text import Phrase, Text, join
 
@@ -19,7 +19,9 @@ PERCENT = Text("%", "درصد")
 OLD_STEADY_STATE = Text("Old steady state", "وضعیت پایدار اولیه")
 _CHANGE = Text("Change", "تغییر")
 _CHANGE_IN = Text("Change in", "نوع تغییر")
-_DIFFERENCE = Text("units", "مقداری")
+_CHANGE_FROM = Text("Change from: {other}", "تغییر نسبت به: {other}")
+_DIFFERENCE = Text("same unit", "همان واحد")
+_POINTS = Text("points", "واحد درصد")
 MOST_LINES = 8
 
 
@@ -51,9 +53,16 @@ def comparison_table(
     """
     scenarios = in_order(findings)
     columns: list[Phrase] = ["", UNIT, _CHANGE_IN, *([OLD_STEADY_STATE] if findings.against_start else [])]
+    decimals: list[int | None] = [None] * len(columns)
+    compared = [scenario for scenario in scenarios if scenario.compare_to or findings.against_start]
     for scenario in scenarios:
-        columns += [scenario.label, _CHANGE] if scenario.compare_to or findings.against_start else [scenario.label]
-    table = Table(title, columns, [], note)
+        columns.append(scenario.label)
+        decimals.append(None)
+        if any(scenario is one for one in compared):
+            has_one_base = all(one.compare_to == scenario.compare_to for one in compared)
+            columns.append(_CHANGE if has_one_base else _CHANGE_FROM.format(other=_comparison(findings, scenario)))
+            decimals.append(CHANGE)
+    table = Table(title, columns, [], note, decimals)
     for variable in variables:
         keys = list(dict.fromkeys(key for s in scenarios if variable in s.series for key in s.series[variable].keys))
         rows = [row for key in keys if (row := _row(findings, scenarios, variable, key, at))]
@@ -63,21 +72,28 @@ def comparison_table(
             table.rows.append([findings.label(variable), *rows[0][1:3], *[None] * (len(columns) - 3)])
             rows = [[row[0], None, None, *row[3:]] for row in rows]
         table.rows += rows
-    if _CHANGE not in columns:
+    if not compared:
         del table.columns[2]
         for cells in table.rows:
             del cells[2]
-    table.decimals = [CHANGE if column == _CHANGE else None for column in table.columns]
     return table
+
+
+def _comparison(findings: Findings, scenario: ScenarioResult) -> Phrase:
+    if scenario.compare_to:
+        return findings.scenarios[scenario.compare_to].label
+    return OLD_STEADY_STATE if findings.against_start else ""
 
 
 def _row(findings: Findings, scenarios: list[ScenarioResult], variable: str, key: Key, at: int) -> list[Entry]:
     unit = findings.quantities[variable].unit
     levels = {scenario.name: scenario.path(variable, *key) for scenario in scenarios}
-    if not any(np.nan_to_num(path[[0, at]]).any() for path in levels.values()):
+    noise = 1e-12 * (unit == RATE)
+    if not any((np.abs(path[[0, at]]) > noise).any() for path in levels.values()):
         return []
     label = findings.key_label(key) if key else findings.label(variable)
-    row: list[Entry] = [label, findings.unit(variable), _DIFFERENCE if unit.by_difference else PERCENT]
+    scale, change_in = (100, _POINTS) if unit == RATE else (1, _DIFFERENCE if unit.by_difference else PERCENT)
+    row: list[Entry] = [label, findings.unit(variable), change_in]
     if findings.against_start:
         row.append(float(levels[scenarios[0].name][0]))
     for scenario in scenarios:
@@ -85,7 +101,7 @@ def _row(findings: Findings, scenarios: list[ScenarioResult], variable: str, key
         row.append(float(path[at]))
         if scenario.compare_to or findings.against_start:
             before = levels[scenario.compare_to][at] if scenario.compare_to else path[0]
-            row.append(float(change(path[at], before, unit)))
+            row.append(scale * float(change(path[at], before, unit)))
     return row
 
 
@@ -112,16 +128,7 @@ def scenario_table(findings: Findings) -> Table:
         Text("What changes", "تغییرها"),
     ]
     rows: list[list[Entry]] = [
-        [
-            scenario.label,
-            scenario.name,
-            findings.scenarios[scenario.compare_to].label
-            if scenario.compare_to
-            else OLD_STEADY_STATE
-            if findings.against_start
-            else None,
-            "; ".join(scenario.changes),
-        ]
+        [scenario.label, scenario.name, _comparison(findings, scenario), "; ".join(scenario.changes)]
         for scenario in findings.scenarios.values()
     ]
     return Table(Text("Scenarios", "سناریوها"), columns, rows)

@@ -126,13 +126,13 @@ class Economy(ABC):
 
     def without_constants(self, series: dict[str, Series]) -> dict[str, Series]:
         """Leaves out the parameters that never move, and the given values that only serve the equations."""
-        given = {name for name, span in self.system.spans.items() if self.system.fixed[span.at].all()}
+        given = self.system.given
         return {
             name: one
             for name, one in series.items()
             if name in self.quantities
             or name not in given
-            or (name not in self.internal and np.ptp(one.values, axis=0).any())
+            or (name not in self.internal and (one.values != one.values[0]).any())
         }
 
     def translate(self) -> None:

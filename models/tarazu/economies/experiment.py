@@ -35,7 +35,11 @@ class Timed:
         return (periods >= (periods[0] if self.start is None else self.start)) & (periods <= last)
 
     def _when(self) -> str:
-        return "".join(f" {word} {at}" for word, at in (("from", self.start), ("to", self.end)) if at is not None)
+        if self.end is not None and self.end == self.start:
+            return f" in period {self.end}"
+        if self.start is None:
+            return "" if self.end is None else f" until period {self.end}"
+        return f" from {self.start}" + ("" if self.end is None else f" to {self.end}")
 
 
 @dataclass(frozen=True)

@@ -66,9 +66,9 @@ class Foresight(Economy):
         in_model = {parameter.in_model: name for name, parameter in self.parameters.items()}
         for symbol, span in self.system.spans.items():
             name = in_model.get(symbol, symbol)
-            if symbol in in_model and self.system.fixed[span.at].all():
+            if symbol in in_model and symbol in self.system.given:
                 plan[:, span.at] = experiment.settings.numbers(name, span.keys)
-            if experiment.shocks_to(name) and self.system.fixed[span.at].all():
+            if experiment.shocks_to(name) and symbol in self.system.given:
                 plan[1:, span.at] = experiment.path(name, periods, span.keys, plan[1:, span.at])
         self.derive(plan, experiment)
         return plan

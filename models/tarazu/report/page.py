@@ -27,7 +27,7 @@ th{{background:{INK};color:#fff;vertical-align:bottom}} td:first-child{{min-widt
 .number{{text-align:right}} td.number{{direction:ltr;white-space:nowrap}} .strong{{font-weight:600;background:{TINT}}}
 .charts{{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(440px,100%),1fr));
 gap:22px 36px;margin-top:18px}}
-figure{{margin:0;break-inside:avoid}} figcaption{{font-weight:600;margin-bottom:4px}}
+.whole{{white-space:nowrap}} figure{{margin:0;break-inside:avoid}} figcaption{{font-weight:600;margin-bottom:4px}}
 .legend{{font-size:13px}} .legend>span{{display:inline-block;margin-inline-end:14px}}
 .legend svg{{margin-inline-end:5px}}
 @media print{{nav{{display:none}} body{{padding:0;print-color-adjust:exact}} .scroll{{overflow:visible}}
@@ -97,7 +97,10 @@ class _Page:
         )
 
     def cell(self, table: Table, column: int, entry: Entry) -> str:
-        return self.digits(table.formatted(column, entry)) if isinstance(entry, float) else self.html(entry)
+        if isinstance(entry, float):
+            return self.digits(table.formatted(column, entry))
+        is_short = isinstance(entry, Text) and " " in (words := self.words(entry)) and len(words) <= 16
+        return f'<span class="whole">{self.html(entry)}</span>' if is_short else self.html(entry)
 
     def chart(self, chart: Chart) -> str:
         keys = []

@@ -35,7 +35,8 @@ class SectionWriter:
         for table in tables:
             if table is tables[0]:
                 sheet.freeze_panes(row + 2, int(len(table.columns) > 6))
-                sheet.repeat_rows(row + 1)
+                if len(section.items) == 1:
+                    sheet.repeat_rows(row + 1)
             row = self._table(sheet, table, row, widths)
             row = self._paragraphs(sheet, [table.note] if table.note else [], row, widths, "note")
             if table is tables[0]:
@@ -108,8 +109,8 @@ class SectionWriter:
                 row + 1 + 18 * down, 0, drawing, {"x_offset": 4 + across * (width + 12), "object_position": 3}
             )
             self._charts.append((chart, drawing))
-        if len(charts) > 4:
-            sheet.set_h_pagebreaks([row + 1 + 36 * page for page in range(1, (len(charts) + 3) // 4)])
+        # In print, four charts fill a page, and they start a new one after a table.
+        sheet.set_h_pagebreaks([row + 1 + 36 * page for page in range(int(row < 6), (len(charts) + 3) // 4)])
 
     def finish(self) -> None:
         if not self._charts:

@@ -1,6 +1,7 @@
 """Charts as SVG, so that a report is one small file with no scripts."""
 
 import math
+import textwrap
 from collections.abc import Callable, Iterable
 from html import escape
 
@@ -41,7 +42,9 @@ class _Axis:
 
 
 def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
-    return f'<text x="{x}" y="{y}" text-anchor="{anchor}">{escape(text)}</text>'
+    # Isolated, so that a Persian label keeps its own order of words inside a left-to-right chart.
+    isolated = text if text.isascii() or not any(map(str.isalpha, text)) else f"\u2068{text}\u2069"
+    return f'<text x="{x}" y="{y}" text-anchor="{anchor}">{escape(isolated)}</text>'
 
 
 def _rule(x1: float, y1: float, x2: float, y2: float, is_zero: bool) -> str:
@@ -109,11 +112,11 @@ def _points(points: list[tuple[float, float]]) -> str:
 
 
 def _bars(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int, list[str]]:
-    names = [text if len(text := words(x)) <= 36 else text[:35] + "…" for x in chart.x]
+    names = [textwrap.wrap(words(x), 34, max_lines=3, placeholder="…") or [""] for x in chart.x]
     thickness = max(5, 14 // len(chart.lines))
-    band = thickness * len(chart.lines) + 8
+    band = max(thickness * len(chart.lines), 13 * max(map(len, names))) + 8
     bottom = 6 + band * len(names)
-    left = 14 + 6.3 * max(map(len, names))
+    left = 14 + 6.3 * max(len(line) for name in names for line in name)
     across = _Axis([0.0, *(value for line in chart.lines for value in line.values)], left, _WIDTH - 24)
     parts = [_text((left + across.end) / 2, bottom + 34, words(chart.y_label))]
     for tick in across.ticks:
@@ -122,8 +125,9 @@ def _bars(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int
             _text(across(tick), bottom + 16, digits(across.label(tick))),
         ]
     for row, name in enumerate(names):
-        top = 6 + band * row
-        parts.append(_text(left - 8, top + band / 2, name, "end"))
+        middle = 2 + band * (row + 0.5)
+        top = middle - thickness * len(chart.lines) / 2
+        parts += [_text(left - 8, middle + 4 + 13 * (at - (len(name) - 1) / 2), x, "end") for at, x in enumerate(name)]
         for number, line in enumerate(chart.lines):
             if math.isfinite(value := line.values[row]):
                 start, end = sorted([across(0), across(value)])

@@ -75,6 +75,7 @@ def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:
     if (usual := book.find("SAM")) and holds_a_sam(book.grid(usual)):
         return book.grid(usual)
     found = [grid for grid in book.grids() if holds_a_sam(grid)]
+    found = found or [grid for grid in book.grids() if find_corners(mirror := grid.mirrored(), mirror.extent)]
     if len(found) > 1:
         names = ", ".join(f'"{grid.sheet}"' for grid in found)
         raise InputError(
@@ -90,7 +91,12 @@ def _read_grid(grid: Grid, window: Window, decimal: str | None) -> Sam:
         return read_list(records, decimal)
     corners = find_corners(grid, window)
     if not corners:
-        raise _no_sam(grid.place, [grid])
+        # A Persian table on a left-to-right sheet has its names on the right.
+        width, grid = grid.extent.right, grid.mirrored()
+        window = Window(window.top, max(width - window.right, 0), window.bottom, width - window.left)
+        corners = find_corners(grid, window)
+        if len(corners) != 1:
+            raise _no_sam(grid.place, [grid])
     if len(corners) > 1:
         raise InputError(
             f"{grid.place} holds several matrices, at {', '.join(map(str, corners))}. "

@@ -10,7 +10,7 @@ from tarazu.errors import InputError, Problems
 from tarazu.sam.locate import LEVELS, Corner
 from tarazu.sam.matrix import Origin, Sam, require_few_accounts
 from tarazu.sam.names import is_check, is_total
-from tarazu.tables.grid import Cell, Fault, Grid, Window, address, as_text
+from tarazu.tables.grid import Cell, Fault, Grid, Window, as_text
 from tarazu.tables.numbers import NumberStyle, looks_numeric
 from tarazu.text import Text, fold, some, suggest
 
@@ -113,6 +113,7 @@ class _SquareReader:
             rows, columns, values = rows[:-1], columns[:-1], values[:-1, :-1]
         accounts = tuple(row_names[row] for row in rows)
         labels, clues = self._descriptions(rows, accounts)
+        columns = [self.grid.saved_column(column) for column in columns]
         block = Window(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
         form = ", ".join(filter(None, ["square", self.grid.form, "decimal comma" * (style.decimal == ",")]))
         origin = Origin(None, self.grid.sheet, str(block), form, tuple(self.notes), rows=rows, columns=columns)
@@ -179,7 +180,7 @@ class _SquareReader:
             for line, first in _repeated(names).items():
                 problems.add(
                     f"{side.at(line)}: the account {names[line]} is also in "
-                    f"{address(*side.place(first, side.main_level))}. Rename or merge one; "
+                    f"{side.at(first).rpartition(' ')[2]}. Rename or merge one; "
                     "if the sheet holds two matrices, give a range."
                 )
         problems.raise_if_any()

@@ -5,9 +5,9 @@ from typing import Any
 
 from pyomo.core import Constraint, Expression, Param, Var
 
+from tarazu.arrays import key_of
 from tarazu.economies.economy import Baseline, Economy, Outcome
 from tarazu.economies.experiment import Experiment, Release, Shock
-from tarazu.solve.system import key_of
 
 _PLACE = "the Pyomo model"
 

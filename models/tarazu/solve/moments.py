@@ -9,16 +9,20 @@ from tarazu.solve.linear import LinearSolution
 _FREQUENCIES = 256
 
 
+def require_stationary(solution: LinearSolution) -> None:
+    if (np.abs(solution.roots - 1) < 1e-6).any():
+        raise SolveError("the model has a unit root, so its variances are infinite. Lower the persistence that is 1.")
+
+
 def covariances(solution: LinearSolution) -> Floats:
     """A covariance matrix for each shock, at a standard deviation of one: the sum of A^t B B' A'^t, by doubling."""
+    require_stationary(solution)
     covariance = np.einsum("is,js->sij", solution.impact, solution.impact)
     power = solution.transition
-    for _ in range(30):
-        if np.abs(power).max() < 1e-10:
-            return covariance
+    while np.abs(power).max() > 1e-10:
         covariance = covariance + power @ covariance @ power.T
         power = power @ power
-    raise SolveError("the model has a unit root, so its variances are infinite. Lower the persistence that is 1.")
+    return covariance
 
 
 def filtered_covariances(solution: LinearSolution, smoothing: float) -> Floats:

@@ -12,7 +12,7 @@ import casadi as ca
 import numpy as np
 from pyomo.core import Block, ConcreteModel, Constraint, Expression, Param, Var
 
-from tarazu.arrays import Flags, Floats, Ints, Key, spell
+from tarazu.arrays import Flags, Floats, Ints, Key, key_of, spell
 from tarazu.errors import InputError
 from tarazu.solve.functions import Term
 from tarazu.solve.translate import Call, Translation
@@ -60,12 +60,6 @@ class _Layout:
         return name, span.keys[position - span.at.start]
 
 
-def key_of(index: Any) -> Key:
-    if index is None:
-        return ()
-    return tuple(map(str, index)) if isinstance(index, tuple) else (str(index),)
-
-
 class System:
     """The equations of one period. `start`, `fixed` and the bounds are read from the model when it is made.
 
@@ -88,6 +82,8 @@ class System:
         self.start: Floats = np.array([1.0 if m.value is None else m.value for m in self.members], dtype=float)
         self.fixed: Flags = np.ones(self.size, dtype=bool)
         self.fixed[: len(variables)] = [variable.fixed for variable in variables]
+        self.given = {name for name, span in self.spans.items() if self.fixed[span.at].all()}
+        """The names whose members are all fixed."""
         self.lower: Floats = np.full(self.size, -np.inf)
         self.upper: Floats = np.full(self.size, np.inf)
         bounds = np.array([variable.bounds for variable in variables], dtype=float).reshape(-1, 2)

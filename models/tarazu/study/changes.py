@@ -172,7 +172,7 @@ class Interpreter:
             self._require_valid(parameter, shock.index, value)
         if parameter.one_off and shock.end is None:
             start = int(self.economy.periods(self.settings)[0]) if shock.start is None else shock.start
-            return replace(shock, end=start + max(len(shock.values), shock.phase_in) - 1)
+            return replace(shock, start=start, end=start + max(len(shock.values), shock.phase_in) - 1)
         return shock
 
     def shock(self, name: str, index: Key, written: Any, place: str) -> Shock:

@@ -21,6 +21,9 @@ from tarazu.tables.book import Book
 from tarazu.text import LANGUAGES, Text, amount, some, suggest
 
 _STUDY_PREFIX = "study."
+_EMPTY_TABLE = Text(
+    "{file} holds no parameters, so the defaults are used.", "{file} پارامتری ندارد؛ مقادیر پیش‌فرض به کار رفت."
+)
 
 
 def load_run(path: Path, overrides: Sequence[Line] = (), options: Mapping[str, Any] | None = None) -> Run:
@@ -34,6 +37,8 @@ def load_run(path: Path, overrides: Sequence[Line] = (), options: Mapping[str, A
     if source := books.get("parameters") or _having(books.get("sam"), PARAMETER_SHEETS):
         with problems.gather():
             table = read_parameter_table(source, problems)
+            if not table and "parameters" in books:
+                run.notes.append(_EMPTY_TABLE.format(file=source.name))
     drafts = file.drafts(problems)
     for book in {id(book): book for book in _scenario_books(books)}.values():
         with problems.gather():

@@ -1,7 +1,7 @@
 """One sheet's cells, and their addresses."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tarazu.errors import InputError
 from tarazu.text import tidy
@@ -70,6 +70,7 @@ class Grid:
     """The decimal mark to assume where the numbers themselves do not show it."""
     form: str = ""
     """How a text file was read: its encoding and delimiter."""
+    is_mirrored: bool = False
 
     @property
     def place(self) -> str:
@@ -80,7 +81,22 @@ class Grid:
         return Window(0, 0, len(self.rows), max(map(len, self.rows), default=0))
 
     def at(self, row: int, column: int) -> str:
-        return f"{self.place}, cell {address(row, column)}"
+        return f"{self.place}, cell {address(row, self.saved_column(column))}"
+
+    def saved_column(self, column: int) -> int:
+        """Where a column stands in the file."""
+        return len(self.rows[0]) - 1 - column if self.is_mirrored else column
+
+    def mirrored(self) -> "Grid":
+        """The columns from right to left."""
+        width = self.extent.right
+        mirror = replace(self, rows=[[""] * (width - len(row)) + row[::-1] for row in self.rows], is_mirrored=True)
+        mirror.merged = [Window(b.top, width - b.right, b.bottom, width - b.left) for b in self.merged]
+        for block, saved in zip(mirror.merged, self.merged):
+            if block.left >= 0:
+                mirror.put(block.top, block.right - 1, "")
+                mirror.put(block.top, block.left, self.cell(saved.top, saved.left))
+        return mirror
 
     def cell(self, row: int, column: int) -> Cell:
         if 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row]):

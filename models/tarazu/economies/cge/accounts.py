@@ -3,7 +3,14 @@
 from pyomo.core import ConcreteModel, Expression, exp, log
 
 from tarazu.economies.cge.base import Base, grouped, totals
-from tarazu.economies.cge.institutions import at, baskets, factor_payments, shared_income, tax_payments
+from tarazu.economies.cge.institutions import (
+    at,
+    baskets,
+    factor_payments,
+    government_transfers,
+    shared_income,
+    tax_payments,
+)
 from tarazu.economies.cge.markets import export_value, fund_inflow, import_value, stock_value
 from tarazu.economies.cge.solved_sam import solved_sam
 from tarazu.sam.roles import Role
@@ -55,7 +62,7 @@ def add_national_accounts(m: ConcreteModel, b: Base) -> None:
         + m.cpi * at(m.government_transfer, state)
         + m.exchange_rate * at(m.from_abroad, state),
         government_oil_income=m.exchange_rate * m.oil_budget if b.oil_good else 0,
-        government_transfers_paid=m.government_revenue - m.government_purchases - m.government_saving,
+        government_transfers_paid=government_transfers(m, b),
         household_saving=sum(m.saving[i] for i in b.institutions if roles[i] is Role.HOUSEHOLD),
         firm_saving=sum(m.saving[i] for i in b.institutions if roles[i] is Role.FIRM)
         + sum(v for (i, _), v in shares.items() if i == b.investment),

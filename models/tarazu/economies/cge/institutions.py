@@ -50,6 +50,10 @@ def shared_income(m: ConcreteModel, b: Base) -> dict[tuple[str, str], Term]:
     }
 
 
+def government_transfers(m: ConcreteModel, b: Base) -> Term:
+    return m.cpi * sum(m.government_transfer.values()) + m.exchange_rate * at(m.to_abroad, b.government)
+
+
 def add_incomes(m: ConcreteModel, b: Base) -> None:
     earnings, shares = grouped(factor_payments(m, b), 0), grouped(shared_income(m, b), 0)
 
@@ -90,8 +94,7 @@ def add_incomes(m: ConcreteModel, b: Base) -> None:
 
     @m.Constraint(doc="The government saves what it neither consumes nor transfers.")
     def government_budget(m: ConcreteModel) -> Relation:
-        transfers = m.cpi * sum(m.government_transfer.values()) + m.exchange_rate * at(m.to_abroad, b.government)
-        return m.government_saving == m.government_revenue - m.government_purchases - transfers
+        return m.government_saving == m.government_revenue - m.government_purchases - government_transfers(m, b)
 
     @m.Constraint(doc="Government saving, as a share of revenue.")
     def government_saving_ratio(m: ConcreteModel) -> Relation:

@@ -147,6 +147,7 @@ def _add_firms(m: ConcreteModel, ages: range) -> None:
 
     next_capital = sum(m.weight[j] * m.closing_assets[j] for j in ages[:-1]) - m.debt_issued
     uses = m.total_consumption + m.government_share * m.output + next_capital - (1 - m.depreciation) * m.capital
+    m.output_per_head = Expression(expr=m.output / (m.workers + m.retirees))
     m.walras_gap = Expression(expr=uses / m.output - 1)
 
 

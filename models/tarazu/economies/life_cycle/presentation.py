@@ -16,8 +16,8 @@ from tarazu.results import Findings, ScenarioResult
 from tarazu.text import Phrase, Text, join
 
 _TOTALS = (
-    "capital labour output total_consumption capital_per_effective_worker wage interest_rate mean_hours "
-    "contribution_rate replacement_rate pension income_tax dependency_ratio working_years"
+    "capital labour output output_per_head total_consumption capital_per_effective_worker wage interest_rate "
+    "mean_hours contribution_rate replacement_rate pension income_tax dependency_ratio working_years"
 ).split()
 _PROFILES = ("assets", "hours", "consumption")
 _AGE = Text("Age, in periods", "سن، بر حسب دوره")
@@ -30,10 +30,16 @@ def present(findings: Findings) -> list[Section]:
         "Period 0 is the old steady state. Every change, even a later one, becomes known at the start of period 1.",
         "دوره 0 وضعیت پایدار اولیه است. همه تغییرها، حتی تغییرهای دیرتر، در آغاز دوره 1 اعلام می‌شوند.",
     )
+    size = Text(
+        "Ages are counted from the start of working life. Totals are measured against the youngest cohort and its "
+        "productivity, so they rise when births slow down; to compare living standards, read output per head.",
+        "سن از آغاز زندگی کاری شمرده می‌شود. مقادیر کل نسبت به جوان‌ترین نسل و بهره‌وری آن سنجیده شده‌اند و با کاهش "
+        "زادوولد بالا می‌روند؛ برای مقایسه سطح زندگی، تولید سرانه را ببینید.",
+    )
     summary = comparison_table(findings, Text("The new steady states", "وضعیت‌های پایدار جدید"), _TOTALS)
     moving = [name for name in _TOTALS if any(np.ptp(s.path(name)) > 1e-9 for s in scenarios)] or ["capital"]
     return [
-        Section(SUMMARY, [summary, scenario_table(findings)], [timing]),
+        Section(SUMMARY, [summary, scenario_table(findings)], [timing, size]),
         _gains(findings, scenarios),
         Section(
             Text("Transition", "مسیر گذار"), [path_chart(findings, name, _while_moving(scenarios)) for name in moving]

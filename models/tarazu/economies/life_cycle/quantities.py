@@ -8,6 +8,7 @@ QUANTITIES = (
         capital=("Capital", "سرمایه"),
         labour=("Effective labour", "نیروی کار مؤثر"),
         output=("Output", "تولید"),
+        output_per_head=("Output per head", "تولید سرانه"),
         total_consumption=("Total consumption", "مصرف کل"),
         capital_per_effective_worker=("Capital per effective worker", "سرمایه سرانه مؤثر"),
         wage=("Wage", "دستمزد"),

@@ -1,19 +1,17 @@
 """The minimum-wage economy: responses, simulation and moments from its first-order solution."""
 
-from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints, Key
+from tarazu.arrays import Floats, Ints
 from tarazu.economies.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, Outcome, largest
 from tarazu.economies.experiment import Experiment
 from tarazu.economies.minimum_wage.model import build_model
+from tarazu.economies.minimum_wage.moments import moment_series
 from tarazu.economies.minimum_wage.parameters import PARAMETERS, SHOCKS, SPENDING_SHARES
 from tarazu.economies.minimum_wage.presentation import present
-from tarazu.economies.minimum_wage.quantities import MAIN, QUANTITIES, VARIABLES
+from tarazu.economies.minimum_wage.quantities import QUANTITIES, VARIABLES
 from tarazu.economies.parameters import Settings
 from tarazu.errors import InputError
 from tarazu.exhibits import Section
@@ -21,12 +19,10 @@ from tarazu.measures import Check, Series
 from tarazu.results import Findings
 from tarazu.sam.matrix import Sam
 from tarazu.solve.linear import Linearisation, LinearSolution
-from tarazu.solve.moments import covariances, filtered_covariances
 from tarazu.solve.paths import solve_path
 from tarazu.solve.solver import TOLERANCE, Solver
 from tarazu.text import Phrase, Text
 
-_RESPONSE_PERIODS = 20
 _SAME_PATH = Text("The responses equal IPOPT's stacked path", "واکنش‌ها با مسیر حل‌شده IPOPT برابرند")
 _SHARES = Text(
     "The spending shares of output add up to {total}, not 1. Adjust one of: {names}.",
@@ -89,55 +85,26 @@ class MinimumWage(Economy):
                     f"{change.place}: this economy is solved around one steady state, so {change.name} cannot be held, "
                     "freed or moved. Set a parameter or an innovation."
                 )
-        solution, periods = self.solve(settings), self.periods(settings)
+        steady, periods = self.steady_state(settings), self.periods(settings)
+        solution = self._linearisation.solve(steady)
         sizes = settings.numbers("shock_size", shocks.keys)
         innovations = experiment.path("innovation", periods, shocks.keys, np.zeros(len(sizes)))
         if seed := int(settings.number("seed")):
             innovations += sizes * np.random.default_rng(seed).standard_normal(innovations.shape)
-        path = np.tile(self.steady_state(settings), (len(periods) + 2, 1))
+        path = np.tile(steady, (len(periods) + 2, 1))
         path[1:-1, solution.variables] += solution.respond(innovations)
         path[1:-1, shocks.at] = innovations
         series = self.without_constants(self.collect(path, np.arange(len(path))))
-        series |= self._moments(solution, sizes, settings.number("hp_smoothing"))
+        rows = np.searchsorted(solution.variables, [self.system.spans[name].at.start for name in VARIABLES])
+        series |= moment_series(solution, rows, sizes, settings.number("hp_smoothing"))
         if seed:
             spread = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
-            series["simulated_standard_deviation"] = replace(series["standard_deviation"], values=spread)
+            series["simulated_standard_deviation"] = Series([(name,) for name in VARIABLES], np.zeros(1, int), spread)
         notes: list[Phrase] = []
         total = sum(map(settings.number, SPENDING_SHARES)) - 2 * settings.number("import_share")
         if abs(total - 1) > 1e-6:
             notes.append(_SHARES.format(total=f"{total:.4g}", names=", ".join(SPENDING_SHARES)))
         return Outcome(series, [Check(RESIDUALS, solution.residual, TOLERANCE)], notes).verified()
-
-    def _moments(self, solution: LinearSolution, sizes: Floats, smoothing: float) -> dict[str, Series]:
-        """They stand in period 0, as they describe the fluctuations around the steady state."""
-        rows = np.searchsorted(solution.variables, [self.system.spans[name].at.start for name in VARIABLES])
-        main, names = rows[: len(MAIN)], [(name,) for name in VARIABLES]
-        found: dict[str, tuple[list[Key], Floats]] = {}
-        for prefix, by_shock in (("", covariances(solution)), ("hp_", filtered_covariances(solution, smoothing))):
-            parts = by_shock * sizes[:, None, None] ** 2
-            total = parts.sum(axis=0)
-            spread = np.sqrt(np.maximum(total.diagonal(), 0))
-            size = np.where(spread > 1e-14, spread, np.nan)
-            found[f"{prefix}standard_deviation"] = list(names), spread[rows]
-            found[f"{prefix}correlation"] = (
-                _pairs(VARIABLES, MAIN),
-                (total / size / size[:, None])[np.ix_(rows, main)],
-            )
-            found[f"{prefix}variance_share"] = (
-                _pairs(VARIABLES, SHOCKS),
-                (parts.diagonal(axis1=1, axis2=2) / size**2).T[rows],
-            )
-            if not prefix:
-                found["autocorrelation"] = (list(names), ((solution.transition @ total).diagonal() / size**2)[rows])
-        series = {name: Series(keys, np.zeros(1, int), values.reshape(1, -1)) for name, (keys, values) in found.items()}
-        response, responses = solution.impact * sizes, []
-        for _ in range(_RESPONSE_PERIODS):
-            responses.append(response[main].ravel())
-            response = solution.transition @ response
-        series["impulse_response"] = Series(
-            _pairs(MAIN, SHOCKS), np.arange(1, _RESPONSE_PERIODS + 1), np.array(responses)
-        )
-        return series
 
     def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
         """An impulse to every shock at once, solved again as a perfect-foresight path that ends where QZ's does."""
@@ -149,10 +116,6 @@ class MinimumWage(Economy):
         unknown = np.tile(~self.system.fixed, (len(path), 1))
         stacked = solve_path(self.solver, self.problems, path, unknown, [[]] * len(path), steady).values
         return [Check(_SAME_PATH, largest(stacked - path) / largest(path[:, solution.variables]), IDENTITY_TOLERANCE)]
-
-
-def _pairs(first: Iterable[str], second: Iterable[str]) -> list[Key]:
-    return list(product(first, second))
 
 
 ECONOMY = MinimumWage

@@ -20,6 +20,7 @@ _PAPER = {
 _SHOCK = Text("Shock", "تکانه")
 _FROM_STEADY_STATE = Text("% from the steady state", "درصد انحراف از وضعیت پایدار")
 _PERIODS_SHOWN, _SIMULATED_SHOWN = 16, 200
+_WITH_OUTPUT = Text("Correlation with output", "همبستگی با تولید")
 
 
 def present(findings: Findings) -> list[Section]:
@@ -87,7 +88,10 @@ def _every_shock(findings: Findings, scenario: ScenarioResult, shock: str) -> Ch
 
 
 def _moments(findings: Findings, scenario: ScenarioResult) -> Table:
-    with_output = Text("{name} with output", "{name} با تولید")
+    with_output = {
+        "correlation": _WITH_OUTPUT,
+        "hp_correlation": Text("Correlation with output, HP-filtered", "همبستگی با تولید، پس از فیلتر"),
+    }
     kinds = [
         ("standard_deviation", ()),
         ("hp_standard_deviation", ()),
@@ -96,10 +100,7 @@ def _moments(findings: Findings, scenario: ScenarioResult) -> Table:
         ("autocorrelation", ()),
     ]
     kinds += [("simulated_standard_deviation", ())] if "simulated_standard_deviation" in scenario.series else []
-    columns: list[Phrase] = [
-        "",
-        *(with_output.format(name=findings.label(kind)) if key else findings.label(kind) for kind, key in kinds),
-    ]
+    columns: list[Phrase] = ["", *(with_output.get(kind) or findings.label(kind) for kind, _ in kinds)]
     rows: list[list[Entry]] = [
         [findings.label(name), *(float(scenario.path(kind, name, *key)[0]) for kind, key in kinds)] for name in MAIN
     ]
@@ -108,7 +109,7 @@ def _moments(findings: Findings, scenario: ScenarioResult) -> Table:
 
 def _beside_the_paper(findings: Findings, scenario: ScenarioResult) -> Table:
     whose = (Text("data", "داده‌ها"), Text("paper's model", "مدل مقاله"), Text("this run", "این اجرا"))
-    kinds = (findings.label("standard_deviation"), Text("Correlation with output", "همبستگی با تولید"))
+    kinds = (findings.label("standard_deviation"), _WITH_OUTPUT)
     rows: list[list[Entry]] = [
         [
             findings.label(name),

@@ -33,10 +33,16 @@ def present(findings: Findings) -> list[Section]:
         "Quantities are per worker. Period 0 is the old steady state; every change becomes known in period 1.",
         "مقادیر به ازای هر شاغل است. دوره 0 وضعیت پایدار اولیه است و همه تغییرها در دوره 1 اعلام می‌شوند.",
     )
+    welfare = Text(
+        "Welfare is comparable only between equal lengths of life: with an intertemporal elasticity below 1, "
+        "this utility ranks a shorter life higher.",
+        "رفاه تنها با طول عمر برابر مقایسه‌پذیر است: با کشش بین‌دوره‌ای کمتر از 1، این تابع مطلوبیت به عمر کوتاه‌تر "
+        "عدد بزرگ‌تری می‌دهد.",
+    )
     horizon = len(next(iter(findings.scenarios.values())).path("output")) - 1
     long, short = slice(0, min(101, horizon)), slice(0, min(21, horizon))
     sections = [
-        Section(SUMMARY, [summary, scenario_table(findings)], [timing]),
+        Section(SUMMARY, [summary, scenario_table(findings)], [timing, welfare]),
         Section(Text("The fund", "صندوق"), [path_chart(findings, name, long) for name in _FUND]),
         Section(
             Text("Workers and retirees", "شاغلان و بازنشستگان"),

@@ -72,6 +72,13 @@ def _parts(study: Study, scenario: Scenario, other: Scenario) -> list[list[Chang
     return list(parts.values())
 
 
+def _in_words(study: Study, part: list[Change]) -> Text:
+    name, _, value = describe(part[0]).rpartition(" = ")
+    if len(part) > 1:
+        return study.parameter_label(name if part[0].index == part[-1].index else part[0].name)
+    return join([study.parameter_label(name), f"({value})"])
+
+
 def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table | Chart]:
     chain = study.variant(scenario, {})
     parts = _parts(study, scenario, chain[1] if len(chain) > 1 else replace(scenario, changes=()))
@@ -108,7 +115,7 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table |
             )
     labels = [study.findings.label(*outcome) for outcome in wanted]
     units = [study.change_unit(name) for name, _ in wanted]
-    entries: list[Entry] = [*names, Text("All together", "همه با هم")]
+    entries: list[Entry] = [*(_in_words(study, part) for part in parts), Text("All together", "همه با هم")]
     rows: list[list[Entry]] = [[entry, *row] for entry, row in zip(entries, np.array(effects).T.tolist())]
     columns: list[Phrase] = [Text("Shock", "تکانه"), *(join(pair, ", ") for pair in zip(labels, units))]
     table = Table(

@@ -59,7 +59,12 @@ def frontier(study: Study) -> list[Section]:
     funds = [s for s in scenarios if study.run.experiment(s).settings.word("oil_fund") != "none"] or scenarios
 
     def values(candidate: _Candidate) -> dict[str, Any]:
-        return {name: round_off(between(low, high, u)) for (name, (low, high)), u in zip(vary.items(), candidate.place)}
+        draws = study.run.experiment(candidate.scenario).settings.word("oil_fund") == "reserve"
+        return {
+            name: round_off(between(low, high, u))
+            for (name, (low, high)), u in zip(vary.items(), candidate.place)
+            if draws or name != "draw_share"
+        }
 
     def score(candidates: list[_Candidate], paths: int, stream: int) -> Floats:
         """Every candidate meets the same paths. One that fails on any has no score."""
@@ -135,7 +140,7 @@ def _present(
             if values[at]
             else join([candidates[at].scenario.label, Text("as given", "موجود")], ", ")
         )
-        rule = [str(values[at][name]) if values[at] else None for name in names]
+        rule = [str(values[at][name]) if name in values[at] else None for name in names]
         rows.append(
             [
                 label,
@@ -146,7 +151,14 @@ def _present(
                 yes if on_frontier[at] else no,
             ]
         )
-    columns: list[Phrase] = [SCENARIO, *names, MEAN_REVENUE, VOLATILITY, FINAL_BALANCE, _ON_FRONTIER]
+    columns: list[Phrase] = [
+        SCENARIO,
+        *map(study.parameter_label, names),
+        MEAN_REVENUE,
+        VOLATILITY,
+        FINAL_BALANCE,
+        _ON_FRONTIER,
+    ]
     columns += [join([_SEARCH, heading], ": ") for heading in (MEAN_REVENUE, VOLATILITY, _ON_FRONTIER)]
     note = Text(
         "Amounts are in {money}. The first figures are from price paths that the search did not see. "

@@ -158,6 +158,10 @@ class Study:
             raise InputError(f"{self.place}: period must be from {periods[0]} to {periods[-1]}, not {period}.")
         return list(periods).index(period)
 
+    def parameter_label(self, written: str) -> Text:
+        parameter, index = self._interpreter.parameter(written)
+        return join([parameter.label, self.findings.key_label(index)], ": ") if index else parameter.label
+
     def unit(self, name: str) -> Unit:
         return self.findings.quantities.setdefault(name, Quantity(Text(name), LEVEL)).unit
 

@@ -61,7 +61,10 @@ def grid(study: Study) -> list[Section]:
     headings = [heading for label, (name, _) in zip(labels, wanted) for heading in (label, study.change_unit(name))]
     decimals = [None] * (1 + len(vary)) + [None, CHANGE] * len(wanted)
     table = Table(
-        study.dated(Text("Every combination", "همه ترکیب‌ها")), [SCENARIO, *vary, *headings], rows, decimals=decimals
+        study.dated(Text("Every combination", "همه ترکیب‌ها")),
+        [SCENARIO, *map(study.parameter_label, vary), *headings],
+        rows,
+        decimals=decimals,
     )
     return [Section(SUMMARY, [table, *_grid_charts(study, wanted, rows, np.array(effects), vary)])]
 
@@ -123,7 +126,9 @@ def sensitivity(study: Study) -> list[Section]:
             unit = study.change_unit(outcome[0]) if is_change else study.findings.unit(outcome[0])
             label = study.findings.label(*outcome)
             rows.append([scenario.label, label, unit, *map(float, statistics)])
-            charts.append(_tornado(join([scenario.label, label], ": "), unit, vary, at_ends.reshape(-1, 2) - central))
+            charts.append(
+                _tornado(study, join([scenario.label, label], ": "), unit, vary, at_ends.reshape(-1, 2) - central)
+            )
             assert solved is not None
             period = solved.periods[number][study.at(solved.periods[number])]
             names = [*_STATISTICS, *(f"{name} {end}" for name in vary for end in ("low", "high"))]
@@ -139,9 +144,9 @@ def sensitivity(study: Study) -> list[Section]:
     return [Section(SUMMARY, [table]), Section(Text("Tornado charts", "نمودارهای گردبادی"), charts)]
 
 
-def _tornado(title: Text, unit: Text, vary: dict[str, list[Any]], moves: Floats) -> Chart:
+def _tornado(study: Study, title: Text, unit: Text, vary: dict[str, list[Any]], moves: Floats) -> Chart:
     order = np.argsort(-np.abs(np.nan_to_num(moves)).max(axis=1), kind="stable")
-    names = [f"{name} ({low} … {high})" for name, (low, high) in vary.items()]
+    names = [join([study.parameter_label(name), f"({low}\u00a0…\u00a0{high})"]) for name, (low, high) in vary.items()]
     lines = [
         Line(name, moves[order, at].tolist())
         for at, name in enumerate((Text("Low value", "مقدار پایین"), Text("High value", "مقدار بالا")))

@@ -1,0 +1,74 @@
+"""Imports run one way, and each layer keeps to its job."""
+
+import ast
+
+import pytest
+
+from support import ROOT
+
+PACKAGE = ROOT / "models" / "tarazu"
+BASE = {"_version", "arrays", "errors", "exhibits", "files", "measures", "results", "text"}
+MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
+    "tables": set(),
+    "sam": {"tables"},
+    "solve": set(),
+    "economies": {"sam", "solve"},
+    "report": {"tables", "sam"},
+    "study": {"tables", "sam", "solve", "economies", "report"},
+    "scripting": {"sam", "economies", "study"},
+    "commands": {"tables", "sam", "solve", "report", "study", "scripting"},
+    "cli": set(),
+    "__main__": {"cli"},
+    "__init__": {"sam", "report", "scripting"},
+}
+MODULES = {path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
+
+
+def imports(tree):
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "imports are absolute"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def importing(layer, *prefixes):
+    return [
+        f"{path} imports {name}"
+        for path, tree in MODULES.items()
+        if path.parts[0].removesuffix(".py") == layer
+        for name in imports(tree)
+        if name.startswith(prefixes)
+    ]
+
+
+def test_every_part_has_its_layer():
+    assert {path.parts[0].removesuffix(".py") for path in MODULES} == set(MAY_IMPORT)
+
+
+@pytest.mark.parametrize("layer", sorted(MAY_IMPORT))
+def test_imports_run_one_way(layer):
+    forbidden = set(MAY_IMPORT) - BASE - MAY_IMPORT[layer] - {layer}
+    assert importing(layer, *(f"tarazu.{other}." for other in forbidden)) == []
+
+
+def test_an_economy_reads_no_file_prints_nothing_and_knows_no_back_end():
+    back_ends = ("casadi", "tarazu.solve.embedded", "tarazu.solve.executable")
+    assert importing("economies", *back_ends, "tarazu.files", "tarazu.sam.reading") == []
+    called = {
+        node.func.id
+        for path, tree in MODULES.items()
+        if path.parts[0] == "economies"
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)
+    }
+    assert not called & {"open", "print"}
+
+
+def test_no_shared_part_and_no_other_economy_imports_an_economy():
+    economies = [path.parent.name for path in MODULES if len(path.parts) == 3 and path.name == "economy.py"]
+    assert len(economies) >= 4
+    for economy in economies:
+        found = [line for layer in MAY_IMPORT for line in importing(layer, f"tarazu.economies.{economy}.")]
+        assert [line for line in found if economy not in line.split(" imports ")[0]] == []
