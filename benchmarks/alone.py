@@ -1,7 +1,6 @@
 """tarazu by itself: whole commands, scaling, and how often it solves unaided."""
 
 import statistics
-import time
 import timeit
 from collections import Counter
 from collections.abc import Iterator
@@ -84,38 +83,36 @@ def horizon(repeats: int) -> Iterator[str]:
         yield f"55 cohorts, {periods} periods: {medians(repeats, command)[0]}"
 
 
-# The ranges that docs/life-cycle.md states for each economy.
+_SIX = "discount_factor risk_aversion consumption_floor leisure_weight capital_share depreciation replacement_rate"
+_FIFTY_FIVE = (
+    "time_preference intertemporal_elasticity leisure_elasticity leisure_weight capital_share contribution_rate "
+    "government_share debt_share transfer_share"
+)
+_PER_DECADE = {"population_growth": (-0.1, 0.5), "productivity_growth": (-0.05, 0.5)}
+_PER_YEAR = {"population_growth": (-0.01, 0.04), "productivity_growth": (0, 0.03), "depreciation": (0, 0.1)}
+# By scenario: the run, the parameters drawn over their whole valid range, and those with a range of their own.
 DRAWN = {
-    "replacement-rate": (
-        "discount_factor risk_aversion consumption_floor leisure_weight capital_share depreciation replacement_rate",
-        {"population_growth": (-0.1, 0.5), "productivity_growth": (-0.05, 0.5)},
-        ("replacement_rate", "-20%"),
-    ),
-    "funded-pensions": (
-        "time_preference intertemporal_elasticity leisure_elasticity leisure_weight capital_share contribution_rate "
-        "government_share debt_share transfer_share",
-        {"population_growth": (-0.01, 0.04), "productivity_growth": (0, 0.03), "depreciation": (0, 0.1)},
-        ("funded_share", 1),
-    ),
+    "cut": ("replacement-rate", _SIX, _PER_DECADE),
+    "lost": ("funded-pensions", _FIFTY_FIVE, _PER_YEAR),
+    # No income tax can honour the rights of a much larger scheme.
+    "honoured": ("funded-pensions", _FIFTY_FIVE, _PER_YEAR | {"contribution_rate": (0, 0.2)}),
 }
 
 
 def life_cycle_draws(repeats: int) -> Iterator[str]:
-    """Every parameter at once, uniformly over its whole valid range, with a reform and its path."""
-    for run, (names, yearly, reform) in DRAWN.items():
+    """Every parameter at once and uniformly, with a reform and its path."""
+    for scenario, (run, names, own) in DRAWN.items():
         valid = {name: LifeCycle.parameters[name].valid for name in names.split()}
-        ranges = {name: (limits.low, limits.high) for name, limits in valid.items()} | yearly
+        ranges = {name: (limits.low, limits.high) for name, limits in valid.items()} | own
         model, random, failures = tarazu.load(RUNS / f"{run}.toml"), np.random.default_rng(1), Counter()
-        model.set(*reform)
-        started = time.perf_counter()
+        model.reset(scenario)
         for _ in range(200):
             model.calibrate({name: random.uniform(*limits) for name, limits in ranges.items()})
             try:
                 model.solve()
             except tarazu.SolveError as error:
                 failures[str(error).partition(":")[0]] += 1
-        seconds = time.perf_counter() - started
-        yield f"{run}: {200 - failures.total()} of 200 solved, in {seconds:.0f} s; failures: {dict(failures)}"
+        yield f"{run}, {scenario}: {200 - failures.total()} of 200 solved; failures: {dict(failures)}"
 
 
 def minimum_wage_again(repeats: int) -> Iterator[str]:

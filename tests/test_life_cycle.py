@@ -161,6 +161,14 @@ def test_unit_elasticities_are_the_limits_of_their_neighbours(name):
     assert gains(1) == pytest.approx(gains(1.000001), abs=1e-6)
 
 
+def test_rights_that_no_income_tax_can_pay_for_exit_with_3_and_the_cause(cli):
+    settings = "cohorts=11 working_years=6 periods=40 contribution_rate=0.6 government_share=0.4 transfer_share=0.2"
+    options = [part for setting in settings.split() for part in ("--set", setting)]
+    done = cli("run", RUNS / "funded-pensions.toml", "--scenario", "honoured", *options)
+    assert done.status == 3
+    assert "could be reached" in done.err and "Lower rights_honoured" in done.err
+
+
 def test_a_short_horizon_is_warned_of(cli):
     assert "horizon is too short" in cli("run", SIX, "--set", "periods=20").out
 

@@ -59,6 +59,10 @@ class Foresight(Economy):
         """Further results, checks and notes."""
         return Outcome({}, [])
 
+    def advice(self, plan: Floats) -> str:
+        """The likely economic cause, should this plan have no path."""
+        return ""
+
     def plan(self, experiment: Experiment) -> Floats:
         """The given values, in periods 0 to one past the horizon."""
         periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
@@ -95,7 +99,7 @@ class Foresight(Economy):
             at = [span.at.start + member for member in release.members(span.keys)]
             plan[release.start or 1 :, at] = new.values[at]
         unknown = np.vstack([closure.unknown[:1], closure.unknown])
-        with _during("the path"):
+        with _during("the path", self.advice(plan)):
             solved = solve_path(self.solver, self.problems, plan, unknown, [[], *closure.ties], old.values)
         path = solved.values.copy()
         require_instruments_in_range(self, experiment, path)
@@ -145,8 +149,8 @@ class Foresight(Economy):
 
 
 @contextmanager
-def _during(stage: str) -> Iterator[None]:
+def _during(stage: str, advice: str = "") -> Iterator[None]:
     try:
         yield
     except SolveError as error:
-        raise SolveError(f"{stage}: {error}") from None
+        raise SolveError(f"{stage}: {error}" + (advice and f"\n  {advice}")) from None

@@ -123,6 +123,14 @@ class LifeCycle(Foresight):
         self._of(plan, "legacy_pension")[:] = honoured * rights * per_head * old("heads") / old("weight")
         old("closing_assets")[:] *= experiment.settings.number("initial_assets")
 
+    def advice(self, plan: Floats) -> str:
+        if not self._of(plan, "legacy_pension").any():
+            return ""
+        return (
+            "Earlier pension rights are paid from the income tax, and beyond some rate it raises no more, as people "
+            "work less. Lower rights_honoured, or phase funded_share in."
+        )
+
     def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
         def of(name: str) -> Floats:
             return self._of(path, name)

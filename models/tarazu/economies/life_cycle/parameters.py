@@ -131,8 +131,9 @@ PARAMETERS = declare(
         Range(0, 0.4),
         RATE,
     ),
+    # With net public assets the debt rule makes taxes and hours swing, and the path is not unique.
     Parameter(
-        "debt_share", Text("Public debt, as a share of output", "نسبت بدهی دولت به تولید"), 0.24, Range(-1, 2), RATE
+        "debt_share", Text("Public debt, as a share of output", "نسبت بدهی دولت به تولید"), 0.24, Range(0, 2), RATE
     ),
     Parameter(
         "transfer_share",

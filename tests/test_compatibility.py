@@ -1,0 +1,110 @@
+"""What was released keeps working. The fixtures are a record of it: add to them, and never change them."""
+
+import argparse
+import inspect
+import json
+import shutil
+from dataclasses import fields
+
+import openpyxl
+import pytest
+
+import tarazu
+from support import IRAN, ROOT, read_values
+from tarazu.cli import build_parser
+from tarazu.economies import economy_named
+
+FIXTURES = ROOT / "tests" / "fixtures"
+FORMAT_1 = FIXTURES / "format-1"
+RELEASED = json.loads((FIXTURES / "interface.json").read_text("utf-8"))
+
+
+def arguments(function):
+    """As they are written, without their types."""
+    parameters = inspect.signature(function).parameters.values()
+    return [f"{p.kind.name.lower()} {p.replace(annotation=p.empty)}" for p in parameters if p.name != "self"]
+
+
+def options(parser, command="tarazu"):
+    found = {command: [name for action in parser._actions for name in action.option_strings]}
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, child in action.choices.items():
+                found |= options(child, f"{command} {name}")
+    return found
+
+
+def test_the_exported_names_are_those_on_record():
+    assert sorted(tarazu.__all__) == RELEASED["names"]
+    assert all(hasattr(tarazu, name) for name in RELEASED["names"])
+
+
+@pytest.mark.parametrize("name", RELEASED["signatures"])
+def test_a_signature_only_gains_optional_arguments(name):
+    function, released = tarazu, RELEASED["signatures"][name]
+    for part in name.split("."):
+        function = getattr(function, part)
+    now = arguments(function)
+    assert now[: len(released)] == released
+    assert all("=" in added for added in now[len(released) :])
+
+
+def test_returned_objects_keep_their_members():
+    sam, model = tarazu.read_sam(IRAN), tarazu.load(IRAN)
+    objects = {
+        "Sam": sam,
+        "Model": model,
+        "Results": model.solve(),
+        "InputError": tarazu.InputError("a problem"),
+        "check_sam": tarazu.check_sam(sam),
+        "balance_sam": tarazu.balance_sam(sam),
+        "diff_sams": tarazu.diff_sams(sam, sam.with_cell("labour", "labour", 1))[0],
+        "sam_multipliers": tarazu.sam_multipliers(sam),
+    }
+    for name, members in RELEASED["members"].items():
+        assert set(members) <= set(dir(objects[name])), name
+    assert {field.name for field in fields(objects["check_sam"])} <= set(RELEASED["members"]["check_sam"])
+
+
+def test_commands_keep_their_options():
+    now = options(build_parser())
+    for command, released in RELEASED["commands"].items():
+        assert set(released) <= set(now[command]), command
+
+
+@pytest.mark.parametrize("model", RELEASED["models"])
+def test_economies_keep_their_parameters_and_results(model):
+    economy, released = economy_named(model), RELEASED["models"][model]
+    assert set(released["parameters"].split()) <= set(economy.parameters)
+    assert set(released["results"].split()) <= set(economy.quantities)
+
+
+def test_a_stored_run_with_its_sam_and_tables_gives_its_stored_results(cli, tmp_path):
+    assert cli("run", FORMAT_1 / "run.toml", "--out", "out").status == 0
+    stored, now = read_values(FORMAT_1 / "stored" / "results.csv"), read_values(tmp_path / "out" / "results.csv")
+    assert {key: now[key] for key in stored} == pytest.approx(stored, rel=1e-6, abs=1e-8)
+
+
+def test_a_stored_study_still_runs():
+    results = tarazu.load(FORMAT_1 / "study.toml").run(jobs=1)
+    assert results.scenarios == ["cut | armington=1", "cut | armington=3", "from-a-sheet | armington=1",
+                                 "from-a-sheet | armington=3"]  # fmt: skip
+
+
+def test_stored_results_open_whole_and_are_written_again(tmp_path):
+    results = tarazu.load_results(FORMAT_1 / "stored")
+    folder = results.write(tmp_path / "again")
+    assert read_values(folder / "results.csv") == read_values(FORMAT_1 / "stored" / "results.csv")
+    stored, again = (openpyxl.load_workbook(one / "results.xlsx") for one in (FORMAT_1 / "stored", folder))
+    assert set(stored.sheetnames) <= set(again.sheetnames)
+    assert results.sam("cut").is_balanced
+    assert results.change("tariffs", "cut") < 0
+
+
+def test_files_from_a_later_version_ask_for_an_upgrade(cli, tmp_path):
+    (tmp_path / "run.toml").write_text('format = 2\nmodel = "cge"')
+    assert "Upgrade tarazu" in cli("run", "run.toml").err
+    manifest = shutil.copytree(FORMAT_1 / "stored", tmp_path / "later") / "manifest.json"
+    manifest.write_text(json.dumps(json.loads(manifest.read_text("utf-8")) | {"format_version": 2}))
+    with pytest.raises(tarazu.InputError, match="Upgrade tarazu"):
+        tarazu.load_results(manifest.parent)
