@@ -4,6 +4,7 @@ import statistics
 import timeit
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,7 @@ import numpy as np
 import tarazu
 from measure import IMPORTS, ROOT, TARAZU, medians, once, outside
 from random_sams import random_sam
-from tarazu.economies.experiment import Experiment
 from tarazu.economies.life_cycle.economy import LifeCycle
-from tarazu.economies.minimum_wage.economy import MinimumWage
-from tarazu.economies.parameters import Settings
-from tarazu.solve.solver import Solver
 
 RUNS = ROOT / "runs"
 
@@ -90,6 +87,8 @@ _FIFTY_FIVE = (
 )
 _PER_DECADE = {"population_growth": (-0.1, 0.5), "productivity_growth": (-0.05, 0.5)}
 _PER_YEAR = {"population_growth": (-0.01, 0.04), "productivity_growth": (0, 0.03), "depreciation": (0, 0.1)}
+# With more debt than a year's output, and elastic hours, the debt rule can feed on itself.
+_PER_YEAR |= {"debt_share": (0, 1)}
 # By scenario: the run, the parameters drawn over their whole valid range, and those with a range of their own.
 DRAWN = {
     "cut": ("replacement-rate", _SIX, _PER_DECADE),
@@ -116,16 +115,15 @@ def life_cycle_draws(repeats: int) -> Iterator[str]:
 
 
 def minimum_wage_again(repeats: int) -> Iterator[str]:
-    settings = Settings(MinimumWage.parameters)
-    economy, model = (MinimumWage(None, Experiment(settings), Solver()), tarazu.load(RUNS / "minimum-wage.toml"))
-    habits = iter(np.linspace(0.5, 0.7, 1000))
+    model, habits = tarazu.load(RUNS / "minimum-wage.toml"), iter(np.linspace(0.5, 0.7, 150 * repeats))
 
-    def in_a_script() -> None:
+    def solve_and_read(name: str) -> float:
         model.set("habit", next(habits))
-        model.solve()
+        return model.solve().level(name)
 
-    for what, solve in (("the solution", lambda: economy.solve(settings)), ("a script's set and solve", in_a_script)):
-        yield f"{what}: {1000 * statistics.median(timeit.repeat(solve, number=1, repeat=50 * repeats)):.1f} ms"
+    for name in ("output", "standard_deviation[output]", "hp_standard_deviation[output]"):
+        seconds = statistics.median(timeit.repeat(partial(solve_and_read, name), number=1, repeat=50 * repeats))
+        yield f"set, solve, and read {name}: {1000 * seconds:.1f} ms"
 
 
 def oil_prices(repeats: int) -> Iterator[str]:

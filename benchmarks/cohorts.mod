@@ -1,5 +1,6 @@
 // The 55-cohort economy's move to funded accounts, with earlier rights honoured.
 // Hours are in closed form, demography is constant, and start.inc holds both exact steady states.
+@#include "options.inc"
 @#define ages = 0:54
 @#define working = 0:29
 @#define retired = 30:54
@@ -23,7 +24,7 @@ varexo funded
 @#define heads = sum([1.02 ^ (-j) for j in ages])
 @#define retirees = sum([1.02 ^ (-j) for j in retired])
 
-model;
+model@{MODEL};
 @#for j in ages
   @#if j < 54
   a@{j}

@@ -11,16 +11,26 @@ import tarazu
 from measure import UnavailableError
 
 HERE = Path(__file__).resolve().parent
-ALGORITHM = 0
+# Options of the model block, and stack_solve_algo. The tuned ones were the quickest of bytecode, block, use_dll
+# and the algorithms 0, 1, 5 and 6.
+OPTIONS = {
+    "cohorts": {"tuned": ("(block, bytecode)", 5), "default": ("", 0)},
+    "fund": {"tuned": ("(bytecode)", 5), "default": ("", 0)},
+    "wage": {"tuned": ("(linear)", 0)},
+}
 
 
-def command(name: str) -> list[str]:
+def commands(name: str) -> dict[str, list[str]]:
+    """A command for each set of options, which runs in a folder of that name on a copy of the files here."""
     if not shutil.which("octave") or not Path("/usr/lib/dynare/matlab").is_dir():
         raise UnavailableError("Debian's dynare is not installed")
-    call = (
-        f"addpath /usr/lib/dynare/matlab; dynare {name} noclearall nolog nograph nointeractive -DALGORITHM={ALGORITHM}"
-    )
-    return ["octave", "--no-gui", "--quiet", "--eval", call]
+    for folder, (model, algorithm) in OPTIONS[name].items():
+        Path(folder).mkdir()
+        Path(folder, "options.inc").write_text(f'@#define MODEL = "{model}"\n@#define ALGORITHM = {algorithm}\n')
+        for file in [*Path().glob("*.mod"), *Path().glob("*.inc")]:
+            shutil.copy(file, folder)
+    call = f"addpath /usr/lib/dynare/matlab; dynare {name} noclearall nolog nograph nointeractive"
+    return {folder: ["octave", "--no-gui", "--quiet", "--eval", f"cd {folder}; {call}"] for folder in OPTIONS[name]}
 
 
 def _block(kind: str, values: dict[str, float]) -> str:
@@ -56,7 +66,7 @@ def _name(variable) -> str:
     return "v_" + re.sub(r"\W", "_", variable.getname().replace("]", ""))
 
 
-def _declarations(model: tarazu.Model, shocked: list[str], options: str = "") -> tuple[str, dict[str, str]]:
+def _declarations(model: tarazu.Model, shocked: list[str]) -> tuple[str, dict[str, str]]:
     """The Pyomo model's own equations, with constant parameters written in as numbers."""
     model.solve("base")
     m = model.pyomo
@@ -73,7 +83,8 @@ def _declarations(model: tarazu.Model, shocked: list[str], options: str = "") ->
     equations = [re.sub(r"\b(lag\.|lead\.)?([a-z_]{2,}(?:\[[^\]]*\])?)", spell, text) for text in texts]
     body = "".join(f"  {text.replace('**', '^').replace('==', '=')};\n" for text in equations)
     unknown, given = ([_name(v) for v in members if v.name in moving and v.fixed == fixed] for fixed in (False, True))
-    return f"var {' '.join(unknown)};\nvarexo {' '.join(given)};\nmodel{options};\n{body}end;\n", moving
+    head = f'@#include "options.inc"\nvar {" ".join(unknown)};\nvarexo {" ".join(given)};\n'
+    return f"{head}model@{{MODEL}};\n{body}end;\n", moving
 
 
 def write_pension_fund(model: tarazu.Model, results: tarazu.Results) -> None:
@@ -92,7 +103,8 @@ def write_pension_fund(model: tarazu.Model, results: tarazu.Results) -> None:
             )
         text += "perfect_foresight_setup(periods = 300);\n"
         shock = "oo_.exo_simul(2, strcmp(M_.exo_names, 'v_money_shock')) = 0.01;" * (scenario == "money-shock")
-        text += f"verbatim;\n{shock} tic;\nend;\nperfect_foresight_solver(tolf = 1e-9, noprint);\n"
+        text += f"verbatim;\n{shock} tic;\nend;\n"
+        text += "perfect_foresight_solver(tolf = 1e-9, noprint, stack_solve_algo = @{ALGORITHM});\n"
         text += "verbatim;\nprintf('solve seconds: %g\\n', toc);\n"
         text += f"dlmwrite('{scenario}.csv', oo_.endo_simul(strcmp(M_.endo_names, 'v_output'), :)', 'precision', 16);\n"
         text += "oo_.endo_simul = []; oo_.exo_simul = [];\nend;\n"
@@ -101,7 +113,7 @@ def write_pension_fund(model: tarazu.Model, results: tarazu.Results) -> None:
 
 def write_minimum_wage(model: tarazu.Model) -> None:
     """Responses to every shock, moments and the variance decomposition, as tarazu's run gives."""
-    text, names = _declarations(model, ["innovation"], "(linear)")
+    text, names = _declarations(model, ["innovation"])
     sizes = "".join(
         f"  var {theirs}; stderr 0.01;\n" for ours, theirs in names.items() if ours.startswith("innovation")
     )

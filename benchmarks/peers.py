@@ -15,45 +15,42 @@ from measure import ROOT, TARAZU, UnavailableError, medians, outside, solving_al
 RUNS = ROOT / "runs"
 
 
-def side_by_side(repeats: int, run: Path, scenarios: list[str], peer: list, pairs) -> Iterator[str]:
-    """`pairs` gives our numbers and the peer's, once the peer has run."""
+def side_by_side(repeats: int, run: Path, scenarios: list[str], peers: dict, answers: dict) -> Iterator[str]:
+    """Each peer writes its answers to the folder of its name. `answers` has our numbers for each of its files."""
     ours = [*TARAZU, "run", run, *(part for name in scenarios for part in ("--scenario", name))]
-    whole, solving, theirs = medians(repeats, ours, solving_alone(run, *scenarios), peer)
-    gap = max(np.abs(np.asarray(one) - other).max() / np.abs(other).max() for one, other in pairs())
-    if not gap < 1e-6:
-        raise RuntimeError(f"the answers differ by {gap:.2g}, so the times are not compared")
+    whole, solving, *others = medians(repeats, ours, solving_alone(run, *scenarios), *peers.values())
     whole.solve_seconds = solving.solve_seconds
-    ratio = theirs.seconds / whole.seconds
-    yield f"tarazu {whole}; peer {theirs}; {ratio:.2f} times as fast; answers agree to {gap:.0e}"
+    yield f"tarazu {whole}"
+    for peer, timing in zip(peers, others):
+        theirs = {file: np.loadtxt(Path(peer, file), delimiter=",") for file in answers}
+        gap = max(np.abs(np.asarray(answers[file]) - one).max() / np.abs(one).max() for file, one in theirs.items())
+        if not gap < 1e-6:
+            raise RuntimeError(f"the answers differ by {gap:.2g}, so the times are not compared")
+        ratio = timing.seconds / whole.seconds
+        yield f"{peer} {timing}; tarazu is {ratio:.2f} times as fast; the answers agree to {gap:.0e}"
 
 
 def cohorts_beside_dynare(repeats: int) -> Iterator[str]:
-    run, peer = RUNS / "funded-pensions.toml", dynare.command("cohorts")
+    run = RUNS / "funded-pensions.toml"
     results = tarazu.load(run).run(["honoured"])
     dynare.write_cohorts(results)
-    yield from side_by_side(
-        repeats,
-        run,
-        ["honoured"],
-        peer,
-        lambda: [(results.path("capital_per_effective_worker"), np.loadtxt("answer.csv"))],
-    )
+    answers = {"answer.csv": results.path("capital_per_effective_worker")}
+    yield from side_by_side(repeats, run, ["honoured"], dynare.commands("cohorts"), answers)
 
 
 def pension_fund_beside_dynare(repeats: int) -> Iterator[str]:
-    run, peer = RUNS / "retirement-age.toml", dynare.command("fund")
+    run = RUNS / "retirement-age.toml"
     results = tarazu.load(run).run()
     dynare.write_pension_fund(tarazu.load(run), results)
-    yield from side_by_side(
-        repeats, run, [], peer, lambda: [(results.path("output", s), np.loadtxt(f"{s}.csv")) for s in results.scenarios]
-    )
+    answers = {f"{scenario}.csv": results.path("output", scenario) for scenario in results.scenarios}
+    yield from side_by_side(repeats, run, [], dynare.commands("fund"), answers)
 
 
 def minimum_wage_beside_dynare(repeats: int) -> Iterator[str]:
-    run, peer = RUNS / "minimum-wage.toml", dynare.command("wage")
-    ours = tarazu.load(run).run(["oil"]).path("output")[1:-1] / 10
+    run = RUNS / "minimum-wage.toml"
     dynare.write_minimum_wage(tarazu.load(run))
-    yield from side_by_side(repeats, run, [], peer, lambda: [(ours, np.loadtxt("answer.csv"))])
+    answers = {"answer.csv": tarazu.load(run).run(["oil"]).path("output")[1:-1] / 10}
+    yield from side_by_side(repeats, run, [], dynare.commands("wage"), answers)
 
 
 def philippines_for_both() -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -90,8 +87,9 @@ def cge_beside_pystdcge(repeats: int) -> Iterator[str]:
     )
     results = tarazu.load(run).run()
     outputs = np.concatenate([results.path("activity_output", scenario) for scenario in results.scenarios])
-    peer = [sys.executable, ROOT / "benchmarks" / "pystdcge_years.py", "theirs.csv"]
-    yield from side_by_side(repeats, run, [], peer, lambda: [(outputs, np.loadtxt("answer.csv", delimiter=","))])
+    Path("pystdcge").mkdir()
+    peer = [sys.executable, ROOT / "benchmarks" / "pystdcge_years.py", "theirs.csv", "pystdcge/answer.csv"]
+    yield from side_by_side(repeats, run, [], {"pystdcge": peer}, {"answer.csv": outputs})
 
 
 ALL = (cohorts_beside_dynare, pension_fund_beside_dynare, minimum_wage_beside_dynare, cge_beside_pystdcge)

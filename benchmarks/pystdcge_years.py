@@ -37,4 +37,4 @@ sam = pd.read_csv(sys.argv[1], index_col=0)
 started = time.perf_counter()
 paths = [real_outputs(sam, scale) for scale in (1.0, 0.5)]
 print("solve seconds:", time.perf_counter() - started)
-np.savetxt("answer.csv", np.concatenate(paths), delimiter=",")
+np.savetxt(sys.argv[2], np.concatenate(paths), delimiter=",")

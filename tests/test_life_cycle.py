@@ -162,7 +162,7 @@ def test_unit_elasticities_are_the_limits_of_their_neighbours(name):
 
 
 def test_rights_that_no_income_tax_can_pay_for_exit_with_3_and_the_cause(cli):
-    settings = "cohorts=11 working_years=6 periods=40 contribution_rate=0.6 government_share=0.4 transfer_share=0.2"
+    settings = "periods=20 contribution_rate=0.6 government_share=0.4 transfer_share=0.2 capital_share=0.3"
     options = [part for setting in settings.split() for part in ("--set", setting)]
     done = cli("run", RUNS / "funded-pensions.toml", "--scenario", "honoured", *options)
     assert done.status == 3

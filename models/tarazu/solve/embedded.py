@@ -69,11 +69,14 @@ def _scaled_nlp(problem: Problem) -> tuple[dict[str, ca.MX], dict[str, ca.Functi
     residuals_of, slopes_of = problem.functions
     residuals = ca.vec(residuals_of(symbols)) * row_scale
 
-    kept = pattern.kept
     both, rows = slopes_of(symbols), problem.system.equations.size
+    shares_places = len(pattern.kept) > len(pattern.rows)
+    kept = pattern.kept if shares_places else pattern.kept[np.argsort(pattern.place)]
     slopes = ca.vec(both[rows:, :])[kept.tolist()] * step[problem.slope_position[kept].tolist()]
-    adder = ca.Sparsity(len(pattern.rows), len(kept), list(range(len(kept) + 1)), pattern.place.tolist())
-    entries = ca.mtimes(ca.DM(adder, 1.0), slopes) * row_scale[pattern.rows.tolist()]
+    if shares_places:
+        adder = ca.Sparsity(len(pattern.rows), len(kept), list(range(len(kept) + 1)), pattern.place.tolist())
+        slopes = ca.mtimes(ca.DM(adder, 1.0), slopes)
+    entries = slopes * row_scale[pattern.rows.tolist()]
     shape = ca.Sparsity(problem.equations, problem.unknowns, pattern.starts.tolist(), pattern.rows.tolist())
 
     weights = [ca.MX.sym("objective_weight"), ca.MX.sym("multipliers", problem.equations)]
