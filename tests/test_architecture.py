@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "models" / "tarazu"
-BASE = {"_version", "arrays", "errors", "exhibits", "files", "measures", "results", "text"}
+BASE = {"_version", "arrays", "errors", "exhibits", "files", "measures", "results", "signals", "text"}
 MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "tables": set(),
     "sam": {"tables"},

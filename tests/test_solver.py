@@ -1,5 +1,6 @@
 import math
 import shutil
+import signal
 import sys
 import sysconfig
 from pathlib import Path
@@ -86,6 +87,20 @@ def test_ipopt_is_set_up_once_and_takes_the_last_step(monkeypatch):
     assert roots == pytest.approx(np.sqrt([2, 3, 5]), rel=1e-9)
     assert len(made) == 1
     assert any(move.any() for move in moves)
+
+
+def test_ctrl_c_during_ipopt_is_an_ordinary_interruption_once_it_returns():
+    _, problem = two_unknowns(lambda m: m.x**2 == 2, lambda m: m.y == m.x)
+    ipopt, start, finished = embedded.EmbeddedIpopt(problem, careful=False), np.ones(3), []
+    run = ipopt._solve._run
+    ipopt._solve._run = lambda: (signal.raise_signal(signal.SIGINT), finished.append(run()))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            ipopt(problem.at(start, start), np.zeros(2))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert finished
 
 
 def test_a_system_that_is_not_square_is_refused_by_name():

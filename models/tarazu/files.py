@@ -3,14 +3,13 @@
 import csv
 import re
 import shutil
-import signal
-import threading
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from tarazu.errors import InputError
+from tarazu.signals import uninterrupted
 
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -76,7 +75,7 @@ class NewFolder:
             return
         with _drafts_in(self.folder) as drafts:
             yield drafts
-            with _uninterrupted():
+            with uninterrupted():
                 if not _replace_all(drafts, self.folder):
                     self.folder = _free_name_beside(self.folder.resolve())
                     shutil.move(drafts, self.folder)
@@ -122,23 +121,3 @@ def _drafts_in(parent: Path) -> Iterator[Path]:
         ) from None
     finally:
         shutil.rmtree(drafts, ignore_errors=True)
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Holds back Ctrl-C and termination until the enclosed renames are done."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    received: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda caught, _: received.append(caught))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        for caught in received:
-            signal.raise_signal(caught)

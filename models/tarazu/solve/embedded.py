@@ -4,6 +4,7 @@ import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats
+from tarazu.signals import uninterrupted
 from tarazu.solve.problem import Point, Problem
 from tarazu.solve.translate import Call
 
@@ -56,7 +57,9 @@ class EmbeddedIpopt:
         problem = self._problem
         lower, upper = problem.move_bounds(point, self._careful)
         data = np.concatenate([point.values, point.step, point.row_scale])
-        return self._solve(np.zeros(problem.unknowns), data, lower, upper, residuals, residuals)
+        # CasADi would turn a Ctrl-C into an error of its own.
+        with uninterrupted():
+            return self._solve(np.zeros(problem.unknowns), data, lower, upper, residuals, residuals)
 
 
 def _scaled_nlp(problem: Problem) -> tuple[dict[str, ca.MX], dict[str, ca.Function]]:
