@@ -211,6 +211,20 @@ def test_a_shock_that_could_have_no_effect_is_refused(cli, setting, message):
     assert message in done.err
 
 
+@pytest.mark.parametrize(
+    ("setting", "is_idle"),
+    [("tariff_rate=-50%", True), ("tariff_rate=0", True), ("tariff_rate=0.1", False), ("sales_tax_rate=0", False)],
+)
+def test_cutting_a_tax_that_the_sam_lacks_is_pointed_out(cli, setting, is_idle):
+    done = cli("run", IRAN, "--set", setting)
+    assert done.status == 0
+    assert ("changes nothing, as the value is zero" in done.out) == is_idle
+
+
+def test_a_scenarios_oil_parameter_without_an_oil_sector_is_pointed_out(cli, tmp_path):
+    assert "oil_growth has no effect" in cli("run", write_run(tmp_path, "[scenarios.s]\noil_growth = 0.1")).out
+
+
 def test_a_failed_solve_names_the_year_and_what_hit_zero(cli, tmp_path):
     body = "[set]\nyears = 3\nbase_year = 1380\n[scenarios.splurge]\n"
     body += 'government_consumption = { value = "+400%", from = 1381 }'

@@ -109,6 +109,11 @@ def test_extreme_oil_prices_solve_or_say_why_not(cli, closure, shock):
         assert "could be reached" in done.err
 
 
+def test_an_oil_shock_after_the_last_year_is_pointed_out(cli):
+    done = cli("run", RUNS / "oil-fund.toml", "--set", "years=4", "--scenario", "none-boom")
+    assert "No fund, boom: The run ends before oil_shock_year" in done.out
+
+
 def test_a_changed_and_rebalanced_cell_changes_the_results(iran, tmp_path):
     for row, column, change in (
         ("government", "households", 5000),

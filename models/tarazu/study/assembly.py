@@ -101,7 +101,8 @@ def _resolve_comparisons(run: Run, places: dict[str, str], problems: Problems) -
 
 def note_idle_settings(run: Run) -> None:
     idle = Text("{name} has no effect with this run's other settings.", "{name} با تنظیمات دیگر این اجرا اثری ندارد.")
-    for name in dict.fromkeys(setting.name for setting in run.settings.given):
+    changes = [*run.settings.given, *(change for scenario in run.scenarios.values() for change in scenario.changes)]
+    for name in dict.fromkeys(change.name for change in changes):
         if not run.economy.uses(name, run.settings):
             run.notes.append(idle.format(name=name))
 

@@ -15,7 +15,7 @@ _GROWING = (
     "government_consumption stock_change government_transfer from_abroad to_abroad re_exports "
     "subsistence home_subsistence foreign_saving real_investment government_saving"
 ).split()
-_ELASTICITIES = ("top_elasticity", "factor_elasticity", "aggregation_elasticity", "armington", "cet")
+ELASTICITIES = ("top_elasticity", "factor_elasticity", "aggregation_elasticity", "armington", "cet")
 _NOMINAL = ("exchange_rate", "government_saving")
 _FACTOR_STOCKS = ("factor_supply", "factor_allocation")
 _DEMAND_SYSTEM = ("marginal_share", "home_marginal_share", "subsistence", "home_subsistence")
@@ -24,7 +24,7 @@ _DEMAND_SYSTEM = ("marginal_share", "home_marginal_share", "subsistence", "home_
 def calibrated(system: System, b: Base, settings: Settings) -> Floats:
     """The base year's values, with these settings' elasticities and linear expenditure system."""
     values, spans = system.start.copy(), system.spans
-    for name in _ELASTICITIES:
+    for name in ELASTICITIES:
         values[spans[name].at] = settings.numbers(name, spans[name].keys)
     households = {h: number for number, h in enumerate(b.spending)}
     keys: list[Key] = [*b.consumption, *b.home_consumption]
