@@ -13,7 +13,7 @@ from pyomo.core.expr.calculus.derivatives import differentiate
 import tarazu
 from support import RUNS
 from tarazu.errors import InputError, SolveError
-from tarazu.solve import embedded
+from tarazu.solve import embedded, orderings
 from tarazu.solve.factor import sparse_jacobian
 from tarazu.solve.functions import box_cox, complementary, log_power_mean
 from tarazu.solve.problem import Problem
@@ -101,6 +101,18 @@ def test_ctrl_c_during_ipopt_is_an_ordinary_interruption_once_it_returns():
     finally:
         signal.signal(signal.SIGINT, before)
     assert finished
+
+
+def test_both_sparse_factorisations_give_the_same_step(monkeypatch):
+    model = tarazu.load(RUNS / "oil-fund.toml", set={"years": 1})
+    system = System(model.pyomo)
+    steps = []
+    for size in (0, 10**9):
+        monkeypatch.setattr(orderings, "_SUPERNODAL_ABOVE", size)
+        problem = Problem(system, ~system.fixed)
+        entries = problem.pattern.entries(problem.at(system.start, system.start))
+        steps.append(orderings.SparseLu(problem)(entries, np.random.default_rng(1).random((2, problem.unknowns))))
+    assert steps[0] == pytest.approx(steps[1], rel=1e-6, abs=1e-8)
 
 
 def test_a_system_that_is_not_square_is_refused_by_name():

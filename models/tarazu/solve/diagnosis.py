@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from tarazu.arrays import Floats
-from tarazu.solve.factor import probe, scipy, sparse_jacobian
+from tarazu.solve.factor import probe, sparse_jacobian
+from tarazu.solve.lazy import scipy
 from tarazu.solve.problem import Point, Problem
 from tarazu.text import counted, some
 

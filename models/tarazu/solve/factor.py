@@ -1,31 +1,19 @@
 """The factorised Jacobian. It tells a singular system, which IPOPT does not, and gives Newton's step."""
 
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from tarazu.arrays import Floats
+from tarazu.solve.lazy import scipy
 from tarazu.solve.orderings import PeriodByPeriod, SparseLu
 from tarazu.solve.problem import Point, Problem
 
 SINGULAR_ABOVE = 1e11
 _TRUSTED_BELOW = 1e8
-
-
-def scipy(submodule: str) -> Any:
-    """Imports a part of SciPy, without the import hook by which Pyomo would load most of the rest."""
-    hooks = [hook for hook in sys.meta_path if type(hook).__module__.startswith("pyomo.")]
-    for hook in hooks:
-        sys.meta_path.remove(hook)
-    try:
-        return import_module(f"scipy.{submodule}")
-    finally:
-        sys.meta_path[:0] = hooks
 
 
 @lru_cache(maxsize=8)

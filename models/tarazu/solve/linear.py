@@ -10,7 +10,7 @@ import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.errors import InputError, SolveError
-from tarazu.solve.factor import scipy
+from tarazu.solve.lazy import scipy
 from tarazu.solve.system import System
 from tarazu.solve.translate import Call
 from tarazu.text import counted, some

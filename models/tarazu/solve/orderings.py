@@ -3,16 +3,37 @@
 Neither pivots freely, so the caller checks what they return.
 """
 
+from collections.abc import Callable
+
 import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
+from tarazu.solve.lazy import scipy
 from tarazu.solve.problem import Problem
 from tarazu.solve.translate import Call
 
+_SUPERNODAL_ABOVE = 20_000
+"""From this size on, SuperLU's dense blocks repay the import of SciPy."""
+
+
+def _c_sparse(shape: ca.Sparsity) -> Callable[[Floats, Floats], Floats]:
+    matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", shape.size1(), 2)
+    return Call(ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")]))
+
+
+def _super_lu(shape: ca.Sparsity) -> Callable[[Floats, Floats], Floats]:
+    rows, starts = np.array(shape.row()), np.array(shape.colind())
+
+    def solve(entries: Floats, right: Floats) -> Floats:
+        matrix = scipy("sparse").csc_matrix((entries, rows, starts), shape=shape.shape)
+        return scipy("sparse.linalg").splu(matrix, "NATURAL", diag_pivot_thresh=1e-8).solve(right.T).T
+
+    return solve
+
 
 class SparseLu:
-    """CSparse's LU, with the unknowns matched to equations and ordered for little fill."""
+    """A sparse LU, with the unknowns matched to equations and ordered for little fill."""
 
     def __init__(self, problem: Problem) -> None:
         self._pattern, size = problem.pattern, problem.unknowns
@@ -22,12 +43,9 @@ class SparseLu:
         order = np.array((matched + matched.T).amd())
         self._rows, self._columns = rows[order], columns[order]
         shape, self._entry_order = self._reordered(self._rows, self._columns)
-        matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", size, 2)
-        self._solve = (
-            None
-            if shape.is_singular()
-            else Call(ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")]))
-        )
+        self._solve: Callable[[Floats, Floats], Floats] | None = None
+        if not shape.is_singular():
+            self._solve = _super_lu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
 
     def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
         size = len(rows)

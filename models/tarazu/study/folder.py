@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -17,6 +18,7 @@ from tarazu.study.manifest import from_manifest, to_manifest
 
 FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
@@ -47,7 +49,7 @@ def index_text(key: Key) -> str:
 
 
 def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',"\r\n') else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _csv_lines(findings: Findings) -> Iterator[str]:
@@ -57,8 +59,9 @@ def _csv_lines(findings: Findings) -> Iterator[str]:
         name = _quoted(guard_text(scenario.name))
         for variable, series in scenario.series.items():
             periods = [f",{period}," for period in series.periods.tolist()]
+            label = f"{name},{_quoted(guard_text(variable))},"
             for key, values in zip(series.keys, series.values.T.tolist()):
-                start = f"{name},{_quoted(guard_text(variable))},{_quoted(guard_text(index_text(key)))}"
+                start = label + _quoted(guard_text(index_text(key)))
                 yield "".join(
                     [f"{start}{period}{value!r}\n" for period, value in zip(periods, values) if value == value]
                 )

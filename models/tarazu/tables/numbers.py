@@ -12,6 +12,7 @@ from tarazu.text import LATIN_DIGITS, tidy
 
 _SIGNS = str.maketrans({"،": ",", "٬": "'", "’": "'", " ": "'", "٪": "%"} | dict.fromkeys("‐‑‒–—―−ـ", "-"))
 _NUMBER = re.compile(r"([+-]?)([0-9.,'/٫]*[0-9][.]?)([eE][+-]?[0-9]+)?(-?)(%?)")
+_ORDINARY = re.compile(r"[0-9]+([.][0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(('[0-9]{2})*|('[0-9]{3})*)'[0-9]{3}")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _OTHER_MARK = {".": ",", ",": "."}
@@ -38,6 +39,8 @@ class _Written:
 
 @lru_cache(maxsize=65536)
 def _split(text: str) -> _Written | None:
+    if _ORDINARY.fullmatch(text):
+        return _Written(1.0, text, "", False, False)
     plain = tidy(text).removeprefix("'")
     latin = plain.translate(LATIN_DIGITS)
     core = re.sub(r"(?<![0-9]) | (?![0-9])", "", latin).translate(_SIGNS)
@@ -78,6 +81,8 @@ class NumberStyle:
         """The cell's number; an empty cell or a dash is zero."""
         if not isinstance(cell, str):
             return cell
+        if self.decimal == "." and len(cell) < 300 and _ORDINARY.fullmatch(cell):
+            return float(cell)
         text = tidy(cell)
         if not text or is_dash(text):
             return 0.0
