@@ -79,10 +79,10 @@ def comparison_table(
     return table
 
 
-def _comparison(findings: Findings, scenario: ScenarioResult) -> Phrase:
+def _comparison(findings: Findings, scenario: ScenarioResult, start: Text = OLD_STEADY_STATE) -> Phrase:
     if scenario.compare_to:
         return findings.scenarios[scenario.compare_to].label
-    return OLD_STEADY_STATE if findings.against_start else ""
+    return start if findings.against_start else ""
 
 
 def _row(findings: Findings, scenarios: list[ScenarioResult], variable: str, key: Key, at: int) -> list[Entry]:
@@ -108,7 +108,9 @@ def _row(findings: Findings, scenarios: list[ScenarioResult], variable: str, key
 def path_chart(findings: Findings, variable: str, shown: slice = slice(None), as_change: bool = False) -> Chart:
     """A scalar's path in each scenario, or its change from the comparison."""
     lines, periods = [], []
-    for scenario in [s for s in findings.scenarios.values() if variable in s.series]:
+    having = [scenario for scenario in findings.scenarios.values() if variable in scenario.series]
+    # A base has no change to show. It comes last, so that the others have one colour in every chart.
+    for scenario in sorted(having[:MOST_LINES], key=lambda s: s.compare_to is None and not findings.against_start):
         values = findings.change(scenario, variable) if as_change else scenario.series[variable].values
         if values is not None:
             lines.append(Line(scenario.label, values[shown, 0].tolist()))
@@ -117,10 +119,10 @@ def path_chart(findings: Findings, variable: str, shown: slice = slice(None), as
     unit = PERCENT if in_percent else findings.unit(variable)
     y_label = join([_CHANGE, unit], ", ") if as_change else unit
     x_label = PERIOD if findings.against_start else YEAR
-    return Chart(findings.label(variable), "line", list(periods), lines[:MOST_LINES], x_label, y_label)
+    return Chart(findings.label(variable), "line", list(periods), lines, x_label, y_label)
 
 
-def scenario_table(findings: Findings) -> Table:
+def scenario_table(findings: Findings, start: Text = OLD_STEADY_STATE) -> Table:
     columns: list[Phrase] = [
         SCENARIO,
         Text("Name", "نام"),
@@ -128,7 +130,7 @@ def scenario_table(findings: Findings) -> Table:
         Text("What changes", "تغییرها"),
     ]
     rows: list[list[Entry]] = [
-        [scenario.label, scenario.name, _comparison(findings, scenario), "; ".join(scenario.changes)]
+        [scenario.label, scenario.name, _comparison(findings, scenario, start), "; ".join(scenario.changes)]
         for scenario in findings.scenarios.values()
     ]
     return Table(Text("Scenarios", "سناریوها"), columns, rows)

@@ -18,7 +18,7 @@ _EVERY_PERIOD_UP_TO = 100
 _HEADINGS = (
     Text("Scenario", "سناریو"),
     Text("Result", "متغیر"),
-    Text("Account", "حساب"),
+    Text("Account or index", "حساب یا اندیس"),
     Text("Unit", "واحد"),
     Text("Name", "نام"),
 )
@@ -115,7 +115,7 @@ def _add_path_sheet(
                     sheet.write_number(row, column, value, style)
     sheet.autofilter(0, 0, row, first - 1)
     workbook.write(sheet, row + 2, 0, _THE_REST)
-    for column, width in enumerate((26, 38, 22, 30, 24)):
+    for column, width in enumerate((26, 38, 22, 42 if as_change else 30, 32)):
         sheet.set_column(column, column, width)
     largest = max(float(np.abs(np.nan_to_num(values)).max()) for _, _, values in found)
     sheet.set_column(first, first + len(periods), max(11, len(f"{largest:,.0f}") + 3))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from tarazu.exhibits import Chart, Entry, Section, Table
@@ -11,6 +12,7 @@ from tarazu.text import Phrase, Text
 _WIDEST = 52
 _LINE_HEIGHT = 15
 _CHART_SIZE = (500, 335)
+_DASHES = ("solid", "dash", "square_dot", "dash_dot")
 
 
 class SectionWriter:
@@ -69,6 +71,10 @@ class SectionWriter:
         spans = self._spans(table, last, len(widths))
         room = [*widths[:last], sum(widths[last:]) if spans else widths[last]]
         numeric = table.numeric_columns()
+        aligns = [
+            "start",
+            *("end" if own else "indented" if before else "start" for before, own in pairwise(numeric)),
+        ]
         book.write(sheet, row, 0, table.title, "heading")
         sheet.set_row(row, 20)
         strong = set(table.strong_rows)
@@ -84,7 +90,7 @@ class SectionWriter:
                 sheet.merge_range(row, last, row, len(widths) - 1, "", book.style(look))
             for column, cell in enumerate(cells):
                 decimals = table.decimals_of(column, cell) if isinstance(cell, float) and math.isfinite(cell) else None
-                book.write(sheet, row, column, cell, look, decimals, "end" if numeric[column] and column else "start")
+                book.write(sheet, row, column, cell, look, decimals, aligns[column])
         return row + 1
 
     def _paragraphs(self, sheet: Any, paragraphs: Sequence[Phrase], row: int, widths: list[float], look: str) -> int:
@@ -101,8 +107,7 @@ class SectionWriter:
     def _place_charts(self, sheet: Any, charts: list[Chart], row: int) -> None:
         width, height = _CHART_SIZE
         for number, chart in enumerate(charts):
-            options = {"bar": {"type": "bar"}, "scatter": {"type": "scatter"}}.get(chart.kind, {"type": "line"})
-            drawing = self.workbook.book.add_chart(options)
+            drawing = self.workbook.book.add_chart(_chart_type(chart))
             drawing.set_size({"width": width, "height": height})
             down, across = divmod(number, 2)
             sheet.insert_chart(
@@ -156,6 +161,20 @@ def _lines(text: str, width: float) -> int:
     return lines
 
 
+def _chart_type(chart: Chart) -> dict[str, str]:
+    """Lines are joined points on a numeric axis, whose labels do not crowd as a line chart's do."""
+    return {"type": chart.kind} if chart.kind in ("bar", "scatter") else {"type": "scatter", "subtype": "straight"}
+
+
+def _period_axis(chart: Chart) -> dict[str, Any]:
+    periods = [x for x in chart.x if isinstance(x, int | float)]
+    first, last = min(periods, default=0), max(periods, default=0)
+    step = next(size for size in (1, 2, 5, 10, 20, 50, 100, 200, 500, last - first) if last - first <= 10 * size)
+    # Labels count from the axis's start, which is therefore round.
+    start = first - first % step
+    return {"min": start, "max": max(last, first + 1), "major_unit": step, "num_format": "0", "crossing": "min"}
+
+
 def _series_look(chart: Chart, number: int) -> dict[str, Any]:
     colour = COLOURS[number % len(COLOURS)]
     if chart.kind == "bar":
@@ -165,7 +184,7 @@ def _series_look(chart: Chart, number: int) -> dict[str, Any]:
     if chart.kind == "fan":
         out = abs(number - len(chart.lines) // 2)
         return {"line": {"color": (COLOURS[0], "#6F9BCB", "#B3CAE4")[min(out, 2)], "width": 1.5 if out else 2.5}}
-    return {"line": {"color": colour, "width": 2}}
+    return {"line": {"color": colour, "width": 2, "dash_type": _DASHES[number % len(_DASHES)]}}
 
 
 def _dress(chart: Chart, drawing: Any, titles: list[list[Any]], language: str) -> None:
@@ -182,10 +201,7 @@ def _dress(chart: Chart, drawing: Any, titles: list[list[Any]], language: str) -
         drawing.set_y_axis(categories | {"reverse": True, "interval_unit": 1})
         drawing.set_x_axis(values | {"label_position": "high"})
     else:
-        every = max(1, round(len(chart.x) / 7))
-        drawing.set_x_axis(
-            categories | ({} if chart.kind == "scatter" else {"interval_unit": every, "interval_tick": every})
-        )
+        drawing.set_x_axis(categories | ({} if chart.kind == "scatter" else _period_axis(chart)))
         drawing.set_y_axis(values)
     drawing.set_title({"name": titles[0], "name_font": small | {"size": 11, "bold": True}})
     drawing.set_legend({"position": "bottom", "font": small})

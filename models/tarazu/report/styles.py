@@ -17,6 +17,7 @@ INK = "#1F3A5F"
 TINT = "#EAF0F7"
 COLOURS = ("#1F5FA8", "#D9731A", "#2E8B57", "#B03A48", "#7454A6", "#8A6D3B", "#3A9BAF", "#6B7280")
 
+_PERSIAN_LETTER = re.compile("[\\u0621-\\u06d3]")
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
     "wrapped": {"text_wrap": True},
@@ -52,9 +53,10 @@ class Workbook:
             sheet.right_to_left()
         return sheet
 
-    def style(self, look: str = "plain", decimals: int | None = None, align: str = "") -> Any:
-        """`align` is start, end or center, in the direction of reading."""
-        key = (look, decimals, align)
+    def style(self, look: str = "plain", decimals: int | None = None, align: str = "", text: str = "") -> Any:
+        """`align` is start, indented, end or center. The `text` to be shown sets the direction of reading."""
+        is_persian = self.language == "fa" and bool(_PERSIAN_LETTER.search(text))
+        key = (look, decimals, align, is_persian)
         if key not in self._formats:
             options = {"valign": "top"} | _LOOKS[look]
             if decimals is not None:
@@ -62,11 +64,12 @@ class Workbook:
                     "0.0E+00" if decimals == SCIENTIFIC else "#,##0" + "." * (decimals > 0) + "0" * decimals
                 )
             if align:
-                options["align"] = {"start": "right" if self.language == "fa" else "left", "end": "right"}.get(
-                    align, align
-                )
+                start = "right" if self.language == "fa" else "left"
+                options["align"] = {"start": start, "indented": start, "end": "right"}.get(align, align)
+                options["indent"] = int(align == "indented")
             if self.language == "fa":
                 options |= {"font_name": "Tahoma", "font_size": options.get("font_size", 10)}
+                options["reading_order"] = 2 if is_persian else 1
             self._formats[key] = self.book.add_format(options)
         return self._formats[key]
 
@@ -94,7 +97,7 @@ class Workbook:
             text = self.say(entry)
             # XlsxWriter would take this for the markup of rich text.
             text += " " * (text.startswith("<r>") and text.endswith("</r>"))
-            sheet.write_string(row, column, text, self.style(look, None, align or "start"))
+            sheet.write_string(row, column, text, self.style(look, None, align or "start", text))
 
 
 @contextmanager

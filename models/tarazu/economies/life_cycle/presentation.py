@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tarazu.arrays import Floats
 from tarazu.economies.comparison import (
     MOST_LINES,
     OLD_STEADY_STATE,
@@ -61,12 +62,15 @@ def _ages(scenario: ScenarioResult) -> list[Entry]:
     return [int(age) for (age,) in scenario.series["consumption"].keys]
 
 
+def _by_age(findings: Findings, scenarios: list[ScenarioResult], name: str, profiles: list[Floats]) -> Chart:
+    """The old steady state comes last, so that a scenario has one colour in every chart."""
+    lines = [Line(scenario.label, profile.tolist()) for scenario, profile in zip(scenarios, profiles)]
+    lines.append(Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist()))
+    return Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name))
+
+
 def _profiles(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
-    charts = []
-    for name in _PROFILES:
-        lines = [Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist())]
-        lines += [Line(scenario.label, scenario.series[name].values[-1].tolist()) for scenario in scenarios]
-        charts.append(Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name)))
+    charts = [_by_age(findings, scenarios, name, [s.series[name].values[-1] for s in scenarios]) for name in _PROFILES]
     words = Text(
         "The old steady state, and each scenario's new one.", "وضعیت پایدار اولیه و وضعیت پایدار جدید هر سناریو."
     )
@@ -79,11 +83,9 @@ def _one_life(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
     born = int(settings.get("cohort_shown", 1 - int(settings["working_years"]) // 2))
     charts = []
     for name in _PROFILES:
-        lines = [Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist())]
-        for scenario in scenarios:
-            values = scenario.series[name].values
-            lines.append(Line(scenario.label, values[np.clip(born + ages, 0, len(values) - 1), ages].tolist()))
-        charts.append(Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name)))
+        paths = [scenario.series[name].values for scenario in scenarios]
+        lives = [path[np.clip(born + ages, 0, len(path) - 1), ages] for path in paths]
+        charts.append(_by_age(findings, scenarios, name, lives))
     words = Text(
         "The cohort born in period {born}. For another, run with --set cohort_shown=PERIOD.",
         "نسل متولد دوره ({born}). برای نسل دیگر، پارامتر cohort_shown را تغییر دهید.",

@@ -56,8 +56,9 @@ class MinimumWage(Economy):
 
     @classmethod
     def labels(cls, sam: Sam | None) -> dict[str, Text]:
-        # Some shocks share a name with a variable; tables that show both look the shocks up themselves.
-        return SHOCKS | {name: quantity.label for name, quantity in VARIABLES.items()}
+        # These two name both a shock and a variable, so their words must suit either.
+        shared = {"money": Text("Money", "پول"), "investment": Text("Investment", "سرمایه‌گذاری")}
+        return SHOCKS | {name: quantity.label for name, quantity in VARIABLES.items()} | shared
 
     @classmethod
     def periods(cls, settings: Settings) -> Ints:

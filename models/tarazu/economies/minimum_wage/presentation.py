@@ -18,6 +18,7 @@ _PAPER = {
     "wage": (0.052, 0.082, 0.49, 0.31),
 }
 _SHOCK = Text("Shock", "تکانه")
+_STEADY_STATE = Text("Steady state", "وضعیت پایدار")
 _FROM_STEADY_STATE = Text("% from the steady state", "درصد انحراف از وضعیت پایدار")
 _PERIODS_SHOWN, _SIMULATED_SHOWN = 16, 200
 _WITH_OUTPUT = Text("Correlation with output", "همبستگی با تولید")
@@ -30,7 +31,7 @@ def present(findings: Findings) -> list[Section]:
     rankings = ranking_tables(findings)
     summary: list[Table | Chart] = [*rankings[:1], *([_impacts(findings, moved)] if moved else [])]
     moments = [_moments(findings, first), _beside_the_paper(findings, first)]
-    sections = [Section(SUMMARY, [*(summary or moments[:1]), scenario_table(findings)])]
+    sections = [Section(SUMMARY, [*(summary or moments[:1]), scenario_table(findings, _STEADY_STATE)])]
     if rankings:
         sections.append(Section(Text("Robustness of the ranking", "پایداری رتبه‌بندی"), [*rankings[1:]]))
     if moved:
