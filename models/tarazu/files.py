@@ -6,6 +6,7 @@ import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from tarazu.errors import InputError
@@ -58,6 +59,15 @@ def new_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
                 f"{path} cannot be replaced ({error.strerror}). If it is open in Excel, close it; "
                 "or choose another --out."
             ) from None
+
+
+def keep_copy(path: Path, content: bytes) -> Path:
+    """Saves what a file held before it was replaced, under a free name beside it."""
+    names = (path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
+    copy = next(name for name in names if not name.exists())
+    with new_file(copy) as draft:
+        draft.write_bytes(content)
+    return copy
 
 
 class NewFolder:

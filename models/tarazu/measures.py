@@ -16,22 +16,26 @@ class Unit:
 
     A value is multiplied by p ** price_degree if all prices are multiplied by p, and likewise for
     the economy's size. Rates, and balances that may change sign, are compared by their difference.
+    A gain in welfare `is_change` already.
     """
 
     text: Text
     price_degree: int = 0
     size_degree: int = 0
     by_difference: bool = False
+    is_change: bool = False
 
 
 VALUE = Unit(Text("{money}", "{money}"), 1, 1)
 BALANCE = Unit(VALUE.text, 1, 1, by_difference=True)
+GAIN = Unit(VALUE.text, 1, 1, by_difference=True, is_change=True)
 VOLUME = Unit(Text("{money}, base prices", "{money}، به قیمت پایه"), 0, 1)
 REAL_BALANCE = Unit(VOLUME.text, 0, 1, by_difference=True)
 FOREIGN = Unit(Text("{money}, base exchange rate", "{money}، به نرخ ارز پایه"), 0, 1, by_difference=True)
 PRICE = Unit(Text("index, base = 1", "شاخص، پایه = ۱"), 1, 0)
 INDEX = Unit(PRICE.text)
 RATE = Unit(Text("fraction", "نسبت"), by_difference=True)
+RELATIVE_GAIN = Unit(RATE.text, by_difference=True, is_change=True)
 LEVEL = Unit(Text("model units", "واحد مدل"))
 STOCK = Unit(LEVEL.text, by_difference=True)
 NUMBER = Unit(Text("number", "عدد"))
@@ -90,6 +94,8 @@ class DeferredSeries(Series):
 
 def change(new: Floats, old: Floats, unit: Unit) -> Floats:
     """A difference, or else a percentage; not-a-number where the old value is zero."""
+    if unit.is_change:
+        return new
     if unit.by_difference:
         return new - old
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -15,7 +15,7 @@ from tarazu.study.changes import Line
 from tarazu.study.folder import require_writable, write_folder
 from tarazu.study.loading import load_run
 from tarazu.study.runfile import read_run_file
-from tarazu.study.runner import Runner
+from tarazu.study.runner import TARGETS, Runner
 from tarazu.study.scenario import Run
 from tarazu.text import say
 
@@ -65,7 +65,8 @@ def _run_once(arguments: Namespace) -> None:
     if loaded.study:
         checkpoint_for(folder).unlink(missing_ok=True)
     print(findings.title.en, end="\n\n")
-    print(render_table(next(item for item in findings.sections[0].items if isinstance(item, Table)), 24), end="\n\n")
+    for section in [findings.sections[0], *(section for section in findings.sections if section.title == TARGETS)]:
+        print(render_table(next(item for item in section.items if isinstance(item, Table)), 24), end="\n\n")
     if resumed := findings.provenance.get("study", {}).get("resumed"):
         print(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
     for note in findings.notes:

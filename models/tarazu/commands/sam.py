@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tarazu.errors import InputError
 from tarazu.exhibits import Section, Table
+from tarazu.files import keep_copy
 from tarazu.report.sam_sections import changes_table, multiplier_sections
 from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
 from tarazu.report.terminal import render_table
@@ -19,9 +20,10 @@ from tarazu.sam.compare import accounts_only_in, diff_sams
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.sam.multipliers import sam_multipliers
-from tarazu.sam.reading import read_sam
+from tarazu.sam.reading import PARAMETER_SHEETS, SCENARIO_SHEETS, read_sam
 from tarazu.sam.roles import Role
-from tarazu.tables.grid import Fault
+from tarazu.tables.book import Book, read_bytes
+from tarazu.tables.grid import Fault, Grid
 from tarazu.tables.numbers import NumberStyle
 from tarazu.text import amount, counted, fold, some, split_names
 
@@ -45,12 +47,14 @@ def _output(arguments: Namespace, ending: str) -> Path:
 
 
 def _amounts(texts: Sequence[str], option: str) -> dict[str, float]:
-    amounts = {}
+    amounts: dict[str, float] = {}
     for text in texts:
         account, _, written = text.rpartition("=")
         number = NumberStyle((), stated=".").read(written)
         if not account or not written.strip() or isinstance(number, Fault):
             raise InputError(f"{option} {text}: write ACCOUNT=VALUE, like households=1500.5")
+        if fold(account) in map(fold, amounts):
+            raise InputError(f"{option} names {account} twice. Give it one amount.")
         amounts[account] = number
     return amounts
 
@@ -88,7 +92,7 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
             )
     negatives = [f"{cell['column']} -> {cell['row']} ({amount(cell['value'])})" for cell in found.negatives]
     lists = {
-        "Guessed from the flows alone, so check them": found.roles_from_flows_alone,
+        "The names do not settle these roles, so check them": found.roles_from_flows_alone,
         "Empty accounts": found.empty_accounts,
         "Accounts with entries on one side only": found.one_sided_accounts,
         f"Negative cells ({len(negatives)})": negatives,
@@ -103,11 +107,29 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
 
 def roles(arguments: Namespace) -> None:
     sam, out = _read(arguments), _output(arguments, "-roles.csv")
+    earlier = read_bytes(out) if out.is_file() else None
     save_roles(sam, out, _inputs(sam))
+    if earlier is not None and earlier != out.read_bytes():
+        print(f"{out} may have held your edits, so it was kept as {keep_copy(out, earlier)}.")
+    if sam.doubtful:
+        print(f"Check these first, which are marked as unsure: {some(sam.doubtful)}.")
     print(
         f"Wrote the roles of {counted(len(sam.accounts), 'account')} to {out}. "
         f'Edit them, then add --accounts "{out}" to a run.'
     )
+
+
+def _sheets_for_runs(sam: Sam) -> list[Grid]:
+    """The sheets that a run reads from a SAM's workbook without being told to."""
+    if sam.origin.path is None or sam.origin.sheet is None:
+        return []
+    book = Book(sam.origin.path)
+    return [book.grid(found) for names in (PARAMETER_SHEETS, SCENARIO_SHEETS) if (found := book.find(*names))]
+
+
+def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
+    for grid in sheets:
+        print(f"The sheet {grid.sheet} is not in {out}, so a run of that file does without it.")
 
 
 def balance(arguments: Namespace) -> None:
@@ -122,8 +144,10 @@ def balance(arguments: Namespace) -> None:
     table = changes_table(result.changes, "Changes", " ".join([f"Balanced by {result.method}.", *result.notes]))
     section = Section(table.title, [table])
     listing = out if is_workbook(out) else out.with_stem(f"{out.stem}-changes")
-    save_sam(result.sam, out, _inputs(sam), [section])
+    sheets = _sheets_for_runs(sam)
+    save_sam(result.sam, out, _inputs(sam), [section], copied=sheets)
     if listing != out:
+        _mention_left_behind(sheets, out)
         save_sections([section], listing, _inputs(sam))
     print(render_table(table, 10) if result.changes else "The SAM was already balanced.")
     print(f"Wrote {out}. {counted(len(result.changes), 'cell')} changed; {listing} lists them.")
@@ -135,6 +159,7 @@ def aggregate(arguments: Namespace) -> None:
     sam = _read(arguments)
     merged = aggregate_sam(sam, mapping)
     save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
+    _mention_left_behind(_sheets_for_runs(sam), Path(arguments.out))
     print(
         *merged.origin.notes,
         f"Wrote {arguments.out}: {len(sam.accounts)} accounts became {len(merged.accounts)}.",

@@ -32,6 +32,10 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
     for release in experiment.releases:
         with problems.gather():
             name = economy.symbol(release.name)
+            if name in economy.parameters and name not in system.spans:
+                raise InputError(
+                    f"{release.place}: {name} must be known in advance, so it cannot adjust. Try its values in a grid."
+                )
             span, members = _find(system, name, release)
             at = [span.at.start + member for member in members]
             if not system.fixed[at].all():
@@ -80,10 +84,15 @@ def refuse_shocks_to_unknowns(economy: Economy, experiment: Experiment, closure:
         if span is not None and (parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())):
             with problems.gather():
                 at = [span.at.start + member for member in shock.members(span.keys)]
-                if closure.unknown[np.ix_(shock.during(periods), at)].all():
+                block, name = np.ix_(shock.during(periods), at), spell(shock.name, shock.index)
+                if not shock.underlying and not np.isnan(closure.held[block]).any():
+                    raise InputError(f"{shock.place}: {name} is shocked, and also held at a value. Keep one.")
+                if closure.unknown[block].all() and any(free.name == shock.name for free in experiment.releases):
+                    raise InputError(f"{shock.place}: {name} is shocked, and also freed for a target. Keep one.")
+                if closure.unknown[block].all():
                     raise InputError(
-                        f"{shock.place}: the closure leaves {spell(shock.name, shock.index)} to the model, so it "
-                        "cannot be shocked. Choose a closure that holds it (see: tarazu describe), or make it a target."
+                        f"{shock.place}: the closure leaves {name} to the model, so it cannot be shocked. "
+                        f"{economy.how_to_hold(shock.name)}, or make it a target."
                     )
     problems.raise_if_any()
 

@@ -59,6 +59,7 @@ class Economy(ABC):
     """The results that a study follows unless it is told otherwise."""
     internal: ClassVar[tuple[str, ...]] = ()
     """Given values that are worked out for the equations, and are not reported."""
+    has_targets: ClassVar[bool] = True
     needs_sam: ClassVar[bool] = False
     """An economy with a SAM is compared with a base scenario; the others with their old steady state."""
 
@@ -83,6 +84,11 @@ class Economy(ABC):
     def uses(cls, name: str, settings: Settings) -> bool:
         """Whether a parameter has any effect under these settings."""
         return True
+
+    @classmethod
+    def how_to_hold(cls, name: str) -> str:
+        """Advice for one who shocks a value that the closure leaves to the model."""
+        return "Choose a closure that holds it (see: tarazu describe)"
 
     @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:

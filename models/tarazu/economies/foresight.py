@@ -12,7 +12,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints
+from tarazu.arrays import Flags, Floats, Ints
 from tarazu.economies.closure import Closure, close, refuse_shocks_to_unknowns, require_instruments_in_range
 from tarazu.economies.economy import IDENTITY_TOLERANCE, RESIDUALS, WALRAS, Baseline, Economy, Outcome, largest
 from tarazu.economies.experiment import Experiment
@@ -46,7 +46,7 @@ class Foresight(Economy):
         self._old: tuple[bytes, Solution] | None = None
 
     @abstractmethod
-    def find_steady_state(self, given: Floats) -> Solution:
+    def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         """The steady state for one row of given values, with no help from the user."""
 
     def derive(self, plan: Floats, experiment: Experiment) -> None:
@@ -81,12 +81,13 @@ class Foresight(Economy):
         periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
         closure = self._close(experiment, periods, baseline)
         plan = self.plan(experiment)
+        at_rest = self._unknown_at_rest(experiment)
         with _during("the old steady state"):
-            if self._old is None or self._old[0] != plan[0].tobytes():
-                self._old = plan[0].tobytes(), self.find_steady_state(plan[0])
+            if self._old is None or self._old[0] != plan[0].tobytes() + at_rest.tobytes():
+                self._old = plan[0].tobytes() + at_rest.tobytes(), self.find_steady_state(plan[0], at_rest)
         old = self._old[1]
         self.on_progress(0.2)
-        plan[:] = np.where(self.system.fixed, plan, old.values)
+        plan[:] = np.where(at_rest, old.values, plan)
         self.inherit(plan, experiment)
         plan[1:] = closure.with_targets(plan[1:])
         if skip_at_rest and not experiment.holds and not experiment.releases and (plan == old.values).all():
@@ -104,6 +105,15 @@ class Foresight(Economy):
         path = solved.values.copy()
         require_instruments_in_range(self, experiment, path)
         return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual))
+
+    def _unknown_at_rest(self, experiment: Experiment) -> Flags:
+        """A script's own rule holds before period 1 too, and so is what it freed for that rule."""
+        unknown = ~self.system.fixed
+        for release in experiment.releases:
+            if unknown.sum() < self.system.equations.size and not release.together and not release.long_run:
+                span = self.system.spans[self.symbol(release.name)]
+                unknown[[span.at.start + member for member in release.members(span.keys)]] = True
+        return unknown
 
     def _close(self, experiment: Experiment, periods: Ints, baseline: Baseline) -> Closure:
         for release in experiment.releases:

@@ -43,19 +43,21 @@ def write_results_workbook(findings: Findings, path: Path) -> None:
 
 
 def _add_paths(workbook: Workbook, findings: Findings) -> None:
-    every = [series.periods for scenario in findings.scenarios.values() for series in scenario.series.values()]
-    periods = max(every, key=len)
+    # A study may vary the horizon, so scenarios need not share their periods.
+    periods = np.unique(np.concatenate([_periods(scenario) for scenario in findings.scenarios.values()]))
     shown = np.arange(len(periods))
     if len(periods) > _EVERY_PERIOD_UP_TO:
         shown = shown[(shown <= 40) | (shown % 10 == 0) | (shown == shown[-1])]
-    variables = _chosen_variables(findings, periods, len(shown))
+    variables = _chosen_variables(findings, len(shown))
 
     def rows(as_change: bool) -> Iterator[tuple[ScenarioResult, str, Floats]]:
         for scenario in findings.scenarios.values():
             for variable in [name for name in variables if name in scenario.series]:
                 values = findings.change(scenario, variable) if as_change else scenario.series[variable].values
                 if values is not None:
-                    yield scenario, variable, values[shown]
+                    placed = np.full((len(periods), values.shape[1]), np.nan)
+                    placed[np.searchsorted(periods, scenario.series[variable].periods)] = values
+                    yield scenario, variable, placed[shown]
 
     sheets = ((Text("Levels", "سطوح"), False), (Text("Changes", "تغییرات"), True))
     for title, as_change in sheets:
@@ -63,10 +65,15 @@ def _add_paths(workbook: Workbook, findings: Findings) -> None:
             _add_path_sheet(workbook, findings, title, periods[shown], found, as_change)
 
 
-def _chosen_variables(findings: Findings, periods: Ints, columns: int) -> list[str]:
+def _periods(scenario: ScenarioResult) -> Ints:
+    return max((series.periods for series in scenario.series.values()), key=len)
+
+
+def _chosen_variables(findings: Findings, columns: int) -> list[str]:
     """Every scalar, and as many variables of one index as keep the workbook quick, in their declared order."""
     members: dict[str, int] = {}
     for scenario in findings.scenarios.values():
+        periods = _periods(scenario)
         for name, series in scenario.series.items():
             if series.keys and len(series.keys[0]) <= 1 and len(series.periods) == len(periods):
                 members[name] = members.get(name, 0) + len(series.keys)

@@ -15,12 +15,12 @@ from tarazu.report.sheets import SectionWriter
 from tarazu.report.styles import Workbook, new_workbook
 from tarazu.sam.matrix import BALANCED_WITHIN, Sam
 from tarazu.sam.roles import Role
-from tarazu.tables.grid import address
+from tarazu.tables.grid import Grid, Percent, address
 from tarazu.text import Phrase, Text
 
 TOTAL = Text("Total", "جمع")
 _GAP = Text("Gap", "اختلاف")
-_ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa")
+_ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa", "unsure")
 
 
 def write_sam(sam: Sam, path: str | PathLike[str]) -> None:
@@ -34,7 +34,14 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def save_sam(sam: Sam, path: Path, inputs: Sequence[Path], more: Sequence[Section] = (), title: str = "") -> None:
+def save_sam(
+    sam: Sam,
+    path: Path,
+    inputs: Sequence[Path],
+    more: Sequence[Section] = (),
+    title: str = "",
+    copied: Sequence[Grid] = (),
+) -> None:
     as_workbook = is_workbook(path)
     with new_file(path, inputs) as draft:
         if not as_workbook:
@@ -52,6 +59,8 @@ def save_sam(sam: Sam, path: Path, inputs: Sequence[Path], more: Sequence[Sectio
 
             add_matrix(workbook, sheet, 2, sam.accounts, sam.values, np.argwhere(sam.values).tolist(), put)
             _add_accounts(workbook, sam)
+            for grid in copied:
+                _add_copy(workbook, grid)
             writer = SectionWriter(workbook)
             for section in more:
                 writer.add(section)
@@ -98,8 +107,11 @@ def add_matrix(
 
 
 def _account_rows(sam: Sam) -> list[list[Entry]]:
-    labels = [sam.labels.get(account, Text("")) for account in sam.accounts]
-    return [[account, role.value, label.en, label.fa] for (account, role), label in zip(sam.roles.items(), labels)]
+    labels, doubtful = [sam.labels.get(account, Text("")) for account in sam.accounts], set(sam.doubtful)
+    return [
+        [account, role.value, label.en, label.fa, f"{role}?" if account in doubtful else ""]
+        for (account, role), label in zip(sam.roles.items(), labels)
+    ]
 
 
 def _add_accounts(workbook: Workbook, sam: Sam) -> None:
@@ -111,9 +123,21 @@ def _add_accounts(workbook: Workbook, sam: Sam) -> None:
     for row, entry in enumerate(["roles to choose from", *map(str, Role)]):
         workbook.write(sheet, row, 6, entry, "note" if row else "strong")
     sheet.data_validation(1, 1, len(rows), 1, {"validate": "list", "source": f"=$G$2:$G${len(Role) + 1}"})
-    for column, width in enumerate((24, 18, 36, 32, 3, 3, 22)):
+    for column, width in enumerate((24, 18, 36, 32, 18, 3, 22)):
         sheet.set_column(column, column, width)
     sheet.freeze_panes(1, 1)
+
+
+def _add_copy(workbook: Workbook, grid: Grid) -> None:
+    """A sheet's values. A percentage keeps its format, which is part of its meaning."""
+    sheet, percent = workbook.sheet(grid.sheet or ""), workbook.book.add_format({"num_format": "0.00%"})
+    sheet.set_column(0, grid.extent.right, 20)
+    for row, cells in enumerate(grid.rows):
+        for column, cell in enumerate(cells):
+            if isinstance(cell, float):
+                sheet.write_number(row, column, cell, percent if isinstance(cell, Percent) else None)
+            else:
+                workbook.write(sheet, row, column, str(cell))
 
 
 def save_roles(sam: Sam, path: Path, inputs: Sequence[Path]) -> None:

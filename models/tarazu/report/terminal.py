@@ -5,6 +5,8 @@ import textwrap
 
 from tarazu.exhibits import Table
 
+_SHORT_TEXT = 16
+
 
 def render_table(table: Table, most_rows: int | None = None, fit: bool = True) -> str:
     """With `fit`, columns that the terminal has no room for are left out, and that is said."""
@@ -15,13 +17,18 @@ def render_table(table: Table, most_rows: int | None = None, fit: bool = True) -
         for at, heading in enumerate(headings)
     ]
     room = max(shutil.get_terminal_size((120, 24)).columns, 100)
+    numeric = table.numeric_columns()
+    # Numbers matter more than the ends of long units.
+    for at in [at for at in range(1, len(widths)) if fit and not numeric[at] and widths[at] > _SHORT_TEXT]:
+        widths[at] = max(_SHORT_TEXT, min(widths[at], widths[at] + room - 1 - sum(widths) - 2 * (len(widths) - 1)))
+        for row in rows:
+            row[at] = row[at] if len(row[at]) <= widths[at] else row[at][: widths[at] - 3] + "..."
     shown = (
         max(2, sum(sum(widths[: count + 1]) + 2 * count < room for count in range(len(widths)))) if fit else len(widths)
     )
     wrapped = [textwrap.wrap(heading, max(width, 1)) for heading, width in zip(headings[:shown], widths)]
     height = max(map(len, wrapped))
     header = list(zip(*([""] * (height - len(lines)) + lines for lines in wrapped)))
-    numeric = table.numeric_columns()
     lines = [
         "  ".join(
             cell.rjust(width) if right else cell.ljust(width)

@@ -52,10 +52,12 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     ]
     if kept := [account for at, account in enumerate(sam.accounts) if at not in group_of]:
         notes.append(f"{counted(len(kept), 'account')} outside the mapping stayed: {some(kept)}.")
+    doubtful = {sam.position(account) for account in sam.doubtful}
+    unsure = [group for group, inside in members.items() if len(roles[group]) == 1 and doubtful.issuperset(inside)]
     return Sam(
         tuple(members),
         values,
         labels={group: sam.labels[group] for group in members if group in sam.labels and len(members[group]) == 1},
         stated_roles={group: min(found) for group, found in roles.items() if len(found) == 1},
-        origin=Origin(notes=tuple(notes)),
+        origin=Origin(notes=tuple(notes), unsure=tuple(unsure)),
     )

@@ -14,6 +14,7 @@ import numpy as np
 from tarazu.arrays import Flags, Floats, Ints
 from tarazu.errors import InputError, Problems
 from tarazu.sam.compare import CellChange, diff_sams
+from tarazu.sam.gaps import beyond_rounding
 from tarazu.sam.matrix import Sam
 from tarazu.text import amount, some, suggest
 
@@ -63,6 +64,8 @@ def balance_sam(
                 f"The gaps stay at: {some(sam.accounts[at] for at in stuck)}. Hold fewer of their cells and totals."
             )
     balanced = sam.with_values(adjusted)
+    # One who holds a cell has changed it on purpose.
+    notes += [] if held.any() else beyond_rounding(sam)
     return Balanced(balanced, diff_sams(sam, balanced), method, notes)
 
 

@@ -59,7 +59,7 @@ def check_sam(sam: Sam) -> SamCheck:
         gaps={sam.accounts[at]: float(gaps[at]) for at in np.argsort(-np.abs(gaps), kind="stable") if unbalanced[at]},
         suspects=find_suspects(sam),
         roles={account: role.value for account, role in sam.roles.items()},
-        roles_from_flows_alone=sam.guess.from_flows_alone,
+        roles_from_flows_alone=sam.doubtful,
         looks_transposed=sam.guess.looks_transposed,
         empty_accounts=[sam.accounts[at] for at in np.flatnonzero(~receives & ~pays)],
         one_sided_accounts=[sam.accounts[at] for at in np.flatnonzero((receives != pays) & unbalanced)],

@@ -1,11 +1,12 @@
 """Why a SAM does not balance: its gaps, and the cells most likely to explain them."""
 
 from dataclasses import dataclass
+from os.path import normpath
 
 import numpy as np
 
 from tarazu.sam.matrix import Sam
-from tarazu.text import amount, counted
+from tarazu.text import amount, counted, some
 
 _ACCOUNTS_TRIED = 12
 _SAME_WITHIN = 0.02
@@ -77,6 +78,37 @@ def _explain(value: float, proposed: float, opposite: float) -> tuple[float, flo
     return 0.5, proposed, "a typing slip"
 
 
+def find_subtotal(sam: Sam) -> str:
+    """Words about an account whose row and column are both the sums of its neighbours', if there is one."""
+    count, received = len(sam.accounts), np.concatenate([[0], np.cumsum(sam.receipts)])
+    for at, total in enumerate(sam.receipts.tolist()):
+        spans = np.concatenate([received[at] - received[: at + 1], received[at + 1 :] - received[at + 1]])
+        for end in np.flatnonzero(np.abs(spans - total) < 1e-6 * abs(total)).tolist():
+            parts = list(range(end, at) if end <= at else range(at + 1, end))
+            rest = np.setdiff1d(np.arange(count), [at, *parts])
+            lines = [(side[at, rest], side[parts][:, rest].sum(axis=0)) for side in (sam.values, sam.values.T)]
+            is_telling = len(parts) > 1 and sum(np.count_nonzero(own) for own, _ in lines) > 3
+            if is_telling and all(np.allclose(own, summed, rtol=1e-6, atol=0) for own, summed in lines):
+                return (
+                    f"{sam.accounts[at]} is the sum of {some(sam.accounts[part] for part in parts)}, so their flows "
+                    "count twice. Delete its row and its column, or put Total in its name."
+                )
+    return ""
+
+
+def beyond_rounding(sam: Sam) -> list[str]:
+    """A warning for gaps that balancing would hide rather than mend."""
+    gaps, totals = np.abs(sam.gaps), np.maximum(np.abs(sam.receipts), np.abs(sam.payments))
+    wide = (gaps > 0.01 * totals) & (gaps > 1e-4 * totals.sum())
+    if not wide.any():
+        return []
+    at = int((gaps * wide).argmax())
+    return [
+        f"The gaps were far more than rounding: {gaps[at] / totals[at]:.0%} of the total of {sam.accounts[at]}. "
+        + (find_subtotal(sam) or "A cell may be mistyped, and balancing spreads the error. See: tarazu sam check")
+    ]
+
+
 def describe_gaps(sam: Sam, most: int = 12) -> str:
     """The message for an unbalanced SAM: where, how large, the likely cause, and what to do."""
     gaps, receipts, payments = sam.gaps, sam.receipts, sam.payments
@@ -91,6 +123,8 @@ def describe_gaps(sam: Sam, most: int = 12) -> str:
     ]
     if len(off) > most:
         lines.append(f"  ... and {len(off) - most} more, with smaller gaps")
+    if subtotal := find_subtotal(sam):
+        return "\n".join([*lines, subtotal])
     whole = np.array_equal(sam.values, sam.values.round())
     if whole and np.abs(gaps).max() <= np.sqrt(np.count_nonzero(sam.values, axis=1).max()) and len(off) > 4:
         lines.append("The cells are whole numbers, and the gaps are as small as rounding leaves them.")
@@ -102,7 +136,7 @@ def describe_gaps(sam: Sam, most: int = 12) -> str:
                 f"and {amount(suspect.proposed)} would {'close' if suspect.closes_both else 'narrow'} them "
                 f"({suspect.reason})."
             )
-    name = _quoted(sam.origin.path.name) if sam.origin.path else "FILE"
+    name = _quoted(normpath(sam.origin.path)) if sam.origin.path else "FILE"
     sheet = f" --sheet {_quoted(sam.origin.sheet)}" if sam.origin.sheet not in (None, "SAM") else ""
     lines.append(f"Correct it, or run: tarazu sam balance {name}{sheet} --out balanced.xlsx")
     return "\n".join(lines)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tarazu.arrays import Flags, Floats, Ints
-from tarazu.sam.names import suggested_roles
+from tarazu.sam.names import joined_roles, suggested_roles
 from tarazu.sam.roles import FACTORS, MARGINS, TAXES, Role
 
 # For each kind of account: who typically pays it, and whom it pays, in per cent.
@@ -54,7 +54,7 @@ _NAME_WEIGHT = 0.7
 class Guess:
     roles: dict[str, Role]
     from_flows_alone: list[str]
-    """Accounts, other than activities and commodities, whose names gave no support."""
+    """Accounts, other than activities and commodities, whose names gave no support, or named several roles."""
     looks_transposed: bool
 
 
@@ -92,8 +92,10 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
     roles = {account: _refine(at, kinds, hints, flows) for at, account in enumerate(accounts)}
     unsupported = [
         account
-        for at, account in enumerate(accounts)
-        if _KINDS[kinds[at]] not in ("activity", "commodity", "sector") and not prior[at, kinds[at]]
+        for at, (account, clue) in enumerate(zip(accounts, clues))
+        if account not in stated
+        and _KINDS[kinds[at]] not in ("activity", "commodity", "sector")
+        and (not prior[at, kinds[at]] or joined_roles(account) or joined_roles(clue))
     ]
     return Guess(roles, unsupported, _looks_transposed(hints, flows))
 
@@ -210,7 +212,8 @@ def _refine(at: int, kinds: Ints, hints: list[list[Role]], flows: Floats) -> Rol
         return named[0]
     if kind == "tax":
         specific = [role for role in named if role is not Role.ACTIVITY_TAX]
-        return specific[0] if specific else _tax_by_payers(at, kinds, flows, bool(named))
+        has_tariff = any(Role.TARIFF in roles for roles, own in zip(hints, kinds) if own == kinds[at])
+        return specific[0] if specific else _tax_by_payers(at, kinds, flows, not named and not has_tariff)
     if named:
         return named[0]
     if kind == "factor":
@@ -223,11 +226,11 @@ def _refine(at: int, kinds: Ints, hints: list[list[Role]], flows: Floats) -> Rol
     return Role(kind)
 
 
-def _tax_by_payers(at: int, kinds: Ints, flows: Floats, named: bool) -> Role:
+def _tax_by_payers(at: int, kinds: Ints, flows: Floats, may_be_tariff: bool) -> Role:
     payer = _KINDS[int(np.bincount(kinds, flows[at], len(_KINDS)).argmax())]
     if payer == "commodity":
         imported = flows[kinds == _KINDS.index("world")].sum(axis=0) > 0
-        only_on_imports = not named and imported[flows[at] > 0].all()
+        only_on_imports = may_be_tariff and imported[flows[at] > 0].all()
         return Role.TARIFF if only_on_imports else Role.SALES_TAX
     by_payer = {"household": Role.DIRECT_TAX, "firm": Role.DIRECT_TAX, "factor": Role.FACTOR_TAX}
     return by_payer.get(payer, Role.ACTIVITY_TAX)

@@ -81,6 +81,5 @@ def read_list(records: Records, decimal: str | None) -> Sam:
     letters = [address(0, records.columns[side])[:-1] for side in ("row", "column")]
     note = f"Column {letters[0]} was read as the account that receives, and {letters[1]} as the one that pays."
     form = ", ".join(filter(None, ["long", grid.form]))
-    return Sam(
-        tuple(spellings.values()), values, origin=Origin(None, grid.sheet, str(block), form, (note,), entries=entries)
-    )
+    origin = Origin(None, grid.sheet, str(block), form, (note,), entries=entries, marks_assumed=style.is_assumed)
+    return Sam(tuple(spellings.values()), values, origin=origin)

@@ -37,6 +37,10 @@ class Origin:
     columns: Sequence[int] = ()
     entries: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     transposed: bool = False
+    marks_assumed: bool = False
+    """Whether no number showed which mark is the decimal one, although it matters."""
+    unsure: tuple[str, ...] = ()
+    """Accounts whose stated roles are an earlier, doubtful guess."""
 
     @property
     def place(self) -> str:
@@ -94,6 +98,11 @@ class Sam:
     def roles(self) -> dict[str, Role]:
         """Each account's role: as stated, or else guessed."""
         return self.guess.roles
+
+    @property
+    def doubtful(self) -> list[str]:
+        """The accounts whose roles the user should check."""
+        return [*self.guess.from_flows_alone, *self.origin.unsure]
 
     def having(self, roles: Collection[Role]) -> Flags:
         return np.array([role in roles for role in self.roles.values()], dtype=bool)

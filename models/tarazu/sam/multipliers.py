@@ -8,6 +8,7 @@ import numpy as np
 
 from tarazu.arrays import Floats
 from tarazu.errors import InputError, Problems
+from tarazu.sam.check import TRANSPOSED
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import TAXES, Role, parse_role
@@ -58,6 +59,8 @@ class Multipliers:
 
 def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipliers:
     """`exogenous` names accounts or roles; by default government, taxes, investment, stocks and the world."""
+    if sam.guess.looks_transposed:
+        raise InputError(f"{sam.origin.place}: {TRANSPOSED}")
     if not sam.is_balanced:
         raise InputError(describe_gaps(sam))
     outside = sam.having(_USUALLY_EXOGENOUS if exogenous is None else ())

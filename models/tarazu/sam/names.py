@@ -3,19 +3,21 @@
 import re
 from functools import lru_cache
 
-from tarazu.sam.roles import Role
+from tarazu.sam.roles import FACTORS, TAXES, Role
 from tarazu.text import fold
 
 # Patterns meet lower-case words with a space on either side.
 _ROLE_WORDS = {
     Role.TARIFF: r"tariff|import (tax|dut)|tax\w* (on )?imports?|customs|arancel|douane|تعرفه|گمرک|مالیات.*واردات"
+    r"|trade tax|tax\w* on (international|foreign|external) trade|مالیات.*(تجارت|بازرگانی) خارجی| z[oö]lle? "
     r"| (tar|trf|mtax|tm|imptax|ttax|mtar|tariffs?) ",
     Role.EXPORT_TAX: r"export (tax|dut|subs)|tax\w* (on )?exports?| (etax|exptax|xtax|te|tx) |مالیات.*صادرات",
     Role.VALUE_ADDED_TAX: r" (vat|vattax|vatax|vtax|tva|iva) |value added tax|مالیات.*ارزش ?افزوده",
     Role.DIRECT_TAX: r"(?<!in)direct tax|income tax|tax\w* direct| (dtax|ytax|dirtax|td) |مالیات\S* (مستقیم|بر درآمد)",
     Role.FACTOR_TAX: r"factor tax|tax\w* factor| (ftax|facttax|factax) |مالیات.*عوامل",
-    Role.SALES_TAX: r"sales|excise|(commodity|product) tax| (stax|saltax|comtax|ctax|ti) |مالیات.*(فروش|کالا|محصول)",
-    Role.ACTIVITY_TAX: r"tax(?!i)|subsid|impuesto|impôt| idt |مالیات|یارانه",
+    Role.SALES_TAX: r"sales|excise|(commodity|product) tax| (stax|saltax|comtax|ctax|ti|gst) "
+    r"|مالیات.*(فروش|کالا|محصول)",
+    Role.ACTIVITY_TAX: r"tax(?!i)|subsid|impuesto|impôt|steuer| idt |مالیات|یارانه",
     Role.DOMESTIC_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(d|dom|domestic) "
     r"|domestic.*(margin|transaction)|حاشیه.*داخل",
     Role.IMPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(m|imp|imports?) "
@@ -24,10 +26,10 @@ _ROLE_WORDS = {
     r"|export.*(margin|transaction)|حاشیه.*صادرات",
     Role.MARGIN: r"margin|transaction cost| (trc|trnsc|mrg|marg|ttm) |حاشیه",
     Role.LABOUR: r"labou?r|wage|skill|employees|worker|travail|trabajo| (f?lab\w{0,4}|l|sk|usk) "
-    r"| کار |دستمزد|جبران خدمات",
+    r"|human capital| کار |سرمایه انسانی|دستمزد|جبران خدمات",
     Role.LAND: r" (f?land|f?lnd|water|terre|tierra|f?natres) |natural resource|زمین",
-    Role.CAPITAL: r"capital|surplus|mixed income| (f?cap\w{0,3}|k|fac|factors?|gos|fliv\w*) "
-    r"|سرمایه|مازاد|درآمد مختلط|عوامل",
+    Role.CAPITAL: r"(?<!human )capital|surplus|mixed income| (f?cap\w{0,3}|k|fac|factors?|gos|fliv\w*) "
+    r"|سرمایه(?! انسانی)|مازاد|درآمد مختلط|عوامل",
     Role.HOUSEHOLD: r"household|hogar|m[eé]nage|quintile|decile| (hh\w*|hoh|hou|h ?(rur|urb)\w*|npish) |خانوار|دهک",
     Role.FIRM: r"ent[e]?r?e?prise|empresa|corporat|compan| (firms?|ent|entr|corp) |بنگاه|شرکت",
     Role.GOVERNMENT: r"government|gouvernement|gobierno| (gov|govt|gvt|gob|state|[eé]tat) |دولت",
@@ -39,6 +41,10 @@ _ROLE_WORDS = {
     Role.COMMODITY: r"commodit| products? |producto|produit|^ (c|com|i|m|x) |کالا|محصول",
 }
 _ROLE_PATTERNS = {role: re.compile(words) for role, words in _ROLE_WORDS.items()}
+
+_NOT_LABOUR = re.compile(r" (non ?(labou?r|wage)|غیر ?(از )?(کار|دستمزد)ی?) (income |درآمد )?")
+_DENIED = re.compile(r" (except\w*|excl|excluding|other than|without|net of|sauf|hors|بجز|به جز|غیر از) .*| non \w+")
+_CONJUNCTION = re.compile(r" (?:and|et|و)(?= )")
 
 _TOTAL = re.compile(
     r" (sub ?)?(total(s|e|es)?|totaux|tot|sums?|summe|gesamt|جمع|مجموع|σ|∑) |^ (کل|receipts|payments) $"
@@ -52,10 +58,30 @@ def _words(name: str) -> str:
     return " " + " ".join(fold(word) for word in re.findall(r"[^\W\d_]+|∑", spaced)) + " "
 
 
-def suggested_roles(name: str) -> list[Role]:
-    """The roles that a name points to, the more specific first."""
-    spellings = {_words(name), _words(name.lower())}
+def _affirmed(words: str) -> str:
+    """Taxes except tariffs are no tariffs, and non-labour income is no labour."""
+    return _DENIED.sub("", _NOT_LABOUR.sub(" capital ", words)) + " "
+
+
+def _matching(*spellings: str) -> list[Role]:
     return [role for role, pattern in _ROLE_PATTERNS.items() if any(map(pattern.search, spellings))]
+
+
+def suggested_roles(name: str) -> list[Role]:
+    """The roles that a name points to: the more specific first, or the first named where it joins several."""
+    joined = joined_roles(name)
+    roles = _matching(*{_affirmed(_words(name)), _affirmed(_words(name.lower()))})
+    return joined + [role for role in roles if role not in joined]
+
+
+def joined_roles(name: str) -> list[Role]:
+    """The factors or the taxes in a name such as "Capital and land"; none if it has only one."""
+    parts = _CONJUNCTION.split(_affirmed(_words(name.replace("&", " and "))))
+    firsts = [role for part in parts if len(parts) > 1 for role in _matching(part + " ")[:1]]
+    for family in (FACTORS, TAXES - {Role.ACTIVITY_TAX}):
+        if len(named := [role for role in dict.fromkeys(firsts) if role in family]) > 1:
+            return named
+    return []
 
 
 def is_total(name: str) -> bool:

@@ -16,10 +16,13 @@ from tarazu.tables.records import Records, find_records, read_records
 from tarazu.text import Text
 
 ACCOUNT_SHEETS = ("Accounts", "Roles", "حساب‌ها")
+PARAMETER_SHEETS = ("Parameters", "پارامترها")
+SCENARIO_SHEETS = ("Scenarios", "سناریوها")
 _ACCOUNT_COLUMNS = {"account": ("code", "حساب", "کد"), "role": ("نقش",)}
 _LABEL_COLUMNS = {
     "label": ("label_en", "english label", "english", "description", "برچسب", "شرح"),
     "label_fa": ("persian label", "persian", "farsi", "برچسب فارسی"),
+    "unsure": (),
 }
 
 
@@ -51,6 +54,8 @@ def read_book(
     sam = _read_grid(grid, window or grid.extent, decimal)
     if not sam.values.any():
         raise InputError(f"{grid.place}: every cell of the SAM is zero. Enter its values, or name another sheet.")
+    if sam.origin.marks_assumed and not sam.is_balanced:
+        _refuse_if_marks_mislead(sam, grid, window or grid.extent)
     origin = replace(sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose)
     sam = replace(sam, origin=origin, values=sam.values.T.copy() if transpose else sam.values)
     if accounts is not None:
@@ -105,6 +110,18 @@ def _read_grid(grid: Grid, window: Window, decimal: str | None) -> Sam:
     return read_square(grid, window, corners[0], decimal)
 
 
+def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window) -> None:
+    def imbalance(read: Sam) -> float:
+        return float(abs(read.gaps).sum() / abs(read.values).sum())
+
+    for mark in ".,":
+        if imbalance(_read_grid(grid, window, mark)) < 0.1 * imbalance(sam):
+            raise InputError(
+                f"{grid.place}: numbers such as 1.500 or 1,500 can be read in two ways, and the SAM is far nearer to "
+                f'balance if "{mark}" is the decimal mark. Add --decimal "{mark}", or decimal = "{mark}" in a run file.'
+            )
+
+
 def _no_sam(place: str, grids: list[Grid]) -> InputError:
     faults = (
         f"{grid.at(row, column)} {cell}"
@@ -115,7 +132,7 @@ def _no_sam(place: str, grids: list[Grid]) -> InputError:
     )
     return InputError(
         f"{place}: no SAM was found. A SAM has the same account names above its columns and beside its rows, "
-        "or three columns headed row, column, value.",
+        "or three columns headed row, column, value. Its numbers carry no currency signs or units.",
         *[fault for fault, _ in zip(faults, range(3))],
     )
 
@@ -123,6 +140,7 @@ def _no_sam(place: str, grids: list[Grid]) -> InputError:
 def _with_accounts(sam: Sam, records: Records) -> Sam:
     problems, roles, labels = Problems(), {}, dict(sam.labels)
     seen: dict[str, str] = {}
+    unsure = []
     for record in records:
         with problems.gather():
             name, role = record.text("account"), record.text("role")
@@ -138,5 +156,8 @@ def _with_accounts(sam: Sam, records: Records) -> Sam:
                 with problems.gather(record.at("role")):
                     if role:
                         roles[account] = parse_role(role)
+                        # The mark names the guess, so a corrected role is no longer in doubt.
+                        if record.text("unsure") == f"{roles[account]}?":
+                            unsure.append(account)
     problems.raise_if_any()
-    return replace(sam, labels=labels, stated_roles=roles)
+    return replace(sam, labels=labels, stated_roles=roles, origin=replace(sam.origin, unsure=tuple(unsure)))

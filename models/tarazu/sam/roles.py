@@ -55,10 +55,15 @@ _SPELLINGS = (
     | {"labor": Role.LABOUR, "enterprise": Role.FIRM, "vat": Role.VALUE_ADDED_TAX, "فعالیت": Role.ACTIVITY}
     | {f"margin{kind}": Role(f"{kind} margin") for kind in ("domestic", "import", "export")}
     | {"activities": Role.ACTIVITY, "commodities": Role.COMMODITY, "restofworld": Role.WORLD}
+    | dict.fromkeys(("inventory", "inventories", "stock"), Role.STOCKS)
+    | dict.fromkeys(("saving", "savings", "savingsinvestment"), Role.INVESTMENT)
 )
+_FAMILIES = {"factor": FACTORS, "factors": FACTORS, "tax": TAXES, "taxes": TAXES, "institution": PRIVATE}
 
 
 def parse_role(word: str) -> Role:
+    if family := _FAMILIES.get(fold_word(word)):
+        raise InputError(f"'{word}' is a group of roles. Choose from: {', '.join(r for r in Role if r in family)}.")
     if (role := _SPELLINGS.get(fold_word(word))) is None:
         raise InputError(f"'{word}' is not a role. {suggest(word, Role)}")
     return role

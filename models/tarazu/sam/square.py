@@ -116,7 +116,16 @@ class _SquareReader:
         columns = [self.grid.saved_column(column) for column in columns]
         block = Window(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
         form = ", ".join(filter(None, ["square", self.grid.form, "decimal comma" * (style.decimal == ",")]))
-        origin = Origin(None, self.grid.sheet, str(block), form, tuple(self.notes), rows=rows, columns=columns)
+        origin = Origin(
+            None,
+            self.grid.sheet,
+            str(block),
+            form,
+            tuple(self.notes),
+            rows=rows,
+            columns=columns,
+            marks_assumed=style.is_assumed,
+        )
         return Sam(accounts, values, labels, origin=origin, clues=clues)
 
     def _spread_lone_labels(self) -> None:

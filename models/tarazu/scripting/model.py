@@ -4,24 +4,26 @@ import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import replace
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from tarazu.arrays import Ints
 from tarazu.economies.economy import Outcome
 from tarazu.economies.experiment import Release, Shock, Timed
 from tarazu.economies.parameters import covers
 from tarazu.errors import InputError, Problems
 from tarazu.scripting.results import Results
+from tarazu.scripting.values import SOURCE, dated, lines, plain, timed
 from tarazu.scripting.workbench import Workbench
 from tarazu.study.assembly import apply_lines
+from tarazu.study.cautions import comparison_notes
 from tarazu.study.changes import Interpreter, Line
 from tarazu.study.loading import load_run
 from tarazu.study.runner import Runner, no_progress, with_welfare
 from tarazu.study.scenario import BASE, UNSHOCKED, Run, Scenario
 from tarazu.text import Text, suggest
-
-_SOURCE = "set in a script"
 
 
 class Model:
@@ -47,6 +49,10 @@ class Model:
         return Interpreter(self._run.economy, self._run.sam, self._run.settings)
 
     @property
+    def _periods(self) -> Ints:
+        return self._run.economy.periods(self._run.settings)
+
+    @property
     def scenarios(self) -> list[str]:
         """The run file's scenarios, any of which `reset` can start from."""
         return list(self._run.scenarios)
@@ -61,7 +67,7 @@ class Model:
     def calibrate(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> None:
         """Changes the economy itself, base and all, like a run file's [set]. Earlier solves are forgotten."""
         run, problems = copy(self._run), Problems()
-        apply_lines(run, _lines({**(values or {}), **named}, "calibrate"), problems)
+        apply_lines(run, lines({**(values or {}), **named}, "calibrate"), problems)
         problems.raise_if_any()
         self._runner.use(run)
         self._solved, self._last = {}, None
@@ -70,22 +76,18 @@ class Model:
         self, name: str, value: Any, *, start: int | None = None, end: int | None = None, phase_in: int | None = None
     ) -> None:
         """Shocks a parameter, like a line of a scenario: a number, a word, "-50%", or a list by period."""
-        written = _timed(value, start, end, phase_in)
+        written = timed(value, self._periods, start, end, phase_in)
         symbol, index = self._interpreter.variable(name)
+        if any(hold.name == symbol and hold.index == index for hold in self._scenario.holds):
+            # What a swap holds is shocked by holding it elsewhere.
+            hold = self._interpreter.shock(symbol, index, written, "set")
+            self._scenario = replace(self._scenario, holds=_replacing(self._scenario.holds, [hold], start, end))
+            return
         if self._bench and symbol not in self._run.economy.parameters and self.pyomo.component(symbol) is not None:
             changes: list[Any] = [self._interpreter.shock(symbol, index, written, "set")]
         else:
-            changes = self._interpreter.changes(Line(name, written, "set", _SOURCE), in_scenario=True)
-        new = changes[0]
-        kept = [
-            old
-            for old in self._scenario.changes
-            if not (
-                _within(old, new.name, new.index)
-                and (start, end) in ((None, None), (getattr(old, "start", None), getattr(old, "end", None)))
-            )
-        ]
-        self._scenario = replace(self._scenario, changes=(*kept, *changes))
+            changes = self._interpreter.changes(Line(name, written, "set", SOURCE), in_scenario=True)
+        self._scenario = replace(self._scenario, changes=_replacing(self._scenario.changes, changes, start, end))
 
     def fix(self, name: str, value: Any = None, *, start: int | None = None, end: int | None = None) -> None:
         """Holds a variable at a value, or else at its current level. GAMS: `x.fx = value`."""
@@ -94,14 +96,13 @@ class Model:
             series = self._current().series.get(symbol)
             if series is None:
                 raise InputError(f"fix: {symbol} has no level yet. {suggest(symbol, self._current().series)}")
-            periods = self._run.economy.periods(self._run.settings)
-            rows = series.periods >= (periods[0] if start is None else start)
+            rows = series.periods >= (self._periods[0] if start is None else start)
             keys = [series.keys[at] for at in Timed(symbol, index, place="fix").members(series.keys)]
             holds = [
                 Shock(symbol, key, start, end, "fix", values=tuple(series.of(*key)[rows].tolist())) for key in keys
             ]
         else:
-            holds = [self._interpreter.shock(symbol, index, _timed(value, start, end), "fix")]
+            holds = [self._interpreter.shock(symbol, index, timed(value, self._periods, start, end), "fix")]
         self._forget(symbol, index)
         if symbol in self._run.economy.parameters and self._is_given(symbol, index):
             self._scenario = self._scenario.with_changes(*holds)
@@ -144,7 +145,8 @@ class Model:
         long_run: bool = False,
     ) -> None:
         """Finds the instrument `free` that brings `hold` to `at`: a number, a list, "+1%", "base" or "start"."""
-        table = {"hold": hold, "free": free, "at": _plain(at), "from": start, "to": end, "long_run": long_run}
+        at, start = dated(at, start, self._periods)
+        table = {"hold": hold, "free": free, "at": at, "from": start, "to": end, "long_run": long_run}
         goal, instrument = self._interpreter.target(table, "target")
         self._forget(goal.name, goal.index)
         self._forget(instrument.name, instrument.index)
@@ -152,7 +154,7 @@ class Model:
         self._release(instrument)
 
     def reset(self, scenario: str | None = None) -> None:
-        """Drops every set, fix and free, or replaces them with those of one of the run file's scenarios."""
+        """Drops every set, fix and free, or replaces them with one of the run file's scenarios and its comparison."""
         self._scenario = UNSHOCKED if scenario is None else self._run.scenario(scenario)
 
     def solve(self, name: str = "scenario", *, compare_to: str | None = None) -> Results:
@@ -179,7 +181,10 @@ class Model:
             )
         else:
             economy, outcome = self._bench.economy, self._bench.simulate(experiment, baseline)
-        self._solved[name], self._last = ((scenario, with_welfare(economy, experiment, outcome, baseline)), name)
+        if other is not None:
+            outcome = replace(outcome, notes=[*outcome.notes, *comparison_notes(self._run, scenario, chain[1])])
+        self._keep(scenario, with_welfare(economy, experiment, outcome, baseline))
+        self._last = name
         return self._results(reversed(self._lineage(name)))
 
     def level(self, name: str, period: int | None = None) -> Any:
@@ -195,6 +200,7 @@ class Model:
     def run(self, scenarios: Iterable[str] = (), *, jobs: int | None = None, scheduler: str | None = None) -> Results:
         """What `tarazu run` does: the run file's scenarios, or its study."""
         names = [scenarios] if isinstance(scenarios, str) else list(scenarios)
+        self._refuse_if_edited("run")
         if self._run.study:
             return self._study(self._run, names, jobs, scheduler, None)
         return Results(self._runner.solve(names), self._run.inputs)
@@ -212,15 +218,18 @@ class Model:
 
         With a `checkpoint` file, a study that is killed resumes from it.
         """
-        if self._bench is not None:
-            raise InputError("A study builds the model anew, without your Pyomo changes. Loop over solve instead.")
-        run = replace(self._run, study={"kind": kind} | {key: _plain(value) for key, value in keys.items()})
+        self._refuse_if_edited("A study")
+        run = replace(self._run, study={"kind": kind} | {key: plain(value) for key, value in keys.items()})
         if not any(self._scenario.content):
             return self._study(run, [], jobs, scheduler, checkpoint)
         run.scenarios = {
             "scenario": replace(self._scenario, name="scenario", label=Text("Scenario", "سناریو"), compare_to=None)
         }
         return self._study(run, ["scenario"], jobs, scheduler, checkpoint)
+
+    def _refuse_if_edited(self, what: str) -> None:
+        if self._bench is not None and self._bench.is_changed:
+            raise InputError(f"{what} builds the model anew, without your Pyomo changes. Loop over solve instead.")
 
     def _study(
         self,
@@ -259,7 +268,33 @@ class Model:
             self._solved[BASE] = UNSHOCKED, self._runner.compared([UNSHOCKED])
         return BASE
 
+    def _keep(self, scenario: Scenario, outcome: Outcome) -> None:
+        """What was compared with an earlier result of this name stays compared with that one."""
+        name, solved = scenario.name, self._solved
+        dependants = [one for one, _ in solved.values() if one.compare_to == name]
+        if dependants and (self._bench is not None or solved[name][0].content != scenario.content):
+            earlier = next(free for n in count(1) if (free := f"{name} (earlier {n})") not in solved)
+            solved[earlier] = replace(solved[name][0], name=earlier, label=Text(earlier)), solved[name][1]
+            for one in dependants:
+                solved[one.name] = replace(one, compare_to=earlier), solved[one.name][1]
+        solved[name] = scenario, outcome
+
+    def _solve_from_file(self, name: str) -> str:
+        """Solves one of the run file's scenarios as a comparison, and returns the name that it is kept under."""
+        scenario = self._run.scenarios[name]
+        if not any(scenario.content):
+            return self._solve_base()
+        taken = name == BASE or (name in self._solved and self._solved[name][0].content != scenario.content)
+        kept = f"{name} (run file)" if taken else name
+        if kept not in self._solved:
+            other = None if scenario.compare_to is None else self._solve_from_file(scenario.compare_to)
+            outcome = self._runner.compared(self._run.comparisons(scenario))
+            self._solved[kept] = replace(scenario, name=kept, compare_to=other), outcome
+        return kept
+
     def _comparison(self, name: str, asked: str | None) -> str | None:
+        if asked is None and self._scenario.compare_to is not None and name != BASE:
+            return self._solve_from_file(self._scenario.compare_to)
         if asked == BASE or (asked is None and self._run.economy.needs_sam and name != BASE):
             return self._solve_base()
         if asked is not None and asked not in self._solved:
@@ -300,20 +335,14 @@ def _within(change: Any, name: str, index: tuple[str, ...]) -> bool:
     return change.name == name and len(index) <= len(change.index) and covers(index, change.index)
 
 
-def _plain(value: Any) -> Any:
-    """NumPy's and pandas' containers as Python's own."""
-    if isinstance(value, Mapping):
-        return {key: _plain(part) for key, part in value.items()}
-    return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, range) else value
+def _replacing(changes: Iterable[Any], new: list[Any], start: int | None, end: int | None) -> tuple[Any, ...]:
+    """A new value drops those that it covers whole."""
 
+    def is_covered(old: Any) -> bool:
+        periods = (getattr(old, "start", None), getattr(old, "end", None))
+        return _within(old, new[0].name, new[0].index) and (start, end) in ((None, None), periods)
 
-def _timed(value: Any, start: int | None, end: int | None, phase_in: int | None = None) -> Any:
-    timing = {key: when for key, when in (("from", start), ("to", end), ("phase_in", phase_in)) if when is not None}
-    return timing | {"value": _plain(value)} if timing else _plain(value)
-
-
-def _lines(values: Mapping[str, Any], place: str) -> list[Line]:
-    return [Line(name, _plain(value), place, _SOURCE) for name, value in values.items()]
+    return (*(old for old in changes if not is_covered(old)), *new)
 
 
 def load(
@@ -340,4 +369,4 @@ def load(
         "balance": balance,
     }
     options |= {key: Path(file) for key, file in (("parameters", parameters), ("accounts", accounts)) if file}
-    return Model(load_run(Path(path), _lines(set or {}, "set"), options), solver)
+    return Model(load_run(Path(path), lines(set or {}, "set"), options), solver)

@@ -113,6 +113,8 @@ class Results:
             if len(own := [scenario for scenario in scenarios.values() if scenario.name not in comparisons]) == 1:
                 return own[0]
             raise InputError(f"Name a scenario. {suggest('', scenarios)}")
+        if not isinstance(name, str):
+            raise InputError(f"{name!r} stands where the scenario's name goes. For a period, write period={name!r}.")
         if name not in scenarios:
             raise InputError(f"There is no scenario {name}. {suggest(name, scenarios)}")
         return scenarios[name]
@@ -134,7 +136,7 @@ class Results:
 def _row(series: Series, period: int | None) -> int:
     periods = series.periods.tolist()
     if period is not None and period not in periods:
-        raise InputError(f"There is no period {period}. Choose one from {periods[0]} to {periods[-1]}.")
+        raise InputError(f"There is no period {period!r}. Choose a number from {periods[0]} to {periods[-1]}.")
     return -1 if period is None else periods.index(period)
 
 
@@ -156,6 +158,8 @@ def collect(results: Mapping[Any, Results], variables: Iterable[str] | None = No
     """The rows of several results in one table, whose first column, `case`, holds their keys."""
     import pandas as pd
 
+    if not isinstance(results, Mapping):
+        raise InputError('collect takes a dict that names each case: collect({"low": first, "high": second}).')
     frames = [
         one.to_frame(variables).assign(case=lambda frame, case=case: [case] * len(frame))
         for case, one in results.items()

@@ -1,6 +1,7 @@
 """A Pyomo model that a script may change, kept in step with the translated system."""
 
 from dataclasses import replace
+from operator import is_
 from typing import Any
 
 from pyomo.core import Constraint, Expression, Param, Var
@@ -17,17 +18,29 @@ class Workbench:
 
     def __init__(self, economy: Economy) -> None:
         self.economy = economy
-        self._shape = self._current_shape()
+        self._shape = self._first_shape = self._current_shape()
         self._original: dict[int, tuple[Any, bool]] = {}
         self._shown: dict[int, tuple[Any, bool]] = {}
         self._edited: dict[int, tuple[Any, Any, bool]] = {}
         self._note_members()
 
     def _current_shape(self) -> list[Any]:
-        """The parts themselves, not their ids, which Python may reuse."""
+        """The bounds, then the parts themselves, not their ids, which Python may reuse."""
         model = self.economy.model
         equations = [part.expr for part in model.component_data_objects((Constraint, Expression), active=True)]
-        return [*equations, *model.component_objects((Var, Param))]
+        bounds = [variable.bounds for variable in model.component_data_objects(Var)]
+        return [bounds, *equations, *model.component_objects((Var, Param))]
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether the script has done more than look at the model."""
+        touched = any(self._is_touched(member) for member in self.economy.system.members)
+        return touched or bool(self._edited) or not _same(self._current_shape(), self._first_shape)
+
+    def _is_touched(self, member: Any) -> bool:
+        (value, fixed), (shown, was_fixed) = _state(member), self._shown[id(member)]
+        # By identity: fixing a variable at the very number that it shows is a change too.
+        return fixed != was_fixed or (fixed and value is not shown)
 
     def _note_members(self) -> None:
         for member in self.economy.system.members:
@@ -48,15 +61,13 @@ class Workbench:
 
     def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
         for member in self.economy.system.members:
-            (value, fixed), (shown, was_fixed) = _state(member), self._shown[id(member)]
-            # By identity: fixing a variable at the very number that it shows is a change too.
-            if fixed != was_fixed or (fixed and value is not shown):
-                self._edited[id(member)] = member, value, fixed
+            if self._is_touched(member):
+                self._edited[id(member)] = member, *_state(member)
             _put(member, *self._original[id(member)])
         outcome = Outcome({}, [])
         try:
             shape = self._current_shape()
-            if len(shape) != len(self._shape) or any(new is not old for new, old in zip(shape, self._shape)):
+            if not _same(shape, self._shape):
                 self.economy.translate()
                 self._shape = shape
                 self._note_members()
@@ -78,6 +89,10 @@ class Workbench:
             elif was_fixed:
                 releases.append(Release(parameters.get(symbol, symbol), key, place=_PLACE))
         return replace(experiment, shocks=tuple(shocks), holds=tuple(holds), releases=tuple(releases))
+
+
+def _same(shape: list[Any], other: list[Any]) -> bool:
+    return len(shape) == len(other) and shape[0] == other[0] and all(map(is_, shape[1:], other[1:]))
 
 
 def _state(member: Any) -> tuple[Any, bool]:

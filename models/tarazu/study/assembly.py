@@ -7,10 +7,10 @@ from tarazu.arrays import spell
 from tarazu.economies.experiment import Shock
 from tarazu.economies.parameters import Setting
 from tarazu.errors import InputError, Problems
-from tarazu.study.changes import Interpreter, Line, split_name
+from tarazu.study.changes import Interpreter, Line
 from tarazu.study.scenario import BASE, UNSHOCKED, Change, Run, Scenario, describe
 from tarazu.study.sheets import Draft
-from tarazu.text import Text, fold, some
+from tarazu.text import Text, fold
 
 
 def interpret(interpreter: Interpreter, lines: Sequence[Line], in_scenario: bool, problems: Problems) -> list[Change]:
@@ -97,24 +97,3 @@ def _resolve_comparisons(run: Run, places: dict[str, str], problems: Problems) -
                 f"{places.get(fold(name), name)}: compare_to goes in a circle ({' -> '.join([*chain, name])}). "
                 "Remove one."
             )
-
-
-def note_idle_settings(run: Run) -> None:
-    idle = Text("{name} has no effect with this run's other settings.", "{name} با تنظیمات دیگر این اجرا اثری ندارد.")
-    changes = [*run.settings.given, *(change for scenario in run.scenarios.values() for change in scenario.changes)]
-    for name in dict.fromkeys(change.name for change in changes):
-        if not run.economy.uses(name, run.settings):
-            run.notes.append(idle.format(name=name))
-
-
-def note_overruled(run: Run, overrides: list[Line]) -> None:
-    for name in dict.fromkeys(split_name(line.name)[0] for line in overrides):
-        own = [
-            s.name for s in run.scenarios.values() if any(c.name == name and isinstance(c, Setting) for c in s.changes)
-        ]
-        if own:
-            note = Text(
-                "{name} was set for the run, but these scenarios keep their own: {own}.",
-                "{name} برای کل اجرا تعیین شد، اما این سناریوها مقدار خود را دارند: {own}.",
-            )
-            run.notes.append(note.format(name=name, own=some(own)))

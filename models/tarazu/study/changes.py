@@ -18,6 +18,8 @@ from tarazu.tables.numbers import NumberStyle, is_dash
 from tarazu.text import fold, fold_word, split_names, suggest, tidy
 
 _TIMING = ("from", "to", "phase_in")
+_SEE_PARAMETERS = "For what can be set or shocked, see: tarazu describe"
+_KNOWN_AS = {"retirementage": "working_years", "horizon": "periods"}
 _TYPED = NumberStyle((), stated=".")
 
 
@@ -41,7 +43,7 @@ def split_name(text: str) -> tuple[str, str]:
 
 def require_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
     if unknown := [key for key in table if key not in known]:
-        raise InputError(*(f"there is no key {key}. {suggest(key, known)}" for key in unknown))
+        raise InputError(*(f"there is no key {key}. {suggest(str(key), known)}" for key in unknown))
 
 
 def read_number(value: Any) -> tuple[float, bool]:
@@ -95,7 +97,10 @@ class Interpreter:
         name, index = split_name(text)
         parameter = self.economy.parameters.get(self._names.get(fold_word(name), ""))
         if parameter is None and name in self.economy.quantities:
-            raise InputError(f"{name} is a result, not a parameter. To hold it at a value, make it a target.")
+            remedy = "To hold it at a value, make it a target." if self.economy.has_targets else _SEE_PARAMETERS
+            raise InputError(f"{name} is a result, not a parameter. {remedy}")
+        if parameter is None and (usual := _KNOWN_AS.get(fold_word(name))) in self.economy.parameters:
+            raise InputError(f"there is no parameter {name}. Did you mean {usual}?")
         if parameter is None:
             raise InputError(f"there is no parameter {name}. {suggest(name, self.economy.parameters)}")
         if not index:
@@ -123,7 +128,9 @@ class Interpreter:
         """Outside a scenario, a plain value is a setting, unless it is one that the SAM gives."""
         parameter, index = self.parameter(line.name)
         if in_scenario and parameter.use is Use.RUN:
-            raise InputError(f"{parameter.name} is the same in every scenario. Move it to [set].")
+            raise InputError(
+                f"{parameter.name} is the same in every scenario. Move it to [set]; in a script, calibrate it."
+            )
         line = replace(line, value=_settle_percent(parameter, line.value))
         has_timing = isinstance(line.value, dict | list | tuple)
         if parameter.use is Use.TIMED and (in_scenario or has_timing or parameter.default is None):
@@ -168,6 +175,8 @@ class Interpreter:
         raise InputError(f"{parameter.name} cannot be '{text}'. {suggest(text, [*words.values(), *accounts.values()])}")
 
     def _checked(self, parameter: Parameter, shock: Shock) -> Shock:
+        if parameter.one_off and shock.relative:
+            raise InputError(f"{parameter.name} is zero without the shock, so give the value itself: 0.1 for 10%.")
         for value in () if shock.relative else shock.values:
             self._require_valid(parameter, shock.index, value)
         if parameter.one_off and shock.end is None:

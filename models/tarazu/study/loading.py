@@ -10,13 +10,14 @@ from tarazu.errors import InputError, Problems
 from tarazu.measures import SAM_UNITS
 from tarazu.sam.balance import balance_sam, close_small_gaps
 from tarazu.sam.check import TRANSPOSED
-from tarazu.sam.gaps import describe_gaps
-from tarazu.sam.reading import read_book
-from tarazu.study.assembly import add_scenarios, apply_lines, note_idle_settings, note_overruled
+from tarazu.sam.gaps import describe_gaps, find_subtotal
+from tarazu.sam.reading import PARAMETER_SHEETS, SCENARIO_SHEETS, read_book
+from tarazu.study.assembly import add_scenarios, apply_lines
+from tarazu.study.cautions import note_comparisons, note_idle_settings, note_overruled
 from tarazu.study.changes import Line, split_name
 from tarazu.study.runfile import SAM_KEYS, RunFile, read_run_file
 from tarazu.study.scenario import Run
-from tarazu.study.sheets import PARAMETER_SHEETS, SCENARIO_SHEETS, read_parameter_table, read_scenario_table
+from tarazu.study.sheets import read_parameter_table, read_scenario_table
 from tarazu.tables.book import Book
 from tarazu.text import LANGUAGES, Text, amount, some, suggest
 
@@ -59,6 +60,7 @@ def load_run(path: Path, overrides: Sequence[Line] = (), options: Mapping[str, A
     problems.raise_if_any()
     note_overruled(run, layers[-1])
     note_idle_settings(run)
+    note_comparisons(run)
     return run
 
 
@@ -127,15 +129,16 @@ def _read_sam(run: Run, file: RunFile, book: Book) -> None:
     run.inputs |= sam.origin.digests
     if sam.guess.looks_transposed:
         raise InputError(f"{sam.origin.place}: {TRANSPOSED}")
-    if doubtful := sam.guess.from_flows_alone:
+    if doubtful := sam.doubtful:
         guessed = Text(
-            "Check these roles, which were guessed from the flows alone: {roles}. To correct them: tarazu sam roles",
-            "نقش این حساب‌ها تنها از روی جریان‌ها حدس زده شد؛ آن‌ها را بررسی کنید: {roles}.",
+            "Check these roles, which are guesses that the names do not settle: {roles}. Correct each in an accounts "
+            "table (tarazu sam roles), or confirm it there by emptying its cell under unsure.",
+            "نقش این حساب‌ها حدسی است و از نامشان برنمی‌آید؛ آن‌ها را بررسی کنید: {roles}.",
         )
         run.notes.append(guessed.format(roles=some(f"{account} ({sam.roles[account]})" for account in doubtful)))
     if sam.is_balanced:
         run.sam = close_small_gaps(sam)
-    elif keys.get("balance"):
+    elif keys.get("balance") and not find_subtotal(sam):
         run.balanced = balance_sam(sam)
         run.sam, largest = run.balanced.sam, run.balanced.changes[0]
         balanced = Text(
@@ -149,9 +152,8 @@ def _read_sam(run: Run, file: RunFile, book: Book) -> None:
             *run.balanced.notes,
         ]
     else:
-        raise InputError(
-            describe_gaps(sam) + "\nOr let the run balance it: --balance, or balance = true in a run file."
-        )
+        offer = "\nOr let the run balance it: --balance, or balance = true in a run file."
+        raise InputError(describe_gaps(sam) + ("" if find_subtotal(sam) else offer))
 
 
 def _check_names_alone(run: Run, lines: list[Line], problems: Problems) -> None:

@@ -25,6 +25,7 @@ from tarazu.text import Text, join
 Progress = Callable[[float, int], None]
 """Is told how much is done, and of how many."""
 
+TARGETS = Text("Targets and instruments", "هدف‌ها و ابزارها")
 _KEPT = 8
 
 
@@ -208,6 +209,5 @@ def instruments_section(findings: Findings, scenarios: Sequence[Scenario]) -> li
     symbol = economy_named(findings.model).symbol
     names = [hold.name for scenario in scenarios for hold in scenario.holds]
     names += [symbol(release.name) for scenario in scenarios for release in scenario.releases]
-    title = Text("Targets and instruments", "هدف‌ها و ابزارها")
     note = Text("The last period. The Levels sheet has every period.", "دوره آخر. همه دوره‌ها در برگه سطوح آمده است.")
-    return [Section(title, [comparison_table(findings, title, dict.fromkeys(names), note=note)])] if names else []
+    return [Section(TARGETS, [comparison_table(findings, TARGETS, dict.fromkeys(names), note=note)])] if names else []

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tarazu.errors import InputError, Problems
+from tarazu.sam.reading import PARAMETER_SHEETS, SCENARIO_SHEETS
 from tarazu.study.changes import Line
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Percent
@@ -11,8 +12,6 @@ from tarazu.tables.numbers import NumberStyle, is_dash, looks_numeric
 from tarazu.tables.records import Record, read_records
 from tarazu.text import fold, fold_word
 
-PARAMETER_SHEETS = ("Parameters", "پارامترها")
-SCENARIO_SHEETS = ("Scenarios", "سناریوها")
 SCENARIO_KEYS = ("compare_to", "label", "label_fa", "targets")
 
 _ASSIGNMENT = {"name": ("parameter", "variable", "shock", "نام", "پارامتر"), "value": ("مقدار",)}

@@ -76,15 +76,17 @@ class NumberStyle:
         elif votes["٫"] or self._slash_is_decimal:
             assumed = "."
         self.decimal = stated or assumed
+        is_shown = stated or any(mark for mark in votes)
+        self.is_assumed = not is_shown and any(_EITHER_WAY.fullmatch(parts.digits) for parts in written)
 
     def read(self, cell: Cell, percent: bool = False) -> float | Fault:
-        """The cell's number; an empty cell or a dash is zero."""
+        """The cell's number; an empty cell, a dash or GAMS's EPS is zero."""
         if not isinstance(cell, str):
             return cell
         if self.decimal == "." and len(cell) < 300 and _ORDINARY.fullmatch(cell):
             return float(cell)
         text = tidy(cell)
-        if not text or is_dash(text):
+        if not text or is_dash(text) or text.upper() == "EPS":
             return 0.0
         parts = _split(cell)
         if parts is None or (parts.percent and not percent):

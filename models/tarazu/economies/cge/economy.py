@@ -7,45 +7,32 @@ import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.cautions import cautions, doubtful_levels
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
 from tarazu.economies.cge.closures import require_possible_closure
 from tarazu.economies.cge.model import build_model
 from tarazu.economies.cge.parameters import PARAMETERS
-from tarazu.economies.cge.plan import ELASTICITIES, Capital, calibrated, plan_years
+from tarazu.economies.cge.plan import Capital, calibrated, plan_years
 from tarazu.economies.cge.presentation import present
 from tarazu.economies.cge.quantities import QUANTITIES
 from tarazu.economies.cge.soundness import require_sound
 from tarazu.economies.closure import close, refuse_shocks_to_unknowns, require_instruments_in_range
 from tarazu.economies.economy import RESIDUALS, Baseline, Economy, Outcome
-from tarazu.economies.experiment import Experiment, Shock
+from tarazu.economies.experiment import Experiment
 from tarazu.economies.parameters import Settings
-from tarazu.errors import Problems, SolveError
+from tarazu.errors import InputError, Problems, SolveError
 from tarazu.exhibits import Section
 from tarazu.measures import Check, Series
 from tarazu.results import Findings
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, Role
 from tarazu.solve.solver import TOLERANCE, Solver
-from tarazu.text import Phrase, Text, some
+from tarazu.text import Text
 
 _STRUCTURE = (
     "foreign_closure saving_closure government_closure factor_closure numeraire investment_demand "
     "commodity_tax oil_activity home_share"
 ).split()
-_AS_MARGINS = Text(
-    "What commodities pay to {names} was read as a trade and transport margin.",
-    "پرداخت کالاها به {names} حاشیه بازرگانی و حمل‌ونقل در نظر گرفته شد.",
-)
-_ALREADY_ZERO = Text(
-    "{shock} changes nothing, as the value is zero in the base. If it should not be, check the accounts' roles and "
-    "commodity_tax; or give the new value itself.",
-    "{shock} اثری ندارد، زیرا این مقدار در پایه صفر است. اگر نباید صفر باشد، نقش حساب‌ها و commodity_tax را بررسی "
-    "کنید، یا خودِ مقدار جدید را بدهید.",
-)
-_TOO_LATE = Text(
-    "The run ends before oil_shock_year, so oil_shock has no effect.",
-    "اجرا پیش از oil_shock_year پایان می‌یابد؛ پس oil_shock اثری ندارد.",
-)
 _SETS = {
     "activity": PRODUCERS,
     "commodity": GOODS,
@@ -127,29 +114,22 @@ class Cge(Economy):
                 if year < years[-1]:
                     capital.accumulate(last, t)
             except SolveError as error:
-                raise SolveError(f"year {year}: {error}") from None
+                hints = "".join(f"\n  {hint.en}" for hint in doubtful_levels(system, experiment))
+                raise SolveError(f"year {year}: {error}{hints}") from None
+            except InputError as error:
+                if (numeraire := experiment.settings.word("numeraire")) not in {hold.name for hold in experiment.holds}:
+                    raise
+                raise InputError(
+                    f"{numeraire} is the numeraire, so it is already held. Shock numeraire_level instead.",
+                    *error.problems,
+                ) from None
             residual = max(residual, solution.residual)
             self.on_progress((t + 1) / len(years))
         require_instruments_in_range(self, experiment, plan)
         series = self.collect(plan, years) | {name: Series([()], years, v[:, None]) for name, v in extra.items()}
         series["capital_stock"] = Series(capital.keys, years, plan[:, capital.demand_at] / capital.rental_rate)
         checks = [self._replication, Check(RESIDUALS, residual, TOLERANCE), *path_checks(self.base.sam, series)]
-        direct = [t for t in self.base.margin_use if t not in self.base.margin_accounts]
-        notes: list[Phrase] = [_AS_MARGINS.format(names=some(direct))] if direct else []
-        notes += [_ALREADY_ZERO.format(shock=shock) for shock in experiment.shocks if self._is_idle(experiment, shock)]
-        if experiment.settings.number("oil_shock") and experiment.settings.number("oil_shock_year") > len(years):
-            notes.append(_TOO_LATE)
-        return Outcome(series, checks, notes).verified()
-
-    def _is_idle(self, experiment: Experiment, shock: Shock) -> bool:
-        """Whether a shock scales or abolishes what is zero, such as the tariffs of a SAM whose roles show none."""
-        if shock.relative != any(shock.values) or len(experiment.shocks_to(shock.name)) > 1:
-            return False
-        span = self.system.spans.get(shock.name)
-        if span is None or shock.name in ELASTICITIES:
-            stated = [setting.value for setting in experiment.settings.stated(shock.name)]
-            return shock.relative and experiment.settings.value(shock.name) == 0 and not any(stated)
-        return not self.system.start[span.at][shock.members(span.keys)].any()
+        return Outcome(series, checks, [*cautions(system, self.base, experiment)]).verified()
 
     def _refuse_idle_settings(self, experiment: Experiment) -> None:
         """What would be accepted and then have no effect, or a wrong one."""

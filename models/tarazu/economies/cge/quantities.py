@@ -1,6 +1,6 @@
 """The CGE's results, with their labels and units."""
 
-from tarazu.measures import BALANCE, FOREIGN, INDEX, PRICE, RATE, REAL_BALANCE, VALUE, VOLUME, quantities
+from tarazu.measures import BALANCE, FOREIGN, GAIN, INDEX, PRICE, RATE, REAL_BALANCE, VALUE, VOLUME, quantities
 
 QUANTITIES = (
     quantities(
@@ -80,8 +80,8 @@ QUANTITIES = (
         stock_value=("Change in stocks, in value", "ارزش تغییر موجودی انبار"),
         foreign_saving_at_home=("Foreign saving, in home currency", "پس‌انداز خارجی به پول داخلی"),
         fund_lending_at_home=("Net lending by the fund, in home currency", "خالص وام‌دهی صندوق به پول داخلی"),
-        equivalent_variation=("Equivalent variation", "تغییرات معادل"),
     )
+    | quantities(GAIN, equivalent_variation=("Equivalent variation", "تغییرات معادل"))
     | quantities(
         FOREIGN,
         export_earnings=("Export earnings", "درآمد ارزی صادرات"),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.arrays import Floats
+from tarazu.arrays import Flags, Floats
 from tarazu.economies.economy import IDENTITY_TOLERANCE, Baseline, Outcome, largest
 from tarazu.economies.experiment import Experiment
 from tarazu.economies.foresight import Foresight
@@ -26,6 +26,12 @@ from tarazu.solve.solver import Solution, Solver
 from tarazu.text import Text
 
 _PENSIONS = Text("The pension budget balances", "بودجه نظام بازنشستگی تراز است")
+_NEW_TREND = Text(
+    "Productivity leaves its old trend, and every amount is per unit of it: to compare living standards, multiply by "
+    "productivity_level. The gains by cohort include it; the last one is that of the cohort born at the horizon.",
+    "بهره‌وری از روند پیشین جدا می‌شود و همه مقادیر به ازای واحد بهره‌وری‌اند: برای مقایسه سطح زندگی، آن‌ها را در "
+    "productivity_level ضرب کنید. سود نسل‌ها آن را در بر دارد؛ رقم آخر از آنِ نسل متولد پایان افق است.",
+)
 _USED_UNDER = {
     "intertemporal_elasticity": ("preferences", "ces"),
     "leisure_elasticity": ("preferences", "ces"),
@@ -59,6 +65,11 @@ class LifeCycle(Foresight):
         return name not in _USED_UNDER or settings.word(_USED_UNDER[name][0]) == _USED_UNDER[name][1]
 
     @classmethod
+    def how_to_hold(cls, name: str) -> str:
+        setting, word = _USED_UNDER.get(name, ("", ""))
+        return f'Put {setting} = "{word}" and its old value under [set]' if setting else super().how_to_hold(name)
+
+    @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:
         settings = experiment.settings.signature("cohorts", "first_age", "preferences", "pension_closure")
         return settings, cls._careers(experiment).max()
@@ -82,17 +93,19 @@ class LifeCycle(Foresight):
             )
         return careers
 
-    def find_steady_state(self, given: Floats) -> Solution:
+    def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         failures = []
         for start in starting_values(self.system, given):
             try:
-                return self.solver.solve(self.problems.get(~self.system.fixed), start)
+                return self.solver.solve(self.problems.get(unknown), start)
             except SolveError as error:
                 failures.append(error)
         raise failures[0]
 
     def derive(self, plan: Floats, experiment: Experiment) -> None:
         count = len(ages_of(experiment.settings))
+        if (shown := experiment.settings.number("cohort_shown")) < 2 - count or shown >= len(plan):
+            raise InputError(f"cohort_shown is {shown:g}, but it must be from {2 - count} to {len(plan) - 1}.")
         births, progress = (self._over_time(experiment, f"{name}_growth") for name in ("population", "productivity"))
         heads = cohorts.relative_sizes(births, count)
         if experiment.settings.word("population") == "per-head":
@@ -142,12 +155,15 @@ class LifeCycle(Foresight):
         net_return = (of("interest_rate") * (1 - of("income_tax")))[:, 0]
         paid_in = of("funded_share") * of("contribution_rate") * earnings
         account = cohorts.accounts(paid_in, net_return, of("works"), experiment.settings.number("initial_assets"))
+        progress = 1 + self._over_time(experiment, "productivity_growth")
         results = {
+            "productivity_level": replace(series["wage"], values=np.cumprod(progress / progress[0])[:, None]),
             "hours": replace(by_age, values=hours),
             "working_years": replace(series["wage"], values=of("works").sum(axis=1, keepdims=True)),
             "account": replace(by_age, values=account),
         }
-        return Outcome(results, [Check(_PENSIONS, largest(series["pension_gap"].values), IDENTITY_TOLERANCE)])
+        check = Check(_PENSIONS, largest(series["pension_gap"].values), IDENTITY_TOLERANCE)
+        return Outcome(results, [check], [_NEW_TREND] if np.ptp(progress) else [])
 
     def without_reform(self, experiment: Experiment) -> Experiment:
         return Experiment(experiment.settings.with_more([Setting("initial_assets", (), 1.0)]))

@@ -37,8 +37,10 @@ def present(findings: Findings) -> list[Section]:
         "سن از آغاز زندگی کاری شمرده می‌شود. مقادیر کل نسبت به جوان‌ترین نسل و بهره‌وری آن سنجیده شده‌اند و با کاهش "
         "زادوولد بالا می‌روند؛ برای مقایسه سطح زندگی، تولید سرانه را ببینید.",
     )
-    summary = comparison_table(findings, Text("The new steady states", "وضعیت‌های پایدار جدید"), _TOTALS)
-    moving = [name for name in _TOTALS if any(np.ptp(s.path(name)) > 1e-9 for s in scenarios)] or ["capital"]
+    every = [*_TOTALS, "productivity_level"]
+    moving = [name for name in every if any(np.ptp(s.path(name)) > 1e-9 for s in scenarios)] or ["capital"]
+    shown = [name for name in every if name in _TOTALS or name in moving]
+    summary = comparison_table(findings, Text("The new steady states", "وضعیت‌های پایدار جدید"), shown)
     return [
         Section(SUMMARY, [summary, scenario_table(findings)], [timing, size]),
         _gains(findings, scenarios),

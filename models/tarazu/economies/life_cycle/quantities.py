@@ -1,6 +1,6 @@
 """The life-cycle economy's results."""
 
-from tarazu.measures import LEVEL, PERIODS, RATE, STOCK, quantities
+from tarazu.measures import INDEX, LEVEL, PERIODS, RATE, RELATIVE_GAIN, STOCK, quantities
 
 QUANTITIES = (
     quantities(
@@ -24,7 +24,6 @@ QUANTITIES = (
         replacement_rate=("Replacement rate that contributions pay for", "نرخ جایگزینی قابل تأمین با حق بیمه"),
         dependency_ratio=("Retirees per person of working age", "نسبت بازنشستگان به افراد در سن کار"),
         hours=("Hours, as a share of time", "ساعات کار، نسبت به کل زمان"),
-        welfare_gain=("Gain, as a share of consumption", "سود رفاهی، معادل سهمی از مصرف"),
         walras_gap=("Gap in the goods market, over output", "شکاف بازار کالا نسبت به تولید"),
         pension_gap=("Gap in the pension budget, over output", "شکاف بودجه بازنشستگی نسبت به تولید"),
     )
@@ -39,5 +38,7 @@ QUANTITIES = (
         closing_assets=("Assets at the end of the period", "دارایی پایان دوره"),
         pension_received=("Pension from the state", "مستمری دریافتی"),
     )
+    | quantities(RELATIVE_GAIN, welfare_gain=("Gain, as a share of consumption", "سود رفاهی، معادل سهمی از مصرف"))
+    | quantities(INDEX, productivity_level=("Productivity, over its old trend", "بهره‌وری، نسبت به روند پیشین"))
     | quantities(PERIODS, working_years=("Periods of work", "تعداد دوره‌های کار"))
 )

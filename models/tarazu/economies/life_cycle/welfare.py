@@ -35,7 +35,12 @@ def gains_by_birth(new: dict[str, Series], old: dict[str, Series], settings: Set
         lived = np.clip(period, 1, last), age
         return series["consumption"].values[lived], series["hours"].values[lived]
 
-    goal = (weights * utility(*life(new), settings)).sum(axis=1)
+    def productivity(series: dict[str, Series]) -> Floats:
+        return series["productivity_level"].values[np.maximum(births, 0)]
+
+    # Consumption is per unit of own productivity, so the two lives are put in the same unit first.
+    consumption, hours = life(new)
+    goal = (weights * utility(consumption * productivity(new) / productivity(old), hours, settings)).sum(axis=1)
     consumption, hours = life(old)
 
     def shortfall(log_rise: Floats) -> Floats:

@@ -36,6 +36,7 @@ class MinimumWage(Economy):
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = tuple(f"standard_deviation[{name}]" for name in ("output", "inflation", "employment"))
+    has_targets = False
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)

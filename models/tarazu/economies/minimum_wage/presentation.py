@@ -29,7 +29,9 @@ def present(findings: Findings) -> list[Section]:
     first = scenarios[0]
     moved = [scenario for scenario in scenarios if "innovation" in scenario.series]
     rankings = ranking_tables(findings)
-    summary: list[Table | Chart] = [*rankings[:1], *([_impacts(findings, moved)] if moved else [])]
+    # In a random simulation every period has shocks, so none of them shows an impact.
+    hit = [scenario for scenario in moved if not scenario.settings["seed"]]
+    summary: list[Table | Chart] = [*rankings[:1], *([_impacts(findings, hit)] if hit else [])]
     moments = [_moments(findings, first), _beside_the_paper(findings, first)]
     sections = [Section(SUMMARY, [*(summary or moments[:1]), scenario_table(findings, _STEADY_STATE)])]
     if rankings:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tarazu.arrays import Floats
+from tarazu.arrays import Flags, Floats
 from tarazu.economies.economy import Outcome
 from tarazu.economies.experiment import Experiment
 from tarazu.economies.foresight import Foresight
@@ -51,20 +51,18 @@ class PensionFund(Foresight):
     def derive(self, plan: Floats, experiment: Experiment) -> None:
         plan[:, self._at(*WEIGHTS)] /= plan[0, self._at(*WEIGHTS)].sum()
 
-    def find_steady_state(self, given: Floats) -> Solution:
+    def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         paper, statute = self.system.start.copy(), self.system.start.copy()
         statute[self._at(*STEADY_STATES)] = [second for _, second in STEADY_STATES.values()]
         statute[self._at(*STATUTE)] = list(STATUTE.values())
-        problem, failures = self.problems.get(~self.system.fixed), []
+        problem, failures = self.problems.get(unknown), []
         rules = self._at(*STATUTE)
         for start in sorted((paper, statute), key=lambda start: float(np.abs(start - given)[rules].sum())):
             try:
                 solution = self.solver.solve(problem, start)
                 # In short strides: these equations have other roots, which one leap might land on.
-                for share in (
-                    () if np.array_equal(start[self.system.fixed], given[self.system.fixed]) else (0.25, 0.5, 0.75, 1)
-                ):
-                    planned = np.where(self.system.fixed, share * given + (1 - share) * start, solution.values)
+                for share in () if np.array_equal(start[~unknown], given[~unknown]) else (0.25, 0.5, 0.75, 1):
+                    planned = np.where(unknown, solution.values, share * given + (1 - share) * start)
                     solution = self.solver.solve(problem, planned, solution.values)
                 return solution
             except SolveError as error:

@@ -113,6 +113,8 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table |
             effects.append(
                 np.array(shares)[:, at] * (1 if study.unit(outcome[0]).by_difference else 100 / abs(values[0, at]))
             )
+    for name, part in zip(names, np.array(effects).T):
+        study.note_if_idle(name, np.array([np.zeros_like(part), part]))
     labels = [study.findings.label(*outcome) for outcome in wanted]
     units = [study.change_unit(name) for name, _ in wanted]
     entries: list[Entry] = [*(_in_words(study, part) for part in parts), Text("All together", "همه با هم")]

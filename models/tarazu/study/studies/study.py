@@ -28,6 +28,13 @@ _FAILED = Text(
     "{failed} اجرا از {total} اجرا ناموفق بود و در ارقام نیامده است. ممکن است همین‌ها حالت‌های حدی باشند.",
 )
 
+_IDLE = Text(
+    "{name} changes none of the outcomes in the reported period. It may belong to another closure, or need other "
+    "outcomes or another period under [study].",
+    "{name} هیچ‌یک از نتایج را در دوره گزارش‌شده تغییر نمی‌دهد. شاید به قاعده بستن دیگری مربوط است، یا باید زیر "
+    "[study] مقدار outcomes یا period را عوض کنید.",
+)
+
 
 class Study:
     def __init__(self, runner: Runner, pool: Pool, names: Sequence[str]) -> None:
@@ -92,6 +99,9 @@ class Study:
                     )
                 for value in values:
                     self.variant(UNSHOCKED, {name: value})
+                valid = self._interpreter.parameter(name)[0].valid
+                if pairs and (isinstance(valid, tuple) or valid.whole):
+                    raise InputError(f'{name} has no values in between. Vary it in a study with kind = "grid".')
                 if pairs and read_number(values[0])[1] != read_number(values[1])[1]:
                     raise InputError(f"{name} needs two levels or two percentages, not one of each.")
         problems.raise_if_any()
@@ -112,9 +122,12 @@ class Study:
             if same := [c for c in own if c.index == index and isinstance(c, Shock)]:
                 timing = {field: getattr(same[0], field) for field in ("start", "end", "phase_in")}
                 changes = changes if isinstance(value, dict) else [replace(c, **timing) for c in changes]
-                chain[0] = replace(chain[0], changes=tuple(c for c in chain[0].changes if c not in same))
             if is_shock:
-                chain[0] = chain[0].with_changes(*changes)
+                # A line that the comparison has too is part of their common ground, and varies in both.
+                lines = [c for c in own if c.index == index] or own
+                for at, one in enumerate(chain):
+                    if at == 0 or (lines and all(line in one.changes for line in lines)):
+                        chain[at] = replace(one, changes=(*(c for c in one.changes if c not in same), *changes))
             else:
                 shared += [change for change in changes if isinstance(change, Setting)]
         return tuple(replace(one, settings=tuple(shared)) for one in chain)
@@ -223,6 +236,11 @@ class Study:
         label = Text("Effect on: {name}", "اثر بر: {name}").format(name=self.findings.label(name))
         self.findings.quantities[f"effect_on_{name}"] = Quantity(label, replace(self.unit(name), by_difference=True))
         self.record(scenario, f"effect_on_{name}", (*key, part), periods, values)
+
+    def note_if_idle(self, name: str, results: Floats) -> None:
+        """`results` has a row for each value that was tried."""
+        if len(results) > 1 and np.allclose(results, results[0], rtol=1e-7, atol=1e-10):
+            self.findings.notes.append(_IDLE.format(name=name))
 
     def failure(self, task: Task) -> str:
         return self._pool.store.get(task).failure

@@ -57,6 +57,8 @@ def grid(study: Study) -> list[Section]:
         )
         for (name, key), periods, path in zip(wanted, answer.periods, answer.paths) if answer else ():
             study.record(replace(task.chain[0], name=task.name, label=Text(task.name)), name, key, periods, path)
+    for axis, name in enumerate(vary, 1):
+        study.note_if_idle(name, np.moveaxis(np.reshape(effects, (*shape, -1)), axis, 0))
     labels = [study.findings.label(*outcome) for outcome in wanted]
     headings = [heading for label, (name, _) in zip(labels, wanted) for heading in (label, study.change_unit(name))]
     decimals = [None] * (1 + len(vary)) + [None, CHANGE] * len(wanted)
@@ -112,9 +114,11 @@ def sensitivity(study: Study) -> list[Section]:
     )
     rows: list[list[Entry]] = []
     charts: list[Table | Chart] = []
+    tried = []
     for scenario in scenarios:
         own = [next(answers) for _ in points]
         effects = np.array([study.effects(answer, wanted) for answer in own])
+        tried.append(effects[1 : 1 + len(ends)])
         solved = next((answer for answer in own if answer), None)
         for number, outcome in enumerate(wanted if solved else ()):
             # Where nothing is compared, it is the level that is uncertain.
@@ -134,6 +138,8 @@ def sensitivity(study: Study) -> list[Section]:
             names = [*_STATISTICS, *(f"{name} {end}" for name in vary for end in ("low", "high"))]
             for statistic, value in zip(names, [*statistics, *at_ends]):
                 study.record_statistic(scenario, outcome, is_change, statistic, [period], [value])
+    for name, at_both_ends in zip(vary, np.stack(tried, axis=1).reshape(len(vary), 2, -1)):
+        study.note_if_idle(name, at_both_ends)
     columns: list[Phrase] = [SCENARIO, Text("Outcome", "متغیر"), Text("Unit", "واحد"), *_STATISTICS.values()]
     note = Text(
         "The percentiles are of {count} draws, uniform within each range.",

@@ -64,14 +64,22 @@ def answer(runner: Runner, task: Task) -> Answer:
             outcome = runner.compared(task.chain)
         paths = _paths(outcome, task.wanted)
         references: tuple[Floats, ...] = ()
-        if task.with_reference and not runner.run.economy.needs_sam and len(task.chain) == 1:
-            references = tuple(np.full_like(path, path[0]) for path in paths)
-        elif task.with_reference:
-            references = _paths(runner.compared(task.chain[1:] or [task.chain[0].unshocked()]), task.wanted)
+        if task.with_reference:
+            references = tuple(_reference(runner, task, wanted, path) for wanted, path in zip(task.wanted, paths))
     except TarazuError as error:
         return Answer(failure=str(error), is_bad_input=isinstance(error, InputError))
     periods = tuple(tuple(outcome.series[name].periods.tolist()) for name, _ in task.wanted)
     return Answer(periods, paths, references, tuple(outcome.checks), tuple(say(note) for note in outcome.notes))
+
+
+def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats) -> Floats:
+    """Without a comparison, a path through time is set against its start, and a moment against the plain economy."""
+    economy, chain = runner.run.economy, task.chain[1:] or (task.chain[0].unshocked(),)
+    horizon = len(economy.periods(runner.run.experiment(task.chain[0]).settings))
+    if not economy.needs_sam and len(task.chain) == 1 and len(path) == horizon + 2:
+        return np.full_like(path, path[0])
+    other = runner.outcome(chain)
+    return _paths(other if wanted[0] in other.series else runner.compared(chain), (wanted,))[0]
 
 
 def _paths(outcome: Outcome, wanted: Wanted) -> tuple[Floats, ...]:
