@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pyomo.core import Constraint
+from pyomo.core import Constraint, Param
 
 import tarazu
-from support import IRAN, RUNS, write_run
+from support import IRAN, IRAN_PARAMETERS, RUNS, write_run
 
 SIX = RUNS / "replacement-rate.toml"
 CHAINED = f"""model = "life-cycle"
@@ -129,3 +129,82 @@ def test_a_bound_of_ones_own_is_never_broken():
     model.set("world_export_price", "-20%")
     with pytest.raises(tarazu.SolveError, match="upper limit: exchange_rate"):
         model.solve()
+
+
+def test_welfare_under_a_rule_of_ones_own_is_set_against_that_rules_steady_state():
+    model = tarazu.load(SIX)
+    m = model.pyomo
+    m.share = Param(initialize=0.1, mutable=True)
+    m.rule = Constraint(expr=m.transfer_share == m.share * m.contribution_rate)
+    model.free("transfer_share")
+    model.solve()
+    m.share = 0.3
+    found = model.solve()
+    assert found.level("transfer_share", period=0) == pytest.approx(0.3 * 0.9 / 2.9)
+    assert found.level("welfare_gain").to_numpy() == pytest.approx(0, abs=1e-9)
+
+
+def test_a_scripts_study_keeps_the_scenarios_comparison():
+    model = tarazu.load(RUNS / "oil-fund.toml", set={"years": 6})
+    model.reset("reserve-boom")
+    grid = model.study("grid", vary={"cet": [2]}, outcomes=["government_revenue"], jobs=1)
+    assert summary_rows(grid)[0][-1] == pytest.approx(model.solve().change("government_revenue"))
+
+
+@pytest.mark.parametrize(
+    ("lines", "name", "value"),
+    [
+        ("productivity='+5%'\n'productivity[a-tradable]'='-10%'", "productivity", "+5%"),
+        ("oil_price=[{value=1.5, from=1381, to=1381}, {value=1.5, from=1383}]", "oil_price", 1.5),
+        ("tariff_rate={value='-50%', from=1383}", "tariff_rate[c-tradable]", "-50%"),
+    ],
+)
+def test_a_grid_at_the_scenarios_own_value_is_the_scenario(tmp_path, lines, name, value):
+    model = tarazu.load(write_run(tmp_path, f"[set]\nyears=5\n[scenarios.a]\n{lines}", parameters=IRAN_PARAMETERS))
+    grid = model.study("grid", vary={name: [value]}, outcomes=["real_gdp"], jobs=1)
+    assert grid.path("real_gdp").tolist() == pytest.approx(model.run().path("real_gdp").tolist())
+
+
+def test_random_prices_without_volatility_are_the_scenarios_own(tmp_path):
+    body = "[set]\nyears=4\n[scenarios.a]\noil_price=[{value='+50%'}, {value='-20%', from=1382}]"
+    model = tarazu.load(write_run(tmp_path, body, parameters=IRAN_PARAMETERS))
+    found = model.study("oil-prices", paths=2, volatility=0, jobs=1)
+    assert found.path("oil_price[mean]", "a").tolist() == pytest.approx([1.5, 1.5, 0.8, 0.8])
+
+
+def test_a_shock_that_is_given_to_load_is_solved_until_reset():
+    model = tarazu.load(IRAN, set={"world_import_price": 1.5})
+    assert model.solve().level("imports") == model.run().level("imports") < 1e5
+    model.reset()
+    assert model.level("imports") == pytest.approx(149013.2)
+
+
+def test_a_later_target_replaces_only_its_own_periods():
+    model = tarazu.load(RUNS / "oil-fund.toml", set={"years": 5})
+    model.target("real_gdp", "productivity", ["+1%", "+2%", "+3%", "+4%"], start=1381)
+    model.target("real_gdp", "productivity", "+9%", start=1382, end=1382)
+    found = model.solve()
+    assert [found.change("real_gdp", period=year) for year in range(1380, 1385)] == pytest.approx(
+        [0, 1, 9, 3, 4], abs=1e-8
+    )
+
+
+def test_calibrate_reads_earlier_changes_again_or_changes_nothing():
+    late, early = (tarazu.load(RUNS / "minimum-wage.toml", set=given) for given in ({}, {"habit": 0.3}))
+    for model in (late, early):
+        model.set("habit", "+10%")
+    late.calibrate(habit=0.3)
+    assert late.solve().level("standard_deviation[output]") == early.solve().level("standard_deviation[output]")
+    model = tarazu.load(SIX)
+    model.set("replacement_rate", 0.5, start=10, phase_in=30)
+    with pytest.raises(tarazu.InputError, match="beyond period 20"):
+        model.calibrate(periods=20)
+    assert model.solve().level("replacement_rate", period=41) == pytest.approx(0.5)
+
+
+def test_a_later_set_overrules_a_value_given_through_pyomo():
+    model = tarazu.load(RUNS / "oil-fund.toml", set={"years": 1})
+    model.pyomo.exchange_rate.fix(1.1)
+    model.solve()
+    model.set("exchange_rate", 1.3)
+    assert model.solve().level("exchange_rate") == 1.3

@@ -65,3 +65,20 @@ def test_parameters_a_fifth_away_solve_or_say_why_not(factor):
         except tarazu.SolveError as error:
             assert "could be reached" in str(error) or "singular" in str(error)
     assert len(solved) >= len(numbers) - 2
+
+
+def test_retirees_save_optimally_through_an_announced_change_in_their_productivity():
+    model = tarazu.load(RUNS / "retirement-age-statute.toml", set={"periods": 100})
+    model.set("retiree_productivity", 0.8, start=5)
+    found = model.solve()
+    share, gross, wage, skill, money = (
+        found.path(name).to_numpy()[1:12]
+        for name in ("retiree_propensity", "gross_return", "wage", "retiree_productivity", "money_cost")
+    )
+    settings = found._findings.scenarios["scenario"].settings
+    sigma, survival = settings["intertemporal_elasticity"], 1 - 1 / settings["retired_years"]
+    # Spending grows as the budget makes it, and that must be the growth that the Euler equation asks for.
+    growth = share[1:] / share[:-1] * (1 - share[:-1]) * gross[1:] / survival
+    price = (skill * wage) ** settings["leisure_weight"] * money ** settings["money_weight"]
+    euler = (settings["discount_factor"] * gross[1:]) ** sigma * (price[1:] / price[:-1]) ** (1 - sigma)
+    assert growth == pytest.approx(euler, rel=1e-8)

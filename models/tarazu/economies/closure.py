@@ -81,7 +81,9 @@ def refuse_shocks_to_unknowns(economy: Economy, experiment: Experiment, closure:
     for shock in experiment.shocks:
         parameter = economy.parameters.get(shock.name)
         span = economy.system.spans.get(economy.symbol(shock.name))
-        if span is not None and (parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())):
+        if not shock.during(periods).any():
+            problems.add(f"{shock.place}: {shock} lies outside the run, which ends in {periods[-1]}. Change either.")
+        elif span is not None and (parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())):
             with problems.gather():
                 at = [span.at.start + member for member in shock.members(span.keys)]
                 block, name = np.ix_(shock.during(periods), at), spell(shock.name, shock.index)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
@@ -31,6 +31,11 @@ class Outcome:
     series: dict[str, Series]
     checks: list[Check]
     notes: list[Phrase] = field(default_factory=list)
+
+    def at_rest(self) -> "Outcome":
+        """The first period, for ever."""
+        still = {name: replace(one, values=one.values[[0] * len(one.periods)]) for name, one in self.series.items()}
+        return Outcome(still, [])
 
     def verified(self) -> "Outcome":
         if failed := [check for check in self.checks if not check.passed]:
@@ -130,9 +135,9 @@ class Economy(ABC):
         }
         return {**cls.quantities, **given}
 
-    def without_constants(self, series: dict[str, Series]) -> dict[str, Series]:
+    def without_constants(self, series: dict[str, Series], experiment: Experiment) -> dict[str, Series]:
         """Leaves out the parameters that never move, and the given values that only serve the equations."""
-        given = self.system.given
+        given = self.system.given - {self.symbol(release.name) for release in experiment.releases}
         return {
             name: one
             for name, one in series.items()

@@ -52,16 +52,21 @@ class Shock(Timed):
     of_start: bool = False
     """For a relative target: whether it is measured against the baseline's first period, not against its path."""
     underlying: bool = False
-    """Whether later shocks are relative to what this one leaves."""
+    """Whether it is set for the whole run, so that a scenario's own shocks are relative to what it leaves."""
+    on_top: bool = False
+    """Whether it is relative to what all earlier shocks leave."""
 
-    def applied(self, base: Floats, periods: Ints) -> Floats:
-        """The shocked values, for the periods `during` which the shock lasts."""
+    def applied(self, base: Floats, periods: Ints, so_far: Floats | None = None) -> Floats:
+        """The shocked values, for the periods `during` which it lasts. A phase-in sets out from those `so_far`."""
         since = periods - (periods[0] if self.start is None else self.start)
         during = self.during(periods)
         value = np.array(self.values)[np.minimum(since[during], len(self.values) - 1), None]
         goal = base[during] * (1 + value) if self.relative else value
         weight = np.minimum((since[during, None] + 1) / self.phase_in, 1)
-        return np.where(weight == 1, goal, base[during] + weight * (goal - base[during]))
+        origin, before = base[during], int(during.argmax()) - 1
+        if so_far is not None and before >= 0:
+            origin = origin + (so_far[before] - base[before])
+        return np.where(weight == 1, goal, origin + weight * (goal - origin))
 
     def __str__(self) -> str:
         words = [f"{100 * value:+.10g}%" if self.relative else f"{value:.10g}" for value in self.values]
@@ -96,23 +101,24 @@ class Experiment:
         """A parameter by period and key: `base`, or else its setting, with the shocks on top."""
         base = self.settings.numbers(name, keys) if base is None else base
         base = np.broadcast_to(base, (len(periods), len(keys)))
-        values = base.copy()
+        values, is_beneath = base.copy(), False
         for shock in self.shocks_to(name):
-            members = shock.members(keys)
-            shocked = shock.applied(base[:, members], periods)
+            if shock.on_top or (is_beneath and not shock.underlying):
+                base = values.copy()
+            is_beneath, members = shock.underlying, shock.members(keys)
+            shocked = shock.applied(base[:, members], periods, values[:, members])
             parameter = self.settings.parameters.get(name)
             if parameter is not None and isinstance(parameter.valid, Range):
-                shocked = _within(shocked, parameter.valid, shock, base[shock.during(periods)][:, members])
+                before = values[max(int(shock.during(periods).argmax()) - 1, 0), members]
+                shocked = _within(shocked, parameter.valid, shock, base[shock.during(periods)][:, members], before)
             values[np.flatnonzero(shock.during(periods))[:, None], members] = shocked
-            if shock.underlying:
-                base = values.copy()
         return values
 
 
-def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats) -> Floats:
+def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats, before: Floats) -> Floats:
     if valid.whole and shock.phase_in > 1:
         # A count moves in whole steps, each when it is reached.
-        shocked = base + np.trunc(np.round(shocked - base, 9))
+        shocked = before + np.trunc(np.round(shocked - before, 9))
     if shock.relative and not shock.index and len(base.T) == 1 and not base.any() and any(shock.values):
         raise InputError(f"{shock.place}: {shock} changes nothing, as {shock.name} is zero. Give the new value itself.")
     # A value that the SAM itself has is never out of range.

@@ -109,10 +109,15 @@ class Foresight(Economy):
     def _unknown_at_rest(self, experiment: Experiment) -> Flags:
         """A script's own rule holds before period 1 too, and so is what it freed for that rule."""
         unknown = ~self.system.fixed
-        for release in experiment.releases:
-            if unknown.sum() < self.system.equations.size and not release.together and not release.long_run:
+        for release in experiment.releases if unknown.sum() < self.system.equations.size else ():
+            if release.place not in ("swap", "target"):
                 span = self.system.spans[self.symbol(release.name)]
                 unknown[[span.at.start + member for member in release.members(span.keys)]] = True
+        if unknown.sum() > self.system.equations.size and experiment.holds:
+            raise InputError(
+                "It is not clear which freed value your own equation sets. Free that one alone, and use swap or "
+                "target for what is freed in place of a fixed value."
+            )
         return unknown
 
     def _close(self, experiment: Experiment, periods: Ints, baseline: Baseline) -> Closure:
@@ -146,7 +151,7 @@ class Foresight(Economy):
         if distance > SETTLED_WITHIN:
             notes.append(_TOO_SHORT.format(last=len(path) - 2, variable=variable, gap=f"{100 * distance:.2g}"))
         return Outcome(
-            self.without_constants(series) | extras.series, checks + extras.checks, notes + extras.notes
+            self.without_constants(series, experiment) | extras.series, checks + extras.checks, notes + extras.notes
         ).verified()
 
     def without_reform(self, experiment: Experiment) -> Experiment:

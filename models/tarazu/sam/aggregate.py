@@ -9,9 +9,10 @@ import numpy as np
 
 from tarazu.errors import InputError, Problems
 from tarazu.sam.matrix import Origin, Sam
+from tarazu.sam.roles import Role
 from tarazu.tables.book import Book
 from tarazu.tables.records import read_records
-from tarazu.text import counted, fold, some
+from tarazu.text import amount, counted, fold, some
 
 _MAPPING_COLUMNS = {
     "account": ("code", "from", "old", "source", "حساب", "کد"),
@@ -50,6 +51,13 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
         for group, found in roles.items()
         if len(found) > 1
     ]
+    for group, inside in members.items():
+        makers, goods = (np.array(inside)[sam.having({role})[inside]] for role in (Role.ACTIVITY, Role.COMMODITY))
+        if output := float(sam.values[np.ix_(makers, goods)].sum()):
+            notes.append(
+                f"The diagonal cell of {group} holds its own output of {amount(output)}, which a CGE would read as "
+                "inputs. Subtract that before a run, or keep activities and commodities in separate groups."
+            )
     if kept := [account for at, account in enumerate(sam.accounts) if at not in group_of]:
         notes.append(f"{counted(len(kept), 'account')} outside the mapping stayed: {some(kept)}.")
     doubtful = {sam.position(account) for account in sam.doubtful}

@@ -82,9 +82,10 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
     prior = np.zeros((len(accounts), len(_KINDS)))
     for at, (account, hinted) in enumerate(zip(accounts, hints)):
         prior[at, [_kind(role) for role in hinted]] = 100.0 if account in stated else _NAME_WEIGHT
-    for at, account in enumerate(accounts):
+    for at, (account, clue) in enumerate(zip(accounts, clues)):
+        code = clue.lstrip("0123456789 ") if account.isdigit() else account
         # IFPRI's codes start with a for an activity and c for a commodity.
-        if (kind := {"a": "activity", "c": "commodity"}.get(account[:1].lower())) and not prior[at].any():
+        if (kind := {"a": "activity", "c": "commodity"}.get(code[:1].lower())) and not prior[at].any():
             prior[at, _KINDS.index(kind)] = 0.2
     flows = np.abs(values)
     kinds = _classify(flows, prior)

@@ -6,9 +6,10 @@ from typing import Any
 
 from pyomo.core import Constraint, Expression, Param, Var
 
-from tarazu.arrays import key_of
+from tarazu.arrays import Key, key_of
 from tarazu.economies.economy import Baseline, Economy, Outcome
 from tarazu.economies.experiment import Experiment, Release, Shock
+from tarazu.economies.parameters import covers
 
 _PLACE = "the Pyomo model"
 
@@ -23,6 +24,7 @@ class Workbench:
         self._shown: dict[int, tuple[Any, bool]] = {}
         self._edited: dict[int, tuple[Any, Any, bool]] = {}
         self._note_members()
+        self._built_in = set(self._original)
 
     def _current_shape(self) -> list[Any]:
         """The bounds, then the parts themselves, not their ids, which Python may reuse."""
@@ -59,9 +61,21 @@ class Workbench:
             _put(member, value if fixed else member.value, fixed)
         self._note_members()
 
+    def forget_values(self, name: str, index: Key) -> None:
+        """A later set overrules what was given to these members through Pyomo."""
+        span = self.economy.system.spans.get(name)
+        for key, at in span.position.items() if span else ():
+            member = self.economy.system.members[at]
+            if covers(index, key) and self._original[id(member)][1] and member.is_fixed():
+                self._edited.pop(id(member), None)
+                self._shown[id(member)] = _state(member)
+
     def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
         for member in self.economy.system.members:
-            if self._is_touched(member):
+            if self._is_touched(member) and id(member) not in self._built_in and not member.is_variable_type():
+                # A script's own Param is part of its equations, whenever it is given its value.
+                self._original[id(member)], self._shape = _state(member), []
+            elif self._is_touched(member):
                 self._edited[id(member)] = member, *_state(member)
             _put(member, *self._original[id(member)])
         outcome = Outcome({}, [])

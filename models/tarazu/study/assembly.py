@@ -8,7 +8,7 @@ from tarazu.economies.experiment import Shock
 from tarazu.economies.parameters import Setting
 from tarazu.errors import InputError, Problems
 from tarazu.study.changes import Interpreter, Line
-from tarazu.study.scenario import BASE, UNSHOCKED, Change, Run, Scenario, describe
+from tarazu.study.scenario import BASE, SHOCK, UNSHOCKED, Change, Run, Scenario, describe
 from tarazu.study.sheets import Draft
 from tarazu.text import Text, fold
 
@@ -26,7 +26,15 @@ def interpret(interpreter: Interpreter, lines: Sequence[Line], in_scenario: bool
             if earlier.place != line.place and earlier.value != line.value:
                 raise InputError(f"{spell(first.name, first.index)} has another value in {earlier.place}. Keep one.")
             changes += found
-    return changes
+    return _in_order_of_time(changes)
+
+
+def _in_order_of_time(changes: list[Change]) -> list[Change]:
+    """Of two spells of one value, the one that starts later takes over, wherever it was written."""
+    first: dict[object, int] = {}
+    for at, change in enumerate(changes):
+        first.setdefault((change.name, change.index), at)
+    return sorted(changes, key=lambda c: (first[c.name, c.index], getattr(c, "start", None) or 0))
 
 
 def apply_lines(run: Run, lines: Sequence[Line], problems: Problems) -> None:
@@ -55,7 +63,7 @@ def add_scenarios(run: Run, drafts: list[Draft], problems: Problems) -> None:
     if not drafts and run.common_shocks:
         # With nothing else to compare, what was set is the question.
         shocks = tuple(replace(shock, underlying=False) for shock in run.common_shocks)
-        run.scenarios["shock"], run.common_shocks = (Scenario("shock", Text("Shock", "تکانه"), changes=shocks), ())
+        run.scenarios[SHOCK], run.common_shocks = (Scenario(SHOCK, Text("Shock", "تکانه"), changes=shocks), ())
     elif run.common_shocks:
         everywhere = Text("Every scenario, the base too, has: {shocks}.", "در همه سناریوها، از جمله پایه: {shocks}.")
         run.notes.append(everywhere.format(shocks="; ".join(map(describe, run.common_shocks))))

@@ -13,8 +13,8 @@ from tarazu.errors import InputError
 from tarazu.measures import DEVIATION, RATE
 from tarazu.sam.matrix import Sam
 from tarazu.study.scenario import Change
-from tarazu.tables.grid import Fault, Percent
-from tarazu.tables.numbers import NumberStyle, is_dash
+from tarazu.tables.grid import Fault, Percent, TypedPercent
+from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash
 from tarazu.text import fold, fold_word, split_names, suggest, tidy
 
 _TIMING = ("from", "to", "phase_in")
@@ -50,10 +50,10 @@ def read_number(value: Any) -> tuple[float, bool]:
     """The number, and whether it is a relative change such as "-50%"."""
     if isinstance(value, str) and value.strip() and not is_dash(value):
         text = tidy(value).removeprefix("'")
-        number, relative = _TYPED.read(text, percent=True), text.endswith(("%", "٪"))
+        number, relative = _TYPED.read(text, percent=True), has_percent_sign(text)
         if isinstance(number, Fault) or re.fullmatch(r"[+-]?\d{1,3},\d{3}%?", text):
             raise InputError(f"'{value}' is not a number. Write it like 1.5, or like \"-50%\" for a relative change.")
-        if relative and number and text[0] not in "+-−–":
+        if relative and number > 0 and "+" not in text:
             raise InputError(
                 f'"{text}" could be a level or a change. Write {number:g} for the level, or "+{text}" for a rise.'
             )
@@ -74,12 +74,20 @@ def _settle_percent(parameter: Parameter, value: Any) -> Any:
     """A sheet's unsigned 30% is a rise in a price or a quantity. For a rate it could also be the new level."""
     if isinstance(value, dict):
         return {key: _settle_percent(parameter, part) for key, part in value.items()}
+    if isinstance(value, TypedPercent) and parameter.unit is RATE and parameter.default is not None:
+        level = read_number(value)[0]
+        if isinstance(parameter.valid, Range) and parameter.valid.holds(level):
+            raise InputError(
+                f"{value} could be the new {parameter.name} or a cut in it. Type the level, such as {level:g}, in a "
+                "cell of General format."
+            )
     if not isinstance(value, Percent):
         return value
     if parameter.unit is RATE or parameter.unit is DEVIATION or not 0 < value < 1:
         raise InputError(
             f"{100 * value:g}% could be the new {parameter.name} or a rise in it. For the level, type {value:g} in a "
-            f"cell of General format; for a rise, type '+{100 * value:g}% with the apostrophe."
+            "cell of General format"
+            + ("." if parameter.default == 0 else f"; for a rise, type '+{100 * value:g}% with the apostrophe.")
         )
     return f"{100 * value:+.12g}%"
 

@@ -1,6 +1,7 @@
 """Reading everything that a run needs, and reporting all that is wrong with it at once."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,16 @@ from tarazu.study.runfile import SAM_KEYS, RunFile, read_run_file
 from tarazu.study.scenario import Run
 from tarazu.study.sheets import read_parameter_table, read_scenario_table
 from tarazu.tables.book import Book
-from tarazu.text import LANGUAGES, Text, amount, some, suggest
+from tarazu.text import LANGUAGES, Text, amount, fold, some, suggest
 
 _STUDY_PREFIX = "study."
 _EMPTY_TABLE = Text(
     "{file} holds no parameters, so the defaults are used.", "{file} پارامتری ندارد؛ مقادیر پیش‌فرض به کار رفت."
+)
+
+_OTHER_NAME = Text(
+    "The sheet {sheet} was not read. To use it, name it {name}.",
+    "برگه {sheet} خوانده نشد. برای استفاده از آن، نامش را {name} بگذارید.",
 )
 
 
@@ -37,14 +43,15 @@ def load_run(path: Path, overrides: Sequence[Line] = (), options: Mapping[str, A
     table: list[Line] = []
     if source := books.get("parameters") or _having(books.get("sam"), PARAMETER_SHEETS):
         with problems.gather():
-            table = read_parameter_table(source, problems)
+            table = read_parameter_table(source, problems, run.notes)
             if not table and "parameters" in books:
                 run.notes.append(_EMPTY_TABLE.format(file=source.name))
     drafts = file.drafts(problems)
     for book in {id(book): book for book in _scenario_books(books)}.values():
         with problems.gather():
-            drafts += read_scenario_table(book, problems)
+            drafts += read_scenario_table(book, problems, run.notes)
     if "sam" in books:
+        run.notes += _near_misses(books["sam"])
         with problems.gather():
             _read_sam(run, file, books["sam"])
     run.study |= {line.name.removeprefix(_STUDY_PREFIX): line.value for line in overrides if _is_for_study(line)}
@@ -56,9 +63,24 @@ def load_run(path: Path, overrides: Sequence[Line] = (), options: Mapping[str, A
         problems.raise_if_any()
     for lines in layers:
         apply_lines(run, lines, problems)
+    run.drafts, run.input_notes = drafts, tuple(run.notes)
     add_scenarios(run, drafts, problems)
+    return _with_cautions(run, layers[-1], problems)
+
+
+def recalibrated(run: Run, overrides: list[Line]) -> Run:
+    """The run with more settings. Its scenarios are read again, as their percentages and dates depend on these."""
+    run, problems = replace(run, notes=list(run.input_notes)), Problems()
+    apply_lines(run, overrides, problems)
+    if run.drafts:
+        run.scenarios = {}
+        add_scenarios(run, list(run.drafts), problems)
+    return _with_cautions(run, overrides, problems)
+
+
+def _with_cautions(run: Run, overrides: list[Line], problems: Problems) -> Run:
     problems.raise_if_any()
-    note_overruled(run, layers[-1])
+    note_overruled(run, overrides)
     note_idle_settings(run)
     note_comparisons(run)
     return run
@@ -114,6 +136,16 @@ def _open_books(run: Run, file: RunFile, problems: Problems) -> dict[str, Book]:
 
 def _having(book: Book | None, sheets: Sequence[str]) -> Book | None:
     return book if book and book.find(*sheets) else None
+
+
+def _near_misses(book: Book) -> list[Text]:
+    """Sheets that seem meant for the run, but do not have the name for it."""
+    return [
+        _OTHER_NAME.format(sheet=sheet, name=names[0])
+        for names in (PARAMETER_SHEETS, SCENARIO_SHEETS)
+        for sheet in book.sheets
+        if not book.find(*names) and any(fold(sheet).startswith(fold(name)[:5]) for name in names)
+    ]
 
 
 def _scenario_books(books: dict[str, Book]) -> list[Book]:

@@ -1,5 +1,6 @@
 """A run as it is understood: a model, its data and settings, and its scenarios."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ from tarazu.text import Phrase, Text, fold, suggest
 
 Change = Setting | Shock
 BASE = "base"
+SHOCK = "shock"
+"""The scenario that a run without any makes of the shocks that are set for it."""
 
 
 def describe(change: Change) -> str:
@@ -70,6 +73,10 @@ class Run:
     notes: list[Phrase] = field(default_factory=list)
     balanced: Balanced | None = None
     language: str = "en"
+    drafts: Sequence[Any] = ()
+    """The scenarios as they were written."""
+    input_notes: Sequence[Phrase] = ()
+    """The notes that no change of settings outdates."""
 
     @property
     def economy(self) -> type[Economy]:

@@ -5,18 +5,28 @@ from typing import Any
 
 from tarazu.errors import InputError, Problems
 from tarazu.sam.reading import PARAMETER_SHEETS, SCENARIO_SHEETS
-from tarazu.study.changes import Line
+from tarazu.study.changes import Line, read_whole
 from tarazu.tables.book import Book
-from tarazu.tables.grid import Fault, Percent
-from tarazu.tables.numbers import NumberStyle, is_dash, looks_numeric
-from tarazu.tables.records import Record, read_records
-from tarazu.text import fold, fold_word
+from tarazu.tables.grid import Fault, Percent, TypedPercent, as_text
+from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
+from tarazu.tables.records import Record, Records, read_records
+from tarazu.text import Phrase, Text, fold, fold_word, some
 
 SCENARIO_KEYS = ("compare_to", "label", "label_fa", "targets")
 
 _ASSIGNMENT = {"name": ("parameter", "variable", "shock", "نام", "پارامتر"), "value": ("مقدار",)}
-_INDEX = {"index": ("account", "اندیس", "حساب")}
-_TIMING = {"from": ("start", "از"), "to": ("end", "تا"), "phase_in": ()}
+_INDEX = {"index": ("account", "commodity", "activity", "sector", "اندیس", "حساب", "کالا", "فعالیت", "بخش")}
+_TIMING = {
+    "from": ("start", "from year", "start year", "first year", "از", "از سال"),
+    "to": ("end", "to year", "end year", "last year", "تا", "تا سال"),
+    "phase_in": (),
+}
+_REMARKS = {
+    "source": ("منبع",),
+    "note": ("notes", "comment", "comments", "یادداشت", "توضیحات"),
+    "unit": ("units", "واحد"),
+}
+_UNREAD = Text("{place}: these columns were not read: {columns}.", "{place}: این ستون‌ها خوانده نشد: {columns}.")
 
 
 @dataclass
@@ -29,11 +39,10 @@ class Draft:
     keys: dict[str, Any] = field(default_factory=dict)
 
 
-def read_parameter_table(book: Book, problems: Problems) -> list[Line]:
+def read_parameter_table(book: Book, problems: Problems, notes: list[Phrase]) -> list[Line]:
     """Here a percentage is a plain number: 4.2% is 0.042."""
-    records = read_records(
-        book, PARAMETER_SHEETS, _ASSIGNMENT, _INDEX | {"source": ("منبع",), "note": ("یادداشت",), "unit": ("واحد",)}
-    )
+    records = read_records(book, PARAMETER_SHEETS, _ASSIGNMENT, _INDEX | _REMARKS)
+    notes += _about_unread(records)
     style, lines = records.number_style("value"), []
     for record in records:
         with problems.gather():
@@ -44,6 +53,11 @@ def read_parameter_table(book: Book, problems: Problems) -> list[Line]:
             source = record.text("source") or f"{book.name}, no source given"
             lines.append(Line(_name(record), value, record.at("value"), source, record.text("note")))
     return lines
+
+
+def _about_unread(records: Records) -> list[Text]:
+    unread = records.unread()
+    return [_UNREAD.format(place=records.grid.place, columns=some(unread))] if unread else []
 
 
 def _require_whole_row(record: Record) -> None:
@@ -81,10 +95,19 @@ def _value(record: Record, style: NumberStyle) -> float | str:
     return float(number)
 
 
-def read_scenario_table(book: Book, problems: Problems) -> list[Draft]:
+def read_scenario_table(book: Book, problems: Problems, notes: list[Phrase]) -> list[Draft]:
     """A row for each shock. A row without a scenario continues the one above."""
-    optional = _INDEX | _TIMING | dict.fromkeys(SCENARIO_KEYS[:3], ())
+    optional = _INDEX | _TIMING | _REMARKS | {"compare_to": ("compare with", "مقایسه با"), "label": (), "label_fa": ()}
     records = read_records(book, SCENARIO_SHEETS, {"scenario": ("سناریو",)} | _ASSIGNMENT, optional)
+    notes += _about_unread(records)
+    for heading, cells in records.unread().items():
+        # Numbers are years or further values, without which the shock would be another. Row numbers are harmless.
+        counts_rows = [as_text(cell) for cell in cells] == [str(number + 1) for number in range(len(cells))]
+        if any(map(looks_numeric, cells)) and not counts_rows:
+            problems.add(
+                f"{records.grid.place}: the numbers in the column {heading} would not be read. Head years with from "
+                "and to, and give each value a row of its own."
+            )
     style, drafts, name = records.number_style("value"), dict[str, Draft](), ""
     for record in records:
         with problems.gather():
@@ -97,18 +120,26 @@ def read_scenario_table(book: Book, problems: Problems) -> list[Draft]:
             elif record.text("name") or record.text("value"):
                 _require_whole_row(record)
                 value: Any = _value(record, style)
-                if isinstance(record.cell("value"), Percent) or record.text("value").endswith(("%", "٪")):
+                if isinstance(record.cell("value"), Percent) or has_percent_sign(record.text("value")):
                     value = _percentage(record, value)
-                timing = {key: record.text(key) for key in _TIMING if record.text(key)}
+                timing = {key: _period(record, key) for key in _TIMING if record.text(key).strip("-–—")}
                 draft.lines.append(
                     Line(_name(record), timing | {"value": value} if timing else value, record.at("value"))
                 )
     return list(drafts.values())
 
 
+def _period(record: Record, key: str) -> int:
+    try:
+        return read_whole(record.text(key), key)
+    except InputError:
+        raise InputError(f"{record.at(key)} holds {record.text(key)}. Type one whole number, like 1385.") from None
+
+
 def _percentage(record: Record, value: float | str) -> str | Percent:
     """A signed percentage is a relative change. Excel drops the plus of +30%, which leaves its meaning open."""
     if isinstance(value, str):
         return value
-    signed = value < 0 or record.text("value").lstrip("'").startswith("+")
-    return f"{100 * value:+.12g}%" if signed else Percent(value)
+    if value < 0:
+        return TypedPercent(f"{100 * value:+.12g}%")
+    return f"{100 * value:+.12g}%" if "+" in record.text("value") else Percent(value)

@@ -33,6 +33,10 @@ class Percent(float):
     """A number that the sheet shows as a percentage."""
 
 
+class TypedPercent(str):
+    """A negative percentage from a sheet, such as "-1%", where it might be meant as a level."""
+
+
 Cell = float | str | Fault
 
 

@@ -11,7 +11,8 @@ from tarazu.tables.grid import Cell, Fault
 from tarazu.text import LATIN_DIGITS, tidy
 
 _SIGNS = str.maketrans({"،": ",", "٬": "'", "’": "'", " ": "'", "٪": "%"} | dict.fromkeys("‐‑‒–—―−ـ", "-"))
-_NUMBER = re.compile(r"([+-]?)([0-9.,'/٫]*[0-9][.]?)([eE][+-]?[0-9]+)?(-?)(%?)")
+_NUMBER = re.compile(r"([+-]?)([0-9.,'/٫]*[0-9][.]?)([eE][+-]?[0-9]+)?(-?)")
+_PERCENT_SIGN = re.compile(r"([+(-]?)%([^%]+)|([^%]+)%([)-]?)")
 _ORDINARY = re.compile(r"[0-9]+([.][0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(('[0-9]{2})*|('[0-9]{3})*)'[0-9]{3}")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -44,12 +45,19 @@ def _split(text: str) -> _Written | None:
     plain = tidy(text).removeprefix("'")
     latin = plain.translate(LATIN_DIGITS)
     core = re.sub(r"(?<![0-9]) | (?![0-9])", "", latin).translate(_SIGNS)
+    # Right-to-left typing leaves the per cent sign at either end, and on either side of a minus.
+    if percent := _PERCENT_SIGN.fullmatch(core):
+        core = "".join(percent.groups(""))
     bracketed = core.startswith("(") and core.endswith(")")
     match = _NUMBER.fullmatch(core[1:-1] if bracketed else core)
     if not match or bracketed + bool(match[1]) + bool(match[4]) > 1:
         return None
     sign = -1.0 if bracketed or "-" in (match[1], match[4]) else 1.0
-    return _Written(sign, match[2], match[3] or "", bool(match[5]), latin != plain)
+    return _Written(sign, match[2], match[3] or "", bool(percent), latin != plain)
+
+
+def has_percent_sign(text: str) -> bool:
+    return "%" in text or "٪" in text
 
 
 def is_dash(text: str) -> bool:

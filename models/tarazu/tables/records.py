@@ -48,6 +48,17 @@ class Records:
             if any(str(cell).strip() for cell in filled) and not is_comment:
                 yield Record(self.grid, row, self.columns)
 
+    def unread(self) -> dict[str, list[Cell]]:
+        """The filled columns that have no known heading, each with its cells."""
+        header, read = self.rows.start - 1, set(self.columns.values())
+        columns = [at for at in range(min(self.grid.extent.right, 300)) if at not in read]
+        rows = [record.row for record in self]
+        return {
+            self.grid.text(header, at) or address(0, at)[:-1]: cells
+            for at in columns
+            if (cells := [self.grid.cell(row, at) for row in rows if self.grid.text(row, at)])
+        }
+
     def number_style(self, column: str, decimal: str | None = None) -> NumberStyle:
         return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal)
 
@@ -69,8 +80,22 @@ def find_records(grid: Grid, required: Columns, optional: Columns, window: Windo
                 elif column != columns[name] and grid.text(row, column) == grid.text(row, columns[name]):
                     twin = address(row, columns[name])
                     raise InputError(f"{grid.at(row, column)} repeats the heading in {twin}. Rename one column.")
+            _spread_merged(grid, row, set(columns.values()))
             return Records(grid, range(row + 1, min(window.bottom, len(grid.rows))), columns)
     return None
+
+
+def _spread_merged(grid: Grid, header: int, columns: set[int]) -> None:
+    """A cell that is merged over several rows counts in each of them that has something of its own."""
+    blocks = [block for block in grid.merged if block.top > header and block.left in columns]
+    fills = [
+        (row, block.left, grid.cell(block.top, block.left))
+        for block in blocks
+        for row in range(block.top + 1, min(block.bottom, len(grid.rows)))
+        if any(grid.text(row, column) for column in columns)
+    ]
+    for fill in fills:
+        grid.put(*fill)
 
 
 def read_records(book: Book, sheets: Sequence[str], required: Columns, optional: Columns) -> Records:

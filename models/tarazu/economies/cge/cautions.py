@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Base, grouped
+from tarazu.economies.cge.cells import Flow
 from tarazu.economies.cge.plan import ELASTICITIES
 from tarazu.economies.experiment import Experiment, Shock
+from tarazu.economies.parameters import covers
 from tarazu.measures import RATE
 from tarazu.sam.roles import TAXES, Role
 from tarazu.solve.system import System
@@ -36,6 +38,28 @@ _TOO_LATE = Text(
     "The run ends before oil_shock_year, so oil_shock has no effect.",
     "اجرا پیش از oil_shock_year پایان می‌یابد؛ پس oil_shock اثری ندارد.",
 )
+_PRICE_WINS = Text(
+    "In the years for which oil_price is given, oil_shock has no effect.",
+    "در سال‌هایی که oil_price داده شده است، oil_shock اثری ندارد.",
+)
+_TAX_ON_OIL = Text(
+    "{name} also falls on oil. The state already takes oil's gross export revenue, so the other owners of capital pay "
+    "this tax. To spare them, name the other accounts.",
+    "{name} نفت را هم در بر می‌گیرد. دولت کل درآمد صادرات نفت را می‌گیرد؛ پس این مالیات را دیگر صاحبان سرمایه "
+    "می‌پردازند. برای پرهیز از آن، حساب‌های دیگر را نام ببرید.",
+)
+_EXPORT_ACCOUNTS = Text(
+    "{names} are only exported, and are made in fixed proportions with other goods, so cet has no effect on them. If "
+    "each is the export account of a commodity, merge the two with: tarazu sam aggregate",
+    "{names} تنها صادر می‌شوند و با نسبت ثابت همراه کالاهای دیگر تولید می‌شوند؛ پس cet بر آن‌ها اثری ندارد. اگر هر یک "
+    "حساب صادرات یک کالاست، آن دو را ادغام کنید.",
+)
+_OWN_PAYMENTS = Text(
+    "What these accounts pay themselves counts in their income, and in the base of their taxes: {names}. To leave it "
+    "out, empty those cells on the diagonal.",
+    "پرداخت این حساب‌ها به خودشان در درآمد و پایه مالیاتشان شمرده می‌شود: {names}. برای حذف آن، درایه‌های قطر اصلی را "
+    "خالی کنید.",
+)
 _CUT_SHORT = Text(
     "The run ends before {shock} is complete. To see all of it, raise years.",
     "اجرا پیش از کامل شدن {shock} پایان می‌یابد. برای دیدن همه آن، years را افزایش دهید.",
@@ -54,8 +78,7 @@ _SHRINKING = Text(
 
 def cautions(system: System, b: Base, experiment: Experiment) -> list[Text]:
     settings, years = experiment.settings, experiment.settings.number("years")
-    direct = [t for t in b.margin_use if t not in b.margin_accounts]
-    notes = [_AS_MARGINS.format(names=some(direct))] if direct else []
+    notes = _about_the_sam(b)
     notes += [_ALREADY_ZERO.format(shock=shock) for shock in experiment.shocks if _is_idle(system, experiment, shock)]
     notes += _other_rates(b, experiment)
     notes += doubtful_levels(system, experiment)
@@ -63,9 +86,34 @@ def cautions(system: System, b: Base, experiment: Experiment) -> list[Text]:
         waits = 0 if shock.start is None else shock.start - settings.number("base_year")
         if waits + max(shock.phase_in, len(shock.values)) > years:
             notes.append(_CUT_SHORT.format(shock=shock))
-    if settings.number("oil_shock") and settings.number("oil_shock_year") > years:
+    return notes + _about_oil(b, experiment) + (_about_capital(b, experiment) if years > 1 else [])
+
+
+def _about_the_sam(b: Base) -> list[Text]:
+    direct = [t for t in b.margin_use if t not in b.margin_accounts]
+    notes = [_AS_MARGINS.format(names=some(direct))] if direct else []
+    makes = grouped(b.made, 0)
+    alone = {c for goods in makes.values() if len(goods) == 1 for c in goods}
+    joint = [c for c in b.exports if c not in b.home_sales and c not in alone]
+    if 2 * sum(b.exports[c] for c in joint) > sum(b.exports.values()):
+        notes.append(_EXPORT_ACCOUNTS.format(names=some(joint)))
+    own = {i: value for (i, j), value in (b.transfers | b.cells[Flow.GOVERNMENT_TRANSFER]).items() if i == j}
+    if large := [f"{i} ({amount(value)})" for i, value in own.items() if value > 0.01 * b.income.get(i, b.revenue)]:
+        notes.append(_OWN_PAYMENTS.format(names=some(large)))
+    return notes
+
+
+def _about_oil(b: Base, experiment: Experiment) -> list[Text]:
+    settings, notes = experiment.settings, []
+    if settings.number("oil_shock") and settings.number("oil_shock_year") > settings.number("years"):
         notes.append(_TOO_LATE)
-    return notes + (_about_capital(b, experiment) if years > 1 else [])
+    if settings.number("oil_shock") and any(not shock.relative for shock in experiment.shocks_to("oil_price")):
+        notes.append(_PRICE_WINS)
+    taxed = {"export_tax_rate": b.oil_good, "activity_tax_rate": b.oil_activity}
+    for change in (*experiment.shocks, *experiment.releases):
+        if taxed.get(change.name) and covers(change.index, (taxed[change.name],)):
+            notes.append(_TAX_ON_OIL.format(name=change.name))
+    return notes
 
 
 def doubtful_levels(system: System, experiment: Experiment) -> list[Text]:

@@ -6,6 +6,8 @@ from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.markets import factor_closure
 from tarazu.economies.parameters import Settings
 from tarazu.errors import InputError
+from tarazu.sam.roles import Role
+from tarazu.text import some
 
 
 def apply_closure(m: ConcreteModel, b: Base, settings: Settings) -> None:
@@ -50,6 +52,8 @@ def require_possible_closure(b: Base, settings: Settings) -> None:
     closures = {f: factor_closure(b, settings, f) for f in b.factor_supply}
     oil_labour = [f for f, a in b.factor_use if a == b.oil_activity and closures[f] == "specific"]
     numeraire = settings.word("numeraire")
+    stocks = some(b.having({Role.STOCKS}))
+    merge = f" If {stocks} hold fixed investment, merge them with {b.investment}." if stocks and b.investment else ""
     reasons = {
         "saving_closure = balanced and government_closure = fixed-saving-share both set government consumption. "
         "Change one of them.": saving == "balanced" and government == "fixed-saving-share",
@@ -61,7 +65,7 @@ def require_possible_closure(b: Base, settings: Settings) -> None:
         f"saving_closure = {saving} needs an investment account that buys goods, and this SAM has none. "
         "Choose savings-driven.": saving != "savings-driven" and not b.investment_demand,
         "Without investment goods nothing absorbs a change in saving. Add an investment account that buys goods, or "
-        "choose flexible-rate with a government_closure of direct-tax or fixed-saving-share.": (
+        f"choose flexible-rate with a government_closure of direct-tax or fixed-saving-share.{merge}": (
             not b.investment_demand
             and bool(
                 (b.government and government == "flexible-saving")

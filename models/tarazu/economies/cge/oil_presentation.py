@@ -80,5 +80,7 @@ def _path_name(scenario: ScenarioResult) -> Text:
     peak = float(moves[np.abs(moves).argmax()])
     if peak == 0:
         return Text("No shock", "بدون تکانه")
+    if moves.max() > 0 > moves.min():
+        return Text("Prices of: {name}", "قیمت‌های {name}").format(name=scenario.label)
     name = Text("Boom of {size}%", "رونق {size} درصدی") if peak > 0 else Text("Bust of {size}%", "رکود {size} درصدی")
     return name.format(size=f"{abs(peak):.3g}")

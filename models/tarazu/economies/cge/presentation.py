@@ -29,7 +29,7 @@ _TOPICS = (
     ),
     (
         Text("Output, prices and trade", "ستانده، قیمت‌ها و تجارت"),
-        "activity_output activity_price price export_volume import_volume",
+        "activity_output activity_price price export_volume re_exports import_volume",
         "",
     ),
     (Text("Factors", "عوامل تولید"), "factor_price real_factor_price factor_supply factor_income", ""),

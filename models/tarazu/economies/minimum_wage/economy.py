@@ -29,6 +29,11 @@ _SHARES = Text(
     "جمع سهم‌های مخارج از تولید {total} است، نه 1. یکی از این‌ها را اصلاح کنید: {names}.",
 )
 
+_OWN_PERSISTENCE = Text(
+    "persistence[depreciation] has no effect: that shock lasts through currency_smoothing. Set that instead.",
+    "persistence[depreciation] اثری ندارد: ماندگاری این تکانه را currency_smoothing تعیین می‌کند.",
+)
+
 
 class MinimumWage(Economy):
     name = "minimum-wage"
@@ -96,13 +101,15 @@ class MinimumWage(Economy):
         path = np.tile(steady, (len(periods) + 2, 1))
         path[1:-1, solution.variables] += solution.respond(innovations)
         path[1:-1, shocks.at] = innovations
-        series = self.without_constants(self.collect(path, np.arange(len(path))))
+        series = self.without_constants(self.collect(path, np.arange(len(path))), experiment)
         rows = np.searchsorted(solution.variables, [self.system.spans[name].at.start for name in VARIABLES])
         series |= moment_series(solution, rows, sizes, settings.number("hp_smoothing"))
         if seed:
             spread = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
             series["simulated_standard_deviation"] = Series([(name,) for name in VARIABLES], np.zeros(1, int), spread)
         notes: list[Phrase] = []
+        if any(setting.index == ("depreciation",) for setting in settings.stated("persistence")):
+            notes.append(_OWN_PERSISTENCE)
         total = sum(map(settings.number, SPENDING_SHARES)) - 2 * settings.number("import_share")
         if abs(total - 1) > 1e-6:
             notes.append(_SHARES.format(total=f"{total:.4g}", names=", ".join(SPENDING_SHARES)))

@@ -55,7 +55,8 @@ def _add_valuations(m: ConcreteModel) -> None:
 
     @m.Constraint(doc="Retirees spend a share of their wealth that rises as their chance of surviving falls.")
     def retiree_spending_rule(m: ConcreteModel) -> Relation:
-        ahead = survives(m) * patience * lead.gross_return ** (sigma - 1) * prices
+        skill = (m.retiree_productivity / lead.retiree_productivity) ** (m.leisure_weight * (sigma - 1))
+        ahead = survives(m) * patience * lead.gross_return ** (sigma - 1) * prices * skill
         return 1 / m.retiree_propensity == 1 + ahead / lead.retiree_propensity
 
     @m.Constraint(doc="Workers spend a share of their wealth that allows for retiring.")

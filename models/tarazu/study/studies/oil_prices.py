@@ -1,6 +1,6 @@
 """Random oil prices: fan charts, and the chance that the fund runs dry."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -68,16 +68,8 @@ class OilPrices:
         return np.exp(np.concatenate([[0.0], log_price]))
 
     def applied(self, chain: tuple[Scenario, ...], number: int, stream: int = 0) -> tuple[Scenario, ...]:
-        random = Shock("oil_price", values=tuple((self.path(number, stream) - 1).tolist()), relative=True)
-
-        def on_top(scenario: Scenario) -> Scenario:
-            changes = [
-                replace(c, underlying=True) if isinstance(c, Shock) and c.name == "oil_price" else c
-                for c in scenario.changes
-            ]
-            return replace(scenario, changes=(*changes, random))
-
-        return tuple(map(on_top, chain))
+        random = Shock("oil_price", values=tuple((self.path(number, stream) - 1).tolist()), relative=True, on_top=True)
+        return tuple(scenario.with_changes(random) for scenario in chain)
 
 
 def steadiness(revenue: Floats, balance: Floats) -> list[float]:

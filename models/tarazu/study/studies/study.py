@@ -9,14 +9,14 @@ import numpy as np
 from tarazu.arrays import Floats, Key
 from tarazu.economies.comparison import PERCENT
 from tarazu.economies.experiment import Shock
-from tarazu.economies.parameters import Setting, Use
+from tarazu.economies.parameters import Setting, Use, covers
 from tarazu.errors import InputError, Problems, SolveError
 from tarazu.exhibits import Entry, Section, Table
 from tarazu.measures import LEVEL, Check, Quantity, Series, Unit, change
 from tarazu.results import Findings, ScenarioResult
 from tarazu.study.changes import Interpreter, Line, read_number, read_whole, require_keys
 from tarazu.study.runner import Runner
-from tarazu.study.scenario import UNSHOCKED, Scenario
+from tarazu.study.scenario import UNSHOCKED, Change, Scenario
 from tarazu.study.studies.pool import Pool
 from tarazu.study.studies.tasks import Answer, Task, Wanted
 from tarazu.text import Phrase, Text, join
@@ -119,15 +119,13 @@ class Study:
             own = [c for c in scenario.changes if c.name == parameter.name]
             is_shock = bool(own) or (parameter.default is None and parameter.use is Use.TIMED)
             changes = self._interpreter.changes(Line(name, value, self.place), in_scenario=is_shock)
-            if same := [c for c in own if c.index == index and isinstance(c, Shock)]:
-                timing = {field: getattr(same[0], field) for field in ("start", "end", "phase_in")}
-                changes = changes if isinstance(value, dict) else [replace(c, **timing) for c in changes]
             if is_shock:
                 # A line that the comparison has too is part of their common ground, and varies in both.
-                lines = [c for c in own if c.index == index] or own
+                lines = [c for c in own if c.index == index] or [c for c in own if covers(c.index, index)]
+                changes = changes if isinstance(value, dict) else _dated_like(changes, lines)
                 for at, one in enumerate(chain):
                     if at == 0 or (lines and all(line in one.changes for line in lines)):
-                        chain[at] = replace(one, changes=(*(c for c in one.changes if c not in same), *changes))
+                        chain[at] = _with_line(one, changes)
             else:
                 shared += [change for change in changes if isinstance(change, Setting)]
         return tuple(replace(one, settings=tuple(shared)) for one in chain)
@@ -271,6 +269,25 @@ class Study:
         )
         findings.make_sections = (sections + self._runner.data_sections()).copy
         return findings
+
+
+def _dated_like(changes: list[Change], lines: list[Change]) -> list[Change]:
+    """The varied value, in each spell of the lines that it stands for."""
+    spells = [line for line in lines if isinstance(line, Shock)]
+    return [
+        replace(change, start=spell.start, end=spell.end, phase_in=spell.phase_in)
+        for spell in spells
+        for change in changes
+        if isinstance(change, Shock)
+    ] or changes
+
+
+def _with_line(scenario: Scenario, changes: list[Change]) -> Scenario:
+    """As in a run file, a value for an account wins over the value for all."""
+    name, index = changes[0].name, changes[0].index
+    kept = [c for c in scenario.changes if (c.name, c.index) != (name, index)]
+    narrower = [c for c in kept if c.name == name and c.index and covers(index, c.index)]
+    return replace(scenario, changes=(*(c for c in kept if c not in narrower), *changes, *narrower))
 
 
 def latin_hypercube(count: int, dimensions: int, seed: int) -> Floats:
