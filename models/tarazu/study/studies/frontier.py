@@ -19,8 +19,9 @@ from tarazu.study.studies.oil_prices import (
     OilPrices,
     steadiness,
 )
-from tarazu.study.studies.study import Study, between, latin_hypercube
+from tarazu.study.studies.study import Study
 from tarazu.study.studies.tasks import Task
+from tarazu.study.studies.variants import between, latin_hypercube
 from tarazu.text import Phrase, Text, join
 
 _MEASURES = {

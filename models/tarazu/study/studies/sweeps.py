@@ -10,8 +10,9 @@ from tarazu.arrays import Floats
 from tarazu.economies.comparison import MOST_LINES, SCENARIO, SUMMARY
 from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.study.scenario import Scenario
-from tarazu.study.studies.study import Study, between, latin_hypercube
+from tarazu.study.studies.study import Study
 from tarazu.study.studies.tasks import Task, Wanted
+from tarazu.study.studies.variants import between, latin_hypercube
 from tarazu.text import Phrase, Text, join
 
 _STATISTICS = {
