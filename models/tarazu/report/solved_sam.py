@@ -1,5 +1,6 @@
 """The solved SAM, for the scenario and the year that the reader picks from two lists."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from tarazu.results import Findings
 from tarazu.tables.grid import address
 from tarazu.text import Text
 
-_MOST_NUMBERS = 100_000
+_MOST_NUMBERS = 30_000
 _FEWER_YEARS = Text(
     "For other years, run: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
     "برای سال‌های دیگر: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
@@ -22,9 +23,8 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
     if not scenarios:
         return
     cells = scenarios[0].series["sam_cell"]
-    kept = np.arange(len(cells.periods))
-    if len(scenarios) * cells.values.size > _MOST_NUMBERS:
-        kept = np.unique(kept[[0, -1]])
+    last, every = len(cells.periods) - 1, math.ceil(len(scenarios) * cells.values.size / _MOST_NUMBERS)
+    kept = np.array([*range(0, last, every), last])
     values = np.concatenate([scenario.series["sam_cell"].like(cells)[kept] for scenario in scenarios]).T
     in_use = np.flatnonzero(values.any(axis=1))
     values, keys = values[in_use], [cells.keys[at] for at in in_use]

@@ -114,7 +114,7 @@ def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window) -> None:
     def imbalance(read: Sam) -> float:
         return float(abs(read.gaps).sum() / abs(read.values).sum())
 
-    for mark in ".,":
+    for mark in ".," if imbalance(sam) > 1e-3 else "":
         if imbalance(_read_grid(grid, window, mark)) < 0.1 * imbalance(sam):
             raise InputError(
                 f"{grid.place}: numbers such as 1.500 or 1,500 can be read in two ways, and the SAM is far nearer to "
