@@ -1,5 +1,6 @@
 """The fund's rules that best trade the volatility of revenue against its mean, under random oil prices."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -60,11 +61,11 @@ def frontier(study: Study) -> list[Section]:
     funds = [s for s in scenarios if study.run.experiment(s).settings.word("oil_fund") != "none"] or scenarios
 
     def values(candidate: _Candidate) -> dict[str, Any]:
-        draws = study.run.experiment(candidate.scenario).settings.word("oil_fund") == "reserve"
+        settings = study.run.experiment(candidate.scenario).settings.flat()
         return {
             name: round_off(between(low, high, u))
             for (name, (low, high)), u in zip(vary.items(), candidate.place)
-            if draws or name != "draw_share"
+            if _uses(settings, name)
         }
 
     def score(candidates: list[_Candidate], paths: int, stream: int) -> Floats:
@@ -105,6 +106,10 @@ def frontier(study: Study) -> list[Section]:
     return _present(study, prices, candidates, [values(c) for c in candidates], searched, kept, tested)
 
 
+def _uses(settings: Mapping[str, object], name: str) -> bool:
+    return name != "draw_share" or settings["oil_fund"] == "reserve"
+
+
 def round_off(value: float | str) -> float | str:
     """A rule is tried as it is reported."""
     return value if isinstance(value, str) else float(f"{value:.3g}")
@@ -141,7 +146,9 @@ def _present(
             if values[at]
             else join([candidates[at].scenario.label, Text("as given", "موجود")], ", ")
         )
-        rule = [str(values[at][name]) if name in values[at] else None for name in names]
+        settings = study.run.experiment(candidates[at].scenario).settings.flat()
+        given = {name: float(settings[name]) for name in names if name in settings and _uses(settings, name)}
+        rule = [(values[at] or (given if settings["oil_fund"] != "none" else {})).get(name) for name in names]
         rows.append(
             [
                 label,
@@ -167,7 +174,7 @@ def _present(
         "مبالغ به {money} است. ارقام نخست از مسیرهایی است که جست‌وجو ندیده است. "
         "میانگین درآمد شامل موجودی پایانی صندوق نیست.",
     )
-    decimals = [None] * (2 + len(names)) + [2, None, None, None, 2]
+    decimals = [None] + [3] * len(names) + [None, 2, None, None, None, 2]
     table = Table(
         Text("The frontier, from the steadiest rule", "مرز کارا، از باثبات‌ترین قاعده"),
         columns,

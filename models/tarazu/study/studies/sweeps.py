@@ -52,7 +52,7 @@ def grid(study: Study) -> list[Section]:
         rows.append(
             [
                 scenario.label,
-                *(f"{v:g}" if isinstance(v, float) else str(v) for v in values.values()),
+                *(v if isinstance(v, int | float) else str(v) for v in values.values()),
                 *effects[-1].ravel().tolist(),
             ]
         )
