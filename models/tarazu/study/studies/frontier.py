@@ -147,8 +147,8 @@ def _present(
             else join([candidates[at].scenario.label, Text("as given", "موجود")], ", ")
         )
         settings = study.run.experiment(candidates[at].scenario).settings.flat()
-        given = {name: float(settings[name]) for name in names if name in settings and _uses(settings, name)}
-        rule = [(values[at] or (given if settings["oil_fund"] != "none" else {})).get(name) for name in names]
+        its_own = {name: float(settings[name]) for name in names if name in settings and _uses(settings, name)}
+        rule = [(values[at] or (its_own if settings["oil_fund"] != "none" else {})).get(name) for name in names]
         rows.append(
             [
                 label,
