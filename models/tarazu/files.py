@@ -63,8 +63,7 @@ def new_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
 
 def keep_copy(path: Path, content: bytes) -> Path:
     """Saves what a file held before it was replaced, under a free name beside it."""
-    names = (path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
-    copy = next(name for name in names if not name.exists())
+    copy = _first_free(path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
     with new_file(copy) as draft:
         draft.write_bytes(content)
     return copy
@@ -87,7 +86,8 @@ class NewFolder:
             yield drafts
             with uninterrupted():
                 if not _replace_all(drafts, self.folder):
-                    self.folder = _free_name_beside(self.folder.resolve())
+                    locked = self.folder.resolve()
+                    self.folder = _first_free(locked.with_name(f"{locked.name}-{number}") for number in count(2))
                     shutil.move(drafts, self.folder)
 
 
@@ -111,11 +111,8 @@ def _replace_all(drafts: Path, folder: Path) -> bool:
     return done == len(moves)
 
 
-def _free_name_beside(folder: Path) -> Path:
-    number = 2
-    while (candidate := folder.with_name(f"{folder.name}-{number}")).exists():
-        number += 1
-    return candidate
+def _first_free(paths: Iterable[Path]) -> Path:
+    return next(path for path in paths if not path.exists())
 
 
 @contextmanager

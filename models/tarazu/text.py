@@ -72,12 +72,13 @@ def split_names(text: str) -> list[str]:
     return [part.strip() for part in next(csv.reader([tidy(text).replace("،", ",")], skipinitialspace=True), [])]
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence that points to the nearest known name, or lists some."""
+def suggest(name: str, known: Iterable[str], advice: str = "") -> str:
+    """A sentence that points to the nearest known name, or else the advice and a list of some."""
     spelling = {fold(candidate): candidate for candidate in known}
     if close := get_close_matches(fold(name), spelling, n=1):
         return f"Did you mean {spelling[close[0]]}?"
-    return f"Choose from: {some(spelling.values(), 12)}." if spelling else "There is none to choose from."
+    choices = f"Choose from: {some(spelling.values(), 12)}." if spelling else "There is none to choose from."
+    return f"{advice} {choices}".lstrip()
 
 
 def some(names: Iterable[str], most: int = 6) -> str:

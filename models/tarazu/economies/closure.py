@@ -32,9 +32,10 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
     for release in experiment.releases:
         with problems.gather():
             name = economy.symbol(release.name)
-            if name in economy.parameters and name not in system.spans:
+            if name in economy.not_instruments or (name in economy.parameters and name not in system.spans):
                 raise InputError(
-                    f"{release.place}: {name} must be known in advance, so it cannot adjust. Try its values in a grid."
+                    f"{release.place}: {name} must be known in advance, so it cannot adjust. "
+                    "Free another value, or try its values in a grid."
                 )
             span, members = _find(system, name, release)
             at = [span.at.start + member for member in members]

@@ -64,6 +64,8 @@ class Economy(ABC):
     """The results that a study follows unless it is told otherwise."""
     internal: ClassVar[tuple[str, ...]] = ()
     """Given values that are worked out for the equations, and are not reported."""
+    not_instruments: ClassVar[tuple[str, ...]] = ()
+    """Parameters in the equations from which other given values are worked out beforehand."""
     has_targets: ClassVar[bool] = True
     needs_sam: ClassVar[bool] = False
     """An economy with a SAM is compared with a base scenario; the others with their old steady state."""

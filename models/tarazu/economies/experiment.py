@@ -82,6 +82,8 @@ class Release(Timed):
     """A value that the solver may choose. Members that move `together` count as one unknown."""
 
     together: bool = False
+    paired: bool = False
+    """Whether it is freed in place of a value that is held, by a target or a swap."""
 
     def __str__(self) -> str:
         return f"{spell(self.name, self.index)} adjusts{self._when()}"

@@ -8,7 +8,6 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -33,9 +32,6 @@ _STAYS_PUT = Text("With no reform, the economy stays put", "بدون اصلاح�
 
 class Foresight(Economy):
     """The model needs the expression `walras_gap`."""
-
-    not_instruments: ClassVar[tuple[str, ...]] = ()
-    """Parameters from which other given values are worked out beforehand."""
 
     @classmethod
     def periods(cls, settings: Settings) -> Ints:
@@ -83,8 +79,9 @@ class Foresight(Economy):
         plan = self.plan(experiment)
         at_rest = self._unknown_at_rest(experiment)
         with _during("the old steady state"):
-            if self._old is None or self._old[0] != plan[0].tobytes() + at_rest.tobytes():
-                self._old = plan[0].tobytes() + at_rest.tobytes(), self.find_steady_state(plan[0], at_rest)
+            deciding = plan[0].tobytes() + at_rest.tobytes()
+            if self._old is None or self._old[0] != deciding:
+                self._old = deciding, self.find_steady_state(plan[0], at_rest)
         old = self._old[1]
         self.on_progress(0.2)
         plan[:] = np.where(at_rest, old.values, plan)
@@ -109,8 +106,9 @@ class Foresight(Economy):
     def _unknown_at_rest(self, experiment: Experiment) -> Flags:
         """A script's own rule holds before period 1 too, and so is what it freed for that rule."""
         unknown = ~self.system.fixed
-        for release in experiment.releases if unknown.sum() < self.system.equations.size else ():
-            if release.place not in ("swap", "target"):
+        has_own_rule = unknown.sum() < self.system.equations.size
+        for release in experiment.releases:
+            if has_own_rule and not release.paired:
                 span = self.system.spans[self.symbol(release.name)]
                 unknown[[span.at.start + member for member in release.members(span.keys)]] = True
         if unknown.sum() > self.system.equations.size and experiment.holds:
@@ -121,12 +119,6 @@ class Foresight(Economy):
         return unknown
 
     def _close(self, experiment: Experiment, periods: Ints, baseline: Baseline) -> Closure:
-        for release in experiment.releases:
-            if release.name in self.not_instruments:
-                raise InputError(
-                    f"{release.place}: {release.name} must be known in advance, so it cannot adjust. "
-                    "Free another value."
-                )
         last = int(periods[-1])
         holds = tuple(replace(hold, start=last) if hold.long_run else hold for hold in experiment.holds)
         releases = tuple(replace(one, start=last) if one.long_run else one for one in experiment.releases)

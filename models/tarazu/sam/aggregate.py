@@ -51,8 +51,9 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
         for group, found in roles.items()
         if len(found) > 1
     ]
+    activities, commodities = sam.having({Role.ACTIVITY}), sam.having({Role.COMMODITY})
     for group, inside in members.items():
-        makers, goods = (np.array(inside)[sam.having({role})[inside]] for role in (Role.ACTIVITY, Role.COMMODITY))
+        makers, goods = (np.array(inside)[having[inside]] for having in (activities, commodities))
         if output := float(sam.values[np.ix_(makers, goods)].sum()):
             notes.append(
                 f"The diagonal cell of {group} holds its own output of {amount(output)}, which a CGE would read as "

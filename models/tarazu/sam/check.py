@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from tarazu.errors import InputError
 from tarazu.sam.gaps import Suspect, find_suspects
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
 
-TRANSPOSED = (
+_TRANSPOSED = (
     "The matrix looks transposed: households pay labour, where labour should pay households. "
     "In a SAM the column pays the row. Add --transpose, or transpose = true in a run file."
 )
@@ -68,8 +69,13 @@ def check_sam(sam: Sam) -> SamCheck:
             for row, column in np.argwhere(sam.values < 0)
         ],
         gdp=gdp_three_ways(sam),
-        notes=[*sam.origin.notes, *([TRANSPOSED] if sam.guess.looks_transposed else [])],
+        notes=[*sam.origin.notes, *([_TRANSPOSED] if sam.guess.looks_transposed else [])],
     )
+
+
+def refuse_if_transposed(sam: Sam) -> None:
+    if sam.guess.looks_transposed:
+        raise InputError(f"{sam.origin.place}: {_TRANSPOSED}")
 
 
 def gdp_three_ways(sam: Sam) -> dict[str, float]:

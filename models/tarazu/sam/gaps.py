@@ -109,7 +109,7 @@ def beyond_rounding(sam: Sam) -> list[str]:
     ]
 
 
-def describe_gaps(sam: Sam, most: int = 12) -> str:
+def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
     """The message for an unbalanced SAM: where, how large, the likely cause, and what to do."""
     gaps, receipts, payments = sam.gaps, sam.receipts, sam.payments
     off = sorted(np.flatnonzero(sam.unbalanced).tolist(), key=lambda at: -float(f"{abs(gaps[at]):.9g}"))
@@ -139,7 +139,7 @@ def describe_gaps(sam: Sam, most: int = 12) -> str:
     name = _quoted(normpath(sam.origin.path)) if sam.origin.path else "FILE"
     sheet = f" --sheet {_quoted(sam.origin.sheet)}" if sam.origin.sheet not in (None, "SAM") else ""
     lines.append(f"Correct it, or run: tarazu sam balance {name}{sheet} --out balanced.xlsx")
-    return "\n".join(lines)
+    return "\n".join([*lines, other_remedy]).rstrip()
 
 
 def _quoted(argument: str | None) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tarazu.arrays import Floats
 from tarazu.errors import InputError, Problems
-from tarazu.sam.check import TRANSPOSED
+from tarazu.sam.check import refuse_if_transposed
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import TAXES, Role, parse_role
@@ -59,8 +59,7 @@ class Multipliers:
 
 def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipliers:
     """`exogenous` names accounts or roles; by default government, taxes, investment, stocks and the world."""
-    if sam.guess.looks_transposed:
-        raise InputError(f"{sam.origin.place}: {TRANSPOSED}")
+    refuse_if_transposed(sam)
     if not sam.is_balanced:
         raise InputError(describe_gaps(sam))
     outside = sam.having(_USUALLY_EXOGENOUS if exogenous is None else ())

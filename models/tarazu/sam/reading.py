@@ -114,8 +114,10 @@ def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window) -> None:
     def imbalance(read: Sam) -> float:
         return float(abs(read.gaps).sum() / abs(read.values).sum())
 
-    for mark in ".," if imbalance(sam) > 1e-3 else "":
-        if imbalance(_read_grid(grid, window, mark)) < 0.1 * imbalance(sam):
+    if (as_read := imbalance(sam)) <= 1e-3:
+        return
+    for mark in ".,":
+        if imbalance(_read_grid(grid, window, mark)) < 0.1 * as_read:
             raise InputError(
                 f"{grid.place}: numbers such as 1.500 or 1,500 can be read in two ways, and the SAM is far nearer to "
                 f'balance if "{mark}" is the decimal mark. Add --decimal "{mark}", or decimal = "{mark}" in a run file.'

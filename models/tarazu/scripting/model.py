@@ -95,7 +95,7 @@ class Model:
 
     def free(self, name: str, *, start: int | None = None, end: int | None = None, together: bool = False) -> None:
         """Lets the solver choose a value. With `together`, an indexed one moves as a single unknown."""
-        self._do(self._free, name, start, end, together, "free")
+        self._do(self._free, name, start, end, together, False)
 
     def swap(self, fix: str, free: str, value: Any = None, *, start: int | None = None, end: int | None = None) -> None:
         """Holds one variable, and frees another in its place. An indexed `free` moves as one for a single `fix`."""
@@ -170,12 +170,12 @@ class Model:
         else:
             self._scenario = holding(self._scenario, holds)
 
-    def _free(self, name: str, start: int | None, end: int | None, together: bool, place: str) -> None:
-        release = self._interpreter.release(name, {"from": start, "to": end}, place, together)
+    def _free(self, name: str, start: int | None, end: int | None, together: bool, paired: bool) -> None:
+        release = self._interpreter.release(name, {"from": start, "to": end}, "swap" if paired else "free", together)
         was_held = any(within(hold, release) for hold in self._scenario.holds)
         self._clear(release)
         if not was_held or self._is_given(release.name, release.index):
-            self._scenario = freeing(self._scenario, release)
+            self._scenario = freeing(self._scenario, replace(release, paired=paired))
 
     def _swap(self, fix: str, free: str, value: Any, start: int | None, end: int | None) -> None:
         held, index = self._interpreter.variable(fix)
@@ -184,7 +184,7 @@ class Model:
         # A result may bear the name of the parameter that steers it.
         instrument = self._run.economy.symbol(held) if free == fix else free
         self._fix(fix, value, start, end)
-        self._free(instrument, start, end, together, "swap")
+        self._free(instrument, start, end, together, True)
 
     def _target(self, table: dict[str, Any]) -> None:
         goal, instrument = self._interpreter.target(table, "target")

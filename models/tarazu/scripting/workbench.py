@@ -72,10 +72,11 @@ class Workbench:
 
     def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
         for member in self.economy.system.members:
-            if self._is_touched(member) and id(member) not in self._built_in and not member.is_variable_type():
+            is_touched = self._is_touched(member)
+            if is_touched and id(member) not in self._built_in and not member.is_variable_type():
                 # A script's own Param is part of its equations, whenever it is given its value.
                 self._original[id(member)], self._shape = _state(member), []
-            elif self._is_touched(member):
+            elif is_touched:
                 self._edited[id(member)] = member, *_state(member)
             _put(member, *self._original[id(member)])
         outcome = Outcome({}, [])

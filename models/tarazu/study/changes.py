@@ -41,9 +41,9 @@ def split_name(text: str) -> tuple[str, str]:
     return match[1], (match[2] or "").strip()
 
 
-def require_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
+def require_keys(table: Mapping[str, Any], known: tuple[str, ...], advice: str = "") -> None:
     if unknown := [key for key in table if key not in known]:
-        raise InputError(*(f"there is no key {key}. {suggest(str(key), known)}" for key in unknown))
+        raise InputError(*(f"there is no key {key}. {suggest(str(key), known, advice)}" for key in unknown))
 
 
 def read_number(value: Any) -> tuple[float, bool]:
@@ -107,10 +107,9 @@ class Interpreter:
         if parameter is None and name in self.economy.quantities:
             remedy = "To hold it at a value, make it a target." if self.economy.has_targets else _SEE_PARAMETERS
             raise InputError(f"{name} is a result, not a parameter. {remedy}")
-        if parameter is None and (usual := _KNOWN_AS.get(fold_word(name))) in self.economy.parameters:
-            raise InputError(f"there is no parameter {name}. Did you mean {usual}?")
         if parameter is None:
-            raise InputError(f"there is no parameter {name}. {suggest(name, self.economy.parameters)}")
+            known, usual = self.economy.parameters, _KNOWN_AS.get(fold_word(name), name)
+            raise InputError(f"there is no parameter {name}. {suggest(usual if usual in known else name, known)}")
         if not index:
             return parameter, ()
         parts = [index] if len(parameter.index) == 1 and fold(index) in self._members else split_names(index)
@@ -238,7 +237,8 @@ class Interpreter:
             raise InputError("long_run is true or false.")
         if long_run and (self.economy.needs_sam or hold.end is not None or hold.phase_in > 1):
             raise InputError("long_run needs a model with a steady state, and neither to nor phase_in. Leave one out.")
-        return replace(hold, long_run=long_run, of_start=at == "start"), replace(release, long_run=long_run)
+        hold = replace(hold, long_run=long_run, of_start=at == "start")
+        return hold, replace(release, long_run=long_run, paired=True)
 
     def _member_by_member(self, hold: Shock, instrument: str) -> bool:
         return ANY in hold.index and ANY in self.variable(instrument)[1]

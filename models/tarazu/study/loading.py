@@ -10,7 +10,7 @@ from tarazu.economies.parameters import Settings
 from tarazu.errors import InputError, Problems
 from tarazu.measures import SAM_UNITS
 from tarazu.sam.balance import balance_sam, close_small_gaps
-from tarazu.sam.check import TRANSPOSED
+from tarazu.sam.check import refuse_if_transposed
 from tarazu.sam.gaps import describe_gaps, find_subtotal
 from tarazu.sam.reading import PARAMETER_SHEETS, SCENARIO_SHEETS, read_book
 from tarazu.study.assembly import add_scenarios, apply_lines
@@ -159,8 +159,7 @@ def _read_sam(run: Run, file: RunFile, book: Book) -> None:
         book, keys.get("sheet"), keys.get("range"), accounts, keys.get("decimal"), keys.get("transpose", False)
     )
     run.inputs |= sam.origin.digests
-    if sam.guess.looks_transposed:
-        raise InputError(f"{sam.origin.place}: {TRANSPOSED}")
+    refuse_if_transposed(sam)
     if doubtful := sam.doubtful:
         guessed = Text(
             "Check these roles, which are guesses that the names do not settle: {roles}. Correct each in an accounts "
@@ -184,8 +183,8 @@ def _read_sam(run: Run, file: RunFile, book: Book) -> None:
             *run.balanced.notes,
         ]
     else:
-        offer = "\nOr let the run balance it: --balance, or balance = true in a run file."
-        raise InputError(describe_gaps(sam) + ("" if find_subtotal(sam) else offer))
+        offer = "Or let the run balance it: --balance, or balance = true in a run file."
+        raise InputError(describe_gaps(sam, other_remedy=offer))
 
 
 def _check_names_alone(run: Run, lines: list[Line], problems: Problems) -> None:

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from tarazu.errors import InputError, Problems
-from tarazu.study.changes import Line
+from tarazu.study.changes import Line, require_keys
 from tarazu.study.sheets import SCENARIO_KEYS, Draft
 from tarazu.tables.book import read_bytes
 from tarazu.tables.delimited import decode
-from tarazu.text import suggest
 
 FORMAT_VERSION = 1
 FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table")
@@ -74,10 +73,8 @@ def read_run_file(path: Path, problems: Problems) -> RunFile:
             f"{path.name}: {error}. Put words, percentages and names with brackets in quotation marks, "
             "and write paths with forward slashes."
         ) from None
-    for key in [key for key in keys if key not in _TYPES]:
-        hint = suggest(key, _TYPES)
-        remedy = hint if hint.startswith("Did") else f"If it is a parameter, put it under [set]. {hint}"
-        problems.add(f"{path.name}: there is no key {key}. {remedy}")
+    with problems.gather(path.name):
+        require_keys(keys, tuple(_TYPES), "If it is a parameter, put it under [set].")
     for key, (kind, meaning) in _TYPES.items():
         if key in keys and not isinstance(keys[key], kind):
             problems.add(f"{path.name}: {key} must be {meaning}.")

@@ -7,7 +7,7 @@ from tarazu.errors import InputError, Problems
 from tarazu.sam.reading import PARAMETER_SHEETS, SCENARIO_SHEETS
 from tarazu.study.changes import Line, read_whole
 from tarazu.tables.book import Book
-from tarazu.tables.grid import Fault, Percent, TypedPercent, as_text
+from tarazu.tables.grid import Cell, Fault, Percent, TypedPercent, as_text
 from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
 from tarazu.tables.records import Record, Records, read_records
 from tarazu.text import Phrase, Text, fold, fold_word, some
@@ -42,7 +42,7 @@ class Draft:
 def read_parameter_table(book: Book, problems: Problems, notes: list[Phrase]) -> list[Line]:
     """Here a percentage is a plain number: 4.2% is 0.042."""
     records = read_records(book, PARAMETER_SHEETS, _ASSIGNMENT, _INDEX | _REMARKS)
-    notes += _about_unread(records)
+    _unread(records, notes)
     style, lines = records.number_style("value"), []
     for record in records:
         with problems.gather():
@@ -55,9 +55,11 @@ def read_parameter_table(book: Book, problems: Problems, notes: list[Phrase]) ->
     return lines
 
 
-def _about_unread(records: Records) -> list[Text]:
-    unread = records.unread()
-    return [_UNREAD.format(place=records.grid.place, columns=some(unread))] if unread else []
+def _unread(records: Records, notes: list[Phrase]) -> dict[str, list[Cell]]:
+    """The columns that are not read, which get a note."""
+    if unread := records.unread():
+        notes.append(_UNREAD.format(place=records.grid.place, columns=some(unread)))
+    return unread
 
 
 def _require_whole_row(record: Record) -> None:
@@ -77,16 +79,20 @@ def _require_whole_row(record: Record) -> None:
             )
 
 
+def _is_filled(text: str) -> bool:
+    return bool(text) and not is_dash(text)
+
+
 def _name(record: Record) -> str:
     index = record.text("index")
     if not record.text("name"):
         raise InputError(f"{record.at('name')} is empty. Name the parameter.")
-    return f"{record.text('name')}[{index}]" if index and not is_dash(index) else record.text("name")
+    return f"{record.text('name')}[{index}]" if _is_filled(index) else record.text("name")
 
 
 def _value(record: Record, style: NumberStyle) -> float | str:
     cell, text = record.cell("value"), record.text("value")
-    if not text or is_dash(text):
+    if not _is_filled(text):
         raise InputError(f"{record.at('value')}: {record.text('name')} has no value. Type one, or delete the row.")
     if not looks_numeric(cell):
         return text
@@ -99,8 +105,7 @@ def read_scenario_table(book: Book, problems: Problems, notes: list[Phrase]) -> 
     """A row for each shock. A row without a scenario continues the one above."""
     optional = _INDEX | _TIMING | _REMARKS | {"compare_to": ("compare with", "مقایسه با"), "label": (), "label_fa": ()}
     records = read_records(book, SCENARIO_SHEETS, {"scenario": ("سناریو",)} | _ASSIGNMENT, optional)
-    notes += _about_unread(records)
-    for heading, cells in records.unread().items():
+    for heading, cells in _unread(records, notes).items():
         # Numbers are years or further values, without which the shock would be another. Row numbers are harmless.
         counts_rows = [as_text(cell) for cell in cells] == [str(number + 1) for number in range(len(cells))]
         if any(map(looks_numeric, cells)) and not counts_rows:
@@ -122,7 +127,7 @@ def read_scenario_table(book: Book, problems: Problems, notes: list[Phrase]) -> 
                 value: Any = _value(record, style)
                 if isinstance(record.cell("value"), Percent) or has_percent_sign(record.text("value")):
                     value = _percentage(record, value)
-                timing = {key: _period(record, key) for key in _TIMING if record.text(key).strip("-–—")}
+                timing = {key: _period(record, key) for key in _TIMING if _is_filled(record.text(key))}
                 draft.lines.append(
                     Line(_name(record), timing | {"value": value} if timing else value, record.at("value"))
                 )

@@ -78,8 +78,7 @@ _SHRINKING = Text(
 
 def cautions(system: System, b: Base, experiment: Experiment) -> list[Text]:
     settings, years = experiment.settings, experiment.settings.number("years")
-    notes = _about_the_sam(b)
-    notes += [_ALREADY_ZERO.format(shock=shock) for shock in experiment.shocks if _is_idle(system, experiment, shock)]
+    notes = [_ALREADY_ZERO.format(shock=shock) for shock in experiment.shocks if _is_idle(system, experiment, shock)]
     notes += _other_rates(b, experiment)
     notes += doubtful_levels(system, experiment)
     for shock in (*experiment.shocks, *experiment.holds):
@@ -89,7 +88,8 @@ def cautions(system: System, b: Base, experiment: Experiment) -> list[Text]:
     return notes + _about_oil(b, experiment) + (_about_capital(b, experiment) if years > 1 else [])
 
 
-def _about_the_sam(b: Base) -> list[Text]:
+def sam_cautions(b: Base) -> list[Text]:
+    """Those that hold for every experiment."""
     direct = [t for t in b.margin_use if t not in b.margin_accounts]
     notes = [_AS_MARGINS.format(names=some(direct))] if direct else []
     makes = grouped(b.made, 0)

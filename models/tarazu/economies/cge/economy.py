@@ -7,7 +7,7 @@ import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.economies.cge.base import Base
-from tarazu.economies.cge.cautions import cautions, doubtful_levels
+from tarazu.economies.cge.cautions import cautions, doubtful_levels, sam_cautions
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
 from tarazu.economies.cge.closures import require_possible_closure
 from tarazu.economies.cge.model import build_model
@@ -58,6 +58,7 @@ class Cge(Economy):
         self.base = Base(sam, settings)
         require_sound(self.base)
         require_possible_closure(self.base, settings)
+        self._sam_notes = sam_cautions(self.base)
         self.model = build_model(self.base, settings)
         self.translate()
         start = calibrated(self.system, self.base, settings)
@@ -129,7 +130,7 @@ class Cge(Economy):
         series = self.collect(plan, years) | {name: Series([()], years, v[:, None]) for name, v in extra.items()}
         series["capital_stock"] = Series(capital.keys, years, plan[:, capital.demand_at] / capital.rental_rate)
         checks = [self._replication, Check(RESIDUALS, residual, TOLERANCE), *path_checks(self.base.sam, series)]
-        return Outcome(series, checks, [*cautions(system, self.base, experiment)]).verified()
+        return Outcome(series, checks, [*self._sam_notes, *cautions(system, self.base, experiment)]).verified()
 
     def _refuse_idle_settings(self, experiment: Experiment) -> None:
         """What would be accepted and then have no effect, or a wrong one."""

@@ -1,6 +1,5 @@
 """The fund's rules that best trade the volatility of revenue against its mean, under random oil prices."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -61,11 +60,11 @@ def frontier(study: Study) -> list[Section]:
     funds = [s for s in scenarios if study.run.experiment(s).settings.word("oil_fund") != "none"] or scenarios
 
     def values(candidate: _Candidate) -> dict[str, Any]:
-        settings = study.run.experiment(candidate.scenario).settings.flat()
+        fund = study.run.experiment(candidate.scenario).settings.word("oil_fund")
         return {
             name: round_off(between(low, high, u))
             for (name, (low, high)), u in zip(vary.items(), candidate.place)
-            if _uses(settings, name)
+            if _uses(fund, name)
         }
 
     def score(candidates: list[_Candidate], paths: int, stream: int) -> Floats:
@@ -106,8 +105,14 @@ def frontier(study: Study) -> list[Section]:
     return _present(study, prices, candidates, [values(c) for c in candidates], searched, kept, tested)
 
 
-def _uses(settings: Mapping[str, object], name: str) -> bool:
-    return name != "draw_share" or settings["oil_fund"] == "reserve"
+def _uses(fund: str, name: str) -> bool:
+    return name != "draw_share" or fund == "reserve"
+
+
+def _rule_as_given(study: Study, scenario: Scenario, names: list[str]) -> dict[str, Any]:
+    settings = study.run.experiment(scenario).settings
+    fund, given = settings.word("oil_fund"), settings.flat()
+    return {name: float(given[name]) for name in names if fund != "none" and name in given and _uses(fund, name)}
 
 
 def round_off(value: float | str) -> float | str:
@@ -146,13 +151,11 @@ def _present(
             if values[at]
             else join([candidates[at].scenario.label, Text("as given", "موجود")], ", ")
         )
-        settings = study.run.experiment(candidates[at].scenario).settings.flat()
-        its_own = {name: float(settings[name]) for name in names if name in settings and _uses(settings, name)}
-        rule = [(values[at] or (its_own if settings["oil_fund"] != "none" else {})).get(name) for name in names]
+        rule = values[at] or _rule_as_given(study, candidates[at].scenario, names)
         rows.append(
             [
                 label,
-                *rule,
+                *map(rule.get, names),
                 *tested[number].tolist(),
                 yes if still[number] else no,
                 *searched[at, :2].tolist(),

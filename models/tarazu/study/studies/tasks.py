@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
@@ -59,9 +60,7 @@ def code_digest() -> str:
 
 def answer(runner: Runner, task: Task) -> Answer:
     try:
-        outcome = runner.outcome(task.chain)
-        if any(name not in outcome.series for name, _ in task.wanted):
-            outcome = runner.compared(task.chain)
+        outcome = _outcome_with(runner, task.chain, task.wanted)
         paths = _paths(outcome, task.wanted)
         references: tuple[Floats, ...] = ()
         if task.with_reference:
@@ -74,12 +73,18 @@ def answer(runner: Runner, task: Task) -> Answer:
 
 def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats) -> Floats:
     """Without a comparison, a path through time is set against its start, and a moment against the plain economy."""
-    economy, chain = runner.run.economy, task.chain[1:] or (task.chain[0].unshocked(),)
-    horizon = len(economy.periods(runner.run.experiment(task.chain[0]).settings))
-    if not economy.needs_sam and len(task.chain) == 1 and len(path) == horizon + 2:
-        return np.full_like(path, path[0])
-    other = runner.outcome(chain)
-    return _paths(other if wanted[0] in other.series else runner.compared(chain), (wanted,))[0]
+    run, (scenario, *others) = runner.run, task.chain
+    if not others and not run.economy.needs_sam:
+        horizon = len(run.economy.periods(run.experiment(scenario).settings))
+        if len(path) == horizon + 2:
+            return np.full_like(path, path[0])
+    return _paths(_outcome_with(runner, others or [scenario.unshocked()], (wanted,)), (wanted,))[0]
+
+
+def _outcome_with(runner: Runner, chain: Sequence[Scenario], wanted: Wanted) -> Outcome:
+    """Welfare is worked out only if it is wanted."""
+    outcome = runner.outcome(chain)
+    return outcome if all(name in outcome.series for name, _ in wanted) else runner.compared(chain)
 
 
 def _paths(outcome: Outcome, wanted: Wanted) -> tuple[Floats, ...]:
