@@ -5,10 +5,10 @@ from pathlib import Path
 from pyomo.core import Constraint
 
 from tarazu.exhibits import Table
-from tarazu.study.describe import describe_run
-from tarazu.study.loading import load_run
-from tarazu.study.runner import Runner
-from tarazu.study.scenario import UNSHOCKED
+from tarazu.running.describe import describe_run
+from tarazu.running.loading import load_run
+from tarazu.running.runner import Runner
+from tarazu.scenarios.scenario import UNSHOCKED
 
 DOCS = Path(__file__).resolve().parent
 # The run whose values each page shows, and whether its equations are short enough to print.

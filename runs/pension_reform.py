@@ -3,8 +3,7 @@
 import tarazu
 
 model = tarazu.load("runs/retirement-age.toml")
-model.set("working_years", 28.05, start=3, phase_in=10)
-model.set("retired_years", 13.05, start=3, phase_in=10)
+model.set("retirement_delay", 5, start=3, phase_in=10)
 reform = model.solve("reform").write("results/phased-reform")
 
 model.target("funding_ratio", free="contribution_rate", at=0.7, long_run=True)

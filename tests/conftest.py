@@ -1,4 +1,5 @@
 import os
+import shutil
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -10,7 +11,7 @@ from hypothesis import settings
 pytest.register_assert_rewrite("support")
 
 import tarazu  # noqa: E402
-from support import IRAN  # noqa: E402
+from support import CASES, IRAN  # noqa: E402
 from tarazu.cli import run_command  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
@@ -34,3 +35,11 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def iran():
     return tarazu.read_sam(IRAN)
+
+
+@pytest.fixture
+def workspace(cli, tmp_path):
+    """The shipped workspace as the working folder, with the awkward inputs of `cases` in it."""
+    cli("init", ".")
+    shutil.copytree(CASES, tmp_path, dirs_exist_ok=True)
+    return tmp_path

@@ -5,12 +5,14 @@ import os
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 
 import tarazu
 
 ROOT = Path(__file__).parent.parent
 RUNS = ROOT / "runs"
+CASES = ROOT / "tests" / "cases"
 IRAN = ROOT / "sam" / "iran-1380.xlsx"
 IRAN_PARAMETERS = ROOT / "data" / "iran-1380.csv"
 
@@ -60,3 +62,17 @@ def write_run(folder, body, sam=IRAN, parameters=None):
 
 def cells_of(sam):
     return {(sam.accounts[i], sam.accounts[j]): sam.values[i, j] for i, j in np.argwhere(np.abs(sam.values) > 1e-9)}
+
+
+def write_sheets(path, sheets, start=None):
+    """A workbook of {title: rows}, or the workbook `start` with these sheets added."""
+    book = openpyxl.load_workbook(start) if start else openpyxl.Workbook()
+    for title in book.sheetnames:
+        if title in sheets or not start:
+            del book[title]
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

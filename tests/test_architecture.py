@@ -7,16 +7,30 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "models" / "tarazu"
-BASE = {"_version", "arrays", "errors", "exhibits", "files", "measures", "results", "signals", "text"}
+BASE = {"_version", "arrays", "errors", "exhibits", "files", "findings", "measures", "signals", "text"}
 MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "tables": set(),
     "sam": {"tables"},
     "solve": set(),
-    "economies": {"sam", "solve"},
+    "frame": {"sam", "solve"},
+    "economies": {"sam", "solve", "frame"},
+    "scenarios": {"tables", "sam", "solve", "frame"},
     "report": {"tables", "sam"},
-    "study": {"tables", "sam", "solve", "economies", "report"},
-    "scripting": {"sam", "economies", "study"},
-    "commands": {"tables", "sam", "solve", "report", "study", "scripting"},
+    "running": {"tables", "sam", "solve", "frame", "economies", "scenarios", "report"},
+    "studies": {"frame", "scenarios", "running"},
+    "scripting": {"sam", "frame", "scenarios", "running", "studies"},
+    "commands": {
+        "tables",
+        "sam",
+        "solve",
+        "frame",
+        "economies",
+        "scenarios",
+        "report",
+        "running",
+        "studies",
+        "scripting",
+    },
     "cli": set(),
     "__main__": {"cli"},
     "__init__": {"sam", "report", "scripting"},
@@ -55,7 +69,8 @@ def test_imports_run_one_way(layer):
 
 def test_an_economy_reads_no_file_prints_nothing_and_knows_no_back_end():
     back_ends = ("casadi", "tarazu.solve.embedded", "tarazu.solve.executable")
-    assert importing("economies", *back_ends, "tarazu.files", "tarazu.sam.reading") == []
+    for layer in ("frame", "economies"):
+        assert importing(layer, *back_ends, "tarazu.files", "tarazu.sam.reading") == []
     called = {
         node.func.id
         for path, tree in MODULES.items()
@@ -72,3 +87,13 @@ def test_no_shared_part_and_no_other_economy_imports_an_economy():
     for economy in economies:
         found = [line for layer in MAY_IMPORT for line in importing(layer, f"tarazu.economies.{economy}.")]
         assert [line for line in found if economy not in line.split(" imports ")[0]] == []
+
+
+def test_the_economies_room_holds_economies_alone():
+    inside = {path.parts[1] for path in MODULES if path.parts[0] == "economies"} - {"__init__.py"}
+    assert all((PACKAGE / "economies" / name / "economy.py").is_file() for name in inside)
+
+
+def test_only_the_scenario_language_makes_settings_and_shocks_of_text():
+    judges = ("tarazu.scenarios.values.", "tarazu.scenarios.dates.")
+    assert [line for layer in MAY_IMPORT if layer != "scenarios" for line in importing(layer, *judges)] == []

@@ -11,7 +11,7 @@ import pytest
 
 from support import IRAN, ROOT
 from tarazu.economies import economy_named, model_names
-from tarazu.economies.parameters import Range
+from tarazu.frame.parameters import Range
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "benchmarks" / "README.md", *sorted(DOCS.rglob("*.md"))]

@@ -3,9 +3,9 @@ import pytest
 
 import tarazu
 from support import RUNS, assert_agrees_with_expected
-from tarazu.economies.experiment import Experiment, Shock
-from tarazu.economies.parameters import Range, Settings
 from tarazu.economies.pension_fund.economy import PensionFund
+from tarazu.frame.experiment import Experiment, Shock
+from tarazu.frame.parameters import Range, Settings
 from tarazu.solve.linear import Linearisation
 from tarazu.solve.solver import Solver
 
@@ -28,7 +28,7 @@ def test_qz_responses_equal_the_stacked_path_for_a_small_shock():
     experiment = Experiment(settings, (Shock("money_shock", start=1, end=1, values=(size,)),))
     economy = PensionFund(None, experiment, Solver())
     stacked, spans = economy.simulate(experiment, None).series, economy.system.spans
-    steady = economy.find_steady_state(economy.plan(experiment)[0], ~economy.system.fixed).values
+    steady = economy.find_steady_state(economy.given_values(experiment)[0], ~economy.system.fixed).values
     solution = Linearisation(economy.system, [spans["money_shock"].at.start]).solve(steady)
     responses = solution.respond(np.eye(30, 1))
     for name in ("output", "inflation", "fund_assets", "worker_consumption"):

@@ -14,8 +14,8 @@ from distributed import LocalCluster
 import tarazu
 from support import IRAN, IRAN_PARAMETERS, RUNS, read_values, write_run
 from tarazu.cli import run_command
-from tarazu.study.studies.frontier import efficient
-from tarazu.study.studies.oil_prices import OilPrices
+from tarazu.studies.frontier import efficient
+from tarazu.studies.oil_prices import OilPrices
 
 RISK = ["run", str(RUNS / "oil-price-risk.toml"), "--set", "years=12", "--set", "study.paths=30"]
 

@@ -1,5 +1,6 @@
 """Names for the array types that pass between layers."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,5 +21,5 @@ def key_of(index: Any) -> Key:
     return tuple(map(str, index)) if isinstance(index, tuple) else (str(index),)
 
 
-def spell(name: str, key: Key) -> str:
-    return f"{name}[{','.join(key)}]" if key else name
+def spell(name: str, key: Sequence[object]) -> str:
+    return f"{name}[{','.join(map(str, key))}]" if key else name

@@ -31,10 +31,20 @@ def build_parser() -> argparse.ArgumentParser:
     init = add("init", "workspace.init", "Copy the example SAM, parameter tables, run files and scripts to a folder.")
     init.add_argument("folder", nargs="?", default=".", metavar="DIR")
 
-    run = add("run", "run.run", "Solve a run file, or the CGE on a SAM, and write a workbook and a report.")
+    new = add("new", "new.new", "Write one workbook that holds a whole job: SAM, settings, scenarios and targets.")
+    new.add_argument("file", nargs="?", metavar="SAM", help="for the CGE")
+    new.add_argument("--model", metavar="NAME", help="an economy without a SAM, such as life-cycle")
+    new.add_argument("--out", metavar="FILE", help="the workbook (default: SAM-job.xlsx, or MODEL-job.xlsx)")
+    new.add_argument("--parameters", metavar="FILE", help="a table of name, index, value to start from")
+    new.add_argument("--balance", action="store_true", help="let runs balance the SAM")
+    new.add_argument("--language", choices=("en", "fa"), help="of the explanations, and of the results")
+    _reading_arguments(new)
+
+    run = add("run", "run.run", "Solve a run file, a workbook or a SAM, and write a workbook and a report.")
     _run_arguments(run)
     run.add_argument("--out", metavar="DIR", help="the folder for the results (default: results/RUN)")
     run.add_argument("--language", choices=("en", "fa"), help="of the workbook and the report")
+    run.add_argument("--dry-run", action="store_true", help="say what was understood, and solve nothing")
     run.add_argument("--watch", action="store_true", help="run again whenever an input is saved")
     run.add_argument("--jobs", type=int, metavar="N", help="processes for a study (default: every core)")
     run.add_argument("--scheduler", metavar="ADDRESS", help="run a study on this Dask cluster")
@@ -58,7 +68,7 @@ def _command(parser: argparse.ArgumentParser, handler: str) -> argparse.Argument
 
 
 def _run_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="RUN", help="a run file (.toml), or a SAM")
+    parser.add_argument("file", metavar="RUN", help="a run file (.toml), a workbook from tarazu new, or a SAM")
     parser.add_argument(
         "--scenario", action="append", default=[], metavar="NAME", help="only this one and its comparison"
     )

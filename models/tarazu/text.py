@@ -10,7 +10,7 @@ from functools import lru_cache
 
 LANGUAGES = ("en", "fa")
 
-_INVISIBLE = dict.fromkeys(
+INVISIBLE = dict.fromkeys(
     [0x200B, 0x200E, 0x200F, 0x061C, 0xFEFF, 0xAD, *range(0x202A, 0x202F), *range(0x2066, 0x206A)]
 )
 LATIN_DIGITS = str.maketrans("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩", "0123456789" * 2)
@@ -51,7 +51,7 @@ def join(phrases: Iterable[Phrase], separator: str = " ") -> Text:
 
 def tidy(text: str) -> str:
     """The text without direction marks and stray spaces."""
-    return " ".join(text.translate(_INVISIBLE).split())
+    return " ".join(text.translate(INVISIBLE).split())
 
 
 @lru_cache(maxsize=65536)
@@ -69,7 +69,8 @@ def fold_word(word: str) -> str:
 
 def split_names(text: str) -> list[str]:
     """Names separated by commas. One that holds a comma stands in double quotation marks."""
-    return [part.strip() for part in next(csv.reader([tidy(text).replace("،", ",")], skipinitialspace=True), [])]
+    plain = re.sub(r'("[^"]*")|،', lambda found: found[1] or ",", tidy(text))
+    return [part.strip() for part in next(csv.reader([plain], skipinitialspace=True), [])]
 
 
 def suggest(name: str, known: Iterable[str], advice: str = "") -> str:

@@ -6,8 +6,8 @@ from pathlib import Path
 from tarazu.exhibits import CHANGE, Section, Table
 from tarazu.report.sam_workbook import save_sections
 from tarazu.report.terminal import render_table
+from tarazu.running.folder import FILES
 from tarazu.scripting import results
-from tarazu.study.folder import FILES
 from tarazu.text import some
 
 _SAME_WITHIN = 1e-8

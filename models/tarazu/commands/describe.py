@@ -3,16 +3,19 @@
 from argparse import Namespace
 
 from tarazu.commands.run import load
+from tarazu.errors import InputError
 from tarazu.report.terminal import render_table
-from tarazu.study.describe import describe_run
-from tarazu.study.runner import Runner
-from tarazu.study.scenario import UNSHOCKED
+from tarazu.running.describe import describe_run
+from tarazu.running.runner import Runner
+from tarazu.scenarios.scenario import UNSHOCKED
 
 
 def describe(arguments: Namespace) -> None:
     run = load(arguments)
+    if len(arguments.scenario) > 1:
+        raise InputError("describe shows one scenario's values. Give --scenario once.")
     scenario = run.scenario(arguments.scenario[0]) if arguments.scenario else UNSHOCKED
-    print(f"{run.title.en} (model: {run.model})")
+    print(f"{run.title.en} (model: {run.economy.name})")
     for one in run.scenarios.values():
         print(f"  {one.name}: {'; '.join(one.described()) or 'no change'}")
     parameters, *others = describe_run(Runner(run, arguments.solver), scenario)

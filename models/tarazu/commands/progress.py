@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from tarazu.study.runner import Progress
+from tarazu.running.runner import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 10
 

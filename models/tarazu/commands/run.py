@@ -10,32 +10,49 @@ from tarazu.commands.progress import progress_bar
 from tarazu.errors import InputError, Problems, SolveError, TarazuError
 from tarazu.exhibits import Table
 from tarazu.report.common import checks_table
-from tarazu.report.terminal import render_table
-from tarazu.study.changes import Line
-from tarazu.study.folder import require_writable, write_folder
-from tarazu.study.loading import load_run
-from tarazu.study.runfile import read_run_file
-from tarazu.study.runner import TARGETS, Runner
-from tarazu.study.scenario import Run
-from tarazu.text import say
+from tarazu.report.terminal import render_sentences, render_table
+from tarazu.running.folder import require_writable, write_folder
+from tarazu.running.gathering import TARGETS, UNDERSTOOD, dry_run, gather
+from tarazu.running.loading import load_run
+from tarazu.running.run import Run
+from tarazu.running.runfile import read_run_file
+from tarazu.running.runner import Runner
+from tarazu.scenarios.written import Assignment
+from tarazu.text import Text, say
 
 _PASSED_ON = ("sheet", "range", "decimal", "encoding", "transpose", "balance", "language")
 _FILE_OPTIONS = ("accounts", "parameters")
 _POLL_SECONDS = 0.3
+_REPEATED = Text(
+    "--set {name}={value} is not used, as a later --set gives it {last}.",
+    "\u200e--set {name}={value} به کار نمی‌رود، زیرا مقدار بعدی آن {last} است.",
+)
+_NO_STUDY = Text(
+    "--{option} is not used: it serves studies only.", "\u200e--{option} به کار نمی‌رود: تنها برای مطالعه‌هاست."
+)
 
 
 def load(arguments: Namespace) -> Run:
     if malformed := [text for text in arguments.set if "=" not in text]:
         raise InputError(*(f"--set {text}: write NAME=VALUE, like armington=1.5" for text in malformed))
-    lines = [Line(name, value, "--set", "set with --set") for name, value in map(_split, arguments.set)]
+    pairs = [_split(text) for text in arguments.set]
+    # As with any option, the last of a repeated one counts.
+    last = dict(pairs)
     options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
     options |= {key: Path(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
-    return load_run(Path(arguments.file), lines, options)
+    overrides = [Assignment(name, value, "--set", "set with --set") for name, value in last.items()]
+    loaded = load_run(Path(arguments.file), overrides, options)
+    loaded.notes += [
+        _REPEATED.format(name=name, value=value, last=last[name]) for name, value in pairs if value != last[name]
+    ]
+    if not loaded.study:
+        loaded.notes += [_NO_STUDY.format(option=key) for key in ("jobs", "scheduler") if getattr(arguments, key, None)]
+    return loaded
 
 
 def _split(text: str) -> tuple[str, str]:
     """An account in brackets may itself hold an equals sign."""
-    at = text.find("=", max(text.rfind("]="), 0))
+    at = text.find("=", max(text.find("]="), 0) if "[" in text.partition("=")[0] else 0)
     return text[:at].strip(), text[at + 1 :].strip().strip('"')
 
 
@@ -48,11 +65,16 @@ def run(arguments: Namespace) -> None:
 
 def _run_once(arguments: Namespace) -> None:
     loaded = load(arguments)
+    if arguments.dry_run:
+        table, notes = dry_run(loaded, arguments.scenario)
+        print(say(loaded.title, loaded.language), render_sentences(table, loaded.language), sep="\n\n", end="\n\n")
+        print(*(f"Note: {say(note)}" for note in notes), "Nothing was solved or written.", sep="\n")
+        return
     folder = Path(arguments.out or Path("results") / loaded.name)
     require_writable(folder, loaded.inputs)
     runner = Runner(loaded, arguments.solver)
     if loaded.study:
-        from tarazu.study.studies import checkpoint_for, run_study
+        from tarazu.studies import checkpoint_for, run_study
 
         with progress_bar("Runs") as progress:
             findings = run_study(
@@ -60,13 +82,18 @@ def _run_once(arguments: Namespace) -> None:
             )
     else:
         with progress_bar("Scenarios") as progress:
-            findings = runner.solve(arguments.scenario, progress)
+            findings = gather(runner, runner.solve(arguments.scenario, progress))
     written = write_folder(findings, folder, loaded.inputs)
     if loaded.study:
         checkpoint_for(folder).unlink(missing_ok=True)
     print(findings.title.en, end="\n\n")
-    for section in [findings.sections[0], *(section for section in findings.sections if section.title == TARGETS)]:
-        print(render_table(next(item for item in section.items if isinstance(item, Table)), 24), end="\n\n")
+    shown = [findings.sections[0], *(section for section in findings.sections if section.title == TARGETS)]
+    tables = [item for section in shown for item in section.items if isinstance(item, Table)]
+    for table in sorted(tables, key=lambda table: table.title != UNDERSTOOD):
+        print(
+            render_sentences(table, findings.language) if table.title == UNDERSTOOD else render_table(table, 24),
+            end="\n\n",
+        )
     if resumed := findings.provenance.get("study", {}).get("resumed"):
         print(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
     for note in findings.notes:

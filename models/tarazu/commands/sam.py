@@ -13,6 +13,7 @@ from tarazu.files import keep_copy
 from tarazu.report.sam_sections import changes_table, multiplier_sections
 from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
 from tarazu.report.terminal import render_table
+from tarazu.running.layouts import LAYOUTS
 from tarazu.sam.aggregate import aggregate_sam
 from tarazu.sam.balance import balance_sam
 from tarazu.sam.check import SamCheck, check_sam
@@ -20,7 +21,7 @@ from tarazu.sam.compare import accounts_only_in, diff_sams
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.sam.multipliers import sam_multipliers
-from tarazu.sam.reading import PARAMETER_SHEETS, SCENARIO_SHEETS, read_sam
+from tarazu.sam.reading import read_sam
 from tarazu.sam.roles import Role
 from tarazu.tables.book import Book, read_bytes
 from tarazu.tables.grid import Fault, Grid
@@ -28,7 +29,7 @@ from tarazu.tables.numbers import NumberStyle
 from tarazu.text import amount, counted, fold, some, split_names
 
 
-def _read(arguments: Namespace) -> Sam:
+def read_named_sam(arguments: Namespace) -> Sam:
     options = ("sheet", "range", "accounts", "decimal", "encoding", "transpose")
     return read_sam(arguments.file, **{name: getattr(arguments, name) for name in options})
 
@@ -37,7 +38,7 @@ def _inputs(*sams: Sam) -> list[Path]:
     return [path for sam in sams for path in sam.origin.digests]
 
 
-def _output(arguments: Namespace, ending: str) -> Path:
+def output_path(arguments: Namespace, ending: str) -> Path:
     """A name that the user did not choose never replaces a file."""
     path = Path(arguments.out or Path(arguments.file).stem + ending)
     if not arguments.out and path.exists():
@@ -61,7 +62,7 @@ def _amounts(texts: Sequence[str], option: str) -> dict[str, float]:
 
 def check(arguments: Namespace) -> int:
     try:
-        sam = _read(arguments)
+        sam = read_named_sam(arguments)
     except InputError as error:
         if arguments.json:
             print(json.dumps({"file": arguments.file, "errors": error.problems}, indent=2))
@@ -106,7 +107,7 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
 
 
 def roles(arguments: Namespace) -> None:
-    sam, out = _read(arguments), _output(arguments, "-roles.csv")
+    sam, out = read_named_sam(arguments), output_path(arguments, "-roles.csv")
     earlier = read_bytes(out) if out.is_file() else None
     save_roles(sam, out, _inputs(sam))
     if earlier is not None and earlier != out.read_bytes():
@@ -124,7 +125,7 @@ def _sheets_for_runs(sam: Sam) -> list[Grid]:
     if sam.origin.path is None or sam.origin.sheet is None:
         return []
     book = Book(sam.origin.path)
-    return [book.grid(found) for names in (PARAMETER_SHEETS, SCENARIO_SHEETS) if (found := book.find(*names))]
+    return [book.grid(found) for layout in LAYOUTS if (found := book.find(*layout.sheets))]
 
 
 def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
@@ -133,7 +134,7 @@ def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
 
 
 def balance(arguments: Namespace) -> None:
-    sam, out = _read(arguments), _output(arguments, "-balanced.xlsx")
+    sam, out = read_named_sam(arguments), output_path(arguments, "-balanced.xlsx")
     cells: list[tuple[str, str]] = []
     for text in arguments.hold:
         if len(pair := split_names(text)) != 2:
@@ -156,7 +157,7 @@ def balance(arguments: Namespace) -> None:
 def aggregate(arguments: Namespace) -> None:
     if not (mapping := arguments.table or arguments.mapping):
         raise InputError("Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW")
-    sam = _read(arguments)
+    sam = read_named_sam(arguments)
     merged = aggregate_sam(sam, mapping)
     save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
     _mention_left_behind(_sheets_for_runs(sam), Path(arguments.out))
@@ -168,7 +169,7 @@ def aggregate(arguments: Namespace) -> None:
 
 
 def multipliers(arguments: Namespace) -> None:
-    sam = _read(arguments)
+    sam = read_named_sam(arguments)
     known = set(map(fold, sam.accounts))
     names = [
         name for text in arguments.exogenous or () for name in ([text] if fold(text) in known else split_names(text))
@@ -182,14 +183,14 @@ def multipliers(arguments: Namespace) -> None:
 
 
 def diff(arguments: Namespace) -> None:
-    before = _read(arguments)
+    before = read_named_sam(arguments)
     try:
         after = read_sam(arguments.other, sheet=arguments.other_sheet)
     except InputError:
         if arguments.other_sheet or not (arguments.sheet or arguments.range or arguments.decimal):
             raise
         # What settled the doubt about the first file may settle it for the second.
-        after = _read(Namespace(**vars(arguments) | {"file": arguments.other}))
+        after = read_named_sam(Namespace(**vars(arguments) | {"file": arguments.other}))
     alone = [
         f"Only in {one.origin.place}: {some(names, 20)}."
         for one, other in ((before, after), (after, before))

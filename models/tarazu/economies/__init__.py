@@ -9,7 +9,7 @@ from tarazu.errors import InputError
 from tarazu.text import fold_word, suggest
 
 if TYPE_CHECKING:
-    from tarazu.economies.economy import Economy
+    from tarazu.frame.economy import Economy
 
 
 @cache

@@ -1,8 +1,8 @@
 """The sections that close every workbook and report: parameters, checks, and the files that were read."""
 
 from tarazu.exhibits import SCIENTIFIC, Entry, Section, Table
+from tarazu.findings import Findings
 from tarazu.measures import Check
-from tarazu.results import Findings
 from tarazu.text import Phrase, Text
 
 _SOURCES = {

@@ -5,10 +5,10 @@ from html import escape
 from itertools import groupby
 
 from tarazu.exhibits import Chart, Entry, Section, Table
+from tarazu.findings import Findings
 from tarazu.report.common import checks_section, parameters_section
 from tarazu.report.styles import INK, TINT
 from tarazu.report.svg import dash_pattern, line_colour, render_chart
-from tarazu.results import Findings
 from tarazu.text import Phrase, Text, say
 
 _MOST_ROWS = 400

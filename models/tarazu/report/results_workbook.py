@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
+from tarazu.findings import Findings, ScenarioResult
 from tarazu.report.common import checks_section, parameters_section
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.solved_sam import add_solved_sam
 from tarazu.report.styles import Workbook, new_workbook
-from tarazu.results import Findings, ScenarioResult
 from tarazu.text import Phrase, Text, join
 
 _MOST_NUMBERS = 16_000

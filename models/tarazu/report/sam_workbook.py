@@ -20,7 +20,7 @@ from tarazu.text import Phrase, Text
 
 TOTAL = Text("Total", "جمع")
 _GAP = Text("Gap", "اختلاف")
-_ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa", "unsure")
+_ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa", "unsure", "group")
 
 
 def write_sam(sam: Sam, path: str | PathLike[str]) -> None:
@@ -51,19 +51,24 @@ def save_sam(
             write_csv(draft, [["", *sam.accounts], *rows])
             return
         with new_workbook(draft) as workbook:
-            sheet = workbook.sheet("SAM")
-            workbook.write(sheet, 0, 0, title or "Social accounting matrix: the column pays the row", "title")
-
-            def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
-                sheet.write_number(*at, float(sam.values[row, column]), style)
-
-            add_matrix(workbook, sheet, 2, sam.accounts, sam.values, np.argwhere(sam.values).tolist(), put)
-            _add_accounts(workbook, sam)
+            add_sam(workbook, sam, title)
             for grid in copied:
                 _add_copy(workbook, grid)
             writer = SectionWriter(workbook)
             for section in more:
                 writer.add(section)
+
+
+def add_sam(workbook: Workbook, sam: Sam, title: str = "") -> None:
+    """The sheets SAM and Accounts."""
+    sheet = workbook.sheet("SAM")
+    workbook.write(sheet, 0, 0, title or "Social accounting matrix: the column pays the row", "title")
+
+    def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
+        sheet.write_number(*at, float(sam.values[row, column]), style)
+
+    add_matrix(workbook, sheet, 2, sam.accounts, sam.values, np.argwhere(sam.values).tolist(), put)
+    _add_accounts(workbook, sam)
 
 
 def add_matrix(
@@ -108,8 +113,11 @@ def add_matrix(
 
 def _account_rows(sam: Sam) -> list[list[Entry]]:
     labels, doubtful = [sam.labels.get(account, Text("")) for account in sam.accounts], set(sam.doubtful)
+    groups = {
+        account: ", ".join(name for name, own in sam.groups.items() if account in own) for account in sam.accounts
+    }
     return [
-        [account, role.value, label.en, label.fa, f"{role}?" if account in doubtful else ""]
+        [account, role.value, label.en, label.fa, f"{role}?" if account in doubtful else "", groups[account]]
         for (account, role), label in zip(sam.roles.items(), labels)
     ]
 
@@ -121,9 +129,9 @@ def _add_accounts(workbook: Workbook, sam: Sam) -> None:
             workbook.write(sheet, row, column, entry, "plain" if row else "header")
     # A list typed into a validation may have 255 characters; the roles need more, so they get a column.
     for row, entry in enumerate(["roles to choose from", *map(str, Role)]):
-        workbook.write(sheet, row, 6, entry, "note" if row else "strong")
-    sheet.data_validation(1, 1, len(rows), 1, {"validate": "list", "source": f"=$G$2:$G${len(Role) + 1}"})
-    for column, width in enumerate((24, 18, 36, 32, 18, 3, 22)):
+        workbook.write(sheet, row, 7, entry, "note" if row else "strong")
+    sheet.data_validation(1, 1, len(rows), 1, {"validate": "list", "source": f"=$H$2:$H${len(Role) + 1}"})
+    for column, width in enumerate((24, 18, 36, 32, 18, 18, 3, 22)):
         sheet.set_column(column, column, width)
     sheet.freeze_panes(1, 1)
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from tarazu.findings import Findings
 from tarazu.report.sam_workbook import add_matrix
 from tarazu.report.styles import Workbook
-from tarazu.results import Findings
 from tarazu.tables.grid import address
 from tarazu.text import Text
 

@@ -27,6 +27,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True, "valign": "vcenter"},
     "note": {"font_color": "#4B5563", "text_wrap": True},
     "warning": {"bg_color": "#FFF4D6", "text_wrap": True},
+    "typed": {"bg_color": "#FFF9E5", "border": 1, "border_color": "#D9D2B6", "num_format": "@"},
+    "remark": {"font_color": "#4B5563"},
     "input": {"bg_color": "#FFF9E5", "border": 1},
 }
 

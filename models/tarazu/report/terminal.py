@@ -44,3 +44,15 @@ def render_table(table: Table, most_rows: int | None = None, fit: bool = True) -
     footer = [f"... and {' and '.join(left_out)}"] if left_out else []
     note = textwrap.wrap(table.formatted(0, table.note), room - 1)
     return "\n".join([table.formatted(0, table.title), *lines, *footer, *note])
+
+
+def render_sentences(table: Table, language: str) -> str:
+    """The table of what was understood: scenario, comparison, name and sentence. No line is cut or broken."""
+    lines = [table.formatted(0, table.title, language)]
+    for row in table.rows:
+        scenario, other, name, sentence = (table.formatted(0, entry, language) for entry in row)
+        if scenario:
+            compared = f" | {table.formatted(0, table.columns[1], language)}: {other}" if other else ""
+            lines.append(f"  {scenario}{compared}")
+        lines.append(f"    {sentence}" + (f"  [{name}]" if name else ""))
+    return "\n".join(lines)

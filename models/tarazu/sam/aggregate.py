@@ -68,5 +68,15 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
         values,
         labels={group: sam.labels[group] for group in members if group in sam.labels and len(members[group]) == 1},
         stated_roles={group: min(found) for group, found in roles.items() if len(found) == 1},
+        groups=_groups_kept(sam, members),
         origin=Origin(notes=tuple(notes), unsure=tuple(unsure)),
     )
+
+
+def _groups_kept(sam: Sam, members: Mapping[str, list[int]]) -> dict[str, tuple[str, ...]]:
+    """A merged account is in a scenario's group if all its parts were."""
+    kept = {
+        name: tuple(new for new, inside in members.items() if all(sam.accounts[at] in group for at in inside))
+        for name, group in sam.groups.items()
+    }
+    return {name: group for name, group in kept.items() if group}

@@ -13,7 +13,7 @@ from tarazu.errors import InputError
 from tarazu.sam.guess import Guess, guess_roles
 from tarazu.sam.roles import Role
 from tarazu.tables.grid import address
-from tarazu.text import Text, fold, suggest
+from tarazu.text import Phrase, Text, fold, say, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +32,8 @@ class Origin:
     block: str = ""
     form: str = ""
     notes: tuple[str, ...] = ()
+    cautions: tuple[Phrase, ...] = ()
+    """Notes that every run of the SAM repeats."""
     digests: Mapping[Path, str] = field(default_factory=dict)
     rows: Sequence[int] = ()
     columns: Sequence[int] = ()
@@ -65,6 +67,8 @@ class Sam:
     stated_roles: Mapping[str, Role] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin, repr=False)
     clues: Mapping[str, str] = field(default_factory=dict, repr=False)
+    groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    """Named groups of accounts, from the accounts table."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "accounts", tuple(self.accounts))
@@ -107,6 +111,11 @@ class Sam:
     def having(self, roles: Collection[Role]) -> Flags:
         return np.array([role in roles for role in self.roles.values()], dtype=bool)
 
+    def partners(self, role: Role, paying: bool) -> list[str]:
+        """The accounts that those of a role pay, or else are paid by."""
+        cells = (self.values if paying else self.values.T)[:, self.having({role})]
+        return [self.accounts[at] for at in np.flatnonzero(cells.any(axis=1))]
+
     def label(self, account: str) -> Text:
         return self.labels.get(account) or Text(account)
 
@@ -138,6 +147,10 @@ class Sam:
         at = self.origin.address(row, column)
         flow = f"{self.accounts[column]} -> {self.accounts[row]}"
         return f"cell {at} ({flow})" if at else f"the cell {flow}"
+
+    def with_cautions(self, *cautions: Phrase) -> "Sam":
+        notes = (*self.origin.notes, *map(say, cautions))
+        return replace(self, origin=replace(self.origin, notes=notes, cautions=(*self.origin.cautions, *cautions)))
 
     def with_values(self, values: Floats) -> "Sam":
         return replace(self, values=values)

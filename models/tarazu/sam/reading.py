@@ -13,17 +13,24 @@ from tarazu.sam.square import read_square
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid, Window
 from tarazu.tables.records import Records, find_records, read_records
-from tarazu.text import Text
+from tarazu.text import Phrase, Text, fold, split_names
 
 ACCOUNT_SHEETS = ("Accounts", "Roles", "حساب‌ها")
-PARAMETER_SHEETS = ("Parameters", "پارامترها")
-SCENARIO_SHEETS = ("Scenarios", "سناریوها")
 _ACCOUNT_COLUMNS = {"account": ("code", "حساب", "کد"), "role": ("نقش",)}
 _LABEL_COLUMNS = {
     "label": ("label_en", "english label", "english", "description", "برچسب", "شرح"),
     "label_fa": ("persian label", "persian", "farsi", "برچسب فارسی"),
     "unsure": (),
+    "group": ("groups", "گروه"),
 }
+_NO_HEADINGS = Text(
+    "The sheet {sheet} has no headings account and role, so it was not used.",
+    "برگه {sheet} سرستون‌های account و role را ندارد؛ پس به کار نرفت.",
+)
+_REPLACED = Text(
+    "The sheet {sheet} was not used, as {table} takes its place.",
+    "برگه {sheet} به کار نرفت، زیرا {table} جای آن را می‌گیرد.",
+)
 
 
 def read_sam(
@@ -58,17 +65,18 @@ def read_book(
         _refuse_if_marks_mislead(sam, grid, window or grid.extent)
     origin = replace(sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose)
     sam = replace(sam, origin=origin, values=sam.values.T.copy() if transpose else sam.values)
+    own = book.find(*ACCOUNT_SHEETS)
+    own = None if own == grid.sheet else own
+    book.used |= {grid.sheet, own}
     if accounts is not None:
         table = Book(accounts)
         sam = replace(sam, origin=replace(origin, digests={**origin.digests, accounts: table.digest}))
+        if own and table.digest != book.digest:
+            sam = sam.with_cautions(_REPLACED.format(sheet=own, table=table.name))
         return _with_accounts(sam, read_records(table, ACCOUNT_SHEETS, _ACCOUNT_COLUMNS, _LABEL_COLUMNS))
-    own = book.find(*ACCOUNT_SHEETS)
-    if own and own != grid.sheet:
-        if records := find_records(book.grid(own), _ACCOUNT_COLUMNS, _LABEL_COLUMNS):
-            return _with_accounts(sam, records)
-        note = f"The sheet {own} has no headings account and role, so it was not used."
-        return replace(sam, origin=replace(origin, notes=(*origin.notes, note)))
-    return sam
+    if own and (records := find_records(book.grid(own), _ACCOUNT_COLUMNS, _LABEL_COLUMNS)):
+        return _with_accounts(sam, records)
+    return sam.with_cautions(_NO_HEADINGS.format(sheet=own)) if own else sam
 
 
 def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:
@@ -142,17 +150,19 @@ def _no_sam(place: str, grids: list[Grid]) -> InputError:
 def _with_accounts(sam: Sam, records: Records) -> Sam:
     problems, roles, labels = Problems(), {}, dict(sam.labels)
     seen: dict[str, str] = {}
-    unsure = []
-    for record in records:
+    unsure, groups, notes = [], dict[str, list[str]](), list[Phrase]()
+    for record in records.body(notes):
         with problems.gather():
             name, role = record.text("account"), record.text("role")
             english, persian = record.text("label"), record.text("label_fa")
-            if not role and not english and not persian:
+            if not role and not english and not persian and not record.text("group"):
                 continue
             with problems.gather(record.at("account")):
                 account = sam.accounts[sam.position(name)]
                 if seen.setdefault(account, record.at("account")) != record.at("account"):
                     raise InputError(f"{account} is also in {seen[account]}. Keep one row for it.")
+                for group in filter(None, split_names(record.text("group").replace(";", ",").replace("؛", ","))):
+                    groups.setdefault(next((g for g in groups if fold(g) == fold(group)), group), []).append(account)
                 if english or persian:
                     labels[account] = Text(english or sam.label(account).en, persian)
                 with problems.gather(record.at("role")):
@@ -162,4 +172,5 @@ def _with_accounts(sam: Sam, records: Records) -> Sam:
                         if record.text("unsure") == f"{roles[account]}?":
                             unsure.append(account)
     problems.raise_if_any()
-    return replace(sam, labels=labels, stated_roles=roles, origin=replace(sam.origin, unsure=tuple(unsure)))
+    sam = replace(sam, labels=labels, stated_roles=roles, groups={name: tuple(own) for name, own in groups.items()})
+    return replace(sam, origin=replace(sam.origin, unsure=tuple(unsure))).with_cautions(*notes)

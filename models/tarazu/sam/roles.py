@@ -67,3 +67,9 @@ def parse_role(word: str) -> Role:
     if (role := _SPELLINGS.get(fold_word(word))) is None:
         raise InputError(f"'{word}' is not a role. {suggest(word, Role)}")
     return role
+
+
+def roles_named(word: str) -> frozenset[Role]:
+    """A role, or a family of them such as the factors; none if the word names neither."""
+    role = _SPELLINGS.get(fold_word(word))
+    return _FAMILIES.get(fold_word(word), frozenset() if role is None else frozenset({role}))

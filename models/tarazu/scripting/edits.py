@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from tarazu.economies.experiment import Release, Shock, Timed
-from tarazu.economies.parameters import covers
 from tarazu.errors import InputError
-from tarazu.study.scenario import Change, Scenario
+from tarazu.frame.experiment import Release, Shock, Timed
+from tarazu.frame.indices import includes
+from tarazu.scenarios.scenario import Change, Scenario
 
 Dated = TypeVar("Dated", bound=Timed)
 
 
 def within(old: Change | Timed, new: Change | Timed) -> bool:
     """Whether the new one names all the accounts of the old."""
-    return old.name == new.name and len(new.index) <= len(old.index) and covers(new.index, old.index)
+    return old.name == new.name and includes(new.index, old.index)
 
 
 def _span(change: Change | Timed) -> tuple[float, float]:

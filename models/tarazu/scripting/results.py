@@ -10,13 +10,13 @@ import numpy as np
 
 from tarazu.arrays import Floats, Key, spell
 from tarazu.errors import InputError
+from tarazu.findings import Findings, ScenarioResult
 from tarazu.measures import Series
-from tarazu.results import Findings, ScenarioResult
+from tarazu.running.folder import COLUMNS, index_text, read_folder, write_folder
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import Role
-from tarazu.study.changes import split_name
-from tarazu.study.folder import COLUMNS, index_text, read_folder, write_folder
-from tarazu.text import LANGUAGES, fold, say, split_names, suggest
+from tarazu.scenarios.names import split_index, split_name
+from tarazu.text import LANGUAGES, fold, say, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,10 +47,14 @@ class Results:
         """The warnings that the report opens with."""
         return [say(note) for note in self._findings.notes]
 
+    @property
+    def understood(self) -> dict[str, list[str]]:
+        """Each scenario's changes in words: what, for whom, from which value to which, and when."""
+        return {name: [say(one.text) for one in own.understood] for name, own in self._findings.scenarios.items()}
+
     def level(self, name: str, scenario: str | None = None, period: int | None = None) -> Any:
         """A number, by default of the last period; a pandas Series for an indexed name without its index."""
-        _, series, key = self._find(name, scenario)
-        return _pick(series, series.values, key, period)
+        return level_of(self._scenario(scenario).series, name, period)
 
     def change(self, name: str, scenario: str | None = None, period: int | None = None) -> Any:
         """Like `level`, for the change from the comparison: per cent, or a difference for rates and balances."""
@@ -109,7 +113,7 @@ class Results:
     def _scenario(self, name: str | None) -> ScenarioResult:
         scenarios = self._findings.scenarios
         if name is None:
-            comparisons = {scenario.compare_to for scenario in scenarios.values()}
+            comparisons = {other for one in scenarios.values() for other in (one.compare_to, one.stands_for)}
             if len(own := [scenario for scenario in scenarios.values() if scenario.name not in comparisons]) == 1:
                 return own[0]
             raise InputError(f"Name a scenario. {suggest('', scenarios)}")
@@ -120,17 +124,27 @@ class Results:
         return scenarios[name]
 
     def _find(self, text: str, scenario: str | None) -> tuple[ScenarioResult, Series, Key | None]:
-        own, (name, index) = self._scenario(scenario), split_name(text)
-        if name not in own.series:
-            raise InputError(f"There is no result {name}. {suggest(name, own.series)}")
-        series = own.series[name]
-        if not index:
-            return own, series, () if series.keys == [()] else None
-        spellings = ((fold(index),), tuple(map(fold, split_names(index))))
-        for key in series.keys:
-            if tuple(map(fold, key)) in spellings:
-                return own, series, key
-        raise InputError(f"There is no result {text}. {suggest(text, (spell(name, key) for key in series.keys))}")
+        own = self._scenario(scenario)
+        return own, *_find(own.series, text)
+
+
+def _find(results: Mapping[str, Series], text: str) -> tuple[Series, Key | None]:
+    name, index = split_name(text)
+    if name not in results:
+        raise InputError(f"There is no result {name}. {suggest(name, results)}")
+    series = results[name]
+    if not index:
+        return series, () if series.keys == [()] else None
+    spelling = tuple(map(fold, split_index(index, {account for key in series.keys for account in key})))
+    for key in series.keys:
+        if tuple(map(fold, key)) == spelling:
+            return series, key
+    raise InputError(f"There is no result {text}. {suggest(text, (spell(name, key) for key in series.keys))}")
+
+
+def level_of(results: Mapping[str, Series], name: str, period: int | None) -> Any:
+    series, key = _find(results, name)
+    return _pick(series, series.values, key, period)
 
 
 def _row(series: Series, period: int | None) -> int:

@@ -1,47 +1,54 @@
-"""A script's values as a run file would hold them."""
+"""A script's NumPy and pandas values as a run file would hold them."""
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any
 
 from tarazu.arrays import Ints
 from tarazu.errors import InputError
-from tarazu.study.changes import Line
+from tarazu.scenarios.interpreter import is_by_account
+from tarazu.scenarios.written import Assignment, ByAccount
 
 SOURCE = "set in a script"
 
 
 def _has_labels(value: Any) -> bool:
-    """Whether this is a pandas Series whose index says something."""
+    """Whether this is a pandas object whose index says something."""
     return hasattr(value, "iloc") and (value.index.name == "period" or list(value.index) != list(range(len(value))))
 
 
 def plain(value: Any) -> Any:
     """NumPy's and pandas' containers as Python's own."""
     if _has_labels(value):
-        raise InputError("The labels of this pandas Series would be lost. Give one account at a time, or a list.")
+        raise InputError("The labels of this pandas Series would be lost. Give a list.")
     if isinstance(value, Mapping):
         return {key: plain(part) for key, part in value.items()}
     return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, range) else value
 
 
-def dated(value: Any, start: int | None, periods: Ints) -> tuple[Any, int | None]:
-    """The value and its first period. A Series that is labelled by period keeps its dates."""
-    if _has_labels(value):
-        wanted = [period for period in periods.tolist() if period in value.index and period >= (start or 0)]
+def written(value: Any, periods: Ints | None = None, dates: Mapping[str, int | None] | None = None) -> Any:
+    """A Series that is labelled by period keeps its dates; any other, a dict or a DataFrame is by account."""
+    dates = {key: when for key, when in (dates or {}).items() if when is not None}
+    is_by_period = _has_labels(value) and all(isinstance(label, Integral) for label in value.index)
+    if hasattr(value, "columns") or (_has_labels(value) and not is_by_period) or is_by_account(value):
+        accounts = [",".join(map(str, key)) if isinstance(key, tuple) else str(key) for key, _ in value.items()]
+        if len(set(accounts)) < len(accounts):
+            raise InputError("An account appears twice among these values. Give each one value.")
+        return ByAccount(zip(accounts, (written(part, periods, dates) for _, part in value.items())))
+    if is_by_period:
+        labels = sorted(value.index) if periods is None else periods.tolist()
+        wanted = [period for period in labels if period in value.index and period >= (dates.get("from") or 0)]
         if not wanted or wanted[-1] - wanted[0] >= len(wanted):
             raise InputError(
-                f"A pandas Series must be labelled by consecutive periods, within {periods[0]} to {periods[-1]}. "
-                "For values by account, give one account at a time."
+                f"A pandas Series must be labelled by accounts, or by consecutive periods within {labels[0]} to "
+                f"{labels[-1]}. Accounts that are numbers, such as ages, are written as text."
             )
-        return value.loc[wanted].to_numpy().tolist(), wanted[0]
-    return plain(value), start
+        value, dates = value.loc[wanted].to_numpy(), dates | {"from": wanted[0]}
+    value = plain(value)
+    if isinstance(value, dict) and (twice := dates.keys() & value.keys()):
+        raise InputError(f"{min(twice)} is given twice. Keep one.")
+    return dates | (value if isinstance(value, dict) else {"value": value}) if dates else value
 
 
-def timed(value: Any, periods: Ints, start: int | None, end: int | None, phase_in: int | None = None) -> Any:
-    value, start = dated(value, start, periods)
-    timing = {key: when for key, when in (("from", start), ("to", end), ("phase_in", phase_in)) if when is not None}
-    return timing | {"value": value} if timing else value
-
-
-def lines(values: Mapping[str, Any], place: str) -> list[Line]:
-    return [Line(name, plain(value), place, SOURCE) for name, value in values.items()]
+def assignments(values: Mapping[str, Any], place: str) -> list[Assignment]:
+    return [Assignment(name, written(value), place, SOURCE) for name, value in values.items()]

@@ -11,10 +11,11 @@ from tarazu.solve.problem import Point, Problem
 from tarazu.text import counted, some
 
 _SHOWN = 5
+_NAMED = 12
 _COLLAPSED = 0.02
 
 
-def closure_faults(problem: Problem) -> list[str]:
+def closure_faults(problem: Problem, only_small: bool = False) -> list[str]:
     """Lines that name the over- and under-determined parts; none if every unknown has its own equation."""
     from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn
 
@@ -23,7 +24,9 @@ def closure_faults(problem: Problem) -> list[str]:
     rows, columns = dulmage_mendelsohn(
         scipy("sparse").coo_matrix((np.ones(len(pattern.rows)), (pattern.rows, pattern.columns)), shape)
     )
-    lines = []
+    lines: list[str] = []
+    if only_small and len(rows.overconstrained) + len(columns.underconstrained) > _NAMED:
+        return lines
     if rows.unmatched:
         lines += [
             f"  Over-determined, by {counted(len(rows.unmatched), 'equation')}:",
@@ -43,7 +46,7 @@ def closure_faults(problem: Problem) -> list[str]:
 
 def _families(name_of: Callable[[int], str], numbers: list[int]) -> str:
     """Names the members of a small set, and only the indexed families of a large one."""
-    if len(numbers) <= 12:
+    if len(numbers) <= _NAMED:
         return ", ".join(map(name_of, numbers)) or "none"
     sample = numbers[:: max(1, len(numbers) // 2000)]
     return some(dict.fromkeys(name_of(n).split(" in period")[0].split("[")[0] for n in sample), 60)

@@ -96,7 +96,7 @@ class Problem:
         step = self.size_of(values) * self.free
         for tie in self.ties:
             at = list(tie.positions)
-            step[at] = 1.0 if tie.by_points else planned[at]
+            step[at] = max(1.0, self._least_size[at].max()) if tie.by_points else planned[at]
         both = self._evaluate(values[self.slots]).reshape(self.copies, -1)
         rows = self.system.equations.size
         slopes = both[:, rows:].ravel() * step[self.slope_position]
@@ -161,7 +161,7 @@ class ProblemCache:
     """Problems by their closure, so that IPOPT is set up once for each."""
 
     def __init__(self, system: System) -> None:
-        self._system = system
+        self.system = system
         self._problems: dict[object, Problem] = {}
 
     def get(self, unknown: Flags, ties: Sequence[Tie] = ()) -> Problem:
@@ -169,5 +169,5 @@ class ProblemCache:
         if key not in self._problems:
             if len(self._problems) >= 16:
                 del self._problems[next(iter(self._problems))]
-            self._problems[key] = Problem(self._system, unknown, ties)
+            self._problems[key] = Problem(self.system, unknown, ties)
         return self._problems[key]

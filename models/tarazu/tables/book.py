@@ -11,8 +11,20 @@ from zipfile import ZipFile
 from tarazu.errors import InputError
 from tarazu.tables import marks
 from tarazu.tables.delimited import read_delimited
-from tarazu.tables.grid import DATE, Cell, Grid, Percent, Window, error_cell, require_small_file, require_small_sheet
+from tarazu.tables.grid import (
+    DATE,
+    UNSAVED_FORMULA,
+    Cell,
+    Grid,
+    Percent,
+    Window,
+    error_cell,
+    require_small_file,
+    require_small_sheet,
+)
 from tarazu.text import fold, suggest
+
+_TYPED_BYTES = 500_000
 
 
 def read_bytes(path: Path) -> bytes:
@@ -38,6 +50,8 @@ class Book:
         self.digest = sha256(data).hexdigest()
         self._grids: dict[str | None, Grid] = {}
         self.sheets: list[str] = []
+        self.used: set[str | None] = set()
+        """The sheets whose tables were taken, so that a run can point out the others."""
         self._reader: _Zipped | _Binary
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             with self._damage_explained():
@@ -61,6 +75,11 @@ class Book:
                 self._grids[sheet] = self._reader.read(found)
         return self._grids[sheet]
 
+    def is_small(self, sheet: str) -> bool:
+        """Whether it is no larger than a table that people type, and so quick to look at."""
+        with self._damage_explained():
+            return isinstance(self._reader, _Binary) or self._reader.size(sheet) < _TYPED_BYTES
+
     def grids(self) -> list[Grid]:
         return [self.grid(sheet) for sheet in self.sheets] or list(self._grids.values())
 
@@ -81,7 +100,7 @@ class _Zipped:
     """xlsx, xlsm and ods."""
 
     def __init__(self, name: str, data: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         self._name = name
         self._archive = ZipFile(io.BytesIO(data))
@@ -91,6 +110,10 @@ class _Zipped:
             require_small_sheet(f"{name}, sheet {sheet}", found.rows, found.columns)
         self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheets = [s.name for s in self._workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self._hidden = {s.name for s in self._workbook.sheets_metadata if s.visible != SheetVisibleEnum.Visible}
+
+    def size(self, sheet: str) -> int:
+        return 0 if self._ods_marks else self._archive.getinfo(marks.xlsx_member(self._archive, sheet)).file_size
 
     def read(self, sheet: str) -> Grid:
         grid = Grid(self._name, sheet, [])
@@ -99,6 +122,9 @@ class _Zipped:
         content = self._workbook.get_sheet_by_name(sheet)
         grid.rows = [_ordinary(row) for row in content.to_python(skip_empty_area=False)]
         grid.merged = [Window(*first, last[0] + 1, last[1] + 1) for first, last in content.merged_cell_ranges or []]
+        grid.merged += found.merged
+        grid.hidden_rows, grid.hidden_columns = found.hidden_rows, found.hidden_columns
+        grid.is_hidden = sheet in self._hidden
         for place, fault in found.faults.items():
             grid.put(*place, fault)
         for place in found.percents:
@@ -128,7 +154,10 @@ class _Binary:
         content = self._workbook.sheet_by_name(sheet)
         rows = [[self._cell(cell) for cell in row] for row in content.get_rows()]
         merged = [Window(top, left, bottom, right) for top, bottom, left, right in content.merged_cells]
-        return Grid(self._name, sheet, rows, merged)
+        grid = Grid(self._name, sheet, rows, merged, is_hidden=bool(content.visibility))
+        grid.hidden_rows = {row for row, info in content.rowinfo_map.items() if info.hidden}
+        grid.hidden_columns = {column for column, info in content.colinfo_map.items() if info.hidden}
+        return grid
 
     def _cell(self, cell: Any) -> Cell:
         import xlrd
@@ -139,6 +168,9 @@ class _Binary:
             return Percent(cell.value) if is_percent else cell.value
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+        # xlwt, which leaves its files unsigned, stores every formula as empty text.
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and self._workbook.user_name.strip() in ("", "None"):
+            return UNSAVED_FORMULA
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return "TRUE" if cell.value else "FALSE"
         return DATE if cell.ctype == xlrd.XL_CELL_DATE else cell.value

@@ -28,9 +28,10 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
     try:
         try:
             text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
             if encoding:
                 raise
+            _refuse_damaged_utf8(name, data, error.start)
             encoding = _code_page(data)
             text = data.decode(encoding)
     except LookupError:
@@ -38,6 +39,15 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
     except UnicodeError:
         raise InputError(f"{name} is not text in {encoding}. Save it again, as UTF-8.") from None
     return text.removesuffix("\x1a"), (encoding or "utf-8").removesuffix("-sig")
+
+
+def _refuse_damaged_utf8(name: str, data: bytes, at: int) -> None:
+    """A stray byte in UTF-8 must not make all of it be read in a code page."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", text)) - damaged > 4 * damaged:
+        line = data.count(b"\n", 0, at) + 1
+        raise InputError(f"{name}, line {line}: a character is damaged. Type it again, and save the file as UTF-8.")
 
 
 def _code_page(data: bytes) -> str:

@@ -26,15 +26,14 @@ def error_cell(code: str) -> Fault:
 
 
 UNSAVED_FORMULA = Fault("holds a formula with no saved value", "Open the file in Excel, and save it again.")
+UNCALCULATED_FORMULA = Fault(
+    "holds a formula that was never calculated, and is stored as 0", "Open the file in Excel, and save it again."
+)
 DATE = Fault("holds a date or a time", "Format the cell as a number or as text, and type it again.")
 
 
 class Percent(float):
     """A number that the sheet shows as a percentage."""
-
-
-class TypedPercent(str):
-    """A negative percentage from a sheet, such as "-1%", where it might be meant as a level."""
 
 
 Cell = float | str | Fault
@@ -75,6 +74,9 @@ class Grid:
     form: str = ""
     """How a text file was read: its encoding and delimiter."""
     is_mirrored: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    is_hidden: bool = False
 
     @property
     def place(self) -> str:

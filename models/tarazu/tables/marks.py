@@ -1,4 +1,4 @@
-"""What a fast workbook reader passes over: error cells, unsaved formulas, percentages and a sheet's size.
+"""What a fast workbook reader passes over: error cells, unsaved formulas, percentages, hidden rows and sizes.
 
 Calamine reads the first two as empty cells, which a SAM would take for zeros.
 """
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from tarazu.tables.grid import UNSAVED_FORMULA, Fault, column_number, error_cell
+from tarazu.tables.grid import UNCALCULATED_FORMULA, UNSAVED_FORMULA, Fault, Window, column_number, error_cell
 
 
 @dataclass
@@ -18,6 +18,10 @@ class Marks:
     columns: int = 0
     faults: dict[tuple[int, int], Fault] = field(default_factory=dict)
     percents: list[tuple[int, int]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merged: list[Window] = field(default_factory=list)
+    """Of an ods sheet; Calamine finds an xlsx sheet's."""
 
 
 def _plain(element: ElementTree.Element) -> tuple[str, dict[str, str]]:
@@ -29,14 +33,23 @@ def _elements(root: ElementTree.Element, tag: str) -> list[dict[str, str]]:
     return [_plain(element)[1] for element in root.iterfind(f".//{{*}}{tag}")]
 
 
-def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
+def xlsx_member(archive: ZipFile, sheet: str) -> str:
     relations = _elements(ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels")), "Relationship")
     sheets = _elements(ElementTree.fromstring(archive.read("xl/workbook.xml")), "sheet")
     identity = next(entry["id"] for entry in sheets if entry["name"] == sheet)
     target = next(entry["Target"] for entry in relations if entry["Id"] == identity)
-    xml = archive.read(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/"))
-    percent_styles = _percent_styles(archive)
+    return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+
+
+def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
+    xml, percent_styles = archive.read(xlsx_member(archive, sheet)), _percent_styles(archive)
+    # Libraries that cannot calculate store 0 for a formula, and ask Excel to work it out on opening.
+    is_uncalculated = bool(re.search(rb"fullCalcOnLoad=[\"'](1|true)", archive.read("xl/workbook.xml")))
     marks = Marks()
+    for found in re.finditer(rb"<(?:\w+:)?col\b[^>]*>", xml):
+        ends = [re.search(rb"\b" + end + rb"=[\"'](\d+)", found[0]) for end in (b"min", b"max")]
+        if _HIDDEN.search(found[0]) and ends[0] and ends[1]:
+            marks.hidden_columns |= set(range(int(ends[0][1]) - 1, min(int(ends[1][1]), _MOST_HIDDEN)))
     row = column = -1
     letters_to_number: dict[bytes, int] = {}
     for tag in re.finditer(rb"<(?:\w+:)?(?:row\b([^>]*)>|c\b([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", xml, re.DOTALL):
@@ -44,6 +57,8 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
         if row_attributes is not None:
             number = re.search(rb"\br=[\"'](\d+)", row_attributes)
             row, column = int(number[1]) - 1 if number else row + 1, -1
+            if _HIDDEN.search(row_attributes):
+                marks.hidden_rows.add(row)
             continue
         if reference := _REFERENCE.search(attributes):
             if reference[1] not in letters_to_number:
@@ -60,6 +75,8 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
             # A formula that gave empty text was calculated.
             if b'"str"' not in attributes or not re.search(rb"<(\w+:)?v\b", body):
                 marks.faults[row, column] = UNSAVED_FORMULA
+        elif is_uncalculated and b"f" in body and _STORED_ZERO.search(body):
+            marks.faults[row, column] = UNCALCULATED_FORMULA
         elif percent_styles and (style := _STYLE.search(attributes)) and int(style[1]) in percent_styles:
             marks.percents.append((row, column))
     return marks
@@ -68,6 +85,10 @@ def xlsx_marks(archive: ZipFile, sheet: str) -> Marks:
 _REFERENCE = re.compile(rb"\br=[\"']([A-Z]+)(\d+)")
 _STYLE = re.compile(rb"\bs=[\"'](\d+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f\b")
+# The cells of a solved SAM are formulas too, and tarazu stores their true values.
+_STORED_ZERO = re.compile(rb"<(?:\w+:)?f\b[^>]*>(?!INDEX\('SAM cells).*?<(?:\w+:)?v>0(?:\.0*)?<", re.DOTALL)
+_HIDDEN = re.compile(rb"\bhidden=[\"'](?:1|true)")
+_MOST_HIDDEN = 10_000
 _VALUE = re.compile(rb"<(?:\w+:)?[vt](?:\s[^>/]*)?>([^<]+)<")
 
 
@@ -87,17 +108,27 @@ def _percent_styles(archive: ZipFile) -> set[int]:
 
 def ods_marks(archive: ZipFile) -> dict[str, Marks]:
     sheets: dict[str, Marks] = {}
-    marks, row = Marks(), 0
+    marks, row, column = Marks(), 0, 0
     with archive.open("content.xml") as content:
         for event, element in ElementTree.iterparse(content, ("start", "end")):
             if event == "start" and element.tag.endswith("}table"):
-                marks, row = sheets.setdefault(_plain(element)[1].get("name", ""), Marks()), 0
+                marks, row, column = sheets.setdefault(_plain(element)[1].get("name", ""), Marks()), 0, 0
+            elif event == "end" and element.tag.endswith("}table-column"):
+                width = int(_plain(element)[1].get("number-columns-repeated", 1))
+                marks.hidden_columns |= _hidden(element, column, width)
+                column += width
             elif event == "end" and element.tag.endswith("}table-row"):
                 height = int(_plain(element)[1].get("number-rows-repeated", 1))
                 _mark_ods_row(marks, element, row, height)
+                marks.hidden_rows |= _hidden(element, row, height)
                 row += height
                 element.clear()
     return sheets
+
+
+def _hidden(element: ElementTree.Element, first: int, count: int) -> set[int]:
+    is_hidden = _plain(element)[1].get("visibility", "visible") != "visible"
+    return set(range(first, first + min(count, _MOST_HIDDEN))) if is_hidden else set()
 
 
 def _mark_ods_row(marks: Marks, cells: ElementTree.Element, row: int, height: int) -> None:
@@ -105,6 +136,9 @@ def _mark_ods_row(marks: Marks, cells: ElementTree.Element, row: int, height: in
     for cell in cells:
         attributes = _plain(cell)[1]
         width = int(attributes.get("number-columns-repeated", 1))
+        down, across = (int(attributes.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+        if down > 1 or across > 1:
+            marks.merged.append(Window(row, column, row + down, column + across))
         if "value-type" in attributes or "formula" in attributes:
             marks.rows, marks.columns = max(marks.rows, row + height), max(marks.columns, column + width)
             kinds = [kind for key, kind in cell.attrib.items() if key.endswith("}value-type")]

@@ -1,18 +1,35 @@
 """Tables with named columns: parameters, accounts, scenarios, mappings and SAMs in long form."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tarazu.errors import InputError
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Cell, Fault, Grid, Window, address
-from tarazu.tables.numbers import NumberStyle
-from tarazu.text import fold_word
+from tarazu.tables.numbers import NumberStyle, looks_numeric
+from tarazu.text import Phrase, Text, fold_word, some
 
 Columns = Mapping[str, Sequence[str]]
 """Each column's name, with the other headings that it may have."""
 
 _HEADER_WITHIN = 100
+_TOTAL = re.compile(r"(grand|sub)?-?(totals?|sum)|جمع(کل)?|مجموع")
+_RULE = re.compile(r"[`=_*~-]{3,}")
+_FOOTNOTE = re.compile(r"(?:(?:sources?|notes?|منبع|مأخذ|ماخذ|توضیح\w*|یادداشت)\s*:|\*+\s|\(\d\)\s)", re.IGNORECASE)
+_UNIT = re.compile(
+    r"\(.*\)|\[[^,]*\]|[-–—%٪]|units?|text|name|code|number|value|years?|periods?|fraction|per ?cent|ratio|index|"
+    r"واحد|متن|نام|کد|عدد|سال|دوره|درصد|نسبت",
+    re.IGNORECASE,
+)
+_PASSED_OVER = Text(
+    "{place}: row {row} was passed over, as {what}: {text}",
+    "{place}: سطر {row} کنار گذاشته شد، زیرا {what} است: {text}",
+)
+_HIDDEN = Text(
+    "{place}: what is hidden was read like the rest ({what}). To leave it out, delete it.",
+    "{place}: آنچه پنهان است مانند بقیه خوانده شد ({what}). برای کنار گذاشتن، آن را حذف کنید.",
+)
 
 
 @dataclass(frozen=True)
@@ -20,6 +37,7 @@ class Record:
     grid: Grid
     row: int
     columns: dict[str, int]
+    header: int
 
     def cell(self, column: str) -> Cell:
         return self.grid.cell(self.row, self.columns.get(column, -1))
@@ -46,13 +64,38 @@ class Records:
             first = str(filled[0]).strip() if filled else ""
             is_comment = first.startswith("#") and (len(filled) == 1 or first.startswith("# "))
             if any(str(cell).strip() for cell in filled) and not is_comment:
-                yield Record(self.grid, row, self.columns)
+                yield Record(self.grid, row, self.columns, self.rows.start - 1)
 
-    def unread(self) -> dict[str, list[Cell]]:
+    def body(self, notes: list[Phrase]) -> list[Record]:
+        """The rows that say something: not totals, units, footnotes or repeated headings. Notes say what was done."""
+        kept: list[Record] = []
+        headings = self._texts(self.rows.start - 1)
+        for record in self:
+            texts = self._texts(record.row)
+            if what := _filler([text for text in texts if text], is_first=not kept):
+                text = " ".join(filter(None, texts))[:60]
+                notes.append(_PASSED_OVER.format(place=self.grid.place, row=record.row + 1, what=what, text=text))
+            elif texts != headings and not _RULE.fullmatch("".join(texts)):
+                kept.append(record)
+        grid, hidden = self.grid, list[Phrase]()
+        if grid.is_hidden:
+            hidden.append(Text("the whole sheet", "کل برگه"))
+        if rows := [str(record.row + 1) for record in kept if record.row in grid.hidden_rows]:
+            hidden.append(Text("row {rows}", "سطر {rows}").format(rows=some(rows)))
+        for name, at in self.columns.items():
+            if at in grid.hidden_columns and any(grid.text(record.row, at) for record in kept):
+                hidden.append(Text("the column {name}", "ستون {name}").format(name=name))
+        notes += [_HIDDEN.format(place=grid.place, what=what) for what in hidden]
+        return kept
+
+    def _texts(self, row: int) -> list[str]:
+        return [self.grid.text(row, at) for at in sorted(self.columns.values())]
+
+    def unread(self, body: Sequence[Record]) -> dict[str, list[Cell]]:
         """The filled columns that have no known heading, each with its cells."""
         header, read = self.rows.start - 1, set(self.columns.values())
         columns = [at for at in range(min(self.grid.extent.right, 300)) if at not in read]
-        rows = [record.row for record in self]
+        rows = [record.row for record in body]
         return {
             self.grid.text(header, at) or address(0, at)[:-1]: cells
             for at in columns
@@ -61,6 +104,23 @@ class Records:
 
     def number_style(self, column: str, decimal: str | None = None) -> NumberStyle:
         return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal)
+
+
+def _filler(texts: list[str], is_first: bool) -> Text | None:
+    """What a row is, if it is no part of the table."""
+    if texts and _TOTAL.fullmatch(fold_word(texts[0]).rstrip(":")) and all(map(looks_numeric, texts[1:])):
+        return Text("it is a total", "سطر جمع")
+    if len(texts) == 1 and _FOOTNOTE.match(texts[0]):
+        return Text("it is a footnote", "پانویس")
+    if (
+        is_first
+        and texts
+        and all(_UNIT.fullmatch(text) for text in texts)
+        and not re.search(r"\d", texts[-1])
+        and fold_word(texts[0]) not in ("years", "periods", "unit")
+    ):
+        return Text("it gives units", "سطر واحدها")
+    return None
 
 
 def find_records(grid: Grid, required: Columns, optional: Columns, window: Window | None = None) -> Records | None:

@@ -5,8 +5,9 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from tarazu.economies.cge.cells import Flow, classify_cells
-from tarazu.economies.parameters import Settings, covers
 from tarazu.errors import Problems
+from tarazu.frame.indices import covers
+from tarazu.frame.parameters import Settings
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
 from tarazu.text import some
@@ -58,6 +59,9 @@ class Base:
 
     def paid(self, tax: Role, account: str) -> float:
         return self.tax[tax].get(account, 0.0)
+
+    def rates(self, tax: Role, bases: Mapping[str, float]) -> Amounts:
+        return {account: self.paid(tax, account) / (amount or 1) for account, amount in bases.items()}
 
     def refuse(self, account: str, why: str) -> None:
         self.problems.add(f"{self.sam.origin.place}, account {account} ({self.sam.roles[account]}): {why}")

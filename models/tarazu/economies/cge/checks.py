@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
-from tarazu.economies.economy import IDENTITY_TOLERANCE, WALRAS, largest
+from tarazu.frame.economy import IDENTITY_TOLERANCE, WALRAS, largest
 from tarazu.measures import Check, Quantity, Series
 from tarazu.sam.matrix import Sam
 from tarazu.solve.problem import Problem

@@ -1,38 +1,36 @@
 """The CGE from year to year."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.economies.cge.base import Base
-from tarazu.economies.cge.cautions import cautions, doubtful_levels, sam_cautions
+from tarazu.economies.cge.blocks import find_blocks
+from tarazu.economies.cge.blocks.closures import SWAPS
+from tarazu.economies.cge.blocks.years import Capital
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
-from tarazu.economies.cge.closures import require_possible_closure
-from tarazu.economies.cge.model import build_model
-from tarazu.economies.cge.parameters import PARAMETERS
-from tarazu.economies.cge.plan import Capital, calibrated, plan_years
+from tarazu.economies.cge.examples import examples_for
+from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
+from tarazu.economies.cge.model import base_year, build_model, over_the_years
 from tarazu.economies.cge.presentation import present
-from tarazu.economies.cge.quantities import QUANTITIES
 from tarazu.economies.cge.soundness import require_sound
-from tarazu.economies.closure import close, refuse_shocks_to_unknowns, require_instruments_in_range
-from tarazu.economies.economy import RESIDUALS, Baseline, Economy, Outcome
-from tarazu.economies.experiment import Experiment
-from tarazu.economies.parameters import Settings
-from tarazu.errors import InputError, Problems, SolveError
+from tarazu.errors import InputError, SolveError
 from tarazu.exhibits import Section
-from tarazu.measures import Check, Series
-from tarazu.results import Findings
+from tarazu.findings import Findings
+from tarazu.frame.closure import Closure, close, require_instruments_in_range
+from tarazu.frame.economy import RESIDUALS, Baseline, Economy, Outcome
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.parameters import Parameter, Settings
+from tarazu.measures import Check, Quantity, Series
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, Role
 from tarazu.solve.solver import TOLERANCE, Solver
-from tarazu.text import Text
+from tarazu.text import Phrase, Text
 
-_STRUCTURE = (
-    "foreign_closure saving_closure government_closure factor_closure numeraire investment_demand "
-    "commodity_tax oil_activity home_share"
-).split()
+_BLOCKS = find_blocks()
 _SETS = {
     "activity": PRODUCERS,
     "commodity": GOODS,
@@ -46,24 +44,22 @@ _SETS = {
 class Cge(Economy):
     name = "cge"
     title = Text("Computable general equilibrium model", "مدل تعادل عمومی محاسبه‌پذیر")
-    parameters = PARAMETERS
-    quantities = QUANTITIES
+    parameters: ClassVar[dict[str, Parameter]] = {n: p for block in _BLOCKS for n, p in block.parameters.items()}
+    quantities: ClassVar[dict[str, Quantity]] = {n: q for block in _BLOCKS for n, q in block.results.items()}
+    shifted: ClassVar[dict[str, str]] = {rate: shift for block in _BLOCKS for rate, shift in block.shifted.items()}
     headline = ("real_gdp", "real_private_spending", "government_revenue", "wage")
     needs_sam = True
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
         assert sam is not None
-        settings = experiment.settings
-        self.base = Base(sam, settings)
+        self.base = Base(sam, experiment.settings)
         require_sound(self.base)
-        require_possible_closure(self.base, settings)
-        self._sam_notes = sam_cautions(self.base)
-        self.model = build_model(self.base, settings)
+        self._blocks = [block for block in _BLOCKS if block.is_in(experiment)]
+        self.model = build_model(self._blocks, self.base, experiment.settings)
         self.translate()
-        start = calibrated(self.system, self.base, settings)
-        solved = solver.solve(self.problems.get(~self.system.fixed), start, start)
-        self._replication = replication_check(sam, self.collect(solved.values[None], np.zeros(1, int))["sam_cell"])
+        # Kept, as a script may translate the model again with equations of its own.
+        self._as_built, self._replication = self.problems, list[Check]()
 
     @classmethod
     def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
@@ -86,8 +82,15 @@ class Cge(Economy):
         return not about_oil or settings.word("oil_activity") not in ("", "none")
 
     @classmethod
+    def instead_of(cls, name: str, settings: Settings) -> str:
+        if name == settings.word("numeraire"):
+            return f"{name} is the numeraire, so it is already held. Shock numeraire_level instead."
+        partners = [other for pair in SWAPS if name in pair for other in pair if other != name]
+        return f"{name} usually trades places with {' or '.join(partners)}." if partners else ""
+
+    @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:
-        return experiment.settings.signature(*_STRUCTURE)
+        return tuple(block.is_in(experiment) and experiment.settings.signature(*block.structural) for block in _BLOCKS)
 
     @classmethod
     def periods(cls, settings: Settings) -> Ints:
@@ -97,62 +100,88 @@ class Cge(Economy):
     def present(cls, findings: Findings) -> list[Section]:
         return present(findings)
 
+    @classmethod
+    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+        assert sam is not None
+        return examples_for(sam)
+
+    def _base_year(self, experiment: Experiment) -> Floats:
+        return base_year(self._blocks, self.system, self.base, experiment, self.periods(experiment.settings))
+
+    def _given(self, experiment: Experiment, start: Floats | None = None) -> GivenValues:
+        start = self._base_year(experiment) if start is None else start
+        given = GivenValues(self.system, experiment, self.periods(experiment.settings), start)
+        return over_the_years(self._blocks, self.base, given)
+
+    def _close(self, experiment: Experiment, baseline: Baseline | None) -> Closure:
+        if refused := [why for block in self._blocks for why in block.refusals(self.model, self.base, experiment)]:
+            raise InputError(*refused)
+        return close(self, experiment, self.periods(experiment.settings), baseline)
+
+    def check(self, experiment: Experiment) -> None:
+        self._close(experiment, None)
+        self.inputs(experiment)
+
+    def cautions(self, experiment: Experiment) -> list[Phrase]:
+        return [note for block in self._blocks for note in block.notes(self.base, experiment)]
+
+    def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
+        given, found = self._given(experiment), {}
+        for name in names:
+            if name in given.results:
+                found[name] = Series([()], given.years, given.results[name][:, None])
+            elif name in FACTOR_STOCKS:
+                keys, stocks = given.keys(name), given[name].copy()
+                stocks[1:, [self.base.sam.roles[key[0]] is Role.CAPITAL for key in keys]] = np.nan
+                found[name] = Series(keys, given.years, experiment.path(name, given.years, keys, stocks))
+            elif name in self.system.spans:
+                found[name] = Series(given.keys(name), given.years, given[name])
+            else:
+                found |= super().paths(experiment, [name])
+        return found
+
+    def inputs(self, experiment: Experiment) -> list[Floats]:
+        given = self._given(experiment)
+        for name in FACTOR_STOCKS:
+            given[name] = experiment.path(name, given.years, given.keys(name), given[name])
+        for block in self._blocks:
+            for name, accounts in block.without_choice(self.base).items():
+                given[name][:, [account in accounts for (account,) in given.keys(name)]] = 0
+        capital = Capital(self.system, self.base, experiment, given.years)
+        return [given.rows, *given.results.values(), *capital.inputs()]
+
+    def _replicated(self, experiment: Experiment) -> list[Check]:
+        if not self._replication:
+            system, years = self._as_built.system, self.periods(experiment.settings)
+            start = base_year(self._blocks, system, self.base, experiment, years)
+            solved = self.solver.solve(self._as_built.get(~system.fixed), start, start)
+            span = system.report_spans["sam_cell"]
+            cells = Series(span.keys, years[:1], system.reports(solved.values[None])[:, span.at])
+            self._replication.append(replication_check(self.base.sam, cells))
+        return self._replication
+
     def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
-        system, years = self.system, self.periods(experiment.settings)
-        self._refuse_idle_settings(experiment)
-        closure = close(self, experiment, years, baseline)
-        refuse_shocks_to_unknowns(self, experiment, closure, years)
-        last = calibrated(system, self.base, experiment.settings)
-        plan, extra = plan_years(system, self.base, experiment, years, last)
-        capital = Capital(system, self.base, experiment, years)
-        residual = 0.0
+        closure, last = self._close(experiment, baseline), self._base_year(experiment)
+        given = self._given(experiment, last)
+        years, rows, residual = given.years, given.rows, 0.0
+        capital = Capital(self.system, self.base, experiment, years)
         for t, year in enumerate(years.tolist()):
-            capital.put_in(plan[t], t)
-            planned = np.where(closure.unknown[t], last, closure.with_targets(plan[t], t))
+            capital.put_in(rows[t], t)
+            planned = np.where(closure.unknown[t], last, closure.with_targets(rows[t], t))
             try:
                 solution = self.solver.solve(self.problems.get(closure.unknown[t], closure.ties[t]), planned, last)
-                last = plan[t] = solution.values
+                last = rows[t] = solution.values
                 if year < years[-1]:
                     capital.accumulate(last, t)
             except SolveError as error:
-                hints = "".join(f"\n  {hint.en}" for hint in doubtful_levels(system, experiment))
-                raise SolveError(f"year {year}: {error}{hints}") from None
-            except InputError as error:
-                if (numeraire := experiment.settings.word("numeraire")) not in {hold.name for hold in experiment.holds}:
-                    raise
-                raise InputError(
-                    f"{numeraire} is the numeraire, so it is already held. Shock numeraire_level instead.",
-                    *error.problems,
-                ) from None
+                raise SolveError(f"year {year}: {error}") from None
             residual = max(residual, solution.residual)
             self.on_progress((t + 1) / len(years))
-        require_instruments_in_range(self, experiment, plan)
-        series = self.collect(plan, years) | {name: Series([()], years, v[:, None]) for name, v in extra.items()}
-        series["capital_stock"] = Series(capital.keys, years, plan[:, capital.demand_at] / capital.rental_rate)
-        checks = [self._replication, Check(RESIDUALS, residual, TOLERANCE), *path_checks(self.base.sam, series)]
-        return Outcome(series, checks, [*self._sam_notes, *cautions(system, self.base, experiment)]).verified()
-
-    def _refuse_idle_settings(self, experiment: Experiment) -> None:
-        """What would be accepted and then have no effect, or a wrong one."""
-        settings, problems, b = experiment.settings, Problems(), self.base
-        has_fund = settings.word("oil_fund") != "none"
-        if not b.oil_good and (has_fund or settings.number("oil_shock") or experiment.shocks_to("oil_price")):
-            problems.add("oil_fund, oil_shock and oil_price need an oil sector. Set oil_activity to its account.")
-        for shock in experiment.shocks:
-            if shock.name == "oil_exports" and not b.oil_good:
-                problems.add(f"{shock.place}: oil_exports needs an oil sector. Set oil_activity to its account.")
-            if shock.name == "government_consumption" and not self.model.government_scale.fixed and not shock.index:
-                problems.add(
-                    f"{shock.place}: under this closure the model sets government consumption, so it cannot be "
-                    "shocked. Shock government_share (balanced) or government_saving_share (fixed-saving-share)."
-                )
-            if shock.name.endswith(("tax_rate", "tariff_rate")) and not b.government:
-                problems.add(f"{shock.place}: this SAM has no government to collect {shock.name}.")
-        for release in experiment.releases if has_fund else ():
-            oil_price = release.name == "world_export_price" and release.index in ((), (b.oil_good,))
-            if oil_price or release.name == "oil_exports":
-                problems.add(f"{release.place}: the fund's rules need oil revenue in advance. Free another value.")
-        problems.raise_if_any()
+        require_instruments_in_range(self, experiment, rows)
+        series = self.collect(rows, years) | {n: Series([()], years, v[:, None]) for n, v in given.results.items()}
+        series["capital_stock"] = Series(capital.keys, years, rows[:, capital.demand_at] / capital.rental_rate)
+        checks = [*self._replicated(experiment), Check(RESIDUALS, residual, TOLERANCE)]
+        return Outcome(series, checks + path_checks(self.base.sam, series), self.cautions(experiment)).verified()
 
     def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
         """The sum that, at the baseline's prices of the same year, would do for a household what the scenario does."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
-from tarazu.economies.experiment import Experiment
+from tarazu.frame.experiment import Experiment
 
 LOAN_YEARS = 5
 FUND_FLOWS = ("balance", "ceiling", "deposit", "cover", "draw", "loans", "repayments", "interest", "income")

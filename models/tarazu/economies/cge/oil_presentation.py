@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from tarazu.arrays import Floats
-from tarazu.economies.comparison import MOST_LINES, PERCENT, SCENARIO, YEAR
 from tarazu.exhibits import Chart, Entry, Line, Table
+from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, YEAR
 from tarazu.measures import growth
-from tarazu.results import Findings, ScenarioResult
 from tarazu.text import Phrase, Text, join
 
 _GROWTH = Text("Growth of government revenue", "رشد درآمد دولت")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tarazu.economies.cge.accounts import TAX_TOTALS
+from tarazu.economies.cge.blocks.accounts import TAX_TOTALS
 from tarazu.economies.cge.oil_presentation import oil_charts, revenue_table
-from tarazu.economies.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_table, path_chart, scenario_table
 from tarazu.exhibits import Chart, Line, Section, Table
-from tarazu.results import Findings, ScenarioResult
+from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_table, on_the_way, path_chart
 from tarazu.text import Phrase, Text, join
 
 _HEADLINE = (
@@ -115,12 +115,12 @@ def present(findings: Findings) -> list[Section]:
         closure.append(_OFFSET)
     if about_oil:
         sections = [
-            Section(SUMMARY, [revenue_table(findings), scenario_table(findings)], closure),
+            Section(SUMMARY, [revenue_table(findings)], closure),
             Section(Text("Oil and the fund", "نفت و صندوق"), [*oil_charts(findings)]),
-            Section(Text("The economy", "اقتصاد کلان"), [headline]),
+            Section(Text("The economy", "اقتصاد کلان"), [headline, *on_the_way(findings, _HEADLINE)]),
         ]
     else:
-        sections = [Section(SUMMARY, [headline, scenario_table(findings)], closure)]
+        sections = [Section(SUMMARY, [headline, *on_the_way(findings, _HEADLINE)], closure)]
         if charts := [chart for chart in _charts(findings, len(years)) if chart.lines]:
             sections.append(Section(Text("Charts", "نمودارها"), [*charts]))
     for title, variables, totals in _TOPICS:

@@ -6,9 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from tarazu.arrays import Flags, Floats
-from tarazu.economies.economy import IDENTITY_TOLERANCE, Baseline, Outcome, largest
-from tarazu.economies.experiment import Experiment
-from tarazu.economies.foresight import Foresight
 from tarazu.economies.life_cycle import cohorts
 from tarazu.economies.life_cycle.model import ages_of, build_model
 from tarazu.economies.life_cycle.parameters import PARAMETERS
@@ -16,14 +13,17 @@ from tarazu.economies.life_cycle.presentation import present
 from tarazu.economies.life_cycle.quantities import QUANTITIES
 from tarazu.economies.life_cycle.start import starting_values
 from tarazu.economies.life_cycle.welfare import gains_by_birth
-from tarazu.economies.parameters import Setting, Settings
 from tarazu.errors import InputError, SolveError
 from tarazu.exhibits import Section
+from tarazu.findings import Findings
+from tarazu.frame.economy import IDENTITY_TOLERANCE, Baseline, Outcome, largest
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.foresight import Foresight
+from tarazu.frame.parameters import Setting, Settings
 from tarazu.measures import Check, Series
-from tarazu.results import Findings
 from tarazu.sam.matrix import Sam
 from tarazu.solve.solver import Solution, Solver
-from tarazu.text import Text
+from tarazu.text import Phrase, Text
 
 _PENSIONS = Text("The pension budget balances", "بودجه نظام بازنشستگی تراز است")
 _NEW_TREND = Text(
@@ -75,6 +75,21 @@ class LifeCycle(Foresight):
         return settings, cls._careers(experiment).max()
 
     @classmethod
+    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+        ageing, later = Text("Fewer births", "زادوولد کمتر"), Text("With later retirement", "با بازنشستگی دیرتر")
+        return [
+            {"scenario": "ageing", "name": "population_growth", "value": "-1 point", "phase_in": 10, "label": ageing},
+            {
+                "scenario": "later",
+                "name": "working_years",
+                "value": "+1",
+                "from": 5,
+                "extends": "ageing",
+                "label": later,
+            },
+        ]
+
+    @classmethod
     def present(cls, findings: Findings) -> list[Section]:
         return present(findings)
 
@@ -102,10 +117,10 @@ class LifeCycle(Foresight):
                 failures.append(error)
         raise failures[0]
 
-    def derive(self, plan: Floats, experiment: Experiment) -> None:
+    def derive(self, given: Floats, experiment: Experiment) -> None:
         count = len(ages_of(experiment.settings))
-        if (shown := experiment.settings.number("cohort_shown")) < 2 - count or shown >= len(plan):
-            raise InputError(f"cohort_shown is {shown:g}, but it must be from {2 - count} to {len(plan) - 1}.")
+        if (shown := experiment.settings.number("cohort_shown")) < 2 - count or shown >= len(given):
+            raise InputError(f"cohort_shown is {shown:g}, but it must be from {2 - count} to {len(given) - 1}.")
         births, progress = (self._over_time(experiment, f"{name}_growth") for name in ("population", "productivity"))
         heads = cohorts.relative_sizes(births, count)
         if experiment.settings.word("population") == "per-head":
@@ -121,23 +136,23 @@ class LifeCycle(Foresight):
             "legacy_pension": np.zeros_like(heads),
         }
         for name, values in derived.items():
-            plan[:, self.system.spans[name].at] = values.reshape(len(plan), -1)
+            given[:, self.system.spans[name].at] = values.reshape(len(given), -1)
 
     def _of(self, path: Floats, name: str) -> Floats:
         return path[..., self.system.spans[name].at]
 
-    def inherit(self, plan: Floats, experiment: Experiment) -> None:
+    def inherit(self, given: Floats, experiment: Experiment) -> None:
         def old(name: str) -> Floats:
-            return self._of(plan[0], name)
+            return self._of(given[0], name)
 
         per_head = old("contribution_rate") * (1 - old("income_tax")) * old("wage") * old("labour") / old("retirees")
-        rights = cohorts.unfunded_rights(self._of(plan, "works"), self._of(plan, "funded_share")[:, 0])
+        rights = cohorts.unfunded_rights(self._of(given, "works"), self._of(given, "funded_share")[:, 0])
         honoured = experiment.settings.number("rights_honoured")
-        self._of(plan, "legacy_pension")[:] = honoured * rights * per_head * old("heads") / old("weight")
+        self._of(given, "legacy_pension")[:] = honoured * rights * per_head * old("heads") / old("weight")
         old("closing_assets")[:] *= experiment.settings.number("initial_assets")
 
-    def advice(self, plan: Floats) -> str:
-        if not self._of(plan, "legacy_pension").any():
+    def advice(self, given: Floats) -> str:
+        if not self._of(given, "legacy_pension").any():
             return ""
         return (
             "Earlier pension rights are paid from the income tax, and beyond some rate it raises no more, as people "

@@ -5,8 +5,8 @@ A cohort's quantities are per unit of its own productivity; totals are per effec
 
 from pyomo.core import ConcreteModel, Expression, log
 
-from tarazu.economies.parameters import Settings
-from tarazu.economies.variables import balance, give, level
+from tarazu.frame.parameters import Settings
+from tarazu.frame.variables import add_given, balance, level
 from tarazu.solve.functions import Relation, Term, complementary, log_power_mean
 from tarazu.solve.system import add_lags_and_leads
 
@@ -48,9 +48,9 @@ def build_model(settings: Settings, longest_career: int) -> ConcreteModel:
     m.consumption = level(dict.fromkeys(ages, 1.0))
     m.hours = level(dict.fromkeys(ages[:longest_career], 1.0))
     m.closing_assets = balance(dict.fromkeys(ages[:-1], 0.01))
-    give(m, **{name: settings.number(name) for name in _GIVEN})
-    give(m, wage_profile=dict.fromkeys(m.hours, 1.0), growth=1.0, workers=1.0, retirees=1.0)
-    give(m, **{name: dict.fromkeys(ages, 1.0) for name in ("heads", "weight", "works", "legacy_pension")})
+    add_given(m, **{name: settings.number(name) for name in _GIVEN})
+    add_given(m, wage_profile=dict.fromkeys(m.hours, 1.0), growth=1.0, workers=1.0, retirees=1.0)
+    add_given(m, **{name: dict.fromkeys(ages, 1.0) for name in ("heads", "weight", "works", "legacy_pension")})
     (m.replacement_rate if settings.word("pension_closure") == "fixed-benefit" else m.contribution_rate).fix()
     m.typical_size = dict.fromkeys(
         ("hours", "interest_rate", "income_tax", "contribution_rate", "replacement_rate"), 1.0

@@ -1,6 +1,6 @@
 """The life-cycle economy's parameters. The defaults are the 55-cohort economy's."""
 
-from tarazu.economies.parameters import SHARE, Parameter, Range, Use, choice, declare
+from tarazu.frame.parameters import SHARE, Parameter, Range, Use, choice, declare
 from tarazu.measures import INDEX, LEVEL, NUMBER, PERIODS, RATE
 from tarazu.text import Text
 

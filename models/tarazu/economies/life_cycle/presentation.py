@@ -3,23 +3,24 @@
 import numpy as np
 
 from tarazu.arrays import Floats
-from tarazu.economies.comparison import (
+from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.comparison import (
     MOST_LINES,
     OLD_STEADY_STATE,
     PERCENT,
     SUMMARY,
     comparison_table,
+    on_the_way,
     path_chart,
-    scenario_table,
 )
-from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
-from tarazu.results import Findings, ScenarioResult
 from tarazu.text import Phrase, Text, join
 
 _TOTALS = (
     "capital labour output output_per_head total_consumption capital_per_effective_worker wage interest_rate "
     "mean_hours contribution_rate replacement_rate pension income_tax dependency_ratio working_years"
 ).split()
+_ON_THE_WAY = ("output_per_head", "total_consumption", "capital", "income_tax", "contribution_rate")
 _PROFILES = ("assets", "hours", "consumption")
 _AGE = Text("Age, in periods", "سن، بر حسب دوره")
 _BIRTH = Text("Period of birth", "دوره تولد")
@@ -42,7 +43,7 @@ def present(findings: Findings) -> list[Section]:
     shown = [name for name in every if name in _TOTALS or name in moving]
     summary = comparison_table(findings, Text("The new steady states", "وضعیت‌های پایدار جدید"), shown)
     return [
-        Section(SUMMARY, [summary, scenario_table(findings)], [timing, size]),
+        Section(SUMMARY, [summary, *on_the_way(findings, _ON_THE_WAY)], [timing, size]),
         _gains(findings, scenarios),
         Section(
             Text("Transition", "مسیر گذار"), [path_chart(findings, name, _while_moving(scenarios)) for name in moving]

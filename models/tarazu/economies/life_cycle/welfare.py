@@ -3,7 +3,7 @@
 import numpy as np
 
 from tarazu.arrays import Floats
-from tarazu.economies.parameters import Settings
+from tarazu.frame.parameters import Settings
 from tarazu.measures import Series
 
 

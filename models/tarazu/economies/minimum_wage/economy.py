@@ -5,18 +5,18 @@ from functools import cached_property
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
-from tarazu.economies.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, Outcome, largest
-from tarazu.economies.experiment import Experiment
 from tarazu.economies.minimum_wage.model import build_model
 from tarazu.economies.minimum_wage.moments import moment_series
 from tarazu.economies.minimum_wage.parameters import PARAMETERS, SHOCKS, SPENDING_SHARES
 from tarazu.economies.minimum_wage.presentation import present
 from tarazu.economies.minimum_wage.quantities import QUANTITIES, VARIABLES
-from tarazu.economies.parameters import Settings
 from tarazu.errors import InputError
 from tarazu.exhibits import Section
+from tarazu.findings import Findings
+from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, Outcome, largest
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.parameters import Settings
 from tarazu.measures import Check, Series
-from tarazu.results import Findings
 from tarazu.sam.matrix import Sam
 from tarazu.solve.linear import Linearisation, LinearSolution
 from tarazu.solve.paths import solve_path
@@ -71,6 +71,13 @@ class MinimumWage(Economy):
         return np.arange(1, int(settings.number("periods")) + 1)
 
     @classmethod
+    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+        return [
+            {"scenario": shock, "name": "innovation", "index": shock, "value": "0.1", "label": SHOCKS[shock]}
+            for shock in ("minimum-wage", "oil")
+        ]
+
+    @classmethod
     def present(cls, findings: Findings) -> list[Section]:
         return present(findings)
 
@@ -84,14 +91,27 @@ class MinimumWage(Economy):
     def solve(self, settings: Settings) -> LinearSolution:
         return self._linearisation.solve(self.steady_state(settings))
 
-    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
-        settings, shocks = experiment.settings, self.system.spans["innovation"]
+    def check(self, experiment: Experiment) -> None:
         for change in (*experiment.holds, *experiment.releases, *experiment.shocks):
             if change.name != "innovation" or change not in experiment.shocks:
                 raise InputError(
                     f"{change.place}: this economy is solved around one steady state, so {change.name} cannot be held, "
                     "freed or moved. Set a parameter or an innovation."
                 )
+
+    def cautions(self, experiment: Experiment) -> list[Phrase]:
+        settings = experiment.settings
+        notes: list[Phrase] = []
+        if any(setting.index == ("depreciation",) for setting in settings.stated("persistence")):
+            notes.append(_OWN_PERSISTENCE)
+        total = sum(map(settings.number, SPENDING_SHARES)) - 2 * settings.number("import_share")
+        if abs(total - 1) > 1e-6:
+            notes.append(_SHARES.format(total=f"{total:.4g}", names=", ".join(SPENDING_SHARES)))
+        return notes
+
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+        self.check(experiment)
+        settings, shocks = experiment.settings, self.system.spans["innovation"]
         steady, periods = self.steady_state(settings), self.periods(settings)
         solution = self._linearisation.solve(steady)
         sizes = settings.numbers("shock_size", shocks.keys)
@@ -107,13 +127,7 @@ class MinimumWage(Economy):
         if seed:
             spread = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
             series["simulated_standard_deviation"] = Series([(name,) for name in VARIABLES], np.zeros(1, int), spread)
-        notes: list[Phrase] = []
-        if any(setting.index == ("depreciation",) for setting in settings.stated("persistence")):
-            notes.append(_OWN_PERSISTENCE)
-        total = sum(map(settings.number, SPENDING_SHARES)) - 2 * settings.number("import_share")
-        if abs(total - 1) > 1e-6:
-            notes.append(_SHARES.format(total=f"{total:.4g}", names=", ".join(SPENDING_SHARES)))
-        return Outcome(series, [Check(RESIDUALS, solution.residual, TOLERANCE)], notes).verified()
+        return Outcome(series, [Check(RESIDUALS, solution.residual, TOLERANCE)], self.cautions(experiment)).verified()
 
     def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
         """An impulse to every shock at once, solved again as a perfect-foresight path that ends where QZ's does."""

@@ -4,7 +4,7 @@ from pyomo.core import ConcreteModel
 
 from tarazu.economies.minimum_wage.parameters import PAPER_SYMBOLS, PARAMETERS, SHOCKS
 from tarazu.economies.minimum_wage.quantities import VARIABLES
-from tarazu.economies.variables import balance, give
+from tarazu.frame.variables import add_given, balance
 from tarazu.solve.functions import Relation, Term
 from tarazu.solve.system import add_lags_and_leads
 
@@ -17,8 +17,8 @@ def build_model() -> ConcreteModel:
     for name in VARIABLES:
         m.add_component(name, balance())
     m.disturbance = balance({shock: 0.0 for shock in SHOCKS if shock not in _WITHOUT_PROCESS})
-    give(m, **{name: float(PARAMETERS[name].default or 0) for name in PAPER_SYMBOLS})
-    give(m, persistence=dict.fromkeys(SHOCKS, 0.5), innovation=dict.fromkeys(SHOCKS, 0.0))
+    add_given(m, **{name: float(PARAMETERS[name].default or 0) for name in PAPER_SYMBOLS})
+    add_given(m, persistence=dict.fromkeys(SHOCKS, 0.5), innovation=dict.fromkeys(SHOCKS, 0.0))
     add_lags_and_leads(m)
 
     @m.Constraint(list(m.disturbance), doc="A shock fades at its own rate.")

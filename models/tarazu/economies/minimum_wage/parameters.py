@@ -1,6 +1,6 @@
 """The minimum-wage economy's parameters and shocks. The defaults are the shipped table's."""
 
-from tarazu.economies.parameters import SHARE, Parameter, Range, Use, declare
+from tarazu.frame.parameters import SHARE, Parameter, Range, Use, declare
 from tarazu.measures import DEVIATION, NUMBER, PERIODS, RATE
 from tarazu.text import Text
 
@@ -34,6 +34,11 @@ SPENDING_SHARES = (
 
 _PAPER, _ASSUMED = "paper, tables 1 and 2", "assumed"
 _INSIDE, _BELOW_ONE, _SOME, _RESPONSE = (Range(0.001, 0.999), Range(0, 0.999), Range(0.001, 100), Range(-20, 20))
+_BEHAVIOUR = (
+    "discount_factor habit risk_aversion labour_curvature money_curvature import_elasticity adjustment_cost "
+    "utilisation_elasticity skill_elasticity wage_stickiness demand_elasticity public_capital_elasticity "
+    "price_stickiness price_indexation import_price_stickiness import_price_indexation export_elasticity"
+).split()
 _COEFFICIENTS = (
     ("discount_factor", "beta", 0.96, Range(0.5, 1.2), _PAPER, "Discount factor", "عامل تنزیل"),
     ("habit", "h", 0.65, _BELOW_ONE, _PAPER, "Habit in consumption", "عادت مصرفی"),
@@ -230,7 +235,9 @@ PAPER_SYMBOLS = {name: symbol for name, symbol, *_ in _COEFFICIENTS}
 
 PARAMETERS = declare(
     *(
-        Parameter(name, Text(en, fa), value, valid, NUMBER, use=Use.SCENARIO, source=source)
+        Parameter(
+            name, Text(en, fa), value, valid, NUMBER, use=Use.SCENARIO, source=source, is_behaviour=name in _BEHAVIOUR
+        )
         for name, _, value, valid, source, en, fa in _COEFFICIENTS
     ),
     Parameter(

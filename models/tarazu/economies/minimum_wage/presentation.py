@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tarazu.economies.comparison import PERCENT, PERIOD, SCENARIO, SUMMARY, scenario_table
 from tarazu.economies.minimum_wage.parameters import SHOCKS
 from tarazu.economies.minimum_wage.quantities import MAIN
 from tarazu.economies.minimum_wage.ranking import ranking_tables
 from tarazu.exhibits import Chart, Entry, Line, Section, Table
-from tarazu.results import Findings, ScenarioResult
+from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.comparison import PERCENT, PERIOD, SCENARIO, SUMMARY
 from tarazu.text import Phrase, Text, join
 
 # The paper's table 4: standard deviations and correlations with output, in the data and in its model.
@@ -18,7 +18,6 @@ _PAPER = {
     "wage": (0.052, 0.082, 0.49, 0.31),
 }
 _SHOCK = Text("Shock", "تکانه")
-_STEADY_STATE = Text("Steady state", "وضعیت پایدار")
 _FROM_STEADY_STATE = Text("% from the steady state", "درصد انحراف از وضعیت پایدار")
 _PERIODS_SHOWN, _SIMULATED_SHOWN = 16, 200
 _WITH_OUTPUT = Text("Correlation with output", "همبستگی با تولید")
@@ -33,7 +32,7 @@ def present(findings: Findings) -> list[Section]:
     hit = [scenario for scenario in moved if not scenario.settings["seed"]]
     summary: list[Table | Chart] = [*rankings[:1], *([_impacts(findings, hit)] if hit else [])]
     moments = [_moments(findings, first), _beside_the_paper(findings, first)]
-    sections = [Section(SUMMARY, [*(summary or moments[:1]), scenario_table(findings, _STEADY_STATE)])]
+    sections = [Section(SUMMARY, [*(summary or moments[:1])])]
     if rankings:
         sections.append(Section(Text("Robustness of the ranking", "پایداری رتبه‌بندی"), [*rankings[1:]]))
     if moved:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from tarazu.arrays import Floats
-from tarazu.economies.comparison import SCENARIO
 from tarazu.economies.minimum_wage.parameters import SHOCKS
 from tarazu.exhibits import Entry, Table
-from tarazu.results import Findings, ScenarioResult
+from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.comparison import SCENARIO
 from tarazu.text import Phrase, Text, join
 
 _JUDGED = ("output", "inflation", "employment")

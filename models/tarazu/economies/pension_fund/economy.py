@@ -3,25 +3,32 @@
 import numpy as np
 
 from tarazu.arrays import Flags, Floats
-from tarazu.economies.economy import Outcome
-from tarazu.economies.experiment import Experiment
-from tarazu.economies.foresight import Foresight
 from tarazu.economies.pension_fund.model import build_model
 from tarazu.economies.pension_fund.parameters import PARAMETERS, WEIGHTS
 from tarazu.economies.pension_fund.presentation import present
 from tarazu.economies.pension_fund.quantities import QUANTITIES
 from tarazu.economies.pension_fund.start import STATUTE, STEADY_STATES
-from tarazu.errors import SolveError
+from tarazu.errors import InputError, SolveError
 from tarazu.exhibits import Section
+from tarazu.findings import Findings
+from tarazu.frame.economy import Outcome
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.foresight import Foresight
 from tarazu.measures import Series
-from tarazu.results import Findings
 from tarazu.sam.matrix import Sam
 from tarazu.solve.solver import Solution, Solver
-from tarazu.text import Text
+from tarazu.text import Phrase, Text
 
 _RESCALED = Text(
     "The three weights in utility add up to {total}, so each was divided by that: the equations need a sum of 1.",
     "جمع سه وزن تابع مطلوبیت {total} است؛ هر وزن بر آن تقسیم شد، زیرا معادلات به جمع 1 نیاز دارند.",
+)
+_OTHER_LIFE = Text(
+    "working_years changes and retired_years does not, so life is {years} years {longer}. To move the retirement age "
+    "alone, write retirement_delay = {delay} instead.",
+    "working_years تغییر می‌کند و retired_years نه؛ پس عمر {years} سال {longer} می‌شود. "
+    "برای تغییر سن بازنشستگی به‌تنهایی، "
+    "به جای آن بنویسید: retirement_delay = {delay}",
 )
 _IN_DEBT = Text(
     "The fund is in debt in some periods, where liabilities over assets mean nothing. Read the funding ratio instead.",
@@ -42,14 +49,39 @@ class PensionFund(Foresight):
         self.translate()
 
     @classmethod
+    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+        later, funded = Text("Retire 5 years later", "بازنشستگی 5 سال دیرتر"), Text("Better funded", "اندوخته بیشتر")
+        target: dict[str, Phrase | int] = {"hold": "funding_ratio", "at": "+2 points", "free": "contribution_rate"}
+        return [
+            {"scenario": "later", "name": "retirement_delay", "value": "5", "phase_in": 10, "label": later},
+            {"scenario": "funded", "extends": "later", "label": funded},
+            {"scenario": "funded", "long_run": "true", **target},
+        ]
+
+    @classmethod
     def present(cls, findings: Findings) -> list[Section]:
         return present(findings)
 
     def _at(self, *names: str) -> list[int]:
         return [self.system.spans[name].at.start for name in names]
 
-    def derive(self, plan: Floats, experiment: Experiment) -> None:
-        plan[:, self._at(*WEIGHTS)] /= plan[0, self._at(*WEIGHTS)].sum()
+    def derive(self, given: Floats, experiment: Experiment) -> None:
+        given[:, self._at(*WEIGHTS)] /= given[0, self._at(*WEIGHTS)].sum()
+        working, retired, delay = given[:, self._at("working_years", "retired_years", "retirement_delay")].T
+        if (np.minimum(working + delay, retired - delay) < 2).any():
+            raise InputError("retirement_delay leaves less than 2 years of work or of retirement. Bring it nearer 0.")
+
+    def cautions(self, experiment: Experiment) -> list[Phrase]:
+        notes: list[Phrase] = []
+        if abs((total := sum(map(experiment.settings.number, WEIGHTS))) - 1) > 1e-9:
+            notes.append(_RESCALED.format(total=f"{total:.6g}"))
+        if not experiment.shocks_to("retired_years") and experiment.shocks_to("working_years"):
+            path = experiment.path("working_years", self.periods(experiment.settings))[:, 0]
+            moves = path - experiment.settings.number("working_years")
+            if years := float(moves[np.abs(moves).argmax()]):
+                life = Text("longer", "طولانی‌تر") if years > 0 else Text("shorter", "کوتاه‌تر")
+                notes.append(_OTHER_LIFE.format(years=f"{abs(years):.4g}", longer=life, delay=f"{years:.4g}"))
+        return notes
 
     def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         paper, statute = self.system.start.copy(), self.system.start.copy()
@@ -70,12 +102,7 @@ class PensionFund(Foresight):
         raise failures[0]
 
     def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
-        outcome = Outcome({}, [])
-        if abs((total := sum(map(experiment.settings.number, WEIGHTS))) - 1) > 1e-9:
-            outcome.notes.append(_RESCALED.format(total=f"{total:.6g}"))
-        if series["fund_assets"].values.min() <= 0:
-            outcome.notes.append(_IN_DEBT)
-        return outcome
+        return Outcome({}, [], [_IN_DEBT] if series["fund_assets"].values.min() <= 0 else [])
 
 
 ECONOMY = PensionFund

@@ -4,7 +4,7 @@ from pyomo.core import ConcreteModel, Expression, log
 
 from tarazu.economies.pension_fund.parameters import PARAMETERS
 from tarazu.economies.pension_fund.start import STEADY_STATES
-from tarazu.economies.variables import balance, give, level
+from tarazu.frame.variables import add_given, balance, level
 from tarazu.solve.functions import Relation, Term
 from tarazu.solve.system import add_lags_and_leads
 
@@ -18,7 +18,7 @@ def build_model() -> ConcreteModel:
     m = ConcreteModel("pension-fund")
     for name, (start, _) in STEADY_STATES.items():
         m.add_component(name, balance(start) if name in _EITHER_SIGN else level(start))
-    give(m, **{p.in_model: float(p.default or 0) for name, p in PARAMETERS.items() if name != "periods"})
+    add_given(m, **{p.in_model: float(p.default or 0) for name, p in PARAMETERS.items() if name != "periods"})
     add_lags_and_leads(m)
     _add_valuations(m)
     _add_households(m)
@@ -34,11 +34,11 @@ def growth(m: Term) -> Term:
 
 
 def keeps_working(m: Term) -> Term:
-    return 1 - 1 / m.working_years
+    return 1 - 1 / (m.working_years + m.retirement_delay)
 
 
 def survives(m: Term) -> Term:
-    return 1 - 1 / m.retired_years
+    return 1 - 1 / (m.retired_years - m.retirement_delay)
 
 
 def _add_valuations(m: ConcreteModel) -> None:

@@ -1,6 +1,6 @@
 """The pension-fund economy's parameters. The defaults are the paper's table."""
 
-from tarazu.economies.parameters import SHARE, Parameter, Range, Use, declare
+from tarazu.frame.parameters import SHARE, Parameter, Range, Use, declare
 from tarazu.measures import DEVIATION, NUMBER, PERIODS, RATE, YEARS, Unit
 from tarazu.text import Text
 
@@ -30,6 +30,15 @@ PARAMETERS = declare(
     _timed("working_years", 23.05, Range(2, 70), YEARS, _PAPER, "Expected years of work", "میانگین سال‌های کار"),
     _timed(
         "retired_years", 18.05, Range(2, 60), YEARS, _PAPER, "Expected years of retirement", "میانگین سال‌های بازنشستگی"
+    ),
+    _timed(
+        "retirement_delay",
+        0,
+        Range(-30, 30),
+        YEARS,
+        _ASSUMED,
+        "Years by which retirement comes later, in a life of the same length",
+        "سال‌های تأخیر در بازنشستگی، با طول عمر ثابت",
     ),
     _timed("population_growth", 0.012, Range(-0.02, 0.1), RATE, _PAPER, "Growth of the workforce", "رشد نیروی کار"),
     _taste(

@@ -1,20 +1,21 @@
 """The fund's accounts, both groups' consumption and welfare, and the paper's table beside ours."""
 
-from tarazu.economies.comparison import (
+from tarazu.exhibits import Entry, Section, Table
+from tarazu.findings import Findings
+from tarazu.frame.comparison import (
     OLD_STEADY_STATE,
     SCENARIO,
     SUMMARY,
     comparison_table,
+    on_the_way,
     path_chart,
-    scenario_table,
 )
-from tarazu.exhibits import Entry, Section, Table
-from tarazu.results import Findings
 from tarazu.text import Phrase, Text, join
 
 _FUND = "liabilities_to_assets fund_assets fund_liabilities contributions pensions contribution_rate".split()
 _PEOPLE = "worker_consumption retiree_consumption worker_welfare retiree_welfare".split()
 _ECONOMY = "output capital wage worker_hours".split()
+_ON_THE_WAY = ("liabilities_to_assets", "output", "inflation", "worker_consumption", "retiree_consumption")
 _IN_PAPER = ("liabilities_to_assets", "worker_consumption_share", "retiree_consumption_share", "worker_hours")
 # The paper's steady states, by years of work and of retirement.
 _PAPER = {
@@ -42,7 +43,7 @@ def present(findings: Findings) -> list[Section]:
     horizon = len(next(iter(findings.scenarios.values())).path("output")) - 1
     long, short = slice(0, min(101, horizon)), slice(0, min(21, horizon))
     sections = [
-        Section(SUMMARY, [summary, scenario_table(findings)], [timing, welfare]),
+        Section(SUMMARY, [summary, *on_the_way(findings, _ON_THE_WAY)], [timing, welfare]),
         Section(Text("The fund", "صندوق"), [path_chart(findings, name, long) for name in _FUND]),
         Section(
             Text("Workers and retirees", "شاغلان و بازنشستگان"),
@@ -65,11 +66,12 @@ def _beside_the_paper(findings: Findings) -> Table:
     first = next(iter(findings.scenarios.values()))
     rows: dict[tuple[float, ...], list[Entry]] = {}
     for label, scenario, at in [(OLD_STEADY_STATE, first, 0), *((s.label, s, -1) for s in findings.scenarios.values())]:
-        years = tuple(
+        working, retired, delay = (
             float(scenario.path(name)[at] if name in scenario.series else scenario.settings[name])
-            for name in ("working_years", "retired_years")
+            for name in ("working_years", "retired_years", "retirement_delay")
         )
-        if printed := _PAPER.get((years[0], years[1])):
+        years = round(working + delay, 9), round(retired - delay, 9)
+        if printed := _PAPER.get(years):
             pairs = [(theirs, float(scenario.path(name)[at])) for name, theirs in zip(_IN_PAPER, printed)]
             rows.setdefault(years, [label, *(value for pair in pairs for value in pair)])
     whose = (Text("paper", "مقاله"), Text("this run", "این اجرا"))

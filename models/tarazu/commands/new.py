@@ -1,0 +1,108 @@
+"""tarazu new"""
+
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+
+from tarazu.commands.sam import read_named_sam
+from tarazu.economies import economy_named, model_names
+from tarazu.errors import InputError, Problems
+from tarazu.files import keep_copy, new_file
+from tarazu.frame.economy import Economy
+from tarazu.frame.parameters import Settings
+from tarazu.running.layouts import LAYOUTS, PARAMETERS
+from tarazu.running.sheets import read_parameter_table
+from tarazu.running.template import Row, write_template
+from tarazu.sam.matrix import Sam
+from tarazu.scenarios.assembly import add_groups, add_settings
+from tarazu.scenarios.names import Names, split_name
+from tarazu.scenarios.numerals import read_numeral
+from tarazu.scenarios.setup import Setup
+from tarazu.scenarios.written import Assignment
+from tarazu.tables.book import Book, read_bytes
+from tarazu.tables.numbers import looks_numeric
+from tarazu.text import Phrase, say, some
+
+_FOR_A_SAM = ("file", "sheet", "range", "accounts", "decimal", "encoding", "transpose", "balance")
+_ROUNDING = 1e-3
+"""A gap up to this share of the largest account is taken for rounding."""
+
+
+def new(arguments: Namespace) -> None:
+    economy = _economy(arguments)
+    sam = read_named_sam(arguments) if economy.needs_sam else None
+    out = Path(arguments.out or f"{Path(arguments.file).stem if sam else economy.name}-job.xlsx")
+    if out.suffix.lower() != ".xlsx":
+        raise InputError(f"{out}: a job is a workbook. Give it the ending .xlsx.")
+    if out.exists() and not arguments.out:
+        raise InputError(f"{out} exists, and you may have edited it. Choose another name with --out.")
+    notes: list[Phrase] = list(sam.origin.cautions) if sam else []
+    source = Book(Path(arguments.file), arguments.encoding) if sam else None
+    table = Book(Path(arguments.parameters)) if arguments.parameters else None
+    table = table or (source if source and source.find(*PARAMETERS.sheets) else None)
+    given = _given(Setup(economy, Settings(economy.parameters), sam), table, notes) if table else []
+    keys = {"model": economy.name, "title": out.stem, "language": arguments.language or "en"}
+    if sam:
+        keys["balance"] = str(_may_balance(sam, arguments.balance, notes)).lower()
+    for sheet in [source.find(*layout.sheets) for layout in LAYOUTS] if source else ():
+        if sheet and source and sheet not in source.used:
+            notes.append(f"The sheet {sheet} of {source.name} was not copied.")
+    with new_file(out, [*(sam.origin.digests if sam else ()), *([table.path] if table else [])]) as draft:
+        write_template(draft, economy, sam, keys, given, keys["language"])
+        if out.is_file():
+            notes.append(f"{out} may have held your edits, so it was kept as {keep_copy(out, read_bytes(out))}.")
+    if sam and sam.doubtful:
+        notes.append(f"Check these roles in the sheet Accounts, where they are marked unsure: {some(sam.doubtful)}.")
+    print(
+        *(f"Note: {say(note)}" for note in notes),
+        f"Wrote {out}. Edit its sheets, then: tarazu run {_typed(out)}",
+        sep="\n",
+    )
+
+
+def _typed(path: Path) -> str:
+    return f'"{path}"' if " " in str(path) else str(path)
+
+
+def _economy(arguments: Namespace) -> type[Economy]:
+    economy = economy_named(arguments.model or "cge")
+    if economy.needs_sam and not arguments.file:
+        others = ", ".join(name for name in model_names() if name != economy.name)
+        raise InputError(f"The CGE needs a SAM: tarazu new SAM --out FILE.xlsx. Or choose a --model from: {others}.")
+    if not economy.needs_sam and any(getattr(arguments, name) for name in _FOR_A_SAM):
+        raise InputError(f"{economy.name} has no SAM. Leave out the SAM and the options for reading it.")
+    return economy
+
+
+def _may_balance(sam: Sam, is_asked: bool, notes: list[Phrase]) -> bool:
+    if sam.is_balanced or is_asked:
+        return is_asked
+    gap = float(np.abs(sam.gaps).max())
+    if gap <= _ROUNDING * np.abs(sam.receipts).max():
+        notes.append(f"The SAM has gaps of up to {gap:.3g}, which look like rounding, so balance is true in Settings.")
+        return True
+    notes.append("The SAM does not balance. Close the gaps in its sheet, or set balance to true in Settings.")
+    return False
+
+
+def _given(setup: Setup, table: Book, notes: list[Phrase]) -> list[Row]:
+    """A parameter table's rows, once they are known to be sound."""
+    problems = Problems()
+    written = read_parameter_table(table, problems, notes)[0]
+    add_groups(setup, [], setup.settings, problems)
+    add_settings(setup, [written], problems)
+    problems.raise_if_any()
+    return [_row(Names(setup, setup.settings).known(one.name), one) for one in written]
+
+
+def _row(name: str, written: Assignment) -> Row:
+    cells = written.value if isinstance(written.value, dict) else {"value": written.value}
+    value = cells["value"]
+    if looks_numeric(value):
+        # Written anew, as its table may have another decimal mark.
+        numeral = read_numeral(value, written.style)
+        size = f"{abs(numeral.size) * (100 if numeral.is_percent else 1):.15g}"
+        value = numeral.sign + size + "0" * (len(size.partition(".")[2]) == 3) + "%" * numeral.is_percent
+    remarks = {"source": written.source, "note": written.note}
+    return {**cells, "name": name, "index": split_name(written.name)[1], "value": value, **remarks}

@@ -1,0 +1,118 @@
+"""What the government and investors buy, and all spending at home."""
+
+from collections.abc import Iterator
+
+from pyomo.core import ConcreteModel
+
+from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.block import BY_COMMODITY, Block, from_sam
+from tarazu.economies.cge.flows import stock_value
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.parameters import POSITIVE, SHARE, Range, Settings, choice, declare
+from tarazu.frame.variables import add_given, balance, level
+from tarazu.measures import INDEX, RATE, VALUE, VOLUME, quantities
+from tarazu.solve.functions import Relation
+from tarazu.text import Text
+
+PARAMETERS = declare(
+    choice("investment_demand", Text("What investment keeps fixed", "ترکیب ثابت سرمایه‌گذاری"), "proportions", "shares"),
+    from_sam(
+        "government_consumption", Range(0), VOLUME, BY_COMMODITY, "Planned government consumption", "مصرف برنامه‌ای دولت"
+    ),
+    from_sam("stock_change", Range(), VOLUME, BY_COMMODITY, "Change in stocks", "تغییر موجودی انبار"),
+    from_sam("real_investment", POSITIVE, VOLUME, (), "Real investment", "سرمایه‌گذاری حقیقی"),
+    from_sam("investment_share", SHARE, RATE, (), "Investment's share of absorption", "سهم سرمایه‌گذاری از جذب"),
+    from_sam("government_share", SHARE, RATE, (), "Government's share of absorption", "سهم مصرف دولت از جذب"),
+)
+
+
+RESULTS = (
+    quantities(
+        VOLUME,
+        government_demand=("Government purchases", "خرید دولت"),
+        investment_goods=("Investment goods", "کالاهای سرمایه‌ای"),
+    )
+    | quantities(
+        VALUE,
+        absorption=("Absorption", "جذب داخلی"),
+        government_purchases=("Government consumption", "مصرف دولت"),
+        investment_value=("Fixed investment", "سرمایه‌گذاری ثابت"),
+    )
+    | quantities(INDEX, government_scale=("Scale of government consumption", "ضریب مصرف دولت"))
+)
+
+
+def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+    investment, purchases = sum(base.investment_demand.values()), sum(base.government_demand.values())
+    accumulation = investment + sum(base.stock_change.values())
+    absorption = sum(base.spending.values()) + purchases + accumulation
+    m.absorption = level(absorption)
+    m.real_investment = level(investment)
+    m.investment_value = level(investment)
+    m.investment_share = balance(accumulation / absorption)
+    m.investment_goods = level(base.investment_demand)
+    m.government_purchases = level(purchases)
+    m.government_share = balance(purchases / absorption)
+    m.government_demand = level(base.government_demand)
+    add_given(m, government_scale=1.0, government_consumption=base.government_demand, stock_change=base.stock_change)
+    m.typical_size |= dict.fromkeys(("government_purchases", "investment_value"), 1e-3 * base.gdp)
+    m.typical_size |= dict.fromkeys(("investment_share", "government_share"), 1.0)
+
+
+def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+    investment = sum(base.investment_demand.values())
+    by_value = settings.word("investment_demand") == "shares"
+
+    @m.Constraint(list(base.government_demand), doc="The government buys given quantities, or spends in fixed shares.")
+    def government_buying(m: ConcreteModel, c: str) -> Relation:
+        deflator = m.price[c] / m.numeraire_level if settings.word("government_closure") == "fixed-saving-share" else 1
+        return m.government_demand[c] == m.government_scale * m.government_consumption[c] / deflator
+
+    @m.Constraint(doc="The value of government consumption.")
+    def government_outlay(m: ConcreteModel) -> Relation:
+        return m.government_purchases == sum(m.price[c] * m.government_demand[c] for c in base.government_demand)
+
+    @m.Constraint(list(base.investment_demand), doc="Investment keeps fixed proportions, of quantities or of values.")
+    def investment_buying(m: ConcreteModel, c: str) -> Relation:
+        total = m.investment_value / m.price[c] if by_value else m.real_investment
+        return m.investment_goods[c] == base.investment_demand[c] / investment * total
+
+    @m.Constraint(doc="Investment is the sum of the goods that it buys.")
+    def investment_total(m: ConcreteModel) -> Relation:
+        if by_value and base.investment_demand:
+            return m.real_investment == sum(m.investment_goods.values())
+        return m.investment_value == sum(m.price[c] * m.investment_goods[c] for c in base.investment_demand)
+
+    @m.Constraint(doc="Absorption is all spending at home.")
+    def total_absorption(m: ConcreteModel) -> Relation:
+        private = sum(m.household_spending.values())
+        return m.absorption == private + m.government_purchases + m.investment_value + stock_value(m)
+
+    @m.Constraint(doc="Investment with stock changes, as a share of absorption.")
+    def investment_ratio(m: ConcreteModel) -> Relation:
+        return m.investment_share * m.absorption == m.investment_value + stock_value(m)
+
+    @m.Constraint(doc="Government consumption, as a share of absorption.")
+    def government_ratio(m: ConcreteModel) -> Relation:
+        return m.government_share * m.absorption == m.government_purchases
+
+
+def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
+    for shock in experiment.shocks_to("government_consumption"):
+        if not m.government_scale.fixed and not shock.index:
+            yield (
+                f"{shock.place}: under this closure the model sets government consumption, so it cannot be "
+                "shocked. Shock government_share (balanced) or government_saving_share (fixed-saving-share)."
+            )
+
+
+BLOCK = Block(
+    60,
+    PARAMETERS,
+    RESULTS,
+    add_variables,
+    add_equations,
+    structural=("investment_demand",),
+    growing=("government_consumption", "stock_change", "real_investment"),
+    refusals=refusals,
+)

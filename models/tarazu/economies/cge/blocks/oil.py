@@ -1,0 +1,203 @@
+"""The oil sector, whose export revenue is the state's, and the fund through which that may pass."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pyomo.core import ConcreteModel
+
+from tarazu.economies.cge.base import Base, grouped
+from tarazu.economies.cge.block import GROWTH, Block, from_sam
+from tarazu.economies.cge.flows import or_zero
+from tarazu.economies.cge.given import GivenValues
+from tarazu.economies.cge.oil_fund import oil_price, run_fund
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.indices import covers
+from tarazu.frame.parameters import POSITIVE, SHARE, Kind, Parameter, Range, Settings, Use, choice, declare
+from tarazu.frame.variables import add_given, balance, level
+from tarazu.measures import FOREIGN, INDEX, NUMBER, RATE, VALUE, VOLUME, quantities
+from tarazu.solve.functions import Relation
+from tarazu.text import Text
+
+PARAMETERS = declare(
+    Parameter(
+        "oil_activity",
+        Text("Oil activity", "رشته فعالیت نفت"),
+        None,
+        ("<activity>", "none"),
+        use=Use.RUN,
+        source="none",
+    ),
+    choice("oil_fund", Text("Rule of the oil fund", "قاعده صندوق نفت"), "none", "reserve", "saving"),
+    Parameter("oil_growth", Text("Growth of oil exports", "رشد صادرات نفت"), 0, GROWTH, RATE),
+    Parameter(
+        "oil_shock",
+        Text("Shock to the oil price", "تکانه قیمت نفت"),
+        0,
+        Range(-1, 20, above=True),
+        RATE,
+        use=Use.SCENARIO,
+    ),
+    Parameter(
+        "oil_shock_year",
+        Text("Number of the year of the shock", "شماره سال تکانه"),
+        5,
+        Range(1, 200, whole=True),
+        NUMBER,
+        use=Use.SCENARIO,
+    ),
+    Parameter(
+        "oil_shock_persistence",
+        Text("Share of the shock left a year later", "ماندگاری تکانه"),
+        0.95,
+        SHARE,
+        RATE,
+        use=Use.SCENARIO,
+    ),
+    Parameter(
+        "oil_ceiling",
+        Text("Budget ceiling, as a share of base oil exports", "سقف بودجه، نسبت به صادرات نفت سال پایه"),
+        0.75,
+        Range(0, 10),
+        RATE,
+    ),
+    Parameter("ceiling_growth", Text("Growth of the ceiling", "رشد سقف بودجه"), 0.01, GROWTH, RATE),
+    Parameter(
+        "draw_share",
+        Text("Share of recent deposits drawn for the budget", "سهم برداشت دولت از واریزهای اخیر"),
+        0.5,
+        SHARE,
+        RATE,
+    ),
+    Parameter("loan_share", Text("Share of recent deposits lent", "سهم وام‌دهی از واریزهای اخیر"), 0.5, SHARE, RATE),
+    Parameter("loan_rate", Text("Interest on the fund's loans", "نرخ سود وام‌های صندوق"), 0.05, SHARE, RATE),
+    Parameter("fund_return", Text("Return on the fund's balance", "بازده موجودی صندوق"), 0.07, SHARE, RATE),
+    Parameter(
+        "oil_price", Text("World price of oil", "قیمت جهانی نفت"), None, POSITIVE, INDEX, source="1, moved by oil_shock"
+    ),
+    from_sam("oil_exports", POSITIVE, VOLUME, (), "Oil exports", "حجم صادرات نفت"),
+)
+
+
+RESULTS = quantities(VALUE, oil_rent=("Oil rent", "رانت نفت")) | quantities(
+    FOREIGN,
+    oil_revenue=("Oil revenue", "درآمد نفت"),
+    oil_budget=("Oil revenue that reaches the budget", "درآمد نفتی رسیده به بودجه"),
+    fund_balance=("Fund balance, end of year", "موجودی صندوق در پایان سال"),
+    fund_ceiling=("Ceiling on oil money in the budget", "سقف درآمد نفتی بودجه"),
+    fund_deposit=("Deposit in the fund", "واریز به صندوق"),
+    fund_cover=("Shortfall covered by the fund", "جبران کسری از صندوق"),
+    fund_draw=("Draw on the fund", "برداشت از صندوق"),
+    fund_loans=("New loans by the fund", "وام‌های جدید صندوق"),
+    fund_repayments=("Loans repaid to the fund", "بازپرداخت وام به صندوق"),
+    fund_interest=("Interest on the fund's loans", "سود وام‌های صندوق"),
+    fund_income=("Fund income paid to the budget", "درآمد صندوق پرداختی به بودجه"),
+    fund_to_budget=("Net flow from the fund to the budget", "خالص انتقال از صندوق به بودجه"),
+    fund_lending=("Net lending by the fund", "خالص وام‌دهی صندوق"),
+)
+
+
+_TOO_LATE = Text(
+    "The run ends before oil_shock_year, so oil_shock has no effect.",
+    "اجرا پیش از oil_shock_year پایان می‌یابد؛ پس oil_shock اثری ندارد.",
+)
+_PRICE_WINS = Text(
+    "In the years for which oil_price is given, oil_shock has no effect.",
+    "در سال‌هایی که oil_price داده شده است، oil_shock اثری ندارد.",
+)
+_TAX_ON_OIL = Text(
+    "{name} also falls on oil. The state already takes oil's gross export revenue, so the other owners of capital pay "
+    "this tax. To spare them, name the other accounts.",
+    "{name} نفت را هم در بر می‌گیرد. دولت کل درآمد صادرات نفت را می‌گیرد؛ پس این مالیات را دیگر صاحبان سرمایه "
+    "می‌پردازند. برای پرهیز از آن، حساب‌های دیگر را نام ببرید.",
+)
+
+
+def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+    if base.oil_good:
+        m.oil_revenue = level(base.oil_exports)
+        m.oil_budget = balance(base.oil_exports)
+        m.oil_rent = balance(sum(base.oil_rent.values()))
+        add_given(m, oil_exports=base.oil_exports, fund_to_budget=0.0, fund_lending=0.0)
+
+
+def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+    a, c = base.oil_activity, base.oil_good
+    if not c:
+        return
+
+    @m.Constraint(doc="Oil output is exports plus home demand.")
+    def oil_output(m: ConcreteModel) -> Relation:
+        exported = base.net_exports[c] / base.exports[c] * m.export_volume[c]
+        return m.commodity_output[c] == or_zero(m.home_sales, c) + exported
+
+    @m.Constraint(doc="What the oil activity earns beyond its wages is rent.")
+    def rent_from_oil(m: ConcreteModel) -> Relation:
+        wages = sum(m.factor_rent[f, a] * m.factor_demand[f, a] for f in grouped(base.factor_use, 1)[a])
+        return m.oil_rent == (1 - m.value_added_tax_rate[a]) * m.value_added_price[a] * m.value_added[a] - wages
+
+    @m.Constraint(doc="Oil revenue is the value of oil exports, in foreign currency.")
+    def oil_earnings(m: ConcreteModel) -> Relation:
+        return m.oil_revenue == m.world_export_price[c] * m.oil_exports
+
+    @m.Constraint(doc="The budget gets the oil revenue, less deposits in the fund, plus what the fund pays out.")
+    def oil_to_budget(m: ConcreteModel) -> Relation:
+        return m.oil_budget == m.oil_revenue + m.fund_to_budget
+
+
+def follow_trends(given: GivenValues, base: Base) -> None:
+    if base.oil_good:
+        given["oil_exports"] *= given.compounded("oil_growth")
+        for name in ("world_export_price", "world_import_price"):
+            is_oil = [key == (base.oil_good,) for key in given.keys(name)]
+            given[name][:, is_oil] = oil_price(given.experiment, given.years)[:, None]
+
+
+def follow_shocks(given: GivenValues, base: Base) -> None:
+    if not base.oil_good:
+        given.results["fund_balance"] = np.zeros(len(given.years))
+        return
+    world_price = given["world_export_price"][:, given.keys("world_export_price").index((base.oil_good,))]
+    fund = run_fund(given.experiment, given.years, world_price * given["oil_exports"][:, 0], base.oil_exports)
+    for name in ("fund_to_budget", "fund_lending"):
+        given[name] = fund.pop(name)[:, None]
+    given.results |= fund | {"oil_price": world_price.copy()}
+
+
+def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
+    has_fund = experiment.settings.word("oil_fund") != "none"
+    if not base.oil_good:
+        if has_fund or experiment.settings.number("oil_shock") or experiment.shocks_to("oil_price"):
+            yield "oil_fund, oil_shock and oil_price need an oil sector. Set oil_activity to its account."
+        for shock in experiment.shocks_to("oil_exports"):
+            yield f"{shock.place}: oil_exports needs an oil sector. Set oil_activity to its account."
+    for release in experiment.releases if has_fund else ():
+        is_price = release.name == "world_export_price" and covers(release.index, (base.oil_good,))
+        if is_price or release.name == "oil_exports":
+            yield f"{release.place}: the fund's rules need oil revenue in advance. Free another value."
+
+
+def notes(base: Base, experiment: Experiment) -> list[Text]:
+    settings, found = experiment.settings, []
+    if settings.number("oil_shock") and settings.number("oil_shock_year") > settings.number("years"):
+        found.append(_TOO_LATE)
+    if settings.number("oil_shock") and any(shock.kind is Kind.LEVEL for shock in experiment.shocks_to("oil_price")):
+        found.append(_PRICE_WINS)
+    taxed = {"export_tax_rate": base.oil_good, "activity_tax_rate": base.oil_activity}
+    for change in (*experiment.shocks, *experiment.releases):
+        if taxed.get(change.name) and covers(change.index, (taxed[change.name],)):
+            found.append(_TAX_ON_OIL.format(name=change.name))
+    return found
+
+
+BLOCK = Block(
+    80,
+    PARAMETERS,
+    RESULTS,
+    add_variables,
+    add_equations,
+    structural=("oil_activity",),
+    follow_trends=follow_trends,
+    follow_shocks=follow_shocks,
+    refusals=refusals,
+    notes=notes,
+)

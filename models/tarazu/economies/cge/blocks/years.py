@@ -1,0 +1,130 @@
+"""From one year to the next: labour grows, and investment becomes capital."""
+
+import numpy as np
+
+from tarazu.arrays import Floats, Ints, Key, spell
+from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.block import BY_ACTIVITY, GROWTH, Block
+from tarazu.economies.cge.given import FACTOR_STOCKS
+from tarazu.errors import SolveError
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.parameters import SHARE, Parameter, Range, Use, declare
+from tarazu.measures import NUMBER, RATE, VOLUME, YEARS, quantities
+from tarazu.sam.roles import Role
+from tarazu.solve.system import System
+from tarazu.text import Text, amount
+
+PARAMETERS = declare(
+    Parameter(
+        "years", Text("Years to simulate", "تعداد سال‌های شبیه‌سازی"), 1, Range(1, 200, whole=True), YEARS, use=Use.RUN
+    ),
+    Parameter("base_year", Text("Year of the SAM", "سال ماتریس"), 1, Range(0, 9999, whole=True), NUMBER, use=Use.RUN),
+    Parameter("labour_growth", Text("Growth of labour", "رشد نیروی کار"), 0.02, GROWTH, RATE),
+    Parameter(
+        "rental_rate",
+        Text("Gross return on capital in the base", "بازده ناخالص سرمایه در سال پایه"),
+        0.15,
+        Range(0, 2, above=True),
+        RATE,
+        BY_ACTIVITY,
+        Use.RUN,
+    ),
+    Parameter("depreciation", Text("Depreciation", "نرخ استهلاک"), 0.05, SHARE, RATE, BY_ACTIVITY),
+    Parameter(
+        "capital_mobility",
+        Text("Pull of returns on new capital", "تحرک سرمایه جدید"),
+        1,
+        Range(0, 10),
+        NUMBER,
+        is_behaviour=True,
+    ),
+)
+
+
+RESULTS = quantities(VOLUME, capital_stock=("Capital stock", "موجودی سرمایه"))
+
+
+_NO_CAPITAL = Text(
+    "No account that activities pay has the role capital, so investment adds nothing to later years. Check the roles.",
+    "هیچ عامل تولیدی نقش سرمایه ندارد؛ پس سرمایه‌گذاری بر سال‌های بعد اثری ندارد. نقش‌ها را بررسی کنید.",
+)
+_SHRINKING = Text(
+    "Capital shrinks from the start: the SAM's investment is {invested}, and {worn} wears out. The stock is capital "
+    "income over rental_rate, so raise rental_rate or lower depreciation if that is not so in your country.",
+    "سرمایه از آغاز کم می‌شود: سرمایه‌گذاری ماتریس {invested} و استهلاک {worn} است. موجودی سرمایه برابر درآمد سرمایه "
+    "تقسیم بر rental_rate است؛ اگر در کشور شما چنین نیست، rental_rate را بیشتر یا depreciation را کمتر کنید.",
+)
+
+
+class Capital:
+    """Each activity's capital, measured by its income at base prices.
+
+    A shock to a factor's supply lies on top of this stock and does not enter it, so it does not compound.
+    """
+
+    def __init__(self, system: System, base: Base, experiment: Experiment, years: Ints) -> None:
+        self._spans, self._experiment, self._years = system.spans, experiment, years
+        self.keys: list[Key] = [pair for pair in base.factor_use if base.sam.roles[pair[0]] is Role.CAPITAL]
+        kinds = list(dict.fromkeys(f for f, _ in self.keys))
+        self._kind = np.array([kinds.index(f) for f, _ in self.keys], dtype=int)
+        self._supply_at = [self._spans["factor_supply"].position[f,] for f in kinds]
+        self.demand_at, self._rent_at = (
+            [self._spans[name].position[key] for key in self.keys] for name in ("factor_demand", "factor_rent")
+        )
+        allocation = self._spans["factor_allocation"].position
+        self._specific = np.array([key in allocation for key in self.keys], dtype=bool)
+        self._allocation_at = [allocation[key] for key in self.keys if key in allocation]
+        self._in_surplus = ~system.fixed[self._supply_at][self._kind]
+        self._stock = system.start[self.demand_at]
+        activities = [(a,) for _, a in self.keys]
+        self.rental_rate = experiment.settings.numbers("rental_rate", activities)
+        self._depreciation = experiment.path("depreciation", years, activities)
+        self._mobility = experiment.path("capital_mobility", years)[:, 0]
+
+    def inputs(self) -> list[Floats]:
+        """The last year's would only shape a year beyond the run."""
+        return [self._depreciation[:-1], self._mobility[:-1]]
+
+    def put_in(self, values: Floats, t: int) -> None:
+        supply = np.bincount(self._kind, self._stock)
+        values[self._supply_at] = supply
+        values[self._allocation_at] = (self._stock / supply[self._kind])[self._specific]
+        for name in FACTOR_STOCKS:
+            if self._experiment.shocks_to(name):
+                span = self._spans[name]
+                values[span.at] = self._experiment.path(name, self._years, span.keys, values[span.at])[t]
+
+    def accumulate(self, solved: Floats, t: int) -> None:
+        """New capital goes where capital is, and the more so where it earns more."""
+        if not self.keys:
+            return
+        used = solved[self.demand_at]
+        owned = (np.bincount(self._kind, self._stock) / np.bincount(self._kind, used))[self._kind]
+        stock = np.where(self._specific, self._stock, np.where(self._in_surplus, used, used * owned))
+        share = used / self.rental_rate / (used / self.rental_rate).sum()
+        rental = solved[self._rent_at] * self.rental_rate
+        pull = 1 + self._mobility[t] * (rental / (share @ rental) - 1)
+        new = share * pull * solved[self._spans["real_investment"].at.start]
+        self._stock = (1 - self._depreciation[t]) * stock + self.rental_rate * new
+        if self._stock.min() <= 0:
+            where = spell("capital_stock", self.keys[int(self._stock.argmin())])
+            raise SolveError(f"{where} falls to zero, as investment leaves it. Lower capital_mobility or depreciation.")
+
+
+def notes(base: Base, experiment: Experiment) -> list[Text]:
+    if experiment.settings.number("years") == 1:
+        return []
+    incomes = [(a, value) for (f, a), value in base.factor_use.items() if base.sam.roles[f] is Role.CAPITAL]
+    if not incomes:
+        return [_NO_CAPITAL]
+    depreciation, rental = (
+        experiment.settings.numbers(name, [(a,) for a, _ in incomes]) for name in ("depreciation", "rental_rate")
+    )
+    worn, invested = (
+        float(depreciation / rental @ [value for _, value in incomes]),
+        sum(base.investment_demand.values()),
+    )
+    return [_SHRINKING.format(invested=amount(invested), worn=amount(worn))] if worn > invested else []
+
+
+BLOCK = Block(0, PARAMETERS, RESULTS, notes=notes)

@@ -1,0 +1,118 @@
+"""Payments and values that several blocks need, as expressions of the model's variables."""
+
+from collections import defaultdict
+
+from pyomo.core import ConcreteModel
+
+from tarazu.economies.cge.base import EXPORTS, HOME, IMPORTS, Base
+from tarazu.frame.parameters import Settings
+from tarazu.sam.roles import Role
+from tarazu.solve.functions import Term
+
+
+def or_zero(variable: Term, *key: str) -> Term:
+    """A member of an indexed variable, or zero where the SAM has no such flow."""
+    return variable[key] if (key if len(key) > 1 else key[0]) in variable else 0
+
+
+def factor_closure(base: Base, settings: Settings, factor: str) -> str:
+    usual = "mobile" if base.sam.roles[factor] is Role.LABOUR else "specific"
+    return settings.word("factor_closure", (factor,)) or usual
+
+
+def input_price(m: ConcreteModel, base: Base, account: str) -> Term:
+    """An activity buys goods, and in some SAMs the margins on them."""
+    return m.margin_price[account] if account in base.margin_accounts else m.price[account]
+
+
+def margin_bearers(m: ConcreteModel, base: Base) -> dict[Role, tuple[Term, dict[str, float]]]:
+    """For each kind of margin, the quantities that bear it, now and in the base."""
+    return {
+        HOME: (m.home_sales, base.home_sales),
+        IMPORTS: (m.import_volume, base.imports),
+        EXPORTS: (m.export_volume, base.exports),
+    }
+
+
+def tax_payments(m: ConcreteModel, base: Base) -> dict[Role, dict[str, Term]]:
+    """What each account pays of each tax."""
+    return {
+        Role.ACTIVITY_TAX: {
+            a: m.activity_tax_rate[a] * m.activity_price[a] * m.activity_output[a] for a in base.output
+        },
+        Role.VALUE_ADDED_TAX: {
+            a: m.value_added_tax_rate[a] * m.value_added_price[a] * m.value_added[a] for a in base.value_added
+        },
+        Role.SALES_TAX: {c: m.sales_tax_rate[c] * m.price[c] * m.supply[c] for c in base.supply},
+        Role.TARIFF: {
+            c: m.tariff_rate[c] * m.exchange_rate * m.world_import_price[c] * m.import_volume[c] for c in base.imports
+        },
+        Role.EXPORT_TAX: {
+            c: m.export_tax_rate[c] * m.exchange_rate * m.world_export_price[c] * m.export_volume[c]
+            for c in base.exports
+        },
+        Role.FACTOR_TAX: {f: m.factor_tax_rate[f] * m.factor_income[f] for f in base.factors},
+        Role.DIRECT_TAX: {i: m.direct_tax[i] for i in base.institutions},
+    }
+
+
+def factor_payments(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
+    """What each activity pays each factor. An operating loss is a fixed share of the value of output."""
+    rent = sum(base.oil_rent.values())
+    return (
+        {pair: m.factor_rent[pair] * m.factor_demand[pair] for pair in base.factor_use}
+        | {(f, a): v / base.output[a] * m.activity_price[a] * m.activity_output[a] for (f, a), v in base.losses.items()}
+        | {(f, base.oil_activity): value / rent * m.oil_rent for f, value in base.oil_rent.items()}
+    )
+
+
+def shared_income(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
+    """What each account gets from factors and from households and firms, in base proportions."""
+    return {(i, f): v / base.distributed[f] * m.distributed_income[f] for (i, f), v in base.factor_income.items()} | {
+        (i, j): value / base.outlay[j] * m.outlay[j] for (i, j), value in base.transfers.items()
+    }
+
+
+def baskets(m: ConcreteModel, base: Base) -> dict[str, list[tuple[Term, Term, Term, Term]]]:
+    """For each household and good: the price, the quantity, the subsistence quantity and the marginal share."""
+    goods = defaultdict(list)
+    for c, h in base.consumption:
+        goods[h].append((m.price[c], m.household_demand[c, h], m.subsistence[c, h], m.marginal_share[c, h]))
+    for key in base.home_consumption:
+        a, c, h = key
+        goods[h].append(
+            (m.product_price[a, c], m.home_consumption[key], m.home_subsistence[key], m.home_marginal_share[key])
+        )
+    return goods
+
+
+def received_by(m: ConcreteModel, account: str) -> Term:
+    """The blocks' payments to a household, a firm or the government."""
+    return sum(value for receiver, _, value in m.payments if receiver == account)
+
+
+def paid_by(m: ConcreteModel, account: str) -> Term:
+    return sum(value for _, payer, value in m.payments if payer == account)
+
+
+def government_transfers(m: ConcreteModel, base: Base) -> Term:
+    return paid_by(m, base.government) + m.exchange_rate * or_zero(m.to_abroad, base.government)
+
+
+def stock_value(m: ConcreteModel) -> Term:
+    return sum(m.price[c] * change for c, change in m.stock_change.items())
+
+
+def export_value(m: ConcreteModel, base: Base) -> Term:
+    """In home currency. Re-exports are bought on the home market."""
+    own = sum(m.world_export_price[c] * m.export_volume[c] for c in base.exports)
+    return m.exchange_rate * own + sum(m.price[c] * m.re_exports[c] for c in base.re_exports)
+
+
+def import_value(m: ConcreteModel, base: Base) -> Term:
+    return m.exchange_rate * sum(m.world_import_price[c] * m.import_volume[c] for c in base.imports)
+
+
+def fund_inflow(m: ConcreteModel, base: Base) -> Term:
+    """The foreign currency that the oil fund brings home, net."""
+    return m.fund_to_budget + m.fund_lending if base.oil_good else 0

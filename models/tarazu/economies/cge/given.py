@@ -1,0 +1,63 @@
+"""The values that the equations take as given, year by year."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tarazu.arrays import Floats, Ints, Key
+from tarazu.errors import Problems
+from tarazu.frame.experiment import Experiment
+from tarazu.solve.system import System
+
+FACTOR_STOCKS = ("factor_supply", "factor_allocation")
+"""Capital is known only as the years are solved, so these are shocked then."""
+
+
+class GivenValues:
+    """`rows` has the whole model's values for each year; `given[name]` is one variable's columns of it."""
+
+    def __init__(self, system: System, experiment: Experiment, years: Ints, start: Floats) -> None:
+        self._spans = system.spans
+        self.experiment, self.years = experiment, years
+        self.rows = np.tile(start, (len(years), 1))
+        self.results: dict[str, Floats] = {}
+        """Paths that are worked out on the way, and reported."""
+
+    def __getitem__(self, name: str) -> Floats:
+        return self.rows[:, self._spans[name].at]
+
+    def __setitem__(self, name: str, values: Floats) -> None:
+        self.rows[:, self._spans[name].at] = values
+
+    def keys(self, name: str) -> list[Key]:
+        return self._spans[name].keys
+
+    def compounded(self, rate: str, keys: Sequence[Key] = ((),)) -> Floats:
+        """An index that is 1 in the base year."""
+        rates = self.experiment.path(rate, self.years, keys)
+        rates[0] = 0
+        return np.cumprod(1 + rates, axis=0)
+
+    @property
+    def population(self) -> Floats:
+        return self.compounded("labour_growth")
+
+    @property
+    def price_level(self) -> Floats:
+        """What a nominal amount follows, unless it is given a level of its own."""
+        return self.experiment.path("numeraire_level", self.years)
+
+    def take_settings(self, behaviour: bool) -> None:
+        """The parameters in the equations that do not come from the SAM: those of behaviour, or the others."""
+        settings = self.experiment.settings
+        for name, parameter in settings.parameters.items():
+            if name in self._spans and parameter.default is not None and parameter.is_behaviour == behaviour:
+                self[name] = settings.numbers(name, self.keys(name))
+
+    def take_shocks(self) -> None:
+        problems = Problems()
+        for name in dict.fromkeys(shock.name for shock in self.experiment.shocks):
+            if name in self._spans and name not in FACTOR_STOCKS:
+                with problems.gather():
+                    self[name] = self.experiment.path(name, self.years, self.keys(name), self[name])
+        problems.raise_if_any()

@@ -1,0 +1,1 @@
+"""What every economy is made of: parameters, experiments, closures, foresight and comparisons."""

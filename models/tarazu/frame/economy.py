@@ -1,0 +1,215 @@
+"""What every economy offers to the run loop, the studies and the reports."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import ClassVar
+
+import numpy as np
+from pyomo.core import ConcreteModel
+
+from tarazu.arrays import Floats, Ints, Key
+from tarazu.errors import SolveError
+from tarazu.exhibits import Section
+from tarazu.findings import Findings
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.fitting import Fit
+from tarazu.frame.parameters import Parameter, Setting, Settings
+from tarazu.measures import Check, Quantity, Series
+from tarazu.sam.matrix import Sam
+from tarazu.solve.problem import ProblemCache
+from tarazu.solve.solver import Solver
+from tarazu.solve.system import System
+from tarazu.text import Phrase, Text
+
+RESIDUALS = Text("Every equation holds", "همه معادلات برقرارند")
+WALRAS = Text("The market that is not imposed clears (Walras's law)", "بازاری که تحمیل نشده تسویه می‌شود (قانون والراس)")
+IDENTITY_TOLERANCE = 1e-8
+
+
+@dataclass
+class Outcome:
+    series: dict[str, Series]
+    checks: list[Check]
+    notes: list[Phrase] = field(default_factory=list)
+
+    def verified(self) -> "Outcome":
+        if failed := [check for check in self.checks if not check.passed]:
+            raise SolveError(
+                "\n".join(
+                    ["a solution was found, but it fails its checks and is not reported."]
+                    + [f"  {check.name.en}: off by {check.error:.2g} (limit {check.tolerance:g})" for check in failed]
+                    + ["  Look for an added equation, or a freed value, that breaks a budget."]
+                )
+            )
+        return self
+
+
+Baseline = Callable[[], Outcome]
+"""Solves, when it is asked, the scenario that targets and welfare are measured against."""
+
+
+class Economy(ABC):
+    """A calibrated, translated model. It serves every experiment that has its `structure`."""
+
+    name: ClassVar[str]
+    title: ClassVar[Text]
+    parameters: ClassVar[Mapping[str, Parameter]]
+    quantities: ClassVar[Mapping[str, Quantity]]
+    headline: ClassVar[tuple[str, ...]]
+    """The results that a study follows unless it is told otherwise."""
+    internal: ClassVar[tuple[str, ...]] = ()
+    """Given values that are worked out for the equations, and are not reported."""
+    not_instruments: ClassVar[tuple[str, ...]] = ()
+    """Parameters in the equations from which other given values are worked out beforehand."""
+    has_targets: ClassVar[bool] = True
+    shifted: ClassVar[Mapping[str, str]] = {}
+    """Rates to which a closure may add a common shift, each with that shift's name."""
+    needs_sam: ClassVar[bool] = False
+    """An economy with a SAM is compared with a base scenario; the others with their old steady state."""
+
+    model: ConcreteModel
+    system: System
+
+    def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
+        self.sam, self.solver = sam, solver
+        self.on_progress: Callable[[float], None] = lambda share: None
+
+    @classmethod
+    def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
+        """The members of each set that indexes a parameter."""
+        return {}
+
+    @classmethod
+    def labels(cls, sam: Sam | None) -> dict[str, Text]:
+        """Labels for the members of sets."""
+        return {}
+
+    @classmethod
+    def uses(cls, name: str, settings: Settings) -> bool:
+        """Whether a parameter has any effect under these settings."""
+        return True
+
+    @classmethod
+    def how_to_hold(cls, name: str) -> str:
+        """Advice for one who shocks a value that the closure leaves to the model."""
+        return "Choose a closure that holds it (see: tarazu describe)"
+
+    @classmethod
+    def instead_of(cls, name: str, settings: Settings) -> str:
+        """Advice for one who holds a value and frees none, or the reverse."""
+        return ""
+
+    @classmethod
+    def structure(cls, experiment: Experiment) -> Hashable:
+        """All in an experiment that changes the equations, and not only their numbers."""
+        return ()
+
+    @classmethod
+    @abstractmethod
+    def periods(cls, settings: Settings) -> Ints:
+        """The periods in which a shock may fall."""
+
+    @abstractmethod
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+        """Solves and verifies."""
+
+    @abstractmethod
+    def check(self, experiment: Experiment) -> None:
+        """Refuses, without solving, what `simulate` would refuse as input."""
+
+    def cautions(self, experiment: Experiment) -> list[Phrase]:
+        """Notes on an experiment that can be solved, but may not be what was meant."""
+        return []
+
+    def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
+        """Given values in each period, before any solve; not-a-number where only a solve can tell."""
+        periods, found = self.periods(experiment.settings), {}
+        for name in names:
+            keys, parameter = self.keys_of(name, experiment.settings), self.parameters.get(name)
+            has_setting = parameter is not None and parameter.default is not None
+            base = None if has_setting else self.system.start[self.system.spans[self.symbol(name)].at]
+            found[name] = Series(keys, periods, experiment.path(name, periods, keys, base))
+        return found
+
+    def keys_of(self, name: str, settings: Settings) -> list[Key]:
+        """The members of a variable or a parameter."""
+        if span := self.system.spans.get(self.symbol(name)):
+            return span.keys
+        sets = self.sets(self.sam, settings) if self.parameters[name].index else {}
+        return list(product(*(sets[kind] for kind in self.parameters[name].index)))
+
+    def inputs(self, experiment: Experiment) -> list[Floats] | None:
+        """All the numbers that decide a solution, if they can be told. A change that moves none has no effect."""
+        return None
+
+    def fit(self, fits: Sequence[Fit], settings: Settings) -> list[Setting]:
+        """The values at which the old steady state meets the figures."""
+        raise NotImplementedError
+
+    def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
+        """Results that compare the outcome with the baseline."""
+        return {}
+
+    @classmethod
+    @abstractmethod
+    def present(cls, findings: Findings) -> list[Section]:
+        """The tables and charts that answer a run's question, the summary first."""
+
+    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+        """Properties that take extra solves to test, for `tarazu verify`."""
+        return []
+
+    @classmethod
+    def symbol(cls, name: str) -> str:
+        """The model's name for a parameter or a variable."""
+        return cls.parameters[name].in_model if name in cls.parameters else name
+
+    @classmethod
+    def parameter_name(cls, symbol: str) -> str:
+        return next((name for name, parameter in cls.parameters.items() if parameter.symbol == symbol), symbol)
+
+    @classmethod
+    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+        """Rows for the Scenarios and Targets sheets of a new workbook, by their headings."""
+        return []
+
+    @classmethod
+    def declared(cls) -> dict[str, Quantity]:
+        """The results, and then the parameters, which are results too when they move."""
+        given = {
+            p.in_model: Quantity(p.label, p.unit) for p in cls.parameters.values() if p.in_model not in cls.quantities
+        }
+        return {**cls.quantities, **given}
+
+    def without_constants(self, series: dict[str, Series], experiment: Experiment) -> dict[str, Series]:
+        """Leaves out the parameters that never move, and the given values that only serve the equations."""
+        given = self.system.given - {self.symbol(release.name) for release in experiment.releases}
+        return {
+            name: one
+            for name, one in series.items()
+            if name in self.quantities
+            or name not in given
+            or (name not in self.internal and (one.values != one.values[0]).any())
+        }
+
+    def translate(self) -> None:
+        """Reads the Pyomo model, again if a script has changed it."""
+        self.system = System(self.model)
+        self.problems = ProblemCache(self.system)
+
+    def collect(self, path: Floats, periods: Ints, reports: Floats | None = None) -> dict[str, Series]:
+        """Every variable and named expression of the model, along a solved path."""
+        reports = self.system.reports(path) if reports is None else reports
+        tables = ((self.system.spans, path), (self.system.report_spans, reports))
+        return {
+            name: Series(span.keys, periods, values[:, span.at])
+            for spans, values in tables
+            for name, span in spans.items()
+            if span.keys
+        }
+
+
+def largest(values: Floats) -> float:
+    return float(np.abs(values).max(initial=0))

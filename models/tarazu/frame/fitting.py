@@ -1,0 +1,81 @@
+"""Parameters that are fitted, so that the old steady state meets given figures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tarazu.arrays import Floats, Key, spell
+from tarazu.errors import SolveError
+from tarazu.frame.parameters import Range, Setting, Settings
+from tarazu.solve.solver import TOLERANCE
+from tarazu.text import some
+
+_MOST_STEPS = 60
+_NUDGE = 1e-5
+_LONGEST_STEP = 0.25
+"""As a share of a parameter's size: a longer step could land on another steady state."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    outcome: str
+    outcome_key: Key
+    goal: float
+    parameter: str
+    parameter_key: Key
+    place: str = field(default="", compare=False, repr=False)
+
+    def setting(self, value: float) -> Setting:
+        note = f"so that {spell(self.outcome, self.outcome_key)} is {self.goal:g} in the old steady state"
+        return Setting(self.parameter, self.parameter_key, float(value), "fitted", note)
+
+
+def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[Settings], Floats]) -> list[Setting]:
+    """Newton's method around whole steady states, so that any result can be held and any number freed."""
+    goals = np.array([fit.goal for fit in fits])
+    ranges = [valid for fit in fits if isinstance(valid := settings.parameters[fit.parameter].valid, Range)]
+    low, high = np.array([(valid.low + 1e-9 * valid.above, valid.high) for valid in ranges]).T
+
+    def misses(values: Floats) -> Floats:
+        found = figures(settings.with_more(map(Fit.setting, fits, values)))
+        return (found - goals) / np.where(goals == 0, 1, np.abs(goals))
+
+    values = np.array([settings.number(fit.parameter, fit.parameter_key) for fit in fits])
+    miss, reason = misses(values), "no value comes nearer"
+    for _ in range(_MOST_STEPS):
+        if np.abs(miss).max() <= TOLERANCE:
+            return list(map(Fit.setting, fits, values))
+        size = np.maximum(np.abs(values), 0.05)
+        nudges = np.where(values + _NUDGE * size > high, -_NUDGE, _NUDGE)
+        slopes = np.array([misses(values + nudge * size) - miss for nudge in np.diag(nudges)]).T / nudges
+        if np.linalg.svd(slopes, compute_uv=False)[-1] < 1e-5:
+            reason = "these parameters do not move these figures, or not each in its own way"
+            break
+        step = np.linalg.solve(slopes, -miss)
+        step *= size * min(1, _LONGEST_STEP / np.abs(step).max())
+        if (better := _nearer(misses, values, miss, np.clip(values + step, low, high) - values)) is None:
+            break
+        values, miss = better
+    reached = goals + miss * np.where(goals == 0, 1, np.abs(goals))
+    nearest = (
+        f"{spell(fit.parameter, fit.parameter_key)} = {value:.6g} gives {fit.outcome} = {figure:.6g}, not {fit.goal:g}"
+        for fit, value, figure in zip(fits, values, reached)
+    )
+    raise SolveError(
+        f"{fits[0].place}: the fit cannot be met, as {reason}. At best, {some(nearest)}. "
+        "Choose a nearer figure, or free another parameter."
+    )
+
+
+def _nearer(
+    misses: Callable[[Floats], Floats], values: Floats, miss: Floats, step: Floats
+) -> tuple[Floats, Floats] | None:
+    for length in 0.5 ** np.arange(8):
+        try:
+            trial = misses(values + length * step)
+        except SolveError:
+            continue
+        if trial @ trial < miss @ miss:
+            return values + length * step, trial
+    return None

@@ -1,0 +1,187 @@
+"""Economies under perfect foresight: an old steady state, a new one, and the path between them.
+
+Period 0 is the old steady state, and one past the horizon the new. All that a scenario will change
+becomes known at the start of period 1.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats, Ints, spell
+from tarazu.errors import InputError, SolveError
+from tarazu.frame.closure import Closure, close, require_instruments_in_range
+from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, WALRAS, Baseline, Economy, Outcome, largest
+from tarazu.frame.experiment import Experiment
+from tarazu.frame.fitting import Fit, fit_parameters
+from tarazu.frame.parameters import Setting, Settings
+from tarazu.measures import Check, Series
+from tarazu.solve.paths import SETTLED_WITHIN, distance_from_rest, solve_path
+from tarazu.solve.solver import TOLERANCE, Solution
+from tarazu.text import Text, suggest
+
+_TOO_SHORT = Text(
+    "The horizon is too short: in period {last}, {variable} is still {gap}% from its new steady state. Raise periods.",
+    "افق کوتاه است: در دوره {last}، متغیر {variable} هنوز {gap} درصد با وضعیت پایدار جدید فاصله دارد. "
+    "periods را افزایش دهید.",
+)
+_STAYS_PUT = Text("With no reform, the economy stays put", "بدون اصلاحات، اقتصاد در جای خود می‌ماند")
+
+
+class Foresight(Economy):
+    """The model needs the expression `walras_gap`."""
+
+    @classmethod
+    def periods(cls, settings: Settings) -> Ints:
+        return np.arange(1, int(settings.number("periods")) + 1)
+
+    def translate(self) -> None:
+        super().translate()
+        self._old: tuple[bytes, Solution] | None = None
+
+    @abstractmethod
+    def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
+        """The steady state for one row of given values, with no help from the user."""
+
+    def derive(self, given: Floats, experiment: Experiment) -> None:
+        """Fills in the given values that follow from the parameters."""
+
+    def inherit(self, given: Floats, experiment: Experiment) -> None:
+        """Sets what the old steady state, in row 0, hands to later periods."""
+
+    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
+        """Further results, checks and notes."""
+        return Outcome({}, [])
+
+    def advice(self, given: Floats) -> str:
+        """The likely economic cause, should these given values have no path."""
+        return ""
+
+    def given_values(self, experiment: Experiment) -> Floats:
+        """The given values, in periods 0 to one past the horizon."""
+        periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
+        given = np.tile(self.system.start, (len(periods) + 1, 1))
+        in_model = {parameter.in_model: name for name, parameter in self.parameters.items()}
+        for symbol, span in self.system.spans.items():
+            name = in_model.get(symbol, symbol)
+            if symbol in in_model and symbol in self.system.given:
+                given[:, span.at] = experiment.settings.numbers(name, span.keys)
+            if experiment.shocks_to(name) and symbol in self.system.given:
+                given[1:, span.at] = experiment.path(name, periods, span.keys, given[1:, span.at])
+        self.derive(given, experiment)
+        return given
+
+    def check(self, experiment: Experiment) -> None:
+        self._close(experiment, None)
+        self.given_values(experiment)
+
+    def inputs(self, experiment: Experiment) -> list[Floats]:
+        given = self.given_values(experiment)
+        self.inherit(given, experiment)
+        return [given]
+
+    def fit(self, fits: Sequence[Fit], settings: Settings) -> list[Setting]:
+        def figures(trial: Settings) -> Floats:
+            old = self._old_steady_state(self.given_values(Experiment(trial))[0], ~self.system.fixed)
+            series = self.collect(old.values[None], np.zeros(1, int))
+            for fit in fits:
+                if fit.outcome not in series or fit.outcome_key not in series[fit.outcome].column:
+                    known = [spell(name, key) for name, one in series.items() for key in one.keys]
+                    wanted = spell(fit.outcome, fit.outcome_key)
+                    raise InputError(f"{fit.place}: the steady state has no {wanted}. {suggest(wanted, known)}")
+            return np.array([series[fit.outcome].of(*fit.outcome_key)[0] for fit in fits])
+
+        return fit_parameters(fits, settings, figures)
+
+    def _old_steady_state(self, given: Floats, unknown: Flags) -> Solution:
+        deciding = given.tobytes() + unknown.tobytes()
+        if self._old is None or self._old[0] != deciding:
+            with _during("the old steady state"):
+                self._old = deciding, self.find_steady_state(given, unknown)
+        return self._old[1]
+
+    def simulate(self, experiment: Experiment, baseline: Baseline, skip_at_rest: bool = True) -> Outcome:
+        closure = self._close(experiment, baseline)
+        given = self.given_values(experiment)
+        at_rest = self._unknown_at_rest(experiment)
+        old = self._old_steady_state(given[0], at_rest)
+        self.on_progress(0.2)
+        given[:] = np.where(at_rest, old.values, given)
+        self.inherit(given, experiment)
+        given[1:] = closure.with_targets(given[1:])
+        if skip_at_rest and not experiment.holds and not experiment.releases and (given == old.values).all():
+            return self._outcome(experiment, given, old.values, old.residual)
+        with _during("the new steady state"):
+            new = self.solver.solve(self.problems.get(closure.unknown[-1], closure.ties[-1]), given[-1], old.values)
+        given[-1] = new.values
+        for release in [release for release in experiment.releases if release.long_run]:
+            span = self.system.spans[self.symbol(release.name)]
+            at = [span.at.start + member for member in release.members(span.keys)]
+            given[release.start or 1 :, at] = new.values[at]
+        unknown = np.vstack([closure.unknown[:1], closure.unknown])
+        with _during("the path", self.advice(given)):
+            solved = solve_path(self.solver, self.problems, given, unknown, [[], *closure.ties], old.values)
+        path = solved.values.copy()
+        require_instruments_in_range(self, experiment, path)
+        return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual))
+
+    def _unknown_at_rest(self, experiment: Experiment) -> Flags:
+        """A script's own rule holds before period 1 too, and so is what it freed for that rule."""
+        unknown = ~self.system.fixed
+        has_own_rule = unknown.sum() < self.system.equations.size
+        for release in experiment.releases:
+            if has_own_rule and not release.paired:
+                span = self.system.spans[self.symbol(release.name)]
+                unknown[[span.at.start + member for member in release.members(span.keys)]] = True
+        if unknown.sum() > self.system.equations.size and experiment.holds:
+            raise InputError(
+                "It is not clear which freed value your own equation sets. Free that one alone, and use swap or "
+                "target for what is freed in place of a fixed value."
+            )
+        return unknown
+
+    def _close(self, experiment: Experiment, baseline: Baseline | None) -> Closure:
+        periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
+        last = int(periods[-1])
+        holds = tuple(replace(hold, start=last) if hold.long_run else hold for hold in experiment.holds)
+        releases = tuple(replace(one, start=last) if one.long_run else one for one in experiment.releases)
+        return close(self, replace(experiment, holds=holds, releases=releases), periods, baseline)
+
+    def _outcome(self, experiment: Experiment, path: Floats, old: Floats, residual: float) -> Outcome:
+        periods = np.arange(len(path))
+        reports = self.system.reports(path)
+        path[0] = old
+        # The two steady states are their own past and future.
+        reports[[0, -1]] = [self.system.reports(path[at][None])[0] for at in (0, -1)]
+        series = self.collect(path, periods, reports)
+        extras = self.extras(path, series, experiment)
+        checks = [
+            Check(RESIDUALS, residual, TOLERANCE),
+            Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
+        ]
+        notes = self.cautions(experiment)
+        distance, variable = distance_from_rest(self.system, path, ~self.system.fixed)
+        if distance > SETTLED_WITHIN:
+            notes.append(_TOO_SHORT.format(last=len(path) - 2, variable=variable, gap=f"{100 * distance:.2g}"))
+        return Outcome(
+            self.without_constants(series, experiment) | extras.series, checks + extras.checks, notes + extras.notes
+        ).verified()
+
+    def without_reform(self, experiment: Experiment) -> Experiment:
+        return Experiment(experiment.settings)
+
+    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+        still = self.simulate(self.without_reform(experiment), lambda: outcome, skip_at_rest=False).series
+        drift = max(largest((s.values - s.values[0]) / max(largest(s.values), 1)) for s in still.values())
+        return [Check(_STAYS_PUT, drift, IDENTITY_TOLERANCE)]
+
+
+@contextmanager
+def _during(stage: str, advice: str = "") -> Iterator[None]:
+    try:
+        yield
+    except SolveError as error:
+        raise SolveError(f"{stage}: {error}" + (advice and f"\n  {advice}")) from None

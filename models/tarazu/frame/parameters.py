@@ -1,0 +1,193 @@
+"""How an economy declares its parameters, and the values that a run gives them."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from tarazu.arrays import Floats, Key, spell
+from tarazu.frame.indices import ANY, covers
+from tarazu.measures import CHOICE, DEVIATION, RATE, Unit
+from tarazu.sam.matrix import Sam
+from tarazu.text import Text
+
+
+class Use(Enum):
+    """Where a parameter may be changed."""
+
+    RUN = "for the whole run"
+    SCENARIO = "by scenario"
+    TIMED = "by scenario and period"
+
+
+class Kind(Enum):
+    """What a number says of a value: the value itself, or its distance from what it would have been."""
+
+    LEVEL = "level"
+    PERCENT = "percent"
+    ADD = "add"
+
+    def applied(self, number: Floats | float, base: Floats | float) -> Floats:
+        return np.asarray({Kind.PERCENT: base * (1 + number), Kind.ADD: base + number}.get(self, number))
+
+    def written(self, number: float) -> str:
+        """As a run file would have it."""
+        return {Kind.PERCENT: f"{100 * number:+.10g}%", Kind.ADD: f"{number:+.10g}"}.get(self, f"{number:.10g}")
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float = -math.inf
+    high: float = math.inf
+    above: bool = False
+    """Whether `low` itself is left out."""
+    whole: bool = False
+
+    def holds(self, values: Floats | float) -> bool:
+        numbers = np.asarray(values)
+        inside = (numbers > self.low if self.above else numbers >= self.low) & (numbers <= self.high)
+        return bool((inside & np.isfinite(numbers)).all() and not (self.whole and (numbers % 1).any()))
+
+    def __str__(self) -> str:
+        limits = [f"{'above' if self.above else 'at least'} {self.low:g}"] if self.low > -math.inf else []
+        limits += [f"at most {self.high:g}"] if self.high < math.inf else []
+        if len(limits) == 2 and not self.above:
+            limits = [f"from {self.low:g} to {self.high:g}"]
+        return ("a whole number " if self.whole else "") + (" and ".join(limits) or "any number")
+
+
+SHARE = Range(0, 1)
+POSITIVE = Range(0, above=True)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    label: Text
+    default: float | str | None
+    """None where the value comes from the SAM or from other parameters."""
+    valid: Range | tuple[str, ...]
+    """A range, or the words to choose from; `<factor>` stands for any account of that set."""
+    unit: Unit = CHOICE
+    index: tuple[str, ...] = ()
+    use: Use = Use.TIMED
+    source: str = "assumed (the default)"
+    symbol: str = ""
+    """The model's name for it, where a variable has taken the parameter's own."""
+    one_off: bool = False
+    """Whether a shock without an end lasts for one period rather than for ever."""
+    is_behaviour: bool = False
+    """Whether it says how people respond, and so is no policy: a scenario's comparison then takes its value too."""
+    present_in: Callable[[Sam], list[str]] | None = None
+    """For a flow that any account may be given: those that have it in the SAM, which are meant unless one is named."""
+
+    @property
+    def choices(self) -> str:
+        """Its valid values, in words."""
+        if isinstance(self.valid, tuple):
+            return ", ".join(f"any {word[1:-1]}" if word.startswith("<") else word for word in self.valid)
+        return str(self.valid)
+
+    @property
+    def is_rate(self) -> bool:
+        return self.unit in (RATE, DEVIATION)
+
+    @property
+    def has_sign(self) -> bool:
+        """Whether it is like a growth rate, whose level people write with a plus or a minus."""
+        return self.default is not None and isinstance(self.valid, Range) and self.valid.low < 0
+
+    @property
+    def in_model(self) -> str:
+        return self.symbol or self.name
+
+
+def choice(name: str, label: Text, *words: str, use: Use = Use.SCENARIO, index: tuple[str, ...] = ()) -> Parameter:
+    """A setting in words; the first is its default."""
+    return Parameter(name, label, words[0], words, index=index, use=use)
+
+
+def declare(*parameters: Parameter) -> dict[str, Parameter]:
+    return {parameter.name: parameter for parameter in parameters}
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    index: Key
+    value: float | str
+    source: str = field(default="", compare=False, repr=False)
+    note: str = field(default="", compare=False, repr=False)
+    place: str = field(default="", compare=False, repr=False)
+    typed: str = field(default="", compare=False, repr=False)
+    """The value as text, if it was written so."""
+    kind: Kind = field(default=Kind.LEVEL, compare=False, repr=False)
+    """How that text was read; `value` is the level that it gave."""
+    table: str = field(default="", compare=False, repr=False)
+    """The parameter table that gave just this value, if one did."""
+
+    def __str__(self) -> str:
+        return f"{spell(self.name, self.index)} = {self.value if isinstance(self.value, str) else f'{self.value:.10g}'}"
+
+
+class Settings:
+    """Values in the order in which they were given: a later one overrides an earlier."""
+
+    def __init__(self, parameters: Mapping[str, Parameter], given: Iterable[Setting] = ()) -> None:
+        self.parameters = parameters
+        self.given = tuple(given)
+        self._by_name: dict[str, dict[Key, Setting]] = {}
+        for setting in self.given:
+            earlier = self._by_name.setdefault(setting.name, {})
+            if not setting.index:
+                earlier.clear()
+            earlier.pop(setting.index, None)
+            earlier[setting.index] = setting
+
+    def with_more(self, more: Iterable[Setting]) -> "Settings":
+        return Settings(self.parameters, [*self.given, *more])
+
+    def stated(self, name: str) -> list[Setting]:
+        """The given values that still count."""
+        return list(self._by_name.get(name, {}).values())
+
+    def value(self, name: str, key: Key = ()) -> float | str | None:
+        for setting in reversed(self._by_name.get(name, {}).values()):
+            if len(setting.index) <= len(key) and covers(setting.index, key):
+                return setting.value
+        return self.parameters[name].default
+
+    def word(self, name: str, key: Key = ()) -> str:
+        return str(self.value(name, key) or "")
+
+    def number(self, name: str, key: Key = ()) -> float:
+        value = self.value(name, key)
+        return math.nan if value is None else float(value)
+
+    def numbers(self, name: str, keys: Sequence[Key]) -> Floats:
+        """Not-a-number where there is neither a value nor a default."""
+        stated = self.stated(name)
+        values = np.full(len(keys), self.number(name))
+        position = {key: at for at, key in enumerate(keys)} if any(setting.index for setting in stated) else {}
+        for setting in stated:
+            if ANY in setting.index:
+                values[[at for key, at in position.items() if covers(setting.index, key)]] = setting.value
+            elif setting.index in position:
+                values[position[setting.index]] = setting.value
+        return values
+
+    def by_account(self, name: str, accounts: Iterable[str]) -> dict[str, float]:
+        return dict(zip(accounts, self.numbers(name, [(account,) for account in accounts]).tolist()))
+
+    def without(self, left_out: Iterable[Setting]) -> "Settings":
+        identities = set(map(id, left_out))
+        return Settings(self.parameters, (one for one in self.given if id(one) not in identities))
+
+    def signature(self, *names: str) -> tuple[object, ...]:
+        return tuple(tuple((s.index, s.value) for s in self.stated(name)) for name in names)
+
+    def flat(self) -> dict[str, float | str]:
+        defaults = {name: p.default for name, p in self.parameters.items() if p.default is not None}
+        return defaults | {spell(s.name, s.index): s.value for name in self._by_name for s in self.stated(name)}

@@ -1,0 +1,1 @@
+"""Run files and workbooks, the run loop, and the folder of results."""

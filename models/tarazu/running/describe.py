@@ -1,0 +1,60 @@
+"""A run's parameters, variables and equations, from the declarations that the model itself uses."""
+
+from pyomo.core import Constraint
+
+from tarazu.arrays import spell
+from tarazu.exhibits import Entry, Table
+from tarazu.running.runner import Runner
+from tarazu.scenarios.scenario import Scenario
+
+
+def describe_run(runner: Runner, scenario: Scenario, with_counts: bool = True) -> list[Table]:
+    """Without counts, the tables are the same for every SAM and closure."""
+    run = runner.run
+    experiment = run.experiment(scenario)
+    economy, settings = runner.economy(experiment), experiment.settings
+    parameters: list[list[Entry]] = []
+    for name, parameter in economy.parameters.items():
+        common: list[Entry] = [parameter.unit.text.format(money=run.money), parameter.choices, parameter.use.value]
+        stated = settings.stated(name)
+        if all(setting.index for setting in stated):
+            parameters.append(
+                [spell(name, parameter.index), parameter.label, _shown(parameter.default), *common, parameter.source]
+            )
+        parameters += [
+            [spell(name, s.index or parameter.index), parameter.label, _shown(s.value), *common, s.source]
+            for s in stated
+        ]
+    system, variables = economy.system, []
+    for name, quantity in economy.declared().items():
+        span = system.spans.get(name)
+        if name in economy.quantities or (with_counts and span and span.keys):
+            row: list[Entry] = [name, quantity.label, quantity.unit.text.format(money=run.money)]
+            free = int((~system.fixed[span.at]).sum()) if span else 0
+            variables.append(
+                [*row, free or None, len(span.keys) - free or None if span else None] if with_counts else row
+            )
+    equations: list[list[Entry]] = [
+        [equation.name, *([len(equation)] if with_counts else []), equation.doc]
+        for equation in economy.model.component_objects(Constraint)
+        if len(equation) or not with_counts
+    ]
+    size = f"{system.equations.size:,} equations and {(~system.fixed).sum():,} unknowns in each period."
+    return [
+        Table("Parameters", ["Name", "Meaning", "Value", "Unit", "Valid", "May be set", "Source"], parameters),
+        Table(
+            "Variables and results",
+            ["Name", "Meaning", "Unit", *(["Unknown", "Fixed"] if with_counts else [])],
+            variables,
+        ),
+        Table(
+            "Equations",
+            ["Name", *(["Count"] if with_counts else []), "Meaning"],
+            equations,
+            size if with_counts else "",
+        ),
+    ]
+
+
+def _shown(value: float | str | None) -> str:
+    return "" if value is None or value != value else value if isinstance(value, str) else f"{value:.10g}"

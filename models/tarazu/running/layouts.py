@@ -1,0 +1,46 @@
+"""The sheets that a run reads: their names and their headings."""
+
+from dataclasses import dataclass
+
+from tarazu.scenarios.written import SCENARIO_KEYS
+from tarazu.tables.records import Columns
+
+_ASSIGNMENT = {"name": ("parameter", "variable", "shock", "setting", "key", "نام", "پارامتر"), "value": ("مقدار",)}
+_INDEX = {"index": ("account", "commodity", "activity", "sector", "اندیس", "حساب", "کالا", "فعالیت", "بخش")}
+DATES = {
+    "from": ("start", "from year", "start year", "first year", "از", "از سال"),
+    "to": ("end", "to year", "end year", "last year", "تا", "تا سال"),
+    "phase_in": (),
+}
+REMARKS = {
+    "source": ("منبع",),
+    "note": ("notes", "comment", "comments", "یادداشت", "توضیحات"),
+    "unit": ("units", "واحد"),
+    "meaning": ("معنی",),
+}
+_SCENARIO = {"scenario": ("سناریو",)}
+HOLD_AND_FREE = {"hold": ("هدف",), "free": ("ابزار",)}
+_GOAL = {"at": ("value", "مقدار"), "hold_index": (), "free_index": ()}
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheets: tuple[str, ...]
+    """The names that its sheet may have."""
+    required: Columns
+    optional: Columns
+
+
+SETTINGS = Layout(("Settings", "تنظیمات"), _ASSIGNMENT, _INDEX | REMARKS)
+PARAMETERS = Layout(("Parameters", "پارامترها"), _ASSIGNMENT, _INDEX | DATES | REMARKS | {"default": (), "valid": ()})
+SCENARIOS = Layout(
+    ("Scenarios", "سناریوها"),
+    _SCENARIO | _ASSIGNMENT,
+    _INDEX | DATES | REMARKS | dict.fromkeys(SCENARIO_KEYS, ()) | {"compare_to": ("compare with", "مقایسه با")},
+)
+TARGETS = Layout(("Targets", "هدف‌ها", "اهداف"), _SCENARIO | HOLD_AND_FREE, _GOAL | DATES | REMARKS | {"long_run": ()})
+FITS = Layout(("Fit", "برازش"), HOLD_AND_FREE, _GOAL | REMARKS)
+GROUPS = Layout(
+    ("Groups", "گروه‌ها"), {"group": ("گروه",), "accounts": ("account", "members", "حساب", "حساب‌ها")}, REMARKS
+)
+LAYOUTS = (TARGETS, FITS, SCENARIOS, PARAMETERS, SETTINGS, GROUPS)

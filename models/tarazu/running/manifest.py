@@ -1,0 +1,118 @@
+"""manifest.json: where the results came from, their checks, and all that is needed to present them again."""
+
+import json
+import math
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from tarazu.errors import InputError
+from tarazu.exhibits import Chart, Line, Section, Table
+from tarazu.findings import Findings, ScenarioResult, Sentence, Stated
+from tarazu.measures import Check, Quantity, Unit
+from tarazu.text import Text
+
+FORMAT_VERSION = 1
+_TYPES: dict[str, type] = {
+    kind.__name__.lower(): kind for kind in (Section, Table, Chart, Line, Sentence, Stated, Unit)
+}
+_OWN_KEYS = ("format_version", "model", "language", "scenarios", "variables", "presentation")
+
+
+def to_manifest(findings: Findings) -> str:
+    indices = {
+        name: len(series.keys[0])
+        for s in findings.scenarios.values()
+        for name, series in s.series.items()
+        if series.keys
+    }
+    readable = {
+        "format_version": FORMAT_VERSION,
+        "model": findings.model,
+        "language": findings.language,
+        **findings.provenance,
+        "scenarios": {
+            name: {
+                "label": scenario.label,
+                "compare_to": scenario.compare_to,
+                "changes": scenario.changes,
+                "understood": scenario.understood,
+                "stands_for": scenario.stands_for,
+                "settings": {k: v for k, v in scenario.settings.items() if findings.provenance["settings"].get(k) != v},
+                "residuals": [{"check": c.name, "error": c.error, "tolerance": c.tolerance} for c in scenario.checks],
+            }
+            for name, scenario in findings.scenarios.items()
+        },
+    }
+    bulky = {
+        "variables": {name: vars(findings.quantities[name]) | {"indices": count} for name, count in indices.items()},
+        "presentation": {
+            name: getattr(findings, name)
+            for name in ("title", "money", "against_start", "notes", "accounts", "parameters", "understood", "sections")
+        },
+    }
+    head = json.dumps(_plain(readable), indent=2, ensure_ascii=False).removesuffix("\n}")
+    tail = [f'  "{name}": {json.dumps(_plain(part), ensure_ascii=False)}' for name, part in bulky.items()]
+    return ",\n".join([head, *tail]) + "\n}\n"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [_plain(part) for part in value]
+    if isinstance(value, dict):
+        return {key: _plain(part) for key, part in value.items()}
+    if isinstance(value, Text):
+        return {"en": value.en, "fa": value.fa}
+    if is_dataclass(value):
+        return {"type": type(value).__name__.lower()} | {f.name: _plain(getattr(value, f.name)) for f in fields(value)}
+    return value
+
+
+def _rich(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_rich(part) for part in value]
+    if not isinstance(value, dict):
+        return value
+    parts = {key: _rich(part) for key, part in value.items()}
+    if parts.keys() == {"en", "fa"} and isinstance(parts["en"], str):
+        return Text(**parts)
+    if isinstance(parts.get("type"), str):
+        kind = _TYPES[parts.pop("type")]
+        if kind is Line:
+            parts["values"] = [math.nan if number is None else number for number in parts["values"]]
+        return kind(**parts)
+    return parts
+
+
+def from_manifest(manifest: dict[str, Any], folder: Path) -> Findings:
+    """The findings, still without their numbers."""
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} has format {manifest['format_version']}, from a later tarazu. Upgrade tarazu to open it."
+        )
+    scenarios = {
+        name: ScenarioResult(
+            name,
+            _rich(entry["label"]),
+            {},
+            entry["compare_to"],
+            entry["changes"],
+            manifest["settings"] | entry["settings"],
+            [Check(_rich(check["check"]), check["error"], check["tolerance"]) for check in entry["residuals"]],
+            _rich(entry.get("understood", [])),
+            entry.get("stands_for", ""),
+        )
+        for name, entry in manifest["scenarios"].items()
+    }
+    presentation = _rich(manifest["presentation"])
+    return Findings(
+        model=manifest["model"],
+        language=manifest["language"],
+        scenarios=scenarios,
+        quantities={name: Quantity(_rich(e["label"]), _rich(e["unit"])) for name, e in manifest["variables"].items()},
+        provenance={key: value for key, value in manifest.items() if key not in _OWN_KEYS},
+        make_sections=presentation.pop("sections").copy,
+        **presentation,
+    )

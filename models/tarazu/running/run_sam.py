@@ -1,0 +1,47 @@
+"""A run's SAM: read, balanced if that was asked for, and with its doubts noted."""
+
+from tarazu.errors import InputError
+from tarazu.running.run import Run
+from tarazu.running.runfile import RunFile
+from tarazu.sam.balance import balance_sam, close_small_gaps
+from tarazu.sam.check import refuse_if_transposed
+from tarazu.sam.gaps import describe_gaps, find_subtotal
+from tarazu.sam.reading import read_book
+from tarazu.tables.book import Book
+from tarazu.text import Text, amount, some
+
+
+def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
+    keys = file.keys
+    accounts = file.file("accounts")
+    run.sam = sam = read_book(
+        book, keys.get("sheet"), keys.get("range"), accounts, keys.get("decimal"), keys.get("transpose", False)
+    )
+    run.inputs |= sam.origin.digests
+    run.notes += sam.origin.cautions
+    refuse_if_transposed(sam)
+    if doubtful := sam.doubtful:
+        guessed = Text(
+            "Check these roles, which are guesses that the names do not settle: {roles}. Correct each in an accounts "
+            "table (tarazu sam roles), or confirm it there by emptying its cell under unsure.",
+            "نقش این حساب‌ها حدسی است و از نامشان برنمی‌آید؛ آن‌ها را بررسی کنید: {roles}.",
+        )
+        run.notes.append(guessed.format(roles=some(f"{account} ({sam.roles[account]})" for account in doubtful)))
+    if sam.is_balanced:
+        run.sam = close_small_gaps(sam)
+    elif keys.get("balance") and not find_subtotal(sam):
+        run.balanced = balance_sam(sam)
+        run.sam, largest = run.balanced.sam, run.balanced.changes[0]
+        balanced = Text(
+            "The SAM was balanced by cross-entropy: {count} cells changed, the most by {size} ({column} -> {row}).",
+            "ماتریس با روش آنتروپی متقاطع تراز شد: "
+            "{count} درایه تغییر کرد؛ بیشترین تغییر {size} بود ({column} به {row}).",
+        )
+        count, size = len(run.balanced.changes), amount(abs(largest.change))
+        run.notes += [
+            balanced.format(count=count, size=size, row=largest.row, column=largest.column),
+            *run.balanced.notes,
+        ]
+    else:
+        offer = "Or let the run balance it: --balance, or balance = true in a run file."
+        raise InputError(describe_gaps(sam, other_remedy=offer))

@@ -1,0 +1,147 @@
+"""A run's keys, from a run file or a workbook's Settings sheet. They are data: nothing in them is executed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+from tarazu.errors import InputError, Problems
+from tarazu.running.sheets import read_settings_sheet
+from tarazu.scenarios.targets import read_flag
+from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, Draft, require_keys
+from tarazu.tables.book import Book, read_bytes
+from tarazu.tables.delimited import decode
+from tarazu.tables.grid import as_text
+from tarazu.tables.toml_text import read_toml
+from tarazu.text import Phrase, fold_word
+
+FORMAT_VERSION = 1
+FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table")
+SAM_KEYS = ("sam", "accounts", "sheet", "range", "decimal", "encoding", "transpose", "balance")
+_TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", "sheet", "range", "decimal", "encoding")
+_FLAG_KEYS = ("balance", "transpose")
+_TYPES: dict[str, tuple[type, str]] = (
+    dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, "text in quotation marks"))
+    | dict.fromkeys(_FLAG_KEYS, (bool, "true or false"))
+    | dict.fromkeys(("set", "groups", "scenarios", "study"), (dict, "a table, under a heading in square brackets"))
+    | {"format": (int, "a whole number"), "fit": (list, "a list, like [{ hold = ..., at = ..., free = ... }]")}
+)
+# In "data\new.csv", TOML reads \n as a line break.
+_SEPARATORS = str.maketrans({"\\": "/", "\n": "/n", "\t": "/t", "\r": "/r", "\b": "/b", "\f": "/f"})
+
+
+@dataclass
+class RunFile:
+    """A workbook or a SAM that is run directly counts as a run file that names it."""
+
+    path: Path
+    keys: dict[str, Any] = field(default_factory=dict)
+    digests: dict[Path, str] = field(default_factory=dict)
+    workbook: Book | None = None
+    """The one whose sheets are read unasked: the file itself, or else its SAM's."""
+    sheet_settings: list[Assignment] = field(default_factory=list)
+    notes: list[Phrase] = field(default_factory=list)
+    books: dict[Path, Book] = field(default_factory=dict)
+
+    def file(self, key: str) -> Path | None:
+        if key not in self.keys:
+            return None
+        value = self.keys[key]
+        # Run files travel between Windows and other systems. A Path comes from the caller, and stands as it is.
+        return value if isinstance(value, Path) else self.path.parent / value.translate(_SEPARATORS)
+
+    def files(self) -> list[Path]:
+        return [self.path, *(path for key in FILE_KEYS if (path := self.file(key)))]
+
+    def book(self, key: str, problems: Problems) -> Book | None:
+        if (path := self.file(key)) is None:
+            return None
+        with problems.gather("" if path == self.path else f"{self.path.name}, {key}"):
+            if path.resolve() not in self.books:
+                self.books[path.resolve()] = Book(path, self.keys.get("encoding") if key == "sam" else None)
+            self.digests[path] = self.books[path.resolve()].digest
+        return self.books.get(path.resolve())
+
+    def assignments(self, table: str) -> list[Assignment]:
+        place, source = f"{self.path.name}, [{table}]", f"set in {self.path.name}"
+        return [Assignment(name, value, place, source) for name, value in self.keys.get(table, {}).items()]
+
+    def fits(self) -> list[Assignment]:
+        return [Assignment("fit", table, f"{self.path.name}, fit") for table in self.keys.get("fit", [])]
+
+    def drafts(self, problems: Problems) -> list[Draft]:
+        drafts = []
+        for name, table in self.keys.get("scenarios", {}).items():
+            if isinstance(table, dict):
+                drafts.append(_draft(name, table, f"{self.path.name}, [scenarios.{name}]", problems))
+            else:
+                problems.add(
+                    f"{self.path.name}, [scenarios]: {name} stands outside a scenario. Put it under [scenarios.NAME]."
+                )
+        return drafts
+
+
+def _draft(name: str, table: dict[str, Any], place: str, problems: Problems) -> Draft:
+    draft = Draft(name, place)
+    for key, value in table.items():
+        if key == "targets":
+            draft.targets = [
+                Assignment("target", one, place) for one in (value if isinstance(value, list) else [value])
+            ]
+        elif key not in SCENARIO_KEYS:
+            draft.assignments.append(Assignment(key, value, place))
+        elif isinstance(value, dict | list):
+            problems.add(f"{place}: {key} takes one name, in quotation marks.")
+        else:
+            draft.keys[key] = str(value)
+    return draft
+
+
+def read_run_file(path: Path, problems: Problems, options: Mapping[str, Any] | None = None) -> RunFile:
+    """`options`, from the command line or a script, go over a run file's keys, and those over a Settings sheet's."""
+    is_toml = path.suffix.lower() == ".toml"
+    file = _read_toml(path, problems) if is_toml else RunFile(path, {"sam": path})
+    file.keys |= {key: value for key, value in (options or {}).items() if value not in (None, False)}
+    file.workbook = file.book("sam", problems)
+    in_sheet = _sheet_keys(file, problems) if file.workbook else {}
+    if is_toml:
+        file.keys = {key: value for key, value in in_sheet.items() if key not in FILE_KEYS} | file.keys
+    else:
+        del file.keys["sam"]
+        file.keys = {"model": "cge"} | in_sheet | file.keys
+    return file
+
+
+def _read_toml(path: Path, problems: Problems) -> RunFile:
+    data = read_bytes(path)
+    keys = read_toml(path.name, decode(path.name, data)[0])
+    with problems.gather(path.name):
+        require_keys(keys, tuple(_TYPES), "If it is a parameter, put it under [set].")
+    for key, (kind, meaning) in _TYPES.items():
+        if key in keys and not isinstance(keys[key], kind):
+            problems.add(f"{path.name}: {key} must be {meaning}.")
+            del keys[key]
+    if keys.get("format", FORMAT_VERSION) > FORMAT_VERSION:
+        raise InputError(f"{path.name} has format {keys['format']}, from a later tarazu. Upgrade tarazu to run it.")
+    for table in [table for table in (keys.get("set"), *keys.get("scenarios", {}).values()) if isinstance(table, dict)]:
+        for key in [key for key in table if key in _TYPES]:
+            problems.add(f"{path.name}: {key} stands under a heading. Move it to the top, above every [heading].")
+            del table[key]
+    return RunFile(path, keys, {path: sha256(data).hexdigest()})
+
+
+def _sheet_keys(file: RunFile, problems: Problems) -> dict[str, Any]:
+    """The Settings sheet's keys. Its other rows are parameters."""
+    assert file.workbook is not None
+    known = {fold_word(key): key for key in (*_TEXT_KEYS, *FILE_KEYS, *_FLAG_KEYS)}
+    keys: dict[str, Any] = {}
+    for row in read_settings_sheet(file.workbook, known, problems, file.notes):
+        if (key := known.get(fold_word(row.name))) is None:
+            file.sheet_settings.append(row)
+            continue
+        with problems.gather(row.place):
+            value = read_flag(row.value, key) if key in _FLAG_KEYS else as_text(row.value)
+            if keys.setdefault(key, value) != value:
+                raise InputError(f"{key} is given twice. Keep one.")
+    return {key: value for key, value in keys.items() if value is not False}

@@ -1,0 +1,190 @@
+"""Solving a run's scenarios, each after those that it needs."""
+
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from tarazu.errors import InputError, Problems, SolveError
+from tarazu.frame.economy import Baseline, Economy, Outcome, largest
+from tarazu.frame.experiment import Experiment, Shock
+from tarazu.frame.parameters import Setting
+from tarazu.measures import Check
+from tarazu.running.run import Run
+from tarazu.scenarios.scenario import UNSHOCKED, Scenario
+from tarazu.scenarios.understanding import Understood, understand, understand_setup
+from tarazu.solve.solver import Solver
+from tarazu.text import Text, say
+
+Progress = Callable[[float, int], None]
+"""Is told how much is done, and of how many."""
+
+_KEPT = 8
+_NOTHING_MOVES = Text(
+    "No result differs from the comparison's: these changes are already in it, or cancel out.",
+    "هیچ نتیجه‌ای با مبنای مقایسه فرق ندارد: این تغییرها در آن هم هست، یا یکدیگر را خنثی می‌کنند.",
+)
+
+
+def no_progress(done: float, total: int) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Solved:
+    scenario: Scenario
+    outcome: Outcome
+    settings: dict[str, float | str]
+    understood: Understood
+
+
+class Runner:
+    """Remembers its latest solutions."""
+
+    def __init__(self, run: Run, solver: str = "embedded", in_bulk: bool = False) -> None:
+        self.solver = Solver(solver, in_bulk)
+        self._on_progress: Callable[[float], None] = lambda share: None
+        self.use(run)
+
+    def use(self, run: Run) -> None:
+        """Takes new settings for the same SAM. Built models stay; solutions do not."""
+        self.run = run
+        self.pinned = WeakKeyDictionary[Scenario, Outcome]()
+        """A script's earlier solves, which stand even if its equations have changed since."""
+        self.forget()
+
+    def forget(self) -> None:
+        self._outcomes: dict[Hashable, Outcome] = {}
+        self._fitted: dict[Hashable, list[Setting]] = {}
+        self._setup_understood: Understood | None = None
+
+    def economy(self, experiment: Experiment) -> Economy:
+        economy = self.run.build(experiment)
+        economy.solver, economy.on_progress = self.solver, self._on_progress
+        return economy
+
+    def experiment(self, scenario: Scenario) -> Experiment:
+        """With the fitted values, and the paths that its parents' instruments took."""
+        fitted: Sequence[Setting] = ()
+        if self.run.fits:
+            plain = Experiment(self.run.shared_settings(scenario))
+            fitted = _recall(
+                self._fitted, scenario.shared, lambda: self.economy(plain).fit(self.run.fits, plain.settings)
+            )
+        return self.run.experiment(scenario, self._instruments, fitted)
+
+    def _instruments(self, scenario: Scenario) -> list[Shock]:
+        economy, shocks = self.run.economy, []
+        for release in scenario.releases:
+            series = self.outcome(scenario).series[economy.symbol(release.name)]
+            rows = release.during(series.periods) & (economy.needs_sam | (series.periods > 0))
+            place = f"{release.place}, inherited"
+            for at in release.members(series.keys):
+                name, values = economy.parameter_name(release.name), tuple(series.values[rows, at].tolist())
+                shocks.append(Shock(name, series.keys[at], release.start, release.end, place, values=values))
+        return shocks
+
+    def baseline(self, scenario: Scenario) -> Baseline:
+        return lambda: self.outcome(scenario.comparison or scenario.unshocked())
+
+    def outcome(self, scenario: Scenario) -> Outcome:
+        def solve() -> Outcome:
+            experiment = self.experiment(scenario)
+            return self.economy(experiment).simulate(experiment, self.baseline(scenario))
+
+        if scenario in self.pinned:
+            return self.pinned[scenario]
+        needed = (scenario.parent, scenario.comparison if scenario.holds else None)
+        if any(other in self.pinned for other in needed if other):
+            return solve()
+        return _recall(self._outcomes, scenario.content, solve)
+
+    def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> Outcome:
+        """The outcome with its welfare measures."""
+        outcome, experiment = self.outcome(scenario), experiment or self.experiment(scenario)
+        welfare = self.economy(experiment).welfare(experiment, outcome, self.baseline(scenario))
+        return replace(outcome, series=outcome.series | welfare)
+
+    def solved(self, scenario: Scenario) -> Solved:
+        experiment = self.experiment(scenario)
+        try:
+            outcome = self.compared(scenario, experiment)
+        except SolveError as error:
+            raise SolveError("\n  ".join([str(error), *self._likely_slips(scenario, experiment)])) from None
+        understood = understand(self.run, scenario, experiment, outcome)
+        is_explained = understood.notes or scenario.stands_for or not (scenario.changes or scenario.holds)
+        if scenario.comparison and not is_explained and self._is_alike(outcome, self.baseline(scenario)()):
+            understood.notes.append(_NOTHING_MOVES)
+        return Solved(scenario, outcome, experiment.settings.flat(), understood)
+
+    def _likely_slips(self, scenario: Scenario, experiment: Experiment) -> list[str]:
+        with suppress(InputError, SolveError):
+            return [
+                say(note)
+                for one in (self.setup_understood(), understand(self.run, scenario, experiment))
+                for note in one.notes
+            ]
+        return []
+
+    def _is_alike(self, outcome: Outcome, other: Outcome) -> bool:
+        names = [name for name in self.run.economy.quantities if name in outcome.series and name in other.series]
+        pairs = ((outcome.series[name].values, other.series[name].values) for name in names)
+        return all(
+            one.shape == two.shape and largest(np.nan_to_num(one - two)) <= 1e-9 * max(largest(np.nan_to_num(two)), 1)
+            for one, two in pairs
+        )
+
+    def setup_understood(self) -> Understood:
+        if self._setup_understood is None:
+            self._setup_understood = understand_setup(self.run, self.experiment(UNSHOCKED))
+        return self._setup_understood
+
+    def solve(self, names: Sequence[str] = (), progress: Progress = no_progress) -> list[Solved]:
+        scenarios = self.run.chosen(names)
+        check_all(self.run, scenarios)
+        solved: dict[str, Solved] = {}
+        problems, failures = Problems(), dict[str, str]()
+        for done, scenario in enumerate(sorted(scenarios, key=lambda one: len(list(one.comparisons())))):
+            self._on_progress = lambda share, done=done: progress(done + share, len(scenarios))  # type: ignore[misc]
+            self._on_progress(0)
+            if all(other.name in solved for other in scenario.comparisons()):
+                try:
+                    with problems.gather():
+                        solved[scenario.name] = self.solved(scenario)
+                except SolveError as error:
+                    failures.setdefault(str(error), scenario.name)
+        problems.raise_if_any()
+        if failures:
+            raise SolveError("\n".join(f"Scenario {name}: {reason}" for reason, name in failures.items()))
+        return [solved[scenario.name] for scenario in scenarios]
+
+    def verify(self, names: Sequence[str] = (), progress: Progress = no_progress) -> dict[str, list[Check]]:
+        scenarios, checks = self.run.chosen(names), {}
+        for done, scenario in enumerate(scenarios):
+            progress(done, len(scenarios))
+            try:
+                outcome, experiment = self.outcome(scenario), self.experiment(scenario)
+                checks[scenario.name] = outcome.checks + self.economy(experiment).further_checks(experiment, outcome)
+            except SolveError as error:
+                raise SolveError(f"Scenario {scenario.name}: {error}") from None
+        return checks
+
+
+def check_all(run: Run, scenarios: Sequence[Scenario]) -> None:
+    """Refuses, before anything is solved, all that can be seen to be wrong."""
+    problems = Problems()
+    for scenario in scenarios:
+        with problems.gather():
+            experiment = run.experiment(scenario)
+            run.build(experiment).check(experiment)
+    problems.raise_if_any()
+
+
+def _recall(memory: dict[Hashable, Any], key: Hashable, make: Callable[[], Any]) -> Any:
+    memory[key] = found = memory.pop(key) if key in memory else make()
+    while len(memory) > _KEPT:
+        del memory[next(iter(memory))]
+    return found

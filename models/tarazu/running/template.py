@@ -1,0 +1,204 @@
+"""A workbook that holds a whole job, ready to run and to edit: what `tarazu new` writes."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from tarazu.exhibits import Entry
+from tarazu.frame.economy import Economy
+from tarazu.frame.foresight import Foresight
+from tarazu.frame.parameters import Parameter, Settings, Use
+from tarazu.report.sam_workbook import add_sam
+from tarazu.report.styles import Workbook, new_workbook
+from tarazu.running.layouts import FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TARGETS
+from tarazu.sam.matrix import Sam
+from tarazu.tables.grid import address
+from tarazu.text import LANGUAGES, Text
+
+_SPARE_ROWS = 150
+_TOP = 2
+"""The row of a sheet's headings, under its title and one line of help."""
+_WIDTHS = {"name": 27, "index": 18, "value": 16, "meaning": 52, "unit": 20, "default": 18, "valid": 34, "source": 24}
+_WIDTHS |= {"scenario": 18, "label": 34, "label_fa": 30, "hold": 26, "free": 26, "hold_index": 16, "free_index": 16}
+_WIDTHS |= {"extends": 15, "compare_to": 15, "at": 12, "group": 18, "accounts": 60, "note": 30}
+_TYPED_AS_TEXT = ("value", "at")
+_HELP = {
+    "Settings": Text("What the job is. Run it with: tarazu run {file}", "مشخصات کار. برای اجرا: tarazu run {file}"),
+    "Parameters": Text(
+        "The economy itself, in every scenario. An empty value means the default. For one account, add a row with its "
+        "index.",
+        "خودِ اقتصاد، در همه سناریوها. مقدار خالی یعنی پیش‌فرض. برای یک حساب، سطری با اندیس آن بیفزایید.",
+    ),
+    "Scenarios": Text(
+        "A row for each change: 0.05 is a level; -50%, +2 points and +5000 are changes. An index is an account, "
+        "a role, "
+        "a group or a pattern; empty means all. A row without a scenario continues the one above.",
+        "هر تغییر یک سطر دارد. عدد ساده سطح است و درصدِ علامت‌دار، points و عدد با علامت مثبت، تغییر. اندیس یک حساب، "
+        "نقش، گروه یا الگوست و خالی یعنی همه. سطر بدون سناریو ادامه سطر بالاست.",
+    ),
+    "Targets": Text(
+        "A target holds a result at a level, at a change, or at base (as in the comparison), "
+        "and frees a value to do so.",
+        "هدف، نتیجه‌ای را در یک سطح، یک تغییر، یا base (برابر با مبنای مقایسه) نگه می‌دارد و ابزاری را برای آن "
+        "آزاد می‌کند.",
+    ),
+    "Groups": Text(
+        "Name several accounts at once, with commas between them. The name then serves as an index.",
+        "چند حساب را با ویرگول از هم جدا کنید و یک نام به آن‌ها بدهید. آن نام به جای اندیس به کار می‌رود.",
+    ),
+    "Fit": Text(
+        "Frees a parameter, for all scenarios, so that a result of the old steady state meets a figure.",
+        "پارامتری را برای همه سناریوها آزاد می‌کند تا نتیجه‌ای در وضعیت پایدار اولیه به رقم داده‌شده برسد.",
+    ),
+}
+_KEYS = {
+    "model": Text("The economy", "مدل"),
+    "title": Text("The report's title", "عنوان گزارش"),
+    "title_fa": Text("The title in Persian", "عنوان فارسی"),
+    "language": Text("Of the results: en or fa", "زبان نتایج: en یا fa"),
+    "unit": Text("The SAM's unit, such as billion rials", "واحد ماتریس، مانند میلیارد ریال"),
+    "unit_fa": Text("The unit in Persian", "واحد به فارسی"),
+    "balance": Text("Whether a run may balance the SAM: true or false", "اجازه ترازسازی ماتریس: true یا false"),
+}
+_FOR_A_SAM = ("unit", "unit_fa", "balance")
+
+Row = Mapping[str, Entry]
+
+
+def write_template(
+    path: Path, economy: type[Economy], sam: Sam | None, keys: Mapping[str, str], given: Sequence[Row], language: str
+) -> None:
+    """`given` are rows for the Parameters sheet, by its headings."""
+    with new_workbook(path, language) as workbook:
+        template = _Template(workbook, economy, sam, path.name)
+        template.settings(keys)
+        template.scenarios()
+        template.parameters(given)
+        if sam:
+            add_sam(workbook, sam)
+        template.finish()
+
+
+class _Template:
+    def __init__(self, workbook: Workbook, economy: type[Economy], sam: Sam | None, file: str) -> None:
+        self._workbook, self._economy, self._sam, self._file = workbook, economy, sam, file
+        self._sets = economy.sets(sam, Settings(economy.parameters))
+        accounts = list(dict.fromkeys(member for members in self._sets.values() for member in members))
+        roles = [str(sam.roles[account]) for account in accounts] if sam else []
+        parameters = economy.parameters
+        self._lists: dict[str, Sequence[str]] = {
+            "parameters": list(parameters),
+            "shocks": [name for name, parameter in parameters.items() if parameter.use is not Use.RUN],
+            "accounts": list(dict.fromkeys([*accounts, *(sam.groups if sam else ()), *roles])),
+            "outcomes": list(dict.fromkeys([*economy.headline, *economy.declared()])),
+            "results": list(economy.quantities),
+            "instruments": [name for name, parameter in parameters.items() if parameter.use is Use.TIMED],
+        }
+
+    def _sheet(self, name: str, headings: Sequence[str], rows: Sequence[Row], typed: Mapping[str, str]) -> Any:
+        """`typed` are the columns to be filled in, each with the list that it offers, if any."""
+        book, sheet = self._workbook, self._workbook.sheet(name)
+        widths = [_WIDTHS.get(heading, 10) for heading in headings]
+        book.write(sheet, 0, 0, name, "title")
+        sheet.set_row(0, 24)
+        shown = next((n for n in range(2, len(widths)) if sum(widths[:n]) >= 110), len(widths))
+        sheet.merge_range(1, 0, 1, shown - 1, "", book.style("note"))
+        book.write(sheet, 1, 0, _HELP[name].format(file=self._file), "note")
+        sheet.set_row(1, 34)
+        for column, heading in enumerate(headings):
+            # As text, a cell keeps the plus of +2% and of +5000, which Excel would drop.
+            spare = book.book.add_format({"num_format": "@", "align": "left"}) if heading in _TYPED_AS_TEXT else None
+            sheet.set_column(column, column, widths[column], spare)
+            book.write(sheet, _TOP, column, heading, "header")
+            for number, row in enumerate(rows, _TOP + 1):
+                look = "typed" if heading in _TYPED_AS_TEXT else "plain" if heading in typed else "remark"
+                book.write(sheet, number, column, row.get(heading), look, align="start")
+            if self._lists.get(typed.get(heading, "")):
+                self._offer(sheet, (_TOP + 1, column, _TOP + len(rows) + _SPARE_ROWS, column), typed[heading])
+        sheet.freeze_panes(_TOP + 1, 1)
+        return sheet
+
+    def _offer(self, sheet: Any, cells: tuple[int, int, int, int], name: str) -> None:
+        """A list to pick from. Other text is allowed, as groups and patterns cannot all be listed."""
+        letters = address(0, list(self._lists).index(name))[:-1]
+        source = f"=Lists!${letters}$2:${letters}${len(self._lists[name]) + 1}"
+        sheet.data_validation(*cells, {"validate": "list", "source": source, "show_error": False})
+
+    def _choose(self, sheet: Any, row: int, column: int, name: str, words: Sequence[str]) -> None:
+        self._lists[f"values of {name}"] = words
+        self._offer(sheet, (row, column, row, column), f"values of {name}")
+
+    def settings(self, keys: Mapping[str, str]) -> None:
+        names = [name for name in _KEYS if self._sam or name not in _FOR_A_SAM]
+        rows = [{"name": name, "value": keys.get(name), "meaning": _KEYS[name]} for name in names]
+        sheet = self._sheet(SETTINGS.sheets[0], ("name", "value", "meaning"), rows, {"name": ""})
+        sheet.set_column(1, 1, 44)
+        for name, words in (("language", LANGUAGES), ("balance", ("true", "false"))):
+            if name in names:
+                self._choose(sheet, _TOP + 1 + names.index(name), 1, name, words)
+
+    def scenarios(self) -> None:
+        economy, examples = self._economy, self._economy.examples(self._sam)
+        dates = ("from", "to", "phase_in")
+        headings = ("scenario", "name", "index", "value", *dates, "extends", "compare_to", "label", "label_fa")
+        rows = [_with_labels(row) for row in examples if "hold" not in row]
+        self._sheet(
+            SCENARIOS.sheets[0], headings, rows, dict.fromkeys(headings, "") | {"name": "shocks", "index": "accounts"}
+        )
+        lists = {"hold": "outcomes", "free": "instruments", "hold_index": "accounts", "free_index": "accounts"}
+        looks_ahead = issubclass(economy, Foresight)
+        if economy.has_targets:
+            columns = (
+                "scenario",
+                "hold",
+                "hold_index",
+                "at",
+                "free",
+                "free_index",
+                *dates,
+                *["long_run"] * looks_ahead,
+            )
+            targets = [row for row in examples if "hold" in row]
+            self._sheet(TARGETS.sheets[0], columns, targets, dict.fromkeys(columns, "") | lists)
+        if looks_ahead:
+            self._sheet(FITS.sheets[0], ("hold", "at", "free"), [], {"hold": "results", "free": "parameters"})
+        if self._sets:
+            self._sheet(GROUPS.sheets[0], ("group", "accounts"), [], {"group": "", "accounts": "accounts"})
+
+    def parameters(self, given: Sequence[Row]) -> None:
+        rows: list[Row] = []
+        for name, parameter in self._economy.parameters.items():
+            own = [row for row in given if row["name"] == name]
+            blank: list[Row] = [{"name": name}] if all(row.get("index") for row in own) else []
+            rows += [{**self._described(parameter), **row} for row in (*blank, *own)]
+        dated = [key for key in ("from", "to", "phase_in") if any(row.get(key) for row in given)]
+        headings = ("name", "index", "value", *dated, "meaning", "default", "unit", "valid", "source", "note")
+        typed = {"name": "parameters", "index": "accounts", "source": "", "note": ""}
+        sheet = self._sheet(PARAMETERS.sheets[0], headings, rows, typed)
+        for number, row in enumerate(rows, _TOP + 1):
+            if isinstance(valid := self._economy.parameters[str(row["name"])].valid, tuple):
+                words = [one for word in valid for one in (self._sets[word[1:-1]] if word[0] == "<" else [word])]
+                self._choose(sheet, number, 2, str(row["name"]), words)
+
+    def _described(self, parameter: Parameter) -> Row:
+        default = parameter.source if parameter.default is None else str(parameter.default)
+        by = (
+            Text(" (by {sets})", " (به تفکیک {sets})").format(sets=", ".join(parameter.index))
+            if parameter.index
+            else ""
+        )
+        meaning = Text("{label}{by}", "{label}{by}").format(label=parameter.label, by=by)
+        unit = parameter.unit.text.format(money=Text("the SAM's unit", "واحد ماتریس"))
+        return {"meaning": meaning, "default": default, "unit": unit, "valid": parameter.choices}
+
+    def finish(self) -> None:
+        sheet = self._workbook.sheet("Lists")
+        for column, (name, entries) in enumerate(self._lists.items()):
+            for row, entry in enumerate([name, *entries]):
+                self._workbook.write(sheet, row, column, entry)
+        sheet.hide()
+
+
+def _with_labels(row: Row) -> Row:
+    label = row.get("label")
+    return {**row, "label": label.en, "label_fa": label.fa} if isinstance(label, Text) else row

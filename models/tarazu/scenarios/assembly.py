@@ -1,0 +1,237 @@
+"""Layers of settings, and scenarios with their parents and comparisons, from what a user wrote."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from tarazu.arrays import Ints
+from tarazu.errors import InputError, Problems
+from tarazu.frame.experiment import OWN, RUN_WIDE, Shock
+from tarazu.frame.fitting import Fit
+from tarazu.frame.indices import ANY, Group, Index, breadth, expanded, includes, overlap
+from tarazu.frame.parameters import Setting, Settings, Use
+from tarazu.scenarios.interpreter import Interpreter, single
+from tarazu.scenarios.names import Names
+from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Change, Scenario
+from tarazu.scenarios.setup import Setup
+from tarazu.scenarios.targets import read_fit, read_target
+from tarazu.scenarios.written import Assignment, Draft
+from tarazu.text import Phrase, Text, fold, suggest
+
+_OWN_NAME_WINS = Text(
+    "The group {name} has an account's name, and [{name}] means that account. Rename the group.",
+    "گروه {name} هم‌نام یک حساب است و [{name}] به همان حساب اشاره می‌کند. نام گروه را عوض کنید.",
+)
+
+
+def add_groups(setup: Setup, written: Sequence[Assignment], settings: Settings, problems: Problems) -> list[Phrase]:
+    """Those of the accounts table, then the written ones, among the members that `settings` give. Returns notes."""
+    setup.groups = dict(setup.sam.groups) if setup.sam else {}
+    for group in written:
+        with problems.gather(group.place):
+            members = Names(setup, settings).group(group.value)
+            for name, others in setup.groups.items():
+                if fold(name) == fold(group.name) and set(others) != set(members):
+                    raise InputError(f"the group {name} is also given elsewhere, with other accounts. Keep one.")
+            setup.groups[group.name] = members
+    accounts = {fold(account): account for account in Names(setup, settings).accounts.values()}
+    clashing = [name for name, members in setup.groups.items() if (accounts.get(fold(name)),) not in ((None,), members)]
+    return [_OWN_NAME_WINS.format(name=name) for name in clashing]
+
+
+def interpret(
+    interpreter: Interpreter, assignments: Sequence[Assignment], in_scenario: bool, problems: Problems
+) -> list[Change]:
+    """Within one table, an account wins over its group, and that over all, wherever each stands."""
+    lines: dict[tuple[object, ...], _Line] = {}
+    with_groups: list[_Line] = []
+    for assignment in assignments:
+        with problems.gather(assignment.place):
+            for one in single(assignment):
+                changes = interpreter.changes(one, in_scenario)
+                line = _Line(one, interpreter.names.parameter(one.name)[1], changes)
+                _require_agreement(line, lines.setdefault((line.subject, frozenset(expanded(line.index))), line))
+                if any(isinstance(part, Group) and part.name != ANY for part in line.index):
+                    for other in with_groups:
+                        _require_agreement(line, other)
+                    with_groups.append(line)
+    names = list(dict.fromkeys(line.changes[0].name for line in lines.values()))
+    widest_first = sorted(lines.values(), key=lambda line: breadth(line.index), reverse=True)
+    by_name = sorted(widest_first, key=lambda line: names.index(line.changes[0].name))
+    return _in_order_of_time([change for line in by_name for change in line.changes])
+
+
+@dataclass(frozen=True)
+class _Line:
+    written: Assignment
+    index: Index
+    changes: list[Change]
+
+    @property
+    def subject(self) -> tuple[object, ...]:
+        return self.changes[0].name, *_dates(self.changes[0])
+
+    @property
+    def values(self) -> set[Change]:
+        return {replace(change, index=()) for change in self.changes}
+
+
+def _require_agreement(line: _Line, earlier: _Line) -> None:
+    """Two lines may give one account different values only if one of them is the narrower."""
+    if line.subject != earlier.subject or line.values == earlier.values or not overlap(line.index, earlier.index):
+        return
+    nested = includes(line.index, earlier.index), includes(earlier.index, line.index)
+    if all(nested):
+        is_beside = earlier.written.place == line.written.place
+        where = f"under the spelling {earlier.written.name}" if is_beside else f"in {earlier.written.place}"
+        raise InputError(f"{line.written.name} is given twice: it has another value {where}. Keep one.")
+    if not any(nested):
+        raise InputError(
+            f"{line.written.name} shares some accounts with {earlier.written.name}, which gives them another value. "
+            "Make the groups separate, or one a part of the other."
+        )
+
+
+def _dates(change: Change) -> tuple[int | None, int | None]:
+    return (change.start, change.end) if isinstance(change, Shock) else (None, None)
+
+
+def _in_order_of_time(changes: list[Change]) -> list[Change]:
+    """Of two spells of one value, the one that starts later takes over, wherever it was written."""
+    first: dict[object, int] = {}
+    for at, change in enumerate(changes):
+        first.setdefault((change.name, change.index), at)
+    return sorted(changes, key=lambda change: (first[change.name, change.index], _dates(change)[0] or 0))
+
+
+def sized(setup: Setup, layers: Sequence[Sequence[Assignment]]) -> Setup:
+    """A copy with the layers' whole-run values, which settle the periods and the ages. Faults are reported later."""
+    copy = replace(setup)
+    for one in (one for layer in layers for one in layer if _is_plain(one)):
+        with suppress(InputError):
+            interpreter = Interpreter(copy)
+            if interpreter.names.require_parameter(one.name).use is Use.RUN:
+                changes = interpreter.changes(one, in_scenario=False)
+                copy.settings = copy.settings.with_more(change for change in changes if isinstance(change, Setting))
+    return copy
+
+
+def add_settings(setup: Setup, layers: Sequence[Sequence[Assignment]], problems: Problems) -> None:
+    """Each layer goes over those before it. Dates are read against the periods that the last one leaves."""
+    periods = setup.economy.periods(sized(setup, layers).settings)
+    for layer in layers:
+        _add_layer(setup, layer, periods, problems)
+
+
+def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, problems: Problems) -> None:
+    """Plain values go first, as they may set the ages, or be what an account's percentage is of."""
+    plain = [one for one in assignments if _is_plain(one)]
+    earlier, own = setup.common_shocks, list[Shock]()
+    for part in (plain, [one for one in assignments if not _is_plain(one)]):
+        changes = interpret(Interpreter(setup, periods=periods), part, False, problems)
+        setup.settings = setup.settings.with_more(change for change in changes if isinstance(change, Setting))
+        earlier = tuple(
+            shock
+            for shock in earlier
+            if not any(shock.name == new.name and includes(new.index, shock.index) for new in changes)
+        )
+        own += [replace(change, layer=RUN_WIDE) for change in changes if isinstance(change, Shock)]
+        setup.common_shocks = (*earlier, *own)
+
+
+def _is_plain(assignment: Assignment) -> bool:
+    """Whether it gives all accounts one value, without dates."""
+    is_one_value = not isinstance(assignment.value, dict | list) and str(assignment.value).lstrip()[:1] not in "{["
+    return is_one_value and "[" not in assignment.name
+
+
+def add_fits(setup: Setup, written: Sequence[Assignment], problems: Problems) -> None:
+    interpreter, fits = Interpreter(setup), list[Fit]()
+    for one in written:
+        with problems.gather(one.place):
+            fit = read_fit(interpreter, one)
+            for other in fits:
+                if (fit.parameter, fit.parameter_key) == (other.parameter, other.parameter_key):
+                    raise InputError(f"{fit.parameter} is freed twice. Each figure needs a parameter of its own.")
+            fits.append(fit)
+    setup.fits = tuple(fits)
+
+
+def assemble(setup: Setup, drafts: Sequence[Draft], problems: Problems) -> dict[str, Scenario]:
+    """The scenarios by name. Without drafts, the shocks that were set move from the setup into a scenario."""
+    by_name: dict[str, Draft] = {}
+    for draft in drafts:
+        if (first := by_name.setdefault(fold(draft.name), draft)) is not draft:
+            problems.add(f"{draft.place}: the scenario {draft.name} is also in {first.place}. Rename one.")
+    if not drafts and setup.common_shocks:
+        shocks, setup.common_shocks = tuple(replace(one, layer=OWN) for one in setup.common_shocks), ()
+        base = UNSHOCKED if setup.economy.needs_sam else None
+        shock = Scenario(SHOCK, Text("Shock", "تکانه"), shocks, comparison=base)
+        return {one.name: one for one in (base, shock) if one}
+    compared = {fold(draft.keys["compare_to"]) for draft in drafts if "compare_to" in draft.keys}
+    extended = {fold(draft.keys["extends"]) for draft in drafts if "extends" in draft.keys}
+    if BASE not in by_name and (
+        not drafts or BASE in compared | extended or (setup.economy.needs_sam and not compared)
+    ):
+        by_name = {BASE: Draft(BASE, BASE)} | by_name
+    family = _Family(setup, by_name, problems)
+    return {draft.name: family.scenario(draft) for draft in by_name.values()}
+
+
+class _Family:
+    """Makes each scenario after those that it extends and is compared with."""
+
+    def __init__(self, setup: Setup, drafts: dict[str, Draft], problems: Problems) -> None:
+        self._setup, self._drafts, self._problems = setup, drafts, problems
+        self._made: dict[str, Scenario] = {}
+        self._under_way: list[str] = []
+        self._beneath_base = self._relatives(BASE, set())
+
+    def _relatives(self, name: str, found: set[str]) -> set[str]:
+        if name in self._drafts and name not in found:
+            found.add(name)
+            for key in ("extends", "compare_to"):
+                self._relatives(fold(self._drafts[name].keys.get(key, "")), found)
+        return found
+
+    def scenario(self, draft: Draft) -> Scenario:
+        if draft.name not in self._made:
+            self._under_way.append(draft.name)
+            self._made[draft.name] = self._make(draft)
+            self._under_way.pop()
+        return self._made[draft.name]
+
+    def _named(self, draft: Draft, key: str) -> Scenario | None:
+        if key not in draft.keys:
+            return None
+        with self._problems.gather(f"{draft.place}, {key}"):
+            other = self._drafts.get(fold(name := draft.keys[key]))
+            if other is None:
+                known = [one.name for one in self._drafts.values()]
+                raise InputError(f"run has no scenario {name}. {suggest(name, known)}")
+            if other.name in self._under_way:
+                circle = [*self._under_way[self._under_way.index(other.name) :], other.name]
+                raise InputError(f"this goes in a circle ({' -> '.join(circle)}). Remove one.")
+            return self.scenario(other)
+        return None
+
+    def _make(self, draft: Draft) -> Scenario:
+        keys, parent = draft.keys, self._named(draft, "extends")
+        named = self._named(draft, "compare_to") or parent
+        has_base = BASE in self._drafts and fold(draft.name) not in self._beneath_base
+        comparison = named or (self.scenario(self._drafts[BASE]) if has_base else None)
+        interpreter, targets = Interpreter(self._setup, parent), []
+        for target in draft.targets:
+            with self._problems.gather(target.place):
+                targets.append(read_target(interpreter, target))
+        usual = UNSHOCKED.label if draft.name == BASE else Text(draft.name)
+        return Scenario(
+            draft.name,
+            Text(keys.get("label", usual.en), keys.get("label_fa", "" if "label" in keys else usual.fa)),
+            tuple(interpret(interpreter, draft.assignments, True, self._problems)),
+            tuple(hold for holds, _ in targets for hold in holds),
+            tuple(release for _, release in targets),
+            parent,
+            comparison,
+            names_comparison=named is not None,
+        )

@@ -1,0 +1,44 @@
+"""Studies: many runs of one model, asked for by a run file's [study] table."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from tarazu.errors import InputError
+from tarazu.findings import Findings
+from tarazu.running.runner import Progress, Runner
+from tarazu.studies.decomposition import decomposition
+from tarazu.studies.frontier import frontier
+from tarazu.studies.oil_prices import oil_prices
+from tarazu.studies.pool import Pool
+from tarazu.studies.study import Study
+from tarazu.studies.sweeps import grid, sensitivity
+from tarazu.text import suggest
+
+KINDS = {
+    "grid": grid,
+    "sensitivity": sensitivity,
+    "oil-prices": oil_prices,
+    "decomposition": decomposition,
+    "frontier": frontier,
+}
+
+
+def checkpoint_for(folder: Path) -> Path:
+    """Beside the results, whose folder changes only when the study is complete."""
+    return folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
+
+
+def run_study(
+    runner: Runner,
+    scenarios: Sequence[str],
+    checkpoint: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> Findings:
+    kind = str(runner.run.study.get("kind", ""))
+    if kind not in KINDS:
+        raise InputError(f"{runner.run.name}, [study]: there is no kind '{kind}'. {suggest(kind, KINDS)}")
+    with Pool(runner.run, runner.solver.name, checkpoint, jobs, scheduler, progress) as pool:
+        study = Study(runner, pool, scenarios)
+        return study.finish(KINDS[kind](study))

@@ -1,0 +1,207 @@
+"""The fund's rules that best trade the volatility of revenue against its mean, under random oil prices."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats
+from tarazu.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.comparison import SCENARIO, SUMMARY
+from tarazu.measures import FOREIGN, NUMBER, VALUE, Quantity
+from tarazu.scenarios.scenario import Scenario
+from tarazu.studies.oil_prices import (
+    FINAL_BALANCE,
+    MEAN_REVENUE,
+    PRICE_KEYS,
+    REVENUE_AND_FUND,
+    VOLATILITY,
+    OilPrices,
+    steadiness,
+)
+from tarazu.studies.study import Study
+from tarazu.studies.tasks import Task
+from tarazu.studies.variants import between, latin_hypercube
+from tarazu.text import Phrase, Text, join
+
+_MEASURES = {
+    "mean_revenue": Quantity(MEAN_REVENUE, VALUE),
+    "revenue_volatility": Quantity(VOLATILITY, NUMBER),
+    "final_fund_balance": Quantity(FINAL_BALANCE, FOREIGN),
+}
+_SEARCH, _TEST = Text("Search paths", "مسیرهای جست‌وجو"), Text("Unseen paths", "مسیرهای دیده‌نشده")
+_TODAY = Text("Rule as given", "قاعده موجود")
+_ON_FRONTIER = Text("On the frontier", "روی مرز")
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    scenario: Scenario
+    place: tuple[float, ...] = ()
+    """Where it lies in each range, from 0 to 1; empty for the scenario as it is."""
+
+
+def efficient(scores: Floats) -> Flags:
+    """Those that no other beats on both the mean (column 0) and the volatility (column 1)."""
+    mean, volatility = scores[:, 0], scores[:, 1]
+    as_good = (mean >= mean[:, None]) & (volatility <= volatility[:, None])
+    better = (mean > mean[:, None]) | (volatility < volatility[:, None])
+    return ~(as_good & better).any(axis=1) & np.isfinite(mean)
+
+
+def frontier(study: Study) -> list[Section]:
+    study.allow(*PRICE_KEYS, "vary", "candidates", "test_paths")
+    prices, vary, scenarios = OilPrices.of(study), study.varied(pairs=True), study.scenarios(with_bases=True)
+    count, paths, test_paths = (
+        study.whole("candidates", 24, 2),
+        study.whole("paths", 20),
+        study.whole("test_paths", 50),
+    )
+    funds = [s for s in scenarios if study.run.experiment(s).settings.word("oil_fund") != "none"] or scenarios
+
+    def values(candidate: _Candidate) -> dict[str, Any]:
+        fund = study.run.experiment(candidate.scenario).settings.word("oil_fund")
+        return {
+            name: round_off(between(low, high, u))
+            for (name, (low, high)), u in zip(vary.items(), candidate.place)
+            if _uses(fund, name)
+        }
+
+    def score(candidates: list[_Candidate], paths: int, stream: int) -> Floats:
+        """Every candidate meets the same paths. One that fails on any has no score."""
+        variants = [study.variant(candidate.scenario, values(candidate)) for candidate in candidates]
+
+        def task(number: int) -> Task:
+            at, path = divmod(number, paths)
+            name = (
+                f"{candidates[at].scenario.name} {values(candidates[at])}, {('search', 'test')[stream]} path {path + 1}"
+            )
+            return Task(name, prices.applied(variants[at], path, stream), REVENUE_AND_FUND)
+
+        measures = [
+            steadiness(*answer.paths) if answer else [np.nan] * 3
+            for answer in study.solve(len(candidates) * paths, task)
+        ]
+        return np.reshape(measures, (len(candidates), paths, 3)).mean(axis=1)
+
+    cube = latin_hypercube(count, len(vary), prices.seed).tolist()
+    candidates = [
+        *map(_Candidate, scenarios),
+        *(_Candidate(scenario, tuple(place)) for scenario in funds for place in cube),
+    ]
+    searched = score(candidates, paths, 0)
+    # A second round looks around the first frontier.
+    if best := [candidates[at] for at in np.flatnonzero(efficient(searched)) if candidates[at].place]:
+        random = np.random.default_rng([prices.seed, 2])
+        near = [best[at * len(best) // count] for at in range(count)]
+        near = [
+            replace(c, place=tuple(np.clip(c.place + random.normal(0, 0.12, len(vary)), 0, 1).tolist())) for c in near
+        ]
+        if near := [c for c in dict.fromkeys(near) if c not in candidates]:
+            candidates, searched = candidates + near, np.vstack([searched, score(near, paths, 0)])
+    on_frontier = efficient(searched)
+    kept = [int(at) for at in np.argsort(searched[:, 1], kind="stable") if on_frontier[at] or not candidates[at].place]
+    tested = score([candidates[at] for at in kept], test_paths, 1)
+    return _present(study, prices, candidates, [values(c) for c in candidates], searched, kept, tested)
+
+
+def _uses(fund: str, name: str) -> bool:
+    return name != "draw_share" or fund == "reserve"
+
+
+def _rule_as_given(study: Study, scenario: Scenario, names: list[str]) -> dict[str, Any]:
+    settings = study.run.experiment(scenario).settings
+    fund, given = settings.word("oil_fund"), settings.flat()
+    return {name: float(given[name]) for name in names if fund != "none" and name in given and _uses(fund, name)}
+
+
+def round_off(value: float | str) -> float | str:
+    """A rule is tried as it is reported."""
+    return value if isinstance(value, str) else float(f"{value:.3g}")
+
+
+def _present(
+    study: Study,
+    prices: OilPrices,
+    candidates: list[_Candidate],
+    values: list[dict[str, Any]],
+    searched: Floats,
+    kept: list[int],
+    tested: Floats,
+) -> list[Section]:
+    names, findings = list(study.keys["vary"]), study.findings
+    findings.quantities |= _MEASURES
+    last_year = study.run.economy.periods(study.run.settings)[-1:].tolist()
+    on_frontier, still = efficient(searched), efficient(tested)
+    test_of = dict(zip(kept, tested))
+    rows: list[list[Entry]] = []
+    for at, candidate in enumerate(candidates):
+        scenario = study.variant(candidate.scenario, values[at])
+        name = " | ".join(
+            [scenario.name, *([", ".join(f"{n}={v}" for n, v in values[at].items())] if values[at] else [])]
+        )
+        if name not in findings.scenarios:
+            for sample, scores in (("search", searched[at]), *([("test", test_of[at])] if at in test_of else [])):
+                for measure, value in zip(_MEASURES, scores):
+                    study.record(replace(scenario, name=name, label=Text(name)), measure, (sample,), last_year, [value])
+    yes, no = Text("yes", "بله"), Text("no", "خیر")
+    for number, at in enumerate(kept):
+        label = (
+            candidates[at].scenario.label
+            if values[at]
+            else join([candidates[at].scenario.label, Text("as given", "موجود")], ", ")
+        )
+        rule = values[at] or _rule_as_given(study, candidates[at].scenario, names)
+        rows.append(
+            [
+                label,
+                *map(rule.get, names),
+                *tested[number].tolist(),
+                yes if still[number] else no,
+                *searched[at, :2].tolist(),
+                yes if on_frontier[at] else no,
+            ]
+        )
+    columns: list[Phrase] = [
+        SCENARIO,
+        *map(study.parameter_label, names),
+        MEAN_REVENUE,
+        VOLATILITY,
+        FINAL_BALANCE,
+        _ON_FRONTIER,
+    ]
+    columns += [join([_SEARCH, heading], ": ") for heading in (MEAN_REVENUE, VOLATILITY, _ON_FRONTIER)]
+    note = Text(
+        "Amounts are in {money}. The first figures are from price paths that the search did not see. "
+        "Mean revenue leaves out what is still in the fund at the end.",
+        "مبالغ به {money} است. ارقام نخست از مسیرهایی است که جست‌وجو ندیده است. "
+        "میانگین درآمد شامل موجودی پایانی صندوق نیست.",
+    )
+    decimals = [None] + [3] * len(names) + [None, 2, None, None, None, 2]
+    table = Table(
+        Text("The frontier, from the steadiest rule", "مرز کارا، از باثبات‌ترین قاعده"),
+        columns,
+        rows,
+        note.format(money=findings.money),
+        decimals,
+    )
+    given = np.array([not candidate.place for candidate in candidates])
+
+    def chart(title: Text, scores: Floats, best: Flags, is_given: Flags) -> Chart:
+        groups = (
+            (_ON_FRONTIER, best & ~is_given),
+            (_TODAY, is_given),
+            (Text("Other rules", "قواعد دیگر"), ~best & ~is_given),
+        )
+        lines = [
+            Line(name, scores[chosen, 0].tolist(), scores[chosen, 1].tolist())
+            for name, members in groups
+            if (chosen := members & np.isfinite(scores[:, 0])).any()
+        ]
+        return Chart(title, "scatter", [], lines, VOLATILITY, join([MEAN_REVENUE, findings.money], ", "))
+
+    charts: list[Table | Chart] = [
+        chart(_SEARCH, searched, on_frontier, given),
+        chart(_TEST, tested, still, given[kept]),
+    ]
+    return [Section(SUMMARY, [table], [prices.description]), Section(Text("The frontier", "مرز کارا"), charts)]

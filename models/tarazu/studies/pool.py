@@ -1,0 +1,190 @@
+"""Running tasks here, on the local cores, or on a Dask cluster. The numbers are the same everywhere."""
+
+import os
+import pickle
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import ExitStack
+from dataclasses import replace
+from hashlib import sha256
+from itertools import islice
+from pathlib import Path
+from typing import Any, Self
+
+from tarazu.errors import InputError
+from tarazu.running.run import Run
+from tarazu.running.runner import Progress, Runner
+from tarazu.studies.store import Store
+from tarazu.studies.tasks import Answer, Task, answer, code_digest, work
+
+_WORTH_SHARING_SECONDS = 6.0
+_TRIES = 4
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Pool:
+    def __init__(
+        self, run: Run, solver: str, checkpoint: Path, jobs: int | None, scheduler: str | None, progress: Progress
+    ) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"--jobs must be at least 1, not {jobs}.")
+        self._jobs, self._scheduler, self._progress = jobs, scheduler, progress
+        self._runner = Runner(run, solver, in_bulk=True)
+        self._arguments = (pickle.dumps(replace(run, balanced=None)), solver, code_digest())
+        sam = (run.sam.accounts, run.sam.roles, sha256(run.sam.values.tobytes()).hexdigest()) if run.sam else None
+        given = run.settings.given, run.common_shocks, run.fits
+        deciding = (run.economy.name, sam, given, self._runner.solver.version, code_digest())
+        self.store = Store(checkpoint, sha256(repr(deciding).encode()).hexdigest())
+        self.resumed = self._done = self._total = 0
+        self._seconds_each = 0.0
+        self._executor: Any = None
+        self._workers = 1
+        self._open = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+        self.store.close()
+
+    def run(self, count: int, task_at: Callable[[int], Task]) -> None:
+        """Stores an answer for each task. Tasks are made as they are needed, and not kept."""
+        missing = [number for number in range(count) if not self.store.has(task_at(number))]
+        self.resumed += count - len(missing)
+        self._total += count
+        self._advance(count - len(missing))
+        tasks = map(task_at, missing)
+        for done, task in enumerate(tasks, 1):
+            started = time.perf_counter()
+            self._keep([task], [answer(self._runner, task)])
+            self._seconds_each = time.perf_counter() - started
+            # The first task here includes building the model, so the second is the guide.
+            if self._should_share(len(missing) - done, is_timed=done > 1):
+                self._share(tasks, len(missing) - done)
+
+    def _should_share(self, left: int, is_timed: bool) -> bool:
+        if not left or (self._jobs == 1 and not self._scheduler):
+            return False
+        if self._scheduler or self._jobs or self._executor:
+            return True
+        return is_timed and left > 1 and left * self._seconds_each > _WORTH_SHARING_SECONDS and _cores() > 1
+
+    def _advance(self, count: int) -> None:
+        self._done += count
+        self._progress(self._done, self._total)
+
+    def _keep(self, tasks: list[Task], answers: list[Answer]) -> None:
+        self.store.put(tasks, answers)
+        self._advance(len(tasks))
+
+    def _share(self, tasks: Iterator[Task], count: int) -> None:
+        self._start()
+        size = max(1, min(int(2 / self._seconds_each), count // (8 * self._workers), 20))
+        running: dict[Future[list[Answer]], tuple[list[Task], int]] = {}
+        again: list[tuple[list[Task], int]] = []
+        while True:
+            # A task that has lost its worker twice runs by itself, so that it takes no others down.
+            while len(running) < 2 * self._workers and not any(tries > 2 for _, tries in running.values()):
+                if again and again[-1][1] > 2 and running:
+                    break
+                batch, tries = again.pop() if again else (list(islice(tasks, size)), 1)
+                if not batch:
+                    break
+                running[self._submit(batch)] = batch, tries
+            if not running:
+                return
+            for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+                batch, tries = running.pop(future)
+                if not self._collect(future, batch):
+                    if tries < _TRIES:
+                        again += [([task], tries + 1) for task in batch]
+                    else:
+                        self._keep(batch, [Answer(failure="its worker died each time that it was tried.")])
+
+    def _submit(self, batch: list[Task]) -> "Future[list[Answer]]":
+        try:
+            return self._executor.submit(work, *self._arguments, batch)
+        except BrokenExecutor:
+            self._open.close()
+            self._executor = None
+            self._start()
+            return self._executor.submit(work, *self._arguments, batch)
+
+    def _collect(self, future: "Future[list[Answer]]", batch: list[Task]) -> bool:
+        """False if the worker died."""
+        error = None if future.cancelled() else future.exception()
+        if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
+            return False
+        if self._scheduler and (future.cancelled() or (error and not isinstance(error, InputError))):
+            raise InputError(
+                f"--scheduler {self._scheduler}: the cluster failed ({error!r}). Finished runs are kept; "
+                "run again to resume."
+            )
+        self._keep(batch, future.result())
+        return True
+
+    def _start(self) -> None:
+        if self._executor is not None:
+            return
+        if self._scheduler:
+            client = self._open.enter_context(_connect(self._scheduler))
+            self._executor, self._workers = (client.get_executor(pure=False), max(2, sum(client.nthreads().values())))
+            return
+        # Loky starts fresh interpreters on every system, and does not run the user's script again in them.
+        from loky import ProcessPoolExecutor
+
+        self._workers = self._jobs or _cores()
+        self._executor = ProcessPoolExecutor(
+            self._workers, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
+        self._open.callback(self._executor.shutdown, kill_workers=True)
+
+
+def _cores() -> int:
+    from loky import cpu_count
+
+    return cpu_count()
+
+
+def _follow(parent: int) -> None:
+    """Ends a worker whose study was killed, and leaves Ctrl-C to the study."""
+    import signal
+
+    import psutil
+
+    def watch() -> None:
+        try:
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
+        finally:
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            "--scheduler needs Dask. Install tarazu with its dask extra, or: pip install distributed"
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler {address}: no Dask scheduler answers ({error}). Start one, or leave --scheduler out."
+        ) from None
+    try:
+        client.wait_for_workers(1, timeout=60)
+    except TimeoutError:
+        client.close()
+        raise InputError(
+            f"--scheduler {address}: the cluster has no workers. Start one with: dask worker {address}"
+        ) from None
+    return client

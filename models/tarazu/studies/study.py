@@ -1,0 +1,280 @@
+"""What every kind of study shares: its keys, its variants of a scenario, and its account of failed runs."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tarazu.arrays import Floats, Key
+from tarazu.errors import InputError, Problems, SolveError
+from tarazu.exhibits import Entry, Section, Table
+from tarazu.findings import Findings, ScenarioResult, Sentence
+from tarazu.frame.comparison import PERCENT
+from tarazu.measures import LEVEL, Check, Quantity, Series, Unit, change
+from tarazu.running.gathering import (
+    data_sections,
+    empty_findings,
+    notes_of,
+    read_unsolved,
+    study_sentence,
+    understood_table,
+)
+from tarazu.running.runner import Runner
+from tarazu.scenarios.behaviour import with_like_behaviour
+from tarazu.scenarios.interpreter import Interpreter
+from tarazu.scenarios.numerals import read_plain, read_whole
+from tarazu.scenarios.scenario import UNSHOCKED, Scenario
+from tarazu.scenarios.understanding import Understood
+from tarazu.scenarios.written import require_keys
+from tarazu.studies.pool import Pool
+from tarazu.studies.tasks import Answer, Task, Wanted
+from tarazu.studies.variants import form_of, variant
+from tarazu.text import Phrase, Text, join
+
+MOST_RUNS = 1_000_000
+_FAILURES_LISTED = 500
+_FAILED = Text(
+    "{failed} of {total} runs failed, and are left out of every figure. The failures may be the extreme cases.",
+    "{failed} اجرا از {total} اجرا ناموفق بود و در ارقام نیامده است. ممکن است همین‌ها حالت‌های حدی باشند.",
+)
+
+_IDLE = Text(
+    "{name} changes none of the outcomes in the reported period. It may belong to another closure, or need other "
+    "outcomes or another period under [study].",
+    "{name} هیچ‌یک از نتایج را در دوره گزارش‌شده تغییر نمی‌دهد. شاید به قاعده بستن دیگری مربوط است، یا باید زیر "
+    "[study] مقدار outcomes یا period را عوض کنید.",
+)
+
+
+class Study:
+    def __init__(self, runner: Runner, pool: Pool, names: Sequence[str]) -> None:
+        self.run, self.keys = runner.run, runner.run.study
+        self.place = f"{self.run.name}, [study]"
+        self.findings = empty_findings(runner)
+        self._pool, self._names = pool, names
+        self._studied: list[Scenario] = []
+        self._interpreter = Interpreter(self.run)
+        self._total = self._failed = 0
+        self._failures: list[list[Entry]] = []
+        self._checks: dict[Text, Check] = {}
+        self._notes: dict[str, int] = {}
+
+    def allow(self, *keys: str) -> None:
+        problems = Problems()
+        with problems.gather(self.place):
+            require_keys(self.keys, ("kind", *keys))
+        problems.raise_if_any()
+
+    def _read(self, key: str, read: Callable[[Any], Any], default: Any) -> Any:
+        try:
+            return read(self.keys.get(key, default))
+        except InputError as error:
+            raise InputError(*(f"{self.place}, {key}: {problem}" for problem in error.problems)) from None
+
+    def whole(self, key: str, default: int, least: int = 1) -> int:
+        return self._read(key, lambda value: read_whole(value, key, least), default)
+
+    def number(self, key: str, default: float, low: float, high: float) -> float:
+        number = self._read(key, lambda value: read_plain(value, key), default)
+        if not low <= number <= high:
+            raise InputError(f"{self.place}: {key} must be a number from {low:g} to {high:g}.")
+        return number
+
+    def scenarios(self, with_bases: bool = False) -> list[Scenario]:
+        """The chosen ones; by default all but the empty ones that others are compared with."""
+        every = list(self.run.scenarios.values())
+        usual = every if with_bases else [scenario for scenario in every if not scenario.is_empty] or every
+        self._studied = [self.run.scenario(name) for name in self._names] or usual
+        return self._studied
+
+    def wanted(self, default: Sequence[str] = ()) -> Wanted:
+        def read(names: Any) -> Wanted:
+            if not (listed := [names] if isinstance(names, str) else names) or not isinstance(listed, list | tuple):
+                raise InputError('name one or more results, like ["real_gdp", "consumption[households]"].')
+            return tuple(dict.fromkeys(self._interpreter.names.result(str(name)) for name in listed))
+
+        return self._read("outcomes", read, default or self.run.economy.headline)
+
+    def varied(self, pairs: bool) -> dict[str, list[Any]]:
+        vary = self.keys.get("vary")
+        example = "armington = [1, 3]" if pairs else "armington = [1, 2, 3]"
+        if not vary or not isinstance(vary, dict):
+            raise InputError(f"{self.place}: say what varies, under [study.vary], like: {example}")
+        problems = Problems()
+        for name, values in vary.items():
+            with problems.gather(f"{self.place}, vary"):
+                if not isinstance(values, list | tuple) or not values or (pairs and len(values) != 2):
+                    raise InputError(
+                        f"{name} needs {'its lowest and highest value' if pairs else 'a list of values'}, like: "
+                        f"{example}"
+                    )
+                for value in values:
+                    self.variant(UNSHOCKED, {name: value})
+                valid = self._interpreter.names.parameter(name)[0].valid
+                if pairs and (isinstance(valid, tuple) or valid.whole):
+                    raise InputError(f'{name} has no values in between. Vary it in a study with kind = "grid".')
+                if pairs and form_of(values[0]) != form_of(values[1]):
+                    raise InputError(f"{name} needs two values of one kind: levels, percentages or points.")
+        problems.raise_if_any()
+        return {name: list(values) for name, values in vary.items()}
+
+    def variant(self, scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+        return variant(self._interpreter, scenario, values, self.place)
+
+    def solve(self, count: int, task_at: Callable[[int], Task]) -> Iterator[Answer | None]:
+        """Runs the tasks, and then reads their answers back one by one; None for a run that failed."""
+        if count > MOST_RUNS:
+            raise InputError(
+                f"{self.place}: this asks for {count:,} runs, and the limit is {MOST_RUNS:,}. Ask for fewer."
+            )
+        self._pool.run(count, task_at)
+        if all(self._pool.store.get(task_at(number)).failure for number in range(count)):
+            first = self._pool.store.get(task_at(0))
+            raise (
+                InputError(first.failure)
+                if first.is_bad_input
+                else SolveError(f"Every run failed. {task_at(0).name}: {first.failure}")
+            )
+        return (self._counted(task_at(number)) for number in range(count))
+
+    def _counted(self, task: Task) -> Answer | None:
+        answer = self._pool.store.get(task)
+        self._total += 1
+        if answer.failure:
+            self._failed += 1
+            if len(self._failures) < _FAILURES_LISTED:
+                self._failures.append([task.name, " ".join(answer.failure.split())])
+            return None
+        for check in answer.checks:
+            self._checks[check.name] = max(check, self._checks.get(check.name, check), key=lambda one: one.error)
+        for note in answer.notes:
+            if note in self._notes or len(self._notes) < 3:
+                self._notes[note] = self._notes.get(note, 0) + 1
+        return answer
+
+    def at(self, periods: Sequence[int]) -> int:
+        """The position of the period that the study reports: its `period`, or else the last."""
+        if "period" not in self.keys or len(periods) == 1:
+            return len(periods) - 1
+        if (period := self.whole("period", 0, 0)) not in periods:
+            raise InputError(f"{self.place}: period must be from {periods[0]} to {periods[-1]}, not {period}.")
+        return list(periods).index(period)
+
+    def parameter_label(self, written: str) -> Text:
+        parameter, index = self._interpreter.names.parameter(written)
+        return (
+            join([parameter.label, self.findings.key_label(tuple(map(str, index)))], ": ") if index else parameter.label
+        )
+
+    def unit(self, name: str) -> Unit:
+        return self.findings.quantities.setdefault(name, Quantity(Text(name), LEVEL)).unit
+
+    def effects(self, answer: Answer | None, wanted: Wanted) -> Floats:
+        """Each outcome's level, and its change from the comparison, in the reported period."""
+        if answer is None:
+            return np.full((len(wanted), 2), np.nan)
+        places = [self.at(periods) for periods in answer.periods]
+        return np.array(
+            [
+                (path[at], change(path[at], reference[at], self.unit(name)))
+                for (name, _), path, reference, at in zip(wanted, answer.paths, answer.references, places)
+            ]
+        )
+
+    def change_unit(self, name: str) -> Text:
+        if self.unit(name).by_difference:
+            return Text("change, {unit}", "تغییر، {unit}").format(unit=self.findings.unit(name))
+        return Text("% change", "درصد تغییر")
+
+    def record(self, scenario: Scenario, variable: str, key: Key, periods: Sequence[int], values: Any) -> None:
+        """Adds one path to results.csv."""
+        result = ScenarioResult(
+            scenario.name, scenario.label, {}, None, scenario.described(), self.run.experiment(scenario).settings.flat()
+        )
+        series = self.findings.scenarios.setdefault(scenario.name, result).series
+        column = np.asarray(values, dtype=float).reshape(-1, 1)
+        self.unit(variable)
+        if variable in series:
+            series[variable] = Series(
+                [*series[variable].keys, key], np.array(periods), np.hstack([series[variable].values, column])
+            )
+        else:
+            series[variable] = Series([key], np.array(periods), column)
+
+    def record_statistic(
+        self,
+        scenario: Scenario,
+        outcome: tuple[str, Key],
+        of_change: bool,
+        statistic: str,
+        periods: Sequence[int],
+        values: Any,
+    ) -> None:
+        """The statistic follows the outcome's own index. A change is a variable of its own, `change_in_...`."""
+        name, key = outcome
+        if of_change:
+            label = join([self.findings.label(name), self.change_unit(name)], ", ")
+            unit = self.unit(name) if self.unit(name).by_difference else Unit(PERCENT, by_difference=True)
+            name = f"change_in_{name}"
+            self.findings.quantities[name] = Quantity(label, unit)
+        self.record(scenario, name, (*key, statistic), periods, values)
+
+    def record_part(
+        self, scenario: Scenario, outcome: tuple[str, Key], part: str, periods: Sequence[int], values: Any
+    ) -> None:
+        """A part of a change, in the outcome's own units, as `effect_on_...`."""
+        name, key = outcome
+        label = Text("Effect on: {name}", "اثر بر: {name}").format(name=self.findings.label(name))
+        self.findings.quantities[f"effect_on_{name}"] = Quantity(label, replace(self.unit(name), by_difference=True))
+        self.record(scenario, f"effect_on_{name}", (*key, part), periods, values)
+
+    def note_if_idle(self, name: str, results: Floats) -> None:
+        """`results` has a row for each value that was tried."""
+        if len(results) > 1 and np.allclose(results, results[0], rtol=1e-7, atol=1e-10):
+            self.findings.notes.append(_IDLE.format(name=name))
+
+    def failure(self, task: Task) -> str:
+        return self._pool.store.get(task).failure
+
+    def dated(self, title: Text) -> Text:
+        when = Text("period {period}", "دوره {period}") if "period" in self.keys else Text("last period", "دوره آخر")
+        return join([title, when.format(period=self.keys.get("period"))], ", ")
+
+    def finish(self, sections: list[Section]) -> Findings:
+        findings = self.findings
+        findings.against_start = False
+        findings.notes += [
+            Text("In {count} runs: {note}", "در {count} اجرا: {note}").format(count=n, note=note)
+            for note, n in self._notes.items()
+        ]
+        if self._failed:
+            findings.notes.append(_FAILED.format(failed=self._failed, total=self._total))
+            columns: list[Phrase] = [Text("Run", "اجرا"), Text("Reason", "علت")]
+            table = Table(Text("Failed runs", "اجراهای ناموفق"), columns, self._failures)
+            sections.append(Section(table.title, [table]))
+        next(iter(findings.scenarios.values())).checks = list(self._checks.values())
+        counts = {"runs": self._total, "failed": self._failed, "resumed": self._pool.resumed}
+        findings.provenance["study"] = {"keys": dict(self.keys), **counts, "failures": self._failures}
+        sections[0].paragraphs.append(
+            Text("{count} runs were solved and verified.", "{count} اجرا حل و آزموده شد.").format(
+                count=self._total - self._failed
+            )
+        )
+        sections[0].items.insert(1, self._understood())
+        findings.make_sections = (sections + data_sections(self.run)).copy
+        return findings
+
+    def _understood(self) -> Table:
+        """The scenarios as they stand before the study varies them, which may be the only way in which they solve."""
+        readings = []
+        for scenario in (with_like_behaviour(self.run, one) for one in self._studied):
+            reading = scenario, Understood([Sentence(Text(one), "") for one in scenario.described()])
+            with suppress(InputError):
+                reading = read_unsolved(self.run, [scenario])[0][0]
+            if "vary" in self.keys:
+                reading[1].idle_in_run.clear()
+            readings.append(reading)
+        self.findings.notes += notes_of(readings, [[]] * len(readings))
+        return understood_table(self.run, [*self.findings.understood, study_sentence(self.run)], readings)

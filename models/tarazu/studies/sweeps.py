@@ -1,0 +1,162 @@
+"""Grids of parameter values, and the sensitivity of a result to ranges of them."""
+
+import math
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.frame.comparison import MOST_LINES, SCENARIO, SUMMARY
+from tarazu.scenarios.scenario import Scenario
+from tarazu.studies.study import Study
+from tarazu.studies.tasks import Task, Wanted
+from tarazu.studies.variants import between, latin_hypercube
+from tarazu.text import Phrase, Text, join
+
+_STATISTICS = {
+    "central": Text("Central", "مرکزی"),
+    "mean": Text("Mean", "میانگین"),
+    "p5": Text("5th percentile", "صدک 5"),
+    "p95": Text("95th percentile", "صدک 95"),
+}
+
+
+def _task(study: Study, scenario: Scenario, values: dict[str, Any], wanted: Wanted) -> Task:
+    words = ", ".join(
+        f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}" for name, value in values.items()
+    )
+    return Task(
+        f"{scenario.name} | {words}" if values else scenario.name,
+        study.variant(scenario, values),
+        wanted,
+        with_reference=True,
+    )
+
+
+def grid(study: Study) -> list[Section]:
+    study.allow("vary", "outcomes", "period")
+    vary, wanted, scenarios = study.varied(pairs=False), study.wanted(), study.scenarios()
+    shape = (len(scenarios), *map(len, vary.values()))
+
+    def point(number: int) -> tuple[Scenario, dict[str, Any]]:
+        first, *others = np.unravel_index(number, shape)
+        return scenarios[first], {name: values[at] for (name, values), at in zip(vary.items(), others)}
+
+    rows: list[list[Entry]] = []
+    effects = []
+    for number, answer in enumerate(study.solve(math.prod(shape), lambda number: _task(study, *point(number), wanted))):
+        (scenario, values), task = point(number), _task(study, *point(number), wanted)
+        effects.append(study.effects(answer, wanted))
+        rows.append(
+            [
+                scenario.label,
+                *(v if isinstance(v, int | float) else str(v) for v in values.values()),
+                *effects[-1].ravel().tolist(),
+            ]
+        )
+        for (name, key), periods, path in zip(wanted, answer.periods, answer.paths) if answer else ():
+            study.record(replace(task.scenario, name=task.name, label=Text(task.name)), name, key, periods, path)
+    for axis, name in enumerate(vary, 1):
+        study.note_if_idle(name, np.moveaxis(np.reshape(effects, (*shape, -1)), axis, 0))
+    labels = [study.findings.label(*outcome) for outcome in wanted]
+    headings = [heading for label, (name, _) in zip(labels, wanted) for heading in (label, study.change_unit(name))]
+    decimals = [None] * (1 + len(vary)) + [None, CHANGE] * len(wanted)
+    table = Table(
+        study.dated(Text("Every combination", "همه ترکیب‌ها")),
+        [SCENARIO, *map(study.parameter_label, vary), *headings],
+        rows,
+        decimals=decimals,
+    )
+    return [Section(SUMMARY, [table, *_grid_charts(study, wanted, rows, np.array(effects), vary)])]
+
+
+def _grid_charts(
+    study: Study, wanted: Wanted, rows: list[list[Entry]], effects: Floats, vary: dict[str, list[Any]]
+) -> list[Chart]:
+    """The last parameter runs along the chart; each combination of the others is a series."""
+    last, values = list(vary.items())[-1]
+    starts = range(0, len(rows), len(values))[:MOST_LINES]
+    names = [
+        join([cast(Text, rows[at][0]), *(f"{n}={v}" for n, v in zip(list(vary)[:-1], rows[at][1:]))], ", ")
+        for at in starts
+    ]
+    measure = int(np.nan_to_num(effects[:, :, 1]).any())
+    return [
+        Chart(
+            study.findings.label(*outcome),
+            "bar",
+            [f"{last} = {row[len(vary)]}" for row in rows[: min(len(values), 25)]],
+            [
+                Line(name, effects[at : at + min(len(values), 25), number, measure].tolist())
+                for name, at in zip(names, starts)
+            ],
+            y_label=study.change_unit(outcome[0]) if measure else study.findings.unit(outcome[0]),
+        )
+        for number, outcome in enumerate(wanted)
+    ]
+
+
+def sensitivity(study: Study) -> list[Section]:
+    """Each parameter at its two ends for the tornado; all together, uniformly, for the intervals."""
+    study.allow("vary", "outcomes", "period", "draws", "seed")
+    vary, wanted, scenarios = study.varied(pairs=True), study.wanted(), study.scenarios()
+    draws = latin_hypercube(study.whole("draws", 100, 2), len(vary), study.whole("seed", 1, 0))
+    ends = [{name: end} for name, pair in vary.items() for end in pair]
+    points = [
+        {},
+        *ends,
+        *({name: between(low, high, u) for (name, (low, high)), u in zip(vary.items(), row)} for row in draws.tolist()),
+    ]
+    answers = study.solve(
+        len(scenarios) * len(points),
+        lambda n: _task(study, scenarios[n // len(points)], points[n % len(points)], wanted),
+    )
+    rows: list[list[Entry]] = []
+    charts: list[Table | Chart] = []
+    tried = []
+    for scenario in scenarios:
+        own = [next(answers) for _ in points]
+        effects = np.array([study.effects(answer, wanted) for answer in own])
+        tried.append(effects[1 : 1 + len(ends)])
+        solved = next((answer for answer in own if answer), None)
+        for number, outcome in enumerate(wanted if solved else ()):
+            # Where nothing is compared, it is the level that is uncertain.
+            is_change = bool(np.nan_to_num(effects[:, number, 1]).any())
+            values = effects[:, number, int(is_change)]
+            central, at_ends, drawn = values[0], values[1 : 1 + len(ends)], values[1 + len(ends) :]
+            drawn = drawn[np.isfinite(drawn)]
+            statistics = [central, *([drawn.mean(), *np.percentile(drawn, [5, 95])] if len(drawn) else [np.nan] * 3)]
+            unit = study.change_unit(outcome[0]) if is_change else study.findings.unit(outcome[0])
+            label = study.findings.label(*outcome)
+            rows.append([scenario.label, label, unit, *map(float, statistics)])
+            charts.append(
+                _tornado(study, join([scenario.label, label], ": "), unit, vary, at_ends.reshape(-1, 2) - central)
+            )
+            assert solved is not None
+            period = solved.periods[number][study.at(solved.periods[number])]
+            names = [*_STATISTICS, *(f"{name} {end}" for name in vary for end in ("low", "high"))]
+            for statistic, value in zip(names, [*statistics, *at_ends]):
+                study.record_statistic(scenario, outcome, is_change, statistic, [period], [value])
+    for name, at_both_ends in zip(vary, np.stack(tried, axis=1).reshape(len(vary), 2, -1)):
+        study.note_if_idle(name, at_both_ends)
+    columns: list[Phrase] = [SCENARIO, Text("Outcome", "متغیر"), Text("Unit", "واحد"), *_STATISTICS.values()]
+    note = Text(
+        "The percentiles are of {count} draws, uniform within each range.",
+        "صدک‌ها از {count} قرعه یکنواخت در بازه هر پارامتر به دست آمده‌اند.",
+    )
+    title = study.dated(Text("How sure the results are", "میزان اطمینان به نتایج"))
+    table = Table(title, columns, rows, note.format(count=len(draws)), [None] * 3 + [CHANGE] * 4)
+    return [Section(SUMMARY, [table]), Section(Text("Tornado charts", "نمودارهای گردبادی"), charts)]
+
+
+def _tornado(study: Study, title: Text, unit: Text, vary: dict[str, list[Any]], moves: Floats) -> Chart:
+    order = np.argsort(-np.abs(np.nan_to_num(moves)).max(axis=1), kind="stable")
+    names = [join([study.parameter_label(name), f"({low}\u00a0…\u00a0{high})"]) for name, (low, high) in vary.items()]
+    lines = [
+        Line(name, moves[order, at].tolist())
+        for at, name in enumerate((Text("Low value", "مقدار پایین"), Text("High value", "مقدار بالا")))
+    ]
+    axis = Text("distance from the central result, in {unit}", "فاصله از نتیجه مرکزی، بر حسب {unit}").format(unit=unit)
+    return Chart(title, "bar", [names[at] for at in order], lines, y_label=axis)

@@ -1,0 +1,113 @@
+"""One run of a study, and the code that carries it out in any process."""
+
+import pickle
+import threading
+from dataclasses import dataclass
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+import numpy as np
+
+from tarazu.arrays import Floats, Key, spell
+from tarazu.errors import InputError, TarazuError
+from tarazu.frame.economy import Outcome
+from tarazu.measures import Check
+from tarazu.running.runner import Runner
+from tarazu.scenarios.scenario import Scenario
+from tarazu.text import say, suggest
+
+Wanted = tuple[tuple[str, Key], ...]
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    scenario: Scenario
+    wanted: Wanted
+    with_reference: bool = False
+
+    def digest(self) -> str:
+        contents = [one.content for one in (self.scenario, *self.scenario.comparisons())]
+        return sha256(repr((contents, self.wanted, self.with_reference)).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Answer:
+    """For each wanted outcome, its path, and the path that it is compared with."""
+
+    periods: tuple[tuple[int, ...], ...] = ()
+    paths: tuple[Floats, ...] = ()
+    references: tuple[Floats, ...] = ()
+    checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+    failure: str = ""
+    is_bad_input: bool = False
+
+
+@cache
+def code_digest() -> str:
+    """Differs between any two versions of tarazu, released or not."""
+    files = sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts)
+    return sha256(
+        b"".join(path.read_bytes().replace(b"\r", b"") for path in files if "_workspace" not in path.parts)
+    ).hexdigest()
+
+
+def answer(runner: Runner, task: Task) -> Answer:
+    try:
+        outcome = _outcome_with(runner, task.scenario, task.wanted)
+        paths = _paths(outcome, task.wanted)
+        references: tuple[Floats, ...] = ()
+        if task.with_reference:
+            references = tuple(_reference(runner, task, wanted, path) for wanted, path in zip(task.wanted, paths))
+    except TarazuError as error:
+        return Answer(failure=str(error), is_bad_input=isinstance(error, InputError))
+    periods = tuple(tuple(outcome.series[name].periods.tolist()) for name, _ in task.wanted)
+    return Answer(periods, paths, references, tuple(outcome.checks), tuple(say(note) for note in outcome.notes))
+
+
+def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats) -> Floats:
+    """Without a comparison, a path through time is set against its start, and a moment against the plain economy."""
+    run, scenario = runner.run, task.scenario
+    if scenario.comparison is None and not run.economy.needs_sam:
+        horizon = len(run.economy.periods(run.experiment(scenario).settings))
+        if len(path) == horizon + 2:
+            return np.full_like(path, path[0])
+    return _paths(_outcome_with(runner, scenario.comparison or scenario.unshocked(), (wanted,)), (wanted,))[0]
+
+
+def _outcome_with(runner: Runner, scenario: Scenario, wanted: Wanted) -> Outcome:
+    """Welfare is worked out only if it is wanted."""
+    outcome = runner.outcome(scenario)
+    return outcome if all(name in outcome.series for name, _ in wanted) else runner.compared(scenario)
+
+
+def _paths(outcome: Outcome, wanted: Wanted) -> tuple[Floats, ...]:
+    for name, key in wanted:
+        if name not in outcome.series or key not in outcome.series[name].column:
+            known = (
+                [spell(name, other) for other in outcome.series[name].keys]
+                if name in outcome.series
+                else outcome.series
+            )
+            raise InputError(
+                f"[study], outcomes: there is no result {spell(name, key)}. {suggest(spell(name, key), known)}"
+            )
+    return tuple(outcome.series[name].of(*key).copy() for name, key in wanted)
+
+
+_runners: dict[bytes, Runner] = {}
+_one_at_a_time = threading.Lock()
+
+
+def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> list[Answer]:
+    """What a worker does. It builds the model for its first task, and keeps it."""
+    if code != code_digest():
+        raise InputError("A worker has another version of tarazu. Install the same one on every machine.")
+    with _one_at_a_time:
+        key = packed_run + solver.encode()
+        if key not in _runners:
+            _runners.clear()
+            _runners[key] = Runner(pickle.loads(packed_run), solver, in_bulk=True)
+        return [answer(_runners[key], task) for task in tasks]

@@ -1,1 +1,0 @@
-"""Run files, scenarios, studies of many runs, and the folder of results."""
