@@ -33,7 +33,9 @@ def test_every_link_leads_to_a_file_and_a_heading():
                 assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], anchor
 
 
-@pytest.mark.parametrize("page", ["tutorial", "sams", "run-files", "scenarios", "workbooks", "scripting", "studies", "quick-start-fa"])
+@pytest.mark.parametrize(
+    "page", ["tutorial", "sams", "run-files", "scenarios", "workbooks", "scripting", "studies", "quick-start-fa"]
+)
 def test_the_examples_run_in_a_fresh_workspace(cli, page):
     cli("init", ".")
     shutil.copy(IRAN, "my-sam.xlsx")

@@ -103,6 +103,8 @@ def _row(name: str, written: Assignment) -> Row:
         # Written anew, as its table may have another decimal mark.
         numeral = read_numeral(value, written.style)
         size = f"{abs(numeral.size) * (100 if numeral.is_percent else 1):.15g}"
-        value = numeral.sign + size + "0" * (len(size.partition(".")[2]) == 3) + "%" * numeral.is_percent
+        whole, _, decimals = size.partition(".")
+        could_be_thousands = len(decimals) == 3 and whole != "0"
+        value = numeral.sign + size + "0" * could_be_thousands + "%" * numeral.is_percent
     remarks = {"source": written.source, "note": written.note}
     return {**cells, "name": name, "index": split_name(written.name)[1], "value": value, **remarks}

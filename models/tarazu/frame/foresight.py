@@ -13,20 +13,34 @@ import numpy as np
 
 from tarazu.arrays import Flags, Floats, Ints, spell
 from tarazu.errors import InputError, SolveError
+from tarazu.frame.blame import blamed
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
 from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, WALRAS, Baseline, Economy, Outcome, largest
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.fitting import Fit, fit_parameters
 from tarazu.frame.parameters import Setting, Settings
 from tarazu.measures import Check, Series
+from tarazu.solve.branch import follow
 from tarazu.solve.paths import SETTLED_WITHIN, distance_from_rest, solve_path
-from tarazu.solve.solver import TOLERANCE, Solution
-from tarazu.text import Text, suggest
+from tarazu.solve.problem import Problem
+from tarazu.solve.roots import UnstableError, has_one_path, require_one_path
+from tarazu.solve.solver import TOLERANCE, Solution, require_square
+from tarazu.text import Phrase, Text, suggest
 
 _TOO_SHORT = Text(
     "The horizon is too short: in period {last}, {variable} is still {gap}% from its new steady state. Raise periods.",
     "افق کوتاه است: در دوره {last}، متغیر {variable} هنوز {gap} درصد با وضعیت پایدار جدید فاصله دارد. "
     "periods را افزایش دهید.",
+)
+_UNSTABLE_REST = Text(
+    "This steady state has no single stable path around it, so any shock to it would be refused.",
+    "پیرامون این وضعیت پایدار مسیر پایدار یکتایی وجود ندارد؛ پس هر تکانه‌ای به آن رد می‌شود.",
+)
+_ANOTHER_REST = Text(
+    "The old steady state ceases to exist at {share}% of this change, and the economy moves to one of another kind. "
+    "Results near such a point are very sensitive.",
+    "وضعیت پایدار اولیه در {share} درصد این تغییر از میان می‌رود و اقتصاد به وضعیت پایداری از نوع دیگر می‌رسد. "
+    "نتایج در نزدیکی چنین نقطه‌ای بسیار حساس‌اند.",
 )
 _STAYS_PUT = Text("With no reform, the economy stays put", "بدون اصلاحات، اقتصاد در جای خود می‌ماند")
 
@@ -103,19 +117,56 @@ class Foresight(Economy):
                 self._old = deciding, self.find_steady_state(given, unknown)
         return self._old[1]
 
-    def simulate(self, experiment: Experiment, baseline: Baseline, skip_at_rest: bool = True) -> Outcome:
-        closure = self._close(experiment, baseline)
-        given = self.given_values(experiment)
-        at_rest = self._unknown_at_rest(experiment)
+    def _start(self, experiment: Experiment, closure: Closure) -> tuple[Solution, Floats]:
+        """The old steady state, and every period's given values with it as their starting point."""
+        given, at_rest = self.given_values(experiment), self._unknown_at_rest(experiment)
         old = self._old_steady_state(given[0], at_rest)
-        self.on_progress(0.2)
         given[:] = np.where(at_rest, old.values, given)
         self.inherit(given, experiment)
         given[1:] = closure.with_targets(given[1:])
-        if skip_at_rest and not experiment.holds and not experiment.releases and (given == old.values).all():
-            return self._outcome(experiment, given, old.values, old.residual)
+        return old, given
+
+    def _new_steady_state(self, closure: Closure, given: Floats, old: Floats) -> tuple[Solution, list[Phrase]]:
+        """The one that the old steady state turns into, as the change grows from nothing."""
+        problem = self.problems.get(closure.unknown[-1], closure.ties[-1])
         with _during("the new steady state"):
-            new = self.solver.solve(self.problems.get(closure.unknown[-1], closure.ties[-1]), given[-1], old.values)
+            require_square(problem)
+            start, reached = follow(problem, old, given)
+            new = self.solver.solve(problem, start if reached == 1 else given, old)
+        is_apart = reached < 1 and problem.at(old, given).error <= TOLERANCE
+        return new, [_ANOTHER_REST.format(share=int(100 * reached))] if is_apart else []
+
+    def _in_the_end(self, experiment: Experiment) -> Problem:
+        """The closure that lasts. The instrument of a long-run target is given along the way."""
+        holds = tuple(hold for hold in experiment.holds if not hold.long_run)
+        releases = tuple(release for release in experiment.releases if not release.long_run)
+        closure = self._close(replace(experiment, holds=holds, releases=releases), None)
+        return self.problems.get(closure.unknown[-1], closure.ties[-1])
+
+    def _require_one_path(self, experiment: Experiment, baseline: Baseline, new: Floats) -> None:
+        def is_sound(trial: Experiment) -> bool:
+            if self.structure(trial) != self.structure(experiment):
+                return False
+            closure = self._close(trial, baseline)
+            old, given = self._start(trial, closure)
+            return has_one_path(
+                self._in_the_end(trial), self._new_steady_state(closure, given[-1], old.values)[0].values
+            )
+
+        try:
+            require_one_path(self._in_the_end(experiment), new)
+        except UnstableError as error:
+            raise blamed(error, experiment, is_sound) from None
+
+    def simulate(self, experiment: Experiment, baseline: Baseline, skip_at_rest: bool = True) -> Outcome:
+        closure = self._close(experiment, baseline)
+        old, given = self._start(experiment, closure)
+        self.on_progress(0.2)
+        if skip_at_rest and not experiment.holds and not experiment.releases and (given == old.values).all():
+            is_stable = has_one_path(self._in_the_end(experiment), old.values)
+            return self._outcome(experiment, given, old.values, old.residual, [] if is_stable else [_UNSTABLE_REST])
+        new, notes = self._new_steady_state(closure, given[-1], old.values)
+        self._require_one_path(experiment, baseline, new.values)
         given[-1] = new.values
         for release in [release for release in experiment.releases if release.long_run]:
             span = self.system.spans[self.symbol(release.name)]
@@ -126,7 +177,7 @@ class Foresight(Economy):
             solved = solve_path(self.solver, self.problems, given, unknown, [[], *closure.ties], old.values)
         path = solved.values.copy()
         require_instruments_in_range(self, experiment, path)
-        return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual))
+        return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual), notes)
 
     def _unknown_at_rest(self, experiment: Experiment) -> Flags:
         """A script's own rule holds before period 1 too, and so is what it freed for that rule."""
@@ -150,7 +201,9 @@ class Foresight(Economy):
         releases = tuple(replace(one, start=last) if one.long_run else one for one in experiment.releases)
         return close(self, replace(experiment, holds=holds, releases=releases), periods, baseline)
 
-    def _outcome(self, experiment: Experiment, path: Floats, old: Floats, residual: float) -> Outcome:
+    def _outcome(
+        self, experiment: Experiment, path: Floats, old: Floats, residual: float, notes: list[Phrase]
+    ) -> Outcome:
         periods = np.arange(len(path))
         reports = self.system.reports(path)
         path[0] = old
@@ -162,7 +215,7 @@ class Foresight(Economy):
             Check(RESIDUALS, residual, TOLERANCE),
             Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
         ]
-        notes = self.cautions(experiment)
+        notes = self.cautions(experiment) + notes
         distance, variable = distance_from_rest(self.system, path, ~self.system.fixed)
         if distance > SETTLED_WITHIN:
             notes.append(_TOO_SHORT.format(last=len(path) - 2, variable=variable, gap=f"{100 * distance:.2g}"))

@@ -18,7 +18,7 @@ from tarazu.text import LANGUAGES, Text
 _SPARE_ROWS = 150
 _TOP = 2
 """The row of a sheet's headings, under its title and one line of help."""
-_WIDTHS = {"name": 27, "index": 18, "value": 16, "meaning": 52, "unit": 20, "default": 18, "valid": 34, "source": 24}
+_WIDTHS = {"name": 27, "index": 18, "value": 16, "meaning": 62, "unit": 30, "default": 30, "valid": 34, "source": 24}
 _WIDTHS |= {"scenario": 18, "label": 34, "label_fa": 30, "hold": 26, "free": 26, "hold_index": 16, "free_index": 16}
 _WIDTHS |= {"extends": 15, "compare_to": 15, "at": 12, "group": 18, "accounts": 60, "note": 30}
 _TYPED_AS_TEXT = ("value", "at")

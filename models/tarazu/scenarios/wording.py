@@ -9,7 +9,7 @@ from tarazu.frame.indices import ANY, Group, Index
 from tarazu.frame.parameters import Kind
 from tarazu.measures import LEVEL, RATE, Unit
 from tarazu.sam.matrix import Sam
-from tarazu.text import Phrase, Text, join, some
+from tarazu.text import Phrase, Text, join, say, some
 
 MOST_NAMED = 4
 _FROM_TO = Text("{before} to {after}", "از {before} به {after}")
@@ -48,7 +48,8 @@ def more_or_less(number: float, kind: Kind, unit: Unit) -> Text:
 
 def listed(phrases: Sequence[Phrase]) -> Text:
     """Of a long run of values, the first and the last."""
-    return join([*phrases[:3], "...", phrases[-1]] if len(phrases) > 5 else phrases, ", ")
+    between = "; " if any("," in say(phrase) for phrase in phrases) else ", "
+    return join([*phrases[:3], "...", phrases[-1]] if len(phrases) > 5 else phrases, between)
 
 
 def moved(before: float | str, after: Sequence[float | str], unit: Unit) -> Text:

@@ -66,6 +66,13 @@ class SparseLu:
 class PeriodByPeriod:
     """A path's Jacobian is block-tridiagonal. A sweep from the end gives each period in terms of the one
     before, and a sweep from the start solves. Time and memory grow in step with the horizon.
+
+        period:   1    2    3
+        rows 1  [ own  led       ]
+        rows 2  [ lag  own  led  ]      only the columns `_lagged` and `_led` of the side blocks are stored
+        rows 3  [      lag  own  ]
+
+    `rules[t]` is period t's unknowns as [slopes on last period's lagged ones | the two solutions].
     """
 
     def __init__(self, problem: Problem) -> None:

@@ -41,9 +41,6 @@ def solve_path(
 
 def distance_from_rest(system: System, path: Floats, unknown: Flags) -> tuple[float, str]:
     """How far the last period is from the final steady state, and in which variable."""
-    size = np.maximum(np.abs(path).max(axis=0), system.least_size)
-    # The members of one variable, such as assets by age, are measured against the largest of them.
-    for span in system.spans.values():
-        size[span.at] = size[span.at].max(initial=0)
+    size = system.family_sizes(np.abs(path).max(axis=0))
     distance = np.abs(path[-2] - path[-1]) / size * unknown
     return float(distance.max()), system.variable_name(int(distance.argmax()))

@@ -3,6 +3,14 @@
 One class serves a single year, a steady state (lags and leads are the variable itself) and a path
 (one copy of the equations for each period). Changing the closure makes a new problem from the same
 translation.
+
+Values lie in one flat vector, a period after another. For a path of T periods:
+
+    values     | period 0 | period 1 | ... | period T | period T + 1 |    each of `system.size`
+    column     | -1 -1 -1 | 0 -1 1   | ... |          | -1 -1 -1     |    the unknown that each value is, or -1
+    equations             | copy 0   | ... | copy T-1 |                   each of `system.equations.size`
+
+`slots[copy, symbol]` is the place in `values` from which that copy reads that symbol.
 """
 
 import math
@@ -77,6 +85,11 @@ class Problem:
         self.slope_column: Ints = self.column[self.slope_position]
         self._row_starts = np.flatnonzero(np.diff(self.slope_row, prepend=-1))
         self._rows_with_slopes = self.slope_row[self._row_starts]
+
+    @property
+    def slope_shift(self) -> Ints:
+        """For each of one copy's entries, whether it is of last period (-1), this one or the next."""
+        return self.system.shift[self.system.equations.columns[self._entries]]
 
     @cached_property
     def functions(self) -> tuple[ca.Function, ca.Function]:

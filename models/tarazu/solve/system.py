@@ -113,6 +113,13 @@ class System:
             sizes[self.spans[name].at] = size
         return sizes
 
+    def family_sizes(self, values: Floats) -> Floats:
+        """The members of one variable, such as assets by age, are measured against the largest of them."""
+        size = np.maximum(np.abs(values), self.least_size)
+        for span in self.spans.values():
+            size[span.at] = size[span.at].max(initial=0)
+        return size
+
     def _place_symbols(self) -> None:
         """Numbers every symbol, and notes which variable it is (`source`) and of which period (`shift`)."""
         self.position = {id(member): number for number, member in enumerate(self.members)}

@@ -46,6 +46,8 @@ class Block:
     """Sets the base year's values that depend on the settings."""
     growing: tuple[str, ...] = ()
     """Given amounts that grow with labour."""
+    indexed: tuple[str, ...] = ()
+    """Amounts of money that keep their worth at consumer prices while a closure holds them."""
     follow_trends: Callable[[GivenValues, Base], None] = _nothing
     """Moves other given values over the years, beneath the shocks."""
     follow_shocks: Callable[[GivenValues, Base], None] = _nothing

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
+from tarazu.economies.cge import nominal
 from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.blocks import find_blocks
 from tarazu.economies.cge.blocks.closures import SWAPS
@@ -123,7 +124,8 @@ class Cge(Economy):
         self.inputs(experiment)
 
     def cautions(self, experiment: Experiment) -> list[Phrase]:
-        return [note for block in self._blocks for note in block.notes(self.base, experiment)]
+        own = (note for block in self._blocks for note in block.notes(self.base, experiment))
+        return [*own, *nominal.notes(self.base, experiment, self.declared())]
 
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
         given, found = self._given(experiment), {}
@@ -165,11 +167,13 @@ class Cge(Economy):
         given = self._given(experiment, last)
         years, rows, residual = given.years, given.rows, 0.0
         capital = Capital(self.system, self.base, experiment, years)
+        link = nominal.CpiLink(self.system, [name for block in self._blocks for name in block.indexed], experiment)
         for t, year in enumerate(years.tolist()):
             capital.put_in(rows[t], t)
             planned = np.where(closure.unknown[t], last, closure.with_targets(rows[t], t))
+            problem = self.problems.get(*link.close(closure, t, planned))
             try:
-                solution = self.solver.solve(self.problems.get(closure.unknown[t], closure.ties[t]), planned, last)
+                solution = self.solver.solve(problem, planned, last)
                 last = rows[t] = solution.values
                 if year < years[-1]:
                     capital.accumulate(last, t)

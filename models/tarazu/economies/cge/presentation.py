@@ -192,7 +192,5 @@ def _closure_in_words(findings: Findings, scenario: ScenarioResult) -> Text:
     price = findings.label(numeraire) if numeraire in ("cpi", "dpi") else findings.label("factor_price", (numeraire,))
     sentences.append(_NUMERAIRE.format(price=price))
     if any(" adjusts" in change for change in scenario.changes):
-        sentences.append(
-            Text("Its targets, listed with the scenarios, override this.", "هدف‌های سناریو بر این قواعد مقدم‌اند.")
-        )
+        sentences.append(Text("The scenario's targets override this.", "هدف‌های سناریو بر این قواعد مقدم‌اند."))
     return join(sentences)

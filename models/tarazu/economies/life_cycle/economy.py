@@ -22,6 +22,7 @@ from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Setting, Settings
 from tarazu.measures import Check, Series
 from tarazu.sam.matrix import Sam
+from tarazu.solve.roots import has_one_path
 from tarazu.solve.solver import Solution, Solver
 from tarazu.text import Phrase, Text
 
@@ -109,13 +110,20 @@ class LifeCycle(Foresight):
         return careers
 
     def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
-        failures = []
+        """With public debt there may be two, of which only one is stable."""
+        problem, unstable, failures = self.problems.get(unknown), [], []
         for start in starting_values(self.system, given):
             try:
-                return self.solver.solve(self.problems.get(unknown), start)
+                solution = self.solver.solve(problem, start)
             except SolveError as error:
                 failures.append(error)
-        raise failures[0]
+                continue
+            if has_one_path(problem, solution.values):
+                return solution
+            unstable.append(solution)
+        if not unstable:
+            raise failures[0]
+        return unstable[0]
 
     def derive(self, given: Floats, experiment: Experiment) -> None:
         count = len(ages_of(experiment.settings))

@@ -13,6 +13,7 @@ from tarazu.economies.minimum_wage.quantities import QUANTITIES, VARIABLES
 from tarazu.errors import InputError
 from tarazu.exhibits import Section
 from tarazu.findings import Findings
+from tarazu.frame.blame import blamed
 from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, Outcome, largest
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
@@ -20,6 +21,7 @@ from tarazu.measures import Check, Series
 from tarazu.sam.matrix import Sam
 from tarazu.solve.linear import Linearisation, LinearSolution
 from tarazu.solve.paths import solve_path
+from tarazu.solve.roots import UnstableError
 from tarazu.solve.solver import TOLERANCE, Solver
 from tarazu.text import Phrase, Text
 
@@ -113,7 +115,10 @@ class MinimumWage(Economy):
         self.check(experiment)
         settings, shocks = experiment.settings, self.system.spans["innovation"]
         steady, periods = self.steady_state(settings), self.periods(settings)
-        solution = self._linearisation.solve(steady)
+        try:
+            solution = self._linearisation.solve(steady)
+        except UnstableError as error:
+            raise blamed(error, experiment, lambda trial: bool(self.solve(trial.settings))) from None
         sizes = settings.numbers("shock_size", shocks.keys)
         innovations = experiment.path("innovation", periods, shocks.keys, np.zeros(len(sizes)))
         if seed := int(settings.number("seed")):

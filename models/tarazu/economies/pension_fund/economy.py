@@ -1,5 +1,7 @@
 """The pension-fund economy."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from tarazu.arrays import Flags, Floats
@@ -16,8 +18,11 @@ from tarazu.frame.experiment import Experiment
 from tarazu.frame.foresight import Foresight
 from tarazu.measures import Series
 from tarazu.sam.matrix import Sam
+from tarazu.solve.branch import follow
+from tarazu.solve.problem import Problem
+from tarazu.solve.roots import has_one_path
 from tarazu.solve.solver import Solution, Solver
-from tarazu.text import Phrase, Text
+from tarazu.text import Phrase, Text, some
 
 _RESCALED = Text(
     "The three weights in utility add up to {total}, so each was divided by that: the equations need a sum of 1.",
@@ -87,19 +92,35 @@ class PensionFund(Foresight):
         paper, statute = self.system.start.copy(), self.system.start.copy()
         statute[self._at(*STEADY_STATES)] = [second for _, second in STEADY_STATES.values()]
         statute[self._at(*STATUTE)] = list(STATUTE.values())
-        problem, failures = self.problems.get(unknown), []
-        rules = self._at(*STATUTE)
+        problem, rules = self.problems.get(unknown), self._at(*STATUTE)
+        ends = []
         for start in sorted((paper, statute), key=lambda start: float(np.abs(start - given)[rules].sum())):
-            try:
-                solution = self.solver.solve(problem, start)
-                # In short strides: these equations have other roots, which one leap might land on.
-                for share in () if np.array_equal(start[~unknown], given[~unknown]) else (0.25, 0.5, 0.75, 1):
-                    planned = np.where(unknown, solution.values, share * given + (1 - share) * start)
-                    solution = self.solver.solve(problem, planned, solution.values)
-                return solution
-            except SolveError as error:
-                failures.append(error)
-        raise failures[0]
+            known = self.solver.solve(problem, start).values
+            # A branch may end on the straight way there, and yet be reached with the response moved last.
+            corner = given.copy()
+            corner[self._at("contribution_response")] = start[self._at("contribution_response")]
+            for way in ([given], [corner, given]):
+                values, reached = known, 1.0
+                for stop in way:
+                    values, reached = follow(problem, values, stop) if reached == 1 else (values, reached)
+                if reached == 1:
+                    return self.solver.solve(problem, values)
+                ends.append(values)
+        return self._beyond_the_branches(problem, given, ends)
+
+    def _beyond_the_branches(self, problem: Problem, given: Floats, ends: list[Floats]) -> Solution:
+        """These equations have several roots. One that no branch leads to will do only if it is stable."""
+        for end in ends:
+            with suppress(SolveError):
+                solution = self.solver.solve(problem, np.where(problem.free, end, given))
+                if has_one_path(problem, solution.values):
+                    return solution
+        moved = {name: self._at(p.in_model)[0] for name, p in PARAMETERS.items() if p.in_model in self.system.spans}
+        last = some(f"{name} = {ends[0][at]:.4g}" for name, at in moved.items() if ends[0][at] != given[at])
+        raise SolveError(
+            f"no stable one was found. On the way from the nearest known one, it ceases to exist at {last}. "
+            "Choose values on the near side of these."
+        )
 
     def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
         return Outcome({}, [], [_IN_DEBT] if series["fund_assets"].values.min() <= 0 else [])

@@ -229,6 +229,7 @@ BLOCK = Block(
     add_equations,
     payments,
     growing=("government_transfer", "from_abroad", "to_abroad", "government_saving"),
+    indexed=("government_saving",),
     follow_trends=follow_trends,
     shifted={"direct_tax_rate": "direct_tax_shift", "saving_rate": "saving_shift"},
     refusals=refusals,

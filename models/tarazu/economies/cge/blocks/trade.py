@@ -29,7 +29,7 @@ from tarazu.measures import (
 )
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Text, some
+from tarazu.text import Text, amount, some
 
 PARAMETERS = declare(
     choice(
@@ -76,6 +76,12 @@ RESULTS = quantities(
 _AS_MARGINS = Text(
     "What commodities pay to {names} was read as a trade and transport margin.",
     "پرداخت کالاها به {names} حاشیه بازرگانی و حمل‌ونقل در نظر گرفته شد.",
+)
+_NEGATIVE_IMPORTS = Text(
+    "Imports below zero are taken for re-exports of a fixed quantity, which tariffs and import prices do not move: "
+    "{names}. If that is a slip, correct the cell.",
+    "واردات منفی، صادرات مجدد با مقدار ثابت شمرده شد که تعرفه و قیمت واردات بر آن اثری ندارد: {names}. "
+    "اگر اشتباه است، درایه را اصلاح کنید.",
 )
 _EXPORT_ACCOUNTS = Text(
     "{names} are only exported, and are made in fixed proportions with other goods, so cet has no effect on them. If "
@@ -212,6 +218,8 @@ def without_choice(base: Base) -> dict[str, set[str]]:
 def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
     if direct := [t for t in base.margin_use if t not in base.margin_accounts]:
         yield _AS_MARGINS.format(names=some(direct))
+    if base.negative_imports:
+        yield _NEGATIVE_IMPORTS.format(names=some(f"{c} ({amount(-v)})" for c, v in base.negative_imports.items()))
     alone = {c for goods in grouped(base.made, 0).values() if len(goods) == 1 for c in goods}
     joint = [c for c in base.exports if c not in base.home_sales and c not in alone]
     if 2 * sum(base.exports[c] for c in joint) > sum(base.exports.values()):

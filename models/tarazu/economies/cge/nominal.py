@@ -1,0 +1,69 @@
+"""Amounts of money that are held. Without care, real results would then depend on the numeraire."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats, spell
+from tarazu.economies.cge.base import Base
+from tarazu.frame.closure import Closure
+from tarazu.frame.experiment import Experiment
+from tarazu.measures import PRICE, Quantity
+from tarazu.solve.problem import Tie
+from tarazu.solve.system import System
+from tarazu.text import Text, some
+
+_PEGGED = Text(
+    "The exchange rate is held, and so is the numeraire. In effect the rate is pegged to {price}, and real results "
+    "would differ with another numeraire.",
+    "نرخ ارز و شمارنده هر دو ثابت‌اند. پس نرخ ارز در عمل به {price} میخکوب است و با شمارنده‌ای دیگر نتایج حقیقی "
+    "فرق می‌کند.",
+)
+_IN_MONEY = Text(
+    "{names} is held in money, which here means in terms of {price}. Real results would differ with another numeraire.",
+    "{names} به پول، یعنی در اینجا بر حسب {price}، ثابت است. با شمارنده‌ای دیگر نتایج حقیقی فرق می‌کند.",
+)
+_INDICES = {
+    "cpi": Text("consumer prices (numeraire = cpi)", "قیمت‌های مصرف‌کننده (numeraire = cpi)"),
+    "dpi": Text("producer prices at home (numeraire = dpi)", "قیمت‌های تولیدکننده داخلی (numeraire = dpi)"),
+}
+_FACTOR = Text("the price of {factor} (the numeraire)", "قیمت {factor} (شمارنده)")
+
+
+class CpiLink:
+    """While the closure holds an indexed amount, it and the CPI move as one unknown."""
+
+    def __init__(self, system: System, names: Sequence[str], experiment: Experiment) -> None:
+        self._cpi, self._level = (system.spans[name].at.start for name in ("cpi", "numeraire_level"))
+        at = [place for name in names for place in system.spans[name].position.values() if system.fixed[place]]
+        self._amounts = [] if experiment.settings.word("numeraire") == "cpi" else at
+
+    def close(self, closure: Closure, t: int, planned: Floats) -> tuple[Flags, list[Tie]]:
+        """The year's unknowns and ties. The planned amounts are moved to the CPI that is planned."""
+        unknown, ties = closure.unknown[t], closure.ties[t]
+        tied = {at for tie in ties for at in tie.positions}
+        held = [at for at in self._amounts if not unknown[at] and at not in tied and np.isnan(closure.held[t, at])]
+        planned[held] *= planned[self._cpi] / planned[self._level]
+        if not held or not unknown[self._cpi]:
+            return unknown, ties
+        return unknown & (np.arange(len(unknown)) != self._cpi), [*ties, Tie((self._cpi, *held), by_points=False)]
+
+
+def notes(base: Base, experiment: Experiment, declared: Mapping[str, Quantity]) -> Iterator[Text]:
+    numeraire = experiment.settings.word("numeraire")
+    price = _INDICES.get(numeraire) or _FACTOR.format(factor=numeraire)
+    is_freed = any(r.name == "exchange_rate" and r.start is None and r.end is None for r in experiment.releases)
+    is_pegged = experiment.settings.word("foreign_closure") == "fixed-rate" and not is_freed
+    if base.world and (is_pegged or any(hold.name == "exchange_rate" for hold in experiment.holds)):
+        yield _PEGGED.format(price=price)
+    # An amount that is held while consumer prices are is real, as people mean it.
+    nominal = [
+        spell(hold.name, hold.index)
+        for hold in experiment.holds
+        if hold.name != "exchange_rate"
+        and (quantity := declared.get(hold.name))
+        and quantity.unit.price_degree
+        and (numeraire != "cpi" or quantity.unit is PRICE)
+    ]
+    if nominal:
+        yield _IN_MONEY.format(names=some(dict.fromkeys(nominal)), price=price)

@@ -1,0 +1,106 @@
+"""Whether one stable path, and only one, leads to a steady state: Blanchard and Kahn's count of roots.
+
+Around it, lead x+ + now x + lag x- = 0. There must be as many unstable roots as variables that look ahead.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.arrays import Flags, Floats
+from tarazu.errors import SolveError
+from tarazu.solve.lazy import scipy
+from tarazu.solve.problem import Problem
+from tarazu.text import counted, some
+
+UNSTABLE_ABOVE = 1 + 1e-6
+SINGULAR = "the linearised equations are singular: one repeats others, or a variable is in none."
+_SHIFT = -1.0371
+"""Any number that is no root will do; one near the unit circle keeps the roots there most exact."""
+
+
+class UnstableError(SolveError):
+    """Many stable paths fit the equations, or none."""
+
+
+@dataclass(frozen=True)
+class Pencil:
+    """ahead z+ = behind z, where z holds last period's `states` and this period's `forward` variables."""
+
+    ahead: Floats
+    behind: Floats
+    states: list[int]
+    forward: list[int]
+
+    @classmethod
+    def of(cls, lag: Floats, now: Floats, lead: Floats, lagged: Flags, led: Flags) -> "Pencil":
+        states, forward, static = map(np.flatnonzero, (lagged, led, ~lagged & ~led))
+        # Rotating the static variables out leaves a pencil of half the size, and the cost is cubic.
+        rotation = np.linalg.qr(now[:, static], mode="complete").Q[:, len(static) :].T
+        is_state = lagged[forward]
+        ahead = rotation @ np.hstack([now[:, states], lead[:, forward]])
+        behind = -rotation @ np.hstack([lag[:, states], now[:, forward] * ~is_state])
+        identity = np.eye(len(states) + len(forward))
+        as_state, as_forward = np.searchsorted(states, forward[is_state]), len(states) + np.flatnonzero(is_state)
+        ahead, behind = np.vstack([ahead, identity[as_state]]), np.vstack([behind, identity[as_forward]])
+        return cls(ahead, behind, states.tolist(), forward.tolist())
+
+    def count_unstable(self) -> int:
+        """By a shifted inverse, whose ordinary eigenvalues cost a fraction of QZ and need no SciPy."""
+        try:
+            inverted = np.linalg.eigvals(np.linalg.solve(self.behind - _SHIFT * self.ahead, self.ahead))
+        except np.linalg.LinAlgError:
+            raise SolveError(SINGULAR) from None
+        return int((abs(_SHIFT * inverted + 1) >= UNSTABLE_ABOVE * abs(inverted)).sum())
+
+    def failure(self, unstable: int, name_of: Callable[[int], str]) -> UnstableError:
+        forward = len(self.forward)
+        counts = f"{counted(unstable, 'unstable root')} for {counted(forward, 'forward-looking variable')}"
+        if unstable < forward:
+            verdict = f"is indeterminate: with {counts}, many stable paths fit it, so the path is not unique."
+        elif unstable > forward:
+            verdict = f"is explosive: with {counts}, no stable path fits it."
+        else:
+            verdict = f"has {counts}, but those variables cannot offset these roots (the rank condition fails)."
+        roots, left, right = scipy("linalg").eig(self.behind, self.ahead, left=True)
+        moduli = np.nan_to_num(abs(roots), nan=np.inf, posinf=np.inf)
+        # Participation factors weigh each variable in a root, whatever its unit.
+        weights = abs(right * (self.ahead.T @ left).conj())
+        owners, order = self.states + self.forward, np.argsort(moduli)
+        boundary, reach = len(order) - unstable, min(abs(unstable - forward), 3) + 2
+        lines = [f"the model {verdict}", "  The roots nearest to 1, and the variables that carry them:"]
+        for at in order[max(boundary - reach, 0) : boundary + reach]:
+            if np.isfinite(moduli[at]):
+                weight = weights[:, at]
+                leading = [owners[k] for k in np.argsort(-weight)[:5] if weight[k] >= 0.2 * weight.max()]
+                kind = "unstable" if moduli[at] >= UNSTABLE_ABOVE else "stable"
+                lines.append(f"    {moduli[at]:.4f} ({kind}): {some(dict.fromkeys(map(name_of, leading)))}")
+        return UnstableError("\n".join(lines))
+
+
+def _pencil_at(problem: Problem, steady: Floats) -> Pencil:
+    point, kept = problem.at(steady, steady), problem.slope_column >= 0
+    shifts, columns = problem.slope_shift[kept] + 1, problem.slope_column[kept]
+    jacobian = np.zeros((3, problem.equations, problem.unknowns))
+    np.add.at(jacobian, (shifts, problem.slope_row[kept], columns), point.slopes[kept])
+    appears = np.zeros((3, problem.unknowns), dtype=bool)
+    appears[shifts, columns] = True
+    return Pencil.of(jacobian[0], jacobian[1], jacobian[2], appears[0], appears[2])
+
+
+def has_one_path(problem: Problem, steady: Floats) -> bool:
+    """`problem` is the steady state's, and `steady` solves it."""
+    # A scenario that only moves the economy for a while ends in a steady state that was judged before.
+    known, answer = problem.tools.get(has_one_path, (None, False))
+    if known != steady.tobytes():
+        pencil = _pencil_at(problem, steady)
+        answer = pencil.count_unstable() == len(pencil.forward)
+        problem.tools[has_one_path] = steady.tobytes(), answer
+    return answer
+
+
+def require_one_path(problem: Problem, steady: Floats) -> None:
+    if not has_one_path(problem, steady):
+        pencil = _pencil_at(problem, steady)
+        raise pencil.failure(pencil.count_unstable(), problem.unknown_name)
