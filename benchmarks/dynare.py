@@ -16,6 +16,7 @@ HERE = Path(__file__).resolve().parent
 OPTIONS = {
     "cohorts": {"tuned": ("(block, bytecode)", 5), "default": ("", 0)},
     "fund": {"tuned": ("(bytecode)", 5), "default": ("", 0)},
+    "saddle": {"default": ("", 0)},
     "wage": {"tuned": ("(linear)", 0)},
 }
 
@@ -109,6 +110,17 @@ def write_pension_fund(model: tarazu.Model, results: tarazu.Results) -> None:
         text += f"dlmwrite('{scenario}.csv', oo_.endo_simul(strcmp(M_.endo_names, 'v_output'), :)', 'precision', 16);\n"
         text += "oo_.endo_simul = []; oo_.exo_simul = [];\nend;\n"
     Path("fund.mod").write_text(text)
+
+
+def write_check(model: tarazu.Model, grid: list[dict[str, float]]) -> None:
+    """Dynare's count of unstable roots, less its forward-looking variables, at each point."""
+    text, names = _declarations(model, list(grid[0]))
+    for point in grid:
+        steady = {theirs: point[ours] if ours in point else model.level(ours) for ours, theirs in names.items()}
+        text += _block("initval", steady) + "options_.noprint = 1;\nverbatim;\noo_.dr = struct();\n"
+        text += "try, [found, ok] = check(M_, options_, oo_); catch, disp(lasterr); ok = -1; end\n"
+        text += "printf('surplus: %d %d\\n', sum(abs(found) > 1 + 1e-6) - M_.nsfwrd, ok);\nend;\n"
+    Path("saddle.mod").write_text(text)
 
 
 def write_minimum_wage(model: tarazu.Model) -> None:

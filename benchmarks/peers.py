@@ -1,8 +1,12 @@
 """tarazu beside Dynare and pystdcge. Times are compared only after the answers agree."""
 
+import re
+import subprocess
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -92,4 +96,26 @@ def cge_beside_pystdcge(repeats: int) -> Iterator[str]:
     yield from side_by_side(repeats, run, [], {"pystdcge": peer}, {"answer.csv": outputs})
 
 
-ALL = (cohorts_beside_dynare, pension_fund_beside_dynare, minimum_wage_beside_dynare, cge_beside_pystdcge)
+def uniqueness_beside_dynare(repeats: int) -> Iterator[str]:
+    """Writes Dynare's verdicts where the tests read them."""
+    names = ("inflation_response", "growth_response", "money_smoothing")
+    grid = [dict(zip(names, point)) for point in product((-3, -0.5, 0.9, 1.1, 1.5, 4), (-6, -1.5, 0, 2, 6), (0, 0.6))]
+    model = tarazu.load(RUNS / "retirement-age.toml", set={"periods": 20})
+    dynare.write_check(model, grid)
+    said = subprocess.run(dynare.commands("saddle")["default"], capture_output=True, text=True).stdout
+    verdicts = [
+        "explosive" if int(surplus) > 0 else "indeterminate" if int(surplus) < 0 else "unique" if ok == "1" else "rank"
+        for surplus, ok in re.findall(r"surplus: (\S+) (\S+)", said)
+    ]
+    assert len(verdicts) == len(grid), said[-3000:]
+    pd.DataFrame(grid).assign(verdict=verdicts).to_csv(ROOT / "tests" / "expected" / "dynare-check.csv", index=False)
+    yield f"Dynare's verdicts: {dict(Counter(verdicts))}; tests/test_uniqueness.py compares ours"
+
+
+ALL = (
+    uniqueness_beside_dynare,
+    cohorts_beside_dynare,
+    pension_fund_beside_dynare,
+    minimum_wage_beside_dynare,
+    cge_beside_pystdcge,
+)

@@ -12,10 +12,11 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 
 import alone
+import bridge
 import peers
 from measure import IMPORTS, UnavailableError, medians
 
-BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (*peers.ALL, *alone.ALL)}
+BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (*peers.ALL, *bridge.ALL, *alone.ALL)}
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -43,3 +44,14 @@ def workspace(cli, tmp_path):
     cli("init", ".")
     shutil.copytree(CASES, tmp_path, dirs_exist_ok=True)
     return tmp_path
+
+
+@pytest.fixture
+def program(monkeypatch):
+    """A real ipopt program, first on PATH."""
+    path = os.environ.get("TARAZU_TEST_IPOPT") or shutil.which("ipopt")
+    if not path:
+        pytest.skip("no ipopt program: put one on PATH, or name it in TARAZU_TEST_IPOPT")
+    monkeypatch.setenv("IDAES_DATA", str(Path(path).parent.parent))
+    monkeypatch.setenv("PATH", str(Path(path).parent), prepend=os.pathsep)
+    return path

@@ -7,18 +7,19 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "models" / "tarazu"
-BASE = {"_version", "arrays", "errors", "exhibits", "files", "findings", "measures", "signals", "text"}
+BASE = {"_version", "arrays", "drafts", "errors", "exhibits", "files", "findings", "measures", "signals", "text"}
 MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "tables": set(),
     "sam": {"tables"},
     "solve": set(),
+    "bridge": {"solve"},
     "frame": {"sam", "solve"},
     "economies": {"sam", "solve", "frame"},
     "scenarios": {"tables", "sam", "solve", "frame"},
     "report": {"tables", "sam"},
     "running": {"tables", "sam", "solve", "frame", "economies", "scenarios", "report"},
-    "studies": {"frame", "scenarios", "running"},
-    "scripting": {"sam", "frame", "scenarios", "running", "studies"},
+    "studies": {"sam", "frame", "scenarios", "running"},
+    "scripting": {"sam", "solve", "frame", "scenarios", "running", "studies"},
     "commands": {
         "tables",
         "sam",
@@ -33,7 +34,7 @@ MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     },
     "cli": set(),
     "__main__": {"cli"},
-    "__init__": {"sam", "report", "scripting"},
+    "__init__": {"bridge", "sam", "report", "scripting"},
 }
 MODULES = {path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
 

@@ -75,7 +75,8 @@ def test_each_closure_reproduces_the_base_and_holds_what_it_says(tmp_path, forei
         assert cells_of(results.sam("base")) == pytest.approx(cells_of(sam), rel=1e-9)
         assert abs(results.change("imports")) > 0.01
         for name in [name for choice in (foreign, saving, government, factor, numeraire) for name in held[choice]]:
-            assert results.change(name) == pytest.approx(0, abs=1e-7)
+            indexed = results.level(name, "base") * (results.level("cpi") - 1) if name == "government_saving" else 0
+            assert results.change(name) == pytest.approx(indexed, abs=1e-7)
 
 
 ODD_CELLS = {

@@ -119,7 +119,7 @@ def test_a_rule_of_ones_own_replaces_a_given_value_and_is_never_dropped():
     rate, paid = (found.path(name).to_numpy() for name in ("replacement_rate", "contribution_rate"))
     assert rate == pytest.approx(0.9 - 2 * (paid - 0.9 / 2.9))
     assert rate[-1] < rate[0] == pytest.approx(0.9)
-    with pytest.raises(tarazu.InputError, match="without your Pyomo changes"):
+    with pytest.raises(tarazu.InputError, match="replacement_rate is shocked, and also freed"):
         model.run()
 
 

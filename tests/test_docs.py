@@ -34,7 +34,8 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial", "sams", "run-files", "scenarios", "workbooks", "scripting", "studies", "quick-start-fa"]
+    "page",
+    ["tutorial", "sams", "run-files", "scenarios", "workbooks", "scripting", "own-models", "studies", "quick-start-fa"],
 )
 def test_the_examples_run_in_a_fresh_workspace(cli, page):
     cli("init", ".")

@@ -9,7 +9,8 @@ from support import RUNS, assert_agrees_with_expected
 from tarazu.economies.minimum_wage.parameters import PAPER_SYMBOLS, PARAMETERS, SHOCKS
 from tarazu.solve.linear import Linearisation
 from tarazu.solve.moments import covariances
-from tarazu.solve.system import System, add_lags_and_leads
+from tarazu.solve.neighbours import add_lags_and_leads
+from tarazu.solve.system import System
 
 RUN = RUNS / "minimum-wage.toml"
 

@@ -1,9 +1,5 @@
 import math
-import shutil
 import signal
-import sys
-import sysconfig
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -144,48 +140,3 @@ def test_a_failure_says_how_far_it_got_and_what_hit_zero():
     system, problem = two_unknowns(lambda m: m.x == 2 - m.p, lambda m: m.y == 1, lower=0)
     with pytest.raises(SolveError, match=r"(?s)2[45]% of the change.*Falling to zero: x.*equation_0"):
         Solver().solve(problem, np.array([1, 1, 5.0]), system.start)
-
-
-@pytest.fixture
-def no_program(tmp_path, monkeypatch):
-    for name in ("PATH", "HOME", "USERPROFILE", "LOCALAPPDATA", "IDAES_DATA"):
-        monkeypatch.setenv(name, str(tmp_path))
-
-
-@pytest.fixture
-def program(tmp_path, monkeypatch):
-    """Pounce, a port of IPOPT that reads .nl files, in the place of the IDAES binary."""
-    pounce = shutil.which("pounce", path=sysconfig.get_path("scripts"))
-    if pounce is None or sys.platform == "win32":
-        pytest.skip("needs pounce-solver, and a system with symbolic links")
-    (tmp_path / "bin").mkdir()
-    (tmp_path / "bin" / "ipopt").symlink_to(Path(pounce))
-    monkeypatch.setenv("IDAES_DATA", str(tmp_path))
-
-
-@pytest.mark.parametrize(
-    ("run", "scenario", "settings", "result"),
-    [
-        ("oil-fund", "saving-boom", {"years": 2, "oil_shock_year": 2}, "government_revenue"),
-        ("replacement-rate", "cut", {"periods": 15}, "capital"),
-    ],
-)
-def test_a_program_gives_the_embedded_solvers_numbers(program, run, scenario, settings, result):
-    paths = [
-        tarazu.load(RUNS / f"{run}.toml", set=settings, solver=solver).run([scenario]).path(result, scenario)
-        for solver in ("embedded", "executable")
-    ]
-    assert list(paths[1]) == pytest.approx(list(paths[0]), rel=1e-8)
-
-
-def test_doctor_finds_and_tries_both(cli, program):
-    done = cli("doctor")
-    assert done.status == 0
-    assert done.out.count("it solved a test problem") == 2
-
-
-def test_a_missing_program_comes_with_the_way_to_get_one(cli, no_program):
-    assert "idaes get-extensions" in cli("doctor").out
-    done = cli("run", RUNS / "oil-fund.toml", "--solver", "executable")
-    assert done.status == 2
-    assert "idaes get-extensions" in done.err

@@ -1,4 +1,5 @@
 import json
+import pickle
 import sqlite3
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from distributed import LocalCluster
 import tarazu
 from support import IRAN, IRAN_PARAMETERS, RUNS, read_values, write_run
 from tarazu.cli import run_command
+from tarazu.studies import pool
 from tarazu.studies.frontier import efficient
 from tarazu.studies.oil_prices import OilPrices
 
@@ -73,6 +75,33 @@ def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed(cli, tm
         assert cli(*RISK, "--scheduler", cluster.scheduler_address, "--out", "out").status == 0
         killer.join()
     assert read_values(tmp_path / "out/results.csv") == in_one_process
+
+
+def test_a_cluster_without_its_last_worker_ends_the_run(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(pool, "_WORKERS_RETURN_WITHIN_SECONDS", 1)
+    with LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+    ) as cluster:
+        killer = threading.Thread(target=lambda: (wait_for_runs(tmp_path / "out.unfinished", 4), cluster.scale(0)))
+        killer.start()
+        done = cli(*RISK, "--set", "study.paths=3000", "--scheduler", cluster.scheduler_address, "--out", "out")
+        killer.join()
+    assert done.status == 2
+    assert "last worker has died" in done.err
+    assert (tmp_path / "out.unfinished").exists()
+
+
+def test_what_is_sent_to_a_worker_holds_no_path(cli, tmp_path, monkeypatch):
+    sent = []
+
+    def submit(self, batch):
+        sent.append(pickle.dumps((self._arguments, batch)))
+        raise tarazu.InputError("seen")
+
+    monkeypatch.setattr(pool.Pool, "_submit", submit)
+    cli(*RISK, "--jobs", "2")
+    assert sent
+    assert b"pathlib" not in sent[0]
 
 
 def test_a_killed_study_resumes(cli, tmp_path, in_one_process):

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from tarazu._version import __version__
+from tarazu.bridge import register_solver as _register_solver
 from tarazu.errors import InputError, SolveError, TarazuError
 
 if TYPE_CHECKING:
@@ -41,6 +42,8 @@ __all__ = [
     "sam_multipliers",
     "write_sam",
 ]
+
+_register_solver()
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {

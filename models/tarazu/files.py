@@ -1,14 +1,17 @@
 """Writing files so that nothing is lost: whole or not at all, and never over an input."""
 
 import csv
+import filecmp
 import re
 import shutil
-import uuid
-from collections.abc import Iterable, Iterator, Sequence
+import zipfile
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
+from tarazu.drafts import SET_ASIDE, clear_abandoned, drafts_in
 from tarazu.errors import InputError
 from tarazu.signals import uninterrupted
 
@@ -50,7 +53,7 @@ def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[Path]) -> None
 def new_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yields a draft to write; it becomes `path` only once it is complete."""
     refuse_to_overwrite([path], inputs)
-    with _drafts_in(path.parent) as drafts:
+    with drafts_in(path.parent) as drafts:
         yield drafts / path.name
         try:
             (drafts / path.name).replace(path)
@@ -61,70 +64,100 @@ def new_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
             ) from None
 
 
-def keep_copy(path: Path, content: bytes) -> Path:
-    """Saves what a file held before it was replaced, under a free name beside it."""
-    copy = _first_free(path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
-    with new_file(copy) as draft:
-        draft.write_bytes(content)
-    return copy
+def _seal_of(archive: zipfile.ZipFile) -> bytes:
+    return sha256(repr([(part.filename, part.CRC) for part in archive.infolist()]).encode()).hexdigest().encode()
+
+
+def seal(workbook: Path) -> None:
+    """Marks a workbook as we wrote it. No program keeps the mark when it saves."""
+    with zipfile.ZipFile(workbook, "a") as archive:
+        archive.comment = _seal_of(archive)
+
+
+def _is_sealed(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment == _seal_of(archive)
+    except (OSError, zipfile.BadZipFile):
+        return False
+
+
+def _name_for_copy(path: Path) -> Path:
+    return _first_free(path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
+
+
+def kept_note(path: Path, copy: Path) -> str:
+    return f"{path} may have held your edits, so it was kept as {copy}."
+
+
+@contextmanager
+def backed_up(path: Path, tell: Callable[[str], None]) -> Iterator[None]:
+    """Copies a file first that the enclosed step may replace. The copy stays only if the file did change."""
+    if not path.is_file() or _is_sealed(path):
+        yield
+        return
+    with new_file(copy := _name_for_copy(path)) as draft:
+        shutil.copyfile(path, draft)
+    try:
+        yield
+    finally:
+        if filecmp.cmp(path, copy, shallow=False):
+            copy.unlink()
+        else:
+            tell(kept_note(path, copy))
 
 
 class NewFolder:
     """Files that replace their namesakes in a folder all together, or go beside it if one is locked."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, find_edited: Callable[[Path], Collection[str]]) -> None:
+        self.folder, self._find_edited = folder, find_edited
+        self.kept: dict[Path, Path] = {}
+        """The edited files, and their new names."""
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
         if not self.folder.exists():
-            with _drafts_in(self.folder.parent) as drafts:
+            with drafts_in(self.folder.parent) as drafts:
                 yield drafts
                 drafts.rename(self.folder)
             return
-        with _drafts_in(self.folder) as drafts:
+        clear_abandoned(self.folder.resolve().parent)
+        with drafts_in(self.folder) as drafts:
             yield drafts
             with uninterrupted():
-                if not _replace_all(drafts, self.folder):
+                if not self._replace_all(drafts):
                     locked = self.folder.resolve()
                     self.folder = _first_free(locked.with_name(f"{locked.name}-{number}") for number in count(2))
                     shutil.move(drafts, self.folder)
 
-
-def _replace_all(drafts: Path, folder: Path) -> bool:
-    names = sorted(path.name for path in drafts.iterdir())
-    if any((folder / name).is_dir() for name in names):
-        return False
-    earlier = folder / f"{drafts.name}-earlier"
-    earlier.mkdir()
-    moves = [(folder / name, earlier / name) for name in names if (folder / name).exists()]
-    moves += [(drafts / name, folder / name) for name in names]
-    done = 0
-    try:
-        for source, target in moves:
-            source.replace(target)
-            done += 1
-    except OSError:
-        for source, target in reversed(moves[:done]):
-            target.replace(source)
-    shutil.rmtree(earlier, ignore_errors=True)
-    return done == len(moves)
+    def _replace_all(self, drafts: Path) -> bool:
+        folder, names = self.folder, sorted(path.name for path in drafts.iterdir())
+        if any((folder / name).is_dir() for name in names):
+            return False
+        earlier, done = folder / f"{drafts.name}{SET_ASIDE}", 0
+        try:
+            kept = {
+                folder / name: _name_for_copy(folder / name)
+                for name in self._find_edited(folder)
+                if not filecmp.cmp(folder / name, drafts / name, shallow=False)
+            }
+        except OSError:
+            return False
+        earlier.mkdir()
+        moves = [(old, kept.get(old, earlier / old.name)) for name in names if (old := folder / name).exists()]
+        moves += [(drafts / name, folder / name) for name in names]
+        try:
+            for source, target in moves:
+                source.replace(target)
+                done += 1
+            self.kept = kept
+        except OSError:
+            for source, target in reversed(moves[:done]):
+                target.replace(source)
+        shutil.rmtree(earlier, ignore_errors=True)
+        return done == len(moves)
 
 
 def _first_free(paths: Iterable[Path]) -> Path:
     return next(path for path in paths if not path.exists())
-
-
-@contextmanager
-def _drafts_in(parent: Path) -> Iterator[Path]:
-    # Not mkdtemp: its private permissions would pass to the results.
-    drafts = parent / f".tarazu-{uuid.uuid4().hex[:8]}"
-    try:
-        drafts.mkdir(parents=True)
-        yield drafts
-    except OSError as error:
-        raise InputError(
-            f"Cannot write in {parent.absolute()}: {error.strerror or error}. Choose another --out."
-        ) from None
-    finally:
-        shutil.rmtree(drafts, ignore_errors=True)

@@ -5,16 +5,33 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_STOPS = (signal.SIGINT, signal.SIGTERM)
+
 
 @contextmanager
-def uninterrupted() -> Iterator[None]:
+def ended_at_once() -> Iterator[None]:
+    """For long steps in compiled code, which Python's handlers cannot enter, and in which nothing is written."""
+    is_ours = threading.current_thread() is threading.main_thread()
+    handled = [n for n in _STOPS if is_ours and signal.getsignal(n) is signal.default_int_handler]
+    for number in handled:
+        signal.signal(number, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        for number in handled:
+            signal.signal(number, signal.default_int_handler)
+
+
+@contextmanager
+def uninterrupted(even_if_fatal: bool = True) -> Iterator[None]:
     """A signal takes effect once the enclosed step is done."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
     received: list[int] = []
     # A handler that Python did not install could not be put back.
-    numbers = [number for number in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(number) is not None]
+    numbers = [number for number in _STOPS if signal.getsignal(number) is not None]
+    numbers = [number for number in numbers if even_if_fatal or callable(signal.getsignal(number))]
     handlers = {number: signal.signal(number, lambda caught, _: received.append(caught)) for number in numbers}
     try:
         yield

@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from tarazu.exhibits import CHANGE, Section, Table
+from tarazu.files import backed_up
 from tarazu.report.sam_workbook import save_sections
 from tarazu.report.terminal import render_table
 from tarazu.running.folder import FILES
@@ -11,7 +12,6 @@ from tarazu.scripting import results
 from tarazu.text import some
 
 _SAME_WITHIN = 1e-8
-_ROWS_IN_A_SHEET = 1_000_000
 
 
 def compare(arguments: Namespace) -> None:
@@ -19,7 +19,7 @@ def compare(arguments: Namespace) -> None:
     size = both[["before", "after"]].abs().max(axis=1)
     shared = both["difference"].notna()
     differing = both[shared & (both["difference"].abs() > _SAME_WITHIN * (1 + size))]
-    differing = differing.loc[differing["percent"].abs().sort_values(ascending=False).index[:_ROWS_IN_A_SHEET]]
+    differing = differing.loc[differing["percent"].abs().sort_values(ascending=False).index]
     notes = [f"{len(differing):,} of the {shared.sum():,} values that both have differ."]
     for folder, other in ((arguments.before, "after"), (arguments.after, "before")):
         if len(alone := both[both[other].isna()]):
@@ -30,5 +30,6 @@ def compare(arguments: Namespace) -> None:
     table = Table("Differences", list(both.columns), rows, " ".join(notes), [None] * 7 + [CHANGE])
     if arguments.out:
         inputs = [Path(folder) / name for folder in (arguments.before, arguments.after) for name in FILES]
-        save_sections([Section(table.title, [table])], Path(arguments.out), inputs)
+        with backed_up(Path(arguments.out), print):
+            save_sections([Section(table.title, [table])], Path(arguments.out), inputs)
     print(render_table(table, 20, fit=False) if rows else table.note)

@@ -8,7 +8,7 @@ import numpy as np
 from tarazu.commands.sam import read_named_sam
 from tarazu.economies import economy_named, model_names
 from tarazu.errors import InputError, Problems
-from tarazu.files import keep_copy, new_file
+from tarazu.files import backed_up, new_file
 from tarazu.frame.economy import Economy
 from tarazu.frame.parameters import Settings
 from tarazu.running.layouts import LAYOUTS, PARAMETERS
@@ -20,7 +20,7 @@ from tarazu.scenarios.names import Names, split_name
 from tarazu.scenarios.numerals import read_numeral
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.written import Assignment
-from tarazu.tables.book import Book, read_bytes
+from tarazu.tables.book import Book
 from tarazu.tables.numbers import looks_numeric
 from tarazu.text import Phrase, say, some
 
@@ -48,10 +48,9 @@ def new(arguments: Namespace) -> None:
     for sheet in [source.find(*layout.sheets) for layout in LAYOUTS] if source else ():
         if sheet and source and sheet not in source.used:
             notes.append(f"The sheet {sheet} of {source.name} was not copied.")
-    with new_file(out, [*(sam.origin.digests if sam else ()), *([table.path] if table else [])]) as draft:
+    inputs = [*(sam.origin.digests if sam else ()), *([table.path] if table else [])]
+    with backed_up(out, notes.append), new_file(out, inputs) as draft:
         write_template(draft, economy, sam, keys, given, keys["language"])
-        if out.is_file():
-            notes.append(f"{out} may have held your edits, so it was kept as {keep_copy(out, read_bytes(out))}.")
     if sam and sam.doubtful:
         notes.append(f"Check these roles in the sheet Accounts, where they are marked unsure: {some(sam.doubtful)}.")
     print(

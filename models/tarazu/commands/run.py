@@ -3,7 +3,7 @@
 import sys
 import time
 from argparse import Namespace
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 from tarazu.commands.progress import progress_bar
@@ -18,11 +18,13 @@ from tarazu.running.run import Run
 from tarazu.running.runfile import read_run_file
 from tarazu.running.runner import Runner
 from tarazu.scenarios.written import Assignment
+from tarazu.signals import ended_at_once
 from tarazu.text import Text, say
 
 _PASSED_ON = ("sheet", "range", "decimal", "encoding", "transpose", "balance", "language")
 _FILE_OPTIONS = ("accounts", "parameters")
 _POLL_SECONDS = 0.3
+_LARGE_SAM = 200
 _REPEATED = Text(
     "--set {name}={value} is not used, as a later --set gives it {last}.",
     "\u200e--set {name}={value} به کار نمی‌رود، زیرا مقدار بعدی آن {last} است.",
@@ -81,9 +83,10 @@ def _run_once(arguments: Namespace) -> None:
                 runner, arguments.scenario, checkpoint_for(folder), arguments.jobs, arguments.scheduler, progress
             )
     else:
-        with progress_bar("Scenarios") as progress:
+        is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
+        with progress_bar("Scenarios") as progress, ended_at_once() if is_large else nullcontext():
             findings = gather(runner, runner.solve(arguments.scenario, progress))
-    written = write_folder(findings, folder, loaded.inputs)
+    written, kept = write_folder(findings, folder, loaded.inputs)
     if loaded.study:
         checkpoint_for(folder).unlink(missing_ok=True)
     print(findings.title.en, end="\n\n")
@@ -96,7 +99,7 @@ def _run_once(arguments: Namespace) -> None:
         )
     if resumed := findings.provenance.get("study", {}).get("resumed"):
         print(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
-    for note in findings.notes:
+    for note in (*findings.notes, *kept):
         print(f"Note: {say(note)}")
     if written != folder:
         print(f"Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tarazu.errors import InputError
 from tarazu.exhibits import Section, Table
-from tarazu.files import keep_copy
+from tarazu.files import backed_up
 from tarazu.report.sam_sections import changes_table, multiplier_sections
 from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
 from tarazu.report.terminal import render_table
@@ -23,7 +23,7 @@ from tarazu.sam.matrix import Sam
 from tarazu.sam.multipliers import sam_multipliers
 from tarazu.sam.reading import read_sam
 from tarazu.sam.roles import Role
-from tarazu.tables.book import Book, read_bytes
+from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid
 from tarazu.tables.numbers import NumberStyle
 from tarazu.text import amount, counted, fold, some, split_names
@@ -108,10 +108,8 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
 
 def roles(arguments: Namespace) -> None:
     sam, out = read_named_sam(arguments), output_path(arguments, "-roles.csv")
-    earlier = read_bytes(out) if out.is_file() else None
-    save_roles(sam, out, _inputs(sam))
-    if earlier is not None and earlier != out.read_bytes():
-        print(f"{out} may have held your edits, so it was kept as {keep_copy(out, earlier)}.")
+    with backed_up(out, print):
+        save_roles(sam, out, _inputs(sam))
     if sam.doubtful:
         print(f"Check these first, which are marked as unsure: {some(sam.doubtful)}.")
     print(
@@ -146,10 +144,12 @@ def balance(arguments: Namespace) -> None:
     section = Section(table.title, [table])
     listing = out if is_workbook(out) else out.with_stem(f"{out.stem}-changes")
     sheets = _sheets_for_runs(sam)
-    save_sam(result.sam, out, _inputs(sam), [section], copied=sheets)
+    with backed_up(out, print):
+        save_sam(result.sam, out, _inputs(sam), [section], copied=sheets)
     if listing != out:
         _mention_left_behind(sheets, out)
-        save_sections([section], listing, _inputs(sam))
+        with backed_up(listing, print):
+            save_sections([section], listing, _inputs(sam))
     print(render_table(table, 10) if result.changes else "The SAM was already balanced.")
     print(f"Wrote {out}. {counted(len(result.changes), 'cell')} changed; {listing} lists them.")
 
@@ -159,7 +159,8 @@ def aggregate(arguments: Namespace) -> None:
         raise InputError("Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW")
     sam = read_named_sam(arguments)
     merged = aggregate_sam(sam, mapping)
-    save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
+    with backed_up(Path(arguments.out), print):
+        save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
     _mention_left_behind(_sheets_for_runs(sam), Path(arguments.out))
     print(
         *merged.origin.notes,
@@ -176,7 +177,8 @@ def multipliers(arguments: Namespace) -> None:
     ]
     sections = multiplier_sections(sam_multipliers(sam, names or None), _amounts(arguments.inject, "--inject"))
     if arguments.out:
-        save_sections(sections, Path(arguments.out), _inputs(sam))
+        with backed_up(Path(arguments.out), print):
+            save_sections(sections, Path(arguments.out), _inputs(sam))
     tables = [item for section in sections[1:] for item in section.items if isinstance(item, Table)]
     print("\n\n".join(render_table(table, 40) for table in tables))
     print(f"Wrote {arguments.out}." if arguments.out else "For the whole matrix, add: --out multipliers.xlsx")
@@ -198,7 +200,8 @@ def diff(arguments: Namespace) -> None:
     ]
     table = changes_table(diff_sams(before, after), "Differences", " ".join(alone))
     if arguments.out:
-        save_sections([Section(table.title, [table])], Path(arguments.out), _inputs(before, after))
+        with backed_up(Path(arguments.out), print):
+            save_sections([Section(table.title, [table])], Path(arguments.out), _inputs(before, after))
     print(render_table(table, 25) if table.rows else " ".join(["Every cell is the same.", *alone]))
 
 
@@ -206,5 +209,6 @@ def solved(arguments: Namespace) -> None:
     from tarazu.scripting.results import load_results
 
     sam = load_results(arguments.file).sam(arguments.scenario, arguments.year)
-    save_sam(sam, Path(arguments.out), list(Path(arguments.file).glob("results.*")))
+    with backed_up(Path(arguments.out), print):
+        save_sam(sam, Path(arguments.out), list(Path(arguments.file).glob("results.*")))
     print(f"Wrote {arguments.out}.")

@@ -9,10 +9,11 @@ from typing import ClassVar
 import numpy as np
 from pyomo.core import ConcreteModel
 
-from tarazu.arrays import Floats, Ints, Key
+from tarazu.arrays import Flags, Floats, Ints, Key, key_of
 from tarazu.errors import SolveError
 from tarazu.exhibits import Section
 from tarazu.findings import Findings
+from tarazu.frame.additions import Additions
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.fitting import Fit
 from tarazu.frame.parameters import Parameter, Setting, Settings
@@ -74,6 +75,7 @@ class Economy(ABC):
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         self.sam, self.solver = sam, solver
+        self.guesses: dict[int, float] = {}
         self.on_progress: Callable[[float], None] = lambda share: None
 
     @classmethod
@@ -121,6 +123,10 @@ class Economy(ABC):
 
     def cautions(self, experiment: Experiment) -> list[Phrase]:
         """Notes on an experiment that can be solved, but may not be what was meant."""
+        return []
+
+    def remarks(self, experiment: Experiment) -> list[Text]:
+        """What a run's settings imply, to be said beside them."""
         return []
 
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
@@ -198,6 +204,21 @@ class Economy(ABC):
         """Reads the Pyomo model, again if a script has changed it."""
         self.system = System(self.model)
         self.problems = ProblemCache(self.system)
+
+    def take(self, additions: Additions) -> None:
+        additions.add_to(self.model)
+        self.translate()
+        spans = self.system.spans
+        for guess in additions.guesses:
+            if guess.value is not None and guess.name in spans and key_of(guess.at) in spans[guess.name].position:
+                self.guesses[spans[guess.name].position[key_of(guess.at)]] = guess.value
+
+    def guessed(self, values: Floats, unknown: Flags) -> Floats:
+        """With a script's starting values."""
+        values = values.copy()
+        for at, guess in self.guesses.items():
+            values[at] = guess if unknown[at] else values[at]
+        return values
 
     def collect(self, path: Floats, periods: Ints, reports: Floats | None = None) -> dict[str, Series]:
         """Every variable and named expression of the model, along a solved path."""

@@ -114,7 +114,10 @@ class Foresight(Economy):
         deciding = given.tobytes() + unknown.tobytes()
         if self._old is None or self._old[0] != deciding:
             with _during("the old steady state"):
-                self._old = deciding, self.find_steady_state(given, unknown)
+                old = self.find_steady_state(given, unknown)
+                if self.guesses:
+                    old = self.solver.solve(self.problems.get(unknown), self.guessed(old.values, unknown))
+            self._old = deciding, old
         return self._old[1]
 
     def _start(self, experiment: Experiment, closure: Closure) -> tuple[Solution, Floats]:

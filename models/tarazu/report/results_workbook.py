@@ -7,6 +7,7 @@ import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.findings import Findings, ScenarioResult
+from tarazu.report import styles
 from tarazu.report.common import checks_section, parameters_section
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.solved_sam import add_solved_sam
@@ -61,8 +62,10 @@ def _add_paths(workbook: Workbook, findings: Findings) -> None:
 
     sheets = ((Text("Levels", "سطوح"), False), (Text("Changes", "تغییرات"), True))
     for title, as_change in sheets:
-        if found := list(rows(as_change)):
-            _add_path_sheet(workbook, findings, title, periods[shown], found, as_change)
+        found = list(rows(as_change))
+        at_once = max(1, styles.MOST_ROWS // max((values.shape[1] for _, _, values in found), default=1))
+        for first in range(0, len(found), at_once):
+            _add_path_sheet(workbook, findings, title, periods[shown], found[first : first + at_once], as_change)
 
 
 def _periods(scenario: ScenarioResult) -> Ints:

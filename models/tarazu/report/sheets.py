@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from tarazu.exhibits import Chart, Entry, Section, Table
+from tarazu.report import styles
 from tarazu.report.styles import COLOURS, Workbook
-from tarazu.text import Phrase, Text
+from tarazu.text import Phrase, Text, join
 
+_GOES_ON = Text("The table goes on in the next sheet.", "ادامه جدول در برگه بعد است.")
 _WIDEST = 52
 _LINE_HEIGHT = 15
 _CHART_SIZE = (500, 335)
@@ -22,7 +25,24 @@ class SectionWriter:
         self.workbook = workbook
         self._charts: list[tuple[Chart, Any]] = []
 
-    def add(self, section: Section, title: Phrase = "", warnings: Sequence[Phrase] = ()) -> Any:
+    def add(self, section: Section, title: Phrase = "", warnings: Sequence[Phrase] = ()) -> None:
+        """Rows that a sheet has no room for go on in further sheets."""
+        sheets: list[list[Table | Chart]] = [[]]
+        room = styles.MOST_ROWS
+        for item in section.items:
+            while isinstance(item, Table) and len(item.rows) > room:
+                note = join([item.note, _GOES_ON]) if item.note else _GOES_ON
+                sheets[-1].append(replace(item, rows=item.rows[:room], note=note))
+                item = replace(item, rows=item.rows[room:], strong_rows=[row - room for row in item.strong_rows])
+                sheets.append([])
+                room = styles.MOST_ROWS
+            sheets[-1].append(item)
+            room -= len(item.rows) if isinstance(item, Table) else 0
+        self._add_sheet(replace(section, items=sheets[0]), title, warnings)
+        for items in sheets[1:]:
+            self._add_sheet(Section(section.title, items), "", ())
+
+    def _add_sheet(self, section: Section, title: Phrase, warnings: Sequence[Phrase]) -> None:
         book, sheet = self.workbook, self.workbook.sheet(section.title)
         sheet.hide_gridlines(2)
         tables = [item for item in section.items if isinstance(item, Table)]
@@ -46,7 +66,6 @@ class SectionWriter:
             row += 1
         row = self._paragraphs(sheet, section.paragraphs, row, widths, "note")
         self._place_charts(sheet, [item for item in section.items if isinstance(item, Chart)], row)
-        return sheet
 
     def _widths(self, tables: list[Table]) -> list[float]:
         widths = [9.0] * max([len(table.columns) for table in tables], default=0)

@@ -11,8 +11,11 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from tarazu.exhibits import SCIENTIFIC, Entry, usual_decimals
+from tarazu.files import seal
 from tarazu.text import Phrase, say
 
+MOST_ROWS = 1_000_000
+"""Of a table in one sheet. Excel has 1,048,576, and XlsxWriter drops the rest without a word."""
 INK = "#1F3A5F"
 TINT = "#EAF0F7"
 COLOURS = ("#1F5FA8", "#D9731A", "#2E8B57", "#B03A48", "#7454A6", "#8A6D3B", "#3A9BAF", "#6B7280")
@@ -110,3 +113,4 @@ def new_workbook(path: Path, language: str = "en") -> Iterator[Workbook]:
         workbook.book.close()
     except FileCreateError as error:
         raise error.args[0] from None
+    seal(path)

@@ -1,6 +1,7 @@
 """The folder of results: four files, written all together or not at all, and read back."""
 
 import csv
+import hashlib
 import json
 import re
 from collections import defaultdict
@@ -11,10 +12,10 @@ import numpy as np
 
 from tarazu.arrays import Key
 from tarazu.errors import InputError
-from tarazu.files import NewFolder, guard_text, refuse_to_overwrite, unguard_text
+from tarazu.files import NewFolder, guard_text, kept_note, refuse_to_overwrite, unguard_text
 from tarazu.findings import Findings
 from tarazu.measures import Series
-from tarazu.running.manifest import from_manifest, to_manifest
+from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with_digests
 
 FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
@@ -27,20 +28,35 @@ def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
     refuse_to_overwrite((folder / name for name in FILES), inputs)
 
 
-def write_folder(findings: Findings, folder: Path, inputs: Iterable[Path] = ()) -> Path:
-    """Returns the folder that was written: one beside `folder` if a file there is locked."""
+def write_folder(findings: Findings, folder: Path, inputs: Iterable[Path] = ()) -> tuple[Path, list[str]]:
+    """The folder that was written, which is one beside `folder` if a file there is locked, and what was kept."""
     from tarazu.report.page import render_report
     from tarazu.report.results_workbook import write_results_workbook
 
     require_writable(folder, inputs)
-    target = NewFolder(folder)
+    target = NewFolder(folder, _edited_files)
     with target.writing() as drafts:
         write_results_workbook(findings, drafts / "results.xlsx")
         (drafts / "report.html").write_text(render_report(findings), encoding="utf-8")
         with (drafts / "results.csv").open("w", encoding="utf-8", newline="") as file:
             file.writelines(_csv_lines(findings))
-        (drafts / "manifest.json").write_text(to_manifest(findings), encoding="utf-8")
-    return target.folder
+        manifest = with_digests(to_manifest(findings), {name: _digest(drafts / name) for name in FILES[:-1]})
+        (drafts / FILES[-1]).write_text(manifest, encoding="utf-8")
+    return target.folder, [kept_note(*pair) for pair in target.kept.items()]
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _edited_files(folder: Path) -> list[str]:
+    """Those that are not as a run wrote them, or of which that cannot be told."""
+    present, manifest = [name for name in FILES if (folder / name).is_file()], folder / FILES[-1]
+    digests, is_whole = digests_in(manifest.read_text("utf-8", errors="replace") if manifest.is_file() else "")
+    return [
+        name for name in present if not (is_whole if name == FILES[-1] else digests.get(name) == _digest(folder / name))
+    ]
 
 
 def index_text(key: Key) -> str:

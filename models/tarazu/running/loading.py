@@ -65,7 +65,7 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
         problems.raise_if_any()
     groups = [*tables.groups, *file.assignments("groups")]
     run.notes += add_groups(run, groups, sized(run, layers).settings, problems)
-    add_settings(run, layers, problems)
+    run.notes += add_settings(run, layers, problems)
     run.drafts, run.written_fits, run.input_notes = tables.drafts, [*tables.fits, *file.fits()], tuple(run.notes)
     run.scenarios = assemble(run, run.drafts, problems)
     return _finish(run, layers[-1], problems)
@@ -74,7 +74,7 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
 def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
     """The run with more settings. Its scenarios are read again, as their percentages and dates depend on these."""
     run, problems = replace(run, notes=list(run.input_notes)), Problems()
-    add_settings(run, [overrides], problems)
+    run.notes += add_settings(run, [overrides], problems)
     if run.drafts:
         run.scenarios = assemble(run, run.drafts, problems)
     return _finish(run, overrides, problems)

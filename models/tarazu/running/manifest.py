@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import fields, is_dataclass
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ FORMAT_VERSION = 1
 _TYPES: dict[str, type] = {
     kind.__name__.lower(): kind for kind in (Section, Table, Chart, Line, Sentence, Stated, Unit)
 }
-_OWN_KEYS = ("format_version", "model", "language", "scenarios", "variables", "presentation")
+_OWN_KEYS = ("format_version", "model", "language", "scenarios", "variables", "presentation", "written")
+_WRITTEN = ',\n  "written": '
 
 
 def to_manifest(findings: Findings) -> str:
@@ -54,6 +56,22 @@ def to_manifest(findings: Findings) -> str:
     head = json.dumps(_plain(readable), indent=2, ensure_ascii=False).removesuffix("\n}")
     tail = [f'  "{name}": {json.dumps(_plain(part), ensure_ascii=False)}' for name, part in bulky.items()]
     return ",\n".join([head, *tail]) + "\n}\n"
+
+
+def with_digests(manifest: str, digests: dict[str, str]) -> str:
+    """Adds the SHA-256 of each other file, and of the text so far, by which a later run tells what was edited."""
+    body = manifest.removesuffix("\n}\n")
+    return body + _WRITTEN + json.dumps(digests | {"above": sha256(body.encode()).hexdigest()}) + "\n}\n"
+
+
+def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
+    """Also says whether the manifest itself is as it was written."""
+    try:
+        digests = dict(json.loads(manifest)["written"])
+    except (ValueError, KeyError, TypeError):
+        return {}, False
+    others = {name: digest for name, digest in digests.items() if name != "above"}
+    return others, with_digests(manifest.rpartition(_WRITTEN)[0], others) == manifest
 
 
 def _plain(value: Any) -> Any:

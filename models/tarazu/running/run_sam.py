@@ -1,14 +1,29 @@
 """A run's SAM: read, balanced if that was asked for, and with its doubts noted."""
 
+import numpy as np
+
 from tarazu.errors import InputError
 from tarazu.running.run import Run
 from tarazu.running.runfile import RunFile
 from tarazu.sam.balance import balance_sam, close_small_gaps
 from tarazu.sam.check import refuse_if_transposed
 from tarazu.sam.gaps import describe_gaps, find_subtotal
+from tarazu.sam.matrix import Sam
 from tarazu.sam.reading import read_book
 from tarazu.tables.book import Book
 from tarazu.text import Text, amount, some
+
+MOST_ACCOUNTS, MOST_CELLS = 2500, 150_000
+"""Of a SAM that is solved. Beyond them a year takes minutes and gigabytes."""
+
+
+def _require_solvable_size(sam: Sam) -> None:
+    accounts, cells = int(sam.values.any(axis=0).sum()), np.count_nonzero(sam.values)
+    if accounts > MOST_ACCOUNTS or cells > MOST_CELLS:
+        raise InputError(
+            f"{sam.origin.place} is too large to solve: it has {accounts:,} accounts and {cells:,} filled cells, and "
+            f"the limits are {MOST_ACCOUNTS:,} and {MOST_CELLS:,}. Merge accounts with: tarazu sam aggregate"
+        )
 
 
 def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
@@ -17,6 +32,7 @@ def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
     run.sam = sam = read_book(
         book, keys.get("sheet"), keys.get("range"), accounts, keys.get("decimal"), keys.get("transpose", False)
     )
+    _require_solvable_size(sam)
     run.inputs |= sam.origin.digests
     run.notes += sam.origin.cautions
     refuse_if_transposed(sam)

@@ -11,6 +11,7 @@ import numpy as np
 from tarazu.errors import InputError, Problems, SolveError
 from tarazu.frame.economy import Baseline, Economy, Outcome, largest
 from tarazu.frame.experiment import Experiment, Shock
+from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Setting
 from tarazu.measures import Check
 from tarazu.running.run import Run
@@ -26,6 +27,10 @@ _KEPT = 8
 _NOTHING_MOVES = Text(
     "No result differs from the comparison's: these changes are already in it, or cancel out.",
     "هیچ نتیجه‌ای با مبنای مقایسه فرق ندارد: این تغییرها در آن هم هست، یا یکدیگر را خنثی می‌کنند.",
+)
+_STAYS_PUT = Text(
+    "The economy does not move: with its other settings, these changes have no effect.",
+    "اقتصاد حرکت نمی‌کند: با تنظیمات دیگر، این تغییرها اثری ندارند.",
 )
 
 
@@ -118,6 +123,8 @@ class Runner:
         is_explained = understood.notes or scenario.stands_for or not (scenario.changes or scenario.holds)
         if scenario.comparison and not is_explained and self._is_alike(outcome, self.baseline(scenario)()):
             understood.notes.append(_NOTHING_MOVES)
+        elif not (scenario.comparison or is_explained or outcome.notes) and self._stays_put(experiment, outcome):
+            understood.notes.append(_STAYS_PUT)
         return Solved(scenario, outcome, experiment.settings.flat(), understood)
 
     def _likely_slips(self, scenario: Scenario, experiment: Experiment) -> list[str]:
@@ -136,6 +143,13 @@ class Runner:
             one.shape == two.shape and largest(np.nan_to_num(one - two)) <= 1e-9 * max(largest(np.nan_to_num(two)), 1)
             for one, two in pairs
         )
+
+    def _stays_put(self, experiment: Experiment, outcome: Outcome) -> bool:
+        if not issubclass(self.run.economy, Foresight) or not experiment.shocks:
+            return False
+        free = self.economy(experiment).system.spans.keys() - self.economy(experiment).system.given
+        paths = (series.values for name, series in outcome.series.items() if name in free)
+        return all(largest(path - path[0]) <= 1e-9 * max(largest(path), 1) for path in paths)
 
     def setup_understood(self) -> Understood:
         if self._setup_understood is None:
@@ -177,9 +191,13 @@ def check_all(run: Run, scenarios: Sequence[Scenario]) -> None:
     """Refuses, before anything is solved, all that can be seen to be wrong."""
     problems = Problems()
     for scenario in scenarios:
-        with problems.gather():
+        try:
             experiment = run.experiment(scenario)
             run.build(experiment).check(experiment)
+        except InputError as error:
+            # What is sound in a parent may fail under its heir's closure.
+            heir = f"In {scenario.name}, which extends {scenario.parent.name}: " if scenario.parent else ""
+            problems.found += [heir + one for one in error.problems if one not in problems.found]
     problems.raise_if_any()
 
 

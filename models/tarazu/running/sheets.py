@@ -39,6 +39,12 @@ _UNIT_NOT_APPLIED = Text(
     "{place}: مقدار {value} همان‌طور که هست خوانده شد؛ واحد {unit} تنها یادداشت است. درصد یا واحد درصد را در خودِ "
     "مقدار بنویسید، مانند 4.2%",
 )
+_MARK = Text(
+    "{place}: {cell} was read as {read}, by the way in which this table writes its decimals. If you meant {other}, "
+    "write all its numbers with one decimal mark, and with no thousands mark.",
+    "{place}: مقدار {cell}، بنا بر شیوه نوشتن اعشار در این جدول، {read} خوانده شد. اگر منظور {other} است، همه عددها را "
+    "با یک نشانه اعشار و بدون جداکننده هزارگان بنویسید.",
+)
 _SCALING_UNIT = re.compile(r"%|٪|per ?cent|points?\b|\bpp\b|درصد", re.IGNORECASE)
 
 
@@ -103,11 +109,22 @@ def _assignment(record: Record, like: Assignment, notes: list[Phrase]) -> Assign
     is_plain = looks_numeric(cell) and not isinstance(cell, Percent) and not has_percent_sign(text)
     if is_plain and _SCALING_UNIT.search(record.text("unit")):
         notes.append(_UNIT_NOT_APPLIED.format(place=place, value=text, unit=record.text("unit")))
+    _note_mark(record, "value", like, notes)
     value: Any = text if isinstance(cell, str) else cell
     if dates := _dates(record):
         value = dates | {"value": value}
     source = record.text("source") or like.source
     return replace(like, name=name, value=value, place=place, source=source, note=record.text("note"))
+
+
+def _note_mark(record: Record, column: str, like: Assignment, notes: list[Phrase]) -> None:
+    cell = record.cell(column)
+    if (
+        isinstance(cell, str)
+        and not cell.lstrip().startswith(("{", "["))
+        and (readings := like.style.other_reading(cell))
+    ):
+        notes.append(_MARK.format(place=record.at(column), cell=cell.strip(), read=readings[0], other=readings[1]))
 
 
 def _require_whole_row(record: Record) -> None:
@@ -134,7 +151,9 @@ def _require_whole_row(record: Record) -> None:
 def _like(book: Book, records: Records, entrance: Entrance, column: str = "value") -> Assignment:
     """What the rows of one table have in common."""
     table = records.grid.place if entrance is Entrance.TABLE else ""
-    return Assignment("", "", "", f"{book.name}, no source given", "", entrance, records.number_style(column), table)
+    return Assignment(
+        "", "", "", f"{book.name}, no source given", "", entrance, records.number_style(column, is_typed=True), table
+    )
 
 
 def read_settings_sheet(book: Book, keys: Collection[str], problems: Problems, notes: list[Phrase]) -> list[Assignment]:
@@ -208,10 +227,14 @@ def read_scenario_table(book: Book, problems: Problems, notes: list[Phrase]) -> 
     return list(drafts.values())
 
 
-def _hold_and_free(record: Record, like: Assignment, name: str) -> Assignment:
+def _hold_and_free(record: Record, like: Assignment, name: str, notes: list[Phrase]) -> Assignment:
+    _note_mark(record, "at", like, notes)
     table = {key: _indexed(record, key, f"{key}_index") for key in HOLD_AND_FREE}
     return replace(
-        like, name=name, value=table | _filled(record, ("at", "long_run")) | _dates(record), place=record.at("hold")
+        like,
+        name=name,
+        value=table | _filled(record, ("at", "long_run")) | _dates(record),
+        place=f"{record.grid.place}, row {record.row + 1}",
     )
 
 
@@ -223,7 +246,7 @@ def add_targets(book: Book, drafts: list[Draft], problems: Problems, notes: list
             if not any(draft is known for known in drafts):
                 drafts.append(draft)
             with problems.gather():
-                draft.targets.append(_hold_and_free(record, like, "target"))
+                draft.targets.append(_hold_and_free(record, like, "target", notes))
 
 
 def read_fits(book: Book, problems: Problems, notes: list[Phrase]) -> list[Assignment]:
@@ -231,7 +254,7 @@ def read_fits(book: Book, problems: Problems, notes: list[Phrase]) -> list[Assig
     if records := sheet_of(book, FITS):
         for record in _rows(book, records, problems, notes):
             with problems.gather():
-                found.append(_hold_and_free(record, _like(book, records, Entrance.TABLE, "at"), "fit"))
+                found.append(_hold_and_free(record, _like(book, records, Entrance.TABLE, "at"), "fit", notes))
     return found
 
 

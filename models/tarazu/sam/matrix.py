@@ -43,10 +43,12 @@ class Origin:
     """Whether no number showed which mark is the decimal one, although it matters."""
     unsure: tuple[str, ...] = ()
     """Accounts whose stated roles are an earlier, doubtful guess."""
+    name: str = "the SAM"
+    """What to call it if it has no path."""
 
     @property
     def place(self) -> str:
-        name = self.path.name if self.path else "the SAM"
+        name = self.path.name if self.path else self.name
         return f"{name}, sheet {self.sheet}" if self.sheet else name
 
     def address(self, row: int, column: int) -> str:

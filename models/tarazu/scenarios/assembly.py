@@ -4,29 +4,40 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from tarazu.arrays import Ints
+from tarazu.arrays import Ints, spell
 from tarazu.errors import InputError, Problems
 from tarazu.frame.experiment import OWN, RUN_WIDE, Shock
 from tarazu.frame.fitting import Fit
 from tarazu.frame.indices import ANY, Group, Index, breadth, expanded, includes, overlap
-from tarazu.frame.parameters import Setting, Settings, Use
+from tarazu.frame.parameters import Kind, Setting, Settings, Use
 from tarazu.scenarios.interpreter import Interpreter, single
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Change, Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.targets import read_fit, read_target
 from tarazu.scenarios.written import Assignment, Draft
-from tarazu.text import Phrase, Text, fold, suggest
+from tarazu.text import Phrase, Text, fold, some, suggest
 
 _OWN_NAME_WINS = Text(
     "The group {name} has an account's name, and [{name}] means that account. Rename the group.",
     "گروه {name} هم‌نام یک حساب است و [{name}] به همان حساب اشاره می‌کند. نام گروه را عوض کنید.",
 )
 
+_REPLACES = Text(
+    "{place}: this change of {new} replaces {old}, and is measured without it. To add to that, put it in a scenario.",
+    "{place}: این تغییرِ {new} جای {old} را می‌گیرد و بدون آن سنجیده می‌شود. برای افزودن به آن، تغییر را در یک سناریو "
+    "بنویسید.",
+)
+MOST_GROUPS = 1000
+
 
 def add_groups(setup: Setup, written: Sequence[Assignment], settings: Settings, problems: Problems) -> list[Phrase]:
     """Those of the accounts table, then the written ones, among the members that `settings` give. Returns notes."""
     setup.groups = dict(setup.sam.groups) if setup.sam else {}
+    if len(written) > MOST_GROUPS:
+        raise InputError(
+            f"{written[MOST_GROUPS].place}: there are {len(written):,} groups, and the limit is {MOST_GROUPS:,}."
+        )
     for group in written:
         with problems.gather(group.place):
             members = Names(setup, settings).group(group.value)
@@ -116,27 +127,29 @@ def sized(setup: Setup, layers: Sequence[Sequence[Assignment]]) -> Setup:
     return copy
 
 
-def add_settings(setup: Setup, layers: Sequence[Sequence[Assignment]], problems: Problems) -> None:
+def add_settings(setup: Setup, layers: Sequence[Sequence[Assignment]], problems: Problems) -> list[Phrase]:
     """Each layer goes over those before it. Dates are read against the periods that the last one leaves."""
     periods = setup.economy.periods(sized(setup, layers).settings)
-    for layer in layers:
-        _add_layer(setup, layer, periods, problems)
+    return [note for layer in layers for note in _add_layer(setup, layer, periods, problems)]
 
 
-def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, problems: Problems) -> None:
+def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, problems: Problems) -> list[Phrase]:
     """Plain values go first, as they may set the ages, or be what an account's percentage is of."""
     plain = [one for one in assignments if _is_plain(one)]
-    earlier, own = setup.common_shocks, list[Shock]()
+    earlier, own, notes = setup.common_shocks, list[Shock](), list[Phrase]()
     for part in (plain, [one for one in assignments if not _is_plain(one)]):
         changes = interpret(Interpreter(setup, periods=periods), part, False, problems)
         setup.settings = setup.settings.with_more(change for change in changes if isinstance(change, Setting))
-        earlier = tuple(
-            shock
-            for shock in earlier
-            if not any(shock.name == new.name and includes(new.index, shock.index) for new in changes)
-        )
+        for new in changes:
+            hidden = [shock for shock in earlier if shock.name == new.name and includes(new.index, shock.index)]
+            earlier = tuple(shock for shock in earlier if shock not in hidden)
+            if hidden and new.kind is not Kind.LEVEL:
+                notes.append(
+                    _REPLACES.format(place=new.place, new=spell(new.name, new.index), old=some(map(str, hidden)))
+                )
         own += [replace(change, layer=RUN_WIDE) for change in changes if isinstance(change, Shock)]
         setup.common_shocks = (*earlier, *own)
+    return notes
 
 
 def _is_plain(assignment: Assignment) -> bool:

@@ -8,10 +8,11 @@ from tarazu.arrays import spell
 from tarazu.frame.experiment import Release, Shock
 from tarazu.frame.parameters import Kind, Parameter, Range
 from tarazu.measures import INDEX, PRICE, RATE
+from tarazu.scenarios.effects import ShockEffect
 from tarazu.scenarios.scenario import Change
 from tarazu.scenarios.wording import shown
 from tarazu.tables.numbers import has_percent_sign
-from tarazu.text import Text, amount, join
+from tarazu.text import Text, amount, join, some
 
 _FLIPS_SIGN = Text(
     "{change} is a level, and flips the sign: {before} becomes {after}. For that much less, which gives {other}, "
@@ -37,8 +38,8 @@ _HUGE_INDEX = Text(
 )
 _FAR_BELOW = Text(
     '{change} is a level, and the base has {before}. For a change, write it like "+10%", '
-    'or "+{number}" for so much more.',
-    '{change} یک سطح است و مقدار پایه {before} است. برای تغییر، مانند "+10%" یا "+{number}" بنویسید.',
+    "or {{ add = {number} }} to add that amount.",
+    '{change} یک سطح است و مقدار پایه {before} است. برای تغییر، مانند "+10%" یا {{ add = {number} }} بنویسید.',
 )
 _READ_AS_RISE = Text(
     "{place}: {typed} was read as a rise in {name}, from {before} to {after}. For the level, "
@@ -61,6 +62,10 @@ _FOR_THE_LEVEL = Text("For {level}, write {number}.", "برای {level} بنوی
 _NO_PERCENT = Text(
     '"{typed}" leaves {name} as it would have been. For a level of zero, write 0.',
     '"{typed}" مقدار {name} را تغییر نمی‌دهد. برای سطح صفر بنویسید 0.',
+)
+_WHOLE_STEPS = Text(
+    "{name} is a whole number, so it moves only when a whole step is reached. Its value, with the period: {steps}.",
+    "{name} عدد صحیح است و تنها با رسیدن به یک گام کامل تغییر می‌کند. مقدار و دوره آن: {steps}.",
 )
 _CUT_SHORT = Text(
     "The run ends before {shock} is complete. To see all of it, raise years.",
@@ -124,6 +129,15 @@ def about_value(change: Change, parameter: Parameter, number: float, before: flo
 def _is_huge_rate(parameter: Parameter, number: float, before: float) -> bool:
     is_share = isinstance(parameter.valid, Range) and parameter.valid.high <= 1
     return not is_share and abs(number) > max(1, 2 * abs(np.nan_to_num(before)))
+
+
+def about_whole_steps(effect: ShockEffect, parameter: Parameter) -> Iterator[Text]:
+    if isinstance(parameter.valid, Range) and parameter.valid.whole and effect.shock.phase_in > 1:
+        path = effect.after[:, effect.members[0]]
+        moves = np.flatnonzero(np.diff(path, prepend=effect.before[0, effect.members[0]]))
+        if len(moves) == 1:
+            steps = some(f"{path[at]:g} ({effect.periods[at]})" for at in moves)
+            yield _WHOLE_STEPS.format(name=parameter.name, steps=steps)
 
 
 def about_dates(shock: Shock, first: int, last: int) -> Iterator[Text]:

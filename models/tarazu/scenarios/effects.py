@@ -91,7 +91,10 @@ def setting_effects(settings: Settings, own: Sequence[Setting]) -> list[SettingE
     effects = []
     for _, alike in groupby((one for one in own if id(one) in counting), _line_of):
         group = list(alike)
-        earlier = Settings(settings.parameters, settings.given[: position[id(group[0])]])
+        first = position[id(group[0])]
+        while first and group[0].kind is not Kind.LEVEL and _is_same_change(settings.given[first - 1], group[0]):
+            first -= 1
+        earlier = Settings(settings.parameters, settings.given[:first])
         before = [earlier.value(one.name, one.index) for one in group]
         effects.append(SettingEffect(group, [np.nan if value is None else value for value in before]))
     return effects
@@ -99,3 +102,12 @@ def setting_effects(settings: Settings, own: Sequence[Setting]) -> list[SettingE
 
 def _line_of(setting: Setting) -> tuple[object, ...]:
     return setting.name, setting.source, bool(setting.index), setting.kind is not Kind.LEVEL and setting.typed
+
+
+def _is_same_change(one: Setting, other: Setting) -> bool:
+    """A change for all accounts becomes one setting for all, and one for each that had a value of its own."""
+    return (
+        not one.index
+        and bool(other.index)
+        and (one.name, one.place, one.typed) == (other.name, other.place, other.typed)
+    )

@@ -15,10 +15,10 @@ from tarazu.scenarios.scenario import Change
 from tarazu.text import Text
 
 NO_EFFECT = Text(
-    "{name} has no effect with this run's other settings. It may belong to another rule or closure, to accounts that "
-    "have no such choice, or to years beyond the run.",
-    "{name} با تنظیمات دیگر این اجرا اثری ندارد. شاید به قاعده دیگری، به حساب‌هایی که چنین انتخابی ندارند، یا به "
-    "سال‌های پس از پایان اجرا مربوط است.",
+    "{name} has no effect with this run's other settings. Another value may overrule it; or it may belong to another "
+    "rule or closure, to accounts that have no such choice, or to years in which it is not used.",
+    "{name} با تنظیمات دیگر این اجرا اثری ندارد. شاید مقدار دیگری بر آن مقدم است، یا به قاعده دیگری، به حساب‌هایی که "
+    "چنین انتخابی ندارند، یا به سال‌هایی که در آن‌ها به کار نمی‌رود مربوط است.",
 )
 _ALREADY_ZERO = Text(
     "{shock} changes nothing, as the value is zero in the base. If it should not be, check the accounts' roles and "

@@ -67,7 +67,7 @@ class Interpreter:
         self.setup, self.economy = setup, setup.economy
         self._beneath = setup.experiment(replace(UNSHOCKED, parent=beneath))
         self.settings = self._beneath.settings if beneath else setup.settings
-        self.names = Names(setup, self.settings)
+        self.names = Names(setup, self.settings, self._beneath.shocks)
         self.periods = self.economy.periods(self.settings) if periods is None else periods
 
     def changes(self, assignment: Assignment, in_scenario: bool) -> list[Change]:
@@ -124,7 +124,10 @@ class Interpreter:
 
     def _lasting(self, parameter: Parameter, shock: Shock) -> Shock:
         if parameter.one_off and shock.kind is Kind.PERCENT:
-            raise InputError(f"{parameter.name} is zero without the shock, so give the value itself: 0.1 for 10%.")
+            size = shock.values[0]
+            raise InputError(
+                f"{parameter.name} is zero without the shock, so give the value itself: {size:g} for {100 * size:g}%."
+            )
         for value in shock.values if shock.kind is Kind.LEVEL else ():
             require_in_range(value, self.subject(shock.name, shock.index, shock.start))
         if parameter.one_off and shock.end is None:

@@ -6,13 +6,15 @@ from functools import cached_property
 
 from tarazu.arrays import Key
 from tarazu.errors import InputError
-from tarazu.frame.indices import ANY, Group, Index
+from tarazu.frame.experiment import Timed
+from tarazu.frame.indices import ANY, Group, Index, covers
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.sam.roles import roles_named
 from tarazu.scenarios.setup import Setup
 from tarazu.text import fold, fold_word, split_names, suggest, tidy
 
 _SEE_PARAMETERS = "For what can be set or shocked, see: tarazu describe"
+_FOR_A_YEAR = " For a period, give from and to; in a script, start and end, or a pandas Series by period."
 _KNOWN_AS = {"retirementage": ("retirement_delay", "working_years"), "horizon": ("periods", "years")}
 
 Members = Mapping[str, str]
@@ -47,8 +49,9 @@ def split_index(text: str, accounts: Iterable[str]) -> list[str]:
 
 
 class Names:
-    def __init__(self, setup: Setup, settings: Settings) -> None:
-        self._setup, self._settings, self._economy = setup, settings, setup.economy
+    def __init__(self, setup: Setup, settings: Settings, beneath: Sequence[Timed] = ()) -> None:
+        """The shocks `beneath` may have brought in flows that the SAM lacks."""
+        self._setup, self._settings, self._economy, self._beneath = setup, settings, setup.economy, beneath
         self._names = {fold_word(name): name for name in (*setup.economy.parameters, *setup.economy.quantities)}
 
     @cached_property
@@ -89,7 +92,10 @@ class Names:
     def _present(self, parameter: Parameter) -> Group:
         assert parameter.present_in and self._setup.sam
         members = self.sets[parameter.index[0]]
-        if present := tuple(one for one in parameter.present_in(self._setup.sam) if _plain(one) in members):
+        in_sam, brought = parameter.present_in(self._setup.sam), [s for s in self._beneath if s.name == parameter.name]
+        if present := tuple(
+            one for one in members.values() if one in in_sam or any(covers(s.index, (one,)) for s in brought)
+        ):
             return Group(ANY, present)
         raise InputError(
             f"the SAM has no {parameter.name}. To bring one in, name the account or its role, like "
@@ -137,7 +143,9 @@ class Names:
             return members.get(_plain(text), ANY)
         named = self._named(text)
         if named is None:
-            raise InputError(f"there is no {kind} {text}. {suggest(text, [*members.values(), *self._setup.groups])}")
+            is_year = text.isdecimal() and int(text) in self._economy.periods(self._settings)
+            advice = suggest(text, [*members.values(), *self._setup.groups])
+            raise InputError(f"there is no {kind} {text}. {advice}{_FOR_A_YEAR * is_year}")
         if chosen := tuple(member for member in members.values() if member in named):
             return Group(text, chosen)
         raise InputError(f"{text} takes in no {kind.removesuffix(' for')}. {suggest('', members.values())}")

@@ -108,8 +108,10 @@ def of_release(words: Words, effect: ShockEffect, release: Release, by_points: b
     return Sentence(sentence(opening.format(what=join(parts, ", "))), spell(release.name, release.index))
 
 
-def of_parent(parent: Scenario) -> Sentence:
+def of_parent(parent: Scenario, heir: str) -> Sentence:
     start = Text('Starts from "{label}"', "آغاز از «{label}»").format(label=parent.label)
+    if parent.name == heir:
+        start = Text("Starts from the earlier solve of this name", "آغاز از حل پیشین با همین نام")
     if not parent.releases:
         return Sentence(sentence(start), "extends")
     kept = Text("with its solved path of {names} and without its targets", "با مسیر حل‌شده {names} و بدون هدف‌های آن")

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from tarazu.errors import InputError
+from tarazu.frame.additions import Additions
 from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import Experiment, Release, Shock
 from tarazu.frame.fitting import Fit
@@ -25,11 +25,11 @@ class Setup:
     groups: dict[str, tuple[str, ...]] = field(default_factory=dict)
     common_shocks: tuple[Shock, ...] = ()
     fits: tuple[Fit, ...] = ()
-    own_model: tuple[Hashable, Economy] | None = None
-    """A model to which a script has added equations, after its structure."""
+    additions: Additions = field(default_factory=Additions)
+    """A script's own equations."""
     own_holds: tuple[Shock, ...] = ()
     own_releases: tuple[Release, ...] = ()
-    """With `own_holds`, what makes that model square."""
+    """With `own_holds`, what makes them square."""
     built: dict[Hashable, Economy] = field(default_factory=dict)
     """By structure. A copy with other settings shares them."""
 
@@ -52,24 +52,24 @@ class Setup:
 
     def build(self, experiment: Experiment) -> Economy:
         """Each structure is built once."""
-        structure = self.economy.structure(experiment)
-        if self.own_model:
-            if structure != self.own_model[0]:
-                raise InputError(
-                    "This change needs new equations, which would lose yours. Choose closures before you use .pyomo."
-                )
-            return self.own_model[1]
-        known = structure in self.built
-        unfitted = (one for one in experiment.settings.given if one.value != one.value)
-        experiment = experiment if known else replace(experiment, settings=experiment.settings.without(unfitted))
-        self.built[structure] = self.built.pop(structure) if known else self.economy(self.sam, experiment, Solver())
+        key = self.economy.structure(experiment), self.additions
+        if key in self.built:
+            economy = self.built.pop(key)
+        else:
+            unfitted = (one for one in experiment.settings.given if one.value != one.value)
+            economy = self.economy(
+                self.sam, replace(experiment, settings=experiment.settings.without(unfitted)), Solver()
+            )
+            if self.additions:
+                economy.take(self.additions)
+        self.built[key] = economy
         while len(self.built) > _MOST_BUILT:
             del self.built[next(iter(self.built))]
-        return self.built[structure]
+        return economy
 
     def model(self, settings: Settings) -> Economy:
         """One in which to look a name up."""
-        return self.own_model[1] if self.own_model else self.build(Experiment(settings))
+        return self.build(Experiment(settings))
 
 
 def _layer(shock: Shock) -> int:

@@ -44,18 +44,22 @@ def understand_setup(setup: Setup, experiment: Experiment) -> Understood:
         found.sentences.append(sentences.of_fit(reader.words, fit, before, after))
     for release in setup.own_releases:
         reader.add_release(found, release)
+    found.sentences += [Sentence(remark, "") for remark in reader.economy.remarks(experiment)]
     return found
 
 
 def understand(setup: Setup, scenario: Scenario, experiment: Experiment, outcome: Outcome | None = None) -> Understood:
     reader = _Reader(setup, experiment, outcome)
     economy, idle = reader.economy, reader.idle
-    found = Understood([sentences.of_parent(scenario.parent)] if scenario.parent else [])
+    found = Understood([sentences.of_parent(scenario.parent, scenario.name)] if scenario.parent else [])
     own = [one for one in (*scenario.changes, *scenario.adopted) if isinstance(one, Setting)]
     settings = setting_effects(experiment.settings, list({id(one): one for one in own}.values()))
     reader.add_settings(found, settings)
     effects = shock_effects(economy, experiment, OWN)
     reader.add_shocks(found, effects)
+    inherited = [one for one in scenario.adopted if isinstance(one, Shock) and one.layer != OWN and scenario.stands_for]
+    for layer in sorted({one.layer for one in inherited}):
+        reader.add_shocks(found, [one for one in shock_effects(economy, experiment, layer) if one.shock in inherited])
     periods = economy.periods(experiment.settings)
     other = scenario.comparison.label if scenario.comparison else UNSHOCKED.label if economy.needs_sam else None
     for hold in scenario.holds:
@@ -110,6 +114,7 @@ class _Reader:
                 really = effect.after + self._solved(self.economy.shifted[shock.name], effect)
             found.sentences.append(sentences.of_shock(self.words, effect, really))
             if (parameter := self.economy.parameters.get(shock.name)) and effect.cells.any():
+                found.notes += doubts.about_whole_steps(effect, parameter)
                 row = effect.rows[0]
                 before = float(max(effect.before[row, effect.cells[row]], key=abs))
                 if not effect.moves_nothing or shock.kind is Kind.PERCENT:

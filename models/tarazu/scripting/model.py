@@ -23,12 +23,13 @@ from tarazu.scenarios.names import Names
 from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Scenario
 from tarazu.scenarios.written import Assignment
 from tarazu.scripting.history import History
+from tarazu.scripting.idle_edits import idle_edits, refusal
 from tarazu.scripting.own_closure import split_own_closure
 from tarazu.scripting.pyomo_edits import PyomoEdits
 from tarazu.scripting.results import Results, level_of
-from tarazu.scripting.steps import Steps
+from tarazu.scripting.steps import PYOMO, Steps
 from tarazu.scripting.values import SOURCE, assignments, plain, written
-from tarazu.text import Text, suggest
+from tarazu.text import Text, some, suggest
 
 
 class Model:
@@ -70,6 +71,7 @@ class Model:
 
     def calibrate(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> None:
         """Changes the economy itself, base and all, like [set]. Changes stay; earlier solves are forgotten."""
+        self._notice()
         run = recalibrated(self._run, assignments({**(values or {}), **named}, "calibrate"))
         self._steps = self._steps.again(run)
         self._runner.use(run)
@@ -113,7 +115,9 @@ class Model:
 
     def reset(self, scenario: str | None = None) -> None:
         """Drops every set, fix and free, or replaces them with one of the run file's scenarios and its comparison."""
+        self._notice()
         self._steps, self._last = self._steps.reset(scenario), None
+        self._show()
 
     def rebase(self) -> None:
         """Makes the latest solve what `set`, `reset` and comparisons start from, like `extends` in a run file.
@@ -124,15 +128,31 @@ class Model:
             raise InputError(
                 "rebase starts from the latest solve, and there is none since load or calibrate. Solve first."
             )
+        self._notice()
         self._steps = self._steps.rebased(*self._latest)
+        self._show()
 
     def _do(self, step: Callable[..., None], *arguments: Any) -> None:
         """Makes a change whole or not at all."""
-        steps = self._steps.then(step, *deepcopy(arguments))
-        for change in steps.scenario.changes if self._edits else ():
-            if self._edits and not any(change is old for old in self._steps.scenario.changes):
-                self._edits.forget_values(self._run.economy.symbol(change.name), change.index)
-        self._steps = steps
+        self._notice()
+        self._steps = self._steps.then(step, *deepcopy(arguments))
+        self._show()
+
+    def _notice(self) -> None:
+        """Takes what was done through Pyomo as the calls that it amounts to, in their turn."""
+        if self._edits:
+            gone, edits = self._edits.notice()
+            try:
+                self._steps = self._steps.then(Steps.drop, gone) if gone else self._steps
+                self._steps = self._steps.then(Steps.edit, edits) if edits else self._steps
+            finally:
+                self._show()
+
+    def _show(self, outcome: Outcome | None = None) -> None:
+        if self._edits:
+            scenario, run = self._steps.scenario, self._run
+            holds, releases = (run.own_holds, run.own_releases) if scenario.parent else ((), ())
+            self._edits.show(outcome, (*holds, *scenario.holds), (*releases, *scenario.releases))
 
     def _goal(self, name: str, value: Any, start: int | None, end: int | None) -> Assignment | list[Shock]:
         """Current levels are read now, so that a later `calibrate` cannot move them."""
@@ -153,42 +173,44 @@ class Model:
 
     def solve(self, name: str = "scenario", *, compare_to: str | None = None) -> Results:
         """Solves with the changes made so far, and keeps the result under `name` for `results`."""
-        scenario = self._steps.scenario
+        scenario = self._with_pyomo_edits()
         if name == BASE and not scenario.is_empty:
             raise InputError("base names the economy without changes. Choose another name, or reset first.")
         if name == compare_to:
             raise InputError(f"{name} would be compared with itself. Choose another name.")
-        outcome = Outcome({}, [])
-        try:
-            scenario = self._with_pyomo_edits(scenario)
-            if compare_to is not None:
-                scenario = replace(scenario, comparison=self._history.named(compare_to), names_comparison=True)
-            elif scenario.comparison is None and self._run.economy.needs_sam and name != BASE:
-                scenario = replace(scenario, comparison=self._history.base())
-            elif name == BASE:
-                scenario = replace(scenario, comparison=None)
-            scenario = replace(scenario, name=name, label=UNSHOCKED.label if name == BASE else Text(name))
-            scenario = with_like_behaviour(self._run, scenario)
-            self._history.solve(scenario, name)
-            outcome = self._history[name].outcome
-        finally:
-            if self._edits:
-                self._edits.show(outcome)
+        if compare_to is not None:
+            scenario = replace(scenario, comparison=self._history.named(compare_to), names_comparison=True)
+        elif scenario.comparison is None and self._run.economy.needs_sam and name != BASE:
+            scenario = replace(scenario, comparison=self._history.base())
+        elif name == BASE:
+            scenario = replace(scenario, comparison=None)
+        scenario = replace(scenario, name=name, label=UNSHOCKED.label if name == BASE else Text(name))
+        scenario = with_like_behaviour(self._run, scenario)
+        self._history.solve(scenario, name)
         self._last, self._latest = name, (scenario, self._steps)
+        if self._edits:
+            self._edits.settle()
+            self._show(self._history[name].outcome)
         return self._history.results(reversed(self._history.lineage(name)))
 
-    def _with_pyomo_edits(self, scenario: Scenario) -> Scenario:
-        """Hands the script's own equations to the run, so that every comparison has them too."""
+    def _with_pyomo_edits(self) -> Scenario:
+        """Hands the script's own equations to the run, so that every comparison has them. Returns what is left."""
+        self._notice()
+        run, scenario = self._run, self._steps.scenario
         if self._edits is None:
             return scenario
-        run, edits = self._run, self._edits
-        is_new = edits.take()
-        scenario, holds, releases = split_own_closure(edits.economy, edits.applied(scenario), edits.in_own_equations())
+        additions = self._edits.additions()
+        trial = replace(run, additions=additions, own_holds=(), own_releases=())
+        economy = trial.build(trial.experiment(scenario))
+        if idle := idle_edits(economy, trial.experiment(scenario)):
+            self._steps = self._steps.then(Steps.drop, idle, PYOMO)
+            raise InputError(*map(refusal, idle))
+        scenario, holds, releases = split_own_closure(economy, scenario, additions.in_equations)
         if scenario.parent and not holds and not releases:
             holds, releases = run.own_holds, run.own_releases
-        if is_new or (holds, releases) != (run.own_holds, run.own_releases):
+        if (additions, holds, releases) != (run.additions, run.own_holds, run.own_releases):
             self._history.note_new_equations()
-        run.own_model, run.own_holds, run.own_releases = (edits.structure, edits.economy), holds, releases
+        run.additions, run.own_holds, run.own_releases = additions, holds, releases
         return scenario
 
     def level(self, name: str, period: int | None = None) -> Any:
@@ -203,10 +225,16 @@ class Model:
     def run(self, scenarios: Iterable[str] = (), *, jobs: int | None = None, scheduler: str | None = None) -> Results:
         """What `tarazu run` does: the run file's scenarios, or its study."""
         names = [scenarios] if isinstance(scenarios, str) else list(scenarios)
-        self._refuse_if_edited("run")
+        scenario = self._with_pyomo_edits()
+        parts = (*scenario.changes, *scenario.holds, *scenario.releases)
+        if edited := some(dict.fromkeys(part.name for part in parts if part.place == PYOMO)):
+            raise InputError(
+                f"run solves the run file's scenarios, which would ignore what you did to {edited} in Pyomo. "
+                "Call reset with a scenario's name, and then solve."
+            )
         if self._run.study:
-            return self._study(replace(self._run, own_model=None), names, jobs, scheduler, None)
-        runner = Runner(replace(self._run, own_model=None), self._runner.solver.name)
+            return self._study(replace(self._run), names, jobs, scheduler, None)
+        runner = Runner(replace(self._run), self._runner.solver.name)
         return Results(gather(runner, runner.solve(names)), self._run.inputs)
 
     def study(
@@ -222,18 +250,14 @@ class Model:
 
         With a `checkpoint` file, a study that is killed resumes from it.
         """
-        self._refuse_if_edited("A study")
+        scenario = self._with_pyomo_edits()
         study = {"kind": kind} | {key: plain(value) for key, value in keys.items()}
-        run, scenario = replace(self._run, study=study, own_model=None), self._steps.scenario
+        run = replace(self._run, study=study)
         if scenario.is_empty:
             return self._study(run, [], jobs, scheduler, checkpoint)
         name = next(free for n in count() if (free := "scenario" + "+" * n) not in run.scenarios)
         run.scenarios = run.scenarios | {name: replace(scenario, name=name, label=Text("Scenario", "سناریو"))}
         return self._study(run, [name], jobs, scheduler, checkpoint)
-
-    def _refuse_if_edited(self, what: str) -> None:
-        if self._edits is not None and self._edits.is_changed:
-            raise InputError(f"{what} builds the model anew, without your Pyomo changes. Loop over solve instead.")
 
     def _study(
         self,
@@ -256,13 +280,10 @@ class Model:
         """The Pyomo model of one period. Add variables and equations to it, then `solve`; it holds the last period."""
         if self._edits is None:
             run, experiment = self._run, self._run.experiment(self._steps.scenario)
-            self._edits = PyomoEdits(
-                run.economy(run.sam, experiment, self._runner.solver), run.economy.structure(experiment)
-            )
-            if self._last:
-                self._edits.show(self._history[self._last].outcome)
-        self._steps.pyomo = self._edits.economy.model
-        return self._edits.economy.model
+            self._edits = PyomoEdits(run.economy(run.sam, experiment, self._runner.solver))
+            self._show(self._history[self._last].outcome if self._last else None)
+        self._steps.pyomo = self._edits.model
+        return self._edits.model
 
     def _current(self) -> Outcome:
         start = self._steps.start or UNSHOCKED

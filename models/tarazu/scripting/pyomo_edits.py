@@ -1,128 +1,152 @@
-"""A Pyomo model that a script may change, kept in step with the translated system."""
+"""The values in a script's Pyomo model. It is only read and shown: what is solved is a new build with its changes."""
 
-from collections.abc import Hashable
-from dataclasses import replace
-from operator import is_
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
-from pyomo.core import Constraint, Expression, Param, Var
-from pyomo.core.expr import identify_variables
+from pyomo.core import Param, Var
 
-from tarazu.arrays import key_of
+from tarazu.arrays import Key, key_of
+from tarazu.errors import InputError
+from tarazu.frame.additions import Additions, Symbol
 from tarazu.frame.economy import Economy, Outcome
-from tarazu.frame.experiment import Release, Shock
-from tarazu.frame.indices import Index, covers
-from tarazu.scenarios.scenario import Scenario
+from tarazu.frame.experiment import Release, Shock, Timed
+from tarazu.frame.indices import covers
+from tarazu.scripting.pyomo_equations import PyomoEquations, address_in, members_of
+from tarazu.solve.continuous import require_none, unsolvable_variables
+from tarazu.solve.neighbours import SHIFTS
+from tarazu.text import some
 
-_PLACE = "the Pyomo model"
+State = tuple[Any, bool]
+"""A value, and whether it is fixed."""
+
+
+@dataclass(frozen=True)
+class Edit:
+    """What counts as the script's own set, fix or free."""
+
+    symbol: str
+    key: Key
+    value: float | None
+    """None if it is freed."""
+    is_given: bool | None = None
+    """For the script's own symbols. The closure decides for the others."""
+    only_overrules: bool = False
+    """Whether the model itself now has this value, so that it only needs to end earlier calls."""
+
+
+@dataclass
+class _Watched:
+    member: Any
+    name: str
+    index: Any
+    base: State
+    shown: State
+    is_own: bool
+    is_new: bool
+    """Until its first solve, all that is done to a symbol is part of its declaration."""
+    guess: float | None = None
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.index)
+
+    def show(self, value: Any, fixed: bool) -> None:
+        # A number of our own: writing the very value that is shown is then seen as an edit too.
+        value = float(repr(float(value))) if isinstance(value, Real) else value
+        self.member._value = value
+        if self.member.is_variable_type():
+            self.member.fixed, self.member.stale = fixed, value is None
+        self.shown = value, fixed
+
+
+def _state(member: Any) -> State:
+    return member.value if member.is_variable_type() else member(exception=False), member.is_fixed()
 
 
 class PyomoEdits:
-    """New components are translated. `fix`, `unfix` and new values count as the script's own fix, free and set."""
+    def __init__(self, economy: Economy) -> None:
+        self.model, self._economy = economy.model, type(economy)
+        self._equations = PyomoEquations(self.model)
+        self._watched: dict[int, _Watched] = {}
+        self._watch_new(is_own=False)
 
-    def __init__(self, economy: Economy, structure: Hashable) -> None:
-        self.economy, self.structure = economy, structure
-        self._shape = self._first_shape = self._current_shape()
-        self._original: dict[int, tuple[Any, bool]] = {}
-        self._shown: dict[int, tuple[Any, bool]] = {}
-        self._edited: dict[int, tuple[Any, Any, bool]] = {}
-        self._note_members()
-        self._built_in = set(self._original)
+    def _watch_new(self, is_own: bool) -> list[_Watched]:
+        found = []
+        for member in members_of(self.model, (Var, Param)):
+            if id(member) not in self._watched and (address := address_in(self.model, member)):
+                found.append(_Watched(member, *address, _state(member), _state(member), is_own, is_own))
+                found[-1].show(*found[-1].base)
+                self._watched[id(member)] = found[-1]
+        return found
 
-    def _current_shape(self) -> list[Any]:
-        """The bounds, then the parts themselves, not their ids, which Python may reuse."""
-        model = self.economy.model
-        equations = [part.expr for part in model.component_data_objects((Constraint, Expression), active=True)]
-        bounds = [variable.bounds for variable in model.component_data_objects(Var)]
-        return [bounds, *equations, *model.component_objects((Var, Param))]
+    def notice(self) -> tuple[set[str], list[Edit]]:
+        """The script's own names that are gone since the last look, and the edits."""
+        gone = {
+            identity: one.name
+            for identity, one in self._watched.items()
+            if one.is_own and address_in(self.model, one.member) is None
+        }
+        self._watched = {identity: one for identity, one in self._watched.items() if identity not in gone}
+        self._watch_new(is_own=True)
+        edits = []
+        for one in self._watched.values():
+            value, fixed = _state(one.member)
+            if (value is one.shown[0] and fixed == one.shown[1]) or (fixed and not isinstance(value, Real)):
+                continue
+            if one.is_new or (one.is_own and not one.member.is_variable_type()):
+                one.base = value, fixed
+                edits.append(Edit(one.name, one.key, value if fixed else None, fixed, only_overrules=True))
+            elif fixed or one.shown[1]:
+                edits.append(Edit(one.name, one.key, value if fixed else None, one.base[1] if one.is_own else None))
+            if not fixed and value is not one.shown[0]:
+                one.base, one.guess = ((value, one.base[1]), None) if one.is_own else (one.base, value)
+            one.show(value, fixed)
+        return set(gone.values()) - {one.name for one in self._watched.values() if not one.is_new}, edits
 
-    @property
-    def is_changed(self) -> bool:
-        """Whether the script has done more than look at the model."""
-        touched = any(self._is_touched(member) for member in self.economy.system.members)
-        return touched or bool(self._edited) or not _same(self._current_shape(), self._first_shape)
+    def additions(self) -> Additions:
+        watched = list(self._watched.values())
+        problems = unsolvable_variables(one.member for one in watched if one.member.is_variable_type())
+        mirrors = [block for name in SHIFTS if (block := self.model.component(name)) is not None]
+        lags = (one for block in mirrors for one in block.component_data_objects(Var))
+        if touched := some(
+            one.name for one in lags if one.fixed or one.value is not None or one.bounds != (None, None)
+        ):
+            problems.append(f"{touched} follows its variable, so it takes no value or bound. Change that variable.")
+        require_none(problems)
+        symbols = [
+            Symbol(one.name, one.index, *one.base, one.member.bounds)
+            if one.member.is_variable_type()
+            else Symbol(one.name, one.index, *one.base, is_parameter=True)
+            for one in sorted(watched, key=lambda one: one.name)
+            if one.is_own and (one.member.is_variable_type() or isinstance(one.base[0], Real))
+        ]
+        guesses = [Symbol(one.name, one.index, one.guess) for one in watched if one.guess is not None]
+        additions = self._equations.read(symbols, guesses)
+        known = {symbol.name for symbol in symbols}
+        if empty := some({one.name for one in watched if one.is_own} & additions.in_equations - known):
+            raise InputError(f"{empty} has no number for a value. Give it one.")
+        return additions
 
-    def _is_touched(self, member: Any) -> bool:
-        (value, fixed), (shown, was_fixed) = _state(member), self._shown[id(member)]
-        # By identity: fixing a variable at the very number that it shows is a change too.
-        return fixed != was_fixed or (fixed and value is not shown)
+    def settle(self) -> None:
+        for one in self._watched.values():
+            one.is_new = False
 
-    def _note_members(self) -> None:
-        for member in self.economy.system.members:
-            self._original.setdefault(id(member), _state(member))
-            self._shown[id(member)] = _state(member)
-
-    def show(self, outcome: Outcome) -> None:
-        """Puts the last period's solution into the model, and the script's own fixings back."""
-        system = self.economy.system
-        for name, span in system.spans.items():
-            if name in outcome.series:
-                for key, at in span.position.items():
-                    if key in outcome.series[name].column:
-                        _put(system.members[at], float(outcome.series[name].of(*key)[-1]), None)
-        for member, value, fixed in self._edited.values():
-            _put(member, value if fixed else member.value, fixed)
-        self._note_members()
-
-    def forget_values(self, name: str, index: Index) -> None:
-        """A later set overrules what was given to these members through Pyomo."""
-        span = self.economy.system.spans.get(name)
-        for key, at in span.position.items() if span else ():
-            member = self.economy.system.members[at]
-            if covers(index, key) and self._original[id(member)][1] and member.is_fixed():
-                self._edited.pop(id(member), None)
-                self._shown[id(member)] = _state(member)
-
-    def take(self) -> bool:
-        """Notes the edits, and translates the model again if its equations changed, which it then says."""
-        for member in self.economy.system.members:
-            is_touched = self._is_touched(member)
-            if is_touched and id(member) not in self._built_in and not member.is_variable_type():
-                # A script's own Param is part of its equations, whenever it is given its value.
-                self._original[id(member)], self._shape = _state(member), []
-            elif is_touched:
-                self._edited[id(member)] = member, *_state(member)
-            _put(member, *self._original[id(member)])
-        shape = self._current_shape()
-        if _same(shape, self._shape):
-            return False
-        self.economy.translate()
-        self._shape = shape
-        self._note_members()
-        return True
-
-    def in_own_equations(self) -> set[str]:
-        """The variables in the equations that the script added."""
-        built_in = set(map(id, self._first_shape))
-        equations = self.economy.model.component_data_objects(Constraint, active=True)
-        own = (equation.expr for equation in equations if id(equation.expr) not in built_in)
-        return {one.parent_component().name for equation in own for one in identify_variables(equation)}
-
-    def applied(self, scenario: Scenario) -> Scenario:
-        shocks, holds, releases = list(scenario.changes), list(scenario.holds), list(scenario.releases)
-        for member, value, fixed in self._edited.values():
-            symbol, key = member.parent_component().name, key_of(member.index())
-            was_fixed = self._original[id(member)][1]
-            if fixed and was_fixed:
-                shocks.append(Shock(self.economy.parameter_name(symbol), key, place=_PLACE, values=(float(value),)))
-            elif fixed:
-                holds.append(Shock(symbol, key, place=_PLACE, values=(float(value),)))
-            elif was_fixed:
-                releases.append(Release(self.economy.parameter_name(symbol), key, place=_PLACE))
-        return replace(scenario, changes=tuple(shocks), holds=tuple(holds), releases=tuple(releases))
-
-
-def _same(shape: list[Any], other: list[Any]) -> bool:
-    return len(shape) == len(other) and shape[0] == other[0] and all(map(is_, shape[1:], other[1:]))
-
-
-def _state(member: Any) -> tuple[Any, bool]:
-    return member.value, member.is_fixed()
-
-
-def _put(member: Any, value: Any, fixed: bool | None) -> None:
-    if member.is_variable_type():
-        member.set_value(value, skip_validation=True)
-        member.fixed = member.fixed if fixed is None else fixed
-    else:
-        member.set_value(value)
+    def show(self, outcome: Outcome | None, holds: Iterable[Shock], releases: Iterable[Release]) -> None:
+        """Puts in the last period's solution, and what is held or freed in every period."""
+        lasting: dict[str, list[Timed]] = {}
+        for part in (*releases, *holds):
+            if part.start is None and part.end is None and not part.long_run:
+                name = self._economy.symbol(part.name) if isinstance(part, Release) else part.name
+                lasting.setdefault(name, []).append(part)
+        for one in self._watched.values():
+            value, fixed = _state(one.member)
+            if fixed and not isinstance(value, Real):
+                continue
+            series = outcome.series.get(one.name) if outcome else None
+            if series is not None and one.key in series.column:
+                value = float(series.of(*one.key)[-1])
+            parts = [part for part in lasting.get(one.name, ()) if covers(part.index, one.key)]
+            fixed = isinstance(parts[-1], Shock) if parts and one.member.is_variable_type() else one.base[1]
+            one.show(1.0 if fixed and value is None else value, fixed)

@@ -1,5 +1,6 @@
 """Results for scripts: levels, pandas tables, and the folder of four files."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
@@ -106,9 +107,11 @@ class Results:
         """Writes the workbook, report, CSV and manifest. Returns the folder, which differs if a file was locked."""
         if language not in (None, *LANGUAGES):
             raise InputError(f"There is no language {language}. {suggest(str(language), LANGUAGES)}")
-        return write_folder(
-            replace(self._findings, language=language or self._findings.language), Path(folder), self._inputs
-        )
+        findings = replace(self._findings, language=language or self._findings.language)
+        written, kept = write_folder(findings, Path(folder), self._inputs)
+        for note in kept:
+            warnings.warn(note, stacklevel=2)
+        return written
 
     def _scenario(self, name: str | None) -> ScenarioResult:
         scenarios = self._findings.scenarios

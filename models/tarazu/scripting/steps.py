@@ -1,10 +1,12 @@
 """The calls that a script has made, and the scenario that they add up to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Any
 
+from tarazu.arrays import spell
+from tarazu.errors import InputError
 from tarazu.frame.experiment import Release, Shock, Timed
 from tarazu.frame.indices import Index, covers
 from tarazu.running.run import Run
@@ -13,8 +15,10 @@ from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario
 from tarazu.scenarios.targets import read_target
 from tarazu.scenarios.written import Assignment
 from tarazu.scripting.edits import cleared, freeing, holding, replacing, within
+from tarazu.scripting.pyomo_edits import Edit
 from tarazu.text import Text
 
+PYOMO = "the Pyomo model"
 Call = tuple[Callable[..., None], tuple[Any, ...]]
 
 
@@ -50,9 +54,17 @@ class Steps:
         return steps._after(self._calls)
 
     def reset(self, name: str | None) -> "Steps":
-        steps = self.then(Steps._take, name)
+        """Edits through Pyomo stay, but for those that a later call has replaced."""
+        steps, scenario = self.then(Steps._take, name), self.scenario
         steps._calls = steps._calls[-1:]
-        return steps
+        symbol = self._run.economy.symbol
+        standing = {(one.name, one.index) for one in scenario.holds if one.place == PYOMO} | {
+            (symbol(one.name), one.index) for one in (*scenario.changes, *scenario.releases) if one.place == PYOMO
+        }
+        edits = (edit for call, arguments in self._calls if call is Steps.edit for edit in arguments[0])
+        latest = {(edit.symbol, edit.key): edit for edit in edits}
+        kept = [edit for place, edit in latest.items() if place in standing and not edit.only_overrules]
+        return steps.then(Steps.edit, kept) if kept else steps
 
     def rebased(self, solved: Scenario, then: "Steps") -> "Steps":
         """On a scenario that was solved after the calls `then`. Later calls are made again on top of it."""
@@ -146,6 +158,42 @@ class Steps:
         for part in (*holds, instrument):
             self._clear(part)
         self.scenario = freeing(holding(self.scenario, holds), instrument)
+
+    def edit(self, edits: Sequence[Edit]) -> None:
+        for edit in edits:
+            name = self._run.economy.parameter_name(edit.symbol)
+            is_given = self._is_given(edit.symbol, edit.key) if edit.is_given is None else edit.is_given
+            timed = Timed(name if is_given else edit.symbol, edit.key)
+            self._clear(timed)
+            scenario = self.scenario
+            is_held, is_freed, is_shocked = (
+                any(one.name == timed.name and covers(one.index, edit.key) for one in parts)
+                for parts in (scenario.holds, scenario.releases, scenario.changes)
+            )
+            if edit.value is None:
+                if is_held and not is_given:
+                    raise InputError(f"{PYOMO}: {spell(name, edit.key)} was held with others. Call free, or reset.")
+                if is_given and not is_freed:
+                    self.scenario = freeing(scenario, Release(name, edit.key, place=PYOMO))
+            elif not is_given or is_held or is_freed:
+                self.scenario = holding(scenario, [Shock(edit.symbol, edit.key, place=PYOMO, values=(edit.value,))])
+            elif is_shocked or not edit.only_overrules:
+                shock = Shock(name, edit.key, place=PYOMO, values=(edit.value,))
+                changes = replacing(scenario.changes, [shock])
+                is_left = any(one.name == name and covers(one.index, edit.key) for one in changes[:-1])
+                self.scenario = replace(
+                    scenario, changes=changes if is_left or not edit.only_overrules else changes[:-1]
+                )
+
+    def drop(self, names: Collection[str], place: str | None = None) -> None:
+        """Forgets what was said of these names; with a `place`, only what was said there."""
+        parts: dict[str, Any] = {
+            kind: tuple(
+                one for one in getattr(self.scenario, kind) if one.name not in names or place not in (None, one.place)
+            )
+            for kind in ("changes", "holds", "releases")
+        }
+        self.scenario = replace(self.scenario, **parts)
 
     def _clear(self, new: Timed) -> None:
         self.scenario = cleared(self.scenario, new, int(self._run.economy.periods(self._run.settings)[0]))

@@ -11,15 +11,18 @@ from tarazu.solve.translate import Call
 IPOPT_OPTIONS: dict[str, object] = {
     "tol": 1e-10,
     "constr_viol_tol": 1e-10,
-    "acceptable_iter": 0,
+    "acceptable_tol": 1e-10,
     "max_iter": 25,
     "nlp_scaling_method": "none",
     "bound_push": 1e-10,
     "bound_frac": 1e-10,
     "bound_relax_factor": 0.0,
-    "print_level": 0,
-    "sb": "yes",
+    # An empty name stops IPOPT from reading a stray ipopt.opt in the working folder.
+    "option_file_name": "",
 }
+"""All of these are known to the command line of Ipopt 3.13, which refuses sb and acceptable_iter."""
+QUIET: dict[str, object] = {"print_level": 0, "sb": "yes"}
+SILENT_CASADI = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
 CAREFUL_OPTIONS: dict[str, object] = {"hessian_approximation": "limited-memory", "max_iter": 60}
 _AMD, _AMF, _PORD = 0, 2, 4
 _MUMPS_OPTIONS: dict[str, object] = {
@@ -46,11 +49,8 @@ class EmbeddedIpopt:
         options = IPOPT_OPTIONS | _MUMPS_OPTIONS | (CAREFUL_OPTIONS if careful else {})
         if problem.is_path:
             options["mumps_pivot_order"] = _PORD if problem.unknowns > 20_000 else _AMD
-        silent = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
-        lean = {"calc_lam_p": False, "no_nlp_grad": True}
-        # An empty file name stops IPOPT from reading a stray ipopt.opt in the working folder.
-        ipopt = {"ipopt": options | {"option_file_name": ""}}
-        self._solve = Call(ca.nlpsol("square", "ipopt", nlp, derivatives | silent | lean | ipopt))
+        lean = {"calc_lam_p": False, "no_nlp_grad": True, "ipopt": options | QUIET}
+        self._solve = Call(ca.nlpsol("square", "ipopt", nlp, derivatives | SILENT_CASADI | lean))
 
     def __call__(self, point: Point, residuals: Floats) -> Floats:
         """The move from `point` after which the scaled residuals equal `residuals`."""
@@ -58,7 +58,7 @@ class EmbeddedIpopt:
         lower, upper = problem.move_bounds(point, self._careful)
         data = np.concatenate([point.values, point.step, point.row_scale])
         # CasADi would turn a Ctrl-C into an error of its own.
-        with uninterrupted():
+        with uninterrupted(even_if_fatal=False):
             return self._solve(np.zeros(problem.unknowns), data, lower, upper, residuals, residuals)
 
 

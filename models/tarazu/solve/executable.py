@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.core import ConcreteModel, ConstraintList, Objective, Param, Var
 from pyomo.core.expr import replace_expressions
+from pyomo.opt import SolverStatus
 
 from tarazu.arrays import Floats
 from tarazu.errors import InputError
@@ -20,6 +22,10 @@ from tarazu.solve.embedded import CAREFUL_OPTIONS, IPOPT_OPTIONS
 from tarazu.solve.problem import Point, Problem
 
 HOW_TO_GET = "To get one: pip install idaes-pse, then: idaes get-extensions"
+_LIBRARIES = "On Debian or Ubuntu, IDAES's binaries need: apt-get install libgfortran5 libgomp1 liblapack3 libblas3"
+_BAD_POINT = re.compile(r"can't evaluate|error evaluating|cannot evaluate", re.IGNORECASE)
+_OWN_FAULT = re.compile(r"invalid.option|option.invalid|unknown keyword|out of memory|not enough memory", re.IGNORECASE)
+_LINES_SHOWN = 12
 
 
 def search_folders() -> list[Path]:
@@ -51,9 +57,16 @@ def version(program: Path) -> str:
         with _libraries_beside(program):
             answer = subprocess.run([program, "--version"], capture_output=True, text=True, timeout=20, check=True)
     except (OSError, subprocess.SubprocessError) as error:
-        detail = (getattr(error, "stderr", None) or str(error)).strip()
-        raise InputError(f"{program} does not start: {detail}. {HOW_TO_GET}") from None
+        said = error.stdout + error.stderr if isinstance(error, subprocess.CalledProcessError) else ""
+        raise _broken(program, "does not start", said.strip() or str(error)) from None
     return answer.stdout.strip().partition("\n")[0]
+
+
+def _broken(program: Path, how: str, said: str) -> InputError:
+    lines = [line.rstrip() for line in said.splitlines() if line.strip(" *")][-_LINES_SHOWN:] or ["nothing"]
+    remedy = _LIBRARIES if re.search(r"shared librar|lib\w+\.so", said) else HOW_TO_GET
+    advice = f"{remedy}. Or leave --solver out, to use the embedded IPOPT."
+    return InputError("\n".join([f"{program} {how}. It said:", *(f"  {line}" for line in lines), advice]))
 
 
 @contextmanager
@@ -82,7 +95,7 @@ class ExecutableIpopt:
         self._program = find_program()
         self._flat = _flatten(problem)
         self._solver = SolverFactory("ipopt", executable=str(self._program))
-        self._solver.options.update(IPOPT_OPTIONS | (CAREFUL_OPTIONS if careful else {}))
+        self._solver.options.update(IPOPT_OPTIONS | {"print_level": 1} | (CAREFUL_OPTIONS if careful else {}))
 
     def __call__(self, point: Point, residuals: Floats) -> Floats:
         flat = self._flat
@@ -96,10 +109,17 @@ class ExecutableIpopt:
         with _libraries_beside(self._program), LoggingIntercept(level=logging.WARNING):
             try:
                 answer = self._solver.solve(flat, load_solutions=False)
-                flat.solutions.load_from(answer)
-            except (ApplicationError, ValueError):
+            except ApplicationError as error:
+                answer, said = None, self._solver._log or str(error)
+            else:
+                said = f"{self._solver._log}\n{answer.solver.message}"
+            has_solution = answer is not None and len(answer.solution) > 0
+            if _OWN_FAULT.search(said) or not (has_solution or _BAD_POINT.search(said)):
+                raise _broken(self._program, "failed", said)
+            if answer is None or not has_solution or answer.solver.status == SolverStatus.error:
                 # A failed attempt is judged like any other: by its residuals.
                 return np.zeros(self._problem.unknowns)
+            flat.solutions.load_from(answer)
         return np.array([move.value for move in flat.move.values()], dtype=float)
 
 

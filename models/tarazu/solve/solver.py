@@ -74,14 +74,14 @@ class Solver:
         if not trial.holds:
             trial = self._continue(problem, planned, None if known is None else known.ravel())
         if not trial.known_regular:
-            _require_regular(problem, trial.point)
+            require_regular(problem, trial.point)
         return Solution(trial.point.values.reshape(shape), trial.point.error)
 
     def _attempt(self, problem: Problem, start: Point, planned: Floats, gaps: Floats | float = 0.0) -> _Trial:
         """Solves for equations that miss by `gaps`. A program is given the starting point as it is."""
         if self.name != "embedded":
             return self._finish(problem, start, planned, gaps)
-        near, is_regular = _approach(
+        near, is_regular = approach(
             problem, start, planned, gaps, _FINAL if self.in_bulk or problem.unknowns > _HUGE else _NEAR
         )
         if _miss(near, gaps) <= _NEAR:
@@ -109,7 +109,7 @@ class Solver:
         origin = planned if known is None else known
         point = problem.at(origin, planned)
         if known is not None:
-            _require_regular(problem, point)
+            require_regular(problem, point)
         shock = np.where(problem.free, 0.0, planned - origin)
         gaps = point.residuals / point.row_scale
         reached, stride, trend = 0.0, 0.5, np.zeros_like(origin)
@@ -149,13 +149,13 @@ def require_square(problem: Problem) -> None:
         raise InputError("\n".join([f"the model is not square: it has {sizes}.", *diagnosis.closure_faults(problem)]))
 
 
-def _require_regular(problem: Problem, point: Point) -> None:
+def require_regular(problem: Problem, point: Point) -> None:
     if point.error < np.inf and not newton_step(problem, point, point.residuals).is_regular:
         lines = ["the equations are singular, so they have no unique solution."]
         raise SolveError("\n".join(lines + diagnosis.singularity(problem, point)))
 
 
-def _approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | float, near: float) -> tuple[Point, bool]:
+def approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | float, near: float) -> tuple[Point, bool]:
     """Better starting values, by damped Newton steps, which cost a fraction of IPOPT's.
 
     Also says whether the Jacobian was found regular close to them.

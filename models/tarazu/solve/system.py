@@ -1,6 +1,6 @@
 """A Pyomo model, translated once. Its variables and mutable parameters form one vector.
 
-Lags and leads are the variables of the blocks `lag` and `lead`, which mirror the model's by name.
+Lags and leads are the variables of the blocks `lag` and `lead`. Without `lead`, lags are given values in the vector.
 """
 
 from collections.abc import Iterator
@@ -10,25 +10,20 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from pyomo.core import Block, ConcreteModel, Constraint, Expression, Param, Var
+from pyomo.core import ConcreteModel, Constraint, Expression, Param, Var
 
 from tarazu.arrays import Flags, Floats, Ints, Key, key_of, spell
 from tarazu.errors import InputError
 from tarazu.solve.functions import Term
+from tarazu.solve.neighbours import SHIFTS, Mirror
 from tarazu.solve.translate import Call, Translation
 
-_SHIFTS = {"lag": -1, "lead": 1}
+Items = list[tuple[Any, Any]]
+"""Indices and members."""
 
 
-def add_lags_and_leads(model: ConcreteModel) -> None:
-    """Gives every variable `x` the companions `model.lag.x` and `model.lead.x`."""
-    variables = list(model.component_objects(Var, descend_into=False))
-    for name in _SHIFTS:
-        block = Block()
-        model.add_component(name, block)
-        for variable in variables:
-            mirror = Var(list(variable), dense=False) if variable.is_indexed() else Var()
-            block.add_component(variable.local_name, mirror)
+def name_in(model: Any, component: Any) -> str:
+    return component.local_name if component.parent_block() is model else component.name
 
 
 @dataclass(frozen=True)
@@ -50,7 +45,7 @@ class _Layout:
         self.members: list[Any] = []
         self.spans: dict[str, Span] = {}
 
-    def add(self, name: str, items: list[tuple[Any, Any]]) -> None:
+    def add(self, name: str, items: Items) -> None:
         start = len(self.members)
         self.members += [member for _, member in items]
         self.spans[name] = Span([key_of(index) for index, _ in items], slice(start, len(self.members)))
@@ -70,13 +65,16 @@ class System:
     def __init__(self, model: ConcreteModel) -> None:
         self.model = model
         self._symbols = _Layout()
-        for component in self._own(Var):
-            self._symbols.add(component.name, list(component.items()))
+        for name, items in self._items(Var):
+            self._symbols.add(name, items)
         variables = list(self._symbols.members)
-        for component in self._own(Param):
-            if component.mutable:
-                self._symbols.add(component.name, list(component.items()))
-        self.spans = self._symbols.spans
+        for name, items in self._items(Param):
+            self._symbols.add(name, items)
+        self.spans = dict(self._symbols.spans)
+        mirrors = [block for name in SHIFTS if isinstance(block := model.component(name), Mirror)]
+        self._carried = list(mirrors.pop().component_objects(Var)) if len(mirrors) == 1 else []
+        for mirror in self._carried:
+            self._symbols.add(mirror.name, list(mirror.items()))
         self.members = self._symbols.members
         self.size = len(self.members)
         self.start: Floats = np.array([1.0 if m.value is None else m.value for m in self.members], dtype=float)
@@ -90,20 +88,22 @@ class System:
         self.lower[: len(variables)] = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
         self.upper[: len(variables)] = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
         self.least_size = self._least_sizes()
-        self._place_symbols()
+        self._place_symbols(mirrors)
         self._equations = _Layout()
-        for component in model.component_objects(Constraint, active=True):
-            self._equations.add(component.name, [item for item in component.items() if item[1].active])
-        self.gaps = [_gap(constraint) for constraint in self._equations.members]
+        for name, items in self._items(Constraint):
+            self._equations.add(name, items)
+        self.gaps = [gap_of(constraint) for constraint in self._equations.members]
         self.equations = Translation(self.gaps, self.position, len(self.source))
         self._derivatives: dict[bytes, ca.Function] = {}
         self._report_calls: dict[int, Call] = {}
 
-    def _own(self, kind: type) -> Iterator[Any]:
-        mirrors = [self.model.component(name) for name in _SHIFTS]
-        for component in self.model.component_objects(kind):
-            if not any(component.parent_block() is mirror for mirror in mirrors):
-                yield component
+    def _items(self, kind: type) -> Iterator[tuple[str, Items]]:
+        """The model's own components of one kind. A Reference is only another name for members of these."""
+        for component in self.model.component_objects(kind, active=True):
+            is_constant = kind is Param and not component.mutable
+            if not (is_constant or component.is_reference() or isinstance(component.parent_block(), Mirror)):
+                items = [item for item in component.items() if kind is not Constraint or item[1].active]
+                yield name_in(self.model, component), items
 
     def _least_sizes(self) -> Floats:
         magnitude = np.where(self.start == 0, 1.0, np.abs(self.start))
@@ -120,19 +120,31 @@ class System:
             size[span.at] = size[span.at].max(initial=0)
         return size
 
-    def _place_symbols(self) -> None:
+    def _place_symbols(self, mirrors: list[Mirror]) -> None:
         """Numbers every symbol, and notes which variable it is (`source`) and of which period (`shift`)."""
         self.position = {id(member): number for number, member in enumerate(self.members)}
         source, shift = list(range(self.size)), [0] * self.size
-        for block_name, step in _SHIFTS.items():
-            block = self.model.component(block_name)
-            for mirror in [] if block is None else block.component_objects(Var):
+        for block in mirrors:
+            for mirror in block.component_objects(Var):
+                known = self.spans[mirror.local_name].position if mirror.local_name in self.spans else {}
                 for index, member in mirror.items():
-                    self.position[id(member)] = len(source)
-                    source.append(self.spans[mirror.local_name].position[key_of(index)])
-                    shift.append(step)
+                    if (at := known.get(key_of(index))) is not None:
+                        self.position[id(member)] = len(source)
+                        source.append(at)
+                        shift.append(SHIFTS[block.local_name])
         self.source: Ints = np.array(source, dtype=np.int64)
         self.shift: Ints = np.array(shift, dtype=np.int64)
+
+    def carry(self, earlier: Floats, values: Floats) -> None:
+        """Gives the lags in `values` the last period's values, of variables and of named expressions."""
+        reports = None
+        for mirror in self._carried:
+            lags, name = self._symbols.spans[mirror.name], mirror.local_name
+            if name not in self.spans and reports is None:
+                reports = self.reports(earlier[None])[0]
+            span, source = (self.spans[name], earlier) if name in self.spans else (self.report_spans[name], reports)
+            assert source is not None
+            values[lags.at] = source[[span.position[key] for key in lags.keys]]
 
     def derivatives(self, entries: Ints) -> ca.Function:
         signature = entries.tobytes()
@@ -143,8 +155,8 @@ class System:
     @cached_property
     def _reports(self) -> tuple[_Layout, Translation]:
         layout = _Layout()
-        for component in self._own(Expression):
-            layout.add(component.name, list(component.items()))
+        for name, items in self._items(Expression):
+            layout.add(name, items)
         return layout, Translation(layout.members, self.position, len(self.source))
 
     @property
@@ -171,7 +183,7 @@ class System:
         return self._equations.members[row].parent_component().doc or ""
 
 
-def _gap(constraint: Any) -> Term:
+def gap_of(constraint: Any) -> Term:
     if not constraint.equality:
         raise InputError(
             f"{constraint.name} is an inequality, but a square system holds equations only. Write it with ==."

@@ -7,18 +7,20 @@ Each row gets private copies of its symbols, so one gradient sweep yields the wh
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import Any
 
 import casadi as ca
 import numpy as np
 from pyomo.core import expr as nodes
 from pyomo.core import value as value_of
+from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
 from tarazu.arrays import Floats
 from tarazu.errors import InputError
 from tarazu.solve.functions import Term
 
-_FUNCTIONS = "exp log log10 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh ceil floor"
+FUNCTIONS = "exp log log10 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh ceil floor".split()
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "product": operator.mul,
     "division": operator.truediv,
@@ -29,7 +31,9 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "<=": operator.le,
     "<": operator.lt,
     "==": operator.eq,
-} | {name: getattr(ca, name) for name in _FUNCTIONS.split()}
+    "max": ca.fmax,
+    "min": ca.fmin,
+} | {name: getattr(ca, name) for name in FUNCTIONS}
 _NODE_TYPES = {
     nodes.SumExpression: "sum",
     nodes.NPV_SumExpression: "sum",
@@ -41,15 +45,61 @@ _NODE_TYPES = {
     nodes.Expr_ifExpression: "if",
     nodes.InequalityExpression: "inequality",
     nodes.EqualityExpression: "==",
+    nodes.RangedExpression: "range",
+    MaxExpression: "max",
+    MinExpression: "min",
 }
 _NUMBERS = (float, int, np.float64)
+
+
+_KINDS: dict[type, str] = {}
+
+
+def kind_of(term: Term) -> str:
+    """An operation; or "named" for a named expression, "symbol" for a variable or a parameter, or "constant"."""
+    if term.__class__ not in _KINDS:
+        kind = next((name for base, name in _NODE_TYPES.items() if isinstance(term, base)), "")
+        if not kind and (isinstance(term, np.number | float | int) or hasattr(term, "_get_pint_unit")):
+            kind = "constant"
+        elif not kind and getattr(term, "is_numeric_type", bool)():
+            is_symbol = term.is_variable_type() or term.is_parameter_type()
+            is_named = term.is_named_expression_type()
+            kind = "named" if is_named else "symbol" if is_symbol else "constant" if term.is_constant() else ""
+        if not kind:
+            raise InputError(
+                f"An equation uses {term}, which is not ordinary arithmetic. "
+                "Write it with + - * / **, exp, log, sqrt, abs, the trigonometric functions or Expr_if."
+            )
+        _KINDS[term.__class__] = kind
+    kind = _KINDS[term.__class__]
+    if kind == "function":
+        return term.getname()
+    if kind == "inequality":
+        return "<" if term.strict else "<="
+    return "constant" if kind == "symbol" and term.is_constant() else kind
+
+
+def two_comparisons(ranged: Term) -> Term:
+    """low <= x <= high, as a condition."""
+    low, middle, high = ranged.args
+    lower, upper = (
+        nodes.InequalityExpression(pair, strict) for pair, strict in zip(((low, middle), (middle, high)), ranged.strict)
+    )
+    return nodes.Expr_ifExpression((lower, upper, 0))
+
+
+def stranger(term: Term) -> InputError:
+    return InputError(
+        f"An equation uses {term}, which is not part of the model, or has been deleted from it. Write the equation "
+        "again, with the model's own variables and parameters."
+    )
 
 
 class Translation:
     """Expressions as a function of a vector of symbols. `rows` and `columns` locate the derivatives."""
 
     def __init__(self, expressions: Sequence[Term], position: dict[int, int], symbols: int) -> None:
-        tape = _Tape(position)
+        tape = Tape(position)
         roots = [tape.add_row(expression) for expression in expressions]
         self.size = len(roots)
         self.symbols = symbols
@@ -70,16 +120,20 @@ class Translation:
         return ca.Function("on_symbols", [symbols], [on_copies(symbols[self.columns.tolist()])])
 
 
-class _Tape:
-    def __init__(self, position: dict[int, int]) -> None:
-        self.position = position
+class Tape:
+    """`position` numbers the symbols by their ids. With a list for `newcomers`, any other is numbered as it is met."""
+
+    def __init__(self, position: dict[int, int], newcomers: list[Term] | None = None) -> None:
+        self.position, self.newcomers = position, newcomers
+        self.named: dict[int, tuple[Term, Term]] = {}
+        """The named expressions that were met, each with what it then stood for."""
         self.depth: list[int] = []
         self.leaves: list[int] = []
         self.leaf_rows: list[int] = []
         self.leaf_columns: list[int] = []
         self.constants: dict[float, int] = {}
         self.batches: dict[tuple[int, str], list[tuple[int, list[int], list[float]]]] = defaultdict(list)
-        self.kinds: dict[type, str] = {}
+        self.made: list[Term] = []
         self.seen_in_row: dict[int, int] = {}
         self.row = -1
 
@@ -115,11 +169,25 @@ class _Tape:
         return node
 
     def inner(self, term: Term) -> int:
-        kind = self.kinds.get(term.__class__) or self.learn_kind(term)
+        kind = kind_of(term)
         if kind == "named":
+            if term.expr is None:
+                raise InputError(f"An equation uses {term.name}, which has no expression yet. Give it one.")
+            self.named[id(term)] = term, term.expr
             return self.add(term.expr)
         if kind == "constant":
             return self.constant(float(value_of(term)))
+        if kind == "symbol":
+            if self.newcomers is None:
+                raise stranger(term)
+            self.position[id(term)] = len(self.newcomers)
+            self.newcomers.append(term)
+            return self.leaf(len(self.newcomers) - 1)
+        if kind == "range" or (kind in ("max", "min") and term.nargs() != 2):
+            # Kept, as a node is known by its id.
+            in_pairs = partial(reduce, lambda *pair: term.__class__(pair))
+            self.made.append(two_comparisons(term) if kind == "range" else in_pairs(term.args))
+            return self.add(self.made[-1])
         weights: list[float] = []
         if kind == "sum":
             children = []
@@ -129,29 +197,10 @@ class _Tape:
                 children.append(self.add(part.args[1] if weighted else part))
         else:
             children = [self.add(part) for part in term.args]
-            if kind == "function":
-                kind = term.getname()
-            elif kind == "inequality":
-                kind = "<" if term.strict else "<="
         depth = 1 + max([self.depth[child] for child in children], default=0)
         node = self.new_node(depth)
         self.batches[depth, kind].append((node, children, weights))
         return node
-
-    def learn_kind(self, term: Term) -> str:
-        kind = next((name for base, name in _NODE_TYPES.items() if isinstance(term, base)), None)
-        if kind is None:
-            if isinstance(term, np.number) or term.is_constant():
-                kind = "constant"
-            elif term.is_named_expression_type():
-                kind = "named"
-            else:
-                raise InputError(
-                    f"An equation uses {term}, which is neither part of the model nor ordinary arithmetic. "
-                    "Use the model's own variables, with + - * / **, exp, log, sqrt, abs or Expr_if."
-                )
-        self.kinds[term.__class__] = kind
-        return kind
 
     def evaluate(self, copies: ca.SX) -> ca.SX:
         pool = ca.SX.zeros(len(self.depth))
@@ -174,18 +223,23 @@ class _Tape:
 class Call:
     """A CasADi function called on NumPy arrays, without CasADi's slow conversions."""
 
-    def __init__(self, function: ca.Function) -> None:
+    def __init__(self, function: ca.Function, whole: bool = False) -> None:
+        """A call returns the first result. With `whole`, the others are left in `results`."""
         self._function = function
         self._buffer, self._run = function.buffer()
         self._inputs = [np.zeros(function.nnz_in(number)) for number in range(function.n_in())]
-        self._result = np.empty(function.nnz_out(0))
+        self.results = [np.empty(function.nnz_out(number)) for number in range(function.n_out() if whole else 1)]
         for number, held in enumerate(self._inputs):
             self._buffer.set_arg(number, held.data)
-        self._buffer.set_res(0, self._result.data)
+        for number, held in enumerate(self.results):
+            self._buffer.set_res(number, held.data)
 
     def __call__(self, *arguments: Floats) -> Floats:
         for held, argument in zip(self._inputs, arguments):
             held[:] = argument.ravel()
-        self._result.fill(np.nan)
+        self.results[0].fill(np.nan)
         self._run()
-        return self._result.copy()
+        return self.results[0].copy()
+
+    def stats(self) -> dict[str, Any]:
+        return self._buffer.stats()

@@ -43,10 +43,11 @@ class _Candidate:
 
 def efficient(scores: Floats) -> Flags:
     """Those that no other beats on both the mean (column 0) and the volatility (column 1)."""
-    mean, volatility = scores[:, 0], scores[:, 1]
-    as_good = (mean >= mean[:, None]) & (volatility <= volatility[:, None])
-    better = (mean > mean[:, None]) | (volatility < volatility[:, None])
-    return ~(as_good & better).any(axis=1) & np.isfinite(mean)
+    distinct, place = np.unique(
+        np.where(np.isfinite(scores[:, :2]), scores[:, :2] * [-1, 1], np.inf), axis=0, return_inverse=True
+    )
+    steadiest_so_far = np.minimum.accumulate(np.concatenate([[np.inf], distinct[:-1, 1]]))
+    return (distinct[:, 1] < steadiest_so_far)[place.ravel()]
 
 
 def frontier(study: Study) -> list[Section]:
@@ -58,6 +59,8 @@ def frontier(study: Study) -> list[Section]:
         study.whole("test_paths", 50),
     )
     funds = [s for s in scenarios if study.run.experiment(s).settings.word("oil_fund") != "none"] or scenarios
+    study.require_few((len(scenarios) + len(funds) * count) * paths, "candidates or paths")
+    study.require_few((len(scenarios) + 1) * test_paths, "test_paths")
 
     def values(candidate: _Candidate) -> dict[str, Any]:
         fund = study.run.experiment(candidate.scenario).settings.word("oil_fund")
@@ -97,7 +100,8 @@ def frontier(study: Study) -> list[Section]:
         near = [
             replace(c, place=tuple(np.clip(c.place + random.normal(0, 0.12, len(vary)), 0, 1).tolist())) for c in near
         ]
-        if near := [c for c in dict.fromkeys(near) if c not in candidates]:
+        known = set(candidates)
+        if near := [c for c in dict.fromkeys(near) if c not in known]:
             candidates, searched = candidates + near, np.vstack([searched, score(near, paths, 0)])
     on_frontier = efficient(searched)
     kept = [int(at) for at in np.argsort(searched[:, 1], kind="stable") if on_frontier[at] or not candidates[at].place]

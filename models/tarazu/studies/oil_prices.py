@@ -87,6 +87,7 @@ def steadiness(revenue: Floats, balance: Floats) -> list[float]:
 def oil_prices(study: Study) -> list[Section]:
     study.allow(*PRICE_KEYS, "outcomes")
     prices, paths, scenarios = (OilPrices.of(study), study.whole("paths", 200), study.scenarios(with_bases=True))
+    study.require_few(len(scenarios) * paths, "paths")
     wanted = tuple(dict.fromkeys([*REVENUE_AND_FUND, ("oil_price", ()), *study.wanted(["government_revenue"])]))
     variants = [study.variant(scenario, {}) for scenario in scenarios]
 

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from hashlib import sha256
 from itertools import islice
@@ -16,11 +16,15 @@ from typing import Any, Self
 from tarazu.errors import InputError
 from tarazu.running.run import Run
 from tarazu.running.runner import Progress, Runner
+from tarazu.sam.matrix import Origin
 from tarazu.studies.store import Store
 from tarazu.studies.tasks import Answer, Task, answer, code_digest, work
 
 _WORTH_SHARING_SECONDS = 6.0
 _TRIES = 4
+_MOST_JOBS = 1024
+_WORKERS_RETURN_WITHIN_SECONDS = 15.0
+"""Time enough for Dask to start a worker again."""
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -28,18 +32,20 @@ class Pool:
     def __init__(
         self, run: Run, solver: str, checkpoint: Path, jobs: int | None, scheduler: str | None, progress: Progress
     ) -> None:
-        if jobs is not None and jobs < 1:
-            raise InputError(f"--jobs must be at least 1, not {jobs}.")
+        if jobs is not None and not 1 <= jobs <= _MOST_JOBS:
+            raise InputError(f"--jobs must be at least 1 and at most {_MOST_JOBS}, not {jobs}.")
         self._jobs, self._scheduler, self._progress = jobs, scheduler, progress
         self._runner = Runner(run, solver, in_bulk=True)
-        self._arguments = (pickle.dumps(replace(run, balanced=None)), solver, code_digest())
+        self._arguments = (pickle.dumps(_portable(run)), solver, code_digest())
         sam = (run.sam.accounts, run.sam.roles, sha256(run.sam.values.tobytes()).hexdigest()) if run.sam else None
-        given = run.settings.given, run.common_shocks, run.fits
+        given = run.settings.given, run.common_shocks, run.fits, run.additions, run.own_holds, run.own_releases
         deciding = (run.economy.name, sam, given, self._runner.solver.version, code_digest())
         self.store = Store(checkpoint, sha256(repr(deciding).encode()).hexdigest())
         self.resumed = self._done = self._total = 0
         self._seconds_each = 0.0
         self._executor: Any = None
+        self._client: Any = None
+        self._last_worker_seen = 0.0
         self._workers = 1
         self._open = ExitStack()
 
@@ -96,13 +102,29 @@ class Pool:
                 running[self._submit(batch)] = batch, tries
             if not running:
                 return
-            for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+            done = wait(running, timeout=2, return_when=FIRST_COMPLETED).done
+            self._require_workers(is_answering=bool(done))
+            for future in done:
                 batch, tries = running.pop(future)
                 if not self._collect(future, batch):
                     if tries < _TRIES:
                         again += [([task], tries + 1) for task in batch]
                     else:
                         self._keep(batch, [Answer(failure="its worker died each time that it was tried.")])
+
+    def _require_workers(self, is_answering: bool) -> None:
+        """Dask would wait for ever."""
+        has_workers = is_answering or self._client is None
+        with suppress(OSError):
+            has_workers = has_workers or bool(self._client.nthreads())
+        if has_workers:
+            self._last_worker_seen = time.monotonic()
+        elif time.monotonic() - self._last_worker_seen > _WORKERS_RETURN_WITHIN_SECONDS:
+            raise InputError(
+                f"--scheduler {self._scheduler}: the cluster's last worker has died, after {self._done:,} of "
+                f"{self._total:,} runs. Finished runs are kept. Start one with: dask worker {self._scheduler}; "
+                "then run again to resume."
+            )
 
     def _submit(self, batch: list[Task]) -> "Future[list[Answer]]":
         try:
@@ -130,7 +152,8 @@ class Pool:
         if self._executor is not None:
             return
         if self._scheduler:
-            client = self._open.enter_context(_connect(self._scheduler))
+            self._client = client = self._open.enter_context(_connect(self._scheduler))
+            self._last_worker_seen = time.monotonic()
             self._executor, self._workers = (client.get_executor(pure=False), max(2, sum(client.nthreads().values())))
             return
         # Loky starts fresh interpreters on every system, and does not run the user's script again in them.
@@ -141,6 +164,12 @@ class Pool:
             self._workers, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
         )
         self._open.callback(self._executor.shutdown, kill_workers=True)
+
+
+def _portable(run: Run) -> Run:
+    """Without a Path, which a worker on another system could not unpickle."""
+    sam = run.sam and replace(run.sam, stated_roles=run.sam.roles, origin=Origin(name=run.sam.origin.place))
+    return replace(run, sam=sam, balanced=None, inputs={})
 
 
 def _cores() -> int:

@@ -1,5 +1,6 @@
 """What every kind of study shares: its keys, its variants of a scenario, and its account of failed runs."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -76,6 +77,13 @@ class Study:
     def whole(self, key: str, default: int, least: int = 1) -> int:
         return self._read(key, lambda value: read_whole(value, key, least), default)
 
+    def require_few(self, runs: int, keys: str) -> None:
+        """To be called before anything of that size is made."""
+        if runs > MOST_RUNS:
+            raise InputError(
+                f"{self.place}: this asks for {runs:,} runs, and the limit is {MOST_RUNS:,}. Ask for fewer {keys}."
+            )
+
     def number(self, key: str, default: float, low: float, high: float) -> float:
         number = self._read(key, lambda value: read_plain(value, key), default)
         if not low <= number <= high:
@@ -102,6 +110,9 @@ class Study:
         example = "armington = [1, 3]" if pairs else "armington = [1, 2, 3]"
         if not vary or not isinstance(vary, dict):
             raise InputError(f"{self.place}: say what varies, under [study.vary], like: {example}")
+        if not pairs:
+            points = math.prod(len(values) for values in vary.values() if isinstance(values, list | tuple))
+            self.require_few(points * len(self.scenarios()), "values under vary")
         problems = Problems()
         for name, values in vary.items():
             with problems.gather(f"{self.place}, vary"):
@@ -125,10 +136,7 @@ class Study:
 
     def solve(self, count: int, task_at: Callable[[int], Task]) -> Iterator[Answer | None]:
         """Runs the tasks, and then reads their answers back one by one; None for a run that failed."""
-        if count > MOST_RUNS:
-            raise InputError(
-                f"{self.place}: this asks for {count:,} runs, and the limit is {MOST_RUNS:,}. Ask for fewer."
-            )
+        self.require_few(count, "runs")
         self._pool.run(count, task_at)
         if all(self._pool.store.get(task_at(number)).failure for number in range(count)):
             first = self._pool.store.get(task_at(0))

@@ -102,22 +102,25 @@ def sensitivity(study: Study) -> list[Section]:
     """Each parameter at its two ends for the tornado; all together, uniformly, for the intervals."""
     study.allow("vary", "outcomes", "period", "draws", "seed")
     vary, wanted, scenarios = study.varied(pairs=True), study.wanted(), study.scenarios()
-    draws = latin_hypercube(study.whole("draws", 100, 2), len(vary), study.whole("seed", 1, 0))
-    ends = [{name: end} for name, pair in vary.items() for end in pair]
-    points = [
-        {},
-        *ends,
-        *({name: between(low, high, u) for (name, (low, high)), u in zip(vary.items(), row)} for row in draws.tolist()),
-    ]
+    count, ends = study.whole("draws", 100, 2), [{name: end} for name, pair in vary.items() for end in pair]
+    points = 1 + len(ends) + count
+    study.require_few(len(scenarios) * points, "draws")
+    draws = latin_hypercube(count, len(vary), study.whole("seed", 1, 0))
+
+    def point(number: int) -> dict[str, Any]:
+        if number <= len(ends):
+            return ends[number - 1] if number else {}
+        shares = draws[number - 1 - len(ends)].tolist()
+        return {name: between(low, high, share) for (name, (low, high)), share in zip(vary.items(), shares)}
+
     answers = study.solve(
-        len(scenarios) * len(points),
-        lambda n: _task(study, scenarios[n // len(points)], points[n % len(points)], wanted),
+        len(scenarios) * points, lambda n: _task(study, scenarios[n // points], point(n % points), wanted)
     )
     rows: list[list[Entry]] = []
     charts: list[Table | Chart] = []
     tried = []
     for scenario in scenarios:
-        own = [next(answers) for _ in points]
+        own = [next(answers) for _ in range(points)]
         effects = np.array([study.effects(answer, wanted) for answer in own])
         tried.append(effects[1 : 1 + len(ends)])
         solved = next((answer for answer in own if answer), None)

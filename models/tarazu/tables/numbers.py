@@ -16,6 +16,7 @@ _PERCENT_SIGN = re.compile(r"([+(-]?)%([^%]+)|([^%]+)%([)-]?)")
 _ORDINARY = re.compile(r"[0-9]+([.][0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(('[0-9]{2})*|('[0-9]{3})*)'[0-9]{3}")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_EITHER_WAY_WITHIN = re.compile(rf"(?<![0-9.,]){_EITHER_WAY.pattern}(?![0-9.,eE])")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -73,7 +74,11 @@ def looks_numeric(cell: Cell) -> bool:
 class NumberStyle:
     """Reads one table's numbers. `stated` is the user's choice of decimal mark, `assumed` the file type's."""
 
-    def __init__(self, cells: Iterable[Cell], assumed: str | None = None, stated: str | None = None) -> None:
+    def __init__(
+        self, cells: Iterable[Cell], assumed: str | None = None, stated: str | None = None, is_typed: bool = False
+    ) -> None:
+        """Among values that are typed one by one, a point is a decimal mark unless the table shows otherwise."""
+        self._is_typed = is_typed
         written = [parts for cell in cells if isinstance(cell, str) and (parts := _split(cell))]
         votes = Counter(parts.decimal_mark for parts in written)
         slashes = [parts for parts in written if parts.decimal_mark == "/"]
@@ -86,6 +91,14 @@ class NumberStyle:
         self.decimal = stated or assumed
         is_shown = stated or any(mark for mark in votes)
         self.is_assumed = not is_shown and any(_EITHER_WAY.fullmatch(parts.digits) for parts in written)
+
+    def other_reading(self, text: str) -> tuple[str, str] | None:
+        """For a number like 5,000 that the table's other numbers settled: how it was read, and how it was not."""
+        found = _EITHER_WAY_WITHIN.search(text.translate(LATIN_DIGITS).translate(_SIGNS))
+        if not found or not self.decimal or ("." in found[0] and self.decimal == "."):
+            return None
+        as_decimal, as_whole = f"{float(found[0].replace(',', '.')):g}", re.sub("[.,]", "", found[0])
+        return (as_decimal, as_whole) if self.decimal in found[0] else (as_whole, as_decimal)
 
     def read(self, cell: Cell, percent: bool = False) -> float | Fault:
         """The cell's number; an empty cell, a dash or GAMS's EPS is zero."""
@@ -104,11 +117,12 @@ class NumberStyle:
             return Fault(f"holds {text}, which may be a fraction or a decimal", "Write it with a decimal point.")
         if mark in _OTHER_MARK and self.decimal not in (None, mark):
             return Fault(f"holds {text}, but the table's decimal mark is '{self.decimal}'", "Write all numbers alike.")
-        if mark is None and self.decimal is None and _EITHER_WAY.fullmatch(parts.digits):
+        is_typed_decimal = self._is_typed and "." in parts.digits and not parts.digits.endswith("000")
+        if mark is None and self.decimal is None and _EITHER_WAY.fullmatch(parts.digits) and not is_typed_decimal:
             return Fault(
                 f"holds {text}, whose mark may separate thousands or decimals",
-                'Write it without a thousands mark or with a fourth decimal; for a SAM, --decimal "." or "," '
-                "says which mark is the decimal one.",
+                "Write it without a thousands mark or with a fourth decimal."
+                + ' Or say which mark is the decimal one: --decimal "." or ",".' * (not self._is_typed),
             )
         whole, _, fraction = parts.digits.partition(mark or self.decimal or ".")
         grouped = re.sub(r"[.,]", "'", whole)

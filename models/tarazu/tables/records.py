@@ -102,8 +102,8 @@ class Records:
             if (cells := [self.grid.cell(row, at) for row in rows if self.grid.text(row, at)])
         }
 
-    def number_style(self, column: str, decimal: str | None = None) -> NumberStyle:
-        return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal)
+    def number_style(self, column: str, decimal: str | None = None, is_typed: bool = False) -> NumberStyle:
+        return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal, is_typed)
 
 
 def _filler(texts: list[str], is_first: bool) -> Text | None:

@@ -127,11 +127,14 @@ class Cge(Economy):
         own = (note for block in self._blocks for note in block.notes(self.base, experiment))
         return [*own, *nominal.notes(self.base, experiment, self.declared())]
 
+    def remarks(self, experiment: Experiment) -> list[Text]:
+        return list(nominal.remarks(self.base, experiment))
+
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
         given, found = self._given(experiment), {}
         for name in names:
-            if name in given.results:
-                found[name] = Series([()], given.years, given.results[name][:, None])
+            if (path := (given.results | given.asked).get(name)) is not None:
+                found[name] = Series([()], given.years, path[:, None])
             elif name in FACTOR_STOCKS:
                 keys, stocks = given.keys(name), given[name].copy()
                 stocks[1:, [self.base.sam.roles[key[0]] is Role.CAPITAL for key in keys]] = np.nan
@@ -168,9 +171,13 @@ class Cge(Economy):
         years, rows, residual = given.years, given.rows, 0.0
         capital = Capital(self.system, self.base, experiment, years)
         link = nominal.CpiLink(self.system, [name for block in self._blocks for name in block.indexed], experiment)
+        # The base year is its own past.
+        self.system.carry(last, last)
         for t, year in enumerate(years.tolist()):
             capital.put_in(rows[t], t)
-            planned = np.where(closure.unknown[t], last, closure.with_targets(rows[t], t))
+            self.system.carry(last, rows[t])
+            start = last if t else self.guessed(last, closure.unknown[t])
+            planned = np.where(closure.unknown[t], start, closure.with_targets(rows[t], t))
             problem = self.problems.get(*link.close(closure, t, planned))
             try:
                 solution = self.solver.solve(problem, planned, last)

@@ -22,6 +22,8 @@ class GivenValues:
         self.rows = np.tile(start, (len(years), 1))
         self.results: dict[str, Floats] = {}
         """Paths that are worked out on the way, and reported."""
+        self.asked: dict[str, Floats] = {}
+        """Parameters' own paths, where a result of the same name also shows other shocks."""
 
     def __getitem__(self, name: str) -> Floats:
         return self.rows[:, self._spans[name].at]

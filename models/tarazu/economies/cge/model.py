@@ -10,12 +10,14 @@ from tarazu.economies.cge.block import Block
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
+from tarazu.solve.neighbours import add_lags
 from tarazu.solve.system import System
 
 
 def build_model(blocks: Sequence[Block], base: Base, settings: Settings) -> ConcreteModel:
     m = ConcreteModel("cge")
     m.typical_size = {}
+    add_lags(m)
     for block in blocks:
         block.add_variables(m, base, settings)
     m.payments = [payment for block in blocks for payment in block.payments(m, base)]

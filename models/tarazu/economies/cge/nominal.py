@@ -49,12 +49,31 @@ class CpiLink:
         return unknown & (np.arange(len(unknown)) != self._cpi), [*ties, Tie((self._cpi, *held), by_points=False)]
 
 
-def notes(base: Base, experiment: Experiment, declared: Mapping[str, Quantity]) -> Iterator[Text]:
+def _numeraire(experiment: Experiment) -> Text:
     numeraire = experiment.settings.word("numeraire")
-    price = _INDICES.get(numeraire) or _FACTOR.format(factor=numeraire)
+    return _INDICES.get(numeraire) or _FACTOR.format(factor=numeraire)
+
+
+def _is_pegged(base: Base, experiment: Experiment) -> bool:
     is_freed = any(r.name == "exchange_rate" and r.start is None and r.end is None for r in experiment.releases)
-    is_pegged = experiment.settings.word("foreign_closure") == "fixed-rate" and not is_freed
-    if base.world and (is_pegged or any(hold.name == "exchange_rate" for hold in experiment.holds)):
+    return bool(base.world) and experiment.settings.word("foreign_closure") == "fixed-rate" and not is_freed
+
+
+def _is_routine(experiment: Experiment) -> bool:
+    """A peg to a price index, in a table of parameters, is part of a calibration and no doubt about this run."""
+    settings = experiment.settings
+    return settings.word("numeraire") in _INDICES and all(one.table for one in settings.stated("foreign_closure"))
+
+
+def remarks(base: Base, experiment: Experiment) -> Iterator[Text]:
+    if _is_pegged(base, experiment) and _is_routine(experiment):
+        yield _PEGGED.format(price=_numeraire(experiment))
+
+
+def notes(base: Base, experiment: Experiment, declared: Mapping[str, Quantity]) -> Iterator[Text]:
+    numeraire, price = experiment.settings.word("numeraire"), _numeraire(experiment)
+    is_held = any(hold.name == "exchange_rate" for hold in experiment.holds)
+    if is_held or (_is_pegged(base, experiment) and not _is_routine(experiment)):
         yield _PEGGED.format(price=price)
     # An amount that is held while consumer prices are is real, as people mean it.
     nominal = [

@@ -8,7 +8,7 @@ from pyomo.core import ConcreteModel, Expression, log
 from tarazu.frame.parameters import Settings
 from tarazu.frame.variables import add_given, balance, level
 from tarazu.solve.functions import Relation, Term, complementary, log_power_mean
-from tarazu.solve.system import add_lags_and_leads
+from tarazu.solve.neighbours import add_lags_and_leads
 
 _GIVEN = (
     "discount_factor time_preference intertemporal_elasticity leisure_elasticity risk_aversion consumption_floor "

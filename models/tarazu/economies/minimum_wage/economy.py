@@ -13,6 +13,7 @@ from tarazu.economies.minimum_wage.quantities import QUANTITIES, VARIABLES
 from tarazu.errors import InputError
 from tarazu.exhibits import Section
 from tarazu.findings import Findings
+from tarazu.frame.additions import Additions
 from tarazu.frame.blame import blamed
 from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, Outcome, largest
 from tarazu.frame.experiment import Experiment
@@ -47,12 +48,17 @@ class MinimumWage(Economy):
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
-        self.model = build_model()
+        self.model, self._has_own_equations = build_model(), False
         self.translate()
 
     def translate(self) -> None:
         super().translate()
         vars(self).pop("_linearisation", None)
+
+    def take(self, additions: Additions) -> None:
+        """The built-in equations rest at zero; a script's own may not."""
+        super().take(additions)
+        self._has_own_equations = True
 
     @cached_property
     def _linearisation(self) -> Linearisation:
@@ -88,6 +94,10 @@ class MinimumWage(Economy):
         for name, span in self.system.spans.items():
             if name in PARAMETERS and name != "innovation":
                 values[span.at] = settings.numbers(name, span.keys)
+        if self._has_own_equations:
+            problem = self.problems.get(~self.system.fixed)
+            if problem.unknowns == problem.equations and problem.at(values, values).error > TOLERANCE:
+                return self.solver.solve(problem, self.guessed(values, problem.free)).values
         return values
 
     def solve(self, settings: Settings) -> LinearSolution:

@@ -1,5 +1,7 @@
 """The minimum-wage economy's parameters and shocks. The defaults are the shipped table's."""
 
+import re
+
 from tarazu.frame.parameters import SHARE, Parameter, Range, Use, declare
 from tarazu.measures import DEVIATION, NUMBER, PERIODS, RATE
 from tarazu.text import Text
@@ -39,6 +41,7 @@ _BEHAVIOUR = (
     "utilisation_elasticity skill_elasticity wage_stickiness demand_elasticity public_capital_elasticity "
     "price_stickiness price_indexation import_price_stickiness import_price_indexation export_elasticity"
 ).split()
+_RATES = re.compile(r"(_rate|_share|depreciation|_stickiness|_indexation|home_bias|oil_invested)$")
 _COEFFICIENTS = (
     ("discount_factor", "beta", 0.96, Range(0.5, 1.2), _PAPER, "Discount factor", "عامل تنزیل"),
     ("habit", "h", 0.65, _BELOW_ONE, _PAPER, "Habit in consumption", "عادت مصرفی"),
@@ -236,7 +239,14 @@ PAPER_SYMBOLS = {name: symbol for name, symbol, *_ in _COEFFICIENTS}
 PARAMETERS = declare(
     *(
         Parameter(
-            name, Text(en, fa), value, valid, NUMBER, use=Use.SCENARIO, source=source, is_behaviour=name in _BEHAVIOUR
+            name,
+            Text(en, fa),
+            value,
+            valid,
+            RATE if _RATES.search(name) else NUMBER,
+            use=Use.SCENARIO,
+            source=source,
+            is_behaviour=name in _BEHAVIOUR,
         )
         for name, _, value, valid, source, en, fa in _COEFFICIENTS
     ),

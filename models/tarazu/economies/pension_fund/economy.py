@@ -35,6 +35,12 @@ _OTHER_LIFE = Text(
     "برای تغییر سن بازنشستگی به‌تنهایی، "
     "به جای آن بنویسید: retirement_delay = {delay}",
 )
+_NO_RESPONSE = Text(
+    "funding_target has no effect while contribution_response is 0. Raise that, or hold funding_ratio by a target "
+    "with long_run that frees contribution_rate.",
+    "تا وقتی contribution_response صفر است، funding_target اثری ندارد. آن را بالا ببرید، یا funding_ratio را با هدفی "
+    "بلندمدت و ابزار contribution_rate نگه دارید.",
+)
 _IN_DEBT = Text(
     "The fund is in debt in some periods, where liabilities over assets mean nothing. Read the funding ratio instead.",
     "صندوق در برخی دوره‌ها بدهکار است و نسبت تعهدات به دارایی معنا ندارد. نسبت دارایی به تعهدات را ببینید.",
@@ -86,6 +92,13 @@ class PensionFund(Foresight):
             if years := float(moves[np.abs(moves).argmax()]):
                 life = Text("longer", "طولانی‌تر") if years > 0 else Text("shorter", "کوتاه‌تر")
                 notes.append(_OTHER_LIFE.format(years=f"{abs(years):.4g}", longer=life, delay=f"{years:.4g}"))
+        responds = experiment.path("contribution_response", self.periods(experiment.settings)).any()
+        if (
+            experiment.shocks_to("funding_target")
+            and not responds
+            and "contribution_response" not in {r.name for r in experiment.releases}
+        ):
+            notes.append(_NO_RESPONSE)
         return notes
 
     def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
@@ -118,7 +131,7 @@ class PensionFund(Foresight):
         moved = {name: self._at(p.in_model)[0] for name, p in PARAMETERS.items() if p.in_model in self.system.spans}
         last = some(f"{name} = {ends[0][at]:.4g}" for name, at in moved.items() if ends[0][at] != given[at])
         raise SolveError(
-            f"no stable one was found. On the way from the nearest known one, it ceases to exist at {last}. "
+            f"no stable one could be reached. On the way from the nearest known one, it ceases to exist at {last}. "
             "Choose values on the near side of these."
         )
 

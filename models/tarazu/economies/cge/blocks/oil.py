@@ -104,6 +104,16 @@ _PRICE_WINS = Text(
     "In the years for which oil_price is given, oil_shock has no effect.",
     "در سال‌هایی که oil_price داده شده است، oil_shock اثری ندارد.",
 )
+_REPLACES_OIL = Text(
+    "{shock} takes in oil, and replaces oil_price and oil_shock in its years. To spare oil, name the other goods.",
+    "{shock} نفت را هم در بر می‌گیرد و در سال‌های خود جای oil_price و oil_shock را می‌گیرد. برای پرهیز از آن، کالاهای "
+    "دیگر را نام ببرید.",
+)
+_ON_TOP_OF_OIL = Text(
+    "{shock} takes in oil, and comes on top of oil_price and oil_shock. To spare oil, name the other goods.",
+    "{shock} نفت را هم در بر می‌گیرد و بر oil_price و oil_shock افزوده می‌شود. برای پرهیز از آن، کالاهای دیگر را نام "
+    "ببرید.",
+)
 _TAX_ON_OIL = Text(
     "{name} also falls on oil. The state already takes oil's gross export revenue, so the other owners of capital pay "
     "this tax. To spare them, name the other accounts.",
@@ -147,9 +157,10 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
 def follow_trends(given: GivenValues, base: Base) -> None:
     if base.oil_good:
         given["oil_exports"] *= given.compounded("oil_growth")
+        given.asked["oil_price"] = oil_price(given.experiment, given.years)
         for name in ("world_export_price", "world_import_price"):
             is_oil = [key == (base.oil_good,) for key in given.keys(name)]
-            given[name][:, is_oil] = oil_price(given.experiment, given.years)[:, None]
+            given[name][:, is_oil] = given.asked["oil_price"][:, None]
 
 
 def follow_shocks(given: GivenValues, base: Base) -> None:
@@ -182,6 +193,11 @@ def notes(base: Base, experiment: Experiment) -> list[Text]:
         found.append(_TOO_LATE)
     if settings.number("oil_shock") and any(shock.kind is Kind.LEVEL for shock in experiment.shocks_to("oil_price")):
         found.append(_PRICE_WINS)
+    for shock in experiment.shocks_to("world_export_price") if base.oil_good else ():
+        if covers(shock.index, (base.oil_good,)) and (
+            settings.number("oil_shock") or experiment.shocks_to("oil_price")
+        ):
+            found.append((_REPLACES_OIL if shock.kind is Kind.LEVEL else _ON_TOP_OF_OIL).format(shock=shock))
     taxed = {"export_tax_rate": base.oil_good, "activity_tax_rate": base.oil_activity}
     for change in (*experiment.shocks, *experiment.releases):
         if taxed.get(change.name) and covers(change.index, (taxed[change.name],)):

@@ -7,8 +7,8 @@ from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.block import BY_ACTIVITY, GROWTH, Block
 from tarazu.economies.cge.given import FACTOR_STOCKS
 from tarazu.errors import SolveError
-from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import SHARE, Parameter, Range, Use, declare
+from tarazu.frame.experiment import RUN_WIDE, Experiment
+from tarazu.frame.parameters import SHARE, Kind, Parameter, Range, Use, declare
 from tarazu.measures import NUMBER, RATE, VOLUME, YEARS, quantities
 from tarazu.sam.roles import Role
 from tarazu.solve.system import System
@@ -44,6 +44,13 @@ PARAMETERS = declare(
 RESULTS = quantities(VOLUME, capital_stock=("Capital stock", "موجودی سرمایه"))
 
 
+_GROWTH_OF = {"productivity_growth": "productivity", "labour_growth": "factor_supply", "oil_growth": "oil_exports"}
+_LEVEL_WINS = Text(
+    "Where {level} is given as a level, or is inherited from a target, {growth} does not move it. To add to such a "
+    'path, change {level} itself, like ["+0%", "+2%", "+4%"].',
+    "هر جا {level} به صورت سطح داده شده یا از یک هدف به ارث رسیده است، {growth} آن را تغییر نمی‌دهد. برای افزودن به "
+    "چنین مسیری، خودِ {level} را به درصد تغییر دهید.",
+)
 _NO_CAPITAL = Text(
     "No account that activities pay has the role capital, so investment adds nothing to later years. Check the roles.",
     "هیچ عامل تولیدی نقش سرمایه ندارد؛ پس سرمایه‌گذاری بر سال‌های بعد اثری ندارد. نقش‌ها را بررسی کنید.",
@@ -112,6 +119,16 @@ class Capital:
 
 
 def notes(base: Base, experiment: Experiment) -> list[Text]:
+    overruled = [
+        _LEVEL_WINS.format(level=level, growth=growth)
+        for growth, level in _GROWTH_OF.items()
+        if any(shock.layer > RUN_WIDE for shock in experiment.shocks_to(growth))
+        and any(shock.kind is Kind.LEVEL for shock in experiment.shocks_to(level))
+    ]
+    return overruled + _about_capital(base, experiment)
+
+
+def _about_capital(base: Base, experiment: Experiment) -> list[Text]:
     if experiment.settings.number("years") == 1:
         return []
     incomes = [(a, value) for (f, a), value in base.factor_use.items() if base.sam.roles[f] is Role.CAPITAL]

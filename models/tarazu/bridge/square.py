@@ -1,0 +1,98 @@
+"""A model that is only equations: solved with more care if IPOPT fails, and diagnosed by name like tarazu's own."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint, Param, Var
+
+from tarazu.arrays import Floats
+from tarazu.bridge.program import Data, Program, deep_recursion
+from tarazu.errors import TarazuError
+from tarazu.solve import diagnosis
+from tarazu.solve.problem import Problem
+from tarazu.solve.solver import Solver, approach, require_regular
+from tarazu.solve.system import Items, System
+
+_NEAR = 1e-11
+
+
+class _UsedParts(System):
+    """Only the equations that have a free variable, and the symbols that the programme met."""
+
+    def __init__(self, program: Program, data: Data) -> None:
+        self._parts: dict[type, list[Any]] = {
+            Var: [symbol for symbol in program.symbols if symbol.is_variable_type()],
+            Param: [symbol for symbol in program.symbols if not symbol.is_variable_type()],
+            Constraint: [one for one, is_open in zip(program.constraints, data.open_rows) if is_open],
+        }
+        with deep_recursion():
+            super().__init__(program.model)
+
+    def _items(self, kind: type) -> Iterator[tuple[str, Items]]:
+        families: dict[Any, Items] = defaultdict(list)
+        for member in self._parts.get(kind, []):
+            families[id(member.parent_component())].append((member.index(), member))
+        for items in families.values():
+            yield items[0][1].parent_component().name, items
+
+    def _least_sizes(self) -> Floats:
+        return np.ones(self.size)
+
+
+class Equations:
+    """For one choice of what is fixed."""
+
+    def __init__(self, program: Program, data: Data) -> None:
+        self.free = data.free
+        self._system = _UsedParts(program, data)
+        place = {id(symbol): at for at, symbol in enumerate(program.symbols)}
+        self._order = np.array([place[id(member)] for member in self._system.members])
+        self._problem = Problem(self._system, data.free[self._order])
+
+    @staticmethod
+    def describe(program: Program, data: Data) -> bool:
+        is_equation = all(one.equality for one, is_open in zip(program.constraints, data.open_rows) if is_open)
+        return bool(data.open_rows.any()) and not program.optimises(data) and is_equation
+
+    @property
+    def is_square(self) -> bool:
+        return self._problem.unknowns == self._problem.equations
+
+    @np.errstate(all="ignore")
+    def doubts(self, values: Floats) -> list[str]:
+        """Why a solution may be one of many."""
+        problem = self._problem
+        if problem.unknowns > problem.equations:
+            return ["the equations leave some variables open.", *diagnosis.closure_faults(problem)]
+        try:
+            if self.is_square:
+                require_regular(problem, problem.at(values[self._order], values[self._order]))
+        except TarazuError as error:
+            return str(error).splitlines()
+        return []
+
+    @np.errstate(all="ignore")
+    def furthest(self, values: Floats) -> list[str]:
+        return diagnosis.worst_equations(self._problem, self._problem.at(values[self._order], values[self._order]))
+
+    @np.errstate(all="ignore")
+    def nearer(self, data: Data) -> Data:
+        """A better start for a re-solve, by Newton's steps, which cost a fraction of IPOPT's."""
+        problem, start, values = self._problem, data.values[self._order], data.values.copy()
+        point, _ = approach(problem, problem.at(start, start), start, 0.0, _NEAR)
+        values[self._order] = point.values
+        is_inside = ((values >= data.lower) & (values <= data.upper))[data.free].all()
+        return replace(data, values=values) if point.error <= _NEAR and is_inside else data
+
+    def solve(self, data: Data) -> Floats:
+        """By damped steps and continuation. A start of zero, at which much cannot be evaluated, becomes one."""
+        problem, solved = self._problem, data.values.copy()
+        problem.lower, problem.upper = (
+            np.where(data.free, side, none)[self._order] for side, none in ((data.lower, -np.inf), (data.upper, np.inf))
+        )
+        start = np.where(data.free & (data.values == 0), 1.0, data.values)[self._order]
+        solved[self._order] = Solver().solve(problem, np.clip(start, problem.lower, problem.upper)).values
+        return solved
