@@ -26,6 +26,11 @@ def oil_fund(repeats: int) -> Iterator[str]:
     yield f"{run}; {run.seconds / imports.seconds:.2f} times the bare imports"
 
 
+def building(repeats: int) -> Iterator[str]:
+    command = [*TARAZU, "sam", "build", outside("iran_io_1395.csv"), "--out", "sam.xlsx"]
+    yield f"Iran's 89 activities: {medians(repeats, command)[0]}"
+
+
 def balancing(repeats: int) -> Iterator[str]:
     for accounts, inputs in ((200, 91), (2000, 10)):
         sam = random_sam(1, (accounts - 18) // 2, inputs=inputs)
@@ -137,6 +142,7 @@ def oil_prices(repeats: int) -> Iterator[str]:
 ALL = (
     start_up,
     oil_fund,
+    building,
     balancing,
     south_africa,
     larger_sams,

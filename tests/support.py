@@ -2,6 +2,8 @@
 
 import csv
 import os
+import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +16,7 @@ ROOT = Path(__file__).parent.parent
 RUNS = ROOT / "runs"
 CASES = ROOT / "tests" / "cases"
 IRAN = ROOT / "sam" / "iran-1380.xlsx"
+IRAN_1395 = ROOT / "sam" / "iran-1395.xlsx"
 IRAN_PARAMETERS = ROOT / "data" / "iran-1380.csv"
 
 
@@ -76,3 +79,20 @@ def write_sheets(path, sheets, start=None):
             sheet.append(row)
     book.save(path)
     return path
+
+
+def printed_command(text, name):
+    """The arguments of the `tarazu sam NAME` command that a message advises."""
+    return shlex.split(re.search(rf"tarazu (sam {name} .*)", text)[1])
+
+
+def assert_runs_smoothly(path, **options):
+    """Ten years with dearer imports, in which no rent turns round more than once by as much as 0.1%."""
+    model = tarazu.load(path, set={"years": 10}, **options)
+    model.set("world_import_price" if model.level("imports") else "productivity", "+10%")
+    results = model.solve()
+    for scenario in results.scenarios:
+        steps = np.diff(np.log(results.path("factor_rent", scenario).to_numpy()), axis=0)
+        turns = (steps[1:] * steps[:-1] < 0) & (np.minimum(abs(steps[1:]), abs(steps[:-1])) > 1e-3)
+        assert turns.sum(axis=0).max() <= 1
+    return results

@@ -1,5 +1,6 @@
 """The CGE on any SAM: closures, odd cells, shocks and diagnosis."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 import tarazu
 from random_sams import random_sam
-from support import IRAN, IRAN_PARAMETERS, cells_of, sam_of, saved, write_run
+from support import IRAN, IRAN_PARAMETERS, cells_of, printed_command, sam_of, saved, write_run
 
 TEXTBOOK = {
     "food<tools": 5, "tools<food": 8, "labour<food": 30, "labour<tools": 20, "capital<food": 12,
@@ -175,20 +176,20 @@ def test_shocks_fall_on_their_accounts_and_years_and_do_not_compound(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        (
-            [("flab-1<gov", 2), ("gov<flab-1", 2)],
-            r"cell \w+ \(gov -> flab-1\).*role government to the role labour.*add an activity",
-        ),
+        ([("a-0<flab-1", 2), ("flab-1<a-0", 2)], r"cell \w+ \(flab-1 -> a-0\).*role labour to the role activity"),
         (
             [("mtax<c-1", 1), ("gov<mtax", 1), ("c-1<gov", 1)],
             r"account c-1 \(commodity\): it pays a tariff, but has no imports",
         ),
-        ([("row-2<c-0", 1), ("c-0<row-2", 1)], "all have the role world"),
     ],
 )
-def test_what_the_model_cannot_explain_is_refused_by_name(tmp_path, changes, message):
-    with pytest.raises(tarazu.InputError, match=message):
-        tarazu.load(saved(moved(random_sam(2), *changes), tmp_path)).solve()
+def test_what_the_model_cannot_explain_is_refused_with_a_command_that_mends_it(cli, tmp_path, changes, message):
+    sam = moved(random_sam(2), *changes)
+    sam = tarazu.Sam(sam.accounts, sam.values, stated_roles=random_sam(2).roles)
+    refused = cli("run", saved(sam, tmp_path, "my sam.xlsx"))
+    assert refused.status == 2 and re.search(message, refused.err)
+    assert cli(*printed_command(refused.err, "mend")).status == 0
+    assert "built with assumptions" in (run := cli("run", "mended.xlsx")).out and run.status == 0
 
 
 def test_a_bad_closure_names_the_over_determined_part():

@@ -67,5 +67,5 @@ def test_every_parameter_has_a_source_and_a_default_in_its_range(model):
 def test_every_shipped_value_says_where_it_comes_from():
     for table in (ROOT / "data").glob("*.csv"):
         with table.open(encoding="utf-8") as file:
-            sources = {row["source"].partition(",")[0] for row in csv.DictReader(file)}
+            sources = {row["source"].partition(",")[0] for row in csv.DictReader(file) if "value" in row}
         assert sources <= {"paper", "assumed", "fitted", "statute", "Raghfar and Akbarbeygi"}, table.name

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import tarazu
-from support import outside, read_rows, write_run
+from support import IRAN_1395, ROOT, assert_runs_smoothly, outside, printed_command, read_rows, write_run
 
 SOUTH_AFRICA = ("SASAM-2015-Data-Resource.xlsx", "Micro SAM 2015")
 
@@ -37,9 +37,57 @@ def test_kenyas_lost_minus_sign_is_the_first_suspect():
     assert (first.column, first.value, first.proposed) == ("Government", 213903.78, -213903.78)
 
 
-def test_thailands_separate_import_accounts_are_not_taken_for_margins():
-    with pytest.raises(tarazu.InputError, match=r"account M-Chemical.*only imported"):
-        tarazu.load(outside("ThaiSAM2006.csv"), balance=True).solve()
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        *[(name, {}) for name in ("hosoe_stdcge.gdx", "hosoe_dyncge_japan2005.csv", "ifpri_test.csv")],
+        *[(name, {}) for name in ("pep_SAM-V2_0.xls", "pep_SAM-V2_0.gdx", "netherlands_macro_sam.csv")],
+        (SOUTH_AFRICA[0], {"sheet": SOUTH_AFRICA[1]}),
+        *[(f"002_IFPRI_SAM_{name}_SAM.csv", {"balance": True}) for name in ("KEN_2019", "PHL_2018")],
+        *[(name, {"balance": True}) for name in ("ThaiSAM2006.csv", "mozambique_prior.csv", "Proto_CGE_SAM.csv")],
+        ("PRC_SAM.dat", {"balance": True}),
+    ],
+)
+def test_each_runs_as_it_is_for_ten_years(cli, name, options):
+    flags = [part for key, value in options.items() for part in ([f"--{key}", value][: 1 + (value is not True)])]
+    assert cli("verify", outside(name), *flags).status == 0
+    assert_runs_smoothly(outside(name), **options)
+
+
+def test_kenya_2014_runs_once_its_sign_is_mended_as_advised(cli):
+    refused = cli("run", outside("Kenya_2014_SAM_0.xlsx"))
+    assert cli(*printed_command(refused.err, "mend")).status == 0
+    assert_runs_smoothly("mended.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("name", "symbol", "total"),
+    [
+        ("PRC_SAM.dat", None, 487_671.56),
+        ("hosoe_stdcge.gdx", None, 463),
+        ("pep_SAM-V2_0.gdx", None, 309_196),
+        ("simdata.har", "USE", 929),
+        ("gtap7_3x3_basedata.har", "VDFB", 67_396_196.5),
+    ],
+)
+def test_gams_and_gempack_files_meet_their_totals(name, symbol, total):
+    assert tarazu.read_sam(outside(name), symbol=symbol).values.sum() == pytest.approx(total, rel=2e-8)
+
+
+@pytest.mark.parametrize(
+    ("name", "gdp"), [("iran_io_1395.csv", 14_645_483_820), ("south_africa_supply_use_2019.xlsx", 5_613_665)]
+)
+def test_published_tables_become_sams_with_their_gdp(cli, name, gdp):
+    assert cli("sam", "build", outside(name), "--out", "sam.xlsx").status == 0
+    assert assert_runs_smoothly("sam.xlsx").level("gdp", "base", 1) == pytest.approx(gdp, rel=1e-6)
+
+
+def test_the_shipped_sam_of_1395_is_what_its_recipe_gives():
+    built = tarazu.build_sam(
+        outside("iran_io_1395.csv"), national_accounts=ROOT / "data/iran-1395-national-accounts.csv"
+    )
+    small, shipped = tarazu.aggregate_sam(built, ROOT / "data/iran-1395-mapping.csv"), tarazu.read_sam(IRAN_1395)
+    assert small.accounts == shipped.accounts and small.values == pytest.approx(shipped.values, abs=1e-3)
 
 
 def test_hosoes_tariff_abolition():

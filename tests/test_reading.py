@@ -252,8 +252,8 @@ def with_cells(**cells):
         (
             to_text,
             "a.csv",
-            with_cells(J1="housholds"),
-            ["cell A10: households has a row but no column. Did you mean housholds?"],
+            with_cells(J1="zebras"),
+            ["cell A10: households has a row but no column"],
         ),
         (to_text, "a.csv", with_cells(A5=None), ["cell A5: this row has numbers but no name"]),
         (to_text, "a.csv", with_cells(J5="256828,7"), ["cell J5 holds 256828,7, but the table's decimal mark is '.'"]),

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tarazu.report.sam_workbook import write_sam
     from tarazu.sam.aggregate import aggregate_sam
     from tarazu.sam.balance import balance_sam
+    from tarazu.sam.build import build_sam
     from tarazu.sam.check import check_sam
     from tarazu.sam.compare import diff_sams
     from tarazu.sam.matrix import Sam
@@ -32,6 +33,7 @@ __all__ = [
     "__version__",
     "aggregate_sam",
     "balance_sam",
+    "build_sam",
     "check_sam",
     "collect",
     "compare",
@@ -50,6 +52,7 @@ _HOMES = {
     "report.sam_workbook": ("write_sam",),
     "sam.aggregate": ("aggregate_sam",),
     "sam.balance": ("balance_sam",),
+    "sam.build": ("build_sam",),
     "sam.check": ("check_sam",),
     "sam.compare": ("diff_sams",),
     "sam.matrix": ("Sam",),

@@ -58,7 +58,11 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument("after", metavar="DIR2")
     compare.add_argument("--out", metavar="FILE", help="write every difference to an .xlsx or .csv file")
 
-    _sam_commands(commands.add_parser("sam", help="Check, balance, aggregate and compare SAMs; find multipliers."))
+    export = add("export", "export.export", "Write a folder of results as a GDX file, for GAMS.")
+    export.add_argument("folder", metavar="DIR")
+    export.add_argument("--out", required=True, metavar="FILE", help="the file (.gdx)")
+
+    _sam_commands(commands.add_parser("sam", help="Build, check, balance, mend, aggregate and compare SAMs."))
     return parser
 
 
@@ -82,6 +86,8 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
 def _reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the SAM")
     group.add_argument("--sheet", metavar="NAME", help="the sheet that holds it")
+    group.add_argument("--symbol", metavar="NAME", help="the array that holds it, in a GAMS, GDX or HAR file")
+    group.add_argument("--where", metavar="KEY=VALUE", help="one of several SAMs in a list or array, like region=North")
     group.add_argument("--range", metavar="CELLS", help="the cells that hold it, like B7:GN202")
     group.add_argument("--accounts", metavar="FILE", help="a table of account, role, label")
     group.add_argument(
@@ -98,7 +104,9 @@ def _sam_commands(parser: argparse.ArgumentParser) -> None:
         command = _command(commands.add_parser(name, help=purpose, description=purpose), f"sam.{name}")
         command.add_argument("file", metavar="DIR" if name == "solved" else "FILE")
         if out:
-            command.add_argument("--out", required=required, metavar="NEW", help=f"{out} (.xlsx, .csv or .tsv)")
+            command.add_argument(
+                "--out", required=required, metavar="NEW", help=f"{out} (.xlsx, .csv or .tsv; a SAM also .gdx)"
+            )
         if name != "solved":
             _reading_arguments(command)
         return command
@@ -114,6 +122,12 @@ def _sam_commands(parser: argparse.ArgumentParser) -> None:
         "--total", action="append", default=[], metavar="ACCOUNT=VALUE", help="give an account this total"
     )
 
+    mend = add("mend", "Correct cells, and balance and merge until a CGE can run.", "by default FILE-mended.xlsx")
+    mend.add_argument("--cell", action="append", default=[], metavar="ROW,COLUMN=VALUE", help="set this cell first")
+    _command(mend, "making.mend")
+    purpose = "Build a SAM from an input-output table, or from supply and use tables."
+    _build_arguments(_command(commands.add_parser("build", help=purpose, description=purpose), "making.build"))
+
     aggregate = add("aggregate", "Merge accounts by a table of account, group.", "the aggregated SAM", required=True)
     aggregate.add_argument("table", nargs="?", metavar="MAPPING")
     aggregate.add_argument("--mapping", metavar="FILE", help="another way to name the mapping")
@@ -125,10 +139,25 @@ def _sam_commands(parser: argparse.ArgumentParser) -> None:
     diff = add("diff", "List the cells in which two SAMs differ.", "every difference")
     diff.add_argument("other", metavar="OTHER")
     diff.add_argument("--other-sheet", metavar="NAME", help="the sheet of the second SAM")
+    diff.add_argument("--other-symbol", metavar="NAME", help="the array of the second SAM")
 
     solved = add("solved", "Write the solved SAM of one year from a folder of results.", "the SAM", required=True)
     solved.add_argument("--scenario", metavar="NAME")
     solved.add_argument("--year", type=int, help="by default the last")
+
+
+def _build_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--out", metavar="NEW", help="the SAM; by default FILE-sam.xlsx")
+    parser.add_argument("--national-accounts", metavar="FILE", help="a table of name, index, value: taxes, owners")
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet of the table, or of the supply table")
+    parser.add_argument("--use", metavar="NAME", help="the sheet or the file of the use table")
+    parser.add_argument("--year", type=int, help="the year in the sheets' names; by default the latest")
+    for side in ("row", "column"):
+        parser.add_argument(f"--{side}", action="append", default=[], metavar="NAME=KIND", help=f"what a {side} holds")
+    parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help='"." or ",", where numbers leave doubt')
+    parser.add_argument("--encoding", metavar="NAME", help="of a text file, like windows-1256")
+    parser.add_argument("--source", metavar="TEXT", help="whom to credit for the table")
 
 
 def run_command(argv: Sequence[str] | None = None) -> int:

@@ -95,3 +95,8 @@ def counted(count: int, noun: str) -> str:
 def amount(value: float) -> str:
     """A SAM entry for a message: one decimal when it is large, and never rounded to nothing."""
     return f"{value:,.1f}" if abs(value) >= 100 or value == 0 else f"{value:.6g}"
+
+
+def quoted(argument: str) -> str:
+    """As a shell takes it for one argument, on Windows too."""
+    return argument if re.fullmatch(r"[\w@%+=:./-]+", argument) else '"' + argument.replace('"', '\\"') + '"'

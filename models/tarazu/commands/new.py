@@ -15,6 +15,7 @@ from tarazu.running.layouts import LAYOUTS, PARAMETERS
 from tarazu.running.sheets import read_parameter_table
 from tarazu.running.template import Row, write_template
 from tarazu.sam.matrix import Sam
+from tarazu.sam.reading import READING_OPTIONS
 from tarazu.scenarios.assembly import add_groups, add_settings
 from tarazu.scenarios.names import Names, split_name
 from tarazu.scenarios.numerals import read_numeral
@@ -24,7 +25,7 @@ from tarazu.tables.book import Book
 from tarazu.tables.numbers import looks_numeric
 from tarazu.text import Phrase, say, some
 
-_FOR_A_SAM = ("file", "sheet", "range", "accounts", "decimal", "encoding", "transpose", "balance")
+_FOR_A_SAM = ("file", *READING_OPTIONS, "balance")
 _ROUNDING = 1e-3
 """A gap up to this share of the largest account is taken for rounding."""
 

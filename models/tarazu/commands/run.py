@@ -21,7 +21,7 @@ from tarazu.scenarios.written import Assignment
 from tarazu.signals import ended_at_once
 from tarazu.text import Text, say
 
-_PASSED_ON = ("sheet", "range", "decimal", "encoding", "transpose", "balance", "language")
+_PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
 _FILE_OPTIONS = ("accounts", "parameters")
 _POLL_SECONDS = 0.3
 _LARGE_SAM = 200

@@ -10,6 +10,7 @@ from pathlib import Path
 from tarazu.errors import InputError
 from tarazu.exhibits import Section, Table
 from tarazu.files import backed_up
+from tarazu.report.gdx_files import is_gdx
 from tarazu.report.sam_sections import changes_table, multiplier_sections
 from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
 from tarazu.report.terminal import render_table
@@ -21,7 +22,7 @@ from tarazu.sam.compare import accounts_only_in, diff_sams
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.sam.multipliers import sam_multipliers
-from tarazu.sam.reading import read_sam
+from tarazu.sam.reading import READING_OPTIONS, read_sam
 from tarazu.sam.roles import Role
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid
@@ -30,34 +31,34 @@ from tarazu.text import amount, counted, fold, some, split_names
 
 
 def read_named_sam(arguments: Namespace) -> Sam:
-    options = ("sheet", "range", "accounts", "decimal", "encoding", "transpose")
-    return read_sam(arguments.file, **{name: getattr(arguments, name) for name in options})
+    return read_sam(arguments.file, **{name: getattr(arguments, name) for name in READING_OPTIONS})
 
 
 def _inputs(*sams: Sam) -> list[Path]:
     return [path for sam in sams for path in sam.origin.digests]
 
 
-def output_path(arguments: Namespace, ending: str) -> Path:
+def output_path(arguments: Namespace, ending: str, of_sam: bool = False) -> Path:
     """A name that the user did not choose never replaces a file."""
     path = Path(arguments.out or Path(arguments.file).stem + ending)
     if not arguments.out and path.exists():
         raise InputError(f"{path} exists, and you may have edited it. To replace it, add: --out {path}")
-    is_workbook(path)
+    if not (of_sam and is_gdx(path)):
+        is_workbook(path)
     return path
 
 
-def _amounts(texts: Sequence[str], option: str) -> dict[str, float]:
-    amounts: dict[str, float] = {}
+def amounts(texts: Sequence[str], option: str) -> dict[str, float]:
+    found: dict[str, float] = {}
     for text in texts:
         account, _, written = text.rpartition("=")
         number = NumberStyle((), stated=".").read(written)
         if not account or not written.strip() or isinstance(number, Fault):
             raise InputError(f"{option} {text}: write ACCOUNT=VALUE, like households=1500.5")
-        if fold(account) in map(fold, amounts):
+        if fold(account) in map(fold, found):
             raise InputError(f"{option} names {account} twice. Give it one amount.")
-        amounts[account] = number
-    return amounts
+        found[account] = number
+    return found
 
 
 def check(arguments: Namespace) -> int:
@@ -86,8 +87,8 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
                 textwrap.fill(
                     ", ".join(accounts),
                     110,
-                    initial_indent=f"  {role:<17}",
-                    subsequent_indent=" " * 19,
+                    initial_indent=f"  {role:<19}",
+                    subsequent_indent=" " * 21,
                     break_on_hyphens=False,
                 )
             )
@@ -131,18 +132,28 @@ def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
         print(f"The sheet {grid.sheet} is not in {out}, so a run of that file does without it.")
 
 
+def write_with_sheets(sam: Sam, out: Path, source: Sam | None = None) -> None:
+    """With the sheets that a run would have read from the workbook of its `source`."""
+    sheets = _sheets_for_runs(source or sam)
+    with backed_up(out, print):
+        save_sam(sam, out, _inputs(source or sam), copied=sheets)
+    if out.suffix.lower() != ".xlsx":
+        _mention_left_behind(sheets, out)
+
+
 def balance(arguments: Namespace) -> None:
-    sam, out = read_named_sam(arguments), output_path(arguments, "-balanced.xlsx")
+    sam, out = read_named_sam(arguments), output_path(arguments, "-balanced.xlsx", of_sam=True)
     cells: list[tuple[str, str]] = []
     for text in arguments.hold:
         if len(pair := split_names(text)) != 2:
             raise InputError(f"--hold {text}: write ROW,COLUMN, like households,labour")
         rows, columns = (sam.accounts if name == "*" else (name,) for name in pair)
         cells += product(rows, columns)
-    result = balance_sam(sam, arguments.method, hold_cells=cells, hold_totals=_amounts(arguments.total, "--total"))
+    result = balance_sam(sam, arguments.method, hold_cells=cells, hold_totals=amounts(arguments.total, "--total"))
     table = changes_table(result.changes, "Changes", " ".join([f"Balanced by {result.method}.", *result.notes]))
     section = Section(table.title, [table])
-    listing = out if is_workbook(out) else out.with_stem(f"{out.stem}-changes")
+    ending = ".csv" if is_gdx(out) else out.suffix
+    listing = out if out.suffix.lower() == ".xlsx" else out.with_name(f"{out.stem}-changes{ending}")
     sheets = _sheets_for_runs(sam)
     with backed_up(out, print):
         save_sam(result.sam, out, _inputs(sam), [section], copied=sheets)
@@ -175,7 +186,7 @@ def multipliers(arguments: Namespace) -> None:
     names = [
         name for text in arguments.exogenous or () for name in ([text] if fold(text) in known else split_names(text))
     ]
-    sections = multiplier_sections(sam_multipliers(sam, names or None), _amounts(arguments.inject, "--inject"))
+    sections = multiplier_sections(sam_multipliers(sam, names or None), amounts(arguments.inject, "--inject"))
     if arguments.out:
         with backed_up(Path(arguments.out), print):
             save_sections(sections, Path(arguments.out), _inputs(sam))
@@ -187,9 +198,9 @@ def multipliers(arguments: Namespace) -> None:
 def diff(arguments: Namespace) -> None:
     before = read_named_sam(arguments)
     try:
-        after = read_sam(arguments.other, sheet=arguments.other_sheet)
+        after = read_sam(arguments.other, sheet=arguments.other_sheet, symbol=arguments.other_symbol)
     except InputError:
-        if arguments.other_sheet or not (arguments.sheet or arguments.range or arguments.decimal):
+        if arguments.other_sheet or arguments.other_symbol or not before.origin.flags:
             raise
         # What settled the doubt about the first file may settle it for the second.
         after = read_named_sam(Namespace(**vars(arguments) | {"file": arguments.other}))

@@ -89,6 +89,11 @@ class Economy(ABC):
         return {}
 
     @classmethod
+    def require_fit(cls, sam: Sam) -> None:
+        """Refuses a balanced SAM that cannot be calibrated."""
+        raise NotImplementedError
+
+    @classmethod
     def uses(cls, name: str, settings: Settings) -> bool:
         """Whether a parameter has any effect under these settings."""
         return True

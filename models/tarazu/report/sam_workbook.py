@@ -11,8 +11,10 @@ from tarazu.arrays import Floats
 from tarazu.errors import InputError
 from tarazu.exhibits import Entry, Section, Table, usual_decimals
 from tarazu.files import new_file, write_csv
+from tarazu.report.gdx_files import is_gdx, write_sam_gdx
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.styles import Workbook, new_workbook
+from tarazu.sam import assumptions
 from tarazu.sam.matrix import BALANCED_WITHIN, Sam
 from tarazu.sam.roles import Role
 from tarazu.tables.grid import Grid, Percent, address
@@ -24,7 +26,7 @@ _ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa", "unsure", "group")
 
 
 def write_sam(sam: Sam, path: str | PathLike[str]) -> None:
-    """Writes a workbook (.xlsx) with totals and roles, or the bare matrix (.csv, .tsv)."""
+    """Writes a workbook (.xlsx) with totals and roles, a GDX file, or the bare matrix (.csv, .tsv)."""
     save_sam(sam, Path(path), list(sam.origin.digests))
 
 
@@ -42,8 +44,11 @@ def save_sam(
     title: str = "",
     copied: Sequence[Grid] = (),
 ) -> None:
-    as_workbook = is_workbook(path)
+    as_workbook = not is_gdx(path) and is_workbook(path)
     with new_file(path, inputs) as draft:
+        if is_gdx(path):
+            write_sam_gdx(sam, draft)
+            return
         if not as_workbook:
             rows = (
                 [account, *(value or None for value in row.tolist())] for account, row in zip(sam.accounts, sam.values)
@@ -60,7 +65,7 @@ def save_sam(
 
 
 def add_sam(workbook: Workbook, sam: Sam, title: str = "") -> None:
-    """The sheets SAM and Accounts."""
+    """The sheets SAM and Accounts, and Assumptions if there are any."""
     sheet = workbook.sheet("SAM")
     workbook.write(sheet, 0, 0, title or "Social accounting matrix: the column pays the row", "title")
 
@@ -69,6 +74,23 @@ def add_sam(workbook: Workbook, sam: Sam, title: str = "") -> None:
 
     add_matrix(workbook, sheet, 2, sam.accounts, sam.values, np.argwhere(sam.values).tolist(), put)
     _add_accounts(workbook, sam)
+    if sam.assumptions:
+        _add_assumptions(workbook, sam)
+
+
+def _add_assumptions(workbook: Workbook, sam: Sam) -> None:
+    sheet = workbook.sheet(assumptions.SHEET)
+    wrapped = workbook.book.add_format({"text_wrap": True, "valign": "top"})
+    for column, heading in enumerate(assumptions.HEADINGS):
+        workbook.write(sheet, 0, column, heading, "header")
+        sheet.set_column(column, column, 70 if column < 2 else 16)
+    for row, entries in enumerate(assumptions.rows_of(sam.assumptions), 1):
+        for column, entry in enumerate(entries):
+            if isinstance(entry, str):
+                sheet.write_string(row, column, entry, wrapped)
+            elif entry is not None:
+                sheet.write_number(row, column, entry, workbook.style("plain", usual_decimals(entry)))
+    sheet.freeze_panes(1, 0)
 
 
 def add_matrix(

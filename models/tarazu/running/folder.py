@@ -5,16 +5,17 @@ import hashlib
 import json
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from tarazu.arrays import Key
 from tarazu.errors import InputError
-from tarazu.files import NewFolder, guard_text, kept_note, refuse_to_overwrite, unguard_text
+from tarazu.files import NewFolder, guard_text, kept_note, new_file, refuse_to_overwrite, unguard_text
 from tarazu.findings import Findings
 from tarazu.measures import Series
+from tarazu.report.gdx_files import is_gdx, write_results_gdx
 from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with_digests
 
 FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
@@ -111,3 +112,10 @@ def read_folder(folder: Path) -> Findings:
 
 def _key(index: str, count: int) -> Key:
     return tuple(next(csv.reader([index]))) if count > 1 and index else (index,) if index else ()
+
+
+def write_gdx(findings: Findings, path: Path, inputs: Sequence[Path]) -> None:
+    if not is_gdx(path):
+        raise InputError(f"{path}: results are exported as GDX. Give the file the ending .gdx.")
+    with new_file(path, inputs) as draft:
+        write_results_gdx(findings, draft)

@@ -1,15 +1,19 @@
 """A run's SAM: read, balanced if that was asked for, and with its doubts noted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tarazu.errors import InputError
 from tarazu.running.run import Run
 from tarazu.running.runfile import RunFile
+from tarazu.sam.assumptions import mention
 from tarazu.sam.balance import balance_sam, close_small_gaps
 from tarazu.sam.check import refuse_if_transposed
 from tarazu.sam.gaps import describe_gaps, find_subtotal
 from tarazu.sam.matrix import Sam
-from tarazu.sam.reading import read_book
+from tarazu.sam.reading import READING_OPTIONS, Reading, read_book
+from tarazu.sam.standard import standardise
 from tarazu.tables.book import Book
 from tarazu.text import Text, amount, some
 
@@ -28,13 +32,12 @@ def _require_solvable_size(sam: Sam) -> None:
 
 def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
     keys = file.keys
-    accounts = file.file("accounts")
-    run.sam = sam = read_book(
-        book, keys.get("sheet"), keys.get("range"), accounts, keys.get("decimal"), keys.get("transpose", False)
-    )
+    given = {name: keys[name] for name in READING_OPTIONS if name in keys}
+    sam = read_book(book, replace(Reading(**given), accounts=file.file("accounts")))
     _require_solvable_size(sam)
+    run.sam = sam
     run.inputs |= sam.origin.digests
-    run.notes += sam.origin.cautions
+    run.notes += [*sam.origin.cautions, *mention(sam)]
     refuse_if_transposed(sam)
     if doubtful := sam.doubtful:
         guessed = Text(
@@ -61,3 +64,5 @@ def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
     else:
         offer = "Or let the run balance it: --balance, or balance = true in a run file."
         raise InputError(describe_gaps(sam, other_remedy=offer))
+    run.sam, notes = standardise(run.sam)
+    run.notes += notes

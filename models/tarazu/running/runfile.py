@@ -8,6 +8,7 @@ from typing import Any
 
 from tarazu.errors import InputError, Problems
 from tarazu.running.sheets import read_settings_sheet
+from tarazu.sam.reading import READING_OPTIONS
 from tarazu.scenarios.targets import read_flag
 from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, Draft, require_keys
 from tarazu.tables.book import Book, read_bytes
@@ -18,8 +19,9 @@ from tarazu.text import Phrase, fold_word
 
 FORMAT_VERSION = 1
 FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table")
-SAM_KEYS = ("sam", "accounts", "sheet", "range", "decimal", "encoding", "transpose", "balance")
-_TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", "sheet", "range", "decimal", "encoding")
+SAM_KEYS = ("sam", *READING_OPTIONS, "balance")
+_SAM_TEXTS = ("sheet", "range", "decimal", "encoding", "symbol", "where")
+_TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", *_SAM_TEXTS)
 _FLAG_KEYS = ("balance", "transpose")
 _TYPES: dict[str, tuple[type, str]] = (
     dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, "text in quotation marks"))

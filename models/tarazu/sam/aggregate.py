@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from tarazu.errors import InputError, Problems
-from tarazu.sam.matrix import Origin, Sam
+from tarazu.sam.matrix import Assumption, Origin, Sam
 from tarazu.sam.roles import Role
 from tarazu.tables.book import Book
 from tarazu.tables.records import read_records
-from tarazu.text import amount, counted, fold, some
+from tarazu.text import Text, amount, counted, fold, some
 
 _MAPPING_COLUMNS = {
     "account": ("code", "from", "old", "source", "حساب", "کد"),
@@ -23,14 +23,19 @@ _MAPPING_COLUMNS = {
 def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) -> Sam:
     """Adds up the accounts of each group. `mapping` is a dict, or a table with columns account and group.
 
-    An account that the mapping leaves out stays as it is. Flows within a group stay, on the diagonal.
+    A table may also give each group a label and a label_fa. An account that the mapping leaves out stays as it is.
+    Flows within a group stay, on the diagonal.
     """
-    problems = Problems()
+    problems, labels = Problems(), dict[str, Text]()
     if isinstance(mapping, Mapping):
         entries = [("the mapping", account, group) for account, group in mapping.items()]
     else:
-        records = read_records(Book(Path(mapping)), ("Mapping",), _MAPPING_COLUMNS, {})
+        records = read_records(Book(Path(mapping)), ("Mapping",), _MAPPING_COLUMNS, {"label": (), "label_fa": ()})
         entries = [(record.at("account"), record.text("account"), record.text("group")) for record in records]
+        for record in records:
+            if record.text("label") or record.text("label_fa"):
+                group = record.text("group") or record.text("account")
+                labels.setdefault(fold(group), Text(record.text("label") or group, record.text("label_fa")))
     group_of: dict[int, str] = {}
     for place, account, group in entries:
         with problems.gather(place):
@@ -66,11 +71,22 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     return Sam(
         tuple(members),
         values,
-        labels={group: sam.labels[group] for group in members if group in sam.labels and len(members[group]) == 1},
+        labels={group: sam.labels[group] for group in members if group in sam.labels and len(members[group]) == 1}
+        | {group: labels[fold(group)] for group in members if fold(group) in labels},
         stated_roles={group: min(found) for group, found in roles.items() if len(found) == 1},
         groups=_groups_kept(sam, members),
         origin=Origin(notes=tuple(notes), unsure=tuple(unsure)),
+        assumptions=_assumptions_kept(sam, {sam.accounts[at]: new for new, inside in members.items() for at in inside}),
     )
+
+
+def _assumptions_kept(sam: Sam, new_name: Mapping[str, str]) -> list[Assumption]:
+    """Changes to cells that are merged are added up."""
+    changes: dict[Assumption, float] = defaultdict(float)
+    for one in sam.assumptions:
+        cell = (new_name.get(one.cell[0], one.cell[0]), new_name.get(one.cell[1], one.cell[1])) if one.cell else None
+        changes[Assumption(one.text, cell)] += one.change
+    return [Assumption(one.text, one.cell, change) for one, change in changes.items() if change or not one.cell]
 
 
 def _groups_kept(sam: Sam, members: Mapping[str, list[int]]) -> dict[str, tuple[str, ...]]:

@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from tarazu.errors import InputError
+from tarazu.sam.assumptions import mention
 from tarazu.sam.gaps import Suspect, find_suspects
 from tarazu.sam.matrix import Sam
-from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
+from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role, is_purchase_tax
+from tarazu.sam.standard import standardise
+from tarazu.text import say
 
 _TRANSPOSED = (
     "The matrix looks transposed: households pay labour, where labour should pay households. "
@@ -47,7 +50,7 @@ class SamCheck:
 def check_sam(sam: Sam) -> SamCheck:
     """Gaps and their likely causes, roles, empty accounts, negative cells and GDP three ways."""
     receives, pays, gaps = sam.values.any(axis=1), sam.values.any(axis=0), sam.gaps
-    unbalanced = sam.unbalanced
+    unbalanced, (standard, steps) = sam.unbalanced, standardise(sam)
     return SamCheck(
         file=str(sam.origin.path) if sam.origin.path else None,
         sheet=sam.origin.sheet,
@@ -68,8 +71,12 @@ def check_sam(sam: Sam) -> SamCheck:
             {"row": sam.accounts[row], "column": sam.accounts[column], "value": float(sam.values[row, column])}
             for row, column in np.argwhere(sam.values < 0)
         ],
-        gdp=gdp_three_ways(sam),
-        notes=[*sam.origin.notes, *([_TRANSPOSED] if sam.guess.looks_transposed else [])],
+        gdp=gdp_three_ways(standard),
+        notes=[
+            *sam.origin.notes,
+            *map(say, mention(sam)),
+            *([_TRANSPOSED] if sam.guess.looks_transposed else [f"In a run: {say(step)}" for step in steps]),
+        ],
     )
 
 
@@ -88,12 +95,14 @@ def gdp_three_ways(sam: Sam) -> dict[str, float]:
     state = TAXES | {Role.GOVERNMENT}
     buyers = PRIVATE | {Role.GOVERNMENT, Role.INVESTMENT, Role.STOCKS, Role.WORLD}
     sales = paid(PRODUCERS, set(Role) - TAXES) - paid({Role.WORLD}, PRODUCERS)
-    subsidies = paid(supply, TAXES)
+    on_purchases = sum(
+        float(sam.values[np.ix_(sam.having({tax}), sam.having({buyer}))].sum())
+        for tax in TAXES
+        for buyer in (Role.HOUSEHOLD, Role.GOVERNMENT, Role.INVESTMENT)
+        if is_purchase_tax(tax, buyer, sam.has_direct_tax)
+    )
     return {
-        "production": sales
-        - paid(supply, PRODUCERS)
-        + paid(state, supply - PRODUCERS)
-        - paid(supply - PRODUCERS, TAXES),
-        "income": paid(FACTORS | PRIVATE | {Role.INVESTMENT}, supply) + paid(state, supply) - subsidies,
-        "spending": paid(supply, buyers) - paid({Role.WORLD}, supply),
+        "production": sales - paid(supply, PRODUCERS) + paid(state, supply - PRODUCERS) + on_purchases,
+        "income": paid(FACTORS | PRIVATE | {Role.INVESTMENT}, supply) + paid(state, supply) + on_purchases,
+        "spending": paid(supply, buyers) - paid({Role.WORLD}, supply) + on_purchases,
     }

@@ -1,15 +1,16 @@
 """Why a SAM does not balance: its gaps, and the cells most likely to explain them."""
 
 from dataclasses import dataclass
-from os.path import normpath
 
 import numpy as np
 
+from tarazu.arrays import Flags
 from tarazu.sam.matrix import Sam
-from tarazu.text import amount, counted, some
+from tarazu.text import amount, counted, quoted, some
 
 _ACCOUNTS_TRIED = 12
 _SAME_WITHIN = 0.02
+_CHAIN = "a missing chain"
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ def find_suspects(sam: Sam, most: int = 5) -> list[Suspect]:
     """A cell that is too large leaves its row with a surplus and its column with an equal deficit."""
     gaps = np.where(sam.unbalanced, sam.gaps, 0.0)
     order = np.argsort(gaps, kind="stable").tolist()
-    ranked = []
+    ranked, usual = [], _usual_cells(sam) if gaps.any() else np.zeros((0, 0), dtype=bool)
     for surplus in [at for at in order[::-1][:_ACCOUNTS_TRIED] if gaps[at] > 0]:
         for deficit in [at for at in order[:_ACCOUNTS_TRIED] if gaps[at] < 0]:
             gap, wider = sorted([float(gaps[surplus]), float(-gaps[deficit])])
@@ -38,6 +39,7 @@ def find_suspects(sam: Sam, most: int = 5) -> list[Suspect]:
             for row, column, change in ((surplus, deficit, -gap), (deficit, surplus, gap)):
                 value = float(sam.values[row, column])
                 likelihood, proposed, reason = _explain(value, value + change, float(sam.values[column, row]))
+                likelihood *= 1 if value or (usual[row, column] and change > 0) else 0.2
                 suspect = Suspect(
                     sam.accounts[row],
                     sam.accounts[column],
@@ -48,8 +50,34 @@ def find_suspects(sam: Sam, most: int = 5) -> list[Suspect]:
                     closes_both=gap > (1 - _SAME_WITHIN) * wider,
                 )
                 ranked.append((gap * (gap / wider) ** 2 * likelihood, suspect))
+            if gap > (1 - _SAME_WITHIN) * wider and not usual[deficit, surplus]:
+                ranked += [(0.4 * gap, link) for link in _chain(sam, usual, surplus, deficit, gap)]
     ranked.sort(key=lambda pair: -pair[0])
     return [suspect for weight, suspect in ranked[:most] if weight >= 0.02 * ranked[0][0]]
+
+
+def _usual_cells(sam: Sam) -> Flags:
+    """Those between roles that deal with each other somewhere in this SAM."""
+    kinds = np.unique([role.value for role in sam.roles.values()], return_inverse=True)[1]
+    dealing = np.zeros((kinds.max() + 1,) * 2, dtype=bool)
+    rows, columns = np.nonzero(sam.values)
+    dealing[kinds[rows], kinds[columns]] = True
+    return dealing[np.ix_(kinds, kinds)]
+
+
+def _chain(sam: Sam, usual: Flags, payer: int, receiver: int, gap: float) -> list[Suspect]:
+    """A payment that is missing on its way through a third account leaves that one balanced."""
+    values = sam.values
+    between = np.flatnonzero(usual[:, payer] & usual[receiver] & ((values[:, payer] == 0) != (values[receiver] == 0)))
+    if not len(between):
+        return []
+    middle = int(max(between, key=lambda at: np.count_nonzero(values[at]) + np.count_nonzero(values[:, at])))
+    reason = f"{_CHAIN}: {', '.join(sam.accounts[at] for at in (payer, middle, receiver))}"
+    return [
+        Suspect(sam.accounts[row], sam.accounts[column], sam.cell_name(row, column), value, value + gap, reason, True)
+        for row, column in ((middle, payer), (receiver, middle))
+        for value in [float(values[row, column])]
+    ]
 
 
 def _explain(value: float, proposed: float, opposite: float) -> tuple[float, float, str]:
@@ -129,18 +157,23 @@ def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
     if whole and np.abs(gaps).max() <= np.sqrt(np.count_nonzero(sam.values, axis=1).max()) and len(off) > 4:
         lines.append("The cells are whole numbers, and the gaps are as small as rounding leaves them.")
     else:
-        for number, suspect in enumerate(find_suspects(sam, 3)):
+        suspects = find_suspects(sam, 3)
+        chain = [one for one in suspects[:2] if one.reason.startswith(_CHAIN) and one.reason == suspects[0].reason]
+        for number, suspect in enumerate(suspects):
             opening = "Both gaps meet at" if len(off) == 2 else "Two gaps meet at"
             lines.append(
-                f"{opening if number == 0 else 'Or see'} {suspect.cell}: it holds {amount(suspect.value)}, "
+                f"{opening if number == 0 else 'And at' if suspect in chain else 'Or see'} {suspect.cell}: it holds "
+                f"{amount(suspect.value)}, "
                 f"and {amount(suspect.proposed)} would {'close' if suspect.closes_both else 'narrow'} them "
                 f"({suspect.reason})."
             )
-    name = _quoted(normpath(sam.origin.path)) if sam.origin.path else "FILE"
-    sheet = f" --sheet {_quoted(sam.origin.sheet)}" if sam.origin.sheet not in (None, "SAM") else ""
-    lines.append(f"Correct it, or run: tarazu sam balance {name}{sheet} --out balanced.xlsx")
+            if number == max(len(chain) - 1, 0) and suspect.closes_both:
+                lines.append(_correction(sam, chain or [suspect]))
+    lines.append(f"Correct it, or run: tarazu sam balance {sam.origin.arguments} --out balanced.xlsx")
     return "\n".join([*lines, other_remedy]).rstrip()
 
 
-def _quoted(argument: str | None) -> str:
-    return f'"{argument}"' if argument and " " in argument else str(argument)
+def _correction(sam: Sam, suspects: list[Suspect]) -> str:
+    cells = (",".join(f'"{name}"' if "," in name else name for name in (one.row, one.column)) for one in suspects)
+    options = " ".join(f"--cell {quoted(f'{cell}={one.proposed:.12g}')}" for cell, one in zip(cells, suspects))
+    return f"If that is so, run: tarazu sam mend {sam.origin.arguments} {options} --out mended.xlsx"

@@ -1,13 +1,14 @@
 """Guessing roles. Names give a first idea; whom an account pays, and who pays it, decides."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tarazu.arrays import Flags, Floats, Ints
+from tarazu.sam.conduits import named_conduits, unnamed_conduits
 from tarazu.sam.names import joined_roles, suggested_roles
-from tarazu.sam.roles import FACTORS, MARGINS, TAXES, Role
+from tarazu.sam.roles import CONDUITS, FACTORS, MARGINS, TAXES, Role
 
 # For each kind of account: who typically pays it, and whom it pays, in per cent.
 _TYPICAL = {
@@ -75,10 +76,51 @@ _PROFILES = (_profiles(0), _profiles(1))
 
 
 def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, stated: Mapping[str, Role]) -> Guess:
+    """Conduits blur whom the others deal with, so they are found first, and the rest are judged without them."""
     hints = [
         [Role(stated[account])] if account in stated else suggested_roles(account) + suggested_roles(clue)
         for account, clue in zip(accounts, clues)
     ]
+    conduits = named_conduits(values, hints, [account in stated for account in accounts])
+    flows = np.abs(values)
+    for at in conduits:
+        flows = _without_conduit(flows, at, conduits[at], hints)
+    others = [at for at in range(len(accounts)) if at not in conduits]
+    guess = _guess_by_flows(
+        [accounts[at] for at in others],
+        [clues[at] for at in others],
+        [[role for role in hints[at] if role not in CONDUITS] for at in others],
+        flows[np.ix_(others, others)] if conduits else flows,
+        stated,
+    )
+    roles = guess.roles | {accounts[at]: role for at, role in conduits.items()}
+    roles = {account: roles[account] for account in accounts}
+    roles |= unnamed_conduits(values, roles, stated)
+    return replace(guess, roles=roles)
+
+
+def _without_conduit(flows: Floats, at: int, role: Role, hints: list[list[Role]]) -> Floats:
+    payers, shares = flows[at].copy(), flows[:, at] / max(flows[:, at].sum(), 1e-30)
+    if role is Role.SUBSIDY:
+        return flows
+    flows = flows.copy()
+    states, households = (
+        np.flatnonzero([bool(own) and own[0] is wanted for own in hints] * (shares > 0))
+        for wanted in (Role.GOVERNMENT, Role.HOUSEHOLD)
+    )
+    if role is Role.REGIONAL_HOUSEHOLD and len(states) and len(households):
+        is_tax = np.array([any(one in TAXES for one in own) for own in hints])
+        flows[states[0]] += payers * is_tax
+        flows[households[0]] += payers * ~is_tax
+        flows[:, households[0]] += flows[:, at] * (np.arange(len(flows)) != households[0])
+    else:
+        flows += np.outer(shares, payers)
+    return flows
+
+
+def _guess_by_flows(
+    accounts: Sequence[str], clues: Sequence[str], hints: list[list[Role]], flows: Floats, stated: Mapping[str, Role]
+) -> Guess:
     prior = np.zeros((len(accounts), len(_KINDS)))
     for at, (account, hinted) in enumerate(zip(accounts, hints)):
         prior[at, [_kind(role) for role in hinted]] = 100.0 if account in stated else _NAME_WEIGHT
@@ -87,8 +129,8 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
         # IFPRI's codes start with a for an activity and c for a commodity.
         if (kind := {"a": "activity", "c": "commodity"}.get(code[:1].lower())) and not prior[at].any():
             prior[at, _KINDS.index(kind)] = 0.2
-    flows = np.abs(values)
     kinds = _classify(flows, prior)
+    _heed_plain_names(kinds, hints, flows)
     _find_factor_taxes(accounts, stated, kinds, flows)
     roles = {account: _refine(at, kinds, hints, flows) for at, account in enumerate(accounts)}
     unsupported = [
@@ -193,6 +235,27 @@ def _scores(sides: list[Floats], belief: Floats, prior: Floats) -> Floats:
 def _softmax(scores: Floats) -> Floats:
     weights = np.exp(scores - scores.max(axis=1, keepdims=True))
     return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _heed_plain_names(kinds: Ints, hints: list[list[Role]], flows: Floats) -> None:
+    """Flows that are unusual for a role do not overrule its name, so long as they are possible."""
+
+    def deals_only_with(side: Floats, *allowed: str) -> bool:
+        return bool(np.isin(kinds[side > 0], [_KINDS.index(kind) for kind in allowed]).all())
+
+    goods = ("commodity", "sector")
+    are_named = sum(bool(own) for own, kind in zip(hints, kinds) if _KINDS[kind] in ("household", "factor")) > 1
+    for at, own in enumerate(hints):
+        kind, paid, first = _KINDS[kinds[at]], flows[:, at], own[0] if own else None
+        if first in TAXES and kind not in ("tax", "activity") and deals_only_with(paid, "government", "tax", "world"):
+            has_state = paid[kinds == _KINDS.index("government")].any() or not paid.any()
+            kinds[at] = _KINDS.index("tax") if has_state and (flows[at].any() or kind != "commodity") else kinds[at]
+        elif first in MARGINS and kind != "margin" and deals_only_with(paid, *goods, "world") and paid.any():
+            kinds[at] = _KINDS.index("margin")
+        elif kind == "stocks" and Role.INVESTMENT in own and Role.STOCKS not in own:
+            kinds[at] = _KINDS.index("investment")
+        elif kind == "world" and are_named and not own and deals_only_with(paid + flows[at], "sector"):
+            kinds[at] = _KINDS.index("sector")
 
 
 def _find_factor_taxes(accounts: Sequence[str], stated: Mapping[str, Role], kinds: Ints, flows: Floats) -> None:

@@ -36,7 +36,10 @@ def find_corners(grid: Grid, window: Window) -> list[Corner]:
         if len(row) > MOST_ACCOUNTS:
             names = {fold(as_text(cell)) for cell in row[window.left + 1 : window.right] if _is_word(cell)}
             require_few_accounts(grid.place, sum(not is_total(name) and not is_check(name) for name in names))
-    return _corners(grid, window, wider) or _numbered_corners(grid, window, wider)
+    found = _corners(grid, window, wider) or _numbered_corners(grid, window, wider)
+    # A matrix beside another may share its labels.
+    shared = Window(0, 0, window.bottom, window.right)
+    return found or ([] if wider == shared else _corners(grid, window, shared)[:1])
 
 
 def _is_word(cell: Cell) -> bool:

@@ -1,25 +1,60 @@
 """Reading a SAM that is a list of row, column and value."""
 
-import numpy as np
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 
-from tarazu.errors import Problems
-from tarazu.sam.matrix import Origin, Sam, require_few_accounts
+from tarazu.errors import InputError, Problems
+from tarazu.sam.entries import Entry, ask_which, assemble, chosen
+from tarazu.sam.matrix import Origin, Sam
 from tarazu.sam.names import is_total
 from tarazu.tables.grid import Fault, Grid, Window, address, as_text
-from tarazu.tables.numbers import looks_numeric
+from tarazu.tables.numbers import NumberStyle, looks_numeric
 from tarazu.tables.records import Records, find_records
-from tarazu.text import fold
+from tarazu.text import Text, fold, quoted, some
 
 COLUMNS = {
     "row": ("rows", "row account", "to", "receiver", "recipient", "payee", "سطر", "ردیف", "دریافت‌کننده"),
     "column": ("col", "columns", "column account", "from", "payer", "ستون", "پرداخت‌کننده"),
     "value": ("val", "amount", "flow", "level", "مقدار", "مبلغ", "ارزش"),
 }
+_IN_HEADINGS = {
+    "row": re.compile(r"^rows?(?![a-z])|receiv|recipient|payee|^to(?![a-z])|سطر|دریافت"),
+    "column": re.compile(r"^col(umn)?s?(?![a-z])|spend|pay(er|ing)|^from(?![a-z])|ستون|پرداخت"),
+    "value": re.compile(r"(?<![a-z])(val(ue)?s?|amounts?|flows?)(?![a-z])|مقدار|مبلغ|ارزش"),
+}
+_WIDEST = 20
+_UNREAD = Text(
+    "{place}: the values are those under {read}. These numbers were not read: {others}.",
+    "{place}: مقدارها از ستون {read} خوانده شد. این ستون‌های عددی خوانده نشد: {others}.",
+)
+
+
+def _by_longer_headings(grid: Grid, window: Window) -> Records | None:
+    """Such as Receiving Agent (Code), or value_EURm. Of a code and a name, the code is taken."""
+    for row in range(window.top, min(window.top + 30, window.bottom, len(grid.rows) - 1)):
+        cells = grid.rows[row][window.left : window.right]
+        headings = {
+            at: text.lower() for at, cell in enumerate(cells[: _WIDEST + 1], window.left) if (text := as_text(cell))
+        }
+        ordered = sorted(headings, key=lambda at: "code" not in headings[at])
+        found = {name: [at for at in ordered if words.search(headings[at])] for name, words in _IN_HEADINGS.items()}
+        numeric = [at for at in headings if grid.text(row + 1, at) and looks_numeric(grid.cell(row + 1, at))]
+        sides = {name: found[name][0] for name in ("row", "column") if found[name]}
+        values = [at for at in found["value"] or numeric if at not in sides.values()]
+        has_names = any(grid.text(row + 1, at) and at not in numeric for at in sides.values()) or found["value"]
+        if len(headings) <= _WIDEST and len(set(sides.values())) == 2 and values and has_names:
+            return Records(
+                grid,
+                range(row + 1, min(window.bottom, len(grid.rows))),
+                sides | {"value": values[-1 if not found["value"] else 0]},
+            )
+    return None
 
 
 def find_list(grid: Grid, window: Window) -> Records | None:
     """By its headings, or else as three columns of name, name and number."""
-    if records := find_records(grid, COLUMNS, {}, window):
+    if records := find_records(grid, COLUMNS, {}, window) or _by_longer_headings(grid, window):
         return records
     rows = range(window.top, min(window.bottom, len(grid.rows)))
     lines = {}
@@ -40,46 +75,74 @@ def find_list(grid: Grid, window: Window) -> Records | None:
     return records if len(receivers & payers) > 0.5 * len(receivers | payers) else None
 
 
-def read_list(records: Records, decimal: str | None) -> Sam:
-    grid, problems = records.grid, Problems()
-    style = records.number_style("value", decimal)
-    spellings: dict[str, str] = {}
-    cells: dict[tuple[str, str], tuple[int, float]] = {}
-    for record in records:
-        with problems.gather():
-            names = [record.text("row"), record.text("column")]
-            if any(map(is_total, names)) or (not all(names) and not record.text("value")):
-                continue
-            value, key = style.read(record.cell("value")), (fold(names[0]), fold(names[1]))
-            if not all(names):
+def _other_columns(records: Records) -> dict[str, int]:
+    grid, header = records.grid, records.rows.start - 1
+    headed = (at for at in range(min(grid.extent.right, 300)) if at not in records.columns.values())
+    return {grid.text(header, at): at for at in headed if grid.text(header, at)}
+
+
+def _with_values_chosen(records: Records, asked: str | None) -> tuple[Records, list[str]]:
+    """The column of values, and the headings of the other columns of varied numbers."""
+    grid, others = records.grid, _other_columns(records)
+    heading = grid.text(records.rows.start - 1, records.columns["value"])
+    numeric = {heading: records.columns["value"]}
+    for name, at in others.items():
+        cells = {text for row in records.rows[:500] if (text := grid.text(row, at))}
+        is_year = all(re.fullmatch(r"(1[3-9]|20)\d\d", text) for text in cells)
+        numeric |= {name: at} if cells and all(map(looks_numeric, cells)) and not is_year else {}
+    if asked is not None:
+        if (picked := next((name for name in numeric if fold(name) == fold(asked)), None)) is None:
+            raise InputError(f"{grid.place} has no column of numbers headed {asked}. Choose from: {some(numeric)}.")
+        return replace(records, columns=records.columns | {"value": numeric[picked]}), []
+    rivals = [name for name in numeric if _IN_HEADINGS["value"].search(name.lower())] or list(numeric)
+    if len(rivals) > 1 and heading in rivals:
+        raise InputError(
+            f"{grid.place} has several columns of values: {some(rivals)}. "
+            f"Choose one, like --where {quoted(f'value={rivals[0]}')}."
+        )
+    return records, [name for name in numeric if name != heading]
+
+
+def read_list(records: Records, decimal: str | None, where: Mapping[str, str]) -> Sam:
+    asked = {fold(key): value for key, value in where.items()}
+    records, unread = _with_values_chosen(records, asked.get("value"))
+    grid, problems, every = records.grid, Problems(), list(records)
+    keys = {name: [grid.text(record.row, at) for record in every] for name, at in _other_columns(records).items()}
+    kept = chosen(grid.place, keys, {key: value for key, value in where.items() if fold(key) != "value"}, len(every))
+    style = NumberStyle({record.cell("value") for record in every}, grid.decimal, decimal)
+    entries, seen = list[Entry](), dict[tuple[str, str], int]()
+    few = [key for key, own in keys.items() if len(set(own)) <= len(every) / 4 and key not in unread]
+    for number in kept:
+        record = every[number]
+        try:
+            names = record.text("row"), record.text("column")
+        except InputError as error:
+            problems.found += error.problems
+            continue
+        value = style.read(record.cell("value"))
+        if not all(names):
+            if as_text(record.cell("value")) and not any(map(is_total, names)):
                 problems.add(f"{record.at('column' if names[0] else 'row')} is empty. Name the account.")
-            elif isinstance(value, Fault):
-                problems.add(f"{record.at('value')} {value}")
-            elif key in cells:
-                problems.add(
-                    f"{record.at('value')}: {names[1]} -> {names[0]} is also in "
-                    f"{address(cells[key][0], records.columns['value'])}. Keep one entry, with their sum if both count."
-                )
-            else:
-                cells[key] = (record.row, value)
-                spellings.setdefault(key[0], names[0])
-    if not cells:
-        problems.add(f"{grid.place}: the list has no entries. Add rows of row, column and value.")
+        elif isinstance(value, Fault):
+            problems.found += [] if any(map(is_total, names)) else [f"{record.at('value')} {value}"]
+        elif (first := seen.setdefault((fold(names[0]), fold(names[1])), number)) == number:
+            entries.append(Entry(*names, value, (record.row, records.columns["value"])))
+        elif not any(map(is_total, names)):
+            if key := next((key for key in few if keys[key][first] != keys[key][number]), None):
+                raise ask_which(grid.place, key, [keys[key][at] for at in kept])
+            problems.add(
+                f"{record.at('value')}: {names[1]} -> {names[0]} is also in "
+                f"{address(every[first].row, records.columns['value'])}. Keep one entry, with their sum if both count."
+            )
     problems.raise_if_any()
-    for (_, payer), (row, _) in cells.items():
-        spellings.setdefault(payer, grid.text(row, records.columns["column"]))
-    require_few_accounts(grid.place, len(spellings))
-    position = {name: at for at, name in enumerate(spellings)}
-    values = np.zeros((len(position), len(position)))
-    entries = {}
-    for (receiver, payer), (row, number) in cells.items():
-        values[position[receiver], position[payer]] = number
-        entries[position[receiver], position[payer]] = (row, records.columns["value"])
     block = Window(
         records.rows.start, min(records.columns.values()), records.rows.stop, max(records.columns.values()) + 1
     )
     letters = [address(0, records.columns[side])[:-1] for side in ("row", "column")]
     note = f"Column {letters[0]} was read as the account that receives, and {letters[1]} as the one that pays."
     form = ", ".join(filter(None, ["long", grid.form]))
-    origin = Origin(None, grid.sheet, str(block), form, (note,), entries=entries, marks_assumed=style.is_assumed)
-    return Sam(tuple(spellings.values()), values, origin=origin)
+    sam = assemble(
+        grid.place, entries, Origin(None, grid.sheet, str(block), form, (note,), marks_assumed=style.is_assumed)
+    )
+    read = grid.text(records.rows.start - 1, records.columns["value"])
+    return sam.with_cautions(_UNREAD.format(place=grid.place, read=read, others=some(unread))) if unread else sam

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from os.path import normpath
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from tarazu.errors import InputError
 from tarazu.sam.guess import Guess, guess_roles
 from tarazu.sam.roles import Role
 from tarazu.tables.grid import address
-from tarazu.text import Phrase, Text, fold, say, suggest
+from tarazu.text import Phrase, Text, fold, quoted, say, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +46,13 @@ class Origin:
     """Accounts whose stated roles are an earlier, doubtful guess."""
     name: str = "the SAM"
     """What to call it if it has no path."""
+    flags: str = ""
+    """The options with which it was read, as they are typed."""
+
+    @property
+    def arguments(self) -> str:
+        """For a command that is to read it in the same way."""
+        return (quoted(normpath(self.path)) if self.path else "FILE") + self.flags
 
     @property
     def place(self) -> str:
@@ -59,6 +67,15 @@ class Origin:
         return address(*self.entries[row, column]) if (row, column) in self.entries else ""
 
 
+@dataclass(frozen=True)
+class Assumption:
+    """What was assumed in building a SAM, or a cell that was changed, and why."""
+
+    text: Text
+    cell: tuple[str, str] | None = None
+    change: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Sam:
     """A social accounting matrix: `values[i, j]` is what account j pays account i."""
@@ -71,6 +88,7 @@ class Sam:
     clues: Mapping[str, str] = field(default_factory=dict, repr=False)
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     """Named groups of accounts, from the accounts table."""
+    assumptions: Sequence[Assumption] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "accounts", tuple(self.accounts))
@@ -113,6 +131,12 @@ class Sam:
     def having(self, roles: Collection[Role]) -> Flags:
         return np.array([role in roles for role in self.roles.values()], dtype=bool)
 
+    @property
+    def has_direct_tax(self) -> bool:
+        """Whether households have a place for their income tax, so that another tax that they pay is not that."""
+        direct = self.values[np.ix_(self.having({Role.GOVERNMENT}), self.having({Role.HOUSEHOLD}))]
+        return Role.DIRECT_TAX in self.roles.values() or bool(direct.any())
+
     def partners(self, role: Role, paying: bool) -> list[str]:
         """The accounts that those of a role pay, or else are paid by."""
         cells = (self.values if paying else self.values.T)[:, self.having({role})]
@@ -137,8 +161,9 @@ class Sam:
     @property
     def unbalanced(self) -> Flags:
         total = np.maximum(np.abs(self.receipts), np.abs(self.payments))
+        gross = np.abs(self.values)
         # An account whose entries cancel has no total to measure rounding against.
-        rounding = 1e-12 * np.abs(self.values).sum(axis=1)
+        rounding = 1e-12 * (gross.sum(axis=1) + gross.sum(axis=0))
         return np.abs(self.gaps) > BALANCED_WITHIN * total + rounding
 
     @property

@@ -8,26 +8,34 @@ from tarazu.text import fold
 
 # Patterns meet lower-case words with a space on either side.
 _ROLE_WORDS = {
+    Role.REGIONAL_HOUSEHOLD: r" reg(ional)? ?(house?(hold)?|hhs?|hhld|hhsld|h) |خانوار منطقه",
+    Role.DEPRECIATION: r"depreciat|consumption of fixed|capital consumption|amortis"
+    r"| (depr?y?|deprec|kdep|vdep|cfc) |استهلاک",
+    Role.SUBSIDY: r"subsid|subvention| (subs?|sbs) |یارانه",
+    Role.TRANSFER: r"transfer|property income|social (contribution|benefit)|dividend|remittance| (trf|trnsf|soc [bc]) "
+    r"|^ (d x?|interest) $|انتقال",
     Role.TARIFF: r"tariff|import (tax|dut)|tax\w* (on )?imports?|customs|arancel|douane|تعرفه|گمرک|مالیات.*واردات"
     r"|trade tax|tax\w* on (international|foreign|external) trade|مالیات.*(تجارت|بازرگانی) خارجی| z[oö]lle? "
-    r"| (tar|trf|mtax|tm|imptax|ttax|mtar|tariffs?) ",
-    Role.EXPORT_TAX: r"export (tax|dut|subs)|tax\w* (on )?exports?| (etax|exptax|xtax|te|tx) |مالیات.*صادرات",
+    r"| (tar|trf|mtax|tm|imp ?ta?x|mtx|tmm\w*|ttax|mtar|tariffs?) ",
+    Role.EXPORT_TAX: r"export (tax|dut|subs)|tax\w* (on )?exports?| (etax|exp ?ta?x|xtax|etx|tee\w*|te|tx) "
+    r"|مالیات.*صادرات",
     Role.VALUE_ADDED_TAX: r" (vat|vattax|vatax|vtax|tva|iva) |value added tax|مالیات.*ارزش ?افزوده",
-    Role.DIRECT_TAX: r"(?<!in)direct tax|income tax|tax\w* direct| (dtax|ytax|dirtax|td) |مالیات\S* (مستقیم|بر درآمد)",
+    Role.DIRECT_TAX: r"(?<!in)direct tax|income tax|tax\w* direct| (dta?x|yta?x|dir ?ta?x|inc ?ta?x|td) "
+    r"|مالیات\S* (مستقیم|بر درآمد)",
     Role.FACTOR_TAX: r"factor tax|tax\w* factor| (ftax|facttax|factax) |مالیات.*عوامل",
-    Role.SALES_TAX: r"sales|excise|(commodity|product) tax| (stax|saltax|comtax|ctax|ti|gst) "
+    Role.SALES_TAX: r"sales|excise|(commodity|product) tax| (sta?x|saltax|comtax|ctax|ptx|ti|gst) "
     r"|مالیات.*(فروش|کالا|محصول)",
-    Role.ACTIVITY_TAX: r"tax(?!i)|subsid|impuesto|impôt|steuer| idt |مالیات|یارانه",
+    Role.ACTIVITY_TAX: r"tax(?!i)|subsid|impuesto|impôt|steuer| (idt|ind ?tx|prd ?tx|atx|itx) |مالیات|یارانه",
     Role.DOMESTIC_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(d|dom|domestic) "
     r"|domestic.*(margin|transaction)|حاشیه.*داخل",
     Role.IMPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(m|imp|imports?) "
     r"|import.*(margin|transaction)|حاشیه.*واردات",
     Role.EXPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(e|x|exp|exports?) "
     r"|export.*(margin|transaction)|حاشیه.*صادرات",
-    Role.MARGIN: r"margin|transaction cost| (trc|trnsc|mrg|marg|ttm) |حاشیه",
-    Role.LABOUR: r"labou?r|wage|skill|employees|worker|travail|trabajo| (f?lab\w{0,4}|l|sk|usk) "
+    Role.MARGIN: r"margin|transaction cost| (trc|trnsc|mrg|marg|ttm|trdmg|trdmrg|otp marg) |حاشیه",
+    Role.LABOUR: r"labou?r|wage|skill|employees|worker|travail|trabajo| (f?lab\w{0,4}|l|sk|usk|un ?skil) "
     r"|human capital| کار |سرمایه انسانی|دستمزد|جبران خدمات",
-    Role.LAND: r" (f?land|f?lnd|water|terre|tierra|f?natres) |natural resource|زمین",
+    Role.LAND: r" (f?land|f?lnd|water|terre|tierra|land ?r|f?nat ?(l ?)?re?s) |natural resource|resource rent|زمین",
     Role.CAPITAL: r"(?<!human )capital|surplus|mixed income| (f?cap\w{0,3}|k|fac|factors?|gos|fliv\w*) "
     r"|سرمایه(?! انسانی)|مازاد|درآمد مختلط|عوامل",
     Role.HOUSEHOLD: r"household|hogar|m[eé]nage|quintile|decile| (hh\w*|hoh|hou|h ?(rur|urb)\w*|npish) |خانوار|دهک",
@@ -49,7 +57,10 @@ _CONJUNCTION = re.compile(r" (?:and|et|و)(?= )")
 _TOTAL = re.compile(
     r" (sub ?)?(total(s|e|es)?|totaux|tot|sums?|summe|gesamt|جمع|مجموع|σ|∑) |^ (کل|receipts|payments) $"
 )
-_CHECK = re.compile(r" (diff\w*|check\w*|gaps?|errors?|(im)?balanced?|residual|control|اختلاف|تفاوت|شکاف|کنترل|تراز) ")
+_ABOUT_TOTALS = set("grand sub row rows col column columns of all the general کل سطر ستون".split())
+_CHECK = re.compile(
+    r" (targets?|diff\w*|check\w*|gaps?|errors?|(im)?balanced?|residual|control|اختلاف|تفاوت|شکاف|کنترل|تراز) "
+)
 
 
 @lru_cache(maxsize=16384)
@@ -90,3 +101,9 @@ def is_total(name: str) -> bool:
 
 def is_check(name: str) -> bool:
     return bool(_CHECK.search(_words(name)))
+
+
+def is_plain_total(name: str) -> bool:
+    """Total and OTH.TOT can be nothing else; Total Petroleum may be an account."""
+    words = _words(name.rpartition(".")[2] or name).split()
+    return is_total(name) and all(word in _ABOUT_TOTALS or is_total(word) for word in words)

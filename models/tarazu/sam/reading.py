@@ -1,10 +1,12 @@
 """From a file to a SAM with its roles and labels."""
 
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 from os import PathLike
 from pathlib import Path
 
 from tarazu.errors import InputError, Problems
+from tarazu.sam.assumptions import read_assumptions
+from tarazu.sam.from_symbols import read_symbol
 from tarazu.sam.locate import find_corners
 from tarazu.sam.long import find_list, read_list
 from tarazu.sam.matrix import Sam
@@ -13,7 +15,7 @@ from tarazu.sam.square import read_square
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid, Window
 from tarazu.tables.records import Records, find_records, read_records
-from tarazu.text import Phrase, Text, fold, split_names
+from tarazu.text import Phrase, Text, fold, quoted, split_names
 
 ACCOUNT_SHEETS = ("Accounts", "Roles", "حساب‌ها")
 _ACCOUNT_COLUMNS = {"account": ("code", "حساب", "کد"), "role": ("نقش",)}
@@ -33,6 +35,37 @@ _REPLACED = Text(
 )
 
 
+@dataclass(frozen=True)
+class Reading:
+    """The options that settle a doubt about a file."""
+
+    sheet: str | None = None
+    range: str | None = None
+    accounts: Path | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    transpose: bool = False
+    symbol: str | None = None
+    where: str | None = None
+
+    @property
+    def flags(self) -> str:
+        given = ((name, value) for name, value in vars(self).items() if value)
+        return "".join(f" --{name}" + ("" if value is True else f" {quoted(str(value))}") for name, value in given)
+
+    @property
+    def wanted(self) -> dict[str, str]:
+        pairs = [part.partition("=") for part in split_names(self.where or "")]
+        if not all(key and value for key, _, value in pairs):
+            raise InputError(
+                f"where: '{self.where}' is no choice. Write it like region=North, or region=North,year=2019."
+            )
+        return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+READING_OPTIONS = tuple(field.name for field in fields(Reading))
+
+
 def read_sam(
     path: str | PathLike[str],
     *,
@@ -42,32 +75,50 @@ def read_sam(
     decimal: str | None = None,
     encoding: str | None = None,
     transpose: bool = False,
+    symbol: str | None = None,
+    where: str | None = None,
 ) -> Sam:
-    """Reads a SAM from xlsx, xlsm, xls, ods, CSV or TSV, square or long.
+    """Reads a SAM from xlsx, xlsm, xls, ods, CSV or TSV, square or long; or from GAMS text, GDX or HAR.
 
     Roles come from the table `accounts`, or else from the workbook's Accounts sheet; the rest are guessed.
     """
-    book = Book(Path(path), encoding)
-    return read_book(book, sheet, range, None if accounts is None else Path(accounts), decimal, transpose)
+    table = None if accounts is None else Path(accounts)
+    return read_book(
+        Book(Path(path), encoding), Reading(sheet, range, table, decimal, encoding, transpose, symbol, where)
+    )
 
 
-def read_book(
-    book: Book, sheet: str | None, block: str | None, accounts: Path | None, decimal: str | None, transpose: bool
-) -> Sam:
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal: "{decimal}" is no decimal mark. Choose "." or ",".')
-    window = Window.parse(block) if block else None
-    grid = book.grid(sheet) if sheet else _only_sheet_with_a_sam(book, window)
-    sam = _read_grid(grid, window or grid.extent, decimal)
+def _read_matrix(book: Book, reading: Reading) -> Sam:
+    if reading.decimal not in (None, ".", ","):
+        raise InputError(f'decimal: "{reading.decimal}" is no decimal mark. Choose "." or ",".')
+    if book.symbols:
+        if reading.sheet or reading.range or reading.decimal:
+            raise InputError(
+                f"{book.name} is a {book.symbols.form} file. Leave out sheet, range and decimal; use --symbol."
+            )
+        return read_symbol(book.name, book.symbols, reading.symbol, reading.wanted)
+    if reading.symbol:
+        raise InputError(f"{book.name} is no GAMS or GEMPACK file, so it has no symbol. Leave it out, or use --sheet.")
+    window = Window.parse(reading.range) if reading.range else None
+    grid = book.grid(reading.sheet) if reading.sheet else _only_sheet_with_a_sam(book, window)
+    sam = _read_grid(grid, window or grid.extent, reading)
+    if sam.origin.marks_assumed and sam.values.any() and not sam.is_balanced:
+        _refuse_if_marks_mislead(sam, grid, window or grid.extent, reading)
+    return sam
+
+
+def read_book(book: Book, reading: Reading) -> Sam:
+    sam, accounts, transpose = _read_matrix(book, reading), reading.accounts, reading.transpose
+    origin = replace(
+        sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose, flags=reading.flags
+    )
     if not sam.values.any():
-        raise InputError(f"{grid.place}: every cell of the SAM is zero. Enter its values, or name another sheet.")
-    if sam.origin.marks_assumed and not sam.is_balanced:
-        _refuse_if_marks_mislead(sam, grid, window or grid.extent)
-    origin = replace(sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose)
+        raise InputError(f"{origin.place}: every cell of the SAM is zero. Enter its values, or name another sheet.")
+    sam = replace(sam, assumptions=read_assumptions(book))
     sam = replace(sam, origin=origin, values=sam.values.T.copy() if transpose else sam.values)
     own = book.find(*ACCOUNT_SHEETS)
-    own = None if own == grid.sheet else own
-    book.used |= {grid.sheet, own}
+    own = None if own == origin.sheet else own
+    book.used |= {origin.sheet, own}
     if accounts is not None:
         table = Book(accounts)
         sam = replace(sam, origin=replace(origin, digests={**origin.digests, accounts: table.digest}))
@@ -99,9 +150,13 @@ def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:
     return found[0]
 
 
-def _read_grid(grid: Grid, window: Window, decimal: str | None) -> Sam:
+def _read_grid(grid: Grid, window: Window, reading: Reading) -> Sam:
     if records := find_list(grid, window):
-        return read_list(records, decimal)
+        return read_list(records, reading.decimal, reading.wanted)
+    if reading.where:
+        raise InputError(
+            f"{grid.place} is no list of row, column and value, so where has nothing to choose. Leave it out."
+        )
     corners = find_corners(grid, window)
     if not corners:
         # A Persian table on a left-to-right sheet has its names on the right.
@@ -115,17 +170,17 @@ def _read_grid(grid: Grid, window: Window, decimal: str | None) -> Sam:
             f"{grid.place} holds several matrices, at {', '.join(map(str, corners))}. "
             "Choose one with --range, or range = in a run file."
         )
-    return read_square(grid, window, corners[0], decimal)
+    return read_square(grid, window, corners[0], reading.decimal)
 
 
-def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window) -> None:
+def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window, reading: Reading) -> None:
     def imbalance(read: Sam) -> float:
         return float(abs(read.gaps).sum() / abs(read.values).sum())
 
     if (as_read := imbalance(sam)) <= 1e-3:
         return
     for mark in ".,":
-        if imbalance(_read_grid(grid, window, mark)) < 0.1 * as_read:
+        if imbalance(_read_grid(grid, window, replace(reading, decimal=mark))) < 0.1 * as_read:
             raise InputError(
                 f"{grid.place}: numbers such as 1.500 or 1,500 can be read in two ways, and the SAM is far nearer to "
                 f'balance if "{mark}" is the decimal mark. Add --decimal "{mark}", or decimal = "{mark}" in a run file.'
@@ -142,7 +197,8 @@ def _no_sam(place: str, grids: list[Grid]) -> InputError:
     )
     return InputError(
         f"{place}: no SAM was found. A SAM has the same account names above its columns and beside its rows, "
-        "or three columns headed row, column, value. Its numbers carry no currency signs or units.",
+        "or three columns headed row, column, value. Its numbers carry no currency signs or units. "
+        "For an input-output table, or supply and use tables, see: tarazu sam build",
         *[fault for fault, _ in zip(faults, range(3))],
     )
 
@@ -172,5 +228,10 @@ def _with_accounts(sam: Sam, records: Records) -> Sam:
                         if record.text("unsure") == f"{roles[account]}?":
                             unsure.append(account)
     problems.raise_if_any()
-    sam = replace(sam, labels=labels, stated_roles=roles, groups={name: tuple(own) for name, own in groups.items()})
+    sam = replace(
+        sam,
+        labels=labels,
+        stated_roles={**sam.stated_roles, **roles},
+        groups={name: tuple(own) for name, own in groups.items()},
+    )
     return replace(sam, origin=replace(sam.origin, unsure=tuple(unsure))).with_cautions(*notes)

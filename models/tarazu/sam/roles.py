@@ -30,6 +30,11 @@ class Role(StrEnum):
     INVESTMENT = "investment"
     STOCKS = "stocks"
     WORLD = "world"
+    # A run passes the payments of these on, and solves without them.
+    SUBSIDY = "subsidy"
+    REGIONAL_HOUSEHOLD = "regional household"
+    DEPRECIATION = "depreciation"
+    TRANSFER = "transfer"
 
     @property
     def label(self) -> Text:
@@ -39,7 +44,7 @@ class Role(StrEnum):
 _PERSIAN_NAMES = (
     "رشته فعالیت|کالا|بخش|حاشیه|حاشیه داخلی|حاشیه واردات|حاشیه صادرات|نیروی کار|سرمایه|زمین|خانوار|بنگاه|دولت|"
     "مالیات بر تولید|مالیات بر ارزش افزوده|مالیات بر فروش|تعرفه|مالیات بر صادرات|مالیات بر عوامل|"
-    "مالیات مستقیم|سرمایه‌گذاری|تغییر موجودی|دنیای خارج"
+    "مالیات مستقیم|سرمایه‌گذاری|تغییر موجودی|دنیای خارج|یارانه|خانوار منطقه‌ای|استهلاک|پرداخت انتقالی"
 )
 _PERSIAN = dict(zip(Role, _PERSIAN_NAMES.split("|"), strict=True))
 
@@ -48,6 +53,7 @@ GOODS = frozenset({Role.COMMODITY, Role.SECTOR})
 MARGINS = frozenset({Role.MARGIN, Role.DOMESTIC_MARGIN, Role.IMPORT_MARGIN, Role.EXPORT_MARGIN})
 FACTORS = frozenset({Role.LABOUR, Role.CAPITAL, Role.LAND})
 PRIVATE = frozenset({Role.HOUSEHOLD, Role.FIRM})
+CONDUITS = frozenset({Role.SUBSIDY, Role.REGIONAL_HOUSEHOLD, Role.DEPRECIATION, Role.TRANSFER})
 TAXES = frozenset(role for role in Role if role.endswith("tax") or role is Role.TARIFF)
 
 _SPELLINGS = (
@@ -55,6 +61,7 @@ _SPELLINGS = (
     | {"labor": Role.LABOUR, "enterprise": Role.FIRM, "vat": Role.VALUE_ADDED_TAX, "فعالیت": Role.ACTIVITY}
     | {f"margin{kind}": Role(f"{kind} margin") for kind in ("domestic", "import", "export")}
     | {"activities": Role.ACTIVITY, "commodities": Role.COMMODITY, "restofworld": Role.WORLD}
+    | {"subsidies": Role.SUBSIDY}
     | dict.fromkeys(("inventory", "inventories", "stock"), Role.STOCKS)
     | dict.fromkeys(("saving", "savings", "savingsinvestment"), Role.INVESTMENT)
 )
@@ -73,3 +80,11 @@ def roles_named(word: str) -> frozenset[Role]:
     """A role, or a family of them such as the factors; none if the word names neither."""
     role = _SPELLINGS.get(fold_word(word))
     return _FAMILIES.get(fold_word(word), frozenset() if role is None else frozenset({role}))
+
+
+def is_purchase_tax(tax: Role, payer: Role, has_direct_tax: bool) -> bool:
+    """Whether a final buyer's payment to a tax account falls on what it buys, and not on its income."""
+    if payer is Role.HOUSEHOLD:
+        on_goods = tax in (Role.SALES_TAX, Role.TARIFF, Role.ACTIVITY_TAX)
+        return tax is Role.VALUE_ADDED_TAX or (on_goods and has_direct_tax)
+    return tax in TAXES and payer in (Role.GOVERNMENT, Role.INVESTMENT)

@@ -9,10 +9,17 @@ from tarazu.arrays import Floats
 from tarazu.errors import InputError, Problems
 from tarazu.sam.locate import LEVELS, Corner
 from tarazu.sam.matrix import Origin, Sam, require_few_accounts
-from tarazu.sam.names import is_check, is_total
+from tarazu.sam.names import is_check, is_plain_total, is_total
+from tarazu.sam.partners import PAIRED, find_partners
+from tarazu.sam.totals import adds_up, last_is_total
 from tarazu.tables.grid import Cell, Fault, Grid, Window, as_text
 from tarazu.tables.numbers import NumberStyle, looks_numeric
-from tarazu.text import Text, fold, some, suggest
+from tarazu.text import Phrase, Text, fold, some, suggest
+
+_SECOND = Text(
+    "{place} has a second matrix, in {block}, which was not read. To read that one, add --range {block}.",
+    "{place} ماتریس دومی در {block} دارد که خوانده نشد. برای خواندن آن بنویسید: \u200e--range {block}",
+)
 
 
 @dataclass
@@ -51,24 +58,72 @@ class _Side:
 
 
 def read_square(grid: Grid, window: Window, corner: Corner, decimal: str | None) -> Sam:
-    return _SquareReader(grid, window, corner).read(decimal)
+    """A name with a word for total in it is an account's, unless its numbers add up."""
+    down = (grid.text(row, corner.column) for row in range(corner.row + 1, min(window.bottom, len(grid.rows))))
+    across = Counter(
+        fold(as_text(cell)) for cell in grid.rows[corner.row][max(corner.column + 1, window.left) : window.right]
+    )
+    doubtful = {fold(name) for name in down if is_total(name) and not is_plain_total(name) and across[fold(name)] == 1}
+    while doubtful:
+        try:
+            sam = _SquareReader(grid, window, corner, doubtful).read(decimal)
+        except InputError:
+            break
+        names = [fold(grid.text(row, corner.column)) for row in sam.origin.rows]
+        flags = np.array([name in doubtful for name in names])
+        totals = {names[at] for at in np.flatnonzero(flags) if adds_up(sam.values, int(at), flags)}
+        if not totals:
+            return sam
+        doubtful -= totals
+    return _SquareReader(grid, window, corner, set()).read(decimal)
 
 
 class _SquareReader:
-    def __init__(self, grid: Grid, window: Window, corner: Corner) -> None:
-        self.grid, self.notes = grid, list[str]()
+    def __init__(self, grid: Grid, window: Window, corner: Corner, no_totals: set[str]) -> None:
+        self.grid, self.notes, self.cautions, self._no_totals = grid, list[str](), list[Phrase](), no_totals
         extent = grid.extent
         below = range(max(corner.row + 1, window.top), min(window.bottom, extent.bottom))
         beside = range(max(corner.column + 1, window.left), min(window.right, extent.right))
         self.rows = _Side(grid, True, corner.column, list(below))
         self.columns = _Side(grid, False, corner.row, list(beside))
         self._unmerge(corner)
+        self._note_second_matrix(corner)
         self._trim(self.rows, self.columns, corner.last_row)
         self._trim(self.columns, self.rows, corner.last_column)
         self.row_levels = self._levels(self.rows, self.columns)
         self.column_levels = self._levels(self.columns, self.rows)
         self.rows.lines = [line for line in self.rows.lines if line > max(self.column_levels)]
         self.columns.lines = [line for line in self.columns.lines if line > max(self.row_levels)]
+        self._name_by_inner_levels()
+
+    def _is_total(self, name: str) -> bool:
+        return is_total(name) and not any(fold(name).endswith(other) for other in self._no_totals)
+
+    def _note_second_matrix(self, corner: Corner) -> None:
+        """Beside this one or beneath it, with the same labels, so that it has no corner of its own."""
+        for side, last in ((self.rows, corner.last_row), (self.columns, corner.last_column)):
+            labels = side.labels(side.main_level)
+            known = {fold(text) for line, text in labels.items() if text and line <= last}
+            again = [line for line, text in labels.items() if line > last and fold(text) in known]
+            if len(again) > max(2, 0.6 * len(known)) and not all(
+                labels[line] for line in range(last + 1, again[0] + 1)
+            ):
+                lines, others = (
+                    (again[0], again[-1] + 1),
+                    (corner.column, corner.last_column + 1) if side.is_rows else (corner.row, corner.last_row + 1),
+                )
+                (top, bottom), (left, right) = (lines, others) if side.is_rows else (others, lines)
+                self.cautions.append(_SECOND.format(place=self.grid.place, block=Window(top, left, bottom, right)))
+
+    def _name_by_inner_levels(self) -> None:
+        """Where only the groups' headings are words, the accounts are the numbers within them."""
+        sides = (self.rows, self.row_levels), (self.columns, self.column_levels)
+        inner = [set(side.labels(max(levels)).values()) - {""} for side, levels in sides]
+        outer = sum(map(bool, self.rows.labels(self.rows.main_level).values()))
+        if inner[0] == inner[1] and len(inner[0]) > outer and all(map(looks_numeric, inner[0])):
+            for side, levels in sides:
+                levels.sort(reverse=True)
+                side.main_level = levels[0]
 
     def _unmerge(self, corner: Corner) -> None:
         """Copies a label that is merged across levels into each of them."""
@@ -84,7 +139,7 @@ class _SquareReader:
         for line in side.lines:
             label = as_text(side.cell(line, side.main_level))
             is_empty = not label and not side.has_numbers(line, other.lines)
-            if (line >= last_shared and is_total(label)) or (line > last_shared and is_empty):
+            if (line >= last_shared and self._is_total(label)) or (line > last_shared and is_empty):
                 side.lines = [kept for kept in side.lines if kept <= line]
                 return
 
@@ -108,8 +163,10 @@ class _SquareReader:
         require_few_accounts(self.grid.place, len(pairs))
         rows, columns = list(pairs), list(pairs.values())
         values, style = self._values(rows, columns, decimal)
-        if len(rows) > 3 and _last_is_total(values):
-            self.notes.append(f"{row_names[rows[-1]]} was left out, as it is the sum of the other accounts.")
+        while len(rows) > 3 and last_is_total(values):
+            self.notes.append(
+                f"{row_names[rows[-1]]} was left out, as it is the sum of the other accounts, or near it."
+            )
             rows, columns, values = rows[:-1], columns[:-1], values[:-1, :-1]
         accounts = tuple(row_names[row] for row in rows)
         labels, clues = self._descriptions(rows, accounts)
@@ -126,7 +183,7 @@ class _SquareReader:
             columns=columns,
             marks_assumed=style.is_assumed,
         )
-        return Sam(accounts, values, labels, origin=origin, clues=clues)
+        return Sam(accounts, values, labels, origin=origin, clues=clues).with_cautions(*self.cautions)
 
     def _spread_lone_labels(self) -> None:
         """An account that is a group of its own is often named at the outer level only."""
@@ -178,7 +235,7 @@ class _SquareReader:
         main = side.labels(side.main_level)
         return {
             line: main[line]
-            if is_total(main[line])
+            if self._is_total(main[line])
             else ".".join(dict.fromkeys(filter(None, (x[line] for x in layers))))
             for line in side.lines
         }
@@ -193,9 +250,17 @@ class _SquareReader:
                     "if the sheet holds two matrices, give a range."
                 )
         problems.raise_if_any()
-        column_of = {fold(name): line for line, name in column_names.items() if name and not is_total(name)}
+        column_of = {fold(name): line for line, name in column_names.items() if name and not self._is_total(name)}
         pairs = {line: column_of[fold(name)] for line, name in row_names.items() if fold(name) in column_of}
         self._pair_by_other_levels(pairs, row_names, column_names)
+        taken = set(pairs.values())
+        lone_rows, lone_columns = (
+            {at: name for at, name in names.items() if name and at not in paired and not self._is_total(name)}
+            for names, paired in ((row_names, set(pairs)), (column_names, taken))
+        )
+        for row, column in find_partners(lone_rows, lone_columns).items():
+            pairs[row] = column
+            self.cautions.append(PAIRED.format(row=row_names[row], column=column_names[column]))
         if len(pairs) < 2:
             raise InputError(f"{self.grid.place}: the rows and columns name different accounts. Give a range.")
         sides = (
@@ -235,7 +300,7 @@ class _SquareReader:
             for row, word in down.items():
                 columns = [at for at, other in across.items() if other == word]
                 unique = len(columns) == 1 and list(down.values()).count(word) == 1
-                if word and unique and row_names[row] and not is_total(row_names[row]):
+                if word and unique and row_names[row] and not self._is_total(row_names[row]):
                     pairs[row] = columns[0]
                     self.notes.append(
                         f"The row {row_names[row]} was paired with the column {column_names[columns[0]]}, "
@@ -279,12 +344,3 @@ def _repeated(names: dict[int, str]) -> dict[int, int]:
         for line, name in names.items()
         if name and counts[fold(name)] > 1 and not is_total(name) and first.setdefault(fold(name), line) != line
     }
-
-
-def _last_is_total(values: Floats) -> bool:
-    body = values[:-1, :-1]
-    sides = ((values[-1, :-1], body.sum(axis=0)), (values[:-1, -1], body.sum(axis=1)))
-    return all(
-        np.count_nonzero(stated) > 2 and np.isclose(stated, summed, rtol=1e-3)[stated != 0].mean() > 0.6
-        for stated, summed in sides
-    )

@@ -303,10 +303,14 @@ def load(
     transpose: bool = False,
     balance: bool = False,
     solver: str = "embedded",
+    symbol: str | None = None,
+    where: str | None = None,
 ) -> Model:
     """Loads and calibrates a run file, or the CGE for a SAM. The options are those of `tarazu run`."""
     options: dict[str, Any] = {
         "sheet": sheet,
+        "symbol": symbol,
+        "where": where,
         "range": range,
         "decimal": decimal,
         "encoding": encoding,

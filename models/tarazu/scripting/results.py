@@ -13,7 +13,7 @@ from tarazu.arrays import Floats, Key, spell
 from tarazu.errors import InputError
 from tarazu.findings import Findings, ScenarioResult
 from tarazu.measures import Series
-from tarazu.running.folder import COLUMNS, index_text, read_folder, write_folder
+from tarazu.running.folder import COLUMNS, index_text, read_folder, write_folder, write_gdx
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import Role
 from tarazu.scenarios.names import split_index, split_name
@@ -112,6 +112,10 @@ class Results:
         for note in kept:
             warnings.warn(note, stacklevel=2)
         return written
+
+    def write_gdx(self, path: str | PathLike[str]) -> None:
+        """Writes every result as a GAMS parameter by scenario, index and period. Needs the extra `gams`."""
+        write_gdx(self._findings, Path(path), self._inputs)
 
     def _scenario(self, name: str | None) -> ScenarioResult:
         scenarios = self._findings.scenarios

@@ -1,6 +1,7 @@
 """Opening a file of tables. Its first bytes say what it is, whatever its name."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from hashlib import sha256
@@ -10,7 +11,9 @@ from zipfile import ZipFile
 
 from tarazu.errors import InputError
 from tarazu.tables import marks
-from tarazu.tables.delimited import read_delimited
+from tarazu.tables.delimited import decode, read_delimited
+from tarazu.tables.gams_text import find_tables
+from tarazu.tables.gdx import read_gdx
 from tarazu.tables.grid import (
     DATE,
     UNSAVED_FORMULA,
@@ -22,9 +25,12 @@ from tarazu.tables.grid import (
     require_small_file,
     require_small_sheet,
 )
+from tarazu.tables.har import is_har, read_har
+from tarazu.tables.symbols import Symbols
 from tarazu.text import fold, suggest
 
 _TYPED_BYTES = 500_000
+_TABLE_WITHIN = 2_000_000
 
 
 def read_bytes(path: Path) -> bytes:
@@ -52,11 +58,21 @@ class Book:
         self.sheets: list[str] = []
         self.used: set[str | None] = set()
         """The sheets whose tables were taken, so that a run can point out the others."""
+        self.symbols: Symbols | None = None
+        """The arrays of a GAMS or GEMPACK file, which has no sheets."""
         self._reader: _Zipped | _Binary
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             with self._damage_explained():
                 self._reader = _Zipped(self.name, data) if data.startswith(b"PK") else _Binary(self.name, data)
             self.sheets = self._reader.sheets
+        elif b"GAMSGDX" in data[:40]:
+            self.symbols = read_gdx(self.name, data)
+        elif is_har(path, data):
+            self.symbols = read_har(path)
+        elif re.search(rb"(?i)t\0?a\0?b\0?l\0?e", data[:_TABLE_WITHIN]) and (
+            tables := find_tables(self.name, decode(self.name, data, encoding)[0])
+        ):
+            self.symbols = tables
         else:
             self._grids[None] = read_delimited(self.name, data, encoding)
 
@@ -81,6 +97,11 @@ class Book:
             return isinstance(self._reader, _Binary) or self._reader.size(sheet) < _TYPED_BYTES
 
     def grids(self) -> list[Grid]:
+        if self.symbols:
+            raise InputError(
+                f"{self.name} is a {self.symbols.form} file, which is read as a SAM only. Save this table as .xlsx or "
+                ".csv."
+            )
         return [self.grid(sheet) for sheet in self.sheets] or list(self._grids.values())
 
     @contextmanager

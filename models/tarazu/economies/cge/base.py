@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from tarazu.economies.cge.cells import Flow, classify_cells
-from tarazu.errors import Problems
+from tarazu.errors import InputError, Problems
 from tarazu.frame.indices import covers
 from tarazu.frame.parameters import Settings
 from tarazu.sam.matrix import Sam
@@ -41,6 +41,7 @@ class Base:
     def __init__(self, sam: Sam, settings: Settings) -> None:
         self.sam = sam
         self.problems = Problems()
+        self.refused: list[str] = []
         self.cells = classify_cells(sam, Role.TARIFF if settings.word("commodity_tax") == "tariff" else Role.SALES_TAX)
         self._in_use = {account for flows in self.cells.values() for pair in flows for account in pair}
         self.government, self.world, self.investment = (
@@ -65,6 +66,7 @@ class Base:
 
     def refuse(self, account: str, why: str) -> None:
         self.problems.add(f"{self.sam.origin.place}, account {account} ({self.sam.roles[account]}): {why}")
+        self.refused.append(account)
 
     def _read_production(self) -> None:
         self.intermediate = self.cells[Flow.INTERMEDIATE]
@@ -165,6 +167,10 @@ class Base:
     def margin(self, kind: Role, c: str) -> float:
         return sum(self.margins[kind][c].values())
 
+    def markup(self, buyer: str) -> float:
+        """One plus the buyer's own tax on goods. What it buys is measured at its own base prices, with that tax."""
+        return 1 + self.purchase_tax.get(buyer, 0.0) / (self.before_tax.get(buyer) or 1)
+
     def _read_demand(self) -> None:
         self.margin_accounts = set(self.having(MARGINS))
         bought_as_inputs = {pair: v for pair, v in self.intermediate.items() if pair[0] in self.margin_accounts}
@@ -173,9 +179,13 @@ class Base:
         self.margin_inputs = self.cells[Flow.MARGIN_INPUT] | {
             (t, t): value for t, value in self.margin_use.items() if t not in self.margin_accounts
         }
-        self.consumption = self.cells[Flow.CONSUMPTION]
-        self.government_demand = totals(self.cells[Flow.GOVERNMENT_DEMAND], 0)
-        self.investment_demand = totals(self.cells[Flow.INVESTMENT_DEMAND], 0)
+        final = [self.cells[flow] for flow in (Flow.CONSUMPTION, Flow.GOVERNMENT_DEMAND, Flow.INVESTMENT_DEMAND)]
+        self.before_tax = totals(final[0] | final[1] | final[2], 1)
+        self.purchase_tax = totals(self.cells[Flow.PURCHASE_TAX], 1)
+        self.consumption, by_government, by_investors = (
+            {(c, buyer): value * self.markup(buyer) for (c, buyer), value in flows.items()} for flows in final
+        )
+        self.government_demand, self.investment_demand = totals(by_government, 0), totals(by_investors, 0)
         self.stock_change = totals(self.cells[Flow.STOCK_CHANGE], 0)
         self.spending = totals(self.consumption | self.cells[Flow.HOME_CONSUMPTION], 1)
         bought = {c for flows in (self.intermediate, self.consumption, self.margin_inputs) for c, _ in flows}
@@ -203,20 +213,20 @@ class Base:
         self.oil_rent: Amounts = {}
         if not activity:
             return
+        place = f"{self.sam.origin.place}, account {activity} ({self.sam.roles[activity]})"
         goods = [c for a, c in self.made if a == activity]
         makers = [a for a, c in self.made if c in goods]
         used = grouped(self.factor_use, 1)[activity]
         self.oil_rent = {f: value for f, value in used.items() if self.sam.roles[f] is not Role.LABOUR}
         if len(makers) != 1 or goods[0] not in self.exports:
-            self.refuse(activity, "an oil_activity is the only maker of one exported good. Aggregate the SAM so.")
-        elif not self.oil_rent or not self.government:
-            self.refuse(activity, "an oil_activity needs capital income, and a government to receive it.")
-        else:
-            self.oil_good = goods[0]
-            self.oil_capital = max(self.oil_rent, key=self.oil_rent.__getitem__)
-            self.factor_use = {
-                (f, a): v for (f, a), v in self.factor_use.items() if a != activity or f not in self.oil_rent
-            }
+            raise InputError(f"{place}: an oil_activity is the only maker of one exported good. Aggregate the SAM so.")
+        if not self.oil_rent or not self.government:
+            raise InputError(f"{place}: an oil_activity needs capital income, and a government to receive it.")
+        self.oil_good = goods[0]
+        self.oil_capital = max(self.oil_rent, key=self.oil_rent.__getitem__)
+        self.factor_use = {
+            (f, a): v for (f, a), v in self.factor_use.items() if a != activity or f not in self.oil_rent
+        }
 
     def _read_incomes(self) -> None:
         self.oil_exports = self.exports.get(self.oil_good, 0.0)

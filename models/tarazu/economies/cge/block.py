@@ -38,6 +38,8 @@ class Block:
     add_equations: Callable[[ConcreteModel, Base, Settings], None] = _nothing
     payments: Callable[[ConcreteModel, Base], Payments] = _nothing
     """Among households, firms and the government. They enter both budgets, and the solved SAM."""
+    surcharges: Callable[[ConcreteModel, Base], Iterable[tuple[tuple[str, str], Term]]] = _nothing
+    """By good and buyer: a tax on each unit, beyond what the SAM's rate gives."""
     is_optional: bool = False
     """Whether it exists only in an experiment that names one of its parameters."""
     structural: tuple[str, ...] = ()

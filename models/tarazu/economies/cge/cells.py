@@ -9,8 +9,9 @@ import numpy as np
 
 from tarazu.errors import Problems
 from tarazu.sam.matrix import Sam
-from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
-from tarazu.text import amount, some
+from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role, is_purchase_tax
+from tarazu.sam.unfit import UnfitSamError
+from tarazu.text import amount
 
 
 class Flow(Enum):
@@ -35,6 +36,8 @@ class Flow(Enum):
     TO_WORLD = auto()
     SAVING = auto()
     BORROWING = auto()
+    PURCHASE_TAX = auto()
+    IMPORT_CHARGE = auto()
     TAX_REVENUE = auto()
     OWN_PAYMENT = auto()
 
@@ -74,12 +77,8 @@ _MEANINGS = (
     (_GOVERNMENT, TAXES, Flow.TAX_REVENUE),
 )
 _REMEDIES = (
-    (PRODUCERS | GOODS, TAXES | _GOVERNMENT, "If it is a subsidy, enter it as a negative tax in the opposite cell."),
-    (PRODUCERS, PRODUCERS, "If these accounts both produce and sell, give them the role sector."),
-    (FACTORS, PRIVATE | _GOVERNMENT, "Only activities hire factors: add an activity that makes this service."),
-    (GOODS, {Role.FIRM}, "Firms buy goods through activities: if this account consumes, give it the role household."),
-    (_WORLD, {Role.ACTIVITY}, "Imports belong to a commodity: add one that this activity buys."),
-    (TAXES, _WORLD | _INVESTMENT | _GOVERNMENT, "Move the tax to the column of the commodity that bears it."),
+    (PRODUCERS, PRODUCERS, "If these accounts both produce and sell, give them the role sector. "),
+    (TAXES, set(Role), "If this is a tax on goods, move it to the column of the commodity that bears it. "),
 )
 
 
@@ -87,30 +86,28 @@ def classify_cells(sam: Sam, commodity_tax: Role) -> Cells:
     """Every non-zero cell gets a meaning, or is refused by name."""
     roles, problems = list(sam.roles.values()), Problems()
     in_use = sam.values.any(axis=0) | sam.values.any(axis=1)
-    for role in (Role.GOVERNMENT, Role.INVESTMENT, Role.WORLD):
-        if len(found := np.flatnonzero(sam.having({role}) & in_use)) > 1:
-            problems.add(
-                f"{sam.origin.place}: {some(sam.accounts[at] for at in found)} all have the role {role}, and the model "
-                "takes one. Merge them with: tarazu sam aggregate"
-            )
     has_direct_tax = bool((sam.having({Role.DIRECT_TAX}) & in_use).any())
     meanings: dict[tuple[Role, Role], Flow | Role | None] = {}
     cells: Cells = defaultdict(dict)
+    meaningless = []
     for row, column in np.argwhere(sam.values).tolist():
         pair, value = (roles[row], roles[column]), float(sam.values[row, column])
         if pair not in meanings:
-            meanings[pair] = _tax(*pair, commodity_tax, has_direct_tax) or _look_up(_MEANINGS, *pair)
+            on_goods = Flow.PURCHASE_TAX if is_purchase_tax(*pair, sam.has_direct_tax) else None
+            meanings[pair] = on_goods or _tax(*pair, commodity_tax, has_direct_tax) or _look_up(_MEANINGS, *pair)
         meaning = meanings[pair] or (Flow.OWN_PAYMENT if row == column and pair[0] not in PRODUCERS else None)
         if meaning is None:
-            remedy = _look_up(_REMEDIES, *pair) or "Move the amount to a cell that the model knows."
+            remedy = _look_up(_REMEDIES, *pair) or ""
             problems.add(
                 f"{sam.origin.place}, {sam.cell_name(row, column)}: the model has no payment from the role "
-                f"{pair[1]} to the role {pair[0]} ({amount(value)}). {remedy} If a role is wrong, correct it "
+                f"{pair[1]} to the role {pair[0]} ({amount(value)}). {remedy}If a role is wrong, correct it "
                 "(tarazu sam roles)."
             )
+            meaningless.append((sam.accounts[row], sam.accounts[column]))
         else:
             cells[meaning][sam.accounts[row], sam.accounts[column]] = value
-    problems.raise_if_any()
+    if meaningless:
+        raise UnfitSamError(sam, problems.found, cells=meaningless)
     return cells
 
 

@@ -78,6 +78,10 @@ class Cge(Economy):
         return {account: sam.label(account) for account in sam.accounts} if sam else {}
 
     @classmethod
+    def require_fit(cls, sam: Sam) -> None:
+        require_sound(Base(sam, Settings(cls.parameters)))
+
+    @classmethod
     def uses(cls, name: str, settings: Settings) -> bool:
         about_oil = name.startswith(("oil_", "ceiling_", "draw_", "loan_", "fund_"))
         return not about_oil or settings.word("oil_activity") not in ("", "none")

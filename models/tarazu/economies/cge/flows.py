@@ -5,6 +5,7 @@ from collections import defaultdict
 from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.base import EXPORTS, HOME, IMPORTS, Base
+from tarazu.economies.cge.cells import Flow
 from tarazu.frame.parameters import Settings
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Term
@@ -20,9 +21,33 @@ def factor_closure(base: Base, settings: Settings, factor: str) -> str:
     return settings.word("factor_closure", (factor,)) or usual
 
 
-def input_price(m: ConcreteModel, base: Base, account: str) -> Term:
-    """An activity buys goods, and in some SAMs the margins on them."""
-    return m.margin_price[account] if account in base.margin_accounts else m.price[account]
+def buyer_price(m: ConcreteModel, base: Base, c: str, buyer: str) -> Term:
+    """An index of what one buyer pays for a good, or, in some SAMs, for the margins on its inputs."""
+    if (c, buyer) in m.surcharges:
+        return m.price[c] + m.surcharges[c, buyer] / base.markup(buyer)
+    return m.margin_price[c] if c in base.margin_accounts else m.price[c]
+
+
+def purchases(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
+    """What activities, households, the government and investors buy of each good, in units whose price is `price`."""
+    final = (
+        dict(m.household_demand.items())
+        | {(c, base.government): quantity for c, quantity in m.government_demand.items()}
+        | {(c, base.investment): quantity for c, quantity in m.investment_goods.items()}
+    )
+    return {(c, a): v / base.intermediate_use[a] * m.intermediate_use[a] for (c, a), v in base.intermediate.items()} | {
+        (c, buyer): quantity / base.markup(buyer) for (c, buyer), quantity in final.items()
+    }
+
+
+def purchase_taxes(m: ConcreteModel, base: Base) -> dict[str, Term]:
+    """What each buyer pays beyond `price`."""
+    paid = defaultdict(list)
+    for (c, buyer), quantity in m.purchases.items() if base.purchase_tax or m.surcharges else ():
+        usual = (base.markup(buyer) - 1) * m.price[c] if buyer in base.purchase_tax else 0
+        if buyer in base.purchase_tax or (c, buyer) in m.surcharges:
+            paid[buyer].append((usual + m.surcharges.get((c, buyer), 0)) * quantity)
+    return {buyer: sum(parts) for buyer, parts in paid.items()}
 
 
 def margin_bearers(m: ConcreteModel, base: Base) -> dict[Role, tuple[Term, dict[str, float]]]:
@@ -34,7 +59,7 @@ def margin_bearers(m: ConcreteModel, base: Base) -> dict[Role, tuple[Term, dict[
     }
 
 
-def tax_payments(m: ConcreteModel, base: Base) -> dict[Role, dict[str, Term]]:
+def tax_payments(m: ConcreteModel, base: Base) -> dict[Role | Flow, dict[str, Term]]:
     """What each account pays of each tax."""
     return {
         Role.ACTIVITY_TAX: {
@@ -51,6 +76,7 @@ def tax_payments(m: ConcreteModel, base: Base) -> dict[Role, dict[str, Term]]:
             c: m.export_tax_rate[c] * m.exchange_rate * m.world_export_price[c] * m.export_volume[c]
             for c in base.exports
         },
+        Flow.PURCHASE_TAX: purchase_taxes(m, base),
         Role.FACTOR_TAX: {f: m.factor_tax_rate[f] * m.factor_income[f] for f in base.factors},
         Role.DIRECT_TAX: {i: m.direct_tax[i] for i in base.institutions},
     }
@@ -77,7 +103,9 @@ def baskets(m: ConcreteModel, base: Base) -> dict[str, list[tuple[Term, Term, Te
     """For each household and good: the price, the quantity, the subsistence quantity and the marginal share."""
     goods = defaultdict(list)
     for c, h in base.consumption:
-        goods[h].append((m.price[c], m.household_demand[c, h], m.subsistence[c, h], m.marginal_share[c, h]))
+        goods[h].append(
+            (buyer_price(m, base, c, h), m.household_demand[c, h], m.subsistence[c, h], m.marginal_share[c, h])
+        )
     for key in base.home_consumption:
         a, c, h = key
         goods[h].append(

@@ -7,10 +7,13 @@ from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.base import Base, grouped
 from tarazu.economies.cge.cells import Flow
-from tarazu.economies.cge.flows import factor_payments, input_price, margin_bearers, shared_income, tax_payments
+from tarazu.economies.cge.flows import factor_payments, margin_bearers, shared_income
+from tarazu.sam.roles import Role
 from tarazu.solve.functions import Term
 
 Entries = Iterator[tuple[str, str, Term]]
+
+_COLLECTED_LIKE: dict[Flow | Role, Role] = {Flow.PURCHASE_TAX: Role.SALES_TAX, Flow.IMPORT_CHARGE: Role.TARIFF}
 
 
 def solved_sam(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
@@ -25,8 +28,6 @@ def solved_sam(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
 
 
 def _production_cells(m: ConcreteModel, base: Base) -> Entries:
-    for (c, a), value in base.intermediate.items():
-        yield c, a, value / base.intermediate_use[a] * input_price(m, base, c) * m.intermediate_use[a]
     for (f, a), payment in factor_payments(m, base).items():
         yield f, a, payment
     for a, c in base.cells[Flow.MARKETED_OUTPUT]:
@@ -64,12 +65,8 @@ def _trade_cells(m: ConcreteModel, base: Base) -> Entries:
 
 
 def _demand_cells(m: ConcreteModel, base: Base) -> Entries:
-    for c, h in base.consumption:
-        yield c, h, m.price[c] * m.household_demand[c, h]
-    for c in base.government_demand:
-        yield c, base.government, m.price[c] * m.government_demand[c]
-    for c in base.investment_demand:
-        yield c, base.investment, m.price[c] * m.investment_goods[c]
+    for (c, buyer), quantity in m.purchases.items():
+        yield c, buyer, (m.margin_price if c in base.margin_accounts else m.price)[c] * quantity
     accounts_of = grouped(base.cells[Flow.STOCK_CHANGE], 0)
     for (c, stocks), value in base.cells[Flow.STOCK_CHANGE].items():
         share = value / base.stock_change[c] if len(accounts_of[c]) > 1 else 1
@@ -92,12 +89,13 @@ def _income_cells(m: ConcreteModel, base: Base) -> Entries:
 
 
 def _tax_cells(m: ConcreteModel, base: Base) -> Entries:
-    for role, payments in tax_payments(m, base).items() if base.government else ():
+    for role, payments in m.taxes.items() if base.government else ():
         collectors = grouped(base.cells[role], 1)
         # A tax that the base lacks goes to the first account that collects its kind.
-        usual = next((account for account, _ in base.cells[role]), base.government)
+        alike = base.cells[role] or base.cells[_COLLECTED_LIKE.get(role, role)]
+        usual = next((account for account, _ in alike), base.government)
         for payer, payment in payments.items():
-            shares = {account: value / base.tax[role][payer] for account, value in collectors[payer].items()}
+            shares = {account: value / sum(collectors[payer].values()) for account, value in collectors[payer].items()}
             for account, share in (shares or {usual: 1.0}).items():
                 yield account, payer, share * payment
                 if account != base.government:

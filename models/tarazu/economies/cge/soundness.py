@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 
 from tarazu.economies.cge.base import EXPORTS, HOME, IMPORTS, Base, totals
 from tarazu.sam.roles import TAXES, Role
+from tarazu.sam.unfit import UnfitSamError
 from tarazu.text import amount
 
 
@@ -41,6 +42,7 @@ def require_sound(base: Base) -> None:
         ("a sales tax", base.tax[Role.SALES_TAX], "sales at home", base.supply),
         ("a value-added tax", base.tax[Role.VALUE_ADDED_TAX], "factor payments", base.factor_cost),
         ("an activity tax", base.tax[Role.ACTIVITY_TAX], "inputs", base.output),
+        ("a tax on its purchases", base.purchase_tax, "purchases", [u for u, v in base.before_tax.items() if v > 0]),
         ("for factors", totals(base.losses, 1), "inputs", base.output),
         ("for its inputs", base.output, "sales", totals(base.made, 0)),
     ]
@@ -58,8 +60,7 @@ def require_sound(base: Base) -> None:
     for t in [t for t in base.margin_use if t not in base.margin_accounts and t not in base.commodity_output]:
         base.refuse(
             t,
-            "other commodities pay it, which the model reads as a margin, but it is only imported. "
-            "If it holds a commodity's imports, merge the two with: tarazu sam aggregate",
+            "other commodities pay it, which the model reads as a margin, but it is only imported.",
         )
     for c in [c for c in base.sold_from_stocks if c not in base.stock_change]:
         base.refuse(c, "it is bought, but neither made for the home market nor imported. Net its cells out.")
@@ -68,4 +69,6 @@ def require_sound(base: Base) -> None:
             f"{base.sam.origin.place}: a CGE needs activities that pay factors, and households that buy goods. "
             "See the roles with: tarazu sam check"
         )
+    elif base.refused:
+        raise UnfitSamError(base.sam, base.problems.found, accounts=base.refused)
     base.problems.raise_if_any()

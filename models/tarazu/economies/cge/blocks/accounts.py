@@ -4,6 +4,7 @@ from pyomo.core import ConcreteModel, Expression
 
 from tarazu.economies.cge.base import Base, grouped, totals
 from tarazu.economies.cge.block import Block
+from tarazu.economies.cge.cells import Flow
 from tarazu.economies.cge.flows import (
     export_value,
     factor_payments,
@@ -14,7 +15,6 @@ from tarazu.economies.cge.flows import (
     received_by,
     shared_income,
     stock_value,
-    tax_payments,
 )
 from tarazu.economies.cge.solved_sam import solved_sam
 from tarazu.frame.parameters import Settings
@@ -53,6 +53,7 @@ RESULTS = (
         activity_taxes=("Activity taxes", "مالیات بر تولید"),
         value_added_taxes=("Value-added taxes", "مالیات بر ارزش افزوده"),
         sales_taxes=("Sales taxes", "مالیات بر فروش"),
+        user_taxes=("Taxes on buyers' purchases, and on carbon", "مالیات بر خرید مصرف‌کنندگان و کربن"),
         tariffs=("Tariffs", "تعرفه‌ها"),
         export_taxes=("Export taxes", "مالیات بر صادرات"),
         government_property_income=("Government's factor income", "درآمد دولت از عوامل تولید"),
@@ -73,12 +74,13 @@ RESULTS = (
 )
 
 
-TAX_TOTALS = {
+TAX_TOTALS: dict[Role | Flow, str] = {
     Role.DIRECT_TAX: "direct_taxes",
     Role.FACTOR_TAX: "factor_taxes",
     Role.ACTIVITY_TAX: "activity_taxes",
     Role.VALUE_ADDED_TAX: "value_added_taxes",
     Role.SALES_TAX: "sales_taxes",
+    Flow.PURCHASE_TAX: "user_taxes",
     Role.TARIFF: "tariffs",
     Role.EXPORT_TAX: "export_taxes",
 }
@@ -90,8 +92,8 @@ def add_reports(m: ConcreteModel, base: Base, settings: Settings) -> None:
             indexed = isinstance(term, dict)
             m.add_component(name, Expression(list(term), initialize=term) if indexed else Expression(expr=term))
 
-    taxes = {role: sum(payments.values()) for role, payments in tax_payments(m, base).items()}
-    report(**{TAX_TOTALS[role]: total for role, total in taxes.items()})
+    taxes = {role: sum(payments.values()) for role, payments in m.taxes.items()}
+    report(**{TAX_TOTALS[tax]: total for tax, total in taxes.items() if isinstance(tax, Role) or m.taxes[tax]})
     indirect = sum(total for role, total in taxes.items() if role not in (Role.DIRECT_TAX, Role.FACTOR_TAX))
     payments, losses = grouped(factor_payments(m, base), 1), totals(base.losses, 1)
     real_income = {

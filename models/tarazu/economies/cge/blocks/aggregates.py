@@ -1,9 +1,13 @@
 """Price indices, the numeraire, and real GDP."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.base import Base, totals
 from tarazu.economies.cge.block import Block
+from tarazu.economies.cge.flows import buyer_price
 from tarazu.frame.parameters import POSITIVE, Parameter, Settings, choice, declare
 from tarazu.frame.variables import add_given, level, price
 from tarazu.measures import PRICE, VOLUME, quantities
@@ -40,12 +44,14 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
 
 def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
-    def index(weights: dict[str, float], prices: Term) -> Term:
+    def index(weights: Mapping[Any, float], prices: Term) -> Term:
         total = sum(weights.values())
         return sum(weight / total * prices[key] for key, weight in weights.items()) if total else m.cpi
 
     @m.Constraint(doc="Consumer prices, with the base weights of marketed consumption.")
     def consumer_prices(m: ConcreteModel) -> Relation:
+        if m.surcharges:
+            return m.cpi == index(base.consumption, {pair: buyer_price(m, base, *pair) for pair in base.consumption})
         return m.cpi == index(totals(base.consumption, 0), m.price)
 
     @m.Constraint(doc="Producer prices of home sales, with base weights.")

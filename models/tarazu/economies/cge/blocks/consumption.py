@@ -8,7 +8,7 @@ from pyomo.core import ConcreteModel, Expression, exp, log
 from tarazu.arrays import Floats, Ints, Key, spell
 from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.block import Block
-from tarazu.economies.cge.flows import baskets
+from tarazu.economies.cge.flows import baskets, buyer_price
 from tarazu.economies.cge.given import GivenValues
 from tarazu.errors import InputError
 from tarazu.frame.experiment import Experiment
@@ -109,9 +109,8 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
     @m.Constraint(list(base.consumption), doc="A household buys its subsistence, and a fixed share of spare spending.")
     def market_consumption(m: ConcreteModel, c: str, h: str) -> Relation:
-        return (
-            m.household_demand[c, h] == m.subsistence[c, h] + m.marginal_share[c, h] * m.spare_spending[h] / m.price[c]
-        )
+        extra = m.marginal_share[c, h] * m.spare_spending[h] / buyer_price(m, base, c, h)
+        return m.household_demand[c, h] == m.subsistence[c, h] + extra
 
     @m.Constraint(list(base.home_consumption), doc="Home-made goods are chosen likewise, at the activity's own prices.")
     def own_consumption(m: ConcreteModel, a: str, c: str, h: str) -> Relation:

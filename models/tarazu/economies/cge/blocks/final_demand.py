@@ -6,7 +6,7 @@ from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.block import BY_COMMODITY, Block, from_sam
-from tarazu.economies.cge.flows import stock_value
+from tarazu.economies.cge.flows import buyer_price, stock_value
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import POSITIVE, SHARE, Range, Settings, choice, declare
 from tarazu.frame.variables import add_given, balance, level
@@ -62,26 +62,29 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
 def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     investment = sum(base.investment_demand.values())
     by_value = settings.word("investment_demand") == "shares"
+    state_pays = {c: buyer_price(m, base, c, base.government) for c in base.government_demand}
+    investors_pay = {c: buyer_price(m, base, c, base.investment) for c in base.investment_demand}
 
     @m.Constraint(list(base.government_demand), doc="The government buys given quantities, or spends in fixed shares.")
     def government_buying(m: ConcreteModel, c: str) -> Relation:
-        deflator = m.price[c] / m.numeraire_level if settings.word("government_closure") == "fixed-saving-share" else 1
+        in_shares = settings.word("government_closure") == "fixed-saving-share"
+        deflator = state_pays[c] / m.numeraire_level if in_shares else 1
         return m.government_demand[c] == m.government_scale * m.government_consumption[c] / deflator
 
     @m.Constraint(doc="The value of government consumption.")
     def government_outlay(m: ConcreteModel) -> Relation:
-        return m.government_purchases == sum(m.price[c] * m.government_demand[c] for c in base.government_demand)
+        return m.government_purchases == sum(state_pays[c] * m.government_demand[c] for c in base.government_demand)
 
     @m.Constraint(list(base.investment_demand), doc="Investment keeps fixed proportions, of quantities or of values.")
     def investment_buying(m: ConcreteModel, c: str) -> Relation:
-        total = m.investment_value / m.price[c] if by_value else m.real_investment
+        total = m.investment_value / investors_pay[c] if by_value else m.real_investment
         return m.investment_goods[c] == base.investment_demand[c] / investment * total
 
     @m.Constraint(doc="Investment is the sum of the goods that it buys.")
     def investment_total(m: ConcreteModel) -> Relation:
         if by_value and base.investment_demand:
             return m.real_investment == sum(m.investment_goods.values())
-        return m.investment_value == sum(m.price[c] * m.investment_goods[c] for c in base.investment_demand)
+        return m.investment_value == sum(investors_pay[c] * m.investment_goods[c] for c in base.investment_demand)
 
     @m.Constraint(doc="Absorption is all spending at home.")
     def total_absorption(m: ConcreteModel) -> Relation:

@@ -15,7 +15,6 @@ from tarazu.economies.cge.flows import (
     paid_by,
     received_by,
     shared_income,
-    tax_payments,
 )
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment
@@ -177,7 +176,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
     @m.Constraint(doc="The government gets taxes, factor income, transfers and its part of the oil revenue.")
     def government_receipts(m: ConcreteModel) -> Relation:
-        taxes = sum(tax for payments in tax_payments(m, base).values() for tax in payments.values())
+        taxes = sum(tax for payments in m.taxes.values() for tax in payments.values())
         oil = m.exchange_rate * m.oil_budget if base.oil_good else 0
         return m.government_revenue == taxes + receipts(base.government) + oil
 

@@ -1,5 +1,7 @@
 """The markets for goods, factors and foreign exchange."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from pyomo.core import ConcreteModel, Constraint, Expression
 
@@ -15,11 +17,14 @@ from tarazu.economies.cge.flows import (
     stock_value,
 )
 from tarazu.economies.cge.given import GivenValues
+from tarazu.economies.cge.stiffness import on_loan
+from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import POSITIVE, Range, Settings, declare
-from tarazu.frame.variables import add_given, price
+from tarazu.frame.variables import add_given, balance, price
 from tarazu.measures import FOREIGN, INDEX, PRICE, RATE, VALUE, VOLUME, quantities
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, Term
+from tarazu.text import Text, some
 
 PARAMETERS = declare(
     from_sam("factor_supply", POSITIVE, VOLUME, BY_FACTOR, "Factor supply", "عرضه عوامل"),
@@ -40,7 +45,14 @@ PARAMETERS = declare(
 RESULTS = (
     quantities(PRICE, factor_price=("Factor price", "قیمت عوامل"))
     | quantities(VALUE, total_saving=("Total saving", "کل پس‌انداز"))
+    | quantities(RATE, factor_lent=("Share of a specific factor that is lent", "سهم قرض‌داده‌شده از عامل خاص"))
     | quantities(RATE, walras_gap=("Gap in the market that is not imposed", "شکاف بازار تحمیل‌نشده"))
+)
+_ON_LOAN = Text(
+    "These activities have next to no other factor, and buyers who cannot turn elsewhere, so a fixed stock would have "
+    "no sensible rent: {names}. They hire it at its mean rent. To fix it all the same, set factor_closure = specific.",
+    "این فعالیت‌ها تقریباً عامل دیگری ندارند و خریدارانشان جایگزینی ندارند؛ پس موجودی ثابت، بازده معقولی نمی‌داشت: "
+    "{names}. آن‌ها این عامل را به بازده میانگین اجاره می‌کنند. برای ثابت ماندن آن: factor_closure = specific",
 )
 
 
@@ -56,20 +68,22 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
         factor_allocation={(f, a): v / base.factor_supply[f] for (f, a), v in base.factor_use.items() if f in specific},
     )
     m.typical_size["foreign_saving"] = 0.1 * base.gdp
+    if borrowers := on_loan(base, settings):
+        m.factor_lent = balance(dict.fromkeys(sorted({f for f, _ in borrowers}), 0.0))
 
 
 def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
-    users, buyers, margins = (grouped(flows, 0) for flows in (base.intermediate, base.consumption, base.margin_inputs))
+    buyers, margins = grouped(m.purchases, 0), grouped(base.margin_inputs, 0)
     employers = grouped(base.factor_use, 0)
     closure = {f: factor_closure(base, settings, f) for f in base.factor_supply}
+    borrowers = on_loan(base, settings)
+    lenders = sorted({f for f, _ in borrowers})
     # Without investment, savings cannot be the market that Walras's law drops; the largest good's is.
     dropped = "" if base.investment_demand else max(base.supply, key=base.supply.__getitem__)
 
     def demand(c: str) -> Term:
-        inputs = sum(value / base.intermediate_use[a] * m.intermediate_use[a] for a, value in users[c].items())
         services = sum(value / base.margin_use[t] * m.margin_use[t] for t, value in margins[c].items())
-        others = (m.government_demand, m.investment_goods, m.stock_change, m.re_exports)
-        return inputs + services + sum(m.household_demand[c, h] for h in buyers[c]) + sum(or_zero(x, c) for x in others)
+        return sum(buyers[c].values()) + services + or_zero(m.stock_change, c) + or_zero(m.re_exports, c)
 
     @m.Constraint([c for c in base.priced if c != dropped], doc="The supply of each good meets its demand.")
     def goods_market(m: ConcreteModel, c: str) -> Relation:
@@ -77,9 +91,17 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
     @m.Constraint(list(base.factor_use), doc="A mobile factor earns one price everywhere; a specific one stays put.")
     def factor_mobility(m: ConcreteModel, f: str, a: str) -> Relation:
-        if closure[f] == "specific":
-            return m.factor_demand[f, a] == m.factor_allocation[f, a] * m.factor_supply[f]
+        if closure[f] == "specific" and (f, a) not in borrowers:
+            kept = 1 - m.factor_lent[f] if f in lenders else 1
+            return m.factor_demand[f, a] == m.factor_allocation[f, a] * m.factor_supply[f] * kept
         return m.factor_rent[f, a] == m.factor_price[f]
+
+    if lenders:
+
+        @m.Constraint(lenders, doc="What some activities borrow of a specific factor, the others lend.")
+        def factor_lending(m: ConcreteModel, f: str) -> Relation:
+            owned = m.factor_supply[f] * sum(m.factor_allocation[f, a] for a in employers[f])
+            return sum(m.factor_demand[f, a] for a in employers[f]) == owned
 
     @m.Constraint(
         list(base.factor_supply), doc="A mobile factor's market clears; a specific one's price is its mean rent."
@@ -118,6 +140,18 @@ def follow_trends(given: GivenValues, base: Base) -> None:
     given["exchange_rate"] *= given.price_level
 
 
+def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
+    if borrowers := on_loan(base, experiment.settings):
+        yield _ON_LOAN.format(names=some(f"{a} ({f})" for f, a in base.factor_use if (f, a) in borrowers))
+
+
 BLOCK = Block(
-    70, PARAMETERS, RESULTS, add_variables, add_equations, growing=("foreign_saving",), follow_trends=follow_trends
+    70,
+    PARAMETERS,
+    RESULTS,
+    add_variables,
+    add_equations,
+    growing=("foreign_saving",),
+    follow_trends=follow_trends,
+    notes=notes,
 )

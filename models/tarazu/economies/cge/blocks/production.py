@@ -14,9 +14,7 @@ from tarazu.economies.cge.block import (
     elasticity,
     from_sam,
 )
-from tarazu.economies.cge.flows import (
-    input_price,
-)
+from tarazu.economies.cge.flows import buyer_price
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.nests import price_index
 from tarazu.frame.parameters import POSITIVE, Parameter, Settings, declare
@@ -140,7 +138,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     def intermediate_cost(m: ConcreteModel, a: str) -> Relation:
         total = base.intermediate_use[a]
         return m.intermediate_price[a] == sum(
-            value / total * input_price(m, base, c) for c, value in inputs_of[a].items()
+            value / total * buyer_price(m, base, c, a) for c, value in inputs_of[a].items()
         )
 
     @m.Constraint(list(m.factor_cost), doc="Value added, after its tax, pays for the factors.")

@@ -85,7 +85,7 @@ _NEGATIVE_IMPORTS = Text(
 )
 _EXPORT_ACCOUNTS = Text(
     "{names} are only exported, and are made in fixed proportions with other goods, so cet has no effect on them. If "
-    "each is the export account of a commodity, merge the two with: tarazu sam aggregate",
+    "each is the export account of a commodity, name it so (x-food beside food), or merge the two.",
     "{names} تنها صادر می‌شوند و با نسبت ثابت همراه کالاهای دیگر تولید می‌شوند؛ پس cet بر آن‌ها اثری ندارد. اگر هر یک "
     "حساب صادرات یک کالاست، آن دو را ادغام کنید.",
 )

@@ -6,6 +6,7 @@ from tarazu.arrays import Floats, Ints, Key, spell
 from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.block import BY_ACTIVITY, GROWTH, Block
 from tarazu.economies.cge.given import FACTOR_STOCKS
+from tarazu.economies.cge.stiffness import demand_elasticities
 from tarazu.errors import SolveError
 from tarazu.frame.experiment import RUN_WIDE, Experiment
 from tarazu.frame.parameters import SHARE, Kind, Parameter, Range, Use, declare
@@ -87,6 +88,8 @@ class Capital:
         self.rental_rate = experiment.settings.numbers("rental_rate", activities)
         self._depreciation = experiment.path("depreciation", years, activities)
         self._mobility = experiment.path("capital_mobility", years)[:, 0]
+        gives_way = demand_elasticities(base, experiment.settings.by_account("factor_elasticity", base.factor_cost))
+        self._elasticity = np.where(self._specific, [gives_way[f, a] for f, a in self.keys], np.inf)
 
     def inputs(self) -> list[Floats]:
         """The last year's would only shape a year beyond the run."""
@@ -110,8 +113,11 @@ class Capital:
         stock = np.where(self._specific, self._stock, np.where(self._in_surplus, used, used * owned))
         share = used / self.rental_rate / (used / self.rental_rate).sum()
         rental = solved[self._rent_at] * self.rental_rate
-        pull = 1 + self._mobility[t] * (rental / (share @ rental) - 1)
-        new = share * pull * solved[self._spans["real_investment"].at.start]
+        invested, premium = solved[self._spans["real_investment"].at.start], rental / (share @ rental) - 1
+        # New capital stops short of turning a rent above the mean into one below it.
+        rate = max(invested / (used / self.rental_rate).sum(), 1e-12)
+        drawn = np.minimum(self._mobility[t], self._elasticity / rate) * premium
+        new = share * (1 + drawn - share @ drawn) * invested
         self._stock = (1 - self._depreciation[t]) * stock + self.rental_rate * new
         if self._stock.min() <= 0:
             where = spell("capital_stock", self.keys[int(self._stock.argmin())])

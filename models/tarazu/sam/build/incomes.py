@@ -1,0 +1,159 @@
+"""Who owns the factors, and who pays taxes and transfers: as the national accounts say, or else by a plain rule."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tarazu.arrays import Floats
+from tarazu.errors import InputError
+from tarazu.sam.build.draft import (
+    CAPITAL,
+    DIRECT_TAX,
+    GOVERNMENT,
+    INVESTMENT,
+    LABOUR,
+    PRODUCT_TAX,
+    PRODUCTION_TAX,
+    STOCKS,
+    TARIFF,
+    WORLD,
+    Draft,
+)
+from tarazu.sam.build.national import ITEMS, Figure
+from tarazu.sam.roles import Role
+from tarazu.text import Text, amount, join, some
+
+OWNERSHIP = Text(
+    "Who owns labour and capital is assumed: households share them so that all save at one rate. Results by household "
+    "then reflect spending patterns and transfers only.",
+    "مالکیت نیروی کار و سرمایه فرضی است: خانوارها چنان در آن‌ها سهیم‌اند که نرخ پس‌انداز همه یکی باشد. پس نتایج هر "
+    "خانوار تنها الگوی مخارج و پرداخت‌های انتقالی را بازمی‌تاباند.",
+)
+_ALL_INCOME = Text(
+    "Households are assumed to get all the factor income that is given to no one else.",
+    "فرض شد همه درآمد عوامل که به دیگری داده نشده به خانوارها می‌رسد.",
+)
+_TAX = Text(
+    "Direct taxes are assumed to be {total}, which leaves government saving at {saving}.",
+    "مالیات‌های مستقیم {total} فرض شد و با آن پس‌انداز دولت {saving} است.",
+)
+_TRANSFERS = Text(
+    "Transfers to households are assumed to be {total}, which leaves government saving at {saving}.",
+    "پرداخت انتقالی به خانوارها {total} فرض شد و با آن پس‌انداز دولت {saving} است.",
+)
+_NONE = Text("Assumed to be zero: {items}.", "صفر فرض شد: {items}.")
+_SAVING = Text(
+    "Saving is what remains of each account's income: {private} for households, and {foreign} from abroad.",
+    "پس‌انداز هر حساب باقی‌مانده درآمد آن است: {private} برای خانوارها و {foreign} از خارج.",
+)
+_GIVEN = Text("{item}: {values} ({source}).", "{item}: {values} ({source}).")
+_UNSOURCED = Text("from the sheet of national accounts", "از برگه حساب‌های ملی")
+
+
+def add_incomes(draft: Draft, figures: Sequence[Figure]) -> None:
+    homes = draft.having(Role.HOUSEHOLD)
+    spending = np.array([draft.paid(h) for h in homes])
+    given = {name: [one for one in figures if one.name == name] for name in ITEMS}
+
+    def by_household(name: str) -> Floats:
+        return _shared({one.account: one.value for one in given[name]}, homes, spending, given[name])
+
+    transfers, received, sent = map(by_household, ("government_transfer", "from_abroad", "to_abroad"))
+    for name, cell in (("from_abroad", (GOVERNMENT, WORLD)), ("to_abroad", (WORLD, GOVERNMENT))):
+        draft.add(*cell, sum(one.value for one in given[name] if one.account == GOVERNMENT))
+    owners = {factor: _stated_owners(draft, factor, given) for factor in (LABOUR, CAPITAL)}
+    for tax in (PRODUCT_TAX, PRODUCTION_TAX, TARIFF):
+        draft.add(GOVERNMENT, tax, draft.received(tax))
+    taxes = by_household("direct_tax")
+    surplus = draft.received(GOVERNMENT) + taxes.sum() - draft.paid(GOVERNMENT) - transfers.sum()
+    needed = sum(one.value for one in given["government_saving"]) - surplus
+    budget, shares = None, spending / spending.sum()
+    if not given["direct_tax"] and (needed > 0 or not given["government_saving"]):
+        taxes = max(needed, 0) * shares
+        budget = _TAX.format(total=amount(taxes.sum()), saving=amount(surplus + max(needed, 0)))
+    elif given["government_saving"] and not given["government_transfer"] and needed < 0:
+        transfers = -needed * shares
+        budget = _TRANSFERS.format(total=amount(-needed), saving=amount(surplus + needed))
+    elif given["government_saving"] and abs(needed) > 1e-6 * spending.sum():
+        raise InputError(
+            f"{given['government_saving'][0].place}: the other figures leave government saving at {amount(surplus)}. "
+            "Leave it out, or give the government the income or the outlay that is missing."
+        )
+    for at, h in enumerate(homes):
+        draft.add(h, GOVERNMENT, transfers[at])
+        draft.add(h, WORLD, received[at])
+        draft.add(WORLD, h, sent[at])
+        draft.add(DIRECT_TAX, h, taxes[at])
+    draft.add(GOVERNMENT, DIRECT_TAX, taxes.sum())
+    is_assumed = _share_factors(draft, homes, shares, owners, figures)
+    draft.add(STOCKS, INVESTMENT, draft.paid(STOCKS))
+    for saver in (*homes, GOVERNMENT, WORLD):
+        saving = draft.received(saver) - draft.paid(saver)
+        draft.add(INVESTMENT, saver, saving if abs(saving) > 1e-12 * spending.sum() else 0.0)
+    for text in filter(None, [(OWNERSHIP if len(homes) > 1 else _ALL_INCOME) if is_assumed else None, budget]):
+        draft.assume(text)
+    _record(draft, given, homes, has_transfers=bool(transfers.any()))
+
+
+def _shared(stated: dict[str, float], homes: list[str], weights: Floats, figures: Sequence[Figure]) -> Floats:
+    """The total for all households, less what some are given, goes to the others by their spending."""
+    own = np.array([stated.get(h, 0.0) for h in homes])
+    rest, weights = stated.get("", own.sum()) - own.sum(), weights * [h not in stated for h in homes]
+    if abs(rest) > 1e-6 * abs(own.sum()) and (not weights.any() or rest < 0 < own.sum()):
+        raise InputError(
+            f"{figures[0].place}: the households' {figures[0].name} adds up to {amount(own.sum())}, and its total is "
+            f"{amount(stated[''])}. Correct one."
+        )
+    return own + rest * weights / (weights.sum() or 1)
+
+
+def _stated_owners(draft: Draft, factor: str, given: dict[str, list[Figure]]) -> set[str]:
+    income = draft.received(factor)
+    stated = {one.account: one.value * income for one in given[f"{factor}_share"]}
+    stated |= {one.account: one.value for one in given[f"{factor}_income"]}
+    for one in given["state_share"] if factor == CAPITAL else ():
+        stated[GOVERNMENT] = stated.get(GOVERNMENT, 0.0) + one.value * draft.cells.get((CAPITAL, one.account), 0.0)
+    if "" in stated:
+        rest = income - stated.pop("") - stated.get(WORLD, 0.0)
+        if abs(stated.setdefault(GOVERNMENT, rest) - rest) > 1e-4 * income or rest < -1e-4 * income:
+            place = next(one.place for one in given[f"{factor}_share"] + given[f"{factor}_income"] if not one.account)
+            raise InputError(f"{place}: the owners' parts do not add up to {factor}'s {amount(income)}. Leave one out.")
+    for owner, value in stated.items():
+        draft.add(owner, factor, value)
+    return set(stated)
+
+
+def _share_factors(
+    draft: Draft, homes: list[str], shares: Floats, owners: dict[str, set[str]], figures: Sequence[Figure]
+) -> bool:
+    """Returns whether any income had to be given out by the rule."""
+    left = {factor: draft.received(factor) - draft.paid(factor) for factor in owners}
+    spare = np.array([draft.received(h) - draft.paid(h) for h in homes])
+    needs = np.maximum(shares * (spare.sum() + sum(left.values())) - spare, 1e-6 * shares * sum(left.values()))
+    is_assumed = False
+    for factor, rest in left.items():
+        weights = needs * [h not in owners[factor] for h in homes]
+        is_rounding = abs(rest) <= 1e-3 * abs(draft.received(factor))
+        if not is_rounding and owners[factor] and (rest < 0 or not weights.any()):
+            place = next(one.place for one in figures if one.name.startswith((factor, "state")))
+            raise InputError(
+                f"{place}: the owners of {factor} get {amount(draft.paid(factor))}, and it earns "
+                f"{amount(draft.received(factor))}. Correct their shares or incomes."
+            )
+        weights = weights if weights.any() and not is_rounding else shares
+        for h, weight in zip(homes, weights / weights.sum()):
+            draft.add(h, factor, rest * weight)
+        is_assumed |= not is_rounding
+    return is_assumed
+
+
+def _record(draft: Draft, given: dict[str, list[Figure]], homes: list[str], has_transfers: bool) -> None:
+    for name, figures in given.items():
+        for source in dict.fromkeys(one.source for one in figures):
+            values = some((f"{one.account} {amount(one.value)}".strip() for one in figures if one.source == source), 40)
+            draft.assume(_GIVEN.format(item=ITEMS[name][0], values=values, source=source or _UNSOURCED))
+    absent = [name for name in ("from_abroad", "to_abroad") if not given[name]]
+    if absent := absent + ["government_transfer"] * (not has_transfers):
+        draft.assume(_NONE.format(items=join((ITEMS[name][0] for name in absent), "; ")))
+    private, foreign = (sum(draft.cells.get((INVESTMENT, one), 0.0) for one in side) for side in (homes, [WORLD]))
+    draft.assume(_SAVING.format(private=amount(private), foreign=amount(foreign)))

@@ -1,0 +1,56 @@
+"""Small repairs to a SAM, each recorded among its assumptions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tarazu.errors import InputError
+from tarazu.sam.aggregate import aggregate_sam
+from tarazu.sam.balance import balance_sam
+from tarazu.sam.compare import diff_sams
+from tarazu.sam.matrix import Assumption, Sam
+from tarazu.text import Text
+
+_AS_TOLD = Text("This cell was corrected.", "این درایه اصلاح شد.")
+_MEANINGLESS = Text("The model has no such payment, so it was left out.", "مدل چنین پرداختی ندارد؛ پس حذف شد.")
+_BALANCED = Text("Changed to balance the SAM, by cross-entropy.", "برای ترازسازی با آنتروپی متقاطع تغییر کرد.")
+_MERGED = Text(
+    "{account} could not be calibrated, and was merged into {into}.", "{account} کالیبره نمی‌شد و در {into} ادغام شد."
+)
+
+
+def _recorded(before: Sam, after: Sam, why: Text) -> Sam:
+    changes = [Assumption(why, (one.row, one.column), one.change) for one in diff_sams(before, after)]
+    return replace(after, assumptions=[*before.assumptions, *changes])
+
+
+def with_cells(sam: Sam, cells: Mapping[tuple[str, str], float], why: Text = _AS_TOLD) -> Sam:
+    """Sets cells and balances the rest. The roles are those that the corrected cells suggest."""
+    changed = sam
+    for (row, column), value in cells.items():
+        changed = changed.with_cell(row, column, value)
+    changed = _recorded(sam, changed, why)
+    if changed.is_balanced:
+        return changed
+    return _recorded(changed, balance_sam(changed, hold_cells=[cell for cell in cells if cells[cell]]).sam, _BALANCED)
+
+
+def without_cells(sam: Sam, cells: Sequence[tuple[str, str]]) -> Sam:
+    return with_cells(replace(sam, stated_roles=sam.roles), dict.fromkeys(cells, 0.0), _MEANINGLESS)
+
+
+def merged_away(sam: Sam, account: str) -> Sam:
+    """Merges an account into the one of its role whose cells are most like its own, and large enough to carry it."""
+    at, profiles = sam.position(account), np.abs(np.hstack([sam.values, sam.values.T]))
+    others = [other for other in np.flatnonzero(sam.having({sam.roles[account]})) if other != at]
+    if not others:
+        raise InputError(
+            f"{sam.origin.place}: {account} is the only account of its role, so it cannot be merged. Correct its "
+            'cells, like: --cell "ROW,COLUMN=VALUE"'
+        )
+    into = sam.accounts[max(others, key=lambda one: (np.sqrt(profiles[one] * profiles[at]).sum(), profiles[one].sum()))]
+    merged = aggregate_sam(sam, {account: into})
+    said = Assumption(_MERGED.format(account=account, into=into))
+    origin = replace(sam.origin, rows=(), columns=(), entries={}, unsure=())
+    return replace(merged, labels=sam.labels, origin=origin, assumptions=[*sam.assumptions, said])

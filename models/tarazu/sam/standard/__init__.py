@@ -1,0 +1,29 @@
+"""A balanced SAM, rearranged so that a CGE can give each cell a meaning. Every step keeps it balanced, and says so."""
+
+from tarazu.sam.matrix import Sam
+from tarazu.sam.standard import conduits, detours, taxes, trade
+from tarazu.sam.standard.ledger import Ledger
+from tarazu.text import Text
+
+_STEPS = (
+    conduits.merge_twins,
+    conduits.dissolve_regional_household,
+    taxes.turn_subsidies_round,
+    conduits.pass_on,
+    taxes.route_revenue,
+    trade.settle_margins,
+    trade.merge_imports,
+    trade.merge_exports,
+    detours.through_investment,
+    detours.through_factors,
+    detours.through_goods,
+    taxes.place_taxes,
+)
+
+
+def standardise(sam: Sam) -> tuple[Sam, list[Text]]:
+    """A SAM that needs no step is returned as it is."""
+    ledger = Ledger(sam)
+    for step in _STEPS:
+        step(ledger)
+    return ledger.finished() if ledger.notes else sam, ledger.notes

@@ -1,0 +1,105 @@
+"""GDX files, through GAMS's own library, which needs no licence for them."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from shutil import copyfile
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from tarazu.errors import InputError
+from tarazu.tables.symbols import Symbol, Symbols, distinct, needing
+
+ROLES = "role"
+_LONGEST_LABEL, _LONGEST_TEXT = 63, 255
+
+
+def _library(what: str) -> tuple[Any, str]:
+    with needing("gams", "gamsapi gamspy_base", what):
+        import gams.transfer
+        import gamspy_base
+
+    return gams.transfer, gamspy_base.directory
+
+
+def read_gdx(name: str, data: bytes) -> Symbols:
+    transfer, folder = _library(f"{name}: a GDX file")
+    # The library goes by the ending, and on Windows it cannot open every path.
+    with TemporaryDirectory() as scratch:
+        (copy := Path(scratch, "copy.gdx")).write_bytes(data)
+        try:
+            container = transfer.Container(str(copy), system_directory=folder)
+        except Exception as error:
+            raise InputError(f"{name} cannot be opened as a GDX file ({error}). Write it again from GAMS.") from None
+    arrays = [one for one in container.data.values() if isinstance(one, transfer.Parameter | transfer.Variable)]
+    readers = {one.name: partial(_read, one, transfer) for one in arrays if one.dimension > 1 and one.number_records}
+    roles = container.data.get(ROLES)
+    has_roles = isinstance(roles, transfer.Set) and roles.dimension == 2 and roles.number_records
+    return Symbols("GDX", readers, dict(roles.records.iloc[:, :2].astype(str).to_numpy()) if has_roles else None)
+
+
+def _read(symbol: Any, transfer: Any) -> Symbol:
+    records, count = symbol.records, symbol.dimension
+    keys = list(map(tuple, records.iloc[:, :count].astype(str).to_numpy()))
+    sets = [one for one in symbol.domain if isinstance(one, transfer.Set) and one.records is not None]
+    texts = {str(label): text for one in sets for label, text in one.records.iloc[:, [0, -1]].to_numpy() if text}
+    return Symbol(distinct(list(symbol.domain_names)), keys, records.iloc[:, count].tolist(), texts)
+
+
+def _cut(text: str, most: int) -> str:
+    """GAMS counts bytes, and takes one kind of quotation mark in a text."""
+    return re.sub(r"[\x00-\x1f]", " ", text).replace('"', "'").encode()[:most].decode(errors="ignore").strip()
+
+
+class GdxWriter:
+    def __init__(self) -> None:
+        self._transfer, folder = _library("Writing a GDX file")
+        self._container = self._transfer.Container(system_directory=folder)
+        self._labels: dict[str, str] = {}
+        self._taken: dict[str, str] = {}
+
+    def _label(self, text: str) -> str:
+        """Labels that would be alike once they are cut, or in another case, get a number."""
+        if text not in self._labels:
+            label, number = _cut(text, _LONGEST_LABEL), 1
+            while self._taken.setdefault(label.lower(), text) != text and label.lower() != text.lower():
+                number += 1
+                label = f"{_cut(text, _LONGEST_LABEL - 6)}~{number}"
+            self._labels[text] = label
+        return self._labels[text]
+
+    def add_set(self, name: str, members: Mapping[str, str], description: str) -> None:
+        """A label that had to be cut keeps its whole name as its text."""
+        records = [
+            (self._label(m), _cut(text if self._label(m) == m else m, _LONGEST_TEXT)) for m, text in members.items()
+        ]
+        self._transfer.Set(self._container, name, records=records or None, description=description)
+
+    def add_pairs(self, name: str, domain: Sequence[str], pairs: Mapping[str, str], description: str) -> None:
+        records = [(self._label(first), self._label(second)) for first, second in pairs.items()]
+        self._transfer.Set(self._container, name, self._domain(domain), records=records, description=description)
+
+    def add_parameter(
+        self, name: str, domain: Sequence[str], rows: Iterable[tuple[Sequence[str], float]], description: str
+    ) -> None:
+        import pandas as pd
+
+        name = re.sub(r"[^A-Za-z0-9_]", "_", name if re.match("[A-Za-z]", name) else f"v{name}")[:58]
+        name = next(free for n in range(9999) if (free := f"{name}_{n + 1}" if n else name) not in self._container)
+        records = pd.DataFrame([(*map(self._label, key), value) for key, value in rows])
+        self._transfer.Parameter(
+            self._container,
+            name,
+            self._domain(domain),
+            records=records if len(records) else None,
+            description=_cut(description, _LONGEST_TEXT),
+        )
+
+    def _domain(self, names: Sequence[str]) -> list[Any]:
+        return [self._container[name] if name != "*" else name for name in names]
+
+    def write(self, path: Path) -> None:
+        with TemporaryDirectory() as scratch:
+            self._container.write(str(copy := Path(scratch, "copy.gdx")))
+            copyfile(copy, path)
