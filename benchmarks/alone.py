@@ -31,6 +31,15 @@ def building(repeats: int) -> Iterator[str]:
     yield f"Iran's 89 activities: {medians(repeats, command)[0]}"
 
 
+def subsidy_reform(repeats: int) -> Iterator[str]:
+    tarazu.write_sam(tarazu.build_sam(outside("iran_io_1395.csv")), "sam.xlsx")
+    fuels = "c-s23,c-s42,c-s43"
+    settings = ["years=10", "oil_activity=a-s05", "oil_supply=output", f"energy[{fuels}]=true"]
+    settings += [f"implicit_subsidy[{fuels}]=0.75", f"sales_tax_rate[{fuels}]=0"]
+    command = [*TARAZU, "run", "sam.xlsx", *(part for one in settings for part in ("--set", one))]
+    yield f"a 75% fuel subsidy abolished, 89 activities, ten years: {medians(repeats, command)[0]}"
+
+
 def balancing(repeats: int) -> Iterator[str]:
     for accounts, inputs in ((200, 91), (2000, 10)):
         sam = random_sam(1, (accounts - 18) // 2, inputs=inputs)
@@ -143,6 +152,7 @@ ALL = (
     start_up,
     oil_fund,
     building,
+    subsidy_reform,
     balancing,
     south_africa,
     larger_sams,

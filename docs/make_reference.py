@@ -9,6 +9,7 @@ from tarazu.running.describe import describe_run
 from tarazu.running.loading import load_run
 from tarazu.running.runner import Runner
 from tarazu.scenarios.scenario import UNSHOCKED
+from tarazu.scenarios.written import Assignment
 
 DOCS = Path(__file__).resolve().parent
 # The run whose values each page shows, and whether its equations are short enough to print.
@@ -26,10 +27,19 @@ def markdown(table: Table) -> str:
     return f"## {table.title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def with_every_block() -> Runner:
+    settings = {"public_investment_share": 0.2, "oil_supply": "output"}
+    run = load_run(DOCS.parent / "runs" / "oil-fund.toml", [Assignment(*pair, "") for pair in settings.items()])
+    run.mentioned = frozenset(run.economy.parameters)
+    return Runner(run)
+
+
 def page(model: str) -> str:
     name, with_formulas = RUNS[model]
     runner = Runner(load_run(DOCS.parent / "runs" / f"{name}.toml"))
     parameters, variables, equations = describe_run(runner, UNSHOCKED, with_counts=False)
+    if model == "cge":
+        variables, equations = describe_run(with_every_block(), UNSHOCKED, with_counts=False)[1:]
     parameters.columns.insert(3, "Default")
     for row in parameters.rows:
         default = runner.run.economy.parameters[row[0].partition("[")[0]].default

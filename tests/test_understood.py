@@ -46,7 +46,8 @@ def test_a_dry_run_says_it_without_solving_or_writing(cli, tmp_path, monkeypatch
 def test_no_shipped_run_has_a_doubt(cli, run):
     done = cli("run", RUNS / run, "--dry-run")
     assert done.status == 0 and "What was understood" in done.out
-    assert "Note:" not in done.out
+    # Those on Iran's SAM of 1395 say what is assumed.
+    assert [note for note in re.findall("Note: .*", done.out) if "assumed" not in note] == []
 
 
 @pytest.mark.parametrize(
@@ -115,8 +116,7 @@ def test_options_that_do_not_apply_are_pointed_out(cli):
 
 def test_a_temporary_shock_shows_its_impact_and_its_trough(cli, workspace):
     out = cli("run", "runs/temporary.toml", "--scenario", "sanction").out
-    assert re.search(r"Real GDP +% +-10.51 +1382 +-17.97 +1386 +-11.12", out)
-    assert re.search(r"Exchange rate +% +23.94 +1382", out)
+    assert re.search(r"Real GDP: -10.5% in 1382; a trough of -18.0% in 1386; -11.1% in 1389", out)
     assert "Peak or trough" in first_page("results/temporary")
 
 

@@ -78,6 +78,8 @@ def _run_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter")
     parser.add_argument("--parameters", metavar="FILE", help="a table of name, index, value")
+    parser.add_argument("--survey", metavar="FILE", help="households' records, for poverty in the CGE")
+    parser.add_argument("--population-table", metavar="FILE", help="people and death rates, for a pension system")
     parser.add_argument("--balance", action="store_true", help="balance the SAM if it needs it, and record the changes")
     parser.add_argument("--solver", choices=("embedded", "executable"), default="embedded", help="which IPOPT to use")
     _reading_arguments(parser)

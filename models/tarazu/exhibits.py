@@ -69,6 +69,8 @@ class Section:
     items: list[Table | Chart]
     paragraphs: list[Phrase] = field(default_factory=list)
     in_report: bool = True
+    lead: list[Phrase] = field(default_factory=list)
+    """The answer in words, above all else."""
 
 
 def usual_decimals(value: float) -> int:

@@ -72,6 +72,11 @@ class Findings:
     """What holds for every scenario."""
     make_sections: Callable[[], list[Section]] = list
 
+    @property
+    def ends_at_rest(self) -> bool:
+        """Whether the last period is a new steady state."""
+        return self.against_start and "periods" in self.provenance.get("settings", {}) and self.model != "minimum-wage"
+
     @cached_property
     def sections(self) -> list[Section]:
         """Made when they are first shown, which a script's loop may never ask for."""

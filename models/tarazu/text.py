@@ -32,6 +32,15 @@ class Text:
 
         return Text(fill("en"), fill("fa"))
 
+    @property
+    def escaped(self) -> "Text":
+        """For a part of a text that will be formatted again."""
+        return Text(*(part.replace("{", "{{").replace("}", "}}") for part in (self.en, self.fa)))
+
+    @property
+    def stripped(self) -> "Text":
+        return Text(self.en.strip(" ()"), self.fa.strip(" ()"))
+
 
 Phrase = Text | str
 

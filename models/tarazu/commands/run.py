@@ -22,7 +22,7 @@ from tarazu.signals import ended_at_once
 from tarazu.text import Text, say
 
 _PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
-_FILE_OPTIONS = ("accounts", "parameters")
+_FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table")
 _POLL_SECONDS = 0.3
 _LARGE_SAM = 200
 _REPEATED = Text(
@@ -97,6 +97,7 @@ def _run_once(arguments: Namespace) -> None:
             render_sentences(table, findings.language) if table.title == UNDERSTOOD else render_table(table, 24),
             end="\n\n",
         )
+    print(*(f"{say(sentence)}\n" for sentence in findings.sections[0].lead), sep="", end="\n")
     if resumed := findings.provenance.get("study", {}).get("resumed"):
         print(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
     for note in (*findings.notes, *kept):

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from pyomo.core import ConcreteModel
@@ -22,6 +22,7 @@ from tarazu.sam.matrix import Sam
 from tarazu.solve.problem import ProblemCache
 from tarazu.solve.solver import Solver
 from tarazu.solve.system import System
+from tarazu.tables.book import Book
 from tarazu.text import Phrase, Text
 
 RESIDUALS = Text("Every equation holds", "همه معادلات برقرارند")
@@ -67,6 +68,8 @@ class Economy(ABC):
     has_targets: ClassVar[bool] = True
     shifted: ClassVar[Mapping[str, str]] = {}
     """Rates to which a closure may add a common shift, each with that shift's name."""
+    tables: ClassVar[Mapping[str, Callable[[Book, Sam | None, list[Phrase]], Any]]] = {}
+    """The readers of its own data, by their keys in a run file. Each may add notes."""
     needs_sam: ClassVar[bool] = False
     """An economy with a SAM is compared with a base scenario; the others with their old steady state."""
 
@@ -97,6 +100,11 @@ class Economy(ABC):
     def uses(cls, name: str, settings: Settings) -> bool:
         """Whether a parameter has any effect under these settings."""
         return True
+
+    @classmethod
+    def switched_off(cls, experiment: Experiment) -> set[str]:
+        """The parameters of optional parts that a run does without."""
+        return set()
 
     @classmethod
     def how_to_hold(cls, name: str) -> str:

@@ -1,7 +1,8 @@
 """What is asked of an economy: its settings, the shocks, and what is held or freed besides the closure."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -111,6 +112,10 @@ class Experiment:
     shocks: tuple[Shock, ...] = ()
     holds: tuple[Shock, ...] = ()
     releases: tuple[Release, ...] = ()
+    mentioned: frozenset[str] = frozenset()
+    """What the run's other scenarios name. All then have the same results, and can be compared."""
+    tables: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    """The economy's own data, such as a survey."""
 
     @property
     def names(self) -> set[str]:
@@ -121,6 +126,11 @@ class Experiment:
 
     def shocks_to(self, name: str) -> list[Shock]:
         return [shock for shock in self.shocks if shock.name == name]
+
+    def shocked(self, name: str, periods: Ints, keys: Sequence[Key]) -> Flags:
+        """Where a value is given or freed, in a table of periods by keys."""
+        cells = [one.cells(periods, keys) for one in (*self.shocks, *self.releases) if one.name == name]
+        return np.any([np.zeros((len(periods), len(keys)), dtype=bool), *cells], axis=0)
 
     def path(self, name: str, periods: Ints, keys: Sequence[Key] = ((),), base: Floats | None = None) -> Floats:
         """A parameter by period and key: `base`, or else its setting, with the shocks on top."""

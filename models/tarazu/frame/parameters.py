@@ -60,6 +60,7 @@ class Range:
 
 SHARE = Range(0, 1)
 POSITIVE = Range(0, above=True)
+FLAG = ("false", "true")
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,8 @@ class Parameter:
     """Whether it says how people respond, and so is no policy: a scenario's comparison then takes its value too."""
     present_in: Callable[[Sam], list[str]] | None = None
     """For a flow that any account may be given: those that have it in the SAM, which are meant unless one is named."""
+    short_index: bool = False
+    """Whether its first index alone may be given, for a total."""
 
     @property
     def choices(self) -> str:

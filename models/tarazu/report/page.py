@@ -70,6 +70,7 @@ class _Page:
 
     def section(self, number: int, section: Section) -> str:
         parts = [f'<h2 id="s{number}">{self.html(section.title)}</h2>']
+        parts += [f"<p>{self.html(sentence)}</p>" for sentence in section.lead]
         for is_chart, items in groupby(section.items, lambda item: isinstance(item, Chart)):
             drawn = "".join(
                 self.chart(item) if isinstance(item, Chart) else self.table(item, section.title) for item in items

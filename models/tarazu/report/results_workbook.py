@@ -78,7 +78,7 @@ def _chosen_variables(findings: Findings, columns: int) -> list[str]:
     for scenario in findings.scenarios.values():
         periods = _periods(scenario)
         for name, series in scenario.series.items():
-            if series.keys and len(series.keys[0]) <= 1 and len(series.periods) == len(periods):
+            if series.keys and len(series.keys[-1]) <= 1 and len(series.periods) == len(periods):
                 members[name] = members.get(name, 0) + len(series.keys)
     declared = [name for name in findings.quantities if name in members and _says_something(findings, name)]
     chosen = [name for name in declared if members[name] <= len(findings.scenarios)]

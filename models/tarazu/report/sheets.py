@@ -54,8 +54,9 @@ class SectionWriter:
             book.write(sheet, 0, 0, title or section.title, "title")
             sheet.set_row(0, 28)
             row = 1
+        row = self._paragraphs(sheet, section.lead, row, widths, "wrapped")
         for table in tables:
-            if table is tables[0]:
+            if table is tables[0] and not section.lead:
                 sheet.freeze_panes(row + 2, int(len(table.columns) > 6))
                 if len(section.items) == 1:
                     sheet.repeat_rows(row + 1)

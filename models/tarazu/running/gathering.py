@@ -163,8 +163,8 @@ def data_sections(run: Run) -> list[Section]:
 
 
 def _stated(run: Run, settings: Settings) -> list[Stated]:
-    rows = []
-    for name, parameter in run.economy.parameters.items():
+    rows, unused = [], run.economy.switched_off(run.experiment(UNSHOCKED))
+    for name, parameter in ((name, one) for name, one in run.economy.parameters.items() if name not in unused):
         unit, stated = parameter.unit.text.format(money=run.money), settings.stated(name)
         if parameter.default is not None and all(one.index for one in stated) and run.economy.uses(name, settings):
             rows.append(Stated(name, "", parameter.default, parameter.label, unit, parameter.source))

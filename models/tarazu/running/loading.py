@@ -14,7 +14,7 @@ from tarazu.running import sheets
 from tarazu.running.layouts import PARAMETERS, SCENARIOS
 from tarazu.running.run import Run
 from tarazu.running.run_sam import read_run_sam
-from tarazu.running.runfile import SAM_KEYS, RunFile, read_run_file
+from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, read_run_file
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, sized
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.numerals import read_numeral
@@ -53,6 +53,7 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
     if sam_book:
         with problems.gather():
             read_run_sam(run, file, sam_book)
+    _read_own_tables(run, file, problems)
     run.inputs = file.digests | run.inputs
     run.notes += [note for book in file.books.values() for note in sheets.unread_sheets(book)]
     layers = [tables.parameters, file.sheet_settings, file.assignments("set"), list(overrides)]
@@ -71,6 +72,20 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
     return _finish(run, layers[-1], problems)
 
 
+def _read_own_tables(run: Run, file: RunFile, problems: Problems) -> None:
+    """Each from the file that its key names, or else from a sheet of that name."""
+    for key in TABLE_KEYS:
+        if key not in run.economy.tables:
+            if key in file.keys:
+                problems.add(f"{file.path.name}: the model {run.economy.name} takes no {key}. Remove it.")
+        elif run.sam or not run.economy.needs_sam:
+            own = file.workbook if file.workbook and key not in file.keys and file.workbook.find(key) else None
+            if book := own or file.book(key, problems):
+                book.used.add(book.find(key))
+                with problems.gather():
+                    run.tables[key] = run.economy.tables[key](book, run.sam, run.notes)
+
+
 def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
     """The run with more settings. Its scenarios are read again, as their percentages and dates depend on these."""
     run, problems = replace(run, notes=list(run.input_notes)), Problems()
@@ -81,6 +96,7 @@ def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
 
 
 def _finish(run: Run, overrides: list[Assignment], problems: Problems) -> Run:
+    run.mentioned = run.mentioned.union(*(scenario.names for scenario in run.scenarios.values()))
     add_fits(run, run.written_fits, problems)
     problems.raise_if_any()
     if run.common_shocks:

@@ -23,7 +23,7 @@ _WRITTEN = ',\n  "written": '
 
 def to_manifest(findings: Findings) -> str:
     indices = {
-        name: len(series.keys[0])
+        name: max(map(len, series.keys))
         for s in findings.scenarios.values()
         for name, series in s.series.items()
         if series.keys

@@ -9,7 +9,7 @@ from typing import Any
 from tarazu.errors import InputError, Problems
 from tarazu.running.sheets import read_settings_sheet
 from tarazu.sam.reading import READING_OPTIONS
-from tarazu.scenarios.targets import read_flag
+from tarazu.scenarios.numerals import read_flag
 from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, Draft, require_keys
 from tarazu.tables.book import Book, read_bytes
 from tarazu.tables.delimited import decode
@@ -18,7 +18,8 @@ from tarazu.tables.toml_text import read_toml
 from tarazu.text import Phrase, fold_word
 
 FORMAT_VERSION = 1
-FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table")
+TABLE_KEYS = ("survey", "population_table")
+FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table", *TABLE_KEYS)
 SAM_KEYS = ("sam", *READING_OPTIONS, "balance")
 _SAM_TEXTS = ("sheet", "range", "decimal", "encoding", "symbol", "where")
 _TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", *_SAM_TEXTS)

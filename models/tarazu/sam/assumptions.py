@@ -38,7 +38,7 @@ def rows_of(assumptions: Sequence[Assumption]) -> list[list[str | float | None]]
 def mention(sam: Sam) -> list[Text]:
     if not sam.assumptions:
         return []
-    parts = [one.text for one in sam.assumptions if not one.cell][:2]
+    parts = [one.text for one in sam.assumptions if not one.cell][:1]
     if changes := [one for one in sam.assumptions if one.cell]:
         largest = max(abs(one.change) for one in changes)
         parts.append(_CHANGED.format(count=len({one.cell for one in changes}), size=amount(largest)))

@@ -11,11 +11,11 @@ from tarazu.arrays import Ints, spell
 from tarazu.errors import InputError
 from tarazu.frame.experiment import Experiment, Shock, Timed
 from tarazu.frame.indices import Index, covers, expanded
-from tarazu.frame.parameters import Kind, Parameter, Range, Setting, Use
+from tarazu.frame.parameters import FLAG, Kind, Parameter, Range, Setting, Use
 from tarazu.measures import LEVEL
 from tarazu.scenarios.dates import DATE_KEYS, read_dates
 from tarazu.scenarios.names import Names, split_name
-from tarazu.scenarios.numerals import read_numeral
+from tarazu.scenarios.numerals import read_flag, read_numeral
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.values import Subject, kind_of, require_in_range
@@ -114,6 +114,8 @@ class Interpreter:
 
     def _word(self, parameter: Parameter, value: Any) -> str:
         assert isinstance(parameter.valid, tuple)
+        if parameter.valid == FLAG:
+            return FLAG[read_flag(value, parameter.name)]
         text = f"{value:g}" if isinstance(value, float) else str(value)
         words = {fold_word(word): word for word in parameter.valid if not word.startswith("<")}
         kinds = [word[1:-1] for word in parameter.valid if word.startswith("<")]

@@ -84,7 +84,7 @@ class Names:
         index: Index = ()
         if written:
             places = [(kind, self.sets[kind]) for kind in parameter.index]
-            index = self._index(parameter.name, written, places, is_whole=True)
+            index = self._index(parameter.name, written, places, is_whole=not parameter.short_index)
         if set(index) <= {ANY} and parameter.present_in and self._setup.sam:
             return parameter, (self._present(parameter),)
         return parameter, () if set(index) == {ANY} else index

@@ -10,7 +10,7 @@ from tarazu.scenarios.written import TYPED
 from tarazu.tables.grid import Fault, Percent
 from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
 from tarazu.tables.toml_text import Plussed
-from tarazu.text import tidy
+from tarazu.text import fold, tidy
 
 _POINTS = re.compile(
     r"\s*(?:(?:percentage|percent|%)[ -]?)?(?:points?|pts?\.?)$|\s*(?:p\.?p\.?|ppts?|واحد\s?درصد[یي]?)$", re.IGNORECASE
@@ -69,3 +69,12 @@ def read_whole(value: Any, what: str, least: int = 0) -> int:
     if not number >= least or number % 1:
         raise InputError(f"{what} must be a whole number of at least {least}, not {value}.")
     return int(number)
+
+
+_TRUTHS = {"true": True, "yes": True, "1": True, "بله": True, "false": False, "no": False, "0": False, "خیر": False}
+
+
+def read_flag(value: Any, what: str) -> bool:
+    if (flag := _TRUTHS.get(fold(f"{value:g}" if isinstance(value, float) else str(value)))) is None:
+        raise InputError(f"{what} is true or false, not {value}.")
+    return flag

@@ -49,6 +49,12 @@ class Scenario:
     def is_empty(self) -> bool:
         return not (self.changes or self.holds or self.releases or self.parent or self.adopted)
 
+    @property
+    def names(self) -> set[str]:
+        """All that it and its relatives set, hold or free."""
+        own = {one.name for one in (*self.changes, *self.holds, *self.releases)}
+        return own.union(*(other.names for other in {self.parent, self.comparison} if other))
+
     @cached_property
     def content(self) -> tuple[object, ...]:
         """What decides the solution, whatever the scenario is called."""

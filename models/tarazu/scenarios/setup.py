@@ -30,6 +30,9 @@ class Setup:
     own_holds: tuple[Shock, ...] = ()
     own_releases: tuple[Release, ...] = ()
     """With `own_holds`, what makes them square."""
+    mentioned: frozenset[str] = frozenset()
+    """All that any scenario names."""
+    tables: dict[str, Any] = field(default_factory=dict)
     built: dict[Hashable, Economy] = field(default_factory=dict)
     """By structure. A copy with other settings shares them."""
 
@@ -48,7 +51,7 @@ class Setup:
         settings = self.settings.with_more(one for one in changes if isinstance(one, Setting))
         shocks = sorted([*self.common_shocks, *(one for one in changes if isinstance(one, Shock))], key=_layer)
         holds, releases = (*self.own_holds, *scenario.holds), (*self.own_releases, *scenario.releases)
-        return Experiment(settings, tuple(shocks), holds, releases)
+        return Experiment(settings, tuple(shocks), holds, releases, self.mentioned, self.tables)
 
     def build(self, experiment: Experiment) -> Economy:
         """Each structure is built once."""
@@ -69,7 +72,7 @@ class Setup:
 
     def model(self, settings: Settings) -> Economy:
         """One in which to look a name up."""
-        return self.build(Experiment(settings))
+        return self.build(Experiment(settings, mentioned=self.mentioned, tables=self.tables))
 
 
 def _layer(shock: Shock) -> int:

@@ -13,18 +13,11 @@ from tarazu.frame.indices import expanded, is_open
 from tarazu.frame.parameters import Range, Use
 from tarazu.scenarios.dates import DATE_KEYS
 from tarazu.scenarios.interpreter import Interpreter, is_by_account, single
-from tarazu.scenarios.numerals import read_numeral
+from tarazu.scenarios.numerals import read_flag, read_numeral
 from tarazu.scenarios.written import Assignment, Entrance, require_keys
 from tarazu.text import fold
 
 _AS_COMPARED = ("base", "start")
-_TRUTHS = {"true": True, "yes": True, "1": True, "بله": True, "false": False, "no": False, "0": False, "خیر": False}
-
-
-def read_flag(value: Any, what: str) -> bool:
-    if (flag := _TRUTHS.get(fold(f"{value:g}" if isinstance(value, float) else str(value)))) is None:
-        raise InputError(f"{what} is true or false, not {value}.")
-    return flag
 
 
 def _keys(written: Assignment, example: str, *optional: str) -> dict[str, Any]:

@@ -197,6 +197,10 @@ class Model:
         """Hands the script's own equations to the run, so that every comparison has them. Returns what is left."""
         self._notice()
         run, scenario = self._run, self._steps.scenario
+        plain = run.economy.structure(run.experiment(UNSHOCKED))
+        run.mentioned |= scenario.names
+        if run.economy.structure(run.experiment(UNSHOCKED)) != plain:
+            self._history.note_new_equations()
         if self._edits is None:
             return scenario
         additions = self._edits.additions()
@@ -305,6 +309,8 @@ def load(
     solver: str = "embedded",
     symbol: str | None = None,
     where: str | None = None,
+    survey: str | PathLike[str] | None = None,
+    population_table: str | PathLike[str] | None = None,
 ) -> Model:
     """Loads and calibrates a run file, or the CGE for a SAM. The options are those of `tarazu run`."""
     options: dict[str, Any] = {
@@ -317,5 +323,6 @@ def load(
         "transpose": transpose,
         "balance": balance,
     }
-    options |= {key: Path(file) for key, file in (("parameters", parameters), ("accounts", accounts)) if file}
+    files = {"parameters": parameters, "accounts": accounts, "survey": survey, "population_table": population_table}
+    options |= {key: Path(file) for key, file in files.items() if file}
     return Model(load_run(Path(path), assignments(set or {}, "set"), options), solver)

@@ -141,7 +141,7 @@ def _find(results: Mapping[str, Series], text: str) -> tuple[Series, Key | None]
         raise InputError(f"There is no result {name}. {suggest(name, results)}")
     series = results[name]
     if not index:
-        return series, () if series.keys == [()] else None
+        return series, () if () in series.column else None
     spelling = tuple(map(fold, split_index(index, {account for key in series.keys for account in key})))
     for key in series.keys:
         if tuple(map(fold, key)) == spelling:

@@ -26,6 +26,7 @@ from tarazu.tables.grid import (
     require_small_sheet,
 )
 from tarazu.tables.har import is_har, read_har
+from tarazu.tables.stata import read_stata
 from tarazu.tables.symbols import Symbols
 from tarazu.text import fold, suggest
 
@@ -65,6 +66,8 @@ class Book:
             with self._damage_explained():
                 self._reader = _Zipped(self.name, data) if data.startswith(b"PK") else _Binary(self.name, data)
             self.sheets = self._reader.sheets
+        elif path.suffix.lower() == ".dta":
+            self._grids[None] = read_stata(self.name, data)
         elif b"GAMSGDX" in data[:40]:
             self.symbols = read_gdx(self.name, data)
         elif is_har(path, data):

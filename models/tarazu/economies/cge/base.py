@@ -1,7 +1,8 @@
 """The base year: a SAM's cells as the flows that the equations are calibrated to. All prices are one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from tarazu.economies.cge.cells import Flow, classify_cells
@@ -14,6 +15,8 @@ from tarazu.text import some
 
 Amounts = dict[str, float]
 Pairs = dict[tuple[str, str], float]
+Added = tuple[Flow | Role, str, str, float]
+"""A meaning, who receives, who pays, and how much."""
 
 HOME, IMPORTS, EXPORTS = Role.DOMESTIC_MARGIN, Role.IMPORT_MARGIN, Role.EXPORT_MARGIN
 _ROUNDING = 1e-11
@@ -38,11 +41,22 @@ def grouped(flows: Pairs, part: int) -> dict[str, Amounts]:
 class Base:
     """Keys run as in the SAM: the account that receives, then the one that pays."""
 
-    def __init__(self, sam: Sam, settings: Settings) -> None:
+    def __init__(self, sam: Sam, settings: Settings, added: Sequence[Added] = ()) -> None:
+        """The payments that are `added` must keep the SAM balanced."""
         self.sam = sam
         self.problems = Problems()
         self.refused: list[str] = []
         self.cells = classify_cells(sam, Role.TARIFF if settings.word("commodity_tax") == "tariff" else Role.SALES_TAX)
+        if added:
+            self.sam = replace(sam, values=sam.values.copy(), stated_roles=sam.roles)
+        for meaning, row, column, value in added:
+            self.cells[meaning][row, column] = self.cells[meaning].get((row, column), 0.0) + value
+            self.sam.values[sam.position(row), sam.position(column)] += value
+        self.fuels: Pairs = {}
+        self.fuel_use: Amounts = {}
+        """With an energy nest, what leaves the bundle of intermediates."""
+        self.implicit_rent = 0.0
+        """What implicit subsidies add to the state's oil rent."""
         self._in_use = {account for flows in self.cells.values() for pair in flows for account in pair}
         self.government, self.world, self.investment = (
             next(iter(self.having({role})), "") for role in (Role.GOVERNMENT, Role.WORLD, Role.INVESTMENT)
@@ -171,6 +185,12 @@ class Base:
         """One plus the buyer's own tax on goods. What it buys is measured at its own base prices, with that tax."""
         return 1 + self.purchase_tax.get(buyer, 0.0) / (self.before_tax.get(buyer) or 1)
 
+    @property
+    def bought(self) -> Pairs:
+        """What activities and households buy of each good, before their own taxes."""
+        inputs = {pair: v for pair, v in self.intermediate.items() if pair[0] not in self.margin_accounts}
+        return inputs | self.fuels | self.cells[Flow.CONSUMPTION]
+
     def _read_demand(self) -> None:
         self.margin_accounts = set(self.having(MARGINS))
         bought_as_inputs = {pair: v for pair, v in self.intermediate.items() if pair[0] in self.margin_accounts}
@@ -228,6 +248,12 @@ class Base:
             (f, a): v for (f, a), v in self.factor_use.items() if a != activity or f not in self.oil_rent
         }
 
+    def take_from_owners(self, rent: float) -> None:
+        """Of the income of oil's capital, what the state takes before the rest is shared."""
+        pair = (self.government, self.oil_capital)
+        self.factor_income[pair] = self.factor_income.get(pair, 0.0) - rent
+        self.distributed = totals(self.factor_income, 1)
+
     def _read_incomes(self) -> None:
         self.oil_exports = self.exports.get(self.oil_good, 0.0)
         self.factors = self.having(FACTORS)
@@ -240,10 +266,9 @@ class Base:
         self.from_world = totals(self.cells[Flow.FROM_WORLD], 0)
         self.to_world = totals(self.cells[Flow.TO_WORLD], 1)
         self.factor_income = dict(self.cells[Flow.FACTOR_INCOME])
-        if self.oil_capital:
-            pair = (self.government, self.oil_capital)
-            self.factor_income[pair] = self.factor_income.get(pair, 0.0) - self.oil_exports
         self.distributed = totals(self.factor_income, 1)
+        if self.oil_capital:
+            self.take_from_owners(self.oil_exports)
         self.transfers = self.cells[Flow.TRANSFER]
         self.government_transfers = totals(self.cells[Flow.GOVERNMENT_TRANSFER], 0)
         saved = totals(self.cells[Flow.SAVING], 1)

@@ -6,11 +6,13 @@ from typing import Any
 
 from pyomo.core import ConcreteModel
 
+from tarazu.arrays import Floats
 from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.given import GivenValues
+from tarazu.frame.closure import Closure
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Parameter, Range, Settings
-from tarazu.measures import NUMBER, Quantity, Unit
+from tarazu.measures import NUMBER, Quantity, Series, Unit
 from tarazu.solve.functions import Term
 from tarazu.text import Text
 
@@ -37,11 +39,15 @@ class Block:
     add_variables: Callable[[ConcreteModel, Base, Settings], None] = _nothing
     add_equations: Callable[[ConcreteModel, Base, Settings], None] = _nothing
     payments: Callable[[ConcreteModel, Base], Payments] = _nothing
-    """Among households, firms and the government. They enter both budgets, and the solved SAM."""
-    surcharges: Callable[[ConcreteModel, Base], Iterable[tuple[tuple[str, str], Term]]] = _nothing
-    """By good and buyer: a tax on each unit, beyond what the SAM's rate gives."""
+    """Among households, firms, the government and the world. They enter both budgets, and the solved SAM."""
     is_optional: bool = False
-    """Whether it exists only in an experiment that names one of its parameters."""
+    """Whether it exists only in a run that names one of its parameters or results, or one of `brought_by`."""
+    brought_by: tuple[str, ...] = ()
+    """Other parameters, tables, and words among the settings."""
+    prepare: Callable[[Base, Settings], Base] = lambda base, settings: base
+    """Changes the base year's flows, before any variable is made of them."""
+    amend: Callable[[ConcreteModel, Base, Settings], None] = _nothing
+    """Changes `m.terms`, which other blocks' equations read."""
     structural: tuple[str, ...] = ()
     """Settings that change the equations, and not only their numbers."""
     calibrate: Callable[[GivenValues, Base], None] = _nothing
@@ -54,6 +60,12 @@ class Block:
     """Moves other given values over the years, beneath the shocks."""
     follow_shocks: Callable[[GivenValues, Base], None] = _nothing
     """Works out given values that depend on shocked ones."""
+    reclose: Callable[[Closure, GivenValues], None] = _nothing
+    """Swaps given and unknown values in some years."""
+    yearly: Callable[[GivenValues, Base], "Yearly | None"] = lambda given, base: None
+    """What it carries from one solved year to the next."""
+    after_solving: Callable[[dict[str, Series], Base, Experiment], Iterable[Text]] = _nothing
+    """Adds results that follow from the solved ones, and gives notes on them."""
     shifted: Mapping[str, str] = field(default_factory=dict)
     """Rates to which a closure may add a common shift, each with that shift's name."""
     without_choice: Callable[[Base], Mapping[str, set[str]]] = lambda base: {}
@@ -62,7 +74,29 @@ class Block:
     notes: Callable[[Base, Experiment], Iterable[Text]] = _nothing
 
     def is_in(self, experiment: Experiment) -> bool:
-        return not self.is_optional or not experiment.names.isdisjoint(self.parameters)
+        if not self.is_optional:
+            return True
+        words = (one.value for one in experiment.settings.given if isinstance(one.value, str))
+        named = {*experiment.names, *experiment.mentioned, *experiment.tables, *words}
+        return not named.isdisjoint([*self.parameters, *self.results, *self.brought_by])
+
+
+class Yearly:
+    """Values that are known only as the years are solved. Each method gets one year's whole vector."""
+
+    def inputs(self) -> list[Floats]:
+        """The numbers that decide its course, other than the model's given values."""
+        return []
+
+    def put_in(self, values: Floats, t: int) -> None:
+        """Sets the year's given values."""
+
+    def revise(self, solved: Floats, t: int) -> Floats | None:
+        """Values with which the year must be solved again, if it must."""
+        return None
+
+    def accumulate(self, solved: Floats, t: int) -> None:
+        """Takes the year's flows into the next year's stocks."""
 
 
 def elasticity(name: str, default: float, index: tuple[str, ...], en: str, fa: str) -> Parameter:

@@ -1,7 +1,6 @@
 """The CGE from year to year."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -9,15 +8,17 @@ import numpy as np
 from tarazu.arrays import Floats, Ints
 from tarazu.economies.cge import nominal
 from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.block import Yearly
 from tarazu.economies.cge.blocks import find_blocks
 from tarazu.economies.cge.blocks.closures import SWAPS
-from tarazu.economies.cge.blocks.years import Capital
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
 from tarazu.economies.cge.examples import examples_for
 from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
 from tarazu.economies.cge.model import base_year, build_model, over_the_years
 from tarazu.economies.cge.presentation import present
 from tarazu.economies.cge.soundness import require_sound
+from tarazu.economies.cge.survey import read_survey
+from tarazu.economies.cge.welfare import GAINS, equivalent_variation, sources_of_gain
 from tarazu.errors import InputError, SolveError
 from tarazu.exhibits import Section
 from tarazu.findings import Findings
@@ -38,6 +39,8 @@ _SETS = {
     "factor": FACTORS,
     "household": {Role.HOUSEHOLD},
     "institution": PRIVATE,
+    "buyer": PRODUCERS | {Role.HOUSEHOLD, Role.GOVERNMENT, Role.INVESTMENT},
+    "owner": PRIVATE | {Role.GOVERNMENT},
     "account": PRIVATE | FACTORS | {Role.GOVERNMENT},
 }
 
@@ -46,17 +49,20 @@ class Cge(Economy):
     name = "cge"
     title = Text("Computable general equilibrium model", "مدل تعادل عمومی محاسبه‌پذیر")
     parameters: ClassVar[dict[str, Parameter]] = {n: p for block in _BLOCKS for n, p in block.parameters.items()}
-    quantities: ClassVar[dict[str, Quantity]] = {n: q for block in _BLOCKS for n, q in block.results.items()}
+    quantities: ClassVar[dict[str, Quantity]] = {n: q for block in _BLOCKS for n, q in block.results.items()} | GAINS
     shifted: ClassVar[dict[str, str]] = {rate: shift for block in _BLOCKS for rate, shift in block.shifted.items()}
     headline = ("real_gdp", "real_private_spending", "government_revenue", "wage")
+    tables: ClassVar = {"survey": read_survey}
     needs_sam = True
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
         assert sam is not None
+        self._blocks = [block for block in _BLOCKS if block.is_in(experiment)]
         self.base = Base(sam, experiment.settings)
         require_sound(self.base)
-        self._blocks = [block for block in _BLOCKS if block.is_in(experiment)]
+        for block in self._blocks:
+            self.base = block.prepare(self.base, experiment.settings)
         self.model = build_model(self._blocks, self.base, experiment.settings)
         self.translate()
         # Kept, as a script may translate the model again with equations of its own.
@@ -87,9 +93,15 @@ class Cge(Economy):
         return not about_oil or settings.word("oil_activity") not in ("", "none")
 
     @classmethod
+    def switched_off(cls, experiment: Experiment) -> set[str]:
+        return {name for block in _BLOCKS if not block.is_in(experiment) for name in block.parameters}
+
+    @classmethod
     def instead_of(cls, name: str, settings: Settings) -> str:
         if name == settings.word("numeraire"):
             return f"{name} is the numeraire, so it is already held. Shock numeraire_level instead."
+        if name in ("public_debt", "foreign_debt", "public_capital"):
+            return f"{name} is known at the start of a year. Hold what adds to it, such as government_deficit."
         partners = [other for pair in SWAPS if name in pair for other in pair if other != name]
         return f"{name} usually trades places with {' or '.join(partners)}." if partners else ""
 
@@ -156,8 +168,10 @@ class Cge(Economy):
         for block in self._blocks:
             for name, accounts in block.without_choice(self.base).items():
                 given[name][:, [account in accounts for (account,) in given.keys(name)]] = 0
-        capital = Capital(self.system, self.base, experiment, given.years)
-        return [given.rows, *given.results.values(), *capital.inputs()]
+        return [given.rows, *given.results.values(), *(part for one in self._yearly(given) for part in one.inputs())]
+
+    def _yearly(self, given: GivenValues) -> list[Yearly]:
+        return [one for block in self._blocks if (one := block.yearly(given, self.base))]
 
     def _replicated(self, experiment: Experiment) -> list[Check]:
         if not self._replication:
@@ -173,43 +187,43 @@ class Cge(Economy):
         closure, last = self._close(experiment, baseline), self._base_year(experiment)
         given = self._given(experiment, last)
         years, rows, residual = given.years, given.rows, 0.0
-        capital = Capital(self.system, self.base, experiment, years)
+        for block in self._blocks:
+            block.reclose(closure, given)
+        yearly = self._yearly(given)
         link = nominal.CpiLink(self.system, [name for block in self._blocks for name in block.indexed], experiment)
         # The base year is its own past.
         self.system.carry(last, last)
         for t, year in enumerate(years.tolist()):
-            capital.put_in(rows[t], t)
+            for one in yearly:
+                one.put_in(rows[t], t)
             self.system.carry(last, rows[t])
             start = last if t else self.guessed(last, closure.unknown[t])
-            planned = np.where(closure.unknown[t], start, closure.with_targets(rows[t], t))
+            planned: Floats | None = np.where(closure.unknown[t], start, closure.with_targets(rows[t], t))
+            assert planned is not None
             problem = self.problems.get(*link.close(closure, t, planned))
             try:
-                solution = self.solver.solve(problem, planned, last)
-                last = rows[t] = solution.values
-                if year < years[-1]:
-                    capital.accumulate(last, t)
+                while planned is not None:
+                    solution = self.solver.solve(problem, planned, last)
+                    last = rows[t] = solution.values
+                    planned = next((again for one in yearly if (again := one.revise(last, t)) is not None), None)
+                for one in yearly:
+                    one.accumulate(last, t)
             except SolveError as error:
                 raise SolveError(f"year {year}: {error}") from None
             residual = max(residual, solution.residual)
             self.on_progress((t + 1) / len(years))
         require_instruments_in_range(self, experiment, rows)
         series = self.collect(rows, years) | {n: Series([()], years, v[:, None]) for n, v in given.results.items()}
-        series["capital_stock"] = Series(capital.keys, years, rows[:, capital.demand_at] / capital.rental_rate)
         checks = [*self._replicated(experiment), Check(RESIDUALS, residual, TOLERANCE)]
-        return Outcome(series, checks + path_checks(self.base.sam, series), self.cautions(experiment)).verified()
+        outcome = Outcome(series, checks + path_checks(self.base.sam, series), self.cautions(experiment)).verified()
+        outcome.notes += [note for block in self._blocks for note in block.after_solving(series, self.base, experiment)]
+        return outcome
 
     def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
-        """The sum that, at the baseline's prices of the same year, would do for a household what the scenario does."""
-        spare, cost = outcome.series["spare_spending"], outcome.series["cost_of_living"]
-        old = baseline().series
-        gain: Floats = old["cost_of_living"].like(cost) * spare.values / cost.values - old["spare_spending"].like(spare)
-        # Subsistence differs between the two only where labour grows differently.
-        for needs, prices in (("subsistence", "price"), ("home_subsistence", "product_price")):
-            if needs in old and not np.array_equal(outcome.series[needs].values, old[needs].values):
-                for key in old[needs].keys:
-                    more = outcome.series[needs].of(*key) - old[needs].of(*key)
-                    gain[:, spare.column[key[-1:]]] += more * old[prices].of(*key[:-1])
-        return {"equivalent_variation": replace(spare, values=gain)}
+        found = {"equivalent_variation": equivalent_variation(outcome.series, baseline().series)}
+        if any(block.is_optional for block in self._blocks):
+            found |= sources_of_gain(self.base, outcome.series, baseline().series, found["equivalent_variation"])
+        return found
 
     def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
         solved = self.system.start.copy()

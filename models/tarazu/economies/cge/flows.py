@@ -1,6 +1,8 @@
 """Payments and values that several blocks need, as expressions of the model's variables."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
 from pyomo.core import ConcreteModel
 
@@ -9,6 +11,28 @@ from tarazu.economies.cge.cells import Flow
 from tarazu.frame.parameters import Settings
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Term
+
+
+@dataclass
+class Terms:
+    """Expressions in several blocks' equations, which an optional block may amend. A model has them as `m.terms`."""
+
+    purchases: dict[tuple[str, str], Term]
+    """By good and buyer, in units whose price is `price`."""
+    prices_abroad: dict[str, Term]
+    """What exports fetch, in foreign currency."""
+    employment: dict[str, Term]
+    productivity: Term = 1
+    """A multiplier on every activity's own."""
+    surcharges: dict[tuple[str, str], Term] = field(default_factory=dict)
+    """By good and buyer: a tax on each unit, beyond what the SAM's rate gives."""
+    import_taxes: dict[str, Term] = field(default_factory=dict)
+    """Rates on the value of imports, beside the tariff."""
+    import_rents: dict[str, Term] = field(default_factory=dict)
+    """Such rates that are no tax. Their block pays them out."""
+
+    def surcharge(self, pair: tuple[str, str], amount: Term) -> None:
+        self.surcharges[pair] = self.surcharges.get(pair, 0) + amount
 
 
 def or_zero(variable: Term, *key: str) -> Term:
@@ -23,8 +47,8 @@ def factor_closure(base: Base, settings: Settings, factor: str) -> str:
 
 def buyer_price(m: ConcreteModel, base: Base, c: str, buyer: str) -> Term:
     """An index of what one buyer pays for a good, or, in some SAMs, for the margins on its inputs."""
-    if (c, buyer) in m.surcharges:
-        return m.price[c] + m.surcharges[c, buyer] / base.markup(buyer)
+    if (c, buyer) in m.terms.surcharges:
+        return m.price[c] + m.terms.surcharges[c, buyer] / base.markup(buyer)
     return m.margin_price[c] if c in base.margin_accounts else m.price[c]
 
 
@@ -43,10 +67,10 @@ def purchases(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
 def purchase_taxes(m: ConcreteModel, base: Base) -> dict[str, Term]:
     """What each buyer pays beyond `price`."""
     paid = defaultdict(list)
-    for (c, buyer), quantity in m.purchases.items() if base.purchase_tax or m.surcharges else ():
+    for (c, buyer), quantity in m.terms.purchases.items() if base.purchase_tax or m.terms.surcharges else ():
         usual = (base.markup(buyer) - 1) * m.price[c] if buyer in base.purchase_tax else 0
-        if buyer in base.purchase_tax or (c, buyer) in m.surcharges:
-            paid[buyer].append((usual + m.surcharges.get((c, buyer), 0)) * quantity)
+        if buyer in base.purchase_tax or (c, buyer) in m.terms.surcharges:
+            paid[buyer].append((usual + m.terms.surcharges.get((c, buyer), 0)) * quantity)
     return {buyer: sum(parts) for buyer, parts in paid.items()}
 
 
@@ -59,6 +83,26 @@ def margin_bearers(m: ConcreteModel, base: Base) -> dict[Role, tuple[Term, dict[
     }
 
 
+def imports_at_border(m: ConcreteModel, c: str) -> Term:
+    return m.exchange_rate * m.world_import_price[c] * m.import_volume[c]
+
+
+def quota_owner(base: Base, settings: Settings) -> str:
+    owner = settings.word("quota_owner")
+    return owner if owner in base.institutions else base.government
+
+
+def value_added_nest(m: ConcreteModel, base: Base, a: str) -> tuple[float, Term, Term]:
+    """What an activity sets against its intermediates: the base value, the quantity and the price."""
+    if a in base.fuel_use:
+        return (
+            base.value_added.get(a, 0.0) + base.fuel_use[a],
+            m.value_added_and_fuel[a],
+            m.value_added_and_fuel_price[a],
+        )
+    return base.value_added[a], m.value_added[a], m.value_added_price[a]
+
+
 def tax_payments(m: ConcreteModel, base: Base) -> dict[Role | Flow, dict[str, Term]]:
     """What each account pays of each tax."""
     return {
@@ -69,11 +113,10 @@ def tax_payments(m: ConcreteModel, base: Base) -> dict[Role | Flow, dict[str, Te
             a: m.value_added_tax_rate[a] * m.value_added_price[a] * m.value_added[a] for a in base.value_added
         },
         Role.SALES_TAX: {c: m.sales_tax_rate[c] * m.price[c] * m.supply[c] for c in base.supply},
-        Role.TARIFF: {
-            c: m.tariff_rate[c] * m.exchange_rate * m.world_import_price[c] * m.import_volume[c] for c in base.imports
-        },
+        Role.TARIFF: {c: m.tariff_rate[c] * imports_at_border(m, c) for c in base.imports},
+        Flow.IMPORT_CHARGE: {c: rate * imports_at_border(m, c) for c, rate in m.terms.import_taxes.items()},
         Role.EXPORT_TAX: {
-            c: m.export_tax_rate[c] * m.exchange_rate * m.world_export_price[c] * m.export_volume[c]
+            c: m.export_tax_rate[c] * m.exchange_rate * m.terms.prices_abroad[c] * m.export_volume[c]
             for c in base.exports
         },
         Flow.PURCHASE_TAX: purchase_taxes(m, base),
@@ -114,9 +157,9 @@ def baskets(m: ConcreteModel, base: Base) -> dict[str, list[tuple[Term, Term, Te
     return goods
 
 
-def received_by(m: ConcreteModel, account: str) -> Term:
-    """The blocks' payments to a household, a firm or the government."""
-    return sum(value for receiver, _, value in m.payments if receiver == account)
+def received_by(m: ConcreteModel, account: str, payers: Collection[str] | None = None) -> Term:
+    """The blocks' payments to an account."""
+    return sum(v for receiver, payer, v in m.payments if receiver == account and (payers is None or payer in payers))
 
 
 def paid_by(m: ConcreteModel, account: str) -> Term:
@@ -133,7 +176,7 @@ def stock_value(m: ConcreteModel) -> Term:
 
 def export_value(m: ConcreteModel, base: Base) -> Term:
     """In home currency. Re-exports are bought on the home market."""
-    own = sum(m.world_export_price[c] * m.export_volume[c] for c in base.exports)
+    own = sum(m.terms.prices_abroad[c] * m.export_volume[c] for c in base.exports)
     return m.exchange_rate * own + sum(m.price[c] * m.re_exports[c] for c in base.re_exports)
 
 

@@ -17,7 +17,7 @@ class GivenValues:
     """`rows` has the whole model's values for each year; `given[name]` is one variable's columns of it."""
 
     def __init__(self, system: System, experiment: Experiment, years: Ints, start: Floats) -> None:
-        self._spans = system.spans
+        self.system, self.spans = system, system.spans
         self.experiment, self.years = experiment, years
         self.rows = np.tile(start, (len(years), 1))
         self.results: dict[str, Floats] = {}
@@ -26,13 +26,17 @@ class GivenValues:
         """Parameters' own paths, where a result of the same name also shows other shocks."""
 
     def __getitem__(self, name: str) -> Floats:
-        return self.rows[:, self._spans[name].at]
+        return self.rows[:, self.spans[name].at]
 
     def __setitem__(self, name: str, values: Floats) -> None:
-        self.rows[:, self._spans[name].at] = values
+        self.rows[:, self.spans[name].at] = values
 
     def keys(self, name: str) -> list[Key]:
-        return self._spans[name].keys
+        return self.spans[name].keys
+
+    def place(self, name: str) -> int:
+        """Of a value without an index, in a year's vector."""
+        return self.spans[name].at.start
 
     def compounded(self, rate: str, keys: Sequence[Key] = ((),)) -> Floats:
         """An index that is 1 in the base year."""
@@ -53,13 +57,13 @@ class GivenValues:
         """The parameters in the equations that do not come from the SAM: those of behaviour, or the others."""
         settings = self.experiment.settings
         for name, parameter in settings.parameters.items():
-            if name in self._spans and parameter.default is not None and parameter.is_behaviour == behaviour:
+            if name in self.spans and parameter.default is not None and parameter.is_behaviour == behaviour:
                 self[name] = settings.numbers(name, self.keys(name))
 
     def take_shocks(self) -> None:
         problems = Problems()
         for name in dict.fromkeys(shock.name for shock in self.experiment.shocks):
-            if name in self._spans and name not in FACTOR_STOCKS:
+            if name in self.spans and name not in FACTOR_STOCKS:
                 with problems.gather():
                     self[name] = self.experiment.path(name, self.years, self.keys(name), self[name])
         problems.raise_if_any()

@@ -7,7 +7,7 @@ from pyomo.core import ConcreteModel
 from tarazu.arrays import Floats, Ints
 from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.block import Block
-from tarazu.economies.cge.flows import purchases, tax_payments
+from tarazu.economies.cge.flows import Terms, purchases, tax_payments
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
@@ -21,10 +21,9 @@ def build_model(blocks: Sequence[Block], base: Base, settings: Settings) -> Conc
     add_lags(m)
     for block in blocks:
         block.add_variables(m, base, settings)
-    m.purchases, m.surcharges = purchases(m, base), {}
+    m.terms = Terms(purchases(m, base), dict(m.world_export_price.items()), dict(m.factor_supply.items()))
     for block in blocks:
-        for pair, surcharge in block.surcharges(m, base):
-            m.surcharges[pair] = m.surcharges.get(pair, 0) + surcharge
+        block.amend(m, base, settings)
     m.payments = [payment for block in blocks for payment in block.payments(m, base)]
     m.taxes = tax_payments(m, base)
     for block in blocks:

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from tarazu.economies.cge.answer import in_words, main_courses, welfare_chart
 from tarazu.economies.cge.blocks.accounts import TAX_TOTALS
 from tarazu.economies.cge.oil_presentation import oil_charts, revenue_table
+from tarazu.economies.cge.policy_presentation import policy_sections
 from tarazu.exhibits import Chart, Line, Section, Table
 from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.answer import at_a_glance, compared
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_table, on_the_way, path_chart
 from tarazu.text import Phrase, Text, join
 
@@ -38,7 +41,8 @@ _TOPICS = (
         Text("Government budget", "بودجه دولت"),
         " ".join(TAX_TOTALS.values())
         + " government_oil_income government_property_income government_transfers_received "
-        "government_revenue government_purchases government_transfers_paid government_saving direct_tax_shift",
+        "government_revenue government_purchases government_transfers_paid government_saving "
+        "cash_transfer direct_tax_shift",
         "government_revenue government_saving",
     ),
     (
@@ -82,6 +86,7 @@ _CLOSURES = {
     ),
     "mobile": Text("Fully employed and mobile: {factors}.", "با اشتغال کامل و متحرک: {factors}."),
     "specific": Text("Fixed in each activity within a year: {factors}.", "ثابت در هر فعالیت طی سال: {factors}."),
+    "wage-curve": Text("With unemployment, on a wage curve: {factors}.", "دارای بیکاری، روی منحنی دستمزد: {factors}."),
     "unemployed": Text("In surplus, at a fixed real price: {factors}.", "دارای مازاد، با قیمت حقیقی ثابت: {factors}."),
 }
 _NUMERAIRE = Text("Prices are relative to: {price}.", "قیمت‌ها نسبت به این شمارنده‌اند: {price}.")
@@ -120,9 +125,11 @@ def present(findings: Findings) -> list[Section]:
             Section(Text("The economy", "اقتصاد کلان"), [headline, *on_the_way(findings, _HEADLINE)]),
         ]
     else:
-        sections = [Section(SUMMARY, [headline, *on_the_way(findings, _HEADLINE)], closure)]
+        glance = [at_a_glance(findings, main_courses(findings))] if len(years) > 1 and compared(findings) else []
+        sections = [Section(SUMMARY, [headline, *glance, *welfare_chart(findings)], closure, lead=in_words(findings))]
         if charts := [chart for chart in _charts(findings, len(years)) if chart.lines]:
             sections.append(Section(Text("Charts", "نمودارها"), [*charts]))
+    sections += policy_sections(findings)
     for title, variables, totals in _TOPICS:
         if (topic := table(title, variables.split(), totals.split())).rows:
             sections.append(Section(title, [topic], in_report=not about_oil))
@@ -130,12 +137,12 @@ def present(findings: Findings) -> list[Section]:
 
 
 def _charts(findings: Findings, years: int) -> list[Chart]:
-    compared = [scenario for scenario in findings.scenarios.values() if scenario.compare_to][:MOST_LINES]
-    charts = [_movers(findings, compared, variable) for variable in ("activity_output", "consumption")]
+    shown = compared(findings)[:MOST_LINES]
+    charts = [_movers(findings, shown, variable) for variable in ("activity_output", "consumption")]
     if years > 1:
         charts.append(path_chart(findings, "real_gdp"))
         charts += [
-            path_chart(findings, name, as_change=bool(compared))
+            path_chart(findings, name, as_change=bool(shown))
             for name in ("real_private_spending", "government_revenue")
         ]
         charts.append(path_chart(findings, "real_gdp", as_change=True))
@@ -185,7 +192,7 @@ def _closure_in_words(findings: Findings, scenario: ScenarioResult) -> Text:
     groups: dict[str, list[Text]] = {}
     for (f,) in scenario.series["factor_supply"].keys:
         stated = settings.get(f"factor_closure[{f}]", settings.get("factor_closure"))
-        kind = "specific" if f in specific else "unemployed" if stated == "unemployed" else "mobile"
+        kind = "specific" if f in specific else str(stated or "mobile")
         groups.setdefault(kind, []).append(findings.key_label((f,)))
     sentences += [_CLOSURES[kind].format(factors=join(labels, "; ")) for kind, labels in groups.items()]
     numeraire = str(settings["numeraire"])

@@ -39,7 +39,7 @@ def _production_cells(m: ConcreteModel, base: Base) -> Entries:
 def _trade_cells(m: ConcreteModel, base: Base) -> Entries:
     direct = grouped(base.direct_exports, 1)
     for c in base.goods:
-        sold = m.exchange_rate * m.world_export_price[c] * m.export_volume[c] if c in base.exports else 0
+        sold = m.exchange_rate * m.terms.prices_abroad[c] * m.export_volume[c] if c in base.exports else 0
         if c in base.re_exports:
             sold = sold + m.price[c] * m.re_exports[c]
         if c in base.negative_imports:
@@ -65,7 +65,7 @@ def _trade_cells(m: ConcreteModel, base: Base) -> Entries:
 
 
 def _demand_cells(m: ConcreteModel, base: Base) -> Entries:
-    for (c, buyer), quantity in m.purchases.items():
+    for (c, buyer), quantity in m.terms.purchases.items():
         yield c, buyer, (m.margin_price if c in base.margin_accounts else m.price)[c] * quantity
     accounts_of = grouped(base.cells[Flow.STOCK_CHANGE], 0)
     for (c, stocks), value in base.cells[Flow.STOCK_CHANGE].items():

@@ -11,6 +11,7 @@ from tarazu.economies.cge.flows import (
     fund_inflow,
     government_transfers,
     import_value,
+    imports_at_border,
     or_zero,
     received_by,
     shared_income,
@@ -70,6 +71,9 @@ RESULTS = (
         real_gdp_at_factor_cost=("Real GDP at factor cost", "تولید ناخالص حقیقی به قیمت عوامل"),
         real_gdp_by_activity=("Real value added at factor cost", "ارزش افزوده حقیقی به قیمت عوامل"),
     )
+    | quantities(
+        BALANCE, official_rate_taxes=("The official rate, as a negative tax", "نرخ ارز رسمی، به صورت مالیات منفی")
+    )
     | quantities(REAL_BALANCE, real_stock_change=("Real change in stocks", "تغییر حقیقی موجودی انبار"))
 )
 
@@ -82,6 +86,7 @@ TAX_TOTALS: dict[Role | Flow, str] = {
     Role.SALES_TAX: "sales_taxes",
     Flow.PURCHASE_TAX: "user_taxes",
     Role.TARIFF: "tariffs",
+    Flow.IMPORT_CHARGE: "official_rate_taxes",
     Role.EXPORT_TAX: "export_taxes",
 }
 
@@ -105,7 +110,8 @@ def add_reports(m: ConcreteModel, base: Base, settings: Settings) -> None:
     report(real_gdp_by_activity=real_income, indirect_taxes=indirect)
     report(gdp_at_factor_cost=sum(m.gdp_by_activity.values()), real_gdp_at_factor_cost=sum(real_income.values()))
     report(export_value=export_value(m, base), import_value=import_value(m, base), stock_value=stock_value(m))
-    report(gdp=m.absorption + m.export_value - m.import_value, gdp_from_incomes=m.gdp_at_factor_cost + indirect)
+    rents = sum(rate * imports_at_border(m, c) for c, rate in m.terms.import_rents.items())
+    report(gdp=m.absorption + m.export_value - m.import_value, gdp_from_incomes=m.gdp_at_factor_cost + indirect + rents)
     report(
         private_spending=sum(m.household_spending.values()),
         real_private_spending=sum(m.consumption.values()),
@@ -116,11 +122,14 @@ def add_reports(m: ConcreteModel, base: Base, settings: Settings) -> None:
     shares, state = shared_income(m, base), base.government
     roles = base.sam.roles
     report(
-        government_property_income=sum(v for (i, f), v in shares.items() if i == state and f in base.distributed),
+        government_property_income=sum(v for (i, f), v in shares.items() if i == state and f in base.distributed)
+        + received_by(m, state, base.imports),
         government_transfers_received=sum(v for (i, j), v in shares.items() if i == state and j in base.outlay)
-        + received_by(m, state)
+        + received_by(m, state, (*base.institutions, state, base.world))
         + m.exchange_rate * or_zero(m.from_abroad, state),
-        government_oil_income=m.exchange_rate * m.oil_budget if base.oil_good else 0,
+        government_oil_income=m.exchange_rate * m.oil_budget + received_by(m, state, [base.oil_capital])
+        if base.oil_good
+        else 0,
         government_transfers_paid=government_transfers(m, base),
         household_saving=sum(m.saving[i] for i in base.institutions if roles[i] is Role.HOUSEHOLD),
         firm_saving=sum(m.saving[i] for i in base.institutions if roles[i] is Role.FIRM)
@@ -130,7 +139,7 @@ def add_reports(m: ConcreteModel, base: Base, settings: Settings) -> None:
         export_earnings=m.export_value / m.exchange_rate,
         import_bill=m.import_value / m.exchange_rate,
         receipts_from_abroad=sum(m.from_abroad.values()),
-        payments_abroad=sum(m.to_abroad.values()),
+        payments_abroad=sum(m.to_abroad.values()) + received_by(m, base.world) / m.exchange_rate,
         fund_inflow=fund_inflow(m, base),
     )
     report(sam_cell=solved_sam(m, base))

@@ -50,7 +50,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
     @m.Constraint(doc="Consumer prices, with the base weights of marketed consumption.")
     def consumer_prices(m: ConcreteModel) -> Relation:
-        if m.surcharges:
+        if m.terms.surcharges:
             return m.cpi == index(base.consumption, {pair: buyer_price(m, base, *pair) for pair in base.consumption})
         return m.cpi == index(totals(base.consumption, 0), m.price)
 

@@ -30,7 +30,7 @@ PARAMETERS = declare(
         "factor_closure",
         Text("Factor closure", "قاعده بستن بازار عوامل"),
         None,
-        ("mobile", "specific", "unemployed"),
+        ("mobile", "specific", "unemployed", "wage-curve"),
         index=BY_FACTOR,
         use=Use.SCENARIO,
         source="labour is mobile; capital and land are specific",

@@ -18,7 +18,7 @@ from tarazu.economies.cge.flows import (
 )
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import Range, Settings, declare
+from tarazu.frame.parameters import Range, Settings, choice, declare
 from tarazu.frame.variables import add_given, balance, level
 from tarazu.measures import BALANCE, FOREIGN, RATE, VALUE, VOLUME, quantities
 from tarazu.sam.matrix import Sam
@@ -40,6 +40,12 @@ def _paying_world(sam: Sam) -> list[str]:
 
 
 PARAMETERS = declare(
+    choice(
+        "quota_owner",
+        Text("Who gets the rents of quotas and of the official rate", "دریافت‌کننده رانت سهمیه و ارز رسمی"),
+        "government",
+        "<owner>",
+    ),
     from_sam("factor_tax_rate", TAX, RATE, BY_FACTOR, "Factor tax rate", "نرخ مالیات بر عوامل"),
     from_sam("direct_tax_rate", TAX, RATE, ("institution",), "Direct tax rate", "نرخ مالیات مستقیم"),
     from_sam("saving_rate", Range(-5, 1), RATE, ("institution",), "Saving rate", "نرخ پس‌انداز"),
@@ -92,6 +98,10 @@ RESULTS = quantities(
 _ANOTHER_RATE = Text(
     "{shocked} does not move what {account} collects from {payers}. That is part of {rate}.",
     "{shocked} دریافتی {account} از {payers} را تغییر نمی‌دهد. آن دریافتی جزو {rate} است.",
+)
+_NO_RENT = Text(
+    "quota_owner has no effect without import_quota or official_leakage.",
+    "quota_owner بدون import_quota یا official_leakage اثری ندارد.",
 )
 _OWN_PAYMENTS = Text(
     "What these accounts pay themselves counts in their income, and in the base of their taxes: {names}. To leave it "
@@ -155,7 +165,9 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     @m.Constraint(base.factors, doc="What tax, payments abroad and the state's oil revenue leave goes to the owners.")
     def factor_distribution(m: ConcreteModel, f: str) -> Relation:
         taken = m.exchange_rate * (or_zero(m.to_abroad, f) + (m.oil_revenue if f == base.oil_capital else 0))
-        return or_zero(m.distributed_income, f) == (1 - m.factor_tax_rate[f]) * m.factor_income[f] - taken
+        return or_zero(m.distributed_income, f) == (1 - m.factor_tax_rate[f]) * m.factor_income[f] - taken - paid_by(
+            m, f
+        )
 
     @m.Constraint(base.institutions, doc="Households and firms get factor income and transfers.")
     def private_income(m: ConcreteModel, i: str) -> Relation:
@@ -197,7 +209,7 @@ def _rate_of(tax: Role) -> str:
 
 def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
     for shock in experiment.shocks:
-        if shock.name.endswith(("tax_rate", "tariff_rate")) and not base.government:
+        if shock.name.endswith(("tax_rate", "tariff_rate", "carbon_price")) and not base.government:
             yield f"{shock.place}: this SAM has no government to collect {shock.name}."
 
 
@@ -207,6 +219,9 @@ def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
         f"{i} ({amount(value)})" for i, value in own.items() if value > 0.01 * base.income.get(i, base.revenue)
     ]:
         yield _OWN_PAYMENTS.format(names=some(large))
+    used = experiment.names | experiment.mentioned
+    if "quota_owner" in used and used.isdisjoint(("import_quota", "official_leakage")):
+        yield _NO_RENT
     # Who pays decides which rate a tax is: a VAT that commodities pay is a sales tax.
     moved = {change.name for change in (*experiment.shocks, *experiment.releases)}
     for account in base.having(TAXES):
@@ -227,6 +242,7 @@ BLOCK = Block(
     add_variables,
     add_equations,
     payments,
+    structural=("quota_owner",),
     growing=("government_transfer", "from_abroad", "to_abroad", "government_saving"),
     indexed=("government_saving",),
     follow_trends=follow_trends,

@@ -13,6 +13,7 @@ from tarazu.economies.cge.flows import (
     fund_inflow,
     import_value,
     or_zero,
+    received_by,
     shared_income,
     stock_value,
 )
@@ -73,7 +74,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
 
 def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
-    buyers, margins = grouped(m.purchases, 0), grouped(base.margin_inputs, 0)
+    buyers, margins = grouped(m.terms.purchases, 0), grouped(base.margin_inputs, 0)
     employers = grouped(base.factor_use, 0)
     closure = {f: factor_closure(base, settings, f) for f in base.factor_supply}
     borrowers = on_loan(base, settings)
@@ -112,7 +113,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
             return m.factor_price[f] * employed == sum(
                 m.factor_rent[f, a] * m.factor_demand[f, a] for a in employers[f]
             )
-        return m.factor_supply[f] == employed
+        return m.terms.employment[f] == employed
 
     @m.Constraint(list(base.factor_supply), doc="A factor's real price is its price over the CPI.")
     def factor_purchasing_power(m: ConcreteModel, f: str) -> Relation:
@@ -123,7 +124,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
         if not base.world:
             return Constraint.Skip
         received = sum(m.from_abroad.values()) + fund_inflow(m, base) + m.foreign_saving - sum(m.to_abroad.values())
-        return export_value(m, base) + m.exchange_rate * received == import_value(m, base)
+        return export_value(m, base) + m.exchange_rate * received == import_value(m, base) + received_by(m, base.world)
 
     retained = sum(value for (i, _), value in shared_income(m, base).items() if i == base.investment)
     from_abroad = m.exchange_rate * (m.foreign_saving + (m.fund_lending if base.oil_good else 0))

@@ -9,7 +9,7 @@ from tarazu.economies.cge.base import Base, grouped
 from tarazu.economies.cge.block import GROWTH, Block, from_sam
 from tarazu.economies.cge.flows import or_zero
 from tarazu.economies.cge.given import GivenValues
-from tarazu.economies.cge.oil_fund import oil_price, run_fund
+from tarazu.economies.cge.oil_fund import FUND_FLOWS, Fund, FundOnOwnRevenue, oil_price
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.indices import covers
 from tarazu.frame.parameters import POSITIVE, SHARE, Kind, Parameter, Range, Settings, Use, choice, declare
@@ -28,7 +28,8 @@ PARAMETERS = declare(
         source="none",
     ),
     choice("oil_fund", Text("Rule of the oil fund", "قاعده صندوق نفت"), "none", "reserve", "saving"),
-    Parameter("oil_growth", Text("Growth of oil exports", "رشد صادرات نفت"), 0, GROWTH, RATE),
+    choice("oil_supply", Text("What is given of oil", "مقدار برون‌زای نفت"), "exports", "output"),
+    Parameter("oil_growth", Text("Growth of oil exports, or of output", "رشد صادرات یا تولید نفت"), 0, GROWTH, RATE),
     Parameter(
         "oil_shock",
         Text("Shock to the oil price", "تکانه قیمت نفت"),
@@ -75,6 +76,7 @@ PARAMETERS = declare(
         "oil_price", Text("World price of oil", "قیمت جهانی نفت"), None, POSITIVE, INDEX, source="1, moved by oil_shock"
     ),
     from_sam("oil_exports", POSITIVE, VOLUME, (), "Oil exports", "حجم صادرات نفت"),
+    from_sam("oil_production", POSITIVE, VOLUME, (), "Oil output, where that is given", "حجم برون‌زای تولید نفت"),
 )
 
 
@@ -122,12 +124,19 @@ _TAX_ON_OIL = Text(
 )
 
 
+def _holds_output(base: Base, settings: Settings) -> bool:
+    return bool(base.oil_good) and settings.word("oil_supply") == "output"
+
+
 def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     if base.oil_good:
         m.oil_revenue = level(base.oil_exports)
         m.oil_budget = balance(base.oil_exports)
         m.oil_rent = balance(sum(base.oil_rent.values()))
         add_given(m, oil_exports=base.oil_exports, fund_to_budget=0.0, fund_lending=0.0)
+    if _holds_output(base, settings):
+        add_given(m, oil_production=base.commodity_output[base.oil_good])
+        m.oil_exports.unfix()
 
 
 def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
@@ -153,10 +162,17 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     def oil_to_budget(m: ConcreteModel) -> Relation:
         return m.oil_budget == m.oil_revenue + m.fund_to_budget
 
+    if _holds_output(base, settings):
+
+        @m.Constraint(doc="Oil output is given, and what is not used at home is exported.")
+        def oil_capacity(m: ConcreteModel) -> Relation:
+            return m.commodity_output[c] == m.oil_production
+
 
 def follow_trends(given: GivenValues, base: Base) -> None:
     if base.oil_good:
-        given["oil_exports"] *= given.compounded("oil_growth")
+        supply = "oil_production" if _holds_output(base, given.experiment.settings) else "oil_exports"
+        given[supply] *= given.compounded("oil_growth")
         given.asked["oil_price"] = oil_price(given.experiment, given.years)
         for name in ("world_export_price", "world_import_price"):
             is_oil = [key == (base.oil_good,) for key in given.keys(name)]
@@ -168,10 +184,20 @@ def follow_shocks(given: GivenValues, base: Base) -> None:
         given.results["fund_balance"] = np.zeros(len(given.years))
         return
     world_price = given["world_export_price"][:, given.keys("world_export_price").index((base.oil_good,))]
-    fund = run_fund(given.experiment, given.years, world_price * given["oil_exports"][:, 0], base.oil_exports)
-    for name in ("fund_to_budget", "fund_lending"):
-        given[name] = fund.pop(name)[:, None]
-    given.results |= fund | {"oil_price": world_price.copy()}
+    fund = Fund(given.experiment, given.years, base.oil_exports)
+    flows = np.array(
+        [fund.close_year(t, oil) for t, oil in enumerate((world_price * given["oil_exports"][:, 0]).tolist())]
+    )
+    given["fund_to_budget"], given["fund_lending"] = flows[:, -2:-1], flows[:, -1:]
+    given.results |= dict(zip(FUND_FLOWS[:-2], flows.T)) | {"oil_price": world_price.copy()}
+
+
+def yearly(given: GivenValues, base: Base) -> FundOnOwnRevenue | None:
+    experiment = given.experiment
+    is_freed = any(one.name in ("world_export_price", "oil_exports") for one in experiment.releases)
+    is_unknown = _holds_output(base, experiment.settings) or is_freed
+    has_fund = experiment.settings.word("oil_fund") != "none"
+    return FundOnOwnRevenue(given, base.oil_exports) if has_fund and is_unknown else None
 
 
 def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
@@ -181,10 +207,10 @@ def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[s
             yield "oil_fund, oil_shock and oil_price need an oil sector. Set oil_activity to its account."
         for shock in experiment.shocks_to("oil_exports"):
             yield f"{shock.place}: oil_exports needs an oil sector. Set oil_activity to its account."
-    for release in experiment.releases if has_fund else ():
-        is_price = release.name == "world_export_price" and covers(release.index, (base.oil_good,))
-        if is_price or release.name == "oil_exports":
-            yield f"{release.place}: the fund's rules need oil revenue in advance. Free another value."
+    if not _holds_output(base, experiment.settings):
+        for one in (*experiment.shocks, *experiment.releases):
+            if one.name == "oil_production":
+                yield f"{one.place}: oil_production needs an oil_activity, and oil_supply = output. Set both."
 
 
 def notes(base: Base, experiment: Experiment) -> list[Text]:
@@ -211,7 +237,8 @@ BLOCK = Block(
     RESULTS,
     add_variables,
     add_equations,
-    structural=("oil_activity",),
+    structural=("oil_activity", "oil_supply"),
+    yearly=yearly,
     follow_trends=follow_trends,
     follow_shocks=follow_shocks,
     refusals=refusals,

@@ -14,7 +14,7 @@ from tarazu.economies.cge.block import (
     elasticity,
     from_sam,
 )
-from tarazu.economies.cge.flows import buyer_price
+from tarazu.economies.cge.flows import buyer_price, value_added_nest
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.nests import price_index
 from tarazu.frame.parameters import POSITIVE, Parameter, Settings, declare
@@ -107,7 +107,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
         grouped(flows, 1) for flows in (base.intermediate, base.factor_use, base.losses)
     )
     products_of, makers_of = grouped(base.made, 0), grouped(base.marketed, 1)
-    eaten_at_home = defaultdict(list)
+    nested, eaten_at_home = base.value_added | base.fuel_use, defaultdict(list)
     for a, c, h in base.home_consumption:
         eaten_at_home[a, c].append(h)
 
@@ -118,16 +118,17 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
     @m.Constraint(base.activities, doc="The unit cost is a CES index of the prices of value added and intermediates.")
     def input_cost(m: ConcreteModel, a: str) -> Relation:
-        nests = ((base.value_added, m.value_added_price), (base.intermediate_use, m.intermediate_price))
-        parts = [(flows[a], prices[a]) for flows, prices in nests if a in flows]
+        parts = [value_added_nest(m, base, a)[::2]] if a in nested else []
+        parts += [(base.intermediate_use[a], m.intermediate_price[a])] if a in base.intermediate_use else []
         if a == base.oil_activity:
             return m.unit_cost[a] * base.input_cost[a] == sum(value * price for value, price in parts)
         return price_index(m.unit_cost[a], parts, m.top_elasticity[a])
 
-    @m.Constraint(list(base.value_added), doc="Activities use more value added as it gets cheaper than other inputs.")
+    @m.Constraint(list(nested), doc="Activities use more value added as it gets cheaper than other inputs.")
     def value_added_demand(m: ConcreteModel, a: str) -> Relation:
-        shift = 1 if a == base.oil_activity else (m.unit_cost[a] / m.value_added_price[a]) ** m.top_elasticity[a]
-        return m.value_added[a] == base.value_added[a] / base.output[a] * m.activity_output[a] * shift
+        value, quantity, own_price = value_added_nest(m, base, a)
+        shift = 1 if a == base.oil_activity else (m.unit_cost[a] / own_price) ** m.top_elasticity[a]
+        return quantity == value / base.output[a] * m.activity_output[a] * shift
 
     @m.Constraint(list(base.intermediate_use), doc="Activities use more intermediates as they get cheaper.")
     def intermediate_demand(m: ConcreteModel, a: str) -> Relation:
@@ -144,7 +145,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     @m.Constraint(list(m.factor_cost), doc="Value added, after its tax, pays for the factors.")
     def value_added_cost(m: ConcreteModel, a: str) -> Relation:
         after_tax = (1 - m.value_added_tax_rate[a]) * m.value_added_price[a] * base.value_added[a]
-        return after_tax * m.productivity[a] == m.factor_cost[a] * base.factor_cost[a]
+        return after_tax * m.productivity[a] * m.terms.productivity == m.factor_cost[a] * base.factor_cost[a]
 
     @m.Constraint(list(m.factor_cost), doc="The factor cost is a CES index of what each factor earns here.")
     def factor_cost_index(m: ConcreteModel, a: str) -> Relation:
@@ -157,7 +158,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
         if a == base.oil_activity:
             return m.factor_demand[f, a] == needed
         shift = (m.factor_cost[a] / m.factor_rent[f, a]) ** m.factor_elasticity[a]
-        return m.factor_demand[f, a] == needed / m.productivity[a] * shift
+        return m.factor_demand[f, a] == needed / (m.productivity[a] * m.terms.productivity) * shift
 
     @m.Constraint(list(base.made), doc="An activity yields its goods in fixed proportions, for sale or for home use.")
     def product_yield(m: ConcreteModel, a: str, c: str) -> Relation:
@@ -190,7 +191,7 @@ def without_choice(base: Base) -> dict[str, set[str]]:
         "top_elasticity": {
             a
             for a in base.output
-            if a == base.oil_activity or not (a in base.value_added and a in base.intermediate_use)
+            if a == base.oil_activity or not (a in base.value_added | base.fuel_use and a in base.intermediate_use)
         },
         "factor_elasticity": {a for a in base.value_added if a == base.oil_activity or len(factors[a]) < 2},
         "aggregation_elasticity": {c for c in base.commodity_output if len(makers[c]) < 2},

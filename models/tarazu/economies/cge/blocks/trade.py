@@ -46,7 +46,12 @@ PARAMETERS = declare(
     from_sam("tariff_rate", Range(-0.99, 50), RATE, BY_COMMODITY, "Tariff rate", "نرخ تعرفه"),
     from_sam("export_tax_rate", TAX, RATE, BY_COMMODITY, "Export tax rate", "نرخ مالیات بر صادرات"),
     from_sam(
-        "sales_tax_rate", TAX, RATE, BY_COMMODITY, "Sales tax, as a share of the buyer's price", "نرخ مالیات بر فروش"
+        "sales_tax_rate",
+        Range(-50, TAX.high),
+        RATE,
+        BY_COMMODITY,
+        "Sales tax, as a share of the buyer's price",
+        "نرخ مالیات بر فروش",
     ),
     from_sam("world_import_price", POSITIVE, INDEX, BY_COMMODITY, "World price of imports", "قیمت جهانی واردات"),
     from_sam("world_export_price", POSITIVE, INDEX, BY_COMMODITY, "World price of exports", "قیمت جهانی صادرات"),
@@ -123,12 +128,13 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
 
     @m.Constraint(list(base.exports), doc="Exporters get the world price, less the export tax and margin.")
     def export_pricing(m: ConcreteModel, c: str) -> Relation:
-        at_border = base.exports[c] * m.world_export_price[c] * m.exchange_rate * (1 - m.export_tax_rate[c])
+        at_border = base.exports[c] * m.terms.prices_abroad[c] * m.exchange_rate * (1 - m.export_tax_rate[c])
         return m.export_price[c] * base.net_exports[c] == at_border - margin(EXPORTS, c)
 
     @m.Constraint(list(base.imports), doc="Importers pay the world price, the tariff and the margin.")
     def import_pricing(m: ConcreteModel, c: str) -> Relation:
-        at_border = base.imports[c] * m.world_import_price[c] * m.exchange_rate * (1 + m.tariff_rate[c])
+        rate = m.tariff_rate[c] + m.terms.import_taxes.get(c, 0) + m.terms.import_rents.get(c, 0)
+        at_border = base.imports[c] * m.world_import_price[c] * m.exchange_rate * (1 + rate)
         return m.import_price[c] * base.import_cost[c] == at_border + margin(IMPORTS, c)
 
     @m.Constraint(list(base.home_sales), doc="Buyers of home goods pay the producer's price and the margin.")

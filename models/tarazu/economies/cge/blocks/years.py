@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints, Key, spell
+from tarazu.arrays import Floats, Key, spell
 from tarazu.economies.cge.base import Base
-from tarazu.economies.cge.block import BY_ACTIVITY, GROWTH, Block
-from tarazu.economies.cge.given import FACTOR_STOCKS
+from tarazu.economies.cge.block import BY_ACTIVITY, GROWTH, Block, Yearly
+from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
 from tarazu.economies.cge.stiffness import demand_elasticities
 from tarazu.errors import SolveError
 from tarazu.frame.experiment import RUN_WIDE, Experiment
 from tarazu.frame.parameters import SHARE, Kind, Parameter, Range, Use, declare
-from tarazu.measures import NUMBER, RATE, VOLUME, YEARS, quantities
+from tarazu.measures import NUMBER, RATE, VOLUME, YEARS, Series, quantities
 from tarazu.sam.roles import Role
-from tarazu.solve.system import System
 from tarazu.text import Text, amount
 
 PARAMETERS = declare(
@@ -64,15 +63,29 @@ _SHRINKING = Text(
 )
 
 
-class Capital:
+def _capital_of(base: Base) -> list[Key]:
+    return [pair for pair in base.factor_use if base.sam.roles[pair[0]] is Role.CAPITAL]
+
+
+def add_stocks(series: dict[str, Series], base: Base, experiment: Experiment) -> list[Text]:
+    keys, demand = _capital_of(base), series["factor_demand"]
+    rental_rate = experiment.settings.numbers("rental_rate", [(a,) for _, a in keys])
+    series["capital_stock"] = Series(
+        keys, demand.periods, demand.values[:, [demand.column[k] for k in keys]] / rental_rate
+    )
+    return []
+
+
+class Capital(Yearly):
     """Each activity's capital, measured by its income at base prices.
 
     A shock to a factor's supply lies on top of this stock and does not enter it, so it does not compound.
     """
 
-    def __init__(self, system: System, base: Base, experiment: Experiment, years: Ints) -> None:
+    def __init__(self, given: GivenValues, base: Base) -> None:
+        system, experiment, years = given.system, given.experiment, given.years
         self._spans, self._experiment, self._years = system.spans, experiment, years
-        self.keys: list[Key] = [pair for pair in base.factor_use if base.sam.roles[pair[0]] is Role.CAPITAL]
+        self.keys = _capital_of(base)
         kinds = list(dict.fromkeys(f for f, _ in self.keys))
         self._kind = np.array([kinds.index(f) for f, _ in self.keys], dtype=int)
         self._supply_at = [self._spans["factor_supply"].position[f,] for f in kinds]
@@ -106,7 +119,7 @@ class Capital:
 
     def accumulate(self, solved: Floats, t: int) -> None:
         """New capital goes where capital is, and the more so where it earns more."""
-        if not self.keys:
+        if not self.keys or t == len(self._years) - 1:
             return
         used = solved[self.demand_at]
         owned = (np.bincount(self._kind, self._stock) / np.bincount(self._kind, used))[self._kind]
@@ -114,6 +127,8 @@ class Capital:
         share = used / self.rental_rate / (used / self.rental_rate).sum()
         rental = solved[self._rent_at] * self.rental_rate
         invested, premium = solved[self._spans["real_investment"].at.start], rental / (share @ rental) - 1
+        if "public_investment" in self._spans:
+            invested -= solved[self._spans["public_investment"].at.start]
         # New capital stops short of turning a rent above the mean into one below it.
         rate = max(invested / (used / self.rental_rate).sum(), 1e-12)
         drawn = np.minimum(self._mobility[t], self._elasticity / rate) * premium
@@ -150,4 +165,4 @@ def _about_capital(base: Base, experiment: Experiment) -> list[Text]:
     return [_SHRINKING.format(invested=amount(invested), worn=amount(worn))] if worn > invested else []
 
 
-BLOCK = Block(0, PARAMETERS, RESULTS, notes=notes)
+BLOCK = Block(0, PARAMETERS, RESULTS, yearly=Capital, after_solving=add_stocks, notes=notes)
