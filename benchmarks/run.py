@@ -14,9 +14,12 @@ sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 import alone
 import bridge
 import peers
+import pensions
 from measure import IMPORTS, UnavailableError, medians
 
-BENCHMARKS = {function.__name__.replace("_", "-"): function for function in (*peers.ALL, *bridge.ALL, *alone.ALL)}
+BENCHMARKS = {
+    function.__name__.replace("_", "-"): function for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL)
+}
 
 
 def main() -> None:

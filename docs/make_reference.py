@@ -16,6 +16,7 @@ DOCS = Path(__file__).resolve().parent
 RUNS = {
     "cge": ("oil-fund", False),
     "life-cycle": ("funded-pensions", False),
+    "pension-system": ("iran-pensions", False),
     "pension-fund": ("retirement-age", True),
     "minimum-wage": ("minimum-wage", True),
 }

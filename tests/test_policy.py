@@ -244,13 +244,13 @@ def test_a_block_that_lacks_an_input_says_which(tmp_path, changes, settings, mes
 
 BLOCKS = [
     (['"energy[c-0,c-1]" = true'], []),
-    (["base_emissions = 10"], ["carbon_price = 0.2"]),
+    (["base_emissions = 10"], ["carbon_price = 0.05"]),
     ([], ['"user_tax_rate[c-1,*]" = 0.1']),
     (['"cash_share[hhd-0]" = 1'], ["cash_transfer = 3"]),
     ([], ['"import_quota[c-0]" = 0.9']),
     (["export_demand_elasticity = 4"], []),
     (['"factor_closure[flab-1]" = "wage-curve"', '"unemployment_rate[flab-1]" = 0.1'], []),
-    ([], ["real_wage_floor = 1.0"]),
+    ([], ["real_wage_floor = 0.98"]),
     ([], ['"administered_price[c-2]" = 0.97']),
     ([], ["official_rate = 0.7", "official_share = 0.4", "official_leakage = 0.3"]),
     (["public_investment_share = 0.05"], ['public_investment = "+30%"']),

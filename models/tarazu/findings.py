@@ -75,7 +75,7 @@ class Findings:
     @property
     def ends_at_rest(self) -> bool:
         """Whether the last period is a new steady state."""
-        return self.against_start and "periods" in self.provenance.get("settings", {}) and self.model != "minimum-wage"
+        return any("walras_gap" in one.series and "periods" in one.settings for one in self.scenarios.values())
 
     @cached_property
     def sections(self) -> list[Section]:

@@ -71,7 +71,8 @@ class Economy(ABC):
     tables: ClassVar[Mapping[str, Callable[[Book, Sam | None, list[Phrase]], Any]]] = {}
     """The readers of its own data, by their keys in a run file. Each may add notes."""
     needs_sam: ClassVar[bool] = False
-    """An economy with a SAM is compared with a base scenario; the others with their old steady state."""
+    has_base: ClassVar[bool] = False
+    """Whether scenarios are compared with a base scenario, and not with the old steady state."""
 
     model: ConcreteModel
     system: System
@@ -90,6 +91,11 @@ class Economy(ABC):
     def labels(cls, sam: Sam | None) -> dict[str, Text]:
         """Labels for the members of sets."""
         return {}
+
+    @classmethod
+    def members_with_values(cls, name: str, settings: Settings) -> list[Key]:
+        """Of a parameter with `defaults`: those to which a change for all applies."""
+        return list(product(*(cls.sets(None, settings)[kind] for kind in cls.parameters[name].index)))
 
     @classmethod
     def require_fit(cls, sam: Sam) -> None:
@@ -147,7 +153,7 @@ class Economy(ABC):
         periods, found = self.periods(experiment.settings), {}
         for name in names:
             keys, parameter = self.keys_of(name, experiment.settings), self.parameters.get(name)
-            has_setting = parameter is not None and parameter.default is not None
+            has_setting = parameter is not None and parameter.has_default
             base = None if has_setting else self.system.start[self.system.spans[self.symbol(name)].at]
             found[name] = Series(keys, periods, experiment.path(name, periods, keys, base))
         return found
@@ -163,7 +169,7 @@ class Economy(ABC):
         """All the numbers that decide a solution, if they can be told. A change that moves none has no effect."""
         return None
 
-    def fit(self, fits: Sequence[Fit], settings: Settings) -> list[Setting]:
+    def fit(self, fits: Sequence[Fit], plain: Experiment) -> list[Setting]:
         """The values at which the old steady state meets the figures."""
         raise NotImplementedError
 

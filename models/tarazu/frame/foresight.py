@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints, spell
+from tarazu.arrays import Flags, Floats, Ints, Key, spell
 from tarazu.errors import InputError, SolveError
 from tarazu.frame.blame import blamed
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
@@ -52,6 +52,18 @@ class Foresight(Economy):
     def periods(cls, settings: Settings) -> Ints:
         return np.arange(1, int(settings.number("periods")) + 1)
 
+    @classmethod
+    def with_the_end(cls, settings: Settings) -> Ints:
+        """The periods, and the one after them, which is the new steady state."""
+        periods = cls.periods(settings)
+        return np.append(periods, periods[-1] + 1)
+
+    @classmethod
+    def over_time(cls, experiment: Experiment, name: str, keys: Sequence[Key] = ((),)) -> Floats:
+        """A parameter from the old steady state to the new, by period and key."""
+        later = experiment.path(name, cls.with_the_end(experiment.settings), keys)
+        return np.vstack([experiment.settings.numbers(name, keys), later])
+
     def translate(self) -> None:
         super().translate()
         self._old: tuple[bytes, Solution] | None = None
@@ -70,13 +82,17 @@ class Foresight(Economy):
         """Further results, checks and notes."""
         return Outcome({}, [])
 
+    def to_settle(self) -> Flags:
+        """The values that must have come near the new steady state by the horizon."""
+        return ~self.system.fixed
+
     def advice(self, given: Floats) -> str:
         """The likely economic cause, should these given values have no path."""
         return ""
 
     def given_values(self, experiment: Experiment) -> Floats:
         """The given values, in periods 0 to one past the horizon."""
-        periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
+        periods = self.with_the_end(experiment.settings)
         given = np.tile(self.system.start, (len(periods) + 1, 1))
         in_model = {parameter.in_model: name for name, parameter in self.parameters.items()}
         for symbol, span in self.system.spans.items():
@@ -97,9 +113,9 @@ class Foresight(Economy):
         self.inherit(given, experiment)
         return [given]
 
-    def fit(self, fits: Sequence[Fit], settings: Settings) -> list[Setting]:
+    def fit(self, fits: Sequence[Fit], plain: Experiment) -> list[Setting]:
         def figures(trial: Settings) -> Floats:
-            old = self._old_steady_state(self.given_values(Experiment(trial))[0], ~self.system.fixed)
+            old = self._old_steady_state(self.given_values(replace(plain, settings=trial))[0], ~self.system.fixed)
             series = self.collect(old.values[None], np.zeros(1, int))
             for fit in fits:
                 if fit.outcome not in series or fit.outcome_key not in series[fit.outcome].column:
@@ -108,7 +124,7 @@ class Foresight(Economy):
                     raise InputError(f"{fit.place}: the steady state has no {wanted}. {suggest(wanted, known)}")
             return np.array([series[fit.outcome].of(*fit.outcome_key)[0] for fit in fits])
 
-        return fit_parameters(fits, settings, figures)
+        return fit_parameters(fits, plain.settings, figures)
 
     def _old_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         deciding = given.tobytes() + unknown.tobytes()
@@ -174,7 +190,7 @@ class Foresight(Economy):
         for release in [release for release in experiment.releases if release.long_run]:
             span = self.system.spans[self.symbol(release.name)]
             at = [span.at.start + member for member in release.members(span.keys)]
-            given[release.start or 1 :, at] = new.values[at]
+            given[1 + int(release.during(self.with_the_end(experiment.settings)).argmax()) :, at] = new.values[at]
         unknown = np.vstack([closure.unknown[:1], closure.unknown])
         with _during("the path", self.advice(given)):
             solved = solve_path(self.solver, self.problems, given, unknown, [[], *closure.ties], old.values)
@@ -198,7 +214,7 @@ class Foresight(Economy):
         return unknown
 
     def _close(self, experiment: Experiment, baseline: Baseline | None) -> Closure:
-        periods = np.arange(1, len(self.periods(experiment.settings)) + 2)
+        periods = self.with_the_end(experiment.settings)
         last = int(periods[-1])
         holds = tuple(replace(hold, start=last) if hold.long_run else hold for hold in experiment.holds)
         releases = tuple(replace(one, start=last) if one.long_run else one for one in experiment.releases)
@@ -207,7 +223,7 @@ class Foresight(Economy):
     def _outcome(
         self, experiment: Experiment, path: Floats, old: Floats, residual: float, notes: list[Phrase]
     ) -> Outcome:
-        periods = np.arange(len(path))
+        periods = self.periods(experiment.settings)[0] - 1 + np.arange(len(path))
         reports = self.system.reports(path)
         path[0] = old
         # The two steady states are their own past and future.
@@ -219,15 +235,22 @@ class Foresight(Economy):
             Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
         ]
         notes = self.cautions(experiment) + notes
-        distance, variable = distance_from_rest(self.system, path, ~self.system.fixed)
+        distance, variable = distance_from_rest(self.system, path, self.to_settle())
         if distance > SETTLED_WITHIN:
-            notes.append(_TOO_SHORT.format(last=len(path) - 2, variable=variable, gap=f"{100 * distance:.2g}"))
+            notes.append(_TOO_SHORT.format(last=periods[-2], variable=variable, gap=f"{100 * distance:.2g}"))
         return Outcome(
             self.without_constants(series, experiment) | extras.series, checks + extras.checks, notes + extras.notes
         ).verified()
 
+    def stays_put(self, at_rest: Floats, periods: int) -> Check:
+        """Solves a path whose given values are all a steady state's, from a start that is off it."""
+        unknown = np.tile(~self.system.fixed, (periods + 2, 1))
+        unknown[[0, -1]] = False
+        path = self.solver.solve(self.problems.get(unknown), at_rest * (1 + 0.01 * unknown)).values
+        return Check(_STAYS_PUT, largest((path - at_rest) / self.system.family_sizes(at_rest)), IDENTITY_TOLERANCE)
+
     def without_reform(self, experiment: Experiment) -> Experiment:
-        return Experiment(experiment.settings)
+        return Experiment(experiment.settings, tables=experiment.tables)
 
     def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
         still = self.simulate(self.without_reform(experiment), lambda: outcome, skip_at_rest=False).series

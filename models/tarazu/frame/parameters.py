@@ -60,6 +60,7 @@ class Range:
 
 SHARE = Range(0, 1)
 POSITIVE = Range(0, above=True)
+ASSUMED = "assumed (the default)"
 FLAG = ("false", "true")
 
 
@@ -74,7 +75,7 @@ class Parameter:
     unit: Unit = CHOICE
     index: tuple[str, ...] = ()
     use: Use = Use.TIMED
-    source: str = "assumed (the default)"
+    source: str = ASSUMED
     symbol: str = ""
     """The model's name for it, where a variable has taken the parameter's own."""
     one_off: bool = False
@@ -85,6 +86,14 @@ class Parameter:
     """For a flow that any account may be given: those that have it in the SAM, which are meant unless one is named."""
     short_index: bool = False
     """Whether its first index alone may be given, for a total."""
+    defaults: Mapping[Key, float] = field(default_factory=dict, compare=False)
+    """In place of one default, by index."""
+    names_members: bool = False
+    """Whether its indices, which are shares of a whole, name the members of their set."""
+
+    @property
+    def has_default(self) -> bool:
+        return self.default is not None or bool(self.defaults)
 
     @property
     def choices(self) -> str:
@@ -160,7 +169,7 @@ class Settings:
         for setting in reversed(self._by_name.get(name, {}).values()):
             if len(setting.index) <= len(key) and covers(setting.index, key):
                 return setting.value
-        return self.parameters[name].default
+        return self.parameters[name].defaults.get(key, self.parameters[name].default)
 
     def word(self, name: str, key: Key = ()) -> str:
         return str(self.value(name, key) or "")
@@ -171,6 +180,8 @@ class Settings:
 
     def numbers(self, name: str, keys: Sequence[Key]) -> Floats:
         """Not-a-number where there is neither a value nor a default."""
+        if self.parameters[name].defaults:
+            return np.array([self.number(name, key) for key in keys])
         stated = self.stated(name)
         values = np.full(len(keys), self.number(name))
         position = {key: at for at, key in enumerate(keys)} if any(setting.index for setting in stated) else {}

@@ -1,5 +1,6 @@
 """results.xlsx: the summary and the run's own tables, then levels, changes, the solved SAM and the rest."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -69,7 +70,13 @@ def _add_paths(workbook: Workbook, findings: Findings) -> None:
 
 
 def _periods(scenario: ScenarioResult) -> Ints:
-    return max((series.periods for series in scenario.series.values()), key=len)
+    """Those of most results. A gain by year of birth has others."""
+    counts = Counter(tuple(series.periods[[0, -1]]) for series in scenario.series.values())
+    return next(
+        one.periods
+        for one in scenario.series.values()
+        if tuple(one.periods[[0, -1]]) == max(counts, key=lambda ends: (ends[0] != ends[1], counts[ends]))
+    )
 
 
 def _chosen_variables(findings: Findings, columns: int) -> list[str]:

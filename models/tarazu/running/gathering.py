@@ -11,7 +11,8 @@ from tarazu._version import __version__
 from tarazu.exhibits import Entry, Section, Table
 from tarazu.findings import Findings, ScenarioResult, Sentence, Stated
 from tarazu.frame.comparison import OLD_STEADY_STATE, SCENARIO, comparison_table
-from tarazu.frame.parameters import Settings
+from tarazu.frame.indices import covers
+from tarazu.frame.parameters import ASSUMED, Settings
 from tarazu.measures import LEVEL, Quantity
 from tarazu.report.sam_sections import changes_table, roles_table
 from tarazu.running.run import Run
@@ -107,7 +108,7 @@ def understood_table(run: Run, common: Sequence[Sentence], readings: Readings) -
     for scenario, understood in readings:
         is_named = scenario.label in (Text(scenario.name), UNSHOCKED.label) or scenario.stands_for
         name = scenario.label if is_named else join([scenario.label, f"({scenario.name})"])
-        other = scenario.comparison.label if scenario.comparison else "" if run.economy.needs_sam else OLD_STEADY_STATE
+        other = scenario.comparison.label if scenario.comparison else "" if run.economy.has_base else OLD_STEADY_STATE
         add(name, other, understood.sentences or [_NO_CHANGE])
     columns: list[Phrase] = [
         SCENARIO,
@@ -149,7 +150,7 @@ def empty_findings(runner: Runner) -> Findings:
         [*run.notes, *setup.notes],
         provenance,
         run.language,
-        not economy.needs_sam,
+        not economy.has_base,
         setup.sentences,
     )
 
@@ -168,6 +169,10 @@ def _stated(run: Run, settings: Settings) -> list[Stated]:
         unit, stated = parameter.unit.text.format(money=run.money), settings.stated(name)
         if parameter.default is not None and all(one.index for one in stated) and run.economy.uses(name, settings):
             rows.append(Stated(name, "", parameter.default, parameter.label, unit, parameter.source))
+        if parameter.defaults and run.economy.uses(name, settings):
+            having = (key for key in run.economy.members_with_values(name, settings) if key in parameter.defaults)
+            unstated = [key for key in having if not any(covers(one.index, key) for one in stated)]
+            rows += [Stated(name, key[0], parameter.defaults[key], parameter.label, unit, ASSUMED) for key in unstated]
         rows += [Stated(name, ",".join(s.index), s.value, parameter.label, unit, s.source, s.note) for s in stated]
     return rows
 

@@ -109,7 +109,7 @@ def _finish(run: Run, overrides: list[Assignment], problems: Problems) -> Run:
         ]
         run.notes += [_OVERRULED.format(name=name, own=some(own))] if own else []
     compared = {scenario.compare_to for scenario in run.scenarios.values()}
-    if run.economy.needs_sam and any(compared) and not run.study:
+    if run.economy.has_base and any(compared) and not run.study:
         alone = (name for name, one in run.scenarios.items() if one.comparison is None and name not in compared)
         run.notes += [_ALONE.format(name=name) for name in alone]
     return run

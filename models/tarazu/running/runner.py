@@ -75,17 +75,15 @@ class Runner:
         """With the fitted values, and the paths that its parents' instruments took."""
         fitted: Sequence[Setting] = ()
         if self.run.fits:
-            plain = Experiment(self.run.shared_settings(scenario))
-            fitted = _recall(
-                self._fitted, scenario.shared, lambda: self.economy(plain).fit(self.run.fits, plain.settings)
-            )
+            plain = Experiment(self.run.shared_settings(scenario), tables=self.run.tables)
+            fitted = _recall(self._fitted, scenario.shared, lambda: self.economy(plain).fit(self.run.fits, plain))
         return self.run.experiment(scenario, self._instruments, fitted)
 
     def _instruments(self, scenario: Scenario) -> list[Shock]:
         economy, shocks = self.run.economy, []
         for release in scenario.releases:
             series = self.outcome(scenario).series[economy.symbol(release.name)]
-            rows = release.during(series.periods) & (economy.needs_sam | (series.periods > 0))
+            rows = release.during(series.periods) & (economy.needs_sam | (series.periods > series.periods[0]))
             place = f"{release.place}, inherited"
             for at in release.members(series.keys):
                 name, values = economy.parameter_name(release.name), tuple(series.values[rows, at].tolist())

@@ -16,7 +16,7 @@ from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Change, Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.targets import read_fit, read_target
 from tarazu.scenarios.written import Assignment, Draft
-from tarazu.text import Phrase, Text, fold, some, suggest
+from tarazu.text import Phrase, Text, fold, fold_word, some, suggest
 
 _OWN_NAME_WINS = Text(
     "The group {name} has an account's name, and [{name}] means that account. Rename the group.",
@@ -118,7 +118,7 @@ def _in_order_of_time(changes: list[Change]) -> list[Change]:
 def sized(setup: Setup, layers: Sequence[Sequence[Assignment]]) -> Setup:
     """A copy with the layers' whole-run values, which settle the periods and the ages. Faults are reported later."""
     copy = replace(setup)
-    for one in (one for layer in layers for one in layer if _is_plain(one)):
+    for one in (one for layer in layers for one in _without_members(copy, layer, Problems()) if _is_plain(one)):
         with suppress(InputError):
             interpreter = Interpreter(copy)
             if interpreter.names.require_parameter(one.name).use is Use.RUN:
@@ -135,6 +135,7 @@ def add_settings(setup: Setup, layers: Sequence[Sequence[Assignment]], problems:
 
 def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, problems: Problems) -> list[Phrase]:
     """Plain values go first, as they may set the ages, or be what an account's percentage is of."""
+    assignments = _without_members(setup, assignments, problems)
     plain = [one for one in assignments if _is_plain(one)]
     earlier, own, notes = setup.common_shocks, list[Shock](), list[Phrase]()
     for part in (plain, [one for one in assignments if not _is_plain(one)]):
@@ -150,6 +151,24 @@ def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, p
         own += [replace(change, layer=RUN_WIDE) for change in changes if isinstance(change, Shock)]
         setup.common_shocks = (*earlier, *own)
     return notes
+
+
+def _without_members(setup: Setup, assignments: Sequence[Assignment], problems: Problems) -> list[Assignment]:
+    """Takes the shares that name a set's members. A whole set of them replaces the earlier members."""
+    naming = {fold_word(name) for name, parameter in setup.economy.parameters.items() if parameter.names_members}
+    own = [one for one in assignments if fold_word(one.name.partition("[")[0]) in naming]
+    if (
+        shares := [one for one in interpret(Interpreter(setup), own, False, problems) if isinstance(one, Setting)]
+        if own
+        else []
+    ):
+        parameters, earlier = setup.economy.parameters, setup.settings.stated(shares[0].name)
+        members, kind = {one.index for one in shares}, parameters[shares[0].name].index
+        if members - {one.index for one in earlier} or abs(sum(float(one.value) for one in shares) - 1) < 1e-3:
+            gone = (one for one in setup.settings.given if parameters[one.name].index == kind and one.index)
+            setup.settings = setup.settings.without(one for one in gone if one.index not in members)
+        setup.settings = setup.settings.with_more(shares)
+    return [one for one in assignments if not any(one is other for other in own)]
 
 
 def _is_plain(assignment: Assignment) -> bool:
@@ -178,14 +197,12 @@ def assemble(setup: Setup, drafts: Sequence[Draft], problems: Problems) -> dict[
             problems.add(f"{draft.place}: the scenario {draft.name} is also in {first.place}. Rename one.")
     if not drafts and setup.common_shocks:
         shocks, setup.common_shocks = tuple(replace(one, layer=OWN) for one in setup.common_shocks), ()
-        base = UNSHOCKED if setup.economy.needs_sam else None
+        base = UNSHOCKED if setup.economy.has_base else None
         shock = Scenario(SHOCK, Text("Shock", "تکانه"), shocks, comparison=base)
         return {one.name: one for one in (base, shock) if one}
     compared = {fold(draft.keys["compare_to"]) for draft in drafts if "compare_to" in draft.keys}
     extended = {fold(draft.keys["extends"]) for draft in drafts if "extends" in draft.keys}
-    if BASE not in by_name and (
-        not drafts or BASE in compared | extended or (setup.economy.needs_sam and not compared)
-    ):
+    if BASE not in by_name and (not drafts or BASE in compared | extended or (setup.economy.has_base and not compared)):
         by_name = {BASE: Draft(BASE, BASE)} | by_name
     family = _Family(setup, by_name, problems)
     return {draft.name: family.scenario(draft) for draft in by_name.values()}

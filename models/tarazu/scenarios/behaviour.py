@@ -34,7 +34,7 @@ def with_like_behaviour(setup: Setup, scenario: Scenario) -> Scenario:
 
     if scenario.comparison is None or scenario.stands_for or not differs(scenario.comparison):
         return scenario
-    if only_behaviour_differs(setup, scenario) and (scenario.names_comparison or not setup.economy.needs_sam):
+    if only_behaviour_differs(setup, scenario) and (scenario.names_comparison or not setup.economy.has_base):
         # Then behaviour is the question.
         return scenario
     return replace(scenario.with_relatives(adopt), adopted=behaviour)

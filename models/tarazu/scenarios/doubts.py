@@ -112,7 +112,7 @@ def about_value(change: Change, parameter: Parameter, number: float, before: flo
     elif kind is Kind.ADD:
         if unit is RATE and abs(number) >= 1:
             yield _HUGE_RATE.format(**values, percent=f"{100 * after:.4g}")
-    elif number < 0 < before and (typed or parameter.default is None):
+    elif number < 0 < before and (typed or not parameter.has_default):
         yield _FLIPS_SIGN.format(**values, other=added)
     elif typed.startswith("+") and before and not parameter.has_sign:
         yield _PLUS_DROPPED.format(**values, other=added)
@@ -122,7 +122,7 @@ def about_value(change: Change, parameter: Parameter, number: float, before: flo
         yield _HUGE_RATE.format(**values, percent=f"{100 * number:g}")
     elif unit in (INDEX, PRICE) and number >= 5 * (usual := 1.0 if np.isnan(before) else before) > 0:
         yield _HUGE_INDEX.format(**values, times=shown(number / usual))
-    elif parameter.default is None and not parameter.is_rate and 0 < abs(number) <= 0.2 * abs(before):
+    elif not parameter.has_default and not parameter.is_rate and 0 < abs(number) <= 0.2 * abs(before):
         yield _FAR_BELOW.format(**values | {"before": amount(before)})
 
 

@@ -82,7 +82,7 @@ class Interpreter:
             )
         value = written.value
         has_dates = isinstance(value, list | tuple) or (isinstance(value, dict) and not _is_one_value(value))
-        if parameter.use is Use.TIMED and (in_scenario or has_dates or parameter.default is None):
+        if parameter.use is Use.TIMED and (in_scenario or has_dates or not parameter.has_default):
             return [self._lasting(parameter, shock) for shock in self.shocks(parameter.name, index, written)]
         if has_dates:
             raise InputError(f"{parameter.name} cannot change from period to period. Give it one value.")
@@ -96,12 +96,18 @@ class Interpreter:
         subject = self.subject(parameter.name, index)
         (number,), kind, typed = self._values(written.value, subject, written)
         keys = expanded(index)
-        if kind is not Kind.LEVEL:
+        if kind is not Kind.LEVEL and parameter.defaults:
+            having = self.economy.members_with_values(parameter.name, self.settings)
+            keys, setting = [key for key in having if covers(index, key)] or keys, replace(setting, table="")
+        elif kind is not Kind.LEVEL:
             keys += [
                 one.index for one in self.settings.stated(parameter.name) if one.index and covers(index, one.index)
             ]
             setting = replace(setting, table="")
         before = {key: self.settings.number(parameter.name, key) for key in keys}
+        if kind is not Kind.LEVEL and np.isnan(list(before.values())).all():
+            raise InputError(f"{subject.spelling} has no value to change. Give the value itself.")
+        before = {key: value for key, value in before.items() if kind is Kind.LEVEL or not math.isnan(value)}
         if kind is Kind.PERCENT and number and not any(before.values()):
             raise InputError(
                 f"{parameter.name} is zero, so {100 * number:+g}% of it changes nothing. Give the value itself: "

@@ -82,6 +82,13 @@ class Names:
     def parameter(self, text: str) -> tuple[Parameter, Index]:
         parameter, written = self.require_parameter(text), split_name(text)[1]
         index: Index = ()
+        if (
+            parameter.names_members
+            and written
+            and _plain(written) not in self.accounts
+            and self._named(written) is None
+        ):
+            return parameter, (written,)
         if written:
             places = [(kind, self.sets[kind]) for kind in parameter.index]
             index = self._index(parameter.name, written, places, is_whole=not parameter.short_index)

@@ -61,7 +61,7 @@ def understand(setup: Setup, scenario: Scenario, experiment: Experiment, outcome
     for layer in sorted({one.layer for one in inherited}):
         reader.add_shocks(found, [one for one in shock_effects(economy, experiment, layer) if one.shock in inherited])
     periods = economy.periods(experiment.settings)
-    other = scenario.comparison.label if scenario.comparison else UNSHOCKED.label if economy.needs_sam else None
+    other = scenario.comparison.label if scenario.comparison else UNSHOCKED.label if economy.has_base else None
     for hold in scenario.holds:
         keys = economy.system.spans[hold.name].keys
         found.sentences.append(sentences.of_hold(reader.words, hold, keys, periods, other or OLD_STEADY_STATE))

@@ -136,7 +136,7 @@ class Words:
         return [dates.format(first=first, last=last), *([phase] if steps > 1 else [])]
 
     def period(self, period: int) -> Text:
-        if self._economy.needs_sam:
+        if self._economy.has_base:
             return Text(str(period) if period > 999 else f"year {period}", f"سال {period}")
         return Text(f"period {period}", f"دوره {period}")
 

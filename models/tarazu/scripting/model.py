@@ -180,7 +180,7 @@ class Model:
             raise InputError(f"{name} would be compared with itself. Choose another name.")
         if compare_to is not None:
             scenario = replace(scenario, comparison=self._history.named(compare_to), names_comparison=True)
-        elif scenario.comparison is None and self._run.economy.needs_sam and name != BASE:
+        elif scenario.comparison is None and self._run.economy.has_base and name != BASE:
             scenario = replace(scenario, comparison=self._history.base())
         elif name == BASE:
             scenario = replace(scenario, comparison=None)

@@ -79,7 +79,7 @@ class Steps:
         return steps._after(self._calls[made:] if is_continued else self._calls)
 
     def _start_here(self, name: str) -> None:
-        other = self.scenario.comparison or (UNSHOCKED if self._run.economy.needs_sam else None)
+        other = self.scenario.comparison or (UNSHOCKED if self._run.economy.has_base else None)
         self.start = replace(self.scenario, name=name, label=Text(name), comparison=other)
         self._take(None)
 

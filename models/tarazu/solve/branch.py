@@ -5,6 +5,7 @@ import numpy as np
 from tarazu.arrays import Floats
 from tarazu.solve.factor import newton_step
 from tarazu.solve.problem import Problem
+from tarazu.solve.winding import directions, large_split
 
 _SMALLEST_STRIDE = 1e-4
 _CROSSING = 2e-3
@@ -42,6 +43,10 @@ def follow(problem: Problem, known: Floats, planned: Floats) -> tuple[Floats, fl
 
 def _orientation(problem: Problem, values: Floats, planned: Floats) -> float:
     """The sign of the Jacobian's determinant."""
+    if split := large_split(problem):
+        return float(
+            np.sign(directions(problem, split, problem.at(values, planned), np.ones(1, dtype=complex))[0].real)
+        )
     jacobian, pattern = np.zeros((problem.equations, problem.unknowns)), problem.pattern
     jacobian[pattern.rows, pattern.columns] = pattern.entries(problem.at(values, planned))
     return float(np.linalg.slogdet(jacobian)[0])

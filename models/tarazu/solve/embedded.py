@@ -5,6 +5,7 @@ import numpy as np
 
 from tarazu.arrays import Floats
 from tarazu.signals import uninterrupted
+from tarazu.solve.callbacks import Callbacks
 from tarazu.solve.problem import Point, Problem
 from tarazu.solve.translate import Call
 
@@ -45,7 +46,12 @@ class EmbeddedIpopt:
     def __init__(self, problem: Problem, careful: bool) -> None:
         self._problem = problem
         self._careful = careful
-        nlp, derivatives = _scaled_nlp(problem)
+        self._callbacks = Callbacks(problem) if problem.is_path else None
+        nlp, derivatives = self._callbacks.nlp() if self._callbacks else _scaled_nlp(problem)
+        weights = [ca.MX.sym("objective_weight"), ca.MX.sym("multipliers", problem.equations)]
+        # A square system's Newton step does not depend on the Hessian, so it is left at zero.
+        no_hessian = ca.MX(problem.unknowns, problem.unknowns)
+        derivatives["hess_lag"] = ca.Function("hess_lag", [nlp["x"], nlp["p"], *weights], [no_hessian])
         options = IPOPT_OPTIONS | _MUMPS_OPTIONS | (CAREFUL_OPTIONS if careful else {})
         if problem.is_path:
             options["mumps_pivot_order"] = _PORD if problem.unknowns > 20_000 else _AMD
@@ -56,7 +62,10 @@ class EmbeddedIpopt:
         """The move from `point` after which the scaled residuals equal `residuals`."""
         problem = self._problem
         lower, upper = problem.move_bounds(point, self._careful)
-        data = np.concatenate([point.values, point.step, point.row_scale])
+        if self._callbacks:
+            self._callbacks.start, data = point, np.empty(0)
+        else:
+            data = np.concatenate([point.values, point.step, point.row_scale])
         # CasADi would turn a Ctrl-C into an error of its own.
         with uninterrupted(even_if_fatal=False):
             return self._solve(np.zeros(problem.unknowns), data, lower, upper, residuals, residuals)
@@ -81,13 +90,7 @@ def _scaled_nlp(problem: Problem) -> tuple[dict[str, ca.MX], dict[str, ca.Functi
         slopes = ca.mtimes(ca.DM(adder, 1.0), slopes)
     entries = slopes * row_scale[pattern.rows.tolist()]
     shape = ca.Sparsity(problem.equations, problem.unknowns, pattern.starts.tolist(), pattern.rows.tolist())
-
-    weights = [ca.MX.sym("objective_weight"), ca.MX.sym("multipliers", problem.equations)]
-    # A square system's Newton step does not depend on the Hessian, so it is left at zero.
-    no_hessian = ca.MX(problem.unknowns, problem.unknowns)
+    jacobian = [ca.vec(both[:rows, :]) * row_scale, ca.sparsity_cast(entries, shape)]
     return {"x": move, "p": data, "f": ca.MX(0), "g": residuals}, {
-        "jac_g": ca.Function(
-            "jac_g", [move, data], [ca.vec(both[:rows, :]) * row_scale, ca.sparsity_cast(entries, shape)]
-        ),
-        "hess_lag": ca.Function("hess_lag", [move, data, *weights], [no_hessian]),
+        "jac_g": ca.Function("jac_g", [move, data], jacobian)
     }

@@ -10,6 +10,7 @@ import numpy as np
 from tarazu.arrays import Floats
 from tarazu.solve.lazy import scipy
 from tarazu.solve.orderings import PeriodByPeriod, SparseLu
+from tarazu.solve.pieces import Pieces, Split
 from tarazu.solve.problem import Point, Problem
 
 SINGULAR_ABOVE = 1e11
@@ -39,11 +40,14 @@ class Step:
         return self.growth < SINGULAR_ABOVE
 
 
-def newton_step(problem: Problem, point: Point, residuals: Floats) -> Step:
+def newton_step(problem: Problem, point: Point, residuals: Floats, judge: bool = True) -> Step:
     """The move that would remove `residuals` if the equations were linear.
 
-    Where the quick method's pivots were poor, SuperLU decides.
+    Where the quick method's pivots were poor, SuperLU decides. Unless asked to `judge`, the growth may be left at zero.
     """
+    if problem.is_path and (split := Split.of(problem)):
+        with suppress(np.linalg.LinAlgError):
+            return _by_pieces(problem, split, point, residuals, judge)
     method = PeriodByPeriod if problem.is_path else SparseLu
     if method not in problem.tools:
         problem.tools[method] = method(problem)
@@ -59,3 +63,15 @@ def newton_step(problem: Problem, point: Point, residuals: Floats) -> Step:
     except RuntimeError:
         return Step(np.zeros(size), np.inf)
     return Step(move, float(np.abs(probed).max()))
+
+
+def _by_pieces(problem: Problem, split: Split, point: Point, residuals: Floats, judge: bool) -> Step:
+    if Pieces not in problem.tools:
+        problem.tools[Pieces] = Pieces(split)
+    solve, size = problem.tools[Pieces].factorised(problem.pattern.entries(point)), float(np.abs(residuals).max())
+    # A step need be no more exact than the linearisation is.
+    move = solve(-residuals, max(1e-12, 0.03 * size * min(size, 0.1)))
+    growth = float(np.abs(solve(probe(problem.unknowns), 1e-3)).max()) if judge else 0.0
+    if not growth + np.abs(move).max() < _TRUSTED_BELOW:
+        raise np.linalg.LinAlgError
+    return Step(move, growth)

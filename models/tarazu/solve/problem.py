@@ -15,7 +15,7 @@ Values lie in one flat vector, a period after another. For a path of T periods:
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,9 @@ import numpy as np
 from tarazu.arrays import Flags, Floats, Ints
 from tarazu.solve.system import System
 from tarazu.solve.translate import Call
+
+_MOST_PROBLEMS, _MOST_SLOPES = 16, 1_000_000
+"""Of those that are kept. Each slope of a path costs about 250 bytes."""
 
 
 @dataclass(frozen=True)
@@ -91,15 +94,14 @@ class Problem:
         """For each of one copy's entries, whether it is of last period (-1), this one or the next."""
         return self.system.shift[self.system.equations.columns[self._entries]]
 
-    @cached_property
+    @property
     def functions(self) -> tuple[ca.Function, ca.Function]:
-        """CasADi functions from the symbols of every copy to its residuals, and to those and its slopes."""
-        residuals, slopes = self.system.equations.values, self.system.derivatives(self._entries)
-        return (residuals.map(self.copies), slopes.map(self.copies)) if self.is_path else (residuals, slopes)
+        """CasADi functions from one copy's symbols to its residuals, and to those and its slopes."""
+        return self.system.equations.values, self.system.derivatives(self._entries)
 
     @cached_property
     def _evaluate(self) -> Call:
-        return Call(self.functions[1])
+        return Call(self.functions[1].map(self.copies) if self.is_path else self.functions[1])
 
     def size_of(self, values: Floats) -> Floats:
         return np.maximum(np.abs(values), self._least_size)
@@ -122,6 +124,12 @@ class Problem:
         return Point(
             values, step, row_scale, residuals, slopes * row_scale[self.slope_row], error if is_finite else math.inf
         )
+
+    def scaled_like(self, point: Point, values: Floats) -> Point:
+        """Evaluates the equations, and keeps the scaling of `point`."""
+        both, rows = self._evaluate(values[self.slots]).reshape(self.copies, -1), self.system.equations.size
+        slopes = both[:, rows:].ravel() * point.step[self.slope_position] * point.row_scale[self.slope_row]
+        return replace(point, values=values, residuals=both[:, :rows].ravel() * point.row_scale, slopes=slopes)
 
     def moved(self, point: Point, move: Floats) -> Floats:
         return point.values + point.step * move[self.column]
@@ -180,7 +188,10 @@ class ProblemCache:
     def get(self, unknown: Flags, ties: Sequence[Tie] = ()) -> Problem:
         key = (unknown.shape, unknown.tobytes(), tuple(ties))
         if key not in self._problems:
-            if len(self._problems) >= 16:
-                del self._problems[next(iter(self._problems))]
+            while len(self._problems) >= _MOST_PROBLEMS or (
+                unknown.ndim == 2 and sum(len(one.slope_row) for one in self._problems.values()) > _MOST_SLOPES
+            ):
+                # Its tools refer back to it, and would wait for the garbage collector.
+                self._problems.pop(next(iter(self._problems))).tools.clear()
             self._problems[key] = Problem(self.system, unknown, ties)
         return self._problems[key]

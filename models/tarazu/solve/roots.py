@@ -12,6 +12,7 @@ from tarazu.arrays import Flags, Floats
 from tarazu.errors import SolveError
 from tarazu.solve.lazy import scipy
 from tarazu.solve.problem import Problem
+from tarazu.solve.winding import large_split, roots_too_many
 from tarazu.text import counted, some
 
 UNSTABLE_ABOVE = 1 + 1e-6
@@ -94,13 +95,21 @@ def has_one_path(problem: Problem, steady: Floats) -> bool:
     # A scenario that only moves the economy for a while ends in a steady state that was judged before.
     known, answer = problem.tools.get(has_one_path, (None, False))
     if known != steady.tobytes():
-        pencil = _pencil_at(problem, steady)
-        answer = pencil.count_unstable() == len(pencil.forward)
+        split = large_split(problem)
+        if (extra := split and roots_too_many(problem, split, steady, UNSTABLE_ABOVE)) is None:
+            pencil = _pencil_at(problem, steady)
+            extra = len(pencil.forward) - pencil.count_unstable()
+        answer = extra == 0
         problem.tools[has_one_path] = steady.tobytes(), answer
     return answer
 
 
 def require_one_path(problem: Problem, steady: Floats) -> None:
     if not has_one_path(problem, steady):
+        split = large_split(problem)
+        if split and (extra := roots_too_many(problem, split, steady, UNSTABLE_ABOVE)):
+            verdict = "indeterminate: many stable paths fit it" if extra > 0 else "explosive: no stable path fits it"
+            kind = "too many" if extra > 0 else "too few"
+            raise UnstableError(f"the model is {verdict}.\n  It has {counted(abs(extra), 'stable root')} {kind}.")
         pencil = _pencil_at(problem, steady)
         raise pencil.failure(pencil.count_unstable(), problem.unknown_name)

@@ -22,6 +22,8 @@ _SMALL = 2000
 _NEWTON_STEPS = 20
 _NEAR = 1e-5
 """IPOPT takes over from Newton's steps at this residual."""
+_ALMOST = 1e-4
+"""From this residual on, a step also tests that the Jacobian is regular."""
 _FINAL = 1e-10
 _HUGE = 20_000
 """Beyond this size, and in bulk, IPOPT's own step is most of the cost, so Newton's go on to `_FINAL`."""
@@ -165,12 +167,13 @@ def approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | flo
         if not near < _miss(point, gaps) < np.inf:
             break
         misses = point.residuals - gaps * point.row_scale
-        step = newton_step(problem, point, misses)
+        step = newton_step(problem, point, misses, judge=not close_and_regular and np.abs(misses).max() < _ALMOST)
         for length in (1, 0.5, 0.25, 0.1) if step.is_regular else ():
             trial = problem.at(problem.moved(point, length * step.move), planned)
             left = (trial.residuals / trial.row_scale - gaps) * point.row_scale
             if trial.error < np.inf and left @ left < misses @ misses:
-                point, close_and_regular = trial, np.abs(step.move).max() < 0.02 and step.growth < 1e6
+                is_regular = step.growth < 1e6 if step.growth else close_and_regular
+                point, close_and_regular = trial, bool(np.abs(step.move).max() < 0.02 and is_regular)
                 break
         else:
             break

@@ -173,6 +173,17 @@ class System:
         period = np.clip(np.arange(periods)[:, None] + self.shift, 0, periods - 1)
         return self._report_calls[periods](path[period, self.source]).reshape(periods, -1)
 
+    def stand_alone(self) -> tuple[Flags, Flags]:
+        """For each equation and each value: whether it is the only member of its name."""
+        rows, values = (
+            np.repeat(
+                [len(span.keys) == 1 for span in layout.spans.values()],
+                [len(span.keys) for span in layout.spans.values()],
+            )
+            for layout in (self._equations, self._symbols)
+        )
+        return rows, values
+
     def variable_name(self, position: int) -> str:
         return spell(*self._symbols.locate(position))
 

@@ -12,7 +12,9 @@ from tarazu.arrays import Floats, Key
 from tarazu.errors import InputError, Problems, SolveError
 from tarazu.exhibits import Entry, Section, Table
 from tarazu.findings import Findings, ScenarioResult, Sentence
+from tarazu.frame.answer import period_name
 from tarazu.frame.comparison import PERCENT
+from tarazu.frame.parameters import Parameter
 from tarazu.measures import LEVEL, Check, Quantity, Series, Unit, change
 from tarazu.running.gathering import (
     data_sections,
@@ -36,6 +38,7 @@ from tarazu.text import Phrase, Text, join
 
 MOST_RUNS = 1_000_000
 _FAILURES_LISTED = 500
+_LAST = Text("the last period", "دوره آخر")
 _FAILED = Text(
     "{failed} of {total} runs failed, and are left out of every figure. The failures may be the extreme cases.",
     "{failed} اجرا از {total} اجرا ناموفق بود و در ارقام نیامده است. ممکن است همین‌ها حالت‌های حدی باشند.",
@@ -170,6 +173,9 @@ class Study:
             raise InputError(f"{self.place}: period must be from {periods[0]} to {periods[-1]}, not {period}.")
         return list(periods).index(period)
 
+    def parameter(self, written: str) -> Parameter:
+        return self._interpreter.names.parameter(written)[0]
+
     def parameter_label(self, written: str) -> Text:
         parameter, index = self._interpreter.names.parameter(written)
         return (
@@ -246,9 +252,11 @@ class Study:
     def failure(self, task: Task) -> str:
         return self._pool.store.get(task).failure
 
+    def when(self) -> Text:
+        return period_name(self.findings, self.whole("period", 0, 0)) if "period" in self.keys else _LAST
+
     def dated(self, title: Text) -> Text:
-        when = Text("period {period}", "دوره {period}") if "period" in self.keys else Text("last period", "دوره آخر")
-        return join([title, when.format(period=self.keys.get("period"))], ", ")
+        return join([title, self.when()], ", ")
 
     def finish(self, sections: list[Section]) -> Findings:
         findings = self.findings

@@ -10,6 +10,7 @@ from tarazu.arrays import Floats
 from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.frame.comparison import MOST_LINES, SCENARIO, SUMMARY
 from tarazu.scenarios.scenario import Scenario
+from tarazu.studies.goals import START, read_goal, where_goal_is_met
 from tarazu.studies.study import Study
 from tarazu.studies.tasks import Task, Wanted
 from tarazu.studies.variants import between, latin_hypercube
@@ -36,7 +37,7 @@ def _task(study: Study, scenario: Scenario, values: dict[str, Any], wanted: Want
 
 
 def grid(study: Study) -> list[Section]:
-    study.allow("vary", "outcomes", "period")
+    study.allow("vary", "outcomes", "period", "goal")
     vary, wanted, scenarios = study.varied(pairs=False), study.wanted(), study.scenarios()
     shape = (len(scenarios), *map(len, vary.values()))
 
@@ -45,10 +46,12 @@ def grid(study: Study) -> list[Section]:
         return scenarios[first], {name: values[at] for (name, values), at in zip(vary.items(), others)}
 
     rows: list[list[Entry]] = []
-    effects = []
+    effects, goals = [], []
+    goal = read_goal(study, vary)
     for number, answer in enumerate(study.solve(math.prod(shape), lambda number: _task(study, *point(number), wanted))):
         (scenario, values), task = point(number), _task(study, *point(number), wanted)
         effects.append(study.effects(answer, wanted))
+        goals.append(goal if goal != START else float(answer.references[0][0]) if answer else math.nan)
         rows.append(
             [
                 scenario.label,
@@ -69,7 +72,11 @@ def grid(study: Study) -> list[Section]:
         rows,
         decimals=decimals,
     )
-    return [Section(SUMMARY, [table, *_grid_charts(study, wanted, rows, np.array(effects), vary)])]
+    every = Section(SUMMARY, [table, *_grid_charts(study, wanted, rows, np.array(effects), vary)])
+    if goal is None:
+        return [every]
+    found = where_goal_is_met(study, scenarios, vary, wanted[0], np.array(effects)[:, 0, 0], np.array(goals))
+    return [found, replace(every, title=Text("Every combination", "همه ترکیب‌ها"))]
 
 
 def _grid_charts(

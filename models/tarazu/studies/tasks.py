@@ -70,7 +70,7 @@ def answer(runner: Runner, task: Task) -> Answer:
 def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats) -> Floats:
     """Without a comparison, a path through time is set against its start, and a moment against the plain economy."""
     run, scenario = runner.run, task.scenario
-    if scenario.comparison is None and not run.economy.needs_sam:
+    if scenario.comparison is None and not run.economy.has_base:
         horizon = len(run.economy.periods(run.experiment(scenario).settings))
         if len(path) == horizon + 2:
             return np.full_like(path, path[0])

@@ -20,7 +20,7 @@ from tarazu.scenarios.written import Assignment
 def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, Any], place: str) -> Scenario:
     """A value that the scenario sets or inherits, or that the SAM gives, varies the shock. Any other varies the
     economy itself, and so the comparison too."""
-    if interpreter.economy.needs_sam and scenario.comparison is None:
+    if interpreter.economy.has_base and scenario.comparison is None:
         scenario = replace(scenario, comparison=UNSHOCKED)
     shared: list[Change] = []
     for name, value in values.items():
@@ -28,7 +28,7 @@ def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, A
         owner: Scenario | None = scenario
         while owner and not any(change.name == parameter.name for change in owner.changes):
             owner = owner.parent
-        is_shock = owner is not None or (parameter.default is None and parameter.use is Use.TIMED)
+        is_shock = owner is not None or (not parameter.has_default and parameter.use is Use.TIMED)
         changes = interpreter.changes(Assignment(name, value, place), in_scenario=is_shock)
         if is_shock:
             owner = owner or scenario

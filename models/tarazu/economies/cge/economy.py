@@ -53,7 +53,7 @@ class Cge(Economy):
     shifted: ClassVar[dict[str, str]] = {rate: shift for block in _BLOCKS for rate, shift in block.shifted.items()}
     headline = ("real_gdp", "real_private_spending", "government_revenue", "wage")
     tables: ClassVar = {"survey": read_survey}
-    needs_sam = True
+    needs_sam = has_base = True
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)

@@ -3,21 +3,10 @@
 Arrays have a row for each period, from the old steady state to the new, and a column for each age.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
-
-
-def along_lives(shape: tuple[int, ...], newborn: float, older: Callable[[Floats, Ints, int], Floats]) -> Floats:
-    """`older` gives age j's values from those at age j - 1, which stood in the periods `before`."""
-    before = np.arange(shape[0]) - 1
-    before[[0, -1]] = 0, shape[0] - 1
-    values = np.full(shape, newborn)
-    for j in range(1, shape[1]):
-        values[:, j] = older(values[before, j - 1], before, j)
-    return values
+from tarazu.frame.lives import along_lives
 
 
 def relative_sizes(growth: Floats, cohorts: int) -> Floats:

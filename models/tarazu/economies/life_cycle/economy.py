@@ -96,8 +96,7 @@ class LifeCycle(Foresight):
 
     @classmethod
     def _over_time(cls, experiment: Experiment, name: str) -> Floats:
-        periods = np.arange(1, len(cls.periods(experiment.settings)) + 2)
-        return np.concatenate([[experiment.settings.number(name)], experiment.path(name, periods)[:, 0]])
+        return cls.over_time(experiment, name)[:, 0]
 
     @classmethod
     def _careers(cls, experiment: Experiment) -> Floats:

@@ -1,0 +1,197 @@
+"""Figures by year, age and sex, as the UN and statistical offices lay them out: long, or with ages or years across."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from tarazu.errors import InputError, Problems
+from tarazu.tables.book import Book
+from tarazu.tables.grid import Fault, Grid
+from tarazu.tables.numbers import NumberStyle, looks_numeric
+from tarazu.text import LATIN_DIGITS, Phrase, Text, some
+
+PEOPLE, RATE, PROBABILITY, DEATHS = "population", "death rate", "probability of dying", "deaths"
+BOTH, MALE, FEMALE = "both sexes", "men", "women"
+Figures = dict[tuple[str, str], dict[tuple[int, int], float]]
+"""By measure and sex, and then by year and age."""
+
+# Patterns meet lower-case words with a space on either side. The first that fits counts.
+_MEASURES = {
+    "": r"fertil|birth|migra|expectan|densit|growth|ratio |باروری|مهاجر| (asfr|ex|lx|px|dx|tx|sx|ax) ",
+    PROBABILITY: r"probabilit| n?qx |احتمال",
+    RATE: r"death ?rate|mortalit|mort ?rate| n?mx |نرخ مرگ|میزان مرگ",
+    DEATHS: r"deaths?|فوت|مرگ",
+    PEOPLE: r" pop|persons|people|جمعیت",
+}
+_SEXES = {
+    BOTH: r"both|total| (all|t|b) |هر ?دو|جمع | کل ",
+    FEMALE: r"female|wom[ae]n| f | زن",
+    MALE: r"male| m[ae]n | m |مرد",
+}
+_YEAR_HEADING = re.compile(r" (year|years|time|time period|period|reference date.*|سال) ")
+_AGE_HEADING = re.compile(
+    r" (age|ages|age ?(grp|group|years)( start)?|age x|age in years|single age|age start|سن|گروه سنی) "
+)
+_VALUE_HEADING = re.compile(r" (value|obs value|number|count|n|مقدار|تعداد) ")
+_AGE = re.compile(
+    r"(?:age[d _]*|y|a)?(\d{1,3})(?: ?(?:years?( old)?|yrs?|ساله|سال))?"
+    r"(?P<open> ?(?:[-–_]|to|تا) ?\d+.*| ?\+.*| (?:and|or|&|و) .*)?"
+)
+_YEAR = re.compile(r"(?:year[ _]*|[yx])?([12]\d{3})(?:-0[17]-01| ?\(.*\)|\*)?")
+_HEADER_WITHIN = 40
+_PASSED = Text(
+    "The sheet {sheet} holds no figures by year and age, and was not used.",
+    "برگه {sheet} ارقامی به تفکیک سال و سن ندارد و به کار نرفت.",
+)
+
+
+def _words(text: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower().replace("ي", "ی").replace("ك", "ک")
+    return " " + " ".join(re.findall(r"[^\W_]+", spaced)) + " "
+
+
+def _named(patterns: dict[str, str], *texts: str) -> str | None:
+    """What the first text that says anything says."""
+    return next(
+        (name for text in texts for name, pattern in patterns.items() if re.search(pattern, _words(text))), None
+    )
+
+
+def _year(text: str) -> int | None:
+    return int(found[1]) if (found := _YEAR.fullmatch(text.translate(LATIN_DIGITS).lower())) else None
+
+
+def _age(text: str) -> int | None:
+    """A five-year group counts as its first age, and an open one as none."""
+    found = _AGE.fullmatch(text.translate(LATIN_DIGITS).lower())
+    return (
+        int(found[1])
+        if found and (not found["open"] or re.search(r"\d", found["open"])) and int(found[1]) < 150
+        else None
+    )
+
+
+class _Sheet:
+    def __init__(self, grid: Grid, header: int) -> None:
+        self.grid, self.header = grid, header
+        self.headings = [grid.text(header, at) for at in range(len(grid.rows[header]))]
+        self.year_at, self.age_at = (
+            next((at for at, text in enumerate(self.headings) if pattern.fullmatch(_words(text))), None)
+            for pattern in (_YEAR_HEADING, _AGE_HEADING)
+        )
+        years, ages = (
+            {at: n for at, text in enumerate(self.headings) if (n := read(text)) is not None} for read in (_year, _age)
+        )
+        self.years_across, self.ages_across = (
+            years if self.year_at is None else {},
+            ages if self.age_at is None and not years else {},
+        )
+        # A corner that is empty, or says "age / year", leaves the first column to the other of the two.
+        if (
+            self.years_across
+            and self.age_at is None
+            and min(years)
+            and _age(grid.text(header + 2, min(years) - 1)) is not None
+        ):
+            self.age_at = min(years) - 1
+        if len(self.ages_across) > 2 and self.year_at is None and _year(grid.text(header + 1, min(ages) - 1)):
+            self.year_at = min(ages) - 1
+
+    @property
+    def is_table(self) -> bool:
+        return (self.year_at is not None or bool(self.years_across)) and (
+            self.age_at is not None or bool(self.ages_across)
+        )
+
+    def _above(self, column: int) -> str:
+        """A heading over several columns stands above the first of them."""
+        across = [at for at in (*self.years_across, *self.ages_across) if at <= column] or [column]
+        return next((text for at in across[::-1] if (text := self.grid.text(self.header - 1, at))), "")
+
+    def figures(self) -> Iterator[tuple[str, str, int, int, int, int, float]]:
+        """The measure, sex, year, age, row, column and scale of each number."""
+        grid, across = self.grid, self.years_across | self.ages_across
+        others = [at for at in range(len(self.headings)) if at not in (self.year_at, self.age_at, *across)]
+        body = range(self.header + 1, len(grid.rows))
+        labels = [
+            at for at in others if any(grid.text(r, at) and not looks_numeric(grid.cell(r, at)) for r in body[:3])
+        ]
+        about = [
+            at
+            for at in labels
+            if not re.search(r"loc|countr|area|region|variant|iso|note|type|کشور", _words(self.headings[at]))
+        ]
+        title = " ".join(grid.text(row, at) for row in range(self.header) for at in range(len(grid.rows[row])))
+        values = list(across) or [
+            at
+            for at in others
+            if at not in labels
+            and not _words(self.headings[at]).endswith(" id ")
+            and (_VALUE_HEADING.fullmatch(_words(self.headings[at])) or _named(_MEASURES | _SEXES, self.headings[at]))
+        ]
+        known: dict[tuple[str, int], tuple[str, str, float]] = {}
+        for row in body:
+            year, age = (
+                None if at is None else read(grid.text(row, at))
+                for at, read in ((self.year_at, _year), (self.age_at, _age))
+            )
+            label = " ".join(grid.text(row, at) for at in about)
+            for at in values:
+                own_year, own_age = self.years_across.get(at, year), self.ages_across.get(at, age)
+                if own_year is None or own_age is None or grid.cell(row, at) == "":
+                    continue
+                if (label, at) not in known:
+                    texts = ["" if across else self.headings[at], label, self._above(at), grid.sheet or "", title]
+                    measure = _named(_MEASURES, *texts)
+                    per_thousand = any(
+                        re.search(r"per (1 ?000|thousand|mille)|در هزار", _words(text)) for text in texts
+                    )
+                    scale = 1e-3 if per_thousand and measure in (RATE, PROBABILITY) else 1.0
+                    known[label, at] = PEOPLE if measure is None else measure, _named(_SEXES, *texts) or BOTH, scale
+                measure, sex, scale = known[label, at]
+                if measure:
+                    yield measure, sex, own_year, own_age, row, at, scale
+
+    def differing(self, row: int, other: int) -> str:
+        """The headings under which two rows have different labels."""
+        texts = (
+            (heading, self.grid.text(row, at), self.grid.text(other, at)) for at, heading in enumerate(self.headings)
+        )
+        return some(f"{heading} ({two}, {one})" for heading, one, two in texts if one != two and not looks_numeric(one))
+
+
+def read_figures(book: Book, notes: list[Phrase]) -> Figures:
+    found: Figures = defaultdict(dict)
+    problems, places = Problems(), dict[tuple[str, str, int, int], tuple[_Sheet, int, int]]()
+    own = book.find("population_table")
+    for grid in [book.grid(own)] if own else book.grids():
+        sheets = (_Sheet(grid, row) for row in range(min(_HEADER_WITHIN, len(grid.rows))))
+        if (sheet := next((one for one in sheets if one.is_table), None)) is None:
+            notes += [_PASSED.format(sheet=grid.sheet)] * bool(grid.sheet)
+            continue
+        book.used.add(grid.sheet)
+        figures = list(sheet.figures())
+        style = NumberStyle((grid.cell(row, at) for *_, row, at, _ in figures), grid.decimal)
+        for measure, sex, year, age, row, at, scale in figures:
+            number = style.read(grid.cell(row, at))
+            earlier, its_row, its_column = places.setdefault((measure, sex, year, age), (sheet, row, at))
+            if (earlier, its_row, its_column) != (sheet, row, at):
+                differing = sheet.differing(row, its_row) if earlier is sheet else ""
+                raise InputError(
+                    f"{grid.at(row, at)}: the {measure} at age {age} in {year}, for {sex}, is also in "
+                    f"{earlier.grid.at(its_row, its_column)}. "
+                    + (f"The rows differ in {differing}. Keep the rows of one." if differing else "Keep one.")
+                )
+            if isinstance(number, Fault) or number < 0:
+                problems.add(
+                    f"{grid.at(row, at)} {number if isinstance(number, Fault) else 'is below zero. Correct it.'}"
+                )
+            else:
+                found[measure, sex][year, age] = scale * number
+    problems.raise_if_any()
+    if not found:
+        raise InputError(
+            f"{book.name}: no figures by year and age were found. Give the columns year, age, population and "
+            "death_rate; or years or ages across, with the other in a column."
+        )
+    return dict(found)
