@@ -24,8 +24,9 @@ RUNS = {
 
 def markdown(table: Table) -> str:
     rows = [[table.formatted(at, cell) for at, cell in enumerate(row)] for row in table.rows]
-    lines = [table.columns, ["---"] * len(table.columns), *([f"`{name}`", *rest] for name, *rest in rows)]
-    return f"## {table.title}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    headings = [table.formatted(0, heading) for heading in table.columns]
+    lines = [headings, ["---"] * len(table.columns), *([f"`{name}`", *rest] for name, *rest in rows)]
+    return f"## {table.formatted(0, table.title)}\n\n" + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def with_every_block() -> Runner:

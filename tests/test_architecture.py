@@ -7,7 +7,19 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "models" / "tarazu"
-BASE = {"_version", "arrays", "drafts", "errors", "exhibits", "files", "findings", "measures", "signals", "text"}
+BASE = {
+    "_version",
+    "arrays",
+    "drafts",
+    "errors",
+    "exhibits",
+    "files",
+    "findings",
+    "measures",
+    "persian",
+    "signals",
+    "text",
+}
 MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "tables": set(),
     "sam": {"tables"},
@@ -19,7 +31,7 @@ MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "report": {"tables", "sam"},
     "running": {"tables", "sam", "solve", "frame", "economies", "scenarios", "report"},
     "studies": {"sam", "frame", "scenarios", "running"},
-    "scripting": {"sam", "solve", "frame", "scenarios", "running", "studies"},
+    "scripting": {"sam", "solve", "frame", "scenarios", "report", "running", "studies"},
     "commands": {
         "tables",
         "sam",

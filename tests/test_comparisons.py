@@ -26,7 +26,7 @@ def chained(folder, growth="-0.1"):
 
 
 def summary_rows(results):
-    return results._findings.sections[0].items[0].rows
+    return results._findings.sections[0].items[1].rows
 
 
 def test_faster_productivity_growth_is_a_gain_for_those_who_are_born_with_it():

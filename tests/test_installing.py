@@ -26,4 +26,4 @@ def test_the_wheel_makes_a_workspace_and_runs_it(tmp_path):
     assert str(site) in python("-c", "import tarazu; print(tarazu.__file__)", PYTHONPATH=str(site))
     python("-m", "tarazu", "init", "work", PYTHONPATH=str(site))
     python("-m", "tarazu", "run", "runs/oil-fund.toml", folder=tmp_path / "work", PYTHONPATH=str(site))
-    assert_agrees_with_expected(tmp_path / "work" / "results" / "oil-fund", "oil-fund")
+    assert_agrees_with_expected(tmp_path / "work" / "results" / "oil-fund", "oil-fund-dpi")

@@ -26,7 +26,8 @@ def edit(path, sheet, first_cell, **cells):
 def test_a_new_workbook_runs_as_it_is_for_every_economy(cli, model):
     assert cli("new", "--model", model).status == 0
     done = cli("run", f"{model}-job.xlsx")
-    assert (done.status, "Note:" in done.out) == (0, False)
+    notes = [line for line in done.out.splitlines() if line.startswith("Note:") and "paper" not in line]
+    assert (done.status, notes) == (0, [])
     assert len(tarazu.load_results(f"results/{model}-job").scenarios) == 2
     sheet = openpyxl.load_workbook(f"{model}-job.xlsx")["Parameters"]
     assert [row[0] for row in sheet.values][3:] == list(economy_named(model).parameters)

@@ -7,13 +7,14 @@ from support import RUNS, assert_agrees_with_expected
 from tarazu.cli import run_command
 
 SIX, FIFTY_FIVE = RUNS / "replacement-rate.toml", RUNS / "funded-pensions.toml"
+FIRST_READING = RUNS.parent / "data" / "fifty-five-cohorts.csv"
 SMALL = {"cohorts": 12, "working_years": 8, "periods": 60, "population_growth": 0.08, "time_preference": 0.05}
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("funded") / "out"
-    assert run_command(["run", str(FIFTY_FIVE), "--out", str(folder)]) == 0
+    assert run_command(["run", str(FIFTY_FIVE), "--parameters", str(FIRST_READING), "--out", str(folder)]) == 0
     return folder
 
 
@@ -133,17 +134,17 @@ def test_a_reform_that_is_announced_acts_before_it_starts():
 
 def test_ageing_a_later_retirement_and_a_wage_profile_end_in_their_own_steady_state():
     reform = {"working_years": 10, "population_growth": 0.0, "wage_profile[4]": 1.3}
-    model = tarazu.load(FIFTY_FIVE, set=SMALL)
+    model = tarazu.load(FIFTY_FIVE, parameters=FIRST_READING, set=SMALL)
     for name, value in reform.items():
         model.set(name, value, start=2)
     results = model.solve()
-    direct = tarazu.load(FIFTY_FIVE, set=SMALL | reform)
+    direct = tarazu.load(FIFTY_FIVE, parameters=FIRST_READING, set=SMALL | reform)
     assert list(results.level("consumption")) == pytest.approx(list(direct.level("consumption", period=0)), rel=1e-8)
     assert list(results.path("working_years")[:5]) == [8, 8, 9, 10, 10]
 
 
 def test_a_move_to_funding_in_steps_keeps_every_budget_and_fills_the_accounts():
-    model = tarazu.load(FIFTY_FIVE, set=SMALL)
+    model = tarazu.load(FIFTY_FIVE, parameters=FIRST_READING, set=SMALL)
     model.set("funded_share", 1, start=4, phase_in=5)
     results = model.solve()
     account, legacy = results.path("account[5]"), results.path("legacy_cost")
@@ -154,7 +155,7 @@ def test_a_move_to_funding_in_steps_keeps_every_budget_and_fills_the_accounts():
 @pytest.mark.parametrize("name", ["leisure_elasticity", "intertemporal_elasticity"])
 def test_unit_elasticities_are_the_limits_of_their_neighbours(name):
     def gains(value):
-        model = tarazu.load(FIFTY_FIVE, set=SMALL | {name: value})
+        model = tarazu.load(FIFTY_FIVE, parameters=FIRST_READING, set=SMALL | {name: value})
         model.set("contribution_rate", 0.1)
         return list(model.solve().level("welfare_gain"))
 
@@ -177,3 +178,15 @@ def test_the_ageing_run_holds_its_target():
     results = tarazu.load(RUNS / "ageing.toml", set={"periods": 80}).run(["higher-contributions"])
     assert np.ptp(results.path("replacement_rate")) < 1e-12
     assert results.level("contribution_rate") > 0.09
+
+
+def test_the_shipped_reading_comes_near_the_papers_capital():
+    capital = tarazu.load(FIFTY_FIVE).run(["lost"]).path("capital_per_effective_worker", "lost").to_numpy()
+    assert capital[[0, -1]] == pytest.approx([185.400, 207.085], abs=1e-3)
+
+
+def test_contributions_that_count_as_wages_raise_capital():
+    model = tarazu.load(FIFTY_FIVE, parameters=FIRST_READING)
+    model.set("funded_share", 1)
+    model.set("contribution_link", 1)
+    assert model.solve().path("capital_per_effective_worker").iloc[-1] == pytest.approx(207.633, abs=1e-3)

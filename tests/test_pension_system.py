@@ -133,7 +133,7 @@ def test_a_grid_finds_the_accrual_rate_that_meets_a_goal(tmp_path):
         goal="start",
         jobs=1,
     )
-    model.set("accrual_rate", study._findings.sections[0].items[0].rows[0][-1])
+    model.set("accrual_rate", study._findings.sections[0].items[1].rows[0][-1])
     results = model.solve()
     assert results.level("pension_deficit", period=2060) == pytest.approx(
         results.level("pension_deficit", period=2025), abs=1e-4

@@ -14,7 +14,7 @@ TRADABLE = "c-tradable"
 
 
 def oil(years=2):
-    return tarazu.load(RUNS / "oil-fund.toml", set={"years": years})
+    return tarazu.load(RUNS / "oil-fund.toml", set={"years": years, "numeraire": "cpi"})
 
 
 @pytest.fixture

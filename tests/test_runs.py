@@ -114,11 +114,11 @@ def test_a_parameter_table_without_rows_is_pointed_out(cli, tmp_path):
 
 def test_comparison_tables_give_rates_in_points_and_no_change_in_what_is_zero(cli, tmp_path):
     assert cli("run", RUNS / "tariff-cut.toml", "--set", "years=3", "--out", "out").status == 0
-    book = openpyxl.load_workbook(tmp_path / "out" / "results.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out" / "results.xlsx", data_only=True)
     assert "Transfers by the government" not in [cell.value for cell in book["Government budget"]["A"]]
-    heading, first = list(book["Targets and instruments"].values)[3:5]
-    assert heading[2] == "points"
-    assert first[-1] == pytest.approx(100 * first[-2]) and first[-1] > 0
+    heading, first = list(book["Targets and instruments"].values)[6:8]
+    assert heading[5] == "Change, points"
+    assert first[5] == pytest.approx(first[4] - first[1]) and first[5] > 0
 
 
 def test_a_scenarios_sheet_means_what_a_run_file_does(tmp_path, iran):
@@ -191,7 +191,7 @@ def test_users_text_stays_text_in_every_output(cli, iran, tmp_path):
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;x&lt;/b&gt;" in report
     assert "<b>" not in report
-    assert "<script" not in report
+    assert report.count("<script>") == 1
     assert tarazu.load_results(tmp_path).level("productivity[=1+1]", "=2+2") == 1.1
 
 

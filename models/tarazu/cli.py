@@ -37,13 +37,11 @@ def build_parser() -> argparse.ArgumentParser:
     new.add_argument("--out", metavar="FILE", help="the workbook (default: SAM-job.xlsx, or MODEL-job.xlsx)")
     new.add_argument("--parameters", metavar="FILE", help="a table of name, index, value to start from")
     new.add_argument("--balance", action="store_true", help="let runs balance the SAM")
-    new.add_argument("--language", choices=("en", "fa"), help="of the explanations, and of the results")
     _reading_arguments(new)
 
     run = add("run", "run.run", "Solve a run file, a workbook or a SAM, and write a workbook and a report.")
     _run_arguments(run)
     run.add_argument("--out", metavar="DIR", help="the folder for the results (default: results/RUN)")
-    run.add_argument("--language", choices=("en", "fa"), help="of the workbook and the report")
     run.add_argument("--dry-run", action="store_true", help="say what was understood, and solve nothing")
     run.add_argument("--watch", action="store_true", help="run again whenever an input is saved")
     run.add_argument("--jobs", type=int, metavar="N", help="processes for a study (default: every core)")
@@ -58,15 +56,18 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument("after", metavar="DIR2")
     compare.add_argument("--out", metavar="FILE", help="write every difference to an .xlsx or .csv file")
 
-    export = add("export", "export.export", "Write a folder of results as a GDX file, for GAMS.")
+    export = add("export", "export.export", "Write a folder of results as a GDX file, or its charts as pictures.")
     export.add_argument("folder", metavar="DIR")
-    export.add_argument("--out", required=True, metavar="FILE", help="the file (.gdx)")
+    export.add_argument("--out", required=True, metavar="PATH", help="a .gdx file, or a folder for the charts")
+    export.add_argument("--charts", choices=("svg", "png"), help="save every chart in this format")
 
     _sam_commands(commands.add_parser("sam", help="Build, check, balance, mend, aggregate and compare SAMs."))
     return parser
 
 
 def _command(parser: argparse.ArgumentParser, handler: str) -> argparse.ArgumentParser:
+    if not parser.get_default("handler"):
+        parser.add_argument("--language", choices=("en", "fa"), help="of messages, and of the results")
     parser.set_defaults(handler=handler)
     return parser
 
@@ -165,13 +166,15 @@ def _build_arguments(parser: argparse.ArgumentParser) -> None:
 def run_command(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     module, function = arguments.handler.split(".")
+    console = import_module("tarazu.commands.console").CONSOLE
+    console.language = arguments.language or "en"
     try:
         return getattr(import_module(f"tarazu.commands.{module}"), function)(arguments) or 0
     except TarazuError as error:
-        print(error, file=sys.stderr)
+        console.tell(str(error), file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
-        print("Stopped. Earlier results are as they were.", file=sys.stderr)
+        console.tell("Stopped. Earlier results are as they were.", file=sys.stderr)
         return INTERRUPTED
 
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
-from tarazu.text import Phrase, say
+from tarazu.text import Phrase, Text, join, say
 
 Entry = Phrase | float | int | None
 
@@ -13,11 +14,24 @@ SCIENTIFIC = -1
 """In place of a number of decimals: a power of ten."""
 CHANGE = -2
 """In place of a number of decimals: two, or more for a change that two would hide."""
+AS_GIVEN = -3
+"""In place of a number of decimals: those that each value needs, for a list of inputs."""
+
+
+class Dated(float):
+    """A table's value in the period that is shown, which also knows its value in each of the table's `periods`."""
+
+    path: Any
+
+    def __new__(cls, value: float, path: Any = ()) -> "Dated":
+        dated = super().__new__(cls, value)
+        dated.path = path
+        return dated
 
 
 @dataclass
 class Table:
-    """Floats are measurements; ints are counts or years. `decimals` fixes a column's decimal places."""
+    """Floats are measurements; ints are counts or years. All of a column have the same number of decimals."""
 
     title: Phrase
     columns: list[Phrase]
@@ -25,12 +39,39 @@ class Table:
     note: Phrase = ""
     decimals: Sequence[int | None] = field(default_factory=list)
     strong_rows: list[int] = field(default_factory=list)
+    periods: list[Entry] = field(default_factory=list)
+    """Those among which a reader can choose, for its `Dated` values."""
+    shown: int = -1
+    period_word: Phrase = ""
+    owners: list[str] = field(default_factory=list)
+    """For each column, the scenario that it is about, where the heading does not say."""
 
-    def decimals_of(self, column: int, value: float) -> int:
-        fixed = self.decimals[column] if column < len(self.decimals) else None
-        if fixed == CHANGE:
-            return 0 if abs(value) >= 1000 else 4 if 5e-5 < abs(value) < 0.1 else 2
-        return usual_decimals(value) if fixed is None else fixed
+    @cached_property
+    def _even_decimals(self) -> list[int]:
+        found = []
+        for column in range(len(self.columns)):
+            fixed = self.decimals[column] if column < len(self.decimals) else None
+            cells = (row[column] for row in self.rows) if fixed in (None, CHANGE) else ()
+            sizes = sorted(abs(cell) for cell in cells if isinstance(cell, float) and 1e-9 < abs(cell) < math.inf) or [
+                1
+            ]
+            typical = sizes[len(sizes) // 2]
+            if fixed == CHANGE:
+                fixed = 0 if typical >= 1000 else 4 if 5e-5 < sizes[-1] < 0.1 else 2
+            found.append(usual_decimals(typical) if fixed is None else fixed)
+        return found
+
+    def decimals_of(self, column: int, value: float = 1.0) -> int:
+        decimals = self._even_decimals[column]
+        return len(f"{float(f'{value:.6g}'):.10f}".rstrip("0").partition(".")[2]) if decimals == AS_GIVEN else decimals
+
+    def period_name(self, at: int) -> Phrase:
+        period = self.periods[at]
+        return period if isinstance(period, Text) else join([self.period_word, str(period)])
+
+    @property
+    def dated_title(self) -> Phrase:
+        return join([self.title, self.period_name(self.shown)], ", ") if self.periods else self.title
 
     def formatted(self, column: int, entry: Entry, language: str = "en") -> str:
         if isinstance(entry, float):
@@ -47,6 +88,8 @@ class Line:
     values: list[float]
     x: list[float] = field(default_factory=list)
     """Only for a scatter chart, where each series has its own."""
+    colour: int | None = None
+    """Its number among the colours, if not its place in the chart."""
 
 
 @dataclass
@@ -60,6 +103,10 @@ class Chart:
     x_label: Phrase = ""
     y_label: Phrase = ""
 
+    def colour_of(self, number: int) -> int:
+        own = self.lines[number].colour
+        return number if own is None else own
+
 
 @dataclass
 class Section:
@@ -70,7 +117,9 @@ class Section:
     paragraphs: list[Phrase] = field(default_factory=list)
     in_report: bool = True
     lead: list[Phrase] = field(default_factory=list)
-    """The answer in words, above all else."""
+    """The answer in words, above all else. The section's first chart stands beside it."""
+    warnings: list[Phrase] = field(default_factory=list)
+    """What could change that answer."""
 
 
 def usual_decimals(value: float) -> int:

@@ -1,6 +1,6 @@
 """Everything that a run found, with what is needed to present it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -23,7 +23,7 @@ class Stated:
     label: Text
     unit: Text
     source: str
-    note: str = ""
+    note: Phrase = ""
 
 
 @dataclass(frozen=True)
@@ -70,12 +70,18 @@ class Findings:
     """Whether a scenario with no comparison is compared with its own first period."""
     understood: list[Sentence] = field(default_factory=list)
     """What holds for every scenario."""
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The analyst's groups of accounts, for subtotals."""
     make_sections: Callable[[], list[Section]] = list
 
     @property
     def ends_at_rest(self) -> bool:
         """Whether the last period is a new steady state."""
         return any("walras_gap" in one.series and "periods" in one.settings for one in self.scenarios.values())
+
+    @property
+    def follows_a_paper(self) -> bool:
+        return any(one.source.startswith("paper") for one in self.parameters)
 
     @cached_property
     def sections(self) -> list[Section]:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
 
+from tarazu.persian import QUOTED, translated
+
 LANGUAGES = ("en", "fa")
 
 INVISIBLE = dict.fromkeys(
@@ -30,7 +32,7 @@ class Text:
         def fill(language: str) -> str:
             return say(self, language).format(**{name: say(v, language) for name, v in values.items()})
 
-        return Text(fill("en"), fill("fa"))
+        return type(self)(fill("en"), fill("fa"))
 
     @property
     def escaped(self) -> "Text":
@@ -42,14 +44,35 @@ class Text:
         return Text(self.en.strip(" ()"), self.fa.strip(" ()"))
 
 
+class Aside(Text):
+    """A note that cannot change a conclusion, and so does not stand on the first page."""
+
+
+class Message(Text):
+    """A note or an error with parts in English alone. They are translated when its Persian is shown."""
+
+    @classmethod
+    def of(cls, phrase: "Phrase") -> "Message":
+        return cls(phrase.en, phrase.fa) if isinstance(phrase, Text) else cls(phrase)
+
+
 Phrase = Text | str
 
 
 def say(phrase: object, language: str = "en") -> str:
     """The phrase in one language; English stands in where there is no Persian."""
+    if language == "fa" and isinstance(phrase, Message):
+        return translated(phrase.fa or phrase.en)
     if isinstance(phrase, Text):
         return phrase.fa if language == "fa" and phrase.fa else phrase.en
     return str(phrase)
+
+
+def in_message(phrase: Phrase) -> str:
+    """The English, for a message that may be translated later."""
+    if isinstance(phrase, Text) and phrase.fa:
+        QUOTED[phrase.en] = phrase.fa
+    return say(phrase)
 
 
 def join(phrases: Iterable[Phrase], separator: str = " ") -> Text:
@@ -109,3 +132,8 @@ def amount(value: float) -> str:
 def quoted(argument: str) -> str:
     """As a shell takes it for one argument, on Windows too."""
     return argument if re.fullmatch(r"[\w@%+=:./-]+", argument) else '"' + argument.replace('"', '\\"') + '"'
+
+
+def numeral(text: str) -> Text:
+    """A formatted number. The mark keeps its sign on its left in a right-to-left line."""
+    return Text(text, "\u200e" + text.replace("-", "−") if text.startswith(("-", "+")) else text)

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
+from tarazu.commands.console import CONSOLE, tell
 from tarazu.exhibits import CHANGE, Section, Table
 from tarazu.files import backed_up
 from tarazu.report.sam_workbook import save_sections
@@ -30,6 +31,6 @@ def compare(arguments: Namespace) -> None:
     table = Table("Differences", list(both.columns), rows, " ".join(notes), [None] * 7 + [CHANGE])
     if arguments.out:
         inputs = [Path(folder) / name for folder in (arguments.before, arguments.after) for name in FILES]
-        with backed_up(Path(arguments.out), print):
-            save_sections([Section(table.title, [table])], Path(arguments.out), inputs)
-    print(render_table(table, 20, fit=False) if rows else table.note)
+        with backed_up(Path(arguments.out), tell):
+            save_sections([Section(table.title, [table])], Path(arguments.out), inputs, CONSOLE.language)
+    tell(render_table(table, 20, fit=False) if rows else table.note)

@@ -2,12 +2,14 @@
 
 from argparse import Namespace
 
+from tarazu.commands.console import CONSOLE, tell
 from tarazu.commands.run import load
 from tarazu.errors import InputError
 from tarazu.report.terminal import render_table
 from tarazu.running.describe import describe_run
 from tarazu.running.runner import Runner
 from tarazu.scenarios.scenario import UNSHOCKED
+from tarazu.text import Text
 
 
 def describe(arguments: Namespace) -> None:
@@ -15,15 +17,15 @@ def describe(arguments: Namespace) -> None:
     if len(arguments.scenario) > 1:
         raise InputError("describe shows one scenario's values. Give --scenario once.")
     scenario = run.scenario(arguments.scenario[0]) if arguments.scenario else UNSHOCKED
-    print(f"{run.title.en} (model: {run.economy.name})")
+    tell(run.title, Text("(model: {name})", "(مدل: {name})").format(name=run.economy.name))
     for one in run.scenarios.values():
-        print(f"  {one.name}: {'; '.join(one.described()) or 'no change'}")
+        tell(f"  {one.name}:", "; ".join(one.described()) or Text("no change", "بدون تغییر"))
     parameters, *others = describe_run(Runner(run, arguments.solver), scenario)
-    print("\nParameters")
+    tell("", parameters.title, sep="\n")
     for name, meaning, value, unit, valid, use, source in (
-        [parameters.formatted(0, cell) for cell in row] for row in parameters.rows
+        [parameters.formatted(0, cell, CONSOLE.language) for cell in row] for row in parameters.rows
     ):
-        print(f"  {name}{f' = {value}' if value else ''}: {meaning}{f' ({unit})' if unit else ''}")
-        print(f"      valid: {valid}; set {use}; source: {source}")
+        tell(f"  {name}{f' = {value}' if value else ''}: {meaning}{f' ({unit})' if unit else ''}")
+        tell(f"      valid: {valid}; set {use}; source: {source}")
     for table in others:
-        print("\n" + render_table(table, fit=False))
+        tell("\n" + render_table(table, fit=False, language=CONSOLE.language))

@@ -7,15 +7,16 @@ from pyomo.core import ConcreteModel, Constraint, Var
 from pyomo.version import version as pyomo_version
 
 from tarazu._version import __version__
+from tarazu.commands.console import tell
 from tarazu.errors import SolveError, TarazuError
 
 
 def doctor(arguments: Namespace) -> int:
-    print(f"tarazu {__version__}, Pyomo {pyomo_version}, Python {platform.python_version()}, {platform.system()}")
+    tell(f"tarazu {__version__}, Pyomo {pyomo_version}, Python {platform.python_version()}, {platform.system()}")
     try:
         from tarazu.solve import executable
     except ImportError as error:
-        print(
+        tell(
             f"CasADi, which holds the embedded IPOPT, does not load ({error}). Run: "
             "pip install --force-reinstall casadi"
         )
@@ -23,11 +24,11 @@ def doctor(arguments: Namespace) -> int:
     works = [_try("embedded")]
     programs = executable.find_programs()
     if programs:
-        print(f"ipopt programs: {', '.join(map(str, programs))} (the first is used)")
+        tell(f"ipopt programs: {', '.join(map(str, programs))} (the first is used)")
         works.append(_try("executable"))
     else:
         folders = ", ".join(map(str, executable.search_folders()))
-        print(f"--solver executable: no ipopt program in {folders} or on PATH. It is optional. {executable.HOW_TO_GET}")
+        tell(f"--solver executable: no ipopt program in {folders} or on PATH. It is optional. {executable.HOW_TO_GET}")
     return 0 if any(works) else SolveError.exit_status
 
 
@@ -44,7 +45,7 @@ def _try(name: str) -> bool:
         solver = Solver(name)
         solver.solve(Problem(system, ~system.fixed), system.start)
     except (TarazuError, RuntimeError) as error:
-        print(f"--solver {name}: does not work: {error}")
+        tell(f"--solver {name}: does not work: {error}")
         return False
-    print(f"--solver {name}: {solver.version}; it solved a test problem.")
+    tell(f"--solver {name}: {solver.version}; it solved a test problem.")
     return True

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from tarazu.commands.console import CONSOLE, tell
 from tarazu.commands.sam import amounts, output_path, read_named_sam, write_with_sheets
 from tarazu.economies import economy_named
 from tarazu.errors import InputError
@@ -15,7 +16,7 @@ from tarazu.sam.mend import merged_away, with_cells, without_cells
 from tarazu.sam.roles import Role
 from tarazu.sam.standard import standardise
 from tarazu.sam.unfit import UnfitSamError
-from tarazu.text import amount, counted, split_names
+from tarazu.text import amount, counted, say, split_names
 
 _SHOWN = 5
 
@@ -37,7 +38,7 @@ def build(arguments: Namespace) -> None:
     )
     write_with_sheets(sam, out)
     sizes = [int(sam.having({role}).sum()) for role in (Role.ACTIVITY, Role.COMMODITY, Role.HOUSEHOLD)]
-    print(
+    tell(
         "Activities: {}. Commodities: {}. Households: {}.".format(*sizes),
         f"GDP at market prices: {amount(gdp_three_ways(sam)['spending'])}.",
     )
@@ -75,6 +76,6 @@ def _report(assumptions: Sequence[Assumption], out: Path) -> None:
     changes = [one for one in assumptions if one.cell]
     for one in [*(one for one in assumptions if not one.cell), *changes[:_SHOWN]]:
         cell = f"{one.cell[1]} -> {one.cell[0]}, by {amount(one.change)}: " if one.cell else ""
-        print(f"  {cell}{one.text.en}")
+        tell(f"  {cell}{say(one.text, CONSOLE.language)}")
     listed = "Its sheet Assumptions lists all this." if out.suffix.lower() == ".xlsx" else "Only .xlsx keeps this list."
-    print(f"Wrote {out}. {counted(len({one.cell for one in changes}), 'cell')} changed. {listed * bool(assumptions)}")
+    tell(f"Wrote {out}. {counted(len({one.cell for one in changes}), 'cell')} changed. {listed * bool(assumptions)}")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tarazu.commands.console import tell
 from tarazu.commands.sam import read_named_sam
 from tarazu.economies import economy_named, model_names
 from tarazu.errors import InputError, Problems
@@ -23,7 +24,7 @@ from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.written import Assignment
 from tarazu.tables.book import Book
 from tarazu.tables.numbers import looks_numeric
-from tarazu.text import Phrase, say, some
+from tarazu.text import Phrase, in_message, some
 
 _FOR_A_SAM = ("file", *READING_OPTIONS, "balance")
 _ROUNDING = 1e-3
@@ -54,8 +55,8 @@ def new(arguments: Namespace) -> None:
         write_template(draft, economy, sam, keys, given, keys["language"])
     if sam and sam.doubtful:
         notes.append(f"Check these roles in the sheet Accounts, where they are marked unsure: {some(sam.doubtful)}.")
-    print(
-        *(f"Note: {say(note)}" for note in notes),
+    tell(
+        *(f"Note: {in_message(note)}" for note in notes),
         f"Wrote {out}. Edit its sheets, then: tarazu run {_typed(out)}",
         sep="\n",
     )

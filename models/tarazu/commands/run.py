@@ -6,6 +6,7 @@ from argparse import Namespace
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
+from tarazu.commands.console import CONSOLE, tell
 from tarazu.commands.progress import progress_bar
 from tarazu.errors import InputError, Problems, SolveError, TarazuError
 from tarazu.exhibits import Table
@@ -19,17 +20,18 @@ from tarazu.running.runfile import read_run_file
 from tarazu.running.runner import Runner
 from tarazu.scenarios.written import Assignment
 from tarazu.signals import ended_at_once
-from tarazu.text import Text, say
+from tarazu.text import Aside, Text, say
 
 _PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
 _FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table")
 _POLL_SECONDS = 0.3
 _LARGE_SAM = 200
+_NOTE = Text("Note: {note}", "توجه: {note}")
 _REPEATED = Text(
     "--set {name}={value} is not used, as a later --set gives it {last}.",
     "\u200e--set {name}={value} به کار نمی‌رود، زیرا مقدار بعدی آن {last} است.",
 )
-_NO_STUDY = Text(
+_NO_STUDY = Aside(
     "--{option} is not used: it serves studies only.", "\u200e--{option} به کار نمی‌رود: تنها برای مطالعه‌هاست."
 )
 
@@ -43,13 +45,25 @@ def load(arguments: Namespace) -> Run:
     options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
     options |= {key: Path(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
     overrides = [Assignment(name, value, "--set", "set with --set") for name, value in last.items()]
-    loaded = load_run(Path(arguments.file), overrides, options)
+    try:
+        loaded = load_run(Path(arguments.file), overrides, options)
+    except InputError:
+        CONSOLE.language = _language_asked(arguments)
+        raise
+    CONSOLE.language = _language_asked(arguments, loaded.language)
     loaded.notes += [
         _REPEATED.format(name=name, value=value, last=last[name]) for name, value in pairs if value != last[name]
     ]
     if not loaded.study:
         loaded.notes += [_NO_STUDY.format(option=key) for key in ("jobs", "scheduler") if getattr(arguments, key, None)]
     return loaded
+
+
+def _language_asked(arguments: Namespace, stated: str = "") -> str:
+    """On the command line, or else in the run itself, even if that has faults."""
+    with suppress(InputError):
+        stated = stated or read_run_file(Path(arguments.file), Problems()).keys.get("language", "")
+    return arguments.language or ("fa" if stated == "fa" else CONSOLE.language)
 
 
 def _split(text: str) -> tuple[str, str]:
@@ -69,8 +83,9 @@ def _run_once(arguments: Namespace) -> None:
     loaded = load(arguments)
     if arguments.dry_run:
         table, notes = dry_run(loaded, arguments.scenario)
-        print(say(loaded.title, loaded.language), render_sentences(table, loaded.language), sep="\n\n", end="\n\n")
-        print(*(f"Note: {say(note)}" for note in notes), "Nothing was solved or written.", sep="\n")
+        print(say(loaded.title, CONSOLE.language), end="\n\n")
+        tell(render_sentences(table, CONSOLE.language), end="\n\n")
+        tell(*(_NOTE.format(note=note) for note in notes), "Nothing was solved or written.", sep="\n")
         return
     folder = Path(arguments.out or Path("results") / loaded.name)
     require_writable(folder, loaded.inputs)
@@ -89,22 +104,20 @@ def _run_once(arguments: Namespace) -> None:
     written, kept = write_folder(findings, folder, loaded.inputs)
     if loaded.study:
         checkpoint_for(folder).unlink(missing_ok=True)
-    print(findings.title.en, end="\n\n")
-    shown = [findings.sections[0], *(section for section in findings.sections if section.title == TARGETS)]
-    tables = [item for section in shown for item in section.items if isinstance(item, Table)]
-    for table in sorted(tables, key=lambda table: table.title != UNDERSTOOD):
-        print(
-            render_sentences(table, findings.language) if table.title == UNDERSTOOD else render_table(table, 24),
-            end="\n\n",
-        )
-    print(*(f"{say(sentence)}\n" for sentence in findings.sections[0].lead), sep="", end="\n")
+    language, summary = CONSOLE.language, findings.sections[0]
+    print(say(findings.title, language), end="\n\n")
+    shown = [summary, *(section for section in findings.sections if section.title == TARGETS)]
+    for table in [item for section in shown for item in section.items if isinstance(item, Table)]:
+        is_prose = table.title == UNDERSTOOD
+        tell(render_sentences(table, language) if is_prose else render_table(table, 24, language=language), end="\n\n")
+    print(*(f"{say(sentence, language)}\n" for sentence in summary.lead), sep="")
     if resumed := findings.provenance.get("study", {}).get("resumed"):
-        print(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
-    for note in (*findings.notes, *kept):
-        print(f"Note: {say(note)}")
+        tell(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
+    for note in (*summary.warnings, *findings.notes, *kept):
+        tell(_NOTE.format(note=note))
     if written != folder:
-        print(f"Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")
-    print(f"Solved and verified. Open {written / 'results.xlsx'} or {written / 'report.html'}")
+        tell(f"Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")
+    tell(f"Solved and verified. Open {written / 'results.xlsx'} or {written / 'report.html'}")
 
 
 def _watch(arguments: Namespace) -> None:
@@ -114,8 +127,8 @@ def _watch(arguments: Namespace) -> None:
             try:
                 _run_once(arguments)
             except TarazuError as error:
-                print(error, file=sys.stderr)
-            print("Watching the inputs; save one to run again. Ctrl-C stops.")
+                tell(str(error), file=sys.stderr)
+            tell("Watching the inputs; save one to run again. Ctrl-C stops.")
             while (now := _stamps(arguments)) == seen:
                 time.sleep(_POLL_SECONDS)
             # Excel saves in several steps.
@@ -138,7 +151,7 @@ def _stamps(arguments: Namespace) -> dict[Path, tuple[int, int]]:
 def verify(arguments: Namespace) -> None:
     with progress_bar("Scenarios") as progress:
         checks = Runner(load(arguments), arguments.solver).verify(arguments.scenario, progress)
-    print(render_table(checks_table(checks), fit=False))
+    tell(render_table(checks_table(checks), fit=False, language=CONSOLE.language))
     if not all(check.passed for found in checks.values() for check in found):
         raise SolveError("The run does not pass. Do not use its results.")
-    print(f"Every check passed, in: {', '.join(checks)}.")
+    tell(f"Every check passed, in: {', '.join(checks)}.")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 
+from tarazu.commands.console import CONSOLE, tell
 from tarazu.errors import InputError
 from tarazu.exhibits import Section, Table
 from tarazu.files import backed_up
@@ -69,7 +70,10 @@ def check(arguments: Namespace) -> int:
             print(json.dumps({"file": arguments.file, "errors": error.problems}, indent=2))
         raise
     found = check_sam(sam)
-    print(json.dumps(found.to_dict(), indent=2) if arguments.json else _check_in_words(sam, found))
+    if arguments.json:
+        print(json.dumps(found.to_dict(), indent=2))
+    else:
+        tell(_check_in_words(sam, found))
     return 0 if found.balanced else InputError.exit_status
 
 
@@ -109,11 +113,11 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
 
 def roles(arguments: Namespace) -> None:
     sam, out = read_named_sam(arguments), output_path(arguments, "-roles.csv")
-    with backed_up(out, print):
+    with backed_up(out, tell):
         save_roles(sam, out, _inputs(sam))
     if sam.doubtful:
-        print(f"Check these first, which are marked as unsure: {some(sam.doubtful)}.")
-    print(
+        tell(f"Check these first, which are marked as unsure: {some(sam.doubtful)}.")
+    tell(
         f"Wrote the roles of {counted(len(sam.accounts), 'account')} to {out}. "
         f'Edit them, then add --accounts "{out}" to a run.'
     )
@@ -129,13 +133,13 @@ def _sheets_for_runs(sam: Sam) -> list[Grid]:
 
 def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
     for grid in sheets:
-        print(f"The sheet {grid.sheet} is not in {out}, so a run of that file does without it.")
+        tell(f"The sheet {grid.sheet} is not in {out}, so a run of that file does without it.")
 
 
 def write_with_sheets(sam: Sam, out: Path, source: Sam | None = None) -> None:
     """With the sheets that a run would have read from the workbook of its `source`."""
     sheets = _sheets_for_runs(source or sam)
-    with backed_up(out, print):
+    with backed_up(out, tell):
         save_sam(sam, out, _inputs(source or sam), copied=sheets)
     if out.suffix.lower() != ".xlsx":
         _mention_left_behind(sheets, out)
@@ -155,14 +159,14 @@ def balance(arguments: Namespace) -> None:
     ending = ".csv" if is_gdx(out) else out.suffix
     listing = out if out.suffix.lower() == ".xlsx" else out.with_name(f"{out.stem}-changes{ending}")
     sheets = _sheets_for_runs(sam)
-    with backed_up(out, print):
+    with backed_up(out, tell):
         save_sam(result.sam, out, _inputs(sam), [section], copied=sheets)
     if listing != out:
         _mention_left_behind(sheets, out)
-        with backed_up(listing, print):
-            save_sections([section], listing, _inputs(sam))
-    print(render_table(table, 10) if result.changes else "The SAM was already balanced.")
-    print(f"Wrote {out}. {counted(len(result.changes), 'cell')} changed; {listing} lists them.")
+        with backed_up(listing, tell):
+            save_sections([section], listing, _inputs(sam), CONSOLE.language)
+    tell(render_table(table, 10, language=CONSOLE.language) if result.changes else "The SAM was already balanced.")
+    tell(f"Wrote {out}. {counted(len(result.changes), 'cell')} changed; {listing} lists them.")
 
 
 def aggregate(arguments: Namespace) -> None:
@@ -170,10 +174,10 @@ def aggregate(arguments: Namespace) -> None:
         raise InputError("Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW")
     sam = read_named_sam(arguments)
     merged = aggregate_sam(sam, mapping)
-    with backed_up(Path(arguments.out), print):
+    with backed_up(Path(arguments.out), tell):
         save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
     _mention_left_behind(_sheets_for_runs(sam), Path(arguments.out))
-    print(
+    tell(
         *merged.origin.notes,
         f"Wrote {arguments.out}: {len(sam.accounts)} accounts became {len(merged.accounts)}.",
         sep="\n",
@@ -188,11 +192,11 @@ def multipliers(arguments: Namespace) -> None:
     ]
     sections = multiplier_sections(sam_multipliers(sam, names or None), amounts(arguments.inject, "--inject"))
     if arguments.out:
-        with backed_up(Path(arguments.out), print):
-            save_sections(sections, Path(arguments.out), _inputs(sam))
+        with backed_up(Path(arguments.out), tell):
+            save_sections(sections, Path(arguments.out), _inputs(sam), CONSOLE.language)
     tables = [item for section in sections[1:] for item in section.items if isinstance(item, Table)]
-    print("\n\n".join(render_table(table, 40) for table in tables))
-    print(f"Wrote {arguments.out}." if arguments.out else "For the whole matrix, add: --out multipliers.xlsx")
+    tell("\n\n".join(render_table(table, 40, language=CONSOLE.language) for table in tables))
+    tell(f"Wrote {arguments.out}." if arguments.out else "For the whole matrix, add: --out multipliers.xlsx")
 
 
 def diff(arguments: Namespace) -> None:
@@ -211,15 +215,21 @@ def diff(arguments: Namespace) -> None:
     ]
     table = changes_table(diff_sams(before, after), "Differences", " ".join(alone))
     if arguments.out:
-        with backed_up(Path(arguments.out), print):
-            save_sections([Section(table.title, [table])], Path(arguments.out), _inputs(before, after))
-    print(render_table(table, 25) if table.rows else " ".join(["Every cell is the same.", *alone]))
+        with backed_up(Path(arguments.out), tell):
+            save_sections(
+                [Section(table.title, [table])], Path(arguments.out), _inputs(before, after), CONSOLE.language
+            )
+    tell(
+        render_table(table, 25, language=CONSOLE.language)
+        if table.rows
+        else " ".join(["Every cell is the same.", *alone])
+    )
 
 
 def solved(arguments: Namespace) -> None:
     from tarazu.scripting.results import load_results
 
     sam = load_results(arguments.file).sam(arguments.scenario, arguments.year)
-    with backed_up(Path(arguments.out), print):
+    with backed_up(Path(arguments.out), tell):
         save_sam(sam, Path(arguments.out), list(Path(arguments.file).glob("results.*")))
-    print(f"Wrote {arguments.out}.")
+    tell(f"Wrote {arguments.out}.")

@@ -4,6 +4,7 @@ import shutil
 from argparse import Namespace
 from pathlib import Path
 
+from tarazu.commands.console import tell
 from tarazu.files import new_file
 from tarazu.text import counted, some
 
@@ -27,7 +28,7 @@ def init(arguments: Namespace) -> None:
         else:
             with new_file(copy) as draft:
                 shutil.copyfile(path, draft)
-    print(f"Copied {counted(len(files) - len(kept), 'file')} to {target}.")
+    tell(f"Copied {counted(len(files) - len(kept), 'file')} to {target}.")
     if kept:
-        print(f"Left as they were, since they exist: {some(kept)}.")
-    print("Next, in that folder: tarazu run runs/oil-fund.toml")
+        tell(f"Left as they were, since they exist: {some(kept)}.")
+    tell("Next, in that folder: tarazu run runs/oil-fund.toml")

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from tarazu.arrays import Floats, Ints, Key
-from tarazu.exhibits import CHANGE, Entry, Table, format_number
+from tarazu.exhibits import CHANGE, Table, format_number
 from tarazu.findings import Findings, ScenarioResult
-from tarazu.frame.comparison import SCENARIO
+from tarazu.frame.comparison import titled
 from tarazu.measures import DEVIATION, RATE, RELATIVE_GAIN
-from tarazu.text import Phrase, Text, join
+from tarazu.text import Phrase, Text, join, numeral
 
-TOLD_ONE_BY_ONE = 3
+TOLD_ONE_BY_ONE = 4
 """More scenarios than this are told by their range."""
 IN_PERCENT, IN_POINTS = Text("{value}%", "{value} درصد"), Text("{value} points", "{value} واحد درصد")
 _IN_UNITS = Text("{value} ({unit})", "{value} ({unit})")
@@ -29,17 +30,24 @@ _ON_THE_WAY = Text(
     'On the way it reaches {value} under "{label}", in {when}.',
     "در میانه راه، در «{label}» به {value} در {when} می‌رسد.",
 )
+_HOW_SURE = Text(
+    "How sure: of {count} numerical parameters, {assumed} are assumed and {fitted} fitted. These "
+    "figures carry no range; "
+    "a sensitivity study gives one.",
+    "میزان اطمینان: از {count} پارامتر عددی، {assumed} مورد فرضی و {fitted} مورد برازش‌شده است. این ارقام بازه اطمینان "
+    "ندارند؛ مطالعه حساسیت آن را می‌دهد.",
+)
 LONG_RUN = Text("the long run", "بلندمدت")
 _NOISE = 5e-5
 
 
-def signed(value: float) -> str:
+def signed(value: float) -> Text:
     """Two decimals, or two digits of a change that they would hide."""
     size = abs(value)
     decimals = (
         0 if size >= 1000 else 1 if size >= 10 else 2 if size >= 0.1 or size < _NOISE else 3 if size >= 0.01 else 4
     )
-    return ("+" if value >= _NOISE else "") + format_number(value, decimals)
+    return numeral(("+" if value >= _NOISE else "") + format_number(value, decimals))
 
 
 def period_name(findings: Findings, period: int) -> Text:
@@ -70,6 +78,10 @@ class Course:
         return int(np.abs(np.nan_to_num(self.values)).argmax())
 
     @property
+    def impact(self) -> int:
+        return int((np.abs(np.nan_to_num(self.values)) >= max(_NOISE, 1e-3 * abs(self.values[self.peak]))).argmax())
+
+    @property
     def moves(self) -> bool:
         return bool(abs(self.values[self.peak]) >= _NOISE)
 
@@ -92,7 +104,7 @@ def tell(findings: Findings, course: Course) -> Text:
     if not course.moves:
         return _STILL.format(name=course.name)
     values, peak, last = np.nan_to_num(course.values), course.peak, len(course.values) - 1
-    first = int((np.abs(values) >= max(_NOISE, 1e-3 * abs(values[peak]))).argmax())
+    first = course.impact
     stops = {first: _AT}
     for at, words in ((int(values.argmax()), _PEAK), (int(values.argmin()), _TROUGH)):
         beyond = (
@@ -135,11 +147,18 @@ def tell_range(findings: Findings, courses: Sequence[tuple[ScenarioResult, Cours
 
 def compared(findings: Findings) -> list[ScenarioResult]:
     return [
-        one for one in findings.scenarios.values() if (one.compare_to or findings.against_start) and not one.stands_for
+        one
+        for one in findings.scenarios.values()
+        if (one.compare_to or (findings.against_start and one.changes)) and not one.stands_for
     ]
 
 
-def headed(scenario: ScenarioResult, sentences: Sequence[Phrase]) -> Text:
+class Labelled(Protocol):
+    @property
+    def label(self) -> Text: ...
+
+
+def headed(scenario: Labelled, sentences: Sequence[Phrase]) -> Text:
     return Text("{label}. {sentences}", "{label}. {sentences}").format(label=scenario.label, sentences=join(sentences))
 
 
@@ -157,23 +176,29 @@ def courses_of(findings: Findings, variable: str, key: Key = ()) -> dict[str, Co
     return {one.name: own for one in compared(findings) if (own := course_of(findings, one, variable, key))}
 
 
-def at_a_glance(findings: Findings, courses: Sequence[dict[str, Course]]) -> Table:
-    """A row for each scenario and result: the impact, the largest change, and the end."""
-    rows: list[list[Entry]] = []
-    strong = []
+def at_a_glance(findings: Findings, courses: Sequence[dict[str, Course]]) -> list[Table]:
+    """For each result and scenario the impact, the largest change and the end, in a table for each unit."""
+    when = Text("When", "زمان")
+    columns: list[Phrase] = ["", Text("On impact", "اثر آنی"), when, Text("Peak or trough", "اوج یا حضیض"), when]
+    columns.append(Text("In the long run", "در بلندمدت") if findings.ends_at_rest else Text("At the end", "در پایان"))
+    tables: dict[Text, Table] = {}
     for own in [own for own in courses if any(course.moves for course in own.values())]:
         first = next(iter(own.values()))
-        strong.append(len(rows))
-        rows.append([first.name, first.form.format(value="").stripped, *[None] * 5])
+        title = titled(
+            Text("Changes from the comparison", "تغییر نسبت به مبنای مقایسه"), first.form.format(value="").stripped
+        )
+        table = tables.setdefault(title, Table(title, columns, [], decimals=[None, CHANGE, None, CHANGE, None, CHANGE]))
+        table.strong_rows.append(len(table.rows))
+        table.rows.append([first.name, *[None] * 5])
         for name, course in own.items():
-            impact = int((np.abs(np.nan_to_num(course.values)) >= _NOISE).argmax())
             dated = [
-                entry for at in (impact, course.peak) for entry in (float(course.values[at]), int(course.periods[at]))
+                x for at in (course.impact, course.peak) for x in (float(course.values[at]), int(course.periods[at]))
             ]
-            rows.append([findings.scenarios[name].label, None, *dated, float(course.values[-1])])
-    when = Text("When", "زمان")
-    columns: list[Phrase] = [SCENARIO, Text("Change in", "نوع تغییر"), Text("On impact", "اثر آنی"), when]
-    columns += [Text("Peak or trough", "اوج یا حضیض"), when]
-    columns.append(Text("In the long run", "در بلندمدت") if findings.ends_at_rest else Text("At the end", "در پایان"))
-    title = Text("Impact, peak and end", "اثر آنی، اوج و پایان")
-    return Table(title, columns, rows, decimals=[None, None, CHANGE, None, CHANGE, None, CHANGE], strong_rows=strong)
+            table.rows.append([findings.scenarios[name].label, *dated, float(course.values[-1])])
+    return list(tables.values())
+
+
+def how_sure(findings: Findings) -> Text:
+    sources = {one.name: one.source for one in findings.parameters if not isinstance(one.value, str)}
+    assumed, fitted = (sum(source.startswith(word) for source in sources.values()) for word in ("assumed", "fitted"))
+    return _HOW_SURE.format(count=len(sources), assumed=assumed, fitted=fitted)

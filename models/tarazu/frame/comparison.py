@@ -1,27 +1,27 @@
-"""Tables and charts that set scenarios beside what they are compared with."""
+"""Tables that set scenarios beside what they are compared with. A table has one unit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Key
-from tarazu.exhibits import CHANGE, Chart, Entry, Line, Table
+from tarazu.arrays import Floats, Ints, Key
+from tarazu.exhibits import CHANGE, Dated, Entry, Table
 from tarazu.findings import Findings, ScenarioResult
-from tarazu.measures import RATE, Unit, change
+from tarazu.measures import RATE, RELATIVE_GAIN, Unit
 from tarazu.text import Phrase, Text, join
 
 SUMMARY = Text("Summary", "خلاصه")
 SCENARIO = Text("Scenario", "سناریو")
 YEAR = Text("Year", "سال")
 PERIOD = Text("Period", "دوره")
-UNIT = Text("Unit", "واحد")
 PERCENT = Text("%", "درصد")
+POINTS = Text("points", "واحد درصد")
 OLD_STEADY_STATE = Text("Old steady state", "وضعیت پایدار اولیه")
 _CHANGE = Text("Change", "تغییر")
-_CHANGE_IN = Text("Change in", "نوع تغییر")
 _CHANGE_FROM = Text("Change from: {other}", "تغییر نسبت به: {other}")
-_DIFFERENCE = Text("same unit", "همان واحد")
-_POINTS = Text("points", "واحد درصد")
+_ALL_ALIKE = Text("{name}: each of {count}", "{name}: هر یک از {count} مورد")
+_SUBTOTAL = Text("Total of {group}", "جمع {group}")
 MOST_LINES = 8
 
 
@@ -39,119 +39,154 @@ def in_order(findings: Findings) -> list[ScenarioResult]:
     return list(ordered.values())
 
 
-def comparison_table(
-    findings: Findings,
-    title: Phrase,
-    variables: Iterable[str],
-    at: int = -1,
-    strong: Sequence[str] = (),
-    note: Phrase = "",
-) -> Table:
-    """One period's levels and changes. An indexed variable gets a heading and a row for each account.
-
-    What is zero in every scenario is left out.
-    """
-    scenarios = in_order(findings)
-    columns: list[Phrase] = ["", UNIT, _CHANGE_IN, *([OLD_STEADY_STATE] if findings.against_start else [])]
-    decimals: list[int | None] = [None] * len(columns)
-    compared = [scenario for scenario in scenarios if scenario.compare_to or findings.against_start]
-    for scenario in scenarios:
-        columns.append(scenario.label)
-        decimals.append(None)
-        if any(scenario is one for one in compared):
-            has_one_base = all(one.compare_to == scenario.compare_to for one in compared)
-            columns.append(_CHANGE if has_one_base else _CHANGE_FROM.format(other=comparison_label(findings, scenario)))
-            decimals.append(CHANGE)
-    table = Table(title, columns, [], note, decimals)
-    for variable in variables:
-        keys = list(dict.fromkeys(key for s in scenarios if variable in s.series for key in s.series[variable].keys))
-        rows = [row for key in keys if (row := _row(findings, scenarios, variable, key, at))]
-        if rows and (keys != [()] or variable in strong):
-            table.strong_rows.append(len(table.rows))
-        if rows and keys != [()]:
-            table.rows.append([findings.label(variable), *rows[0][1:3], *[None] * (len(columns) - 3)])
-            rows = [[row[0], None, None, *row[3:]] for row in rows]
-        table.rows += rows
-    if not compared:
-        del table.columns[2]
-        for cells in table.rows:
-            del cells[2]
-    return table
-
-
 def comparison_label(findings: Findings, scenario: ScenarioResult) -> Phrase:
     if scenario.compare_to:
         return findings.scenarios[scenario.compare_to].label
     return OLD_STEADY_STATE if findings.against_start else ""
 
 
-def _row(findings: Findings, scenarios: list[ScenarioResult], variable: str, key: Key, at: int) -> list[Entry]:
-    unit = findings.quantities[variable].unit
-    levels = {scenario.name: scenario.path(variable, *key) for scenario in scenarios}
-    noise = 1e-12 * (unit == RATE)
-    if not any((np.abs(path[[0, at]]) > noise).any() for path in levels.values()):
+def shown_in(findings: Findings, variable: str) -> tuple[int, Text]:
+    """The factor and the unit of a result in a table: fractions are shown in per cent."""
+    return (
+        (100, PERCENT) if findings.quantities[variable].unit in (RATE, RELATIVE_GAIN) else (1, findings.unit(variable))
+    )
+
+
+def titled(title: Phrase, unit: Phrase) -> Text:
+    return Text("{title} ({unit})", "{title} ({unit})").format(title=title, unit=unit)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a table: for each scenario, by name, a path."""
+
+    label: Phrase
+    paths: dict[str, Floats]
+    is_strong: bool = False
+
+
+def rows_of(findings: Findings, variable: str, keys: Sequence[Key] | None = None) -> list[Row]:
+    """A row for each account, in the SAM's order and with subtotals, or one for all if they are alike."""
+    having = {name: one.series[variable] for name, one in findings.scenarios.items() if variable in one.series}
+    order, scale = {account: at for at, account in enumerate(findings.accounts)}, shown_in(findings, variable)[0]
+    keys = list(dict.fromkeys(key for series in having.values() for key in series.keys) if keys is None else keys)
+    keys.sort(key=lambda key: [order.get(account, 0) for account in key])
+    values = {name: scale * np.array([series.of(*key) for key in keys]) for name, series in having.items()}
+    label, start = findings.label(variable), int(keys[:1] == [()])
+    if len(keys) > 2 and all(np.allclose(own, own[0], rtol=1e-9, atol=0) for own in values.values()):
+        return [Row(_ALL_ALIKE.format(name=label, count=len(keys)), {name: own[0] for name, own in values.items()})]
+    rows = [
+        Row(
+            findings.key_label(key) if key else label,
+            {name: own[at] for name, own in values.items()},
+            not key and len(keys) > 1,
+        )
+        for at, key in enumerate(keys)
+    ]
+    for group, members in reversed(_groups_among(findings, variable, keys)):
+        totals = {name: own[members].sum(axis=0) for name, own in values.items()}
+        rows.insert(members[-1] + 1, Row(_SUBTOTAL.format(group=group), totals, True))
+    return rows if start or not rows else [Row(label, {}, True), *rows]
+
+
+def _groups_among(findings: Findings, variable: str, keys: Sequence[Key]) -> list[tuple[str, list[int]]]:
+    if not findings.quantities[variable].unit.size_degree:
         return []
-    label = findings.key_label(key) if key else findings.label(variable)
-    scale, change_in = _change_unit(unit)
-    row: list[Entry] = [label, findings.unit(variable), change_in]
-    if findings.against_start:
-        row.append(float(levels[scenarios[0].name][0]))
+    place = {key[0]: at for at, key in enumerate(keys) if len(key) == 1}
+    whole = (
+        (name, members)
+        for name, members in findings.groups.items()
+        if len(members) > 1 and place.keys() >= set(members)
+    )
+    return sorted(
+        ((name, sorted(place[one] for one in members)) for name, members in whole), key=lambda pair: pair[1][-1]
+    )
+
+
+def change_of(findings: Findings, scenario: ScenarioResult, row: Row, in_percent: bool) -> Floats:
+    new = row.paths[scenario.name]
+    old = row.paths.get(scenario.compare_to, new * np.nan) if scenario.compare_to else new[:1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return (
+            np.where(new == old, 0.0, 100 * (new - old) / np.where(old == 0, np.nan, np.abs(old)))
+            if in_percent
+            else new - old
+        )
+
+
+def comparison_tables(
+    findings: Findings,
+    title: Phrase,
+    variables: Iterable[str],
+    at: int = -1,
+    strong: Sequence[str] = (),
+    note: Phrase = "",
+) -> list[Table]:
+    """Levels and changes, in a table for each unit. What is zero throughout is left out.
+
+    In an account, whose totals are `strong`, changes are amounts if any entry is a balance, so that they add up.
+    """
+    by_unit: dict[object, list[str]] = {}
+    for name in variables:
+        if any(name in one.series for one in findings.scenarios.values()):
+            unit = findings.quantities[name].unit
+            by_unit.setdefault(
+                (shown_in(findings, name)[1], unit.is_change, unit.by_difference and not strong), []
+            ).append(name)
+    tables = [table for names in by_unit.values() if (table := _table(findings, title, names, at, strong)).rows]
+    for table in tables[-1:]:
+        table.note = note
+    return tables
+
+
+def _table(findings: Findings, title: Phrase, variables: list[str], at: int, strong: Sequence[str]) -> Table:
+    units: list[Unit] = [findings.quantities[name].unit for name in variables]
+    unit, in_percent = shown_in(findings, variables[0])[1], not any(one.by_difference for one in units)
+    columns = list(_columns(findings, units[0].is_change, PERCENT if in_percent else POINTS if unit is PERCENT else ""))
+    periods = next(
+        one.series[variables[0]].periods for one in findings.scenarios.values() if variables[0] in one.series
+    )
+    table = Table(titled(title, unit), ["", *(heading for heading, _, _ in columns)], [], shown=at)
+    table.decimals = [None, *(CHANGE if kind == "change" or unit is PERCENT else None for _, _, kind in columns)]
+    table.owners = ["", *("" if kind == "start" else scenario.name for _, scenario, kind in columns)]
+    if len(periods) > 1:
+        table.periods, table.period_word = period_entries(findings, periods)
+
+    def cell(row: Row, scenario: ScenarioResult, kind: str) -> Entry:
+        if scenario.name not in row.paths:
+            return None
+        path = change_of(findings, scenario, row, in_percent) if kind == "change" else row.paths[scenario.name]
+        return float(path[0]) if kind == "start" or len(path) == 1 else Dated(path[at], path)
+
+    for name in variables:
+        rows = rows_of(findings, name)
+        rows = [
+            row for row in rows if not row.paths or any((np.abs(path) > 1e-10).any() for path in row.paths.values())
+        ]
+        for row in rows if any(row.paths for row in rows) else ():
+            table.strong_rows += [len(table.rows)] * (row.is_strong or name in strong)
+            table.rows.append([row.label, *(cell(row, scenario, kind) for _, scenario, kind in columns)])
+    return table
+
+
+def period_entries(findings: Findings, periods: Ints) -> tuple[list[Entry], Text]:
+    entries: list[Entry] = periods.tolist()
+    if findings.ends_at_rest:
+        entries[-1] = Text("long run", "بلندمدت")
+    return entries, Text("period", "دوره") if findings.against_start else Text("year", "سال")
+
+
+def _columns(findings: Findings, is_change: bool, change_in: Phrase) -> Iterator[tuple[Phrase, ScenarioResult, str]]:
+    scenarios = in_order(findings)
+    comparisons = {one.compare_to for one in scenarios if one.compare_to or findings.against_start}
+    if findings.against_start and not is_change:
+        yield OLD_STEADY_STATE, scenarios[0], "start"
     for scenario in scenarios:
-        path = levels[scenario.name]
-        row.append(float(path[at]))
-        if scenario.compare_to or findings.against_start:
-            before = levels[scenario.compare_to][at] if scenario.compare_to else path[0]
-            row.append(scale * float(change(path[at], before, unit)))
-    return row
-
-
-def path_chart(findings: Findings, variable: str, shown: slice = slice(None), as_change: bool = False) -> Chart:
-    """A scalar's path in each scenario, or its change from the comparison."""
-    lines, periods = [], []
-    having = [scenario for scenario in findings.scenarios.values() if variable in scenario.series]
-    # A base has no change to show. It comes last, so that the others have one colour in every chart.
-    for scenario in sorted(having[:MOST_LINES], key=lambda s: s.compare_to is None and not findings.against_start):
-        values = findings.change(scenario, variable) if as_change else scenario.series[variable].values
-        if values is not None:
-            lines.append(Line(scenario.label, values[shown, 0].tolist()))
-            periods = scenario.series[variable].periods[shown].tolist()
-    in_percent = as_change and not findings.quantities[variable].unit.by_difference
-    unit = PERCENT if in_percent else findings.unit(variable)
-    y_label = join([_CHANGE, unit], ", ") if as_change else unit
-    x_label = PERIOD if findings.against_start else YEAR
-    return Chart(findings.label(variable), "line", list(periods), lines, x_label, y_label)
-
-
-def on_the_way(findings: Findings, variables: Sequence[str]) -> list[Table]:
-    """The impact and the largest change, of those results whose last period would hide them."""
-    rows: list[list[Entry]] = []
-    for scenario in findings.scenarios.values():
-        changes = {name: findings.change(scenario, name) for name in variables if name in scenario.series}
-        paths = {name: values[:, 0] for name, values in changes.items() if values is not None}
-        moving = {name: np.abs(path) > _noise(findings, scenario, name) for name, path in paths.items()}
-        first = min((int(moves.argmax()) for moves in moving.values() if moves.any()), default=0)
-        for name, path in paths.items():
-            peak = int(np.abs(np.nan_to_num(path)).argmax())
-            turns = path[first] * path[-1] < 0 and abs(path[first]) > 0.05 * abs(path[peak])
-            if moving[name][peak] and (turns or abs(path[peak]) > 1.25 * abs(path[-1])):
-                scale, change_in = _change_unit(findings.quantities[name].unit)
-                periods, shown = scenario.series[name].periods.tolist(), (scale * path).tolist()
-                dated = [entry for at in (first, peak) for entry in (shown[at], periods[at])]
-                unit = findings.unit(name) if change_in is _DIFFERENCE else change_in
-                rows.append([scenario.label, findings.label(name), unit, *dated, shown[-1]])
-    when = PERIOD if findings.against_start else YEAR
-    columns: list[Phrase] = [SCENARIO, Text("Result", "متغیر"), _CHANGE_IN, Text("On impact", "اثر آنی"), when]
-    columns += [Text("Peak or trough", "اوج یا حضیض"), when, Text("At the end", "در پایان")]
-    title = Text("Changes that the end of the run does not show", "تغییرهایی که در پایان اجرا دیده نمی‌شوند")
-    return [Table(title, columns, rows, decimals=[None] * 3 + [CHANGE, None] * 2 + [CHANGE])] if rows else []
-
-
-def _noise(findings: Findings, scenario: ScenarioResult, name: str) -> float:
-    """The size of a change that is only the solver's rounding."""
-    if findings.quantities[name].unit.by_difference:
-        return 1e-7 * max(float(np.abs(scenario.series[name].values).max()), 1e-2)
-    return 1e-5
-
-
-def _change_unit(unit: Unit) -> tuple[int, Text]:
-    return (100, _POINTS) if unit == RATE else (1, _DIFFERENCE if unit.by_difference else PERCENT)
+        is_compared = bool(scenario.compare_to or findings.against_start)
+        if is_compared or not is_change:
+            yield scenario.label, scenario, "level"
+        if is_compared and not is_change:
+            heading = (
+                _CHANGE if len(comparisons) == 1 else _CHANGE_FROM.format(other=comparison_label(findings, scenario))
+            )
+            yield join([heading, change_in], ", ") if change_in else heading, scenario, "change"

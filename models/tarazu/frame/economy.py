@@ -23,7 +23,7 @@ from tarazu.solve.problem import ProblemCache
 from tarazu.solve.solver import Solver
 from tarazu.solve.system import System
 from tarazu.tables.book import Book
-from tarazu.text import Phrase, Text
+from tarazu.text import Phrase, Text, in_message
 
 RESIDUALS = Text("Every equation holds", "همه معادلات برقرارند")
 WALRAS = Text("The market that is not imposed clears (Walras's law)", "بازاری که تحمیل نشده تسویه می‌شود (قانون والراس)")
@@ -41,7 +41,10 @@ class Outcome:
             raise SolveError(
                 "\n".join(
                     ["a solution was found, but it fails its checks and is not reported."]
-                    + [f"  {check.name.en}: off by {check.error:.2g} (limit {check.tolerance:g})" for check in failed]
+                    + [
+                        f"  {in_message(check.name)}: off by {check.error:.2g} (limit {check.tolerance:g})"
+                        for check in failed
+                    ]
                     + ["  Look for an added equation, or a freed value, that breaks a budget."]
                 )
             )

@@ -9,7 +9,7 @@ from tarazu.arrays import Floats, Key, spell
 from tarazu.errors import SolveError
 from tarazu.frame.parameters import Range, Setting, Settings
 from tarazu.solve.solver import TOLERANCE
-from tarazu.text import some
+from tarazu.text import Text, some
 
 _MOST_STEPS = 60
 _NUDGE = 1e-5
@@ -27,7 +27,8 @@ class Fit:
     place: str = field(default="", compare=False, repr=False)
 
     def setting(self, value: float) -> Setting:
-        note = f"so that {spell(self.outcome, self.outcome_key)} is {self.goal:g} in the old steady state"
+        note = Text("so that {name} is {goal} in the old steady state", "تا {name} در وضعیت پایدار اولیه {goal} باشد")
+        note = note.format(name=spell(self.outcome, self.outcome_key), goal=f"{self.goal:g}")
         return Setting(self.parameter, self.parameter_key, float(value), "fitted", note)
 
 

@@ -254,7 +254,11 @@ class Foresight(Economy):
 
     def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
         still = self.simulate(self.without_reform(experiment), lambda: outcome, skip_at_rest=False).series
-        drift = max(largest((s.values - s.values[0]) / max(largest(s.values), 1)) for s in still.values())
+        drift = max(
+            largest((s.values - s.values[0]) / max(largest(s.values), 1))
+            for name, s in still.items()
+            if name in self.system.spans or name in self.system.report_spans
+        )
         return [Check(_STAYS_PUT, drift, IDENTITY_TOLERANCE)]
 
 

@@ -11,7 +11,7 @@ from tarazu.arrays import Floats, Key, spell
 from tarazu.frame.indices import ANY, covers
 from tarazu.measures import CHOICE, DEVIATION, RATE, Unit
 from tarazu.sam.matrix import Sam
-from tarazu.text import Text
+from tarazu.text import Phrase, Text
 
 
 class Use(Enum):
@@ -131,7 +131,7 @@ class Setting:
     index: Key
     value: float | str
     source: str = field(default="", compare=False, repr=False)
-    note: str = field(default="", compare=False, repr=False)
+    note: Phrase = field(default="", compare=False, repr=False)
     place: str = field(default="", compare=False, repr=False)
     typed: str = field(default="", compare=False, repr=False)
     """The value as text, if it was written so."""

@@ -1,21 +1,24 @@
 """The sections that close every workbook and report: parameters, checks, and the files that were read."""
 
-from tarazu.exhibits import SCIENTIFIC, Entry, Section, Table
+from tarazu.exhibits import AS_GIVEN, SCIENTIFIC, Entry, Section, Table
 from tarazu.findings import Findings
 from tarazu.measures import Check
-from tarazu.text import Phrase, Text
+from tarazu.text import Aside, Message, Phrase, Text
 
-_SOURCES = {
-    "assumed": "فرض‌شده",
-    "assumed (the default)": "فرض‌شده (پیش‌فرض)",
-    "paper": "مقاله",
-    "paper, uncertain reading": "مقاله، با خوانش نامطمئن",
-    "paper, table 2": "مقاله، جدول ۲",
-    "paper, tables 1 and 2": "مقاله، جدول‌های ۱ و ۲",
-    "fitted": "برازش‌شده",
-    "statute": "قانون",
-    "UN": "سازمان ملل",
-}
+_SOURCES = {"assumed": "فرض‌شده", "paper": "مقاله", "fitted": "برازش‌شده", "statute": "قانون", "UN": "سازمان ملل"}
+
+
+def first_page_warnings(findings: Findings) -> list[Phrase]:
+    return [
+        *findings.sections[0].warnings,
+        *(Message.of(note) for note in findings.notes if not isinstance(note, Aside)),
+    ]
+
+
+def closing_sections(findings: Findings) -> list[Section]:
+    asides: list[Phrase] = [Message.of(note) for note in findings.notes if isinstance(note, Aside)]
+    notes = [Section(Text("Notes", "یادداشت‌ها"), [], asides)] if asides else []
+    return [*notes, parameters_section(findings), checks_section(findings)]
 
 
 def parameters_section(findings: Findings) -> Section:
@@ -33,13 +36,13 @@ def parameters_section(findings: Findings) -> Section:
             f"{stated.name}[{stated.index}]" if stated.index else stated.name,
             stated.value if isinstance(stated.value, str) or stated.value % 1 else int(stated.value),
             stated.unit,
-            Text(stated.source, _SOURCES.get(stated.source, "")),
+            Text(stated.source, _SOURCES[stated.source]) if stated.source in _SOURCES else Message(stated.source),
             stated.note,
         ]
         for stated in findings.parameters
     ]
     title = Text("Parameters", "پارامترها")
-    return Section(title, [Table(title, columns, rows)])
+    return Section(title, [Table(title, columns, rows, decimals=[None, None, AS_GIVEN])])
 
 
 def checks_table(checks: dict[str, list[Check]]) -> Table:
@@ -67,7 +70,7 @@ def checks_section(findings: Findings) -> Section:
     table = checks_table({name: scenario.checks for name, scenario in findings.scenarios.items()})
     versions = findings.provenance["versions"]
     made = Text("Made by tarazu {tarazu}. Solver: {solver}.", "تهیه‌شده با ترازو {tarazu}. حل‌کننده: {solver}.").format(
-        **versions
+        tarazu=versions["tarazu"], solver=Message.of(versions["solver"])
     )
     files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in findings.provenance["inputs"]]
     return Section(

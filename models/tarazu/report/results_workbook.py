@@ -9,7 +9,7 @@ import numpy as np
 from tarazu.arrays import Floats, Ints
 from tarazu.findings import Findings, ScenarioResult
 from tarazu.report import styles
-from tarazu.report.common import checks_section, parameters_section
+from tarazu.report.common import closing_sections, first_page_warnings
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.solved_sam import add_solved_sam
 from tarazu.report.styles import Workbook, new_workbook
@@ -25,8 +25,10 @@ _HEADINGS = (
     Text("Name", "نام"),
 )
 _THE_REST = Text(
-    "results.csv has every variable, account and period; this sheet has a selection.",
-    "همه متغیرها، حساب‌ها و دوره‌ها در results.csv آمده است؛ این برگه گزیده‌ای از آن‌هاست.",
+    "This sheet has a selection. For any other result, account or period, ask for a table on the sheet Tables of your "
+    "workbook, or under [tables] in a run file. results.csv has them all.",
+    "این برگه گزیده‌ای از نتایج است. برای هر نتیجه، حساب یا دوره دیگر، در برگه Tables یا زیر [tables] جدولی بخواهید. "
+    "همه آن‌ها در results.csv هست.",
 )
 
 
@@ -34,13 +36,13 @@ def write_results_workbook(findings: Findings, path: Path) -> None:
     with new_workbook(path, findings.language) as workbook:
         workbook.book.set_properties({"title": workbook.say(findings.title)})
         writer = SectionWriter(workbook)
-        writer.add(findings.sections[0], findings.title, findings.notes)
+        writer.add(findings.sections[0], findings.title, first_page_warnings(findings))
         for section in findings.sections[1:]:
             writer.add(section)
         _add_paths(workbook, findings)
         add_solved_sam(workbook, findings)
-        writer.add(parameters_section(findings))
-        writer.add(checks_section(findings))
+        for section in closing_sections(findings):
+            writer.add(section)
         writer.finish()
 
 

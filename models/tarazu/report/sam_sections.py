@@ -9,12 +9,14 @@ from tarazu.sam.compare import CellChange
 from tarazu.sam.matrix import Sam
 from tarazu.sam.multipliers import Multipliers
 from tarazu.sam.roles import FACTORS, PRODUCERS, Role
-from tarazu.text import Phrase, Text, some
+from tarazu.text import Phrase, Text, join, some
+
+_ACCOUNT = Text("Account", "حساب")
 
 
 def roles_table(sam: Sam) -> Table:
     columns: list[Phrase] = [
-        Text("Account", "حساب"),
+        _ACCOUNT,
         Text("Label", "عنوان"),
         Text("Role", "نقش"),
         Text("The role was", "منشأ نقش"),
@@ -64,36 +66,50 @@ def multiplier_sections(found: Multipliers, injection: Mapping[str, float]) -> l
         [a, role.value, *row] for a, role, row in zip(accounts, roles, np.array(measures).T.tolist())
     ]
     headings = [
-        "Output",
-        "Factor income",
-        "Household income",
-        "Backward linkage",
-        "Forward linkage",
-        "Backward index",
-        "Forward index",
+        Text("Output", "تولید"),
+        Text("Factor income", "درآمد عوامل"),
+        Text("Household income", "درآمد خانوار"),
+        Text("Backward linkage", "پیوند پسین"),
+        Text("Forward linkage", "پیوند پیشین"),
+        Text("Backward index", "شاخص پسین"),
+        Text("Forward index", "شاخص پیشین"),
     ]
     exogenous = some(found.exogenous, 30)
-    note = f"Per unit that the account receives. An index above 1 is above the mean. Exogenous: {exogenous}."
+    note = Text(
+        "Per unit that the account receives. An index above 1 is above the mean. Exogenous: {names}.",
+        "به ازای هر واحدی که حساب دریافت می‌کند. شاخص بیش از 1 بالاتر از میانگین است. برون‌زا: {names}.",
+    ).format(names=exogenous)
     tables = [
         Table(
-            "Multipliers",
-            ["Account", *accounts],
+            Text("Multipliers", "ضرایب فزاینده"),
+            [_ACCOUNT, *accounts],
             matrix,
-            "The rise in the row's income per unit that the column receives.",
+            Text(
+                "The rise in the row's income per unit that the column receives.",
+                "افزایش درآمد سطر به ازای هر واحدی که ستون دریافت می‌کند.",
+            ),
         ),
-        Table("Linkages", ["Account", "Role", *headings], linkages, note, [None, None] + [3] * len(headings)),
+        Table(
+            Text("Linkages", "پیوندها"),
+            [_ACCOUNT, Text("Role", "نقش"), *headings],
+            linkages,
+            note,
+            [None, None] + [3] * len(headings),
+        ),
     ]
     if injection:
         totals = {account: float(sam.receipts[sam.position(account)]) for account in accounts}
         effects = sorted(found.effect(injection).items(), key=lambda item: -abs(item[1]))
         rows: list[list[Entry]] = [[a, totals[a], effect, 100 * effect / totals[a]] for a, effect in effects]
-        given = ", ".join(f"{size:g} into {account}" for account, size in injection.items())
+        given = join(
+            (Text(f"{size:g} into {account}", f"{size:g} به {account}") for account, size in injection.items()), ", "
+        )
         tables.append(
             Table(
-                "Injection",
-                ["Account", "Income", "Effect", "Effect, %"],
+                Text("Injection", "تزریق"),
+                [_ACCOUNT, Text("Income", "درآمد"), Text("Effect", "اثر"), Text("Effect, %", "اثر، درصد")],
                 rows,
-                f"The effect of {given}.",
+                Text("The effect of {given}.", "اثر تزریق {given}.").format(given=given),
                 [None] * 3 + [CHANGE],
             )
         )

@@ -18,7 +18,7 @@ from tarazu.sam import assumptions
 from tarazu.sam.matrix import BALANCED_WITHIN, Sam
 from tarazu.sam.roles import Role
 from tarazu.tables.grid import Grid, Percent, address
-from tarazu.text import Phrase, Text
+from tarazu.text import Phrase, Text, say
 
 TOTAL = Text("Total", "جمع")
 _GAP = Text("Gap", "اختلاف")
@@ -180,16 +180,19 @@ def save_roles(sam: Sam, path: Path, inputs: Sequence[Path]) -> None:
             write_csv(draft, [_ACCOUNT_HEADINGS, *_account_rows(sam)])
 
 
-def save_sections(sections: Sequence[Section], path: Path, inputs: Sequence[Path]) -> None:
+def save_sections(sections: Sequence[Section], path: Path, inputs: Sequence[Path], language: str) -> None:
     """A workbook of all the sections, or a text file of the first one's first table."""
     as_workbook = is_workbook(path)
     with new_file(path, inputs) as draft:
         if as_workbook:
-            with new_workbook(draft) as workbook:
+            with new_workbook(draft, language) as workbook:
                 writer = SectionWriter(workbook)
                 for section in sections:
                     writer.add(section)
+                writer.finish()
         else:
             table = next(item for item in sections[0].items if isinstance(item, Table))
             rows: list[Sequence[Entry]] = [table.columns, *table.rows]
-            write_csv(draft, ([cell.en if isinstance(cell, Text) else cell for cell in row] for row in rows))
+            write_csv(
+                draft, ([say(cell, language) if isinstance(cell, Text) else cell for cell in row] for row in rows)
+            )

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,10 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from tarazu.arrays import Floats
 from tarazu.exhibits import SCIENTIFIC, Entry, usual_decimals
 from tarazu.files import seal
-from tarazu.text import Phrase, say
+from tarazu.text import Phrase, Text, say
 
 MOST_ROWS = 1_000_000
 """Of a table in one sheet. Excel has 1,048,576, and XlsxWriter drops the rest without a word."""
@@ -26,9 +27,11 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "wrapped": {"text_wrap": True},
     "strong": {"bold": True, "bg_color": TINT},
     "title": {"bold": True, "font_size": 14, "font_color": INK},
+    "question": {"bold": True, "font_size": 14, "font_color": INK, "text_wrap": True},
     "heading": {"bold": True, "font_size": 12, "font_color": INK},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True, "valign": "vcenter"},
     "note": {"font_color": "#4B5563", "text_wrap": True},
+    "lead": {"text_wrap": True, "font_size": 11},
     "warning": {"bg_color": "#FFF4D6", "text_wrap": True},
     "typed": {"bg_color": "#FFF9E5", "border": 1, "border_color": "#D9D2B6", "num_format": "@"},
     "remark": {"font_color": "#4B5563"},
@@ -42,13 +45,16 @@ class Workbook:
         self.book = xlsxwriter.Workbook(path, {"in_memory": True})
         self._formats: dict[tuple[object, ...], Any] = {}
         self._names: set[str] = set()
+        self.reserved = {"table data"}
+        """Names that formulas use before their sheets are made."""
 
     def say(self, phrase: object) -> str:
         return say(phrase, self.language)
 
     def sheet(self, title: Phrase) -> Any:
         stem = re.sub(r"[\[\]:*?/\\]", " ", self.say(title)).strip("' ")[:31] or "Sheet"
-        name = next(n for n in (stem, *(f"{stem[:27]} {k}" for k in range(2, 999))) if n.lower() not in self._names)
+        taken = self._names | (self.reserved if isinstance(title, Text) else set())
+        name = next(n for n in (stem, *(f"{stem[:27]} {k}" for k in range(2, 999))) if n.lower() not in taken)
         self._names.add(name.lower())
         sheet = self.book.add_worksheet(name)
         sheet.set_landscape()
@@ -103,6 +109,13 @@ class Workbook:
             # XlsxWriter would take this for the markup of rich text.
             text += " " * (text.startswith("<r>") and text.endswith("</r>"))
             sheet.write_string(row, column, text, self.style(look, None, align or "start", text))
+
+    def write_block(self, sheet: Any, top: int, left: int, values: Floats, styles: Sequence[Any] = ()) -> None:
+        """Many numbers, with a style for each row. What is not finite is left empty."""
+        for row, numbers in enumerate(values.tolist()):
+            for column, number in enumerate(numbers, left):
+                if number - number == 0:
+                    sheet.write_number(top + row, column, number, styles[row] if styles else None)
 
 
 @contextmanager

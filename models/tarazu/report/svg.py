@@ -1,14 +1,17 @@
-"""Charts as SVG, so that a report is one small file with no scripts."""
+"""Charts as SVG, each whole with its title and legend."""
 
 import math
+import re
 import textwrap
 from collections.abc import Callable, Iterable
 from html import escape
 
 from tarazu.exhibits import Chart, Entry, format_number
 from tarazu.report.styles import COLOURS
+from tarazu.report.words import Wording
 
-_WIDTH, _HEIGHT = 520, 300
+_WIDTH, _HEIGHT, _LETTER = 520, 280, 6.4
+_FONTS = "Segoe UI,Noto Sans,DejaVu Sans,Arial,Tahoma,Noto Sans Arabic,sans-serif"
 _DASHES = ("", "7 3", "2 3", "9 3 2 3")
 Words = Callable[[Entry], str]
 
@@ -43,7 +46,7 @@ class _Axis:
 
 def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
     # Isolated, so that a Persian label keeps its own order of words inside a left-to-right chart.
-    isolated = text if text.isascii() or not any(map(str.isalpha, text)) else f"\u2068{text}\u2069"
+    isolated = f"\u2067{text}\u2069" if re.search("[\u0621-\u06d3]", text) else text
     return f'<text x="{x}" y="{y}" text-anchor="{anchor}">{escape(isolated)}</text>'
 
 
@@ -52,16 +55,45 @@ def _rule(x1: float, y1: float, x2: float, y2: float, is_zero: bool) -> str:
 
 
 def line_colour(chart: Chart, number: int) -> str:
-    return COLOURS[0 if chart.kind == "fan" else number % len(COLOURS)]
+    return COLOURS[0 if chart.kind == "fan" else chart.colour_of(number) % len(COLOURS)]
 
 
-def render_chart(chart: Chart, words: Words, digits: Callable[[str], str]) -> str:
-    """`words` puts an entry in the page's language, and `digits` a formatted number."""
-    height, parts = _bars(chart, words, digits) if chart.kind == "bar" else _curves(chart, words, digits)
-    return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" role="img" direction="ltr" '
-        f'font-size="12" fill="#374151" aria-label="{escape(words(chart.title))}">{"".join(parts)}</svg>'
+def render_chart(chart: Chart, wording: Wording) -> str:
+    words, is_rtl = wording.words, wording.language == "fa"
+    height, parts = (_bars if chart.kind == "bar" else _curves)(chart, words, wording.digits)
+    title = textwrap.wrap(words(chart.title), 66)
+    top, (below, legend) = 6 + 17 * len(title), _legend(chart, words, is_rtl)
+    heading = (
+        _text(*((_WIDTH - 2, 14 + 17 * at, line, "end") if is_rtl else (2, 14 + 17 * at, line, "start")))
+        for at, line in enumerate(title)
     )
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {top + height + below}" role="img" '
+        f'direction="ltr" font-size="12" font-family="{_FONTS}" fill="#374151" '
+        f'aria-label="{escape(words(chart.title))}"><rect width="100%" height="100%" fill="#fff"/>'
+        f'<g font-size="13.5" font-weight="bold" fill="#1b2430">{"".join(heading)}</g>'
+        f'<g transform="translate(0 {top})">{"".join(parts)}</g>'
+        f'<g transform="translate(0 {top + height})">{legend}</g></svg>'
+    )
+
+
+def _legend(chart: Chart, words: Words, is_rtl: bool) -> tuple[int, str]:
+    middle, x, y, parts = len(chart.lines) // 2, 2.0, 12, []
+    for number, line in enumerate(chart.lines[: middle + 1] if chart.kind == "fan" else chart.lines):
+        name, look = words(line.name)[:72], 'stroke-width="10"'
+        if chart.kind == "fan" and number < middle:
+            name += f" – {words(chart.lines[-1 - number].name)}"
+            look += f' stroke-opacity="{0.2 + 0.16 * number:.2f}"'
+        elif chart.kind in ("fan", "line"):
+            dashes = dash_pattern(chart.colour_of(number)) if chart.kind == "line" else ""
+            look = f'stroke-width="2.5" stroke-dasharray="{dashes or "none"}"'
+        width = 44 + _LETTER * len(name)
+        x, y = (2.0, y + 17) if x > 2 and x + width > _WIDTH else (x, y)
+        left = _WIDTH - x - 26 if is_rtl else x
+        key = f'<path d="M{left:.0f} {y - 4}h26" stroke="{line_colour(chart, number)}" {look}/>'
+        parts += [key, _text(_WIDTH - x - 31, y, name, "end") if is_rtl else _text(x + 31, y, name, "start")]
+        x += width
+    return y + 6, "".join(parts)
 
 
 def _curves(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int, list[str]]:
@@ -94,7 +126,7 @@ def _curves(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[i
                 f'<polygon points="{_points(points + curves[-1 - number][::-1])}" fill="{colour}" fill-opacity=".2"/>'
             )
         elif chart.kind != "fan" or number == middle:
-            dashes = "" if chart.kind == "fan" else dash_pattern(number)
+            dashes = "" if chart.kind == "fan" else dash_pattern(chart.colour_of(number))
             parts.append(
                 f'<polyline points="{_points(points)}" fill="none" stroke="{colour}" stroke-width="2" '
                 f'stroke-dasharray="{dashes or "none"}"/>'
@@ -113,11 +145,15 @@ def _points(points: list[tuple[float, float]]) -> str:
 
 def _bars(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int, list[str]]:
     names = [textwrap.wrap(words(x), 34, max_lines=3, placeholder="…") or [""] for x in chart.x]
-    thickness = max(5, 14 // len(chart.lines))
+    thickness = max(10, 14 // len(chart.lines))
     band = max(thickness * len(chart.lines), 13 * max(map(len, names))) + 8
     bottom = 6 + band * len(names)
     left = 14 + 6.3 * max(len(line) for name in names for line in name)
-    across = _Axis([0.0, *(value for line in chart.lines for value in line.values)], left, _WIDTH - 24)
+    has_losses = any(value < 0 for line in chart.lines for value in line.values)
+    across = _Axis(
+        [0.0, *(value for line in chart.lines for value in line.values)], left + 34 * has_losses, _WIDTH - 44
+    )
+    decimals = min(across.decimals + 1, 6) if across.ticks[-1] - across.ticks[0] < 100 else 0
     parts = [_text((left + across.end) / 2, bottom + 34, words(chart.y_label))]
     for tick in across.ticks:
         parts += [
@@ -135,4 +171,12 @@ def _bars(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[int
                     f'<rect x="{start}" y="{top + number * thickness}" width="{end - start:.1f}" height="{thickness}" '
                     f'fill="{line_colour(chart, number)}"/>'
                 )
+                place, anchor = (start - 3, "end") if value < 0 else (end + 3, "start")
+                label = _text(
+                    round(place, 1),
+                    top + (number + 0.5) * thickness + 3.3,
+                    digits(format_number(value, decimals)),
+                    anchor,
+                )
+                parts.append(f'<g font-size="9.5">{label}</g>')
     return bottom + 40, parts

@@ -4,14 +4,17 @@ import shutil
 import textwrap
 
 from tarazu.exhibits import Table
+from tarazu.text import Text, say
 
 _SHORT_TEXT = 16
+_MORE_ROWS = Text("... and {count} more rows", "و {count} سطر دیگر")
+_MORE_COLUMNS = Text("... and {count} more columns", "و {count} ستون دیگر")
 
 
-def render_table(table: Table, most_rows: int | None = None, fit: bool = True) -> str:
+def render_table(table: Table, most_rows: int | None = None, fit: bool = True, language: str = "en") -> str:
     """With `fit`, columns that the terminal has no room for are left out, and that is said."""
-    rows = [[table.formatted(at, entry) for at, entry in enumerate(row)] for row in table.rows[:most_rows]]
-    headings = [table.formatted(0, heading) for heading in table.columns]
+    rows = [[table.formatted(at, entry, language) for at, entry in enumerate(row)] for row in table.rows[:most_rows]]
+    headings = [table.formatted(0, heading, language) for heading in table.columns]
     widths = [
         max([min(len(heading), 10), *map(len, heading.split()), *(len(row[at]) for row in rows)])
         for at, heading in enumerate(headings)
@@ -36,14 +39,10 @@ def render_table(table: Table, most_rows: int | None = None, fit: bool = True) -
         ).rstrip()
         for row in (*header, ["-" * width for width in widths], *rows)
     ]
-    left_out = [
-        f"{count} more {what}"
-        for count, what in ((len(table.rows) - len(rows), "rows"), (len(widths) - shown, "columns"))
-        if count > 0
-    ]
-    footer = [f"... and {' and '.join(left_out)}"] if left_out else []
-    note = textwrap.wrap(table.formatted(0, table.note), room - 1)
-    return "\n".join([table.formatted(0, table.title), *lines, *footer, *note])
+    more = ((len(table.rows) - len(rows), _MORE_ROWS), (len(widths) - shown, _MORE_COLUMNS))
+    footer = [say(words.format(count=count), language) for count, words in more if count > 0]
+    note = textwrap.wrap(table.formatted(0, table.note, language), room - 1)
+    return "\n".join([table.formatted(0, table.dated_title, language), *lines, *footer, *note])
 
 
 def render_sentences(table: Table, language: str) -> str:

@@ -6,6 +6,14 @@ from tarazu.arrays import spell
 from tarazu.exhibits import Entry, Table
 from tarazu.running.runner import Runner
 from tarazu.scenarios.scenario import Scenario
+from tarazu.text import Phrase, Text
+
+_NAME, _MEANING, _VALUE, _UNIT = (
+    Text("Name", "نام"),
+    Text("Meaning", "معنا"),
+    Text("Value", "مقدار"),
+    Text("Unit", "واحد"),
+)
 
 
 def describe_run(runner: Runner, scenario: Scenario, with_counts: bool = True) -> list[Table]:
@@ -40,16 +48,15 @@ def describe_run(runner: Runner, scenario: Scenario, with_counts: bool = True) -
         if len(equation) or not with_counts
     ]
     size = f"{system.equations.size:,} equations and {(~system.fixed).sum():,} unknowns in each period."
+    named: list[Phrase] = [_NAME, _MEANING]
+    about = [_VALUE, _UNIT, Text("Valid", "مقادیر مجاز"), Text("May be set", "قابل تعیین"), Text("Source", "منبع")]
+    counts = [Text("Unknown", "مجهول"), Text("Fixed", "ثابت")] * with_counts
     return [
-        Table("Parameters", ["Name", "Meaning", "Value", "Unit", "Valid", "May be set", "Source"], parameters),
+        Table(Text("Parameters", "پارامترها"), [*named, *about], parameters),
+        Table(Text("Variables and results", "متغیرها و نتایج"), [*named, _UNIT, *counts], variables),
         Table(
-            "Variables and results",
-            ["Name", "Meaning", "Unit", *(["Unknown", "Fixed"] if with_counts else [])],
-            variables,
-        ),
-        Table(
-            "Equations",
-            ["Name", *(["Count"] if with_counts else []), "Meaning"],
+            Text("Equations", "معادلات"),
+            [_NAME, *[Text("Count", "تعداد")] * with_counts, _MEANING],
             equations,
             size if with_counts else "",
         ),

@@ -10,17 +10,19 @@ from pyomo.version import version as pyomo_version
 from tarazu._version import __version__
 from tarazu.exhibits import Entry, Section, Table
 from tarazu.findings import Findings, ScenarioResult, Sentence, Stated
-from tarazu.frame.comparison import OLD_STEADY_STATE, SCENARIO, comparison_table
+from tarazu.frame.answer import how_sure
+from tarazu.frame.comparison import OLD_STEADY_STATE, SCENARIO, comparison_tables
 from tarazu.frame.indices import covers
 from tarazu.frame.parameters import ASSUMED, Settings
 from tarazu.measures import LEVEL, Quantity
 from tarazu.report.sam_sections import changes_table, roles_table
+from tarazu.running.own_tables import own_tables
 from tarazu.running.run import Run
 from tarazu.running.runner import Runner, Solved, check_all
 from tarazu.scenarios.idle import NO_EFFECT
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.scenarios.understanding import Understood, understand, understand_setup
-from tarazu.text import Phrase, Text, join
+from tarazu.text import Aside, Message, Phrase, Text, join
 
 TARGETS = Text("Targets and instruments", "هدف‌ها و ابزارها")
 UNDERSTOOD = Text("What was understood", "آنچه فهمیده شد")
@@ -53,10 +55,14 @@ def gather(runner: Runner, solved: Sequence[Solved]) -> Findings:
     findings.notes += notes_of(readings, [one.outcome.notes for one in solved])
     table = understood_table(run, findings.understood, readings)
 
+    own = own_tables(run, findings)
+
     def sections() -> list[Section]:
         summary, *others = run.economy.present(findings)
-        summary.items.insert(1, table)
-        return [summary, *_instruments(run, findings, [one.scenario for one in solved]), *others, *data_sections(run)]
+        summary.items.insert(0, table)
+        summary.lead += [how_sure(findings)] if any(one.changes for one in findings.scenarios.values()) else []
+        instruments = _instruments(run, findings, [one.scenario for one in solved])
+        return [summary, *own, *instruments, *others, *data_sections(run)]
 
     findings.make_sections = sections
     return findings
@@ -93,8 +99,13 @@ def notes_of(readings: Readings, of_economy: Sequence[Sequence[Phrase]]) -> list
     idle = set.intersection(*(understood.idle_in_run for _, understood in readings))
     return [
         *(NO_EFFECT.format(name=name) for name in sorted(idle)),
-        *(note if len(own) == len(readings) else join([join(own, "; "), note], ": ") for note, own in about.items()),
+        *(note if len(own) == len(readings) else _about(own, note) for note, own in about.items()),
     ]
+
+
+def _about(scenarios: Sequence[Text], note: Phrase) -> Text:
+    text = join([join(scenarios, "; "), note], ": ")
+    return Aside(text.en, text.fa) if isinstance(note, Aside) else text
 
 
 def understood_table(run: Run, common: Sequence[Sentence], readings: Readings) -> Table:
@@ -102,7 +113,7 @@ def understood_table(run: Run, common: Sequence[Sentence], readings: Readings) -
 
     def add(name: Phrase, compared: Phrase, sentences: Sequence[Sentence]) -> None:
         for number, one in enumerate(sentences):
-            rows.append([*([None, None] if number else [name, compared]), one.name, one.text])
+            rows.append([*([None, None] if number else [name, compared]), one.name, Message.of(one.text)])
 
     add(_EVERY_SCENARIO, "", common)
     for scenario, understood in readings:
@@ -152,6 +163,7 @@ def empty_findings(runner: Runner) -> Findings:
         run.language,
         not economy.has_base,
         setup.sentences,
+        run.groups,
     )
 
 
@@ -182,5 +194,5 @@ def _instruments(run: Run, findings: Findings, scenarios: Sequence[Scenario]) ->
     names = [hold.name for scenario in scenarios for hold in scenario.holds]
     releases = [*run.own_releases, *(release for scenario in scenarios for release in scenario.releases)]
     names += [run.economy.symbol(release.name) for release in releases]
-    note = Text("The last period. The Levels sheet has every period.", "دوره آخر. همه دوره‌ها در برگه سطوح آمده است.")
-    return [Section(TARGETS, [comparison_table(findings, TARGETS, dict.fromkeys(names), note=note)])] if names else []
+    tables = comparison_tables(findings, TARGETS, dict.fromkeys(names))
+    return [Section(TARGETS, [*tables])] if tables else []

@@ -14,6 +14,7 @@ DATES = {
 }
 REMARKS = {
     "source": ("منبع",),
+    "note_fa": (),
     "note": ("notes", "comment", "comments", "یادداشت", "توضیحات"),
     "unit": ("units", "واحد"),
     "meaning": ("معنی",),
@@ -43,4 +44,10 @@ FITS = Layout(("Fit", "برازش"), HOLD_AND_FREE, _GOAL | REMARKS)
 GROUPS = Layout(
     ("Groups", "گروه‌ها"), {"group": ("گروه",), "accounts": ("account", "members", "حساب", "حساب‌ها")}, REMARKS
 )
-LAYOUTS = (TARGETS, FITS, SCENARIOS, PARAMETERS, SETTINGS, GROUPS)
+TABLES = Layout(
+    ("Tables", "جدول‌ها"),
+    {"table": ("جدول",), "result": ("results", "variable", "نتیجه", "متغیر")},
+    _INDEX
+    | {"scenarios": ("scenario", "سناریو"), "years": ("year", "periods", "سال"), "as": ("show",), "title_fa": ()},
+)
+LAYOUTS = (TARGETS, FITS, SCENARIOS, PARAMETERS, SETTINGS, GROUPS, TABLES)

@@ -15,6 +15,7 @@ from tarazu.running.layouts import PARAMETERS, SCENARIOS
 from tarazu.running.run import Run
 from tarazu.running.run_sam import read_run_sam
 from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, read_run_file
+from tarazu.running.table_requests import read_requests
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, sized
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.numerals import read_numeral
@@ -23,11 +24,14 @@ from tarazu.tables.book import Book
 from tarazu.tables.grid import as_text
 from tarazu.tables.numbers import looks_numeric
 from tarazu.tables.toml_text import read_inline
-from tarazu.text import LANGUAGES, Text, some, suggest
+from tarazu.text import LANGUAGES, Aside, Text, some, suggest
 
 _STUDY_PREFIX = "study."
 _EMPTY_TABLE = Text(
     "{file} holds no parameters, so the defaults are used.", "{file} پارامتری ندارد؛ مقادیر پیش‌فرض به کار رفت."
+)
+_NO_TABLES = Text(
+    "A study has tables of its own, so yours are not made.", "مطالعه جدول‌های خود را دارد؛ پس جدول‌های شما ساخته نشد."
 )
 _ALONE = Text(
     "{name} is compared with nothing. Give it compare_to, or add an empty [scenarios.base].",
@@ -37,8 +41,8 @@ _OVERRULED = Text(
     "{name} was set for the run, but these scenarios keep their own: {own}.",
     "{name} برای کل اجرا تعیین شد، اما این سناریوها مقدار خود را دارند: {own}.",
 )
-_EVERYWHERE = Text("Every scenario, the base too, has: {shocks}.", "در همه سناریوها، از جمله پایه: {shocks}.")
-_NO_MONEY = Text(
+_EVERYWHERE = Aside("Every scenario, the base too, has: {shocks}.", "در همه سناریوها، از جمله پایه: {shocks}.")
+_NO_MONEY = Aside(
     "unit is not used: this model's amounts are in units of its own.",
     "unit به کار نمی‌رود: مقادیر این مدل به واحد خودِ مدل است.",
 )
@@ -69,6 +73,8 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
     run.notes += add_settings(run, layers, problems)
     run.drafts, run.written_fits, run.input_notes = tables.drafts, [*tables.fits, *file.fits()], tuple(run.notes)
     run.scenarios = assemble(run, run.drafts, problems)
+    run.requests = read_requests(run, [*file.requests(), *tables.requests], run.scenarios, problems)
+    run.notes += [_NO_TABLES] if run.requests and run.study else []
     return _finish(run, layers[-1], problems)
 
 
@@ -153,6 +159,7 @@ class _Tables:
         self.drafts: list[Draft] = file.drafts(problems)
         self.groups: list[Assignment] = []
         self.fits: list[Assignment] = []
+        self.requests: list[Assignment] = []
         named, scenario_table = (file.book(key, problems) for key in ("parameters", "scenario_table"))
         books = list(file.books.values())
         own = [book for book in (file.workbook, *books) if book and book.find(*PARAMETERS.sheets)]
@@ -167,6 +174,7 @@ class _Tables:
             with problems.gather():
                 sheets.add_targets(book, self.drafts, problems, run.notes)
                 self.groups += sheets.read_groups(book, problems, run.notes)
+                self.requests += sheets.read_requests(book, problems, run.notes)
                 self.fits += sheets.read_fits(book, problems, run.notes)
 
     def _read_parameters(self, run: Run, book: Book, problems: Problems, is_named: bool) -> None:

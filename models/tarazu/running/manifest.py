@@ -7,17 +7,20 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tarazu.errors import InputError
-from tarazu.exhibits import Chart, Line, Section, Table
+from tarazu.exhibits import Chart, Dated, Line, Section, Table
 from tarazu.findings import Findings, ScenarioResult, Sentence, Stated
 from tarazu.measures import Check, Quantity, Unit
-from tarazu.text import Text
+from tarazu.text import Aside, Message, Text
 
 FORMAT_VERSION = 1
 _TYPES: dict[str, type] = {
-    kind.__name__.lower(): kind for kind in (Section, Table, Chart, Line, Sentence, Stated, Unit)
+    kind.__name__.lower(): kind for kind in (Section, Table, Chart, Line, Sentence, Stated, Unit, Dated, Aside, Message)
 }
 _OWN_KEYS = ("format_version", "model", "language", "scenarios", "variables", "presentation", "written")
+_PRESENTED = "title money against_start notes accounts groups parameters understood sections".split()
 _WRITTEN = ',\n  "written": '
 
 
@@ -48,10 +51,7 @@ def to_manifest(findings: Findings) -> str:
     }
     bulky = {
         "variables": {name: vars(findings.quantities[name]) | {"indices": count} for name, count in indices.items()},
-        "presentation": {
-            name: getattr(findings, name)
-            for name in ("title", "money", "against_start", "notes", "accounts", "parameters", "understood", "sections")
-        },
+        "presentation": {name: getattr(findings, name) for name in _PRESENTED},
     }
     head = json.dumps(_plain(readable), indent=2, ensure_ascii=False).removesuffix("\n}")
     tail = [f'  "{name}": {json.dumps(_plain(part), ensure_ascii=False)}' for name, part in bulky.items()]
@@ -75,6 +75,8 @@ def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Dated):
+        return {"type": "dated", "value": _plain(float(value)), "path": _plain(np.asarray(value.path).tolist())}
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, list | tuple):
@@ -82,7 +84,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(part) for key, part in value.items()}
     if isinstance(value, Text):
-        return {"en": value.en, "fa": value.fa}
+        return {"en": value.en, "fa": value.fa} | (
+            {} if type(value) is Text else {"type": type(value).__name__.lower()}
+        )
     if is_dataclass(value):
         return {"type": type(value).__name__.lower()} | {f.name: _plain(getattr(value, f.name)) for f in fields(value)}
     return value
@@ -98,6 +102,8 @@ def _rich(value: Any) -> Any:
         return Text(**parts)
     if isinstance(parts.get("type"), str):
         kind = _TYPES[parts.pop("type")]
+        if kind is Dated:
+            return Dated(math.nan if parts["value"] is None else parts["value"], np.array(parts["path"], dtype=float))
         if kind is Line:
             parts["values"] = [math.nan if number is None else number for number in parts["values"]]
         return kind(**parts)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tarazu.errors import InputError
+from tarazu.running.table_requests import Request
 from tarazu.sam.balance import Balanced
 from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.scenario import Scenario
@@ -29,6 +30,8 @@ class Run(Setup):
     input_notes: Sequence[Phrase] = ()
     """The notes that no change of settings outdates."""
     drafts: Sequence[Draft] = ()
+    requests: Sequence[Request] = ()
+    """The analyst's own tables."""
     written_fits: Sequence[Assignment] = ()
 
     def scenario(self, name: str) -> Scenario:

@@ -15,7 +15,7 @@ from tarazu.sam.matrix import Sam
 from tarazu.sam.reading import READING_OPTIONS, Reading, read_book
 from tarazu.sam.standard import standardise
 from tarazu.tables.book import Book
-from tarazu.text import Text, amount, some
+from tarazu.text import Aside, Text, amount, some
 
 MOST_ACCOUNTS, MOST_CELLS = 2500, 150_000
 """Of a SAM that is solved. Beyond them a year takes minutes and gigabytes."""
@@ -65,4 +65,4 @@ def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
         offer = "Or let the run balance it: --balance, or balance = true in a run file."
         raise InputError(describe_gaps(sam, other_remedy=offer))
     run.sam, notes = standardise(run.sam)
-    run.notes += notes
+    run.notes += [Aside(note.en, note.fa) for note in notes]

@@ -1,7 +1,7 @@
 """A run's keys, from a run file or a workbook's Settings sheet. They are data: nothing in them is executed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -27,7 +27,9 @@ _FLAG_KEYS = ("balance", "transpose")
 _TYPES: dict[str, tuple[type, str]] = (
     dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, "text in quotation marks"))
     | dict.fromkeys(_FLAG_KEYS, (bool, "true or false"))
-    | dict.fromkeys(("set", "groups", "scenarios", "study"), (dict, "a table, under a heading in square brackets"))
+    | dict.fromkeys(
+        ("set", "groups", "scenarios", "study", "tables"), (dict, "a table, under a heading in square brackets")
+    )
     | {"format": (int, "a whole number"), "fit": (list, "a list, like [{ hold = ..., at = ..., free = ... }]")}
 )
 # In "data\new.csv", TOML reads \n as a line break.
@@ -68,7 +70,15 @@ class RunFile:
 
     def assignments(self, table: str) -> list[Assignment]:
         place, source = f"{self.path.name}, [{table}]", f"set in {self.path.name}"
-        return [Assignment(name, value, place, source) for name, value in self.keys.get(table, {}).items()]
+        return [
+            _with_source(Assignment(name, value, place, source)) for name, value in self.keys.get(table, {}).items()
+        ]
+
+    def requests(self) -> list[Assignment]:
+        return [
+            Assignment(name, keys, f"{self.path.name}, [tables.{name}]")
+            for name, keys in self.keys.get("tables", {}).items()
+        ]
 
     def fits(self) -> list[Assignment]:
         return [Assignment("fit", table, f"{self.path.name}, fit") for table in self.keys.get("fit", [])]
@@ -83,6 +93,15 @@ class RunFile:
                     f"{self.path.name}, [scenarios]: {name} stands outside a scenario. Put it under [scenarios.NAME]."
                 )
         return drafts
+
+
+def _with_source(one: Assignment) -> Assignment:
+    """A value may say where it comes from: { value = 0.25, source = "fitted" }."""
+    if not isinstance(one.value, dict) or not {"value", "source"} <= one.value.keys():
+        return one
+    return replace(
+        one, value={key: part for key, part in one.value.items() if key != "source"}, source=str(one.value["source"])
+    )
 
 
 def _draft(name: str, table: dict[str, Any], place: str, problems: Problems) -> Draft:
@@ -119,6 +138,8 @@ def read_run_file(path: Path, problems: Problems, options: Mapping[str, Any] | N
 def _read_toml(path: Path, problems: Problems) -> RunFile:
     data = read_bytes(path)
     keys = read_toml(path.name, decode(path.name, data)[0])
+    if isinstance(listed := keys.get("tables"), list):
+        keys["tables"] = {str(number): table for number, table in enumerate(listed, 1)}
     with problems.gather(path.name):
         require_keys(keys, tuple(_TYPES), "If it is a parameter, put it under [set].")
     for key, (kind, meaning) in _TYPES.items():

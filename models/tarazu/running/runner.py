@@ -18,7 +18,7 @@ from tarazu.running.run import Run
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.scenarios.understanding import Understood, understand, understand_setup
 from tarazu.solve.solver import Solver
-from tarazu.text import Text, say
+from tarazu.text import Text, in_message
 
 Progress = Callable[[float, int], None]
 """Is told how much is done, and of how many."""
@@ -128,7 +128,7 @@ class Runner:
     def _likely_slips(self, scenario: Scenario, experiment: Experiment) -> list[str]:
         with suppress(InputError, SolveError):
             return [
-                say(note)
+                in_message(note)
                 for one in (self.setup_understood(), understand(self.run, scenario, experiment))
                 for note in one.notes
             ]

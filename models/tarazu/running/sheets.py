@@ -17,6 +17,7 @@ from tarazu.running.layouts import (
     REMARKS,
     SCENARIOS,
     SETTINGS,
+    TABLES,
     TARGETS,
     Layout,
 )
@@ -114,7 +115,8 @@ def _assignment(record: Record, like: Assignment, notes: list[Phrase]) -> Assign
     if dates := _dates(record):
         value = dates | {"value": value}
     source = record.text("source") or like.source
-    return replace(like, name=name, value=value, place=place, source=source, note=record.text("note"))
+    note = Text(record.text("note"), persian) if (persian := record.text("note_fa")) else record.text("note")
+    return replace(like, name=name, value=value, place=place, source=source, note=note)
 
 
 def _note_mark(record: Record, column: str, like: Assignment, notes: list[Phrase]) -> None:
@@ -269,6 +271,22 @@ def read_groups(book: Book, problems: Problems, notes: list[Phrase]) -> list[Ass
             group = groups.setdefault(fold(name), Assignment(name, "", record.at("accounts")))
             groups[fold(name)] = replace(group, value=",".join(filter(None, [group.value, record.text("accounts")])))
     return list(groups.values())
+
+
+def read_requests(book: Book, problems: Problems, notes: list[Phrase]) -> list[Assignment]:
+    """A table has a row for each result; a row without a table continues the one above."""
+    tables: dict[str, Assignment] = {}
+    name, records = "", sheet_of(book, TABLES)
+    for record in _rows(book, records, problems, notes, strict=False) if records else ():
+        with problems.gather():
+            if not (name := record.text("table") or name):
+                raise InputError(f"{record.at('table')} is empty. Name the table.")
+            keys = tables.setdefault(fold(name), Assignment(name, {"results": []}, record.at("table"))).value
+            keys["results"] += [_indexed(record, "result", "index")] if _filled(record, ("result", "index")) else []
+            for key in _filled(record, ("scenarios", "years", "as", "title_fa")):
+                if keys.setdefault(key, record.text(key)) != record.text(key):
+                    raise InputError(f"{record.at(key)}: {name} already has the {key} {keys[key]}. Keep one.")
+    return list(tables.values())
 
 
 def unread_sheets(book: Book) -> Iterator[Text]:

@@ -10,7 +10,8 @@ from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Parameter, Settings, Use
 from tarazu.report.sam_workbook import add_sam
 from tarazu.report.styles import Workbook, new_workbook
-from tarazu.running.layouts import FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TARGETS
+from tarazu.running.layouts import FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TABLES, TARGETS
+from tarazu.running.table_requests import CHANGES, LEVELS, SHARES
 from tarazu.sam.matrix import Sam
 from tarazu.tables.grid import address
 from tarazu.text import LANGUAGES, Text
@@ -21,7 +22,8 @@ _TOP = 2
 _WIDTHS = {"name": 27, "index": 18, "value": 16, "meaning": 62, "unit": 30, "default": 30, "valid": 34, "source": 24}
 _WIDTHS |= {"scenario": 18, "label": 34, "label_fa": 30, "hold": 26, "free": 26, "hold_index": 16, "free_index": 16}
 _WIDTHS |= {"extends": 15, "compare_to": 15, "at": 12, "group": 18, "accounts": 60, "note": 30}
-_TYPED_AS_TEXT = ("value", "at")
+_WIDTHS |= {"table": 28, "result": 28, "scenarios": 22, "years": 18}
+_TYPED_AS_TEXT = ("value", "at", "years")
 _HELP = {
     "Settings": Text("What the job is. Run it with: tarazu run {file}", "مشخصات کار. برای اجرا: tarazu run {file}"),
     "Parameters": Text(
@@ -45,6 +47,13 @@ _HELP = {
     "Groups": Text(
         "Name several accounts at once, with commas between them. The name then serves as an index.",
         "چند حساب را با ویرگول از هم جدا کنید و یک نام به آن‌ها بدهید. آن نام به جای اندیس به کار می‌رود.",
+    ),
+    "Tables": Text(
+        "Tables of your own, a row for each result. Years are like 1396, 1400-1404; as is levels, changes or shares "
+        "(of GDP). An empty index, scenarios or years means all.",
+        "جدول‌های خودتان، هر نتیجه در یک سطر. سال‌ها را با ویرگول یا خط تیره بنویسید؛ as یکی از "
+        "levels و changes و shares "
+        "(سهم از تولید) است. اندیس، سناریو یا سال خالی یعنی همه.",
     ),
     "Fit": Text(
         "Frees a parameter, for all scenarios, so that a result of the old steady state meets a figure.",
@@ -164,6 +173,9 @@ class _Template:
             self._sheet(FITS.sheets[0], ("hold", "at", "free"), [], {"hold": "results", "free": "parameters"})
         if self._sets:
             self._sheet(GROUPS.sheets[0], ("group", "accounts"), [], {"group": "", "accounts": "accounts"})
+        self._lists["forms"] = (LEVELS, CHANGES, SHARES)
+        asked = ("table", "result", "index", "scenarios", "years", "as", "title_fa")
+        self._sheet(TABLES.sheets[0], asked, [], {"result": "results", "index": "accounts", "as": "forms"})
 
     def parameters(self, given: Sequence[Row]) -> None:
         rows: list[Row] = []

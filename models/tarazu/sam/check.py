@@ -12,7 +12,7 @@ from tarazu.sam.gaps import Suspect, find_suspects
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role, is_purchase_tax
 from tarazu.sam.standard import standardise
-from tarazu.text import say
+from tarazu.text import in_message
 
 _TRANSPOSED = (
     "The matrix looks transposed: households pay labour, where labour should pay households. "
@@ -74,8 +74,8 @@ def check_sam(sam: Sam) -> SamCheck:
         gdp=gdp_three_ways(standard),
         notes=[
             *sam.origin.notes,
-            *map(say, mention(sam)),
-            *([_TRANSPOSED] if sam.guess.looks_transposed else [f"In a run: {say(step)}" for step in steps]),
+            *map(in_message, mention(sam)),
+            *([_TRANSPOSED] if sam.guess.looks_transposed else [f"In a run: {in_message(step)}" for step in steps]),
         ],
     )
 

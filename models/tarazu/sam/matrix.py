@@ -14,7 +14,7 @@ from tarazu.errors import InputError
 from tarazu.sam.guess import Guess, guess_roles
 from tarazu.sam.roles import Role
 from tarazu.tables.grid import address
-from tarazu.text import Phrase, Text, fold, quoted, say, suggest
+from tarazu.text import Phrase, Text, amount, fold, in_message, quoted, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -176,7 +176,7 @@ class Sam:
         return f"cell {at} ({flow})" if at else f"the cell {flow}"
 
     def with_cautions(self, *cautions: Phrase) -> "Sam":
-        notes = (*self.origin.notes, *map(say, cautions))
+        notes = (*self.origin.notes, *map(in_message, cautions))
         return replace(self, origin=replace(self.origin, notes=notes, cautions=(*self.origin.cautions, *cautions)))
 
     def with_values(self, values: Floats) -> "Sam":
@@ -187,6 +187,13 @@ class Sam:
         values = self.values.copy()
         values[self.position(row), self.position(column)] = value
         return self.with_values(values)
+
+    def _repr_html_(self) -> str:
+        frame = self.to_frame().replace(0.0, np.nan)
+        for heading, values in (("Total", self.receipts), ("Gap", np.where(self.unbalanced, self.gaps, np.nan))):
+            frame.insert(len(frame.columns), heading, values, allow_duplicates=True)
+        frame.insert(0, "Role", [role.value for role in self.roles.values()], allow_duplicates=True)
+        return frame.to_html(na_rep="", float_format=amount, max_rows=80, max_cols=40)
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd

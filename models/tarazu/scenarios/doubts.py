@@ -100,6 +100,7 @@ def about_value(change: Change, parameter: Parameter, number: float, before: flo
         "after": shown(after, unit),
     }
     added, is_bare_percent = shown(before + number, unit), has_percent_sign(typed) and "+" not in typed
+    is_plain_setting = parameter.has_sign and not is_bare_percent and not isinstance(change, Shock)
     if kind is Kind.PERCENT:
         if is_bare_percent and number > 0:
             yield _READ_AS_RISE.format(**values)
@@ -112,7 +113,7 @@ def about_value(change: Change, parameter: Parameter, number: float, before: flo
     elif kind is Kind.ADD:
         if unit is RATE and abs(number) >= 1:
             yield _HUGE_RATE.format(**values, percent=f"{100 * after:.4g}")
-    elif number < 0 < before and (typed or not parameter.has_default):
+    elif number < 0 < before and ((typed and not is_plain_setting) or not parameter.has_default):
         yield _FLIPS_SIGN.format(**values, other=added)
     elif typed.startswith("+") and before and not parameter.has_sign:
         yield _PLUS_DROPPED.format(**values, other=added)

@@ -91,7 +91,9 @@ class Interpreter:
     def _settings(self, parameter: Parameter, index: Index, written: Assignment) -> list[Change]:
         setting = Setting(parameter.name, (), "", written.source, written.note, written.place, table=written.table)
         if isinstance(parameter.valid, tuple):
-            word = self._word(parameter, written.value)
+            word = self._word(
+                parameter, written.value.get("value") if isinstance(written.value, dict) else written.value
+            )
             return [replace(setting, index=key, value=word) for key in expanded(index)]
         subject = self.subject(parameter.name, index)
         (number,), kind, typed = self._values(written.value, subject, written)

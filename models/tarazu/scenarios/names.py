@@ -129,6 +129,19 @@ class Names:
         written = split_name(text)[1]
         return self.known(text), tuple(split_index(written, self.accounts.values())) if written else ()
 
+    def results(self, text: str) -> tuple[str, Index]:
+        """A result for some accounts, groups, roles or patterns. Only a solve can confirm that they have it."""
+        name, written = self.known(text), split_name(text)[1]
+        if name not in self._names.values():
+            raise InputError(f"There is no result {name}. {suggest(name, self._names.values())}")
+        parts = split_index(written, self._everyone.values()) if written else []
+        is_set = [
+            _plain(part) not in self._everyone and part != ANY and self._named(part) is not None for part in parts
+        ]
+        return name, tuple(
+            self._select(part, "account", self._everyone) if own else part for part, own in zip(parts, is_set)
+        )
+
     def _index(self, name: str, text: str, places: Sequence[tuple[str, Members]], is_whole: bool = False) -> Index:
         parts = split_index(text, (account for _, members in places for account in members.values()))
         if len(places) == 1 and len(parts) > 1:

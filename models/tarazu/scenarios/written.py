@@ -7,7 +7,7 @@ from typing import Any
 
 from tarazu.errors import InputError
 from tarazu.tables.numbers import NumberStyle
-from tarazu.text import suggest
+from tarazu.text import Phrase, suggest
 
 SCENARIO_KEYS = ("extends", "compare_to", "label", "label_fa")
 TYPED = NumberStyle((), stated=".")
@@ -32,7 +32,7 @@ class Assignment:
     value: Any
     place: str
     source: str = ""
-    note: str = ""
+    note: Phrase = ""
     entrance: Entrance = Entrance.TEXT
     style: NumberStyle = TYPED
     """How its table writes numbers."""

@@ -14,14 +14,16 @@ from tarazu.errors import InputError
 from tarazu.frame.economy import Outcome
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import covers, is_open
-from tarazu.running.gathering import gather
+from tarazu.running.gathering import empty_findings, gather, understood_table
 from tarazu.running.loading import load_run, recalibrated
 from tarazu.running.run import Run
 from tarazu.running.runner import Runner, no_progress
 from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Scenario
+from tarazu.scenarios.understanding import understand
 from tarazu.scenarios.written import Assignment
+from tarazu.scripting.display import model_html
 from tarazu.scripting.history import History
 from tarazu.scripting.idle_edits import idle_edits, refusal
 from tarazu.scripting.own_closure import split_own_closure
@@ -56,6 +58,12 @@ class Model:
     @property
     def _periods(self) -> Ints:
         return self._run.economy.periods(self._run.settings)
+
+    def _repr_html_(self) -> str:
+        """The changes that the next solve will apply, and the parameters."""
+        scenario, findings = self._steps.scenario, empty_findings(self._runner)
+        reading = scenario, understand(self._run, scenario, self._run.experiment(scenario))
+        return model_html(findings, understood_table(self._run, findings.understood, [reading]))
 
     @property
     def scenarios(self) -> list[str]:

@@ -13,10 +13,12 @@ from tarazu.arrays import Floats, Key, spell
 from tarazu.errors import InputError
 from tarazu.findings import Findings, ScenarioResult
 from tarazu.measures import Series
+from tarazu.report.figure import Figure
 from tarazu.running.folder import COLUMNS, index_text, read_folder, write_folder, write_gdx
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import Role
 from tarazu.scenarios.names import split_index, split_name
+from tarazu.scripting.display import figure_of, results_html, save_charts
 from tarazu.text import LANGUAGES, fold, say, suggest
 
 if TYPE_CHECKING:
@@ -105,13 +107,32 @@ class Results:
 
     def write(self, folder: str | PathLike[str], language: str | None = None) -> Path:
         """Writes the workbook, report, CSV and manifest. Returns the folder, which differs if a file was locked."""
-        if language not in (None, *LANGUAGES):
-            raise InputError(f"There is no language {language}. {suggest(str(language), LANGUAGES)}")
-        findings = replace(self._findings, language=language or self._findings.language)
+        findings = replace(self._findings, language=self._language(language))
         written, kept = write_folder(findings, Path(folder), self._inputs)
         for note in kept:
             warnings.warn(note, stacklevel=2)
         return written
+
+    def plot(
+        self, name: str, scenarios: Iterable[str] | None = None, *, change: bool = False, language: str | None = None
+    ) -> Figure:
+        """A result's path in each scenario, or its `change`. The figure shows in a notebook, and has `save`."""
+        names = self.scenarios if scenarios is None else [scenarios] if isinstance(scenarios, str) else list(scenarios)
+        having = [one for one in names if split_name(name)[0] in self._scenario(one).series] or names[:1]
+        keys = [self._find(name, one)[2] for one in having]
+        return figure_of(self._findings, split_name(name)[0], keys[0], having, change, self._language(language))
+
+    def save_charts(self, folder: str | PathLike[str], format: str = "svg", language: str | None = None) -> list[Path]:
+        """Saves each of the report's charts as "svg" or "png", under its number and title."""
+        return save_charts(self._findings, Path(folder), format, self._language(language))
+
+    def _language(self, language: str | None) -> str:
+        if language not in (None, *LANGUAGES):
+            raise InputError(f"There is no language {language}. {suggest(str(language), LANGUAGES)}")
+        return language or self._findings.language
+
+    def _repr_html_(self) -> str:
+        return results_html(self._findings)
 
     def write_gdx(self, path: str | PathLike[str]) -> None:
         """Writes every result as a GAMS parameter by scenario, index and period. Needs the extra `gams`."""

@@ -18,6 +18,10 @@ from tarazu.studies.tasks import Task, Wanted
 from tarazu.text import Phrase, Text, join
 
 _MOST_PARTS = 10
+_LARGEST = Text(
+    "{label}. {name} in {when}: {total}. The largest part, {most}, is from: {shock}.",
+    "{label}. {name} در {when}: {total}. بزرگ‌ترین سهم، {most}، از این است: {shock}.",
+)
 
 
 def shapley(values: Floats) -> Floats:
@@ -38,14 +42,15 @@ def shapley(values: Floats) -> Floats:
 def decomposition(study: Study) -> list[Section]:
     study.allow("outcomes", "period")
     wanted = study.wanted()
-    items = [item for scenario in study.scenarios() for item in _decompose(study, scenario, wanted)]
+    lead: list[Phrase] = []
+    items = [item for scenario in study.scenarios() for item in _decompose(study, scenario, wanted, lead)]
     if not items:
         raise InputError(f"{study.place}: no scenario differs from its comparison. Give a scenario two or more shocks.")
     words = Text(
         "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole.",
         "سهم هر تکانه میانگین اثر آن در همه ترتیب‌های ممکن است؛ از این رو جمع سهم‌ها برابر کل اثر است.",
     )
-    return [Section(SUMMARY, items, [words])]
+    return [Section(SUMMARY, items, [words], lead=lead[:6])]
 
 
 def _parts(study: Study, scenario: Scenario, other: Scenario) -> list[list[Change]]:
@@ -88,7 +93,8 @@ def _in_words(study: Study, part: list[Change]) -> Text:
     return join([study.parameter_label(name), f"({value})"])
 
 
-def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table | Chart]:
+def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[Phrase]) -> list[Table | Chart]:
+    """Adds its sentences to `lead`."""
     scenario = study.variant(scenario, {})
     parts = _parts(study, scenario, scenario.comparison or replace(scenario, changes=()))
     if not parts:
@@ -127,6 +133,14 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted) -> list[Table |
     labels = [study.findings.label(*outcome) for outcome in wanted]
     units = [study.change_unit(name) for name, _ in wanted]
     entries: list[Entry] = [*(_in_words(study, part) for part in parts), Text("All together", "همه با هم")]
+    for (name, _), label, effect in zip(wanted, labels, effects):
+        largest = int(np.abs(effect[:-1]).argmax())
+        total, most = (study.told(name, effect[at]) for at in (-1, largest))
+        lead.append(
+            _LARGEST.format(
+                label=scenario.label, name=label, when=study.when(), total=total, most=most, shock=entries[largest]
+            )
+        )
     rows: list[list[Entry]] = [[entry, *row] for entry, row in zip(entries, np.array(effects).T.tolist())]
     columns: list[Phrase] = [Text("Shock", "تکانه"), *(join(pair, ", ") for pair in zip(labels, units))]
     table = Table(

@@ -1,7 +1,7 @@
 """The fund's rules that best trade the volatility of revenue against its mean, under random oil prices."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -30,6 +30,19 @@ _MEASURES = {
     "final_fund_balance": Quantity(FINAL_BALANCE, FOREIGN),
 }
 _SEARCH, _TEST = Text("Search paths", "مسیرهای جست‌وجو"), Text("Unseen paths", "مسیرهای دیده‌نشده")
+_STEADIEST = Text(
+    "The steadiest rule is: {rule}. Revenue averages {mean}, and its growth has a standard "
+    "deviation of {spread} points.",
+    "باثبات‌ترین قاعده: {rule}. میانگین درآمد {mean} و انحراف معیار رشد آن {spread} واحد درصد است.",
+)
+_RICHEST = Text(
+    "The rule with most revenue is: {rule}. It averages {mean}, with a standard deviation of {spread} points.",
+    "پردرآمدترین قاعده: {rule}. میانگین درآمد {mean} است، با انحراف معیار {spread} واحد درصد.",
+)
+_HOLDS = Text(
+    "Of the {found} rules that the search put on the frontier, {still} stay there on price paths that it did not see.",
+    "از {found} قاعده‌ای که جست‌وجو روی مرز یافت، {still} قاعده با مسیرهای قیمت دیده‌نشده هم روی مرز می‌ماند.",
+)
 _TODAY = Text("Rule as given", "قاعده موجود")
 _ON_FRONTIER = Text("On the frontier", "روی مرز")
 
@@ -208,4 +221,13 @@ def _present(
         chart(_SEARCH, searched, on_frontier, given),
         chart(_TEST, tested, still, given[kept]),
     ]
-    return [Section(SUMMARY, [table], [prices.description]), Section(Text("The frontier", "مرز کارا"), charts)]
+    lead: list[Phrase] = []
+    for words, scores in ((_STEADIEST, -tested[:, 1]), (_RICHEST, tested[:, 0])):
+        best = int(np.nan_to_num(scores, nan=-np.inf).argmax())
+        name_of_rule = join([cast(Text, rows[best][0]), *(f"{n} = {v}" for n, v in values[kept[best]].items())], ", ")
+        lead.append(words.format(rule=name_of_rule, mean=f"{tested[best, 0]:,.0f}", spread=f"{tested[best, 1]:.2f}"))
+    lead.append(_HOLDS.format(found=int(on_frontier.sum()), still=int((still & on_frontier[kept]).sum())))
+    return [
+        Section(SUMMARY, [charts[1], table], lead=[*lead, prices.description]),
+        Section(Text("The frontier", "مرز کارا"), charts),
+    ]

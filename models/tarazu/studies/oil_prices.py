@@ -7,6 +7,7 @@ import numpy as np
 from tarazu.arrays import Floats
 from tarazu.errors import InputError
 from tarazu.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.answer import headed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR
 from tarazu.frame.experiment import ON_TOP, Shock
 from tarazu.frame.parameters import Kind
@@ -28,6 +29,14 @@ _PROCESSES = {
 _NO_PERSISTENCE = Text(
     "persistence is not used: a random walk's is 1. For another, choose the process mean-reverting.",
     "persistence به کار نمی‌رود: ماندگاری گام تصادفی 1 است. برای مقدار دیگر، فرایند mean-reverting را برگزینید.",
+)
+_UNDER = Text(
+    "Over {paths} price paths, revenue averages {mean}, and its growth has a standard deviation of {spread} points.",
+    "در {paths} مسیر قیمت، میانگین درآمد {mean} و انحراف معیار رشد آن {spread} واحد درصد است.",
+)
+_DRY = Text(
+    "The chance that the fund has run dry by {year} is {chance}%, with a standard error of {error}.",
+    "احتمال خالی شدن صندوق تا {year} برابر {chance} درصد است، با خطای معیار {error}.",
 )
 _PERCENTILES = (5, 25, 50, 75, 95)
 _RAN_DRY = Text("Chance that the fund has run dry", "احتمال آنکه صندوق خالی شده باشد")
@@ -100,7 +109,7 @@ def oil_prices(study: Study) -> list[Section]:
     years = study.run.economy.periods(study.run.settings).tolist()
     rows: list[list[Entry]] = []
     fans: dict[tuple[int, str], Table | Chart] = {}
-    dry_lines = []
+    dry_lines, lead = [], list[Phrase]()
     for scenario in scenarios:
         solved = np.array([answer.paths for answer in (next(answers) for _ in range(paths)) if answer])
         if not len(solved):
@@ -113,6 +122,9 @@ def oil_prices(study: Study) -> list[Section]:
         error = 100 * (chance * (1 - chance) / len(solved)) ** 0.5
         means = np.mean([steadiness(*pair) for pair in zip(revenue, balance)], axis=0).tolist()
         rows.append([scenario.label, len(solved), *means, *([100 * chance, error] if has_fund else [None, None])])
+        told = [_UNDER.format(mean=f"{means[0]:,.0f}", spread=f"{means[1]:.2f}", paths=len(solved))]
+        told += [_DRY.format(chance=f"{100 * chance:.1f}", error=f"{error:.1f}", year=years[-1])] * has_fund
+        lead.append(headed(scenario, told))
         if has_fund:
             study.record(scenario, "chance_fund_ran_dry", (), years, ran_dry)
             dry_lines.append(Line(scenario.label, (100 * ran_dry).tolist()))
@@ -151,4 +163,5 @@ def oil_prices(study: Study) -> list[Section]:
     )
     charts = [fans[key] for key in sorted(fans, key=lambda key: key[0])]
     charts += [Chart(_RAN_DRY, "line", years, dry_lines[:MOST_LINES], YEAR, PERCENT)] if dry_lines else []
-    return [Section(SUMMARY, [table], [prices.description]), Section(Text("Fan charts", "نمودارهای بادبزنی"), charts)]
+    summary = Section(SUMMARY, [charts[-1 if dry_lines else 0], table], lead=[*lead[:6], prices.description])
+    return [summary, Section(Text("Fan charts", "نمودارهای بادبزنی"), charts)]

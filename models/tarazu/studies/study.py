@@ -10,12 +10,12 @@ import numpy as np
 
 from tarazu.arrays import Floats, Key
 from tarazu.errors import InputError, Problems, SolveError
-from tarazu.exhibits import Entry, Section, Table
+from tarazu.exhibits import Entry, Section, Table, format_number, usual_decimals
 from tarazu.findings import Findings, ScenarioResult, Sentence
-from tarazu.frame.answer import period_name
+from tarazu.frame.answer import IN_PERCENT, IN_POINTS, period_name, signed
 from tarazu.frame.comparison import PERCENT
 from tarazu.frame.parameters import Parameter
-from tarazu.measures import LEVEL, Check, Quantity, Series, Unit, change
+from tarazu.measures import LEVEL, RATE, Check, Quantity, Series, Unit, change
 from tarazu.running.gathering import (
     data_sections,
     empty_findings,
@@ -34,10 +34,11 @@ from tarazu.scenarios.written import require_keys
 from tarazu.studies.pool import Pool
 from tarazu.studies.tasks import Answer, Task, Wanted
 from tarazu.studies.variants import form_of, variant
-from tarazu.text import Phrase, Text, join
+from tarazu.text import Message, Phrase, Text, join, numeral
 
 MOST_RUNS = 1_000_000
 _FAILURES_LISTED = 500
+_IN_SOME = Text("In {count} runs: {note}", "در {count} اجرا: {note}")
 _LAST = Text("the last period", "دوره آخر")
 _FAILED = Text(
     "{failed} of {total} runs failed, and are left out of every figure. The failures may be the extreme cases.",
@@ -63,7 +64,7 @@ class Study:
         self._total = self._failed = 0
         self._failures: list[list[Entry]] = []
         self._checks: dict[Text, Check] = {}
-        self._notes: dict[str, int] = {}
+        self._notes: dict[Text, int] = {}
 
     def allow(self, *keys: str) -> None:
         problems = Problems()
@@ -160,7 +161,7 @@ class Study:
             return None
         for check in answer.checks:
             self._checks[check.name] = max(check, self._checks.get(check.name, check), key=lambda one: one.error)
-        for note in answer.notes:
+        for note in (Text(*pair) for pair in answer.notes):
             if note in self._notes or len(self._notes) < 3:
                 self._notes[note] = self._notes.get(note, 0) + 1
         return answer
@@ -196,6 +197,15 @@ class Study:
                 for (name, _), path, reference, at in zip(wanted, answer.paths, answer.references, places)
             ]
         )
+
+    def told(self, name: str, value: float, is_change: bool = True) -> Text:
+        """A change or a level, for a sentence."""
+        unit = self.unit(name)
+        if is_change and not unit.by_difference:
+            return IN_PERCENT.format(value=signed(value))
+        if unit == RATE:
+            return (IN_POINTS if is_change else IN_PERCENT).format(value=signed(100 * value))
+        return signed(value) if is_change else numeral(format_number(value, usual_decimals(value)))
 
     def change_unit(self, name: str) -> Text:
         if self.unit(name).by_difference:
@@ -262,13 +272,17 @@ class Study:
         findings = self.findings
         findings.against_start = False
         findings.notes += [
-            Text("In {count} runs: {note}", "در {count} اجرا: {note}").format(count=n, note=note)
+            note if n == self._total - self._failed else _IN_SOME.format(count=n, note=note)
             for note, n in self._notes.items()
         ]
         if self._failed:
             findings.notes.append(_FAILED.format(failed=self._failed, total=self._total))
             columns: list[Phrase] = [Text("Run", "اجرا"), Text("Reason", "علت")]
-            table = Table(Text("Failed runs", "اجراهای ناموفق"), columns, self._failures)
+            table = Table(
+                Text("Failed runs", "اجراهای ناموفق"),
+                columns,
+                [[name, Message.of(str(why))] for name, why in self._failures],
+            )
             sections.append(Section(table.title, [table]))
         next(iter(findings.scenarios.values())).checks = list(self._checks.values())
         counts = {"runs": self._total, "failed": self._failed, "resumed": self._pool.resumed}
@@ -278,7 +292,7 @@ class Study:
                 count=self._total - self._failed
             )
         )
-        sections[0].items.insert(1, self._understood())
+        sections[0].items.insert(0, self._understood())
         findings.make_sections = (sections + data_sections(self.run)).copy
         return findings
 

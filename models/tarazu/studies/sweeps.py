@@ -8,7 +8,7 @@ import numpy as np
 
 from tarazu.arrays import Floats
 from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
-from tarazu.frame.comparison import MOST_LINES, SCENARIO, SUMMARY
+from tarazu.frame.comparison import MOST_LINES, SCENARIO, SUMMARY, titled
 from tarazu.scenarios.scenario import Scenario
 from tarazu.studies.goals import START, read_goal, where_goal_is_met
 from tarazu.studies.study import Study
@@ -22,6 +22,18 @@ _STATISTICS = {
     "p5": Text("5th percentile", "صدک 5"),
     "p95": Text("95th percentile", "صدک 95"),
 }
+_MOST_TOLD = 6
+_GRID = Text(
+    "{name} in {when}: from {low} ({lowest}) to {high} ({highest}).",
+    "{name} در {when}: از {low} ({lowest}) تا {high} ({highest}).",
+)
+_RANGE = Text(
+    "{label}. {name} in {when}: {central}, and from {low} to {high} in nine draws of ten. {sign} "
+    "It depends most on: {parameter}.",
+    "{label}. {name} در {when}: {central}، و در نه قرعه از ده قرعه میان {low} و {high}. {sign} "
+    "بیش از همه به این وابسته است: {parameter}.",
+)
+_SIGNS = (Text("Its sign is not sure.", "علامت آن قطعی نیست."), Text("Its sign holds.", "علامت آن پایدار است."))
 
 
 def _task(study: Study, scenario: Scenario, values: dict[str, Any], wanted: Wanted) -> Task:
@@ -72,11 +84,38 @@ def grid(study: Study) -> list[Section]:
         rows,
         decimals=decimals,
     )
-    every = Section(SUMMARY, [table, *_grid_charts(study, wanted, rows, np.array(effects), vary)])
+    lead = _grid_in_words(study, wanted, rows, np.array(effects), vary)
+    every = Section(SUMMARY, [table, *_grid_charts(study, wanted, rows, np.array(effects), vary)], lead=lead)
     if goal is None:
         return [every]
     found = where_goal_is_met(study, scenarios, vary, wanted[0], np.array(effects)[:, 0, 0], np.array(goals))
-    return [found, replace(every, title=Text("Every combination", "همه ترکیب‌ها"))]
+    return [found, replace(every, title=Text("Every combination", "همه ترکیب‌ها"), lead=[])]
+
+
+def _grid_in_words(
+    study: Study, wanted: Wanted, rows: list[list[Entry]], effects: Floats, vary: dict[str, list[Any]]
+) -> list[Phrase]:
+    told: list[Phrase] = []
+    for number, outcome in enumerate(wanted[:_MOST_TOLD]):
+        is_change = bool(np.nan_to_num(effects[:, number, 1]).any())
+        if np.isfinite(values := effects[:, number, int(is_change)]).any():
+            ends = int(np.nanargmin(values)), int(np.nanargmax(values))
+            low, high = (study.told(outcome[0], values[at], is_change) for at in ends)
+            lowest, highest = (
+                join([cast(Text, rows[at][0]), *(f"{n} = {v}" for n, v in zip(vary, rows[at][1:]))], ", ")
+                for at in ends
+            )
+            told.append(
+                _GRID.format(
+                    name=study.findings.label(*outcome),
+                    when=study.when(),
+                    low=low,
+                    high=high,
+                    lowest=lowest,
+                    highest=highest,
+                )
+            )
+    return told
 
 
 def _grid_charts(
@@ -123,9 +162,9 @@ def sensitivity(study: Study) -> list[Section]:
     answers = study.solve(
         len(scenarios) * points, lambda n: _task(study, scenarios[n // points], point(n % points), wanted)
     )
-    rows: list[list[Entry]] = []
+    rows: dict[Text, list[list[Entry]]] = {}
     charts: list[Table | Chart] = []
-    tried = []
+    tried, lead = [], list[Phrase]()
     for scenario in scenarios:
         own = [next(answers) for _ in range(points)]
         effects = np.array([study.effects(answer, wanted) for answer in own])
@@ -140,7 +179,17 @@ def sensitivity(study: Study) -> list[Section]:
             statistics = [central, *([drawn.mean(), *np.percentile(drawn, [5, 95])] if len(drawn) else [np.nan] * 3)]
             unit = study.change_unit(outcome[0]) if is_change else study.findings.unit(outcome[0])
             label = study.findings.label(*outcome)
-            rows.append([scenario.label, label, unit, *map(float, statistics)])
+            rows.setdefault(unit, []).append([scenario.label, label, *map(float, statistics)])
+            told = dict(
+                zip(("central", "mean", "low", "high"), (study.told(outcome[0], one, is_change) for one in statistics))
+            )
+            most = list(vary)[int(np.nan_to_num(np.ptp(at_ends.reshape(-1, 2), axis=1)).argmax())]
+            sign, parameter = _SIGNS[int(statistics[2] * statistics[3] > 0)], study.parameter_label(most)
+            lead.append(
+                _RANGE.format(
+                    label=scenario.label, name=label, when=study.when(), sign=sign, parameter=parameter, **told
+                )
+            )
             charts.append(
                 _tornado(study, join([scenario.label, label], ": "), unit, vary, at_ends.reshape(-1, 2) - central)
             )
@@ -151,14 +200,17 @@ def sensitivity(study: Study) -> list[Section]:
                 study.record_statistic(scenario, outcome, is_change, statistic, [period], [value])
     for name, at_both_ends in zip(vary, np.stack(tried, axis=1).reshape(len(vary), 2, -1)):
         study.note_if_idle(name, at_both_ends)
-    columns: list[Phrase] = [SCENARIO, Text("Outcome", "متغیر"), Text("Unit", "واحد"), *_STATISTICS.values()]
+    columns: list[Phrase] = [SCENARIO, Text("Outcome", "متغیر"), *_STATISTICS.values()]
     note = Text(
         "The percentiles are of {count} draws, uniform within each range.",
         "صدک‌ها از {count} قرعه یکنواخت در بازه هر پارامتر به دست آمده‌اند.",
     )
     title = study.dated(Text("How sure the results are", "میزان اطمینان به نتایج"))
-    table = Table(title, columns, rows, note.format(count=len(draws)), [None] * 3 + [CHANGE] * 4)
-    return [Section(SUMMARY, [table]), Section(Text("Tornado charts", "نمودارهای گردبادی"), charts)]
+    tables = [
+        Table(titled(title, unit), columns, own, decimals=[None] * 2 + [CHANGE] * 4) for unit, own in rows.items()
+    ]
+    summary = Section(SUMMARY, [*charts[:1], *tables], [note.format(count=len(draws))], lead=lead[:_MOST_TOLD])
+    return [summary, Section(Text("Tornado charts", "نمودارهای گردبادی"), charts)]
 
 
 def _tornado(study: Study, title: Text, unit: Text, vary: dict[str, list[Any]], moves: Floats) -> Chart:

@@ -40,7 +40,8 @@ class Answer:
     paths: tuple[Floats, ...] = ()
     references: tuple[Floats, ...] = ()
     checks: tuple[Check, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[tuple[str, str], ...] = ()
+    """In English and in Persian."""
     failure: str = ""
     is_bad_input: bool = False
 
@@ -64,7 +65,9 @@ def answer(runner: Runner, task: Task) -> Answer:
     except TarazuError as error:
         return Answer(failure=str(error), is_bad_input=isinstance(error, InputError))
     periods = tuple(tuple(outcome.series[name].periods.tolist()) for name, _ in task.wanted)
-    return Answer(periods, paths, references, tuple(outcome.checks), tuple(say(note) for note in outcome.notes))
+    return Answer(
+        periods, paths, references, tuple(outcome.checks), tuple((say(note), say(note, "fa")) for note in outcome.notes)
+    )
 
 
 def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats) -> Floats:

@@ -8,7 +8,7 @@ from tarazu.errors import InputError, Problems
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid
 from tarazu.tables.numbers import NumberStyle, looks_numeric
-from tarazu.text import LATIN_DIGITS, Phrase, Text, some
+from tarazu.text import LATIN_DIGITS, Aside, Phrase, some
 
 PEOPLE, RATE, PROBABILITY, DEATHS = "population", "death rate", "probability of dying", "deaths"
 BOTH, MALE, FEMALE = "both sexes", "men", "women"
@@ -39,7 +39,7 @@ _AGE = re.compile(
 )
 _YEAR = re.compile(r"(?:year[ _]*|[yx])?([12]\d{3})(?:-0[17]-01| ?\(.*\)|\*)?")
 _HEADER_WITHIN = 40
-_PASSED = Text(
+_PASSED = Aside(
     "The sheet {sheet} holds no figures by year and age, and was not used.",
     "برگه {sheet} ارقامی به تفکیک سال و سن ندارد و به کار نرفت.",
 )

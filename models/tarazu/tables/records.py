@@ -8,7 +8,7 @@ from tarazu.errors import InputError
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Cell, Fault, Grid, Window, address
 from tarazu.tables.numbers import NumberStyle, looks_numeric
-from tarazu.text import Phrase, Text, fold_word, some
+from tarazu.text import Aside, Phrase, Text, fold_word, some
 
 Columns = Mapping[str, Sequence[str]]
 """Each column's name, with the other headings that it may have."""
@@ -22,7 +22,7 @@ _UNIT = re.compile(
     r"واحد|متن|نام|کد|عدد|سال|دوره|درصد|نسبت",
     re.IGNORECASE,
 )
-_PASSED_OVER = Text(
+_PASSED_OVER = Aside(
     "{place}: row {row} was passed over, as {what}: {text}",
     "{place}: سطر {row} کنار گذاشته شد، زیرا {what} است: {text}",
 )

@@ -7,10 +7,11 @@ from tarazu.exhibits import Chart, Line, format_number
 from tarazu.findings import Findings, ScenarioResult
 from tarazu.frame import answer
 from tarazu.frame.answer import IN_PERCENT, Course, compared, courses_of, period_name, signed
+from tarazu.frame.charts import by_colour, scenario_charts
 from tarazu.frame.comparison import MOST_LINES, YEAR
-from tarazu.text import Phrase, Text, join
+from tarazu.text import Phrase, Text, join, numeral
 
-WELFARE = Text("Household welfare, as a share of spending", "رفاه خانوارها، نسبت به مخارج")
+WELFARE = Text("Household welfare", "رفاه خانوارها")
 OF_SPENDING = Text("% of spending", "درصد مخارج")
 _POLICY = ("poverty_rate", "total_emissions", "public_debt_to_gdp")
 _YEARS_AHEAD = Text(
@@ -26,9 +27,9 @@ _MOVER = Text(
 )
 _UNDER = Text('Households differ most under "{label}".', "بیشترین تفاوت میان خانوارها در «{label}» است.")
 _GROWTH = Text(
-    "Changes are from the comparison in the same year. "
+    "Changes are from the comparison in the same year, and welfare is a share of spending. "
     'In "{label}", real GDP grows by {rate}% a year from {first} to {last}.',
-    "تغییرها نسبت به مبنای مقایسه در همان سال است. در «{label}»، تولید ناخالص حقیقی از {first} "
+    "تغییرها نسبت به مبنای مقایسه در همان سال، و رفاه نسبت به مخارج است. در «{label}»، تولید ناخالص حقیقی از {first} "
     "تا {last} سالانه {rate} درصد رشد می‌کند.",
 )
 _BASE_ONLY = Text(
@@ -92,7 +93,7 @@ def growth_in_words(findings: Findings) -> list[Text]:
         return []
     rate = 100 * ((gdp[-1] / gdp[0]) ** (1 / (len(years) - 1)) - 1)
     first, last = (period_name(findings, int(years[at])) for at in (0, -1))
-    return [_GROWTH.format(label=base.label, rate=f"{rate:.1f}", first=first, last=last)]
+    return [_GROWTH.format(label=base.label, rate=numeral(f"{rate:.1f}"), first=first, last=last)]
 
 
 def _years_ahead(findings: Findings, scenario: ScenarioResult) -> list[Text]:
@@ -135,10 +136,8 @@ def welfare_chart(findings: Findings) -> list[Chart]:
     series = scenarios[0].series["equivalent_variation"]
     if len(series.periods) == 1:
         return [household_chart(findings, scenarios)]
-    lines = [Line(one.label, gains(findings, one)[1].tolist()) for one in scenarios]
-    return [
-        Chart(Text("Household welfare", "رفاه خانوارها"), "line", series.periods.tolist(), lines, YEAR, OF_SPENDING)
-    ]
+    paths = {one.name: gains(findings, one)[1] for one in scenarios}
+    return scenario_charts(findings, WELFARE, series.periods, paths, YEAR, OF_SPENDING)
 
 
 def household_chart(findings: Findings, scenarios: list[ScenarioResult]) -> Chart:
@@ -146,5 +145,6 @@ def household_chart(findings: Findings, scenarios: list[ScenarioResult]) -> Char
     at = telling_year(findings, max(scenarios, key=lambda one: np.abs(gains(findings, one)[0]).max()))
     title = Text("Gain by household", "منفعت هر خانوار")
     title = join([title, period_name(findings, int(series.periods[at]))], ", ") if len(series.periods) > 1 else title
-    lines = [Line(one.label, gains(findings, one)[0][at].tolist()) for one in scenarios]
+    colours = [one.name for one in by_colour(findings)]
+    lines = [Line(one.label, gains(findings, one)[0][at].tolist(), colour=colours.index(one.name)) for one in scenarios]
     return Chart(title, "bar", [findings.key_label(key) for key in series.keys], lines, y_label=OF_SPENDING)

@@ -4,8 +4,9 @@ from tarazu.economies.cge.answer import OF_SPENDING, household_chart, telling_ye
 from tarazu.economies.cge.welfare import GAINS
 from tarazu.exhibits import Chart, Line, Section, Table
 from tarazu.findings import Findings, ScenarioResult
-from tarazu.frame.answer import TOLD_ONE_BY_ONE, compared, period_name
-from tarazu.frame.comparison import MOST_LINES, comparison_table, path_chart
+from tarazu.frame.answer import compared, period_name
+from tarazu.frame.charts import path_charts
+from tarazu.frame.comparison import MOST_LINES, comparison_tables
 from tarazu.text import Phrase, Text, join
 
 # Each topic's title, its variables, and those of them that are charted over time.
@@ -40,15 +41,18 @@ _SPLIT = Text(
     "منفعت همان تغییرات معادل است و جمع سه منبع آن با آن برابر است. درآمدها و انتقالات با شاخص قیمت مصرف‌کننده تعدیل "
     "شده‌اند؛ پس سهم قیمت‌ها تنها تفاوت سبد هر خانوار با میانگین را نشان می‌دهد.",
 )
+_BARS_TOGETHER = 3
 _SOURCES = (Text("Prices", "قیمت‌ها"), Text("Earnings", "درآمد عوامل"), Text("Transfers", "انتقالات"))
 
 
 def policy_sections(findings: Findings) -> list[Section]:
     sections, first = _who_gains(findings), next(iter(findings.scenarios.values())).series
     for title, variables, charted in _TOPICS:
-        if (table := comparison_table(findings, title, [name for name in variables.split() if name in first])).rows:
+        if tables := comparison_tables(findings, title, variables.split()):
             names = [name for name in charted.split() if name in first and len(first[name].periods) > 1]
-            sections.append(Section(title, [table, *(path_chart(findings, name) for name in names)]))
+            sections.append(
+                Section(title, [*tables, *(chart for name in names for chart in path_charts(findings, name))])
+            )
     return sections
 
 
@@ -57,10 +61,10 @@ def _who_gains(findings: Findings) -> list[Section]:
     if not scenarios:
         return []
     title = Text("Who gains", "چه کسی سود می‌برد")
-    items: list[Table | Chart] = [comparison_table(findings, title, GAINS, note=_SPLIT)]
+    items: list[Table | Chart] = [*comparison_tables(findings, title, GAINS, note=_SPLIT)]
     if len(scenarios[0].series["welfare_gain"].keys) > 1:
-        starts = range(0, len(scenarios), TOLD_ONE_BY_ONE)
-        items += [household_chart(findings, scenarios[at : at + TOLD_ONE_BY_ONE]) for at in starts]
+        starts = range(0, len(scenarios), _BARS_TOGETHER)
+        items += [household_chart(findings, scenarios[at : at + _BARS_TOGETHER]) for at in starts]
     return [Section(title, [*items, *(_sources_chart(findings, one) for one in scenarios[:MOST_LINES])])]
 
 

@@ -4,12 +4,13 @@ import numpy as np
 
 from tarazu.economies.cge.answer import in_words, main_courses, welfare_chart
 from tarazu.economies.cge.blocks.accounts import TAX_TOTALS
-from tarazu.economies.cge.oil_presentation import oil_charts, revenue_table
+from tarazu.economies.cge.oil_presentation import oil_sections
 from tarazu.economies.cge.policy_presentation import policy_sections
-from tarazu.exhibits import Chart, Line, Section, Table
+from tarazu.exhibits import Chart, Line, Section
 from tarazu.findings import Findings, ScenarioResult
-from tarazu.frame.answer import at_a_glance, compared
-from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_table, on_the_way, path_chart
+from tarazu.frame.answer import at_a_glance, compared, period_name
+from tarazu.frame.charts import by_colour, path_charts
+from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_tables
 from tarazu.text import Phrase, Text, join
 
 _HEADLINE = (
@@ -90,16 +91,9 @@ _CLOSURES = {
     "unemployed": Text("In surplus, at a fixed real price: {factors}.", "دارای مازاد، با قیمت حقیقی ثابت: {factors}."),
 }
 _NUMERAIRE = Text("Prices are relative to: {price}.", "قیمت‌ها نسبت به این شمارنده‌اند: {price}.")
-_OFFSET = Text(
-    "With a fixed exchange rate, foreign saving offsets what the fund holds back, so a rule changes the budget "
-    "and not real GDP. A boom makes oil dearer at home while its extra earnings are saved abroad, which can lower "
-    "real GDP. For effects on the real economy, choose foreign_closure = flexible-rate.",
-    "با نرخ ارز ثابت، پس‌انداز خارجی آنچه را صندوق نگه می‌دارد جبران می‌کند؛ پس قاعده صندوق بودجه را تغییر می‌دهد، "
-    "نه تولید حقیقی را. رونق نفتی، نفت را در داخل گران می‌کند و درآمد اضافی آن در خارج پس‌انداز می‌شود، و این "
-    "می‌تواند تولید حقیقی را کاهش دهد. برای دیدن اثر بر بخش حقیقی، نرخ ارز شناور را انتخاب کنید.",
-)
-_IN_YEAR = Text("{title}, year {year}", "{title}، سال {year}")
-_MOVERS_SHOWN = 16
+_MAIN = Text("Main results", "نتایج اصلی")
+_BARS_TOGETHER = 3
+_MOVERS_SHOWN = 24
 
 
 def present(findings: Findings) -> list[Section]:
@@ -107,45 +101,33 @@ def present(findings: Findings) -> list[Section]:
     years = first.series["real_gdp"].periods
     closure = _closures_in_words(findings)
 
-    def table(title: Text, variables: list[str], totals: list[str]) -> Table:
-        dated = _IN_YEAR.format(title=title, year=years[-1]) if len(years) > 1 else title
-        return comparison_table(findings, dated, variables, strong=totals)
-
-    headline = table(Text("Main results", "نتایج اصلی"), _HEADLINE, [])
-    scenarios = findings.scenarios.values()
+    scenarios, headline = findings.scenarios.values(), comparison_tables(findings, _MAIN, _HEADLINE)
     has_fund = any(scenario.settings["oil_fund"] != "none" for scenario in scenarios)
     price_moves = "oil_price" in first.series and any(np.ptp(s.path("oil_price")) for s in scenarios)
+    glance = at_a_glance(findings, main_courses(findings)) if len(years) > 1 else []
     about_oil = (has_fund or price_moves) and len(years) > 2
-    if has_fund and all(scenario.settings["foreign_closure"] == "fixed-rate" for scenario in scenarios):
-        closure.append(_OFFSET)
     if about_oil:
-        sections = [
-            Section(SUMMARY, [revenue_table(findings)], closure),
-            Section(Text("Oil and the fund", "نفت و صندوق"), [*oil_charts(findings)]),
-            Section(Text("The economy", "اقتصاد کلان"), [headline, *on_the_way(findings, _HEADLINE)]),
-        ]
+        sections = oil_sections(findings, closure)
+        sections.append(Section(Text("The economy", "اقتصاد کلان"), [*headline, *glance]))
     else:
-        glance = [at_a_glance(findings, main_courses(findings))] if len(years) > 1 and compared(findings) else []
-        sections = [Section(SUMMARY, [headline, *glance, *welfare_chart(findings)], closure, lead=in_words(findings))]
+        sections = [Section(SUMMARY, [*welfare_chart(findings), *glance, *headline], closure, lead=in_words(findings))]
         if charts := [chart for chart in _charts(findings, len(years)) if chart.lines]:
             sections.append(Section(Text("Charts", "نمودارها"), [*charts]))
     sections += policy_sections(findings)
     for title, variables, totals in _TOPICS:
-        if (topic := table(title, variables.split(), totals.split())).rows:
-            sections.append(Section(title, [topic], in_report=not about_oil))
+        if tables := comparison_tables(findings, title, variables.split(), strong=totals.split()):
+            sections.append(Section(title, [*tables], in_report=not about_oil))
     return sections
 
 
 def _charts(findings: Findings, years: int) -> list[Chart]:
-    shown = compared(findings)[:MOST_LINES]
-    charts = [_movers(findings, shown, variable) for variable in ("activity_output", "consumption")]
+    shown = compared(findings)
+    parts = [shown[at : at + _BARS_TOGETHER] for at in range(0, min(len(shown), MOST_LINES), _BARS_TOGETHER)]
+    charts = [_movers(findings, part, variable) for variable in ("activity_output", "consumption") for part in parts]
     if years > 1:
-        charts.append(path_chart(findings, "real_gdp"))
-        charts += [
-            path_chart(findings, name, as_change=bool(shown))
-            for name in ("real_private_spending", "government_revenue")
-        ]
-        charts.append(path_chart(findings, "real_gdp", as_change=True))
+        charts += path_charts(findings, "real_gdp")
+        for name in ("real_private_spending", "government_revenue", "real_gdp")[: 2 + bool(shown)]:
+            charts += path_charts(findings, name, as_change=bool(shown))
     return charts
 
 
@@ -155,13 +137,18 @@ def _movers(findings: Findings, compared: list[ScenarioResult], variable: str) -
     found = [(scenario, findings.change(scenario, variable)) for scenario in compared]
     changes = np.array([values[-1] for _, values in found if values is not None]).reshape(-1, len(keys))
     largest = np.argsort(-np.abs(changes).max(axis=0, initial=0))[:_MOVERS_SHOWN]
-    shown = largest[np.argsort(-changes[:1, largest].sum(axis=0))]
+    shown = np.sort(largest)
     title = (
         Text("{name}: change", "{name}: تغییر")
         if len(keys) <= _MOVERS_SHOWN
         else Text("{name}: the largest changes", "{name}: بزرگ‌ترین تغییرها")
     )
-    lines = [Line(scenario.label, values[shown].tolist()) for scenario, values in zip(compared, changes)]
+    colours = [one.name for one in by_colour(findings)]
+    lines = [
+        Line(one.label, own[shown].tolist(), colour=colours.index(one.name)) for one, own in zip(compared, changes)
+    ]
+    periods = compared[0].series[variable].periods
+    title = join([title, period_name(findings, int(periods[-1]))], ", ") if len(periods) > 1 else title
     return Chart(
         title.format(name=findings.label(variable)),
         "bar",

@@ -12,14 +12,14 @@ from tarazu.sam.roles import Role
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault
 from tarazu.tables.records import Record, Records, read_records
-from tarazu.text import Phrase, Text, fold, some, suggest
+from tarazu.text import Aside, Phrase, Text, fold, some, suggest
 
 _COLUMNS = {"household": ("account", "خانوار"), "weight": ("وزن",), "consumption": ("مصرف",)}
 _ABSENT = Text(
     "The survey has no record of {names}, so its poverty and inequality leave them out.",
     "پیمایش رکوردی از {names} ندارد؛ پس فقر و نابرابری آن‌ها را در بر نمی‌گیرد.",
 )
-_UNREAD = Text("These columns of the survey were not used: {names}.", "این ستون‌های پیمایش به کار نرفت: {names}.")
+_UNREAD = Aside("These columns of the survey were not used: {names}.", "این ستون‌های پیمایش به کار نرفت: {names}.")
 
 Survey = dict[str, "Sample"]
 

@@ -180,6 +180,7 @@ class LifeCycle(Foresight):
         progress = 1 + self._over_time(experiment, "productivity_growth")
         results = {
             "productivity_level": replace(series["wage"], values=np.cumprod(progress / progress[0])[:, None]),
+            "trend_level": replace(series["wage"], values=np.cumprod(of("growth"), axis=0) / of("growth")[0]),
             "hours": replace(by_age, values=hours),
             "working_years": replace(series["wage"], values=of("works").sum(axis=1, keepdims=True)),
             "account": replace(by_age, values=account),

@@ -12,7 +12,8 @@ from tarazu.solve.neighbours import add_lags_and_leads
 
 _GIVEN = (
     "discount_factor time_preference intertemporal_elasticity leisure_elasticity risk_aversion consumption_floor "
-    "leisure_weight capital_share depreciation funded_share government_share debt_share transfer_share"
+    "leisure_weight capital_share depreciation funded_share contribution_link government_share "
+    "debt_share transfer_share"
 ).split()
 
 
@@ -107,7 +108,8 @@ def _add_households(m: ConcreteModel, ages: range, preferences: str) -> None:
         list(m.hours), doc="People work until leisure is worth the net wage, or not at all if it is worth more."
     )
     def hours_choice(m: ConcreteModel, j: int) -> Relation:
-        return complementary(m.hours[j], 1 - (1 - m.contribution_rate) * pay(j) / value_of_leisure(j))
+        taxed = m.contribution_rate * (1 - m.contribution_link * m.funded_share)
+        return complementary(m.hours[j], 1 - (1 - taxed) * pay(j) / value_of_leisure(j))
 
 
 def _add_firms(m: ConcreteModel, ages: range) -> None:

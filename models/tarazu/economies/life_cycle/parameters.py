@@ -1,7 +1,7 @@
 """The life-cycle economy's parameters. The defaults are the 55-cohort economy's."""
 
 from tarazu.frame.parameters import SHARE, Parameter, Range, Use, choice, declare
-from tarazu.measures import INDEX, LEVEL, NUMBER, PERIODS, RATE
+from tarazu.measures import INDEX, LEVEL, NUMBER, PERIODS, RATE, YEARS
 from tarazu.text import Text
 
 PARAMETERS = declare(
@@ -37,6 +37,15 @@ PARAMETERS = declare(
         NUMBER,
         use=Use.RUN,
         source="the one in mid-career in period 1",
+    ),
+    Parameter(
+        "years_per_period",
+        Text("Length of a period", "طول هر دوره"),
+        None,
+        Range(0, 40, above=True),
+        YEARS,
+        use=Use.RUN,
+        source="an adult life of about 57 years",
     ),
     Parameter("working_years", Text("Periods of work", "تعداد دوره‌های کار"), 30, Range(1, 99, whole=True), PERIODS),
     choice("population", Text("What totals are divided by", "مبنای سرانه‌سازی"), "per-newborn", "per-head", use=Use.RUN),
@@ -115,6 +124,17 @@ PARAMETERS = declare(
         0,
         SHARE,
         RATE,
+    ),
+    Parameter(
+        "contribution_link",
+        Text(
+            "Share of funded contributions that workers regard as saving",
+            "سهمی از حق بیمه اندوخته که کارگران پس‌انداز می‌دانند",
+        ),
+        0,
+        SHARE,
+        RATE,
+        is_behaviour=True,
     ),
     Parameter(
         "rights_honoured",

@@ -1,18 +1,22 @@
 """Profiles by age, paths of the totals, one cohort's life, and the gain by cohort."""
 
+from itertools import product
+
 import numpy as np
 
 from tarazu.arrays import Floats
+from tarazu.economies.life_cycle.answer import beside_the_paper, departures, growth_factor, in_words
 from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.answer import at_a_glance, courses_of
+from tarazu.frame.charts import families, path_charts, scenario_charts
 from tarazu.frame.comparison import (
     MOST_LINES,
     OLD_STEADY_STATE,
     PERCENT,
+    PERIOD,
     SUMMARY,
-    comparison_table,
-    on_the_way,
-    path_chart,
+    comparison_tables,
 )
 from tarazu.text import Phrase, Text, join
 
@@ -21,6 +25,7 @@ _TOTALS = (
     "mean_hours contribution_rate replacement_rate pension income_tax dependency_ratio working_years"
 ).split()
 _ON_THE_WAY = ("output_per_head", "total_consumption", "capital", "income_tax", "contribution_rate")
+_GROWING_PERIODS = 61
 _PROFILES = ("assets", "hours", "consumption")
 _AGE = Text("Age, in periods", "سن، بر حسب دوره")
 _BIRTH = Text("Period of birth", "دوره تولد")
@@ -41,16 +46,42 @@ def present(findings: Findings) -> list[Section]:
     every = [*_TOTALS, "productivity_level"]
     moving = [name for name in every if any(np.ptp(s.path(name)) > 1e-9 for s in scenarios)] or ["capital"]
     shown = [name for name in every if name in _TOTALS or name in moving]
-    summary = comparison_table(findings, Text("The new steady states", "وضعیت‌های پایدار جدید"), shown)
+    courses = [courses_of(findings, name) for name in _ON_THE_WAY]
+    gains, window = _gains(findings, scenarios), _while_moving(scenarios)
+    items = [
+        *gains.items[:1],
+        *at_a_glance(findings, courses),
+        *comparison_tables(findings, Text("Main results", "نتایج اصلی"), shown),
+    ]
+    transition = [chart for name in moving for chart in path_charts(findings, name, window)]
     return [
-        Section(SUMMARY, [summary, *on_the_way(findings, _ON_THE_WAY)], [timing, size]),
-        _gains(findings, scenarios),
         Section(
-            Text("Transition", "مسیر گذار"), [path_chart(findings, name, _while_moving(scenarios)) for name in moving]
+            SUMMARY,
+            [*items, *beside_the_paper(findings)],
+            [timing, size],
+            lead=in_words(findings),
+            warnings=departures(findings),
         ),
+        gains,
+        Section(Text("Transition", "مسیر گذار"), [*transition]),
+        _growing_levels(findings, window),
         _profiles(findings, scenarios),
         _one_life(findings, scenarios),
     ]
+
+
+def _growing_levels(findings: Findings, window: slice) -> Section:
+    """The totals with the growth of population and productivity put back."""
+    scenarios, charts = findings.scenarios.values(), []
+    periods = next(iter(scenarios)).series["capital"].periods[window][:_GROWING_PERIODS]
+    for name in ("capital", "output", "total_consumption"):
+        for family in families(findings) or [list(findings.scenarios)]:
+            own = [findings.scenarios[one] for one in family][: MOST_LINES - 1]
+            lines = [Line(one.label, (one.path(name) * one.path("trend_level"))[periods].tolist()) for one in own]
+            old = own[0].path(name)[0] * growth_factor(own[0]) ** periods
+            lines.append(Line(OLD_STEADY_STATE, old.tolist(), colour=MOST_LINES - 1))
+            charts.append(Chart(findings.label(name), "line", periods.tolist(), lines, PERIOD, findings.unit(name)))
+    return Section(Text("Growing levels", "سطوح رشدیابنده"), [*charts])
 
 
 def _while_moving(scenarios: list[ScenarioResult]) -> slice:
@@ -85,10 +116,10 @@ def _one_life(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
     settings = scenarios[0].settings
     born = int(settings.get("cohort_shown", 1 - int(settings["working_years"]) // 2))
     charts = []
-    for name in _PROFILES:
-        paths = [scenario.series[name].values for scenario in scenarios]
-        lives = [path[np.clip(born + ages, 0, len(path) - 1), ages] for path in paths]
-        charts.append(_by_age(findings, scenarios, name, lives))
+    for name, family in product(_PROFILES, families(findings) or [[scenarios[0].name]]):
+        own = [findings.scenarios[one] for one in family][: MOST_LINES - 1]
+        lives = [one.series[name].values[np.clip(born + ages, 0, len(one.path("output")) - 1), ages] for one in own]
+        charts.append(_by_age(findings, own, name, lives))
     words = Text(
         "The cohort born in period {born}. For another, run with --set cohort_shown=PERIOD.",
         "نسل متولد دوره ({born}). برای نسل دیگر، پارامتر cohort_shown را تغییر دهید.",
@@ -102,7 +133,7 @@ def _gains(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
     lives = len(_ages(scenarios[0]))
     shown = min(len(births), lives + _while_moving(scenarios).stop)
     title = Text("Gain, as a share of consumption for the rest of life", "سود رفاهی، معادل سهمی از مصرف باقی عمر")
-    lines = [Line(scenario.label, gain[:shown].tolist()) for scenario, gain in zip(scenarios, gains)]
+    paths = {scenario.name: gain[:shown] for scenario, gain in zip(scenarios, gains)}
     first_age = int(scenarios[0].settings["first_age"])
     picked = [*range(0, min(2 * lives, len(births) - 1), max(1, lives // 9)), len(births) - 1]
     rows: list[list[Entry]] = [
@@ -121,5 +152,5 @@ def _gains(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
     table = Table(title, columns, rows, note, [None, None] + [CHANGE] * len(scenarios))
     return Section(
         Text("Winners and losers", "برندگان و بازندگان"),
-        [Chart(title, "line", list(births[:shown]), lines, _BIRTH, PERCENT), table],
+        [*scenario_charts(findings, title, np.array(births[:shown]), paths, _BIRTH, PERCENT), table],
     )

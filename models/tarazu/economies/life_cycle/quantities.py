@@ -39,6 +39,13 @@ QUANTITIES = (
         pension_received=("Pension from the state", "مستمری دریافتی"),
     )
     | quantities(RELATIVE_GAIN, welfare_gain=("Gain, as a share of consumption", "سود رفاهی، معادل سهمی از مصرف"))
-    | quantities(INDEX, productivity_level=("Productivity, over its old trend", "بهره‌وری، نسبت به روند پیشین"))
+    | quantities(
+        INDEX,
+        productivity_level=("Productivity, over its old trend", "بهره‌وری، نسبت به روند پیشین"),
+        trend_level=(
+            "What a total is multiplied by, to give its growing level",
+            "ضریب تبدیل مقادیر کل به سطوح رشدیابنده",
+        ),
+    )
     | quantities(PERIODS, working_years=("Periods of work", "تعداد دوره‌های کار"))
 )

@@ -1,5 +1,6 @@
 """The minimum-wage economy: responses, simulation and moments from its first-order solution."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -137,6 +138,11 @@ class MinimumWage(Economy):
         path[1:-1, solution.variables] += solution.respond(innovations)
         path[1:-1, shocks.at] = innovations
         series = self.without_constants(self.collect(path, np.arange(len(path))), experiment)
+        prices = np.cumsum(series["inflation"].values, axis=0)
+        series["price_level"] = replace(series["wage"], values=prices)
+        series |= {
+            f"nominal_{n}": replace(series[n], values=series[n].values + prices) for n in ("wage", "minimum_wage")
+        }
         rows = np.searchsorted(solution.variables, [self.system.spans[name].at.start for name in VARIABLES])
         series |= moment_series(solution, rows, sizes, settings.number("hp_smoothing"))
         if seed:

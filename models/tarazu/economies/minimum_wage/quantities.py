@@ -46,6 +46,9 @@ QUANTITIES = (
     VARIABLES
     | quantities(
         DEVIATION,
+        price_level=("Price level", "سطح قیمت‌ها"),
+        nominal_wage=("Nominal wage", "دستمزد اسمی"),
+        nominal_minimum_wage=("Nominal minimum wage", "حداقل دستمزد اسمی"),
         disturbance=("Level of a shock", "سطح تکانه"),
         standard_deviation=("Standard deviation", "انحراف معیار"),
         hp_standard_deviation=("Standard deviation, HP-filtered", "انحراف معیار، پس از فیلتر"),

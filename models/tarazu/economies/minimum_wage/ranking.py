@@ -6,6 +6,7 @@ from tarazu.arrays import Floats
 from tarazu.economies.minimum_wage.parameters import SHOCKS
 from tarazu.exhibits import Entry, Table
 from tarazu.findings import Findings, ScenarioResult
+from tarazu.frame.answer import IN_PERCENT
 from tarazu.frame.comparison import SCENARIO
 from tarazu.text import Phrase, Text, join
 
@@ -13,10 +14,39 @@ _JUDGED = ("output", "inflation", "employment")
 _DRAWS, _SPREAD = 2000, 3
 
 
+_BEST = Text(
+    '"{best}" is the steadiest: output, inflation and employment have standard deviations of {low}. '
+    "The least steady is "
+    '"{worst}", with {high}.',
+    "«{best}» باثبات‌ترین است: انحراف معیار تولید، تورم و اشتغال در آن {low} است. بی‌ثبات‌ترین «{worst}» است، با {high}.",
+)
+_HOW_OFTEN = Text(
+    "With other sizes of the shocks, it comes first in {share}% of the draws.",
+    "با اندازه‌های دیگر برای تکانه‌ها، در {share} درصد قرعه‌ها اول می‌شود.",
+)
+
+
+def _spreads(findings: Findings) -> Floats:
+    return np.array(
+        [[one.path("standard_deviation", name)[0] for name in _JUDGED] for one in findings.scenarios.values()]
+    )
+
+
+def ranking_in_words(findings: Findings) -> list[Text]:
+    if not (tables := ranking_tables(findings)):
+        return []
+    scenarios, spread = list(findings.scenarios.values()), _spreads(findings)
+    best, worst = np.argsort((spread**2).sum(axis=1), kind="stable")[[0, -1]]
+    low, high = (
+        join((IN_PERCENT.format(value=f"{100 * one:.2f}") for one in spread[at]), ", ") for at in (best, worst)
+    )
+    first = _BEST.format(best=scenarios[best].label, worst=scenarios[worst].label, low=low, high=high)
+    return [first, _HOW_OFTEN.format(share=tables[1].formatted(1, tables[1].rows[best][1]))]
+
+
 def ranking_tables(findings: Findings) -> list[Table]:
     """None unless the scenarios differ in volatility."""
-    scenarios = list(findings.scenarios.values())
-    spread = np.array([[scenario.path("standard_deviation", name)[0] for name in _JUDGED] for scenario in scenarios])
+    scenarios, spread = list(findings.scenarios.values()), _spreads(findings)
     if not np.ptp(spread, axis=0).any():
         return []
     # Variances by scenario, variable and shock. They add up, so other shock sizes only reweight them.

@@ -5,8 +5,8 @@ import numpy as np
 from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.findings import Findings, ScenarioResult
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, compared, headed, signed
-from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR, comparison_table
-from tarazu.text import Phrase, Text, join
+from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR, comparison_tables
+from tarazu.text import Phrase, Text, numeral
 
 _SHOWN_YEARS, _TOLD_YEAR = 75, 25
 _TOTALS = (
@@ -22,11 +22,11 @@ _REFORM = Text(
 )
 _LOSES = Text(
     "{group} born in {born} lose most ({gain} of consumption).",
-    "بیشترین زیان از آنِ {group}ی متولد {born} است ({gain} مصرف).",
+    "بیشترین زیان از آنِ {group} (متولد {born}) است: {gain} مصرف.",
 )
 _GAINS = Text(
     "{group} born in {born} gain most ({gain} of consumption).",
-    "بیشترین سود از آنِ {group}ی متولد {born} است ({gain} مصرف).",
+    "بیشترین سود از آنِ {group} (متولد {born}) است: {gain} مصرف.",
 )
 _BASE = Text(
     'Under "{label}" the deficit is {first}% of output in {start}, {then}% in {year} and {last}% in {end}.',
@@ -75,7 +75,7 @@ def present(findings: Findings) -> list[Section]:
             lead=_in_words(findings, base, at, len(years) - 1),
         ),
         *_who_pays(findings),
-        Section(title, [comparison_table(findings, join([title, str(years[at])], ", "), _TOTALS, at), *charts]),
+        Section(title, [*comparison_tables(findings, title, _TOTALS, at), *charts]),
         Section(Text("Population", "جمعیت"), [_pyramid(base, len(years)), chart("dependency_ratio", PERCENT)]),
     ]
 
@@ -87,7 +87,9 @@ def _in_words(findings: Findings, base: ScenarioResult, at: int, end: int) -> li
             100 * s.path("pension_deficit")[at] for s in (one, findings.scenarios[one.compare_to or one.name])
         )
         change = IN_POINTS.format(value=signed(own - other))
-        sentences = [_REFORM.format(year=years[at], change=change, own=f"{own:.1f}", other=f"{other:.1f}")]
+        sentences = [
+            _REFORM.format(year=years[at], change=change, own=numeral(f"{own:.1f}"), other=numeral(f"{other:.1f}"))
+        ]
         series = one.series["welfare_gain"]
         gains = 100 * np.nan_to_num(series.values[series.periods <= years[end]])
         for words, sign in ((_LOSES, -1), (_GAINS, 1)):
@@ -98,7 +100,7 @@ def _in_words(findings: Findings, base: ScenarioResult, at: int, end: int) -> li
                     words.format(group=findings.key_label(series.keys[group]), born=series.periods[born], gain=gain)
                 )
         told.append(headed(one, sentences))
-    first, then, last = (f"{100 * value:.1f}" for value in base.path("pension_deficit")[[0, at, end]])
+    first, then, last = (numeral(f"{100 * value:.1f}") for value in base.path("pension_deficit")[[0, at, end]])
     dates = {"start": years[0], "year": years[at], "end": years[end]}
     return [*told, _BASE.format(label=base.label, first=first, then=then, last=last, **dates)]
 

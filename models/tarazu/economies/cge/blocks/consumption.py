@@ -16,7 +16,7 @@ from tarazu.frame.parameters import SHARE, Parameter, Range, Settings, Use, decl
 from tarazu.frame.variables import add_given, level
 from tarazu.measures import GAIN, NUMBER, PRICE, RATE, REAL_BALANCE, VALUE, VOLUME, quantities
 from tarazu.solve.functions import Relation
-from tarazu.text import Text, some
+from tarazu.text import Aside, Text, some
 
 PARAMETERS = declare(
     Parameter(
@@ -71,7 +71,7 @@ RESULTS = (
 )
 
 
-_RESCALED = Text(
+_RESCALED = Aside(
     "A household's income elasticities must average 1, weighted by its spending, so those given were rescaled. The "
     "values used: {used}.",
     "میانگین کشش‌های درآمدی هر خانوار، با وزن مخارج، باید 1 باشد؛ پس مقادیر داده‌شده مقیاس شدند. مقادیر به‌کاررفته: "

@@ -24,7 +24,7 @@ from tarazu.measures import BALANCE, FOREIGN, RATE, VALUE, VOLUME, quantities
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import TAXES, Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Text, amount, some
+from tarazu.text import Aside, Text, amount, some
 
 
 def _paid_by_government(sam: Sam) -> list[str]:
@@ -103,7 +103,7 @@ _NO_RENT = Text(
     "quota_owner has no effect without import_quota or official_leakage.",
     "quota_owner بدون import_quota یا official_leakage اثری ندارد.",
 )
-_OWN_PAYMENTS = Text(
+_OWN_PAYMENTS = Aside(
     "What these accounts pay themselves counts in their income, and in the base of their taxes: {names}. To leave it "
     "out, empty those cells on the diagonal.",
     "پرداخت این حساب‌ها به خودشان در درآمد و پایه مالیاتشان شمرده می‌شود: {names}. برای حذف آن، درایه‌های قطر اصلی را "

@@ -25,7 +25,7 @@ from tarazu.frame.variables import add_given, balance, price
 from tarazu.measures import FOREIGN, INDEX, PRICE, RATE, VALUE, VOLUME, quantities
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Text, some
+from tarazu.text import Aside, Text, some
 
 PARAMETERS = declare(
     from_sam("factor_supply", POSITIVE, VOLUME, BY_FACTOR, "Factor supply", "عرضه عوامل"),
@@ -49,7 +49,7 @@ RESULTS = (
     | quantities(RATE, factor_lent=("Share of a specific factor that is lent", "سهم قرض‌داده‌شده از عامل خاص"))
     | quantities(RATE, walras_gap=("Gap in the market that is not imposed", "شکاف بازار تحمیل‌نشده"))
 )
-_ON_LOAN = Text(
+_ON_LOAN = Aside(
     "These activities have next to no other factor, and buyers who cannot turn elsewhere, so a fixed stock would have "
     "no sensible rent: {names}. They hire it at its mean rent. To fix it all the same, set factor_closure = specific.",
     "این فعالیت‌ها تقریباً عامل دیگری ندارند و خریدارانشان جایگزینی ندارند؛ پس موجودی ثابت، بازده معقولی نمی‌داشت: "

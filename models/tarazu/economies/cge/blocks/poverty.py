@@ -20,7 +20,7 @@ from tarazu.measures import (
     Series,
     quantities,
 )
-from tarazu.text import Text, some
+from tarazu.text import Aside, Text, some
 
 BY_HOUSEHOLD = ("household",)
 PARAMETERS = declare(
@@ -68,7 +68,7 @@ _LOGNORMAL = Text(
     "{gini} (within_gini).",
     "پیمایشی داده نشده است؛ پس توزیع مصرف درون هر گروه خانوار لگ‌نرمال با ضریب جینی {gini} (within_gini) فرض شد.",
 )
-_NO_LINE = Text(
+_NO_LINE = Aside(
     "Poverty needs poverty_line or base_poverty_rate; without them only the Gini is reported.",
     "محاسبه فقر به poverty_line یا base_poverty_rate نیاز دارد؛ بدون آن‌ها تنها ضریب جینی گزارش می‌شود.",
 )

@@ -29,7 +29,7 @@ from tarazu.measures import (
 )
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Text, amount, some
+from tarazu.text import Aside, Text, amount, some
 
 PARAMETERS = declare(
     choice(
@@ -78,7 +78,7 @@ RESULTS = quantities(
 )
 
 
-_AS_MARGINS = Text(
+_AS_MARGINS = Aside(
     "What commodities pay to {names} was read as a trade and transport margin.",
     "پرداخت کالاها به {names} حاشیه بازرگانی و حمل‌ونقل در نظر گرفته شد.",
 )

@@ -1,0 +1,48 @@
+"use strict";
+const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+function written(value, decimals) {
+  if (value === null) return "";
+  const text = (Number(value.toFixed(decimals)) + 0).toLocaleString("en-US", {
+    minimumFractionDigits: decimals, maximumFractionDigits: decimals,
+  });
+  if (document.documentElement.lang !== "fa") return text;
+  return text.replace(/./g, (mark) => "۰۱۲۳۴۵۶۷۸۹٬٫−"["0123456789,.-".indexOf(mark)]);
+}
+
+// One choice of a year holds for every table that has that year.
+function showPeriod(name) {
+  for (const select of all("select.period")) {
+    const at = [...select.options].findIndex((option) => option.text === name);
+    if (at < 0) continue;
+    select.selectedIndex = at;
+    const table = select.closest(".table");
+    const paths = JSON.parse(table.querySelector("script").textContent);
+    all("td[data-decimals]", table).forEach((cell, number) => {
+      cell.textContent = written(paths[number][at], Number(cell.dataset.decimals));
+    });
+  }
+}
+
+function save(figure, kind) {
+  const svg = figure.querySelector("svg");
+  const source = "data:image/svg+xml;charset=utf-8," + encodeURIComponent(new XMLSerializer().serializeToString(svg));
+  const offer = (href) => Object.assign(document.createElement("a"), { href, download: svg.ariaLabel + "." + kind }).click();
+  if (kind === "svg") return offer(source);
+  const image = new Image();
+  image.onload = () => {
+    const { width, height } = svg.viewBox.baseVal;
+    const canvas = Object.assign(document.createElement("canvas"), { width: 3 * width, height: 3 * height });
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    offer(canvas.toDataURL("image/png"));
+  };
+  image.src = source;
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("select.period")) showPeriod(target.selectedOptions[0].text);
+  else for (const part of all(`[data-scenario="${target.value}"]`)) part.hidden = !target.checked;
+});
+document.addEventListener("click", ({ target }) => {
+  if (target.matches(".save button")) save(target.closest("figure"), target.value);
+});

@@ -1,0 +1,112 @@
+"""Excel's own charts, and the sheet that holds their numbers."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from tarazu.exhibits import Chart, Entry, usual_decimals
+from tarazu.report.styles import COLOURS, Workbook
+from tarazu.text import Phrase, Text
+
+WIDTH = 500
+_HEIGHT, _TALLEST = 335, 620
+_DASHES = ("solid", "dash", "square_dot", "dash_dot")
+
+
+def height_of(chart: Chart) -> int:
+    """In pixels. Each bar needs room for its label."""
+    bars = len(chart.x) * max(len(chart.lines) * 11 + 5, 18) if chart.kind == "bar" else 0
+    return min(max(_HEIGHT, 130 + bars), _TALLEST)
+
+
+class Charts:
+    def __init__(self, workbook: Workbook) -> None:
+        self.workbook = workbook
+        self._charts: list[tuple[Chart, Any]] = []
+
+    def insert(self, sheet: Any, chart: Chart, row: int, offset: int, width: int = WIDTH) -> None:
+        drawing = self.workbook.book.add_chart(_chart_type(chart))
+        drawing.set_size({"width": width, "height": height_of(chart)})
+        sheet.insert_chart(row, 0, drawing, {"x_offset": 4 + offset, "object_position": 3})
+        self._charts.append((chart, drawing))
+
+    def finish(self) -> None:
+        if not self._charts:
+            return
+        book, sheet, row = self.workbook, self.workbook.sheet(Text("Chart data", "داده نمودارها")), 0
+        sheet.set_column(0, 0, 44)
+        sheet.set_column(1, 310, 12)
+        sheet.freeze_panes(0, 1)
+        for chart, drawing in self._charts:
+            top = row
+            self._data_row(sheet, row, chart.title, chart.x, "strong")
+            self._data_row(sheet, row + 1, chart.x_label, [], "plain")
+            self._data_row(sheet, row + 2, chart.y_label, [], "plain")
+            row += 3
+            for number, line in enumerate(chart.lines):
+                self._data_row(sheet, row, line.name, line.values, "plain")
+                if line.x:
+                    self._data_row(sheet, row + 1, chart.x_label, line.x, "plain")
+                across = row + 1 if line.x else top
+                series = {
+                    "name": [sheet.name, row, 0],
+                    "categories": [sheet.name, across, 1, across, len(line.values)],
+                    "values": [sheet.name, row, 1, row, len(line.values)],
+                }
+                drawing.add_series(series | _series_look(chart, number))
+                row += 1 + bool(line.x)
+            _dress(chart, drawing, [[sheet.name, top + offset, 0] for offset in range(3)], book.language)
+            row += 1
+
+    def _data_row(self, sheet: Any, row: int, name: Phrase, entries: Sequence[Entry], look: str) -> None:
+        for column, entry in enumerate([name, *entries]):
+            self.workbook.write(sheet, row, column, entry, look)
+
+
+def _chart_type(chart: Chart) -> dict[str, str]:
+    """Lines are joined points on a numeric axis, whose labels do not crowd as a line chart's do."""
+    return {"type": chart.kind} if chart.kind in ("bar", "scatter") else {"type": "scatter", "subtype": "straight"}
+
+
+def _period_axis(chart: Chart) -> dict[str, Any]:
+    periods = [x for x in chart.x if isinstance(x, int | float)]
+    first, last = min(periods, default=0), max(periods, default=0)
+    step = next(size for size in (1, 2, 5, 10, 20, 50, 100, 200, 500, last - first) if last - first <= 10 * size)
+    # Labels count from the axis's start, which is therefore round.
+    start = first - first % step
+    return {"min": start, "max": max(last, first + 1), "major_unit": step, "num_format": "0", "crossing": "min"}
+
+
+def _series_look(chart: Chart, number: int) -> dict[str, Any]:
+    colour = COLOURS[chart.colour_of(number) % len(COLOURS)]
+    if chart.kind == "bar":
+        largest = max((abs(v) for line in chart.lines for v in line.values if math.isfinite(v)), default=1.0)
+        digits = ("#,##0." + "0" * max(usual_decimals(largest) - 2, int(largest < 100))).rstrip(".")
+        labels = {"value": True, "num_format": digits, "font": {"size": 7}}
+        return {"fill": {"color": colour}, "gap": 40, "data_labels": labels}
+    if chart.kind == "scatter":
+        return {"marker": {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"none": True}}}
+    if chart.kind == "fan":
+        out = abs(number - len(chart.lines) // 2)
+        return {"line": {"color": (COLOURS[0], "#6F9BCB", "#B3CAE4")[min(out, 2)], "width": 1.5 if out else 2.5}}
+    return {"line": {"color": colour, "width": 2, "dash_type": _DASHES[chart.colour_of(number) % len(_DASHES)]}}
+
+
+def _dress(chart: Chart, drawing: Any, titles: list[list[Any]], language: str) -> None:
+    """Titles refer to cells: XlsxWriter would read a title that looks like a reference as one."""
+    small = {"size": 9, "bold": False} | ({"name": "Tahoma"} if language == "fa" else {})
+    grid = {"visible": True, "line": {"color": "#E2E6EC"}}
+    finite = [value for line in chart.lines for value in line.values if math.isfinite(value)]
+    number_format = "#,##0" if max(map(abs, finite), default=0) >= 1000 else "General"
+    values = {"name_font": small, "num_font": small, "major_gridlines": grid, "num_format": number_format}
+    categories: dict[str, Any] = {"name_font": small, "num_font": small, "label_position": "low"}
+    values |= {"name": titles[2]} if chart.y_label else {}
+    categories |= {"name": titles[1]} if chart.x_label else {}
+    if chart.kind == "bar":
+        drawing.set_y_axis(categories | {"reverse": True, "interval_unit": 1})
+        drawing.set_x_axis(values | {"label_position": "high"})
+    else:
+        drawing.set_x_axis(categories | ({} if chart.kind == "scatter" else _period_axis(chart)))
+        drawing.set_y_axis(values)
+    drawing.set_title({"name": titles[0], "name_font": small | {"size": 11, "bold": True}})
+    drawing.set_legend({"position": "bottom", "font": small})
