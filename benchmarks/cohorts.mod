@@ -1,5 +1,5 @@
 // The 55-cohort economy's move to funded accounts, with earlier rights honoured.
-// Hours are in closed form, demography is constant, and start.inc holds both exact steady states.
+// Hours are in closed form, demography is constant, and both steady states are given exactly.
 @#include "options.inc"
 @#define ages = 0:54
 @#define working = 0:29
@@ -20,6 +20,8 @@ varexo funded
   legacy@{j}
 @#endfor
 ;
+parameters impatience;
+impatience = -0.012946;
 @#define G = 1.02 * 1.01
 @#define heads = sum([1.02 ^ (-j) for j in ages])
 @#define retirees = sum([1.02 ^ (-j) for j in retired])
@@ -31,7 +33,7 @@ model@{MODEL};
   @#else
   0
   @#endif
-  = 0.03 * Y * @{1.01 ^ j / heads} - c@{j}
+  = 0.11 * Y * @{1.01 ^ j / heads} - c@{j}
   @#if j > 0
   + (1 + r * (1 - tax)) * a@{j - 1}(-1)
   @#endif
@@ -43,7 +45,7 @@ model@{MODEL};
   @#endif
 @#endfor
 @#for j in 0:53
-  1.0114 = (1 + r(+1) * (1 - tax(+1))) * (c@{j + 1}(+1) / c@{j}) ^ (-1.25) * ((c@{j + 1}(+1) ^ (-0.25) + 1.4383
+  1 + impatience = (1 + r(+1) * (1 - tax(+1))) * (c@{j + 1}(+1) / c@{j}) ^ (-1.25) * ((c@{j + 1}(+1) ^ (-0.25) + 1.4383
   @#if j < 29
   * (1 - h@{j + 1}(+1)) ^ (-0.25)
   @#endif
@@ -66,9 +68,9 @@ model@{MODEL};
   Y = k ^ 0.6 * L;
   w = 0.4 * k ^ 0.6;
   r = 0.6 * k ^ (-0.4);
-  B = 0.24 * Y(+1);
+  B = 0.048 * Y(+1);
   pension * @{retirees} = (1 - funded) * 0.07 * (1 - tax) * w * L;
-  tax * (r * (k * L + B(-1)) + w * L) + @{G} * B = (1 + r) * B(-1) + 0.15 * Y
+  tax * (r * (k * L + B(-1)) + w * L) + @{G} * B = (1 + r) * B(-1) + 0.34 * Y
 @#for j in retired
   + @{G ^ (-j)} * legacy@{j}
 @#endfor
@@ -79,15 +81,31 @@ end;
 
 perfect_foresight_setup(periods = 250);
 verbatim;
-old_pension = oo_.endo_simul(strcmp(M_.endo_names, 'pension'), 1);
-for age = 30:54
-  then = age - (0:age)';
-  oo_.exo_simul(2:age + 2, age - 28) = min(then, 30) / 30 * old_pension * 1.01 ^ age;
-end
+% Each row of cases.csv has a time preference and both its steady states.
+cases = dlmread('cases.csv');
+count = M_.endo_nbr;
+answers = [];
+departure = 0;
+before = 0;
 tic;
+for at = 1:rows(cases)
+  M_.params(1) = cases(at, 1);
+  start = [cases(at, 2:count + 1)', repmat(cases(at, count + 2:end)', 1, 251)];
+  oo_.steady_state = start(:, end);
+  % Each path starts from the line through the last two.
+  oo_.endo_simul = start + departure + (at > 2) * (departure - before);
+  old_pension = start(strcmp(M_.endo_names, 'pension'), 1);
+  for age = 30:54
+    then = age - (0:age)';
+    oo_.exo_simul(2:age + 2, age - 28) = min(then, 30) / 30 * old_pension * 1.01 ^ age;
+  end
 end;
 perfect_foresight_solver(tolf = 1e-9, noprint, stack_solve_algo = @{ALGORITHM});
 verbatim;
+  before = departure;
+  departure = oo_.endo_simul - start;
+  answers(:, at) = oo_.endo_simul(strcmp(M_.endo_names, 'k'), :)';
+end
 printf('solve seconds: %g\n', toc);
-dlmwrite('answer.csv', oo_.endo_simul(strcmp(M_.endo_names, 'k'), :)', 'precision', 16);
+dlmwrite('answer.csv', answers, 'precision', 16);
 end;

@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 from pyomo.core import Constraint
 from pyomo.core.expr import expression_to_string
 
@@ -21,24 +22,26 @@ OPTIONS = {
 }
 
 
-def commands(name: str) -> dict[str, list[str]]:
+def commands(name: str, only_tuned: bool = False) -> dict[str, list[str]]:
     """A command for each set of options, which runs in a folder of that name on a copy of the files here."""
     if not shutil.which("octave") or not Path("/usr/lib/dynare/matlab").is_dir():
         raise UnavailableError("Debian's dynare is not installed")
-    for folder, (model, algorithm) in OPTIONS[name].items():
+    chosen = {key: options for key, options in OPTIONS[name].items() if key == "tuned" or not only_tuned}
+    for folder, (model, algorithm) in chosen.items():
         Path(folder).mkdir()
         Path(folder, "options.inc").write_text(f'@#define MODEL = "{model}"\n@#define ALGORITHM = {algorithm}\n')
-        for file in [*Path().glob("*.mod"), *Path().glob("*.inc")]:
+        for file in [*Path().glob("*.mod"), *Path().glob("*.inc"), *Path().glob("cases.csv")]:
             shutil.copy(file, folder)
     call = f"addpath /usr/lib/dynare/matlab; dynare {name} noclearall nolog nograph nointeractive"
-    return {folder: ["octave", "--no-gui", "--quiet", "--eval", f"cd {folder}; {call}"] for folder in OPTIONS[name]}
+    return {folder: ["octave", "--no-gui", "--quiet", "--eval", f"cd {folder}; {call}"] for folder in chosen}
 
 
 def _block(kind: str, values: dict[str, float]) -> str:
     return f"{kind};\n" + "".join(f"  {name} = {value!r};\n" for name, value in values.items()) + "end;\n"
 
 
-def write_cohorts(results: tarazu.Results) -> None:
+def write_cohorts(cases: dict[float, tarazu.Results]) -> None:
+    """For each time preference."""
     scalars = {
         "k": "capital_per_effective_worker",
         "r": "interest_rate",
@@ -54,11 +57,15 @@ def write_cohorts(results: tarazu.Results) -> None:
     names = scalars | {
         f"{letter}{age}": f"{name}[{age}]" for letter, (name, count) in by_age.items() for age in range(count)
     }
-    blocks = [
-        _block(kind, {theirs: results.level(ours, period=period) for theirs, ours in names.items()})
-        for kind, period in (("initval", 0), ("endval", 251))
+    ends = [
+        [{theirs: results.level(ours, period=period) for theirs, ours in names.items()} for period in (0, 251)]
+        for results in cases.values()
     ]
-    Path("start.inc").write_text("".join(blocks))
+    Path("start.inc").write_text("".join(map(_block, ("initval", "endval"), ends[0])))
+    rows = [
+        [case, *(one[name] for one in both for name in names if name != "funded")] for case, both in zip(cases, ends)
+    ]
+    np.savetxt("cases.csv", rows, delimiter=",")
     shutil.copy(HERE / "cohorts.mod", "cohorts.mod")
 
 

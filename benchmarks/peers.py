@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+import cohorts_loop
 import dynare
 import tarazu
-from measure import ROOT, TARAZU, UnavailableError, medians, outside, solving_alone
+from measure import ROOT, TARAZU, Timing, UnavailableError, medians, outside, solving_alone
 
 RUNS = ROOT / "runs"
 
@@ -24,8 +25,12 @@ def side_by_side(repeats: int, run: Path, scenarios: list[str], peers: dict, ans
     ours = [*TARAZU, "run", run, *(part for name in scenarios for part in ("--scenario", name))]
     whole, solving, *others = medians(repeats, ours, solving_alone(run, *scenarios), *peers.values())
     whole.solve_seconds = solving.solve_seconds
+    yield from _compared(whole, dict(zip(peers, others)), answers)
+
+
+def _compared(whole: Timing, peers: dict[str, Timing], answers: dict) -> Iterator[str]:
     yield f"tarazu {whole}"
-    for peer, timing in zip(peers, others):
+    for peer, timing in peers.items():
         theirs = {file: np.loadtxt(Path(peer, file), delimiter=",") for file in answers}
         gap = max(np.abs(np.asarray(answers[file]) - one).max() / np.abs(one).max() for file, one in theirs.items())
         if not gap < 1e-6:
@@ -37,9 +42,20 @@ def side_by_side(repeats: int, run: Path, scenarios: list[str], peers: dict, ans
 def cohorts_beside_dynare(repeats: int) -> Iterator[str]:
     run = RUNS / "funded-pensions.toml"
     results = tarazu.load(run).run(["honoured"])
-    dynare.write_cohorts(results)
+    dynare.write_cohorts({-0.012946: results})
     answers = {"answer.csv": results.path("capital_per_effective_worker")}
     yield from side_by_side(repeats, run, ["honoured"], dynare.commands("cohorts"), answers)
+
+
+def loop_beside_dynare(repeats: int) -> Iterator[str]:
+    """Timed once, as it takes a minute."""
+    run = RUNS / "funded-pensions.toml"
+    cases = dict(cohorts_loop.solve_all(run))
+    dynare.write_cohorts(cases)
+    answers = {"answer.csv": np.array([one.path("capital_per_effective_worker") for one in cases.values()]).T}
+    peers = dynare.commands("cohorts", only_tuned=True)
+    whole, *others = medians(1, [sys.executable, cohorts_loop.__file__, run, "ours.csv"], *peers.values())
+    yield from _compared(whole, dict(zip(peers, others)), answers)
 
 
 def pension_fund_beside_dynare(repeats: int) -> Iterator[str]:
@@ -115,6 +131,7 @@ def uniqueness_beside_dynare(repeats: int) -> Iterator[str]:
 ALL = (
     uniqueness_beside_dynare,
     cohorts_beside_dynare,
+    loop_beside_dynare,
     pension_fund_beside_dynare,
     minimum_wage_beside_dynare,
     cge_beside_pystdcge,

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from functools import cache, partial
-from importlib.resources import files
+from pathlib import Path
 
 _VARIES = r"((?:(?!\. [A-Z])[^\n])*?)"
 """Anything within one sentence."""
@@ -14,7 +14,7 @@ QUOTED: dict[str, str] = {}
 
 @cache
 def catalogue() -> dict[str, str]:
-    return tomllib.loads((files("tarazu") / "persian.toml").read_text("utf-8"))
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 
 
 @cache

@@ -30,9 +30,10 @@ class Text:
 
     def format(self, **values: object) -> "Text":
         def fill(language: str) -> str:
-            return say(self, language).format(**{name: say(v, language) for name, v in values.items()})
+            return say(self, language).format(**{name: _part(one, language) for name, one in values.items()})
 
-        return type(self)(fill("en"), fill("fa"))
+        has_message = any(isinstance(one, Message) for one in values.values())
+        return (Message if has_message else type(self))(fill("en"), fill("fa"))
 
     @property
     def escaped(self) -> "Text":
@@ -66,6 +67,11 @@ def say(phrase: object, language: str = "en") -> str:
     if isinstance(phrase, Text):
         return phrase.fa if language == "fa" and phrase.fa else phrase.en
     return str(phrase)
+
+
+def _part(value: object, language: str) -> str:
+    """A message is translated only when the whole is shown."""
+    return (value.fa if language == "fa" and value.fa else value.en) if isinstance(value, Text) else str(value)
 
 
 def in_message(phrase: Phrase) -> str:

@@ -139,6 +139,10 @@ class Economy(ABC):
     def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
         """Solves and verifies."""
 
+    def simulate_together(self, experiments: Sequence[Experiment]) -> list[Outcome | None]:
+        """A quicker way for many at once, if there is one. Those that it leaves at None go through `simulate`."""
+        return [None] * len(experiments)
+
     @abstractmethod
     def check(self, experiment: Experiment) -> None:
         """Refuses, without solving, what `simulate` would refuse as input."""

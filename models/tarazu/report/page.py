@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 from html import escape
-from importlib.resources import files
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 import orjson
@@ -23,7 +23,7 @@ _SAVE = Text("Save as", "ذخیره به صورت")
 
 
 def _own_file(name: str) -> str:
-    return (files("tarazu.report") / name).read_text("utf-8")
+    return Path(__file__).with_name(name).read_text("utf-8")
 
 
 def render_report(findings: Findings) -> str:

@@ -12,7 +12,7 @@ from tarazu.report import styles
 from tarazu.report.common import closing_sections, first_page_warnings
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.solved_sam import add_solved_sam
-from tarazu.report.styles import Workbook, new_workbook
+from tarazu.report.styles import CarryOut, Workbook, new_workbook
 from tarazu.text import Phrase, Text, join
 
 _MOST_NUMBERS = 16_000
@@ -32,8 +32,8 @@ _THE_REST = Text(
 )
 
 
-def write_results_workbook(findings: Findings, path: Path) -> None:
-    with new_workbook(path, findings.language) as workbook:
+def write_results_workbook(findings: Findings, path: Path, carry_out: CarryOut) -> None:
+    with new_workbook(path, findings.language, carry_out) as workbook:
         workbook.book.set_properties({"title": workbook.say(findings.title)})
         writer = SectionWriter(workbook)
         writer.add(findings.sections[0], findings.title, first_page_warnings(findings))
@@ -48,7 +48,7 @@ def write_results_workbook(findings: Findings, path: Path) -> None:
 
 def _add_paths(workbook: Workbook, findings: Findings) -> None:
     # A study may vary the horizon, so scenarios need not share their periods.
-    periods = np.unique(np.concatenate([_periods(scenario) for scenario in findings.scenarios.values()]))
+    periods = np.array(sorted({period for one in findings.scenarios.values() for period in _periods(one).tolist()}))
     shown = np.arange(len(periods))
     if len(periods) > _EVERY_PERIOD_UP_TO:
         shown = shown[(shown <= 40) | (shown % 10 == 0) | (shown == shown[-1])]
@@ -122,16 +122,14 @@ def _add_path_sheet(
         unit = Text("% change", "درصد تغییر") if in_percent else findings.unit(variable)
         if as_change and not in_percent:
             unit = join([Text("difference", "تفاضل"), unit], ", ")
-        for key, path in zip(scenario.series[variable].keys, values.T):
+        sizes = np.abs(np.nan_to_num(values)).max(axis=0).tolist()
+        for key, path, size in zip(scenario.series[variable].keys, values.T, sizes):
             row += 1
             names: list[Phrase] = [scenario.label, findings.label(variable), findings.key_label(key), unit, variable]
             for column, entry in enumerate(names):
                 workbook.write(sheet, row, column, entry)
-            size = float(np.abs(np.nan_to_num(path)).max())
             style = workbook.style("plain", 2 if in_percent else 0 if size >= 1000 else 2 if size >= 10 else 4)
-            for column, value in enumerate(path.tolist(), first):
-                if value - value == 0:
-                    sheet.write_number(row, column, value, style)
+            sheet.write_numbers(row, first, path, style)
     sheet.autofilter(0, 0, row, first - 1)
     workbook.write(sheet, row + 2, 0, _THE_REST)
     for column, width in enumerate((26, 38, 22, 42 if as_change else 30, 32)):

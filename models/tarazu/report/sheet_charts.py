@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from tarazu.exhibits import Chart, Entry, usual_decimals
 from tarazu.report.styles import COLOURS, Workbook
 from tarazu.text import Phrase, Text
@@ -59,8 +61,15 @@ class Charts:
             row += 1
 
     def _data_row(self, sheet: Any, row: int, name: Phrase, entries: Sequence[Entry], look: str) -> None:
-        for column, entry in enumerate([name, *entries]):
-            self.workbook.write(sheet, row, column, entry, look)
+        self.workbook.write(sheet, row, 0, name, look)
+        if (kinds := set(map(type, entries))) in ({float}, {int}):
+            numbers = np.array(entries, dtype=float)
+            decimals = None if kinds == {int} else usual_decimals(float(np.fmax.reduce(np.abs(numbers), initial=0)))
+            numbers[np.abs(numbers) < 1e-11] = 0
+            sheet.write_numbers(row, 1, numbers, self.workbook.style(look, decimals, "end"))
+        else:
+            for column, entry in enumerate(entries, 1):
+                self.workbook.write(sheet, row, column, entry, look)
 
 
 def _chart_type(chart: Chart) -> dict[str, str]:

@@ -54,8 +54,8 @@ class Periods:
             store.write_formula(row, 0, f"=MATCH({cell},{self._list(row, table)},0)", None, position)
             for column, period in enumerate(table.periods, 1):
                 self._workbook.write(store, row, column, period)
-            if paths:
-                self._workbook.write_block(store, row + 1, 0, np.array(paths))
+            for below, path in enumerate(paths, row + 1):
+                store.write_numbers(below, 0, path)
 
 
 def _named(sheet: Any) -> str:

@@ -11,7 +11,7 @@ from tarazu.report.styles import Workbook
 from tarazu.tables.grid import address
 from tarazu.text import Text
 
-_MOST_NUMBERS = 30_000
+_MOST_NUMBERS = 100_000
 _FEWER_YEARS = Text(
     "For other years, run: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
     "برای سال‌های دیگر: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
@@ -37,9 +37,8 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
     for row, entries in enumerate([names, years]):
         for column, entry in enumerate(entries):
             workbook.write(store, row, column, entry)
-    for row, numbers in enumerate(values.tolist(), 3):
-        for column, number in enumerate(numbers):
-            store.write_number(row, column, number)
+    for row, numbers in enumerate(values, 3):
+        store.write_numbers(row, 0, numbers)
     lists = [
         f"'{store.name}'!$A${row}:${address(0, len(items) - 1)[:-1]}${row}" for row, items in ((1, names), (2, years))
     ]

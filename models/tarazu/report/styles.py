@@ -1,18 +1,18 @@
 """A workbook whose cells are written by type, so that text never becomes a formula, a link or a number."""
 
 import math
+import operator
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from tarazu.arrays import Floats
 from tarazu.exhibits import SCIENTIFIC, Entry, usual_decimals
 from tarazu.files import seal
+from tarazu.report.bulk import Book
 from tarazu.text import Phrase, Text, say
 
 MOST_ROWS = 1_000_000
@@ -20,6 +20,7 @@ MOST_ROWS = 1_000_000
 INK = "#1F3A5F"
 TINT = "#EAF0F7"
 COLOURS = ("#1F5FA8", "#D9731A", "#2E8B57", "#B03A48", "#7454A6", "#8A6D3B", "#3A9BAF", "#6B7280")
+CarryOut = Callable[[Callable[[], None]], object]
 
 _PERSIAN_LETTER = re.compile("[\\u0621-\\u06d3]")
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -42,7 +43,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 class Workbook:
     def __init__(self, path: Path, language: str) -> None:
         self.language = language
-        self.book = xlsxwriter.Workbook(path, {"in_memory": True})
+        self.book = Book(path)
         self._formats: dict[tuple[object, ...], Any] = {}
         self._names: set[str] = set()
         self.reserved = {"table data"}
@@ -110,20 +111,18 @@ class Workbook:
             text += " " * (text.startswith("<r>") and text.endswith("</r>"))
             sheet.write_string(row, column, text, self.style(look, None, align or "start", text))
 
-    def write_block(self, sheet: Any, top: int, left: int, values: Floats, styles: Sequence[Any] = ()) -> None:
-        """Many numbers, with a style for each row. What is not finite is left empty."""
-        for row, numbers in enumerate(values.tolist()):
-            for column, number in enumerate(numbers, left):
-                if number - number == 0:
-                    sheet.write_number(top + row, column, number, styles[row] if styles else None)
-
 
 @contextmanager
-def new_workbook(path: Path, language: str = "en") -> Iterator[Workbook]:
+def new_workbook(path: Path, language: str = "en", carry_out: CarryOut = operator.call) -> Iterator[Workbook]:
     workbook = Workbook(path, language)
     yield workbook
     try:
         workbook.book.close()
     except FileCreateError as error:
         raise error.args[0] from None
-    seal(path)
+
+    def finish() -> None:
+        workbook.book.pack()
+        seal(path)
+
+    carry_out(finish)

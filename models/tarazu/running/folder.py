@@ -4,8 +4,10 @@ import csv
 import hashlib
 import json
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +22,7 @@ from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with
 
 FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
+_ROWS_AT_ONCE, _BYTES_AT_ONCE, _MOST_PENDING = 10_000, 2**22, 3
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
@@ -35,28 +38,38 @@ def write_folder(findings: Findings, folder: Path, inputs: Iterable[Path] = ()) 
     from tarazu.report.results_workbook import write_results_workbook
 
     require_writable(folder, inputs)
-    target = NewFolder(folder, _edited_files)
-    with target.writing() as drafts:
-        write_results_workbook(findings, drafts / "results.xlsx")
-        (drafts / "report.html").write_text(render_report(findings), encoding="utf-8")
-        with (drafts / "results.csv").open("w", encoding="utf-8", newline="") as file:
-            file.writelines(_csv_lines(findings))
-        manifest = with_digests(to_manifest(findings), {name: _digest(drafts / name) for name in FILES[:-1]})
-        (drafts / FILES[-1]).write_text(manifest, encoding="utf-8")
+    digest = partial(_digest, known={})
+    target = NewFolder(folder, partial(_edited_files, digest=digest))
+    # Hashing, compressing and writing need no lock on Python, so they go on beside the formatting.
+    with target.writing() as drafts, ThreadPoolExecutor(1) as beside:
+        beside.submit(_edited_files, folder, digest)
+        packed: list[Future[None]] = []
+        write_results_workbook(findings, drafts / FILES[0], lambda pack: packed.append(beside.submit(pack)))
+        (drafts / FILES[1]).write_text(render_report(findings), encoding="utf-8")
+        manifest, of_csv = to_manifest(findings), _write_csv(findings, drafts / FILES[2], beside)
+        packed[0].result()
+        digests = {name: digest(drafts / name) for name in FILES[:2]} | {FILES[2]: of_csv}
+        (drafts / FILES[3]).write_text(with_digests(manifest, digests), encoding="utf-8")
     return target.folder, [kept_note(*pair) for pair in target.kept.items()]
 
 
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _digest(path: Path, known: dict[object, str]) -> str:
+    state = path.stat()
+    if (key := (path, state.st_size, state.st_mtime_ns, state.st_ctime_ns)) not in known:
+        with path.open("rb") as file:
+            whole = hashlib.sha256()
+            while part := file.read(_BYTES_AT_ONCE):
+                whole.update(part)
+        known[key] = whole.hexdigest()
+    return known[key]
 
 
-def _edited_files(folder: Path) -> list[str]:
+def _edited_files(folder: Path, digest: Callable[[Path], str]) -> list[str]:
     """Those that are not as a run wrote them, or of which that cannot be told."""
     present, manifest = [name for name in FILES if (folder / name).is_file()], folder / FILES[-1]
     digests, is_whole = digests_in(manifest.read_text("utf-8", errors="replace") if manifest.is_file() else "")
     return [
-        name for name in present if not (is_whole if name == FILES[-1] else digests.get(name) == _digest(folder / name))
+        name for name in present if not (is_whole if name == FILES[-1] else digests.get(name) == digest(folder / name))
     ]
 
 
@@ -69,19 +82,59 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _csv_lines(findings: Findings) -> Iterator[str]:
-    # Not the csv module: it takes three times as long over a million rows.
-    yield ",".join(COLUMNS) + "\n"
+def _write_csv(findings: Findings, path: Path, beside: ThreadPoolExecutor) -> str:
+    """Gives the file's digest."""
+    digest = hashlib.sha256()
+    with path.open("wb") as file:
+
+        def keep(lines: bytes) -> None:
+            digest.update(lines)
+            file.write(lines)
+
+        pending: deque[Future[None]] = deque()
+        for lines in _in_large_parts(_csv_lines(findings)):
+            pending.append(beside.submit(keep, lines))
+            while len(pending) > _MOST_PENDING:
+                pending.popleft().result()
+        for future in pending:
+            future.result()
+    return digest.hexdigest()
+
+
+def _in_large_parts(lines: Iterable[bytes]) -> Iterator[bytes]:
+    """The other thread waits for the lock after each part."""
+    parts, size = [], 0
+    for part in lines:
+        parts.append(part)
+        if (size := size + len(part)) > _BYTES_AT_ONCE:
+            yield b"".join(parts)
+            parts, size = [], 0
+    yield b"".join(parts)
+
+
+def _csv_lines(findings: Findings) -> Iterator[bytes]:
+    """Not by the csv module, which takes ten times as long."""
+    from tarazu.report.bulk import numerals
+
+    yield ",".join(COLUMNS).encode() + b"\n"
+    cell = cache(lambda key: _quoted(guard_text(index_text(key))).replace("%", "%%").encode())
     for scenario in findings.scenarios.values():
-        name = _quoted(guard_text(scenario.name))
         for variable, series in scenario.series.items():
-            periods = [f",{period}," for period in series.periods.tolist()]
-            label = f"{name},{_quoted(guard_text(variable))},"
-            for key, values in zip(series.keys, series.values.T.tolist()):
-                start = label + _quoted(guard_text(index_text(key)))
-                yield "".join(
-                    [f"{start}{period}{value!r}\n" for period, value in zip(periods, values) if value == value]
-                )
+            label = cell((scenario.name,)) + b"," + cell((variable,)) + b","
+            ends = [b"", *(b",%d,%%b\n" % period for period in series.periods.tolist())]
+            at_once = max(1, _ROWS_AT_ONCE // len(ends))
+            for first in range(0, len(series.keys), at_once):
+                keys, values = series.keys[first : first + at_once], series.values[:, first : first + at_once].T
+                if np.isfinite(values).all():
+                    blanks = b"".join([(label + cell(key)).join(ends) for key in keys])
+                    yield blanks % tuple(numerals(values).split(b","))
+                else:
+                    yield b"".join(
+                        (label + cell(key) + end) % repr(value).encode()
+                        for key, path in zip(keys, values.tolist())
+                        for end, value in zip(ends[1:], path)
+                        if value == value
+                    )
 
 
 def read_folder(folder: Path) -> Findings:

@@ -2,12 +2,13 @@
 
 import json
 import math
-from dataclasses import fields, is_dataclass
+from dataclasses import fields
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import orjson
 
 from tarazu.errors import InputError
 from tarazu.exhibits import Chart, Dated, Line, Section, Table
@@ -53,8 +54,8 @@ def to_manifest(findings: Findings) -> str:
         "variables": {name: vars(findings.quantities[name]) | {"indices": count} for name, count in indices.items()},
         "presentation": {name: getattr(findings, name) for name in _PRESENTED},
     }
-    head = json.dumps(_plain(readable), indent=2, ensure_ascii=False).removesuffix("\n}")
-    tail = [f'  "{name}": {json.dumps(_plain(part), ensure_ascii=False)}' for name, part in bulky.items()]
+    head = _compact(readable, orjson.OPT_INDENT_2).decode().removesuffix("\n}")
+    tail = [f'  "{name}": {_compact(part).decode()}' for name, part in bulky.items()]
     return ",\n".join([head, *tail]) + "\n}\n"
 
 
@@ -67,29 +68,31 @@ def with_digests(manifest: str, digests: dict[str, str]) -> str:
 def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
     """Also says whether the manifest itself is as it was written."""
     try:
-        digests = dict(json.loads(manifest)["written"])
+        digests = dict(json.loads(manifest.rpartition(_WRITTEN)[2].removesuffix("}\n")))
     except (ValueError, KeyError, TypeError):
         return {}, False
     others = {name: digest for name, digest in digests.items() if name != "above"}
     return others, with_digests(manifest.rpartition(_WRITTEN)[0], others) == manifest
 
 
+def _compact(value: Any, layout: int = 0) -> bytes:
+    """What is not finite becomes null."""
+    options = orjson.OPT_PASSTHROUGH_DATACLASS | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
+    return orjson.dumps(value, _plain, options | layout)
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, Dated):
-        return {"type": "dated", "value": _plain(float(value)), "path": _plain(np.asarray(value.path).tolist())}
+        return {"type": "dated", "value": float(value), "path": np.ascontiguousarray(value.path, dtype=float)}
     if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, list | tuple):
-        return [_plain(part) for part in value]
-    if isinstance(value, dict):
-        return {key: _plain(part) for key, part in value.items()}
+        return float(value)
+    if isinstance(value, tuple):
+        return list(value)
     if isinstance(value, Text):
         return {"en": value.en, "fa": value.fa} | (
             {} if type(value) is Text else {"type": type(value).__name__.lower()}
         )
-    if is_dataclass(value):
-        return {"type": type(value).__name__.lower()} | {f.name: _plain(getattr(value, f.name)) for f in fields(value)}
-    return value
+    return {"type": type(value).__name__.lower()} | {f.name: getattr(value, f.name) for f in fields(value)}
 
 
 def _rich(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """Solving a run's scenarios, each after those that it needs."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -63,6 +64,7 @@ class Runner:
 
     def forget(self) -> None:
         self._outcomes: dict[Hashable, Outcome] = {}
+        self._ahead: dict[Hashable, Outcome] = {}
         self._fitted: dict[Hashable, list[Setting]] = {}
         self._setup_understood: Understood | None = None
 
@@ -93,6 +95,18 @@ class Runner:
     def baseline(self, scenario: Scenario) -> Baseline:
         return lambda: self.outcome(scenario.comparison or scenario.unshocked())
 
+    def solve_ahead(self, scenarios: Sequence[Scenario]) -> None:
+        """Solves together what can be, for `outcome` to find. Faults wait until then."""
+        self._ahead = {}
+        by_economy: dict[Economy, dict[Hashable, Experiment]] = defaultdict(dict)
+        for scenario in scenarios if self.run.economy.needs_sam and len(scenarios) > 1 and not self.pinned else ():
+            with suppress(InputError, SolveError):
+                experiment = self.experiment(scenario)
+                by_economy[self.economy(experiment)][scenario.content] = experiment
+        for economy, experiments in by_economy.items():
+            outcomes = economy.simulate_together(list(experiments.values()))
+            self._ahead |= {content: outcome for content, outcome in zip(experiments, outcomes) if outcome}
+
     def outcome(self, scenario: Scenario) -> Outcome:
         def solve() -> Outcome:
             experiment = self.experiment(scenario)
@@ -103,7 +117,8 @@ class Runner:
         needed = (scenario.parent, scenario.comparison if scenario.holds else None)
         if any(other in self.pinned for other in needed if other):
             return solve()
-        return _recall(self._outcomes, scenario.content, solve)
+        content = scenario.content
+        return self._ahead.get(content) or _recall(self._outcomes, content, solve)
 
     def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> Outcome:
         """The outcome with its welfare measures."""

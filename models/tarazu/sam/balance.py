@@ -72,7 +72,12 @@ def balance_sam(
 def close_small_gaps(sam: Sam) -> Sam:
     """Removes the rounding from a SAM that already counts as balanced."""
     adjusted, _ = _adjust(sam.values, np.zeros(sam.values.shape, dtype=bool), np.full(len(sam.accounts), np.nan))
-    return balance_sam(sam).sam if adjusted is None else sam.with_values(adjusted)
+    if adjusted is None:
+        return balance_sam(sam).sam
+    closed = sam.with_values(adjusted)
+    # Rounding changes no role, and guessing again is slow.
+    vars(closed)["guess"] = sam.guess
+    return closed
 
 
 def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:

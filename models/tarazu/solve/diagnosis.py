@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from tarazu.arrays import Floats
-from tarazu.solve.factor import probe, sparse_jacobian
+from tarazu.solve.factor import is_beyond_factorising, probe, sparse_jacobian
 from tarazu.solve.lazy import scipy
 from tarazu.solve.problem import Point, Problem
 from tarazu.text import counted, some
@@ -54,6 +54,8 @@ def _families(name_of: Callable[[int], str], numbers: list[int]) -> str:
 
 def singularity(problem: Problem, point: Point) -> list[str]:
     """Lines that name the variables that the equations leave open, and the equations that repeat others."""
+    if is_beyond_factorising(problem):
+        return []
     if faults := closure_faults(problem):
         return faults
     # One step of inverse iteration on a slightly shifted matrix points along the null space.

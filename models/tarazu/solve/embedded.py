@@ -26,6 +26,7 @@ QUIET: dict[str, object] = {"print_level": 0, "sb": "yes"}
 SILENT_CASADI = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
 CAREFUL_OPTIONS: dict[str, object] = {"hessian_approximation": "limited-memory", "max_iter": 60}
 _AMD, _AMF, _PORD = 0, 2, 4
+_LARGE = 2000
 _MUMPS_OPTIONS: dict[str, object] = {
     "mumps_pivot_order": _AMF,
     "mumps_mem_percent": 100,
@@ -46,7 +47,7 @@ class EmbeddedIpopt:
     def __init__(self, problem: Problem, careful: bool) -> None:
         self._problem = problem
         self._careful = careful
-        self._callbacks = Callbacks(problem) if problem.is_path else None
+        self._callbacks = Callbacks(problem) if problem.is_path or problem.unknowns > _LARGE else None
         nlp, derivatives = self._callbacks.nlp() if self._callbacks else _scaled_nlp(problem)
         weights = [ca.MX.sym("objective_weight"), ca.MX.sym("multipliers", problem.equations)]
         # A square system's Newton step does not depend on the Hessian, so it is left at zero.

@@ -15,6 +15,8 @@ from tarazu.solve.problem import Point, Problem
 
 SINGULAR_ABOVE = 1e11
 _TRUSTED_BELOW = 1e8
+_LARGEST_BLOCK = 400
+"""With more equations in a period, the general methods would take many minutes and gigabytes."""
 
 
 @lru_cache(maxsize=8)
@@ -40,6 +42,10 @@ class Step:
         return self.growth < SINGULAR_ABOVE
 
 
+def is_beyond_factorising(problem: Problem) -> bool:
+    return problem.is_path and problem.system.equations.size > _LARGEST_BLOCK and Split.of(problem) is not None
+
+
 def newton_step(problem: Problem, point: Point, residuals: Floats, judge: bool = True) -> Step:
     """The move that would remove `residuals` if the equations were linear.
 
@@ -48,6 +54,8 @@ def newton_step(problem: Problem, point: Point, residuals: Floats, judge: bool =
     if problem.is_path and (split := Split.of(problem)):
         with suppress(np.linalg.LinAlgError):
             return _by_pieces(problem, split, point, residuals, judge)
+        if is_beyond_factorising(problem):
+            return Step(np.zeros(problem.unknowns), np.inf)
     method = PeriodByPeriod if problem.is_path else SparseLu
     if method not in problem.tools:
         problem.tools[method] = method(problem)
@@ -72,6 +80,6 @@ def _by_pieces(problem: Problem, split: Split, point: Point, residuals: Floats, 
     # A step need be no more exact than the linearisation is.
     move = solve(-residuals, max(1e-12, 0.03 * size * min(size, 0.1)))
     growth = float(np.abs(solve(probe(problem.unknowns), 1e-3)).max()) if judge else 0.0
-    if not growth + np.abs(move).max() < _TRUSTED_BELOW:
+    if not growth + np.abs(move).max() < (SINGULAR_ABOVE if is_beyond_factorising(problem) else _TRUSTED_BELOW):
         raise np.linalg.LinAlgError
     return Step(move, growth)

@@ -17,7 +17,7 @@ from tarazu.solve.translate import Call
 from tarazu.text import counted
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LinearSolution:
     """Deviations from the steady state, of the system's `variables`, in their own units."""
 
@@ -41,6 +41,7 @@ class Linearisation:
 
     def __init__(self, system: System, shocks: Sequence[int]) -> None:
         self._system = system
+        self._latest: tuple[Floats, LinearSolution] | None = None
         self._variables = np.flatnonzero(~system.fixed)
         count = len(self._variables)
         if count != system.equations.size:
@@ -66,6 +67,12 @@ class Linearisation:
         self._lagged, _, self._led = np.logical_or.reduce(appears[:, :, :count], axis=1)
 
     def solve(self, steady: Floats) -> LinearSolution:
+        """Scenarios that differ only in their shocks share one solution."""
+        if self._latest is None or not np.array_equal(self._latest[0], steady):
+            self._latest = steady.copy(), self._solve(steady)
+        return self._latest[1]
+
+    def _solve(self, steady: Floats) -> LinearSolution:
         count = len(self._variables)
         jacobian = np.zeros(self._shape)
         jacobian[self._places] = self._evaluate(steady[self._system.source])[count:]

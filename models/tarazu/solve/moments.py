@@ -1,5 +1,7 @@
 """Exact second moments of a linear solution, for each shock by itself."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from tarazu.arrays import Floats
@@ -14,6 +16,7 @@ def require_stationary(solution: LinearSolution) -> None:
         raise SolveError("the model has a unit root, so its variances are infinite. Lower the persistence that is 1.")
 
 
+@lru_cache(maxsize=2)
 def covariances(solution: LinearSolution) -> Floats:
     """A covariance matrix for each shock, at a standard deviation of one: the sum of A^t B B' A'^t, by doubling."""
     require_stationary(solution)
@@ -25,6 +28,7 @@ def covariances(solution: LinearSolution) -> Floats:
     return covariance
 
 
+@lru_cache(maxsize=2)
 def filtered_covariances(solution: LinearSolution, smoothing: float) -> Floats:
     """The same for Hodrick-Prescott cycles: the spectrum times the filter's squared gain, integrated.
 

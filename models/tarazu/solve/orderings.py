@@ -4,6 +4,7 @@ Neither pivots freely, so the caller checks what they return.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -13,23 +14,40 @@ from tarazu.solve.lazy import scipy
 from tarazu.solve.problem import Problem
 from tarazu.solve.translate import Call
 
-_SUPERNODAL_ABOVE = 20_000
+_SUPERNODAL_ABOVE = 2000
 """From this size on, SuperLU's dense blocks repay the import of SciPy."""
+_MOST_REFINEMENTS = 6
 
 
-def _c_sparse(shape: ca.Sparsity) -> Callable[[Floats, Floats], Floats]:
+def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], Floats]:
     matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", shape.size1(), 2)
-    return Call(ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")]))
+    solve = ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")])
+    return Call(solve.map(count) if count > 1 else solve)
 
 
-def _super_lu(shape: ca.Sparsity) -> Callable[[Floats, Floats], Floats]:
-    rows, starts = np.array(shape.row()), np.array(shape.colind())
+class _SuperLu:
+    """Last year's factors serve for this year's matrix, for as long as a few refinements make up for the change."""
 
-    def solve(entries: Floats, right: Floats) -> Floats:
-        matrix = scipy("sparse").csc_matrix((entries, rows, starts), shape=shape.shape)
-        return scipy("sparse.linalg").splu(matrix, "NATURAL", diag_pivot_thresh=1e-8).solve(right.T).T
+    def __init__(self, shape: ca.Sparsity) -> None:
+        self._matrix = scipy("sparse").csc_matrix((np.ones(shape.nnz()), shape.row(), shape.colind()), shape.shape)
+        self.factors: Any = None
 
-    return solve
+    def __call__(self, entries: Floats, right: Floats) -> Floats:
+        self._matrix.data = entries
+        if self.factors is not None:
+            solved, left, size = np.zeros_like(right.T), right.T, np.abs(right).max(axis=1)
+            # A step need be no more exact than the linearisation is.
+            wanted = np.array([max(1e-13, size[0] * min(size[0], 1e-4)), 5e-4])
+            for _ in range(_MOST_REFINEMENTS):
+                solved += self.factors.solve(left)
+                left = right.T - self._matrix @ solved
+                earlier, size = size, np.abs(left).max(axis=0)
+                if (size <= wanted).all():
+                    return solved.T
+                if not (size <= np.maximum(0.15 * earlier, wanted)).all():
+                    break
+        self.factors = scipy("sparse.linalg").splu(self._matrix, "NATURAL", diag_pivot_thresh=1e-8)
+        return self.factors.solve(right.T).T
 
 
 class SparseLu:
@@ -43,9 +61,10 @@ class SparseLu:
         order = np.array((matched + matched.T).amd())
         self._rows, self._columns = rows[order], columns[order]
         shape, self._entry_order = self._reordered(self._rows, self._columns)
+        self._shape = shape
         self._solve: Callable[[Floats, Floats], Floats] | None = None
         if not shape.is_singular():
-            self._solve = _super_lu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
+            self._solve = _SuperLu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
 
     def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
         size = len(rows)
@@ -61,6 +80,24 @@ class SparseLu:
         solved = np.empty_like(right)
         solved[:, self._columns] = self._solve(entries[self._entry_order], right[:, self._rows]).reshape(right.shape)
         return solved
+
+    def forget(self) -> None:
+        """So that the last digits of a result do not depend on what was solved before."""
+        if isinstance(self._solve, _SuperLu):
+            self._solve.factors = None
+
+    def for_many(self, count: int) -> Callable[[Floats, Floats], Floats]:
+        """The same for so many matrices at once, along a first axis."""
+        solve = _c_sparse(self._shape, count)
+
+        def solve_all(entries: Floats, right: Floats) -> Floats:
+            solved = np.empty_like(right)
+            solved[..., self._columns] = solve(entries[:, self._entry_order], right[..., self._rows]).reshape(
+                right.shape
+            )
+            return solved
+
+        return solve_all
 
 
 class PeriodByPeriod:
@@ -85,7 +122,7 @@ class PeriodByPeriod:
         own = np.argsort(self._columns)[pattern.columns] % size
         row_period, row = np.divmod(pattern.rows, size)
         shift = period[pattern.columns] - row_period
-        self._lagged, self._led = (np.unique(own[shift == step]) for step in (-1, 1))
+        self._lagged, self._led = (np.flatnonzero(np.bincount(own[shift == step])) for step in (-1, 1))
         # A period's block is stored by columns: its own, the lagged, two right-hand sides, and the led.
         self._led_at = size + len(self._lagged) + 2
         lagged, led = np.searchsorted(self._lagged, own), np.searchsorted(self._led, own)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tarazu.arrays import Flags, Floats
+from tarazu.solve.pieces import Pieces
 from tarazu.solve.problem import ProblemCache, Tie
 from tarazu.solve.solver import Solution, Solver
 from tarazu.solve.system import System
@@ -36,7 +37,27 @@ def solve_path(
         for tie in ties[period]
     ]
     start = np.where(inner, planned[-1], planned)
-    return solver.solve(problems.get(inner, stacked), start, np.broadcast_to(at_rest, planned.shape))
+    problem, known = problems.get(inner, stacked), np.broadcast_to(at_rest, planned.shape)
+    # A loop's paths are alike. In a study, no run may depend on the one before it.
+    earlier = [] if solver.in_bulk or stacked else problem.tools.setdefault(solve_path, [])
+    for pieces in problems.tools(Pieces) if solver.in_bulk else ():
+        pieces.forget()
+    solved = solver.solve(problem, start, known, _like(earlier, start, inner))
+    earlier[:] = [*earlier[-2:], (start, solved.values - start)]
+    return solved
+
+
+def _like(earlier: list[tuple[Floats, Floats]], start: Floats, inner: Flags) -> Floats | None:
+    """Departs from `start` as the mix of earlier paths did whose own starts come nearest to it."""
+    if not earlier:
+        return None
+    *others, (latest, departure) = earlier
+    size = np.maximum(np.abs(start).max(axis=0), 1e-3)
+    if others:
+        moves = np.array([((one - latest) / size).ravel() for one, _ in others])
+        weights = np.linalg.lstsq(moves @ moves.T, moves @ ((start - latest) / size).ravel(), rcond=1e-12)[0]
+        departure = departure + sum(weight * (own - departure) for weight, (_, own) in zip(weights, others))
+    return start + inner * departure
 
 
 def distance_from_rest(system: System, path: Floats, unknown: Flags) -> tuple[float, str]:

@@ -10,6 +10,7 @@ the unknowns and equations that have no index or many entries, and those that ar
     hubs     [  from_pieces |    own     ]      their Schur complement is solved by GMRES
 """
 
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +22,8 @@ from tarazu.solve.problem import Problem
 
 _HUB_ABOVE = 20
 _WIDEST_BAND, _MOST_HUBS = 40, 0.25
-_MOST_ITERATIONS = 400
+_MOST_ITERATIONS, _MOST_KEPT = 400, 12
+Map = Callable[[Floats], Floats]
 
 
 class Split:
@@ -100,6 +102,12 @@ class Pieces:
     def __init__(self, split: Split) -> None:
         self._split, self._parts = split, [_Part(split, part) for part in (1, 2, 3)]
         self._lapack = scipy("linalg.lapack")
+        self._learnt: deque[tuple[Floats, Floats]] = deque(maxlen=_MOST_KEPT)
+        """From earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
+
+    def forget(self) -> None:
+        """So that the last digits of a result do not depend on what was solved before."""
+        self._learnt.clear()
 
     def factorised(self, entries: Floats) -> Callable[[Floats, float], Floats]:
         split = self._split
@@ -122,9 +130,22 @@ class Pieces:
         def complement(hubs: Floats) -> Floats:
             return own @ hubs - from_pieces @ within(to_pieces @ hubs)
 
+        def guess(right: Floats) -> Floats:
+            found = np.zeros_like(right)
+            for sides, solutions in reversed(self._learnt):
+                along = sides @ right
+                found, right = found + along @ solutions, right - along @ sides
+            return found + nearly(right)
+
         def solve(right: Floats, miss: float) -> Floats:
             of_pieces, of_hubs = np.split(right[split.rows], [split.inner])
-            hubs = nearly(_gmres(lambda one: complement(nearly(one)), of_hubs - from_pieces @ within(of_pieces), miss))
+            try:
+                hubs = _gmres(complement, guess, of_hubs - from_pieces @ within(of_pieces), miss, self._learnt)
+            except np.linalg.LinAlgError:
+                if not self._learnt:
+                    raise
+                self.forget()
+                return solve(right, miss)
             solved = np.empty_like(right)
             solved[split.columns] = np.concatenate([within(of_pieces - to_pieces @ hubs), hubs])
             return solved
@@ -132,16 +153,17 @@ class Pieces:
         return solve
 
 
-def _gmres(times: Callable[[Floats], Floats], right: Floats, miss: float) -> Floats:
-    """Without restarts, and without SciPy's extra products. The residual ends below `miss`."""
+def _gmres(times: Map, guess: Map, right: Floats, miss: float, learnt: deque[tuple[Floats, Floats]]) -> Floats:
+    """Preconditioned by `guess`, and without restarts. The residual ends below `miss`."""
     length = float(np.linalg.norm(right))
     if not length > miss:
         return np.zeros_like(right)
     most = min(_MOST_ITERATIONS, len(right))
     basis, hessenberg, left = np.empty((most + 1, len(right))), np.zeros((most + 1, most)), np.ones(most + 1)
-    basis[0] = right / length
+    basis[0], guesses = right / length, []
     for n in range(1, most + 1):
-        new = times(basis[n - 1])
+        guesses.append(guess(basis[n - 1]))
+        new = times(guesses[-1])
         for _ in range(2):
             along = basis[:n] @ new
             new, hessenberg[:n, n - 1] = new - along @ basis[:n], hessenberg[:n, n - 1] + along
@@ -149,5 +171,8 @@ def _gmres(times: Callable[[Floats], Floats], right: Floats, miss: float) -> Flo
         # The residual is `length` over the norm of the Hessenberg matrix's left null vector.
         basis[n], left[n] = new / rest, -(left[:n] @ hessenberg[:n, n - 1]) / rest
         if length <= miss * np.linalg.norm(left[: n + 1]):
-            return np.linalg.lstsq(hessenberg[: n + 1, :n], length * np.eye(n + 1)[0], rcond=None)[0] @ basis[:n]
+            turn, triangle = np.linalg.qr(hessenberg[: n + 1, :n])
+            solutions = np.linalg.inv(triangle).T @ np.array(guesses)
+            learnt.append((turn.T @ basis[: n + 1], solutions))
+            return length * turn[0] @ solutions
     raise np.linalg.LinAlgError

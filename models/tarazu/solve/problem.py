@@ -14,6 +14,7 @@ Values lie in one flat vector, a period after another. For a path of T periods:
 """
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,6 +29,7 @@ from tarazu.solve.translate import Call
 
 _MOST_PROBLEMS, _MOST_SLOPES = 16, 1_000_000
 """Of those that are kept. Each slope of a path costs about 250 bytes."""
+_SHARED_FROM, _MOST_THREADS = 100_000, 4
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,10 @@ class Problem:
 
     @cached_property
     def _evaluate(self) -> Call:
-        return Call(self.functions[1].map(self.copies) if self.is_path else self.functions[1])
+        function, threads = self.functions[1], min(os.cpu_count() or 1, _MOST_THREADS)
+        if self.is_path and threads > 1 and len(self.slope_row) > _SHARED_FROM:
+            return Call(function.map(self.copies, "thread", threads))
+        return Call(function.map(self.copies) if self.is_path else function)
 
     def size_of(self, values: Floats) -> Floats:
         return np.maximum(np.abs(values), self._least_size)
@@ -184,6 +189,9 @@ class ProblemCache:
     def __init__(self, system: System) -> None:
         self.system = system
         self._problems: dict[object, Problem] = {}
+
+    def tools(self, kind: type) -> list[Any]:
+        return [problem.tools[kind] for problem in self._problems.values() if kind in problem.tools]
 
     def get(self, unknown: Flags, ties: Sequence[Tie] = ()) -> Problem:
         key = (unknown.shape, unknown.tobytes(), tuple(ties))

@@ -17,6 +17,7 @@ from tarazu.text import counted, some
 
 UNSTABLE_ABOVE = 1 + 1e-6
 SINGULAR = "the linearised equations are singular: one repeats others, or a variable is in none."
+_VERDICTS_KEPT = 8
 _SHIFT = -1.0371
 """Any number that is no root will do; one near the unit circle keeps the roots there most exact."""
 
@@ -93,15 +94,16 @@ def _pencil_at(problem: Problem, steady: Floats) -> Pencil:
 def has_one_path(problem: Problem, steady: Floats) -> bool:
     """`problem` is the steady state's, and `steady` solves it."""
     # A scenario that only moves the economy for a while ends in a steady state that was judged before.
-    known, answer = problem.tools.get(has_one_path, (None, False))
-    if known != steady.tobytes():
+    verdicts, key = problem.tools.setdefault(has_one_path, {}), steady.tobytes()
+    if key not in verdicts:
         split = large_split(problem)
         if (extra := split and roots_too_many(problem, split, steady, UNSTABLE_ABOVE)) is None:
             pencil = _pencil_at(problem, steady)
             extra = len(pencil.forward) - pencil.count_unstable()
-        answer = extra == 0
-        problem.tools[has_one_path] = steady.tobytes(), answer
-    return answer
+        if len(verdicts) > _VERDICTS_KEPT:
+            del verdicts[next(iter(verdicts))]
+        verdicts[key] = extra == 0
+    return verdicts[key]
 
 
 def require_one_path(problem: Problem, steady: Floats) -> None:

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from tarazu.arrays import Floats
 from tarazu.errors import InputError, SolveError
 from tarazu.solve import diagnosis, embedded
-from tarazu.solve.factor import newton_step
+from tarazu.solve.factor import is_beyond_factorising, newton_step
 from tarazu.solve.problem import Point, Problem
 from tarazu.text import counted, suggest
 
@@ -20,13 +21,13 @@ _SMALLEST_STRIDE = 1 / 512
 _MOST_STRIDES = 120
 _SMALL = 2000
 _NEWTON_STEPS = 20
+_CLOSE = 0.01
 _NEAR = 1e-5
 """IPOPT takes over from Newton's steps at this residual."""
 _ALMOST = 1e-4
 """From this residual on, a step also tests that the Jacobian is regular."""
-_FINAL = 1e-10
-_HUGE = 20_000
-"""Beyond this size, and in bulk, IPOPT's own step is most of the cost, so Newton's go on to `_FINAL`."""
+FINAL = 1e-10
+"""In bulk, and beyond `_SMALL` unknowns, IPOPT's own step is most of the cost, so Newton's go on to this."""
 
 Ipopt = Callable[[Point, Floats], Floats]
 
@@ -61,16 +62,23 @@ class Solver:
         self.name = name
 
     @np.errstate(all="ignore")
-    def solve(self, problem: Problem, planned: Floats, known: Floats | None = None) -> Solution:
+    def solve(
+        self, problem: Problem, planned: Floats, known: Floats | None = None, guess: Floats | None = None
+    ) -> Solution:
         """Solves for the unknowns, starting from their values in `planned`.
 
         `known` solves the same equations for other given values; continuation sets out from there.
         Without it, continuation removes the starting point's residuals bit by bit.
+        A `guess` is tried first, if it is closer.
         """
         require_square(problem)
         shape, planned = planned.shape, planned.ravel()
-        start = problem.at(planned, planned)
+        at_planned = cache(lambda: problem.at(planned, planned))
+        start = at_planned() if guess is None else problem.at(guess.ravel(), planned)
+        start = start if start.error < _CLOSE or start.error < 0.5 * at_planned().error else at_planned()
         trial = self._attempt(problem, start, planned)
+        if not trial.holds and start is not at_planned():
+            trial = self._attempt(problem, start := at_planned(), planned)
         if not trial.holds and problem.unknowns <= _SMALL:
             trial = self._finish(problem, start, planned, 0.0, careful=True)
         if not trial.holds:
@@ -84,7 +92,7 @@ class Solver:
         if self.name != "embedded":
             return self._finish(problem, start, planned, gaps)
         near, is_regular = approach(
-            problem, start, planned, gaps, _FINAL if self.in_bulk or problem.unknowns > _HUGE else _NEAR
+            problem, start, planned, gaps, FINAL if self.in_bulk or problem.unknowns > _SMALL else _NEAR
         )
         if _miss(near, gaps) <= _NEAR:
             trial = self._finish(problem, near, planned, gaps)
@@ -110,7 +118,7 @@ class Solver:
     def _continue(self, problem: Problem, planned: Floats, known: Floats | None) -> _Trial:
         origin = planned if known is None else known
         point = problem.at(origin, planned)
-        if known is not None:
+        if known is not None and not is_beyond_factorising(problem):
             require_regular(problem, point)
         shock = np.where(problem.free, 0.0, planned - origin)
         gaps = point.residuals / point.row_scale

@@ -135,6 +135,10 @@ class System:
         self.source: Ints = np.array(source, dtype=np.int64)
         self.shift: Ints = np.array(shift, dtype=np.int64)
 
+    @property
+    def has_lags(self) -> bool:
+        return bool(self._carried)
+
     def carry(self, earlier: Floats, values: Floats) -> None:
         """Gives the lags in `values` the last period's values, of variables and of named expressions."""
         reports = None

@@ -1,5 +1,6 @@
 """Running tasks here, on the local cores, or on a Dask cluster. The numbers are the same everywhere."""
 
+import math
 import os
 import pickle
 import threading
@@ -18,10 +19,10 @@ from tarazu.running.run import Run
 from tarazu.running.runner import Progress, Runner
 from tarazu.sam.matrix import Origin
 from tarazu.studies.store import Store
-from tarazu.studies.tasks import Answer, Task, answer, code_digest, work
+from tarazu.studies.tasks import Answer, Task, answer_all, code_digest, work
 
 _WORTH_SHARING_SECONDS = 6.0
-_TRIES = 4
+_TRIES, _MOST_AT_ONCE = 4, 64
 _MOST_JOBS = 1024
 _WORKERS_RETURN_WITHIN_SECONDS = 15.0
 """Time enough for Dask to start a worker again."""
@@ -63,13 +64,18 @@ class Pool:
         self._total += count
         self._advance(count - len(missing))
         tasks = map(task_at, missing)
-        for done, task in enumerate(tasks, 1):
+        done = 0
+        # The first task here includes building the model, so the second is the guide.
+        while batch := list(islice(tasks, self._at_once(0.5) if done > 1 else 1)):
             started = time.perf_counter()
-            self._keep([task], [answer(self._runner, task)])
-            self._seconds_each = time.perf_counter() - started
-            # The first task here includes building the model, so the second is the guide.
+            self._keep(batch, answer_all(self._runner, batch))
+            self._seconds_each, done = (time.perf_counter() - started) / len(batch), done + len(batch)
             if self._should_share(len(missing) - done, is_timed=done > 1):
                 self._share(tasks, len(missing) - done)
+
+    def _at_once(self, seconds: float) -> int:
+        """A power of two, as a batch is set up once for each size."""
+        return 2 ** int(math.log2(min(max(seconds / max(self._seconds_each, 1e-6), 1), _MOST_AT_ONCE)))
 
     def _should_share(self, left: int, is_timed: bool) -> bool:
         if not left or (self._jobs == 1 and not self._scheduler):
@@ -88,7 +94,7 @@ class Pool:
 
     def _share(self, tasks: Iterator[Task], count: int) -> None:
         self._start()
-        size = max(1, min(int(2 / self._seconds_each), count // (8 * self._workers), 20))
+        size = max(1, min(self._at_once(4), count // (8 * self._workers)))
         running: dict[Future[list[Answer]], tuple[list[Task], int]] = {}
         again: list[tuple[list[Task], int]] = []
         while True:

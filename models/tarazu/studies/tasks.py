@@ -55,6 +55,11 @@ def code_digest() -> str:
     ).hexdigest()
 
 
+def answer_all(runner: Runner, tasks: list[Task]) -> list[Answer]:
+    runner.solve_ahead([task.scenario for task in tasks])
+    return [answer(runner, task) for task in tasks]
+
+
 def answer(runner: Runner, task: Task) -> Answer:
     try:
         outcome = _outcome_with(runner, task.scenario, task.wanted)
@@ -113,4 +118,4 @@ def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> list[A
         if key not in _runners:
             _runners.clear()
             _runners[key] = Runner(pickle.loads(packed_run), solver, in_bulk=True)
-        return [answer(_runners[key], task) for task in tasks]
+        return answer_all(_runners[key], tasks)

@@ -1,6 +1,8 @@
 """The CGE from year to year."""
 
-from collections.abc import Hashable, Iterable
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from typing import ClassVar
 
 import numpy as np
@@ -12,6 +14,7 @@ from tarazu.economies.cge.block import Yearly
 from tarazu.economies.cge.blocks import find_blocks
 from tarazu.economies.cge.blocks.closures import SWAPS
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
+from tarazu.economies.cge.course import Course, solve_side_by_side
 from tarazu.economies.cge.examples import examples_for
 from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
 from tarazu.economies.cge.model import base_year, build_model, over_the_years
@@ -19,7 +22,7 @@ from tarazu.economies.cge.presentation import present
 from tarazu.economies.cge.soundness import require_sound
 from tarazu.economies.cge.survey import read_survey
 from tarazu.economies.cge.welfare import GAINS, equivalent_variation, sources_of_gain
-from tarazu.errors import InputError, SolveError
+from tarazu.errors import InputError, TarazuError
 from tarazu.exhibits import Section
 from tarazu.findings import Findings
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
@@ -29,6 +32,7 @@ from tarazu.frame.parameters import Parameter, Settings
 from tarazu.measures import Check, Quantity, Series
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, Role
+from tarazu.solve.batch import MOST_UNKNOWNS
 from tarazu.solve.solver import TOLERANCE, Solver
 from tarazu.text import Phrase, Text
 
@@ -183,35 +187,38 @@ class Cge(Economy):
             self._replication.append(replication_check(self.base.sam, cells))
         return self._replication
 
-    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
-        closure, last = self._close(experiment, baseline), self._base_year(experiment)
-        given = self._given(experiment, last)
-        years, rows, residual = given.years, given.rows, 0.0
+    def _course(self, experiment: Experiment, baseline: Baseline | None) -> Course:
+        closure, start = self._close(experiment, baseline), self._base_year(experiment)
+        given = self._given(experiment, start)
         for block in self._blocks:
             block.reclose(closure, given)
-        yearly = self._yearly(given)
         link = nominal.CpiLink(self.system, [name for block in self._blocks for name in block.indexed], experiment)
-        # The base year is its own past.
-        self.system.carry(last, last)
-        for t, year in enumerate(years.tolist()):
-            for one in yearly:
-                one.put_in(rows[t], t)
-            self.system.carry(last, rows[t])
-            start = last if t else self.guessed(last, closure.unknown[t])
-            planned: Floats | None = np.where(closure.unknown[t], start, closure.with_targets(rows[t], t))
-            assert planned is not None
-            problem = self.problems.get(*link.close(closure, t, planned))
-            try:
-                while planned is not None:
-                    solution = self.solver.solve(problem, planned, last)
-                    last = rows[t] = solution.values
-                    planned = next((again for one in yearly if (again := one.revise(last, t)) is not None), None)
-                for one in yearly:
-                    one.accumulate(last, t)
-            except SolveError as error:
-                raise SolveError(f"year {year}: {error}") from None
-            residual = max(residual, solution.residual)
-            self.on_progress((t + 1) / len(years))
+        return Course(start, given, closure, self._yearly(given), link)
+
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+        # A study's results must not depend on which runs happened to be solved together.
+        if self.solver.in_bulk and (outcome := self.simulate_together([experiment])[0]):
+            return outcome
+        course = self._course(experiment, baseline)
+        return self._outcome(course.given, course.solve(self))
+
+    def simulate_together(self, experiments: Sequence[Experiment]) -> list[Outcome | None]:
+        outcomes: list[Outcome | None] = [None] * len(experiments)
+        by_length: dict[int, dict[int, Course]] = defaultdict(dict)
+        is_quick = self.solver.name == "embedded" and self.system.equations.size <= MOST_UNKNOWNS
+        for number, experiment in enumerate(experiments if is_quick else ()):
+            with suppress(TarazuError):
+                if not experiment.holds and (course := self._course(experiment, None)).is_plain(self):
+                    by_length[len(course.given.years)][number] = course
+        for courses in by_length.values():
+            with suppress(RuntimeError):
+                for number, residual in zip(courses, solve_side_by_side(self, list(courses.values())).tolist()):
+                    with suppress(TarazuError):
+                        outcomes[number] = self._outcome(courses[number].given, residual) if residual >= 0 else None
+        return outcomes
+
+    def _outcome(self, given: GivenValues, residual: float) -> Outcome:
+        experiment, years, rows = given.experiment, given.years, given.rows
         require_instruments_in_range(self, experiment, rows)
         series = self.collect(rows, years) | {n: Series([()], years, v[:, None]) for n, v in given.results.items()}
         checks = [*self._replicated(experiment), Check(RESIDUALS, residual, TOLERANCE)]

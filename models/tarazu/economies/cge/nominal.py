@@ -38,6 +38,10 @@ class CpiLink:
         at = [place for name in names for place in system.spans[name].position.values() if system.fixed[place]]
         self._amounts = [] if experiment.settings.word("numeraire") == "cpi" else at
 
+    @property
+    def is_active(self) -> bool:
+        return bool(self._amounts)
+
     def close(self, closure: Closure, t: int, planned: Floats) -> tuple[Flags, list[Tie]]:
         """The year's unknowns and ties. The planned amounts are moved to the CPI that is planned."""
         unknown, ties = closure.unknown[t], closure.ties[t]

@@ -1,8 +1,11 @@
 """From one year to the next: labour grows, and investment becomes capital."""
 
+from collections.abc import Sequence
+from copy import copy
+
 import numpy as np
 
-from tarazu.arrays import Floats, Key, spell
+from tarazu.arrays import Flags, Floats, Key, spell
 from tarazu.economies.cge.base import Base
 from tarazu.economies.cge.block import BY_ACTIVITY, GROWTH, Block, Yearly
 from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
@@ -88,6 +91,7 @@ class Capital(Yearly):
         self.keys = _capital_of(base)
         kinds = list(dict.fromkeys(f for f, _ in self.keys))
         self._kind = np.array([kinds.index(f) for f, _ in self.keys], dtype=int)
+        self._is_of_kind = self._kind == np.arange(len(kinds))[:, None]
         self._supply_at = [self._spans["factor_supply"].position[f,] for f in kinds]
         self.demand_at, self._rent_at = (
             [self._spans[name].position[key] for key in self.keys] for name in ("factor_demand", "factor_rent")
@@ -100,7 +104,7 @@ class Capital(Yearly):
         activities = [(a,) for _, a in self.keys]
         self.rental_rate = experiment.settings.numbers("rental_rate", activities)
         self._depreciation = experiment.path("depreciation", years, activities)
-        self._mobility = experiment.path("capital_mobility", years)[:, 0]
+        self._mobility = experiment.path("capital_mobility", years)
         gives_way = demand_elasticities(base, experiment.settings.by_account("factor_elasticity", base.factor_cost))
         self._elasticity = np.where(self._specific, [gives_way[f, a] for f, a in self.keys], np.inf)
 
@@ -108,35 +112,51 @@ class Capital(Yearly):
         """The last year's would only shape a year beyond the run."""
         return [self._depreciation[:-1], self._mobility[:-1]]
 
+    @classmethod
+    def side_by_side(cls, several: Sequence["Capital"]) -> "Capital":
+        """Takes a row of values for each. They must share their model, and have no shock to a factor's supply."""
+        joined = copy(several[0])
+        for name in ("_stock", "rental_rate", "_elasticity", "_depreciation", "_mobility"):
+            setattr(joined, name, np.stack([getattr(one, name) for one in several], axis=-2))
+        return joined
+
+    def _by_kind(self, amounts: Floats) -> Floats:
+        return _total(amounts[..., None, :] * self._is_of_kind)[..., 0]
+
     def put_in(self, values: Floats, t: int) -> None:
-        supply = np.bincount(self._kind, self._stock)
-        values[self._supply_at] = supply
-        values[self._allocation_at] = (self._stock / supply[self._kind])[self._specific]
+        values[..., self._supply_at] = supply = self._by_kind(self._stock)
+        values[..., self._allocation_at] = (self._stock / supply[..., self._kind])[..., self._specific]
         for name in FACTOR_STOCKS:
             if self._experiment.shocks_to(name):
                 span = self._spans[name]
                 values[span.at] = self._experiment.path(name, self._years, span.keys, values[span.at])[t]
 
     def accumulate(self, solved: Floats, t: int) -> None:
-        """New capital goes where capital is, and the more so where it earns more."""
-        if not self.keys or t == len(self._years) - 1:
-            return
-        used = solved[self.demand_at]
-        owned = (np.bincount(self._kind, self._stock) / np.bincount(self._kind, used))[self._kind]
-        stock = np.where(self._specific, self._stock, np.where(self._in_surplus, used, used * owned))
-        share = used / self.rental_rate / (used / self.rental_rate).sum()
-        rental = solved[self._rent_at] * self.rental_rate
-        invested, premium = solved[self._spans["real_investment"].at.start], rental / (share @ rental) - 1
-        if "public_investment" in self._spans:
-            invested -= solved[self._spans["public_investment"].at.start]
-        # New capital stops short of turning a rent above the mean into one below it.
-        rate = max(invested / (used / self.rental_rate).sum(), 1e-12)
-        drawn = np.minimum(self._mobility[t], self._elasticity / rate) * premium
-        new = share * (1 + drawn - share @ drawn) * invested
-        self._stock = (1 - self._depreciation[t]) * stock + self.rental_rate * new
-        if self._stock.min() <= 0:
+        if self.grow(solved, t).any():
             where = spell("capital_stock", self.keys[int(self._stock.argmin())])
             raise SolveError(f"{where} falls to zero, as investment leaves it. Lower capital_mobility or depreciation.")
+
+    def grow(self, solved: Floats, t: int) -> Flags:
+        """New capital goes where capital is, and the more so where it earns more. Says whether a stock ran out."""
+        if self.keys and t < len(self._years) - 1:
+            used = solved[..., self.demand_at]
+            owned = (self._by_kind(self._stock) / self._by_kind(used))[..., self._kind]
+            stock = np.where(self._specific, self._stock, np.where(self._in_surplus, used, used * owned))
+            share = used / self.rental_rate / (whole := _total(used / self.rental_rate))
+            rental = solved[..., self._rent_at] * self.rental_rate
+            invested, premium = solved[..., self._spans["real_investment"].at], rental / _total(share * rental) - 1
+            if "public_investment" in self._spans:
+                invested = invested - solved[..., self._spans["public_investment"].at]
+            # New capital stops short of turning a rent above the mean into one below it.
+            drawn = np.minimum(self._mobility[t], self._elasticity / np.maximum(invested / whole, 1e-12)) * premium
+            new = share * (1 + drawn - _total(share * drawn)) * invested
+            self._stock = (1 - self._depreciation[t]) * stock + self.rental_rate * new
+        return np.asarray((self._stock <= 0).any(axis=-1))
+
+
+def _total(amounts: Floats) -> Floats:
+    """Row by row, so that its rounding does not depend on the number of rows."""
+    return np.ascontiguousarray(amounts).sum(axis=-1, keepdims=True)
 
 
 def notes(base: Base, experiment: Experiment) -> list[Text]:

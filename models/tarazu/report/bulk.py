@@ -1,0 +1,114 @@
+"""XlsxWriter, with rows of numbers that go to XML in one step, and not a cell at a time.
+
+This leans on XlsxWriter's inner methods, so tests/test_bulk.py compares the result with its plain one.
+"""
+
+import zipfile
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import orjson
+import xlsxwriter
+from xlsxwriter.packager import Packager
+from xlsxwriter.utility import xl_rowcol_to_cell_fast
+from xlsxwriter.worksheet import Worksheet
+
+from tarazu.arrays import Floats
+
+
+def numerals(values: Any) -> bytes:
+    """The shortest digits that give each number back, with commas between; null for what is not finite."""
+    return orjson.dumps(np.ascontiguousarray(values, dtype=float).ravel(), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
+
+
+class _Numbers(NamedTuple):
+    values: Floats
+    format: Any
+
+
+class Sheet(Worksheet):  # type: ignore[misc]
+    dim_colmax: int
+
+    def write_numbers(self, row: int, left: int, values: Floats, style: Any = None) -> None:
+        """What is not finite is left empty. Nothing else may be written in these cells."""
+        if (
+            len(values)
+            and not self._check_dimensions(row, left)
+            and not self._check_dimensions(row, left + len(values) - 1)
+        ):
+            self.table[row][left] = _Numbers(values, style)
+
+    def _prepare_formula(self, formula: str, *_: Any, **__: Any) -> str:
+        """Ours use no function that needs a prefix."""
+        return formula.removeprefix("=")
+
+    def _calculate_spans(self) -> None:
+        """They are an optional hint."""
+
+    def _write_rows(self) -> None:
+        last, self.dim_colmax = self.dim_colmax, max((max(row) for row in self.table.values() if row), default=0)
+        super()._write_rows()
+        self.dim_colmax = last
+
+    def _write_cell(self, row: int, column: int, cell: Any) -> None:
+        kind = cell.__class__.__name__
+        style = f' s="{cell.format._get_xf_index()}"' if cell.format else ""
+        opening = f'<c r="{xl_rowcol_to_cell_fast(row, column)}"{style}'
+        if kind == "_Numbers":
+            # A cell without an address follows the one before it.
+            cells = numerals(cell.values).decode().replace(",", f"</v></c><c{style}><v>")
+            self.fh.write(f"{opening}><v>{cells}</v></c>".replace("<v>null</v>", ""))
+        elif kind == "Number" and style:
+            self.fh.write(f"{opening}><v>{cell.number:.16G}</v></c>")
+        elif kind == "String" and style:
+            self.fh.write(f'{opening} t="s"><v>{cell.string}</v></c>')
+        elif kind == "Formula" and style and isinstance(cell.value, float):
+            self.fh.write(f"{opening}><f>{escape(cell.formula, False)}</f><v>{cell.value}</v></c>")
+        else:
+            super()._write_cell(row, column, cell)
+
+    def _get_range_data(self, row: int, left: int, *end: int) -> list[Any]:
+        if isinstance(cell := self.table[row].get(left), _Numbers):
+            return [None if one == "null" else one for one in numerals(cell.values).decode().split(",")]
+        return super()._get_range_data(row, left, *end)
+
+
+def _write_points(chart: Any, numbers: list[Any] | None) -> None:
+    numbers = numbers or []
+    points = "".join([f'<c:pt idx="{at}"><c:v>{one}</c:v></c:pt>' for at, one in enumerate(numbers) if one is not None])
+    chart.fh.write(
+        f'<c:numCache><c:formatCode>General</c:formatCode><c:ptCount val="{len(numbers)}"/>{points}</c:numCache>'
+    )
+
+
+class _Parts(Packager):  # type: ignore[misc]
+    def _create_package(self) -> list[Any]:
+        self.parts = super()._create_package()
+        return []
+
+
+class Book(xlsxwriter.Workbook):  # type: ignore[misc]
+    worksheet_class = Sheet
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, {"in_memory": True})
+        self._parts = _Parts()
+
+    def add_chart(self, options: dict[str, str]) -> Any:
+        chart = super().add_chart(options)
+        chart._write_num_cache = partial(_write_points, chart)
+        return chart
+
+    def _get_packager(self) -> _Parts:
+        return self._parts
+
+    def pack(self) -> None:
+        """Call it after `close`. It needs no lock on Python, so it may go on beside other work."""
+        # Digits hardly compress, so the quickest level costs little room.
+        with zipfile.ZipFile(self.filename, "w") as archive:
+            for part, name, is_binary in self._parts.parts:
+                data = part.getvalue() if is_binary else part.getvalue().encode()
+                archive.writestr(zipfile.ZipInfo(name, (1980, 1, 1, 0, 0, 0)), data, zipfile.ZIP_DEFLATED, 1)
