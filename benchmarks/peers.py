@@ -15,9 +15,22 @@ import pandas as pd
 import cohorts_loop
 import dynare
 import tarazu
-from measure import ROOT, TARAZU, Timing, UnavailableError, medians, outside, solving_alone
+from measure import ROOT, TARAZU, Timing, UnavailableError, medians, outside, read_results, solving_alone
 
 RUNS = ROOT / "runs"
+RELEASE = "51510bc"
+_IRAN = """
+model = "cge"
+sam = "sam.csv"
+accounts = "roles.csv"
+[set]
+years = 30
+factor_closure = "mobile"
+factor_elasticity = 0.8
+rental_rate = 0.2
+[scenarios.dearer-imports]
+world_import_price = "+10%"
+"""
 
 
 def side_by_side(repeats: int, run: Path, scenarios: list[str], peers: dict, answers: dict) -> Iterator[str]:
@@ -112,6 +125,44 @@ def cge_beside_pystdcge(repeats: int) -> Iterator[str]:
     yield from side_by_side(repeats, run, [], {"pystdcge": peer}, {"answer.csv": outputs})
 
 
+def cge_beside_cgelab(repeats: int) -> Iterator[str]:
+    """Taxes are paid straight to the government, and stocks are investment, as cgelab has no such accounts."""
+    if not find_spec("cgelab"):
+        raise UnavailableError("cgelab is not installed")
+    sam = tarazu.build_sam(outside("iran_io_1395.csv"))
+    merged = {account: "government" for account, role in sam.roles.items() if role == "government" or "tax" in role}
+    sam = tarazu.aggregate_sam(sam, merged | {"investment": "investment", "stocks": "investment"})
+    sam.to_frame().to_csv("sam.csv")
+    roles = {account: str(role) for account, role in sam.roles.items()} | {
+        "government": "government",
+        "investment": "investment",
+    }
+    pd.Series(roles, name="role").to_csv("roles.csv", index_label="account")
+    Path("iran.toml").write_text(_IRAN)
+    peer = [sys.executable, ROOT / "benchmarks" / "cgelab_years.py", "sam.csv", "answer.csv"]
+    ours, theirs = medians(repeats, [*TARAZU, "run", "iran.toml"], peer)
+    results = tarazu.load_results("results/iran")
+    outputs = np.concatenate([results.path("activity_output", scenario) for scenario in results.scenarios])
+    gaps = np.abs(outputs.sum(axis=1) / np.loadtxt("answer.csv", delimiter=",").sum(axis=1) - 1)
+    yield f"tarazu {ours}; cgelab {theirs}; tarazu is {theirs.seconds / ours.seconds:.2f} times as fast"
+    yield f"total output differs by {gaps[0]:.0e} in the base year, and by at most {gaps.max():.1%} after it"
+
+
+def oil_prices_beside_the_release(repeats: int) -> Iterator[str]:
+    """Timed once, as the release takes a minute. Both use every core."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, "models"], capture_output=True, check=True)
+    subprocess.run(["tar", "x"], input=archive.stdout, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", "models"], check=True)
+    study = ["run", RUNS / "oil-price-risk.toml", "--set", "study.paths=1000", "--out"]
+    ours, released = medians(
+        1, [*TARAZU, *study, "now"], ["env", f"PYTHONPATH={Path('models').resolve()}", *TARAZU, *study, "then"]
+    )
+    now, then = read_results("now/results.csv"), read_results("then/results.csv")
+    if not np.allclose([now[key] for key in then], list(then.values()), rtol=1e-6, atol=1e-6):
+        raise RuntimeError("the answers differ, so the times are not compared")
+    yield f"now {ours}; the release {released}; {released.seconds / ours.seconds:.2f} times as fast"
+
+
 def uniqueness_beside_dynare(repeats: int) -> Iterator[str]:
     """Writes Dynare's verdicts where the tests read them."""
     names = ("inflation_response", "growth_response", "money_smoothing")
@@ -134,5 +185,7 @@ ALL = (
     loop_beside_dynare,
     pension_fund_beside_dynare,
     minimum_wage_beside_dynare,
+    cge_beside_cgelab,
     cge_beside_pystdcge,
+    oil_prices_beside_the_release,
 )

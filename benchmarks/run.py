@@ -9,6 +9,8 @@ import tempfile
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# An installed package has its modules compiled.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 
 import alone

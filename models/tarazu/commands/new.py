@@ -16,7 +16,7 @@ from tarazu.running.layouts import LAYOUTS, PARAMETERS
 from tarazu.running.sheets import read_parameter_table
 from tarazu.running.template import Row, write_template
 from tarazu.sam.matrix import Sam
-from tarazu.sam.reading import READING_OPTIONS
+from tarazu.sam.options import READING_OPTIONS
 from tarazu.scenarios.assembly import add_groups, add_settings
 from tarazu.scenarios.names import Names, split_name
 from tarazu.scenarios.numerals import read_numeral

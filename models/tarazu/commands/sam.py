@@ -23,7 +23,8 @@ from tarazu.sam.compare import accounts_only_in, diff_sams
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.sam.multipliers import sam_multipliers
-from tarazu.sam.reading import READING_OPTIONS, read_sam
+from tarazu.sam.options import READING_OPTIONS
+from tarazu.sam.reading import read_sam
 from tarazu.sam.roles import Role
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid

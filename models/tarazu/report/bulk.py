@@ -29,6 +29,11 @@ class _Numbers(NamedTuple):
     format: Any
 
 
+class _Ready(NamedTuple):
+    xml: str
+    format: Any
+
+
 class Sheet(Worksheet):  # type: ignore[misc]
     dim_colmax: int
 
@@ -40,6 +45,11 @@ class Sheet(Worksheet):  # type: ignore[misc]
             and not self._check_dimensions(row, left + len(values) - 1)
         ):
             self.table[row][left] = _Numbers(values, style)
+
+    def write_number_formula(self, row: int, column: int, formula: str, style: Any, value: float) -> None:
+        """For many at a time. The formula has no equals sign, and nothing that XML would escape."""
+        if not self._check_dimensions(row, column):
+            self.table[row][column] = _Ready(f"<f>{formula}</f><v>{value}</v></c>", style)
 
     def _prepare_formula(self, formula: str, *_: Any, **__: Any) -> str:
         """Ours use no function that needs a prefix."""
@@ -57,7 +67,9 @@ class Sheet(Worksheet):  # type: ignore[misc]
         kind = cell.__class__.__name__
         style = f' s="{cell.format._get_xf_index()}"' if cell.format else ""
         opening = f'<c r="{xl_rowcol_to_cell_fast(row, column)}"{style}'
-        if kind == "_Numbers":
+        if kind == "_Ready":
+            self.fh.write(f"{opening}>{cell.xml}")
+        elif kind == "_Numbers":
             # A cell without an address follows the one before it.
             cells = numerals(cell.values).decode().replace(",", f"</v></c><c{style}><v>")
             self.fh.write(f"{opening}><v>{cells}</v></c>".replace("<v>null</v>", ""))

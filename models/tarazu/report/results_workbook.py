@@ -11,7 +11,6 @@ from tarazu.findings import Findings, ScenarioResult
 from tarazu.report import styles
 from tarazu.report.common import closing_sections, first_page_warnings
 from tarazu.report.sheets import SectionWriter
-from tarazu.report.solved_sam import add_solved_sam
 from tarazu.report.styles import CarryOut, Workbook, new_workbook
 from tarazu.text import Phrase, Text, join
 
@@ -40,7 +39,10 @@ def write_results_workbook(findings: Findings, path: Path, carry_out: CarryOut) 
         for section in findings.sections[1:]:
             writer.add(section)
         _add_paths(workbook, findings)
-        add_solved_sam(workbook, findings)
+        if any("sam_cell" in scenario.series for scenario in findings.scenarios.values()):
+            from tarazu.report.solved_sam import add_solved_sam
+
+            add_solved_sam(workbook, findings)
         for section in closing_sections(findings):
             writer.add(section)
         writer.finish()

@@ -20,8 +20,6 @@ _FEWER_YEARS = Text(
 
 def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
     scenarios = [scenario for scenario in findings.scenarios.values() if "sam_cell" in scenario.series]
-    if not scenarios:
-        return
     cells = scenarios[0].series["sam_cell"]
     last, every = len(cells.periods) - 1, math.ceil(len(scenarios) * cells.values.size / _MOST_NUMBERS)
     kept = np.array([*range(0, last, every), last])
@@ -68,8 +66,11 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
     matrix = np.zeros((len(position), len(position)))
     matrix[tuple(np.array(list(row_of)).T)] = values[:, -1]
 
+    shown = matrix.tolist()
+
     def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
         line = row_of[row, column] + 4
-        sheet.write_formula(*at, f"=INDEX('{store.name}'!{line}:{line},'{store.name}'!A3)", style, matrix[row, column])
+        formula = f"INDEX('{store.name}'!{line}:{line},'{store.name}'!A3)"
+        sheet.write_number_formula(*at, formula, style, shown[row][column])
 
     add_matrix(workbook, sheet, 4, list(findings.accounts.values()), matrix, list(row_of), put)

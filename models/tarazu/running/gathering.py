@@ -15,7 +15,6 @@ from tarazu.frame.comparison import OLD_STEADY_STATE, SCENARIO, comparison_table
 from tarazu.frame.indices import covers
 from tarazu.frame.parameters import ASSUMED, Settings
 from tarazu.measures import LEVEL, Quantity
-from tarazu.report.sam_sections import changes_table, roles_table
 from tarazu.running.own_tables import own_tables
 from tarazu.running.run import Run
 from tarazu.running.runner import Runner, Solved, check_all
@@ -168,8 +167,12 @@ def empty_findings(runner: Runner) -> Findings:
 
 
 def data_sections(run: Run) -> list[Section]:
+    if not run.sam:
+        return []
+    from tarazu.report.sam_sections import changes_table, roles_table
+
     tables = [
-        *([roles_table(run.sam)] if run.sam else []),
+        roles_table(run.sam),
         *([changes_table(run.balanced.changes, Text("Balancing", "ترازسازی"))] if run.balanced else []),
     ]
     return [Section(table.title, [table], in_report=False) for table in tables]

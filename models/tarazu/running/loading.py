@@ -13,7 +13,6 @@ from tarazu.measures import SAM_UNITS
 from tarazu.running import sheets
 from tarazu.running.layouts import PARAMETERS, SCENARIOS
 from tarazu.running.run import Run
-from tarazu.running.run_sam import read_run_sam
 from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, read_run_file
 from tarazu.running.table_requests import read_requests
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, sized
@@ -56,6 +55,8 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
     sam_book, tables = file.book("sam", problems), _Tables(run, file, problems)
     if sam_book:
         with problems.gather():
+            from tarazu.running.run_sam import read_run_sam
+
             read_run_sam(run, file, sam_book)
     _read_own_tables(run, file, problems)
     run.inputs = file.digests | run.inputs

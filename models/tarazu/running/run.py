@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tarazu.errors import InputError
 from tarazu.running.table_requests import Request
-from tarazu.sam.balance import Balanced
 from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.scenario import Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.written import Assignment, Draft
 from tarazu.text import Phrase, Text, fold, suggest
+
+if TYPE_CHECKING:
+    from tarazu.sam.balance import Balanced
 
 
 @dataclass(kw_only=True)
@@ -25,7 +27,7 @@ class Run(Setup):
     study: dict[str, Any] = field(default_factory=dict)
     inputs: dict[Path, str] = field(default_factory=dict)
     """Each file that was read, with its SHA-256."""
-    balanced: Balanced | None = None
+    balanced: "Balanced | None" = None
     notes: list[Phrase] = field(default_factory=list)
     input_notes: Sequence[Phrase] = ()
     """The notes that no change of settings outdates."""

@@ -12,7 +12,8 @@ from tarazu.sam.balance import balance_sam, close_small_gaps
 from tarazu.sam.check import refuse_if_transposed
 from tarazu.sam.gaps import describe_gaps, find_subtotal
 from tarazu.sam.matrix import Sam
-from tarazu.sam.reading import READING_OPTIONS, Reading, read_book
+from tarazu.sam.options import READING_OPTIONS, Reading
+from tarazu.sam.reading import read_book
 from tarazu.sam.standard import standardise
 from tarazu.tables.book import Book
 from tarazu.text import Aside, Text, amount, some

@@ -8,7 +8,7 @@ from typing import Any
 
 from tarazu.errors import InputError, Problems
 from tarazu.running.sheets import read_settings_sheet
-from tarazu.sam.reading import READING_OPTIONS
+from tarazu.sam.options import READING_OPTIONS
 from tarazu.scenarios.numerals import read_flag
 from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, Draft, require_keys
 from tarazu.tables.book import Book, read_bytes

@@ -1,5 +1,6 @@
 """Guessing roles. Names give a first idea; whom an account pays, and who pays it, decides."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -129,8 +130,9 @@ def _guess_by_flows(
         # IFPRI's codes start with a for an activity and c for a commodity.
         if (kind := {"a": "activity", "c": "commodity"}.get(code[:1].lower())) and not prior[at].any():
             prior[at, _KINDS.index(kind)] = 0.2
-    kinds = _classify(flows, prior)
+    kinds = prior.argmax(axis=1) if all(account in stated for account in accounts) else _classify(flows, prior)
     _heed_plain_names(kinds, hints, flows)
+    _follow_siblings(accounts, hints, kinds)
     _find_factor_taxes(accounts, stated, kinds, flows)
     roles = {account: _refine(at, kinds, hints, flows) for at, account in enumerate(accounts)}
     unsupported = [
@@ -141,6 +143,18 @@ def _guess_by_flows(
         and (not prior[at, kinds[at]] or joined_roles(account) or joined_roles(clue))
     ]
     return Guess(roles, unsupported, _looks_transposed(hints, flows))
+
+
+def _follow_siblings(accounts: Sequence[str], hints: list[list[Role]], kinds: Ints) -> None:
+    """Among numbered households, one whose flows happen to suit a government or a firm is a household too."""
+    families = defaultdict(list)
+    for at, account in enumerate(accounts):
+        if not hints[at] and (stem := account.rstrip("0123456789")) not in ("", account):
+            families[stem].append(at)
+    for members in families.values():
+        named = [_KINDS[kinds[at]] for at in members]
+        if set(named) <= {"household", "government", "firm"} and named.count("household") >= 0.75 * len(named):
+            kinds[members] = _KINDS.index("household")
 
 
 def _classify(flows: Floats, prior: Floats) -> Ints:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
 
 from tarazu.errors import InputError, Problems
 from tarazu.sam.entries import Entry, ask_which, assemble, chosen
@@ -60,7 +61,7 @@ def find_list(grid: Grid, window: Window) -> Records | None:
     lines = {}
     for row in rows[:200]:
         cells = enumerate(grid.rows[row][window.left : window.right], window.left)
-        if filled := [(at, cell) for at, cell in cells if as_text(cell)]:
+        if filled := list(islice(((at, cell) for at, cell in cells if as_text(cell)), len(COLUMNS) + 1)):
             lines[row] = filled
     entries = {
         row: tuple(at for at, _ in filled)

@@ -11,13 +11,14 @@ import numpy as np
 
 from tarazu.arrays import Flags, Floats
 from tarazu.errors import InputError
-from tarazu.sam.guess import Guess, guess_roles
 from tarazu.sam.roles import Role
 from tarazu.tables.grid import address
 from tarazu.text import Phrase, Text, amount, fold, in_message, quoted, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from tarazu.sam.guess import Guess
 
 MOST_ACCOUNTS = 5000
 BALANCED_WITHIN = 1e-6
@@ -114,7 +115,9 @@ class Sam:
         return float(self.values[self.position(cell[0]), self.position(cell[1])])
 
     @cached_property
-    def guess(self) -> Guess:
+    def guess(self) -> "Guess":
+        from tarazu.sam.guess import guess_roles
+
         names = [f"{self.clues.get(a, '')} {self.labels[a].en if a in self.labels else ''}" for a in self.accounts]
         return guess_roles(self.accounts, names, self.values, self.stated_roles)
 

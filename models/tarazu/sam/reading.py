@@ -1,6 +1,6 @@
 """From a file to a SAM with its roles and labels."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -10,12 +10,13 @@ from tarazu.sam.from_symbols import read_symbol
 from tarazu.sam.locate import find_corners
 from tarazu.sam.long import find_list, read_list
 from tarazu.sam.matrix import Sam
+from tarazu.sam.options import Reading
 from tarazu.sam.roles import parse_role
 from tarazu.sam.square import read_square
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid, Window
 from tarazu.tables.records import Records, find_records, read_records
-from tarazu.text import Phrase, Text, fold, quoted, split_names
+from tarazu.text import Phrase, Text, fold, split_names
 
 ACCOUNT_SHEETS = ("Accounts", "Roles", "حساب‌ها")
 _ACCOUNT_COLUMNS = {"account": ("code", "حساب", "کد"), "role": ("نقش",)}
@@ -33,37 +34,6 @@ _REPLACED = Text(
     "The sheet {sheet} was not used, as {table} takes its place.",
     "برگه {sheet} به کار نرفت، زیرا {table} جای آن را می‌گیرد.",
 )
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options that settle a doubt about a file."""
-
-    sheet: str | None = None
-    range: str | None = None
-    accounts: Path | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    transpose: bool = False
-    symbol: str | None = None
-    where: str | None = None
-
-    @property
-    def flags(self) -> str:
-        given = ((name, value) for name, value in vars(self).items() if value)
-        return "".join(f" --{name}" + ("" if value is True else f" {quoted(str(value))}") for name, value in given)
-
-    @property
-    def wanted(self) -> dict[str, str]:
-        pairs = [part.partition("=") for part in split_names(self.where or "")]
-        if not all(key and value for key, _, value in pairs):
-            raise InputError(
-                f"where: '{self.where}' is no choice. Write it like region=North, or region=North,year=2019."
-            )
-        return {key.strip(): value.strip() for key, _, value in pairs}
-
-
-READING_OPTIONS = tuple(field.name for field in fields(Reading))
 
 
 def read_sam(

@@ -4,7 +4,6 @@ Neither pivots freely, so the caller checks what they return.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -16,7 +15,6 @@ from tarazu.solve.translate import Call
 
 _SUPERNODAL_ABOVE = 2000
 """From this size on, SuperLU's dense blocks repay the import of SciPy."""
-_MOST_REFINEMENTS = 6
 
 
 def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], Floats]:
@@ -25,29 +23,15 @@ def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], 
     return Call(solve.map(count) if count > 1 else solve)
 
 
-class _SuperLu:
-    """Last year's factors serve for this year's matrix, for as long as a few refinements make up for the change."""
+def _super_lu(shape: ca.Sparsity) -> Callable[[Floats, Floats], Floats]:
+    matrix = scipy("sparse").csc_matrix((np.ones(shape.nnz()), shape.row(), shape.colind()), shape.shape)
 
-    def __init__(self, shape: ca.Sparsity) -> None:
-        self._matrix = scipy("sparse").csc_matrix((np.ones(shape.nnz()), shape.row(), shape.colind()), shape.shape)
-        self.factors: Any = None
+    def solve(entries: Floats, right: Floats) -> Floats:
+        matrix.data = entries
+        factors = scipy("sparse.linalg").splu(matrix, "NATURAL", diag_pivot_thresh=1e-8, relax=4, panel_size=8)
+        return factors.solve(right.T).T
 
-    def __call__(self, entries: Floats, right: Floats) -> Floats:
-        self._matrix.data = entries
-        if self.factors is not None:
-            solved, left, size = np.zeros_like(right.T), right.T, np.abs(right).max(axis=1)
-            # A step need be no more exact than the linearisation is.
-            wanted = np.array([max(1e-13, size[0] * min(size[0], 1e-4)), 5e-4])
-            for _ in range(_MOST_REFINEMENTS):
-                solved += self.factors.solve(left)
-                left = right.T - self._matrix @ solved
-                earlier, size = size, np.abs(left).max(axis=0)
-                if (size <= wanted).all():
-                    return solved.T
-                if not (size <= np.maximum(0.15 * earlier, wanted)).all():
-                    break
-        self.factors = scipy("sparse.linalg").splu(self._matrix, "NATURAL", diag_pivot_thresh=1e-8)
-        return self.factors.solve(right.T).T
+    return solve
 
 
 class SparseLu:
@@ -64,7 +48,7 @@ class SparseLu:
         self._shape = shape
         self._solve: Callable[[Floats, Floats], Floats] | None = None
         if not shape.is_singular():
-            self._solve = _SuperLu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
+            self._solve = _super_lu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
 
     def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
         size = len(rows)
@@ -80,11 +64,6 @@ class SparseLu:
         solved = np.empty_like(right)
         solved[:, self._columns] = self._solve(entries[self._entry_order], right[:, self._rows]).reshape(right.shape)
         return solved
-
-    def forget(self) -> None:
-        """So that the last digits of a result do not depend on what was solved before."""
-        if isinstance(self._solve, _SuperLu):
-            self._solve.factors = None
 
     def for_many(self, count: int) -> Callable[[Floats, Floats], Floats]:
         """The same for so many matrices at once, along a first axis."""

@@ -103,7 +103,7 @@ class Problem:
 
     @cached_property
     def _evaluate(self) -> Call:
-        function, threads = self.functions[1], min(os.cpu_count() or 1, _MOST_THREADS)
+        function, threads = self.system.derivatives(self._entries), min(os.cpu_count() or 1, _MOST_THREADS)
         if self.is_path and threads > 1 and len(self.slope_row) > _SHARED_FROM:
             return Call(function.map(self.copies, "thread", threads))
         return Call(function.map(self.copies) if self.is_path else function)

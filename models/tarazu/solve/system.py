@@ -14,9 +14,10 @@ from pyomo.core import ConcreteModel, Constraint, Expression, Param, Var
 
 from tarazu.arrays import Flags, Floats, Ints, Key, key_of, spell
 from tarazu.errors import InputError
+from tarazu.solve.direct import Direct
 from tarazu.solve.functions import Term
 from tarazu.solve.neighbours import SHIFTS, Mirror
-from tarazu.solve.translate import Call, Translation
+from tarazu.solve.translate import Translation
 
 Items = list[tuple[Any, Any]]
 """Indices and members."""
@@ -95,7 +96,6 @@ class System:
         self.gaps = [gap_of(constraint) for constraint in self._equations.members]
         self.equations = Translation(self.gaps, self.position, len(self.source))
         self._derivatives: dict[bytes, ca.Function] = {}
-        self._report_calls: dict[int, Call] = {}
 
     def _items(self, kind: type) -> Iterator[tuple[str, Items]]:
         """The model's own components of one kind. A Reference is only another name for members of these."""
@@ -157,11 +157,11 @@ class System:
         return self._derivatives[signature]
 
     @cached_property
-    def _reports(self) -> tuple[_Layout, Translation]:
+    def _reports(self) -> tuple[_Layout, Direct]:
         layout = _Layout()
         for name, items in self._items(Expression):
             layout.add(name, items)
-        return layout, Translation(layout.members, self.position, len(self.source))
+        return layout, Direct(layout.members, self.position)
 
     @property
     def report_spans(self) -> dict[str, Span]:
@@ -172,10 +172,8 @@ class System:
         periods = len(path)
         if not self._reports[0].members:
             return np.empty((periods, 0))
-        if periods not in self._report_calls:
-            self._report_calls[periods] = Call(self._reports[1].values.map(periods))
         period = np.clip(np.arange(periods)[:, None] + self.shift, 0, periods - 1)
-        return self._report_calls[periods](path[period, self.source]).reshape(periods, -1)
+        return self._reports[1](path[period, self.source])
 
     def stand_alone(self) -> tuple[Flags, Flags]:
         """For each equation and each value: whether it is the only member of its name."""

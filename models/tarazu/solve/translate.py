@@ -6,8 +6,8 @@ Each row gets private copies of its symbols, so one gradient sweep yields the wh
 
 import operator
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import casadi as ca
@@ -49,7 +49,13 @@ _NODE_TYPES = {
     MaxExpression: "max",
     MinExpression: "min",
 }
-_NUMBERS = (float, int, np.float64)
+_NUMBERS: set[type] = {float, int, np.float64}
+_BINARY = {
+    nodes.ProductExpression: "product",
+    nodes.MonomialTermExpression: "product",
+    nodes.DivisionExpression: "division",
+    nodes.PowExpression: "power",
+}
 
 
 _KINDS: dict[type, str] = {}
@@ -107,7 +113,10 @@ class Translation:
         self.columns = np.array(tape.leaf_columns, dtype=np.int64)
         self._copies = ca.SX.sym("copy", len(tape.leaves))
         self._values = tape.evaluate(self._copies)[roots]
-        self.values = self._on_symbols(self._values)
+
+    @cached_property
+    def values(self) -> ca.Function:
+        return self._on_symbols(self._values)
 
     def derivatives(self, entries: Sequence[int]) -> ca.Function:
         """The values, followed by the chosen entries of the Jacobian."""
@@ -132,7 +141,7 @@ class Tape:
         self.leaf_rows: list[int] = []
         self.leaf_columns: list[int] = []
         self.constants: dict[float, int] = {}
-        self.batches: dict[tuple[int, str], list[tuple[int, list[int], list[float]]]] = defaultdict(list)
+        self.batches: dict[tuple[int, str], list[tuple[int, list[int], Sequence[float]]]] = defaultdict(list)
         self.made: list[Term] = []
         self.seen_in_row: dict[int, int] = {}
         self.row = -1
@@ -143,14 +152,28 @@ class Tape:
         return self.add(expression)
 
     def add(self, term: Term) -> int:
-        if term.__class__ in _NUMBERS:
-            return self.constant(float(term))
-        identity = id(term)
-        node = self.seen_in_row.get(identity)
-        if node is None:
-            column = self.position.get(identity)
-            node = self.seen_in_row[identity] = self.inner(term) if column is None else self.leaf(column)
-        return node
+        return self.add_all((term,))[0]
+
+    def add_all(self, terms: Iterable[Term]) -> list[int]:
+        """The hot loop of a large model, so the commonest nodes are made in place."""
+        found, seen, depth = [], self.seen_in_row, self.depth
+        for term in terms:
+            if (node := seen.get(identity := id(term))) is not None:
+                pass
+            elif (kind := term.__class__) in _NUMBERS:
+                node = self.constant(float(term))
+            elif (column := self.position.get(identity)) is not None:
+                node = seen[identity] = self.leaf(column)
+            elif operation := _BINARY.get(kind):
+                first, second = children = self.add_all(term.args)
+                level = 1 + (depth[first] if depth[first] > depth[second] else depth[second])
+                node = seen[identity] = len(depth)
+                depth.append(level)
+                self.batches[level, operation].append((node, children, ()))
+            else:
+                node = seen[identity] = self.inner(term)
+            found.append(node)
+        return found
 
     def new_node(self, depth: int) -> int:
         self.depth.append(depth)
@@ -162,7 +185,8 @@ class Tape:
         return self.constants[number]
 
     def leaf(self, column: int) -> int:
-        node = self.new_node(0)
+        node = len(self.depth)
+        self.depth.append(0)
         self.leaves.append(node)
         self.leaf_rows.append(self.row)
         self.leaf_columns.append(column)
@@ -188,16 +212,15 @@ class Tape:
             in_pairs = partial(reduce, lambda *pair: term.__class__(pair))
             self.made.append(two_comparisons(term) if kind == "range" else in_pairs(term.args))
             return self.add(self.made[-1])
-        weights: list[float] = []
-        if kind == "sum":
-            children = []
-            for part in term.args:
-                weighted = part.__class__ is nodes.MonomialTermExpression and part.args[0].__class__ in _NUMBERS
-                weights.append(float(part.args[0]) if weighted else 1.0)
-                children.append(self.add(part.args[1] if weighted else part))
-        else:
-            children = [self.add(part) for part in term.args]
-        depth = 1 + max([self.depth[child] for child in children], default=0)
+        parts: list[Term] = list(term.args)
+        weights = [1.0] * len(parts)
+        for at, part in enumerate(parts) if kind == "sum" else ():
+            if part.__class__ is nodes.MonomialTermExpression and isinstance(part.args[0], float | int):
+                weights[at], parts[at] = float(part.args[0]), part.args[1]
+        if not parts:
+            return self.constant(0.0)
+        children = self.add_all(parts)
+        depth = 1 + max(map(self.depth.__getitem__, children), default=0)
         node = self.new_node(depth)
         self.batches[depth, kind].append((node, children, weights))
         return node

@@ -14,7 +14,6 @@ from tarazu.errors import SolveError
 from tarazu.frame.closure import Closure
 from tarazu.frame.economy import Economy
 from tarazu.solve.batch import MOST_UNKNOWNS, Batch
-from tarazu.solve.orderings import SparseLu
 from tarazu.solve.trend import Trend
 
 
@@ -32,8 +31,6 @@ class Course:
         """Gives the largest residual."""
         system, closure, rows = economy.system, self.closure, self.given.rows
         last, residual, trend = self.base_year, 0.0, Trend(system)
-        for factors in economy.problems.tools(SparseLu):
-            factors.forget()
         # The base year is its own past.
         system.carry(last, last)
         for t, year in enumerate(self.given.years.tolist()):
