@@ -266,3 +266,19 @@ def test_the_winding_number_is_the_count_of_roots(tmp_path):
         found.append(winding.roots_too_many(problem, Split.of(problem), steady, radius))
         assert found[-1] == len(pencil.forward) - unstable
     assert min(found) < 0 < max(found)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"life_expectancy": 60, "total_fertility": 3.4, "discount_factor": 0.95},
+        {"hours_elasticity": 0.8, "income_tax": 0.29, "debt_share": 0.8, "valorisation": 0.75, "indexation": 0},
+    ],
+    ids=["few-live-to-the-last-age", "elastic-hours-and-high-debt"],
+)
+def test_a_hard_path_solves_and_ends_without_a_leap(tmp_path, settings):
+    one_group = {"group_share[all]": 1, "group_wage[all]": 1, "coverage[all]": 0.5}
+    results = loaded(tmp_path, one_group | settings).solve()
+    assert not any("too short" in note for note in results.notes)
+    assets = results.path("closing_assets[all,98]").to_numpy()
+    assert assets[-3:] == pytest.approx([assets[-1]] * 3, rel=1e-3)

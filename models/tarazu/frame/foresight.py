@@ -86,6 +86,10 @@ class Foresight(Economy):
         """The values that must have come near the new steady state by the horizon."""
         return ~self.system.fixed
 
+    def ending(self) -> tuple[Ints, Ints] | None:
+        """Stocks that the last period leaves as in the new steady state, each with the lead that gives way for it."""
+        return None
+
     def advice(self, given: Floats) -> str:
         """The likely economic cause, should these given values have no path."""
         return ""
@@ -193,8 +197,9 @@ class Foresight(Economy):
             given[1 + int(release.during(self.with_the_end(experiment.settings)).argmax()) :, at] = new.values[at]
         unknown = np.vstack([closure.unknown[:1], closure.unknown])
         with _during("the path", self.advice(given)):
-            solved = solve_path(self.solver, self.problems, given, unknown, [[], *closure.ties], old.values)
-        path = solved.values.copy()
+            ties = [[], *closure.ties]
+            solved = solve_path(self.solver, self.problems, given, unknown, ties, old.values, self.ending())
+        path = solved.values
         require_instruments_in_range(self, experiment, path)
         return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual), notes)
 

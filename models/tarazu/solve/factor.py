@@ -75,7 +75,7 @@ def newton_step(problem: Problem, point: Point, residuals: Floats, judge: bool =
 
 def _by_pieces(problem: Problem, split: Split, point: Point, residuals: Floats, judge: bool) -> Step:
     if Pieces not in problem.tools:
-        problem.tools[Pieces] = Pieces(split)
+        problem.tools[Pieces] = Pieces(problem, split)
     solve, size = problem.tools[Pieces].factorised(problem.pattern.entries(point)), float(np.abs(residuals).max())
     # A step need be no more exact than the linearisation is.
     move = solve(-residuals, max(1e-12, 0.03 * size * min(size, 0.1)))

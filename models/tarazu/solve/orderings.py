@@ -95,7 +95,7 @@ class PeriodByPeriod:
         pattern, size = problem.pattern, problem.system.equations.size
         positions = np.flatnonzero(problem.column >= 0)
         period = np.empty(problem.unknowns, dtype=np.int64)
-        period[problem.column[positions]] = positions // problem.system.size - 1
+        period[problem.column[positions]] = np.minimum(positions // problem.system.size, problem.copies) - 1
         self._is_banded = bool((np.bincount(period, minlength=problem.copies) == size).all())
         self._columns = np.argsort(period, kind="stable")
         own = np.argsort(self._columns)[pattern.columns] % size

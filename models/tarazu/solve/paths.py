@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats
+from tarazu.arrays import Flags, Floats, Ints
 from tarazu.solve.pieces import Pieces
 from tarazu.solve.problem import ProblemCache, Tie
 from tarazu.solve.solver import Solution, Solver
@@ -23,10 +23,12 @@ def solve_path(
     unknown: Flags,
     ties: Sequence[Sequence[Tie]],
     at_rest: Floats,
+    ending: tuple[Ints, Ints] | None = None,
 ) -> Solution:
     """Solves periods 1 to T at once. Row 0 of `planned` is the past, and its last row the final steady state.
 
     `at_rest` is a steady state; continuation moves the past, the future and the shocks away from it together.
+    The `ending` pairs values that period T must leave as in the final steady state with those it then need not expect.
     """
     inner = unknown.copy()
     inner[[0, -1]] = False
@@ -37,6 +39,9 @@ def solve_path(
         for tie in ties[period]
     ]
     start = np.where(inner, planned[-1], planned)
+    if ending:
+        left, expected = (side[inner[-2, ending[0]] & inner[-2, ending[1]]] for side in ending)
+        inner[-2, left], inner[-1, expected] = False, True
     problem, known = problems.get(inner, stacked), np.broadcast_to(at_rest, planned.shape)
     # A loop's paths are alike. In a study, no run may depend on the one before it.
     earlier = [] if solver.in_bulk or stacked else problem.tools.setdefault(solve_path, [])
@@ -44,7 +49,7 @@ def solve_path(
         pieces.forget()
     solved = solver.solve(problem, start, known, _like(earlier, start, inner))
     earlier[:] = [*earlier[-2:], (start, solved.values - start)]
-    return solved
+    return Solution(np.vstack([solved.values[:-1], planned[-1]]), solved.residual)
 
 
 def _like(earlier: list[tuple[Floats, Floats]], start: Floats, inner: Flags) -> Floats | None:

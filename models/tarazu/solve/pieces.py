@@ -23,6 +23,7 @@ from tarazu.solve.problem import Problem
 _HUB_ABOVE = 20
 _WIDEST_BAND, _MOST_HUBS = 40, 0.25
 _MOST_ITERATIONS, _MOST_KEPT = 400, 12
+_WILDEST_INVERSE = 1e4
 Map = Callable[[Floats], Floats]
 
 
@@ -99,8 +100,12 @@ class _Part:
 class Pieces:
     """Factorises the band once for each Jacobian, and then solves for any right-hand side to a given accuracy."""
 
-    def __init__(self, split: Split) -> None:
+    def __init__(self, problem: Problem, split: Split) -> None:
         self._split, self._parts = split, [_Part(split, part) for part in (1, 2, 3)]
+        pattern = problem.pattern
+        is_now = np.zeros(len(pattern.rows))
+        is_now[pattern.place[np.tile(problem.slope_shift == 0, problem.copies)[pattern.kept]]] = 1
+        self._same_period = _Part(split, 3).filled(is_now)
         self._lapack = scipy("linalg.lapack")
         self._learnt: deque[tuple[Floats, Floats]] = deque(maxlen=_MOST_KEPT)
         """From earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
@@ -119,10 +124,7 @@ class Pieces:
         if failed:
             raise np.linalg.LinAlgError
         to_pieces, from_pieces, own = (part.filled(entries) for part in self._parts)
-        try:
-            nearly = scipy("sparse.linalg").splu(own.tocsc()).solve
-        except RuntimeError:
-            nearly = np.copy
+        nearly = _tame_inverse(own) or _tame_inverse(own.multiply(self._same_period)) or np.copy
 
         def within(right: Floats) -> Floats:
             return self._lapack.dgbtrs(band, split.below, split.above, right, pivots)[0]
@@ -151,6 +153,15 @@ class Pieces:
             return solved
 
         return solve
+
+
+def _tame_inverse(matrix: Any) -> Map | None:
+    """Without the pieces' response, the hubs' own lags may explode along the path, and then precondition nothing."""
+    try:
+        solve = scipy("sparse.linalg").splu(matrix.tocsc()).solve
+    except RuntimeError:
+        return None
+    return solve if np.abs(solve(np.cos(np.arange(matrix.shape[0]) ** 2.0))).max() < _WILDEST_INVERSE else None
 
 
 def _gmres(times: Map, guess: Map, right: Floats, miss: float, learnt: deque[tuple[Floats, Floats]]) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -131,7 +131,7 @@ class PensionSystem(Foresight):
                 problems.add(f"{name} is missing for {some(missing)}. Give it for each group that group_share names.")
         problems.raise_if_any()
 
-    def _of(self, path: Floats, name: str) -> Floats:
+    def _of(self, path: Any, name: str) -> Any:
         return path[..., self.system.spans[name].at]
 
     def derive(self, given: Floats, experiment: Experiment) -> None:
@@ -176,6 +176,14 @@ class PensionSystem(Foresight):
 
     def to_settle(self) -> Flags:
         return super().to_settle() & self.system.stand_alone()[1]
+
+    def ending(self) -> tuple[Ints, Ints]:
+        """With consumption given instead, a life of interest and mortality would compound any gap into old age."""
+        assets, consumption = (
+            self._of(np.arange(self.system.size), name).reshape(len(self._groups), -1)
+            for name in ("closing_assets", "consumption")
+        )
+        return assets.ravel(), consumption[:, 1:].ravel()
 
     def advice(self, given: Floats) -> str:
         return (
