@@ -3,7 +3,7 @@
 import pytest
 
 import tarazu
-from support import assert_runs_smoothly, write_sheets
+from support import assert_runs_smoothly, outside, write_sheets
 
 PLAIN = [
     [
@@ -157,3 +157,10 @@ def test_a_table_that_does_not_add_up_is_refused_by_product(tmp_path):
     rows[2][4] = 850
     with pytest.raises(tarazu.InputError, match=r"differ by .* most for Capital goods \(-765"):
         built(tmp_path, rows)
+
+
+def test_a_decile_that_happens_to_look_like_a_government_follows_the_other_deciles():
+    sam = tarazu.build_sam(outside("iran_io_1395.csv"))
+    merged = {account: "government" for account, role in sam.roles.items() if "tax" in role}
+    sam = tarazu.aggregate_sam(sam, merged | {"government": "government", "investment": "s-i", "stocks": "s-i"})
+    assert tarazu.Sam(sam.accounts, sam.values).roles["urban4"] == "household"

@@ -35,7 +35,7 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 @pytest.mark.parametrize(
     "page",
-    ["tutorial", "sams", "run-files", "scenarios", "workbooks", "scripting", "own-models", "studies", "quick-start-fa"],
+    ["results", "sams", "run-files", "scenarios", "workbooks", "scripting", "own-models", "studies", "quick-start-fa"],
 )
 def test_the_examples_run_in_a_fresh_workspace(cli, page):
     cli("init", ".")
@@ -47,9 +47,8 @@ def test_the_examples_run_in_a_fresh_workspace(cli, page):
             Path("example.py").write_text(code, "utf-8")
             statuses.append(int("tarazu" not in runpy.run_path("example.py")))
         elif language == "toml":
-            file = "tariffs.toml" if page == "tutorial" else "runs/example.toml"
-            Path(file).write_text(code, "utf-8")
-            statuses.append(cli("run", file).status)
+            Path("runs/example.toml").write_text(code, "utf-8")
+            statuses.append(cli("run", "runs/example.toml").status)
         elif language in ("sh", "bat"):
             commands = [shlex.split(line, comments=True) for line in code.splitlines() if line.startswith("tarazu ")]
             statuses += [cli(*command[1:]).status for command in commands]

@@ -190,3 +190,15 @@ def test_contributions_that_count_as_wages_raise_capital():
     model.set("funded_share", 1)
     model.set("contribution_link", 1)
     assert model.solve().path("capital_per_effective_worker").iloc[-1] == pytest.approx(207.633, abs=1e-3)
+
+
+def test_a_loop_gives_what_a_fresh_model_gives():
+    def solved(*rates):
+        model = tarazu.load(FIFTY_FIVE, set=SMALL)
+        model.reset("honoured")
+        for rate in rates:
+            model.calibrate(time_preference=rate)
+            results = model.solve()
+        return results.path("consumption").to_numpy()
+
+    assert solved(0.05, 0.051, 0.052, 0.02, 0.053) == pytest.approx(solved(0.053), rel=1e-8)

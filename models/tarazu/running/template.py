@@ -69,6 +69,13 @@ _KEYS = {
     "unit_fa": Text("The unit in Persian", "واحد به فارسی"),
     "balance": Text("Whether a run may balance the SAM: true or false", "اجازه ترازسازی ماتریس: true یا false"),
 }
+_TABLES = {
+    "survey": Text("Optional: a file of households' records, for poverty", "اختیاری: فایل داده‌های خانوار، برای فقر"),
+    "population_table": Text(
+        "Optional: a file of people and death rates, by single age and year",
+        "اختیاری: فایل جمعیت و نرخ مرگ، به تفکیک سن منفرد و سال",
+    ),
+}
 _FOR_A_SAM = ("unit", "unit_fa", "balance")
 
 Row = Mapping[str, Entry]
@@ -138,8 +145,8 @@ class _Template:
         self._offer(sheet, (row, column, row, column), f"values of {name}")
 
     def settings(self, keys: Mapping[str, str]) -> None:
-        names = [name for name in _KEYS if self._sam or name not in _FOR_A_SAM]
-        rows = [{"name": name, "value": keys.get(name), "meaning": _KEYS[name]} for name in names]
+        names = [name for name in _KEYS if self._sam or name not in _FOR_A_SAM] + list(self._economy.tables)
+        rows = [{"name": name, "value": keys.get(name), "meaning": (_KEYS | _TABLES)[name]} for name in names]
         sheet = self._sheet(SETTINGS.sheets[0], ("name", "value", "meaning"), rows, {"name": ""})
         sheet.set_column(1, 1, 44)
         for name, words in (("language", LANGUAGES), ("balance", ("true", "false"))):

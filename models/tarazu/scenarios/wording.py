@@ -42,7 +42,8 @@ def shown(value: float | str, unit: Unit = LEVEL, figures: int = 3) -> Text:
 def more_or_less(number: float, kind: Kind, unit: Unit) -> Text:
     size: Phrase = shown(abs(number), RATE if kind is Kind.PERCENT else unit)
     if kind is Kind.ADD and unit is RATE:
-        size = Text("{size} points", "{size} واحد درصد").format(size=shown(100 * abs(number)))
+        points = shown(100 * abs(number))
+        size = Text("{size} point" + "s" * (points.en != "1"), "{size} واحد درصد").format(size=points)
     return (Text("{size} less", "{size} کمتر") if number < 0 else Text("{size} more", "{size} بیشتر")).format(size=size)
 
 
