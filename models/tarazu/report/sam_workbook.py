@@ -80,16 +80,22 @@ def add_sam(workbook: Workbook, sam: Sam, title: str = "") -> None:
 
 def _add_assumptions(workbook: Workbook, sam: Sam) -> None:
     sheet = workbook.sheet(assumptions.SHEET)
-    wrapped = workbook.book.add_format({"text_wrap": True, "valign": "top"})
+    wrapped, persian = (
+        workbook.book.add_format({"text_wrap": True, "valign": "top", "reading_order": order}) for order in (1, 2)
+    )
     for column, heading in enumerate(assumptions.HEADINGS):
         workbook.write(sheet, 0, column, heading, "header")
         sheet.set_column(column, column, 70 if column < 2 else 16)
-    for row, entries in enumerate(assumptions.rows_of(sam.assumptions), 1):
+    rows = list(assumptions.rows_of(sam.assumptions))
+    sizes = [abs(entry) for entries in rows for entry in entries if isinstance(entry, float)]
+    number = workbook.style("plain", max(2, usual_decimals(max(sizes, default=1.0))))
+    for row, entries in enumerate(rows, 1):
+        sheet.set_row(row, 15 * (1 + max(len(str(entry)) for entry in entries) // 68))
         for column, entry in enumerate(entries):
             if isinstance(entry, str):
-                sheet.write_string(row, column, entry, wrapped)
+                sheet.write_string(row, column, entry, persian if column == 1 else wrapped)
             elif entry is not None:
-                sheet.write_number(row, column, entry, workbook.style("plain", usual_decimals(entry)))
+                sheet.write_number(row, column, entry, number)
     sheet.freeze_panes(1, 0)
 
 

@@ -38,7 +38,7 @@ _AGE = re.compile(
     r"(?P<open> ?(?:[-–_]|to|تا) ?\d+.*| ?\+.*| (?:and|or|&|و) .*)?"
 )
 _YEAR = re.compile(r"(?:year[ _]*|[yx])?([12]\d{3})(?:-0[17]-01| ?\(.*\)|\*)?")
-_HEADER_WITHIN = 40
+_HEADER_WITHIN, _SAMPLE = 40, 12
 _PASSED = Aside(
     "The sheet {sheet} holds no figures by year and age, and was not used.",
     "برگه {sheet} ارقامی به تفکیک سال و سن ندارد و به کار نرفت.",
@@ -57,13 +57,18 @@ def _named(patterns: dict[str, str], *texts: str) -> str | None:
     )
 
 
+def _plain(text: str) -> str:
+    """Some programs save every number with a decimal point."""
+    return text.translate(LATIN_DIGITS).lower().removesuffix(".0")
+
+
 def _year(text: str) -> int | None:
-    return int(found[1]) if (found := _YEAR.fullmatch(text.translate(LATIN_DIGITS).lower())) else None
+    return int(found[1]) if (found := _YEAR.fullmatch(_plain(text))) else None
 
 
 def _age(text: str) -> int | None:
     """A five-year group counts as its first age, and an open one as none."""
-    found = _AGE.fullmatch(text.translate(LATIN_DIGITS).lower())
+    found = _AGE.fullmatch(_plain(text))
     return (
         int(found[1])
         if found and (not found["open"] or re.search(r"\d", found["open"])) and int(found[1]) < 150
@@ -108,14 +113,17 @@ class _Sheet:
         across = [at for at in (*self.years_across, *self.ages_across) if at <= column] or [column]
         return next((text for at in across[::-1] if (text := self.grid.text(self.header - 1, at))), "")
 
+    def _is_of_words(self, column: int, rows: range) -> bool:
+        """A stray word among numbers is a fault of its cell."""
+        numeric = [looks_numeric(self.grid.cell(row, column)) for row in rows if self.grid.text(row, column)]
+        return 2 * sum(numeric) < len(numeric)
+
     def figures(self) -> Iterator[tuple[str, str, int, int, int, int, float]]:
         """The measure, sex, year, age, row, column and scale of each number."""
         grid, across = self.grid, self.years_across | self.ages_across
         others = [at for at in range(len(self.headings)) if at not in (self.year_at, self.age_at, *across)]
         body = range(self.header + 1, len(grid.rows))
-        labels = [
-            at for at in others if any(grid.text(r, at) and not looks_numeric(grid.cell(r, at)) for r in body[:3])
-        ]
+        labels = [at for at in others if self._is_of_words(at, body[:_SAMPLE])]
         about = [
             at
             for at in labels
