@@ -7,6 +7,7 @@ from scipy.sparse.linalg import spsolve
 import tarazu
 from support import RUNS, assert_agrees_with_expected
 from tarazu.economies.minimum_wage.parameters import PAPER_SYMBOLS, PARAMETERS, SHOCKS
+from tarazu.solve import linear
 from tarazu.solve.linear import Linearisation
 from tarazu.solve.moments import covariances
 from tarazu.solve.neighbours import add_lags_and_leads
@@ -106,3 +107,14 @@ def test_parameters_a_fifth_away_solve_or_say_why_not(factor):
         except tarazu.SolveError as error:
             assert "unstable root" in str(error)
     assert solved >= len(PAPER_SYMBOLS) - 3
+
+
+def test_cyclic_reduction_and_qz_give_one_solution(monkeypatch):
+    def solved():
+        return tarazu.load(RUNS / "minimum-wage.toml").run(["oil"]).to_frame()["value"].to_numpy()
+
+    with monkeypatch.context() as patched:
+        patched.delattr(linear.Linearisation, "_stable_policy")
+        quick = solved()
+    monkeypatch.setattr(linear, "_plainly_stable", lambda *_: None)
+    assert quick == pytest.approx(solved(), rel=1e-7, abs=1e-10, nan_ok=True)

@@ -187,6 +187,8 @@ def main() -> int:
         os.environ.setdefault(name, "1")
     # Building a model makes millions of objects and almost no garbage.
     gc.set_threshold(500_000)
+    # The thread that writes files needs Python's lock often, and briefly.
+    sys.setswitchinterval(0.0002)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)

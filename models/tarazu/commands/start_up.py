@@ -17,5 +17,5 @@ class _Deferred(ModuleType):
 
 def defer_numpy_tools() -> None:
     """Pyomo and SciPy import these in passing, which takes a tenth of a second."""
-    for name in ("testing", "f2py", "polynomial"):
+    for name in ("testing", "f2py", "polynomial", "ma"):
         setattr(np, name, sys.modules.setdefault(f"numpy.{name}", _Deferred(f"numpy.{name}")))

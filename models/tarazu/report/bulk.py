@@ -4,7 +4,7 @@ This leans on XlsxWriter's inner methods, so tests/test_bulk.py compares the res
 """
 
 import zipfile
-from functools import partial
+from functools import cache, partial
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,10 +13,12 @@ import numpy as np
 import orjson
 import xlsxwriter
 from xlsxwriter.packager import Packager
-from xlsxwriter.utility import xl_rowcol_to_cell_fast
+from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
 from tarazu.arrays import Floats
+
+_letters = cache(xl_col_to_name)
 
 
 def numerals(values: Any) -> bytes:
@@ -35,8 +37,6 @@ class _Ready(NamedTuple):
 
 
 class Sheet(Worksheet):  # type: ignore[misc]
-    dim_colmax: int
-
     def write_numbers(self, row: int, left: int, values: Floats, style: Any = None) -> None:
         """What is not finite is left empty. Nothing else may be written in these cells."""
         if (
@@ -55,18 +55,21 @@ class Sheet(Worksheet):  # type: ignore[misc]
         """Ours use no function that needs a prefix."""
         return formula.removeprefix("=")
 
-    def _calculate_spans(self) -> None:
-        """They are an optional hint."""
-
     def _write_rows(self) -> None:
-        last, self.dim_colmax = self.dim_colmax, max((max(row) for row in self.table.values() if row), default=0)
-        super()._write_rows()
-        self.dim_colmax = last
+        """XlsxWriter's own would try every column of every row. We write no comments, and spans are optional."""
+        for row in sorted({*self.table, *self.row_info}):
+            if row in self.row_info:
+                self._write_row(row, None, self.row_info[row])
+            else:
+                self.fh.write(f'<row r="{row + 1}">')
+            for column, cell in sorted(self.table[row].items()):
+                self._write_cell(row, column, cell)
+            self.fh.write("</row>")
 
     def _write_cell(self, row: int, column: int, cell: Any) -> None:
         kind = cell.__class__.__name__
-        style = f' s="{cell.format._get_xf_index()}"' if cell.format else ""
-        opening = f'<c r="{xl_rowcol_to_cell_fast(row, column)}"{style}'
+        style = f' s="{cell.format.xf_index or cell.format._get_xf_index()}"' if cell.format else ""
+        opening = f'<c r="{_letters(column)}{row + 1}"{style}'
         if kind == "_Ready":
             self.fh.write(f"{opening}>{cell.xml}")
         elif kind == "_Numbers":

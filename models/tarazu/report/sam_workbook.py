@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -110,7 +111,7 @@ def add_matrix(
 ) -> None:
     """Headings, cells, and formulas for totals and gaps, with their values saved for readers that do not calculate."""
     count, receipts, payments = len(names), values.sum(axis=1), values.sum(axis=0)
-    decimals = max(1, usual_decimals(float(np.median(np.abs(values[values != 0])))))
+    decimals = max(1, usual_decimals(median(np.abs(values[values != 0]).tolist())))
     plain, strong = workbook.style("plain", decimals), workbook.style("strong", decimals)
     for column, heading in enumerate([None, *names, TOTAL, _GAP]):
         workbook.write(sheet, top, column, heading, "header", align="center")

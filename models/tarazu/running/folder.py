@@ -22,7 +22,7 @@ from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with
 
 FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
-_ROWS_AT_ONCE, _BYTES_AT_ONCE, _MOST_PENDING = 10_000, 2**22, 3
+_ROWS_AT_ONCE, _BYTES_AT_ONCE, _MOST_PENDING = 10_000, 2**21, 3
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
@@ -87,13 +87,13 @@ def _write_csv(findings: Findings, path: Path, beside: ThreadPoolExecutor) -> st
     digest = hashlib.sha256()
     with path.open("wb") as file:
 
-        def keep(lines: bytes) -> None:
-            digest.update(lines)
+        def keep(parts: list[bytes]) -> None:
+            digest.update(lines := b"".join(parts))
             file.write(lines)
 
         pending: deque[Future[None]] = deque()
-        for lines in _in_large_parts(_csv_lines(findings)):
-            pending.append(beside.submit(keep, lines))
+        for parts in _in_large_parts(_csv_lines(findings)):
+            pending.append(beside.submit(keep, parts))
             while len(pending) > _MOST_PENDING:
                 pending.popleft().result()
         for future in pending:
@@ -101,15 +101,15 @@ def _write_csv(findings: Findings, path: Path, beside: ThreadPoolExecutor) -> st
     return digest.hexdigest()
 
 
-def _in_large_parts(lines: Iterable[bytes]) -> Iterator[bytes]:
+def _in_large_parts(lines: Iterable[bytes]) -> Iterator[list[bytes]]:
     """The other thread waits for the lock after each part."""
     parts, size = [], 0
     for part in lines:
         parts.append(part)
         if (size := size + len(part)) > _BYTES_AT_ONCE:
-            yield b"".join(parts)
+            yield parts
             parts, size = [], 0
-    yield b"".join(parts)
+    yield parts
 
 
 def _csv_lines(findings: Findings) -> Iterator[bytes]:

@@ -42,14 +42,16 @@ class Batch:
         return point, errors + 0 * point.slopes.reshape(self._count, -1).sum(axis=1)
 
     def _steps(self, point: Point) -> tuple[Floats, Flags]:
-        """Newton's steps, and where the Jacobian is regular."""
+        """Newton's steps, and where they are short and the Jacobian regular."""
         size, pattern = self._single.unknowns, self._all.pattern
         entries = pattern.entries(point)
         right = np.stack([-point.residuals.reshape(-1, size), np.broadcast_to(probe(size), (self._count, size))], 1)
         moves, probed = self._lu(entries.reshape(self._count, -1), right).transpose(1, 0, 2)
+        if not (is_short := np.abs(moves).max(axis=1) < 0.02).any():
+            return moves, is_short
         product = np.bincount(pattern.rows, entries * probed.ravel()[pattern.columns], probed.size)
         misses = np.abs(product.reshape(probed.shape) - probe(size)).max(axis=1)
-        return moves, (np.abs(probed).max(axis=1) < _REGULAR_BELOW) & (misses < 1e-3)
+        return moves, is_short & (np.abs(probed).max(axis=1) < _REGULAR_BELOW) & (misses < 1e-3)
 
     @np.errstate(all="ignore")
     def solve(self, planned: Floats, known: Floats) -> tuple[Floats, Floats]:
@@ -65,11 +67,11 @@ class Batch:
                 point, errors = self._at(values)
             if (is_done | failed).all():
                 break
-            moves, is_regular = self._steps(point)
+            moves, is_judged = self._steps(point)
             going = ~is_done & ~failed
             steps = point.step.reshape(self._count + 2, -1)[1:-1, free] * moves
-            values[np.ix_(going, free)] += np.where(is_regular[:, None], steps, np.nan)[going]
-            judged[going] = (np.abs(moves).max(axis=1) < 0.02)[going]
+            values[np.ix_(going, free)] += steps[going]
+            judged[going] = is_judged[going]
         if (move := self._ipopt(point, np.zeros(self._all.equations))).any():
             values[~failed] = self._all.moved(point, move).reshape(self._count + 2, -1)[1:-1][~failed]
             errors = self._at(values)[1]

@@ -4,6 +4,7 @@ Around a steady state, lead x+ + now x + lag x- + shock e = 0. The stable soluti
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,8 @@ from tarazu.solve.system import System
 from tarazu.solve.translate import Call
 from tarazu.text import counted
 
+_MOST_HALVINGS = 20
+
 
 @dataclass(frozen=True, eq=False)
 class LinearSolution:
@@ -24,8 +27,6 @@ class LinearSolution:
     variables: Ints
     transition: Floats
     impact: Floats
-    roots: Floats
-    """The moduli of the roots, from the smallest."""
     residual: float
 
     def respond(self, innovations: Floats) -> Floats:
@@ -80,7 +81,9 @@ class Linearisation:
             raise SolveError("the equations have no derivative at these values. Look for a division by zero.")
         jacobian /= np.maximum(np.abs(jacobian).max(axis=(0, 2), keepdims=True), 1e-300)
         (lag, now, lead), shock = jacobian[:, :, :count], jacobian[1, :, count:]
-        policy, roots = self._stable_policy(Pencil.of(lag, now, lead, self._lagged, self._led))
+        pencil = Pencil.of(lag, now, lead, self._lagged, self._led)
+        plain = _plainly_stable(lag, now, lead, pencil)
+        policy = self._stable_policy(pencil) if plain is None else plain
         response = now.copy()
         response[:, self._lagged] += lead[:, self._led] @ policy
         try:
@@ -91,14 +94,14 @@ class Linearisation:
         expected = lead @ transition + now
         misses = np.hstack([expected @ transition + lag, expected @ impact + shock])
         return LinearSolution(
-            self._variables, transition, impact, roots, float(np.abs(misses).max() / max(np.abs(solved).max(), 1))
+            self._variables, transition, impact, float(np.abs(misses).max() / max(np.abs(solved).max(), 1))
         )
 
-    def _stable_policy(self, pencil: Pencil) -> tuple[Floats, Floats]:
+    def _stable_policy(self, pencil: Pencil) -> Floats:
         """The forward-looking variables as a function of last period's states."""
         states, forward = len(pencil.states), len(pencil.forward)
         if not states + forward:
-            return np.zeros((0, 0)), np.zeros(0)
+            return np.zeros((0, 0))
         *_, top, bottom, _, basis = scipy("linalg").ordqz(
             pencil.behind, pencil.ahead, sort=lambda a, b: abs(a) < UNSTABLE_ABOVE * abs(b), check_finite=False
         )
@@ -109,4 +112,27 @@ class Linearisation:
         unstable = int((roots >= UNSTABLE_ABOVE).sum())
         if unstable != forward or (states and np.linalg.svd(basis[:states, :states], compute_uv=False)[-1] < 1e-9):
             raise pencil.failure(unstable, lambda column: self._system.variable_name(int(self._variables[column])))
-        return np.linalg.solve(basis[:states, :states].T, basis[states:, :states].T).T, roots
+        return np.linalg.solve(basis[:states, :states].T, basis[states:, :states].T).T
+
+
+@np.errstate(all="ignore")
+def _plainly_stable(lag: Floats, now: Floats, lead: Floats, pencil: Pencil) -> Floats | None:
+    """The stable policy by cyclic reduction, which spares the import of SciPy. In any doubt None, and QZ decides."""
+    states, forward = pencil.states, pencil.forward
+    behind, middle, ahead, response = lag[:, states], now.copy(), lead[:, forward], now.copy()
+    with suppress(np.linalg.LinAlgError, SolveError):
+        # Each round leaves out every other period.
+        for _ in range(_MOST_HALVINGS if pencil.count_unstable() == len(forward) else 0):
+            solved = np.linalg.solve(middle, np.hstack([behind, ahead]))
+            back, on, count = behind @ solved[states], ahead @ solved[forward], len(states)
+            middle[:, states] -= on[:, :count]
+            middle[:, forward] -= back[:, count:]
+            response[:, states] -= on[:, :count]
+            behind, ahead = -back[:, :count], -on[:, count:]
+            if np.abs(on[:, :count]).max(initial=0) < 1e-16:
+                rule = -np.linalg.solve(response, lag[:, states])
+                miss = lead[:, forward] @ rule[forward] @ rule[states] + now @ rule + lag[:, states]
+                is_exact = np.abs(miss).max(initial=0) < 1e-12 and np.linalg.cond(response, 1) < 1e9
+                is_stable = (np.abs(np.linalg.eigvals(rule[states])) < UNSTABLE_ABOVE).all()
+                return rule[forward] if is_exact and is_stable else None
+    return None

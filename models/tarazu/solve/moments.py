@@ -12,7 +12,7 @@ _FREQUENCIES = 256
 
 
 def require_stationary(solution: LinearSolution) -> None:
-    if (np.abs(solution.roots - 1) < 1e-6).any():
+    if (np.abs(np.linalg.eigvals(solution.transition)) > 1 - 1e-6).any():
         raise SolveError("the model has a unit root, so its variances are infinite. Lower the persistence that is 1.")
 
 

@@ -3,7 +3,7 @@
 Neither pivots freely, so the caller checks what they return.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import casadi as ca
 import numpy as np
@@ -15,6 +15,8 @@ from tarazu.solve.translate import Call
 
 _SUPERNODAL_ABOVE = 2000
 """From this size on, SuperLU's dense blocks repay the import of SciPy."""
+_AS_ORDERED = {"SymmetricMode": True, "Equil": False}
+_NUMBERS_AT_ONCE = 50_000
 
 
 def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], Floats]:
@@ -28,7 +30,7 @@ def _super_lu(shape: ca.Sparsity) -> Callable[[Floats, Floats], Floats]:
 
     def solve(entries: Floats, right: Floats) -> Floats:
         matrix.data = entries
-        factors = scipy("sparse.linalg").splu(matrix, "NATURAL", diag_pivot_thresh=1e-8, relax=4, panel_size=8)
+        factors = scipy("sparse.linalg").splu(matrix, "NATURAL", 1e-8, relax=4, panel_size=4, options=_AS_ORDERED)
         return factors.solve(right.T).T
 
     return solve
@@ -85,7 +87,7 @@ class PeriodByPeriod:
 
         period:   1    2    3
         rows 1  [ own  led       ]
-        rows 2  [ lag  own  led  ]      only the columns `_lagged` and `_led` of the side blocks are stored
+        rows 2  [ lag  own  led  ]      only the lagged and the led columns of the side blocks are stored
         rows 3  [      lag  own  ]
 
     `rules[t]` is period t's unknowns as [slopes on last period's lagged ones | the two solutions].
@@ -97,38 +99,49 @@ class PeriodByPeriod:
         period = np.empty(problem.unknowns, dtype=np.int64)
         period[problem.column[positions]] = np.minimum(positions // problem.system.size, problem.copies) - 1
         self._is_banded = bool((np.bincount(period, minlength=problem.copies) == size).all())
-        self._columns = np.argsort(period, kind="stable")
-        own = np.argsort(self._columns)[pattern.columns] % size
         row_period, row = np.divmod(pattern.rows, size)
         shift = period[pattern.columns] - row_period
-        self._lagged, self._led = (np.flatnonzero(np.bincount(own[shift == step])) for step in (-1, 1))
+        own = np.argsort(np.argsort(period, kind="stable")) % size
+        is_lagged, is_led = (np.bincount(own[pattern.columns[shift == step]], minlength=size) > 0 for step in (-1, 1))
+        # In the order lagged, both, led and neither, each kind is a slice.
+        own = np.argsort(np.argsort(np.where(is_lagged, is_led, 3 - is_led), kind="stable"))[own]
+        self._columns = np.argsort(period * size + own, kind="stable")
+        self._lagged, first_led = int(is_lagged.sum()), int((is_lagged & ~is_led).sum())
+        self._led = slice(first_led, first_led + int(is_led.sum()))
         # A period's block is stored by columns: its own, the lagged, two right-hand sides, and the led.
-        self._led_at = size + len(self._lagged) + 2
-        lagged, led = np.searchsorted(self._lagged, own), np.searchsorted(self._led, own)
-        column = np.select([shift < 0, shift > 0], [size + lagged, self._led_at + led], own)
+        self._led_at = size + self._lagged + 2
+        self._width = self._led_at + int(is_led.sum())
+        column = own[pattern.columns] + np.select([shift < 0, shift > 0], [size, self._led_at - first_led], 0)
         self._entry_order = np.argsort(row_period, kind="stable")
-        self._places = (column * size + row)[self._entry_order]
+        self._places = ((row_period * self._width + column) * size + row)[self._entry_order]
         self._starts = np.searchsorted(row_period[self._entry_order], np.arange(problem.copies + 1))
+
+    def _blocks(self, entries: Floats, sides: Floats) -> Iterator[Floats]:
+        """From the last period to the first. They are filled several at a time."""
+        _, periods, size = sides.shape
+        at_once = max(1, _NUMBERS_AT_ONCE // (self._width * size))
+        for first in reversed(range(0, periods, at_once)):
+            last = min(first + at_once, periods)
+            blocks, own = np.zeros((last - first, self._width, size)), slice(self._starts[first], self._starts[last])
+            blocks.ravel()[self._places[own] - first * self._width * size] = entries[self._entry_order[own]]
+            blocks[:, self._led_at - 2 : self._led_at] = sides[:, first:last].swapaxes(0, 1)
+            yield from blocks[::-1]
 
     def __call__(self, entries: Floats, right: Floats) -> Floats:
         if not self._is_banded:
             raise np.linalg.LinAlgError
-        entries, periods, led_at = entries[self._entry_order], len(self._starts) - 1, self._led_at
+        periods, lagged, led_at = len(self._starts) - 1, self._lagged, self._led_at
         sides = right.reshape(2, periods, -1)
-        size, lagged = sides.shape[2], len(self._lagged)
-        rules = np.empty((periods, size, lagged + 2))
-        for t in reversed(range(periods)):
-            own = slice(self._starts[t], self._starts[t + 1])
-            block = np.zeros((led_at + len(self._led), size))
-            block.ravel()[self._places[own]] = entries[own]
-            block[led_at - 2 : led_at] = sides[:, t]
-            if t < periods - 1:
-                foreseen = rules[t + 1, self._led].T @ block[led_at:]
-                block[self._lagged] -= foreseen[:lagged]
-                block[led_at - 2 : led_at] -= foreseen[lagged:]
+        size = sides.shape[2]
+        rules = np.zeros((periods + 1, size, lagged + 2))
+        for t, block in zip(reversed(range(periods)), self._blocks(entries, sides)):
+            foreseen = rules[t + 1, self._led].T @ block[led_at:]
+            block[:lagged] -= foreseen[:lagged]
+            block[led_at - 2 : led_at] -= foreseen[lagged:]
             rules[t] = np.linalg.solve(block[:size].T, block[size:led_at].T)
+        slopes, found = rules[:-1, :, :lagged], rules[:-1, :, lagged:].copy()
         for t in range(1, periods):
-            rules[t, :, lagged:] -= rules[t, :, :lagged] @ rules[t - 1, self._lagged, lagged:]
+            found[t] -= slopes[t] @ found[t - 1, :lagged]
         solved = np.empty_like(right)
-        solved[:, self._columns] = rules[:, :, lagged:].reshape(-1, 2).T
+        solved[:, self._columns] = found.reshape(-1, 2).T
         return solved

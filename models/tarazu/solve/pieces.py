@@ -46,15 +46,15 @@ class Split:
         self.inner = int(in_piece.sum()) // 2
         self.hubs = size - self.inner
         self.row_of, self.column_of = (
-            _inverse(order)[at] for order, at in ((self.rows, rows), (self.columns, columns))
+            _inverse(order).astype(np.int32)[at] for order, at in ((self.rows, rows), (self.columns, columns))
         )
-        self.part: Ints = 2 * (self.row_of >= self.inner) + (self.column_of >= self.inner)
+        self.part = np.int8(2) * (self.row_of >= self.inner) + (self.column_of >= self.inner)
         """For each entry: 0 in the band, 1 to the pieces, 2 from the pieces, 3 the hubs' own."""
         self.in_band = np.flatnonzero(self.part == 0)
         distance = self.row_of[self.in_band] - self.column_of[self.in_band]
         self.below, self.above = int(distance.max(initial=0)), int(-distance.min(initial=0))
         self.height = 2 * self.below + self.above + 1
-        self.band_places = self.column_of[self.in_band] * self.height + self.below + self.above + distance
+        self.band_places = self.column_of[self.in_band] * np.int64(self.height) + self.below + self.above + distance
         """Where those entries stand in LAPACK's storage."""
 
     @classmethod
@@ -107,7 +107,7 @@ class Pieces:
         is_now[pattern.place[np.tile(problem.slope_shift == 0, problem.copies)[pattern.kept]]] = 1
         self._same_period = _Part(split, 3).filled(is_now)
         self._lapack = scipy("linalg.lapack")
-        self._learnt: deque[tuple[Floats, Floats]] = deque(maxlen=_MOST_KEPT)
+        self._learnt: deque[tuple[Any, Any]] = deque(maxlen=_MOST_KEPT)
         """From earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
 
     def forget(self) -> None:
@@ -133,21 +133,22 @@ class Pieces:
             return own @ hubs - from_pieces @ within(to_pieces @ hubs)
 
         def guess(right: Floats) -> Floats:
-            found = np.zeros_like(right)
+            found, right = np.zeros(len(right), np.float32), right.astype(np.float32)
             for sides, solutions in reversed(self._learnt):
                 along = sides @ right
                 found, right = found + along @ solutions, right - along @ sides
-            return found + nearly(right)
+            return found + nearly(right.astype(float))
 
         def solve(right: Floats, miss: float) -> Floats:
             of_pieces, of_hubs = np.split(right[split.rows], [split.inner])
+            of_hubs = of_hubs - from_pieces @ within(of_pieces)
             try:
-                hubs = _gmres(complement, guess, of_hubs - from_pieces @ within(of_pieces), miss, self._learnt)
+                hubs = _gmres(complement, guess, of_hubs, miss, self._learnt)
             except np.linalg.LinAlgError:
                 if not self._learnt:
                     raise
                 self.forget()
-                return solve(right, miss)
+                hubs = _gmres(complement, guess, of_hubs, miss, self._learnt)
             solved = np.empty_like(right)
             solved[split.columns] = np.concatenate([within(of_pieces - to_pieces @ hubs), hubs])
             return solved
@@ -164,7 +165,7 @@ def _tame_inverse(matrix: Any) -> Map | None:
     return solve if np.abs(solve(np.cos(np.arange(matrix.shape[0]) ** 2.0))).max() < _WILDEST_INVERSE else None
 
 
-def _gmres(times: Map, guess: Map, right: Floats, miss: float, learnt: deque[tuple[Floats, Floats]]) -> Floats:
+def _gmres(times: Map, guess: Map, right: Floats, miss: float, learnt: deque[tuple[Any, Any]]) -> Floats:
     """Preconditioned by `guess`, and without restarts. The residual ends below `miss`."""
     length = float(np.linalg.norm(right))
     if not length > miss:
@@ -184,6 +185,7 @@ def _gmres(times: Map, guess: Map, right: Floats, miss: float, learnt: deque[tup
         if length <= miss * np.linalg.norm(left[: n + 1]):
             turn, triangle = np.linalg.qr(hessenberg[: n + 1, :n])
             solutions = np.linalg.inv(triangle).T @ np.array(guesses)
-            learnt.append((turn.T @ basis[: n + 1], solutions))
+            # They only guide later solves, so half the digits will do.
+            learnt.append(((turn.T @ basis[: n + 1]).astype(np.float32), solutions.astype(np.float32)))
             return length * turn[0] @ solutions
     raise np.linalg.LinAlgError

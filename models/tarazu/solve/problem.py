@@ -25,11 +25,13 @@ import numpy as np
 
 from tarazu.arrays import Flags, Floats, Ints
 from tarazu.solve.system import System
-from tarazu.solve.translate import Call
+from tarazu.solve.translate import Call, flattened
 
 _MOST_PROBLEMS, _MOST_SLOPES = 16, 1_000_000
 """Of those that are kept. Each slope of a path costs about 250 bytes."""
 _SHARED_FROM, _MOST_THREADS = 100_000, 4
+_OFTEN = 40
+"""After so many evaluations, a path repays the search for a quicker function."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class Problem:
         self.upper = np.where(self.column < 0, np.inf, np.tile(system.upper, repeats))
         self._least_size = np.tile(system.least_size, repeats)
         self._find_slopes()
+        self._calls = 0
         self.tools: dict[object, Any] = {}
         """What a solver has set up for this problem, kept for its next solve."""
 
@@ -87,9 +90,12 @@ class Problem:
         first_row = np.arange(self.copies)[:, None] * translation.size
         self.slope_row: Ints = (first_row + translation.rows[self._entries]).ravel()
         self.slope_position: Ints = self.slots[:, translation.columns[self._entries]].ravel()
-        self.slope_column: Ints = self.column[self.slope_position]
         self._row_starts = np.flatnonzero(np.diff(self.slope_row, prepend=-1))
         self._rows_with_slopes = self.slope_row[self._row_starts]
+
+    @property
+    def slope_column(self) -> Ints:
+        return self.column[self.slope_position]
 
     @property
     def slope_shift(self) -> Ints:
@@ -101,12 +107,15 @@ class Problem:
         """CasADi functions from one copy's symbols to its residuals, and to those and its slopes."""
         return self.system.equations.values, self.system.derivatives(self._entries)
 
-    @cached_property
-    def _evaluate(self) -> Call:
-        function, threads = self.system.derivatives(self._entries), min(os.cpu_count() or 1, _MOST_THREADS)
-        if self.is_path and threads > 1 and len(self.slope_row) > _SHARED_FROM:
-            return Call(function.map(self.copies, "thread", threads))
-        return Call(function.map(self.copies) if self.is_path else function)
+    def _evaluate(self, symbols: Floats) -> Floats:
+        if self._calls == 0 or (self._calls == _OFTEN and self.is_path):
+            function, threads = self.system.derivatives(self._entries), min(os.cpu_count() or 1, _MOST_THREADS)
+            if self.is_path:
+                is_large = threads > 1 and len(self.slope_row) > _SHARED_FROM
+                function = flattened(function, self._calls > 0).map(self.copies, *("thread", threads) * is_large)
+            self._call = Call(function)
+        self._calls += 1
+        return self._call.borrowed(symbols)
 
     def size_of(self, values: Floats) -> Floats:
         return np.maximum(np.abs(values), self._least_size)
@@ -119,16 +128,16 @@ class Problem:
             step[at] = max(1.0, self._least_size[at].max()) if tie.by_points else planned[at]
         both = self._evaluate(values[self.slots]).reshape(self.copies, -1)
         rows = self.system.equations.size
-        slopes = both[:, rows:].ravel() * step[self.slope_position]
+        slopes = step[self.slope_position]
+        slopes.reshape(self.copies, -1)[:] *= both[:, rows:]
         largest = np.zeros(self.equations)
         largest[self._rows_with_slopes] = np.maximum.reduceat(np.abs(slopes), self._row_starts)
         row_scale = 1 / np.where((largest > 1e-300) & (largest < np.inf), largest, 1.0)
         residuals = both[:, :rows].ravel() * row_scale
         error = float(np.abs(residuals).max())
         is_finite = math.isfinite(error + largest.sum())
-        return Point(
-            values, step, row_scale, residuals, slopes * row_scale[self.slope_row], error if is_finite else math.inf
-        )
+        slopes *= row_scale[self.slope_row]
+        return Point(values, step, row_scale, residuals, slopes, error if is_finite else math.inf)
 
     def scaled_like(self, point: Point, values: Floats) -> Point:
         """Evaluates the equations, and keeps the scaling of `point`."""
@@ -173,8 +182,9 @@ class Pattern:
     """The Jacobian in compressed columns. Slopes that share a place are added."""
 
     def __init__(self, problem: Problem) -> None:
-        self.kept: Ints = np.flatnonzero(problem.slope_column >= 0)
-        places = problem.slope_column[self.kept] * problem.equations + problem.slope_row[self.kept]
+        places = problem.slope_column * problem.equations + problem.slope_row
+        self.kept: Ints = np.flatnonzero(places >= 0)
+        places = places[self.kept]
         distinct, self.place = np.unique(places, return_inverse=True)
         self.columns, self.rows = np.divmod(distinct, max(problem.equations, 1))
         self.starts: Ints = np.searchsorted(self.columns, np.arange(problem.unknowns + 1))

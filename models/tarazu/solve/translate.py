@@ -129,6 +129,15 @@ class Translation:
         return ca.Function("on_symbols", [symbols], [on_copies(symbols[self.columns.tolist()])])
 
 
+def flattened(function: ca.Function, shared: bool) -> ca.Function:
+    """Quicker to call, as it works on the symbols themselves. If `shared`, what rows repeat is worked out once.
+
+    That is slow to find, and changes no digit.
+    """
+    symbols = ca.SX.sym("symbols", function.nnz_in(0))
+    return ca.Function("flattened", [symbols], [function(symbols)], {"cse": shared})
+
+
 class Tape:
     """`position` numbers the symbols by their ids. With a list for `newcomers`, any other is numbered as it is met."""
 
@@ -258,11 +267,15 @@ class Call:
             self._buffer.set_res(number, held.data)
 
     def __call__(self, *arguments: Floats) -> Floats:
+        return self.borrowed(*arguments).copy()
+
+    def borrowed(self, *arguments: Floats) -> Floats:
+        """The result, which the next call overwrites."""
         for held, argument in zip(self._inputs, arguments):
             held[:] = argument.ravel()
         self.results[0].fill(np.nan)
         self._run()
-        return self.results[0].copy()
+        return self.results[0]
 
     def stats(self) -> dict[str, Any]:
         return self._buffer.stats()

@@ -59,7 +59,8 @@ class Pool:
 
     def run(self, count: int, task_at: Callable[[int], Task]) -> None:
         """Stores an answer for each task. Tasks are made as they are needed, and not kept."""
-        missing = [number for number in range(count) if not self.store.has(task_at(number))]
+        is_new = self.store.is_empty()
+        missing = [number for number in range(count) if is_new or not self.store.has(task_at(number))]
         self.resumed += count - len(missing)
         self._total += count
         self._advance(count - len(missing))
@@ -94,7 +95,7 @@ class Pool:
 
     def _share(self, tasks: Iterator[Task], count: int) -> None:
         self._start()
-        size = max(1, min(self._at_once(4), count // (8 * self._workers)))
+        size = max(1, min(self._at_once(4), count // (8 * (self._workers + 1))))
         running: dict[Future[list[Answer]], tuple[list[Task], int]] = {}
         again: list[tuple[list[Task], int]] = []
         while True:
@@ -108,7 +109,10 @@ class Pool:
                 running[self._submit(batch)] = batch, tries
             if not running:
                 return
-            done = wait(running, timeout=2, return_when=FIRST_COMPLETED).done
+            # This process is one of the jobs. A cluster's may be on a small machine.
+            if own := [] if self._scheduler else list(islice(tasks, size)):
+                self._keep(own, answer_all(self._runner, own))
+            done = wait(running, timeout=0 if own else 2, return_when=FIRST_COMPLETED).done
             self._require_workers(is_answering=bool(done))
             for future in done:
                 batch, tries = running.pop(future)
@@ -165,7 +169,7 @@ class Pool:
         # Loky starts fresh interpreters on every system, and does not run the user's script again in them.
         from loky import ProcessPoolExecutor
 
-        self._workers = self._jobs or _cores()
+        self._workers = (self._jobs or _cores()) - 1
         self._executor = ProcessPoolExecutor(
             self._workers, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
         )

@@ -31,15 +31,19 @@ class Store:
                 "Delete it, or choose another --out."
             ) from None
 
+    def is_empty(self) -> bool:
+        query = "SELECT 1 FROM answers WHERE run = ? LIMIT 1"
+        return self._database.execute(query, (self._fingerprint,)).fetchone() is None
+
     def has(self, task: Task) -> bool:
         return self._fetch(task) is not None
 
     def _fetch(self, task: Task) -> tuple[str] | None:
         query = "SELECT answer FROM answers WHERE run = ? AND task = ?"
-        return self._database.execute(query, (self._fingerprint, task.digest())).fetchone()
+        return self._database.execute(query, (self._fingerprint, task.digest)).fetchone()
 
     def put(self, tasks: list[Task], answers: list[Answer]) -> None:
-        rows = [(self._fingerprint, task.digest(), _packed(answer)) for task, answer in zip(tasks, answers)]
+        rows = [(self._fingerprint, task.digest, _packed(answer)) for task, answer in zip(tasks, answers)]
         with self._database:
             self._database.executemany("INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", rows)
 

@@ -3,7 +3,7 @@
 import pickle
 import threading
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from hashlib import sha256
 from pathlib import Path
 
@@ -27,6 +27,7 @@ class Task:
     wanted: Wanted
     with_reference: bool = False
 
+    @cached_property
     def digest(self) -> str:
         contents = [one.content for one in (self.scenario, *self.scenario.comparisons())]
         return sha256(repr((contents, self.wanted, self.with_reference)).encode()).hexdigest()
