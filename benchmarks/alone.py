@@ -81,7 +81,7 @@ def larger_sams(repeats: int) -> Iterator[str]:
 
 
 def horizon(repeats: int) -> Iterator[str]:
-    for periods in (250, 500, 1000):
+    for periods in (200, 2000):
         command = [
             *TARAZU,
             "run",

@@ -1,4 +1,4 @@
-"""tarazu beside Dynare and pystdcge. Times are compared only after the answers agree."""
+"""tarazu beside Dynare, cgelab, pystdcge and its own release. Where the model is the same, so must the answers be."""
 
 import re
 import subprocess
@@ -125,10 +125,8 @@ def cge_beside_pystdcge(repeats: int) -> Iterator[str]:
     yield from side_by_side(repeats, run, [], {"pystdcge": peer}, {"answer.csv": outputs})
 
 
-def cge_beside_cgelab(repeats: int) -> Iterator[str]:
+def _write_iran_for_both() -> None:
     """Taxes are paid straight to the government, and stocks are investment, as cgelab has no such accounts."""
-    if not find_spec("cgelab"):
-        raise UnavailableError("cgelab is not installed")
     sam = tarazu.build_sam(outside("iran_io_1395.csv"))
     merged = {account: "government" for account, role in sam.roles.items() if role == "government" or "tax" in role}
     sam = tarazu.aggregate_sam(sam, merged | {"investment": "investment", "stocks": "investment"})
@@ -139,6 +137,12 @@ def cge_beside_cgelab(repeats: int) -> Iterator[str]:
     }
     pd.Series(roles, name="role").to_csv("roles.csv", index_label="account")
     Path("iran.toml").write_text(_IRAN)
+
+
+def cge_beside_cgelab(repeats: int) -> Iterator[str]:
+    if not find_spec("cgelab"):
+        raise UnavailableError("cgelab is not installed")
+    _write_iran_for_both()
     peer = [sys.executable, ROOT / "benchmarks" / "cgelab_years.py", "sam.csv", "answer.csv"]
     ours, theirs = medians(repeats, [*TARAZU, "run", "iran.toml"], peer)
     results = tarazu.load_results("results/iran")
@@ -148,15 +152,28 @@ def cge_beside_cgelab(repeats: int) -> Iterator[str]:
     yield f"total output differs by {gaps[0]:.0e} in the base year, and by at most {gaps.max():.1%} after it"
 
 
-def oil_prices_beside_the_release(repeats: int) -> Iterator[str]:
-    """Timed once, as the release takes a minute. Both use every core."""
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, "models"], capture_output=True, check=True)
+def _the_release() -> list:
+    folders = ("models", "runs", "data")
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, *folders], capture_output=True, check=True)
     subprocess.run(["tar", "x"], input=archive.stdout, check=True)
     subprocess.run([sys.executable, "-m", "compileall", "-q", "models"], check=True)
+    return ["env", f"PYTHONPATH={Path('models').resolve()}", *TARAZU]
+
+
+def memory_beside_the_release(repeats: int) -> Iterator[str]:
+    """Both run the release's own run files."""
+    released = _the_release()
+    _write_iran_for_both()
+    for run in ("funded-pensions.toml --scenario honoured", "retirement-age.toml", "minimum-wage.toml", "../iran.toml"):
+        command = ["run", *f"runs/{run}".split(), "--out"]
+        now, then = medians(repeats, [*TARAZU, *command, "now"], [*released, *command, "then"])
+        yield f"{run}: now {now}; the release {then}"
+
+
+def oil_prices_beside_the_release(repeats: int) -> Iterator[str]:
+    """Timed once, as the release takes a minute. Both use every core."""
     study = ["run", RUNS / "oil-price-risk.toml", "--set", "study.paths=1000", "--out"]
-    ours, released = medians(
-        1, [*TARAZU, *study, "now"], ["env", f"PYTHONPATH={Path('models').resolve()}", *TARAZU, *study, "then"]
-    )
+    ours, released = medians(1, [*TARAZU, *study, "now"], [*_the_release(), *study, "then"])
     now, then = read_results("now/results.csv"), read_results("then/results.csv")
     if not np.allclose([now[key] for key in then], list(then.values()), rtol=1e-6, atol=1e-6):
         raise RuntimeError("the answers differ, so the times are not compared")
@@ -188,4 +205,5 @@ ALL = (
     cge_beside_cgelab,
     cge_beside_pystdcge,
     oil_prices_beside_the_release,
+    memory_beside_the_release,
 )

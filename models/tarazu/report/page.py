@@ -158,7 +158,7 @@ class Page(Wording):
             for at in range(len(table.periods))
         )
         paths = [
-            np.round(cell.path, table.decimals_of(at))
+            cell.path.round(table.decimals_of(at))
             for row in rows
             for at, cell in enumerate(row)
             if isinstance(cell, Dated)

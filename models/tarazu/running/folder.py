@@ -46,7 +46,7 @@ def write_folder(findings: Findings, folder: Path, inputs: Iterable[Path] = ()) 
         packed: list[Future[None]] = []
         write_results_workbook(findings, drafts / FILES[0], lambda pack: packed.append(beside.submit(pack)))
         (drafts / FILES[1]).write_text(render_report(findings), encoding="utf-8")
-        manifest, of_csv = to_manifest(findings), _write_csv(findings, drafts / FILES[2], beside)
+        manifest, of_csv = to_manifest(findings), _write_csv(findings, drafts / FILES[2])
         packed[0].result()
         digests = {name: digest(drafts / name) for name in FILES[:2]} | {FILES[2]: of_csv}
         (drafts / FILES[3]).write_text(with_digests(manifest, digests), encoding="utf-8")
@@ -82,10 +82,10 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
-def _write_csv(findings: Findings, path: Path, beside: ThreadPoolExecutor) -> str:
+def _write_csv(findings: Findings, path: Path) -> str:
     """Gives the file's digest."""
     digest = hashlib.sha256()
-    with path.open("wb") as file:
+    with path.open("wb") as file, ThreadPoolExecutor(1) as beside:
 
         def keep(parts: list[bytes]) -> None:
             digest.update(lines := b"".join(parts))

@@ -12,6 +12,7 @@ from tarazu.solve.lazy import scipy
 from tarazu.solve.orderings import PeriodByPeriod, SparseLu
 from tarazu.solve.pieces import Pieces, Split
 from tarazu.solve.problem import Point, Problem
+from tarazu.solve.super_lu import allowed_miss
 
 SINGULAR_ABOVE = 1e11
 _TRUSTED_BELOW = 1e8
@@ -76,9 +77,8 @@ def newton_step(problem: Problem, point: Point, residuals: Floats, judge: bool =
 def _by_pieces(problem: Problem, split: Split, point: Point, residuals: Floats, judge: bool) -> Step:
     if Pieces not in problem.tools:
         problem.tools[Pieces] = Pieces(problem, split)
-    solve, size = problem.tools[Pieces].factorised(problem.pattern.entries(point)), float(np.abs(residuals).max())
-    # A step need be no more exact than the linearisation is.
-    move = solve(-residuals, max(1e-12, 0.03 * size * min(size, 0.1)))
+    solve = problem.tools[Pieces].factorised(problem.pattern.entries(point))
+    move = solve(-residuals, allowed_miss(residuals))
     growth = float(np.abs(solve(probe(problem.unknowns), 1e-3)).max()) if judge else 0.0
     if not growth + np.abs(move).max() < (SINGULAR_ABOVE if is_beyond_factorising(problem) else _TRUSTED_BELOW):
         raise np.linalg.LinAlgError

@@ -9,13 +9,12 @@ import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
-from tarazu.solve.lazy import scipy
 from tarazu.solve.problem import Problem
+from tarazu.solve.super_lu import SuperLu
 from tarazu.solve.translate import Call
 
 _SUPERNODAL_ABOVE = 2000
 """From this size on, SuperLU's dense blocks repay the import of SciPy."""
-_AS_ORDERED = {"SymmetricMode": True, "Equil": False}
 _NUMBERS_AT_ONCE = 50_000
 
 
@@ -23,17 +22,6 @@ def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], 
     matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", shape.size1(), 2)
     solve = ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")])
     return Call(solve.map(count) if count > 1 else solve)
-
-
-def _super_lu(shape: ca.Sparsity) -> Callable[[Floats, Floats], Floats]:
-    matrix = scipy("sparse").csc_matrix((np.ones(shape.nnz()), shape.row(), shape.colind()), shape.shape)
-
-    def solve(entries: Floats, right: Floats) -> Floats:
-        matrix.data = entries
-        factors = scipy("sparse.linalg").splu(matrix, "NATURAL", 1e-8, relax=4, panel_size=4, options=_AS_ORDERED)
-        return factors.solve(right.T).T
-
-    return solve
 
 
 class SparseLu:
@@ -50,7 +38,7 @@ class SparseLu:
         self._shape = shape
         self._solve: Callable[[Floats, Floats], Floats] | None = None
         if not shape.is_singular():
-            self._solve = _super_lu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
+            self._solve = SuperLu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
 
     def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
         size = len(rows)

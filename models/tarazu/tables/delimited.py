@@ -80,6 +80,8 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
 
 def _regularity(sample: str, delimiter: str) -> float:
     """High where the delimiter cuts the rows to one width and leaves no tabs or semicolons inside cells."""
+    if delimiter not in sample:
+        return 0.0
     try:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True)
         rows = [row for row in islice(reader, 200) if row]

@@ -14,6 +14,7 @@ _SIGNS = str.maketrans({"،": ",", "٬": "'", "’": "'", " ": "'", "٪": "%"} |
 _NUMBER = re.compile(r"([+-]?)([0-9.,'/٫]*[0-9][.]?)([eE][+-]?[0-9]+)?(-?)")
 _PERCENT_SIGN = re.compile(r"([+(-]?)%([^%]+)|([^%]+)%([)-]?)")
 _ORDINARY = re.compile(r"[0-9]+([.][0-9]+)?")
+_CLEAR_POINT = re.compile(r"[0-9]+[.]([0-9]{1,2}|[0-9]{4,})")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(('[0-9]{2})*|('[0-9]{3})*)'[0-9]{3}")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _EITHER_WAY_WITHIN = re.compile(rf"(?<![0-9.,]){_EITHER_WAY.pattern}(?![0-9.,eE])")
@@ -67,7 +68,7 @@ def is_dash(text: str) -> bool:
 
 def looks_numeric(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return _split(cell) is not None or is_dash(cell)
+        return bool(_ORDINARY.fullmatch(cell)) or _split(cell) is not None or is_dash(cell)
     return not isinstance(cell, Fault)
 
 
@@ -79,8 +80,10 @@ class NumberStyle:
     ) -> None:
         """Among values that are typed one by one, a point is a decimal mark unless the table shows otherwise."""
         self._is_typed = is_typed
-        written = [parts for cell in cells if isinstance(cell, str) and (parts := _split(cell))]
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        written = [parts for text in texts if not _CLEAR_POINT.fullmatch(text) and (parts := _split(text))]
         votes = Counter(parts.decimal_mark for parts in written)
+        votes += Counter("." for text in texts if _CLEAR_POINT.fullmatch(text))
         slashes = [parts for parts in written if parts.decimal_mark == "/"]
         # A lone 1/3 in Latin digits may be a fraction.
         self._slash_is_decimal = any(parts.persian for parts in slashes) or len(slashes) >= 3

@@ -14,6 +14,7 @@ from tarazu.errors import SolveError
 from tarazu.frame.closure import Closure
 from tarazu.frame.economy import Economy
 from tarazu.solve.batch import MOST_UNKNOWNS, Batch
+from tarazu.solve.super_lu import reusing_factors
 from tarazu.solve.trend import Trend
 
 
@@ -27,6 +28,7 @@ class Course:
     yearly: list[Yearly]
     link: CpiLink
 
+    @reusing_factors()
     def solve(self, economy: Economy) -> float:
         """Gives the largest residual."""
         system, closure, rows = economy.system, self.closure, self.given.rows
