@@ -118,13 +118,14 @@ def _add_path_sheet(
     sheet, first = workbook.sheet(title), len(_HEADINGS)
     for column, heading in enumerate([*_HEADINGS, *periods.tolist()]):
         workbook.write(sheet, 0, column, heading, "header")
-    row = 0
+    row, largest = 0, 0.0
     for scenario, variable, values in found:
         in_percent = as_change and not findings.quantities[variable].unit.by_difference
         unit = Text("% change", "درصد تغییر") if in_percent else findings.unit(variable)
         if as_change and not in_percent:
             unit = join([Text("difference", "تفاضل"), unit], ", ")
-        sizes = np.abs(np.nan_to_num(values)).max(axis=0).tolist()
+        sizes = np.abs(values).max(axis=0, initial=0, where=np.isfinite(values)).tolist()
+        largest = max([largest, *sizes])
         for key, path, size in zip(scenario.series[variable].keys, values.T, sizes):
             row += 1
             names: list[Phrase] = [scenario.label, findings.label(variable), findings.key_label(key), unit, variable]
@@ -136,7 +137,6 @@ def _add_path_sheet(
     workbook.write(sheet, row + 2, 0, _THE_REST)
     for column, width in enumerate((26, 38, 22, 42 if as_change else 30, 32)):
         sheet.set_column(column, column, width)
-    largest = max(float(np.abs(np.nan_to_num(values)).max()) for _, _, values in found)
     sheet.set_column(first, first + len(periods), max(11, len(f"{largest:,.0f}") + 3))
     sheet.freeze_panes(1, 3)
     sheet.fit_to_pages(0, 0)

@@ -38,7 +38,7 @@ class _Axis:
         self.start, self.end = start, end
 
     def __call__(self, value: float) -> float:
-        return round(self.start + (value - self._low) / (self._high - self._low) * (self.end - self.start), 1)
+        return round(10 * (self.start + (value - self._low) / (self._high - self._low) * (self.end - self.start))) / 10
 
     def label(self, tick: float) -> str:
         return format_number(tick, self.decimals)

@@ -10,6 +10,7 @@ Relation = Any
 """An equality between terms, or `Constraint.Skip`."""
 
 _TINY = 1e-30
+_SHARP_WITHIN = 0.03
 
 
 def box_cox(ratio: Term, power: Term) -> Term:
@@ -28,6 +29,13 @@ def log_power_mean(first: Term, second: Term, second_weight: Term, power: Term) 
 def complementary(first: Term, second: Term) -> Relation:
     """Both are at least zero and one of them is zero (the Fischer-Burmeister equation)."""
     return first + second == sqrt(first**2 + second**2 + _TINY)
+
+
+def sharply_complementary(first: Term, second: Term) -> Relation:
+    """The same solutions. Where both are small it turns into their minimum, on which Newton's steps do not creep."""
+    square = first**2 + second**2
+    smooth, least = first + second - sqrt(square + _TINY), Expr_if(IF=first <= second, THEN=first, ELSE=second)
+    return least + square / (square + _SHARP_WITHIN**2) * (smooth - least) == 0
 
 
 def _nonzero(power: Term) -> Term:

@@ -3,17 +3,28 @@
 Arrays have a row for each period, from the old steady state to the new, and a column for each age.
 """
 
+from collections.abc import Callable
+from functools import lru_cache, wraps
+
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.frame.lives import along_lives
 
 
+def _remembered(function: Callable[[Floats, int], Floats]) -> Callable[[Floats, int], Floats]:
+    """A solve asks for the same demography many times."""
+    known = lru_cache(maxsize=8)(lambda path, cohorts: function(np.frombuffer(path), cohorts))
+    return wraps(function)(lambda path, cohorts: known(path.astype(float).tobytes(), cohorts).copy())
+
+
+@_remembered
 def relative_sizes(growth: Floats, cohorts: int) -> Floats:
     """Each cohort's size beside the newborn one, when each is 1 + growth times the one before."""
     return along_lives((len(growth), cohorts), 1.0, lambda size, _, __: size / (1 + growth))
 
 
+@_remembered
 def at_work(working_years: Floats, cohorts: int) -> Floats:
     """One for those of working age. A higher retirement age calls nobody back from retirement."""
     return along_lives((len(working_years), cohorts), 1.0, lambda worked, _, j: worked * (j < working_years))

@@ -7,7 +7,7 @@ from pyomo.core import ConcreteModel, Expression, log
 
 from tarazu.frame.parameters import Settings
 from tarazu.frame.variables import add_given, balance, level
-from tarazu.solve.functions import Relation, Term, complementary, log_power_mean
+from tarazu.solve.functions import Relation, Term, log_power_mean, sharply_complementary
 from tarazu.solve.neighbours import add_lags_and_leads
 
 _GIVEN = (
@@ -109,7 +109,7 @@ def _add_households(m: ConcreteModel, ages: range, preferences: str) -> None:
     )
     def hours_choice(m: ConcreteModel, j: int) -> Relation:
         taxed = m.contribution_rate * (1 - m.contribution_link * m.funded_share)
-        return complementary(m.hours[j], 1 - (1 - taxed) * pay(j) / value_of_leisure(j))
+        return sharply_complementary(m.hours[j], 1 - (1 - taxed) * pay(j) / value_of_leisure(j))
 
 
 def _add_firms(m: ConcreteModel, ages: range) -> None:
