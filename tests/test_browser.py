@@ -26,7 +26,7 @@ def opened(browser, tmp_path):
 
     def open_report(results, language):
         page = context.new_page()
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda event: faults.append(event))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
         page.goto((results.write(tmp_path / language, language) / "report.html").as_uri())
