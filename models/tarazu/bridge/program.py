@@ -14,9 +14,10 @@ from pyomo.core import Constraint, Objective
 from tarazu.arrays import Flags, Floats
 from tarazu.errors import InputError
 from tarazu.signals import uninterrupted
+from tarazu.solve.calls import Call
 from tarazu.solve.continuous import require_none, unsolvable_variables
 from tarazu.solve.embedded import SILENT_CASADI
-from tarazu.solve.translate import Call, Tape
+from tarazu.solve.translate import Tape
 from tarazu.text import some
 
 _DEEPEST = 200_000

@@ -26,6 +26,12 @@ def numerals(values: Any) -> bytes:
     return orjson.dumps(np.ascontiguousarray(values, dtype=float).ravel(), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
 
 
+def numerals_by_row(values: Floats) -> list[bytes]:
+    """The same for each row of a matrix, with a comma before every number."""
+    text = orjson.dumps(np.ascontiguousarray(values, dtype=float), option=orjson.OPT_SERIALIZE_NUMPY)
+    return text[1:-2].replace(b"[", b",").split(b"],")
+
+
 class _Numbers(NamedTuple):
     values: Floats
     format: Any

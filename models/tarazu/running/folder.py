@@ -114,27 +114,30 @@ def _in_large_parts(lines: Iterable[bytes]) -> Iterator[list[bytes]]:
 
 def _csv_lines(findings: Findings) -> Iterator[bytes]:
     """Not by the csv module, which takes ten times as long."""
-    from tarazu.report.bulk import numerals
+    from tarazu.report.bulk import numerals_by_row
 
-    yield ",".join(COLUMNS).encode() + b"\n"
+    yield ",".join(COLUMNS).encode()
     cell = cache(lambda key: _quoted(guard_text(index_text(key))).replace("%", "%%").encode())
     for scenario in findings.scenarios.values():
         for variable, series in scenario.series.items():
-            label = cell((scenario.name,)) + b"," + cell((variable,)) + b","
-            ends = [b"", *(b",%d,%%b\n" % period for period in series.periods.tolist())]
-            at_once = max(1, _ROWS_AT_ONCE // len(ends))
+            label = b"\n%b,%b," % (cell((scenario.name,)), cell((variable,)))
+            periods = tuple(b"%d" % period for period in series.periods.tolist())
+            at_once = max(1, _ROWS_AT_ONCE // max(len(periods), 1))
             for first in range(0, len(series.keys), at_once):
-                keys, values = series.keys[first : first + at_once], series.values[:, first : first + at_once].T
-                if np.isfinite(values).all():
-                    blanks = b"".join([(label + cell(key)).join(ends) for key in keys])
-                    yield blanks % tuple(numerals(values).split(b","))
+                values = series.values[:, first : first + at_once].T
+                openings = [label + cell(key) + b",%b," for key in series.keys[first : first + at_once]]
+                if values.size and np.isfinite(values).all():
+                    # The comma before each number becomes the opening of its line.
+                    rows = zip(openings, numerals_by_row(values))
+                    yield b"".join([row.replace(b",", opening) % periods for opening, row in rows])
                 else:
                     yield b"".join(
-                        (label + cell(key) + end) % repr(value).encode()
-                        for key, path in zip(keys, values.tolist())
-                        for end, value in zip(ends[1:], path)
+                        opening % period + repr(value).encode()
+                        for opening, path in zip(openings, values.tolist())
+                        for period, value in zip(periods, path)
                         if value == value
                     )
+    yield b"\n"
 
 
 def read_folder(folder: Path) -> Findings:

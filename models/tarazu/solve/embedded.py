@@ -6,8 +6,8 @@ import numpy as np
 from tarazu.arrays import Floats
 from tarazu.signals import uninterrupted
 from tarazu.solve.callbacks import Callbacks
+from tarazu.solve.calls import Call
 from tarazu.solve.problem import Point, Problem
-from tarazu.solve.translate import Call
 
 IPOPT_OPTIONS: dict[str, object] = {
     "tol": 1e-10,

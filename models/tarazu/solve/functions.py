@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pyomo.core import Expr_if, atanh, exp, log, sinh, sqrt
+from pyomo.core import Expr_if, atanh, exp, log, sinh, sqrt, tanh
 
 Term = Any
 """A number, or a Pyomo variable or expression."""
@@ -22,8 +22,10 @@ def box_cox(ratio: Term, power: Term) -> Term:
 
 def log_power_mean(first: Term, second: Term, second_weight: Term, power: Term) -> Term:
     """The log of a two-good CES aggregate, which is Cobb-Douglas at a power of zero."""
-    excess = second_weight * _nonzero(power) * box_cox(second / first, power)
-    return log(first) + 2 * atanh(excess / (2 + excess)) / _nonzero(power)
+    power = _nonzero(power)
+    tilt = tanh(0.5 * power * log(second / first))
+    weighted = second_weight * tilt
+    return log(first) + 2 * atanh(weighted / (1 - tilt + weighted)) / power
 
 
 def complementary(first: Term, second: Term) -> Relation:

@@ -11,10 +11,10 @@ import numpy as np
 
 from tarazu.arrays import Floats, Ints
 from tarazu.errors import InputError, SolveError
+from tarazu.solve.calls import Call
 from tarazu.solve.lazy import scipy
 from tarazu.solve.roots import SINGULAR, UNSTABLE_ABOVE, Pencil
 from tarazu.solve.system import System
-from tarazu.solve.translate import Call
 from tarazu.text import counted
 
 _MOST_HALVINGS = 20

@@ -9,9 +9,9 @@ import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
+from tarazu.solve.calls import Call
 from tarazu.solve.problem import Problem
 from tarazu.solve.super_lu import SuperLu
-from tarazu.solve.translate import Call
 
 _SUPERNODAL_ABOVE = 2000
 """From this size on, SuperLU's dense blocks repay the import of SciPy."""

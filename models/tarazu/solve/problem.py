@@ -24,8 +24,9 @@ import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Flags, Floats, Ints
+from tarazu.solve.calls import Call, RowByRow
 from tarazu.solve.system import System
-from tarazu.solve.translate import Call, flattened
+from tarazu.solve.translate import flattened
 
 _MOST_PROBLEMS, _MOST_SLOPES = 16, 1_000_000
 """Of those that are kept. Each slope of a path costs about 250 bytes."""
@@ -79,6 +80,7 @@ class Problem:
         self._least_size = np.tile(system.least_size, repeats)
         self._find_slopes()
         self._calls = 0
+        self._call: Call | RowByRow
         self.tools: dict[object, Any] = {}
         """What a solver has set up for this problem, kept for its next solve."""
 
@@ -109,11 +111,12 @@ class Problem:
 
     def _evaluate(self, symbols: Floats) -> Floats:
         if self._calls == 0 or (self._calls == _OFTEN and self.is_path):
-            function, threads = self.system.derivatives(self._entries), min(os.cpu_count() or 1, _MOST_THREADS)
+            function = self.system.derivatives(self._entries)
             if self.is_path:
-                is_large = threads > 1 and len(self.slope_row) > _SHARED_FROM
-                function = flattened(function, self._calls > 0).map(self.copies, *("thread", threads) * is_large)
-            self._call = Call(function)
+                threads = min(os.cpu_count() or 1, _MOST_THREADS) if len(self.slope_row) > _SHARED_FROM else 1
+                self._call = RowByRow(flattened(function, self._calls > 0), self.copies, threads)
+            else:
+                self._call = Call(function)
         self._calls += 1
         return self._call.borrowed(symbols)
 
@@ -126,9 +129,9 @@ class Problem:
         for tie in self.ties:
             at = list(tie.positions)
             step[at] = max(1.0, self._least_size[at].max()) if tie.by_points else planned[at]
-        both = self._evaluate(values[self.slots]).reshape(self.copies, -1)
+        both = self._evaluate(values.take(self.slots)).reshape(self.copies, -1)
         rows = self.system.equations.size
-        slopes = step[self.slope_position]
+        slopes = step.take(self.slope_position)
         slopes.reshape(self.copies, -1)[:] *= both[:, rows:]
         largest = np.zeros(self.equations)
         largest[self._rows_with_slopes] = np.maximum.reduceat(np.abs(slopes), self._row_starts)
@@ -136,7 +139,7 @@ class Problem:
         residuals = both[:, :rows].ravel() * row_scale
         error = float(np.abs(residuals).max())
         is_finite = math.isfinite(error + largest.sum())
-        slopes *= row_scale[self.slope_row]
+        slopes *= row_scale.take(self.slope_row)
         return Point(values, step, row_scale, residuals, slopes, error if is_finite else math.inf)
 
     def scaled_like(self, point: Point, values: Floats) -> Point:
@@ -182,15 +185,24 @@ class Pattern:
     """The Jacobian in compressed columns. Slopes that share a place are added."""
 
     def __init__(self, problem: Problem) -> None:
-        places = problem.slope_column * problem.equations + problem.slope_row
-        self.kept: Ints = np.flatnonzero(places >= 0)
-        places = places[self.kept]
-        distinct, self.place = np.unique(places, return_inverse=True)
-        self.columns, self.rows = np.divmod(distinct, max(problem.equations, 1))
+        columns = problem.slope_column
+        self.kept: Ints = np.flatnonzero(columns >= 0)
+        # The slopes come row by row, so sorting by column is enough.
+        order = np.argsort(columns[self.kept].astype(np.min_scalar_type(problem.unknowns)), kind="stable")
+        in_order = self.kept[order]
+        rows, columns = problem.slope_row[in_order], columns[in_order]
+        is_new = np.ones(len(order), dtype=bool)
+        is_new[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])
+        self.place: Ints = np.empty_like(order)
+        self.place[order] = np.cumsum(is_new) - 1
+        self.columns, self.rows = columns[is_new], rows[is_new]
         self.starts: Ints = np.searchsorted(self.columns, np.arange(problem.unknowns + 1))
+        self._first, self._further = in_order[is_new], order[~is_new]
 
     def entries(self, point: Point) -> Floats:
-        return np.bincount(self.place, point.slopes[self.kept], len(self.rows)).astype(float, copy=False)
+        entries = point.slopes.take(self._first)
+        np.add.at(entries, self.place[self._further], point.slopes[self.kept[self._further]])
+        return entries
 
 
 class ProblemCache:

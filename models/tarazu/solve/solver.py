@@ -108,8 +108,7 @@ class Solver:
             problem.tools[key] = self._backend(problem, careful)
         # Scaling that suited the start may be too loose at the end; a second call starts from there.
         for _ in range(2 if point.error < np.inf else 0):
-            values = problem.moved(point, problem.tools[key](point, gaps * point.row_scale))
-            values = np.where(np.abs(values - problem.lower) < 1e-10 * point.step, problem.lower, values)
+            values = _moved(problem, point, problem.tools[key](point, gaps * point.row_scale))
             point = point if np.array_equal(values, point.values) else problem.at(values, planned)
             if not TOLERANCE < _miss(point, gaps) < 1e-5:
                 break
@@ -177,7 +176,7 @@ def approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | flo
         misses = point.residuals - gaps * point.row_scale
         step = newton_step(problem, point, misses, judge=not close_and_regular and np.abs(misses).max() < _ALMOST)
         for length in (1, 0.5, 0.25, 0.1) if step.is_regular else ():
-            trial = problem.at(problem.moved(point, length * step.move), planned)
+            trial = problem.at(_moved(problem, point, length * step.move), planned)
             left = (trial.residuals / trial.row_scale - gaps) * point.row_scale
             if trial.error < np.inf and left @ left < misses @ misses:
                 is_regular = step.growth < 1e6 if step.growth else close_and_regular
@@ -186,6 +185,12 @@ def approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | flo
         else:
             break
     return point, bool(close_and_regular)
+
+
+def _moved(problem: Problem, point: Point, move: Floats) -> Floats:
+    """What is within rounding of its lower bound, such as hours of zero, is put on it."""
+    values = problem.moved(point, move)
+    return np.where(np.abs(values - problem.lower) < 1e-10 * point.step, problem.lower, values)
 
 
 def _miss(point: Point, gaps: Floats | float) -> float:

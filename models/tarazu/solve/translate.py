@@ -16,7 +16,6 @@ from pyomo.core import expr as nodes
 from pyomo.core import value as value_of
 from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 
-from tarazu.arrays import Floats
 from tarazu.errors import InputError
 from tarazu.solve.functions import Term
 
@@ -50,6 +49,8 @@ _NODE_TYPES = {
     MinExpression: "min",
 }
 _NUMBERS: set[type] = {float, int, np.float64}
+_PLAIN_NUMBER = float | int
+_SUMS = {nodes.SumExpression, nodes.LinearExpression}
 _BINARY = {
     nodes.ProductExpression: "product",
     nodes.MonomialTermExpression: "product",
@@ -165,32 +166,29 @@ class Tape:
 
     def add_all(self, terms: Iterable[Term]) -> list[int]:
         """The hot loop of a large model, so the commonest nodes are made in place."""
-        found, seen, depth = [], self.seen_in_row, self.depth
+        found, seen, depth, position = [], self.seen_in_row, self.depth, self.position
         for term in terms:
-            if (node := seen.get(identity := id(term))) is not None:
-                pass
-            elif (kind := term.__class__) in _NUMBERS:
-                node = self.constant(float(term))
-            elif (column := self.position.get(identity)) is not None:
-                node = seen[identity] = self.leaf(column)
-            elif operation := _BINARY.get(kind):
+            if (identity := id(term)) in seen:
+                node = seen[identity]
+            elif identity in position:
+                node = seen[identity] = self.leaf(position[identity])
+            elif (kind := term.__class__) in _BINARY:
                 first, second = children = self.add_all(term.args)
                 level = 1 + (depth[first] if depth[first] > depth[second] else depth[second])
                 node = seen[identity] = len(depth)
                 depth.append(level)
-                self.batches[level, operation].append((node, children, ()))
+                self.batches[level, _BINARY[kind]].append((node, children, ()))
+            elif kind in _NUMBERS:
+                node = self.constant(float(term))
             else:
-                node = seen[identity] = self.inner(term)
+                node = seen[identity] = self.sum(term.args) if kind in _SUMS else self.inner(term)
             found.append(node)
         return found
 
-    def new_node(self, depth: int) -> int:
-        self.depth.append(depth)
-        return len(self.depth) - 1
-
     def constant(self, number: float) -> int:
         if number not in self.constants:
-            self.constants[number] = self.new_node(0)
+            self.constants[number] = len(self.depth)
+            self.depth.append(0)
         return self.constants[number]
 
     def leaf(self, column: int) -> int:
@@ -204,10 +202,10 @@ class Tape:
     def inner(self, term: Term) -> int:
         kind = kind_of(term)
         if kind == "named":
-            if term.expr is None:
+            if (meaning := term.expr) is None:
                 raise InputError(f"An equation uses {term.name}, which has no expression yet. Give it one.")
-            self.named[id(term)] = term, term.expr
-            return self.add(term.expr)
+            self.named[id(term)] = term, meaning
+            return self.add_all((meaning,))[0]
         if kind == "constant":
             return self.constant(float(value_of(term)))
         if kind == "symbol":
@@ -221,17 +219,19 @@ class Tape:
             in_pairs = partial(reduce, lambda *pair: term.__class__(pair))
             self.made.append(two_comparisons(term) if kind == "range" else in_pairs(term.args))
             return self.add(self.made[-1])
-        parts: list[Term] = list(term.args)
-        weights = [1.0] * len(parts)
-        for at, part in enumerate(parts) if kind == "sum" else ():
-            if part.__class__ is nodes.MonomialTermExpression and isinstance(part.args[0], float | int):
-                weights[at], parts[at] = float(part.args[0]), part.args[1]
-        if not parts:
-            return self.constant(0.0)
-        children = self.add_all(parts)
-        depth = 1 + max(map(self.depth.__getitem__, children), default=0)
-        node = self.new_node(depth)
-        self.batches[depth, kind].append((node, children, weights))
+        return self.sum(term.args) if kind == "sum" else self.operation(kind, self.add_all(term.args), ())
+
+    def sum(self, terms: Sequence[Term]) -> int:
+        parts, weights = list(terms), [1.0] * len(terms)
+        for at, term in enumerate(terms):
+            if term.__class__ is nodes.MonomialTermExpression and isinstance(term.args[0], _PLAIN_NUMBER):
+                weights[at], parts[at] = float(term.args[0]), term.args[1]
+        return self.operation("sum", self.add_all(parts), weights) if parts else self.constant(0.0)
+
+    def operation(self, kind: str, children: list[int], weights: Sequence[float]) -> int:
+        node, level = len(self.depth), 1 + max(map(self.depth.__getitem__, children))
+        self.depth.append(level)
+        self.batches[level, kind].append((node, children, weights))
         return node
 
     def evaluate(self, copies: ca.SX) -> ca.SX:
@@ -250,32 +250,3 @@ class Tape:
                 result = _OPERATIONS[kind](*(pool[list(operands)] for operands in zip(*children)))
             pool[list(targets)] = ca.densify(result)
         return pool
-
-
-class Call:
-    """A CasADi function called on NumPy arrays, without CasADi's slow conversions."""
-
-    def __init__(self, function: ca.Function, whole: bool = False) -> None:
-        """A call returns the first result. With `whole`, the others are left in `results`."""
-        self._function = function
-        self._buffer, self._run = function.buffer()
-        self._inputs = [np.zeros(function.nnz_in(number)) for number in range(function.n_in())]
-        self.results = [np.empty(function.nnz_out(number)) for number in range(function.n_out() if whole else 1)]
-        for number, held in enumerate(self._inputs):
-            self._buffer.set_arg(number, held.data)
-        for number, held in enumerate(self.results):
-            self._buffer.set_res(number, held.data)
-
-    def __call__(self, *arguments: Floats) -> Floats:
-        return self.borrowed(*arguments).copy()
-
-    def borrowed(self, *arguments: Floats) -> Floats:
-        """The result, which the next call overwrites."""
-        for held, argument in zip(self._inputs, arguments):
-            held[:] = argument.ravel()
-        self.results[0].fill(np.nan)
-        self._run()
-        return self.results[0]
-
-    def stats(self) -> dict[str, Any]:
-        return self._buffer.stats()
