@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import tarazu
-from measure import IMPORTS, ROOT, TARAZU, medians, once, outside
+from measure import IMPORTS, ROOT, TARAZU, medians, outside
 from random_sams import random_sam
 from tarazu.economies.life_cycle.economy import LifeCycle
 
@@ -52,7 +52,7 @@ def balancing(repeats: int) -> Iterator[str]:
             yield f"{len(sam.accounts)} accounts, {np.count_nonzero(sam.values)} cells, {method}: {timing}"
     names = [f"n{number}" for number in range(5001)]
     Path("big.csv").write_text("," + ",".join(names) + "\n" + "".join(name + ",1" * 5001 + "\n" for name in names))
-    yield f"refusing a full SAM of 5,001 accounts: {once([*TARAZU, 'sam', 'check', 'big.csv'], status=2)}"
+    yield f"refusing a full SAM of 5,001 accounts: {medians(1, [*TARAZU, 'sam', 'check', 'big.csv'], status=2)[0]}"
 
 
 def south_africa(repeats: int) -> Iterator[str]:
@@ -143,7 +143,7 @@ def minimum_wage_again(repeats: int) -> Iterator[str]:
 def oil_prices(repeats: int) -> Iterator[str]:
     """Timed once, as it takes minutes."""
     command = [*TARAZU, "run", RUNS / "oil-price-risk.toml", "--set", "study.paths=1000", "--jobs"]
-    two, one = (once([*command, jobs, "--out", f"out-{jobs}"]) for jobs in (2, 1))
+    two, one = medians(1, *([*command, jobs, "--out", f"out-{jobs}"] for jobs in (2, 1)))
     assert Path("out-1/results.csv").read_bytes() == Path("out-2/results.csv").read_bytes()
     yield f"1,000 paths, 3 rules: two processes {two}; one {one}; {one.seconds / two.seconds:.2f} times as fast"
 

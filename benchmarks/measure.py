@@ -8,7 +8,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,41 +34,39 @@ class Timing:
         return f"{self.seconds:.2f} s{solving}, {self.megabytes:.0f} MB"
 
 
-def once(command: list, status: int = 0) -> Timing:
-    """A command that prints `solve seconds: X` has that recorded too."""
+def _run(command: list, status: int, watched: bool) -> Timing:
     with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log:
         started = time.perf_counter()
-        process = psutil.Popen([str(part) for part in command], stdout=log, stderr=subprocess.STDOUT)
-        peak, finished = [0], threading.Event()
-
-        def watch() -> None:
-            while not finished.wait(0.05):
-                with contextlib.suppress(psutil.Error):
-                    peak.append(sum(one.memory_info().rss for one in (process, *process.children(True))))
-
-        threading.Thread(target=watch).start()
+        process = subprocess.Popen([str(part) for part in command], stdout=log, stderr=subprocess.STDOUT)
+        tree, peak = psutil.Process(process.pid), 0
+        while watched and process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(one.memory_info().rss for one in (tree, *tree.children(True))))
+            time.sleep(0.01)
         code = process.wait()
         seconds = time.perf_counter() - started
-        finished.set()
         log.seek(0)
         output = log.read()
     if code != status:
         raise RuntimeError(f"{command} exited with {code}:\n{output[-3000:]}")
     solving = [float(found) for found in re.findall(r"solve seconds: *([\d.e-]+)", output)]
-    return Timing(seconds, max(peak) / 2**20, sum(solving) if solving else None)
+    return Timing(seconds, peak / 2**20, sum(solving) if solving else None)
 
 
-def medians(repeats: int, *commands: list) -> list[Timing]:
-    """The commands take turns, so that a slow spell of the machine falls on all of them."""
-    rounds = [[once(command) for command in commands] for _ in range(repeats)]
+def medians(repeats: int, *commands: list, status: int = 0) -> list[Timing]:
+    """The commands take turns, so that a slow spell of the machine falls on all of them.
+
+    Watching memory takes processor time, so it has a first round of its own. A command that prints `solve seconds: X`
+    has that recorded too.
+    """
+    watched, *rounds = ([_run(command, status, not turn) for command in commands] for turn in range(1 + repeats))
     return [
         Timing(
-            *(
-                None if None in values else statistics.median(values)
-                for values in zip(*(vars(t).values() for t in timings))
-            )
+            statistics.median(one.seconds for one in timed),
+            first.megabytes,
+            None if first.solve_seconds is None else statistics.median(one.solve_seconds for one in timed),
         )
-        for timings in zip(*rounds)
+        for first, *timed in zip(watched, *rounds)
     ]
 
 
