@@ -5,6 +5,7 @@ import operator
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +56,8 @@ class Workbook:
     def sheet(self, title: Phrase) -> Any:
         stem = re.sub(r"[\[\]:*?/\\]", " ", self.say(title)).strip("' ")[:31] or "Sheet"
         taken = self._names | (self.reserved if isinstance(title, Text) else set())
-        name = next(n for n in (stem, *(f"{stem[:27]} {k}" for k in range(2, 999))) if n.lower() not in taken)
+        names = chain([stem], (f"{stem[:27]} {number}" for number in range(2, 999)))
+        name = next(one for one in names if one.lower() not in taken)
         self._names.add(name.lower())
         sheet = self.book.add_worksheet(name)
         sheet.set_landscape()

@@ -7,6 +7,7 @@ import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats
+from tarazu.solve.calls import sparsity
 from tarazu.solve.problem import Point, Problem
 
 
@@ -45,7 +46,7 @@ class Callbacks:
     def __init__(self, problem: Problem) -> None:
         self._problem, pattern = problem, problem.pattern
         column = ca.Sparsity.dense(problem.equations)
-        shape = ca.Sparsity(problem.equations, problem.unknowns, pattern.starts.tolist(), pattern.rows.tolist())
+        shape = sparsity(problem.equations, pattern.starts, pattern.rows)
         self._residuals = _Function(problem.unknowns, [column], lambda move: [self._at(move).residuals])
         self._both = _Function(problem.unknowns, [column, shape], self._with_jacobian)
 

@@ -7,10 +7,15 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from tarazu.arrays import Floats
+from tarazu.arrays import Floats, Ints
 from tarazu.solve.threads import side_by_side
 
 _ROWS_AT_ONCE = 32
+
+
+def sparsity(height: int, starts: Ints, rows: Ints) -> ca.Sparsity:
+    """Of compressed columns. CasADi reads a memoryview quicker than a list, and far quicker than an array."""
+    return ca.Sparsity.compressed(np.concatenate([(height, len(starts) - 1), starts, rows], dtype=np.int64).data)
 
 
 class Call:

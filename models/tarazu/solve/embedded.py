@@ -6,7 +6,7 @@ import numpy as np
 from tarazu.arrays import Floats
 from tarazu.signals import uninterrupted
 from tarazu.solve.callbacks import Callbacks
-from tarazu.solve.calls import Call
+from tarazu.solve.calls import Call, sparsity
 from tarazu.solve.problem import Point, Problem
 
 IPOPT_OPTIONS: dict[str, object] = {
@@ -90,7 +90,7 @@ def _scaled_nlp(problem: Problem) -> tuple[dict[str, ca.MX], dict[str, ca.Functi
         adder = ca.Sparsity(len(pattern.rows), len(kept), list(range(len(kept) + 1)), pattern.place.tolist())
         slopes = ca.mtimes(ca.DM(adder, 1.0), slopes)
     entries = slopes * row_scale[pattern.rows.tolist()]
-    shape = ca.Sparsity(problem.equations, problem.unknowns, pattern.starts.tolist(), pattern.rows.tolist())
+    shape = sparsity(problem.equations, pattern.starts, pattern.rows)
     jacobian = [ca.vec(both[:rows, :]) * row_scale, ca.sparsity_cast(entries, shape)]
     return {"x": move, "p": data, "f": ca.MX(0), "g": residuals}, {
         "jac_g": ca.Function("jac_g", [move, data], jacobian)

@@ -9,7 +9,7 @@ import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
-from tarazu.solve.calls import Call
+from tarazu.solve.calls import Call, sparsity
 from tarazu.solve.problem import Problem
 from tarazu.solve.super_lu import SuperLu
 
@@ -45,7 +45,7 @@ class SparseLu:
         row, column = np.argsort(rows)[self._pattern.rows], np.argsort(columns)[self._pattern.columns]
         order = np.argsort(column * size + row)
         starts = np.searchsorted(column[order], np.arange(size + 1))
-        return ca.Sparsity(size, size, starts.tolist(), row[order].tolist()), order
+        return sparsity(size, starts, row[order]), order
 
     def __call__(self, entries: Floats, right: Floats) -> Floats:
         """Solves for each of the two rows of `right`."""

@@ -134,7 +134,9 @@ class Problem:
         slopes = step.take(self.slope_position)
         slopes.reshape(self.copies, -1)[:] *= both[:, rows:]
         largest = np.zeros(self.equations)
-        largest[self._rows_with_slopes] = np.maximum.reduceat(np.abs(slopes), self._row_starts)
+        # Positive floats, and NaN above them, are ordered as their bits are, and integers compare twice as fast.
+        bits = np.abs(slopes).view(np.int64)
+        largest[self._rows_with_slopes] = np.maximum.reduceat(bits, self._row_starts).view(float)
         row_scale = 1 / np.where((largest > 1e-300) & (largest < np.inf), largest, 1.0)
         residuals = both[:, :rows].ravel() * row_scale
         error = float(np.abs(residuals).max())

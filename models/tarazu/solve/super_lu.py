@@ -29,7 +29,7 @@ def reusing_factors() -> Iterator[None]:
 def allowed_miss(residuals: Floats) -> float:
     """A step need be no more exact than the linearisation is."""
     size = float(np.abs(residuals).max())
-    return max(1e-12, 0.03 * size * min(size, 0.1))
+    return max(1e-12, size * min(size, 0.003))
 
 
 class SuperLu:

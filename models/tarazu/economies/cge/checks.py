@@ -25,7 +25,7 @@ _SIZE = Text(
 
 def _places(sam: Sam, cells: Series) -> tuple[Ints, Ints]:
     position = {account: at for at, account in enumerate(sam.accounts)}
-    rows, columns = np.array([(position[row], position[column]) for row, column in cells.keys]).T
+    rows, columns = np.array([position[account] for key in cells.keys for account in key]).reshape(-1, 2).T
     return rows, columns
 
 
@@ -40,13 +40,13 @@ def replication_check(sam: Sam, cells: Series) -> Check:
 
 def path_checks(sam: Sam, series: dict[str, Series]) -> list[Check]:
     cells, gdp = series["sam_cell"], series["gdp"].of()
-    gaps: Floats = np.zeros((len(sam.accounts), len(gdp)))
-    for side, sign in zip(_places(sam, cells), (1, -1)):
-        np.add.at(gaps, side, sign * cells.values.T)
+    receipts, payments = (
+        np.array([np.bincount(side, year, len(sam.accounts)) for year in cells.values]) for side in _places(sam, cells)
+    )
     return [
         Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
         Check(_GDP, largest(series["gdp_from_incomes"].of() / gdp - 1), IDENTITY_TOLERANCE),
-        Check(_SAM, largest(gaps / gdp), IDENTITY_TOLERANCE),
+        Check(_SAM, largest((receipts - payments) / gdp[:, None]), IDENTITY_TOLERANCE),
     ]
 
 
