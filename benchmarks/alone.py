@@ -141,9 +141,8 @@ def minimum_wage_again(repeats: int) -> Iterator[str]:
 
 
 def oil_prices(repeats: int) -> Iterator[str]:
-    """Timed once, as it takes minutes."""
     command = [*TARAZU, "run", RUNS / "oil-price-risk.toml", "--set", "study.paths=1000", "--jobs"]
-    two, one = medians(1, *([*command, jobs, "--out", f"out-{jobs}"] for jobs in (2, 1)))
+    two, one = medians(repeats, *([*command, jobs, "--out", f"out-{jobs}"] for jobs in (2, 1)))
     assert Path("out-1/results.csv").read_bytes() == Path("out-2/results.csv").read_bytes()
     yield f"1,000 paths, 3 rules: two processes {two}; one {one}; {one.seconds / two.seconds:.2f} times as fast"
 

@@ -61,13 +61,12 @@ def cohorts_beside_dynare(repeats: int) -> Iterator[str]:
 
 
 def loop_beside_dynare(repeats: int) -> Iterator[str]:
-    """Timed once, as it takes a minute."""
     run = RUNS / "funded-pensions.toml"
     cases = dict(cohorts_loop.solve_all(run))
     dynare.write_cohorts(cases)
     answers = {"answer.csv": np.array([one.path("capital_per_effective_worker") for one in cases.values()]).T}
     peers = dynare.commands("cohorts", only_tuned=True)
-    whole, *others = medians(1, [sys.executable, cohorts_loop.__file__, run, "ours.csv"], *peers.values())
+    whole, *others = medians(repeats, [sys.executable, cohorts_loop.__file__, run, "ours.csv"], *peers.values())
     yield from _compared(whole, dict(zip(peers, others)), answers)
 
 
@@ -171,9 +170,9 @@ def memory_beside_the_release(repeats: int) -> Iterator[str]:
 
 
 def oil_prices_beside_the_release(repeats: int) -> Iterator[str]:
-    """Timed once, as the release takes a minute. Both use every core."""
+    """Both use every core."""
     study = ["run", RUNS / "oil-price-risk.toml", "--set", "study.paths=1000", "--out"]
-    ours, released = medians(1, [*TARAZU, *study, "now"], [*_the_release(), *study, "then"])
+    ours, released = medians(repeats, [*TARAZU, *study, "now"], [*_the_release(), *study, "then"])
     now, then = read_results("now/results.csv"), read_results("then/results.csv")
     if not np.allclose([now[key] for key in then], list(then.values()), rtol=1e-6, atol=1e-6):
         raise RuntimeError("the answers differ, so the times are not compared")
