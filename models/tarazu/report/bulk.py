@@ -21,15 +21,18 @@ from tarazu.arrays import Floats
 _letters = cache(xl_col_to_name)
 
 
-def numerals(values: Any) -> bytes:
+def numerals(values: Any, kind: type = float) -> bytes:
     """The shortest digits that give each number back, with commas between; null for what is not finite."""
-    return orjson.dumps(np.ascontiguousarray(values, dtype=float).ravel(), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
+    return orjson.dumps(np.ascontiguousarray(values, dtype=kind).ravel(), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
 
 
 def numerals_by_row(values: Floats) -> list[bytes]:
     """The same for each row of a matrix, with a comma before every number."""
     text = orjson.dumps(np.ascontiguousarray(values, dtype=float), option=orjson.OPT_SERIALIZE_NUMPY)
-    return text[1:-2].replace(b"[", b",").split(b"],")
+    text = text.replace(b"[", b",")
+    # NumPy finds the brackets several times as fast as `split` does.
+    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("]")).tolist()[:-1]
+    return [text[before + 2 : end] for before, end in zip([-1, *ends], ends)]
 
 
 class _Numbers(NamedTuple):

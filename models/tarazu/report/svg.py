@@ -5,7 +5,11 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable
 from html import escape
+from typing import Any
 
+import numpy as np
+
+from tarazu.arrays import Floats
 from tarazu.exhibits import Chart, Entry, format_number
 from tarazu.report.styles import COLOURS
 from tarazu.report.words import Wording
@@ -38,7 +42,13 @@ class _Axis:
         self.start, self.end = start, end
 
     def __call__(self, value: float) -> float:
-        return round(10 * (self.start + (value - self._low) / (self._high - self._low) * (self.end - self.start))) / 10
+        return round(self._tenths(value)) / 10
+
+    def places(self, values: Floats) -> list[float]:
+        return (np.rint(self._tenths(values)) / 10).tolist()
+
+    def _tenths(self, value: Any) -> Any:
+        return 10 * (self.start + (value - self._low) / (self._high - self._low) * (self.end - self.start))
 
     def label(self, tick: float) -> str:
         return format_number(tick, self.decimals)
@@ -113,9 +123,11 @@ def _curves(chart: Chart, words: Words, digits: Callable[[str], str]) -> tuple[i
         ]
     for tick in across.ticks:
         parts.append(_text(across(tick), up.start + 17, digits(across.label(tick) if is_scatter else f"{tick:.0f}")))
-    curves = [
-        [(across(x), up(y)) for x, y in zip(line.x or shared, line.values) if math.isfinite(y)] for line in chart.lines
-    ]
+    curves = []
+    for line in chart.lines:
+        xs, ys = np.array(line.x or shared, dtype=float), np.array(line.values, dtype=float)
+        drawn = np.flatnonzero(np.isfinite(ys[: len(xs)]))
+        curves.append(list(zip(across.places(xs[drawn]), up.places(ys[drawn]))))
     middle = len(curves) // 2
     for number, points in enumerate(curves):
         colour = line_colour(chart, number)

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -49,7 +49,7 @@ def write_folder(findings: Findings, folder: Path, inputs: Iterable[Path] = ()) 
         manifest, of_csv = to_manifest(findings), _write_csv(findings, drafts / FILES[2])
         packed[0].result()
         digests = {name: digest(drafts / name) for name in FILES[:2]} | {FILES[2]: of_csv}
-        (drafts / FILES[3]).write_text(with_digests(manifest, digests), encoding="utf-8")
+        (drafts / FILES[3]).write_bytes(with_digests(manifest, digests))
     return target.folder, [kept_note(*pair) for pair in target.kept.items()]
 
 
@@ -75,11 +75,14 @@ def _edited_files(folder: Path, digest: Callable[[Path], str]) -> list[str]:
 
 def index_text(key: Key) -> str:
     """One account stands as it is spelt; several are separated by commas, and quoted if they hold one."""
-    return key[0] if len(key) == 1 else ",".join(map(_quoted, key))
+    return key[0] if len(key) == 1 else ",".join(map(_quoted_name, key))
 
 
 def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+_quoted_name = lru_cache(maxsize=4096)(_quoted)
 
 
 def _write_csv(findings: Findings, path: Path) -> str:
@@ -101,43 +104,43 @@ def _write_csv(findings: Findings, path: Path) -> str:
     return digest.hexdigest()
 
 
-def _in_large_parts(lines: Iterable[bytes]) -> Iterator[list[bytes]]:
+def _in_large_parts(batches: Iterable[list[bytes]]) -> Iterator[list[bytes]]:
     """The other thread waits for the lock after each part."""
     parts, size = [], 0
-    for part in lines:
-        parts.append(part)
-        if (size := size + len(part)) > _BYTES_AT_ONCE:
+    for batch in batches:
+        parts += batch
+        if (size := size + sum(map(len, batch))) > _BYTES_AT_ONCE:
             yield parts
             parts, size = [], 0
     yield parts
 
 
-def _csv_lines(findings: Findings) -> Iterator[bytes]:
+def _csv_lines(findings: Findings) -> Iterator[list[bytes]]:
     """Not by the csv module, which takes ten times as long."""
-    from tarazu.report.bulk import numerals_by_row
+    from tarazu.report.bulk import numerals, numerals_by_row
 
-    yield ",".join(COLUMNS).encode()
+    yield [",".join(COLUMNS).encode()]
     cell = cache(lambda key: _quoted(guard_text(index_text(key))).replace("%", "%%").encode())
     for scenario in findings.scenarios.values():
         for variable, series in scenario.series.items():
             label = b"\n%b,%b," % (cell((scenario.name,)), cell((variable,)))
-            periods = tuple(b"%d" % period for period in series.periods.tolist())
-            at_once = max(1, _ROWS_AT_ONCE // max(len(periods), 1))
+            periods = tuple(numerals(series.periods, int).split(b","))
+            at_once = max(1, _ROWS_AT_ONCE // len(periods))
             for first in range(0, len(series.keys), at_once):
                 values = series.values[:, first : first + at_once].T
                 openings = [label + cell(key) + b",%b," for key in series.keys[first : first + at_once]]
                 if values.size and np.isfinite(values).all():
                     # The comma before each number becomes the opening of its line.
                     rows = zip(openings, numerals_by_row(values))
-                    yield b"".join([row.replace(b",", opening) % periods for opening, row in rows])
+                    yield [row.replace(b",", opening) % periods for opening, row in rows]
                 else:
-                    yield b"".join(
+                    yield [
                         opening % period + repr(value).encode()
                         for opening, path in zip(openings, values.tolist())
                         for period, value in zip(periods, path)
                         if value == value
-                    )
-    yield b"\n"
+                    ]
+    yield [b"\n"]
 
 
 def read_folder(folder: Path) -> Findings:

@@ -25,7 +25,7 @@ _PRESENTED = "title money against_start notes accounts groups parameters underst
 _WRITTEN = ',\n  "written": '
 
 
-def to_manifest(findings: Findings) -> str:
+def to_manifest(findings: Findings) -> bytes:
     indices = {
         name: max(map(len, series.keys))
         for s in findings.scenarios.values()
@@ -54,15 +54,15 @@ def to_manifest(findings: Findings) -> str:
         "variables": {name: vars(findings.quantities[name]) | {"indices": count} for name, count in indices.items()},
         "presentation": {name: getattr(findings, name) for name in _PRESENTED},
     }
-    head = _compact(readable, orjson.OPT_INDENT_2).decode().removesuffix("\n}")
-    tail = [f'  "{name}": {_compact(part).decode()}' for name, part in bulky.items()]
-    return ",\n".join([head, *tail]) + "\n}\n"
+    head = _compact(readable, orjson.OPT_INDENT_2).removesuffix(b"\n}")
+    tail = [b'  "%b": %b' % (name.encode(), _compact(part)) for name, part in bulky.items()]
+    return b",\n".join([head, *tail]) + b"\n}\n"
 
 
-def with_digests(manifest: str, digests: dict[str, str]) -> str:
+def with_digests(manifest: bytes, digests: dict[str, str]) -> bytes:
     """Adds the SHA-256 of each other file, and of the text so far, by which a later run tells what was edited."""
-    body = manifest.removesuffix("\n}\n")
-    return body + _WRITTEN + json.dumps(digests | {"above": sha256(body.encode()).hexdigest()}) + "\n}\n"
+    body = manifest.removesuffix(b"\n}\n")
+    return body + (_WRITTEN + json.dumps(digests | {"above": sha256(body).hexdigest()}) + "\n}\n").encode()
 
 
 def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
@@ -72,7 +72,7 @@ def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
     except (ValueError, KeyError, TypeError):
         return {}, False
     others = {name: digest for name, digest in digests.items() if name != "above"}
-    return others, with_digests(manifest.rpartition(_WRITTEN)[0], others) == manifest
+    return others, with_digests(manifest.rpartition(_WRITTEN)[0].encode(), others) == manifest.encode()
 
 
 def _compact(value: Any, layout: int = 0) -> bytes:

@@ -42,7 +42,7 @@ class SuperLu:
         if self in kept and (solved := self._refined(kept[self], right)) is not None:
             return solved
         kept.clear()
-        kept[self] = scipy("sparse.linalg").splu(self._matrix, "NATURAL", 1e-8, 4, 4, _AS_ORDERED)
+        kept[self] = scipy("sparse.linalg").splu(self._matrix, "NATURAL", 1e-8, 1, 4, _AS_ORDERED)
         return kept[self].solve(right.T).T
 
     def _refined(self, factors: Any, right: Floats) -> Floats | None:
