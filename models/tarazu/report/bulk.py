@@ -1,6 +1,6 @@
 """XlsxWriter, with rows of numbers that go to XML in one step, and not a cell at a time.
 
-This leans on XlsxWriter's inner methods, so tests/test_bulk.py compares the result with its plain one.
+This leans on inner parts of XlsxWriter and zipfile, so tests/test_bulk.py compares the result with its plain one.
 """
 
 import zipfile
@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import orjson
 import xlsxwriter
+from isal import isal_zlib
 from xlsxwriter.packager import Packager
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
@@ -131,8 +132,13 @@ class Book(xlsxwriter.Workbook):  # type: ignore[misc]
 
     def pack(self) -> None:
         """Call it after `close`. It needs no lock on Python, so it may go on beside other work."""
-        # Digits hardly compress, so the quickest level costs little room.
         with zipfile.ZipFile(self.filename, "w") as archive:
             for part, name, is_binary in self._parts.parts:
                 data = part.getvalue() if is_binary else part.getvalue().encode()
-                archive.writestr(zipfile.ZipInfo(name, (1980, 1, 1, 0, 0, 0)), data, zipfile.ZIP_DEFLATED, 1)
+                entry = zipfile.ZipInfo(name, (1980, 1, 1, 0, 0, 0))
+                entry.compress_type, entry.file_size = zipfile.ZIP_DEFLATED, len(data)
+                file: Any
+                with archive.open(entry, "w") as file:
+                    # ISA-L deflates three times as fast as zlib's quickest level, and as tightly.
+                    file._compressor = isal_zlib.compressobj(2, wbits=-15)
+                    file.write(data)
