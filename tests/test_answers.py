@@ -189,3 +189,34 @@ def test_a_decompositions_sentences(cli, tmp_path):
         parts = 100 * told.table(scenario, f"effect_on_{name}").iloc[-1] / base.level(name)
         assert_told(whole, parts["total"])
         assert_told(largest, parts.drop("total").min())
+
+
+def test_a_shocks_minus_stays_on_the_left_in_persian(cli, tmp_path):
+    lead = Told(cli, tmp_path, "three-shocks").findings.sections[0].lead
+    assert any("(\u200e−0.3)" in say(sentence, "fa") for sentence in lead)
+
+
+def test_the_sentences_on_random_oil_prices(cli, tmp_path):
+    told = Told(cli, tmp_path, "oil-price-risk", "--set", "study.paths=12", "--set", "years=12", "--jobs", "1")
+    sentences = dict(told.about_scenarios())
+    assert len(sentences) == 3
+    for scenario, text in sentences.items():
+        paths, mean = told.numbers("Over # price paths, revenue averages #,", text)
+        assert paths == "12"
+        assert_told(mean, told.path(scenario, "government_revenue", "mean").mean())
+        if scenario != "base":
+            chance, error = told.numbers("is #%, with a standard error of #", text)
+            dry = told.path(scenario, "chance_fund_ran_dry").iloc[-1]
+            assert_told(chance, 100 * dry)
+            assert_told(error, 100 * np.sqrt(dry * (1 - dry) / 12))
+
+
+def test_the_frontiers_sentences(cli, tmp_path):
+    small = ("years=6", "study.candidates=3", "study.paths=2", "study.test_paths=2")
+    told = Told(cli, tmp_path, "oil-fund-frontier", "--jobs", "1", *(part for one in small for part in ("--set", one)))
+    rows = pd.read_csv(tmp_path / "out/results.csv").query("index == 'test'")
+    tested = rows.pivot(index="scenario", columns="variable", values="value")
+    for text, best in zip(told.lead, (tested.revenue_volatility.idxmin(), tested.mean_revenue.idxmax())):
+        mean, spread = told.numbers("averages #, .* deviation of # points", text)
+        assert_told(mean, tested.mean_revenue[best])
+        assert_told(spread, tested.revenue_volatility[best])

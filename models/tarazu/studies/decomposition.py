@@ -15,7 +15,7 @@ from tarazu.frame.comparison import SUMMARY
 from tarazu.scenarios.scenario import Change, Scenario
 from tarazu.studies.study import Study
 from tarazu.studies.tasks import Task, Wanted
-from tarazu.text import Phrase, Text, join
+from tarazu.text import Phrase, Text, join, numeral
 
 _MOST_PARTS = 10
 _LARGEST = Text(
@@ -90,7 +90,7 @@ def _in_words(study: Study, part: list[Change]) -> Text:
     name, _, value = str(part[0]).partition(" = ")
     if len(part) > 1:
         return study.parameter_label(name if part[0].index == part[-1].index else part[0].name)
-    return join([study.parameter_label(name), f"({value})"])
+    return join([study.parameter_label(name), Text("({value})", "({value})").format(value=numeral(value))])
 
 
 def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[Phrase]) -> list[Table | Chart]:
