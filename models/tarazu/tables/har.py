@@ -23,6 +23,8 @@ def read_har(path: Path) -> Symbols:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            # harpy still uses this name, which NumPy 2.5 has dropped.
+            vars(np).setdefault("chararray", np.char.chararray)
             headers = harpy.HarFileObj.loadFromDisk(str(path))["head_arrs"]
     except Exception as error:
         raise InputError(f"{path.name} cannot be opened as a HAR file ({error}). Save it again in ViewHAR.") from None
