@@ -61,7 +61,9 @@ def test_gams_scripts(cli):
     Path("script.py").write_text("".join(re.findall(r"^```python\n(.*?)^```", page("gams"), re.M | re.S)), "utf-8")
     cases = runpy.run_path("script.py")["cases"]
     assert cases[40].level("world_import_price[c-food]") == pytest.approx(1.4)
-    assert "food-40-pegged" in tarazu.load_results("results/food-prices").scenarios
+    written = tarazu.load_results("results/food-prices")
+    assert written.change("exchange_rate", "food-40-pegged") == pytest.approx(0, abs=1e-8)
+    assert abs(written.change("foreign_saving", "food-40-pegged")) > 1
     assert Path("food-prices.xlsx").exists() and Path("consumption.png").exists()
 
 
