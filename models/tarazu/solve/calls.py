@@ -1,14 +1,13 @@
 """CasADi functions called on NumPy arrays, without CasADi's slow conversions."""
 
 import math
-from functools import partial
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
 from tarazu.arrays import Floats, Ints
-from tarazu.solve.threads import side_by_side
 
 _ROWS_AT_ONCE = 32
 
@@ -58,7 +57,13 @@ class RowByRow:
     def borrowed(self, matrix: Floats) -> Floats:
         """The results, which the next call overwrites."""
         firsts, threads = range(0, len(matrix), self._at_once), len(self._calls)
-        side_by_side([partial(self._fill, call, matrix, firsts[at::threads]) for at, call in enumerate(self._calls)])
+        own, *others = ((call, matrix, firsts[at::threads]) for at, call in enumerate(self._calls))
+        # CasADi works without Python's lock. No thread outlives the call, so a script may fork after it.
+        with ThreadPoolExecutor(threads) as pool:
+            beside = [pool.submit(self._fill, *share) for share in others]
+            self._fill(*own)
+            for future in beside:
+                future.result()
         return self._results
 
     def _fill(self, call: Call, matrix: Floats, firsts: range) -> None:

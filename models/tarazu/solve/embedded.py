@@ -87,7 +87,7 @@ def _scaled_nlp(problem: Problem) -> tuple[dict[str, ca.MX], dict[str, ca.Functi
     kept = pattern.kept if shares_places else pattern.kept[np.argsort(pattern.place)]
     slopes = ca.vec(both[rows:, :])[kept.tolist()] * step[problem.slope_position[kept].tolist()]
     if shares_places:
-        adder = ca.Sparsity(len(pattern.rows), len(kept), list(range(len(kept) + 1)), pattern.place.tolist())
+        adder = sparsity(len(pattern.rows), np.arange(len(kept) + 1), pattern.place)
         slopes = ca.mtimes(ca.DM(adder, 1.0), slopes)
     entries = slopes * row_scale[pattern.rows.tolist()]
     shape = sparsity(problem.equations, pattern.starts, pattern.rows)

@@ -205,7 +205,7 @@ class Tape:
             if (meaning := term.expr) is None:
                 raise InputError(f"An equation uses {term.name}, which has no expression yet. Give it one.")
             self.named[id(term)] = term, meaning
-            return self.add_all((meaning,))[0]
+            return self.add(meaning)
         if kind == "constant":
             return self.constant(float(value_of(term)))
         if kind == "symbol":
