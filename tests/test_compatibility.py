@@ -16,6 +16,7 @@ from tarazu.economies import economy_named
 
 FIXTURES = ROOT / "tests" / "fixtures"
 FORMAT_1 = FIXTURES / "format-1"
+SECOND_RELEASE = FIXTURES / "second-release"
 RELEASED = json.loads((FIXTURES / "interface.json").read_text("utf-8"))
 
 
@@ -32,6 +33,12 @@ def options(parser, command="tarazu"):
             for name, child in action.choices.items():
                 found |= options(child, f"{command} {name}")
     return found
+
+
+def assert_keeps_numbers(stored_csv, folder):
+    stored, now = read_values(stored_csv), read_values(folder / "results.csv")
+    assert stored
+    assert {key: now[key] for key in stored} == pytest.approx(stored, rel=1e-6, abs=1e-8)
 
 
 def test_the_exported_names_are_those_on_record():
@@ -81,8 +88,7 @@ def test_economies_keep_their_parameters_and_results(model):
 
 def test_a_stored_run_with_its_sam_and_tables_gives_its_stored_results(cli, tmp_path):
     assert cli("run", FORMAT_1 / "run.toml", "--out", "out").status == 0
-    stored, now = read_values(FORMAT_1 / "stored" / "results.csv"), read_values(tmp_path / "out" / "results.csv")
-    assert {key: now[key] for key in stored} == pytest.approx(stored, rel=1e-6, abs=1e-8)
+    assert_keeps_numbers(FORMAT_1 / "stored" / "results.csv", tmp_path / "out")
 
 
 def test_a_stored_study_still_runs():
@@ -108,3 +114,28 @@ def test_files_from_a_later_version_ask_for_an_upgrade(cli, tmp_path):
     manifest.write_text(json.dumps(json.loads(manifest.read_text("utf-8")) | {"format_version": 2}))
     with pytest.raises(tarazu.InputError, match="Upgrade tarazu"):
         tarazu.load_results(manifest.parent)
+
+
+def test_a_job_workbook_of_the_second_release_gives_its_stored_results(cli, tmp_path):
+    assert cli("run", SECOND_RELEASE / "job.xlsx", "--set", "years=3", "--out", "out").status == 0
+    assert_keeps_numbers(SECOND_RELEASE / "stored" / "results.csv", tmp_path / "out")
+
+
+@pytest.mark.parametrize("run", ["poverty", "pensions"])
+def test_a_built_sam_a_survey_and_a_population_table_keep_their_numbers(cli, tmp_path, run):
+    assert cli("run", SECOND_RELEASE / f"{run}.toml", "--out", "out").status == 0
+    assert_keeps_numbers(SECOND_RELEASE / f"{run}.csv", tmp_path / "out")
+
+
+def test_results_of_the_second_release_are_written_again_in_either_language(tmp_path):
+    stored = SECOND_RELEASE / "stored"
+    results = tarazu.load_results(stored)
+    persian = results.write(tmp_path / "persian")
+    assert read_values(persian / "results.csv") == read_values(stored / "results.csv")
+    sheets_before, sheets_now = (
+        openpyxl.load_workbook(folder / "results.xlsx").sheetnames for folder in (stored, persian)
+    )
+    assert set(sheets_before) <= set(sheets_now)
+    assert "این ماتریس با فرض‌هایی ساخته شده" in (persian / "report.html").read_text("utf-8")
+    english = results.write(tmp_path / "english", language="en")
+    assert "This SAM was built with assumptions" in (english / "report.html").read_text("utf-8")
