@@ -192,7 +192,7 @@ def uniqueness_beside_dynare(repeats: int) -> Iterator[str]:
     ]
     assert len(verdicts) == len(grid), said[-3000:]
     pd.DataFrame(grid).assign(verdict=verdicts).to_csv(ROOT / "tests" / "expected" / "dynare-check.csv", index=False)
-    yield f"Dynare's verdicts: {dict(Counter(verdicts))}; tests/test_uniqueness.py compares ours"
+    yield f"Dynare's verdicts: {dict(Counter(verdicts))}; tests/frame/test_uniqueness.py compares ours"
 
 
 ALL = (

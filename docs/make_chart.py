@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import tarazu
-from tarazu.exhibits import Chart, Line
+from tarazu.frame.exhibits import Chart, Line
 from tarazu.report.svg import render_chart
 from tarazu.report.words import Wording
 

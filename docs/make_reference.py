@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pyomo.core import Constraint
 
-from tarazu.exhibits import Table
+from tarazu.frame.exhibits import Table
 from tarazu.running.describe import describe_run
 from tarazu.running.loading import load_run
 from tarazu.running.runner import Runner

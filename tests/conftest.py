@@ -9,10 +9,10 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
-pytest.register_assert_rewrite("support")
+pytest.register_assert_rewrite("helpers")
 
 import tarazu  # noqa: E402
-from support import CASES, IRAN  # noqa: E402
+from helpers import CASES, IRAN  # noqa: E402
 from tarazu.cli import run_command  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)

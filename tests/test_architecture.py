@@ -4,21 +4,12 @@ import ast
 
 import pytest
 
-from support import ROOT
+from helpers import ROOT
 
 PACKAGE = ROOT / "models" / "tarazu"
 BASE = {
     "_version",
-    "arrays",
-    "drafts",
-    "errors",
-    "exhibits",
-    "files",
-    "findings",
-    "measures",
-    "persian",
-    "signals",
-    "text",
+    "support",
 }
 MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "tables": set(),
@@ -28,7 +19,7 @@ MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "frame": {"tables", "sam", "solve"},
     "economies": {"tables", "sam", "solve", "frame"},
     "scenarios": {"tables", "sam", "solve", "frame"},
-    "report": {"tables", "sam"},
+    "report": {"tables", "sam", "frame"},
     "running": {"tables", "sam", "solve", "frame", "economies", "scenarios", "report"},
     "studies": {"sam", "frame", "scenarios", "running"},
     "scripting": {"sam", "solve", "frame", "scenarios", "report", "running", "studies"},
@@ -81,9 +72,9 @@ def test_imports_run_one_way(layer):
 
 
 def test_an_economy_reads_no_file_prints_nothing_and_knows_no_back_end():
-    back_ends = ("casadi", "tarazu.solve.embedded", "tarazu.solve.executable")
+    back_ends = ("casadi", "tarazu.solve.ipopt.embedded", "tarazu.solve.ipopt.executable")
     for layer in ("frame", "economies"):
-        assert importing(layer, *back_ends, "tarazu.files", "tarazu.sam.reading") == []
+        assert importing(layer, *back_ends, "tarazu.support.files", "tarazu.sam.reading") == []
     called = {
         node.func.id
         for path, tree in MODULES.items()

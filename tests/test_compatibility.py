@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import tarazu
-from support import IRAN, ROOT, read_values
+from helpers import IRAN, ROOT, read_values
 from tarazu.cli import build_parser
 from tarazu.economies import economy_named
 

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import zipfile
 
-from support import ROOT, assert_agrees_with_expected
+from helpers import ROOT, assert_agrees_with_expected
 
 
 def test_the_wheel_makes_a_workspace_and_runs_it(tmp_path):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tarazu._version import __version__
 from tarazu.bridge import register_solver as _register_solver
-from tarazu.errors import InputError, SolveError, TarazuError
+from tarazu.support.errors import InputError, SolveError, TarazuError
 
 if TYPE_CHECKING:
     from tarazu.report.sam_workbook import write_sam

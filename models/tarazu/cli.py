@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from tarazu._version import __version__
-from tarazu.errors import TarazuError
+from tarazu.support.errors import TarazuError
+from tarazu.support.messages import Message
 
 INTERRUPTED = 130
 _EXITS = "Exit status: 0 solved and verified, 2 bad input, 3 no solution."
@@ -127,9 +128,9 @@ def _sam_commands(parser: argparse.ArgumentParser) -> None:
 
     mend = add("mend", "Correct cells, and balance and merge until a CGE can run.", "by default FILE-mended.xlsx")
     mend.add_argument("--cell", action="append", default=[], metavar="ROW,COLUMN=VALUE", help="set this cell first")
-    _command(mend, "making.mend")
+    _command(mend, "sam_building.mend")
     purpose = "Build a SAM from an input-output table, or from supply and use tables."
-    _build_arguments(_command(commands.add_parser("build", help=purpose, description=purpose), "making.build"))
+    _build_arguments(_command(commands.add_parser("build", help=purpose, description=purpose), "sam_building.build"))
 
     aggregate = add("aggregate", "Merge accounts by a table of account, group.", "the aggregated SAM", required=True)
     aggregate.add_argument("table", nargs="?", metavar="MAPPING")
@@ -176,7 +177,7 @@ def run_command(argv: Sequence[str] | None = None, owns_process: bool = False) -
         console.tell(str(error), file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
-        console.tell("Stopped. Earlier results are as they were.", file=sys.stderr)
+        console.tell(Message("Stopped. Earlier results are as they were."), file=sys.stderr)
         return INTERRUPTED
 
 

@@ -17,10 +17,11 @@ from tarazu.bridge import results as reporting
 from tarazu.bridge.program import Answer, Data, Multipliers, Program
 from tarazu.bridge.results import LIMITS, NO_SOLUTION, NOT_UNIQUE, SOLVED
 from tarazu.bridge.square import Equations
-from tarazu.errors import InputError, SolveError, TarazuError
-from tarazu.solve.continuous import require_none, unsolvable_parts
-from tarazu.solve.embedded import QUIET
-from tarazu.text import some
+from tarazu.solve.ipopt.embedded import QUIET
+from tarazu.solve.translation.continuous import require_none, unsolvable_parts
+from tarazu.support.errors import InputError, SolveError, TarazuError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 _LOG = logging.getLogger("pyomo.solvers")
 _KEPT_MODELS = 4
@@ -117,7 +118,9 @@ class PyomoSolver:
             except InputError as error:
                 raise RefusedError(*error.problems) from None
             known.last = answer if answer.status in SOLVED else None
-        message = "\n".join([f"IPOPT in tarazu: {answer.status.replace('_', ' ').lower()}.", *lines])
+        message = "\n".join(
+            [Message("IPOPT in tarazu: {lower}.", lower=answer.status.replace("_", " ").lower()), *lines]
+        )
         results = reporting.results_of(program, data, answer, message, time.perf_counter() - started)
         if not load_solutions:
             reporting.attach(results, program, data, answer)
@@ -146,12 +149,20 @@ def _read(options: Any) -> dict[str, Any]:
 
 def _faults(model: Any, options: dict[str, Any], keywords: dict[str, Any]) -> list[str]:
     if not isinstance(model, BlockData) or not model.is_constructed():
-        return ["solve takes a ConcreteModel, a block of one, or what an AbstractModel's create_instance returns."]
+        return [
+            Message("solve takes a ConcreteModel, a block of one, or what an AbstractModel's create_instance returns.")
+        ]
     found = unsolvable_parts(model)
     if unknown := [name for name in keywords if name not in _FOR_FILES]:
-        found.append(f"solve does not know {some(unknown)}. Give IPOPT's own options as options={{...}}.")
+        found.append(
+            Message(
+                "solve does not know {unknown}. Give IPOPT's own options as options={{...}}.", unknown=some(unknown)
+            )
+        )
     if options.get("nlp_scaling_method") == "user-scaling":
-        found.append("user-scaling is not offered. Scale the model with TransformationFactory('core.scale_model').")
+        found.append(
+            Message("user-scaling is not offered. Scale the model with TransformationFactory('core.scale_model').")
+        )
     return found
 
 
@@ -171,9 +182,13 @@ def _solve(known: _Known, data: Data, options: dict[str, Any], warmstart: bool |
         answer = program.solve(data, options, start if start and is_asked else cold)
     if data.broken.any():
         names = some(one.name for one, is_broken in zip(program.constraints, data.broken) if is_broken)
-        return answer, [f"{names} has no free variable, and does not hold."]
+        return answer, [Message("{names} has no free variable, and does not hold.", names=names)]
     if answer.status == "Invalid_Option":
-        raise InputError(f"IPOPT does not take these options: {options}. For its reason, solve with tee=True.")
+        raise InputError(
+            Message(
+                "IPOPT does not take these options: {options}. For its reason, solve with tee=True.", options=options
+            )
+        )
     if not Equations.describe(program, data):
         return answer, [] if answer.status in SOLVED else program.complaints(data, answer)
     if known.equations is None or not np.array_equal(known.equations.free, data.free):

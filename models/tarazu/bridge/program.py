@@ -11,14 +11,15 @@ import casadi as ca
 import numpy as np
 from pyomo.core import Constraint, Objective
 
-from tarazu.arrays import Flags, Floats
-from tarazu.errors import InputError
-from tarazu.signals import uninterrupted
-from tarazu.solve.calls import Call
-from tarazu.solve.continuous import require_none, unsolvable_variables
-from tarazu.solve.embedded import SILENT_CASADI
-from tarazu.solve.translate import Tape
-from tarazu.text import some
+from tarazu.solve.ipopt.embedded import SILENT_CASADI
+from tarazu.solve.translation.calls import Call
+from tarazu.solve.translation.continuous import require_none, unsolvable_variables
+from tarazu.solve.translation.to_casadi import Tape
+from tarazu.support.arrays import Flags, Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.signals import uninterrupted
+from tarazu.support.text import some
 
 _DEEPEST = 200_000
 _KEPT = 6
@@ -81,7 +82,12 @@ class Program:
         self.model = model
         objectives, self.constraints = _parts(model)
         if len(objectives) > 1:
-            raise InputError(f"{some(one.name for one in objectives)} are all active objectives. Keep one active.")
+            raise InputError(
+                Message(
+                    "{objectives} are all active objectives. Keep one active.",
+                    objectives=some(one.name for one in objectives),
+                )
+            )
         self.objective = objectives[0] if objectives else None
         self._shape = self._current_shape(objectives, self.constraints)
         self.symbols: list[Any] = []
@@ -133,13 +139,18 @@ class Program:
         values = np.array([symbol(exception=False) for symbol in self.symbols], dtype=float)
         if (empty := np.isnan(values) & ~free).any():
             raise InputError(
-                f"{some(self.symbols[at].name for at in np.flatnonzero(empty))} has no value. Give it one."
+                Message(
+                    "{flatnonzero} has no value. Give it one.",
+                    flatnonzero=some(self.symbols[at].name for at in np.flatnonzero(empty)),
+                )
             )
         values[np.isnan(values)] = 0
         has_free = np.bincount(self._rows[free[self._columns]], minlength=3 * rows + 1) > 0
         if (moving := has_free[rows + 1 :]).any():
             name = self.constraints[int(moving.argmax()) % rows].name
-            raise InputError(f"{name} has a variable in a bound of its range. Write it as two constraints.")
+            raise InputError(
+                Message("{name} has a variable in a bound of its range. Write it as two constraints.", name=name)
+            )
         floor, ceiling = np.split(self._limits(values), 2)
         broken = ~has_free[:rows]
         if broken.any():
@@ -164,7 +175,7 @@ class Program:
                 self._solvers[key] = solver, Call(solver, whole=True)
             except RuntimeError as error:
                 reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
-                raise InputError(f"IPOPT does not take these options: {reason}") from None
+                raise InputError(Message("IPOPT does not take these options: {reason}", reason=reason)) from None
             while len(self._solvers) > _KEPT:
                 del self._solvers[next(iter(self._solvers))]
         return self._solvers[key][1]
@@ -190,10 +201,19 @@ class Program:
         with np.errstate(invalid="ignore"):
             misses = np.nan_to_num(np.maximum(data.floor - level, level - data.ceiling), nan=np.inf, posinf=np.inf)
         crossed = np.flatnonzero(data.free & (data.lower > data.upper))
-        lines = [f"  {self.symbols[at].name} has a lower bound above its upper." for at in crossed[:_SHOWN]]
+        lines = [
+            Message("  {name} has a lower bound above its upper.", name=self.symbols[at].name)
+            for at in crossed[:_SHOWN]
+        ]
         for row in [row for row in np.argsort(-misses, kind="stable")[:_SHOWN] if misses[row] > 1e-6]:
-            how = f"is off by {misses[row]:.3g}" if np.isfinite(misses[row]) else "cannot be evaluated here"
+            how = (
+                Message("is off by {misses:.3g}", misses=misses[row])
+                if np.isfinite(misses[row])
+                else Message("cannot be evaluated here")
+            )
             lines.append(f"  {self.constraints[row].name} {how}.")
         if answer.status == "Invalid_Number_Detected":
-            lines.append("  Give the variables starting values or bounds at which every expression has a value.")
+            lines.append(
+                Message("  Give the variables starting values or bounds at which every expression has a value.")
+            )
         return lines

@@ -8,8 +8,8 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
-from tarazu.arrays import Floats
 from tarazu.bridge.program import Answer, Data, Multipliers, Program
+from tarazu.support.arrays import Floats
 
 SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
 LIMITS = {

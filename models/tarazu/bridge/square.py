@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 from pyomo.core import Constraint, Param, Var
 
-from tarazu.arrays import Floats
 from tarazu.bridge.program import Data, Program, deep_recursion
-from tarazu.errors import TarazuError
 from tarazu.solve import diagnosis
-from tarazu.solve.problem import Problem
+from tarazu.solve.equation_system import EquationSystem
 from tarazu.solve.solver import Solver, approach, require_regular
-from tarazu.solve.system import Items, System
+from tarazu.solve.translation.translated_model import Items, TranslatedModel
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import TarazuError
+from tarazu.support.messages import Message
 
 _NEAR = 1e-11
 
 
-class _UsedParts(System):
+class _UsedParts(TranslatedModel):
     """Only the equations that have a free variable, and the symbols that the programme met."""
 
     def __init__(self, program: Program, data: Data) -> None:
@@ -50,7 +51,7 @@ class Equations:
         self._system = _UsedParts(program, data)
         place = {id(symbol): at for at, symbol in enumerate(program.symbols)}
         self._order = np.array([place[id(member)] for member in self._system.members])
-        self._problem = Problem(self._system, data.free[self._order])
+        self._problem = EquationSystem(self._system, data.free[self._order])
 
     @staticmethod
     def describe(program: Program, data: Data) -> bool:
@@ -66,7 +67,7 @@ class Equations:
         """Why a solution may be one of many."""
         problem = self._problem
         if problem.unknowns > problem.equations:
-            return ["the equations leave some variables open.", *diagnosis.closure_faults(problem)]
+            return [Message("the equations leave some variables open."), *diagnosis.closure_faults(problem)]
         try:
             if self.is_square:
                 require_regular(problem, problem.at(values[self._order], values[self._order]))

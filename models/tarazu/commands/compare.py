@@ -4,13 +4,14 @@ from argparse import Namespace
 from pathlib import Path
 
 from tarazu.commands.console import CONSOLE, tell
-from tarazu.exhibits import CHANGE, Section, Table
-from tarazu.files import backed_up
+from tarazu.frame.exhibits import CHANGE, Section, Table
 from tarazu.report.sam_workbook import save_sections
 from tarazu.report.terminal import render_table
 from tarazu.running.folder import FILES
 from tarazu.scripting import results
-from tarazu.text import some
+from tarazu.support.files import backed_up
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 _SAME_WITHIN = 1e-8
 
@@ -21,11 +22,20 @@ def compare(arguments: Namespace) -> None:
     shared = both["difference"].notna()
     differing = both[shared & (both["difference"].abs() > _SAME_WITHIN * (1 + size))]
     differing = differing.loc[differing["percent"].abs().sort_values(ascending=False).index]
-    notes = [f"{len(differing):,} of the {shared.sum():,} values that both have differ."]
+    notes = [
+        Message(
+            "{count:,} of the {count_2:,} values that both have differ.", count=len(differing), count_2=shared.sum()
+        )
+    ]
     for folder, other in ((arguments.before, "after"), (arguments.after, "before")):
         if len(alone := both[both[other].isna()]):
             notes.append(
-                f"Only {folder} has {len(alone):,} values, of the scenarios {some(alone['scenario'].unique())}."
+                Message(
+                    "Only {folder} has {count:,} values, of the scenarios {unique}.",
+                    folder=folder,
+                    count=len(alone),
+                    unique=some(alone["scenario"].unique()),
+                )
             )
     rows = [list(row) for row in differing.itertuples(index=False)]
     table = Table("Differences", list(both.columns), rows, " ".join(notes), [None] * 7 + [CHANGE])

@@ -3,16 +3,14 @@
 import sys
 from typing import TextIO
 
-from tarazu.persian import translated
-from tarazu.text import Phrase, say
+from tarazu.support.messages import join, say
 
 
 class Console:
     language = "en"
 
-    def tell(self, *phrases: Phrase, sep: str = " ", end: str = "\n", file: TextIO | None = None) -> None:
-        text = sep.join(say(phrase, self.language) for phrase in phrases)
-        print(translated(text) if self.language == "fa" else text, end=end, file=file or sys.stdout)
+    def tell(self, *phrases: str, sep: str = " ", end: str = "\n", file: TextIO | None = None) -> None:
+        print(say(join(phrases, sep), self.language), end=end, file=file or sys.stdout)
 
 
 CONSOLE = Console()

@@ -8,44 +8,54 @@ from pyomo.version import version as pyomo_version
 
 from tarazu._version import __version__
 from tarazu.commands.console import tell
-from tarazu.errors import SolveError, TarazuError
+from tarazu.support.errors import SolveError, TarazuError
+from tarazu.support.messages import Message
 
 
 def doctor(arguments: Namespace) -> int:
     tell(f"tarazu {__version__}, Pyomo {pyomo_version}, Python {platform.python_version()}, {platform.system()}")
     try:
-        from tarazu.solve import executable
+        from tarazu.solve.ipopt import executable
     except ImportError as error:
         tell(
-            f"CasADi, which holds the embedded IPOPT, does not load ({error}). Run: "
-            "pip install --force-reinstall casadi"
+            Message(
+                "CasADi, which holds the embedded IPOPT, does not load ({error}). Run: pip install "
+                "--force-reinstall casadi",
+                error=error,
+            )
         )
         return SolveError.exit_status
     works = [_try("embedded")]
     programs = executable.find_programs()
     if programs:
-        tell(f"ipopt programs: {', '.join(map(str, programs))} (the first is used)")
+        tell(Message("ipopt programs: {programs} (the first is used)", programs=", ".join(map(str, programs))))
         works.append(_try("executable"))
     else:
         folders = ", ".join(map(str, executable.search_folders()))
-        tell(f"--solver executable: no ipopt program in {folders} or on PATH. It is optional. {executable.HOW_TO_GET}")
+        tell(
+            Message(
+                "--solver executable: no ipopt program in {folders} or on PATH. It is optional. {HOW_TO_GET}",
+                folders=folders,
+                HOW_TO_GET=executable.HOW_TO_GET,
+            )
+        )
     return 0 if any(works) else SolveError.exit_status
 
 
 def _try(name: str) -> bool:
-    from tarazu.solve.problem import Problem
+    from tarazu.solve.equation_system import EquationSystem
     from tarazu.solve.solver import Solver
-    from tarazu.solve.system import System
+    from tarazu.solve.translation.translated_model import TranslatedModel
 
     model = ConcreteModel()
     model.root = Var(initialize=1.0)
     model.square = Constraint(expr=model.root**2 == 2)
-    system = System(model)
+    system = TranslatedModel(model)
     try:
         solver = Solver(name)
-        solver.solve(Problem(system, ~system.fixed), system.start)
+        solver.solve(EquationSystem(system, ~system.fixed), system.start)
     except (TarazuError, RuntimeError) as error:
-        tell(f"--solver {name}: does not work: {error}")
+        tell(Message("--solver {name}: does not work: {error}", name=name, error=error))
         return False
-    tell(f"--solver {name}: {solver.version}; it solved a test problem.")
+    tell(Message("--solver {name}: {version}; it solved a test problem.", name=name, version=solver.version))
     return True

@@ -8,8 +8,6 @@ import numpy as np
 from tarazu.commands.console import tell
 from tarazu.commands.sam import read_named_sam
 from tarazu.economies import economy_named, model_names
-from tarazu.errors import InputError, Problems
-from tarazu.files import backed_up, new_file
 from tarazu.frame.economy import Economy
 from tarazu.frame.parameters import Settings
 from tarazu.running.layouts import LAYOUTS, PARAMETERS
@@ -22,9 +20,12 @@ from tarazu.scenarios.names import Names, split_name
 from tarazu.scenarios.numerals import read_numeral
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.written import Assignment
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.files import backed_up, new_file
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 from tarazu.tables.book import Book
 from tarazu.tables.numbers import looks_numeric
-from tarazu.text import Phrase, in_message, some
 
 _FOR_A_SAM = ("file", *READING_OPTIONS, "balance")
 _ROUNDING = 1e-3
@@ -36,10 +37,10 @@ def new(arguments: Namespace) -> None:
     sam = read_named_sam(arguments) if economy.needs_sam else None
     out = Path(arguments.out or f"{Path(arguments.file).stem if sam else economy.name}-job.xlsx")
     if out.suffix.lower() != ".xlsx":
-        raise InputError(f"{out}: a job is a workbook. Give it the ending .xlsx.")
+        raise InputError(Message("{out}: a job is a workbook. Give it the ending .xlsx.", out=out))
     if out.exists() and not arguments.out:
-        raise InputError(f"{out} exists, and you may have edited it. Choose another name with --out.")
-    notes: list[Phrase] = list(sam.origin.cautions) if sam else []
+        raise InputError(Message("{out} exists, and you may have edited it. Choose another name with --out.", out=out))
+    notes: list[str] = list(sam.origin.cautions) if sam else []
     source = Book(Path(arguments.file), arguments.encoding) if sam else None
     table = Book(Path(arguments.parameters)) if arguments.parameters else None
     table = table or (source if source and source.find(*PARAMETERS.sheets) else None)
@@ -49,15 +50,20 @@ def new(arguments: Namespace) -> None:
         keys["balance"] = str(_may_balance(sam, arguments.balance, notes)).lower()
     for sheet in [source.find(*layout.sheets) for layout in LAYOUTS] if source else ():
         if sheet and source and sheet not in source.used:
-            notes.append(f"The sheet {sheet} of {source.name} was not copied.")
+            notes.append(Message("The sheet {sheet} of {source} was not copied.", sheet=sheet, source=source.name))
     inputs = [*(sam.origin.digests if sam else ()), *([table.path] if table else [])]
     with backed_up(out, notes.append), new_file(out, inputs) as draft:
         write_template(draft, economy, sam, keys, given, keys["language"])
     if sam and sam.doubtful:
-        notes.append(f"Check these roles in the sheet Accounts, where they are marked unsure: {some(sam.doubtful)}.")
+        notes.append(
+            Message(
+                "Check these roles in the sheet Accounts, where they are marked unsure: {doubtful}.",
+                doubtful=some(sam.doubtful),
+            )
+        )
     tell(
-        *(f"Note: {in_message(note)}" for note in notes),
-        f"Wrote {out}. Edit its sheets, then: tarazu run {_typed(out)}",
+        *(Message("Note: {note}", note=note) for note in notes),
+        Message("Wrote {out}. Edit its sheets, then: tarazu run {typed}", out=out, typed=_typed(out)),
         sep="\n",
     )
 
@@ -70,26 +76,38 @@ def _economy(arguments: Namespace) -> type[Economy]:
     economy = economy_named(arguments.model or "cge")
     if economy.needs_sam and not arguments.file:
         others = ", ".join(name for name in model_names() if name != economy.name)
-        raise InputError(f"The CGE needs a SAM: tarazu new SAM --out FILE.xlsx. Or choose a --model from: {others}.")
+        raise InputError(
+            Message(
+                "The CGE needs a SAM: tarazu new SAM --out FILE.xlsx. Or choose a --model from: {others}.",
+                others=others,
+            )
+        )
     if not economy.needs_sam and any(getattr(arguments, name) for name in _FOR_A_SAM):
-        raise InputError(f"{economy.name} has no SAM. Leave out the SAM and the options for reading it.")
+        raise InputError(
+            Message("{economy} has no SAM. Leave out the SAM and the options for reading it.", economy=economy.name)
+        )
     return economy
 
 
-def _may_balance(sam: Sam, is_asked: bool, notes: list[Phrase]) -> bool:
+def _may_balance(sam: Sam, is_asked: bool, notes: list[str]) -> bool:
     if sam.is_balanced or is_asked:
         return is_asked
     gap = float(np.abs(sam.gaps).max())
     if gap <= _ROUNDING * np.abs(sam.receipts).max():
-        notes.append(f"The SAM has gaps of up to {gap:.3g}, which look like rounding, so balance is true in Settings.")
+        notes.append(
+            Message(
+                "The SAM has gaps of up to {gap:.3g}, which look like rounding, so balance is true in Settings.",
+                gap=gap,
+            )
+        )
         return True
-    notes.append("The SAM does not balance. Close the gaps in its sheet, or set balance to true in Settings.")
+    notes.append(Message("The SAM does not balance. Close the gaps in its sheet, or set balance to true in Settings."))
     return False
 
 
-def _given(setup: Setup, table: Book, notes: list[Phrase]) -> list[Row]:
+def _given(setup: Setup, table: Book, notes: list[str]) -> list[Row]:
     """A parameter table's rows, once they are known to be sound."""
-    problems = Problems()
+    problems = InputErrors()
     written = read_parameter_table(table, problems, notes)[0]
     add_groups(setup, [], setup.settings, problems)
     add_settings(setup, [written], problems)

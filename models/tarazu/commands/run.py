@@ -8,8 +8,7 @@ from pathlib import Path
 
 from tarazu.commands.console import CONSOLE, tell
 from tarazu.commands.progress import progress_bar
-from tarazu.errors import InputError, Problems, SolveError, TarazuError
-from tarazu.exhibits import Table
+from tarazu.frame.exhibits import Table
 from tarazu.report.common import checks_table
 from tarazu.report.terminal import render_sentences, render_table
 from tarazu.running.folder import require_writable, write_folder
@@ -19,32 +18,30 @@ from tarazu.running.run import Run
 from tarazu.running.runfile import read_run_file
 from tarazu.running.runner import Runner
 from tarazu.scenarios.written import Assignment
-from tarazu.signals import ended_at_once
-from tarazu.text import Aside, Text, say
+from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
+from tarazu.support.messages import Message, Note, Severity, say
+from tarazu.support.signals import ended_at_once
 
 _PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
 _FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table")
 _POLL_SECONDS = 0.3
 _LARGE_SAM = 200
-_NOTE = Text("Note: {note}", "توجه: {note}")
-_REPEATED = Text(
-    "--set {name}={value} is not used, as a later --set gives it {last}.",
-    "\u200e--set {name}={value} به کار نمی‌رود، زیرا مقدار بعدی آن {last} است.",
-)
-_NO_STUDY = Aside(
-    "--{option} is not used: it serves studies only.", "\u200e--{option} به کار نمی‌رود: تنها برای مطالعه‌هاست."
-)
+_NOTE = Message("Note: {note}")
+_REPEATED = Message("--set {name}={value} is not used, as a later --set gives it {last}.")
+_NO_STUDY = Note("--{option} is not used: it serves studies only.", Severity.DETAIL)
 
 
 def load(arguments: Namespace) -> Run:
     if malformed := [text for text in arguments.set if "=" not in text]:
-        raise InputError(*(f"--set {text}: write NAME=VALUE, like armington=1.5" for text in malformed))
+        raise InputError(
+            *(Message("--set {text}: write NAME=VALUE, like armington=1.5", text=text) for text in malformed)
+        )
     pairs = [_split(text) for text in arguments.set]
     # As with any option, the last of a repeated one counts.
     last = dict(pairs)
     options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
     options |= {key: Path(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
-    overrides = [Assignment(name, value, "--set", "set with --set") for name, value in last.items()]
+    overrides = [Assignment(name, value, "--set", Message("set with --set")) for name, value in last.items()]
     try:
         loaded = load_run(Path(arguments.file), overrides, options)
     except InputError:
@@ -62,7 +59,7 @@ def load(arguments: Namespace) -> Run:
 def _language_asked(arguments: Namespace, stated: str = "") -> str:
     """On the command line, or else in the run itself, even if that has faults."""
     with suppress(InputError):
-        stated = stated or read_run_file(Path(arguments.file), Problems()).keys.get("language", "")
+        stated = stated or read_run_file(Path(arguments.file), InputErrors()).keys.get("language", "")
     return arguments.language or ("fa" if stated == "fa" else CONSOLE.language)
 
 
@@ -85,7 +82,7 @@ def _run_once(arguments: Namespace) -> None:
         table, notes = dry_run(loaded, arguments.scenario)
         print(say(loaded.title, CONSOLE.language), end="\n\n")
         tell(render_sentences(table, CONSOLE.language), end="\n\n")
-        tell(*(_NOTE.format(note=note) for note in notes), "Nothing was solved or written.", sep="\n")
+        tell(*(_NOTE.format(note=note) for note in notes), Message("Nothing was solved or written."), sep="\n")
         return
     folder = Path(arguments.out or Path("results") / loaded.name)
     require_writable(folder, loaded.inputs)
@@ -94,30 +91,46 @@ def _run_once(arguments: Namespace) -> None:
         from tarazu.studies import checkpoint_for, run_study
 
         with progress_bar("Runs") as progress:
-            findings = run_study(
+            run_result = run_study(
                 runner, arguments.scenario, checkpoint_for(folder), arguments.jobs, arguments.scheduler, progress
             )
     else:
         is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
         with progress_bar("Scenarios") as progress, ended_at_once() if is_large else nullcontext():
-            findings = gather(runner, runner.solve(arguments.scenario, progress))
-    written, kept = write_folder(findings, folder, loaded.inputs)
+            run_result = gather(runner, runner.solve(arguments.scenario, progress))
+    written, kept = write_folder(run_result, folder, loaded.inputs)
     if loaded.study:
         checkpoint_for(folder).unlink(missing_ok=True)
-    language, summary = CONSOLE.language, findings.sections[0]
-    print(say(findings.title, language), end="\n\n")
-    shown = [summary, *(section for section in findings.sections if section.title == TARGETS)]
+    language, summary = CONSOLE.language, run_result.sections[0]
+    print(say(run_result.title, language), end="\n\n")
+    shown = [summary, *(section for section in run_result.sections if section.title == TARGETS)]
     for table in [item for section in shown for item in section.items if isinstance(item, Table)]:
         is_prose = table.title == UNDERSTOOD
         tell(render_sentences(table, language) if is_prose else render_table(table, 24, language=language), end="\n\n")
     print(*(f"{say(sentence, language)}\n" for sentence in summary.lead), sep="")
-    if resumed := findings.provenance.get("study", {}).get("resumed"):
-        tell(f"Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.")
-    for note in (*summary.warnings, *findings.notes, *kept):
+    if resumed := run_result.provenance.get("study", {}).get("resumed"):
+        tell(
+            Message(
+                "Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.",
+                resumed=resumed,
+            )
+        )
+    for note in (*summary.warnings, *run_result.notes, *kept):
         tell(_NOTE.format(note=note))
     if written != folder:
-        tell(f"Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")
-    tell(f"Solved and verified. Open {written / 'results.xlsx'} or {written / 'report.html'}")
+        tell(
+            Message(
+                "Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.",
+                folder=folder,
+            )
+        )
+    tell(
+        Message(
+            "Solved and verified. Open {written} or {written_2}",
+            written=written / "results.xlsx",
+            written_2=written / "report.html",
+        )
+    )
 
 
 def _watch(arguments: Namespace) -> None:
@@ -128,7 +141,7 @@ def _watch(arguments: Namespace) -> None:
                 _run_once(arguments)
             except TarazuError as error:
                 tell(str(error), file=sys.stderr)
-            tell("Watching the inputs; save one to run again. Ctrl-C stops.")
+            tell(Message("Watching the inputs; save one to run again. Ctrl-C stops."))
             while (now := _stamps(arguments)) == seen:
                 time.sleep(_POLL_SECONDS)
             # Excel saves in several steps.
@@ -140,7 +153,7 @@ def _watch(arguments: Namespace) -> None:
 def _stamps(arguments: Namespace) -> dict[Path, tuple[int, int]]:
     paths = [Path(name) for key in ("file", *_FILE_OPTIONS) if (name := getattr(arguments, key))]
     with suppress(InputError):
-        paths += read_run_file(paths[0], Problems()).files()
+        paths += read_run_file(paths[0], InputErrors()).files()
     stamps = {}
     for path in paths:
         with suppress(OSError):
@@ -153,5 +166,5 @@ def verify(arguments: Namespace) -> None:
         checks = Runner(load(arguments), arguments.solver).verify(arguments.scenario, progress)
     tell(render_table(checks_table(checks), fit=False, language=CONSOLE.language))
     if not all(check.passed for found in checks.values() for check in found):
-        raise SolveError("The run does not pass. Do not use its results.")
-    tell(f"Every check passed, in: {', '.join(checks)}.")
+        raise SolveError(Message("The run does not pass. Do not use its results."))
+    tell(Message("Every check passed, in: {checks}.", checks=", ".join(checks)))

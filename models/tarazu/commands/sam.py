@@ -8,9 +8,7 @@ from itertools import product
 from pathlib import Path
 
 from tarazu.commands.console import CONSOLE, tell
-from tarazu.errors import InputError
-from tarazu.exhibits import Section, Table
-from tarazu.files import backed_up
+from tarazu.frame.exhibits import Section, Table
 from tarazu.report.gdx_files import is_gdx
 from tarazu.report.sam_sections import changes_table, multiplier_sections
 from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
@@ -26,10 +24,13 @@ from tarazu.sam.multipliers import sam_multipliers
 from tarazu.sam.options import READING_OPTIONS
 from tarazu.sam.reading import read_sam
 from tarazu.sam.roles import Role
+from tarazu.support.errors import InputError
+from tarazu.support.files import backed_up
+from tarazu.support.messages import Message, counted
+from tarazu.support.text import amount, fold, some, split_names
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid
 from tarazu.tables.numbers import NumberStyle
-from tarazu.text import amount, counted, fold, some, split_names
 
 
 def read_named_sam(arguments: Namespace) -> Sam:
@@ -44,7 +45,9 @@ def output_path(arguments: Namespace, ending: str, of_sam: bool = False) -> Path
     """A name that the user did not choose never replaces a file."""
     path = Path(arguments.out or Path(arguments.file).stem + ending)
     if not arguments.out and path.exists():
-        raise InputError(f"{path} exists, and you may have edited it. To replace it, add: --out {path}")
+        raise InputError(
+            Message("{path} exists, and you may have edited it. To replace it, add: --out {path}", path=path)
+        )
     if not (of_sam and is_gdx(path)):
         is_workbook(path)
     return path
@@ -56,9 +59,13 @@ def amounts(texts: Sequence[str], option: str) -> dict[str, float]:
         account, _, written = text.rpartition("=")
         number = NumberStyle((), stated=".").read(written)
         if not account or not written.strip() or isinstance(number, Fault):
-            raise InputError(f"{option} {text}: write ACCOUNT=VALUE, like households=1500.5")
+            raise InputError(
+                Message("{option} {text}: write ACCOUNT=VALUE, like households=1500.5", option=option, text=text)
+            )
         if fold(account) in map(fold, found):
-            raise InputError(f"{option} names {account} twice. Give it one amount.")
+            raise InputError(
+                Message("{option} names {account} twice. Give it one amount.", option=option, account=account)
+            )
         found[account] = number
     return found
 
@@ -80,11 +87,18 @@ def check(arguments: Namespace) -> int:
 
 def _check_in_words(sam: Sam, found: SamCheck) -> str:
     lines = [
-        f"{sam.origin.place}: {counted(found.accounts, 'account')} in {found.range} ({found.form}); "
-        f"the cells add up to {amount(found.total)}.",
+        Message(
+            "{place}: {accounts} in {range} ({form}); the cells add up to {total}.",
+            place=sam.origin.place,
+            accounts=counted(found.accounts, "{count:,} account", "{count:,} accounts"),
+            range=found.range,
+            form=found.form,
+            total=amount(found.total),
+        ),
         *found.notes,
         "",
-        "Roles" + (" (guessed; to change them: tarazu sam roles)" if len(sam.stated_roles) < found.accounts else ""),
+        "Roles"
+        + (Message(" (guessed; to change them: tarazu sam roles)") if len(sam.stated_roles) < found.accounts else ""),
     ]
     for role in Role:
         if accounts := [account for account, own in sam.roles.items() if own is role]:
@@ -107,7 +121,9 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
     lines += ["", *(f"{what}: {some(names)}" for what, names in lists.items() if names)]
     lines += ["GDP: " + ", ".join(f"{amount(value)} by {way}" for way, value in found.gdp.items()), ""]
     lines.append(
-        f"The SAM balances; its largest gap is {found.largest_gap:.2g}." if found.balanced else describe_gaps(sam)
+        Message("The SAM balances; its largest gap is {largest_gap:.2g}.", largest_gap=found.largest_gap)
+        if found.balanced
+        else describe_gaps(sam)
     )
     return "\n".join(lines)
 
@@ -117,10 +133,13 @@ def roles(arguments: Namespace) -> None:
     with backed_up(out, tell):
         save_roles(sam, out, _inputs(sam))
     if sam.doubtful:
-        tell(f"Check these first, which are marked as unsure: {some(sam.doubtful)}.")
+        tell(Message("Check these first, which are marked as unsure: {doubtful}.", doubtful=some(sam.doubtful)))
     tell(
-        f"Wrote the roles of {counted(len(sam.accounts), 'account')} to {out}. "
-        f'Edit them, then add --accounts "{out}" to a run.'
+        Message(
+            'Wrote the roles of {accounts} to {out}. Edit them, then add --accounts "{out}" to a run.',
+            accounts=counted(len(sam.accounts), "{count:,} account", "{count:,} accounts"),
+            out=out,
+        )
     )
 
 
@@ -134,7 +153,11 @@ def _sheets_for_runs(sam: Sam) -> list[Grid]:
 
 def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
     for grid in sheets:
-        tell(f"The sheet {grid.sheet} is not in {out}, so a run of that file does without it.")
+        tell(
+            Message(
+                "The sheet {sheet} is not in {out}, so a run of that file does without it.", sheet=grid.sheet, out=out
+            )
+        )
 
 
 def write_with_sheets(sam: Sam, out: Path, source: Sam | None = None) -> None:
@@ -151,11 +174,13 @@ def balance(arguments: Namespace) -> None:
     cells: list[tuple[str, str]] = []
     for text in arguments.hold:
         if len(pair := split_names(text)) != 2:
-            raise InputError(f"--hold {text}: write ROW,COLUMN, like households,labour")
+            raise InputError(Message("--hold {text}: write ROW,COLUMN, like households,labour", text=text))
         rows, columns = (sam.accounts if name == "*" else (name,) for name in pair)
         cells += product(rows, columns)
     result = balance_sam(sam, arguments.method, hold_cells=cells, hold_totals=amounts(arguments.total, "--total"))
-    table = changes_table(result.changes, "Changes", " ".join([f"Balanced by {result.method}.", *result.notes]))
+    table = changes_table(
+        result.changes, "Changes", " ".join([Message("Balanced by {method}.", method=result.method), *result.notes])
+    )
     section = Section(table.title, [table])
     ending = ".csv" if is_gdx(out) else out.suffix
     listing = out if out.suffix.lower() == ".xlsx" else out.with_name(f"{out.stem}-changes{ending}")
@@ -166,13 +191,26 @@ def balance(arguments: Namespace) -> None:
         _mention_left_behind(sheets, out)
         with backed_up(listing, tell):
             save_sections([section], listing, _inputs(sam), CONSOLE.language)
-    tell(render_table(table, 10, language=CONSOLE.language) if result.changes else "The SAM was already balanced.")
-    tell(f"Wrote {out}. {counted(len(result.changes), 'cell')} changed; {listing} lists them.")
+    tell(
+        render_table(table, 10, language=CONSOLE.language)
+        if result.changes
+        else Message("The SAM was already balanced.")
+    )
+    tell(
+        Message(
+            "Wrote {out}. {cells} changed; {listing} lists them.",
+            out=out,
+            cells=counted(len(result.changes), "{count:,} cell", "{count:,} cells"),
+            listing=listing,
+        )
+    )
 
 
 def aggregate(arguments: Namespace) -> None:
     if not (mapping := arguments.table or arguments.mapping):
-        raise InputError("Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW")
+        raise InputError(
+            Message("Name the mapping, a table of account and group: tarazu sam aggregate FILE MAPPING --out NEW")
+        )
     sam = read_named_sam(arguments)
     merged = aggregate_sam(sam, mapping)
     with backed_up(Path(arguments.out), tell):
@@ -180,7 +218,12 @@ def aggregate(arguments: Namespace) -> None:
     _mention_left_behind(_sheets_for_runs(sam), Path(arguments.out))
     tell(
         *merged.origin.notes,
-        f"Wrote {arguments.out}: {len(sam.accounts)} accounts became {len(merged.accounts)}.",
+        Message(
+            "Wrote {out}: {count} accounts became {count_2}.",
+            out=arguments.out,
+            count=len(sam.accounts),
+            count_2=len(merged.accounts),
+        ),
         sep="\n",
     )
 
@@ -197,7 +240,11 @@ def multipliers(arguments: Namespace) -> None:
             save_sections(sections, Path(arguments.out), _inputs(sam), CONSOLE.language)
     tables = [item for section in sections[1:] for item in section.items if isinstance(item, Table)]
     tell("\n\n".join(render_table(table, 40, language=CONSOLE.language) for table in tables))
-    tell(f"Wrote {arguments.out}." if arguments.out else "For the whole matrix, add: --out multipliers.xlsx")
+    tell(
+        Message("Wrote {out}.", out=arguments.out)
+        if arguments.out
+        else Message("For the whole matrix, add: --out multipliers.xlsx")
+    )
 
 
 def diff(arguments: Namespace) -> None:
@@ -210,7 +257,7 @@ def diff(arguments: Namespace) -> None:
         # What settled the doubt about the first file may settle it for the second.
         after = read_named_sam(Namespace(**vars(arguments) | {"file": arguments.other}))
     alone = [
-        f"Only in {one.origin.place}: {some(names, 20)}."
+        Message("Only in {place}: {names}.", place=one.origin.place, names=some(names, 20))
         for one, other in ((before, after), (after, before))
         if (names := accounts_only_in(one, other))
     ]
@@ -223,7 +270,7 @@ def diff(arguments: Namespace) -> None:
     tell(
         render_table(table, 25, language=CONSOLE.language)
         if table.rows
-        else " ".join(["Every cell is the same.", *alone])
+        else " ".join([Message("Every cell is the same."), *alone])
     )
 
 
@@ -233,4 +280,4 @@ def solved(arguments: Namespace) -> None:
     sam = load_results(arguments.file).sam(arguments.scenario, arguments.year)
     with backed_up(Path(arguments.out), tell):
         save_sam(sam, Path(arguments.out), list(Path(arguments.file).glob("results.*")))
-    tell(f"Wrote {arguments.out}.")
+    tell(Message("Wrote {out}.", out=arguments.out))

@@ -5,8 +5,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from tarazu.commands.console import tell
-from tarazu.files import new_file
-from tarazu.text import counted, some
+from tarazu.support.files import new_file
+from tarazu.support.messages import Message, counted
+from tarazu.support.text import some
 
 _FOLDERS = ("sam", "data", "runs")
 
@@ -28,7 +29,13 @@ def init(arguments: Namespace) -> None:
         else:
             with new_file(copy) as draft:
                 shutil.copyfile(path, draft)
-    tell(f"Copied {counted(len(files) - len(kept), 'file')} to {target}.")
+    tell(
+        Message(
+            "Copied {files} to {target}.",
+            files=counted(len(files) - len(kept), "{count:,} file", "{count:,} files"),
+            target=target,
+        )
+    )
     if kept:
-        tell(f"Left as they were, since they exist: {some(kept)}.")
-    tell("Next, in that folder: tarazu run runs/oil-fund.toml")
+        tell(Message("Left as they were, since they exist: {kept}.", kept=some(kept)))
+    tell(Message("Next, in that folder: tarazu run runs/oil-fund.toml"))

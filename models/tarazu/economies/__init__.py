@@ -5,8 +5,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tarazu.errors import InputError
-from tarazu.text import fold_word, suggest
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import fold_word, suggest
 
 if TYPE_CHECKING:
     from tarazu.frame.economy import Economy
@@ -22,4 +23,6 @@ def economy_named(name: str) -> type["Economy"]:
     for known in model_names():
         if fold_word(known) == fold_word(name):
             return import_module(f"{__name__}.{known.replace('-', '_')}.economy").ECONOMY
-    raise InputError(f"there is no model {name}. {suggest(name, model_names())}")
+    raise InputError(
+        Message("there is no model {name}. {suggestion}", name=name, suggestion=suggest(name, model_names()))
+    )

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from pyomo.core import ConcreteModel, Constraint, Expression, Param, Var
 
-from tarazu.arrays import key_of, spell
-from tarazu.errors import InputError
-from tarazu.solve.formulas import Formula, from_formula, names_in
+from tarazu.solve.dynamics.neighbours import SHIFTS
 from tarazu.solve.functions import Term
-from tarazu.solve.neighbours import SHIFTS
+from tarazu.solve.translation.formulas import Formula, from_formula, names_in
+from tarazu.support.arrays import key_of, spell
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 Bounds = tuple[float | None, float | None]
 
@@ -55,8 +56,11 @@ class Additions:
                 return (getattr(model.component(block), rest) if block in SHIFTS else model.component(name))[index]
             except (AttributeError, KeyError, TypeError):
                 raise InputError(
-                    f"Your Pyomo changes use {spell(name, key_of(index))}, which the model lacks with these settings. "
-                    "Leave one or the other out."
+                    Message(
+                        "Your Pyomo changes use {name}, which the model lacks with these settings. Leave one or "
+                        "the other out.",
+                        name=spell(name, key_of(index)),
+                    )
                 ) from None
 
         for name, group in groupby(self.symbols, lambda symbol: symbol.name):

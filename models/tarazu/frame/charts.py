@@ -5,34 +5,36 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints, Key
-from tarazu.exhibits import Chart, Line
-from tarazu.findings import Findings, ScenarioResult
 from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, POINTS, YEAR, shown_in
-from tarazu.text import Phrase, Text, join
+from tarazu.frame.exhibits import Chart, Line
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.support.arrays import Floats, Ints, Key
+from tarazu.support.messages import Message, join
 
 _FLATTENS = 3
-_CHANGE = Text("Change", "تغییر")
+_CHANGE = Message("Change")
 
 
-def by_colour(findings: Findings) -> list[ScenarioResult]:
+def by_colour(run_result: RunResult) -> list[ScenarioResult]:
     """A base has no change to show. It comes last, so that the others have one colour in every chart."""
-    return sorted(findings.scenarios.values(), key=lambda one: one.compare_to is None and not findings.against_start)
+    return sorted(
+        run_result.scenarios.values(), key=lambda one: one.compare_to is None and not run_result.against_start
+    )
 
 
-def _subjects(findings: Findings, scenario: ScenarioResult) -> set[str]:
+def _subjects(run_result: RunResult, scenario: ScenarioResult) -> set[str]:
     own = {change.partition(" ")[0].partition("[")[0] for change in scenario.changes}
     parents = (
-        findings.scenarios.get(one.removeprefix("extends ")) for one in scenario.changes if one.startswith("extends ")
+        run_result.scenarios.get(one.removeprefix("extends ")) for one in scenario.changes if one.startswith("extends ")
     )
-    return own.union(*(_subjects(findings, parent) for parent in parents if parent and parent is not scenario))
+    return own.union(*(_subjects(run_result, parent) for parent in parents if parent and parent is not scenario))
 
 
-def families(findings: Findings) -> list[list[str]]:
+def families(run_result: RunResult) -> list[list[str]]:
     """Scenarios that change some of the same things."""
     found: list[tuple[set[str], list[str]]] = []
-    for scenario in by_colour(findings):
-        own = _subjects(findings, scenario)
+    for scenario in by_colour(run_result):
+        own = _subjects(run_result, scenario)
         kin = [family for family in found if family[0] & own]
         found = [family for family in found if not family[0] & own]
         found.append(
@@ -42,11 +44,11 @@ def families(findings: Findings) -> list[list[str]]:
 
 
 def scenario_charts(
-    findings: Findings, title: Phrase, x: Ints, paths: Mapping[str, Floats], x_label: Phrase, y_label: Phrase
+    run_result: RunResult, title: str, x: Ints, paths: Mapping[str, Floats], x_label: str, y_label: str
 ) -> list[Chart]:
     """One chart of the scenarios' paths; or more, where some would flatten those of another family."""
-    colours = {one.name: at for at, one in enumerate(by_colour(findings))}
-    groups = [own for family in families(findings) if (own := [name for name in family if name in paths])]
+    colours = {one.name: at for at, one in enumerate(by_colour(run_result))}
+    groups = [own for family in families(run_result) if (own := [name for name in family if name in paths])]
     common = [name for name in paths if not any(name in group for group in groups)]
 
     def span(names: list[str]) -> float:
@@ -68,7 +70,7 @@ def scenario_charts(
     for group in together or [[]]:
         names = sorted([*group, *common], key=colours.__getitem__)
         for part in (names[at : at + MOST_LINES] for at in range(0, len(names), MOST_LINES)):
-            lines = [Line(findings.scenarios[n].label, paths[n].tolist(), colour=colours[n]) for n in part]
+            lines = [Line(run_result.scenarios[n].label, paths[n].tolist(), colour=colours[n]) for n in part]
             charts.append(Chart(title, "line", x.tolist(), lines, x_label, y_label))
     return [
         replace(one, title=join([title, one.lines[0].name], ": ")) if len(one.lines) == 1 < len(charts) else one
@@ -76,23 +78,23 @@ def scenario_charts(
     ]
 
 
-def y_label_of(findings: Findings, variable: str, as_change: bool) -> Text:
-    scale, unit = shown_in(findings, variable)
-    change = POINTS if scale > 1 else unit if findings.quantities[variable].unit.by_difference else PERCENT
+def y_label_of(run_result: RunResult, variable: str, as_change: bool) -> Message:
+    scale, unit = shown_in(run_result, variable)
+    change = POINTS if scale > 1 else unit if run_result.quantities[variable].unit.by_difference else PERCENT
     return join([_CHANGE, change], ", ") if as_change else unit
 
 
 def path_charts(
-    findings: Findings, variable: str, shown: slice = slice(None), as_change: bool = False, key: Key = ()
+    run_result: RunResult, variable: str, shown: slice = slice(None), as_change: bool = False, key: Key = ()
 ) -> list[Chart]:
     """A result's path in each scenario, or its change from the comparison."""
-    scale, paths, periods = shown_in(findings, variable)[0], {}, np.zeros(0, dtype=int)
-    for scenario in findings.scenarios.values():
+    scale, paths, periods = shown_in(run_result, variable)[0], {}, np.zeros(0, dtype=int)
+    for scenario in run_result.scenarios.values():
         if (series := scenario.series.get(variable)) and key in series.column:
-            values = findings.change(scenario, variable) if as_change else series.values
+            values = run_result.change(scenario, variable) if as_change else series.values
             if values is not None:
                 paths[scenario.name], periods = scale * values[shown, series.column[key]], series.periods[shown]
-    unit = y_label_of(findings, variable, as_change)
+    unit = y_label_of(run_result, variable, as_change)
     return scenario_charts(
-        findings, findings.label(variable, key), periods, paths, PERIOD if findings.against_start else YEAR, unit
+        run_result, run_result.label(variable, key), periods, paths, PERIOD if run_result.against_start else YEAR, unit
     )

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints, spell
-from tarazu.errors import InputError, Problems, SolveError
 from tarazu.frame.economy import Baseline, Economy
 from tarazu.frame.experiment import OWN, Experiment, Release, Timed
-from tarazu.frame.parameters import Kind
+from tarazu.frame.parameters import ChangeKind
 from tarazu.solve.diagnosis import closure_faults
-from tarazu.solve.problem import Problem, Tie
-from tarazu.solve.system import Span, System
-from tarazu.text import counted, some, suggest
+from tarazu.solve.equation_system import EquationSystem, Tie
+from tarazu.solve.translation.translated_model import Span, TranslatedModel
+from tarazu.support.arrays import Flags, Floats, Ints, spell
+from tarazu.support.errors import InputError, InputErrors, SolveError
+from tarazu.support.messages import Message, counted
+from tarazu.support.text import some, suggest
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Closure:
 
 def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Baseline | None) -> Closure:
     """Without a baseline, goals that are measured against it are left at zero."""
-    system, problems = economy.system, Problems()
+    system, problems = economy.system, InputErrors()
     unknown = np.tile(~system.fixed, (len(periods), 1))
     closure = Closure(unknown, np.full(unknown.shape, np.nan), [[] for _ in periods])
     for release in experiment.releases:
@@ -38,13 +39,23 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
             name = economy.symbol(release.name)
             if name in economy.not_instruments or (name in economy.parameters and name not in system.spans):
                 raise InputError(
-                    f"{release.place}: {name} must be known in advance, so it cannot adjust. "
-                    "Free another value, or try its values in a grid."
+                    Message(
+                        "{place}: {name} must be known in advance, so it cannot adjust. Free another value, or "
+                        "try its values in a grid.",
+                        place=release.place,
+                        name=name,
+                    )
                 )
             span, members = _find(system, name, release)
             at = [span.at.start + member for member in members]
             if not system.fixed[at].all():
-                raise InputError(f"{release.place}: {spell(name, release.index)} is already free. Free a fixed value.")
+                raise InputError(
+                    Message(
+                        "{place}: {name} is already free. Free a fixed value.",
+                        place=release.place,
+                        name=spell(name, release.index),
+                    )
+                )
             if release.together and len(at) > 1:
                 for row in np.flatnonzero(release.during(periods)):
                     closure.ties[row].append(Tie(tuple(at), moves_by_points(economy, release)))
@@ -54,11 +65,15 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
         with problems.gather():
             span, members = _find(system, hold.name, hold)
             base: Floats = np.zeros((len(periods), len(members)))
-            if baseline and (hold.kind is not Kind.LEVEL or hold.phase_in > 1):
+            if baseline and (hold.kind is not ChangeKind.LEVEL or hold.phase_in > 1):
                 series = baseline().series.get(hold.name)
                 if series is None:
                     raise InputError(
-                        f"{hold.place}: the comparison has no path for {hold.name}. Give the value itself."
+                        Message(
+                            "{place}: the comparison has no path for {hold}. Give the value itself.",
+                            place=hold.place,
+                            hold=hold.name,
+                        )
                     )
                 rows = [0] * len(periods) if hold.of_start else slice(-len(periods), None)
                 base = np.array([series.of(*span.keys[member])[rows] for member in members]).T
@@ -79,24 +94,35 @@ def moves_by_points(economy: Economy, release: Release) -> bool:
     return declared is None or declared.unit.by_difference or not economy.system.start[span.at][members].all()
 
 
-def _find(system: System, name: str, wanted: Timed) -> tuple[Span, list[int]]:
+def _find(system: TranslatedModel, name: str, wanted: Timed) -> tuple[Span, list[int]]:
     if name not in system.spans:
         known = [known for known, span in system.spans.items() if span.keys]
         raise InputError(
-            f"{wanted.place}: {name} is no variable of the equations, so it cannot be held or freed. "
-            f"{suggest(name, known)}"
+            Message(
+                "{place}: {name} is no variable of the equations, so it cannot be held or freed. {suggestion}",
+                place=wanted.place,
+                name=name,
+                suggestion=suggest(name, known),
+            )
         )
     return system.spans[name], wanted.members(system.spans[name].keys)
 
 
 def _refuse_shocks_to_unknowns(economy: Economy, experiment: Experiment, closure: Closure, periods: Ints) -> None:
     """A shock to a value that the solver then chooses would be lost without a word."""
-    problems = Problems()
+    problems = InputErrors()
     for shock in experiment.shocks:
         parameter = economy.parameters.get(shock.name)
         span = economy.system.spans.get(economy.symbol(shock.name))
         if not shock.during(periods).any():
-            problems.add(f"{shock.place}: {shock} lies outside the run, which ends in {periods[-1]}. Change either.")
+            problems.add(
+                Message(
+                    "{place}: {shock} lies outside the run, which ends in {periods}. Change either.",
+                    place=shock.place,
+                    shock=shock,
+                    periods=periods[-1],
+                )
+            )
         elif span is not None and (parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())):
             with problems.gather():
                 at = [span.at.start + member for member in shock.members(span.keys)]
@@ -106,13 +132,30 @@ def _refuse_shocks_to_unknowns(economy: Economy, experiment: Experiment, closure
                     # What a scenario inherits, it may free.
                     continue
                 if shock.layer >= OWN and not np.isnan(closure.held[block]).any():
-                    raise InputError(f"{shock.place}: {name} is shocked, and also held at a value. Keep one.")
+                    raise InputError(
+                        Message(
+                            "{place}: {name} is shocked, and also held at a value. Keep one.",
+                            place=shock.place,
+                            name=name,
+                        )
+                    )
                 if closure.unknown[block].all() and is_freed:
-                    raise InputError(f"{shock.place}: {name} is shocked, and also freed for a target. Keep one.")
+                    raise InputError(
+                        Message(
+                            "{place}: {name} is shocked, and also freed for a target. Keep one.",
+                            place=shock.place,
+                            name=name,
+                        )
+                    )
                 if closure.unknown[block].all():
                     raise InputError(
-                        f"{shock.place}: the closure leaves {name} to the model, so it cannot be shocked. "
-                        f"{economy.how_to_hold(shock.name)}, or make it a target."
+                        Message(
+                            "{place}: the closure leaves {name} to the model, so it cannot be shocked. "
+                            "{how_to_hold}, or make it a target.",
+                            place=shock.place,
+                            name=name,
+                            how_to_hold=economy.how_to_hold(shock.name),
+                        )
                     )
     problems.raise_if_any()
 
@@ -134,13 +177,21 @@ def _require_square(economy: Economy, experiment: Experiment, closure: Closure, 
     def named(group: Sequence[Timed]) -> str:
         return some(dict.fromkeys(spell(one.name, one.index) for one in group)) or "nothing"
 
-    remedy = "Free {} more, or hold less." if spare[row] < 0 else "Hold {} more, or free less."
+    remedy = (
+        Message("Free {values} more, or hold less.") if spare[row] < 0 else Message("Hold {values} more, or free less.")
+    )
     advice = (economy.instead_of(one.name, experiment.settings) for one in (held if spare[row] < 0 else freed))
     lines = [
-        f"{parts[-1].place}: the model is not square in period {periods[row]}. Held: {named(held)}. "
-        f"Freed: {named(freed)}. {remedy.format(counted(abs(int(spare[row])), 'value'))}",
+        Message(
+            "{place}: the model is not square in period {periods}. Held: {named}. Freed: {named_2}. {format}",
+            place=parts[-1].place,
+            periods=periods[row],
+            named=named(held),
+            named_2=named(freed),
+            format=remedy.format(values=counted(abs(int(spare[row])), "{count:,} value", "{count:,} values")),
+        ),
         *(f"  {line}" for line in dict.fromkeys(advice) if line),
-        *closure_faults(Problem(system, closure.unknown[row], closure.ties[row]), only_small=True),
+        *closure_faults(EquationSystem(system, closure.unknown[row], closure.ties[row]), only_small=True),
     ]
     raise InputError("\n".join(lines))
 
@@ -152,6 +203,12 @@ def require_instruments_in_range(economy: Economy, experiment: Experiment, path:
             values = path[:, economy.system.spans[parameter.in_model].at]
             if not parameter.valid.holds(values):
                 raise SolveError(
-                    f"the target needs {release.name} between {values.min():.4g} and {values.max():.4g}, "
-                    f"but it must be {parameter.valid}. Choose a nearer target, or another instrument."
+                    Message(
+                        "the target needs {release} between {min:.4g} and {max:.4g}, but it must be {valid}. "
+                        "Choose a nearer target, or another instrument.",
+                        release=release.name,
+                        min=values.min(),
+                        max=values.max(),
+                        valid=parameter.valid,
+                    )
                 )

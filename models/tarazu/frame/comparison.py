@@ -5,32 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints, Key
-from tarazu.exhibits import CHANGE, Dated, Entry, Table
-from tarazu.findings import Findings, ScenarioResult
-from tarazu.measures import RATE, RELATIVE_GAIN, Unit
-from tarazu.text import Phrase, Text, join
+from tarazu.frame.exhibits import CHANGE, Dated, Entry, Table
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import RATE, RELATIVE_GAIN, Unit
+from tarazu.support.arrays import Floats, Ints, Key
+from tarazu.support.messages import Message, join
 
-SUMMARY = Text("Summary", "خلاصه")
-SCENARIO = Text("Scenario", "سناریو")
-YEAR = Text("Year", "سال")
-PERIOD = Text("Period", "دوره")
-PERCENT = Text("%", "درصد")
-POINTS = Text("points", "واحد درصد")
-OLD_STEADY_STATE = Text("Old steady state", "وضعیت پایدار اولیه")
-_CHANGE = Text("Change", "تغییر")
-_CHANGE_FROM = Text("Change from: {other}", "تغییر نسبت به: {other}")
-_ALL_ALIKE = Text("{name}: each of {count}", "{name}: هر یک از {count} مورد")
-_SUBTOTAL = Text("Total of {group}", "جمع {group}")
+SUMMARY = Message("Summary")
+SCENARIO = Message("Scenario")
+YEAR = Message("Year")
+PERIOD = Message("Period")
+PERCENT = Message("%")
+POINTS = Message("points")
+OLD_STEADY_STATE = Message("Old steady state")
+_CHANGE = Message("Change")
+_CHANGE_FROM = Message("Change from: {other}")
+_ALL_ALIKE = Message("{name}: each of {count}")
+_SUBTOTAL = Message("Total of {group}")
 MOST_LINES = 8
 
 
-def in_order(findings: Findings) -> list[ScenarioResult]:
+def in_order(run_result: RunResult) -> list[ScenarioResult]:
     """Each scenario after the one that it is compared with."""
     ordered: dict[str, ScenarioResult] = {}
 
     def visit(parent: str | None) -> None:
-        for scenario in findings.scenarios.values():
+        for scenario in run_result.scenarios.values():
             if scenario.compare_to == parent:
                 ordered[scenario.name] = scenario
                 visit(scenario.name)
@@ -39,63 +39,65 @@ def in_order(findings: Findings) -> list[ScenarioResult]:
     return list(ordered.values())
 
 
-def comparison_label(findings: Findings, scenario: ScenarioResult) -> Phrase:
+def comparison_label(run_result: RunResult, scenario: ScenarioResult) -> str:
     if scenario.compare_to:
-        return findings.scenarios[scenario.compare_to].label
-    return OLD_STEADY_STATE if findings.against_start else ""
+        return run_result.scenarios[scenario.compare_to].label
+    return OLD_STEADY_STATE if run_result.against_start else ""
 
 
-def shown_in(findings: Findings, variable: str) -> tuple[int, Text]:
+def shown_in(run_result: RunResult, variable: str) -> tuple[int, Message]:
     """The factor and the unit of a result in a table: fractions are shown in per cent."""
     return (
-        (100, PERCENT) if findings.quantities[variable].unit in (RATE, RELATIVE_GAIN) else (1, findings.unit(variable))
+        (100, PERCENT)
+        if run_result.quantities[variable].unit in (RATE, RELATIVE_GAIN)
+        else (1, run_result.unit(variable))
     )
 
 
-def titled(title: Phrase, unit: Phrase) -> Text:
-    return Text("{title} ({unit})", "{title} ({unit})").format(title=title, unit=unit)
+def titled(title: str, unit: str) -> Message:
+    return Message("{title} ({unit})", title=title, unit=unit)
 
 
 @dataclass(frozen=True)
 class Row:
     """One line of a table: for each scenario, by name, a path."""
 
-    label: Phrase
+    label: str
     paths: dict[str, Floats]
     is_strong: bool = False
 
 
-def rows_of(findings: Findings, variable: str, keys: Sequence[Key] | None = None) -> list[Row]:
+def rows_of(run_result: RunResult, variable: str, keys: Sequence[Key] | None = None) -> list[Row]:
     """A row for each account, in the SAM's order and with subtotals, or one for all if they are alike."""
-    having = {name: one.series[variable] for name, one in findings.scenarios.items() if variable in one.series}
-    order, scale = {account: at for at, account in enumerate(findings.accounts)}, shown_in(findings, variable)[0]
+    having = {name: one.series[variable] for name, one in run_result.scenarios.items() if variable in one.series}
+    order, scale = {account: at for at, account in enumerate(run_result.accounts)}, shown_in(run_result, variable)[0]
     keys = list(dict.fromkeys(key for series in having.values() for key in series.keys) if keys is None else keys)
     keys.sort(key=lambda key: [order.get(account, 0) for account in key])
     values = {name: scale * np.array([series.of(*key) for key in keys]) for name, series in having.items()}
-    label, start = findings.label(variable), int(keys[:1] == [()])
+    label, start = run_result.label(variable), int(keys[:1] == [()])
     if len(keys) > 2 and all(np.allclose(own, own[0], rtol=1e-9, atol=0) for own in values.values()):
         return [Row(_ALL_ALIKE.format(name=label, count=len(keys)), {name: own[0] for name, own in values.items()})]
     rows = [
         Row(
-            findings.key_label(key) if key else label,
+            run_result.key_label(key) if key else label,
             {name: own[at] for name, own in values.items()},
             not key and len(keys) > 1,
         )
         for at, key in enumerate(keys)
     ]
-    for group, members in reversed(_groups_among(findings, variable, keys)):
+    for group, members in reversed(_groups_among(run_result, variable, keys)):
         totals = {name: own[members].sum(axis=0) for name, own in values.items()}
         rows.insert(members[-1] + 1, Row(_SUBTOTAL.format(group=group), totals, True))
     return rows if start or not rows else [Row(label, {}, True), *rows]
 
 
-def _groups_among(findings: Findings, variable: str, keys: Sequence[Key]) -> list[tuple[str, list[int]]]:
-    if not findings.quantities[variable].unit.size_degree:
+def _groups_among(run_result: RunResult, variable: str, keys: Sequence[Key]) -> list[tuple[str, list[int]]]:
+    if not run_result.quantities[variable].unit.size_degree:
         return []
     place = {key[0]: at for at, key in enumerate(keys) if len(key) == 1}
     whole = (
         (name, members)
-        for name, members in findings.groups.items()
+        for name, members in run_result.groups.items()
         if len(members) > 1 and place.keys() >= set(members)
     )
     return sorted(
@@ -103,7 +105,7 @@ def _groups_among(findings: Findings, variable: str, keys: Sequence[Key]) -> lis
     )
 
 
-def change_of(findings: Findings, scenario: ScenarioResult, row: Row, in_percent: bool) -> Floats:
+def change_of(run_result: RunResult, scenario: ScenarioResult, row: Row, in_percent: bool) -> Floats:
     new = row.paths[scenario.name]
     old = row.paths.get(scenario.compare_to, new * np.nan) if scenario.compare_to else new[:1]
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -115,12 +117,12 @@ def change_of(findings: Findings, scenario: ScenarioResult, row: Row, in_percent
 
 
 def comparison_tables(
-    findings: Findings,
-    title: Phrase,
+    run_result: RunResult,
+    title: str,
     variables: Iterable[str],
     at: int = -1,
     strong: Sequence[str] = (),
-    note: Phrase = "",
+    note: str = "",
 ) -> list[Table]:
     """Levels and changes, in a table for each unit. What is zero throughout is left out.
 
@@ -128,38 +130,40 @@ def comparison_tables(
     """
     by_unit: dict[object, list[str]] = {}
     for name in variables:
-        if any(name in one.series for one in findings.scenarios.values()):
-            unit = findings.quantities[name].unit
+        if any(name in one.series for one in run_result.scenarios.values()):
+            unit = run_result.quantities[name].unit
             by_unit.setdefault(
-                (shown_in(findings, name)[1], unit.is_change, unit.by_difference and not strong), []
+                (shown_in(run_result, name)[1], unit.is_change, unit.by_difference and not strong), []
             ).append(name)
-    tables = [table for names in by_unit.values() if (table := _table(findings, title, names, at, strong)).rows]
+    tables = [table for names in by_unit.values() if (table := _table(run_result, title, names, at, strong)).rows]
     for table in tables[-1:]:
         table.note = note
     return tables
 
 
-def _table(findings: Findings, title: Phrase, variables: list[str], at: int, strong: Sequence[str]) -> Table:
-    units: list[Unit] = [findings.quantities[name].unit for name in variables]
-    unit, in_percent = shown_in(findings, variables[0])[1], not any(one.by_difference for one in units)
-    columns = list(_columns(findings, units[0].is_change, PERCENT if in_percent else POINTS if unit is PERCENT else ""))
+def _table(run_result: RunResult, title: str, variables: list[str], at: int, strong: Sequence[str]) -> Table:
+    units: list[Unit] = [run_result.quantities[name].unit for name in variables]
+    unit, in_percent = shown_in(run_result, variables[0])[1], not any(one.by_difference for one in units)
+    columns = list(
+        _columns(run_result, units[0].is_change, PERCENT if in_percent else POINTS if unit is PERCENT else "")
+    )
     periods = next(
-        one.series[variables[0]].periods for one in findings.scenarios.values() if variables[0] in one.series
+        one.series[variables[0]].periods for one in run_result.scenarios.values() if variables[0] in one.series
     )
     table = Table(titled(title, unit), ["", *(heading for heading, _, _ in columns)], [], shown=at)
     table.decimals = [None, *(CHANGE if kind == "change" or unit is PERCENT else None for _, _, kind in columns)]
     table.owners = ["", *("" if kind == "start" else scenario.name for _, scenario, kind in columns)]
     if len(periods) > 1:
-        table.periods, table.period_word = period_entries(findings, periods)
+        table.periods, table.period_word = period_entries(run_result, periods)
 
     def cell(row: Row, scenario: ScenarioResult, kind: str) -> Entry:
         if scenario.name not in row.paths:
             return None
-        path = change_of(findings, scenario, row, in_percent) if kind == "change" else row.paths[scenario.name]
+        path = change_of(run_result, scenario, row, in_percent) if kind == "change" else row.paths[scenario.name]
         return float(path[0]) if kind == "start" or len(path) == 1 else Dated(path[at], path)
 
     for name in variables:
-        rows = rows_of(findings, name)
+        rows = rows_of(run_result, name)
         rows = [
             row for row in rows if not row.paths or any((np.abs(path) > 1e-10).any() for path in row.paths.values())
         ]
@@ -169,24 +173,24 @@ def _table(findings: Findings, title: Phrase, variables: list[str], at: int, str
     return table
 
 
-def period_entries(findings: Findings, periods: Ints) -> tuple[list[Entry], Text]:
+def period_entries(run_result: RunResult, periods: Ints) -> tuple[list[Entry], Message]:
     entries: list[Entry] = periods.tolist()
-    if findings.ends_at_rest:
-        entries[-1] = Text("long run", "بلندمدت")
-    return entries, Text("period", "دوره") if findings.against_start else Text("year", "سال")
+    if run_result.ends_at_rest:
+        entries[-1] = Message("long run")
+    return entries, Message("period") if run_result.against_start else Message("year")
 
 
-def _columns(findings: Findings, is_change: bool, change_in: Phrase) -> Iterator[tuple[Phrase, ScenarioResult, str]]:
-    scenarios = in_order(findings)
-    comparisons = {one.compare_to for one in scenarios if one.compare_to or findings.against_start}
-    if findings.against_start and not is_change:
+def _columns(run_result: RunResult, is_change: bool, change_in: str) -> Iterator[tuple[str, ScenarioResult, str]]:
+    scenarios = in_order(run_result)
+    comparisons = {one.compare_to for one in scenarios if one.compare_to or run_result.against_start}
+    if run_result.against_start and not is_change:
         yield OLD_STEADY_STATE, scenarios[0], "start"
     for scenario in scenarios:
-        is_compared = bool(scenario.compare_to or findings.against_start)
+        is_compared = bool(scenario.compare_to or run_result.against_start)
         if is_compared or not is_change:
             yield scenario.label, scenario, "level"
         if is_compared and not is_change:
             heading = (
-                _CHANGE if len(comparisons) == 1 else _CHANGE_FROM.format(other=comparison_label(findings, scenario))
+                _CHANGE if len(comparisons) == 1 else _CHANGE_FROM.format(other=comparison_label(run_result, scenario))
             )
             yield join([heading, change_in], ", ") if change_in else heading, scenario, "change"

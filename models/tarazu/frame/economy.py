@@ -2,56 +2,33 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, ClassVar
 
 import numpy as np
 from pyomo.core import ConcreteModel
 
-from tarazu.arrays import Flags, Floats, Ints, Key, key_of
-from tarazu.errors import SolveError
-from tarazu.exhibits import Section
-from tarazu.findings import Findings
 from tarazu.frame.additions import Additions
+from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.fitting import Fit
 from tarazu.frame.parameters import Parameter, Setting, Settings
-from tarazu.measures import Check, Quantity, Series
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import Check, Quantity, Series
 from tarazu.sam.matrix import Sam
-from tarazu.solve.problem import ProblemCache
+from tarazu.solve.equation_system import EquationSystemCache
 from tarazu.solve.solver import Solver
-from tarazu.solve.system import System
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Flags, Floats, Ints, Key, key_of
+from tarazu.support.messages import Message
 from tarazu.tables.book import Book
-from tarazu.text import Phrase, Text, in_message
 
-RESIDUALS = Text("Every equation holds", "همه معادلات برقرارند")
-WALRAS = Text("The market that is not imposed clears (Walras's law)", "بازاری که تحمیل نشده تسویه می‌شود (قانون والراس)")
+RESIDUALS = Message("Every equation holds")
+WALRAS = Message("The market that is not imposed clears (Walras's law)")
 IDENTITY_TOLERANCE = 1e-8
 
 
-@dataclass
-class Outcome:
-    series: dict[str, Series]
-    checks: list[Check]
-    notes: list[Phrase] = field(default_factory=list)
-
-    def verified(self) -> "Outcome":
-        if failed := [check for check in self.checks if not check.passed]:
-            raise SolveError(
-                "\n".join(
-                    ["a solution was found, but it fails its checks and is not reported."]
-                    + [
-                        f"  {in_message(check.name)}: off by {check.error:.2g} (limit {check.tolerance:g})"
-                        for check in failed
-                    ]
-                    + ["  Look for an added equation, or a freed value, that breaks a budget."]
-                )
-            )
-        return self
-
-
-Baseline = Callable[[], Outcome]
+Baseline = Callable[[], ScenarioResult]
 """Solves, when it is asked, the scenario that targets and welfare are measured against."""
 
 
@@ -59,7 +36,7 @@ class Economy(ABC):
     """A calibrated, translated model. It serves every experiment that has its `structure`."""
 
     name: ClassVar[str]
-    title: ClassVar[Text]
+    title: ClassVar[Message]
     parameters: ClassVar[Mapping[str, Parameter]]
     quantities: ClassVar[Mapping[str, Quantity]]
     headline: ClassVar[tuple[str, ...]]
@@ -71,14 +48,14 @@ class Economy(ABC):
     has_targets: ClassVar[bool] = True
     shifted: ClassVar[Mapping[str, str]] = {}
     """Rates to which a closure may add a common shift, each with that shift's name."""
-    tables: ClassVar[Mapping[str, Callable[[Book, Sam | None, list[Phrase]], Any]]] = {}
+    tables: ClassVar[Mapping[str, Callable[[Book, Sam | None, list[str]], Any]]] = {}
     """The readers of its own data, by their keys in a run file. Each may add notes."""
     needs_sam: ClassVar[bool] = False
     has_base: ClassVar[bool] = False
     """Whether scenarios are compared with a base scenario, and not with the old steady state."""
 
     model: ConcreteModel
-    system: System
+    system: TranslatedModel
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         self.sam, self.solver = sam, solver
@@ -91,7 +68,7 @@ class Economy(ABC):
         return {}
 
     @classmethod
-    def labels(cls, sam: Sam | None) -> dict[str, Text]:
+    def labels(cls, sam: Sam | None) -> dict[str, Message]:
         """Labels for the members of sets."""
         return {}
 
@@ -118,7 +95,7 @@ class Economy(ABC):
     @classmethod
     def how_to_hold(cls, name: str) -> str:
         """Advice for one who shocks a value that the closure leaves to the model."""
-        return "Choose a closure that holds it (see: tarazu describe)"
+        return Message("Choose a closure that holds it (see: tarazu describe)")
 
     @classmethod
     def instead_of(cls, name: str, settings: Settings) -> str:
@@ -136,10 +113,10 @@ class Economy(ABC):
         """The periods in which a shock may fall."""
 
     @abstractmethod
-    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> ScenarioResult:
         """Solves and verifies."""
 
-    def simulate_together(self, experiments: Sequence[Experiment]) -> list[Outcome | None]:
+    def simulate_together(self, experiments: Sequence[Experiment]) -> list[ScenarioResult | None]:
         """A quicker way for many at once, if there is one. Those that it leaves at None go through `simulate`."""
         return [None] * len(experiments)
 
@@ -147,11 +124,11 @@ class Economy(ABC):
     def check(self, experiment: Experiment) -> None:
         """Refuses, without solving, what `simulate` would refuse as input."""
 
-    def cautions(self, experiment: Experiment) -> list[Phrase]:
+    def cautions(self, experiment: Experiment) -> list[str]:
         """Notes on an experiment that can be solved, but may not be what was meant."""
         return []
 
-    def remarks(self, experiment: Experiment) -> list[Text]:
+    def remarks(self, experiment: Experiment) -> list[Message]:
         """What a run's settings imply, to be said beside them."""
         return []
 
@@ -180,16 +157,16 @@ class Economy(ABC):
         """The values at which the old steady state meets the figures."""
         raise NotImplementedError
 
-    def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
+    def welfare(self, experiment: Experiment, outcome: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
         """Results that compare the outcome with the baseline."""
         return {}
 
     @classmethod
     @abstractmethod
-    def present(cls, findings: Findings) -> list[Section]:
+    def present(cls, run_result: RunResult) -> list[Section]:
         """The tables and charts that answer a run's question, the summary first."""
 
-    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
         """Properties that take extra solves to test, for `tarazu verify`."""
         return []
 
@@ -203,7 +180,7 @@ class Economy(ABC):
         return next((name for name, parameter in cls.parameters.items() if parameter.symbol == symbol), symbol)
 
     @classmethod
-    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+    def examples(cls, sam: Sam | None) -> list[dict[str, str | int]]:
         """Rows for the Scenarios and Targets sheets of a new workbook, by their headings."""
         return []
 
@@ -228,8 +205,8 @@ class Economy(ABC):
 
     def translate(self) -> None:
         """Reads the Pyomo model, again if a script has changed it."""
-        self.system = System(self.model)
-        self.problems = ProblemCache(self.system)
+        self.system = TranslatedModel(self.model)
+        self.equation_systems = EquationSystemCache(self.system)
 
     def take(self, additions: Additions) -> None:
         additions.add_to(self.model)

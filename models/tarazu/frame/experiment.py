@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints, Key, spell
-from tarazu.errors import InputError
 from tarazu.frame.indices import Group, Index, covers
-from tarazu.frame.parameters import Kind, Range, Settings
-from tarazu.text import some
+from tarazu.frame.parameters import ChangeKind, Range, Settings
+from tarazu.support.arrays import Flags, Floats, Ints, Key, spell
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 RUN_WIDE, OWN, ON_TOP = -1000, 0, 1
 """Layers of shocks. What a scenario inherits lies between the first two."""
@@ -36,9 +37,20 @@ class Timed:
                 having = {keys[at][place] for at in found}
                 missing += [f"{self.name} for {account}" for account in part.members if account not in having]
         if missing:
-            others = f"It exists for: {some(','.join(key) for key in keys)}." if keys else "Leave it out."
-            advice = "It takes no index." if list(keys) == [()] else others
-            raise InputError(f"{self.place}: this economy has no {some(missing)}. {advice}")
+            others = (
+                Message("It exists for: {keys}.", keys=some(",".join(key) for key in keys))
+                if keys
+                else Message("Leave it out.")
+            )
+            advice = Message("It takes no index.") if list(keys) == [()] else others
+            raise InputError(
+                Message(
+                    "{place}: this economy has no {missing}. {advice}",
+                    place=self.place,
+                    missing=some(missing),
+                    advice=advice,
+                )
+            )
         return found
 
     def during(self, periods: Ints) -> Flags:
@@ -51,9 +63,9 @@ class Timed:
 
     def _when(self) -> str:
         if self.end is not None and self.end == self.start:
-            return f" in period {self.end}"
+            return Message(" in period {end}", end=self.end)
         if self.start is None:
-            return "" if self.end is None else f" until period {self.end}"
+            return "" if self.end is None else Message(" until period {end}", end=self.end)
         return f" from {self.start}" + ("" if self.end is None else f" to {self.end}")
 
 
@@ -63,7 +75,7 @@ class Shock(Timed):
 
     values: tuple[float, ...] = ()
     """Not-a-number stands for a value that only a solve will give."""
-    kind: Kind = Kind.LEVEL
+    kind: ChangeKind = ChangeKind.LEVEL
     phase_in: int = 1
     of_start: bool = False
     """For a goal: whether it is measured against the comparison's first period, not against its path."""
@@ -86,11 +98,11 @@ class Shock(Timed):
 
     def __str__(self) -> str:
         words = some(map(self.kind.written, self.values), 4)
-        if self.kind is Kind.PERCENT and not any(self.values):
-            words = "as at the start" if self.of_start else "as in the comparison"
-        phase = f", phased in over {self.phase_in} periods" if self.phase_in > 1 else ""
-        when = " in the long run" if self.long_run else self._when()
-        value = f"{{ add = {words} }}" if self.kind is Kind.ADD else words
+        if self.kind is ChangeKind.PERCENT and not any(self.values):
+            words = Message("as at the start") if self.of_start else Message("as in the comparison")
+        phase = Message(", phased in over {phase_in} periods", phase_in=self.phase_in) if self.phase_in > 1 else ""
+        when = Message(" in the long run") if self.long_run else self._when()
+        value = f"{{ add = {words} }}" if self.kind is ChangeKind.ADD else words
         return f"{spell(self.name, self.index)} = {value}{when}{phase}"
 
 
@@ -154,10 +166,32 @@ def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats, before: F
     if valid.whole and shock.phase_in > 1:
         # A count moves in whole steps, each when it is reached.
         shocked = before + np.trunc(np.round(shocked - before, 9))
-    if shock.kind is Kind.PERCENT and not shock.index and len(base.T) == 1 and not base.any() and any(shock.values):
-        raise InputError(f"{shock.place}: {shock} changes nothing, as {shock.name} is zero. Give the new value itself.")
+    if (
+        shock.kind is ChangeKind.PERCENT
+        and not shock.index
+        and len(base.T) == 1
+        and not base.any()
+        and any(shock.values)
+    ):
+        raise InputError(
+            Message(
+                "{place}: {shock} changes nothing, as {shock_2} is zero. Give the new value itself.",
+                place=shock.place,
+                shock=shock,
+                shock_2=shock.name,
+            )
+        )
     # A value that the SAM itself has is never out of range.
     if not valid.holds(moved := shocked[(shocked != base) & ~np.isnan(shocked)]):
         worst = next(value for value in moved if not valid.holds(value))
-        raise InputError(f"{shock.place}: {shock} gives {worst:.6g}, but {shock.name} must be {valid}.")
+        raise InputError(
+            Message(
+                "{place}: {shock} gives {worst:.6g}, but {shock_2} must be {valid}.",
+                place=shock.place,
+                shock=shock,
+                worst=worst,
+                shock_2=shock.name,
+                valid=valid,
+            )
+        )
     return shocked

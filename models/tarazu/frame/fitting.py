@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tarazu.arrays import Floats, Key, spell
-from tarazu.errors import SolveError
 from tarazu.frame.parameters import Range, Setting, Settings
 from tarazu.solve.solver import TOLERANCE
-from tarazu.text import Text, some
+from tarazu.support.arrays import Floats, Key, spell
+from tarazu.support.errors import SolveError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 _MOST_STEPS = 60
 _NUDGE = 1e-5
@@ -27,7 +28,7 @@ class Fit:
     place: str = field(default="", compare=False, repr=False)
 
     def setting(self, value: float) -> Setting:
-        note = Text("so that {name} is {goal} in the old steady state", "تا {name} در وضعیت پایدار اولیه {goal} باشد")
+        note = Message("so that {name} is {goal} in the old steady state")
         note = note.format(name=spell(self.outcome, self.outcome_key), goal=f"{self.goal:g}")
         return Setting(self.parameter, self.parameter_key, float(value), "fitted", note)
 
@@ -43,7 +44,7 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
         return (found - goals) / np.where(goals == 0, 1, np.abs(goals))
 
     values = np.array([settings.number(fit.parameter, fit.parameter_key) for fit in fits])
-    miss, reason = misses(values), "no value comes nearer"
+    miss, reason = misses(values), Message("no value comes nearer")
     for _ in range(_MOST_STEPS):
         if np.abs(miss).max() <= TOLERANCE:
             return list(map(Fit.setting, fits, values))
@@ -51,7 +52,7 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
         nudges = np.where(values + _NUDGE * size > high, -_NUDGE, _NUDGE)
         slopes = np.array([misses(values + nudge * size) - miss for nudge in np.diag(nudges)]).T / nudges
         if np.linalg.svd(slopes, compute_uv=False)[-1] < 1e-5:
-            reason = "these parameters do not move these figures, or not each in its own way"
+            reason = Message("these parameters do not move these figures, or not each in its own way")
             break
         step = np.linalg.solve(slopes, -miss)
         step *= size * min(1, _LONGEST_STEP / np.abs(step).max())
@@ -64,8 +65,13 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
         for fit, value, figure in zip(fits, values, reached)
     )
     raise SolveError(
-        f"{fits[0].place}: the fit cannot be met, as {reason}. At best, {some(nearest)}. "
-        "Choose a nearer figure, or free another parameter."
+        Message(
+            "{place}: the fit cannot be met, as {reason}. At best, {nearest}. Choose a nearer figure, or free "
+            "another parameter.",
+            place=fits[0].place,
+            reason=reason,
+            nearest=some(nearest),
+        )
     )
 
 

@@ -11,38 +11,33 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints, Key, spell
-from tarazu.errors import InputError, SolveError
-from tarazu.frame.blame import blamed
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
-from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, WALRAS, Baseline, Economy, Outcome, largest
+from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, WALRAS, Baseline, Economy, largest
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.fitting import Fit, fit_parameters
+from tarazu.frame.instability import blamed
 from tarazu.frame.parameters import Setting, Settings
-from tarazu.measures import Check, Series
-from tarazu.solve.branch import follow
-from tarazu.solve.paths import SETTLED_WITHIN, distance_from_rest, solve_path
-from tarazu.solve.problem import Problem
-from tarazu.solve.roots import UnstableError, has_one_path, require_one_path
+from tarazu.frame.results import ScenarioResult
+from tarazu.frame.units import Check, Series
+from tarazu.solve.dynamics.paths import SETTLED_WITHIN, distance_from_rest, solve_path
+from tarazu.solve.dynamics.roots import UnstableError, has_one_path, require_one_path
+from tarazu.solve.equation_system import EquationSystem
+from tarazu.solve.newton.branch import follow
 from tarazu.solve.solver import TOLERANCE, Solution, require_square
-from tarazu.text import Phrase, Text, suggest
+from tarazu.support.arrays import Flags, Floats, Ints, Key, spell
+from tarazu.support.errors import InputError, SolveError
+from tarazu.support.messages import Message
+from tarazu.support.text import suggest
 
-_TOO_SHORT = Text(
-    "The horizon is too short: in period {last}, {variable} is still {gap}% from its new steady state. Raise periods.",
-    "افق کوتاه است: در دوره {last}، متغیر {variable} هنوز {gap} درصد با وضعیت پایدار جدید فاصله دارد. "
-    "periods را افزایش دهید.",
+_TOO_SHORT = Message(
+    "The horizon is too short: in period {last}, {variable} is still {gap}% from its new steady state. Raise periods."
 )
-_UNSTABLE_REST = Text(
-    "This steady state has no single stable path around it, so any shock to it would be refused.",
-    "پیرامون این وضعیت پایدار مسیر پایدار یکتایی وجود ندارد؛ پس هر تکانه‌ای به آن رد می‌شود.",
+_UNSTABLE_REST = Message("This steady state has no single stable path around it, so any shock to it would be refused.")
+_ANOTHER_REST = Message(
+    "The old steady state ceases to exist at {share}% of this change, and the economy moves to one of another "
+    "kind. Results near such a point are very sensitive."
 )
-_ANOTHER_REST = Text(
-    "The old steady state ceases to exist at {share}% of this change, and the economy moves to one of another kind. "
-    "Results near such a point are very sensitive.",
-    "وضعیت پایدار اولیه در {share} درصد این تغییر از میان می‌رود و اقتصاد به وضعیت پایداری از نوع دیگر می‌رسد. "
-    "نتایج در نزدیکی چنین نقطه‌ای بسیار حساس‌اند.",
-)
-_STAYS_PUT = Text("With no reform, the economy stays put", "بدون اصلاحات، اقتصاد در جای خود می‌ماند")
+_STAYS_PUT = Message("With no reform, the economy stays put")
 
 
 class Foresight(Economy):
@@ -78,9 +73,9 @@ class Foresight(Economy):
     def inherit(self, given: Floats, experiment: Experiment) -> None:
         """Sets what the old steady state, in row 0, hands to later periods."""
 
-    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
+    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> ScenarioResult:
         """Further results, checks and notes."""
-        return Outcome({}, [])
+        return ScenarioResult({}, [])
 
     def to_settle(self) -> Flags:
         """The values that must have come near the new steady state by the horizon."""
@@ -125,7 +120,14 @@ class Foresight(Economy):
                 if fit.outcome not in series or fit.outcome_key not in series[fit.outcome].column:
                     known = [spell(name, key) for name, one in series.items() for key in one.keys]
                     wanted = spell(fit.outcome, fit.outcome_key)
-                    raise InputError(f"{fit.place}: the steady state has no {wanted}. {suggest(wanted, known)}")
+                    raise InputError(
+                        Message(
+                            "{place}: the steady state has no {wanted}. {suggestion}",
+                            place=fit.place,
+                            wanted=wanted,
+                            suggestion=suggest(wanted, known),
+                        )
+                    )
             return np.array([series[fit.outcome].of(*fit.outcome_key)[0] for fit in fits])
 
         return fit_parameters(fits, plain.settings, figures)
@@ -133,10 +135,10 @@ class Foresight(Economy):
     def _old_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         deciding = given.tobytes() + unknown.tobytes()
         if self._old is None or self._old[0] != deciding:
-            with _during("the old steady state"):
+            with _during(Message("the old steady state")):
                 old = self.find_steady_state(given, unknown)
                 if self.guesses:
-                    old = self.solver.solve(self.problems.get(unknown), self.guessed(old.values, unknown))
+                    old = self.solver.solve(self.equation_systems.get(unknown), self.guessed(old.values, unknown))
             self._old = deciding, old
         return self._old[1]
 
@@ -149,22 +151,22 @@ class Foresight(Economy):
         given[1:] = closure.with_targets(given[1:])
         return old, given
 
-    def _new_steady_state(self, closure: Closure, given: Floats, old: Floats) -> tuple[Solution, list[Phrase]]:
+    def _new_steady_state(self, closure: Closure, given: Floats, old: Floats) -> tuple[Solution, list[str]]:
         """The one that the old steady state turns into, as the change grows from nothing."""
-        problem = self.problems.get(closure.unknown[-1], closure.ties[-1])
-        with _during("the new steady state"):
+        problem = self.equation_systems.get(closure.unknown[-1], closure.ties[-1])
+        with _during(Message("the new steady state")):
             require_square(problem)
             start, reached = follow(problem, old, given)
             new = self.solver.solve(problem, start if reached == 1 else given, old)
         is_apart = reached < 1 and problem.at(old, given).error <= TOLERANCE
         return new, [_ANOTHER_REST.format(share=int(100 * reached))] if is_apart else []
 
-    def _in_the_end(self, experiment: Experiment) -> Problem:
+    def _in_the_end(self, experiment: Experiment) -> EquationSystem:
         """The closure that lasts. The instrument of a long-run target is given along the way."""
         holds = tuple(hold for hold in experiment.holds if not hold.long_run)
         releases = tuple(release for release in experiment.releases if not release.long_run)
         closure = self._close(replace(experiment, holds=holds, releases=releases), None)
-        return self.problems.get(closure.unknown[-1], closure.ties[-1])
+        return self.equation_systems.get(closure.unknown[-1], closure.ties[-1])
 
     def _require_one_path(self, experiment: Experiment, baseline: Baseline, new: Floats) -> None:
         def is_sound(trial: Experiment) -> bool:
@@ -181,7 +183,7 @@ class Foresight(Economy):
         except UnstableError as error:
             raise blamed(error, experiment, is_sound) from None
 
-    def simulate(self, experiment: Experiment, baseline: Baseline, skip_at_rest: bool = True) -> Outcome:
+    def simulate(self, experiment: Experiment, baseline: Baseline, skip_at_rest: bool = True) -> ScenarioResult:
         closure = self._close(experiment, baseline)
         old, given = self._start(experiment, closure)
         self.on_progress(0.2)
@@ -196,9 +198,9 @@ class Foresight(Economy):
             at = [span.at.start + member for member in release.members(span.keys)]
             given[1 + int(release.during(self.with_the_end(experiment.settings)).argmax()) :, at] = new.values[at]
         unknown = np.vstack([closure.unknown[:1], closure.unknown])
-        with _during("the path", self.advice(given)):
+        with _during(Message("the path"), self.advice(given)):
             ties = [[], *closure.ties]
-            solved = solve_path(self.solver, self.problems, given, unknown, ties, old.values, self.ending())
+            solved = solve_path(self.solver, self.equation_systems, given, unknown, ties, old.values, self.ending())
         path = solved.values
         require_instruments_in_range(self, experiment, path)
         return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual), notes)
@@ -213,8 +215,10 @@ class Foresight(Economy):
                 unknown[[span.at.start + member for member in release.members(span.keys)]] = True
         if unknown.sum() > self.system.equations.size and experiment.holds:
             raise InputError(
-                "It is not clear which freed value your own equation sets. Free that one alone, and use swap or "
-                "target for what is freed in place of a fixed value."
+                Message(
+                    "It is not clear which freed value your own equation sets. Free that one alone, and use swap "
+                    "or target for what is freed in place of a fixed value."
+                )
             )
         return unknown
 
@@ -226,8 +230,8 @@ class Foresight(Economy):
         return close(self, replace(experiment, holds=holds, releases=releases), periods, baseline)
 
     def _outcome(
-        self, experiment: Experiment, path: Floats, old: Floats, residual: float, notes: list[Phrase]
-    ) -> Outcome:
+        self, experiment: Experiment, path: Floats, old: Floats, residual: float, notes: list[str]
+    ) -> ScenarioResult:
         periods = self.periods(experiment.settings)[0] - 1 + np.arange(len(path))
         reports = self.system.reports(path)
         path[0] = old
@@ -243,7 +247,7 @@ class Foresight(Economy):
         distance, variable = distance_from_rest(self.system, path, self.to_settle())
         if distance > SETTLED_WITHIN:
             notes.append(_TOO_SHORT.format(last=periods[-2], variable=variable, gap=f"{100 * distance:.2g}"))
-        return Outcome(
+        return ScenarioResult(
             self.without_constants(series, experiment) | extras.series, checks + extras.checks, notes + extras.notes
         ).verified()
 
@@ -251,13 +255,13 @@ class Foresight(Economy):
         """Solves a path whose given values are all a steady state's, from a start that is off it."""
         unknown = np.tile(~self.system.fixed, (periods + 2, 1))
         unknown[[0, -1]] = False
-        path = self.solver.solve(self.problems.get(unknown), at_rest * (1 + 0.01 * unknown)).values
+        path = self.solver.solve(self.equation_systems.get(unknown), at_rest * (1 + 0.01 * unknown)).values
         return Check(_STAYS_PUT, largest((path - at_rest) / self.system.family_sizes(at_rest)), IDENTITY_TOLERANCE)
 
     def without_reform(self, experiment: Experiment) -> Experiment:
         return Experiment(experiment.settings, tables=experiment.tables)
 
-    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
         still = self.simulate(self.without_reform(experiment), lambda: outcome, skip_at_rest=False).series
         drift = max(
             largest((s.values - s.values[0]) / max(largest(s.values), 1))

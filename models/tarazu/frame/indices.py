@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from itertools import product
 
-from tarazu.arrays import Key
+from tarazu.support.arrays import Key
 
 ANY = "*"
 """In an index, every account."""

@@ -7,22 +7,22 @@ from enum import Enum
 
 import numpy as np
 
-from tarazu.arrays import Floats, Key, spell
 from tarazu.frame.indices import ANY, covers
-from tarazu.measures import CHOICE, DEVIATION, RATE, Unit
+from tarazu.frame.units import CHOICE, DEVIATION, RATE, Unit
 from tarazu.sam.matrix import Sam
-from tarazu.text import Phrase, Text
+from tarazu.support.arrays import Floats, Key, spell
+from tarazu.support.messages import Message
 
 
-class Use(Enum):
+class Scope(Enum):
     """Where a parameter may be changed."""
 
-    RUN = "for the whole run"
-    SCENARIO = "by scenario"
-    TIMED = "by scenario and period"
+    RUN = Message("for the whole run")
+    SCENARIO = Message("by scenario")
+    TIMED = Message("by scenario and period")
 
 
-class Kind(Enum):
+class ChangeKind(Enum):
     """What a number says of a value: the value itself, or its distance from what it would have been."""
 
     LEVEL = "level"
@@ -30,11 +30,13 @@ class Kind(Enum):
     ADD = "add"
 
     def applied(self, number: Floats | float, base: Floats | float) -> Floats:
-        return np.asarray({Kind.PERCENT: base * (1 + number), Kind.ADD: base + number}.get(self, number))
+        return np.asarray({ChangeKind.PERCENT: base * (1 + number), ChangeKind.ADD: base + number}.get(self, number))
 
     def written(self, number: float) -> str:
         """As a run file would have it."""
-        return {Kind.PERCENT: f"{100 * number:+.10g}%", Kind.ADD: f"{number:+.10g}"}.get(self, f"{number:.10g}")
+        return {ChangeKind.PERCENT: f"{100 * number:+.10g}%", ChangeKind.ADD: f"{number:+.10g}"}.get(
+            self, f"{number:.10g}"
+        )
 
 
 @dataclass(frozen=True)
@@ -52,29 +54,29 @@ class Range:
 
     def __str__(self) -> str:
         limits = [f"{'above' if self.above else 'at least'} {self.low:g}"] if self.low > -math.inf else []
-        limits += [f"at most {self.high:g}"] if self.high < math.inf else []
+        limits += [Message("at most {high:g}", high=self.high)] if self.high < math.inf else []
         if len(limits) == 2 and not self.above:
-            limits = [f"from {self.low:g} to {self.high:g}"]
-        return ("a whole number " if self.whole else "") + (" and ".join(limits) or "any number")
+            limits = [Message("from {low:g} to {high:g}", low=self.low, high=self.high)]
+        return (Message("a whole number ") if self.whole else "") + (" and ".join(limits) or Message("any number"))
 
 
 SHARE = Range(0, 1)
 POSITIVE = Range(0, above=True)
-ASSUMED = "assumed (the default)"
+ASSUMED = Message("assumed (the default)")
 FLAG = ("false", "true")
 
 
 @dataclass(frozen=True)
 class Parameter:
     name: str
-    label: Text
+    label: Message
     default: float | str | None
     """None where the value comes from the SAM or from other parameters."""
     valid: Range | tuple[str, ...]
     """A range, or the words to choose from; `<factor>` stands for any account of that set."""
     unit: Unit = CHOICE
     index: tuple[str, ...] = ()
-    use: Use = Use.TIMED
+    scope: Scope = Scope.TIMED
     source: str = ASSUMED
     symbol: str = ""
     """The model's name for it, where a variable has taken the parameter's own."""
@@ -116,9 +118,11 @@ class Parameter:
         return self.symbol or self.name
 
 
-def choice(name: str, label: Text, *words: str, use: Use = Use.SCENARIO, index: tuple[str, ...] = ()) -> Parameter:
+def choice(
+    name: str, label: Message, *words: str, scope: Scope = Scope.SCENARIO, index: tuple[str, ...] = ()
+) -> Parameter:
     """A setting in words; the first is its default."""
-    return Parameter(name, label, words[0], words, index=index, use=use)
+    return Parameter(name, label, words[0], words, index=index, scope=scope)
 
 
 def declare(*parameters: Parameter) -> dict[str, Parameter]:
@@ -131,11 +135,11 @@ class Setting:
     index: Key
     value: float | str
     source: str = field(default="", compare=False, repr=False)
-    note: Phrase = field(default="", compare=False, repr=False)
+    note: str = field(default="", compare=False, repr=False)
     place: str = field(default="", compare=False, repr=False)
     typed: str = field(default="", compare=False, repr=False)
     """The value as text, if it was written so."""
-    kind: Kind = field(default=Kind.LEVEL, compare=False, repr=False)
+    kind: ChangeKind = field(default=ChangeKind.LEVEL, compare=False, repr=False)
     """How that text was read; `value` is the level that it gave."""
     table: str = field(default="", compare=False, repr=False)
     """The parameter table that gave just this value, if one did."""

@@ -1,6 +1,6 @@
 """XlsxWriter, with rows of numbers that go to XML in one step, and not a cell at a time.
 
-This leans on inner parts of XlsxWriter and zipfile, so tests/test_bulk.py compares the result with its plain one.
+This leans on inner parts of XlsxWriter and zipfile, so tests/report/test_bulk.py compares it with the plain writer.
 """
 
 import zipfile
@@ -17,7 +17,7 @@ from xlsxwriter.packager import Packager
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
-from tarazu.arrays import Floats
+from tarazu.support.arrays import Floats
 
 _letters = cache(xl_col_to_name)
 

@@ -1,34 +1,44 @@
 """The sections that close every workbook and report: parameters, checks, and the files that were read."""
 
-from tarazu.exhibits import AS_GIVEN, SCIENTIFIC, Entry, Section, Table
-from tarazu.findings import Findings
-from tarazu.measures import Check
-from tarazu.text import Aside, Message, Phrase, Text
+from tarazu.frame.exhibits import AS_GIVEN, SCIENTIFIC, Entry, Section, Table
+from tarazu.frame.results import RunResult
+from tarazu.frame.units import Check
+from tarazu.support.messages import Message, Severity, severity_of
 
-_SOURCES = {"assumed": "فرض‌شده", "paper": "مقاله", "fitted": "برازش‌شده", "statute": "قانون", "UN": "سازمان ملل"}
+_SOURCES: dict[str, Message] = {
+    source: source
+    for source in (
+        Message("assumed"),
+        Message("paper"),
+        Message("fitted"),
+        Message("statute"),
+        Message("UN"),
+    )
+}
+"""The words by which a parameter table usually gives a source."""
 
 
-def first_page_warnings(findings: Findings) -> list[Phrase]:
+def first_page_warnings(run_result: RunResult) -> list[str]:
     return [
-        *findings.sections[0].warnings,
-        *(Message.of(note) for note in findings.notes if not isinstance(note, Aside)),
+        *run_result.sections[0].warnings,
+        *(note for note in run_result.notes if severity_of(note) is Severity.WARNING),
     ]
 
 
-def closing_sections(findings: Findings) -> list[Section]:
-    asides: list[Phrase] = [Message.of(note) for note in findings.notes if isinstance(note, Aside)]
-    notes = [Section(Text("Notes", "یادداشت‌ها"), [], asides)] if asides else []
-    return [*notes, parameters_section(findings), checks_section(findings)]
+def closing_sections(run_result: RunResult) -> list[Section]:
+    asides: list[str] = [note for note in run_result.notes if severity_of(note) is Severity.DETAIL]
+    notes = [Section(Message("Notes"), [], asides)] if asides else []
+    return [*notes, parameters_section(run_result), checks_section(run_result)]
 
 
-def parameters_section(findings: Findings) -> Section:
-    columns: list[Phrase] = [
-        Text("Parameter", "پارامتر"),
-        Text("Name", "نام"),
-        Text("Value", "مقدار"),
-        Text("Unit", "واحد"),
-        Text("Source", "منبع"),
-        Text("Note", "یادداشت"),
+def parameters_section(run_result: RunResult) -> Section:
+    columns: list[str] = [
+        Message("Parameter"),
+        Message("Name"),
+        Message("Value"),
+        Message("Unit"),
+        Message("Source"),
+        Message("Note"),
     ]
     rows: list[list[Entry]] = [
         [
@@ -36,43 +46,39 @@ def parameters_section(findings: Findings) -> Section:
             f"{stated.name}[{stated.index}]" if stated.index else stated.name,
             stated.value if isinstance(stated.value, str) or stated.value % 1 else int(stated.value),
             stated.unit,
-            Text(stated.source, _SOURCES[stated.source]) if stated.source in _SOURCES else Message(stated.source),
+            _SOURCES.get(stated.source, stated.source),
             stated.note,
         ]
-        for stated in findings.parameters
+        for stated in run_result.parameters
     ]
-    title = Text("Parameters", "پارامترها")
+    title = Message("Parameters")
     return Section(title, [Table(title, columns, rows, decimals=[None, None, AS_GIVEN])])
 
 
 def checks_table(checks: dict[str, list[Check]]) -> Table:
     """Each check's worst case over the scenarios."""
-    worst: dict[Text, tuple[Check, str]] = {}
+    worst: dict[Message, tuple[Check, str]] = {}
     for scenario, found in checks.items():
         for check in found:
             if check.name not in worst or not check.error <= worst[check.name][0].error:
                 worst[check.name] = check, scenario
-    columns: list[Phrase] = [
-        Text("Check", "آزمون"),
-        Text("Largest relative error", "بزرگ‌ترین خطای نسبی"),
-        Text("Limit", "حد مجاز"),
-        Text("Result", "نتیجه"),
-        Text("In scenario", "در سناریو"),
+    columns: list[str] = [
+        Message("Check"),
+        Message("Largest relative error"),
+        Message("Limit"),
+        Message("Result"),
+        Message("In scenario"),
     ]
-    verdicts = {True: Text("passed", "قبول"), False: Text("FAILED", "مردود")}
+    verdicts = {True: Message("passed"), False: Message("FAILED")}
     rows: list[list[Entry]] = [
         [c.name, c.error, c.tolerance, verdicts[c.passed], scenario] for c, scenario in worst.values()
     ]
-    return Table(Text("Checks", "آزمون‌ها"), columns, rows, decimals=[None, SCIENTIFIC, SCIENTIFIC])
+    return Table(Message("Checks"), columns, rows, decimals=[None, SCIENTIFIC, SCIENTIFIC])
 
 
-def checks_section(findings: Findings) -> Section:
-    table = checks_table({name: scenario.checks for name, scenario in findings.scenarios.items()})
-    versions = findings.provenance["versions"]
-    made = Text("Made by tarazu {tarazu}. Solver: {solver}.", "تهیه‌شده با ترازو {tarazu}. حل‌کننده: {solver}.").format(
-        tarazu=versions["tarazu"], solver=Message.of(versions["solver"])
-    )
-    files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in findings.provenance["inputs"]]
-    return Section(
-        table.title, [table], [made, Text("Inputs: {files}.", "ورودی‌ها: {files}.").format(files=", ".join(files))]
-    )
+def checks_section(run_result: RunResult) -> Section:
+    table = checks_table({name: scenario.checks for name, scenario in run_result.scenarios.items()})
+    versions = run_result.provenance["versions"]
+    made = Message("Made by tarazu {tarazu}. Solver: {solver}.", tarazu=versions["tarazu"], solver=versions["solver"])
+    files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in run_result.provenance["inputs"]]
+    return Section(table.title, [table], [made, Message("Inputs: {files}.", files=", ".join(files))])

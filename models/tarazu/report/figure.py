@@ -3,11 +3,12 @@
 from os import PathLike
 from pathlib import Path
 
-from tarazu.errors import InputError
-from tarazu.exhibits import Chart
-from tarazu.files import new_file
+from tarazu.frame.exhibits import Chart
 from tarazu.report.svg import render_chart
 from tarazu.report.words import Wording
+from tarazu.support.errors import InputError
+from tarazu.support.files import new_file
+from tarazu.support.messages import Message
 
 _PNG_WIDTH = 1560
 
@@ -27,7 +28,9 @@ class Figure:
         """As SVG or PNG, by the file's ending."""
         path = Path(path)
         if path.suffix.lower() not in (".svg", ".png"):
-            raise InputError(f"{path}: a chart is saved as .svg or .png. Give the file one of these endings.")
+            raise InputError(
+                Message("{path}: a chart is saved as .svg or .png. Give the file one of these endings.", path=path)
+            )
         with new_file(path) as draft:
             draft.write_bytes(self.svg.encode() if path.suffix.lower() == ".svg" else self._png())
         return path

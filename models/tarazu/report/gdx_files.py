@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tarazu.findings import Findings
+from tarazu.frame.results import RunResult
 from tarazu.sam.matrix import Sam
 from tarazu.tables.gdx import ROLES, GdxWriter
 
@@ -23,9 +23,9 @@ def write_sam_gdx(sam: Sam, path: Path) -> None:
     writer.write(path)
 
 
-def write_results_gdx(findings: Findings, path: Path) -> None:
+def write_results_gdx(run_result: RunResult, path: Path) -> None:
     """A parameter for each result, by scenario, its own index and period."""
-    writer, scenarios = GdxWriter(), findings.scenarios.values()
+    writer, scenarios = GdxWriter(), run_result.scenarios.values()
     periods = sorted(
         {period for one in scenarios for series in one.series.values() for period in series.periods.tolist()}
     )
@@ -44,6 +44,6 @@ def write_results_gdx(findings: Findings, path: Path) -> None:
         width = max((len(key) for key, _ in found), default=2)
         # A total stands beside its parts with an empty index, which GAMS does not have.
         padded = [((*key[:-1], *["all"] * (width - len(key)), key[-1]), value) for key, value in found]
-        description = f"{findings.label(name).en} ({findings.unit(name).en})"
+        description = f"{run_result.label(name).en} ({run_result.unit(name).en})"
         writer.add_parameter(name, ["scenario", *["*"] * (width - 2), "period"], padded, description)
     writer.write(path)

@@ -9,47 +9,47 @@ from pathlib import Path
 import numpy as np
 import orjson
 
-from tarazu.exhibits import Chart, Dated, Entry, Section, Table
-from tarazu.findings import Findings
+from tarazu.frame.exhibits import Chart, Dated, Entry, Section, Table
+from tarazu.frame.results import RunResult
 from tarazu.report.common import closing_sections, first_page_warnings
 from tarazu.report.svg import render_chart
 from tarazu.report.words import Wording
-from tarazu.text import Phrase, Text, say
+from tarazu.support.messages import Message, say
 
 _MOST_ROWS, _MOST_VALUES_SHOWN = 400, 10
-_REST = Text("The workbook has the remaining rows.", "ادامه سطرها در فایل اکسل آمده است.")
-_SHOW = Text("Scenarios in the tables:", "سناریوهای جدول‌ها:")
-_SAVE = Text("Save as", "ذخیره به صورت")
+_REST = Message("The workbook has the remaining rows.")
+_SHOW = Message("Scenarios in the tables:")
+_SAVE = Message("Save as")
 
 
 def _own_file(name: str) -> str:
     return Path(__file__).with_name(name).read_text("utf-8")
 
 
-def render_report(findings: Findings) -> str:
-    page = Page(findings.language, findings)
-    first, *others = (one for one in (*findings.sections, *closing_sections(findings)) if one.in_report)
+def render_report(run_result: RunResult) -> str:
+    page = Page(run_result.language, run_result)
+    first, *others = (one for one in (*run_result.sections, *closing_sections(run_result)) if one.in_report)
     links = " ".join(f'<a href="#s{at}">{page.html(section.title)}</a>' for at, section in enumerate(others, 1))
     body = [
-        page.first_page(first, first_page_warnings(findings)),
+        page.first_page(first, first_page_warnings(run_result)),
         *(page.section(*one) for one in enumerate(others, 1)),
     ]
-    direction = "rtl" if findings.language == "fa" else "ltr"
+    direction = "rtl" if run_result.language == "fa" else "ltr"
     return (
-        f'<!DOCTYPE html>\n<html lang="{findings.language}" dir="{direction}"><head><meta charset="utf-8">'
+        f'<!DOCTYPE html>\n<html lang="{run_result.language}" dir="{direction}"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width,initial-scale=1"><link rel="icon" href="data:,">'
-        f"<title>{escape(page.words(findings.title))}</title><style>{_own_file('page.css')}</style></head>\n"
-        f"<body><h1>{page.html(findings.title)}</h1><nav>{links}</nav>\n"
+        f"<title>{escape(page.words(run_result.title))}</title><style>{_own_file('page.css')}</style></head>\n"
+        f"<body><h1>{page.html(run_result.title)}</h1><nav>{links}</nav>\n"
         + "\n".join(body)
         + f"\n<script>{_own_file('page.js')}</script></body></html>\n"
     )
 
 
 class Page(Wording):
-    def __init__(self, language: str, findings: Findings | None = None) -> None:
-        """Without findings, tables have no controls."""
+    def __init__(self, language: str, run_result: RunResult | None = None) -> None:
+        """Without run_result, tables have no controls."""
         super().__init__(language)
-        self._scenarios = list(findings.scenarios.values()) if findings else []
+        self._scenarios = list(run_result.scenarios.values()) if run_result else []
         self._by_name = {one.name: at for at, one in enumerate(self._scenarios)}
         self._by_label: dict[object, int] = {one.label: at for at, one in enumerate(self._scenarios)}
 
@@ -60,16 +60,16 @@ class Page(Wording):
         # A Persian sentence may begin with a name in Latin letters.
         return (
             f'<bdi dir="rtl">{text}</bdi>'
-            if isinstance(entry, Text) and say(entry, "fa") != entry.en
+            if isinstance(entry, Message) and say(entry, "fa") != entry.en
             else f"<bdi>{text}</bdi>"
         )
 
-    def paragraphs(self, phrases: Sequence[Phrase], kind: str = "") -> str:
+    def paragraphs(self, phrases: Sequence[str], kind: str = "") -> str:
         return "".join(
             f'<p class="{kind}">{self.html(one)}</p>' if kind else f"<p>{self.html(one)}</p>" for one in phrases
         )
 
-    def first_page(self, section: Section, warnings: Sequence[Phrase]) -> str:
+    def first_page(self, section: Section, warnings: Sequence[str]) -> str:
         key = next((item for item in section.items if isinstance(item, Chart)), None) if section.lead else None
         chart, told = self.chart(key) if key else "", "".join(map(self._told, section.lead))
         answer = f'<div class="answer" id="s0"><div>{told}</div>{chart}</div>'
@@ -83,7 +83,7 @@ class Page(Wording):
         ]
         return "\n".join([*parts, self.paragraphs(section.paragraphs, "note")])
 
-    def _told(self, paragraph: Phrase) -> str:
+    def _told(self, paragraph: str) -> str:
         """One that opens with a scenario's label has it in bold, and a line for each sentence."""
         text = self.words(paragraph)
         for label in (self.words(one.label) for one in self._scenarios):
@@ -108,7 +108,7 @@ class Page(Wording):
             [heading, self.items(section.items, section.title), self.paragraphs(section.paragraphs, "note")]
         )
 
-    def items(self, items: Sequence[Table | Chart], section_title: Phrase) -> str:
+    def items(self, items: Sequence[Table | Chart], section_title: str) -> str:
         parts = []
         for is_chart, alike in groupby(items, lambda item: isinstance(item, Chart)):
             drawn = "".join(
@@ -121,7 +121,7 @@ class Page(Wording):
     def _owned(number: int | None) -> str:
         return "" if number is None else f' data-scenario="{number}"'
 
-    def table(self, table: Table, section_title: Phrase = "") -> str:
+    def table(self, table: Table, section_title: str = "") -> str:
         owners = [self._by_name.get(name) for name in table.owners] or [
             self._by_label.get(one) for one in table.columns
         ]
@@ -149,7 +149,7 @@ class Page(Wording):
         is_figure = any(isinstance(cell, float) for cell in row)
         return self._by_label.get(row[0]) if is_figure and not table.owners else None
 
-    def _title(self, table: Table, section_title: Phrase, rows: list[list[Entry]]) -> str:
+    def _title(self, table: Table, section_title: str, rows: list[list[Entry]]) -> str:
         if not table.periods or not self._scenarios:
             return "" if table.dated_title == section_title else f"<h3>{self.html(table.dated_title)}</h3>"
         chosen = table.shown % len(table.periods)
@@ -175,10 +175,10 @@ class Page(Wording):
         if isinstance(entry, float):
             mark = f' data-decimals="{table.decimals_of(column)}"' if isinstance(entry, Dated) else ""
             return f"{mark}>{self.digits(table.formatted(column, entry))}"
-        if isinstance(entry, Text) and entry.en.count(" = ") > _MOST_VALUES_SHOWN:
+        if isinstance(entry, Message) and entry.en.count(" = ") > _MOST_VALUES_SHOWN:
             source = self.words(entry).partition(": ")[0]
             return f"><details><summary>{escape(source)}</summary>{self.html(entry)}</details>"
-        is_short = isinstance(entry, Text) and " " in (words := self.words(entry)) and len(words) <= 16
+        is_short = isinstance(entry, Message) and " " in (words := self.words(entry)) and len(words) <= 16
         return f'><span class="whole">{self.html(entry)}</span>' if is_short else f">{self.html(entry)}"
 
     def chart(self, chart: Chart) -> str:

@@ -4,40 +4,41 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tarazu.exhibits import CHANGE, Entry, Section, Table
+from tarazu.frame.exhibits import CHANGE, Entry, Section, Table
 from tarazu.sam.compare import CellChange
 from tarazu.sam.matrix import Sam
 from tarazu.sam.multipliers import Multipliers
 from tarazu.sam.roles import FACTORS, PRODUCERS, Role
-from tarazu.text import Phrase, Text, join, some
+from tarazu.support.messages import Message, join
+from tarazu.support.text import some
 
-_ACCOUNT = Text("Account", "حساب")
+_ACCOUNT = Message("Account")
 
 
 def roles_table(sam: Sam) -> Table:
-    columns: list[Phrase] = [
+    columns: list[str] = [
         _ACCOUNT,
-        Text("Label", "عنوان"),
-        Text("Role", "نقش"),
-        Text("The role was", "منشأ نقش"),
-        Text("Total", "جمع"),
+        Message("Label"),
+        Message("Role"),
+        Message("The role was"),
+        Message("Total"),
     ]
-    stated, guessed = Text("stated", "اعلام‌شده"), Text("guessed", "حدس‌زده")
+    stated, guessed = Message("stated"), Message("guessed")
     rows: list[list[Entry]] = [
         [account, sam.labels.get(account), role.label, stated if account in sam.stated_roles else guessed, total]
         for (account, role), total in zip(sam.roles.items(), sam.receipts.tolist())
     ]
-    return Table(Text("Roles of the accounts", "نقش حساب‌ها"), columns, rows)
+    return Table(Message("Roles of the accounts"), columns, rows)
 
 
-def changes_table(changes: Sequence[CellChange], title: Phrase, note: Phrase = "") -> Table:
-    columns: list[Phrase] = [
-        Text("Row", "سطر"),
-        Text("Column", "ستون"),
-        Text("Before", "پیش از تغییر"),
-        Text("After", "پس از تغییر"),
-        Text("Change", "تغییر"),
-        Text("Change, %", "تغییر، درصد"),
+def changes_table(changes: Sequence[CellChange], title: str, note: str = "") -> Table:
+    columns: list[str] = [
+        Message("Row"),
+        Message("Column"),
+        Message("Before"),
+        Message("After"),
+        Message("Change"),
+        Message("Change, %"),
     ]
     rows: list[list[Entry]] = [
         [
@@ -66,32 +67,28 @@ def multiplier_sections(found: Multipliers, injection: Mapping[str, float]) -> l
         [a, role.value, *row] for a, role, row in zip(accounts, roles, np.array(measures).T.tolist())
     ]
     headings = [
-        Text("Output", "تولید"),
-        Text("Factor income", "درآمد عوامل"),
-        Text("Household income", "درآمد خانوار"),
-        Text("Backward linkage", "پیوند پسین"),
-        Text("Forward linkage", "پیوند پیشین"),
-        Text("Backward index", "شاخص پسین"),
-        Text("Forward index", "شاخص پیشین"),
+        Message("Output"),
+        Message("Factor income"),
+        Message("Household income"),
+        Message("Backward linkage"),
+        Message("Forward linkage"),
+        Message("Backward index"),
+        Message("Forward index"),
     ]
     exogenous = some(found.exogenous, 30)
-    note = Text(
-        "Per unit that the account receives. An index above 1 is above the mean. Exogenous: {names}.",
-        "به ازای هر واحدی که حساب دریافت می‌کند. شاخص بیش از 1 بالاتر از میانگین است. برون‌زا: {names}.",
-    ).format(names=exogenous)
+    note = Message(
+        "Per unit that the account receives. An index above 1 is above the mean. Exogenous: {names}.", names=exogenous
+    )
     tables = [
         Table(
-            Text("Multipliers", "ضرایب فزاینده"),
+            Message("Multipliers"),
             [_ACCOUNT, *accounts],
             matrix,
-            Text(
-                "The rise in the row's income per unit that the column receives.",
-                "افزایش درآمد سطر به ازای هر واحدی که ستون دریافت می‌کند.",
-            ),
+            Message("The rise in the row's income per unit that the column receives."),
         ),
         Table(
-            Text("Linkages", "پیوندها"),
-            [_ACCOUNT, Text("Role", "نقش"), *headings],
+            Message("Linkages"),
+            [_ACCOUNT, Message("Role"), *headings],
             linkages,
             note,
             [None, None] + [3] * len(headings),
@@ -102,14 +99,15 @@ def multiplier_sections(found: Multipliers, injection: Mapping[str, float]) -> l
         effects = sorted(found.effect(injection).items(), key=lambda item: -abs(item[1]))
         rows: list[list[Entry]] = [[a, totals[a], effect, 100 * effect / totals[a]] for a, effect in effects]
         given = join(
-            (Text(f"{size:g} into {account}", f"{size:g} به {account}") for account, size in injection.items()), ", "
+            (Message("{size:g} into {account}", size=size, account=account) for account, size in injection.items()),
+            ", ",
         )
         tables.append(
             Table(
-                Text("Injection", "تزریق"),
-                [_ACCOUNT, Text("Income", "درآمد"), Text("Effect", "اثر"), Text("Effect, %", "اثر، درصد")],
+                Message("Injection"),
+                [_ACCOUNT, Message("Income"), Message("Effect"), Message("Effect, %")],
                 rows,
-                Text("The effect of {given}.", "اثر تزریق {given}.").format(given=given),
+                Message("The effect of {given}.", given=given),
                 [None] * 3 + [CHANGE],
             )
         )

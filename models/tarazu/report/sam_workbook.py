@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError
-from tarazu.exhibits import Entry, Section, Table, usual_decimals
-from tarazu.files import new_file, write_csv
+from tarazu.frame.exhibits import Entry, Section, Table, usual_decimals
 from tarazu.report.gdx_files import is_gdx, write_sam_gdx
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.styles import Workbook, new_workbook
 from tarazu.sam import assumptions
 from tarazu.sam.matrix import BALANCED_WITHIN, Sam
 from tarazu.sam.roles import Role
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError
+from tarazu.support.files import new_file, write_csv
+from tarazu.support.messages import Label, Message, say
 from tarazu.tables.grid import Grid, Percent, address
-from tarazu.text import Phrase, Text, say
 
-TOTAL = Text("Total", "جمع")
-_GAP = Text("Gap", "اختلاف")
+TOTAL = Message("Total")
+_GAP = Message("Gap")
 _ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa", "unsure", "group")
 
 
@@ -33,7 +33,9 @@ def write_sam(sam: Sam, path: str | PathLike[str]) -> None:
 
 def is_workbook(path: Path) -> bool:
     if path.suffix.lower() not in (".xlsx", ".csv", ".tsv"):
-        raise InputError(f"{path}: tarazu writes .xlsx, .csv and .tsv. Give the file one of these endings.")
+        raise InputError(
+            Message("{path}: tarazu writes .xlsx, .csv and .tsv. Give the file one of these endings.", path=path)
+        )
     return path.suffix.lower() == ".xlsx"
 
 
@@ -104,7 +106,7 @@ def add_matrix(
     workbook: Workbook,
     sheet: Any,
     top: int,
-    names: Sequence[Phrase],
+    names: Sequence[str],
     values: Floats,
     cells: Sequence[Sequence[int]],
     put: Callable[[int, int, tuple[int, int], Any], None],
@@ -141,7 +143,7 @@ def add_matrix(
 
 
 def _account_rows(sam: Sam) -> list[list[Entry]]:
-    labels, doubtful = [sam.labels.get(account, Text("")) for account in sam.accounts], set(sam.doubtful)
+    labels, doubtful = [sam.labels.get(account, Label("")) for account in sam.accounts], set(sam.doubtful)
     groups = {
         account: ", ".join(name for name, own in sam.groups.items() if account in own) for account in sam.accounts
     }
@@ -201,5 +203,5 @@ def save_sections(sections: Sequence[Section], path: Path, inputs: Sequence[Path
             table = next(item for item in sections[0].items if isinstance(item, Table))
             rows: list[Sequence[Entry]] = [table.columns, *table.rows]
             write_csv(
-                draft, ([say(cell, language) if isinstance(cell, Text) else cell for cell in row] for row in rows)
+                draft, ([say(cell, language) if isinstance(cell, Message) else cell for cell in row] for row in rows)
             )

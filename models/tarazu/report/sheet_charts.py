@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.exhibits import Chart, Entry, usual_decimals
+from tarazu.frame.exhibits import Chart, Entry, usual_decimals
 from tarazu.report.styles import COLOURS, Workbook
-from tarazu.text import Phrase, Text
+from tarazu.support.messages import Message
 
 WIDTH = 500
 _HEIGHT, _TALLEST = 335, 620
@@ -35,7 +35,7 @@ class Charts:
     def finish(self) -> None:
         if not self._charts:
             return
-        book, sheet, row = self.workbook, self.workbook.sheet(Text("Chart data", "داده نمودارها")), 0
+        book, sheet, row = self.workbook, self.workbook.sheet(Message("Chart data")), 0
         sheet.set_column(0, 0, 44)
         sheet.set_column(1, 310, 12)
         sheet.freeze_panes(0, 1)
@@ -60,7 +60,7 @@ class Charts:
             _dress(chart, drawing, [[sheet.name, top + offset, 0] for offset in range(3)], book.language)
             row += 1
 
-    def _data_row(self, sheet: Any, row: int, name: Phrase, entries: Sequence[Entry], look: str) -> None:
+    def _data_row(self, sheet: Any, row: int, name: str, entries: Sequence[Entry], look: str) -> None:
         self.workbook.write(sheet, row, 0, name, look)
         if (kinds := set(map(type, entries))) in ({float}, {int}):
             numbers = np.array(entries, dtype=float)

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.exhibits import Dated, Table
+from tarazu.frame.exhibits import Dated, Table
 from tarazu.report.styles import Workbook
+from tarazu.support.messages import Message
 from tarazu.tables.grid import address
-from tarazu.text import Text
 
-_PICK = Text("Pick the {period} of the tables below:", "{period} جدول‌های زیر را انتخاب کنید:")
+_PICK = Message("Pick the {period} of the tables below:")
 _STORE = "Table data"
 
 

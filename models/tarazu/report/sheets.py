@@ -6,14 +6,14 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from tarazu.exhibits import Chart, Dated, Entry, Section, Table
+from tarazu.frame.exhibits import Chart, Dated, Entry, Section, Table
 from tarazu.report import styles
 from tarazu.report.sheet_charts import WIDTH, Charts, height_of
 from tarazu.report.sheet_periods import Periods
 from tarazu.report.styles import Workbook
-from tarazu.text import Phrase, Text, join
+from tarazu.support.messages import Message, join
 
-_GOES_ON = Text("The table goes on in the next sheet.", "ادامه جدول در برگه بعد است.")
+_GOES_ON = Message("The table goes on in the next sheet.")
 _WIDEST, _PROSE, _TEXT_WIDTH = 52, 70, 110
 _LINE_HEIGHT = 15
 _ROW_PIXELS = 20
@@ -28,7 +28,7 @@ class SectionWriter:
         self.workbook = workbook
         self._charts, self._periods = Charts(workbook), Periods(workbook)
 
-    def add(self, section: Section, title: Phrase = "", warnings: Sequence[Phrase] = ()) -> None:
+    def add(self, section: Section, title: str = "", warnings: Sequence[str] = ()) -> None:
         """Rows that a sheet has no room for go on in further sheets."""
         sheets: list[list[Table | Chart]] = [[]]
         room = styles.MOST_ROWS
@@ -45,7 +45,7 @@ class SectionWriter:
         for items in sheets[1:]:
             self._add_sheet(Section(section.title, items), "", ())
 
-    def _add_sheet(self, section: Section, title: Phrase, warnings: Sequence[Phrase]) -> None:
+    def _add_sheet(self, section: Section, title: str, warnings: Sequence[str]) -> None:
         sheet = self.workbook.sheet(section.title)
         sheet.hide_gridlines(2)
         tables = [item for item in section.items if isinstance(item, Table)]
@@ -114,7 +114,7 @@ class SectionWriter:
         rows: list[Sequence[Entry]] = [table.columns, *table.rows]
         for number, cells in enumerate(rows, -1):
             row += 1
-            texts = [(book.say(cell), width) for cell, width in zip(cells, room) if isinstance(cell, str | Text)]
+            texts = [(book.say(cell), width) for cell, width in zip(cells, room) if isinstance(cell, str)]
             lines = max([_lines(text, width) for text, width in texts], default=1)
             look = "header" if number < 0 else "strong" if number in strong else "wrapped" if lines > 1 else "plain"
             if lines > 1 and look != "strong":
@@ -132,7 +132,7 @@ class SectionWriter:
                     book.write(sheet, row, column, cell, look, decimals, aligns[column])
         return row + 1
 
-    def _paragraphs(self, sheet: Any, paragraphs: Sequence[Phrase], row: int, widths: list[float], look: str) -> int:
+    def _paragraphs(self, sheet: Any, paragraphs: Sequence[str], row: int, widths: list[float], look: str) -> int:
         padded, columns = [*widths, *[8.5] * 16], 2
         while sum(padded[:columns]) < _TEXT_WIDTH:
             columns += 1

@@ -5,21 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.findings import Findings
+from tarazu.frame.results import RunResult
 from tarazu.report.sam_workbook import add_matrix
 from tarazu.report.styles import Workbook
+from tarazu.support.messages import Message
 from tarazu.tables.grid import address
-from tarazu.text import Text
 
 _MOST_NUMBERS = 100_000
-_FEWER_YEARS = Text(
-    "For other years, run: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
-    "برای سال‌های دیگر: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx",
-)
+_FEWER_YEARS = Message("For other years, run: tarazu sam solved RESULTS --scenario NAME --year YEAR --out FILE.xlsx")
 
 
-def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
-    scenarios = [scenario for scenario in findings.scenarios.values() if "sam_cell" in scenario.series]
+def add_solved_sam(workbook: Workbook, run_result: RunResult) -> None:
+    scenarios = [scenario for scenario in run_result.scenarios.values() if "sam_cell" in scenario.series]
     cells = scenarios[0].series["sam_cell"]
     last, every = len(cells.periods) - 1, math.ceil(len(scenarios) * cells.values.size / _MOST_NUMBERS)
     kept = np.array([*range(0, last, every), last])
@@ -29,7 +26,7 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
     years = cells.periods[kept].tolist()
     names = [f"{number}. {workbook.say(scenario.label)}" for number, scenario in enumerate(scenarios, 1)]
 
-    sheet = workbook.sheet(Text("Solved SAM", "ماتریس حل‌شده"))
+    sheet = workbook.sheet(Message("Solved SAM"))
     store = workbook.sheet("SAM cells")
     store.hide()
     for row, entries in enumerate([names, years]):
@@ -45,15 +42,12 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
     chosen = f'=(VALUE(LEFT({name},FIND(".",{name})-1))-1)*{len(years)}+MATCH({year},{lists[1]},0)'
     store.write_formula(2, 0, chosen, None, values.shape[1])
 
-    title = Text(
-        "The solved SAM, in {money}. Pick a scenario and a year.",
-        "ماتریس حل‌شده، به {money}. سناریو و سال را انتخاب کنید.",
-    )
-    workbook.write(sheet, 0, 0, title.format(money=findings.money), "heading")
+    title = Message("The solved SAM, in {money}. Pick a scenario and a year.")
+    workbook.write(sheet, 0, 0, title.format(money=run_result.money), "heading")
     sheet.merge_range(1, 1, 1, 3, "", workbook.style("input"))
     for row, label, entry, source in (
-        (1, Text("Scenario", "سناریو"), names[-1], lists[0]),
-        (2, Text("Year", "سال"), years[-1], lists[1]),
+        (1, Message("Scenario"), names[-1], lists[0]),
+        (2, Message("Year"), years[-1], lists[1]),
     ):
         workbook.write(sheet, row, 0, label, "strong")
         workbook.write(sheet, row, 1, entry, "input", align="start")
@@ -61,7 +55,7 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
     if len(kept) < len(cells.periods):
         workbook.write(sheet, 3, 0, _FEWER_YEARS)
 
-    position = {account: at for at, account in enumerate(findings.accounts)}
+    position = {account: at for at, account in enumerate(run_result.accounts)}
     row_of = {(position[row], position[column]): at for at, (row, column) in enumerate(keys)}
     matrix = np.zeros((len(position), len(position)))
     matrix[tuple(np.array(list(row_of)).T)] = values[:, -1]
@@ -73,4 +67,4 @@ def add_solved_sam(workbook: Workbook, findings: Findings) -> None:
         formula = f"INDEX('{store.name}'!{line}:{line},'{store.name}'!A3)"
         sheet.write_number_formula(*at, formula, style, shown[row][column])
 
-    add_matrix(workbook, sheet, 4, list(findings.accounts.values()), matrix, list(row_of), put)
+    add_matrix(workbook, sheet, 4, list(run_result.accounts.values()), matrix, list(row_of), put)

@@ -11,10 +11,10 @@ from typing import Any
 
 from xlsxwriter.exceptions import FileCreateError
 
-from tarazu.exhibits import SCIENTIFIC, Entry, usual_decimals
-from tarazu.files import seal
+from tarazu.frame.exhibits import SCIENTIFIC, Entry, usual_decimals
 from tarazu.report.bulk import Book
-from tarazu.text import Phrase, Text, say
+from tarazu.support.files import seal
+from tarazu.support.messages import Message, say
 
 MOST_ROWS = 1_000_000
 """Of a table in one sheet. Excel has 1,048,576, and XlsxWriter drops the rest without a word."""
@@ -53,9 +53,9 @@ class Workbook:
     def say(self, phrase: object) -> str:
         return say(phrase, self.language)
 
-    def sheet(self, title: Phrase) -> Any:
+    def sheet(self, title: str) -> Any:
         stem = re.sub(r"[\[\]:*?/\\]", " ", self.say(title)).strip("' ")[:31] or "Sheet"
-        taken = self._names | (self.reserved if isinstance(title, Text) else set())
+        taken = self._names | (self.reserved if isinstance(title, Message) else set())
         names = chain([stem], (f"{stem[:27]} {number}" for number in range(2, 999)))
         name = next(one for one in names if one.lower() not in taken)
         self._names.add(name.lower())

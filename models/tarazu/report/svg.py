@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.exhibits import Chart, Entry, format_number
+from tarazu.frame.exhibits import Chart, Entry, format_number
 from tarazu.report.styles import COLOURS
 from tarazu.report.words import Wording
+from tarazu.support.arrays import Floats
 
 _WIDTH, _HEIGHT, _LETTER = 520, 280, 6.4
 _FONTS = "Segoe UI,Noto Sans,DejaVu Sans,Arial,Tahoma,Noto Sans Arabic,sans-serif"

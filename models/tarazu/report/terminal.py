@@ -3,12 +3,12 @@
 import shutil
 import textwrap
 
-from tarazu.exhibits import Table
-from tarazu.text import Text, say
+from tarazu.frame.exhibits import Table
+from tarazu.support.messages import Message, say
 
 _SHORT_TEXT = 16
-_MORE_ROWS = Text("... and {count} more rows", "و {count} سطر دیگر")
-_MORE_COLUMNS = Text("... and {count} more columns", "و {count} ستون دیگر")
+_MORE_ROWS = Message("... and {count} more rows")
+_MORE_COLUMNS = Message("... and {count} more columns")
 
 
 def render_table(table: Table, most_rows: int | None = None, fit: bool = True, language: str = "en") -> str:

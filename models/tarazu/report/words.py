@@ -2,8 +2,8 @@
 
 import re
 
-from tarazu.exhibits import Entry
-from tarazu.text import Text, say
+from tarazu.frame.exhibits import Entry
+from tarazu.support.messages import Message, say
 
 _PERSIAN_DIGITS = str.maketrans("0123456789,.-", "۰۱۲۳۴۵۶۷۸۹٬٫−")
 _FREE_NUMBER = re.compile(r"(?<![\w.\-\[=:/])(?<!= )\d+(?:[.,]\d+)*(?![\w\]]|[.,]\d)", re.ASCII)
@@ -21,5 +21,5 @@ class Wording:
         if isinstance(entry, int):
             return self.digits(text)
         # Only our own Persian phrases get Persian digits; a user's text stays as it is.
-        is_ours = self.language == "fa" and isinstance(entry, Text) and text != entry.en
+        is_ours = self.language == "fa" and isinstance(entry, Message) and text != entry.en
         return _FREE_NUMBER.sub(lambda match: self.digits(match[0]), text) if is_ours else text

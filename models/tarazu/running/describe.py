@@ -2,17 +2,17 @@
 
 from pyomo.core import Constraint
 
-from tarazu.arrays import spell
-from tarazu.exhibits import Entry, Table
+from tarazu.frame.exhibits import Entry, Table
 from tarazu.running.runner import Runner
 from tarazu.scenarios.scenario import Scenario
-from tarazu.text import Phrase, Text
+from tarazu.support.arrays import spell
+from tarazu.support.messages import Message
 
 _NAME, _MEANING, _VALUE, _UNIT = (
-    Text("Name", "نام"),
-    Text("Meaning", "معنا"),
-    Text("Value", "مقدار"),
-    Text("Unit", "واحد"),
+    Message("Name"),
+    Message("Meaning"),
+    Message("Value"),
+    Message("Unit"),
 )
 
 
@@ -23,7 +23,7 @@ def describe_run(runner: Runner, scenario: Scenario, with_counts: bool = True) -
     economy, settings = runner.economy(experiment), experiment.settings
     parameters: list[list[Entry]] = []
     for name, parameter in economy.parameters.items():
-        common: list[Entry] = [parameter.unit.text.format(money=run.money), parameter.choices, parameter.use.value]
+        common: list[Entry] = [parameter.unit.text.format(money=run.money), parameter.choices, parameter.scope.value]
         stated = settings.stated(name)
         if all(setting.index for setting in stated):
             parameters.append(
@@ -47,16 +47,20 @@ def describe_run(runner: Runner, scenario: Scenario, with_counts: bool = True) -
         for equation in economy.model.component_objects(Constraint)
         if len(equation) or not with_counts
     ]
-    size = f"{system.equations.size:,} equations and {(~system.fixed).sum():,} unknowns in each period."
-    named: list[Phrase] = [_NAME, _MEANING]
-    about = [_VALUE, _UNIT, Text("Valid", "مقادیر مجاز"), Text("May be set", "قابل تعیین"), Text("Source", "منبع")]
-    counts = [Text("Unknown", "مجهول"), Text("Fixed", "ثابت")] * with_counts
+    size = Message(
+        "{size:,} equations and {count:,} unknowns in each period.",
+        size=system.equations.size,
+        count=(~system.fixed).sum(),
+    )
+    named: list[str] = [_NAME, _MEANING]
+    about = [_VALUE, _UNIT, Message("Valid"), Message("May be set"), Message("Source")]
+    counts = [Message("Unknown"), Message("Fixed")] * with_counts
     return [
-        Table(Text("Parameters", "پارامترها"), [*named, *about], parameters),
-        Table(Text("Variables and results", "متغیرها و نتایج"), [*named, _UNIT, *counts], variables),
+        Table(Message("Parameters"), [*named, *about], parameters),
+        Table(Message("Variables and results"), [*named, _UNIT, *counts], variables),
         Table(
-            Text("Equations", "معادلات"),
-            [_NAME, *[Text("Count", "تعداد")] * with_counts, _MEANING],
+            Message("Equations"),
+            [_NAME, *[Message("Count")] * with_counts, _MEANING],
             equations,
             size if with_counts else "",
         ),

@@ -12,13 +12,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tarazu.arrays import Key
-from tarazu.errors import InputError
-from tarazu.files import NewFolder, guard_text, kept_note, new_file, refuse_to_overwrite, unguard_text
-from tarazu.findings import Findings
-from tarazu.measures import Series
+from tarazu.frame.results import RunResult
+from tarazu.frame.units import Series
 from tarazu.report.gdx_files import is_gdx, write_results_gdx
 from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with_digests
+from tarazu.support.arrays import Key
+from tarazu.support.errors import InputError
+from tarazu.support.files import NewFolder, guard_text, kept_note, new_file, refuse_to_overwrite, unguard_text
+from tarazu.support.messages import Message
 
 FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
@@ -28,11 +29,11 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. --out names the folder for the results.")
+        raise InputError(Message("{folder} is a file. --out names the folder for the results.", folder=folder))
     refuse_to_overwrite((folder / name for name in FILES), inputs)
 
 
-def write_folder(findings: Findings, folder: Path, inputs: Iterable[Path] = ()) -> tuple[Path, list[str]]:
+def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = ()) -> tuple[Path, list[str]]:
     """The folder that was written, which is one beside `folder` if a file there is locked, and what was kept."""
     from tarazu.report.page import render_report
     from tarazu.report.results_workbook import write_results_workbook
@@ -44,9 +45,9 @@ def write_folder(findings: Findings, folder: Path, inputs: Iterable[Path] = ()) 
     with target.writing() as drafts, ThreadPoolExecutor(1) as beside:
         beside.submit(_edited_files, folder, digest)
         packed: list[Future[None]] = []
-        write_results_workbook(findings, drafts / FILES[0], lambda pack: packed.append(beside.submit(pack)))
-        (drafts / FILES[1]).write_text(render_report(findings), encoding="utf-8")
-        manifest, of_csv = to_manifest(findings), _write_csv(findings, drafts / FILES[2])
+        write_results_workbook(run_result, drafts / FILES[0], lambda pack: packed.append(beside.submit(pack)))
+        (drafts / FILES[1]).write_text(render_report(run_result), encoding="utf-8")
+        manifest, of_csv = to_manifest(run_result), _write_csv(run_result, drafts / FILES[2])
         packed[0].result()
         digests = {name: digest(drafts / name) for name in FILES[:2]} | {FILES[2]: of_csv}
         (drafts / FILES[3]).write_bytes(with_digests(manifest, digests))
@@ -85,7 +86,7 @@ def _quoted(text: str) -> str:
 _quoted_name = lru_cache(maxsize=4096)(_quoted)
 
 
-def _write_csv(findings: Findings, path: Path) -> str:
+def _write_csv(run_result: RunResult, path: Path) -> str:
     """Gives the file's digest."""
     digest = hashlib.sha256()
     with path.open("wb") as file, ThreadPoolExecutor(1) as beside:
@@ -95,7 +96,7 @@ def _write_csv(findings: Findings, path: Path) -> str:
             file.write(lines)
 
         pending: deque[Future[None]] = deque()
-        for parts in _in_large_parts(_csv_lines(findings)):
+        for parts in _in_large_parts(_csv_lines(run_result)):
             pending.append(beside.submit(keep, parts))
             while len(pending) > _MOST_PENDING:
                 pending.popleft().result()
@@ -115,13 +116,13 @@ def _in_large_parts(batches: Iterable[list[bytes]]) -> Iterator[list[bytes]]:
     yield parts
 
 
-def _csv_lines(findings: Findings) -> Iterator[list[bytes]]:
+def _csv_lines(run_result: RunResult) -> Iterator[list[bytes]]:
     """Not by the csv module, which takes ten times as long."""
     from tarazu.report.bulk import numerals, numerals_by_row
 
     yield [",".join(COLUMNS).encode()]
     cell = cache(lambda key: _quoted(guard_text(index_text(key))).replace("%", "%%").encode())
-    for scenario in findings.scenarios.values():
+    for scenario in run_result.scenarios.values():
         for variable, series in scenario.series.items():
             label = b"\n%b,%b," % (cell((scenario.name,)), cell((variable,)))
             periods = tuple(numerals(series.periods, int).split(b","))
@@ -143,15 +144,15 @@ def _csv_lines(findings: Findings) -> Iterator[list[bytes]]:
     yield [b"\n"]
 
 
-def read_folder(folder: Path) -> Findings:
+def read_folder(folder: Path) -> RunResult:
     try:
         manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8-sig"))
-        findings = from_manifest(manifest, folder)
+        run_result = from_manifest(manifest, folder)
         found: dict[tuple[str, str], dict[str, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
         with (folder / "results.csv").open(encoding="utf-8-sig", newline="") as file:
             rows = csv.reader(file)
             if tuple(next(rows, ())) != COLUMNS:
-                raise ValueError("results.csv has other headings")
+                raise ValueError(Message("results.csv has other headings"))
             for scenario, variable, index, period, value in rows:
                 found[scenario, variable][index][int(period)] = float(value)
         for (scenario, variable), members in found.items():
@@ -159,22 +160,32 @@ def read_folder(folder: Path) -> Findings:
             periods = sorted({period for values in members.values() for period in values})
             keys = [_key(unguard_text(index), manifest["variables"][name]["indices"]) for index in members]
             values = np.array([[path.get(period, np.nan) for path in members.values()] for period in periods])
-            findings.scenarios[unguard_text(scenario)].series[name] = Series(keys, np.array(periods), values)
+            run_result.scenarios[unguard_text(scenario)].series[name] = Series(keys, np.array(periods), values)
     except FileNotFoundError as error:
         raise InputError(
-            f"{folder} holds no {Path(error.filename).name}. Name a folder that tarazu run wrote."
+            Message(
+                "{folder} holds no {name}. Name a folder that tarazu run wrote.",
+                folder=folder,
+                name=Path(error.filename).name,
+            )
         ) from None
     except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{folder}: the results cannot be read ({error}). If a file was edited, run again.") from None
-    return findings
+        raise InputError(
+            Message(
+                "{folder}: the results cannot be read ({error}). If a file was edited, run again.",
+                folder=folder,
+                error=error,
+            )
+        ) from None
+    return run_result
 
 
 def _key(index: str, count: int) -> Key:
     return tuple(next(csv.reader([index]))) if count > 1 and index else (index,) if index else ()
 
 
-def write_gdx(findings: Findings, path: Path, inputs: Sequence[Path]) -> None:
+def write_gdx(run_result: RunResult, path: Path, inputs: Sequence[Path]) -> None:
     if not is_gdx(path):
-        raise InputError(f"{path}: results are exported as GDX. Give the file the ending .gdx.")
+        raise InputError(Message("{path}: results are exported as GDX. Give the file the ending .gdx.", path=path))
     with new_file(path, inputs) as draft:
-        write_results_gdx(findings, draft)
+        write_results_gdx(run_result, draft)

@@ -25,26 +25,30 @@ _GOAL = {"at": ("value", "مقدار"), "hold_index": (), "free_index": ()}
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     sheets: tuple[str, ...]
     """The names that its sheet may have."""
     required: Columns
     optional: Columns
 
 
-SETTINGS = Layout(("Settings", "تنظیمات"), _ASSIGNMENT, _INDEX | REMARKS)
-PARAMETERS = Layout(("Parameters", "پارامترها"), _ASSIGNMENT, _INDEX | DATES | REMARKS | {"default": (), "valid": ()})
-SCENARIOS = Layout(
+SETTINGS = SheetLayout(("Settings", "تنظیمات"), _ASSIGNMENT, _INDEX | REMARKS)
+PARAMETERS = SheetLayout(
+    ("Parameters", "پارامترها"), _ASSIGNMENT, _INDEX | DATES | REMARKS | {"default": (), "valid": ()}
+)
+SCENARIOS = SheetLayout(
     ("Scenarios", "سناریوها"),
     _SCENARIO | _ASSIGNMENT,
     _INDEX | DATES | REMARKS | dict.fromkeys(SCENARIO_KEYS, ()) | {"compare_to": ("compare with", "مقایسه با")},
 )
-TARGETS = Layout(("Targets", "هدف‌ها", "اهداف"), _SCENARIO | HOLD_AND_FREE, _GOAL | DATES | REMARKS | {"long_run": ()})
-FITS = Layout(("Fit", "برازش"), HOLD_AND_FREE, _GOAL | REMARKS)
-GROUPS = Layout(
+TARGETS = SheetLayout(
+    ("Targets", "هدف‌ها", "اهداف"), _SCENARIO | HOLD_AND_FREE, _GOAL | DATES | REMARKS | {"long_run": ()}
+)
+FITS = SheetLayout(("Fit", "برازش"), HOLD_AND_FREE, _GOAL | REMARKS)
+GROUPS = SheetLayout(
     ("Groups", "گروه‌ها"), {"group": ("گروه",), "accounts": ("account", "members", "حساب", "حساب‌ها")}, REMARKS
 )
-TABLES = Layout(
+TABLES = SheetLayout(
     ("Tables", "جدول‌ها"),
     {"table": ("جدول",), "result": ("results", "variable", "نتیجه", "متغیر")},
     _INDEX

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from tarazu.economies import economy_named, model_names
-from tarazu.errors import InputError, Problems
 from tarazu.frame.parameters import Setting, Settings
-from tarazu.measures import SAM_UNITS
+from tarazu.frame.units import SAM_UNITS
 from tarazu.running import sheets
 from tarazu.running.layouts import PARAMETERS, SCENARIOS
 from tarazu.running.run import Run
@@ -18,38 +17,27 @@ from tarazu.running.table_requests import read_requests
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, sized
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.numerals import read_numeral
-from tarazu.scenarios.written import Assignment, Draft
+from tarazu.scenarios.written import Assignment, WrittenScenario
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import LANGUAGES, Label, Message, Note, Severity
+from tarazu.support.text import some, suggest
 from tarazu.tables.book import Book
 from tarazu.tables.grid import as_text
 from tarazu.tables.numbers import looks_numeric
 from tarazu.tables.toml_text import read_inline
-from tarazu.text import LANGUAGES, Aside, Text, some, suggest
 
 _STUDY_PREFIX = "study."
-_EMPTY_TABLE = Text(
-    "{file} holds no parameters, so the defaults are used.", "{file} پارامتری ندارد؛ مقادیر پیش‌فرض به کار رفت."
-)
-_NO_TABLES = Text(
-    "A study has tables of its own, so yours are not made.", "مطالعه جدول‌های خود را دارد؛ پس جدول‌های شما ساخته نشد."
-)
-_ALONE = Text(
-    "{name} is compared with nothing. Give it compare_to, or add an empty [scenarios.base].",
-    "{name} با چیزی مقایسه نمی‌شود. به آن compare_to بدهید، یا یک [scenarios.base] خالی بیفزایید.",
-)
-_OVERRULED = Text(
-    "{name} was set for the run, but these scenarios keep their own: {own}.",
-    "{name} برای کل اجرا تعیین شد، اما این سناریوها مقدار خود را دارند: {own}.",
-)
-_EVERYWHERE = Aside("Every scenario, the base too, has: {shocks}.", "در همه سناریوها، از جمله پایه: {shocks}.")
-_NO_MONEY = Aside(
-    "unit is not used: this model's amounts are in units of its own.",
-    "unit به کار نمی‌رود: مقادیر این مدل به واحد خودِ مدل است.",
-)
+_EMPTY_TABLE = Message("{file} holds no parameters, so the defaults are used.")
+_NO_TABLES = Message("A study has tables of its own, so yours are not made.")
+_ALONE = Message("{name} is compared with nothing. Give it compare_to, or add an empty [scenarios.base].")
+_OVERRULED = Message("{name} was set for the run, but these scenarios keep their own: {own}.")
+_EVERYWHERE = Note("Every scenario, the base too, has: {shocks}.", Severity.DETAIL)
+_NO_MONEY = Note("unit is not used: this model's amounts are in units of its own.", Severity.DETAIL)
 
 
 def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[str, Any] | None = None) -> Run:
     """`options` are run-file keys from the command line or a script; `overrides` go over `[set]`."""
-    problems = Problems()
+    problems = InputErrors()
     file = read_run_file(path, problems, options)
     run = _start(file, problems)
     sam_book, tables = file.book("sam", problems), _Tables(run, file, problems)
@@ -79,12 +67,19 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
     return _finish(run, layers[-1], problems)
 
 
-def _read_own_tables(run: Run, file: RunFile, problems: Problems) -> None:
+def _read_own_tables(run: Run, file: RunFile, problems: InputErrors) -> None:
     """Each from the file that its key names, or else from a sheet of that name."""
     for key in TABLE_KEYS:
         if key not in run.economy.tables:
             if key in file.keys:
-                problems.add(f"{file.path.name}: the model {run.economy.name} takes no {key}. Remove it.")
+                problems.add(
+                    Message(
+                        "{path}: the model {economy} takes no {key}. Remove it.",
+                        path=file.path.name,
+                        economy=run.economy.name,
+                        key=key,
+                    )
+                )
         elif run.sam or not run.economy.needs_sam:
             own = file.workbook if file.workbook and key not in file.keys and file.workbook.find(key) else None
             if book := own or file.book(key, problems):
@@ -95,14 +90,14 @@ def _read_own_tables(run: Run, file: RunFile, problems: Problems) -> None:
 
 def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
     """The run with more settings. Its scenarios are read again, as their percentages and dates depend on these."""
-    run, problems = replace(run, notes=list(run.input_notes)), Problems()
+    run, problems = replace(run, notes=list(run.input_notes)), InputErrors()
     run.notes += add_settings(run, [overrides], problems)
     if run.drafts:
         run.scenarios = assemble(run, run.drafts, problems)
     return _finish(run, overrides, problems)
 
 
-def _finish(run: Run, overrides: list[Assignment], problems: Problems) -> Run:
+def _finish(run: Run, overrides: list[Assignment], problems: InputErrors) -> Run:
     run.mentioned = run.mentioned.union(*(scenario.names for scenario in run.scenarios.values()))
     add_fits(run, run.written_fits, problems)
     problems.raise_if_any()
@@ -122,29 +117,43 @@ def _finish(run: Run, overrides: list[Assignment], problems: Problems) -> Run:
     return run
 
 
-def _start(file: RunFile, problems: Problems) -> Run:
+def _start(file: RunFile, problems: InputErrors) -> Run:
     keys, name = file.keys, file.path.name
     with problems.gather(name):
         if "model" not in keys:
-            raise InputError(f'the model is missing. Add model = "..." with one of: {", ".join(model_names())}.')
+            raise InputError(
+                Message(
+                    'the model is missing. Add model = "..." with one of: {model_names}.',
+                    model_names=", ".join(model_names()),
+                )
+            )
         economy = economy_named(keys["model"])
         if economy.needs_sam and file.path.suffix.lower() != ".toml":
             keys.setdefault("sam", file.path)
         if economy.needs_sam and "sam" not in keys:
-            problems.add(f'{name}: this model needs a SAM. Add sam = "my-sam.xlsx".')
+            problems.add(Message('{name}: this model needs a SAM. Add sam = "my-sam.xlsx".', name=name))
         if not economy.needs_sam and (needless := [key for key in SAM_KEYS if key in keys]):
-            problems.add(f"{name}: this model has no SAM. Remove {some(needless)}.")
+            problems.add(
+                Message("{name}: this model has no SAM. Remove {needless}.", name=name, needless=some(needless))
+            )
             keys.pop("sam", None)
         if (language := keys.get("language", "en")) not in LANGUAGES:
-            problems.add(f"{name}: there is no language {language}. {suggest(language, LANGUAGES)}")
-        usual = Text("{title}: {name}", "{title}: {name}").format(title=economy.title, name=file.path.stem)
+            problems.add(
+                Message(
+                    "{name}: there is no language {language}. {suggestion}",
+                    name=name,
+                    language=language,
+                    suggestion=suggest(language, LANGUAGES),
+                )
+            )
+        usual = Message("{title}: {name}", title=economy.title, name=file.path.stem)
         has_unit = "unit" in keys or "unit_fa" in keys
         return Run(
             economy,
             Settings(economy.parameters),
             name=file.path.stem,
-            title=Text(keys.get("title", usual.en), keys.get("title_fa", keys.get("title", usual.fa))),
-            money=Text(keys.get("unit", SAM_UNITS.en), keys.get("unit_fa", "")) if has_unit else SAM_UNITS,
+            title=Label(keys.get("title", usual.en), keys.get("title_fa", keys.get("title", usual.fa))),
+            money=Label(keys.get("unit", SAM_UNITS.en), keys.get("unit_fa", "")) if has_unit else SAM_UNITS,
             language=language,
             study=deepcopy(keys.get("study", {})),
             notes=[*file.notes, *([_NO_MONEY] if has_unit and not economy.needs_sam else [])],
@@ -155,9 +164,9 @@ def _start(file: RunFile, problems: Problems) -> Run:
 class _Tables:
     """What the run file's tables and the workbooks' sheets say."""
 
-    def __init__(self, run: Run, file: RunFile, problems: Problems) -> None:
+    def __init__(self, run: Run, file: RunFile, problems: InputErrors) -> None:
         self.parameters: list[Assignment] = []
-        self.drafts: list[Draft] = file.drafts(problems)
+        self.drafts: list[WrittenScenario] = file.drafts(problems)
         self.groups: list[Assignment] = []
         self.fits: list[Assignment] = []
         self.requests: list[Assignment] = []
@@ -178,7 +187,7 @@ class _Tables:
                 self.requests += sheets.read_requests(book, problems, run.notes)
                 self.fits += sheets.read_fits(book, problems, run.notes)
 
-    def _read_parameters(self, run: Run, book: Book, problems: Problems, is_named: bool) -> None:
+    def _read_parameters(self, run: Run, book: Book, problems: InputErrors, is_named: bool) -> None:
         self.parameters, defaults = sheets.read_parameter_table(book, problems, run.notes)
         if is_named and not self.parameters and not defaults:
             run.notes.append(_EMPTY_TABLE.format(file=book.name))
@@ -193,11 +202,15 @@ def _require_true_default(default: float | str | None, shown: Assignment) -> Non
     given = read_numeral(shown.value, shown.style).size if text and looks_numeric(shown.value) else text
     if text and given != default and (default is not None or not isinstance(given, str)):
         raise InputError(
-            f"{text} is not the default of {shown.name}, and this column is not read. Type it under value."
+            Message(
+                "{text} is not the default of {shown}, and this column is not read. Type it under value.",
+                text=text,
+                shown=shown.name,
+            )
         )
 
 
-def _without_study_keys(run: Run, layer: list[Assignment], problems: Problems) -> list[Assignment]:
+def _without_study_keys(run: Run, layer: list[Assignment], problems: InputErrors) -> list[Assignment]:
     """`study.paths` and `study.vary.armington` go to the study."""
     for one in [one for one in layer if one.name.startswith(_STUDY_PREFIX)]:
         with problems.gather(one.place):
@@ -205,6 +218,10 @@ def _without_study_keys(run: Run, layer: list[Assignment], problems: Problems) -
             value = read_inline(one.value) if is_inline else one.value
             key, _, varied = one.name.removeprefix(_STUDY_PREFIX).partition(".")
             if varied and not isinstance(run.study.get(key, {}), dict):
-                raise InputError(f"{key} is no table, so it has no {varied}. Write study.{key} alone.")
+                raise InputError(
+                    Message(
+                        "{key} is no table, so it has no {varied}. Write study.{key} alone.", key=key, varied=varied
+                    )
+                )
             run.study[key] = run.study.get(key, {}) | {varied: value} if varied else value
     return [one for one in layer if not one.name.startswith(_STUDY_PREFIX)]

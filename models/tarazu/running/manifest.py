@@ -10,49 +10,61 @@ from typing import Any
 import numpy as np
 import orjson
 
-from tarazu.errors import InputError
-from tarazu.exhibits import Chart, Dated, Line, Section, Table
-from tarazu.findings import Findings, ScenarioResult, Sentence, Stated
-from tarazu.measures import Check, Quantity, Unit
-from tarazu.text import Aside, Message, Text
+from tarazu.frame.exhibits import Chart, Dated, Line, Section, Table
+from tarazu.frame.results import RunResult, ScenarioResult, Sentence, StatedParameter
+from tarazu.frame.units import Check, Quantity, Unit
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message, Severity, as_note, severity_of
 
 FORMAT_VERSION = 1
 _TYPES: dict[str, type] = {
-    kind.__name__.lower(): kind for kind in (Section, Table, Chart, Line, Sentence, Stated, Unit, Dated, Aside, Message)
+    "section": Section,
+    "table": Table,
+    "chart": Chart,
+    "line": Line,
+    "sentence": Sentence,
+    "stated": StatedParameter,
+    "unit": Unit,
+    "dated": Dated,
 }
+"""The names belong to the stored format, and stay when a class is renamed."""
+_TYPE_NAMES = {kind: name for name, kind in _TYPES.items()}
 _OWN_KEYS = ("format_version", "model", "language", "scenarios", "variables", "presentation", "written")
 _PRESENTED = "title money against_start notes accounts groups parameters understood sections".split()
 _WRITTEN = ',\n  "written": '
 
 
-def to_manifest(findings: Findings) -> bytes:
+def to_manifest(run_result: RunResult) -> bytes:
     indices = {
         name: max(map(len, series.keys))
-        for s in findings.scenarios.values()
+        for s in run_result.scenarios.values()
         for name, series in s.series.items()
         if series.keys
     }
     readable = {
         "format_version": FORMAT_VERSION,
-        "model": findings.model,
-        "language": findings.language,
-        **findings.provenance,
+        "model": run_result.model,
+        "language": run_result.language,
+        # Programs read these, so a message among them is stored as its English alone.
+        **orjson.loads(orjson.dumps(run_result.provenance, option=orjson.OPT_SERIALIZE_NUMPY)),
         "scenarios": {
             name: {
                 "label": scenario.label,
                 "compare_to": scenario.compare_to,
-                "changes": scenario.changes,
+                "changes": [str(change) for change in scenario.changes],
                 "understood": scenario.understood,
                 "stands_for": scenario.stands_for,
-                "settings": {k: v for k, v in scenario.settings.items() if findings.provenance["settings"].get(k) != v},
+                "settings": {
+                    k: v for k, v in scenario.settings.items() if run_result.provenance["settings"].get(k) != v
+                },
                 "residuals": [{"check": c.name, "error": c.error, "tolerance": c.tolerance} for c in scenario.checks],
             }
-            for name, scenario in findings.scenarios.items()
+            for name, scenario in run_result.scenarios.items()
         },
     }
     bulky = {
-        "variables": {name: vars(findings.quantities[name]) | {"indices": count} for name, count in indices.items()},
-        "presentation": {name: getattr(findings, name) for name in _PRESENTED},
+        "variables": {name: vars(run_result.quantities[name]) | {"indices": count} for name, count in indices.items()},
+        "presentation": {name: getattr(run_result, name) for name in _PRESENTED},
     }
     head = _compact(readable, orjson.OPT_INDENT_2).removesuffix(b"\n}")
     tail = [b'  "%b": %b' % (name.encode(), _compact(part)) for name, part in bulky.items()]
@@ -77,7 +89,12 @@ def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
 
 def _compact(value: Any, layout: int = 0) -> bytes:
     """What is not finite becomes null."""
-    options = orjson.OPT_PASSTHROUGH_DATACLASS | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
+    options = (
+        orjson.OPT_PASSTHROUGH_DATACLASS
+        | orjson.OPT_PASSTHROUGH_SUBCLASS
+        | orjson.OPT_SERIALIZE_NUMPY
+        | orjson.OPT_NON_STR_KEYS
+    )
     return orjson.dumps(value, _plain, options | layout)
 
 
@@ -88,11 +105,13 @@ def _plain(value: Any) -> Any:
         return float(value)
     if isinstance(value, tuple):
         return list(value)
-    if isinstance(value, Text):
-        return {"en": value.en, "fa": value.fa} | (
-            {} if type(value) is Text else {"type": type(value).__name__.lower()}
-        )
-    return {"type": type(value).__name__.lower()} | {f.name: getattr(value, f.name) for f in fields(value)}
+    if isinstance(value, Message):
+        return {"en": value.en, "fa": value.fa} | ({"type": "aside"} if severity_of(value) is Severity.DETAIL else {})
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, dict):
+        return dict(value)
+    return {"type": _TYPE_NAMES[type(value)]} | {f.name: getattr(value, f.name) for f in fields(value)}
 
 
 def _rich(value: Any) -> Any:
@@ -101,8 +120,11 @@ def _rich(value: Any) -> Any:
     if not isinstance(value, dict):
         return value
     parts = {key: _rich(part) for key, part in value.items()}
-    if parts.keys() == {"en", "fa"} and isinstance(parts["en"], str):
-        return Text(**parts)
+    if parts.keys() - {"type"} == {"en", "fa"} and isinstance(parts["en"], str):
+        # An earlier release stored some messages without their Persian, which the catalogue may have.
+        lacks_persian = parts.get("type") == "message" and not parts["fa"]
+        message = Message(parts["en"]) if lacks_persian else Label(parts["en"], parts["fa"])
+        return as_note(message, Severity.DETAIL) if parts.get("type") == "aside" else message
     if isinstance(parts.get("type"), str):
         kind = _TYPES[parts.pop("type")]
         if kind is Dated:
@@ -113,28 +135,32 @@ def _rich(value: Any) -> Any:
     return parts
 
 
-def from_manifest(manifest: dict[str, Any], folder: Path) -> Findings:
+def from_manifest(manifest: dict[str, Any], folder: Path) -> RunResult:
     """The findings, still without their numbers."""
     if manifest["format_version"] > FORMAT_VERSION:
         raise InputError(
-            f"{folder} has format {manifest['format_version']}, from a later tarazu. Upgrade tarazu to open it."
+            Message(
+                "{folder} has format {manifest}, from a later tarazu. Upgrade tarazu to open it.",
+                folder=folder,
+                manifest=manifest["format_version"],
+            )
         )
     scenarios = {
         name: ScenarioResult(
-            name,
-            _rich(entry["label"]),
-            {},
-            entry["compare_to"],
-            entry["changes"],
-            manifest["settings"] | entry["settings"],
-            [Check(_rich(check["check"]), check["error"], check["tolerance"]) for check in entry["residuals"]],
-            _rich(entry.get("understood", [])),
-            entry.get("stands_for", ""),
+            series={},
+            name=name,
+            label=_rich(entry["label"]),
+            compare_to=entry["compare_to"],
+            changes=entry["changes"],
+            settings=manifest["settings"] | entry["settings"],
+            checks=[Check(_rich(check["check"]), check["error"], check["tolerance"]) for check in entry["residuals"]],
+            understood=_rich(entry.get("understood", [])),
+            stands_for=entry.get("stands_for", ""),
         )
         for name, entry in manifest["scenarios"].items()
     }
     presentation = _rich(manifest["presentation"])
-    return Findings(
+    return RunResult(
         model=manifest["model"],
         language=manifest["language"],
         scenarios=scenarios,

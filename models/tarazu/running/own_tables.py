@@ -2,46 +2,57 @@
 
 from dataclasses import replace
 
-from tarazu.arrays import Floats, Key, spell
-from tarazu.errors import InputError, Problems
-from tarazu.exhibits import CHANGE, Section, Table
-from tarazu.findings import Findings, ScenarioResult
 from tarazu.frame.comparison import PERCENT, POINTS, Row, change_of, rows_of, shown_in, titled
+from tarazu.frame.exhibits import CHANGE, Section, Table
 from tarazu.frame.indices import ANY, Group, Index
-from tarazu.measures import FOREIGN, LEVEL, VALUE, VOLUME
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import FOREIGN, LEVEL, VALUE, VOLUME
 from tarazu.running.run import Run
 from tarazu.running.table_requests import CHANGES, SHARES, Request
-from tarazu.text import Phrase, Text, fold, join, some, suggest
+from tarazu.support.arrays import Floats, Key, spell
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message, join
+from tarazu.support.text import fold, some, suggest
 
-_OF_GDP, _CHANGE = Text("% of GDP", "درصد تولید ناخالص"), Text("change", "تغییر")
+_OF_GDP, _CHANGE = Message("% of GDP"), Message("change")
 
 
-def own_tables(run: Run, findings: Findings) -> list[Section]:
-    sections, problems = [], Problems()
+def own_tables(run: Run, run_result: RunResult) -> list[Section]:
+    sections, problems = [], InputErrors()
     for request in run.requests:
         with problems.gather(request.place):
             # With --scenario, a table shows those that were solved.
             scenarios = [
-                findings.scenarios[name]
-                for name in request.scenarios or findings.scenarios
-                if name in findings.scenarios
+                run_result.scenarios[name]
+                for name in request.scenarios or run_result.scenarios
+                if name in run_result.scenarios
             ]
             if request.form == CHANGES:
-                alone = [one for one in scenarios if not one.compare_to and not findings.against_start]
+                alone = [one for one in scenarios if not one.compare_to and not run_result.against_start]
                 if alone and request.scenarios:
-                    raise InputError(f"{alone[0].name} is compared with nothing, so it has no changes. Leave it out.")
-                scenarios = [one for one in scenarios if one.compare_to or findings.against_start]
-            sections += [Section(request.title, [*_tables(findings, request, scenarios)])] if scenarios else []
+                    raise InputError(
+                        Message(
+                            "{name} is compared with nothing, so it has no changes. Leave it out.", name=alone[0].name
+                        )
+                    )
+                scenarios = [one for one in scenarios if one.compare_to or run_result.against_start]
+            sections += [Section(request.title, [*_tables(run_result, request, scenarios)])] if scenarios else []
     problems.raise_if_any()
     return sections
 
 
-def _keys(findings: Findings, name: str, index: Index) -> list[Key]:
+def _keys(run_result: RunResult, name: str, index: Index) -> list[Key]:
     every = list(
-        dict.fromkeys(key for one in findings.scenarios.values() if name in one.series for key in one.series[name].keys)
+        dict.fromkeys(
+            key for one in run_result.scenarios.values() if name in one.series for key in one.series[name].keys
+        )
     )
     if not every:
-        raise InputError(f"this run has no result {name}. It belongs to a part of the model that the run does not use.")
+        raise InputError(
+            Message(
+                "this run has no result {name}. It belongs to a part of the model that the run does not use.", name=name
+            )
+        )
     wanted = [set(map(fold, part.members if isinstance(part, Group) else [part])) for part in index]
     keys = [
         key
@@ -50,59 +61,74 @@ def _keys(findings: Findings, name: str, index: Index) -> list[Key]:
     ]
     if not keys:
         raise InputError(
-            f"There is no result {spell(name, index)}. "
-            f"{suggest(spell(name, index), (spell(name, key) for key in every))}"
+            Message(
+                "There is no result {name}. {suggestion}",
+                name=spell(name, index),
+                suggestion=suggest(spell(name, index), (spell(name, key) for key in every)),
+            )
         )
     return keys
 
 
-def _gdp(findings: Findings, scenario: ScenarioResult, name: str) -> Floats:
+def _gdp(run_result: RunResult, scenario: ScenarioResult, name: str) -> Floats:
     """In the result's own prices."""
-    unit = findings.quantities[name].unit.text
+    unit = run_result.quantities[name].unit.text
     if unit == FOREIGN.text:
         return scenario.path("gdp") / scenario.path("exchange_rate")
     total = {VALUE.text: "gdp", VOLUME.text: "real_gdp", LEVEL.text: "output"}.get(unit)
     if total not in scenario.series:
-        raise InputError(f"{name} is no amount, so it has no share of GDP. Put it in a table of levels or changes.")
+        raise InputError(
+            Message(
+                "{name} is no amount, so it has no share of GDP. Put it in a table of levels or changes.", name=name
+            )
+        )
     return scenario.path(total)
 
 
-def _tables(findings: Findings, request: Request, scenarios: list[ScenarioResult]) -> list[Table]:
+def _tables(run_result: RunResult, request: Request, scenarios: list[ScenarioResult]) -> list[Table]:
     tables: dict[object, Table] = {}
     for name, index in request.results:
         groups = {part.name: part.members for part in index[:1] if isinstance(part, Group)}
-        rows = rows_of(replace(findings, groups={**findings.groups, **groups}), name, _keys(findings, name, index))
-        periods = next(one.series[name].periods for one in findings.scenarios.values() if name in one.series).tolist()
+        rows = rows_of(
+            replace(run_result, groups={**run_result.groups, **groups}), name, _keys(run_result, name, index)
+        )
+        periods = next(one.series[name].periods for one in run_result.scenarios.values() if name in one.series).tolist()
         years = list(request.years if len(periods) > 1 or periods[0] in request.years else ()) or periods
         if missing := [str(year) for year in years if year not in periods]:
             raise InputError(
-                f"{name} runs from {periods[0]} to {periods[-1]}, so it has no year {some(missing)}. Change years."
+                Message(
+                    "{name} runs from {periods} to {periods_2}, so it has no year {missing}. Change years.",
+                    name=name,
+                    periods=periods[0],
+                    periods_2=periods[-1],
+                    missing=some(missing),
+                )
             )
-        kind, unit = findings.quantities[name].unit, shown_in(findings, name)[1]
+        kind, unit = run_result.quantities[name].unit, shown_in(run_result, name)[1]
         if request.form == CHANGES and not kind.is_change:
             unit = join([_CHANGE, PERCENT if not kind.by_difference else POINTS if unit is PERCENT else unit], ", ")
         unit = _OF_GDP if request.form == SHARES else unit
         table = tables.setdefault((unit, tuple(years)), _empty(request, unit, years, scenarios))
         for row in rows:
-            paths = (_path(findings, request, name, row, one) for one in scenarios)
+            paths = (_path(run_result, request, name, row, one) for one in scenarios)
             cells = [[None if path is None else float(path[periods.index(y)]) for y in years] for path in paths]
             _add(table, row, list(zip(scenarios, cells)))
     return list(tables.values())
 
 
-def _path(findings: Findings, request: Request, name: str, row: Row, scenario: ScenarioResult) -> Floats | None:
-    unit, path = findings.quantities[name].unit, row.paths.get(scenario.name)
+def _path(run_result: RunResult, request: Request, name: str, row: Row, scenario: ScenarioResult) -> Floats | None:
+    unit, path = run_result.quantities[name].unit, row.paths.get(scenario.name)
     if path is not None and request.form == SHARES:
-        return 100 * path / _gdp(findings, scenario, name)
+        return 100 * path / _gdp(run_result, scenario, name)
     is_changed = path is not None and request.form == CHANGES and not unit.is_change
-    return change_of(findings, scenario, row, not unit.by_difference) if is_changed else path
+    return change_of(run_result, scenario, row, not unit.by_difference) if is_changed else path
 
 
-def _empty(request: Request, unit: Phrase, years: list[int], scenarios: list[ScenarioResult]) -> Table:
+def _empty(request: Request, unit: str, years: list[int], scenarios: list[ScenarioResult]) -> Table:
     """Years run across; for one year, scenarios do."""
     title = titled(request.title, unit)
-    columns: list[Phrase] = (
-        [one.label for one in scenarios] if len(years) == 1 else [Text(str(y), f"سال {y}") for y in years]
+    columns: list[str] = (
+        [one.label for one in scenarios] if len(years) == 1 else [Message("{year}", year=y) for y in years]
     )
     if len(years) == 1 or len(scenarios) == 1:
         title = join([title, str(years[0]) if len(years) == 1 else scenarios[0].label], ", ")

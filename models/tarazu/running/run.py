@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tarazu.errors import InputError
 from tarazu.running.table_requests import Request
 from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.scenario import Scenario
 from tarazu.scenarios.setup import Setup
-from tarazu.scenarios.written import Assignment, Draft
-from tarazu.text import Phrase, Text, fold, suggest
+from tarazu.scenarios.written import Assignment, WrittenScenario
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, suggest
 
 if TYPE_CHECKING:
     from tarazu.sam.balance import Balanced
@@ -20,18 +21,18 @@ if TYPE_CHECKING:
 @dataclass(kw_only=True)
 class Run(Setup):
     name: str
-    title: Text
-    money: Text
+    title: Message
+    money: Message
     language: str = "en"
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     study: dict[str, Any] = field(default_factory=dict)
     inputs: dict[Path, str] = field(default_factory=dict)
     """Each file that was read, with its SHA-256."""
     balanced: "Balanced | None" = None
-    notes: list[Phrase] = field(default_factory=list)
-    input_notes: Sequence[Phrase] = ()
+    notes: list[str] = field(default_factory=list)
+    input_notes: Sequence[str] = ()
     """The notes that no change of settings outdates."""
-    drafts: Sequence[Draft] = ()
+    drafts: Sequence[WrittenScenario] = ()
     requests: Sequence[Request] = ()
     """The analyst's own tables."""
     written_fits: Sequence[Assignment] = ()
@@ -40,7 +41,14 @@ class Run(Setup):
         for known, scenario in self.scenarios.items():
             if fold(known) == fold(name):
                 return scenario
-        raise InputError(f"{self.name} has no scenario {name}. {suggest(name, self.scenarios)}")
+        raise InputError(
+            Message(
+                "{name} has no scenario {name_2}. {suggestion}",
+                name=self.name,
+                name_2=name,
+                suggestion=suggest(name, self.scenarios),
+            )
+        )
 
     def chosen(self, names: Sequence[str] = ()) -> list[Scenario]:
         """The named scenarios, or all, with those that they are compared with."""

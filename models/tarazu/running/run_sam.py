@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.errors import InputError
 from tarazu.running.run import Run
 from tarazu.running.runfile import RunFile
 from tarazu.sam.assumptions import mention
@@ -15,8 +14,10 @@ from tarazu.sam.matrix import Sam
 from tarazu.sam.options import READING_OPTIONS, Reading
 from tarazu.sam.reading import read_book
 from tarazu.sam.standard import standardise
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message, Severity, as_note
+from tarazu.support.text import amount, some
 from tarazu.tables.book import Book
-from tarazu.text import Aside, Text, amount, some
 
 MOST_ACCOUNTS, MOST_CELLS = 2500, 150_000
 """Of a SAM that is solved. Beyond them a year takes minutes and gigabytes."""
@@ -26,8 +27,15 @@ def _require_solvable_size(sam: Sam) -> None:
     accounts, cells = int(sam.values.any(axis=0).sum()), np.count_nonzero(sam.values)
     if accounts > MOST_ACCOUNTS or cells > MOST_CELLS:
         raise InputError(
-            f"{sam.origin.place} is too large to solve: it has {accounts:,} accounts and {cells:,} filled cells, and "
-            f"the limits are {MOST_ACCOUNTS:,} and {MOST_CELLS:,}. Merge accounts with: tarazu sam aggregate"
+            Message(
+                "{place} is too large to solve: it has {accounts:,} accounts and {cells:,} filled cells, and the "
+                "limits are {most_accounts:,} and {most_cells:,}. Merge accounts with: tarazu sam aggregate",
+                place=sam.origin.place,
+                accounts=accounts,
+                cells=cells,
+                most_accounts=MOST_ACCOUNTS,
+                most_cells=MOST_CELLS,
+            )
         )
 
 
@@ -41,10 +49,9 @@ def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
     run.notes += [*sam.origin.cautions, *mention(sam)]
     refuse_if_transposed(sam)
     if doubtful := sam.doubtful:
-        guessed = Text(
-            "Check these roles, which are guesses that the names do not settle: {roles}. Correct each in an accounts "
-            "table (tarazu sam roles), or confirm it there by emptying its cell under unsure.",
-            "نقش این حساب‌ها حدسی است و از نامشان برنمی‌آید؛ آن‌ها را بررسی کنید: {roles}.",
+        guessed = Message(
+            "Check these roles, which are guesses that the names do not settle: {roles}. Correct each in an "
+            "accounts table (tarazu sam roles), or confirm it there by emptying its cell under unsure."
         )
         run.notes.append(guessed.format(roles=some(f"{account} ({sam.roles[account]})" for account in doubtful)))
     if sam.is_balanced:
@@ -52,10 +59,8 @@ def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
     elif keys.get("balance") and not find_subtotal(sam):
         run.balanced = balance_sam(sam)
         run.sam, largest = run.balanced.sam, run.balanced.changes[0]
-        balanced = Text(
-            "The SAM was balanced by cross-entropy: {count} cells changed, the most by {size} ({column} -> {row}).",
-            "ماتریس با روش آنتروپی متقاطع تراز شد: "
-            "{count} درایه تغییر کرد؛ بیشترین تغییر {size} بود ({column} به {row}).",
+        balanced = Message(
+            "The SAM was balanced by cross-entropy: {count} cells changed, the most by {size} ({column} -> {row})."
         )
         count, size = len(run.balanced.changes), amount(abs(largest.change))
         run.notes += [
@@ -63,7 +68,7 @@ def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
             *run.balanced.notes,
         ]
     else:
-        offer = "Or let the run balance it: --balance, or balance = true in a run file."
+        offer = Message("Or let the run balance it: --balance, or balance = true in a run file.")
         raise InputError(describe_gaps(sam, other_remedy=offer))
     run.sam, notes = standardise(run.sam)
-    run.notes += [Aside(note.en, note.fa) for note in notes]
+    run.notes += [as_note(note, Severity.DETAIL) for note in notes]

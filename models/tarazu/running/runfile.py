@@ -6,16 +6,17 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from tarazu.errors import InputError, Problems
 from tarazu.running.sheets import read_settings_sheet
 from tarazu.sam.options import READING_OPTIONS
 from tarazu.scenarios.numerals import read_flag
-from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, Draft, require_keys
+from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, WrittenScenario, require_keys
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import fold_word
 from tarazu.tables.book import Book, read_bytes
 from tarazu.tables.delimited import decode
 from tarazu.tables.grid import as_text
 from tarazu.tables.toml_text import read_toml
-from tarazu.text import Phrase, fold_word
 
 FORMAT_VERSION = 1
 TABLE_KEYS = ("survey", "population_table")
@@ -25,12 +26,16 @@ _SAM_TEXTS = ("sheet", "range", "decimal", "encoding", "symbol", "where")
 _TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", *_SAM_TEXTS)
 _FLAG_KEYS = ("balance", "transpose")
 _TYPES: dict[str, tuple[type, str]] = (
-    dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, "text in quotation marks"))
-    | dict.fromkeys(_FLAG_KEYS, (bool, "true or false"))
+    dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, Message("text in quotation marks")))
+    | dict.fromkeys(_FLAG_KEYS, (bool, Message("true or false")))
     | dict.fromkeys(
-        ("set", "groups", "scenarios", "study", "tables"), (dict, "a table, under a heading in square brackets")
+        ("set", "groups", "scenarios", "study", "tables"),
+        (dict, Message("a table, under a heading in square brackets")),
     )
-    | {"format": (int, "a whole number"), "fit": (list, "a list, like [{ hold = ..., at = ..., free = ... }]")}
+    | {
+        "format": (int, Message("a whole number")),
+        "fit": (list, Message("a list, like [{ hold = ..., at = ..., free = ... }]")),
+    }
 )
 # In "data\new.csv", TOML reads \n as a line break.
 _SEPARATORS = str.maketrans({"\\": "/", "\n": "/n", "\t": "/t", "\r": "/r", "\b": "/b", "\f": "/f"})
@@ -46,7 +51,7 @@ class RunFile:
     workbook: Book | None = None
     """The one whose sheets are read unasked: the file itself, or else its SAM's."""
     sheet_settings: list[Assignment] = field(default_factory=list)
-    notes: list[Phrase] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     books: dict[Path, Book] = field(default_factory=dict)
 
     def file(self, key: str) -> Path | None:
@@ -59,7 +64,7 @@ class RunFile:
     def files(self) -> list[Path]:
         return [self.path, *(path for key in FILE_KEYS if (path := self.file(key)))]
 
-    def book(self, key: str, problems: Problems) -> Book | None:
+    def book(self, key: str, problems: InputErrors) -> Book | None:
         if (path := self.file(key)) is None:
             return None
         with problems.gather("" if path == self.path else f"{self.path.name}, {key}"):
@@ -69,7 +74,7 @@ class RunFile:
         return self.books.get(path.resolve())
 
     def assignments(self, table: str) -> list[Assignment]:
-        place, source = f"{self.path.name}, [{table}]", f"set in {self.path.name}"
+        place, source = f"{self.path.name}, [{table}]", Message("set in {path}", path=self.path.name)
         return [
             _with_source(Assignment(name, value, place, source)) for name, value in self.keys.get(table, {}).items()
         ]
@@ -83,14 +88,18 @@ class RunFile:
     def fits(self) -> list[Assignment]:
         return [Assignment("fit", table, f"{self.path.name}, fit") for table in self.keys.get("fit", [])]
 
-    def drafts(self, problems: Problems) -> list[Draft]:
+    def drafts(self, problems: InputErrors) -> list[WrittenScenario]:
         drafts = []
         for name, table in self.keys.get("scenarios", {}).items():
             if isinstance(table, dict):
                 drafts.append(_draft(name, table, f"{self.path.name}, [scenarios.{name}]", problems))
             else:
                 problems.add(
-                    f"{self.path.name}, [scenarios]: {name} stands outside a scenario. Put it under [scenarios.NAME]."
+                    Message(
+                        "{path}, [scenarios]: {name} stands outside a scenario. Put it under [scenarios.NAME].",
+                        path=self.path.name,
+                        name=name,
+                    )
                 )
         return drafts
 
@@ -104,8 +113,8 @@ def _with_source(one: Assignment) -> Assignment:
     )
 
 
-def _draft(name: str, table: dict[str, Any], place: str, problems: Problems) -> Draft:
-    draft = Draft(name, place)
+def _draft(name: str, table: dict[str, Any], place: str, problems: InputErrors) -> WrittenScenario:
+    draft = WrittenScenario(name, place)
     for key, value in table.items():
         if key == "targets":
             draft.targets = [
@@ -114,13 +123,13 @@ def _draft(name: str, table: dict[str, Any], place: str, problems: Problems) -> 
         elif key not in SCENARIO_KEYS:
             draft.assignments.append(Assignment(key, value, place))
         elif isinstance(value, dict | list):
-            problems.add(f"{place}: {key} takes one name, in quotation marks.")
+            problems.add(Message("{place}: {key} takes one name, in quotation marks.", place=place, key=key))
         else:
             draft.keys[key] = str(value)
     return draft
 
 
-def read_run_file(path: Path, problems: Problems, options: Mapping[str, Any] | None = None) -> RunFile:
+def read_run_file(path: Path, problems: InputErrors, options: Mapping[str, Any] | None = None) -> RunFile:
     """`options`, from the command line or a script, go over a run file's keys, and those over a Settings sheet's."""
     is_toml = path.suffix.lower() == ".toml"
     file = _read_toml(path, problems) if is_toml else RunFile(path, {"sam": path})
@@ -135,27 +144,39 @@ def read_run_file(path: Path, problems: Problems, options: Mapping[str, Any] | N
     return file
 
 
-def _read_toml(path: Path, problems: Problems) -> RunFile:
+def _read_toml(path: Path, problems: InputErrors) -> RunFile:
     data = read_bytes(path)
     keys = read_toml(path.name, decode(path.name, data)[0])
     if isinstance(listed := keys.get("tables"), list):
         keys["tables"] = {str(number): table for number, table in enumerate(listed, 1)}
     with problems.gather(path.name):
-        require_keys(keys, tuple(_TYPES), "If it is a parameter, put it under [set].")
+        require_keys(keys, tuple(_TYPES), Message("If it is a parameter, put it under [set]."))
     for key, (kind, meaning) in _TYPES.items():
         if key in keys and not isinstance(keys[key], kind):
-            problems.add(f"{path.name}: {key} must be {meaning}.")
+            problems.add(Message("{path}: {key} must be {meaning}.", path=path.name, key=key, meaning=meaning))
             del keys[key]
     if keys.get("format", FORMAT_VERSION) > FORMAT_VERSION:
-        raise InputError(f"{path.name} has format {keys['format']}, from a later tarazu. Upgrade tarazu to run it.")
+        raise InputError(
+            Message(
+                "{path} has format {keys}, from a later tarazu. Upgrade tarazu to run it.",
+                path=path.name,
+                keys=keys["format"],
+            )
+        )
     for table in [table for table in (keys.get("set"), *keys.get("scenarios", {}).values()) if isinstance(table, dict)]:
         for key in [key for key in table if key in _TYPES]:
-            problems.add(f"{path.name}: {key} stands under a heading. Move it to the top, above every [heading].")
+            problems.add(
+                Message(
+                    "{path}: {key} stands under a heading. Move it to the top, above every [heading].",
+                    path=path.name,
+                    key=key,
+                )
+            )
             del table[key]
     return RunFile(path, keys, {path: sha256(data).hexdigest()})
 
 
-def _sheet_keys(file: RunFile, problems: Problems) -> dict[str, Any]:
+def _sheet_keys(file: RunFile, problems: InputErrors) -> dict[str, Any]:
     """The Settings sheet's keys. Its other rows are parameters."""
     assert file.workbook is not None
     known = {fold_word(key): key for key in (*_TEXT_KEYS, *FILE_KEYS, *_FLAG_KEYS)}
@@ -167,5 +188,5 @@ def _sheet_keys(file: RunFile, problems: Problems) -> dict[str, Any]:
         with problems.gather(row.place):
             value = read_flag(row.value, key) if key in _FLAG_KEYS else as_text(row.value)
             if keys.setdefault(key, value) != value:
-                raise InputError(f"{key} is given twice. Keep one.")
+                raise InputError(Message("{key} is given twice. Keep one.", key=key))
     return {key: value for key, value in keys.items() if value is not False}

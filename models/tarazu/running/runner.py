@@ -9,30 +9,25 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from tarazu.errors import InputError, Problems, SolveError
-from tarazu.frame.economy import Baseline, Economy, Outcome, largest
+from tarazu.frame.economy import Baseline, Economy, largest
 from tarazu.frame.experiment import Experiment, Shock
 from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Setting
-from tarazu.measures import Check
+from tarazu.frame.results import ScenarioResult
+from tarazu.frame.units import Check
 from tarazu.running.run import Run
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.scenarios.understanding import Understood, understand, understand_setup
 from tarazu.solve.solver import Solver
-from tarazu.text import Text, in_message
+from tarazu.support.errors import InputError, InputErrors, SolveError
+from tarazu.support.messages import Message
 
 Progress = Callable[[float, int], None]
 """Is told how much is done, and of how many."""
 
 _KEPT = 8
-_NOTHING_MOVES = Text(
-    "No result differs from the comparison's: these changes are already in it, or cancel out.",
-    "هیچ نتیجه‌ای با مبنای مقایسه فرق ندارد: این تغییرها در آن هم هست، یا یکدیگر را خنثی می‌کنند.",
-)
-_STAYS_PUT = Text(
-    "The economy does not move: with its other settings, these changes have no effect.",
-    "اقتصاد حرکت نمی‌کند: با تنظیمات دیگر، این تغییرها اثری ندارند.",
-)
+_NOTHING_MOVES = Message("No result differs from the comparison's: these changes are already in it, or cancel out.")
+_STAYS_PUT = Message("The economy does not move: with its other settings, these changes have no effect.")
 
 
 def no_progress(done: float, total: int) -> None:
@@ -42,7 +37,7 @@ def no_progress(done: float, total: int) -> None:
 @dataclass(frozen=True)
 class Solved:
     scenario: Scenario
-    outcome: Outcome
+    outcome: ScenarioResult
     settings: dict[str, float | str]
     understood: Understood
 
@@ -58,13 +53,13 @@ class Runner:
     def use(self, run: Run) -> None:
         """Takes new settings for the same SAM. Built models stay; solutions do not."""
         self.run = run
-        self.pinned = WeakKeyDictionary[Scenario, Outcome]()
+        self.pinned = WeakKeyDictionary[Scenario, ScenarioResult]()
         """A script's earlier solves, which stand even if its equations have changed since."""
         self.forget()
 
     def forget(self) -> None:
-        self._outcomes: dict[Hashable, Outcome] = {}
-        self._ahead: dict[Hashable, Outcome] = {}
+        self._outcomes: dict[Hashable, ScenarioResult] = {}
+        self._ahead: dict[Hashable, ScenarioResult] = {}
         self._fitted: dict[Hashable, list[Setting]] = {}
         self._setup_understood: Understood | None = None
 
@@ -107,8 +102,8 @@ class Runner:
             outcomes = economy.simulate_together(list(experiments.values()))
             self._ahead |= {content: outcome for content, outcome in zip(experiments, outcomes) if outcome}
 
-    def outcome(self, scenario: Scenario) -> Outcome:
-        def solve() -> Outcome:
+    def outcome(self, scenario: Scenario) -> ScenarioResult:
+        def solve() -> ScenarioResult:
             experiment = self.experiment(scenario)
             return self.economy(experiment).simulate(experiment, self.baseline(scenario))
 
@@ -120,7 +115,7 @@ class Runner:
         content = scenario.content
         return self._ahead.get(content) or _recall(self._outcomes, content, solve)
 
-    def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> Outcome:
+    def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> ScenarioResult:
         """The outcome with its welfare measures."""
         outcome, experiment = self.outcome(scenario), experiment or self.experiment(scenario)
         welfare = self.economy(experiment).welfare(experiment, outcome, self.baseline(scenario))
@@ -143,13 +138,13 @@ class Runner:
     def _likely_slips(self, scenario: Scenario, experiment: Experiment) -> list[str]:
         with suppress(InputError, SolveError):
             return [
-                in_message(note)
+                note
                 for one in (self.setup_understood(), understand(self.run, scenario, experiment))
                 for note in one.notes
             ]
         return []
 
-    def _is_alike(self, outcome: Outcome, other: Outcome) -> bool:
+    def _is_alike(self, outcome: ScenarioResult, other: ScenarioResult) -> bool:
         names = [name for name in self.run.economy.quantities if name in outcome.series and name in other.series]
         pairs = ((outcome.series[name].values, other.series[name].values) for name in names)
         return all(
@@ -157,7 +152,7 @@ class Runner:
             for one, two in pairs
         )
 
-    def _stays_put(self, experiment: Experiment, outcome: Outcome) -> bool:
+    def _stays_put(self, experiment: Experiment, outcome: ScenarioResult) -> bool:
         if not issubclass(self.run.economy, Foresight) or not experiment.shocks:
             return False
         free = self.economy(experiment).system.spans.keys() - self.economy(experiment).system.given
@@ -173,7 +168,7 @@ class Runner:
         scenarios = self.run.chosen(names)
         check_all(self.run, scenarios)
         solved: dict[str, Solved] = {}
-        problems, failures = Problems(), dict[str, str]()
+        problems, failures = InputErrors(), dict[str, str]()
         for done, scenario in enumerate(sorted(scenarios, key=lambda one: len(list(one.comparisons())))):
             self._on_progress = lambda share, done=done: progress(done + share, len(scenarios))  # type: ignore[misc]
             self._on_progress(0)
@@ -185,7 +180,11 @@ class Runner:
                     failures.setdefault(str(error), scenario.name)
         problems.raise_if_any()
         if failures:
-            raise SolveError("\n".join(f"Scenario {name}: {reason}" for reason, name in failures.items()))
+            raise SolveError(
+                "\n".join(
+                    Message("Scenario {name}: {reason}", name=name, reason=reason) for reason, name in failures.items()
+                )
+            )
         return [solved[scenario.name] for scenario in scenarios]
 
     def verify(self, names: Sequence[str] = (), progress: Progress = no_progress) -> dict[str, list[Check]]:
@@ -196,20 +195,24 @@ class Runner:
                 outcome, experiment = self.outcome(scenario), self.experiment(scenario)
                 checks[scenario.name] = outcome.checks + self.economy(experiment).further_checks(experiment, outcome)
             except SolveError as error:
-                raise SolveError(f"Scenario {scenario.name}: {error}") from None
+                raise SolveError(Message("Scenario {scenario}: {error}", scenario=scenario.name, error=error)) from None
         return checks
 
 
 def check_all(run: Run, scenarios: Sequence[Scenario]) -> None:
     """Refuses, before anything is solved, all that can be seen to be wrong."""
-    problems = Problems()
+    problems = InputErrors()
     for scenario in scenarios:
         try:
             experiment = run.experiment(scenario)
             run.build(experiment).check(experiment)
         except InputError as error:
             # What is sound in a parent may fail under its heir's closure.
-            heir = f"In {scenario.name}, which extends {scenario.parent.name}: " if scenario.parent else ""
+            heir = (
+                Message("In {scenario}, which extends {parent}: ", scenario=scenario.name, parent=scenario.parent.name)
+                if scenario.parent
+                else ""
+            )
             problems.found += [heir + one for one in error.problems if one not in problems.found]
     problems.raise_if_any()
 

@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from tarazu.errors import InputError, Problems
 from tarazu.frame.indices import Index
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.written import Assignment, require_keys
-from tarazu.text import LATIN_DIGITS, Text, fold, fold_word, split_names, suggest
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import LATIN_DIGITS, fold, fold_word, split_names, suggest
 
 LEVELS, CHANGES, SHARES = "levels", "changes", "shares"
 KEYS = ("results", "scenarios", "years", "as", "title", "title_fa")
@@ -23,7 +24,7 @@ _FORMS = (
 
 @dataclass(frozen=True)
 class Request:
-    title: Text
+    title: Message
     place: str
     results: tuple[tuple[str, Index], ...]
     scenarios: tuple[str, ...]
@@ -32,13 +33,15 @@ class Request:
 
 
 def read_requests(
-    setup: Setup, written: Iterable[Assignment], scenarios: Collection[str], problems: Problems
+    setup: Setup, written: Iterable[Assignment], scenarios: Collection[str], problems: InputErrors
 ) -> list[Request]:
     found = []
     for one in written:
         with problems.gather(one.place):
             if not isinstance(one.value, Mapping) or not one.value.get("results"):
-                raise InputError('a table names its results, like results = ["real_gdp", "consumption[poor]"].')
+                raise InputError(
+                    Message('a table names its results, like results = ["real_gdp", "consumption[poor]"].')
+                )
             require_keys(one.value, KEYS)
             found.append(_request(setup, one, scenarios))
     return found
@@ -52,7 +55,7 @@ def _listed(value: Any) -> list[str]:
 
 
 def _request(setup: Setup, written: Assignment, scenarios: Collection[str]) -> Request:
-    keys, problems, names = written.value, Problems(), Names(setup, setup.settings)
+    keys, problems, names = written.value, InputErrors(), Names(setup, setup.settings)
     results, chosen, years = [], [], list[int]()
     for text in _listed(keys["results"]):
         with problems.gather():
@@ -62,14 +65,22 @@ def _request(setup: Setup, written: Assignment, scenarios: Collection[str]) -> R
     for name in ([asked] if fold(asked) in known else split_names(asked)) if isinstance(asked, str) else _listed(asked):
         chosen.append(known.get(fold(name), name))
         if fold(name) not in known:
-            problems.add(f"run has no scenario {name}. {suggest(name, scenarios)}")
+            problems.add(
+                Message("run has no scenario {name}. {suggestion}", name=name, suggestion=suggest(name, scenarios))
+            )
     for text in _listed(keys.get("years", [])):
         if span := re.fullmatch(r"(-?\d{1,4})(?: ?(?:[-–:]|to|تا) ?(\d{1,4}))?", text.translate(LATIN_DIGITS)):
             years += sorted({*range(int(span[1]), int(span[2] or span[1])), int(span[2] or span[1]), int(span[1])})
         elif fold(text) != "all":
-            problems.add(f"years: {text} is no year. Write them like 1396, 1400-1404.")
+            problems.add(Message("years: {text} is no year. Write them like 1396, 1400-1404.", text=text))
     if (form := _FORMS.get(fold_word(str(keys.get("as", LEVELS))))) is None:
-        problems.add(f"as cannot be '{keys['as']}'. {suggest(str(keys['as']), (LEVELS, CHANGES, SHARES))}")
+        problems.add(
+            Message(
+                "as cannot be '{keys}'. {suggestion}",
+                keys=keys["as"],
+                suggestion=suggest(str(keys["as"]), (LEVELS, CHANGES, SHARES)),
+            )
+        )
     problems.raise_if_any()
-    title = Text(str(keys.get("title", written.name)), str(keys.get("title_fa", "")))
+    title = Label(str(keys.get("title", written.name)), str(keys.get("title_fa", "")))
     return Request(title, written.place, tuple(results), tuple(chosen), tuple(dict.fromkeys(years)), form or LEVELS)

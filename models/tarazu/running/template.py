@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tarazu.exhibits import Entry
 from tarazu.frame.economy import Economy
+from tarazu.frame.exhibits import Entry
 from tarazu.frame.foresight import Foresight
-from tarazu.frame.parameters import Parameter, Settings, Use
+from tarazu.frame.parameters import Parameter, Scope, Settings
 from tarazu.report.sam_workbook import add_sam
 from tarazu.report.styles import Workbook, new_workbook
 from tarazu.running.layouts import FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TABLES, TARGETS
 from tarazu.running.table_requests import CHANGES, LEVELS, SHARES
 from tarazu.sam.matrix import Sam
+from tarazu.support.messages import LANGUAGES, Message
 from tarazu.tables.grid import address
-from tarazu.text import LANGUAGES, Text
 
 _SPARE_ROWS = 150
 _TOP = 2
@@ -25,56 +25,38 @@ _WIDTHS |= {"extends": 15, "compare_to": 15, "at": 12, "group": 18, "accounts": 
 _WIDTHS |= {"table": 28, "result": 28, "scenarios": 22, "years": 18}
 _TYPED_AS_TEXT = ("value", "at", "years")
 _HELP = {
-    "Settings": Text("What the job is. Run it with: tarazu run {file}", "مشخصات کار. برای اجرا: tarazu run {file}"),
-    "Parameters": Text(
-        "The economy itself, in every scenario. An empty value means the default. For one account, add a row with its "
-        "index.",
-        "خودِ اقتصاد، در همه سناریوها. مقدار خالی یعنی پیش‌فرض. برای یک حساب، سطری با اندیس آن بیفزایید.",
+    "Settings": Message("What the job is. Run it with: tarazu run {file}"),
+    "Parameters": Message(
+        "The economy itself, in every scenario. An empty value means the default. For one account, add a row "
+        "with its index."
     ),
-    "Scenarios": Text(
+    "Scenarios": Message(
         "A row for each change: 0.05 is a level; -50%, +2 points and +5000 are changes. An index is an account, "
-        "a role, "
-        "a group or a pattern; empty means all. A row without a scenario continues the one above.",
-        "هر تغییر یک سطر دارد. عدد ساده سطح است و درصدِ علامت‌دار، points و عدد با علامت مثبت، تغییر. اندیس یک حساب، "
-        "نقش، گروه یا الگوست و خالی یعنی همه. سطر بدون سناریو ادامه سطر بالاست.",
+        "a role, a group or a pattern; empty means all. A row without a scenario continues the one above."
     ),
-    "Targets": Text(
-        "A target holds a result at a level, at a change, or at base (as in the comparison), "
-        "and frees a value to do so.",
-        "هدف، نتیجه‌ای را در یک سطح، یک تغییر، یا base (برابر با مبنای مقایسه) نگه می‌دارد و ابزاری را برای آن "
-        "آزاد می‌کند.",
+    "Targets": Message(
+        "A target holds a result at a level, at a change, or at base (as in the comparison), and frees a value "
+        "to do so."
     ),
-    "Groups": Text(
-        "Name several accounts at once, with commas between them. The name then serves as an index.",
-        "چند حساب را با ویرگول از هم جدا کنید و یک نام به آن‌ها بدهید. آن نام به جای اندیس به کار می‌رود.",
+    "Groups": Message("Name several accounts at once, with commas between them. The name then serves as an index."),
+    "Tables": Message(
+        "Tables of your own, a row for each result. Years are like 1396, 1400-1404; as is levels, changes or "
+        "shares (of GDP). An empty index, scenarios or years means all."
     ),
-    "Tables": Text(
-        "Tables of your own, a row for each result. Years are like 1396, 1400-1404; as is levels, changes or shares "
-        "(of GDP). An empty index, scenarios or years means all.",
-        "جدول‌های خودتان، هر نتیجه در یک سطر. سال‌ها را با ویرگول یا خط تیره بنویسید؛ as یکی از "
-        "levels و changes و shares "
-        "(سهم از تولید) است. اندیس، سناریو یا سال خالی یعنی همه.",
-    ),
-    "Fit": Text(
-        "Frees a parameter, for all scenarios, so that a result of the old steady state meets a figure.",
-        "پارامتری را برای همه سناریوها آزاد می‌کند تا نتیجه‌ای در وضعیت پایدار اولیه به رقم داده‌شده برسد.",
-    ),
+    "Fit": Message("Frees a parameter, for all scenarios, so that a result of the old steady state meets a figure."),
 }
 _KEYS = {
-    "model": Text("The economy", "مدل"),
-    "title": Text("The report's title", "عنوان گزارش"),
-    "title_fa": Text("The title in Persian", "عنوان فارسی"),
-    "language": Text("Of the results: en or fa", "زبان نتایج: en یا fa"),
-    "unit": Text("The SAM's unit, such as billion rials", "واحد ماتریس، مانند میلیارد ریال"),
-    "unit_fa": Text("The unit in Persian", "واحد به فارسی"),
-    "balance": Text("Whether a run may balance the SAM: true or false", "اجازه ترازسازی ماتریس: true یا false"),
+    "model": Message("The economy"),
+    "title": Message("The report's title"),
+    "title_fa": Message("The title in Persian"),
+    "language": Message("Of the results: en or fa"),
+    "unit": Message("The SAM's unit, such as billion rials"),
+    "unit_fa": Message("The unit in Persian"),
+    "balance": Message("Whether a run may balance the SAM: true or false"),
 }
 _TABLES = {
-    "survey": Text("Optional: a file of households' records, for poverty", "اختیاری: فایل داده‌های خانوار، برای فقر"),
-    "population_table": Text(
-        "Optional: a file of people and death rates, by single age and year",
-        "اختیاری: فایل جمعیت و نرخ مرگ، به تفکیک سن منفرد و سال",
-    ),
+    "survey": Message("Optional: a file of households' records, for poverty"),
+    "population_table": Message("Optional: a file of people and death rates, by single age and year"),
 }
 _FOR_A_SAM = ("unit", "unit_fa", "balance")
 
@@ -104,11 +86,11 @@ class _Template:
         parameters = economy.parameters
         self._lists: dict[str, Sequence[str]] = {
             "parameters": list(parameters),
-            "shocks": [name for name, parameter in parameters.items() if parameter.use is not Use.RUN],
+            "shocks": [name for name, parameter in parameters.items() if parameter.scope is not Scope.RUN],
             "accounts": list(dict.fromkeys([*accounts, *(sam.groups if sam else ()), *roles])),
             "outcomes": list(dict.fromkeys([*economy.headline, *economy.declared()])),
             "results": list(economy.quantities),
-            "instruments": [name for name, parameter in parameters.items() if parameter.use is Use.TIMED],
+            "instruments": [name for name, parameter in parameters.items() if parameter.scope is Scope.TIMED],
         }
 
     def _sheet(self, name: str, headings: Sequence[str], rows: Sequence[Row], typed: Mapping[str, str]) -> Any:
@@ -201,13 +183,9 @@ class _Template:
 
     def _described(self, parameter: Parameter) -> Row:
         default = parameter.source if parameter.default is None else str(parameter.default)
-        by = (
-            Text(" (by {sets})", " (به تفکیک {sets})").format(sets=", ".join(parameter.index))
-            if parameter.index
-            else ""
-        )
-        meaning = Text("{label}{by}", "{label}{by}").format(label=parameter.label, by=by)
-        unit = parameter.unit.text.format(money=Text("the SAM's unit", "واحد ماتریس"))
+        by = Message(" (by {sets})", sets=", ".join(parameter.index)) if parameter.index else ""
+        meaning = Message("{label}{by}", label=parameter.label, by=by)
+        unit = parameter.unit.text.format(money=Message("the SAM's unit"))
         return {"meaning": meaning, "default": default, "unit": unit, "valid": parameter.choices}
 
     def finish(self) -> None:
@@ -220,4 +198,4 @@ class _Template:
 
 def _with_labels(row: Row) -> Row:
     label = row.get("label")
-    return {**row, "label": label.en, "label_fa": label.fa} if isinstance(label, Text) else row
+    return {**row, "label": label.en, "label_fa": label.fa} if isinstance(label, Message) else row

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from tarazu.errors import InputError, Problems
 from tarazu.sam.matrix import Assumption, Origin, Sam
 from tarazu.sam.roles import Role
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Label, Message, counted
+from tarazu.support.text import amount, fold, some
 from tarazu.tables.book import Book
 from tarazu.tables.records import read_records
-from tarazu.text import Text, amount, counted, fold, some
 
 _MAPPING_COLUMNS = {
     "account": ("code", "from", "old", "source", "حساب", "کد"),
@@ -26,21 +27,27 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     A table may also give each group a label and a label_fa. An account that the mapping leaves out stays as it is.
     Flows within a group stay, on the diagonal.
     """
-    problems, labels = Problems(), dict[str, Text]()
+    problems, labels = InputErrors(), dict[str, Message]()
     if isinstance(mapping, Mapping):
-        entries = [("the mapping", account, group) for account, group in mapping.items()]
+        entries = [(Message("the mapping"), account, group) for account, group in mapping.items()]
     else:
         records = read_records(Book(Path(mapping)), ("Mapping",), _MAPPING_COLUMNS, {"label": (), "label_fa": ()})
         entries = [(record.at("account"), record.text("account"), record.text("group")) for record in records]
         for record in records:
             if record.text("label") or record.text("label_fa"):
                 group = record.text("group") or record.text("account")
-                labels.setdefault(fold(group), Text(record.text("label") or group, record.text("label_fa")))
+                labels.setdefault(fold(group), Label(record.text("label") or group, record.text("label_fa")))
     group_of: dict[int, str] = {}
     for place, account, group in entries:
         with problems.gather(place):
             if group and fold(group_of.setdefault(sam.position(account), group)) != fold(group):
-                raise InputError(f"{account} is already in the group {group_of[sam.position(account)]}. Keep one row.")
+                raise InputError(
+                    Message(
+                        "{account} is already in the group {group_of}. Keep one row.",
+                        account=account,
+                        group_of=group_of[sam.position(account)],
+                    )
+                )
     problems.raise_if_any()
 
     members: dict[str, list[int]] = defaultdict(list)
@@ -52,7 +59,9 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     values = np.array([rows[:, at].sum(axis=1) for at in members.values()]).T
     roles = {group: {sam.roles[sam.accounts[at]] for at in inside} for group, inside in members.items()}
     notes = [
-        f"The group {group} mixes roles ({some(sorted(found))}), so its role is guessed."
+        Message(
+            "The group {group} mixes roles ({found}), so its role is guessed.", group=group, found=some(sorted(found))
+        )
         for group, found in roles.items()
         if len(found) > 1
     ]
@@ -61,11 +70,21 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
         makers, goods = (np.array(inside)[having[inside]] for having in (activities, commodities))
         if output := float(sam.values[np.ix_(makers, goods)].sum()):
             notes.append(
-                f"The diagonal cell of {group} holds its own output of {amount(output)}, which a CGE would read as "
-                "inputs. Subtract that before a run, or keep activities and commodities in separate groups."
+                Message(
+                    "The diagonal cell of {group} holds its own output of {output}, which a CGE would read as "
+                    "inputs. Subtract that before a run, or keep activities and commodities in separate groups.",
+                    group=group,
+                    output=amount(output),
+                )
             )
     if kept := [account for at, account in enumerate(sam.accounts) if at not in group_of]:
-        notes.append(f"{counted(len(kept), 'account')} outside the mapping stayed: {some(kept)}.")
+        notes.append(
+            Message(
+                "{accounts} outside the mapping stayed: {kept}.",
+                accounts=counted(len(kept), "{count:,} account", "{count:,} accounts"),
+                kept=some(kept),
+            )
+        )
     doubtful = {sam.position(account) for account in sam.doubtful}
     unsure = [group for group, inside in members.items() if len(roles[group]) == 1 and doubtful.issuperset(inside)]
     return Sam(

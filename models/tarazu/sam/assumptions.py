@@ -3,17 +3,15 @@
 from collections.abc import Sequence
 
 from tarazu.sam.matrix import Assumption, Sam
+from tarazu.support.messages import Label, Message, join
+from tarazu.support.text import amount
 from tarazu.tables.book import Book
 from tarazu.tables.records import find_records
-from tarazu.text import Text, amount, join
 
 SHEET = "Assumptions"
 HEADINGS = ("assumption", "assumption_fa", "row", "column", "change")
-_BUILT = Text(
-    "This SAM was built with assumptions, which its sheet Assumptions lists. {first}",
-    "این ماتریس با فرض‌هایی ساخته شده که در برگه Assumptions آن آمده است. {first}",
-)
-_CHANGED = Text("Cells changed: {count}, the most by {size}.", "درایه‌های تغییریافته: {count}؛ بیشترین تغییر {size}.")
+_BUILT = Message("This SAM was built with assumptions, which its sheet Assumptions lists. {first}")
+_CHANGED = Message("Cells changed: {count}, the most by {size}.")
 
 
 def read_assumptions(book: Book) -> list[Assumption]:
@@ -24,7 +22,7 @@ def read_assumptions(book: Book) -> list[Assumption]:
     for record in records or ():
         book.used.add(sheet)
         cell, change = (record.text("row"), record.text("column")), record.cell("change")
-        text = Text(record.text("assumption"), record.text("assumption_fa"))
+        text = Label(record.text("assumption"), record.text("assumption_fa"))
         found.append(Assumption(text, cell, change) if all(cell) and isinstance(change, float) else Assumption(text))
     return found
 
@@ -35,7 +33,7 @@ def rows_of(assumptions: Sequence[Assumption]) -> list[list[str | float | None]]
     ]
 
 
-def mention(sam: Sam) -> list[Text]:
+def mention(sam: Sam) -> list[Message]:
     if not sam.assumptions:
         return []
     parts = [one.text for one in sam.assumptions if not one.cell][:1]

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints
-from tarazu.errors import InputError, Problems
 from tarazu.sam.compare import CellChange, diff_sams
 from tarazu.sam.gaps import beyond_rounding
 from tarazu.sam.matrix import Sam
-from tarazu.text import amount, some, suggest
+from tarazu.support.arrays import Flags, Floats, Ints
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import amount, some, suggest
 
 METHODS = ("cross-entropy", "gras")
 _PRECISION = 1e-13
@@ -40,9 +41,11 @@ def balance_sam(
     hold_totals: Mapping[str, float] | None = None,
 ) -> Balanced:
     """Balances by cross-entropy or GRAS. `hold_cells` are (row, column) pairs that keep their values."""
-    problems = Problems()
+    problems = InputErrors()
     if method not in METHODS:
-        problems.add(f"There is no method {method}. {suggest(method, METHODS)}")
+        problems.add(
+            Message("There is no method {method}. {suggestion}", method=method, suggestion=suggest(method, METHODS))
+        )
     held = np.zeros(sam.values.shape, dtype=bool)
     totals = np.full(len(sam.accounts), np.nan)
     for row, column in hold_cells:
@@ -55,13 +58,19 @@ def balance_sam(
     values, notes = _without_dead_ends(sam, held)
     adjusted = None
     if method == "gras" and (adjusted := _adjust(values, held, _mean_totals(values, held, totals))[0]) is None:
-        notes.append("No SAM with these zeros and signs has the mean totals; cross-entropy chose the totals instead.")
+        notes.append(
+            Message("No SAM with these zeros and signs has the mean totals; cross-entropy chose the totals instead.")
+        )
     if adjusted is None:
         adjusted, stuck = _adjust(values, held, totals)
         if adjusted is None:
             raise InputError(
-                f"{sam.origin.place} cannot be balanced with its zeros and signs and what is held fixed. "
-                f"The gaps stay at: {some(sam.accounts[at] for at in stuck)}. Hold fewer of their cells and totals."
+                Message(
+                    "{place} cannot be balanced with its zeros and signs and what is held fixed. The gaps stay "
+                    "at: {stuck}. Hold fewer of their cells and totals.",
+                    place=sam.origin.place,
+                    stuck=some(sam.accounts[at] for at in stuck),
+                )
             )
     balanced = sam.with_values(adjusted)
     # One who holds a cell has changed it on purpose.
@@ -87,17 +96,27 @@ def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
     if (dead & held).any():
         names = some(sam.cell_name(row, column) for row, column in np.argwhere(dead & held))
         raise InputError(
-            f"{sam.origin.place}: nothing flows back to balance {names}. Do not hold it, or add that flow."
+            Message(
+                "{place}: nothing flows back to balance {names}. Do not hold it, or add that flow.",
+                place=sam.origin.place,
+                names=names,
+            )
         )
     values = np.where(dead, 0.0, sam.values)
     one_sided = (sam.values.any(axis=0) != sam.values.any(axis=1)) & ~values.any(axis=0) & ~values.any(axis=1)
     notes = [
-        f"{sam.accounts[at]} has entries on one side only, so it cannot balance: its cells become zero."
+        Message(
+            "{accounts} has entries on one side only, so it cannot balance: its cells become zero.",
+            accounts=sam.accounts[at],
+        )
         for at in np.flatnonzero(one_sided)
     ]
     notes += [
-        f"Nothing flows back to balance {sam.cell_name(row, column)}: "
-        f"its {amount(sam.values[row, column])} becomes zero."
+        Message(
+            "Nothing flows back to balance {cell_name}: its {values} becomes zero.",
+            cell_name=sam.cell_name(row, column),
+            values=amount(sam.values[row, column]),
+        )
         for row, column in np.argwhere(dead & ~one_sided & ~one_sided[:, None])
     ]
     return values, notes

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.errors import InputError
 from tarazu.sam.assumptions import mention
 from tarazu.sam.gaps import Suspect, find_suspects
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role, is_purchase_tax
 from tarazu.sam.standard import standardise
-from tarazu.text import in_message
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
-_TRANSPOSED = (
-    "The matrix looks transposed: households pay labour, where labour should pay households. "
-    "In a SAM the column pays the row. Add --transpose, or transpose = true in a run file."
+_TRANSPOSED = Message(
+    "The matrix looks transposed: households pay labour, where labour should pay households. In a SAM the "
+    "column pays the row. Add --transpose, or transpose = true in a run file."
 )
 
 
@@ -74,8 +74,12 @@ def check_sam(sam: Sam) -> SamCheck:
         gdp=gdp_three_ways(standard),
         notes=[
             *sam.origin.notes,
-            *map(in_message, mention(sam)),
-            *([_TRANSPOSED] if sam.guess.looks_transposed else [f"In a run: {in_message(step)}" for step in steps]),
+            *mention(sam),
+            *(
+                [_TRANSPOSED]
+                if sam.guess.looks_transposed
+                else [Message("In a run: {step}", step=step) for step in steps]
+            ),
         ],
     )
 

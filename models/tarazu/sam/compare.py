@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tarazu.sam.matrix import Sam
-from tarazu.text import fold
+from tarazu.support.text import fold
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tarazu.arrays import Floats
 from tarazu.sam.roles import CONDUITS, FACTORS, PRIVATE, Role
+from tarazu.support.arrays import Floats
 
 
 def named_conduits(values: Floats, hints: Sequence[Sequence[Role]], is_stated: Sequence[bool]) -> dict[int, Role]:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tarazu.errors import InputError
 from tarazu.sam.matrix import Origin, Sam, require_few_accounts
 from tarazu.sam.names import is_plain_total, is_total
 from tarazu.sam.partners import PAIRED, find_partners
 from tarazu.sam.totals import adds_up
-from tarazu.text import fold, quoted, some, suggest
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, quoted, some, suggest
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,17 +28,39 @@ def chosen(place: str, keys: Mapping[str, Sequence[str]], where: Mapping[str, st
     for name, wanted in where.items():
         key = next((key for key in keys if fold(key) == fold(name)), None)
         if key is None:
-            raise InputError(f"{place}: --where names {name}, which is no other column or set. {suggest(name, keys)}")
+            raise InputError(
+                Message(
+                    "{place}: --where names {name}, which is no other column or set. {suggestion}",
+                    place=place,
+                    name=name,
+                    suggestion=suggest(name, keys),
+                )
+            )
         if not (kept := [at for at in kept if fold(keys[key][at]) == fold(wanted)]):
-            raise InputError(f"{place}: no entry has {key} = {wanted}. {suggest(wanted, keys[key])}")
+            raise InputError(
+                Message(
+                    "{place}: no entry has {key} = {wanted}. {suggestion}",
+                    place=place,
+                    key=key,
+                    wanted=wanted,
+                    suggestion=suggest(wanted, keys[key]),
+                )
+            )
     return kept
 
 
 def ask_which(place: str, key: str, values: Sequence[str]) -> InputError:
     choices = list(dict.fromkeys(values))
     return InputError(
-        f"{place} holds a SAM for each {key}: {some(choices, 12)}. Choose one, like --where "
-        f'{quoted(f"{key}={choices[0]}")}, or where = "{key}={choices[0]}" in a run file.'
+        Message(
+            "{place} holds a SAM for each {key}: {choices}. Choose one, like --where {value}, or where = "
+            '"{key}={choices_2}" in a run file.',
+            place=place,
+            key=key,
+            choices=some(choices, 12),
+            value=quoted(f"{key}={choices[0]}"),
+            choices_2=choices[0],
+        )
     )
 
 
@@ -62,7 +85,7 @@ def assemble(place: str, entries: Sequence[Entry], origin: Origin) -> Sam:
     position |= {column: position[fold(row)] for column, row in partners.items()}
     places = [(position[fold(entry.row)], position[fold(entry.column)]) for entry in entries]
     if not places:
-        raise InputError(f"{place}: the list has no entries. Add rows of row, column and value.")
+        raise InputError(Message("{place}: the list has no entries. Add rows of row, column and value.", place=place))
     values = np.zeros((len(accounts), len(accounts)))
     values[tuple(np.array(places).T)] = [entry.value for entry in entries]
     flags = np.array([is_total(account) for account in accounts])
@@ -84,4 +107,8 @@ def assemble(place: str, entries: Sequence[Entry], origin: Origin) -> Sam:
 
 
 def _left_out(origin: Origin, totals: Sequence[str]) -> Origin:
-    return replace(origin, notes=(*origin.notes, f"Left out as totals: {some(totals)}.")) if totals else origin
+    return (
+        replace(origin, notes=(*origin.notes, Message("Left out as totals: {totals}.", totals=some(totals))))
+        if totals
+        else origin
+    )

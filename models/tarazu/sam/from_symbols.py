@@ -8,29 +8,37 @@ from itertools import combinations
 
 import numpy as np
 
-from tarazu.errors import InputError
 from tarazu.sam.entries import Entry, ask_which, assemble, chosen
 from tarazu.sam.matrix import Origin, Sam
 from tarazu.sam.roles import parse_role
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import fold, some, suggest
 from tarazu.tables.symbols import Symbol, Symbols
-from tarazu.text import Text, fold, some, suggest
 
-_JOINED = Text(
-    "{place} has more than two sets, so each row is named by {sets}. To take one part of it, add --where.",
-    "{place} بیش از دو مجموعه دارد؛ پس هر سطر با {sets} نام‌گذاری شد. برای گرفتن یک بخش، \u200e--where را بیفزایید.",
+_JOINED = Message(
+    "{place} has more than two sets, so each row is named by {sets}. To take one part of it, add --where."
 )
 
 
 def read_symbol(file: str, symbols: Symbols, asked: str | None, where: Mapping[str, str]) -> Sam:
     name = _name(file, symbols, asked)
-    symbol, place = symbols.readers[name](), f"{file}, symbol {name}"
+    symbol, place = symbols.readers[name](), Message("{file}, symbol {name}", file=file, name=name)
     keys = dict(zip(symbol.sets, map(list, zip(*symbol.keys))))
     kept = chosen(place, keys, where, len(symbol.keys))
     if odd := [".".join(symbol.keys[at]) for at in kept if not math.isfinite(symbol.values[at])]:
-        raise InputError(f"{place}: these entries are NA, UNDF or INF: {some(odd)}. Give each a number.")
+        raise InputError(
+            Message(
+                "{place}: these entries are NA, UNDF or INF: {odd}. Give each a number.", place=place, odd=some(odd)
+            )
+        )
     open_sets = [at for at, own in enumerate(symbol.sets) if fold(own) not in map(fold, where)]
     if len(open_sets) < 2 or not kept:
-        raise InputError(f"{place} has no rows and columns left. Choose another --symbol, or fewer sets in --where.")
+        raise InputError(
+            Message(
+                "{place} has no rows and columns left. Choose another --symbol, or fewer sets in --where.", place=place
+            )
+        )
     rows, columns, others = _sides(symbol, open_sets)
 
     def sam_of(numbers: list[int], row_sets: list[int]) -> Sam:
@@ -38,7 +46,7 @@ def read_symbol(file: str, symbols: Symbols, asked: str | None, where: Mapping[s
             return ".".join(symbol.keys[at][own] for own in side)
 
         entries = [Entry(label(at, row_sets), label(at, columns), symbol.values[at]) for at in numbers]
-        return assemble(place, entries, Origin(block=f"the symbol {name}", form=symbols.form))
+        return assemble(place, entries, Origin(block=Message("the symbol {name}", name=name), form=symbols.form))
 
     if varied := [at for at in others if len({symbol.keys[number][at] for number in kept}) > 1]:
         first = [at for at in kept if all(symbol.keys[at][own] == symbol.keys[kept[0]][own] for own in varied)]
@@ -51,7 +59,7 @@ def read_symbol(file: str, symbols: Symbols, asked: str | None, where: Mapping[s
     for account, role in (symbols.roles or {}).items():
         with suppress(InputError):
             roles[sam.accounts[sam.position(account)]] = parse_role(role)
-    sam = replace(sam, labels={one: Text(texts[one]) for one in sam.accounts if one in texts}, stated_roles=roles)
+    sam = replace(sam, labels={one: Label(texts[one]) for one in sam.accounts if one in texts}, stated_roles=roles)
     return (
         sam.with_cautions(_JOINED.format(place=place, sets=".".join(symbol.sets[at] for at in rows))) if varied else sam
     )
@@ -78,11 +86,21 @@ def _name(file: str, symbols: Symbols, asked: str | None) -> str:
     if found := [name for name in names if fold(name) == fold(asked or "SAM")]:
         return found[0]
     if asked:
-        raise InputError(f"{file} has no array {asked} of two sets or more. {suggest(asked, names)}")
+        raise InputError(
+            Message(
+                "{file} has no array {asked} of two sets or more. {suggestion}",
+                file=file,
+                asked=asked,
+                suggestion=suggest(asked, names),
+            )
+        )
     likely = names if len(names) == 1 else [name for name in names if "sam" in fold(name)]
     if len(likely) != 1:
         raise InputError(
-            f"{file}: it is not clear which array is the SAM. Name it with --symbol, or symbol = in a run file. "
+            Message(
+                "{file}: it is not clear which array is the SAM. Name it with --symbol, or symbol = in a run file. ",
+                file=file,
+            )
             + suggest("", likely or names)
         )
     return likely[0]

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Flags
 from tarazu.sam.matrix import Sam
-from tarazu.text import amount, counted, quoted, some
+from tarazu.support.arrays import Flags
+from tarazu.support.messages import Message, counted
+from tarazu.support.text import amount, quoted, some
 
 _ACCOUNTS_TRIED = 12
 _SAME_WITHIN = 0.02
-_CHAIN = "a missing chain"
+_CHAIN = Message("a missing chain")
 
 
 @dataclass(frozen=True)
@@ -87,23 +88,23 @@ def _explain(value: float, proposed: float, opposite: float) -> tuple[float, flo
         return abs(candidate - proposed) <= _SAME_WITHIN * abs(value - proposed)
 
     if value == 0:
-        return 0.15, proposed, "a missing entry"
+        return 0.15, proposed, Message("a missing entry")
     if near(-value):
-        mirror = ", or an entry that belongs in the opposite cell" if opposite == 0 else ""
-        return 1.0, -value, ("a lost minus sign" if value > 0 else "a stray minus sign") + mirror
+        mirror = Message(", or an entry that belongs in the opposite cell") if opposite == 0 else ""
+        return 1.0, -value, (Message("a lost minus sign") if value > 0 else Message("a stray minus sign")) + mirror
     if near(0):
-        return 0.8, 0.0, "a stray entry"
+        return 0.8, 0.0, Message("a stray entry")
     for shift in (10, 0.1, 100, 0.01, 1000):
         if near(value * shift):
-            return 0.9, value * shift, "a misplaced decimal point"
+            return 0.9, value * shift, Message("a misplaced decimal point")
     if value * proposed < 0:
-        return 0.05, proposed, "a wrong entry"
+        return 0.05, proposed, Message("a wrong entry")
     typed, meant = f"{value:.2f}", f"{proposed:.2f}"
     if sorted(typed) == sorted(meant) and typed != meant:
-        return 0.8, proposed, "swapped digits"
+        return 0.8, proposed, Message("swapped digits")
     if len(typed) == len(meant) and sum(a != b for a, b in zip(typed, meant)) == 1:
-        return 0.7, proposed, "one mistyped digit"
-    return 0.5, proposed, "a typing slip"
+        return 0.7, proposed, Message("one mistyped digit")
+    return 0.5, proposed, Message("a typing slip")
 
 
 def find_subtotal(sam: Sam) -> str:
@@ -117,9 +118,11 @@ def find_subtotal(sam: Sam) -> str:
             lines = [(side[at, rest], side[parts][:, rest].sum(axis=0)) for side in (sam.values, sam.values.T)]
             is_telling = len(parts) > 1 and sum(np.count_nonzero(own) for own, _ in lines) > 3
             if is_telling and all(np.allclose(own, summed, rtol=1e-6, atol=0) for own, summed in lines):
-                return (
-                    f"{sam.accounts[at]} is the sum of {some(sam.accounts[part] for part in parts)}, so their flows "
-                    "count twice. Delete its row and its column, or put Total in its name."
+                return Message(
+                    "{accounts} is the sum of {parts}, so their flows count twice. Delete its row and its "
+                    "column, or put Total in its name.",
+                    accounts=sam.accounts[at],
+                    parts=some(sam.accounts[part] for part in parts),
                 )
     return ""
 
@@ -132,8 +135,15 @@ def beyond_rounding(sam: Sam) -> list[str]:
         return []
     at = int((gaps * wide).argmax())
     return [
-        f"The gaps were far more than rounding: {gaps[at] / totals[at]:.0%} of the total of {sam.accounts[at]}. "
-        + (find_subtotal(sam) or "A cell may be mistyped, and balancing spreads the error. See: tarazu sam check")
+        Message(
+            "The gaps were far more than rounding: {gaps:.0%} of the total of {accounts}. ",
+            gaps=gaps[at] / totals[at],
+            accounts=sam.accounts[at],
+        )
+        + (
+            find_subtotal(sam)
+            or Message("A cell may be mistyped, and balancing spreads the error. See: tarazu sam check")
+        )
     ]
 
 
@@ -142,25 +152,36 @@ def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
     gaps, receipts, payments = sam.gaps, sam.receipts, sam.payments
     off = sorted(np.flatnonzero(sam.unbalanced).tolist(), key=lambda at: -float(f"{abs(gaps[at]):.9g}"))
     width = max(len(sam.accounts[at]) for at in off[:most])
-    verb = "does" if len(off) == 1 else "do"
-    lines = [f"{sam.origin.place}: {counted(len(off), 'account')} {verb} not balance"]
+    lines = [
+        counted(
+            len(off),
+            "{place}: {count:,} account does not balance",
+            "{place}: {count:,} accounts do not balance",
+            place=sam.origin.place,
+        )
+    ]
     lines += [
-        f"  {sam.accounts[at]:<{width}}    receives {amount(receipts[at])}   pays {amount(payments[at])}"
-        f"   gap {amount(abs(gaps[at]))}"
+        Message(
+            "  {accounts}    receives {receipts}   pays {payments}   gap {gaps}",
+            accounts=f"{sam.accounts[at]:<{width}}",
+            receipts=amount(receipts[at]),
+            payments=amount(payments[at]),
+            gaps=amount(abs(gaps[at])),
+        )
         for at in off[:most]
     ]
     if len(off) > most:
-        lines.append(f"  ... and {len(off) - most} more, with smaller gaps")
+        lines.append(Message("  ... and {count} more, with smaller gaps", count=len(off) - most))
     if subtotal := find_subtotal(sam):
         return "\n".join([*lines, subtotal])
     whole = np.array_equal(sam.values, sam.values.round())
     if whole and np.abs(gaps).max() <= np.sqrt(np.count_nonzero(sam.values, axis=1).max()) and len(off) > 4:
-        lines.append("The cells are whole numbers, and the gaps are as small as rounding leaves them.")
+        lines.append(Message("The cells are whole numbers, and the gaps are as small as rounding leaves them."))
     else:
         suspects = find_suspects(sam, 3)
         chain = [one for one in suspects[:2] if one.reason.startswith(_CHAIN) and one.reason == suspects[0].reason]
         for number, suspect in enumerate(suspects):
-            opening = "Both gaps meet at" if len(off) == 2 else "Two gaps meet at"
+            opening = Message("Both gaps meet at") if len(off) == 2 else Message("Two gaps meet at")
             lines.append(
                 f"{opening if number == 0 else 'And at' if suspect in chain else 'Or see'} {suspect.cell}: it holds "
                 f"{amount(suspect.value)}, "
@@ -169,11 +190,19 @@ def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
             )
             if number == max(len(chain) - 1, 0) and suspect.closes_both:
                 lines.append(_correction(sam, chain or [suspect]))
-    lines.append(f"Correct it, or run: tarazu sam balance {sam.origin.arguments} --out balanced.xlsx")
+    lines.append(
+        Message(
+            "Correct it, or run: tarazu sam balance {arguments} --out balanced.xlsx", arguments=sam.origin.arguments
+        )
+    )
     return "\n".join([*lines, other_remedy]).rstrip()
 
 
 def _correction(sam: Sam, suspects: list[Suspect]) -> str:
     cells = (",".join(f'"{name}"' if "," in name else name for name in (one.row, one.column)) for one in suspects)
     options = " ".join(f"--cell {quoted(f'{cell}={one.proposed:.12g}')}" for cell, one in zip(cells, suspects))
-    return f"If that is so, run: tarazu sam mend {sam.origin.arguments} {options} --out mended.xlsx"
+    return Message(
+        "If that is so, run: tarazu sam mend {arguments} {options} --out mended.xlsx",
+        arguments=sam.origin.arguments,
+        options=options,
+    )

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints
 from tarazu.sam.conduits import named_conduits, unnamed_conduits
 from tarazu.sam.names import joined_roles, suggested_roles
 from tarazu.sam.roles import CONDUITS, FACTORS, MARGINS, TAXES, Role
+from tarazu.support.arrays import Flags, Floats, Ints
 
 # For each kind of account: who typically pays it, and whom it pays, in per cent.
 _TYPICAL = {

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from tarazu.sam.matrix import MOST_ACCOUNTS, require_few_accounts
 from tarazu.sam.names import is_check, is_total
+from tarazu.support.text import fold
 from tarazu.tables.grid import Cell, Grid, Window, as_text
 from tarazu.tables.numbers import looks_numeric
-from tarazu.text import fold
 
 LEVELS = 3
 """Headings may take this many rows, and labels this many columns."""

@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
 
-from tarazu.errors import InputError, Problems
 from tarazu.sam.entries import Entry, ask_which, assemble, chosen
 from tarazu.sam.matrix import Origin, Sam
 from tarazu.sam.names import is_total
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, quoted, some
 from tarazu.tables.grid import Fault, Grid, Window, address, as_text
 from tarazu.tables.numbers import NumberStyle, looks_numeric
 from tarazu.tables.records import Records, find_records
-from tarazu.text import Text, fold, quoted, some
 
 COLUMNS = {
     "row": ("rows", "row account", "to", "receiver", "recipient", "payee", "سطر", "ردیف", "دریافت‌کننده"),
@@ -25,10 +26,7 @@ _IN_HEADINGS = {
     "value": re.compile(r"(?<![a-z])(val(ue)?s?|amounts?|flows?)(?![a-z])|مقدار|مبلغ|ارزش"),
 }
 _WIDEST = 20
-_UNREAD = Text(
-    "{place}: the values are those under {read}. These numbers were not read: {others}.",
-    "{place}: مقدارها از ستون {read} خوانده شد. این ستون‌های عددی خوانده نشد: {others}.",
-)
+_UNREAD = Message("{place}: the values are those under {read}. These numbers were not read: {others}.")
 
 
 def _by_longer_headings(grid: Grid, window: Window) -> Records | None:
@@ -93,13 +91,24 @@ def _with_values_chosen(records: Records, asked: str | None) -> tuple[Records, l
         numeric |= {name: at} if cells and all(map(looks_numeric, cells)) and not is_year else {}
     if asked is not None:
         if (picked := next((name for name in numeric if fold(name) == fold(asked)), None)) is None:
-            raise InputError(f"{grid.place} has no column of numbers headed {asked}. Choose from: {some(numeric)}.")
+            raise InputError(
+                Message(
+                    "{place} has no column of numbers headed {asked}. Choose from: {numeric}.",
+                    place=grid.place,
+                    asked=asked,
+                    numeric=some(numeric),
+                )
+            )
         return replace(records, columns=records.columns | {"value": numeric[picked]}), []
     rivals = [name for name in numeric if _IN_HEADINGS["value"].search(name.lower())] or list(numeric)
     if len(rivals) > 1 and heading in rivals:
         raise InputError(
-            f"{grid.place} has several columns of values: {some(rivals)}. "
-            f"Choose one, like --where {quoted(f'value={rivals[0]}')}."
+            Message(
+                "{place} has several columns of values: {rivals}. Choose one, like --where {value}.",
+                place=grid.place,
+                rivals=some(rivals),
+                value=quoted(f"value={rivals[0]}"),
+            )
         )
     return records, [name for name in numeric if name != heading]
 
@@ -107,7 +116,7 @@ def _with_values_chosen(records: Records, asked: str | None) -> tuple[Records, l
 def read_list(records: Records, decimal: str | None, where: Mapping[str, str]) -> Sam:
     asked = {fold(key): value for key, value in where.items()}
     records, unread = _with_values_chosen(records, asked.get("value"))
-    grid, problems, every = records.grid, Problems(), list(records)
+    grid, problems, every = records.grid, InputErrors(), list(records)
     keys = {name: [grid.text(record.row, at) for record in every] for name, at in _other_columns(records).items()}
     kept = chosen(grid.place, keys, {key: value for key, value in where.items() if fold(key) != "value"}, len(every))
     style = NumberStyle({record.cell("value") for record in every}, grid.decimal, decimal)
@@ -123,7 +132,7 @@ def read_list(records: Records, decimal: str | None, where: Mapping[str, str]) -
         value = style.read(record.cell("value"))
         if not all(names):
             if as_text(record.cell("value")) and not any(map(is_total, names)):
-                problems.add(f"{record.at('column' if names[0] else 'row')} is empty. Name the account.")
+                problems.add(Message("{at} is empty. Name the account.", at=record.at("column" if names[0] else "row")))
         elif isinstance(value, Fault):
             problems.found += [] if any(map(is_total, names)) else [f"{record.at('value')} {value}"]
         elif (first := seen.setdefault((fold(names[0]), fold(names[1])), number)) == number:
@@ -132,15 +141,24 @@ def read_list(records: Records, decimal: str | None, where: Mapping[str, str]) -
             if key := next((key for key in few if keys[key][first] != keys[key][number]), None):
                 raise ask_which(grid.place, key, [keys[key][at] for at in kept])
             problems.add(
-                f"{record.at('value')}: {names[1]} -> {names[0]} is also in "
-                f"{address(every[first].row, records.columns['value'])}. Keep one entry, with their sum if both count."
+                Message(
+                    "{at}: {names} -> {names_2} is also in {address}. Keep one entry, with their sum if both count.",
+                    at=record.at("value"),
+                    names=names[1],
+                    names_2=names[0],
+                    address=address(every[first].row, records.columns["value"]),
+                )
             )
     problems.raise_if_any()
     block = Window(
         records.rows.start, min(records.columns.values()), records.rows.stop, max(records.columns.values()) + 1
     )
     letters = [address(0, records.columns[side])[:-1] for side in ("row", "column")]
-    note = f"Column {letters[0]} was read as the account that receives, and {letters[1]} as the one that pays."
+    note = Message(
+        "Column {letters} was read as the account that receives, and {letters_2} as the one that pays.",
+        letters=letters[0],
+        letters_2=letters[1],
+    )
     form = ", ".join(filter(None, ["long", grid.form]))
     sam = assemble(
         grid.place, entries, Origin(None, grid.sheet, str(block), form, (note,), marks_assumed=style.is_assumed)

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats
-from tarazu.errors import InputError
 from tarazu.sam.roles import Role
+from tarazu.support.arrays import Flags, Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import amount, fold, quoted, suggest
 from tarazu.tables.grid import address
-from tarazu.text import Phrase, Text, amount, fold, in_message, quoted, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +35,7 @@ class Origin:
     block: str = ""
     form: str = ""
     notes: tuple[str, ...] = ()
-    cautions: tuple[Phrase, ...] = ()
+    cautions: tuple[str, ...] = ()
     """Notes that every run of the SAM repeats."""
     digests: Mapping[Path, str] = field(default_factory=dict)
     rows: Sequence[int] = ()
@@ -58,7 +59,7 @@ class Origin:
     @property
     def place(self) -> str:
         name = self.path.name if self.path else self.name
-        return f"{name}, sheet {self.sheet}" if self.sheet else name
+        return Message("{name}, sheet {sheet}", name=name, sheet=self.sheet) if self.sheet else name
 
     def address(self, row: int, column: int) -> str:
         if self.transposed:
@@ -72,7 +73,7 @@ class Origin:
 class Assumption:
     """What was assumed in building a SAM, or a cell that was changed, and why."""
 
-    text: Text
+    text: Message
     cell: tuple[str, str] | None = None
     change: float = 0.0
 
@@ -83,7 +84,7 @@ class Sam:
 
     accounts: tuple[str, ...]
     values: Floats
-    labels: Mapping[str, Text] = field(default_factory=dict)
+    labels: Mapping[str, Message] = field(default_factory=dict)
     stated_roles: Mapping[str, Role] = field(default_factory=dict)
     origin: Origin = field(default_factory=Origin, repr=False)
     clues: Mapping[str, str] = field(default_factory=dict, repr=False)
@@ -96,10 +97,14 @@ class Sam:
         object.__setattr__(self, "values", np.asarray(self.values, dtype=float))
         count = len(self.accounts)
         if self.values.shape != (count, count) or not np.isfinite(self.values).all():
-            raise InputError(f"A SAM of {count} accounts needs {count} rows of {count} finite numbers.")
+            raise InputError(
+                Message("A SAM of {count} accounts needs {count} rows of {count} finite numbers.", count=count)
+            )
         if len(self._positions) < count:
             twice = next(name for at, name in enumerate(self.accounts) if self._positions[fold(name)] != at)
-            raise InputError(f"The account {twice} appears twice. Give each account a name of its own.")
+            raise InputError(
+                Message("The account {twice} appears twice. Give each account a name of its own.", twice=twice)
+            )
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -107,7 +112,14 @@ class Sam:
 
     def position(self, account: str) -> int:
         if (at := self._positions.get(fold(account))) is None:
-            raise InputError(f"{self.origin.place} has no account {account}. {suggest(account, self.accounts)}")
+            raise InputError(
+                Message(
+                    "{place} has no account {account}. {suggestion}",
+                    place=self.origin.place,
+                    account=account,
+                    suggestion=suggest(account, self.accounts),
+                )
+            )
         return at
 
     def __getitem__(self, cell: tuple[str, str]) -> float:
@@ -145,8 +157,8 @@ class Sam:
         cells = (self.values if paying else self.values.T)[:, self.having({role})]
         return [self.accounts[at] for at in np.flatnonzero(cells.any(axis=1))]
 
-    def label(self, account: str) -> Text:
-        return self.labels.get(account) or Text(account)
+    def label(self, account: str) -> Message:
+        return self.labels.get(account) or Label(account)
 
     @property
     def receipts(self) -> Floats:
@@ -176,10 +188,10 @@ class Sam:
     def cell_name(self, row: int, column: int) -> str:
         at = self.origin.address(row, column)
         flow = f"{self.accounts[column]} -> {self.accounts[row]}"
-        return f"cell {at} ({flow})" if at else f"the cell {flow}"
+        return f"cell {at} ({flow})" if at else Message("the cell {flow}", flow=flow)
 
-    def with_cautions(self, *cautions: Phrase) -> "Sam":
-        notes = (*self.origin.notes, *map(in_message, cautions))
+    def with_cautions(self, *cautions: str) -> "Sam":
+        notes = (*self.origin.notes, *cautions)
         return replace(self, origin=replace(self.origin, notes=notes, cautions=(*self.origin.cautions, *cautions)))
 
     def with_values(self, values: Floats) -> "Sam":
@@ -207,5 +219,10 @@ class Sam:
 def require_few_accounts(place: str, count: int) -> None:
     if count > MOST_ACCOUNTS:
         raise InputError(
-            f"{place} has {count:,} accounts, and the limit is {MOST_ACCOUNTS:,}. Aggregate it before you save it."
+            Message(
+                "{place} has {count:,} accounts, and the limit is {most_accounts:,}. Aggregate it before you save it.",
+                place=place,
+                count=count,
+                most_accounts=MOST_ACCOUNTS,
+            )
         )

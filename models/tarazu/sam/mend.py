@@ -5,27 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.errors import InputError
 from tarazu.sam.aggregate import aggregate_sam
 from tarazu.sam.balance import balance_sam
 from tarazu.sam.compare import diff_sams
 from tarazu.sam.matrix import Assumption, Sam
-from tarazu.text import Text
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
-_AS_TOLD = Text("This cell was corrected.", "این درایه اصلاح شد.")
-_MEANINGLESS = Text("The model has no such payment, so it was left out.", "مدل چنین پرداختی ندارد؛ پس حذف شد.")
-_BALANCED = Text("Changed to balance the SAM, by cross-entropy.", "برای ترازسازی با آنتروپی متقاطع تغییر کرد.")
-_MERGED = Text(
-    "{account} could not be calibrated, and was merged into {into}.", "{account} کالیبره نمی‌شد و در {into} ادغام شد."
-)
+_AS_TOLD = Message("This cell was corrected.")
+_MEANINGLESS = Message("The model has no such payment, so it was left out.")
+_BALANCED = Message("Changed to balance the SAM, by cross-entropy.")
+_MERGED = Message("{account} could not be calibrated, and was merged into {into}.")
 
 
-def _recorded(before: Sam, after: Sam, why: Text) -> Sam:
+def _recorded(before: Sam, after: Sam, why: Message) -> Sam:
     changes = [Assumption(why, (one.row, one.column), one.change) for one in diff_sams(before, after)]
     return replace(after, assumptions=[*before.assumptions, *changes])
 
 
-def with_cells(sam: Sam, cells: Mapping[tuple[str, str], float], why: Text = _AS_TOLD) -> Sam:
+def with_cells(sam: Sam, cells: Mapping[tuple[str, str], float], why: Message = _AS_TOLD) -> Sam:
     """Sets cells and balances the rest. The roles are those that the corrected cells suggest."""
     changed = sam
     for (row, column), value in cells.items():
@@ -46,8 +44,12 @@ def merged_away(sam: Sam, account: str) -> Sam:
     others = [other for other in np.flatnonzero(sam.having({sam.roles[account]})) if other != at]
     if not others:
         raise InputError(
-            f"{sam.origin.place}: {account} is the only account of its role, so it cannot be merged. Correct its "
-            'cells, like: --cell "ROW,COLUMN=VALUE"'
+            Message(
+                "{place}: {account} is the only account of its role, so it cannot be merged. Correct its cells, "
+                'like: --cell "ROW,COLUMN=VALUE"',
+                place=sam.origin.place,
+                account=account,
+            )
         )
     into = sam.accounts[max(others, key=lambda one: (np.sqrt(profiles[one] * profiles[at]).sum(), profiles[one].sum()))]
     merged = aggregate_sam(sam, {account: into})

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError, Problems
 from tarazu.sam.check import refuse_if_transposed
 from tarazu.sam.gaps import describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import TAXES, Role, parse_role
-from tarazu.text import some
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,12 +42,17 @@ class Multipliers:
 
     def effect(self, injection: Mapping[str, float]) -> dict[str, float]:
         """The rise in each endogenous account's income."""
-        problems, received = Problems(), np.zeros(len(self.accounts))
+        problems, received = InputErrors(), np.zeros(len(self.accounts))
         for name, size in injection.items():
             with problems.gather():
                 account = self.sam.accounts[self.sam.position(name)]
                 if account not in self.accounts:
-                    raise InputError(f"{account} is exogenous or empty, so nothing follows from an injection there.")
+                    raise InputError(
+                        Message(
+                            "{account} is exogenous or empty, so nothing follows from an injection there.",
+                            account=account,
+                        )
+                    )
                 received[self.accounts.index(account)] += size
         problems.raise_if_any()
         return dict(zip(self.accounts, (self.matrix @ received).tolist()))
@@ -63,7 +69,7 @@ def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipl
     if not sam.is_balanced:
         raise InputError(describe_gaps(sam))
     outside = sam.having(_USUALLY_EXOGENOUS if exogenous is None else ())
-    problems = Problems()
+    problems = InputErrors()
     for name in [exogenous] if isinstance(exogenous, str) else exogenous or ():
         with problems.gather():
             outside[_accounts_named(sam, name)] = True
@@ -72,7 +78,13 @@ def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipl
     totals = sam.payments[inside]
     if (nil := np.abs(totals) <= 1e-12 * np.abs(sam.values[:, inside]).sum(axis=0)).any():
         names = some(sam.accounts[at] for at in inside[nil])
-        raise InputError(f"{sam.origin.place}: the payments of {names} add up to zero. Make it exogenous.")
+        raise InputError(
+            Message(
+                "{place}: the payments of {names} add up to zero. Make it exogenous.",
+                place=sam.origin.place,
+                names=names,
+            )
+        )
     leontief = np.eye(len(inside)) - sam.values[np.ix_(inside, inside)] / totals
     try:
         matrix = np.linalg.inv(leontief)
@@ -80,8 +92,11 @@ def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipl
         matrix = np.full_like(leontief, np.inf)
     if not len(inside) or not outside.any() or np.abs(matrix).max() > 1e7:
         raise InputError(
-            f"{sam.origin.place}: multipliers need endogenous accounts whose spending leaks to exogenous ones. "
-            "Choose others with --exogenous."
+            Message(
+                "{place}: multipliers need endogenous accounts whose spending leaks to exogenous ones. Choose "
+                "others with --exogenous.",
+                place=sam.origin.place,
+            )
         )
     names_inside, names_outside = (
         tuple(sam.accounts[at] for at in group) for group in (inside, np.flatnonzero(outside))

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from tarazu.sam.roles import FACTORS, TAXES, Role
-from tarazu.text import fold
+from tarazu.support.text import fold
 
 # Patterns meet lower-case words with a space on either side.
 _ROLE_WORDS = {

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from tarazu.errors import InputError
-from tarazu.text import quoted, split_names
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import quoted, split_names
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ class Reading:
         pairs = [part.partition("=") for part in split_names(self.where or "")]
         if not all(key and value for key, _, value in pairs):
             raise InputError(
-                f"where: '{self.where}' is no choice. Write it like region=North, or region=North,year=2019."
+                Message(
+                    "where: '{where}' is no choice. Write it like region=North, or region=North,year=2019.",
+                    where=self.where,
+                )
             )
         return {key.strip(): value.strip() for key, _, value in pairs}
 

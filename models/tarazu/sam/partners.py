@@ -6,12 +6,11 @@ from difflib import SequenceMatcher
 
 from tarazu.sam.names import suggested_roles
 from tarazu.sam.roles import Role
-from tarazu.text import Text, fold
+from tarazu.support.messages import Message
+from tarazu.support.text import fold
 
-PAIRED = Text(
-    "The row {row} and the column {column} were taken for one account. If they are not, spell each alike on both "
-    "sides.",
-    "سطر {row} و ستون {column} یک حساب شمرده شدند. اگر چنین نیست، هر حساب را در دو طرف یکسان بنویسید.",
+PAIRED = Message(
+    "The row {row} and the column {column} were taken for one account. If they are not, spell each alike on both sides."
 )
 _MOST_TRIED = 400
 _ONE_OF_ITS_ROLE = {Role.INVESTMENT, Role.STOCKS, Role.WORLD, Role.GOVERNMENT, Role.HOUSEHOLD, Role.FIRM, Role.LABOUR}

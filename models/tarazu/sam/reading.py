@@ -4,7 +4,6 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from tarazu.errors import InputError, Problems
 from tarazu.sam.assumptions import read_assumptions
 from tarazu.sam.from_symbols import read_symbol
 from tarazu.sam.locate import find_corners
@@ -13,10 +12,12 @@ from tarazu.sam.matrix import Sam
 from tarazu.sam.options import Reading
 from tarazu.sam.roles import parse_role
 from tarazu.sam.square import read_square
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import fold, split_names
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid, Window
 from tarazu.tables.records import Records, find_records, read_records
-from tarazu.text import Phrase, Text, fold, split_names
 
 ACCOUNT_SHEETS = ("Accounts", "Roles", "حساب‌ها")
 _ACCOUNT_COLUMNS = {"account": ("code", "حساب", "کد"), "role": ("نقش",)}
@@ -26,14 +27,8 @@ _LABEL_COLUMNS = {
     "unsure": (),
     "group": ("groups", "گروه"),
 }
-_NO_HEADINGS = Text(
-    "The sheet {sheet} has no headings account and role, so it was not used.",
-    "برگه {sheet} سرستون‌های account و role را ندارد؛ پس به کار نرفت.",
-)
-_REPLACED = Text(
-    "The sheet {sheet} was not used, as {table} takes its place.",
-    "برگه {sheet} به کار نرفت، زیرا {table} جای آن را می‌گیرد.",
-)
+_NO_HEADINGS = Message("The sheet {sheet} has no headings account and role, so it was not used.")
+_REPLACED = Message("The sheet {sheet} was not used, as {table} takes its place.")
 
 
 def read_sam(
@@ -60,15 +55,25 @@ def read_sam(
 
 def _read_matrix(book: Book, reading: Reading) -> Sam:
     if reading.decimal not in (None, ".", ","):
-        raise InputError(f'decimal: "{reading.decimal}" is no decimal mark. Choose "." or ",".')
+        raise InputError(
+            Message('decimal: "{decimal}" is no decimal mark. Choose "." or ",".', decimal=reading.decimal)
+        )
     if book.symbols:
         if reading.sheet or reading.range or reading.decimal:
             raise InputError(
-                f"{book.name} is a {book.symbols.form} file. Leave out sheet, range and decimal; use --symbol."
+                Message(
+                    "{book} is a {form} file. Leave out sheet, range and decimal; use --symbol.",
+                    book=book.name,
+                    form=book.symbols.form,
+                )
             )
         return read_symbol(book.name, book.symbols, reading.symbol, reading.wanted)
     if reading.symbol:
-        raise InputError(f"{book.name} is no GAMS or GEMPACK file, so it has no symbol. Leave it out, or use --sheet.")
+        raise InputError(
+            Message(
+                "{book} is no GAMS or GEMPACK file, so it has no symbol. Leave it out, or use --sheet.", book=book.name
+            )
+        )
     window = Window.parse(reading.range) if reading.range else None
     grid = book.grid(reading.sheet) if reading.sheet else _only_sheet_with_a_sam(book, window)
     sam = _read_grid(grid, window or grid.extent, reading)
@@ -83,7 +88,11 @@ def read_book(book: Book, reading: Reading) -> Sam:
         sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose, flags=reading.flags
     )
     if not sam.values.any():
-        raise InputError(f"{origin.place}: every cell of the SAM is zero. Enter its values, or name another sheet.")
+        raise InputError(
+            Message(
+                "{place}: every cell of the SAM is zero. Enter its values, or name another sheet.", place=origin.place
+            )
+        )
     sam = replace(sam, assumptions=read_assumptions(book))
     sam = replace(sam, origin=origin, values=sam.values.T.copy() if transpose else sam.values)
     own = book.find(*ACCOUNT_SHEETS)
@@ -113,7 +122,11 @@ def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:
     if len(found) > 1:
         names = ", ".join(f'"{grid.sheet}"' for grid in found)
         raise InputError(
-            f"{book.name}: the sheets {names} each hold a matrix. Choose one with --sheet, or sheet = in a run file."
+            Message(
+                "{book}: the sheets {names} each hold a matrix. Choose one with --sheet, or sheet = in a run file.",
+                book=book.name,
+                names=names,
+            )
         )
     if not found:
         raise _no_sam(book.name, book.grids())
@@ -125,7 +138,10 @@ def _read_grid(grid: Grid, window: Window, reading: Reading) -> Sam:
         return read_list(records, reading.decimal, reading.wanted)
     if reading.where:
         raise InputError(
-            f"{grid.place} is no list of row, column and value, so where has nothing to choose. Leave it out."
+            Message(
+                "{place} is no list of row, column and value, so where has nothing to choose. Leave it out.",
+                place=grid.place,
+            )
         )
     corners = find_corners(grid, window)
     if not corners:
@@ -137,8 +153,11 @@ def _read_grid(grid: Grid, window: Window, reading: Reading) -> Sam:
             raise _no_sam(grid.place, [grid])
     if len(corners) > 1:
         raise InputError(
-            f"{grid.place} holds several matrices, at {', '.join(map(str, corners))}. "
-            "Choose one with --range, or range = in a run file."
+            Message(
+                "{place} holds several matrices, at {corners}. Choose one with --range, or range = in a run file.",
+                place=grid.place,
+                corners=", ".join(map(str, corners)),
+            )
         )
     return read_square(grid, window, corners[0], reading.decimal)
 
@@ -152,8 +171,13 @@ def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window, reading: Read
     for mark in ".,":
         if imbalance(_read_grid(grid, window, replace(reading, decimal=mark))) < 0.1 * as_read:
             raise InputError(
-                f"{grid.place}: numbers such as 1.500 or 1,500 can be read in two ways, and the SAM is far nearer to "
-                f'balance if "{mark}" is the decimal mark. Add --decimal "{mark}", or decimal = "{mark}" in a run file.'
+                Message(
+                    "{place}: numbers such as 1.500 or 1,500 can be read in two ways, and the SAM is far nearer "
+                    'to balance if "{mark}" is the decimal mark. Add --decimal "{mark}", or decimal = "{mark}" '
+                    "in a run file.",
+                    place=grid.place,
+                    mark=mark,
+                )
             )
 
 
@@ -166,17 +190,20 @@ def _no_sam(place: str, grids: list[Grid]) -> InputError:
         if isinstance(cell, Fault)
     )
     return InputError(
-        f"{place}: no SAM was found. A SAM has the same account names above its columns and beside its rows, "
-        "or three columns headed row, column, value. Its numbers carry no currency signs or units. "
-        "For an input-output table, or supply and use tables, see: tarazu sam build",
+        Message(
+            "{place}: no SAM was found. A SAM has the same account names above its columns and beside its rows, "
+            "or three columns headed row, column, value. Its numbers carry no currency signs or units. For an "
+            "input-output table, or supply and use tables, see: tarazu sam build",
+            place=place,
+        ),
         *[fault for fault, _ in zip(faults, range(3))],
     )
 
 
 def _with_accounts(sam: Sam, records: Records) -> Sam:
-    problems, roles, labels = Problems(), {}, dict(sam.labels)
+    problems, roles, labels = InputErrors(), {}, dict(sam.labels)
     seen: dict[str, str] = {}
-    unsure, groups, notes = [], dict[str, list[str]](), list[Phrase]()
+    unsure, groups, notes = [], dict[str, list[str]](), list[str]()
     for record in records.body(notes):
         with problems.gather():
             name, role = record.text("account"), record.text("role")
@@ -186,11 +213,15 @@ def _with_accounts(sam: Sam, records: Records) -> Sam:
             with problems.gather(record.at("account")):
                 account = sam.accounts[sam.position(name)]
                 if seen.setdefault(account, record.at("account")) != record.at("account"):
-                    raise InputError(f"{account} is also in {seen[account]}. Keep one row for it.")
+                    raise InputError(
+                        Message(
+                            "{account} is also in {seen}. Keep one row for it.", account=account, seen=seen[account]
+                        )
+                    )
                 for group in filter(None, split_names(record.text("group").replace(";", ",").replace("؛", ","))):
                     groups.setdefault(next((g for g in groups if fold(g) == fold(group)), group), []).append(account)
                 if english or persian:
-                    labels[account] = Text(english or sam.label(account).en, persian)
+                    labels[account] = Label(english or sam.label(account).en, persian)
                 with problems.gather(record.at("role")):
                     if role:
                         roles[account] = parse_role(role)

@@ -2,8 +2,9 @@
 
 from enum import StrEnum
 
-from tarazu.errors import InputError
-from tarazu.text import Text, fold_word, suggest
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import fold_word, suggest
 
 
 class Role(StrEnum):
@@ -37,8 +38,8 @@ class Role(StrEnum):
     TRANSFER = "transfer"
 
     @property
-    def label(self) -> Text:
-        return Text(self.value, _PERSIAN[self])
+    def label(self) -> Message:
+        return Label(self.value, _PERSIAN[self])
 
 
 _PERSIAN_NAMES = (
@@ -70,9 +71,15 @@ _FAMILIES = {"factor": FACTORS, "factors": FACTORS, "tax": TAXES, "taxes": TAXES
 
 def parse_role(word: str) -> Role:
     if family := _FAMILIES.get(fold_word(word)):
-        raise InputError(f"'{word}' is a group of roles. Choose from: {', '.join(r for r in Role if r in family)}.")
+        raise InputError(
+            Message(
+                "'{word}' is a group of roles. Choose from: {role}.",
+                word=word,
+                role=", ".join(r for r in Role if r in family),
+            )
+        )
     if (role := _SPELLINGS.get(fold_word(word))) is None:
-        raise InputError(f"'{word}' is not a role. {suggest(word, Role)}")
+        raise InputError(Message("'{word}' is not a role. {suggestion}", word=word, suggestion=suggest(word, Role)))
     return role
 
 

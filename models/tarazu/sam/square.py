@@ -5,21 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError, Problems
 from tarazu.sam.locate import LEVELS, Corner
 from tarazu.sam.matrix import Origin, Sam, require_few_accounts
 from tarazu.sam.names import is_check, is_plain_total, is_total
 from tarazu.sam.partners import PAIRED, find_partners
 from tarazu.sam.totals import adds_up, last_is_total
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import fold, some, suggest
 from tarazu.tables.grid import Cell, Fault, Grid, Window, as_text
 from tarazu.tables.numbers import NumberStyle, looks_numeric
-from tarazu.text import Phrase, Text, fold, some, suggest
 
-_SECOND = Text(
-    "{place} has a second matrix, in {block}, which was not read. To read that one, add --range {block}.",
-    "{place} ماتریس دومی در {block} دارد که خوانده نشد. برای خواندن آن بنویسید: \u200e--range {block}",
-)
+_SECOND = Message("{place} has a second matrix, in {block}, which was not read. To read that one, add --range {block}.")
 
 
 @dataclass
@@ -80,7 +78,7 @@ def read_square(grid: Grid, window: Window, corner: Corner, decimal: str | None)
 
 class _SquareReader:
     def __init__(self, grid: Grid, window: Window, corner: Corner, no_totals: set[str]) -> None:
-        self.grid, self.notes, self.cautions, self._no_totals = grid, list[str](), list[Phrase](), no_totals
+        self.grid, self.notes, self.cautions, self._no_totals = grid, list[str](), list[str](), no_totals
         extent = grid.extent
         below = range(max(corner.row + 1, window.top), min(window.bottom, extent.bottom))
         beside = range(max(corner.column + 1, window.left), min(window.right, extent.right))
@@ -165,14 +163,17 @@ class _SquareReader:
         values, style = self._values(rows, columns, decimal)
         while len(rows) > 3 and last_is_total(values):
             self.notes.append(
-                f"{row_names[rows[-1]]} was left out, as it is the sum of the other accounts, or near it."
+                Message(
+                    "{row_names} was left out, as it is the sum of the other accounts, or near it.",
+                    row_names=row_names[rows[-1]],
+                )
             )
             rows, columns, values = rows[:-1], columns[:-1], values[:-1, :-1]
         accounts = tuple(row_names[row] for row in rows)
         labels, clues = self._descriptions(rows, accounts)
         columns = [self.grid.saved_column(column) for column in columns]
         block = Window(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
-        form = ", ".join(filter(None, ["square", self.grid.form, "decimal comma" * (style.decimal == ",")]))
+        form = ", ".join(filter(None, ["square", self.grid.form, Message("decimal comma") * (style.decimal == ",")]))
         origin = Origin(
             None,
             self.grid.sheet,
@@ -241,13 +242,17 @@ class _SquareReader:
         }
 
     def _pair(self, row_names: dict[int, str], column_names: dict[int, str]) -> dict[int, int]:
-        problems = Problems()
+        problems = InputErrors()
         for side, names in ((self.rows, row_names), (self.columns, column_names)):
             for line, first in _repeated(names).items():
                 problems.add(
-                    f"{side.at(line)}: the account {names[line]} is also in "
-                    f"{side.at(first).rpartition(' ')[2]}. Rename or merge one; "
-                    "if the sheet holds two matrices, give a range."
+                    Message(
+                        "{at}: the account {names} is also in {rpartition}. Rename or merge one; if the sheet "
+                        "holds two matrices, give a range.",
+                        at=side.at(line),
+                        names=names[line],
+                        rpartition=side.at(first).rpartition(" ")[2],
+                    )
                 )
         problems.raise_if_any()
         column_of = {fold(name): line for line, name in column_names.items() if name and not self._is_total(name)}
@@ -262,7 +267,9 @@ class _SquareReader:
             pairs[row] = column
             self.cautions.append(PAIRED.format(row=row_names[row], column=column_names[column]))
         if len(pairs) < 2:
-            raise InputError(f"{self.grid.place}: the rows and columns name different accounts. Give a range.")
+            raise InputError(
+                Message("{place}: the rows and columns name different accounts. Give a range.", place=self.grid.place)
+            )
         sides = (
             (self.rows, row_names, list(pairs), list(pairs.values()), column_names),
             (self.columns, column_names, list(pairs.values()), list(pairs), row_names),
@@ -281,13 +288,21 @@ class _SquareReader:
                     problems.add(
                         f"{side.at(line)}: {name} has a {side.noun} but no {'column' if side.is_rows else 'row'}. "
                         + (f"{hint} " if hint.startswith("Did") else "")
-                        + "Spell it alike on both sides; if it is no account, give a range that leaves it out."
+                        + Message("Spell it alike on both sides; if it is no account, give a range that leaves it out.")
                     )
                 else:
-                    problems.add(f"{side.at(line)}: this {side.noun} has numbers but no name. Name its account.")
+                    problems.add(
+                        Message(
+                            "{at}: this {noun} has numbers but no name. Name its account.",
+                            at=side.at(line),
+                            noun=side.noun,
+                        )
+                    )
         problems.raise_if_any()
         if left_out:
-            self.notes.append(f"Left out as totals or checks: {some(dict.fromkeys(left_out))}.")
+            self.notes.append(
+                Message("Left out as totals or checks: {fromkeys}.", fromkeys=some(dict.fromkeys(left_out)))
+            )
         return dict(sorted(pairs.items()))
 
     def _pair_by_other_levels(
@@ -303,8 +318,12 @@ class _SquareReader:
                 if word and unique and row_names[row] and not self._is_total(row_names[row]):
                     pairs[row] = columns[0]
                     self.notes.append(
-                        f"The row {row_names[row]} was paired with the column {column_names[columns[0]]}, "
-                        f"as both are marked {self.grid.text(row, row_level)}."
+                        Message(
+                            "The row {row_names} was paired with the column {column_names}, as both are marked {text}.",
+                            row_names=row_names[row],
+                            column_names=column_names[columns[0]],
+                            text=self.grid.text(row, row_level),
+                        )
                     )
 
     def _values(self, rows: list[int], columns: list[int], decimal: str | None) -> tuple[Floats, NumberStyle]:
@@ -325,13 +344,13 @@ class _SquareReader:
             )
         return np.array([np.array([numbers[cell] for cell in cells], dtype=float) for cells in block]), style
 
-    def _descriptions(self, rows: list[int], accounts: tuple[str, ...]) -> tuple[dict[str, Text], dict[str, str]]:
+    def _descriptions(self, rows: list[int], accounts: tuple[str, ...]) -> tuple[dict[str, Message], dict[str, str]]:
         """Labels from a column of descriptions, and every word beside an account as a clue to its role."""
         levels = [self.rows.labels(level, spread=True) for level in sorted(self.row_levels)]
         clues = {account: " ".join(level[row] for level in levels) for row, account in zip(rows, accounts)}
         describing = [level for level in levels if len({level[row] for row in rows}) == len(rows)]
         longest = max(describing, key=lambda level: sum(len(level[row]) for row in rows), default={})
-        labels = {account: Text(longest[row]) for row, account in zip(rows, accounts) if longest.get(row)}
+        labels = {account: Label(longest[row]) for row, account in zip(rows, accounts) if longest.get(row)}
         return {account: label for account, label in labels.items() if label.en != account}, clues
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats
+from tarazu.support.arrays import Flags, Floats
 
 
 def _is_near(stated: Floats, summed: Floats, within: float) -> bool:

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 
-from tarazu.errors import InputError
 from tarazu.sam.matrix import Sam
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 
 class UnfitSamError(InputError):
     def __init__(
         self, sam: Sam, problems: Sequence[str], cells: Sequence[tuple[str, str]] = (), accounts: Sequence[str] = ()
     ) -> None:
-        what = "leave such cells out" if cells else "merge such accounts with others of their role"
-        command = f"To {what} and balance the rest, run: tarazu sam mend {sam.origin.arguments} --out mended.xlsx"
+        what = Message("leave such cells out") if cells else Message("merge such accounts with others of their role")
+        command = Message(
+            "To {what} and balance the rest, run: tarazu sam mend {arguments} --out mended.xlsx",
+            what=what,
+            arguments=sam.origin.arguments,
+        )
         super().__init__(*problems[:30], command, *problems[30:])
         self.cells, self.accounts = cells, accounts
 

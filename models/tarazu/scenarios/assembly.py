@@ -4,46 +4,49 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from tarazu.arrays import Ints, spell
-from tarazu.errors import InputError, Problems
 from tarazu.frame.experiment import OWN, RUN_WIDE, Shock
 from tarazu.frame.fitting import Fit
 from tarazu.frame.indices import ANY, Group, Index, breadth, expanded, includes, overlap
-from tarazu.frame.parameters import Kind, Setting, Settings, Use
+from tarazu.frame.parameters import ChangeKind, Scope, Setting, Settings
 from tarazu.scenarios.interpreter import Interpreter, single
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Change, Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.targets import read_fit, read_target
-from tarazu.scenarios.written import Assignment, Draft
-from tarazu.text import Phrase, Text, fold, fold_word, some, suggest
+from tarazu.scenarios.written import Assignment, WrittenScenario
+from tarazu.support.arrays import Ints, spell
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import fold, fold_word, some, suggest
 
-_OWN_NAME_WINS = Text(
-    "The group {name} has an account's name, and [{name}] means that account. Rename the group.",
-    "گروه {name} هم‌نام یک حساب است و [{name}] به همان حساب اشاره می‌کند. نام گروه را عوض کنید.",
-)
+_OWN_NAME_WINS = Message("The group {name} has an account's name, and [{name}] means that account. Rename the group.")
 
-_REPLACES = Text(
-    "{place}: this change of {new} replaces {old}, and is measured without it. To add to that, put it in a scenario.",
-    "{place}: این تغییرِ {new} جای {old} را می‌گیرد و بدون آن سنجیده می‌شود. برای افزودن به آن، تغییر را در یک سناریو "
-    "بنویسید.",
+_REPLACES = Message(
+    "{place}: this change of {new} replaces {old}, and is measured without it. To add to that, put it in a scenario."
 )
 MOST_GROUPS = 1000
 
 
-def add_groups(setup: Setup, written: Sequence[Assignment], settings: Settings, problems: Problems) -> list[Phrase]:
+def add_groups(setup: Setup, written: Sequence[Assignment], settings: Settings, problems: InputErrors) -> list[str]:
     """Those of the accounts table, then the written ones, among the members that `settings` give. Returns notes."""
     setup.groups = dict(setup.sam.groups) if setup.sam else {}
     if len(written) > MOST_GROUPS:
         raise InputError(
-            f"{written[MOST_GROUPS].place}: there are {len(written):,} groups, and the limit is {MOST_GROUPS:,}."
+            Message(
+                "{place}: there are {count:,} groups, and the limit is {most_groups:,}.",
+                place=written[MOST_GROUPS].place,
+                count=len(written),
+                most_groups=MOST_GROUPS,
+            )
         )
     for group in written:
         with problems.gather(group.place):
             members = Names(setup, settings).group(group.value)
             for name, others in setup.groups.items():
                 if fold(name) == fold(group.name) and set(others) != set(members):
-                    raise InputError(f"the group {name} is also given elsewhere, with other accounts. Keep one.")
+                    raise InputError(
+                        Message("the group {name} is also given elsewhere, with other accounts. Keep one.", name=name)
+                    )
             setup.groups[group.name] = members
     accounts = {fold(account): account for account in Names(setup, settings).accounts.values()}
     clashing = [name for name, members in setup.groups.items() if (accounts.get(fold(name)),) not in ((None,), members)]
@@ -51,7 +54,7 @@ def add_groups(setup: Setup, written: Sequence[Assignment], settings: Settings, 
 
 
 def interpret(
-    interpreter: Interpreter, assignments: Sequence[Assignment], in_scenario: bool, problems: Problems
+    interpreter: Interpreter, assignments: Sequence[Assignment], in_scenario: bool, problems: InputErrors
 ) -> list[Change]:
     """Within one table, an account wins over its group, and that over all, wherever each stands."""
     lines: dict[tuple[object, ...], _Line] = {}
@@ -94,12 +97,26 @@ def _require_agreement(line: _Line, earlier: _Line) -> None:
     nested = includes(line.index, earlier.index), includes(earlier.index, line.index)
     if all(nested):
         is_beside = earlier.written.place == line.written.place
-        where = f"under the spelling {earlier.written.name}" if is_beside else f"in {earlier.written.place}"
-        raise InputError(f"{line.written.name} is given twice: it has another value {where}. Keep one.")
+        where = (
+            Message("under the spelling {written}", written=earlier.written.name)
+            if is_beside
+            else f"in {earlier.written.place}"
+        )
+        raise InputError(
+            Message(
+                "{written} is given twice: it has another value {where}. Keep one.",
+                written=line.written.name,
+                where=where,
+            )
+        )
     if not any(nested):
         raise InputError(
-            f"{line.written.name} shares some accounts with {earlier.written.name}, which gives them another value. "
-            "Make the groups separate, or one a part of the other."
+            Message(
+                "{written} shares some accounts with {written_2}, which gives them another value. Make the "
+                "groups separate, or one a part of the other.",
+                written=line.written.name,
+                written_2=earlier.written.name,
+            )
         )
 
 
@@ -118,33 +135,33 @@ def _in_order_of_time(changes: list[Change]) -> list[Change]:
 def sized(setup: Setup, layers: Sequence[Sequence[Assignment]]) -> Setup:
     """A copy with the layers' whole-run values, which settle the periods and the ages. Faults are reported later."""
     copy = replace(setup)
-    for one in (one for layer in layers for one in _without_members(copy, layer, Problems()) if _is_plain(one)):
+    for one in (one for layer in layers for one in _without_members(copy, layer, InputErrors()) if _is_plain(one)):
         with suppress(InputError):
             interpreter = Interpreter(copy)
-            if interpreter.names.require_parameter(one.name).use is Use.RUN:
+            if interpreter.names.require_parameter(one.name).scope is Scope.RUN:
                 changes = interpreter.changes(one, in_scenario=False)
                 copy.settings = copy.settings.with_more(change for change in changes if isinstance(change, Setting))
     return copy
 
 
-def add_settings(setup: Setup, layers: Sequence[Sequence[Assignment]], problems: Problems) -> list[Phrase]:
+def add_settings(setup: Setup, layers: Sequence[Sequence[Assignment]], problems: InputErrors) -> list[str]:
     """Each layer goes over those before it. Dates are read against the periods that the last one leaves."""
     periods = setup.economy.periods(sized(setup, layers).settings)
     return [note for layer in layers for note in _add_layer(setup, layer, periods, problems)]
 
 
-def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, problems: Problems) -> list[Phrase]:
+def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, problems: InputErrors) -> list[str]:
     """Plain values go first, as they may set the ages, or be what an account's percentage is of."""
     assignments = _without_members(setup, assignments, problems)
     plain = [one for one in assignments if _is_plain(one)]
-    earlier, own, notes = setup.common_shocks, list[Shock](), list[Phrase]()
+    earlier, own, notes = setup.common_shocks, list[Shock](), list[str]()
     for part in (plain, [one for one in assignments if not _is_plain(one)]):
         changes = interpret(Interpreter(setup, periods=periods), part, False, problems)
         setup.settings = setup.settings.with_more(change for change in changes if isinstance(change, Setting))
         for new in changes:
             hidden = [shock for shock in earlier if shock.name == new.name and includes(new.index, shock.index)]
             earlier = tuple(shock for shock in earlier if shock not in hidden)
-            if hidden and new.kind is not Kind.LEVEL:
+            if hidden and new.kind is not ChangeKind.LEVEL:
                 notes.append(
                     _REPLACES.format(place=new.place, new=spell(new.name, new.index), old=some(map(str, hidden)))
                 )
@@ -153,7 +170,7 @@ def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, p
     return notes
 
 
-def _without_members(setup: Setup, assignments: Sequence[Assignment], problems: Problems) -> list[Assignment]:
+def _without_members(setup: Setup, assignments: Sequence[Assignment], problems: InputErrors) -> list[Assignment]:
     """Takes the shares that name a set's members. A whole set of them replaces the earlier members."""
     naming = {fold_word(name) for name, parameter in setup.economy.parameters.items() if parameter.names_members}
     own = [one for one in assignments if fold_word(one.name.partition("[")[0]) in naming]
@@ -177,33 +194,45 @@ def _is_plain(assignment: Assignment) -> bool:
     return is_one_value and "[" not in assignment.name
 
 
-def add_fits(setup: Setup, written: Sequence[Assignment], problems: Problems) -> None:
+def add_fits(setup: Setup, written: Sequence[Assignment], problems: InputErrors) -> None:
     interpreter, fits = Interpreter(setup), list[Fit]()
     for one in written:
         with problems.gather(one.place):
             fit = read_fit(interpreter, one)
             for other in fits:
                 if (fit.parameter, fit.parameter_key) == (other.parameter, other.parameter_key):
-                    raise InputError(f"{fit.parameter} is freed twice. Each figure needs a parameter of its own.")
+                    raise InputError(
+                        Message(
+                            "{parameter} is freed twice. Each figure needs a parameter of its own.",
+                            parameter=fit.parameter,
+                        )
+                    )
             fits.append(fit)
     setup.fits = tuple(fits)
 
 
-def assemble(setup: Setup, drafts: Sequence[Draft], problems: Problems) -> dict[str, Scenario]:
+def assemble(setup: Setup, drafts: Sequence[WrittenScenario], problems: InputErrors) -> dict[str, Scenario]:
     """The scenarios by name. Without drafts, the shocks that were set move from the setup into a scenario."""
-    by_name: dict[str, Draft] = {}
+    by_name: dict[str, WrittenScenario] = {}
     for draft in drafts:
         if (first := by_name.setdefault(fold(draft.name), draft)) is not draft:
-            problems.add(f"{draft.place}: the scenario {draft.name} is also in {first.place}. Rename one.")
+            problems.add(
+                Message(
+                    "{place}: the scenario {draft} is also in {place_2}. Rename one.",
+                    place=draft.place,
+                    draft=draft.name,
+                    place_2=first.place,
+                )
+            )
     if not drafts and setup.common_shocks:
         shocks, setup.common_shocks = tuple(replace(one, layer=OWN) for one in setup.common_shocks), ()
         base = UNSHOCKED if setup.economy.has_base else None
-        shock = Scenario(SHOCK, Text("Shock", "تکانه"), shocks, comparison=base)
+        shock = Scenario(SHOCK, Message("Shock"), shocks, comparison=base)
         return {one.name: one for one in (base, shock) if one}
     compared = {fold(draft.keys["compare_to"]) for draft in drafts if "compare_to" in draft.keys}
     extended = {fold(draft.keys["extends"]) for draft in drafts if "extends" in draft.keys}
     if BASE not in by_name and (not drafts or BASE in compared | extended or (setup.economy.has_base and not compared)):
-        by_name = {BASE: Draft(BASE, BASE)} | by_name
+        by_name = {BASE: WrittenScenario(BASE, BASE)} | by_name
     family = _Family(setup, by_name, problems)
     return {draft.name: family.scenario(draft) for draft in by_name.values()}
 
@@ -211,7 +240,7 @@ def assemble(setup: Setup, drafts: Sequence[Draft], problems: Problems) -> dict[
 class _Family:
     """Makes each scenario after those that it extends and is compared with."""
 
-    def __init__(self, setup: Setup, drafts: dict[str, Draft], problems: Problems) -> None:
+    def __init__(self, setup: Setup, drafts: dict[str, WrittenScenario], problems: InputErrors) -> None:
         self._setup, self._drafts, self._problems = setup, drafts, problems
         self._made: dict[str, Scenario] = {}
         self._under_way: list[str] = []
@@ -224,28 +253,30 @@ class _Family:
                 self._relatives(fold(self._drafts[name].keys.get(key, "")), found)
         return found
 
-    def scenario(self, draft: Draft) -> Scenario:
+    def scenario(self, draft: WrittenScenario) -> Scenario:
         if draft.name not in self._made:
             self._under_way.append(draft.name)
             self._made[draft.name] = self._make(draft)
             self._under_way.pop()
         return self._made[draft.name]
 
-    def _named(self, draft: Draft, key: str) -> Scenario | None:
+    def _named(self, draft: WrittenScenario, key: str) -> Scenario | None:
         if key not in draft.keys:
             return None
         with self._problems.gather(f"{draft.place}, {key}"):
             other = self._drafts.get(fold(name := draft.keys[key]))
             if other is None:
                 known = [one.name for one in self._drafts.values()]
-                raise InputError(f"run has no scenario {name}. {suggest(name, known)}")
+                raise InputError(
+                    Message("run has no scenario {name}. {suggestion}", name=name, suggestion=suggest(name, known))
+                )
             if other.name in self._under_way:
                 circle = [*self._under_way[self._under_way.index(other.name) :], other.name]
-                raise InputError(f"this goes in a circle ({' -> '.join(circle)}). Remove one.")
+                raise InputError(Message("this goes in a circle ({circle}). Remove one.", circle=" -> ".join(circle)))
             return self.scenario(other)
         return None
 
-    def _make(self, draft: Draft) -> Scenario:
+    def _make(self, draft: WrittenScenario) -> Scenario:
         keys, parent = draft.keys, self._named(draft, "extends")
         named = self._named(draft, "compare_to") or parent
         has_base = BASE in self._drafts and fold(draft.name) not in self._beneath_base
@@ -254,10 +285,10 @@ class _Family:
         for target in draft.targets:
             with self._problems.gather(target.place):
                 targets.append(read_target(interpreter, target))
-        usual = UNSHOCKED.label if draft.name == BASE else Text(draft.name)
+        usual = UNSHOCKED.label if draft.name == BASE else Label(draft.name)
         return Scenario(
             draft.name,
-            Text(keys.get("label", usual.en), keys.get("label_fa", "" if "label" in keys else usual.fa)),
+            Label(keys.get("label", usual.en), keys.get("label_fa", "" if "label" in keys else usual.fa)),
             tuple(interpret(interpreter, draft.assignments, True, self._problems)),
             tuple(hold for holds, _ in targets for hold in holds),
             tuple(release for _, release in targets),

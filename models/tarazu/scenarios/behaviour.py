@@ -7,9 +7,9 @@ from dataclasses import replace
 from tarazu.frame.experiment import OWN, Shock
 from tarazu.scenarios.scenario import Change, Scenario
 from tarazu.scenarios.setup import Setup
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
-_AS_IN = Text("{label}, behaving as in: {other}", "{label}، با رفتارِ سناریوی {other}")
+_AS_IN = Message("{label}, behaving as in: {other}")
 
 
 def with_like_behaviour(setup: Setup, scenario: Scenario) -> Scenario:
@@ -26,7 +26,9 @@ def with_like_behaviour(setup: Setup, scenario: Scenario) -> Scenario:
             return other
         return replace(
             other.with_relatives(adopt),
-            name=f"{other.stands_for or other.name} (as in {scenario.name})",
+            name=Message(
+                "{stands_for} (as in {scenario})", stands_for=other.stands_for or other.name, scenario=scenario.name
+            ),
             label=_AS_IN.format(label=other.label, other=scenario.label),
             stands_for=other.stands_for or other.name,
             adopted=(*(one for one in other.adopted if one.name not in names), *behaviour),

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tarazu.arrays import Ints
-from tarazu.errors import InputError
 from tarazu.scenarios.numerals import read_whole
+from tarazu.support.arrays import Ints
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 DATE_KEYS = ("from", "to", "phase_in")
 
@@ -20,8 +21,17 @@ def read_dates(
     begins = first if start is None else start
     if not first <= begins <= last or (end is not None and end < begins):
         when = " ".join(f"{key} {period}" for key, period in (("from", start), ("to", end)) if period is not None)
-        raise InputError(f"'{when}' is not within the run, whose periods are {first} to {last}. Change either.")
+        raise InputError(
+            Message(
+                "'{when}' is not within the run, whose periods are {first} to {last}. Change either.",
+                when=when,
+                first=first,
+                last=last,
+            )
+        )
     # Those who look ahead would react to what lies beyond the horizon, so it may not be cut off.
     if looks_ahead and max(end or 0, begins + max(phase_in, values) - 1) > last:
-        raise InputError(f"the change goes on beyond period {last}. Raise periods, or end it sooner.")
+        raise InputError(
+            Message("the change goes on beyond period {last}. Raise periods, or end it sooner.", last=last)
+        )
     return start, end, phase_in

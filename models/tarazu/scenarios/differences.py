@@ -5,57 +5,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.arrays import spell
 from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import OWN, Experiment, Release, Shock, Timed
 from tarazu.frame.indices import includes
-from tarazu.frame.parameters import Kind, Setting
+from tarazu.frame.parameters import ChangeKind, Setting
 from tarazu.scenarios.behaviour import only_behaviour_differs
 from tarazu.scenarios.effects import ShockEffect
 from tarazu.scenarios.scenario import Scenario
 from tarazu.scenarios.setup import Setup
-from tarazu.text import Text, some
+from tarazu.support.arrays import spell
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
-_NOT_INHERITED = Text(
+_NOT_INHERITED = Message(
     "{name} is compared with {other}, but does not inherit from it: {changes}. Its results include undoing that. "
-    'To build on it, add extends = "{other}"; in a script, call rebase() after solving it.',
-    "{name} با {other} مقایسه می‌شود، اما این تغییرها را از آن به ارث نمی‌برد: {changes}. نتایج آن اثر برداشتن "
-    'این‌ها را هم دارد. برای بنا کردن بر آن، extends = "{other}" را بیفزایید؛ در اسکریپت، ()rebase را فرابخوانید.',
+    'To build on it, add extends = "{other}"; in a script, call rebase() after solving it.'
 )
-_OTHER_FOOTING = Text(
-    "{shock} is measured from what the value would be without {other}, which sets it otherwise ({theirs}). To measure "
-    'it from {other}, add extends = "{other}"; in a script, call rebase() after solving it.',
-    "{shock} نسبت به مقداری سنجیده می‌شود که بدون {other} می‌بود، حال آنکه {other} آن را جور دیگری تعیین می‌کند "
-    '({theirs}). برای سنجش نسبت به {other}، extends = "{other}" را بیفزایید؛ در اسکریپت، ()rebase را فرابخوانید.',
+_OTHER_FOOTING = Message(
+    "{shock} is measured from what the value would be without {other}, which sets it otherwise ({theirs}). To "
+    'measure it from {other}, add extends = "{other}"; in a script, call rebase() after solving it.'
 )
-_OTHER_CLOSURE = Text(
-    "{name} and {other} differ in {closures}. That alone parts their paths over the years, so the changes are not "
-    "only the shocks' effect. To give both one closure, put it under [set].",
-    "{name} و {other} در {closures} تفاوت دارند. همین تفاوت در طول سال‌ها مسیرشان را جدا می‌کند؛ پس تغییرها تنها اثر "
-    "تکانه‌ها نیست. برای یکسان شدن، قاعده بستن را زیر [set] بنویسید.",
+_OTHER_CLOSURE = Message(
+    "{name} and {other} differ in {closures}. That alone parts their paths over the years, so the changes are "
+    "not only the shocks' effect. To give both one closure, put it under [set]."
 )
-_OTHER_PRICES = Text(
-    "{name} and {other} have different numeraires, so their prices and values are not comparable. Put numeraire under "
-    "[set].",
-    "{name} و {other} شمارنده‌های متفاوتی دارند؛ پس قیمت‌ها و ارزش‌هایشان مقایسه‌پذیر نیست. "
-    "numeraire را زیر [set] بنویسید.",
+_OTHER_PRICES = Message(
+    "{name} and {other} have different numeraires, so their prices and values are not comparable. Put numeraire "
+    "under [set]."
 )
-_ONLY_BEHAVIOUR = Text(
-    "{name} changes only behaviour, which its comparison takes too, so nothing differs. To see what the behaviour "
-    'itself does, add compare_to = "{other}".',
-    "{name} تنها رفتار را تغییر می‌دهد و مبنای مقایسه‌اش هم همان رفتار را می‌گیرد؛ پس تفاوتی نیست. برای دیدن اثر خودِ "
-    'رفتار، compare_to = "{other}" را بیفزایید.',
+_ONLY_BEHAVIOUR = Message(
+    "{name} changes only behaviour, which its comparison takes too, so nothing differs. To see what the "
+    'behaviour itself does, add compare_to = "{other}".'
 )
-_BEHAVIOUR_COMPARED = Text(
-    "{name} differs from {other} only in behaviour. Its changes show how much that assumption matters; they are no "
-    "policy's effect.",
-    "{name} تنها در رفتار با {other} فرق دارد. تغییرهای آن اهمیت این فرض را نشان می‌دهد و اثر هیچ سیاستی نیست.",
+_BEHAVIOUR_COMPARED = Message(
+    "{name} differs from {other} only in behaviour. Its changes show how much that assumption matters; they are "
+    "no policy's effect."
 )
 
 
 def about_comparison(
     setup: Setup, economy: Economy, scenario: Scenario, experiment: Experiment, effects: Sequence[ShockEffect]
-) -> Iterator[Text]:
+) -> Iterator[Message]:
     if (other := scenario.comparison) is None:
         return
     names = {"name": scenario.name, "other": other.stands_for or other.name}
@@ -78,7 +68,7 @@ def about_comparison(
     if lacking := [_named(change) for change in theirs if not is_said(change)]:
         yield _NOT_INHERITED.format(**names, changes=some(dict.fromkeys(lacking), 8))
     inherited = [one for one in mine if isinstance(one, Shock) and one.layer < OWN]
-    for effect in [effect for effect in effects if effect.shock.kind is not Kind.LEVEL]:
+    for effect in [effect for effect in effects if effect.shock.kind is not ChangeKind.LEVEL]:
         for change in theirs:
             if _sets_the_level(change, effect) and not any(_is_from(one, change) for one in inherited):
                 yield _OTHER_FOOTING.format(shock=effect.shock, other=names["other"], theirs=_named(change))
@@ -94,14 +84,18 @@ def about_comparison(
 
 def _named(change: Setting | Shock | Release) -> str:
     is_solved_for = isinstance(change, Release) or (isinstance(change, Shock) and np.isnan(change.values[0]))
-    return f"the path of {spell(change.name, change.index)} that a target gave" if is_solved_for else str(change)
+    return (
+        Message("the path of {name} that a target gave", name=spell(change.name, change.index))
+        if is_solved_for
+        else str(change)
+    )
 
 
 def _sets_the_level(change: Setting | Shock | Release, effect: ShockEffect) -> bool:
     """Two percentages of one base are alternatives; a percentage beside a level or a target is likely meant on top."""
     if isinstance(change, Setting) or change.name != effect.shock.name:
         return False
-    is_level = isinstance(change, Release) or change.kind is Kind.LEVEL
+    is_level = isinstance(change, Release) or change.kind is ChangeKind.LEVEL
     return is_level and bool((change.cells(effect.periods, effect.keys) & effect.cells).any())
 
 

@@ -6,11 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints, Key
 from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import Experiment, Shock
-from tarazu.frame.parameters import Kind, Setting, Settings
+from tarazu.frame.parameters import ChangeKind, Setting, Settings
 from tarazu.scenarios.scenario import Change
+from tarazu.support.arrays import Flags, Floats, Ints, Key
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def setting_effects(settings: Settings, own: Sequence[Setting]) -> list[SettingE
     for _, alike in groupby((one for one in own if id(one) in counting), _line_of):
         group = list(alike)
         first = position[id(group[0])]
-        while first and group[0].kind is not Kind.LEVEL and _is_same_change(settings.given[first - 1], group[0]):
+        while first and group[0].kind is not ChangeKind.LEVEL and _is_same_change(settings.given[first - 1], group[0]):
             first -= 1
         earlier = Settings(settings.parameters, settings.given[:first])
         before = [earlier.value(one.name, one.index) for one in group]
@@ -101,7 +101,7 @@ def setting_effects(settings: Settings, own: Sequence[Setting]) -> list[SettingE
 
 
 def _line_of(setting: Setting) -> tuple[object, ...]:
-    return setting.name, setting.source, bool(setting.index), setting.kind is not Kind.LEVEL and setting.typed
+    return setting.name, setting.source, bool(setting.index), setting.kind is not ChangeKind.LEVEL and setting.typed
 
 
 def _is_same_change(one: Setting, other: Setting) -> bool:

@@ -5,32 +5,26 @@ from functools import cached_property
 
 import numpy as np
 
-from tarazu.arrays import Floats, spell
-from tarazu.errors import InputError
 from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import Kind, Use
+from tarazu.frame.parameters import ChangeKind, Scope
 from tarazu.scenarios.effects import ShockEffect, without
 from tarazu.scenarios.scenario import Change
-from tarazu.text import Text
+from tarazu.support.arrays import Floats, spell
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
-NO_EFFECT = Text(
-    "{name} has no effect with this run's other settings. Another value may overrule it; or it may belong to another "
-    "rule or closure, to accounts that have no such choice, or to years in which it is not used.",
-    "{name} با تنظیمات دیگر این اجرا اثری ندارد. شاید مقدار دیگری بر آن مقدم است، یا به قاعده دیگری، به حساب‌هایی که "
-    "چنین انتخابی ندارند، یا به سال‌هایی که در آن‌ها به کار نمی‌رود مربوط است.",
+NO_EFFECT = Message(
+    "{name} has no effect with this run's other settings. Another value may overrule it; or it may belong to "
+    "another rule or closure, to accounts that have no such choice, or to years in which it is not used."
 )
-_ALREADY_ZERO = Text(
-    "{shock} changes nothing, as the value is zero in the base. If it should not be, check the accounts' roles and "
-    "commodity_tax; or give the new value itself.",
-    "{shock} اثری ندارد، زیرا این مقدار در پایه صفر است. اگر نباید صفر باشد، نقش حساب‌ها و commodity_tax را بررسی "
-    "کنید، یا خودِ مقدار جدید را بدهید.",
+_ALREADY_ZERO = Message(
+    "{shock} changes nothing, as the value is zero in the base. If it should not be, check the accounts' roles "
+    "and commodity_tax; or give the new value itself."
 )
-_SHIFTED_BACK = Text(
-    "The closure cancels {name}: it adds {shift} to all these rates, to hold a total, so a shock to them only moves "
-    "that total between accounts, or changes nothing. Choose another closure, or shock the total.",
-    "قاعده بستن، {name} را خنثی می‌کند: برای ثابت نگه داشتن یک جمع، {shift} را به همه این نرخ‌ها می‌افزاید؛ پس تکانه "
-    "تنها آن جمع را میان حساب‌ها جابه‌جا می‌کند یا اثری ندارد. قاعده دیگری برگزینید، یا به خودِ آن جمع تکانه بدهید.",
+_SHIFTED_BACK = Message(
+    "The closure cancels {name}: it adds {shift} to all these rates, to hold a total, so a shock to them only "
+    "moves that total between accounts, or changes nothing. Choose another closure, or shock the total."
 )
 _TESTED_ONE_BY_ONE = 6
 
@@ -50,7 +44,7 @@ class IdleTest:
         if not economy.uses(name, experiment.settings):
             return not any(one.name == name for one in (*experiment.releases, *experiment.holds))
         parameter, other = economy.parameters.get(name), without(experiment, changes)
-        if parameter is None or parameter.use is Use.RUN:
+        if parameter is None or parameter.scope is Scope.RUN:
             return False
         if self._inputs is None or any(np.isnan(part).any() for part in self._inputs):
             return False
@@ -61,7 +55,7 @@ class IdleTest:
             # The other values need this change.
             return False
 
-    def about_shocks(self, effects: Sequence[ShockEffect]) -> Iterator[Text]:
+    def about_shocks(self, effects: Sequence[ShockEffect]) -> Iterator[Message]:
         for name in dict.fromkeys(effect.shock.name for effect in effects):
             own = [effect for effect in effects if effect.shock.name == name]
             moving = [effect.shock for effect in own if not effect.moves_nothing]
@@ -87,6 +81,6 @@ class IdleTest:
 def _is_of_zero(effect: ShockEffect, lines: int) -> bool:
     """Whether a shock scales or abolishes what is zero, such as the tariffs of a SAM whose roles show none."""
     shock = effect.shock
-    scales = shock.kind is Kind.PERCENT and any(shock.values)
-    abolishes = shock.kind is Kind.LEVEL and not any(shock.values) and lines == 1
+    scales = shock.kind is ChangeKind.PERCENT and any(shock.values)
+    abolishes = shock.kind is ChangeKind.LEVEL and not any(shock.values) and lines == 1
     return (scales or abolishes) and bool(effect.cells.any()) and not effect.before[effect.cells].any()

@@ -7,21 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Ints, spell
-from tarazu.errors import InputError
 from tarazu.frame.experiment import Experiment, Shock, Timed
 from tarazu.frame.indices import Index, covers, expanded
-from tarazu.frame.parameters import FLAG, Kind, Parameter, Range, Setting, Use
-from tarazu.measures import LEVEL
+from tarazu.frame.parameters import FLAG, ChangeKind, Parameter, Range, Scope, Setting
+from tarazu.frame.units import LEVEL
 from tarazu.scenarios.dates import DATE_KEYS, read_dates
 from tarazu.scenarios.names import Names, split_name
 from tarazu.scenarios.numerals import read_flag, read_numeral
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.values import Subject, kind_of, require_in_range
-from tarazu.scenarios.written import TYPED, Assignment, ByAccount, Entrance, require_keys
+from tarazu.scenarios.written import TYPED, Assignment, ByAccount, InputSource, require_keys
+from tarazu.support.arrays import Ints, spell
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import fold, fold_word, suggest
 from tarazu.tables.toml_text import read_inline
-from tarazu.text import Text, fold, fold_word, suggest
 
 _VALUE_KEYS = ("value", "add")
 _SPELL_KEYS = (*_VALUE_KEYS, *DATE_KEYS)
@@ -37,9 +38,9 @@ def single(assignment: Assignment) -> Iterator[Assignment]:
             is_spell = isinstance(read, dict) and not is_by_account(read)
             dates = {key: part for key, part in value.items() if key != "value"}
             if is_spell and (twice := dates.keys() & read.keys()):
-                raise InputError(f"{min(twice)} is given twice. Keep one.")
+                raise InputError(Message("{twice} is given twice. Keep one.", twice=min(twice)))
             read = dates | (read if is_spell else {"value": read})
-        yield from single(replace(assignment, value=read, entrance=Entrance.TEXT, style=TYPED))
+        yield from single(replace(assignment, value=read, entrance=InputSource.TEXT, style=TYPED))
     elif is_by_account(value):
         name, index = split_name(assignment.name)
         if index or not value:
@@ -76,16 +77,21 @@ class Interpreter:
 
     def _changes(self, written: Assignment, in_scenario: bool) -> list[Change]:
         parameter, index = self.names.parameter(written.name)
-        if in_scenario and parameter.use is Use.RUN:
+        if in_scenario and parameter.scope is Scope.RUN:
             raise InputError(
-                f"{parameter.name} is the same in every scenario. Move it to [set]; in a script, calibrate it."
+                Message(
+                    "{parameter} is the same in every scenario. Move it to [set]; in a script, calibrate it.",
+                    parameter=parameter.name,
+                )
             )
         value = written.value
         has_dates = isinstance(value, list | tuple) or (isinstance(value, dict) and not _is_one_value(value))
-        if parameter.use is Use.TIMED and (in_scenario or has_dates or not parameter.has_default):
+        if parameter.scope is Scope.TIMED and (in_scenario or has_dates or not parameter.has_default):
             return [self._lasting(parameter, shock) for shock in self.shocks(parameter.name, index, written)]
         if has_dates:
-            raise InputError(f"{parameter.name} cannot change from period to period. Give it one value.")
+            raise InputError(
+                Message("{parameter} cannot change from period to period. Give it one value.", parameter=parameter.name)
+            )
         return self._settings(parameter, index, written)
 
     def _settings(self, parameter: Parameter, index: Index, written: Assignment) -> list[Change]:
@@ -98,26 +104,32 @@ class Interpreter:
         subject = self.subject(parameter.name, index)
         (number,), kind, typed = self._values(written.value, subject, written)
         keys = expanded(index)
-        if kind is not Kind.LEVEL and parameter.defaults:
+        if kind is not ChangeKind.LEVEL and parameter.defaults:
             having = self.economy.members_with_values(parameter.name, self.settings)
             keys, setting = [key for key in having if covers(index, key)] or keys, replace(setting, table="")
-        elif kind is not Kind.LEVEL:
+        elif kind is not ChangeKind.LEVEL:
             keys += [
                 one.index for one in self.settings.stated(parameter.name) if one.index and covers(index, one.index)
             ]
             setting = replace(setting, table="")
         before = {key: self.settings.number(parameter.name, key) for key in keys}
-        if kind is not Kind.LEVEL and np.isnan(list(before.values())).all():
-            raise InputError(f"{subject.spelling} has no value to change. Give the value itself.")
-        before = {key: value for key, value in before.items() if kind is Kind.LEVEL or not math.isnan(value)}
-        if kind is Kind.PERCENT and number and not any(before.values()):
+        if kind is not ChangeKind.LEVEL and np.isnan(list(before.values())).all():
             raise InputError(
-                f"{parameter.name} is zero, so {100 * number:+g}% of it changes nothing. Give the value itself: "
-                f"{number:g}"
+                Message("{spelling} has no value to change. Give the value itself.", spelling=subject.spelling)
+            )
+        before = {key: value for key, value in before.items() if kind is ChangeKind.LEVEL or not math.isnan(value)}
+        if kind is ChangeKind.PERCENT and number and not any(before.values()):
+            raise InputError(
+                Message(
+                    "{parameter} is zero, so {number:+g}% of it changes nothing. Give the value itself: {number_2:g}",
+                    parameter=parameter.name,
+                    number=100 * number,
+                    number_2=number,
+                )
             )
         values = {key: float(kind.applied(number, value)) for key, value in before.items()}
         for value in values.values():
-            require_in_range(value, subject, as_typed=kind is Kind.LEVEL)
+            require_in_range(value, subject, as_typed=kind is ChangeKind.LEVEL)
         return [replace(setting, index=key, value=value, typed=typed, kind=kind) for key, value in values.items()]
 
     def _word(self, parameter: Parameter, value: Any) -> str:
@@ -130,15 +142,27 @@ class Interpreter:
         accounts = {fold(account): account for kind in kinds for account in self.names.sets[kind].values()}
         if found := words.get(fold_word(text)) or accounts.get(fold(text)):
             return found
-        raise InputError(f"{parameter.name} cannot be '{text}'. {suggest(text, [*words.values(), *accounts.values()])}")
+        raise InputError(
+            Message(
+                "{parameter} cannot be '{text}'. {suggestion}",
+                parameter=parameter.name,
+                text=text,
+                suggestion=suggest(text, [*words.values(), *accounts.values()]),
+            )
+        )
 
     def _lasting(self, parameter: Parameter, shock: Shock) -> Shock:
-        if parameter.one_off and shock.kind is Kind.PERCENT:
+        if parameter.one_off and shock.kind is ChangeKind.PERCENT:
             size = shock.values[0]
             raise InputError(
-                f"{parameter.name} is zero without the shock, so give the value itself: {size:g} for {100 * size:g}%."
+                Message(
+                    "{parameter} is zero without the shock, so give the value itself: {size:g} for {size_2:g}%.",
+                    parameter=parameter.name,
+                    size=size,
+                    size_2=100 * size,
+                )
             )
-        for value in shock.values if shock.kind is Kind.LEVEL else ():
+        for value in shock.values if shock.kind is ChangeKind.LEVEL else ():
             require_in_range(value, self.subject(shock.name, shock.index, shock.start))
         if parameter.one_off and shock.end is None:
             start = int(self.periods[0]) if shock.start is None else shock.start
@@ -159,7 +183,7 @@ class Interpreter:
         start, end, phase_in = self.dates(table, len(values))
         return Shock(name, index, start, end, written.place, values=values, kind=kind, phase_in=phase_in, typed=typed)
 
-    def _values(self, value: Any, subject: Subject, written: Assignment) -> tuple[tuple[float, ...], Kind, str]:
+    def _values(self, value: Any, subject: Subject, written: Assignment) -> tuple[tuple[float, ...], ChangeKind, str]:
         """The numbers, what they say, and the first as it was typed."""
         table = value if isinstance(value, dict) else {"value": value}
         keys = [key for key in _VALUE_KEYS if table.get(key) is not None]
@@ -174,14 +198,17 @@ class Interpreter:
             )
         if keys == ["add"]:
             if any(one.is_percent or (one.is_points and not subject.parameter.is_rate) for one in numerals):
-                raise InputError('add takes an amount, like -5000 or 0.02. For per cent, write value = "+2%".')
-            kinds = {Kind.ADD}
+                raise InputError(Message('add takes an amount, like -5000 or 0.02. For per cent, write value = "+2%".'))
+            kinds = {ChangeKind.ADD}
         else:
             kinds = {kind_of(numeral, subject, written.entrance) for numeral in numerals}
         if len(kinds) > 1:
             raise InputError(
-                f"{subject.parameter.name} needs a list of values of one kind: levels, percentages, or amounts like "
-                "{ add = [5, -5] }."
+                Message(
+                    "{parameter} needs a list of values of one kind: levels, percentages, or amounts like {{ add "
+                    "= [5, -5] }}.",
+                    parameter=subject.parameter.name,
+                )
             )
         return tuple(numeral.size for numeral in numerals), kinds.pop(), numerals[0].text
 
@@ -192,7 +219,7 @@ class Interpreter:
         parameter = self.economy.parameters.get(name)
         if parameter is None:
             quantity = self.economy.quantities.get(name)
-            parameter = Parameter(name, Text(name), None, Range(), quantity.unit if quantity else LEVEL)
+            parameter = Parameter(name, Label(name), None, Range(), quantity.unit if quantity else LEVEL)
         return Subject(parameter, spell(name, index), lambda: self._now(Timed(name, index, start), self._beneath))
 
     def _now(self, wanted: Timed, experiment: Experiment) -> tuple[str, float]:

@@ -4,17 +4,18 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from tarazu.arrays import Key
-from tarazu.errors import InputError
 from tarazu.frame.experiment import Timed
 from tarazu.frame.indices import ANY, Group, Index, covers
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.sam.roles import roles_named
 from tarazu.scenarios.setup import Setup
-from tarazu.text import fold, fold_word, split_names, suggest, tidy
+from tarazu.support.arrays import Key
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, fold_word, split_names, suggest, tidy
 
-_SEE_PARAMETERS = "For what can be set or shocked, see: tarazu describe"
-_FOR_A_YEAR = " For a period, give from and to; in a script, start and end, or a pandas Series by period."
+_SEE_PARAMETERS = Message("For what can be set or shocked, see: tarazu describe")
+_FOR_A_YEAR = Message(" For a period, give from and to; in a script, start and end, or a pandas Series by period.")
 _KNOWN_AS = {"retirementage": ("retirement_delay", "working_years"), "horizon": ("periods", "years")}
 
 Members = Mapping[str, str]
@@ -24,7 +25,7 @@ Members = Mapping[str, str]
 def split_name(text: str) -> tuple[str, str]:
     match = re.fullmatch(r"([^\[\]]+?)\s*(?:\[(.*)\])?", tidy(text))
     if not match:
-        raise InputError(f"'{text}' is not a name. Write it like armington or armington[c-food].")
+        raise InputError(Message("'{text}' is not a name. Write it like armington or armington[c-food].", text=text))
     return match[1], (match[2] or "").strip()
 
 
@@ -74,10 +75,14 @@ class Names:
         if name in parameters:
             return parameters[name]
         if name in self._economy.quantities:
-            remedy = "To hold it at a value, make it a target." if self._economy.has_targets else _SEE_PARAMETERS
-            raise InputError(f"{name} is a result, not a parameter. {remedy}")
+            remedy = (
+                Message("To hold it at a value, make it a target.") if self._economy.has_targets else _SEE_PARAMETERS
+            )
+            raise InputError(Message("{name} is a result, not a parameter. {remedy}", name=name, remedy=remedy))
         usual = next((other for other in _KNOWN_AS.get(fold_word(name), ()) if other in parameters), name)
-        raise InputError(f"there is no parameter {name}. {suggest(usual, parameters)}")
+        raise InputError(
+            Message("there is no parameter {name}. {suggestion}", name=name, suggestion=suggest(usual, parameters))
+        )
 
     def parameter(self, text: str) -> tuple[Parameter, Index]:
         parameter, written = self.require_parameter(text), split_name(text)[1]
@@ -105,8 +110,11 @@ class Names:
         ):
             return Group(ANY, present)
         raise InputError(
-            f"the SAM has no {parameter.name}. To bring one in, name the account or its role, like "
-            f"{parameter.name}[household]."
+            Message(
+                "the SAM has no {parameter}. To bring one in, name the account or its role, like "
+                "{parameter}[household].",
+                parameter=parameter.name,
+            )
         )
 
     def variable(self, text: str) -> tuple[str, Index]:
@@ -133,7 +141,11 @@ class Names:
         """A result for some accounts, groups, roles or patterns. Only a solve can confirm that they have it."""
         name, written = self.known(text), split_name(text)[1]
         if name not in self._names.values():
-            raise InputError(f"There is no result {name}. {suggest(name, self._names.values())}")
+            raise InputError(
+                Message(
+                    "There is no result {name}. {suggestion}", name=name, suggestion=suggest(name, self._names.values())
+                )
+            )
         parts = split_index(written, self._everyone.values()) if written else []
         is_set = [
             _plain(part) not in self._everyone and part != ANY and self._named(part) is not None for part in parts
@@ -147,14 +159,25 @@ class Names:
         if len(places) == 1 and len(parts) > 1:
             chosen = [self._select(part, *places[0]) for part in parts]
             if ANY in chosen:
-                raise InputError(f"{name}[{text}] has * in a list. Write {name} alone for every account.")
+                raise InputError(
+                    Message(
+                        "{name}[{text}] has * in a list. Write {name} alone for every account.", name=name, text=text
+                    )
+                )
             members = (one for part in chosen for one in (part.members if isinstance(part, Group) else [part]))
             is_list = not any(isinstance(part, Group) for part in chosen)
             return (Group(",".join(map(str, chosen)), tuple(dict.fromkeys(members)), is_list),)
         if len(parts) > len(places) or (is_whole and len(parts) < len(places)):
             kinds = ", ".join(kind for kind, _ in places) if is_whole else f"{len(places)} accounts"
-            takes = f"is indexed by {kinds}" if places else "takes no index"
-            raise InputError(f"{name} {takes}, but [{text}] was given. (* stands for every account.)")
+            takes = Message("is indexed by {kinds}", kinds=kinds) if places else Message("takes no index")
+            raise InputError(
+                Message(
+                    "{name} {takes}, but [{text}] was given. (* stands for every account.)",
+                    name=name,
+                    takes=takes,
+                    text=text,
+                )
+            )
         return tuple(self._select(part, *place) for part, place in zip(parts, places))
 
     def _select(self, text: str, kind: str, members: Members) -> str | Group:
@@ -165,10 +188,25 @@ class Names:
         if named is None:
             is_year = text.isdecimal() and int(text) in self._economy.periods(self._settings)
             advice = suggest(text, [*members.values(), *self._setup.groups])
-            raise InputError(f"there is no {kind} {text}. {advice}{_FOR_A_YEAR * is_year}")
+            raise InputError(
+                Message(
+                    "there is no {kind} {text}. {advice}{for_a_year}",
+                    kind=kind,
+                    text=text,
+                    advice=advice,
+                    for_a_year=_FOR_A_YEAR * is_year,
+                )
+            )
         if chosen := tuple(member for member in members.values() if member in named):
             return Group(text, chosen)
-        raise InputError(f"{text} takes in no {kind.removesuffix(' for')}. {suggest('', members.values())}")
+        raise InputError(
+            Message(
+                "{text} takes in no {removesuffix}. {suggestion}",
+                text=text,
+                removesuffix=kind.removesuffix(" for"),
+                suggestion=suggest("", members.values()),
+            )
+        )
 
     def _named(self, text: str) -> set[str] | None:
         """The accounts of a group, a role, a set or a pattern."""
@@ -194,7 +232,7 @@ class Names:
         """The accounts in a list, or in text with commas, of accounts, roles, patterns and earlier groups."""
         parts = split_index(written, self._everyone.values()) if isinstance(written, str) else written
         if not isinstance(parts, list | tuple) or not parts or not all(isinstance(one, str | int) for one in parts):
-            raise InputError('a group is a list of accounts, roles or patterns, like ["hhd-1", "hhd-2"].')
+            raise InputError(Message('a group is a list of accounts, roles or patterns, like ["hhd-1", "hhd-2"].'))
         members: list[str] = []
         for part in parts:
             chosen = self._select(str(part), "account", self._everyone)

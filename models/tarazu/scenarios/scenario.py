@@ -7,7 +7,7 @@ from functools import cached_property
 
 from tarazu.frame.experiment import Release, Shock
 from tarazu.frame.parameters import Setting
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 Change = Setting | Shock
 BASE = "base"
@@ -25,7 +25,7 @@ def unsolved_instruments(scenario: "Scenario") -> list[Shock]:
 @dataclass(frozen=True, eq=False)
 class Scenario:
     name: str
-    label: Text
+    label: Message
     changes: tuple[Change, ...] = ()
     holds: tuple[Shock, ...] = ()
     releases: tuple[Release, ...] = ()
@@ -98,4 +98,4 @@ class Scenario:
         return replace(self, changes=(*self.changes, *changes))
 
 
-UNSHOCKED = Scenario(BASE, Text("Base", "پایه"))
+UNSHOCKED = Scenario(BASE, Message("Base"))

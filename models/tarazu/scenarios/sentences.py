@@ -4,29 +4,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints, Key, spell
-from tarazu.findings import Sentence
 from tarazu.frame.experiment import Release, Shock
 from tarazu.frame.fitting import Fit
-from tarazu.frame.parameters import Kind, Setting
-from tarazu.measures import RATE
+from tarazu.frame.parameters import ChangeKind, Setting
+from tarazu.frame.results import Sentence
+from tarazu.frame.units import RATE
 from tarazu.scenarios.effects import SettingEffect, ShockEffect
 from tarazu.scenarios.scenario import Scenario
 from tarazu.scenarios.wording import Words, bracketed, listed, more_or_less, moved, sentence, shown
-from tarazu.text import Phrase, Text, join, some
+from tarazu.support.arrays import Floats, Ints, Key, spell
+from tarazu.support.messages import Message, join
+from tarazu.support.text import some
 
-_OVERRULED = Text(
-    "{label}: other lines take over from this one everywhere", "{label}: سطرهای دیگر همه‌جا جای این را می‌گیرند"
-)
-_THAN_OTHERWISE = Text("{change} than it would have been", "{change} از آنچه می‌بود")
-_VALUES_OF = Text("values of {period}", "مقادیر {period}")
-_REALLY = Text("with the closure's shift it is {values}", "با تعدیلِ قاعده بستن، در عمل {values} است")
-_TARGET = Text("Target: {what}, held {goal}", "هدف: {what} {goal} نگه داشته می‌شود")
-_LONG_RUN = Text("in the long run", "در بلندمدت")
-_BY_POINTS = Text("all by the same points", "همه به یک اندازه واحد درصد")
-_BY_AMOUNT = Text("all by the same amount", "همه به یک مقدار")
-_IN_PROPORTION = Text("all in proportion", "همه به یک نسبت")
-_FREED = Text("Left to the model: {what}", "به مدل سپرده می‌شود: {what}")
+_OVERRULED = Message("{label}: other lines take over from this one everywhere")
+_THAN_OTHERWISE = Message("{change} than it would have been")
+_VALUES_OF = Message("values of {period}")
+_REALLY = Message("with the closure's shift it is {values}")
+_TARGET = Message("Target: {what}, held {goal}")
+_LONG_RUN = Message("in the long run")
+_BY_POINTS = Message("all by the same points")
+_BY_AMOUNT = Message("all by the same amount")
+_IN_PROPORTION = Message("all in proportion")
+_FREED = Message("Left to the model: {what}")
 
 
 def of_shock(words: Words, effect: ShockEffect, really: Floats | None) -> Sentence:
@@ -40,10 +39,10 @@ def of_shock(words: Words, effect: ShockEffect, really: Floats | None) -> Senten
     after = [effect.after[own, at].tolist() for own, at in zip(rows, members)]
     change = listed([more_or_less(value, shock.kind, unit) for value in shock.values])
     when = words.when(effect.periods, effect.periods[effect.rows], shock.phase_in)
-    if shock.kind is not Kind.LEVEL and np.isnan(before).any():
+    if shock.kind is not ChangeKind.LEVEL and np.isnan(before).any():
         values = join([words.about(shock.name, shock.index, keys), _THAN_OTHERWISE.format(change=change)], ": ")
         return Sentence(sentence(values, *when), name)
-    remarks = [] if shock.kind is Kind.LEVEL else [change]
+    remarks = [] if shock.kind is ChangeKind.LEVEL else [change]
     if rows[0][0] != effect.rows[0] and np.ptp(effect.before[:, members], axis=0).any():
         remarks.append(_VALUES_OF.format(period=words.period(int(effect.periods[rows[0][-1]]))))
     text = sentence(words.values(shock.name, shock.index, keys, before, after, remarks), *when)
@@ -55,7 +54,7 @@ def of_shock(words: Words, effect: ShockEffect, really: Floats | None) -> Senten
 
 def of_settings(words: Words, effect: SettingEffect) -> Sentence:
     first, keys = effect.settings[0], [one.index for one in effect.settings]
-    remarks = [first.typed] if first.kind is not Kind.LEVEL and first.typed else []
+    remarks = [first.typed] if first.kind is not ChangeKind.LEVEL and first.typed else []
     after = [[one.value] for one in effect.settings]
     values = words.values(first.name, first.index, keys, effect.before, after, remarks)
     return Sentence(sentence(values), spell(first.name, first.index) if len(keys) == 1 else first.name)
@@ -66,27 +65,25 @@ def of_table(table: str, settings: Sequence[Setting]) -> Sentence:
     by_name: dict[str, list[Setting]] = {}
     for setting in settings:
         by_name.setdefault(setting.name, []).append(setting)
-    entries: list[Phrase] = []
+    entries: list[str] = []
     for name, own in by_name.items():
-        many = Text("{name} ({count} values)", "{name} ({count} مقدار)").format(name=name, count=len(own))
+        many = Message("{name} ({count} values)", name=name, count=len(own))
         entries += [many] if len(own) > 3 else map(str, own)
-    return Sentence(
-        Text("From {table}: {values}.", "از {table}: {values}").format(table=table, values=join(entries, "; ")), ""
-    )
+    return Sentence(Message("From {table}: {values}.", table=table, values=join(entries, "; ")), "")
 
 
-def of_hold(words: Words, hold: Shock, keys: Sequence[Key], periods: Ints, comparison: Phrase) -> Sentence:
+def of_hold(words: Words, hold: Shock, keys: Sequence[Key], periods: Ints, comparison: str) -> Sentence:
     unit = words.unit(hold.name)
-    other = Text("its starting value", "مقدار آغازین خود") if hold.of_start else comparison
-    if hold.kind is Kind.LEVEL:
-        goal = Text("at {values}", "در {values}").format(values=listed([shown(v, unit) for v in hold.values]))
+    other = Message("its starting value") if hold.of_start else comparison
+    if hold.kind is ChangeKind.LEVEL:
+        goal = Message("at {values}", values=listed([shown(v, unit) for v in hold.values]))
     elif any(hold.values):
         change = listed([more_or_less(value, hold.kind, unit) for value in hold.values])
-        goal = Text('at {change} than in "{other}"', "{change} از «{other}»").format(change=change, other=other)
+        goal = Message('at {change} than in "{other}"', change=change, other=other)
     elif hold.of_start:
-        goal = Text("at {other}", "در {other}").format(other=other)
+        goal = Message("at {other}", other=other)
     else:
-        goal = Text('as in "{other}"', "برابر با «{other}»").format(other=other)
+        goal = Message('as in "{other}"', other=other)
     what = words.about(hold.name, hold.index, [keys[at] for at in hold.members(keys)], as_result=True)
     when = [_LONG_RUN] if hold.long_run else words.when(periods, periods[hold.during(periods)], hold.phase_in)
     return Sentence(sentence(_TARGET.format(what=what, goal=goal), *when), spell(hold.name, hold.index))
@@ -96,7 +93,7 @@ def of_release(words: Words, effect: ShockEffect, release: Release, by_points: b
     """With the values of its last period, once they are solved."""
     members, row = effect.members.tolist(), int(effect.rows[-1])
     keys, before, after = [effect.keys[at] for at in members], effect.before[row, members], effect.after[row, members]
-    parts: list[Phrase] = [words.about(release.name, release.index, keys)]
+    parts: list[str] = [words.about(release.name, release.index, keys)]
     if not np.isnan(after).any():
         parts = [words.values(release.name, release.index, keys, before.tolist(), after[:, None].tolist())]
         if len(effect.periods) > 1 and not release.long_run:
@@ -104,17 +101,17 @@ def of_release(words: Words, effect: ShockEffect, release: Release, by_points: b
     if release.together and len(members) > 1:
         by_equal_steps = _BY_POINTS if words.unit(release.name) is RATE else _BY_AMOUNT
         parts.append(by_equal_steps if by_points else _IN_PROPORTION)
-    opening = Text("Adjusts to meet it: {what}", "ابزار رسیدن به هدف: {what}") if release.paired else _FREED
+    opening = Message("Adjusts to meet it: {what}") if release.paired else _FREED
     return Sentence(sentence(opening.format(what=join(parts, ", "))), spell(release.name, release.index))
 
 
 def of_parent(parent: Scenario, heir: str) -> Sentence:
-    start = Text('Starts from "{label}"', "آغاز از «{label}»").format(label=parent.label)
+    start = Message('Starts from "{label}"', label=parent.label)
     if parent.name == heir:
-        start = Text("Starts from the earlier solve of this name", "آغاز از حل پیشین با همین نام")
+        start = Message("Starts from the earlier solve of this name")
     if not parent.releases:
         return Sentence(sentence(start), "extends")
-    kept = Text("with its solved path of {names} and without its targets", "با مسیر حل‌شده {names} و بدون هدف‌های آن")
+    kept = Message("with its solved path of {names} and without its targets")
     return Sentence(sentence(start, kept.format(names=some(dict.fromkeys(r.name for r in parent.releases)))), "extends")
 
 
@@ -122,10 +119,8 @@ def of_fit(words: Words, fit: Fit, before: float, after: float) -> Sentence:
     what = words.about(fit.parameter, fit.parameter_key, [fit.parameter_key])
     if not np.isnan(after):
         what = join([what, moved(before, [after], words.unit(fit.parameter))], ": ")
-    text = Text(
+    text = Message(
         "Fitted: {what}, so that in the old steady state {outcome} is {goal}.",
-        "برازش: {what}، تا «{outcome}» در وضعیت پایدار اولیه {goal} باشد.",
-    ).format(
         what=what,
         outcome=words.about(fit.outcome, fit.outcome_key, [fit.outcome_key], as_result=True),
         goal=shown(fit.goal, words.unit(fit.outcome)),

@@ -5,14 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.findings import Sentence
 from tarazu.frame.closure import moves_by_points
 from tarazu.frame.comparison import OLD_STEADY_STATE
-from tarazu.frame.economy import Outcome
 from tarazu.frame.experiment import OWN, RUN_WIDE, Experiment, Release, Shock
-from tarazu.frame.parameters import Kind, Setting
-from tarazu.measures import RATE
+from tarazu.frame.parameters import ChangeKind, Setting
+from tarazu.frame.results import ScenarioResult, Sentence
+from tarazu.frame.units import RATE
 from tarazu.scenarios import doubts, sentences
 from tarazu.scenarios.differences import about_comparison
 from tarazu.scenarios.effects import SettingEffect, ShockEffect, setting_effects, shock_effects
@@ -20,13 +18,13 @@ from tarazu.scenarios.idle import NO_EFFECT, IdleTest
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.wording import Words
-from tarazu.text import Phrase
+from tarazu.support.arrays import Floats
 
 
 @dataclass
 class Understood:
     sentences: list[Sentence] = field(default_factory=list)
-    notes: list[Phrase] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     idle_in_run: set[str] = field(default_factory=set)
     """Parameters that were set for the whole run, and have no effect in this scenario."""
 
@@ -48,7 +46,9 @@ def understand_setup(setup: Setup, experiment: Experiment) -> Understood:
     return found
 
 
-def understand(setup: Setup, scenario: Scenario, experiment: Experiment, outcome: Outcome | None = None) -> Understood:
+def understand(
+    setup: Setup, scenario: Scenario, experiment: Experiment, outcome: ScenarioResult | None = None
+) -> Understood:
     reader = _Reader(setup, experiment, outcome)
     economy, idle = reader.economy, reader.idle
     found = Understood([sentences.of_parent(scenario.parent, scenario.name)] if scenario.parent else [])
@@ -89,7 +89,7 @@ def _idle_in_run(setup: Setup, reader: "_Reader", experiment: Experiment) -> Ite
 
 
 class _Reader:
-    def __init__(self, setup: Setup, experiment: Experiment, outcome: Outcome | None) -> None:
+    def __init__(self, setup: Setup, experiment: Experiment, outcome: ScenarioResult | None) -> None:
         self.economy, self._experiment, self._outcome = setup.build(experiment), experiment, outcome
         self.words, self.idle = Words(setup.economy, setup.sam), IdleTest(self.economy, experiment)
 
@@ -100,7 +100,7 @@ class _Reader:
         for effect in effects:
             if not all(one.table for one in effect.settings):
                 found.sentences.append(sentences.of_settings(self.words, effect))
-            notes: list[Phrase] = []
+            notes: list[str] = []
             for setting, before in zip(effect.settings, effect.before):
                 if not isinstance(setting.value, str) and not isinstance(before, str) and setting.value != before:
                     number = _number_of(setting, before)
@@ -117,8 +117,8 @@ class _Reader:
                 found.notes += doubts.about_whole_steps(effect, parameter)
                 row = effect.rows[0]
                 before = float(max(effect.before[row, effect.cells[row]], key=abs))
-                if not effect.moves_nothing or shock.kind is Kind.PERCENT:
-                    number = max(shock.values, key=abs) if shock.kind is Kind.PERCENT else shock.values[0]
+                if not effect.moves_nothing or shock.kind is ChangeKind.PERCENT:
+                    number = max(shock.values, key=abs) if shock.kind is ChangeKind.PERCENT else shock.values[0]
                     found.notes += doubts.about_value(shock, parameter, number, before)
             found.notes += doubts.about_dates(
                 shock, int(effect.periods[0]), int(effect.periods[-1]) + (not self.economy.needs_sam)
@@ -155,4 +155,6 @@ class _Reader:
 def _number_of(setting: Setting, before: float) -> float:
     """The number as it was read, before it became a level."""
     value = float(setting.value)
-    return {Kind.ADD: value - before, Kind.PERCENT: round(value / (before or 1) - 1, 12)}.get(setting.kind, value)
+    return {ChangeKind.ADD: value - before, ChangeKind.PERCENT: round(value / (before or 1) - 1, 12)}.get(
+        setting.kind, value
+    )

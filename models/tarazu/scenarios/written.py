@@ -5,15 +5,16 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
-from tarazu.errors import InputError
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import suggest
 from tarazu.tables.numbers import NumberStyle
-from tarazu.text import Phrase, suggest
 
 SCENARIO_KEYS = ("extends", "compare_to", "label", "label_fa")
 TYPED = NumberStyle((), stated=".")
 
 
-class Entrance(Enum):
+class InputSource(Enum):
     """A spreadsheet drops plus signs and shows fractions as percentages, so it matters where a value stood."""
 
     TEXT = auto()
@@ -32,8 +33,8 @@ class Assignment:
     value: Any
     place: str
     source: str = ""
-    note: Phrase = ""
-    entrance: Entrance = Entrance.TEXT
+    note: str = ""
+    entrance: InputSource = InputSource.TEXT
     style: NumberStyle = TYPED
     """How its table writes numbers."""
     table: str = ""
@@ -45,7 +46,7 @@ class ByAccount(dict[str, Any]):
 
 
 @dataclass
-class Draft:
+class WrittenScenario:
     """A scenario as it was written. A target is an assignment whose value is its keys."""
 
     name: str
@@ -57,4 +58,9 @@ class Draft:
 
 def require_keys(table: Mapping[str, Any], known: tuple[str, ...], advice: str = "") -> None:
     if unknown := [key for key in table if key not in known]:
-        raise InputError(*(f"there is no key {key}. {suggest(str(key), known, advice)}" for key in unknown))
+        raise InputError(
+            *(
+                Message("there is no key {key}. {suggestion}", key=key, suggestion=suggest(str(key), known, advice))
+                for key in unknown
+            )
+        )

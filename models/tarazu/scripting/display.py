@@ -4,69 +4,74 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from tarazu.arrays import Key
-from tarazu.errors import InputError
-from tarazu.exhibits import Chart, Line, Table
-from tarazu.files import backed_up
-from tarazu.findings import Findings
 from tarazu.frame.charts import y_label_of
 from tarazu.frame.comparison import PERIOD, YEAR, shown_in
+from tarazu.frame.exhibits import Chart, Line, Table
+from tarazu.frame.results import RunResult
 from tarazu.report.common import first_page_warnings, parameters_section
 from tarazu.report.figure import Figure
 from tarazu.report.page import Page
-from tarazu.text import Phrase, join
+from tarazu.support.arrays import Key
+from tarazu.support.errors import InputError
+from tarazu.support.files import backed_up
+from tarazu.support.messages import Message, join
 
 _MOST_LINES = 24
 
 
-def results_html(findings: Findings) -> str:
-    page, summary = Page(findings.language), findings.sections[0]
+def results_html(run_result: RunResult) -> str:
+    page, summary = Page(run_result.language), run_result.sections[0]
     tables = (page.table(item) for item in summary.items if isinstance(item, Table))
-    words = page.paragraphs([*summary.lead, *first_page_warnings(findings)])
-    return f'<div dir="auto"><h3>{page.html(findings.title)}</h3>{words}{"".join(tables)}</div>'
+    words = page.paragraphs([*summary.lead, *first_page_warnings(run_result)])
+    return f'<div dir="auto"><h3>{page.html(run_result.title)}</h3>{words}{"".join(tables)}</div>'
 
 
-def model_html(findings: Findings, changes: Table) -> str:
-    page = Page(findings.language)
-    parameters = page.items(parameters_section(findings).items, "")
-    return f'<div dir="auto"><h3>{page.html(findings.title)}</h3>{page.table(changes)}{parameters}</div>'
+def model_html(run_result: RunResult, changes: Table) -> str:
+    page = Page(run_result.language)
+    parameters = page.items(parameters_section(run_result).items, "")
+    return f'<div dir="auto"><h3>{page.html(run_result.title)}</h3>{page.table(changes)}{parameters}</div>'
 
 
 def figure_of(
-    findings: Findings, name: str, key: Key | None, scenarios: Sequence[str], change: bool, language: str
+    run_result: RunResult, name: str, key: Key | None, scenarios: Sequence[str], change: bool, language: str
 ) -> Figure:
     """Without a key, each account has a line. A result of one period is drawn as bars."""
-    scale, paths = shown_in(findings, name)[0], list[tuple[Phrase, Phrase, list[float]]]()
-    for scenario in (findings.scenarios[one] for one in scenarios):
+    scale, paths = shown_in(run_result, name)[0], list[tuple[str, str, list[float]]]()
+    for scenario in (run_result.scenarios[one] for one in scenarios):
         series = scenario.series[name]
-        if (values := findings.change(scenario, name) if change else series.values) is not None:
+        if (values := run_result.change(scenario, name) if change else series.values) is not None:
             for own in series.keys if key is None else [key]:
                 paths.append(
-                    (scenario.label, findings.key_label(own), (scale * values[:, series.column[own]]).tolist())
+                    (scenario.label, run_result.key_label(own), (scale * values[:, series.column[own]]).tolist())
                 )
     if not paths:
-        raise InputError(f"{name} is compared with nothing in these scenarios. Plot its level.")
-    title, unit = findings.label(name, key or ()), y_label_of(findings, name, change)
+        raise InputError(Message("{name} is compared with nothing in these scenarios. Plot its level.", name=name))
+    title, unit = run_result.label(name, key or ()), y_label_of(run_result, name, change)
     if len(series.periods) == 1:
         labels, accounts = dict.fromkeys(path[0] for path in paths), dict.fromkeys(path[1] for path in paths)
         lines = [Line(label, [own[0] for owner, _, own in paths if owner == label]) for label in labels]
         return Figure(Chart(title, "bar", list(accounts), lines, y_label=unit), language)
     if len(paths) > _MOST_LINES:
         raise InputError(
-            f"{name} would have {len(paths)} lines. Name one account, like "
-            f"{name}[{series.keys[0][0]}], or one scenario."
+            Message(
+                "{name} would have {count} lines. Name one account, like {name}[{keys}], or one scenario.",
+                name=name,
+                count=len(paths),
+                keys=series.keys[0][0],
+            )
         )
     lines = [
         Line(label if key is not None else join([account, label], ", ") if len(scenarios) > 1 else account, own)
         for label, account, own in paths
     ]
     return Figure(
-        Chart(title, "line", series.periods.tolist(), lines, PERIOD if findings.against_start else YEAR, unit), language
+        Chart(title, "line", series.periods.tolist(), lines, PERIOD if run_result.against_start else YEAR, unit),
+        language,
     )
 
 
-def save_charts(findings: Findings, folder: Path, format: str, language: str) -> list[Path]:
-    charts = {id(item): item for section in findings.sections for item in section.items if isinstance(item, Chart)}
+def save_charts(run_result: RunResult, folder: Path, format: str, language: str) -> list[Path]:
+    charts = {id(item): item for section in run_result.sections for item in section.items if isinstance(item, Chart)}
     saved = []
     for number, figure in enumerate((Figure(chart, language) for chart in charts.values()), 1):
         words = "-".join(re.findall(r"\w+", figure.title))[:60]

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from tarazu.errors import InputError
 from tarazu.frame.experiment import Release, Shock, Timed
 from tarazu.frame.indices import includes
 from tarazu.scenarios.scenario import Change, Scenario
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 Dated = TypeVar("Dated", bound=Timed)
 
@@ -55,7 +56,9 @@ def _from_period(old: Any, start: int, skipped: int) -> Any:
     if not isinstance(old, Shock):
         return replace(old, start=start)
     if old.phase_in > skipped + 1:
-        raise InputError(f"{old} is still being phased in. Call reset, and give each spell its own periods.")
+        raise InputError(
+            Message("{old} is still being phased in. Call reset, and give each spell its own periods.", old=old)
+        )
     return replace(old, start=start, values=old.values[skipped:] or old.values[-1:], phase_in=1)
 
 

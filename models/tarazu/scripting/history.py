@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 
-from tarazu.errors import InputError
 from tarazu.running.gathering import gather
 from tarazu.running.runner import Runner, Solved
 from tarazu.scenarios.scenario import BASE, UNSHOCKED, Scenario
 from tarazu.scripting.results import Results
-from tarazu.text import Text, suggest
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import suggest
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class _Entry:
     compare_to: str | None
     equations: int
     """How often the script had changed the equations by then."""
-    label: Text
+    label: Message
 
 
 class History:
@@ -39,7 +40,7 @@ class History:
         other = self.include(scenario.comparison) if scenario.comparison else None
         solved = self._runner.solved(scenario)
         self._runner.pinned[scenario] = solved.outcome
-        label = scenario.label if name == scenario.name else Text(name)
+        label = scenario.label if name == scenario.name else Label(name)
         self._keep(name, _Entry(solved, other, self._equations, label))
 
     def _keep(self, name: str, new: _Entry) -> None:
@@ -48,7 +49,7 @@ class History:
         is_needed = any(entry.compare_to == name for entry in (*entries.values(), new))
         if is_needed and (name in self.lineage(new.compare_to) or not self._is_current(name, new.solved.scenario)):
             earlier = next(free for n in count(1) if (free := f"{name} (earlier {n})") not in entries)
-            entries[earlier], entries[name] = replace(entries[name], label=Text(earlier)), new
+            entries[earlier], entries[name] = replace(entries[name], label=Label(earlier)), new
             for key, entry in entries.items():
                 entries[key] = replace(entry, compare_to=earlier) if entry.compare_to == name else entry
         else:
@@ -70,7 +71,13 @@ class History:
         if name == BASE:
             return self.base()
         if name not in self._entries:
-            raise InputError(f"compare_to: {name} has not been solved. {suggest(name, self._entries)}")
+            raise InputError(
+                Message(
+                    "compare_to: {name} has not been solved. {suggestion}",
+                    name=name,
+                    suggestion=suggest(name, self._entries),
+                )
+            )
         return self[name].scenario
 
     def include(self, scenario: Scenario) -> str:
@@ -83,7 +90,7 @@ class History:
             return BASE
         is_taken = scenario.name == BASE or (scenario.name in self._entries and not scenario.stands_for)
         name = (
-            f"{scenario.name} (run file)"
+            Message("{scenario} (run file)", scenario=scenario.name)
             if is_taken and not self._is_current(scenario.name, scenario)
             else scenario.name
         )

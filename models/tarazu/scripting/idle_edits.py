@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.errors import InputError
 from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import Experiment
 from tarazu.scripting.steps import PYOMO
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 
 def idle_edits(economy: Economy, experiment: Experiment) -> list[str]:
@@ -35,7 +36,9 @@ def idle_edits(economy: Economy, experiment: Experiment) -> list[str]:
 
 
 def refusal(name: str) -> str:
-    return (
-        f"{PYOMO}: the value for {name} would have no effect, as it is worked out from parameters, or has nothing to "
-        "act on here. It was taken back. For what can be set, see: tarazu describe"
+    return Message(
+        "{pyomo}: the value for {name} would have no effect, as it is worked out from parameters, or has "
+        "nothing to act on here. It was taken back. For what can be set, see: tarazu describe",
+        pyomo=PYOMO,
+        name=name,
     )

@@ -9,12 +9,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tarazu.arrays import Ints
-from tarazu.errors import InputError
-from tarazu.frame.economy import Outcome
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import covers, is_open
-from tarazu.running.gathering import empty_findings, gather, understood_table
+from tarazu.frame.results import ScenarioResult
+from tarazu.running.gathering import empty_run_result, gather, understood_table
 from tarazu.running.loading import load_run, recalibrated
 from tarazu.running.run import Run
 from tarazu.running.runner import Runner, no_progress
@@ -31,7 +29,10 @@ from tarazu.scripting.pyomo_edits import PyomoEdits
 from tarazu.scripting.results import Results, level_of
 from tarazu.scripting.steps import PYOMO, Steps
 from tarazu.scripting.values import SOURCE, assignments, plain, written
-from tarazu.text import Text, some, suggest
+from tarazu.support.arrays import Ints
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import some, suggest
 
 
 class Model:
@@ -61,9 +62,9 @@ class Model:
 
     def _repr_html_(self) -> str:
         """The changes that the next solve will apply, and the parameters."""
-        scenario, findings = self._steps.scenario, empty_findings(self._runner)
+        scenario, run_result = self._steps.scenario, empty_run_result(self._runner)
         reading = scenario, understand(self._run, scenario, self._run.experiment(scenario))
-        return model_html(findings, understood_table(self._run, findings.understood, [reading]))
+        return model_html(run_result, understood_table(self._run, run_result.understood, [reading]))
 
     @property
     def scenarios(self) -> list[str]:
@@ -74,7 +75,11 @@ class Model:
         """The members of a set, such as "activity", "commodity", "household" or "age"."""
         sets = self._run.economy.sets(self._run.sam, self._run.settings)
         if set_name not in sets:
-            raise InputError(f"There is no set {set_name}. {suggest(set_name, sets)}")
+            raise InputError(
+                Message(
+                    "There is no set {set_name}. {suggestion}", set_name=set_name, suggestion=suggest(set_name, sets)
+                )
+            )
         return list(sets[set_name])
 
     def calibrate(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> None:
@@ -134,7 +139,7 @@ class Model:
         """
         if self._latest is None:
             raise InputError(
-                "rebase starts from the latest solve, and there is none since load or calibrate. Solve first."
+                Message("rebase starts from the latest solve, and there is none since load or calibrate. Solve first.")
             )
         self._notice()
         self._steps = self._steps.rebased(*self._latest)
@@ -156,7 +161,7 @@ class Model:
             finally:
                 self._show()
 
-    def _show(self, outcome: Outcome | None = None) -> None:
+    def _show(self, outcome: ScenarioResult | None = None) -> None:
         if self._edits:
             scenario, run = self._steps.scenario, self._run
             holds, releases = (run.own_holds, run.own_releases) if scenario.parent else ((), ())
@@ -169,12 +174,22 @@ class Model:
         symbol, index = Names(self._run, self._run.settings).variable(name)
         series = self._current().series.get(symbol)
         if series is None:
-            raise InputError(f"fix: {symbol} has no level yet. {suggest(symbol, self._current().series)}")
+            raise InputError(
+                Message(
+                    "fix: {symbol} has no level yet. {suggestion}",
+                    symbol=symbol,
+                    suggestion=suggest(symbol, self._current().series),
+                )
+            )
         rows = series.periods >= (self._periods[0] if start is None else start)
         rows &= series.periods <= (series.periods[-1] if end is None else end)
         if not rows.any():
             raise InputError(
-                f"fix: the run's periods are {self._periods[0]} to {self._periods[-1]}. Choose among them."
+                Message(
+                    "fix: the run's periods are {periods} to {periods_2}. Choose among them.",
+                    periods=self._periods[0],
+                    periods_2=self._periods[-1],
+                )
             )
         keys = [series.keys[at] for at in Timed(symbol, index, place="fix").members(series.keys)]
         return [Shock(symbol, key, start, end, "fix", values=tuple(series.of(*key)[rows].tolist())) for key in keys]
@@ -183,16 +198,16 @@ class Model:
         """Solves with the changes made so far, and keeps the result under `name` for `results`."""
         scenario = self._with_pyomo_edits()
         if name == BASE and not scenario.is_empty:
-            raise InputError("base names the economy without changes. Choose another name, or reset first.")
+            raise InputError(Message("base names the economy without changes. Choose another name, or reset first."))
         if name == compare_to:
-            raise InputError(f"{name} would be compared with itself. Choose another name.")
+            raise InputError(Message("{name} would be compared with itself. Choose another name.", name=name))
         if compare_to is not None:
             scenario = replace(scenario, comparison=self._history.named(compare_to), names_comparison=True)
         elif scenario.comparison is None and self._run.economy.has_base and name != BASE:
             scenario = replace(scenario, comparison=self._history.base())
         elif name == BASE:
             scenario = replace(scenario, comparison=None)
-        scenario = replace(scenario, name=name, label=UNSHOCKED.label if name == BASE else Text(name))
+        scenario = replace(scenario, name=name, label=UNSHOCKED.label if name == BASE else Label(name))
         scenario = with_like_behaviour(self._run, scenario)
         self._history.solve(scenario, name)
         self._last, self._latest = name, (scenario, self._steps)
@@ -241,8 +256,11 @@ class Model:
         parts = (*scenario.changes, *scenario.holds, *scenario.releases)
         if edited := some(dict.fromkeys(part.name for part in parts if part.place == PYOMO)):
             raise InputError(
-                f"run solves the run file's scenarios, which would ignore what you did to {edited} in Pyomo. "
-                "Call reset with a scenario's name, and then solve."
+                Message(
+                    "run solves the run file's scenarios, which would ignore what you did to {edited} in Pyomo. "
+                    "Call reset with a scenario's name, and then solve.",
+                    edited=edited,
+                )
             )
         if self._run.study:
             return self._study(replace(self._run), names, jobs, scheduler, None)
@@ -268,7 +286,7 @@ class Model:
         if scenario.is_empty:
             return self._study(run, [], jobs, scheduler, checkpoint)
         name = next(free for n in count() if (free := "scenario" + "+" * n) not in run.scenarios)
-        run.scenarios = run.scenarios | {name: replace(scenario, name=name, label=Text("Scenario", "سناریو"))}
+        run.scenarios = run.scenarios | {name: replace(scenario, name=name, label=Message("Scenario"))}
         return self._study(run, [name], jobs, scheduler, checkpoint)
 
     def _study(
@@ -297,7 +315,7 @@ class Model:
         self._steps.pyomo = self._edits.model
         return self._edits.model
 
-    def _current(self) -> Outcome:
+    def _current(self) -> ScenarioResult:
         start = self._steps.start or UNSHOCKED
         return self._history[self._last or self._history.include(start)].outcome
 

@@ -7,16 +7,18 @@ from typing import Any
 
 from pyomo.core import Param, Var
 
-from tarazu.arrays import Key, key_of
-from tarazu.errors import InputError
 from tarazu.frame.additions import Additions, Symbol
-from tarazu.frame.economy import Economy, Outcome
+from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import Release, Shock, Timed
 from tarazu.frame.indices import covers
+from tarazu.frame.results import ScenarioResult
 from tarazu.scripting.pyomo_equations import PyomoEquations, address_in, members_of
-from tarazu.solve.continuous import require_none, unsolvable_variables
-from tarazu.solve.neighbours import SHIFTS
-from tarazu.text import some
+from tarazu.solve.dynamics.neighbours import SHIFTS
+from tarazu.solve.translation.continuous import require_none, unsolvable_variables
+from tarazu.support.arrays import Key, key_of
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 State = tuple[Any, bool]
 """A value, and whether it is fixed."""
@@ -113,7 +115,12 @@ class PyomoEdits:
         if touched := some(
             one.name for one in lags if one.fixed or one.value is not None or one.bounds != (None, None)
         ):
-            problems.append(f"{touched} follows its variable, so it takes no value or bound. Change that variable.")
+            problems.append(
+                Message(
+                    "{touched} follows its variable, so it takes no value or bound. Change that variable.",
+                    touched=touched,
+                )
+            )
         require_none(problems)
         symbols = [
             Symbol(one.name, one.index, *one.base, one.member.bounds)
@@ -126,14 +133,14 @@ class PyomoEdits:
         additions = self._equations.read(symbols, guesses)
         known = {symbol.name for symbol in symbols}
         if empty := some({one.name for one in watched if one.is_own} & additions.in_equations - known):
-            raise InputError(f"{empty} has no number for a value. Give it one.")
+            raise InputError(Message("{empty} has no number for a value. Give it one.", empty=empty))
         return additions
 
     def settle(self) -> None:
         for one in self._watched.values():
             one.is_new = False
 
-    def show(self, outcome: Outcome | None, holds: Iterable[Shock], releases: Iterable[Release]) -> None:
+    def show(self, outcome: ScenarioResult | None, holds: Iterable[Shock], releases: Iterable[Release]) -> None:
         """Puts in the last period's solution, and what is held or freed in every period."""
         lasting: dict[str, list[Timed]] = {}
         for part in (*releases, *holds):

@@ -5,8 +5,6 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
-from tarazu.arrays import spell
-from tarazu.errors import InputError
 from tarazu.frame.experiment import Release, Shock, Timed
 from tarazu.frame.indices import Index, covers
 from tarazu.running.run import Run
@@ -16,9 +14,11 @@ from tarazu.scenarios.targets import read_target
 from tarazu.scenarios.written import Assignment
 from tarazu.scripting.edits import cleared, freeing, holding, replacing, within
 from tarazu.scripting.pyomo_edits import Edit
-from tarazu.text import Text
+from tarazu.support.arrays import spell
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
 
-PYOMO = "the Pyomo model"
+PYOMO = Message("the Pyomo model")
 Call = tuple[Callable[..., None], tuple[Any, ...]]
 
 
@@ -80,7 +80,7 @@ class Steps:
 
     def _start_here(self, name: str) -> None:
         other = self.scenario.comparison or (UNSHOCKED if self._run.economy.has_base else None)
-        self.start = replace(self.scenario, name=name, label=Text(name), comparison=other)
+        self.start = replace(self.scenario, name=name, label=Label(name), comparison=other)
         self._take(None)
 
     def _take(self, name: str | None) -> None:
@@ -172,7 +172,13 @@ class Steps:
             )
             if edit.value is None:
                 if is_held and not is_given:
-                    raise InputError(f"{PYOMO}: {spell(name, edit.key)} was held with others. Call free, or reset.")
+                    raise InputError(
+                        Message(
+                            "{pyomo}: {name} was held with others. Call free, or reset.",
+                            pyomo=PYOMO,
+                            name=spell(name, edit.key),
+                        )
+                    )
                 if is_given and not is_freed:
                     self.scenario = freeing(scenario, Release(name, edit.key, place=PYOMO))
             elif not is_given or is_held or is_freed:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
-from tarazu.arrays import Ints
-from tarazu.errors import InputError
 from tarazu.scenarios.interpreter import is_by_account
 from tarazu.scenarios.written import Assignment, ByAccount
+from tarazu.support.arrays import Ints
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
-SOURCE = "set in a script"
+SOURCE = Message("set in a script")
 
 
 def _has_labels(value: Any) -> bool:
@@ -20,7 +21,7 @@ def _has_labels(value: Any) -> bool:
 def plain(value: Any) -> Any:
     """NumPy's and pandas' containers as Python's own."""
     if _has_labels(value):
-        raise InputError("The labels of this pandas Series would be lost. Give a list.")
+        raise InputError(Message("The labels of this pandas Series would be lost. Give a list."))
     if isinstance(value, Mapping):
         return {key: plain(part) for key, part in value.items()}
     return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, range) else value
@@ -33,20 +34,24 @@ def written(value: Any, periods: Ints | None = None, dates: Mapping[str, int | N
     if hasattr(value, "columns") or (_has_labels(value) and not is_by_period) or is_by_account(value):
         accounts = [",".join(map(str, key)) if isinstance(key, tuple) else str(key) for key, _ in value.items()]
         if len(set(accounts)) < len(accounts):
-            raise InputError("An account appears twice among these values. Give each one value.")
+            raise InputError(Message("An account appears twice among these values. Give each one value."))
         return ByAccount(zip(accounts, (written(part, periods, dates) for _, part in value.items())))
     if is_by_period:
         labels = sorted(value.index) if periods is None else periods.tolist()
         wanted = [period for period in labels if period in value.index and period >= (dates.get("from") or 0)]
         if not wanted or wanted[-1] - wanted[0] >= len(wanted):
             raise InputError(
-                f"A pandas Series must be labelled by accounts, or by consecutive periods within {labels[0]} to "
-                f"{labels[-1]}. Accounts that are numbers, such as ages, are written as text."
+                Message(
+                    "A pandas Series must be labelled by accounts, or by consecutive periods within {labels} to "
+                    "{labels_2}. Accounts that are numbers, such as ages, are written as text.",
+                    labels=labels[0],
+                    labels_2=labels[-1],
+                )
             )
         value, dates = value.loc[wanted].to_numpy(), dates | {"from": wanted[0]}
     value = plain(value)
     if isinstance(value, dict) and (twice := dates.keys() & value.keys()):
-        raise InputError(f"{min(twice)} is given twice. Keep one.")
+        raise InputError(Message("{twice} is given twice. Keep one.", twice=min(twice)))
     return dates | (value if isinstance(value, dict) else {"value": value}) if dates else value
 
 

@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.solve.factor import is_beyond_factorising, probe, sparse_jacobian
+from tarazu.solve.equation_system import EquationSystem, Point
 from tarazu.solve.lazy import scipy
-from tarazu.solve.problem import Point, Problem
-from tarazu.text import counted, some
+from tarazu.solve.newton.factor import is_beyond_factorising, probe, sparse_jacobian
+from tarazu.support.arrays import Floats
+from tarazu.support.messages import Message, counted
+from tarazu.support.text import some
 
 _SHOWN = 5
 _NAMED = 12
 _COLLAPSED = 0.02
 
 
-def closure_faults(problem: Problem, only_small: bool = False) -> list[str]:
+def closure_faults(problem: EquationSystem, only_small: bool = False) -> list[str]:
     """Lines that name the over- and under-determined parts; none if every unknown has its own equation."""
     from pyomo.contrib.incidence_analysis.dulmage_mendelsohn import dulmage_mendelsohn
 
@@ -29,17 +30,23 @@ def closure_faults(problem: Problem, only_small: bool = False) -> list[str]:
         return lines
     if rows.unmatched:
         lines += [
-            f"  Over-determined, by {counted(len(rows.unmatched), 'equation')}:",
-            "    equations: " + _families(problem.equation_name, rows.unmatched + rows.overconstrained),
-            "    variables: " + _families(problem.unknown_name, columns.overconstrained),
-            "    Free a fixed value that appears in these equations.",
+            Message(
+                "  Over-determined, by {equations}:",
+                equations=counted(len(rows.unmatched), "{count:,} equation", "{count:,} equations"),
+            ),
+            Message("    equations: ") + _families(problem.equation_name, rows.unmatched + rows.overconstrained),
+            Message("    variables: ") + _families(problem.unknown_name, columns.overconstrained),
+            Message("    Free a fixed value that appears in these equations."),
         ]
     if columns.unmatched:
         lines += [
-            f"  Under-determined, by {counted(len(columns.unmatched), 'variable')}:",
-            "    variables: " + _families(problem.unknown_name, columns.unmatched + columns.underconstrained),
-            "    equations: " + _families(problem.equation_name, rows.underconstrained),
-            "    Fix one of these variables, or add an equation for it.",
+            Message(
+                "  Under-determined, by {variables}:",
+                variables=counted(len(columns.unmatched), "{count:,} variable", "{count:,} variables"),
+            ),
+            Message("    variables: ") + _families(problem.unknown_name, columns.unmatched + columns.underconstrained),
+            Message("    equations: ") + _families(problem.equation_name, rows.underconstrained),
+            Message("    Fix one of these variables, or add an equation for it."),
         ]
     return lines
 
@@ -52,7 +59,7 @@ def _families(name_of: Callable[[int], str], numbers: list[int]) -> str:
     return some(dict.fromkeys(name_of(n).split(" in period")[0].split("[")[0] for n in sample), 60)
 
 
-def singularity(problem: Problem, point: Point) -> list[str]:
+def singularity(problem: EquationSystem, point: Point) -> list[str]:
     """Lines that name the variables that the equations leave open, and the equations that repeat others."""
     if is_beyond_factorising(problem):
         return []
@@ -63,10 +70,10 @@ def singularity(problem: Problem, point: Point) -> list[str]:
     factors = scipy("sparse.linalg").splu(shifted.tocsc())
     right = probe(problem.unknowns)
     return [
-        "  Nothing determines: " + some(map(problem.unknown_name, _leading(factors.solve(right))), 8),
-        "  These equations repeat or contradict each other: "
+        Message("  Nothing determines: ") + some(map(problem.unknown_name, _leading(factors.solve(right))), 8),
+        Message("  These equations repeat or contradict each other: ")
         + some(map(problem.equation_name, _leading(factors.solve(right, "T"))), 8),
-        "  Change the closure, or raise an elasticity that is zero.",
+        Message("  Change the closure, or raise an elasticity that is zero."),
     ]
 
 
@@ -75,17 +82,21 @@ def _leading(vector: Floats) -> Iterable[int]:
     return [int(at) for at in np.argsort(-size, kind="stable")[:50] if size[at] >= 0.05 * size.max()]
 
 
-def worst_equations(problem: Problem, point: Point) -> list[str]:
+def worst_equations(problem: EquationSystem, point: Point) -> list[str]:
     size = np.nan_to_num(np.abs(point.residuals), nan=np.inf, posinf=np.inf)
-    lines = ["  The equations furthest from holding:"]
+    lines = [Message("  The equations furthest from holding:")]
     for row in np.argsort(-size, kind="stable")[:_SHOWN].tolist():
         if size[row] > 1e-9:
-            miss = f"off by {100 * size[row]:.3g}%" if np.isfinite(size[row]) else "cannot be evaluated"
+            miss = (
+                Message("off by {size:.3g}%", size=100 * size[row])
+                if np.isfinite(size[row])
+                else Message("cannot be evaluated")
+            )
             lines.append(f"    {problem.equation_name(row)}: {miss}. {problem.equation_meaning(row)}".rstrip())
     return lines if len(lines) > 1 else []
 
 
-def limits_met(problem: Problem, before: Floats, reached: Floats, beyond: Floats) -> list[str]:
+def limits_met(problem: EquationSystem, before: Floats, reached: Floats, beyond: Floats) -> list[str]:
     """What collapsed or ran away between `before` and `reached`, or broke its bound in the step `beyond`."""
     with np.errstate(invalid="ignore", divide="ignore"):
         room = np.where(np.isfinite(problem.lower), (reached - problem.lower) / (before - problem.lower), 1.0)

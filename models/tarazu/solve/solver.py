@@ -6,12 +6,14 @@ from functools import cache
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError, SolveError
-from tarazu.solve import diagnosis, embedded
-from tarazu.solve.factor import is_beyond_factorising, newton_step
-from tarazu.solve.problem import Point, Problem
-from tarazu.text import counted, suggest
+from tarazu.solve import diagnosis
+from tarazu.solve.equation_system import EquationSystem, Point
+from tarazu.solve.ipopt import embedded
+from tarazu.solve.newton.factor import is_beyond_factorising, newton_step
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError, SolveError
+from tarazu.support.messages import Message, counted
+from tarazu.support.text import suggest
 
 SOLVERS = ("embedded", "executable")
 TOLERANCE = 1e-9
@@ -50,20 +52,22 @@ class Solver:
 
     def __init__(self, name: str = "embedded", in_bulk: bool = False) -> None:
         self.in_bulk = in_bulk
-        self._backend: Callable[[Problem, bool], Ipopt]
+        self._backend: Callable[[EquationSystem, bool], Ipopt]
         if name == "embedded":
             self._backend, self.version = embedded.EmbeddedIpopt, embedded.version()
         elif name == "executable":
-            from tarazu.solve import executable
+            from tarazu.solve.ipopt import executable
 
             self._backend, self.version = (executable.ExecutableIpopt, executable.version(executable.find_program()))
         else:
-            raise InputError(f"There is no solver named {name}. {suggest(name, SOLVERS)}")
+            raise InputError(
+                Message("There is no solver named {name}. {suggestion}", name=name, suggestion=suggest(name, SOLVERS))
+            )
         self.name = name
 
     @np.errstate(all="ignore")
     def solve(
-        self, problem: Problem, planned: Floats, known: Floats | None = None, guess: Floats | None = None
+        self, problem: EquationSystem, planned: Floats, known: Floats | None = None, guess: Floats | None = None
     ) -> Solution:
         """Solves for the unknowns, starting from their values in `planned`.
 
@@ -87,7 +91,7 @@ class Solver:
             require_regular(problem, trial.point)
         return Solution(trial.point.values.reshape(shape), trial.point.error)
 
-    def _attempt(self, problem: Problem, start: Point, planned: Floats, gaps: Floats | float = 0.0) -> _Trial:
+    def _attempt(self, problem: EquationSystem, start: Point, planned: Floats, gaps: Floats | float = 0.0) -> _Trial:
         """Solves for equations that miss by `gaps`. A program is given the starting point as it is."""
         if self.name != "embedded":
             return self._finish(problem, start, planned, gaps)
@@ -102,7 +106,7 @@ class Solver:
         return self._finish(problem, start, planned, gaps) if problem.unknowns <= _SMALL else _Trial(near, False)
 
     def _finish(
-        self, problem: Problem, point: Point, planned: Floats, gaps: Floats | float, careful: bool = False
+        self, problem: EquationSystem, point: Point, planned: Floats, gaps: Floats | float, careful: bool = False
     ) -> _Trial:
         if (key := (self.name, careful)) not in problem.tools:
             problem.tools[key] = self._backend(problem, careful)
@@ -114,7 +118,7 @@ class Solver:
                 break
         return _Trial(point, _miss(point, gaps) <= TOLERANCE and not problem.out_of_bounds(point.values).any())
 
-    def _continue(self, problem: Problem, planned: Floats, known: Floats | None) -> _Trial:
+    def _continue(self, problem: EquationSystem, planned: Floats, known: Floats | None) -> _Trial:
         origin = planned if known is None else known
         point = problem.at(origin, planned)
         if known is not None and not is_beyond_factorising(problem):
@@ -140,11 +144,15 @@ class Solver:
                     break
         beyond = trial.values if _miss(trial, (1 - share) * gaps) <= TOLERANCE else point.values
         stuck = problem.at(np.where(problem.column < 0, planned, point.values), planned)
-        way = "the way from the starting values" if known is None else "the change"
+        way = Message("the way from the starting values") if known is None else Message("the change")
         raise SolveError(
             "\n".join(
                 [
-                    f"no solution was found; {int(100 * reached)}% of {way} could be reached.",
+                    Message(
+                        "no solution was found; {reached}% of {way} could be reached.",
+                        reached=int(100 * reached),
+                        way=way,
+                    ),
                     *diagnosis.limits_met(problem, origin, point.values, beyond),
                     *diagnosis.worst_equations(problem, stuck),
                 ]
@@ -152,19 +160,29 @@ class Solver:
         )
 
 
-def require_square(problem: Problem) -> None:
+def require_square(problem: EquationSystem) -> None:
     if problem.unknowns != problem.equations:
-        sizes = f"{counted(problem.equations, 'equation')} for {counted(problem.unknowns, 'unknown')}"
-        raise InputError("\n".join([f"the model is not square: it has {sizes}.", *diagnosis.closure_faults(problem)]))
+        sizes = Message(
+            "{equations} for {unknowns}",
+            equations=counted(problem.equations, "{count:,} equation", "{count:,} equations"),
+            unknowns=counted(problem.unknowns, "{count:,} unknown", "{count:,} unknowns"),
+        )
+        raise InputError(
+            "\n".join(
+                [Message("the model is not square: it has {sizes}.", sizes=sizes), *diagnosis.closure_faults(problem)]
+            )
+        )
 
 
-def require_regular(problem: Problem, point: Point) -> None:
+def require_regular(problem: EquationSystem, point: Point) -> None:
     if point.error < np.inf and not newton_step(problem, point, point.residuals).is_regular:
-        lines = ["the equations are singular, so they have no unique solution."]
+        lines = [Message("the equations are singular, so they have no unique solution.")]
         raise SolveError("\n".join(lines + diagnosis.singularity(problem, point)))
 
 
-def approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | float, near: float) -> tuple[Point, bool]:
+def approach(
+    problem: EquationSystem, point: Point, planned: Floats, gaps: Floats | float, near: float
+) -> tuple[Point, bool]:
     """Better starting values, by damped Newton steps, which cost a fraction of IPOPT's.
 
     Also says whether the Jacobian was found regular close to them.
@@ -187,7 +205,7 @@ def approach(problem: Problem, point: Point, planned: Floats, gaps: Floats | flo
     return point, bool(close_and_regular)
 
 
-def _moved(problem: Problem, point: Point, move: Floats) -> Floats:
+def _moved(problem: EquationSystem, point: Point, move: Floats) -> Floats:
     """What is within rounding of its lower bound, such as hours of zero, is put on it."""
     values = problem.moved(point, move)
     return np.where(np.abs(values - problem.lower) < 1e-10 * point.step, problem.lower, values)

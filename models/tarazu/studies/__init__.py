@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from tarazu.errors import InputError
-from tarazu.findings import Findings
+from tarazu.frame.results import RunResult
 from tarazu.running.runner import Progress, Runner
 from tarazu.studies.decomposition import decomposition
 from tarazu.studies.frontier import frontier
@@ -12,7 +11,9 @@ from tarazu.studies.oil_prices import oil_prices
 from tarazu.studies.pool import Pool
 from tarazu.studies.study import Study
 from tarazu.studies.sweeps import grid, sensitivity
-from tarazu.text import suggest
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import suggest
 
 KINDS = {
     "grid": grid,
@@ -35,10 +36,17 @@ def run_study(
     jobs: int | None,
     scheduler: str | None,
     progress: Progress,
-) -> Findings:
+) -> RunResult:
     kind = str(runner.run.study.get("kind", ""))
     if kind not in KINDS:
-        raise InputError(f"{runner.run.name}, [study]: there is no kind '{kind}'. {suggest(kind, KINDS)}")
+        raise InputError(
+            Message(
+                "{run}, [study]: there is no kind '{kind}'. {suggestion}",
+                run=runner.run.name,
+                kind=kind,
+                suggestion=suggest(kind, KINDS),
+            )
+        )
     with Pool(runner.run, runner.solver.name, checkpoint, jobs, scheduler, progress) as pool:
         study = Study(runner, pool, scenarios)
         return study.finish(KINDS[kind](study))

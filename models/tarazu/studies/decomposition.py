@@ -8,20 +8,17 @@ from math import comb
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError, SolveError
-from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.frame.comparison import SUMMARY
+from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.scenarios.scenario import Change, Scenario
 from tarazu.studies.study import Study
 from tarazu.studies.tasks import Task, Wanted
-from tarazu.text import Phrase, Text, join, numeral
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError, SolveError
+from tarazu.support.messages import Message, join, numeral
 
 _MOST_PARTS = 10
-_LARGEST = Text(
-    "{label}. {name} in {when}: {total}. The largest part, {most}, is from: {shock}.",
-    "{label}. {name} در {when}: {total}. بزرگ‌ترین سهم، {most}، از این است: {shock}.",
-)
+_LARGEST = Message("{label}. {name} in {when}: {total}. The largest part, {most}, is from: {shock}.")
 
 
 def shapley(values: Floats) -> Floats:
@@ -42,13 +39,17 @@ def shapley(values: Floats) -> Floats:
 def decomposition(study: Study) -> list[Section]:
     study.allow("outcomes", "period")
     wanted = study.wanted()
-    lead: list[Phrase] = []
+    lead: list[str] = []
     items = [item for scenario in study.scenarios() for item in _decompose(study, scenario, wanted, lead)]
     if not items:
-        raise InputError(f"{study.place}: no scenario differs from its comparison. Give a scenario two or more shocks.")
-    words = Text(
-        "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole.",
-        "سهم هر تکانه میانگین اثر آن در همه ترتیب‌های ممکن است؛ از این رو جمع سهم‌ها برابر کل اثر است.",
+        raise InputError(
+            Message(
+                "{place}: no scenario differs from its comparison. Give a scenario two or more shocks.",
+                place=study.place,
+            )
+        )
+    words = Message(
+        "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole."
     )
     return [Section(SUMMARY, items, [words], lead=lead[:6])]
 
@@ -65,8 +66,12 @@ def _parts(study: Study, scenario: Scenario, other: Scenario) -> list[list[Chang
         or not is_alike
     ):
         raise InputError(
-            f"{study.place}: {scenario.name} must only add shocks to {other.name}. "
-            "Give both the same targets and other lines."
+            Message(
+                "{place}: {scenario} must only add shocks to {other}. Give both the same targets and other lines.",
+                place=study.place,
+                scenario=scenario.name,
+                other=other.name,
+            )
         )
     parts: dict[object, list[Change]] = {}
     for change in own:
@@ -76,8 +81,13 @@ def _parts(study: Study, scenario: Scenario, other: Scenario) -> list[list[Chang
         parts = {name: [change for change in own if change.name == name] for name in dict.fromkeys(c.name for c in own)}
     if len(parts) > _MOST_PARTS:
         raise InputError(
-            f"{study.place}: {scenario.name} has {len(parts)} shocks, and the limit is {_MOST_PARTS}. "
-            "Move some to its comparison."
+            Message(
+                "{place}: {scenario} has {count} shocks, and the limit is {most_parts}. Move some to its comparison.",
+                place=study.place,
+                scenario=scenario.name,
+                count=len(parts),
+                most_parts=_MOST_PARTS,
+            )
         )
     return list(parts.values())
 
@@ -86,14 +96,14 @@ def _name(scenario: Scenario | None) -> str | None:
     return (scenario.stands_for or scenario.name) if scenario else None
 
 
-def _in_words(study: Study, part: list[Change]) -> Text:
+def _in_words(study: Study, part: list[Change]) -> Message:
     name, _, value = str(part[0]).partition(" = ")
     if len(part) > 1:
         return study.parameter_label(name if part[0].index == part[-1].index else part[0].name)
-    return join([study.parameter_label(name), Text("({value})", "({value})").format(value=numeral(value))])
+    return join([study.parameter_label(name), Message("({value})", value=numeral(value))])
 
 
-def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[Phrase]) -> list[Table | Chart]:
+def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[str]) -> list[Table | Chart]:
     """Adds its sentences to `lead`."""
     scenario = study.variant(scenario, {})
     parts = _parts(study, scenario, scenario.comparison or replace(scenario, changes=()))
@@ -105,7 +115,7 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[Phra
         left_out = [change for number, part in enumerate(parts) if not subset >> number & 1 for change in part]
         changes = tuple(change for change in scenario.changes if change not in left_out)
         return Task(
-            f"{scenario.name} with only: {'; '.join(map(str, changes))}",
+            Message("{scenario} with only: {changes}", scenario=scenario.name, changes="; ".join(map(str, changes))),
             replace(scenario, changes=changes),
             wanted,
         )
@@ -114,8 +124,11 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[Phra
     solved = [answer for answer in answers if answer is not None]
     if len(solved) < len(answers):
         raise SolveError(
-            f"{task(answers.index(None)).name}: "
-            f"{study.failure(task(answers.index(None)))}\nA decomposition needs every combination of the shocks."
+            Message(
+                "{name}: {failure}\nA decomposition needs every combination of the shocks.",
+                name=task(answers.index(None)).name,
+                failure=study.failure(task(answers.index(None))),
+            )
         )
     effects = []
     for number, outcome in enumerate(wanted):
@@ -130,9 +143,9 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[Phra
             )
     for name, part in zip(names, np.array(effects).T):
         study.note_if_idle(name, np.array([np.zeros_like(part), part]))
-    labels = [study.findings.label(*outcome) for outcome in wanted]
+    labels = [study.run_result.label(*outcome) for outcome in wanted]
     units = [study.change_unit(name) for name, _ in wanted]
-    entries: list[Entry] = [*(_in_words(study, part) for part in parts), Text("All together", "همه با هم")]
+    entries: list[Entry] = [*(_in_words(study, part) for part in parts), Message("All together")]
     for (name, _), label, effect in zip(wanted, labels, effects):
         largest = int(np.abs(effect[:-1]).argmax())
         total, most = (study.told(name, effect[at]) for at in (-1, largest))
@@ -142,7 +155,7 @@ def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[Phra
             )
         )
     rows: list[list[Entry]] = [[entry, *row] for entry, row in zip(entries, np.array(effects).T.tolist())]
-    columns: list[Phrase] = [Text("Shock", "تکانه"), *(join(pair, ", ") for pair in zip(labels, units))]
+    columns: list[str] = [Message("Shock"), *(join(pair, ", ") for pair in zip(labels, units))]
     table = Table(
         study.dated(scenario.label), columns, rows, decimals=[None] + [CHANGE] * len(wanted), strong_rows=[len(names)]
     )

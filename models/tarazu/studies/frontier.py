@@ -5,10 +5,9 @@ from typing import Any, cast
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats
-from tarazu.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.comparison import SCENARIO, SUMMARY
-from tarazu.measures import FOREIGN, NUMBER, VALUE, Quantity
+from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.units import FOREIGN, NUMBER, VALUE, Quantity
 from tarazu.scenarios.scenario import Scenario
 from tarazu.studies.oil_prices import (
     FINAL_BALANCE,
@@ -22,29 +21,27 @@ from tarazu.studies.oil_prices import (
 from tarazu.studies.study import Study
 from tarazu.studies.tasks import Task
 from tarazu.studies.variants import between, latin_hypercube
-from tarazu.text import Phrase, Text, join
+from tarazu.support.arrays import Flags, Floats
+from tarazu.support.messages import Label, Message, join
 
 _MEASURES = {
     "mean_revenue": Quantity(MEAN_REVENUE, VALUE),
     "revenue_volatility": Quantity(VOLATILITY, NUMBER),
     "final_fund_balance": Quantity(FINAL_BALANCE, FOREIGN),
 }
-_SEARCH, _TEST = Text("Search paths", "مسیرهای جست‌وجو"), Text("Unseen paths", "مسیرهای دیده‌نشده")
-_STEADIEST = Text(
-    "The steadiest rule is: {rule}. Revenue averages {mean}, and its growth has a standard "
-    "deviation of {spread} points.",
-    "باثبات‌ترین قاعده: {rule}. میانگین درآمد {mean} و انحراف معیار رشد آن {spread} واحد درصد است.",
+_SEARCH, _TEST = Message("Search paths"), Message("Unseen paths")
+_STEADIEST = Message(
+    "The steadiest rule is: {rule}. Revenue averages {mean}, and its growth has a standard deviation of {spread} "
+    "points."
 )
-_RICHEST = Text(
-    "The rule with most revenue is: {rule}. It averages {mean}, with a standard deviation of {spread} points.",
-    "پردرآمدترین قاعده: {rule}. میانگین درآمد {mean} است، با انحراف معیار {spread} واحد درصد.",
+_RICHEST = Message(
+    "The rule with most revenue is: {rule}. It averages {mean}, with a standard deviation of {spread} points."
 )
-_HOLDS = Text(
-    "Of the {found} rules that the search put on the frontier, {still} stay there on price paths that it did not see.",
-    "از {found} قاعده‌ای که جست‌وجو روی مرز یافت، {still} قاعده با مسیرهای قیمت دیده‌نشده هم روی مرز می‌ماند.",
+_HOLDS = Message(
+    "Of the {found} rules that the search put on the frontier, {still} stay there on price paths that it did not see."
 )
-_TODAY = Text("Rule as given", "قاعده موجود")
-_ON_FRONTIER = Text("On the frontier", "روی مرز")
+_TODAY = Message("Rule as given")
+_ON_FRONTIER = Message("On the frontier")
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,7 @@ def frontier(study: Study) -> list[Section]:
         study.whole("test_paths", 50),
     )
     funds = [s for s in scenarios if study.run.experiment(s).settings.word("oil_fund") != "none"] or scenarios
-    study.require_few((len(scenarios) + len(funds) * count) * paths, "candidates or paths")
+    study.require_few((len(scenarios) + len(funds) * count) * paths, Message("candidates or paths"))
     study.require_few((len(scenarios) + 1) * test_paths, "test_paths")
 
     def values(candidate: _Candidate) -> dict[str, Any]:
@@ -146,8 +143,8 @@ def _present(
     kept: list[int],
     tested: Floats,
 ) -> list[Section]:
-    names, findings = list(study.keys["vary"]), study.findings
-    findings.quantities |= _MEASURES
+    names, run_result = list(study.keys["vary"]), study.run_result
+    run_result.quantities |= _MEASURES
     last_year = study.run.economy.periods(study.run.settings)[-1:].tolist()
     on_frontier, still = efficient(searched), efficient(tested)
     test_of = dict(zip(kept, tested))
@@ -157,16 +154,18 @@ def _present(
         name = " | ".join(
             [scenario.name, *([", ".join(f"{n}={v}" for n, v in values[at].items())] if values[at] else [])]
         )
-        if name not in findings.scenarios:
+        if name not in run_result.scenarios:
             for sample, scores in (("search", searched[at]), *([("test", test_of[at])] if at in test_of else [])):
                 for measure, value in zip(_MEASURES, scores):
-                    study.record(replace(scenario, name=name, label=Text(name)), measure, (sample,), last_year, [value])
-    yes, no = Text("yes", "بله"), Text("no", "خیر")
+                    study.record(
+                        replace(scenario, name=name, label=Label(name)), measure, (sample,), last_year, [value]
+                    )
+    yes, no = Message("yes"), Message("no")
     for number, at in enumerate(kept):
         label = (
             candidates[at].scenario.label
             if values[at]
-            else join([candidates[at].scenario.label, Text("as given", "موجود")], ", ")
+            else join([candidates[at].scenario.label, Message("as given")], ", ")
         )
         rule = values[at] or _rule_as_given(study, candidates[at].scenario, names)
         rows.append(
@@ -179,7 +178,7 @@ def _present(
                 yes if on_frontier[at] else no,
             ]
         )
-    columns: list[Phrase] = [
+    columns: list[str] = [
         SCENARIO,
         *map(study.parameter_label, names),
         MEAN_REVENUE,
@@ -188,46 +187,46 @@ def _present(
         _ON_FRONTIER,
     ]
     columns += [join([_SEARCH, heading], ": ") for heading in (MEAN_REVENUE, VOLATILITY, _ON_FRONTIER)]
-    note = Text(
-        "Amounts are in {money}. The first figures are from price paths that the search did not see. "
-        "Mean revenue leaves out what is still in the fund at the end.",
-        "مبالغ به {money} است. ارقام نخست از مسیرهایی است که جست‌وجو ندیده است. "
-        "میانگین درآمد شامل موجودی پایانی صندوق نیست.",
+    note = Message(
+        "Amounts are in {money}. The first figures are from price paths that the search did not see. Mean "
+        "revenue leaves out what is still in the fund at the end."
     )
     decimals = [None] + [3] * len(names) + [None, 2, None, None, None, 2]
     table = Table(
-        Text("The frontier, from the steadiest rule", "مرز کارا، از باثبات‌ترین قاعده"),
+        Message("The frontier, from the steadiest rule"),
         columns,
         rows,
-        note.format(money=findings.money),
+        note.format(money=run_result.money),
         decimals,
     )
     given = np.array([not candidate.place for candidate in candidates])
 
-    def chart(title: Text, scores: Floats, best: Flags, is_given: Flags) -> Chart:
+    def chart(title: Message, scores: Floats, best: Flags, is_given: Flags) -> Chart:
         groups = (
             (_ON_FRONTIER, best & ~is_given),
             (_TODAY, is_given),
-            (Text("Other rules", "قواعد دیگر"), ~best & ~is_given),
+            (Message("Other rules"), ~best & ~is_given),
         )
         lines = [
             Line(name, scores[chosen, 0].tolist(), scores[chosen, 1].tolist())
             for name, members in groups
             if (chosen := members & np.isfinite(scores[:, 0])).any()
         ]
-        return Chart(title, "scatter", [], lines, VOLATILITY, join([MEAN_REVENUE, findings.money], ", "))
+        return Chart(title, "scatter", [], lines, VOLATILITY, join([MEAN_REVENUE, run_result.money], ", "))
 
     charts: list[Table | Chart] = [
         chart(_SEARCH, searched, on_frontier, given),
         chart(_TEST, tested, still, given[kept]),
     ]
-    lead: list[Phrase] = []
+    lead: list[str] = []
     for words, scores in ((_STEADIEST, -tested[:, 1]), (_RICHEST, tested[:, 0])):
         best = int(np.nan_to_num(scores, nan=-np.inf).argmax())
-        name_of_rule = join([cast(Text, rows[best][0]), *(f"{n} = {v}" for n, v in values[kept[best]].items())], ", ")
+        name_of_rule = join(
+            [cast(Message, rows[best][0]), *(f"{n} = {v}" for n, v in values[kept[best]].items())], ", "
+        )
         lead.append(words.format(rule=name_of_rule, mean=f"{tested[best, 0]:,.0f}", spread=f"{tested[best, 1]:.2f}"))
     lead.append(_HOLDS.format(found=int(on_frontier.sum()), still=int((still & on_frontier[kept]).sum())))
     return [
         Section(SUMMARY, [charts[1], table], lead=[*lead, prices.description]),
-        Section(Text("The frontier", "مرز کارا"), charts),
+        Section(Message("The frontier"), charts),
     ]

@@ -5,29 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Floats, Key
-from tarazu.errors import InputError
-from tarazu.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.comparison import SCENARIO, SUMMARY
+from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.scenarios.scenario import Scenario
 from tarazu.scenarios.wording import shown
 from tarazu.studies.study import Study
-from tarazu.text import Phrase, Text, join
+from tarazu.support.arrays import Floats, Key
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message, join
 
 START = "start"
-_MET = Text(
-    "{outcome} is {goal} in {period} with each of these: {mixes}.",
-    "با هر یک از این‌ها، {outcome} در {period} برابر {goal} می‌شود: {mixes}.",
-)
-_UNMET = Text(
-    "No value of {name} from {low} to {high} meets the goal with: {others}.",
-    "با این‌ها هیچ مقداری از {name}، از {low} تا {high}، به هدف نمی‌رسد: {others}.",
-)
-_BETWEEN = Text(
-    "These values lie on straight lines between solved points, and are not solved themselves.",
-    "این مقادیر با درون‌یابی خطی میان نقاط حل‌شده به دست آمده‌اند و خود حل نشده‌اند.",
-)
-_NONE = Text("none in this range", "در این بازه نیست")
+_MET = Message("{outcome} is {goal} in {period} with each of these: {mixes}.")
+_UNMET = Message("No value of {name} from {low} to {high} meets the goal with: {others}.")
+_BETWEEN = Message("These values lie on straight lines between solved points, and are not solved themselves.")
+_NONE = Message("none in this range")
 
 
 def read_goal(study: Study, vary: dict[str, list[Any]]) -> float | str | None:
@@ -36,7 +27,11 @@ def read_goal(study: Study, vary: dict[str, list[Any]]) -> float | str | None:
     name, values = list(vary.items())[-1]
     if len(values) < 2 or not all(isinstance(value, int | float) for value in values):
         raise InputError(
-            f"{study.place}: goal is met by the last parameter under vary. Give {name} two or more numbers."
+            Message(
+                "{place}: goal is met by the last parameter under vary. Give {name} two or more numbers.",
+                place=study.place,
+                name=name,
+            )
         )
     return START if study.keys["goal"] == START else study.number("goal", 0, -np.inf, np.inf)
 
@@ -61,17 +56,17 @@ def where_goal_is_met(
     values, mixes = np.array(vary[last], dtype=float)[order], list(product(scenarios, *(vary[name] for name in others)))
     found = [_crossing(values, misses[order]) for misses in (levels - goals).reshape(len(mixes), -1)]
 
-    def told(mix: tuple[Any, ...], *more: Phrase) -> Text:
+    def told(mix: tuple[Any, ...], *more: str) -> Message:
         parts = (join([study.parameter_label(n), shown(v, study.parameter(n).unit)]) for n, v in zip(others, mix[1:]))
         return join([*([mix[0].label] if len(scenarios) > 1 or not others else []), *parts, *more], ", ")
 
     met = [told(mix, join([label, shown(float(f"{v:.3g}"), unit)])) for mix, v in zip(mixes, found) if v == v]
-    lead: list[Phrase] = []
+    lead: list[str] = []
     if met:
         goal = shown(float(np.nanmean(goals)), study.unit(outcome[0]))
         lead.append(
             _MET.format(
-                outcome=study.findings.label(*outcome), goal=goal, period=study.when(), mixes=join(met[:12], "; ")
+                outcome=study.run_result.label(*outcome), goal=goal, period=study.when(), mixes=join(met[:12], "; ")
             )
         )
     if unmet := [told(mix) for mix, value in zip(mixes, found) if value != value]:
@@ -88,7 +83,7 @@ def where_goal_is_met(
         ]
         for mix, value in zip(mixes, found)
     ]
-    title = Text("What meets the goal", "آنچه به هدف می‌رسد")
+    title = Message("What meets the goal")
     items: list[Table | Chart] = [Table(title, [SCENARIO, *map(study.parameter_label, vary)], rows, _BETWEEN)]
     if len(others) == 1 and met:
         lines = [Line(one.label, own.tolist()) for one, own in zip(scenarios, np.reshape(found, (len(scenarios), -1)))]

@@ -4,42 +4,37 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError
-from tarazu.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.answer import headed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR
+from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.experiment import ON_TOP, Shock
-from tarazu.frame.parameters import Kind
-from tarazu.measures import RATE, Quantity, growth
+from tarazu.frame.parameters import ChangeKind
+from tarazu.frame.units import RATE, Quantity, growth
 from tarazu.scenarios.scenario import Scenario
 from tarazu.studies.study import Study
 from tarazu.studies.tasks import Task
-from tarazu.text import Phrase, Text, join
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message, join
 
 PRICE_KEYS = ("process", "volatility", "persistence", "seed", "paths")
 REVENUE_AND_FUND = (("government_revenue", ()), ("fund_balance", ()))
-MEAN_REVENUE = Text("Mean revenue", "میانگین درآمد")
-VOLATILITY = Text("Standard deviation of revenue growth, points", "انحراف معیار رشد درآمد، واحد درصد")
-FINAL_BALANCE = Text("Mean fund balance, last year", "میانگین موجودی صندوق در سال آخر")
+MEAN_REVENUE = Message("Mean revenue")
+VOLATILITY = Message("Standard deviation of revenue growth, points")
+FINAL_BALANCE = Message("Mean fund balance, last year")
 _PROCESSES = {
-    "mean-reverting": Text("mean-reverting", "بازگشت به میانگین"),
-    "random-walk": Text("a random walk", "گام تصادفی"),
+    "mean-reverting": Message("mean-reverting"),
+    "random-walk": Message("a random walk"),
 }
-_NO_PERSISTENCE = Text(
-    "persistence is not used: a random walk's is 1. For another, choose the process mean-reverting.",
-    "persistence به کار نمی‌رود: ماندگاری گام تصادفی 1 است. برای مقدار دیگر، فرایند mean-reverting را برگزینید.",
+_NO_PERSISTENCE = Message(
+    "persistence is not used: a random walk's is 1. For another, choose the process mean-reverting."
 )
-_UNDER = Text(
-    "Over {paths} price paths, revenue averages {mean}, and its growth has a standard deviation of {spread} points.",
-    "در {paths} مسیر قیمت، میانگین درآمد {mean} و انحراف معیار رشد آن {spread} واحد درصد است.",
+_UNDER = Message(
+    "Over {paths} price paths, revenue averages {mean}, and its growth has a standard deviation of {spread} points."
 )
-_DRY = Text(
-    "The chance that the fund has run dry by {year} is {chance}%, with a standard error of {error}.",
-    "احتمال خالی شدن صندوق تا {year} برابر {chance} درصد است، با خطای معیار {error}.",
-)
+_DRY = Message("The chance that the fund has run dry by {year} is {chance}%, with a standard error of {error}.")
 _PERCENTILES = (5, 25, 50, 75, 95)
-_RAN_DRY = Text("Chance that the fund has run dry", "احتمال آنکه صندوق خالی شده باشد")
+_RAN_DRY = Message("Chance that the fund has run dry")
 
 
 @dataclass(frozen=True)
@@ -50,7 +45,7 @@ class OilPrices:
     volatility: float
     persistence: float
     seed: int
-    description: Text
+    description: Message
 
     @classmethod
     def of(cls, study: Study) -> "OilPrices":
@@ -60,20 +55,34 @@ class OilPrices:
             or settings.word("oil_activity") in ("", "none")
             or settings.number("years") < 3
         ):
-            raise InputError(f"{study.place}: random oil prices need a CGE with an oil_activity and at least 3 years.")
+            raise InputError(
+                Message(
+                    "{place}: random oil prices need a CGE with an oil_activity and at least 3 years.",
+                    place=study.place,
+                )
+            )
         process = study.keys.get("process", "mean-reverting")
         if not isinstance(process, str) or process not in _PROCESSES:
-            raise InputError(f"{study.place}: process is {' or '.join(_PROCESSES)}, not {process}.")
+            raise InputError(
+                Message(
+                    "{place}: process is {processes}, not {process}.",
+                    place=study.place,
+                    processes=" or ".join(_PROCESSES),
+                    process=process,
+                )
+            )
         if process == "random-walk" and study.number("persistence", 1, 0, 1) != 1:
-            study.findings.notes.append(_NO_PERSISTENCE)
+            study.run_result.notes.append(_NO_PERSISTENCE)
         volatility, seed = study.number("volatility", 0.25, 0, 2), study.whole("seed", 1, 0)
         persistence = 1.0 if process == "random-walk" else study.number("persistence", 0.8, 0, 1)
-        words = Text(
-            "The log price of oil is {process}, with yearly shocks of {volatility} and a persistence of {persistence} "
-            "(assumed); seed {seed}.",
-            "لگاریتم قیمت نفت از فرایند {process} پیروی می‌کند، "
-            "با تکانه سالانه {volatility} و ماندگاری {persistence} (فرض‌شده)؛ بذر {seed}.",
-        ).format(process=_PROCESSES[process], volatility=f"{volatility:g}", persistence=f"{persistence:g}", seed=seed)
+        words = Message(
+            "The log price of oil is {process}, with yearly shocks of {volatility} and a persistence of "
+            "{persistence} (assumed); seed {seed}.",
+            process=_PROCESSES[process],
+            volatility=f"{volatility:g}",
+            persistence=f"{persistence:g}",
+            seed=seed,
+        )
         return cls(int(settings.number("years")), volatility, persistence, seed, words)
 
     def path(self, number: int, stream: int = 0) -> Floats:
@@ -85,7 +94,7 @@ class OilPrices:
 
     def applied(self, scenario: Scenario, number: int, stream: int = 0) -> Scenario:
         moves = tuple((self.path(number, stream) - 1).tolist())
-        return scenario.sharing(Shock("oil_price", values=moves, kind=Kind.PERCENT, layer=ON_TOP))
+        return scenario.sharing(Shock("oil_price", values=moves, kind=ChangeKind.PERCENT, layer=ON_TOP))
 
 
 def steadiness(revenue: Floats, balance: Floats) -> list[float]:
@@ -104,12 +113,12 @@ def oil_prices(study: Study) -> list[Section]:
         at, path = divmod(number, paths)
         return Task(f"{scenarios[at].name}, path {path + 1}", prices.applied(variants[at], path), wanted)
 
-    answers, findings = study.solve(len(scenarios) * paths, task), study.findings
-    findings.quantities["chance_fund_ran_dry"] = Quantity(_RAN_DRY, RATE)
+    answers, run_result = study.solve(len(scenarios) * paths, task), study.run_result
+    run_result.quantities["chance_fund_ran_dry"] = Quantity(_RAN_DRY, RATE)
     years = study.run.economy.periods(study.run.settings).tolist()
     rows: list[list[Entry]] = []
     fans: dict[tuple[int, str], Table | Chart] = {}
-    dry_lines, lead = [], list[Phrase]()
+    dry_lines, lead = [], list[str]()
     for scenario in scenarios:
         solved = np.array([answer.paths for answer in (next(answers) for _ in range(paths)) if answer])
         if not len(solved):
@@ -136,32 +145,29 @@ def oil_prices(study: Study) -> list[Section]:
                 study.record_statistic(scenario, outcome, False, statistic, years, values)
             if bands.any() and (outcome[0] != "oil_price" or len(rows) == 1):
                 lines = [
-                    Line(Text("Median", "میانه") if p == 50 else Text(f"{p}%", f"صدک {p}"), band.tolist())
+                    Line(Message("Median") if p == 50 else Message("{percentile}%", percentile=p), band.tolist())
                     for p, band in zip(_PERCENTILES, bands)
                 ]
-                title = join([findings.label(*outcome), scenario.label], ": ")
-                fans[number, scenario.name] = Chart(title, "fan", years, lines, YEAR, findings.unit(outcome[0]))
-    columns: list[Phrase] = [
+                title = join([run_result.label(*outcome), scenario.label], ": ")
+                fans[number, scenario.name] = Chart(title, "fan", years, lines, YEAR, run_result.unit(outcome[0]))
+    columns: list[str] = [
         SCENARIO,
-        Text("Paths", "مسیرها"),
+        Message("Paths"),
         MEAN_REVENUE,
         VOLATILITY,
         FINAL_BALANCE,
         join([_RAN_DRY, PERCENT], ", "),
-        Text("Its standard error", "خطای معیار آن"),
+        Message("Its standard error"),
     ]
-    note = Text(
-        "Amounts are in {money}. The fund has run dry once its balance is zero after being above it.",
-        "مبالغ به {money} است. صندوق وقتی خالی شده که موجودی آن پس از مثبت بودن به صفر برسد.",
-    )
+    note = Message("Amounts are in {money}. The fund has run dry once its balance is zero after being above it.")
     table = Table(
-        Text("Government revenue under random oil prices", "درآمد دولت با قیمت‌های تصادفی نفت"),
+        Message("Government revenue under random oil prices"),
         columns,
         rows,
-        note.format(money=findings.money),
+        note.format(money=run_result.money),
         [None] * 3 + [2, None, 1, 1],
     )
     charts = [fans[key] for key in sorted(fans, key=lambda key: key[0])]
     charts += [Chart(_RAN_DRY, "line", years, dry_lines[:MOST_LINES], YEAR, PERCENT)] if dry_lines else []
     summary = Section(SUMMARY, [charts[-1 if dry_lines else 0], table], lead=[*lead[:6], prices.description])
-    return [summary, Section(Text("Fan charts", "نمودارهای بادبزنی"), charts)]
+    return [summary, Section(Message("Fan charts"), charts)]

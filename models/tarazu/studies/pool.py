@@ -14,12 +14,13 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
-from tarazu.errors import InputError
 from tarazu.running.run import Run
 from tarazu.running.runner import Progress, Runner
 from tarazu.sam.matrix import Origin
 from tarazu.studies.store import Store
-from tarazu.studies.tasks import Answer, Task, answer_all, code_digest, work
+from tarazu.studies.tasks import Task, TaskResult, answer_all, code_digest, work
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 _WORTH_SHARING_SECONDS = 6.0
 _TRIES, _MOST_AT_ONCE = 4, 64
@@ -34,7 +35,11 @@ class Pool:
         self, run: Run, solver: str, checkpoint: Path, jobs: int | None, scheduler: str | None, progress: Progress
     ) -> None:
         if jobs is not None and not 1 <= jobs <= _MOST_JOBS:
-            raise InputError(f"--jobs must be at least 1 and at most {_MOST_JOBS}, not {jobs}.")
+            raise InputError(
+                Message(
+                    "--jobs must be at least 1 and at most {most_jobs}, not {jobs}.", most_jobs=_MOST_JOBS, jobs=jobs
+                )
+            )
         self._jobs, self._scheduler, self._progress = jobs, scheduler, progress
         self._runner = Runner(run, solver, in_bulk=True)
         self._arguments = (pickle.dumps(_portable(run)), solver, code_digest())
@@ -89,14 +94,14 @@ class Pool:
         self._done += count
         self._progress(self._done, self._total)
 
-    def _keep(self, tasks: list[Task], answers: list[Answer]) -> None:
+    def _keep(self, tasks: list[Task], answers: list[TaskResult]) -> None:
         self.store.put(tasks, answers)
         self._advance(len(tasks))
 
     def _share(self, tasks: Iterator[Task], count: int) -> None:
         self._start()
         size = max(1, min(self._at_once(4), count // (8 * (self._workers + 1))))
-        running: dict[Future[list[Answer]], tuple[list[Task], int]] = {}
+        running: dict[Future[list[TaskResult]], tuple[list[Task], int]] = {}
         again: list[tuple[list[Task], int]] = []
         while True:
             # A task that has lost its worker twice runs by itself, so that it takes no others down.
@@ -120,7 +125,7 @@ class Pool:
                     if tries < _TRIES:
                         again += [([task], tries + 1) for task in batch]
                     else:
-                        self._keep(batch, [Answer(failure="its worker died each time that it was tried.")])
+                        self._keep(batch, [TaskResult(failure=Message("its worker died each time that it was tried."))])
 
     def _require_workers(self, is_answering: bool) -> None:
         """Dask would wait for ever."""
@@ -131,12 +136,17 @@ class Pool:
             self._last_worker_seen = time.monotonic()
         elif time.monotonic() - self._last_worker_seen > _WORKERS_RETURN_WITHIN_SECONDS:
             raise InputError(
-                f"--scheduler {self._scheduler}: the cluster's last worker has died, after {self._done:,} of "
-                f"{self._total:,} runs. Finished runs are kept. Start one with: dask worker {self._scheduler}; "
-                "then run again to resume."
+                Message(
+                    "--scheduler {scheduler}: the cluster's last worker has died, after {done:,} of {total:,} "
+                    "runs. Finished runs are kept. Start one with: dask worker {scheduler}; then run again to "
+                    "resume.",
+                    scheduler=self._scheduler,
+                    done=self._done,
+                    total=self._total,
+                )
             )
 
-    def _submit(self, batch: list[Task]) -> "Future[list[Answer]]":
+    def _submit(self, batch: list[Task]) -> "Future[list[TaskResult]]":
         try:
             return self._executor.submit(work, *self._arguments, batch)
         except BrokenExecutor:
@@ -145,15 +155,19 @@ class Pool:
             self._start()
             return self._executor.submit(work, *self._arguments, batch)
 
-    def _collect(self, future: "Future[list[Answer]]", batch: list[Task]) -> bool:
+    def _collect(self, future: "Future[list[TaskResult]]", batch: list[Task]) -> bool:
         """False if the worker died."""
         error = None if future.cancelled() else future.exception()
         if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
             return False
         if self._scheduler and (future.cancelled() or (error and not isinstance(error, InputError))):
             raise InputError(
-                f"--scheduler {self._scheduler}: the cluster failed ({error!r}). Finished runs are kept; "
-                "run again to resume."
+                Message(
+                    "--scheduler {scheduler}: the cluster failed ({error}). Finished runs are kept; run again to "
+                    "resume.",
+                    scheduler=self._scheduler,
+                    error=repr(error),
+                )
             )
         self._keep(batch, future.result())
         return True
@@ -211,19 +225,26 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install tarazu with its dask extra, or: pip install distributed"
+            Message("--scheduler needs Dask. Install tarazu with its dask extra, or: pip install distributed")
         ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers ({error}). Start one, or leave --scheduler out."
+            Message(
+                "--scheduler {address}: no Dask scheduler answers ({error}). Start one, or leave --scheduler out.",
+                address=address,
+                error=error,
+            )
         ) from None
     try:
         client.wait_for_workers(1, timeout=60)
     except TimeoutError:
         client.close()
         raise InputError(
-            f"--scheduler {address}: the cluster has no workers. Start one with: dask worker {address}"
+            Message(
+                "--scheduler {address}: the cluster has no workers. Start one with: dask worker {address}",
+                address=address,
+            )
         ) from None
     return client

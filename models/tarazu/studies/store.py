@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tarazu.errors import InputError
-from tarazu.measures import Check
-from tarazu.studies.tasks import Answer, Task
-from tarazu.text import Text
+from tarazu.frame.units import Check
+from tarazu.studies.tasks import Task, TaskResult
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
 
 
 class Store:
@@ -27,8 +27,12 @@ class Store:
             )
         except (OSError, sqlite3.Error) as error:
             raise InputError(
-                f"{path}, which keeps a study's finished runs, cannot be used: {error}. "
-                "Delete it, or choose another --out."
+                Message(
+                    "{path}, which keeps a study's finished runs, cannot be used: {error}. Delete it, or choose "
+                    "another --out.",
+                    path=path,
+                    error=error,
+                )
             ) from None
 
     def is_empty(self) -> bool:
@@ -42,18 +46,20 @@ class Store:
         query = "SELECT answer FROM answers WHERE run = ? AND task = ?"
         return self._database.execute(query, (self._fingerprint, task.digest)).fetchone()
 
-    def put(self, tasks: list[Task], answers: list[Answer]) -> None:
+    def put(self, tasks: list[Task], answers: list[TaskResult]) -> None:
         rows = [(self._fingerprint, task.digest, _packed(answer)) for task, answer in zip(tasks, answers)]
         with self._database:
             self._database.executemany("INSERT OR REPLACE INTO answers VALUES (?, ?, ?)", rows)
 
-    def get(self, task: Task) -> Answer:
+    def get(self, task: Task) -> TaskResult:
         row = self._fetch(task)
         assert row is not None, "a task is run before it is read"
         fields = json.loads(row[0])
         fields |= {name: tuple(map(np.array, fields[name])) for name in ("paths", "references")}
-        fields["checks"] = tuple(Check(Text(en, fa), error, tolerance) for en, fa, error, tolerance in fields["checks"])
-        return Answer(**fields)
+        fields["checks"] = tuple(
+            Check(Label(en, fa), error, tolerance) for en, fa, error, tolerance in fields["checks"]
+        )
+        return TaskResult(**fields)
 
     def close(self) -> None:
         is_empty = self._database.execute("SELECT 1 FROM answers LIMIT 1").fetchone() is None
@@ -63,6 +69,6 @@ class Store:
                 self.path.unlink()
 
 
-def _packed(answer: Answer) -> str:
+def _packed(answer: TaskResult) -> str:
     checks = [(check.name.en, check.name.fa, check.error, check.tolerance) for check in answer.checks]
     return json.dumps(vars(answer) | {"checks": checks}, default=np.ndarray.tolist)

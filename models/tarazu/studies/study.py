@@ -8,17 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Floats, Key
-from tarazu.errors import InputError, Problems, SolveError
-from tarazu.exhibits import Entry, Section, Table, format_number, usual_decimals
-from tarazu.findings import Findings, ScenarioResult, Sentence
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, period_name, signed
 from tarazu.frame.comparison import PERCENT
+from tarazu.frame.exhibits import Entry, Section, Table, format_number, usual_decimals
 from tarazu.frame.parameters import Parameter
-from tarazu.measures import LEVEL, RATE, Check, Quantity, Series, Unit, change
+from tarazu.frame.results import RunResult, ScenarioResult, Sentence
+from tarazu.frame.units import LEVEL, RATE, Check, Quantity, Series, Unit, change
 from tarazu.running.gathering import (
     data_sections,
-    empty_findings,
+    empty_run_result,
     notes_of,
     read_unsolved,
     study_sentence,
@@ -32,24 +30,23 @@ from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.scenarios.understanding import Understood
 from tarazu.scenarios.written import require_keys
 from tarazu.studies.pool import Pool
-from tarazu.studies.tasks import Answer, Task, Wanted
+from tarazu.studies.tasks import Task, TaskResult, Wanted
 from tarazu.studies.variants import form_of, variant
-from tarazu.text import Message, Phrase, Text, join, numeral
+from tarazu.support.arrays import Floats, Key
+from tarazu.support.errors import InputError, InputErrors, SolveError
+from tarazu.support.messages import Label, Message, join, numeral
 
 MOST_RUNS = 1_000_000
 _FAILURES_LISTED = 500
-_IN_SOME = Text("In {count} runs: {note}", "در {count} اجرا: {note}")
-_LAST = Text("the last period", "دوره آخر")
-_FAILED = Text(
-    "{failed} of {total} runs failed, and are left out of every figure. The failures may be the extreme cases.",
-    "{failed} اجرا از {total} اجرا ناموفق بود و در ارقام نیامده است. ممکن است همین‌ها حالت‌های حدی باشند.",
+_IN_SOME = Message("In {count} runs: {note}")
+_LAST = Message("the last period")
+_FAILED = Message(
+    "{failed} of {total} runs failed, and are left out of every figure. The failures may be the extreme cases."
 )
 
-_IDLE = Text(
+_IDLE = Message(
     "{name} changes none of the outcomes in the reported period. It may belong to another closure, or need other "
-    "outcomes or another period under [study].",
-    "{name} هیچ‌یک از نتایج را در دوره گزارش‌شده تغییر نمی‌دهد. شاید به قاعده بستن دیگری مربوط است، یا باید زیر "
-    "[study] مقدار outcomes یا period را عوض کنید.",
+    "outcomes or another period under [study]."
 )
 
 
@@ -57,17 +54,17 @@ class Study:
     def __init__(self, runner: Runner, pool: Pool, names: Sequence[str]) -> None:
         self.run, self.keys = runner.run, runner.run.study
         self.place = f"{self.run.name}, [study]"
-        self.findings = empty_findings(runner)
+        self.run_result = empty_run_result(runner)
         self._pool, self._names = pool, names
         self._studied: list[Scenario] = []
         self._interpreter = Interpreter(self.run)
         self._total = self._failed = 0
         self._failures: list[list[Entry]] = []
-        self._checks: dict[Text, Check] = {}
-        self._notes: dict[Text, int] = {}
+        self._checks: dict[Message, Check] = {}
+        self._notes: dict[Message, int] = {}
 
     def allow(self, *keys: str) -> None:
-        problems = Problems()
+        problems = InputErrors()
         with problems.gather(self.place):
             require_keys(self.keys, ("kind", *keys))
         problems.raise_if_any()
@@ -85,13 +82,27 @@ class Study:
         """To be called before anything of that size is made."""
         if runs > MOST_RUNS:
             raise InputError(
-                f"{self.place}: this asks for {runs:,} runs, and the limit is {MOST_RUNS:,}. Ask for fewer {keys}."
+                Message(
+                    "{place}: this asks for {runs:,} runs, and the limit is {most_runs:,}. Ask for fewer {keys}.",
+                    place=self.place,
+                    runs=runs,
+                    most_runs=MOST_RUNS,
+                    keys=keys,
+                )
             )
 
     def number(self, key: str, default: float, low: float, high: float) -> float:
         number = self._read(key, lambda value: read_plain(value, key), default)
         if not low <= number <= high:
-            raise InputError(f"{self.place}: {key} must be a number from {low:g} to {high:g}.")
+            raise InputError(
+                Message(
+                    "{place}: {key} must be a number from {low:g} to {high:g}.",
+                    place=self.place,
+                    key=key,
+                    low=low,
+                    high=high,
+                )
+            )
         return number
 
     def scenarios(self, with_bases: bool = False) -> list[Scenario]:
@@ -104,7 +115,7 @@ class Study:
     def wanted(self, default: Sequence[str] = ()) -> Wanted:
         def read(names: Any) -> Wanted:
             if not (listed := [names] if isinstance(names, str) else names) or not isinstance(listed, list | tuple):
-                raise InputError('name one or more results, like ["real_gdp", "consumption[households]"].')
+                raise InputError(Message('name one or more results, like ["real_gdp", "consumption[households]"].'))
             return tuple(dict.fromkeys(self._interpreter.names.result(str(name)) for name in listed))
 
         return self._read("outcomes", read, default or self.run.economy.headline)
@@ -113,32 +124,44 @@ class Study:
         vary = self.keys.get("vary")
         example = "armington = [1, 3]" if pairs else "armington = [1, 2, 3]"
         if not vary or not isinstance(vary, dict):
-            raise InputError(f"{self.place}: say what varies, under [study.vary], like: {example}")
+            raise InputError(
+                Message(
+                    "{place}: say what varies, under [study.vary], like: {example}", place=self.place, example=example
+                )
+            )
         if not pairs:
             points = math.prod(len(values) for values in vary.values() if isinstance(values, list | tuple))
-            self.require_few(points * len(self.scenarios()), "values under vary")
-        problems = Problems()
+            self.require_few(points * len(self.scenarios()), Message("values under vary"))
+        problems = InputErrors()
         for name, values in vary.items():
             with problems.gather(f"{self.place}, vary"):
                 if not isinstance(values, list | tuple) or not values or (pairs and len(values) != 2):
                     raise InputError(
-                        f"{name} needs {'its lowest and highest value' if pairs else 'a list of values'}, like: "
-                        f"{example}"
+                        Message(
+                            "{name} needs {value}, like: {example}",
+                            name=name,
+                            value=Message("its lowest and highest value") if pairs else Message("a list of values"),
+                            example=example,
+                        )
                     )
                 for value in values:
                     self.variant(UNSHOCKED, {name: value})
                 valid = self._interpreter.names.parameter(name)[0].valid
                 if pairs and (isinstance(valid, tuple) or valid.whole):
-                    raise InputError(f'{name} has no values in between. Vary it in a study with kind = "grid".')
+                    raise InputError(
+                        Message('{name} has no values in between. Vary it in a study with kind = "grid".', name=name)
+                    )
                 if pairs and form_of(values[0]) != form_of(values[1]):
-                    raise InputError(f"{name} needs two values of one kind: levels, percentages or points.")
+                    raise InputError(
+                        Message("{name} needs two values of one kind: levels, percentages or points.", name=name)
+                    )
         problems.raise_if_any()
         return {name: list(values) for name, values in vary.items()}
 
     def variant(self, scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
         return variant(self._interpreter, scenario, values, self.place)
 
-    def solve(self, count: int, task_at: Callable[[int], Task]) -> Iterator[Answer | None]:
+    def solve(self, count: int, task_at: Callable[[int], Task]) -> Iterator[TaskResult | None]:
         """Runs the tasks, and then reads their answers back one by one; None for a run that failed."""
         self.require_few(count, "runs")
         self._pool.run(count, task_at)
@@ -147,21 +170,23 @@ class Study:
             raise (
                 InputError(first.failure)
                 if first.is_bad_input
-                else SolveError(f"Every run failed. {task_at(0).name}: {first.failure}")
+                else SolveError(
+                    Message("Every run failed. {name}: {failure}", name=task_at(0).name, failure=first.failure)
+                )
             )
         return (self._counted(task_at(number)) for number in range(count))
 
-    def _counted(self, task: Task) -> Answer | None:
+    def _counted(self, task: Task) -> TaskResult | None:
         answer = self._pool.store.get(task)
         self._total += 1
         if answer.failure:
             self._failed += 1
             if len(self._failures) < _FAILURES_LISTED:
-                self._failures.append([task.name, " ".join(answer.failure.split())])
+                self._failures.append([task.name, answer.failure])
             return None
         for check in answer.checks:
             self._checks[check.name] = max(check, self._checks.get(check.name, check), key=lambda one: one.error)
-        for note in (Text(*pair) for pair in answer.notes):
+        for note in (Label(*pair) for pair in answer.notes):
             if note in self._notes or len(self._notes) < 3:
                 self._notes[note] = self._notes.get(note, 0) + 1
         return answer
@@ -171,22 +196,32 @@ class Study:
         if "period" not in self.keys or len(periods) == 1:
             return len(periods) - 1
         if (period := self.whole("period", 0, 0)) not in periods:
-            raise InputError(f"{self.place}: period must be from {periods[0]} to {periods[-1]}, not {period}.")
+            raise InputError(
+                Message(
+                    "{place}: period must be from {periods} to {periods_2}, not {period}.",
+                    place=self.place,
+                    periods=periods[0],
+                    periods_2=periods[-1],
+                    period=period,
+                )
+            )
         return list(periods).index(period)
 
     def parameter(self, written: str) -> Parameter:
         return self._interpreter.names.parameter(written)[0]
 
-    def parameter_label(self, written: str) -> Text:
+    def parameter_label(self, written: str) -> Message:
         parameter, index = self._interpreter.names.parameter(written)
         return (
-            join([parameter.label, self.findings.key_label(tuple(map(str, index)))], ": ") if index else parameter.label
+            join([parameter.label, self.run_result.key_label(tuple(map(str, index)))], ": ")
+            if index
+            else parameter.label
         )
 
     def unit(self, name: str) -> Unit:
-        return self.findings.quantities.setdefault(name, Quantity(Text(name), LEVEL)).unit
+        return self.run_result.quantities.setdefault(name, Quantity(Label(name), LEVEL)).unit
 
-    def effects(self, answer: Answer | None, wanted: Wanted) -> Floats:
+    def effects(self, answer: TaskResult | None, wanted: Wanted) -> Floats:
         """Each outcome's level, and its change from the comparison, in the reported period."""
         if answer is None:
             return np.full((len(wanted), 2), np.nan)
@@ -198,7 +233,7 @@ class Study:
             ]
         )
 
-    def told(self, name: str, value: float, is_change: bool = True) -> Text:
+    def told(self, name: str, value: float, is_change: bool = True) -> Message:
         """A change or a level, for a sentence."""
         unit = self.unit(name)
         if is_change and not unit.by_difference:
@@ -207,17 +242,21 @@ class Study:
             return (IN_POINTS if is_change else IN_PERCENT).format(value=signed(100 * value))
         return signed(value) if is_change else numeral(format_number(value, usual_decimals(value)))
 
-    def change_unit(self, name: str) -> Text:
+    def change_unit(self, name: str) -> Message:
         if self.unit(name).by_difference:
-            return Text("change, {unit}", "تغییر، {unit}").format(unit=self.findings.unit(name))
-        return Text("% change", "درصد تغییر")
+            return Message("change, {unit}", unit=self.run_result.unit(name))
+        return Message("% change")
 
     def record(self, scenario: Scenario, variable: str, key: Key, periods: Sequence[int], values: Any) -> None:
         """Adds one path to results.csv."""
         result = ScenarioResult(
-            scenario.name, scenario.label, {}, None, scenario.described(), self.run.experiment(scenario).settings.flat()
+            {},
+            name=scenario.name,
+            label=scenario.label,
+            changes=scenario.described(),
+            settings=self.run.experiment(scenario).settings.flat(),
         )
-        series = self.findings.scenarios.setdefault(scenario.name, result).series
+        series = self.run_result.scenarios.setdefault(scenario.name, result).series
         column = np.asarray(values, dtype=float).reshape(-1, 1)
         self.unit(variable)
         if variable in series:
@@ -239,10 +278,10 @@ class Study:
         """The statistic follows the outcome's own index. A change is a variable of its own, `change_in_...`."""
         name, key = outcome
         if of_change:
-            label = join([self.findings.label(name), self.change_unit(name)], ", ")
+            label = join([self.run_result.label(name), self.change_unit(name)], ", ")
             unit = self.unit(name) if self.unit(name).by_difference else Unit(PERCENT, by_difference=True)
             name = f"change_in_{name}"
-            self.findings.quantities[name] = Quantity(label, unit)
+            self.run_result.quantities[name] = Quantity(label, unit)
         self.record(scenario, name, (*key, statistic), periods, values)
 
     def record_part(
@@ -250,61 +289,59 @@ class Study:
     ) -> None:
         """A part of a change, in the outcome's own units, as `effect_on_...`."""
         name, key = outcome
-        label = Text("Effect on: {name}", "اثر بر: {name}").format(name=self.findings.label(name))
-        self.findings.quantities[f"effect_on_{name}"] = Quantity(label, replace(self.unit(name), by_difference=True))
+        label = Message("Effect on: {name}", name=self.run_result.label(name))
+        self.run_result.quantities[f"effect_on_{name}"] = Quantity(label, replace(self.unit(name), by_difference=True))
         self.record(scenario, f"effect_on_{name}", (*key, part), periods, values)
 
     def note_if_idle(self, name: str, results: Floats) -> None:
         """`results` has a row for each value that was tried."""
         if len(results) > 1 and np.allclose(results, results[0], rtol=1e-7, atol=1e-10):
-            self.findings.notes.append(_IDLE.format(name=name))
+            self.run_result.notes.append(_IDLE.format(name=name))
 
     def failure(self, task: Task) -> str:
         return self._pool.store.get(task).failure
 
-    def when(self) -> Text:
-        return period_name(self.findings, self.whole("period", 0, 0)) if "period" in self.keys else _LAST
+    def when(self) -> Message:
+        return period_name(self.run_result, self.whole("period", 0, 0)) if "period" in self.keys else _LAST
 
-    def dated(self, title: Text) -> Text:
+    def dated(self, title: Message) -> Message:
         return join([title, self.when()], ", ")
 
-    def finish(self, sections: list[Section]) -> Findings:
-        findings = self.findings
-        findings.against_start = False
-        findings.notes += [
+    def finish(self, sections: list[Section]) -> RunResult:
+        run_result = self.run_result
+        run_result.against_start = False
+        run_result.notes += [
             note if n == self._total - self._failed else _IN_SOME.format(count=n, note=note)
             for note, n in self._notes.items()
         ]
         if self._failed:
-            findings.notes.append(_FAILED.format(failed=self._failed, total=self._total))
-            columns: list[Phrase] = [Text("Run", "اجرا"), Text("Reason", "علت")]
+            run_result.notes.append(_FAILED.format(failed=self._failed, total=self._total))
+            columns: list[str] = [Message("Run"), Message("Reason")]
             table = Table(
-                Text("Failed runs", "اجراهای ناموفق"),
+                Message("Failed runs"),
                 columns,
-                [[name, Message.of(str(why))] for name, why in self._failures],
+                [[name, why] for name, why in self._failures],
             )
             sections.append(Section(table.title, [table]))
-        next(iter(findings.scenarios.values())).checks = list(self._checks.values())
+        next(iter(run_result.scenarios.values())).checks = list(self._checks.values())
         counts = {"runs": self._total, "failed": self._failed, "resumed": self._pool.resumed}
-        findings.provenance["study"] = {"keys": dict(self.keys), **counts, "failures": self._failures}
+        run_result.provenance["study"] = {"keys": dict(self.keys), **counts, "failures": self._failures}
         sections[0].paragraphs.append(
-            Text("{count} runs were solved and verified.", "{count} اجرا حل و آزموده شد.").format(
-                count=self._total - self._failed
-            )
+            Message("{count} runs were solved and verified.", count=self._total - self._failed)
         )
         sections[0].items.insert(0, self._understood())
-        findings.make_sections = (sections + data_sections(self.run)).copy
-        return findings
+        run_result.make_sections = (sections + data_sections(self.run)).copy
+        return run_result
 
     def _understood(self) -> Table:
         """The scenarios as they stand before the study varies them, which may be the only way in which they solve."""
         readings = []
         for scenario in (with_like_behaviour(self.run, one) for one in self._studied):
-            reading = scenario, Understood([Sentence(Text(one), "") for one in scenario.described()])
+            reading = scenario, Understood([Sentence(one, "") for one in scenario.described()])
             with suppress(InputError):
                 reading = read_unsolved(self.run, [scenario])[0][0]
             if "vary" in self.keys:
                 reading[1].idle_in_run.clear()
             readings.append(reading)
-        self.findings.notes += notes_of(readings, [[]] * len(readings))
-        return understood_table(self.run, [*self.findings.understood, study_sentence(self.run)], readings)
+        self.run_result.notes += notes_of(readings, [[]] * len(readings))
+        return understood_table(self.run, [*self.run_result.understood, study_sentence(self.run)], readings)

@@ -6,34 +6,29 @@ from typing import Any, cast
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.frame.comparison import MOST_LINES, SCENARIO, SUMMARY, titled
+from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
 from tarazu.scenarios.scenario import Scenario
 from tarazu.studies.goals import START, read_goal, where_goal_is_met
 from tarazu.studies.study import Study
 from tarazu.studies.tasks import Task, Wanted
 from tarazu.studies.variants import between, latin_hypercube
-from tarazu.text import Phrase, Text, join
+from tarazu.support.arrays import Floats
+from tarazu.support.messages import Label, Message, join
 
 _STATISTICS = {
-    "central": Text("Central", "مرکزی"),
-    "mean": Text("Mean", "میانگین"),
-    "p5": Text("5th percentile", "صدک 5"),
-    "p95": Text("95th percentile", "صدک 95"),
+    "central": Message("Central"),
+    "mean": Message("Mean"),
+    "p5": Message("5th percentile"),
+    "p95": Message("95th percentile"),
 }
 _MOST_TOLD = 6
-_GRID = Text(
-    "{name} in {when}: from {low} ({lowest}) to {high} ({highest}).",
-    "{name} در {when}: از {low} ({lowest}) تا {high} ({highest}).",
+_GRID = Message("{name} in {when}: from {low} ({lowest}) to {high} ({highest}).")
+_RANGE = Message(
+    "{label}. {name} in {when}: {central}, and from {low} to {high} in nine draws of ten. {sign} It depends most "
+    "on: {parameter}."
 )
-_RANGE = Text(
-    "{label}. {name} in {when}: {central}, and from {low} to {high} in nine draws of ten. {sign} "
-    "It depends most on: {parameter}.",
-    "{label}. {name} در {when}: {central}، و در نه قرعه از ده قرعه میان {low} و {high}. {sign} "
-    "بیش از همه به این وابسته است: {parameter}.",
-)
-_SIGNS = (Text("Its sign is not sure.", "علامت آن قطعی نیست."), Text("Its sign holds.", "علامت آن پایدار است."))
+_SIGNS = (Message("Its sign is not sure."), Message("Its sign holds."))
 
 
 def _task(study: Study, scenario: Scenario, values: dict[str, Any], wanted: Wanted) -> Task:
@@ -72,14 +67,14 @@ def grid(study: Study) -> list[Section]:
             ]
         )
         for (name, key), periods, path in zip(wanted, answer.periods, answer.paths) if answer else ():
-            study.record(replace(task.scenario, name=task.name, label=Text(task.name)), name, key, periods, path)
+            study.record(replace(task.scenario, name=task.name, label=Label(task.name)), name, key, periods, path)
     for axis, name in enumerate(vary, 1):
         study.note_if_idle(name, np.moveaxis(np.reshape(effects, (*shape, -1)), axis, 0))
-    labels = [study.findings.label(*outcome) for outcome in wanted]
+    labels = [study.run_result.label(*outcome) for outcome in wanted]
     headings = [heading for label, (name, _) in zip(labels, wanted) for heading in (label, study.change_unit(name))]
     decimals = [None] * (1 + len(vary)) + [None, CHANGE] * len(wanted)
     table = Table(
-        study.dated(Text("Every combination", "همه ترکیب‌ها")),
+        study.dated(Message("Every combination")),
         [SCENARIO, *map(study.parameter_label, vary), *headings],
         rows,
         decimals=decimals,
@@ -89,25 +84,25 @@ def grid(study: Study) -> list[Section]:
     if goal is None:
         return [every]
     found = where_goal_is_met(study, scenarios, vary, wanted[0], np.array(effects)[:, 0, 0], np.array(goals))
-    return [found, replace(every, title=Text("Every combination", "همه ترکیب‌ها"), lead=[])]
+    return [found, replace(every, title=Message("Every combination"), lead=[])]
 
 
 def _grid_in_words(
     study: Study, wanted: Wanted, rows: list[list[Entry]], effects: Floats, vary: dict[str, list[Any]]
-) -> list[Phrase]:
-    told: list[Phrase] = []
+) -> list[str]:
+    told: list[str] = []
     for number, outcome in enumerate(wanted[:_MOST_TOLD]):
         is_change = bool(np.nan_to_num(effects[:, number, 1]).any())
         if np.isfinite(values := effects[:, number, int(is_change)]).any():
             ends = int(np.nanargmin(values)), int(np.nanargmax(values))
             low, high = (study.told(outcome[0], values[at], is_change) for at in ends)
             lowest, highest = (
-                join([cast(Text, rows[at][0]), *(f"{n} = {v}" for n, v in zip(vary, rows[at][1:]))], ", ")
+                join([cast(Message, rows[at][0]), *(f"{n} = {v}" for n, v in zip(vary, rows[at][1:]))], ", ")
                 for at in ends
             )
             told.append(
                 _GRID.format(
-                    name=study.findings.label(*outcome),
+                    name=study.run_result.label(*outcome),
                     when=study.when(),
                     low=low,
                     high=high,
@@ -125,20 +120,20 @@ def _grid_charts(
     last, values = list(vary.items())[-1]
     starts = range(0, len(rows), len(values))[:MOST_LINES]
     names = [
-        join([cast(Text, rows[at][0]), *(f"{n}={v}" for n, v in zip(list(vary)[:-1], rows[at][1:]))], ", ")
+        join([cast(Message, rows[at][0]), *(f"{n}={v}" for n, v in zip(list(vary)[:-1], rows[at][1:]))], ", ")
         for at in starts
     ]
     measure = int(np.nan_to_num(effects[:, :, 1]).any())
     return [
         Chart(
-            study.findings.label(*outcome),
+            study.run_result.label(*outcome),
             "bar",
             [f"{last} = {row[len(vary)]}" for row in rows[: min(len(values), 25)]],
             [
                 Line(name, effects[at : at + min(len(values), 25), number, measure].tolist())
                 for name, at in zip(names, starts)
             ],
-            y_label=study.change_unit(outcome[0]) if measure else study.findings.unit(outcome[0]),
+            y_label=study.change_unit(outcome[0]) if measure else study.run_result.unit(outcome[0]),
         )
         for number, outcome in enumerate(wanted)
     ]
@@ -162,9 +157,9 @@ def sensitivity(study: Study) -> list[Section]:
     answers = study.solve(
         len(scenarios) * points, lambda n: _task(study, scenarios[n // points], point(n % points), wanted)
     )
-    rows: dict[Text, list[list[Entry]]] = {}
+    rows: dict[Message, list[list[Entry]]] = {}
     charts: list[Table | Chart] = []
-    tried, lead = [], list[Phrase]()
+    tried, lead = [], list[str]()
     for scenario in scenarios:
         own = [next(answers) for _ in range(points)]
         effects = np.array([study.effects(answer, wanted) for answer in own])
@@ -177,8 +172,8 @@ def sensitivity(study: Study) -> list[Section]:
             central, at_ends, drawn = values[0], values[1 : 1 + len(ends)], values[1 + len(ends) :]
             drawn = drawn[np.isfinite(drawn)]
             statistics = [central, *([drawn.mean(), *np.percentile(drawn, [5, 95])] if len(drawn) else [np.nan] * 3)]
-            unit = study.change_unit(outcome[0]) if is_change else study.findings.unit(outcome[0])
-            label = study.findings.label(*outcome)
+            unit = study.change_unit(outcome[0]) if is_change else study.run_result.unit(outcome[0])
+            label = study.run_result.label(*outcome)
             rows.setdefault(unit, []).append([scenario.label, label, *map(float, statistics)])
             told = dict(
                 zip(("central", "mean", "low", "high"), (study.told(outcome[0], one, is_change) for one in statistics))
@@ -200,25 +195,21 @@ def sensitivity(study: Study) -> list[Section]:
                 study.record_statistic(scenario, outcome, is_change, statistic, [period], [value])
     for name, at_both_ends in zip(vary, np.stack(tried, axis=1).reshape(len(vary), 2, -1)):
         study.note_if_idle(name, at_both_ends)
-    columns: list[Phrase] = [SCENARIO, Text("Outcome", "متغیر"), *_STATISTICS.values()]
-    note = Text(
-        "The percentiles are of {count} draws, uniform within each range.",
-        "صدک‌ها از {count} قرعه یکنواخت در بازه هر پارامتر به دست آمده‌اند.",
-    )
-    title = study.dated(Text("How sure the results are", "میزان اطمینان به نتایج"))
+    columns: list[str] = [SCENARIO, Message("Outcome"), *_STATISTICS.values()]
+    note = Message("The percentiles are of {count} draws, uniform within each range.")
+    title = study.dated(Message("How sure the results are"))
     tables = [
         Table(titled(title, unit), columns, own, decimals=[None] * 2 + [CHANGE] * 4) for unit, own in rows.items()
     ]
     summary = Section(SUMMARY, [*charts[:1], *tables], [note.format(count=len(draws))], lead=lead[:_MOST_TOLD])
-    return [summary, Section(Text("Tornado charts", "نمودارهای گردبادی"), charts)]
+    return [summary, Section(Message("Tornado charts"), charts)]
 
 
-def _tornado(study: Study, title: Text, unit: Text, vary: dict[str, list[Any]], moves: Floats) -> Chart:
+def _tornado(study: Study, title: Message, unit: Message, vary: dict[str, list[Any]], moves: Floats) -> Chart:
     order = np.argsort(-np.abs(np.nan_to_num(moves)).max(axis=1), kind="stable")
     names = [join([study.parameter_label(name), f"({low}\u00a0…\u00a0{high})"]) for name, (low, high) in vary.items()]
     lines = [
-        Line(name, moves[order, at].tolist())
-        for at, name in enumerate((Text("Low value", "مقدار پایین"), Text("High value", "مقدار بالا")))
+        Line(name, moves[order, at].tolist()) for at, name in enumerate((Message("Low value"), Message("High value")))
     ]
-    axis = Text("distance from the central result, in {unit}", "فاصله از نتیجه مرکزی، بر حسب {unit}").format(unit=unit)
+    axis = Message("distance from the central result, in {unit}", unit=unit)
     return Chart(title, "bar", [names[at] for at in order], lines, y_label=axis)

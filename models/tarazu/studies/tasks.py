@@ -9,13 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tarazu.arrays import Floats, Key, spell
-from tarazu.errors import InputError, TarazuError
-from tarazu.frame.economy import Outcome
-from tarazu.measures import Check
+from tarazu.frame.results import ScenarioResult
+from tarazu.frame.units import Check
 from tarazu.running.runner import Runner
 from tarazu.scenarios.scenario import Scenario
-from tarazu.text import say, suggest
+from tarazu.support.arrays import Floats, Key, spell
+from tarazu.support.errors import InputError, TarazuError
+from tarazu.support.messages import Message, say
+from tarazu.support.text import suggest
 
 Wanted = tuple[tuple[str, Key], ...]
 
@@ -34,7 +35,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Answer:
+class TaskResult:
     """For each wanted outcome, its path, and the path that it is compared with."""
 
     periods: tuple[tuple[int, ...], ...] = ()
@@ -56,12 +57,12 @@ def code_digest() -> str:
     ).hexdigest()
 
 
-def answer_all(runner: Runner, tasks: list[Task]) -> list[Answer]:
+def answer_all(runner: Runner, tasks: list[Task]) -> list[TaskResult]:
     runner.solve_ahead([task.scenario for task in tasks])
     return [answer(runner, task) for task in tasks]
 
 
-def answer(runner: Runner, task: Task) -> Answer:
+def answer(runner: Runner, task: Task) -> TaskResult:
     try:
         outcome = _outcome_with(runner, task.scenario, task.wanted)
         paths = _paths(outcome, task.wanted)
@@ -69,9 +70,9 @@ def answer(runner: Runner, task: Task) -> Answer:
         if task.with_reference:
             references = tuple(_reference(runner, task, wanted, path) for wanted, path in zip(task.wanted, paths))
     except TarazuError as error:
-        return Answer(failure=str(error), is_bad_input=isinstance(error, InputError))
+        return TaskResult(failure=str(error), is_bad_input=isinstance(error, InputError))
     periods = tuple(tuple(outcome.series[name].periods.tolist()) for name, _ in task.wanted)
-    return Answer(
+    return TaskResult(
         periods, paths, references, tuple(outcome.checks), tuple((say(note), say(note, "fa")) for note in outcome.notes)
     )
 
@@ -86,13 +87,13 @@ def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats
     return _paths(_outcome_with(runner, scenario.comparison or scenario.unshocked(), (wanted,)), (wanted,))[0]
 
 
-def _outcome_with(runner: Runner, scenario: Scenario, wanted: Wanted) -> Outcome:
+def _outcome_with(runner: Runner, scenario: Scenario, wanted: Wanted) -> ScenarioResult:
     """Welfare is worked out only if it is wanted."""
     outcome = runner.outcome(scenario)
     return outcome if all(name in outcome.series for name, _ in wanted) else runner.compared(scenario)
 
 
-def _paths(outcome: Outcome, wanted: Wanted) -> tuple[Floats, ...]:
+def _paths(outcome: ScenarioResult, wanted: Wanted) -> tuple[Floats, ...]:
     for name, key in wanted:
         if name not in outcome.series or key not in outcome.series[name].column:
             known = (
@@ -101,7 +102,11 @@ def _paths(outcome: Outcome, wanted: Wanted) -> tuple[Floats, ...]:
                 else outcome.series
             )
             raise InputError(
-                f"[study], outcomes: there is no result {spell(name, key)}. {suggest(spell(name, key), known)}"
+                Message(
+                    "[study], outcomes: there is no result {name}. {suggestion}",
+                    name=spell(name, key),
+                    suggestion=suggest(spell(name, key), known),
+                )
             )
     return tuple(outcome.series[name].of(*key).copy() for name, key in wanted)
 
@@ -110,10 +115,10 @@ _runners: dict[bytes, Runner] = {}
 _one_at_a_time = threading.Lock()
 
 
-def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> list[Answer]:
+def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> list[TaskResult]:
     """What a worker does. It builds the model for its first task, and keeps it."""
     if code != code_digest():
-        raise InputError("A worker has another version of tarazu. Install the same one on every machine.")
+        raise InputError(Message("A worker has another version of tarazu. Install the same one on every machine."))
     with _one_at_a_time:
         key = packed_run + solver.encode()
         if key not in _runners:

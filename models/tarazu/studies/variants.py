@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Floats
 from tarazu.frame.experiment import Shock
 from tarazu.frame.indices import Index, includes
-from tarazu.frame.parameters import Use
+from tarazu.frame.parameters import Scope
 from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.interpreter import Interpreter
 from tarazu.scenarios.numerals import read_numeral
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario
 from tarazu.scenarios.written import Assignment
+from tarazu.support.arrays import Floats
 
 
 def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, Any], place: str) -> Scenario:
@@ -28,7 +28,7 @@ def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, A
         owner: Scenario | None = scenario
         while owner and not any(change.name == parameter.name for change in owner.changes):
             owner = owner.parent
-        is_shock = owner is not None or (not parameter.has_default and parameter.use is Use.TIMED)
+        is_shock = owner is not None or (not parameter.has_default and parameter.scope is Scope.TIMED)
         changes = interpreter.changes(Assignment(name, value, place), in_scenario=is_shock)
         if is_shock:
             owner = owner or scenario

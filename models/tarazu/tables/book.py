@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
-from tarazu.errors import InputError
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, suggest
 from tarazu.tables import marks
 from tarazu.tables.delimited import decode, read_delimited
 from tarazu.tables.gams_text import find_tables
@@ -28,7 +30,6 @@ from tarazu.tables.grid import (
 from tarazu.tables.har import is_har, read_har
 from tarazu.tables.stata import read_stata
 from tarazu.tables.symbols import Symbols
-from tarazu.text import fold, suggest
 
 _TYPED_BYTES = 500_000
 _TABLE_WITHIN = 2_000_000
@@ -40,11 +41,13 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except FileNotFoundError:
         neighbours = [other.name for other in path.parent.glob("*") if other.is_file()]
-        hint = suggest(path.name, neighbours) if neighbours else "Check the path."
-        raise InputError(f"{path}: there is no such file. {hint}") from None
+        hint = suggest(path.name, neighbours) if neighbours else Message("Check the path.")
+        raise InputError(Message("{path}: there is no such file. {hint}", path=path, hint=hint)) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path} cannot be read: {reason}. Name a file that you can open.") from None
+        raise InputError(
+            Message("{path} cannot be read: {reason}. Name a file that you can open.", path=path, reason=reason)
+        ) from None
 
 
 class Book:
@@ -86,10 +89,23 @@ class Book:
     def grid(self, sheet: str | None) -> Grid:
         if sheet not in self._grids:
             if not self.sheets:
-                raise InputError(f"{self.name} is a text file, and has no sheet {sheet}. Leave the sheet out.")
+                raise InputError(
+                    Message(
+                        "{name} is a text file, and has no sheet {sheet}. Leave the sheet out.",
+                        name=self.name,
+                        sheet=sheet,
+                    )
+                )
             found = self.find(sheet or "")
             if found is None:
-                raise InputError(f"{self.name} has no sheet {sheet}. {suggest(sheet or '', self.sheets)}")
+                raise InputError(
+                    Message(
+                        "{name} has no sheet {sheet}. {suggestion}",
+                        name=self.name,
+                        sheet=sheet,
+                        suggestion=suggest(sheet or "", self.sheets),
+                    )
+                )
             with self._damage_explained():
                 self._grids[sheet] = self._reader.read(found)
         return self._grids[sheet]
@@ -102,8 +118,11 @@ class Book:
     def grids(self) -> list[Grid]:
         if self.symbols:
             raise InputError(
-                f"{self.name} is a {self.symbols.form} file, which is read as a SAM only. Save this table as .xlsx or "
-                ".csv."
+                Message(
+                    "{name} is a {form} file, which is read as a SAM only. Save this table as .xlsx or .csv.",
+                    name=self.name,
+                    form=self.symbols.form,
+                )
             )
         return [self.grid(sheet) for sheet in self.sheets] or list(self._grids.values())
 
@@ -115,8 +134,12 @@ class Book:
             raise
         except BaseException as error:  # Calamine's panics are not Exceptions.
             raise InputError(
-                f"{self.name} cannot be opened as a workbook ({error}). It may be damaged or have a password: "
-                "open it in Excel, and save it as .xlsx without one."
+                Message(
+                    "{name} cannot be opened as a workbook ({error}). It may be damaged or have a password: open "
+                    "it in Excel, and save it as .xlsx without one.",
+                    name=self.name,
+                    error=error,
+                )
             ) from None
 
 
@@ -131,7 +154,7 @@ class _Zipped:
         require_small_file(name, sum(member.file_size for member in self._archive.infolist()), " unpacked")
         self._ods_marks = marks.ods_marks(self._archive) if "content.xml" in self._archive.namelist() else {}
         for sheet, found in self._ods_marks.items():
-            require_small_sheet(f"{name}, sheet {sheet}", found.rows, found.columns)
+            require_small_sheet(Message("{name}, sheet {sheet}", name=name, sheet=sheet), found.rows, found.columns)
         self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheets = [s.name for s in self._workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self._hidden = {s.name for s in self._workbook.sheets_metadata if s.visible != SheetVisibleEnum.Visible}

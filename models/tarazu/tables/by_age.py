@@ -4,14 +4,15 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from tarazu.errors import InputError, Problems
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import LATIN_DIGITS, some
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid
 from tarazu.tables.numbers import NumberStyle, looks_numeric
-from tarazu.text import LATIN_DIGITS, Aside, Phrase, some
 
-PEOPLE, RATE, PROBABILITY, DEATHS = "population", "death rate", "probability of dying", "deaths"
-BOTH, MALE, FEMALE = "both sexes", "men", "women"
+PEOPLE, RATE, PROBABILITY, DEATHS = "population", Message("death rate"), Message("probability of dying"), "deaths"
+BOTH, MALE, FEMALE = Message("both sexes"), "men", "women"
 Figures = dict[tuple[str, str], dict[tuple[int, int], float]]
 """By measure and sex, and then by year and age."""
 
@@ -39,10 +40,7 @@ _AGE = re.compile(
 )
 _YEAR = re.compile(r"(?:year[ _]*|[yx])?([12]\d{3})(?:-0[17]-01| ?\(.*\)|\*)?")
 _HEADER_WITHIN, _SAMPLE = 40, 12
-_PASSED = Aside(
-    "The sheet {sheet} holds no figures by year and age, and was not used.",
-    "برگه {sheet} ارقامی به تفکیک سال و سن ندارد و به کار نرفت.",
-)
+_PASSED = Note("The sheet {sheet} holds no figures by year and age, and was not used.", Severity.DETAIL)
 
 
 def _words(text: str) -> str:
@@ -168,9 +166,9 @@ class _Sheet:
         return some(f"{heading} ({two}, {one})" for heading, one, two in texts if one != two and not looks_numeric(one))
 
 
-def read_figures(book: Book, notes: list[Phrase]) -> Figures:
+def read_figures(book: Book, notes: list[str]) -> Figures:
     found: Figures = defaultdict(dict)
-    problems, places = Problems(), dict[tuple[str, str, int, int], tuple[_Sheet, int, int]]()
+    problems, places = InputErrors(), dict[tuple[str, str, int, int], tuple[_Sheet, int, int]]()
     own = book.find("population_table")
     for grid in [book.grid(own)] if own else book.grids():
         sheets = (_Sheet(grid, row) for row in range(min(_HEADER_WITHIN, len(grid.rows))))
@@ -186,9 +184,20 @@ def read_figures(book: Book, notes: list[Phrase]) -> Figures:
             if (earlier, its_row, its_column) != (sheet, row, at):
                 differing = sheet.differing(row, its_row) if earlier is sheet else ""
                 raise InputError(
-                    f"{grid.at(row, at)}: the {measure} at age {age} in {year}, for {sex}, is also in "
-                    f"{earlier.grid.at(its_row, its_column)}. "
-                    + (f"The rows differ in {differing}. Keep the rows of one." if differing else "Keep one.")
+                    Message(
+                        "{at}: the {measure} at age {age} in {year}, for {sex}, is also in {at_2}. ",
+                        at=grid.at(row, at),
+                        measure=measure,
+                        age=age,
+                        year=year,
+                        sex=sex,
+                        at_2=earlier.grid.at(its_row, its_column),
+                    )
+                    + (
+                        Message("The rows differ in {differing}. Keep the rows of one.", differing=differing)
+                        if differing
+                        else Message("Keep one.")
+                    )
                 )
             if isinstance(number, Fault) or number < 0:
                 problems.add(
@@ -199,7 +208,10 @@ def read_figures(book: Book, notes: list[Phrase]) -> Figures:
     problems.raise_if_any()
     if not found:
         raise InputError(
-            f"{book.name}: no figures by year and age were found. Give the columns year, age, population and "
-            "death_rate; or years or ages across, with the other in a column."
+            Message(
+                "{book}: no figures by year and age were found. Give the columns year, age, population and "
+                "death_rate; or years or ages across, with the other in a column.",
+                book=book.name,
+            )
         )
     return dict(found)

@@ -7,11 +7,12 @@ import re
 from collections import Counter
 from itertools import islice
 
-from tarazu.errors import InputError
-from tarazu.files import unguard_text
+from tarazu.support.errors import InputError
+from tarazu.support.files import unguard_text
+from tarazu.support.messages import Message
 from tarazu.tables.grid import Cell, Grid, require_small_sheet
 
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", "؛": "Persian semicolons", ",": "commas", "|": "bars"}
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "؛": Message("Persian semicolons"), ",": "commas", "|": "bars"}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,9 +36,17 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
             encoding = _code_page(data)
             text = data.decode(encoding)
     except LookupError:
-        raise InputError(f"{name}: there is no encoding named {encoding}. Try utf-8 or windows-1256.") from None
+        raise InputError(
+            Message(
+                "{name}: there is no encoding named {encoding}. Try utf-8 or windows-1256.",
+                name=name,
+                encoding=encoding,
+            )
+        ) from None
     except UnicodeError:
-        raise InputError(f"{name} is not text in {encoding}. Save it again, as UTF-8.") from None
+        raise InputError(
+            Message("{name} is not text in {encoding}. Save it again, as UTF-8.", name=name, encoding=encoding)
+        ) from None
     return text.removesuffix("\x1a"), (encoding or "utf-8").removesuffix("-sig")
 
 
@@ -47,7 +56,13 @@ def _refuse_damaged_utf8(name: str, data: bytes, at: int) -> None:
     damaged = text.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", text)) - damaged > 4 * damaged:
         line = data.count(b"\n", 0, at) + 1
-        raise InputError(f"{name}, line {line}: a character is damaged. Type it again, and save the file as UTF-8.")
+        raise InputError(
+            Message(
+                "{name}, line {line}: a character is damaged. Type it again, and save the file as UTF-8.",
+                name=name,
+                line=line,
+            )
+        )
 
 
 def _code_page(data: bytes) -> str:
@@ -60,7 +75,7 @@ def _code_page(data: bytes) -> str:
 def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
     text, encoding = decode(name, data, encoding)
     if re.search(r"[\x00-\x08]", text[:4096]):
-        raise InputError(f"{name} is neither a workbook nor text. Save the table as .xlsx or .csv.")
+        raise InputError(Message("{name} is neither a workbook nor text. Save the table as .xlsx or .csv.", name=name))
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(text[:500_000], mark))
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
@@ -72,7 +87,14 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
             widest = max(widest, len(row))
             require_small_sheet(name, len(rows), widest)
     except csv.Error as error:
-        raise InputError(f"{name}, line {reader.line_num}: {error}. Look for an unclosed quotation mark.") from None
+        raise InputError(
+            Message(
+                "{name}, line {line_num}: {error}. Look for an unclosed quotation mark.",
+                name=name,
+                line_num=reader.line_num,
+                error=error,
+            )
+        ) from None
     form = f"{encoding}, with {_DELIMITERS.get(delimiter, repr(delimiter))}"
     # Spreadsheets put commas between cells only where the decimal mark is a point.
     return Grid(name, None, rows, decimal="." if delimiter == "," else None, form=form)

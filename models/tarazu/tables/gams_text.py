@@ -3,7 +3,8 @@
 import re
 from functools import partial
 
-from tarazu.errors import Problems
+from tarazu.support.errors import InputErrors
+from tarazu.support.messages import Message
 from tarazu.tables.symbols import Symbol, Symbols, distinct
 
 _TABLE = re.compile(r"^[ \t]*table\s+(\w+)\s*\(([^)\n]*)\)([^\n]*)", re.IGNORECASE | re.MULTILINE)
@@ -34,7 +35,7 @@ def _words(line: str, has_commas: bool) -> list[tuple[str, int, int]]:
 
 
 def _read(name: str, text: str, table: re.Match[str], has_commas: bool) -> Symbol:
-    sets, problems = [part.strip() for part in table[2].split(",")], Problems()
+    sets, problems = [part.strip() for part in table[2].split(",")], InputErrors()
     body = text[table.end() :].partition(";")[0]
     following = _TABLE.search(body)
     cells: dict[tuple[str, ...], float] = {}
@@ -49,21 +50,36 @@ def _read(name: str, text: str, table: re.Match[str], has_commas: bool) -> Symbo
             headings = [word for word in words if word[1] or not has_commas]
             continue
         for word, start, end in words[1:]:
-            place = f"{name}, line {number}"
+            place = Message("{name}, line {number}", name=name, number=number)
             above = [heading for heading, first, last in headings if start < last and first < end]
             key = _parts(words[0][0]) + _parts(above[0]) if above else ()
             if len(above) != 1:
                 problems.add(
-                    f"{place}: {word} stands under {' and '.join(above) or 'no heading'}. Line it up with one."
+                    Message(
+                        "{place}: {word} stands under {above}. Line it up with one.",
+                        place=place,
+                        word=word,
+                        above=" and ".join(above) or Message("no heading"),
+                    )
                 )
             elif not _NUMBER.fullmatch(word) and word.lower() != "eps":
-                problems.add(f"{place}: {word} is not a number. Type one, or leave the place empty.")
+                problems.add(
+                    Message(
+                        "{place}: {word} is not a number. Type one, or leave the place empty.", place=place, word=word
+                    )
+                )
             elif len(key) != len(sets):
                 problems.add(
-                    f"{place}: {'.'.join(key)} has {len(key)} labels, and the table {len(sets)} sets. Correct either."
+                    Message(
+                        "{place}: {key} has {count} labels, and the table {count_2} sets. Correct either.",
+                        place=place,
+                        key=".".join(key),
+                        count=len(key),
+                        count_2=len(sets),
+                    )
                 )
             elif key in cells:
-                problems.add(f"{place}: {'.'.join(key)} is given twice. Keep one.")
+                problems.add(Message("{place}: {key} is given twice. Keep one.", place=place, key=".".join(key)))
             else:
                 cells[key] = 0.0 if word.lower() == "eps" else float(word.lower().replace("d", "e"))
     problems.raise_if_any()

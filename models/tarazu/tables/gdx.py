@@ -8,7 +8,8 @@ from shutil import copyfile
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from tarazu.errors import InputError
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 from tarazu.tables.symbols import Symbol, Symbols, distinct, needing
 
 ROLES = "role"
@@ -31,7 +32,11 @@ def read_gdx(name: str, data: bytes) -> Symbols:
         try:
             container = transfer.Container(str(copy), system_directory=folder)
         except Exception as error:
-            raise InputError(f"{name} cannot be opened as a GDX file ({error}). Write it again from GAMS.") from None
+            raise InputError(
+                Message(
+                    "{name} cannot be opened as a GDX file ({error}). Write it again from GAMS.", name=name, error=error
+                )
+            ) from None
     arrays = [one for one in container.data.values() if isinstance(one, transfer.Parameter | transfer.Variable)]
     readers = {one.name: partial(_read, one, transfer) for one in arrays if one.dimension > 1 and one.number_records}
     roles = container.data.get(ROLES)
@@ -54,7 +59,7 @@ def _cut(text: str, most: int) -> str:
 
 class GdxWriter:
     def __init__(self) -> None:
-        self._transfer, folder = _library("Writing a GDX file")
+        self._transfer, folder = _library(Message("Writing a GDX file"))
         self._container = self._transfer.Container(system_directory=folder)
         self._labels: dict[str, str] = {}
         self._taken: dict[str, str] = {}

@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from tarazu.errors import InputError
-from tarazu.text import tidy
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import tidy
 
 MOST_CELLS = 30_000_000
 MOST_MEGABYTES = 200
@@ -22,14 +23,17 @@ class Fault:
 
 
 def error_cell(code: str) -> Fault:
-    return Fault(f"holds the error {code}", "Correct the formula, or type the number.")
+    return Fault(Message("holds the error {code}", code=code), Message("Correct the formula, or type the number."))
 
 
-UNSAVED_FORMULA = Fault("holds a formula with no saved value", "Open the file in Excel, and save it again.")
-UNCALCULATED_FORMULA = Fault(
-    "holds a formula that was never calculated, and is stored as 0", "Open the file in Excel, and save it again."
+UNSAVED_FORMULA = Fault(
+    Message("holds a formula with no saved value"), Message("Open the file in Excel, and save it again.")
 )
-DATE = Fault("holds a date or a time", "Format the cell as a number or as text, and type it again.")
+UNCALCULATED_FORMULA = Fault(
+    Message("holds a formula that was never calculated, and is stored as 0"),
+    Message("Open the file in Excel, and save it again."),
+)
+DATE = Fault(Message("holds a date or a time"), Message("Format the cell as a number or as text, and type it again."))
 
 
 class Percent(float):
@@ -52,7 +56,7 @@ class Window:
     def parse(cls, text: str) -> "Window":
         match = re.fullmatch(r"([A-Z]{1,3})([1-9]\d*):([A-Z]{1,3})([1-9]\d*)", re.sub(r"[\s$]", "", text.upper()))
         if not match:
-            raise InputError(f"range: '{text}' is not a block of cells. Write it like B7:GN202.")
+            raise InputError(Message("range: '{text}' is not a block of cells. Write it like B7:GN202.", text=text))
         left, right = sorted([column_number(match[1]), column_number(match[3])])
         top, bottom = sorted([int(match[2]), int(match[4])])
         return cls(top - 1, left, bottom, right + 1)
@@ -80,14 +84,14 @@ class Grid:
 
     @property
     def place(self) -> str:
-        return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet}"
+        return self.file if self.sheet is None else Message("{file}, sheet {sheet}", file=self.file, sheet=self.sheet)
 
     @property
     def extent(self) -> Window:
         return Window(0, 0, len(self.rows), max(map(len, self.rows), default=0))
 
     def at(self, row: int, column: int) -> str:
-        return f"{self.place}, cell {address(row, self.saved_column(column))}"
+        return Message("{place}, cell {address}", place=self.place, address=address(row, self.saved_column(column)))
 
     def saved_column(self, column: int) -> int:
         """Where a column stands in the file."""
@@ -143,14 +147,25 @@ def column_number(letters: str) -> int:
 def require_small_sheet(place: str, rows: int, columns: int) -> None:
     if rows * columns > MOST_CELLS:
         raise InputError(
-            f"{place}: the cells in use reach {address(rows - 1, columns - 1)}, beyond the limit of "
-            f"{MOST_CELLS:,} cells (a SAM may have 5,000 accounts). Delete stray cells, or aggregate the SAM."
+            Message(
+                "{place}: the cells in use reach {address}, beyond the limit of {most_cells:,} cells (a SAM may "
+                "have 5,000 accounts). Delete stray cells, or aggregate the SAM.",
+                place=place,
+                address=address(rows - 1, columns - 1),
+                most_cells=MOST_CELLS,
+            )
         )
 
 
 def require_small_file(name: str, size: int, state: str = "") -> None:
     if size > MOST_MEGABYTES * 2**20:
         raise InputError(
-            f"{name} takes {size / 2**20:,.0f} MB{state}, and the limit is {MOST_MEGABYTES} MB. "
-            "Copy the table alone to a new file; a large SAM is smallest as rows of row, column, value."
+            Message(
+                "{name} takes {size:,.0f} MB{state}, and the limit is {most_megabytes} MB. Copy the table alone "
+                "to a new file; a large SAM is smallest as rows of row, column, value.",
+                name=name,
+                size=size / 2**20,
+                state=state,
+                most_megabytes=MOST_MEGABYTES,
+            )
         )

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.errors import InputError
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 from tarazu.tables.symbols import Symbol, Symbols, distinct, needing
 
 
@@ -27,7 +28,13 @@ def read_har(path: Path) -> Symbols:
             vars(np).setdefault("chararray", np.char.chararray)
             headers = harpy.HarFileObj.loadFromDisk(str(path))["head_arrs"]
     except Exception as error:
-        raise InputError(f"{path.name} cannot be opened as a HAR file ({error}). Save it again in ViewHAR.") from None
+        raise InputError(
+            Message(
+                "{path} cannot be opened as a HAR file ({error}). Save it again in ViewHAR.",
+                path=path.name,
+                error=error,
+            )
+        ) from None
     arrays = (one for one in headers if one["array"].ndim > 1 and one["array"].dtype.kind in "fi")
     return Symbols("HAR", {one["name"].strip(): partial(_read, one) for one in arrays})
 

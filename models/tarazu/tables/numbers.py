@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
+from tarazu.support.messages import Message
+from tarazu.support.text import LATIN_DIGITS, tidy
 from tarazu.tables.grid import Cell, Fault
-from tarazu.text import LATIN_DIGITS, tidy
 
 _SIGNS = str.maketrans({"،": ",", "٬": "'", "’": "'", " ": "'", "٪": "%"} | dict.fromkeys("‐‑‒–—―−ـ", "-"))
 _NUMBER = re.compile(r"([+-]?)([0-9.,'/٫]*[0-9][.]?)([eE][+-]?[0-9]+)?(-?)")
@@ -114,24 +115,35 @@ class NumberStyle:
             return 0.0
         parts = _split(cell)
         if parts is None or (parts.percent and not percent):
-            return Fault(f"holds '{text[:40]}', which is not a number", "Type a number, or empty the cell.")
+            return Fault(
+                Message("holds '{text}', which is not a number", text=text[:40]),
+                Message("Type a number, or empty the cell."),
+            )
         mark = parts.decimal_mark
         if mark == "/" and not self._slash_is_decimal:
-            return Fault(f"holds {text}, which may be a fraction or a decimal", "Write it with a decimal point.")
+            return Fault(
+                Message("holds {text}, which may be a fraction or a decimal", text=text),
+                Message("Write it with a decimal point."),
+            )
         if mark in _OTHER_MARK and self.decimal not in (None, mark):
-            return Fault(f"holds {text}, but the table's decimal mark is '{self.decimal}'", "Write all numbers alike.")
+            return Fault(
+                Message("holds {text}, but the table's decimal mark is '{decimal}'", text=text, decimal=self.decimal),
+                Message("Write all numbers alike."),
+            )
         is_typed_decimal = self._is_typed and "." in parts.digits and not parts.digits.endswith("000")
         if mark is None and self.decimal is None and _EITHER_WAY.fullmatch(parts.digits) and not is_typed_decimal:
             return Fault(
-                f"holds {text}, whose mark may separate thousands or decimals",
-                "Write it without a thousands mark or with a fourth decimal."
-                + ' Or say which mark is the decimal one: --decimal "." or ",".' * (not self._is_typed),
+                Message("holds {text}, whose mark may separate thousands or decimals", text=text),
+                Message("Write it without a thousands mark or with a fourth decimal.")
+                + Message(' Or say which mark is the decimal one: --decimal "." or ",".') * (not self._is_typed),
             )
         whole, _, fraction = parts.digits.partition(mark or self.decimal or ".")
         grouped = re.sub(r"[.,]", "'", whole)
         if not re.fullmatch(r"[0-9]*", fraction) or not (re.fullmatch(r"[0-9]*", whole) or _GROUPED.fullmatch(grouped)):
-            return Fault(f"holds {text}, whose separators make no number", "Type the number again.")
+            return Fault(
+                Message("holds {text}, whose separators make no number", text=text), Message("Type the number again.")
+            )
         number = parts.sign * float(f"0{grouped.replace(chr(39), '')}.{fraction}{parts.exponent}")
         if not math.isfinite(number):
-            return Fault(f"holds {text}, which is too large", "Type the number again.")
+            return Fault(Message("holds {text}, which is too large", text=text), Message("Type the number again."))
         return number / 100 if parts.percent else number

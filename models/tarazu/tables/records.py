@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from tarazu.errors import InputError
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import fold_word, some
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Cell, Fault, Grid, Window, address
 from tarazu.tables.numbers import NumberStyle, looks_numeric
-from tarazu.text import Aside, Phrase, Text, fold_word, some
 
 Columns = Mapping[str, Sequence[str]]
 """Each column's name, with the other headings that it may have."""
@@ -22,14 +23,8 @@ _UNIT = re.compile(
     r"واحد|متن|نام|کد|عدد|سال|دوره|درصد|نسبت",
     re.IGNORECASE,
 )
-_PASSED_OVER = Aside(
-    "{place}: row {row} was passed over, as {what}: {text}",
-    "{place}: سطر {row} کنار گذاشته شد، زیرا {what} است: {text}",
-)
-_HIDDEN = Text(
-    "{place}: what is hidden was read like the rest ({what}). To leave it out, delete it.",
-    "{place}: آنچه پنهان است مانند بقیه خوانده شد ({what}). برای کنار گذاشتن، آن را حذف کنید.",
-)
+_PASSED_OVER = Note("{place}: row {row} was passed over, as {what}: {text}", Severity.DETAIL)
+_HIDDEN = Message("{place}: what is hidden was read like the rest ({what}). To leave it out, delete it.")
 
 
 @dataclass(frozen=True)
@@ -66,7 +61,7 @@ class Records:
             if any(str(cell).strip() for cell in filled) and not is_comment:
                 yield Record(self.grid, row, self.columns, self.rows.start - 1)
 
-    def body(self, notes: list[Phrase]) -> list[Record]:
+    def body(self, notes: list[str]) -> list[Record]:
         """The rows that say something: not totals, units, footnotes or repeated headings. Notes say what was done."""
         kept: list[Record] = []
         headings = self._texts(self.rows.start - 1)
@@ -77,14 +72,14 @@ class Records:
                 notes.append(_PASSED_OVER.format(place=self.grid.place, row=record.row + 1, what=what, text=text))
             elif texts != headings and not _RULE.fullmatch("".join(texts)):
                 kept.append(record)
-        grid, hidden = self.grid, list[Phrase]()
+        grid, hidden = self.grid, list[str]()
         if grid.is_hidden:
-            hidden.append(Text("the whole sheet", "کل برگه"))
+            hidden.append(Message("the whole sheet"))
         if rows := [str(record.row + 1) for record in kept if record.row in grid.hidden_rows]:
-            hidden.append(Text("row {rows}", "سطر {rows}").format(rows=some(rows)))
+            hidden.append(Message("row {rows}", rows=some(rows)))
         for name, at in self.columns.items():
             if at in grid.hidden_columns and any(grid.text(record.row, at) for record in kept):
-                hidden.append(Text("the column {name}", "ستون {name}").format(name=name))
+                hidden.append(Message("the column {name}", name=name))
         notes += [_HIDDEN.format(place=grid.place, what=what) for what in hidden]
         return kept
 
@@ -106,12 +101,12 @@ class Records:
         return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal, is_typed)
 
 
-def _filler(texts: list[str], is_first: bool) -> Text | None:
+def _filler(texts: list[str], is_first: bool) -> Message | None:
     """What a row is, if it is no part of the table."""
     if texts and _TOTAL.fullmatch(fold_word(texts[0]).rstrip(":")) and all(map(looks_numeric, texts[1:])):
-        return Text("it is a total", "سطر جمع")
+        return Message("it is a total")
     if len(texts) == 1 and _FOOTNOTE.match(texts[0]):
-        return Text("it is a footnote", "پانویس")
+        return Message("it is a footnote")
     if (
         is_first
         and texts
@@ -119,7 +114,7 @@ def _filler(texts: list[str], is_first: bool) -> Text | None:
         and not re.search(r"\d", texts[-1])
         and fold_word(texts[0]) not in ("years", "periods", "unit")
     ):
-        return Text("it gives units", "سطر واحدها")
+        return Message("it gives units")
     return None
 
 
@@ -139,7 +134,11 @@ def find_records(grid: Grid, required: Columns, optional: Columns, window: Windo
                     columns[name] = column
                 elif column != columns[name] and grid.text(row, column) == grid.text(row, columns[name]):
                     twin = address(row, columns[name])
-                    raise InputError(f"{grid.at(row, column)} repeats the heading in {twin}. Rename one column.")
+                    raise InputError(
+                        Message(
+                            "{at} repeats the heading in {twin}. Rename one column.", at=grid.at(row, column), twin=twin
+                        )
+                    )
             _spread_merged(grid, row, set(columns.values()))
             return Records(grid, range(row + 1, min(window.bottom, len(grid.rows))), columns)
     return None
@@ -165,8 +164,21 @@ def read_records(book: Book, sheets: Sequence[str], required: Columns, optional:
     found = [records for grid in grids if (records := find_records(grid, required, optional))]
     if not found:
         place = grids[0].place if len(grids) == 1 else book.name
-        raise InputError(f"{place}: no row has the headings {', '.join(required)}. Add them above the table.")
+        raise InputError(
+            Message(
+                "{place}: no row has the headings {required}. Add them above the table.",
+                place=place,
+                required=", ".join(required),
+            )
+        )
     if len(found) > 1:
         names = ", ".join(str(records.grid.sheet) for records in found)
-        raise InputError(f"{book.name}: the sheets {names} all hold such a table. Name the right one {sheets[0]}.")
+        raise InputError(
+            Message(
+                "{book}: the sheets {names} all hold such a table. Name the right one {sheets}.",
+                book=book.name,
+                names=names,
+                sheets=sheets[0],
+            )
+        )
     return found[0]

@@ -2,7 +2,8 @@
 
 import io
 
-from tarazu.errors import InputError
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 from tarazu.tables.grid import Cell, Grid
 
 
@@ -18,6 +19,10 @@ def read_stata(name: str, data: bytes) -> Grid:
     try:
         frame = pd.read_stata(io.BytesIO(data))
     except Exception as error:
-        raise InputError(f"{name} cannot be opened as a Stata file ({error}). Save it again, or as CSV.") from None
+        raise InputError(
+            Message(
+                "{name} cannot be opened as a Stata file ({error}). Save it again, or as CSV.", name=name, error=error
+            )
+        ) from None
     rows = [list(map(_cell, row)) for row in frame.astype(object).to_numpy().tolist()]
     return Grid(name, None, [list(map(str, frame.columns)), *rows], decimal=".")

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from tarazu.errors import InputError
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 
 @dataclass(frozen=True)
@@ -36,4 +37,11 @@ def needing(extra: str, packages: str, what: str) -> Iterator[None]:
     try:
         yield
     except ImportError:
-        raise InputError(f"{what} needs tarazu's {extra} extra. Install it with: pip install {packages}") from None
+        raise InputError(
+            Message(
+                "{what} needs tarazu's {extra} extra. Install it with: pip install {packages}",
+                what=what,
+                extra=extra,
+                packages=packages,
+            )
+        ) from None

@@ -8,8 +8,9 @@ import tomllib
 from collections.abc import Callable
 from typing import Any
 
-from tarazu.errors import InputError
-from tarazu.text import INVISIBLE, LATIN_DIGITS
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import INVISIBLE, LATIN_DIGITS
 
 _STRING = re.compile(
     r""""(?:[^"\\]|\\.)*"|'[^']*'|["“”„«][^"“”»]*["“”»]|['‘’‚][^'‘’]*['‘’]|#.*""",
@@ -113,7 +114,7 @@ def read_toml(name: str, text: str) -> dict[str, Any]:
         try:
             table = tomllib.loads("\n".join(lines) + "\n", parse_float=_number)
         except RecursionError:
-            raise InputError(f"{name}: its brackets are nested too deeply. Remove some.") from None
+            raise InputError(Message("{name}: its brackets are nested too deeply. Remove some.", name=name)) from None
         except tomllib.TOMLDecodeError as error:
             found = re.search(r"at line (\d+)", str(error))
             at = min(int(found[1]), len(lines)) - 1 if found else _unclosed(lines)
@@ -123,7 +124,15 @@ def read_toml(name: str, text: str) -> dict[str, Any]:
                 continue
             if found and str(error).startswith("Unclosed array") and _opens(lines[_unclosed(lines)]):
                 at = _unclosed(lines)
-            faults.append(f"{name}, line {at + 1}: {typed[at].strip()[:100]}\n  {_cause(lines, at, str(error))}")
+            faults.append(
+                Message(
+                    "{name}, line {at}: {strip}\n  {cause}",
+                    name=name,
+                    at=at + 1,
+                    strip=typed[at].strip()[:100],
+                    cause=_cause(lines, at, str(error)),
+                )
+            )
             if not lines[at].strip() or _opens(lines[at]) or not found:
                 break
             # A heading's place is taken by one that clashes with nothing, so that its lines are judged alone.
@@ -157,20 +166,31 @@ def _cause(lines: list[str], at: int, message: str) -> str:
     )
     if re.match(r"Cannot (overwrite|declare|redefine|mutate)|Duplicate", message):
         earlier = [n for n in range(at) if lines[n].partition("=")[0].strip() == key]
-        where = f", here and in line {earlier[-1] + 1}" if earlier and not message.startswith("Duplicate") else ""
-        return f"{'A key' if message.startswith('Duplicate') else key} is given twice{where}. Keep one."
+        where = (
+            Message(", here and in line {earlier}", earlier=earlier[-1] + 1)
+            if earlier and not message.startswith("Duplicate")
+            else ""
+        )
+        return Message(
+            "{value} is given twice{where}. Keep one.",
+            value=Message("A key") if message.startswith("Duplicate") else key,
+            where=where,
+        )
     if re.search(r"[\"'“”‘’]", _STRING.sub("", line)):
-        return "A quotation mark is not closed. Close it on the same line."
+        return Message("A quotation mark is not closed. Close it on the same line.")
     if _opens(line) > 0:
-        return "A bracket is not closed. Close it; what stands in { } must be on one line."
+        return Message("A bracket is not closed. Close it; what stands in { } must be on one line.")
     if not equals and not line.startswith(("[", "]", "{", '"')):
-        return "A line is name = value, a [heading], or a comment that starts with #."
+        return Message("A line is name = value, a [heading], or a comment that starts with #.")
     if equals and not value:
-        return f"{key} has no value. Give it one, or delete the line."
+        return Message("{key} has no value. Give it one, or delete the line.", key=key)
     if re.fullmatch(r"[+-]?\d+(,\d+)+(\.\d+)?", value):
-        return "A number has a point for its decimals, and no commas: 1.5 or 20000. A list stands in [ ]."
+        return Message("A number has a point for its decimals, and no commas: 1.5 or 20000. A list stands in [ ].")
     if equals and not value.startswith(('"', "'", "[", "{")):
-        return f'Words, paths and percentages stand in quotation marks: {key} = "{value}"'
+        return Message('Words, paths and percentages stand in quotation marks: {key} = "{value}"', key=key, value=value)
     if (quoted := _around_strings(line, _quote_words)) != line:
-        return f"Words and percentages stand in quotation marks: {quoted}"
-    return f"{message.partition(' (at ')[0]}. Look for a missing comma or bracket, here or on the line above."
+        return Message("Words and percentages stand in quotation marks: {quoted}", quoted=quoted)
+    return Message(
+        "{partition}. Look for a missing comma or bracket, here or on the line above.",
+        partition=message.partition(" (at ")[0],
+    )

@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from tarazu.economies.cge.cells import Flow, classify_cells
-from tarazu.errors import InputError, Problems
 from tarazu.frame.indices import covers
 from tarazu.frame.parameters import Settings
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
-from tarazu.text import some
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 Amounts = dict[str, float]
 Pairs = dict[tuple[str, str], float]
@@ -38,13 +39,13 @@ def grouped(flows: Pairs, part: int) -> dict[str, Amounts]:
     return groups
 
 
-class Base:
+class Calibration:
     """Keys run as in the SAM: the account that receives, then the one that pays."""
 
     def __init__(self, sam: Sam, settings: Settings, added: Sequence[Added] = ()) -> None:
         """The payments that are `added` must keep the SAM balanced."""
         self.sam = sam
-        self.problems = Problems()
+        self.problems = InputErrors()
         self.refused: list[str] = []
         self.cells = classify_cells(sam, Role.TARIFF if settings.word("commodity_tax") == "tariff" else Role.SALES_TAX)
         if added:
@@ -79,7 +80,15 @@ class Base:
         return {account: self.paid(tax, account) / (amount or 1) for account, amount in bases.items()}
 
     def refuse(self, account: str, why: str) -> None:
-        self.problems.add(f"{self.sam.origin.place}, account {account} ({self.sam.roles[account]}): {why}")
+        self.problems.add(
+            Message(
+                "{place}, account {account} ({roles}): {why}",
+                place=self.sam.origin.place,
+                account=account,
+                roles=self.sam.roles[account],
+                why=why,
+            )
+        )
         self.refused.append(account)
 
     def _read_production(self) -> None:
@@ -116,8 +125,14 @@ class Base:
                 shares = {c: float(settings.value("home_share", (a, c, h)) or 0) for c in shares}
                 if abs(sum(shares.values()) - 1) > 1e-6:
                     self.problems.add(
-                        f"home_share[{a},*,{h}] adds up to {sum(shares.values()):g} over what {a} makes "
-                        f"({some(shares)}). Make the shares add up to 1."
+                        Message(
+                            "home_share[{a},*,{h}] adds up to {count:g} over what {a} makes ({shares}). Make the "
+                            "shares add up to 1.",
+                            a=a,
+                            h=h,
+                            count=sum(shares.values()),
+                            shares=some(shares),
+                        )
                     )
                     continue
             self.home_consumption |= {(a, c, h): share * value for c, share in _shares(shares).items() if share}
@@ -233,15 +248,27 @@ class Base:
         self.oil_rent: Amounts = {}
         if not activity:
             return
-        place = f"{self.sam.origin.place}, account {activity} ({self.sam.roles[activity]})"
+        place = Message(
+            "{place}, account {activity} ({roles})",
+            place=self.sam.origin.place,
+            activity=activity,
+            roles=self.sam.roles[activity],
+        )
         goods = [c for a, c in self.made if a == activity]
         makers = [a for a, c in self.made if c in goods]
         used = grouped(self.factor_use, 1)[activity]
         self.oil_rent = {f: value for f, value in used.items() if self.sam.roles[f] is not Role.LABOUR}
         if len(makers) != 1 or goods[0] not in self.exports:
-            raise InputError(f"{place}: an oil_activity is the only maker of one exported good. Aggregate the SAM so.")
+            raise InputError(
+                Message(
+                    "{place}: an oil_activity is the only maker of one exported good. Aggregate the SAM so.",
+                    place=place,
+                )
+            )
         if not self.oil_rent or not self.government:
-            raise InputError(f"{place}: an oil_activity needs capital income, and a government to receive it.")
+            raise InputError(
+                Message("{place}: an oil_activity needs capital income, and a government to receive it.", place=place)
+            )
         self.oil_good = goods[0]
         self.oil_capital = max(self.oil_rent, key=self.oil_rent.__getitem__)
         self.factor_use = {

@@ -6,15 +6,15 @@ from typing import Any
 
 from pyomo.core import ConcreteModel
 
-from tarazu.arrays import Floats
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.closure import Closure
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Parameter, Range, Settings
-from tarazu.measures import NUMBER, Quantity, Series, Unit
+from tarazu.frame.units import NUMBER, Quantity, Series, Unit
 from tarazu.solve.functions import Term
-from tarazu.text import Text
+from tarazu.support.arrays import Floats
+from tarazu.support.messages import Message
 
 GROWTH = Range(-0.5, 0.5)
 TAX = Range(-5, 0.99)
@@ -36,42 +36,42 @@ class Block:
     """Its place in lists and tables, and its turn at each step."""
     parameters: Mapping[str, Parameter]
     results: Mapping[str, Quantity]
-    add_variables: Callable[[ConcreteModel, Base, Settings], None] = _nothing
-    add_equations: Callable[[ConcreteModel, Base, Settings], None] = _nothing
-    payments: Callable[[ConcreteModel, Base], Payments] = _nothing
+    add_variables: Callable[[ConcreteModel, Calibration, Settings], None] = _nothing
+    add_equations: Callable[[ConcreteModel, Calibration, Settings], None] = _nothing
+    payments: Callable[[ConcreteModel, Calibration], Payments] = _nothing
     """Among households, firms, the government and the world. They enter both budgets, and the solved SAM."""
     is_optional: bool = False
     """Whether it exists only in a run that names one of its parameters or results, or one of `brought_by`."""
     brought_by: tuple[str, ...] = ()
     """Other parameters, tables, and words among the settings."""
-    prepare: Callable[[Base, Settings], Base] = lambda base, settings: base
+    prepare: Callable[[Calibration, Settings], Calibration] = lambda base, settings: base
     """Changes the base year's flows, before any variable is made of them."""
-    amend: Callable[[ConcreteModel, Base, Settings], None] = _nothing
+    amend: Callable[[ConcreteModel, Calibration, Settings], None] = _nothing
     """Changes `m.terms`, which other blocks' equations read."""
     structural: tuple[str, ...] = ()
     """Settings that change the equations, and not only their numbers."""
-    calibrate: Callable[[GivenValues, Base], None] = _nothing
+    calibrate: Callable[[GivenValues, Calibration], None] = _nothing
     """Sets the base year's values that depend on the settings."""
     growing: tuple[str, ...] = ()
     """Given amounts that grow with labour."""
     indexed: tuple[str, ...] = ()
     """Amounts of money that keep their worth at consumer prices while a closure holds them."""
-    follow_trends: Callable[[GivenValues, Base], None] = _nothing
+    follow_trends: Callable[[GivenValues, Calibration], None] = _nothing
     """Moves other given values over the years, beneath the shocks."""
-    follow_shocks: Callable[[GivenValues, Base], None] = _nothing
+    follow_shocks: Callable[[GivenValues, Calibration], None] = _nothing
     """Works out given values that depend on shocked ones."""
     reclose: Callable[[Closure, GivenValues], None] = _nothing
     """Swaps given and unknown values in some years."""
-    yearly: Callable[[GivenValues, Base], "Yearly | None"] = lambda given, base: None
+    yearly: Callable[[GivenValues, Calibration], "Yearly | None"] = lambda given, base: None
     """What it carries from one solved year to the next."""
-    after_solving: Callable[[dict[str, Series], Base, Experiment], Iterable[Text]] = _nothing
+    after_solving: Callable[[dict[str, Series], Calibration, Experiment], Iterable[Message]] = _nothing
     """Adds results that follow from the solved ones, and gives notes on them."""
     shifted: Mapping[str, str] = field(default_factory=dict)
     """Rates to which a closure may add a common shift, each with that shift's name."""
-    without_choice: Callable[[Base], Mapping[str, set[str]]] = lambda base: {}
+    without_choice: Callable[[Calibration], Mapping[str, set[str]]] = lambda base: {}
     """For an elasticity, the accounts that have nothing to substitute."""
-    refusals: Callable[[ConcreteModel, Base, Experiment], Iterable[str]] = _nothing
-    notes: Callable[[Base, Experiment], Iterable[Text]] = _nothing
+    refusals: Callable[[ConcreteModel, Calibration, Experiment], Iterable[str]] = _nothing
+    notes: Callable[[Calibration, Experiment], Iterable[Message]] = _nothing
 
     def is_in(self, experiment: Experiment) -> bool:
         if not self.is_optional:
@@ -99,9 +99,9 @@ class Yearly:
         """Takes the year's flows into the next year's stocks."""
 
 
-def elasticity(name: str, default: float, index: tuple[str, ...], en: str, fa: str) -> Parameter:
-    return Parameter(name, Text(en, fa), default, Range(0, 100), NUMBER, index, is_behaviour=True)
+def elasticity(name: str, default: float, index: tuple[str, ...], label: Message) -> Parameter:
+    return Parameter(name, label, default, Range(0, 100), NUMBER, index, is_behaviour=True)
 
 
-def from_sam(name: str, valid: Range, unit: Unit, index: tuple[str, ...], en: str, fa: str) -> Parameter:
-    return Parameter(name, Text(en, fa), None, valid, unit, index, source="the SAM")
+def from_sam(name: str, valid: Range, unit: Unit, index: tuple[str, ...], label: Message) -> Parameter:
+    return Parameter(name, label, None, valid, unit, index, source="the SAM")

@@ -7,11 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from tarazu.errors import Problems
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role, is_purchase_tax
 from tarazu.sam.unfit import UnfitSamError
-from tarazu.text import amount
+from tarazu.support.errors import InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import amount
 
 
 class Flow(Enum):
@@ -77,14 +78,14 @@ _MEANINGS = (
     (_GOVERNMENT, TAXES, Flow.TAX_REVENUE),
 )
 _REMEDIES = (
-    (PRODUCERS, PRODUCERS, "If these accounts both produce and sell, give them the role sector. "),
-    (TAXES, set(Role), "If this is a tax on goods, move it to the column of the commodity that bears it. "),
+    (PRODUCERS, PRODUCERS, Message("If these accounts both produce and sell, give them the role sector. ")),
+    (TAXES, set(Role), Message("If this is a tax on goods, move it to the column of the commodity that bears it. ")),
 )
 
 
 def classify_cells(sam: Sam, commodity_tax: Role) -> Cells:
     """Every non-zero cell gets a meaning, or is refused by name."""
-    roles, problems = list(sam.roles.values()), Problems()
+    roles, problems = list(sam.roles.values()), InputErrors()
     in_use = sam.values.any(axis=0) | sam.values.any(axis=1)
     has_direct_tax = bool((sam.having({Role.DIRECT_TAX}) & in_use).any())
     meanings: dict[tuple[Role, Role], Flow | Role | None] = {}
@@ -99,9 +100,16 @@ def classify_cells(sam: Sam, commodity_tax: Role) -> Cells:
         if meaning is None:
             remedy = _look_up(_REMEDIES, *pair) or ""
             problems.add(
-                f"{sam.origin.place}, {sam.cell_name(row, column)}: the model has no payment from the role "
-                f"{pair[1]} to the role {pair[0]} ({amount(value)}). {remedy}If a role is wrong, correct it "
-                "(tarazu sam roles)."
+                Message(
+                    "{place}, {cell_name}: the model has no payment from the role {pair} to the role {pair_2} "
+                    "({value}). {remedy}If a role is wrong, correct it (tarazu sam roles).",
+                    place=sam.origin.place,
+                    cell_name=sam.cell_name(row, column),
+                    pair=pair[1],
+                    pair_2=pair[0],
+                    value=amount(value),
+                    remedy=remedy,
+                )
             )
             meaningless.append((sam.accounts[row], sam.accounts[column]))
         else:

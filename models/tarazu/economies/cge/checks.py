@@ -4,23 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints
 from tarazu.frame.economy import IDENTITY_TOLERANCE, WALRAS, largest
-from tarazu.measures import Check, Quantity, Series
+from tarazu.frame.units import Check, Quantity, Series
 from tarazu.sam.matrix import Sam
-from tarazu.solve.problem import Problem
+from tarazu.solve.equation_system import EquationSystem
 from tarazu.solve.solver import Solver
-from tarazu.text import Text
+from tarazu.support.arrays import Floats, Ints
+from tarazu.support.messages import Message
 
-_REPLICATION = Text("The base reproduces every cell of the SAM", "سال پایه همه درایه‌های ماتریس را بازتولید می‌کند")
-_GDP = Text("GDP is the same from spending and from incomes", "تولید ناخالص از سمت هزینه و درآمد برابر است")
-_SAM = Text("The solved SAM balances", "ماتریس حل‌شده تراز است")
-_PRICES = Text(
-    "Doubling the numeraire doubles prices and moves no quantity", "دو برابر شدن شمارنده تنها قیمت‌ها را دو برابر می‌کند"
-)
-_SIZE = Text(
-    "Doubling all endowments doubles quantities and moves no price", "دو برابر شدن منابع تنها مقادیر را دو برابر می‌کند"
-)
+_REPLICATION = Message("The base reproduces every cell of the SAM")
+_GDP = Message("GDP is the same from spending and from incomes")
+_SAM = Message("The solved SAM balances")
+_PRICES = Message("Doubling the numeraire doubles prices and moves no quantity")
+_SIZE = Message("Doubling all endowments doubles quantities and moves no price")
 
 
 def _places(sam: Sam, cells: Series) -> tuple[Ints, Ints]:
@@ -50,7 +46,9 @@ def path_checks(sam: Sam, series: dict[str, Series]) -> list[Check]:
     ]
 
 
-def homogeneity_checks(solver: Solver, problem: Problem, solved: Floats, units: Mapping[str, Quantity]) -> list[Check]:
+def homogeneity_checks(
+    solver: Solver, problem: EquationSystem, solved: Floats, units: Mapping[str, Quantity]
+) -> list[Check]:
     """Doubles only the given values of a solved year, and solves again from the old solution."""
     checks = []
     for name, degree in ((_PRICES, "price_degree"), (_SIZE, "size_degree")):

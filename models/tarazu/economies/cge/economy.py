@@ -7,34 +7,34 @@ from typing import ClassVar
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints
 from tarazu.economies.cge import nominal
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import Yearly
 from tarazu.economies.cge.blocks import find_blocks
 from tarazu.economies.cge.blocks.closures import SWAPS
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
-from tarazu.economies.cge.course import Course, solve_side_by_side
-from tarazu.economies.cge.examples import examples_for
 from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
 from tarazu.economies.cge.model import base_year, build_model, over_the_years
-from tarazu.economies.cge.presentation import present
+from tarazu.economies.cge.reporting.examples import examples_for
+from tarazu.economies.cge.reporting.presentation import present
+from tarazu.economies.cge.reporting.welfare import GAINS, equivalent_variation, sources_of_gain
+from tarazu.economies.cge.simulation import RecursiveSimulation, solve_side_by_side
 from tarazu.economies.cge.soundness import require_sound
 from tarazu.economies.cge.survey import read_survey
-from tarazu.economies.cge.welfare import GAINS, equivalent_variation, sources_of_gain
-from tarazu.errors import InputError, TarazuError
-from tarazu.exhibits import Section
-from tarazu.findings import Findings
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
-from tarazu.frame.economy import RESIDUALS, Baseline, Economy, Outcome
+from tarazu.frame.economy import RESIDUALS, Baseline, Economy
+from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Parameter, Settings
-from tarazu.measures import Check, Quantity, Series
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import Check, Quantity, Series
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, Role
-from tarazu.solve.batch import MOST_UNKNOWNS
+from tarazu.solve.newton.batch import MOST_UNKNOWNS
 from tarazu.solve.solver import TOLERANCE, Solver
-from tarazu.text import Phrase, Text
+from tarazu.support.arrays import Floats, Ints
+from tarazu.support.errors import InputError, TarazuError
+from tarazu.support.messages import Message
 
 _BLOCKS = find_blocks()
 _SETS = {
@@ -51,7 +51,7 @@ _SETS = {
 
 class Cge(Economy):
     name = "cge"
-    title = Text("Computable general equilibrium model", "مدل تعادل عمومی محاسبه‌پذیر")
+    title = Message("Computable general equilibrium model")
     parameters: ClassVar[dict[str, Parameter]] = {n: p for block in _BLOCKS for n, p in block.parameters.items()}
     quantities: ClassVar[dict[str, Quantity]] = {n: q for block in _BLOCKS for n, q in block.results.items()} | GAINS
     shifted: ClassVar[dict[str, str]] = {rate: shift for block in _BLOCKS for rate, shift in block.shifted.items()}
@@ -63,14 +63,14 @@ class Cge(Economy):
         super().__init__(sam, experiment, solver)
         assert sam is not None
         self._blocks = [block for block in _BLOCKS if block.is_in(experiment)]
-        self.base = Base(sam, experiment.settings)
+        self.base = Calibration(sam, experiment.settings)
         require_sound(self.base)
         for block in self._blocks:
             self.base = block.prepare(self.base, experiment.settings)
         self.model = build_model(self._blocks, self.base, experiment.settings)
         self.translate()
         # Kept, as a script may translate the model again with equations of its own.
-        self._as_built, self._replication = self.problems, list[Check]()
+        self._as_built, self._replication = self.equation_systems, list[Check]()
 
     @classmethod
     def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
@@ -84,12 +84,12 @@ class Cge(Economy):
         return sets
 
     @classmethod
-    def labels(cls, sam: Sam | None) -> dict[str, Text]:
+    def labels(cls, sam: Sam | None) -> dict[str, Message]:
         return {account: sam.label(account) for account in sam.accounts} if sam else {}
 
     @classmethod
     def require_fit(cls, sam: Sam) -> None:
-        require_sound(Base(sam, Settings(cls.parameters)))
+        require_sound(Calibration(sam, Settings(cls.parameters)))
 
     @classmethod
     def uses(cls, name: str, settings: Settings) -> bool:
@@ -103,11 +103,17 @@ class Cge(Economy):
     @classmethod
     def instead_of(cls, name: str, settings: Settings) -> str:
         if name == settings.word("numeraire"):
-            return f"{name} is the numeraire, so it is already held. Shock numeraire_level instead."
+            return Message("{name} is the numeraire, so it is already held. Shock numeraire_level instead.", name=name)
         if name in ("public_debt", "foreign_debt", "public_capital"):
-            return f"{name} is known at the start of a year. Hold what adds to it, such as government_deficit."
+            return Message(
+                "{name} is known at the start of a year. Hold what adds to it, such as government_deficit.", name=name
+            )
         partners = [other for pair in SWAPS if name in pair for other in pair if other != name]
-        return f"{name} usually trades places with {' or '.join(partners)}." if partners else ""
+        return (
+            Message("{name} usually trades places with {partners}.", name=name, partners=" or ".join(partners))
+            if partners
+            else ""
+        )
 
     @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:
@@ -118,11 +124,11 @@ class Cge(Economy):
         return int(settings.number("base_year")) + np.arange(int(settings.number("years")))
 
     @classmethod
-    def present(cls, findings: Findings) -> list[Section]:
-        return present(findings)
+    def present(cls, run_result: RunResult) -> list[Section]:
+        return present(run_result)
 
     @classmethod
-    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+    def examples(cls, sam: Sam | None) -> list[dict[str, str | int]]:
         assert sam is not None
         return examples_for(sam)
 
@@ -143,11 +149,11 @@ class Cge(Economy):
         self._close(experiment, None)
         self.inputs(experiment)
 
-    def cautions(self, experiment: Experiment) -> list[Phrase]:
+    def cautions(self, experiment: Experiment) -> list[str]:
         own = (note for block in self._blocks for note in block.notes(self.base, experiment))
         return [*own, *nominal.notes(self.base, experiment, self.declared())]
 
-    def remarks(self, experiment: Experiment) -> list[Text]:
+    def remarks(self, experiment: Experiment) -> list[Message]:
         return list(nominal.remarks(self.base, experiment))
 
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
@@ -187,24 +193,24 @@ class Cge(Economy):
             self._replication.append(replication_check(self.base.sam, cells))
         return self._replication
 
-    def _course(self, experiment: Experiment, baseline: Baseline | None) -> Course:
+    def _course(self, experiment: Experiment, baseline: Baseline | None) -> RecursiveSimulation:
         closure, start = self._close(experiment, baseline), self._base_year(experiment)
         given = self._given(experiment, start)
         for block in self._blocks:
             block.reclose(closure, given)
         link = nominal.CpiLink(self.system, [name for block in self._blocks for name in block.indexed], experiment)
-        return Course(start, given, closure, self._yearly(given), link)
+        return RecursiveSimulation(start, given, closure, self._yearly(given), link)
 
-    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> ScenarioResult:
         # A study's results must not depend on which runs happened to be solved together.
         if self.solver.in_bulk and (outcome := self.simulate_together([experiment])[0]):
             return outcome
         course = self._course(experiment, baseline)
         return self._outcome(course.given, course.solve(self))
 
-    def simulate_together(self, experiments: Sequence[Experiment]) -> list[Outcome | None]:
-        outcomes: list[Outcome | None] = [None] * len(experiments)
-        by_length: dict[int, dict[int, Course]] = defaultdict(dict)
+    def simulate_together(self, experiments: Sequence[Experiment]) -> list[ScenarioResult | None]:
+        outcomes: list[ScenarioResult | None] = [None] * len(experiments)
+        by_length: dict[int, dict[int, RecursiveSimulation]] = defaultdict(dict)
         is_quick = self.solver.name == "embedded" and self.system.equations.size <= MOST_UNKNOWNS
         for number, experiment in enumerate(experiments if is_quick else ()):
             with suppress(TarazuError):
@@ -217,27 +223,29 @@ class Cge(Economy):
                         outcomes[number] = self._outcome(courses[number].given, residual) if residual >= 0 else None
         return outcomes
 
-    def _outcome(self, given: GivenValues, residual: float) -> Outcome:
+    def _outcome(self, given: GivenValues, residual: float) -> ScenarioResult:
         experiment, years, rows = given.experiment, given.years, given.rows
         require_instruments_in_range(self, experiment, rows)
         series = self.collect(rows, years) | {n: Series([()], years, v[:, None]) for n, v in given.results.items()}
         checks = [*self._replicated(experiment), Check(RESIDUALS, residual, TOLERANCE)]
-        outcome = Outcome(series, checks + path_checks(self.base.sam, series), self.cautions(experiment)).verified()
+        outcome = ScenarioResult(
+            series, checks + path_checks(self.base.sam, series), self.cautions(experiment)
+        ).verified()
         outcome.notes += [note for block in self._blocks for note in block.after_solving(series, self.base, experiment)]
         return outcome
 
-    def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
+    def welfare(self, experiment: Experiment, outcome: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
         found = {"equivalent_variation": equivalent_variation(outcome.series, baseline().series)}
         if any(block.is_optional for block in self._blocks):
             found |= sources_of_gain(self.base, outcome.series, baseline().series, found["equivalent_variation"])
         return found
 
-    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
         solved = self.system.start.copy()
         for name, span in self.system.spans.items():
             if span.keys:
                 solved[span.at] = outcome.series[name].values[-1]
-        problem = self.problems.get(~self.system.fixed)
+        problem = self.equation_systems.get(~self.system.fixed)
         return homogeneity_checks(self.solver, problem, solved, self.declared())
 
 

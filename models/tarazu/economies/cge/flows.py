@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import EXPORTS, HOME, IMPORTS, Base
+from tarazu.economies.cge.base import EXPORTS, HOME, IMPORTS, Calibration
 from tarazu.economies.cge.cells import Flow
 from tarazu.frame.parameters import Settings
 from tarazu.sam.roles import Role
@@ -40,19 +40,19 @@ def or_zero(variable: Term, *key: str) -> Term:
     return variable[key] if (key if len(key) > 1 else key[0]) in variable else 0
 
 
-def factor_closure(base: Base, settings: Settings, factor: str) -> str:
+def factor_closure(base: Calibration, settings: Settings, factor: str) -> str:
     usual = "mobile" if base.sam.roles[factor] is Role.LABOUR else "specific"
     return settings.word("factor_closure", (factor,)) or usual
 
 
-def buyer_price(m: ConcreteModel, base: Base, c: str, buyer: str) -> Term:
+def buyer_price(m: ConcreteModel, base: Calibration, c: str, buyer: str) -> Term:
     """An index of what one buyer pays for a good, or, in some SAMs, for the margins on its inputs."""
     if (c, buyer) in m.terms.surcharges:
         return m.price[c] + m.terms.surcharges[c, buyer] / base.markup(buyer)
     return m.margin_price[c] if c in base.margin_accounts else m.price[c]
 
 
-def purchases(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
+def purchases(m: ConcreteModel, base: Calibration) -> dict[tuple[str, str], Term]:
     """What activities, households, the government and investors buy of each good, in units whose price is `price`."""
     final = (
         dict(m.household_demand.items())
@@ -64,7 +64,7 @@ def purchases(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
     }
 
 
-def purchase_taxes(m: ConcreteModel, base: Base) -> dict[str, Term]:
+def purchase_taxes(m: ConcreteModel, base: Calibration) -> dict[str, Term]:
     """What each buyer pays beyond `price`."""
     paid = defaultdict(list)
     for (c, buyer), quantity in m.terms.purchases.items() if base.purchase_tax or m.terms.surcharges else ():
@@ -74,7 +74,7 @@ def purchase_taxes(m: ConcreteModel, base: Base) -> dict[str, Term]:
     return {buyer: sum(parts) for buyer, parts in paid.items()}
 
 
-def margin_bearers(m: ConcreteModel, base: Base) -> dict[Role, tuple[Term, dict[str, float]]]:
+def margin_bearers(m: ConcreteModel, base: Calibration) -> dict[Role, tuple[Term, dict[str, float]]]:
     """For each kind of margin, the quantities that bear it, now and in the base."""
     return {
         HOME: (m.home_sales, base.home_sales),
@@ -87,12 +87,12 @@ def imports_at_border(m: ConcreteModel, c: str) -> Term:
     return m.exchange_rate * m.world_import_price[c] * m.import_volume[c]
 
 
-def quota_owner(base: Base, settings: Settings) -> str:
+def quota_owner(base: Calibration, settings: Settings) -> str:
     owner = settings.word("quota_owner")
     return owner if owner in base.institutions else base.government
 
 
-def value_added_nest(m: ConcreteModel, base: Base, a: str) -> tuple[float, Term, Term]:
+def value_added_nest(m: ConcreteModel, base: Calibration, a: str) -> tuple[float, Term, Term]:
     """What an activity sets against its intermediates: the base value, the quantity and the price."""
     if a in base.fuel_use:
         return (
@@ -103,7 +103,7 @@ def value_added_nest(m: ConcreteModel, base: Base, a: str) -> tuple[float, Term,
     return base.value_added[a], m.value_added[a], m.value_added_price[a]
 
 
-def tax_payments(m: ConcreteModel, base: Base) -> dict[Role | Flow, dict[str, Term]]:
+def tax_payments(m: ConcreteModel, base: Calibration) -> dict[Role | Flow, dict[str, Term]]:
     """What each account pays of each tax."""
     return {
         Role.ACTIVITY_TAX: {
@@ -125,7 +125,7 @@ def tax_payments(m: ConcreteModel, base: Base) -> dict[Role | Flow, dict[str, Te
     }
 
 
-def factor_payments(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
+def factor_payments(m: ConcreteModel, base: Calibration) -> dict[tuple[str, str], Term]:
     """What each activity pays each factor. An operating loss is a fixed share of the value of output."""
     rent = sum(base.oil_rent.values())
     return (
@@ -135,14 +135,14 @@ def factor_payments(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]
     )
 
 
-def shared_income(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
+def shared_income(m: ConcreteModel, base: Calibration) -> dict[tuple[str, str], Term]:
     """What each account gets from factors and from households and firms, in base proportions."""
     return {(i, f): v / base.distributed[f] * m.distributed_income[f] for (i, f), v in base.factor_income.items()} | {
         (i, j): value / base.outlay[j] * m.outlay[j] for (i, j), value in base.transfers.items()
     }
 
 
-def baskets(m: ConcreteModel, base: Base) -> dict[str, list[tuple[Term, Term, Term, Term]]]:
+def baskets(m: ConcreteModel, base: Calibration) -> dict[str, list[tuple[Term, Term, Term, Term]]]:
     """For each household and good: the price, the quantity, the subsistence quantity and the marginal share."""
     goods = defaultdict(list)
     for c, h in base.consumption:
@@ -166,7 +166,7 @@ def paid_by(m: ConcreteModel, account: str) -> Term:
     return sum(value for _, payer, value in m.payments if payer == account)
 
 
-def government_transfers(m: ConcreteModel, base: Base) -> Term:
+def government_transfers(m: ConcreteModel, base: Calibration) -> Term:
     return paid_by(m, base.government) + m.exchange_rate * or_zero(m.to_abroad, base.government)
 
 
@@ -174,16 +174,16 @@ def stock_value(m: ConcreteModel) -> Term:
     return sum(m.price[c] * change for c, change in m.stock_change.items())
 
 
-def export_value(m: ConcreteModel, base: Base) -> Term:
+def export_value(m: ConcreteModel, base: Calibration) -> Term:
     """In home currency. Re-exports are bought on the home market."""
     own = sum(m.terms.prices_abroad[c] * m.export_volume[c] for c in base.exports)
     return m.exchange_rate * own + sum(m.price[c] * m.re_exports[c] for c in base.re_exports)
 
 
-def import_value(m: ConcreteModel, base: Base) -> Term:
+def import_value(m: ConcreteModel, base: Calibration) -> Term:
     return m.exchange_rate * sum(m.world_import_price[c] * m.import_volume[c] for c in base.imports)
 
 
-def fund_inflow(m: ConcreteModel, base: Base) -> Term:
+def fund_inflow(m: ConcreteModel, base: Calibration) -> Term:
     """The foreign currency that the oil fund brings home, net."""
     return m.fund_to_budget + m.fund_lending if base.oil_good else 0

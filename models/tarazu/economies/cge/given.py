@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints, Key
-from tarazu.errors import Problems
 from tarazu.frame.experiment import Experiment
-from tarazu.solve.system import System
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Floats, Ints, Key
+from tarazu.support.errors import InputErrors
 
 FACTOR_STOCKS = ("factor_supply", "factor_allocation")
 """Capital is known only as the years are solved, so these are shocked then."""
@@ -16,7 +16,7 @@ FACTOR_STOCKS = ("factor_supply", "factor_allocation")
 class GivenValues:
     """`rows` has the whole model's values for each year; `given[name]` is one variable's columns of it."""
 
-    def __init__(self, system: System, experiment: Experiment, years: Ints, start: Floats) -> None:
+    def __init__(self, system: TranslatedModel, experiment: Experiment, years: Ints, start: Floats) -> None:
         self.system, self.spans = system, system.spans
         self.experiment, self.years = experiment, years
         self.rows = np.tile(start, (len(years), 1))
@@ -61,7 +61,7 @@ class GivenValues:
                 self[name] = settings.numbers(name, self.keys(name))
 
     def take_shocks(self) -> None:
-        problems = Problems()
+        problems = InputErrors()
         for name in dict.fromkeys(shock.name for shock in self.experiment.shocks):
             if name in self.spans and name not in FACTOR_STOCKS:
                 with problems.gather():

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.arrays import Floats
 from tarazu.economies.cge.survey import Sample
 from tarazu.solve.lazy import scipy
+from tarazu.support.arrays import Floats
 
 _SLICES = 4000
 

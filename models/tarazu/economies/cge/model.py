@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 from pyomo.core import ConcreteModel
 
-from tarazu.arrays import Floats, Ints
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import Block
 from tarazu.economies.cge.flows import Terms, purchases, tax_payments
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
-from tarazu.solve.neighbours import add_lags
-from tarazu.solve.system import System
+from tarazu.solve.dynamics.neighbours import add_lags
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Floats, Ints
 
 
-def build_model(blocks: Sequence[Block], base: Base, settings: Settings) -> ConcreteModel:
+def build_model(blocks: Sequence[Block], base: Calibration, settings: Settings) -> ConcreteModel:
     m = ConcreteModel("cge")
     m.typical_size = {}
     add_lags(m)
@@ -31,7 +31,9 @@ def build_model(blocks: Sequence[Block], base: Base, settings: Settings) -> Conc
     return m
 
 
-def base_year(blocks: Sequence[Block], system: System, base: Base, experiment: Experiment, years: Ints) -> Floats:
+def base_year(
+    blocks: Sequence[Block], system: TranslatedModel, base: Calibration, experiment: Experiment, years: Ints
+) -> Floats:
     """The SAM's values, with the experiment's behaviour."""
     given = GivenValues(system, experiment, years[:1], system.start)
     given.take_settings(behaviour=True)
@@ -40,7 +42,7 @@ def base_year(blocks: Sequence[Block], system: System, base: Base, experiment: E
     return given.rows[0]
 
 
-def over_the_years(blocks: Sequence[Block], base: Base, given: GivenValues) -> GivenValues:
+def over_the_years(blocks: Sequence[Block], base: Calibration, given: GivenValues) -> GivenValues:
     """Trends first, then shocks, then what follows from both. Capital is added as the years are solved."""
     given.take_settings(behaviour=False)
     population = given.population

@@ -4,36 +4,34 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, spell
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.frame.closure import Closure
 from tarazu.frame.experiment import Experiment
-from tarazu.measures import PRICE, Quantity
-from tarazu.solve.problem import Tie
-from tarazu.solve.system import System
-from tarazu.text import Text, some
+from tarazu.frame.units import PRICE, Quantity
+from tarazu.solve.equation_system import Tie
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Flags, Floats, spell
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
-_PEGGED = Text(
-    "The exchange rate is held, and so is the numeraire. In effect the rate is pegged to {price}, and real results "
-    "would differ with another numeraire.",
-    "نرخ ارز و شمارنده هر دو ثابت‌اند. پس نرخ ارز در عمل به {price} میخکوب است و با شمارنده‌ای دیگر نتایج حقیقی "
-    "فرق می‌کند.",
+_PEGGED = Message(
+    "The exchange rate is held, and so is the numeraire. In effect the rate is pegged to {price}, and real "
+    "results would differ with another numeraire."
 )
-_IN_MONEY = Text(
-    "{names} is held in money, which here means in terms of {price}. Real results would differ with another numeraire.",
-    "{names} به پول، یعنی در اینجا بر حسب {price}، ثابت است. با شمارنده‌ای دیگر نتایج حقیقی فرق می‌کند.",
+_IN_MONEY = Message(
+    "{names} is held in money, which here means in terms of {price}. Real results would differ with another numeraire."
 )
 _INDICES = {
-    "cpi": Text("consumer prices (numeraire = cpi)", "قیمت‌های مصرف‌کننده (numeraire = cpi)"),
-    "dpi": Text("producer prices at home (numeraire = dpi)", "قیمت‌های تولیدکننده داخلی (numeraire = dpi)"),
+    "cpi": Message("consumer prices (numeraire = cpi)"),
+    "dpi": Message("producer prices at home (numeraire = dpi)"),
 }
-_FACTOR = Text("the price of {factor} (the numeraire)", "قیمت {factor} (شمارنده)")
+_FACTOR = Message("the price of {factor} (the numeraire)")
 
 
 class CpiLink:
     """While the closure holds an indexed amount, it and the CPI move as one unknown."""
 
-    def __init__(self, system: System, names: Sequence[str], experiment: Experiment) -> None:
+    def __init__(self, system: TranslatedModel, names: Sequence[str], experiment: Experiment) -> None:
         self._cpi, self._level = (system.spans[name].at.start for name in ("cpi", "numeraire_level"))
         at = [place for name in names for place in system.spans[name].position.values() if system.fixed[place]]
         self._amounts = [] if experiment.settings.word("numeraire") == "cpi" else at
@@ -53,12 +51,12 @@ class CpiLink:
         return unknown & (np.arange(len(unknown)) != self._cpi), [*ties, Tie((self._cpi, *held), by_points=False)]
 
 
-def _numeraire(experiment: Experiment) -> Text:
+def _numeraire(experiment: Experiment) -> Message:
     numeraire = experiment.settings.word("numeraire")
     return _INDICES.get(numeraire) or _FACTOR.format(factor=numeraire)
 
 
-def _is_pegged(base: Base, experiment: Experiment) -> bool:
+def _is_pegged(base: Calibration, experiment: Experiment) -> bool:
     is_freed = any(r.name == "exchange_rate" and r.start is None and r.end is None for r in experiment.releases)
     return bool(base.world) and experiment.settings.word("foreign_closure") == "fixed-rate" and not is_freed
 
@@ -69,12 +67,12 @@ def _is_routine(experiment: Experiment) -> bool:
     return settings.word("numeraire") in _INDICES and all(one.table for one in settings.stated("foreign_closure"))
 
 
-def remarks(base: Base, experiment: Experiment) -> Iterator[Text]:
+def remarks(base: Calibration, experiment: Experiment) -> Iterator[Message]:
     if _is_pegged(base, experiment) and _is_routine(experiment):
         yield _PEGGED.format(price=_numeraire(experiment))
 
 
-def notes(base: Base, experiment: Experiment, declared: Mapping[str, Quantity]) -> Iterator[Text]:
+def notes(base: Calibration, experiment: Experiment, declared: Mapping[str, Quantity]) -> Iterator[Message]:
     numeraire, price = experiment.settings.word("numeraire"), _numeraire(experiment)
     is_held = any(hold.name == "exchange_rate" for hold in experiment.holds)
     if is_held or (_is_pegged(base, experiment) and not _is_routine(experiment)):

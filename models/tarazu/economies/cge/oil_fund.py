@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints
 from tarazu.economies.cge.block import Yearly
 from tarazu.economies.cge.given import GivenValues
-from tarazu.errors import SolveError
 from tarazu.frame.experiment import Experiment
+from tarazu.support.arrays import Floats, Ints
+from tarazu.support.errors import SolveError
+from tarazu.support.messages import Message
 
 LOAN_YEARS = 5
 _MOST_ROUNDS = 30
@@ -81,7 +82,7 @@ class FundOnOwnRevenue(Yearly):
             return None
         self._tried.append((self._guess, revenue - self._guess))
         if len(self._tried) > _MOST_ROUNDS:
-            raise SolveError("the fund's flows and oil revenue do not settle. Choose oil_supply = exports.")
+            raise SolveError(Message("the fund's flows and oil revenue do not settle. Choose oil_supply = exports."))
         (earlier, earlier_miss), (latest, miss) = self._tried[-2:][0], self._tried[-1]
         self._guess = revenue if miss == earlier_miss else latest - miss * (latest - earlier) / (miss - earlier_miss)
         self.put_in(again := solved.copy(), t)

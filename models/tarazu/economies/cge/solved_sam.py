@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import Base, grouped
+from tarazu.economies.cge.base import Calibration, grouped
 from tarazu.economies.cge.cells import Flow
 from tarazu.economies.cge.flows import factor_payments, margin_bearers, shared_income
 from tarazu.sam.roles import Role
@@ -16,7 +16,7 @@ Entries = Iterator[tuple[str, str, Term]]
 _COLLECTED_LIKE: dict[Flow | Role, Role] = {Flow.PURCHASE_TAX: Role.SALES_TAX, Flow.IMPORT_CHARGE: Role.TARIFF}
 
 
-def solved_sam(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
+def solved_sam(m: ConcreteModel, base: Calibration) -> dict[tuple[str, str], Term]:
     cells: dict[tuple[str, str], Term] = defaultdict(float)
     for part in (_production_cells, _trade_cells, _demand_cells, _income_cells, _tax_cells, _saving_cells):
         for row, column, term in part(m, base):
@@ -27,7 +27,7 @@ def solved_sam(m: ConcreteModel, base: Base) -> dict[tuple[str, str], Term]:
     return {pair: cells[pair] for pair in sorted(cells, key=lambda pair: (position[pair[0]], position[pair[1]]))}
 
 
-def _production_cells(m: ConcreteModel, base: Base) -> Entries:
+def _production_cells(m: ConcreteModel, base: Calibration) -> Entries:
     for (f, a), payment in factor_payments(m, base).items():
         yield f, a, payment
     for a, c in base.cells[Flow.MARKETED_OUTPUT]:
@@ -36,7 +36,7 @@ def _production_cells(m: ConcreteModel, base: Base) -> Entries:
         yield a, h, m.product_price[a, c] * m.home_consumption[a, c, h]
 
 
-def _trade_cells(m: ConcreteModel, base: Base) -> Entries:
+def _trade_cells(m: ConcreteModel, base: Calibration) -> Entries:
     direct = grouped(base.direct_exports, 1)
     for c in base.goods:
         sold = m.exchange_rate * m.terms.prices_abroad[c] * m.export_volume[c] if c in base.exports else 0
@@ -64,7 +64,7 @@ def _trade_cells(m: ConcreteModel, base: Base) -> Entries:
         yield c, t, value / base.margin_use[t] * m.price[c] * m.margin_use[t]
 
 
-def _demand_cells(m: ConcreteModel, base: Base) -> Entries:
+def _demand_cells(m: ConcreteModel, base: Calibration) -> Entries:
     for (c, buyer), quantity in m.terms.purchases.items():
         yield c, buyer, (m.margin_price if c in base.margin_accounts else m.price)[c] * quantity
     accounts_of = grouped(base.cells[Flow.STOCK_CHANGE], 0)
@@ -74,7 +74,7 @@ def _demand_cells(m: ConcreteModel, base: Base) -> Entries:
         yield stocks, base.investment, share * m.price[c] * m.stock_change[c]
 
 
-def _income_cells(m: ConcreteModel, base: Base) -> Entries:
+def _income_cells(m: ConcreteModel, base: Calibration) -> Entries:
     for (i, payer), share in shared_income(m, base).items():
         yield i, payer, share
     yield from m.payments
@@ -88,7 +88,7 @@ def _income_cells(m: ConcreteModel, base: Base) -> Entries:
         yield base.government, base.world, m.exchange_rate * m.fund_to_budget
 
 
-def _tax_cells(m: ConcreteModel, base: Base) -> Entries:
+def _tax_cells(m: ConcreteModel, base: Calibration) -> Entries:
     for role, payments in m.taxes.items() if base.government else ():
         collectors = grouped(base.cells[role], 1)
         # A tax that the base lacks goes to the first account that collects its kind.
@@ -102,7 +102,7 @@ def _tax_cells(m: ConcreteModel, base: Base) -> Entries:
                     yield base.government, account, share * payment
 
 
-def _saving_cells(m: ConcreteModel, base: Base) -> Entries:
+def _saving_cells(m: ConcreteModel, base: Calibration) -> Entries:
     from_abroad = m.exchange_rate * (m.foreign_saving + (m.fund_lending if base.oil_good else 0))
     savings = dict(m.saving.items()) | {base.government: m.government_saving, base.world: from_abroad}
     for saver, saving in savings.items() if base.investment else ():

@@ -6,7 +6,7 @@ a little more demand multiplies it, a little less takes it to zero, and investme
 
 from collections.abc import Mapping
 
-from tarazu.economies.cge.base import Base, Pairs, grouped, totals
+from tarazu.economies.cge.base import Calibration, Pairs, grouped, totals
 from tarazu.frame.parameters import Settings
 from tarazu.sam.roles import Role
 
@@ -15,7 +15,7 @@ _RIGID = 0.05
 _TRADE, _MAKERS = 2.0, 6.0
 
 
-def demand_elasticities(base: Base, substitution: Mapping[str, float]) -> Pairs:
+def demand_elasticities(base: Calibration, substitution: Mapping[str, float]) -> Pairs:
     """By factor and activity. The elasticity of substitution is 1 where none is given."""
     by_households, products = totals(base.consumption, 0), grouped(base.made, 0)
 
@@ -34,7 +34,7 @@ def demand_elasticities(base: Base, substitution: Mapping[str, float]) -> Pairs:
     }
 
 
-def on_loan(base: Base, settings: Settings) -> set[tuple[str, str]]:
+def on_loan(base: Calibration, settings: Settings) -> set[tuple[str, str]]:
     """The uses of a specific factor that borrow it from the others, at its mean rent. A stated closure stands."""
     rigid = {
         (f, a)

@@ -2,46 +2,34 @@
 
 import numpy as np
 
-from tarazu.exhibits import Entry, Table
-from tarazu.findings import Findings, ScenarioResult
 from tarazu.frame.answer import (
     IN_PERCENT,
     TOLD_ONE_BY_ONE,
+    change_path,
     compared,
-    course_of,
     courses_of,
     headed,
     signed,
     tell,
     tell_all,
 )
-from tarazu.text import Phrase, Text, numeral
+from tarazu.frame.exhibits import Entry, Table
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.support.messages import Message, numeral
 
 _ADULT_YEARS = 57
-_COHORTS = Text(
-    "Those born in period {born} fare worst, with {worst} of consumption; in the long run a cohort has {last}.",
-    "متولدان دوره {born} بدترین وضع را دارند، با {worst} مصرف؛ در بلندمدت این رقم برای هر نسل {last} است.",
+_COHORTS = Message(
+    "Those born in period {born} fare worst, with {worst} of consumption; in the long run a cohort has {last}."
 )
-_LATEST = Text(
-    "Those born in the long run fare worst, with {last} of consumption.",
-    "متولدان بلندمدت بدترین وضع را دارند، با {last} مصرف.",
+_LATEST = Message("Those born in the long run fare worst, with {last} of consumption.")
+_TIME = Message("A period is {years} year{plural}. In the old steady state, totals grow by {rate}% a period.")
+_SIX = Message(
+    "The paper's table 2 has an interest rate of 17% a year; this run has {ours}%. Its parameters are used per "
+    "ten-year period, as printed."
 )
-_TIME = Text(
-    "A period is {years} year{plural}. In the old steady state, totals grow by {rate}% a period.",
-    "طول هر دوره {years} سال است. در وضعیت پایدار اولیه، مقادیر کل در هر دوره {rate} درصد رشد می‌کنند.",
-)
-_SIX = Text(
-    "The paper's table 2 has an interest rate of 17% a year; this run has {ours}%. Its "
-    "parameters are used per ten-year "
-    "period, as printed.",
-    "نرخ بهره در جدول 2 مقاله سالانه 17 درصد و در این اجرا {ours} درصد است. پارامترهای مقاله، همان‌گونه که چاپ شده، "
-    "برای دوره‌های ده‌ساله به کار رفته‌اند.",
-)
-_FIFTY_FIVE = Text(
-    "Several of the paper's figures are uncertain readings, and time_preference is fitted to its first capital stock. "
-    "Its experiment is that in which earlier rights are lost; the rule for honouring them is ours.",
-    "خوانش چند رقم مقاله نامطمئن است و time_preference با موجودی سرمایه اولیه آن برازش شده است. آزمایش مقاله همان است "
-    "که در آن تعهدات گذشته ایفا نمی‌شود؛ قاعده ایفای تعهدات از ماست.",
+_FIFTY_FIVE = Message(
+    "Several of the paper's figures are uncertain readings, and time_preference is fitted to its first capital "
+    "stock. Its experiment is that in which earlier rights are lost; the rule for honouring them is ours."
 )
 # The 55-cohort paper's steady states, before and after funding.
 _PRINTED = {
@@ -51,8 +39,8 @@ _PRINTED = {
 }
 
 
-def _first(findings: Findings) -> ScenarioResult:
-    return next(iter(findings.scenarios.values()))
+def _first(run_result: RunResult) -> ScenarioResult:
+    return next(iter(run_result.scenarios.values()))
 
 
 def growth_factor(scenario: ScenarioResult) -> float:
@@ -69,19 +57,21 @@ def _yearly_interest(scenario: ScenarioResult) -> float:
     return 100 * ((1 + float(scenario.path("interest_rate")[0])) ** (1 / _years(scenario)) - 1)
 
 
-def in_words(findings: Findings) -> list[Phrase]:
-    scenarios, first = compared(findings), _first(findings)
-    told: list[Phrase] = [headed(one, _about(findings, one)) for one in scenarios]
+def in_words(run_result: RunResult) -> list[str]:
+    scenarios, first = compared(run_result), _first(run_result)
+    told: list[str] = [headed(one, _about(run_result, one)) for one in scenarios]
     if len(scenarios) > TOLD_ONE_BY_ONE:
-        told = tell_all(findings, [courses_of(findings, name) for name in ("output_per_head", "capital", "income_tax")])
+        told = tell_all(
+            run_result, [courses_of(run_result, name) for name in ("output_per_head", "capital", "income_tax")]
+        )
     years, rate = _years(first), numeral(f"{100 * (growth_factor(first) - 1):.1f}")
     return [*told, _TIME.format(years=f"{years:g}", plural="s" * (years != 1), rate=rate)]
 
 
-def _about(findings: Findings, scenario: ScenarioResult) -> list[Text]:
+def _about(run_result: RunResult, scenario: ScenarioResult) -> list[Message]:
     """Output, the rate that moves most, and the cohorts."""
     output, *rates = (
-        course_of(findings, scenario, name)
+        change_path(run_result, scenario, name)
         for name in ("output_per_head", "income_tax", "contribution_rate", "replacement_rate")
     )
     moving = sorted((one for one in rates if one and one.moves), key=lambda one: -abs(one.values[one.peak]))
@@ -92,46 +82,46 @@ def _about(findings: Findings, scenario: ScenarioResult) -> list[Text]:
         born=numeral(series.keys[int(gains.argmin())][0]), worst=worst, last=last
     )
     return [
-        *(tell(findings, one) for one in (output, *moving[:1]) if one),
+        *(tell(run_result, one) for one in (output, *moving[:1]) if one),
         *[cohorts] * bool(np.abs(gains).max() > 1e-4),
     ]
 
 
-def departures(findings: Findings) -> list[Phrase]:
-    first = _first(findings)
-    if findings.follows_a_paper and first.settings["cohorts"] == 6:
+def departures(run_result: RunResult) -> list[str]:
+    first = _first(run_result)
+    if run_result.follows_a_paper and first.settings["cohorts"] == 6:
         return [_SIX.format(ours=f"{_yearly_interest(first):.1f}")]
-    return [_FIFTY_FIVE] if findings.follows_a_paper and _funded(findings) else []
+    return [_FIFTY_FIVE] if run_result.follows_a_paper and _funded(run_result) else []
 
 
-def _funded(findings: Findings) -> ScenarioResult | None:
-    having = (one for one in findings.scenarios.values() if one.settings["cohorts"] == 55)
+def _funded(run_result: RunResult) -> ScenarioResult | None:
+    having = (one for one in run_result.scenarios.values() if one.settings["cohorts"] == 55)
     return next((one for one in having if one.path("funded_share")[-1] == 1), None)
 
 
-def beside_the_paper(findings: Findings) -> list[Table]:
+def beside_the_paper(run_result: RunResult) -> list[Table]:
     title, paper, ours = (
-        Text("Beside the paper", "مقایسه با مقاله"),
-        Text("Paper", "مقاله"),
-        Text("This run", "این اجرا"),
+        Message("Beside the paper"),
+        Message("Paper"),
+        Message("This run"),
     )
-    first, funded = _first(findings), _funded(findings)
-    if findings.follows_a_paper and first.settings["cohorts"] == 6:
+    first, funded = _first(run_result), _funded(run_result)
+    if run_result.follows_a_paper and first.settings["cohorts"] == 6:
         rows: list[list[Entry]] = [
             [paper, 17.0, 30.0],
             [ours, _yearly_interest(first), 100 * float(first.path("contribution_rate")[0])],
         ]
-        columns: list[Phrase] = [
+        columns: list[str] = [
             "",
-            Text("Interest rate, % a year", "نرخ بهره، درصد در سال"),
-            Text("Contribution rate, %", "نرخ حق بیمه، درصد"),
+            Message("Interest rate, % a year"),
+            Message("Contribution rate, %"),
         ]
         return [Table(title, columns, rows, decimals=[None, 1, 1])]
-    if not findings.follows_a_paper or not funded:
+    if not run_result.follows_a_paper or not funded:
         return []
     rows = []
-    for at, when in ((0, Text("before", "پیش از اصلاح")), (-1, Text("funded", "با اندوخته‌گذاری"))):
-        whose = Text("{whose}, {when}", "{whose}، {when}")
+    for at, when in ((0, Message("before")), (-1, Message("funded"))):
+        whose = Message("{whose}, {when}")
         rows.append([whose.format(whose=paper, when=when), *(printed[at] for printed in _PRINTED.values())])
         rows.append([whose.format(whose=ours, when=when), *(float(funded.path(name)[at]) for name in _PRINTED)])
-    return [Table(title, ["", *map(findings.label, _PRINTED)], rows, decimals=[None, 2, 4, 4])]
+    return [Table(title, ["", *map(run_result.label, _PRINTED)], rows, decimals=[None, 2, 4, 4])]

@@ -8,8 +8,8 @@ from functools import lru_cache, wraps
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints
-from tarazu.frame.lives import along_lives
+from tarazu.frame.cohorts import along_lives
+from tarazu.support.arrays import Floats, Ints
 
 
 def _remembered(function: Callable[[Floats, int], Floats]) -> Callable[[Floats, int], Floats]:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats
 from tarazu.economies.life_cycle import cohorts
 from tarazu.economies.life_cycle.model import ages_of, build_model
 from tarazu.economies.life_cycle.parameters import PARAMETERS
@@ -13,25 +12,25 @@ from tarazu.economies.life_cycle.presentation import present
 from tarazu.economies.life_cycle.quantities import QUANTITIES
 from tarazu.economies.life_cycle.start import starting_values
 from tarazu.economies.life_cycle.welfare import gains_by_birth
-from tarazu.errors import InputError, SolveError
-from tarazu.exhibits import Section
-from tarazu.findings import Findings
-from tarazu.frame.economy import IDENTITY_TOLERANCE, Baseline, Outcome, largest
+from tarazu.frame.economy import IDENTITY_TOLERANCE, Baseline, largest
+from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Setting, Settings
-from tarazu.measures import Check, Series
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import Check, Series
 from tarazu.sam.matrix import Sam
-from tarazu.solve.roots import has_one_path
+from tarazu.solve.dynamics.roots import has_one_path
 from tarazu.solve.solver import Solution, Solver
-from tarazu.text import Phrase, Text
+from tarazu.support.arrays import Flags, Floats
+from tarazu.support.errors import InputError, SolveError
+from tarazu.support.messages import Message
 
-_PENSIONS = Text("The pension budget balances", "بودجه نظام بازنشستگی تراز است")
-_NEW_TREND = Text(
-    "Productivity leaves its old trend, and every amount is per unit of it: to compare living standards, multiply by "
-    "productivity_level. The gains by cohort include it; the last one is that of the cohort born at the horizon.",
-    "بهره‌وری از روند پیشین جدا می‌شود و همه مقادیر به ازای واحد بهره‌وری‌اند: برای مقایسه سطح زندگی، آن‌ها را در "
-    "productivity_level ضرب کنید. سود نسل‌ها آن را در بر دارد؛ رقم آخر از آنِ نسل متولد پایان افق است.",
+_PENSIONS = Message("The pension budget balances")
+_NEW_TREND = Message(
+    "Productivity leaves its old trend, and every amount is per unit of it: to compare living standards, "
+    "multiply by productivity_level. The gains by cohort include it; the last one is that of the cohort born at "
+    "the horizon."
 )
 _USED_UNDER = {
     "intertemporal_elasticity": ("preferences", "ces"),
@@ -45,7 +44,7 @@ _USED_UNDER = {
 
 class LifeCycle(Foresight):
     name = "life-cycle"
-    title = Text("Life-cycle pension economy", "اقتصاد چرخه زندگی با نظام بازنشستگی")
+    title = Message("Life-cycle pension economy")
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = ("capital", "output", "interest_rate", "contribution_rate")
@@ -68,7 +67,11 @@ class LifeCycle(Foresight):
     @classmethod
     def how_to_hold(cls, name: str) -> str:
         setting, word = _USED_UNDER.get(name, ("", ""))
-        return f'Put {setting} = "{word}" and its old value under [set]' if setting else super().how_to_hold(name)
+        return (
+            Message('Put {setting} = "{word}" and its old value under [set]', setting=setting, word=word)
+            if setting
+            else super().how_to_hold(name)
+        )
 
     @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:
@@ -76,8 +79,8 @@ class LifeCycle(Foresight):
         return settings, cls._careers(experiment).max()
 
     @classmethod
-    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
-        ageing, later = Text("Fewer births", "زادوولد کمتر"), Text("With later retirement", "با بازنشستگی دیرتر")
+    def examples(cls, sam: Sam | None) -> list[dict[str, str | int]]:
+        ageing, later = Message("Fewer births"), Message("With later retirement")
         return [
             {"scenario": "ageing", "name": "population_growth", "value": "-1 point", "phase_in": 10, "label": ageing},
             {
@@ -91,8 +94,8 @@ class LifeCycle(Foresight):
         ]
 
     @classmethod
-    def present(cls, findings: Findings) -> list[Section]:
-        return present(findings)
+    def present(cls, run_result: RunResult) -> list[Section]:
+        return present(run_result)
 
     @classmethod
     def _over_time(cls, experiment: Experiment, name: str) -> Floats:
@@ -103,14 +106,18 @@ class LifeCycle(Foresight):
         careers, lives = cls._over_time(experiment, "working_years"), experiment.settings.number("cohorts")
         if careers.max() >= lives:
             raise InputError(
-                f"working_years is {careers.max():g}, which leaves no retirement in a life of {lives:g} periods. "
-                "Lower it, or raise cohorts."
+                Message(
+                    "working_years is {max:g}, which leaves no retirement in a life of {lives:g} periods. Lower "
+                    "it, or raise cohorts.",
+                    max=careers.max(),
+                    lives=lives,
+                )
             )
         return careers
 
     def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         """With public debt there may be two, of which only one is stable."""
-        problem, unstable, failures = self.problems.get(unknown), [], []
+        problem, unstable, failures = self.equation_systems.get(unknown), [], []
         for start in starting_values(self.system, given):
             try:
                 solution = self.solver.solve(problem, start)
@@ -127,7 +134,14 @@ class LifeCycle(Foresight):
     def derive(self, given: Floats, experiment: Experiment) -> None:
         count = len(ages_of(experiment.settings))
         if (shown := experiment.settings.number("cohort_shown")) < 2 - count or shown >= len(given):
-            raise InputError(f"cohort_shown is {shown:g}, but it must be from {2 - count} to {len(given) - 1}.")
+            raise InputError(
+                Message(
+                    "cohort_shown is {shown:g}, but it must be from {count} to {count_2}.",
+                    shown=shown,
+                    count=2 - count,
+                    count_2=len(given) - 1,
+                )
+            )
         births, progress = (self._over_time(experiment, f"{name}_growth") for name in ("population", "productivity"))
         heads = cohorts.relative_sizes(births, count)
         if experiment.settings.word("population") == "per-head":
@@ -161,12 +175,12 @@ class LifeCycle(Foresight):
     def advice(self, given: Floats) -> str:
         if not self._of(given, "legacy_pension").any():
             return ""
-        return (
-            "Earlier pension rights are paid from the income tax, and beyond some rate it raises no more, as people "
-            "work less. Lower rights_honoured, or phase funded_share in."
+        return Message(
+            "Earlier pension rights are paid from the income tax, and beyond some rate it raises no more, as "
+            "people work less. Lower rights_honoured, or phase funded_share in."
         )
 
-    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
+    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> ScenarioResult:
         def of(name: str) -> Floats:
             return self._of(path, name)
 
@@ -186,12 +200,12 @@ class LifeCycle(Foresight):
             "account": replace(by_age, values=account),
         }
         check = Check(_PENSIONS, largest(series["pension_gap"].values), IDENTITY_TOLERANCE)
-        return Outcome(results, [check], [_NEW_TREND] if np.ptp(progress) else [])
+        return ScenarioResult(results, [check], [_NEW_TREND] if np.ptp(progress) else [])
 
     def without_reform(self, experiment: Experiment) -> Experiment:
         return Experiment(experiment.settings.with_more([Setting("initial_assets", (), 1.0)]))
 
-    def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
+    def welfare(self, experiment: Experiment, outcome: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
         return {"welfare_gain": gains_by_birth(outcome.series, baseline().series, experiment.settings)}
 
 

@@ -7,8 +7,8 @@ from pyomo.core import ConcreteModel, Expression, log
 
 from tarazu.frame.parameters import Settings
 from tarazu.frame.variables import add_given, balance, level
+from tarazu.solve.dynamics.neighbours import add_lags_and_leads
 from tarazu.solve.functions import Relation, Term, log_power_mean, sharply_complementary
-from tarazu.solve.neighbours import add_lags_and_leads
 
 _GIVEN = (
     "discount_factor time_preference intertemporal_elasticity leisure_elasticity risk_aversion consumption_floor "

@@ -4,10 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from tarazu.arrays import Floats
 from tarazu.economies.life_cycle.answer import beside_the_paper, departures, growth_factor, in_words
-from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
-from tarazu.findings import Findings, ScenarioResult
 from tarazu.frame.answer import at_a_glance, courses_of
 from tarazu.frame.charts import families, path_charts, scenario_charts
 from tarazu.frame.comparison import (
@@ -18,7 +15,10 @@ from tarazu.frame.comparison import (
     SUMMARY,
     comparison_tables,
 )
-from tarazu.text import Phrase, Text, join
+from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.support.arrays import Floats
+from tarazu.support.messages import Message, join
 
 _TOTALS = (
     "capital labour output output_per_head total_consumption capital_per_effective_worker wage interest_rate "
@@ -27,61 +27,58 @@ _TOTALS = (
 _ON_THE_WAY = ("output_per_head", "total_consumption", "capital", "income_tax", "contribution_rate")
 _GROWING_PERIODS = 61
 _PROFILES = ("assets", "hours", "consumption")
-_AGE = Text("Age, in periods", "سن، بر حسب دوره")
-_BIRTH = Text("Period of birth", "دوره تولد")
+_AGE = Message("Age, in periods")
+_BIRTH = Message("Period of birth")
 
 
-def present(findings: Findings) -> list[Section]:
-    scenarios = list(findings.scenarios.values())[: MOST_LINES - 1]
-    timing = Text(
-        "Period 0 is the old steady state. Every change, even a later one, becomes known at the start of period 1.",
-        "دوره 0 وضعیت پایدار اولیه است. همه تغییرها، حتی تغییرهای دیرتر، در آغاز دوره 1 اعلام می‌شوند.",
+def present(run_result: RunResult) -> list[Section]:
+    scenarios = list(run_result.scenarios.values())[: MOST_LINES - 1]
+    timing = Message(
+        "Period 0 is the old steady state. Every change, even a later one, becomes known at the start of period 1."
     )
-    size = Text(
-        "Ages are counted from the start of working life. Totals are measured against the youngest cohort and its "
-        "productivity, so they rise when births slow down; to compare living standards, read output per head.",
-        "سن از آغاز زندگی کاری شمرده می‌شود. مقادیر کل نسبت به جوان‌ترین نسل و بهره‌وری آن سنجیده شده‌اند و با کاهش "
-        "زادوولد بالا می‌روند؛ برای مقایسه سطح زندگی، تولید سرانه را ببینید.",
+    size = Message(
+        "Ages are counted from the start of working life. Totals are measured against the youngest cohort and "
+        "its productivity, so they rise when births slow down; to compare living standards, read output per head."
     )
     every = [*_TOTALS, "productivity_level"]
     moving = [name for name in every if any(np.ptp(s.path(name)) > 1e-9 for s in scenarios)] or ["capital"]
     shown = [name for name in every if name in _TOTALS or name in moving]
-    courses = [courses_of(findings, name) for name in _ON_THE_WAY]
-    gains, window = _gains(findings, scenarios), _while_moving(scenarios)
+    courses = [courses_of(run_result, name) for name in _ON_THE_WAY]
+    gains, window = _gains(run_result, scenarios), _while_moving(scenarios)
     items = [
         *gains.items[:1],
-        *at_a_glance(findings, courses),
-        *comparison_tables(findings, Text("Main results", "نتایج اصلی"), shown),
+        *at_a_glance(run_result, courses),
+        *comparison_tables(run_result, Message("Main results"), shown),
     ]
-    transition = [chart for name in moving for chart in path_charts(findings, name, window)]
+    transition = [chart for name in moving for chart in path_charts(run_result, name, window)]
     return [
         Section(
             SUMMARY,
-            [*items, *beside_the_paper(findings)],
+            [*items, *beside_the_paper(run_result)],
             [timing, size],
-            lead=in_words(findings),
-            warnings=departures(findings),
+            lead=in_words(run_result),
+            warnings=departures(run_result),
         ),
         gains,
-        Section(Text("Transition", "مسیر گذار"), [*transition]),
-        _growing_levels(findings, window),
-        _profiles(findings, scenarios),
-        _one_life(findings, scenarios),
+        Section(Message("Transition"), [*transition]),
+        _growing_levels(run_result, window),
+        _profiles(run_result, scenarios),
+        _one_life(run_result, scenarios),
     ]
 
 
-def _growing_levels(findings: Findings, window: slice) -> Section:
+def _growing_levels(run_result: RunResult, window: slice) -> Section:
     """The totals with the growth of population and productivity put back."""
-    scenarios, charts = findings.scenarios.values(), []
+    scenarios, charts = run_result.scenarios.values(), []
     periods = next(iter(scenarios)).series["capital"].periods[window][:_GROWING_PERIODS]
     for name in ("capital", "output", "total_consumption"):
-        for family in families(findings) or [list(findings.scenarios)]:
-            own = [findings.scenarios[one] for one in family][: MOST_LINES - 1]
+        for family in families(run_result) or [list(run_result.scenarios)]:
+            own = [run_result.scenarios[one] for one in family][: MOST_LINES - 1]
             lines = [Line(one.label, (one.path(name) * one.path("trend_level"))[periods].tolist()) for one in own]
             old = own[0].path(name)[0] * growth_factor(own[0]) ** periods
             lines.append(Line(OLD_STEADY_STATE, old.tolist(), colour=MOST_LINES - 1))
-            charts.append(Chart(findings.label(name), "line", periods.tolist(), lines, PERIOD, findings.unit(name)))
-    return Section(Text("Growing levels", "سطوح رشدیابنده"), [*charts])
+            charts.append(Chart(run_result.label(name), "line", periods.tolist(), lines, PERIOD, run_result.unit(name)))
+    return Section(Message("Growing levels"), [*charts])
 
 
 def _while_moving(scenarios: list[ScenarioResult]) -> slice:
@@ -96,61 +93,55 @@ def _ages(scenario: ScenarioResult) -> list[Entry]:
     return [int(age) for (age,) in scenario.series["consumption"].keys]
 
 
-def _by_age(findings: Findings, scenarios: list[ScenarioResult], name: str, profiles: list[Floats]) -> Chart:
+def _by_age(run_result: RunResult, scenarios: list[ScenarioResult], name: str, profiles: list[Floats]) -> Chart:
     """The old steady state comes last, so that a scenario has one colour in every chart."""
     lines = [Line(scenario.label, profile.tolist()) for scenario, profile in zip(scenarios, profiles)]
     lines.append(Line(OLD_STEADY_STATE, scenarios[0].series[name].values[0].tolist()))
-    return Chart(findings.label(name), "line", _ages(scenarios[0]), lines, _AGE, findings.unit(name))
+    return Chart(run_result.label(name), "line", _ages(scenarios[0]), lines, _AGE, run_result.unit(name))
 
 
-def _profiles(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
-    charts = [_by_age(findings, scenarios, name, [s.series[name].values[-1] for s in scenarios]) for name in _PROFILES]
-    words = Text(
-        "The old steady state, and each scenario's new one.", "وضعیت پایدار اولیه و وضعیت پایدار جدید هر سناریو."
-    )
-    return Section(Text("Profiles by age", "نیمرخ سنی"), [*charts], [words])
+def _profiles(run_result: RunResult, scenarios: list[ScenarioResult]) -> Section:
+    charts = [
+        _by_age(run_result, scenarios, name, [s.series[name].values[-1] for s in scenarios]) for name in _PROFILES
+    ]
+    words = Message("The old steady state, and each scenario's new one.")
+    return Section(Message("Profiles by age"), [*charts], [words])
 
 
-def _one_life(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
+def _one_life(run_result: RunResult, scenarios: list[ScenarioResult]) -> Section:
     ages = np.arange(len(_ages(scenarios[0])))
     settings = scenarios[0].settings
     born = int(settings.get("cohort_shown", 1 - int(settings["working_years"]) // 2))
     charts = []
-    for name, family in product(_PROFILES, families(findings) or [[scenarios[0].name]]):
-        own = [findings.scenarios[one] for one in family][: MOST_LINES - 1]
+    for name, family in product(_PROFILES, families(run_result) or [[scenarios[0].name]]):
+        own = [run_result.scenarios[one] for one in family][: MOST_LINES - 1]
         lives = [one.series[name].values[np.clip(born + ages, 0, len(one.path("output")) - 1), ages] for one in own]
-        charts.append(_by_age(findings, own, name, lives))
-    words = Text(
-        "The cohort born in period {born}. For another, run with --set cohort_shown=PERIOD.",
-        "نسل متولد دوره ({born}). برای نسل دیگر، پارامتر cohort_shown را تغییر دهید.",
-    )
-    return Section(Text("One cohort's life", "زندگی یک نسل"), [*charts], [words.format(born=born)])
+        charts.append(_by_age(run_result, own, name, lives))
+    words = Message("The cohort born in period {born}. For another, run with --set cohort_shown=PERIOD.")
+    return Section(Message("One cohort's life"), [*charts], [words.format(born=born)])
 
 
-def _gains(findings: Findings, scenarios: list[ScenarioResult]) -> Section:
+def _gains(run_result: RunResult, scenarios: list[ScenarioResult]) -> Section:
     births = [int(birth) for (birth,) in scenarios[0].series["welfare_gain"].keys]
     gains = 100 * np.array([scenario.series["welfare_gain"].values[0] for scenario in scenarios])
     lives = len(_ages(scenarios[0]))
     shown = min(len(births), lives + _while_moving(scenarios).stop)
-    title = Text("Gain, as a share of consumption for the rest of life", "سود رفاهی، معادل سهمی از مصرف باقی عمر")
+    title = Message("Gain, as a share of consumption for the rest of life")
     paths = {scenario.name: gain[:shown] for scenario, gain in zip(scenarios, gains)}
     first_age = int(scenarios[0].settings["first_age"])
     picked = [*range(0, min(2 * lives, len(births) - 1), max(1, lives // 9)), len(births) - 1]
     rows: list[list[Entry]] = [
         [births[at], first_age + 1 - births[at] if births[at] <= 1 else None, *gains[:, at].tolist()] for at in picked
     ]
-    rows[-1][0] = Text("Long run", "بلندمدت")
-    columns: list[Phrase] = [
+    rows[-1][0] = Message("Long run")
+    columns: list[str] = [
         _BIRTH,
-        Text("Age in period 1", "سن در دوره 1"),
+        Message("Age in period 1"),
         *(join([s.label, PERCENT], ", ") for s in scenarios),
     ]
-    note = Text(
-        "Each scenario is set against what it is compared with. A loss is negative.",
-        "هر سناریو با مبنای مقایسه خود سنجیده شده است. زیان با عدد منفی نشان داده می‌شود.",
-    )
+    note = Message("Each scenario is set against what it is compared with. A loss is negative.")
     table = Table(title, columns, rows, note, [None, None] + [CHANGE] * len(scenarios))
     return Section(
-        Text("Winners and losers", "برندگان و بازندگان"),
-        [*scenario_charts(findings, title, np.array(births[:shown]), paths, _BIRTH, PERCENT), table],
+        Message("Winners and losers"),
+        [*scenario_charts(run_result, title, np.array(births[:shown]), paths, _BIRTH, PERCENT), table],
     )

@@ -1,51 +1,49 @@
 """The life-cycle economy's results."""
 
-from tarazu.measures import INDEX, LEVEL, PERIODS, RATE, RELATIVE_GAIN, STOCK, quantities
+from tarazu.frame.units import INDEX, LEVEL, PERIODS, RATE, RELATIVE_GAIN, STOCK, quantities
+from tarazu.support.messages import Message
 
 QUANTITIES = (
     quantities(
         LEVEL,
-        capital=("Capital", "سرمایه"),
-        labour=("Effective labour", "نیروی کار مؤثر"),
-        output=("Output", "تولید"),
-        output_per_head=("Output per head", "تولید سرانه"),
-        total_consumption=("Total consumption", "مصرف کل"),
-        capital_per_effective_worker=("Capital per effective worker", "سرمایه سرانه مؤثر"),
-        wage=("Wage", "دستمزد"),
-        mean_hours=("Mean hours of those of working age", "میانگین ساعات کار در سن کار"),
-        pension=("Pay-as-you-go pension per retiree", "مستمری سرانه نظام توازن هزینه و درآمد"),
-        consumption=("Consumption", "مصرف"),
+        capital=Message("Capital"),
+        labour=Message("Effective labour"),
+        output=Message("Output"),
+        output_per_head=Message("Output per head"),
+        total_consumption=Message("Total consumption"),
+        capital_per_effective_worker=Message("Capital per effective worker"),
+        wage=Message("Wage"),
+        mean_hours=Message("Mean hours of those of working age"),
+        pension=Message("Pay-as-you-go pension per retiree"),
+        consumption=Message("Consumption"),
     )
     | quantities(
         RATE,
-        interest_rate=("Interest rate", "نرخ بهره"),
-        income_tax=("Income tax rate", "نرخ مالیات بر درآمد"),
-        contribution_rate=("Contribution rate", "نرخ حق بیمه"),
-        replacement_rate=("Replacement rate that contributions pay for", "نرخ جایگزینی قابل تأمین با حق بیمه"),
-        dependency_ratio=("Retirees per person of working age", "نسبت بازنشستگان به افراد در سن کار"),
-        hours=("Hours, as a share of time", "ساعات کار، نسبت به کل زمان"),
-        walras_gap=("Gap in the goods market, over output", "شکاف بازار کالا نسبت به تولید"),
-        pension_gap=("Gap in the pension budget, over output", "شکاف بودجه بازنشستگی نسبت به تولید"),
+        interest_rate=Message("Interest rate"),
+        income_tax=Message("Income tax rate"),
+        contribution_rate=Message("Contribution rate"),
+        replacement_rate=Message("Replacement rate that contributions pay for"),
+        dependency_ratio=Message("Retirees per person of working age"),
+        hours=Message("Hours, as a share of time"),
+        walras_gap=Message("Gap in the goods market, over output"),
+        pension_gap=Message("Gap in the pension budget, over output"),
     )
     | quantities(
         STOCK,
-        debt=("Public debt", "بدهی دولت"),
-        debt_issued=("Debt issued for the next period", "بدهی منتشرشده برای دوره بعد"),
-        transfer=("Transfer per head", "پرداخت انتقالی سرانه"),
-        legacy_cost=("Cost of earlier pension rights", "هزینه تعهدات گذشته"),
-        assets=("Assets, with the pension account", "دارایی، با احتساب حساب بازنشستگی"),
-        account=("Pension account", "حساب بازنشستگی"),
-        closing_assets=("Assets at the end of the period", "دارایی پایان دوره"),
-        pension_received=("Pension from the state", "مستمری دریافتی"),
+        debt=Message("Public debt"),
+        debt_issued=Message("Debt issued for the next period"),
+        transfer=Message("Transfer per head"),
+        legacy_cost=Message("Cost of earlier pension rights"),
+        assets=Message("Assets, with the pension account"),
+        account=Message("Pension account"),
+        closing_assets=Message("Assets at the end of the period"),
+        pension_received=Message("Pension from the state"),
     )
-    | quantities(RELATIVE_GAIN, welfare_gain=("Gain, as a share of consumption", "سود رفاهی، معادل سهمی از مصرف"))
+    | quantities(RELATIVE_GAIN, welfare_gain=Message("Gain, as a share of consumption"))
     | quantities(
         INDEX,
-        productivity_level=("Productivity, over its old trend", "بهره‌وری، نسبت به روند پیشین"),
-        trend_level=(
-            "What a total is multiplied by, to give its growing level",
-            "ضریب تبدیل مقادیر کل به سطوح رشدیابنده",
-        ),
+        productivity_level=Message("Productivity, over its old trend"),
+        trend_level=Message("What a total is multiplied by, to give its growing level"),
     )
-    | quantities(PERIODS, working_years=("Periods of work", "تعداد دوره‌های کار"))
+    | quantities(PERIODS, working_years=Message("Periods of work"))
 )

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.solve.system import System
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Floats
 
 
-def starting_values(system: System, given: Floats) -> Iterator[Floats]:
+def starting_values(system: TranslatedModel, given: Floats) -> Iterator[Floats]:
     """Economies with flat consumption and hump-shaped assets, at several interest rates in turn."""
 
     def of(name: str) -> Floats:

@@ -5,43 +5,39 @@ from functools import cached_property
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints
 from tarazu.economies.minimum_wage.model import build_model
 from tarazu.economies.minimum_wage.moments import moment_series
 from tarazu.economies.minimum_wage.parameters import PARAMETERS, SHOCKS, SPENDING_SHARES
 from tarazu.economies.minimum_wage.presentation import present
 from tarazu.economies.minimum_wage.quantities import QUANTITIES, VARIABLES
-from tarazu.errors import InputError
-from tarazu.exhibits import Section
-from tarazu.findings import Findings
 from tarazu.frame.additions import Additions
-from tarazu.frame.blame import blamed
-from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, Outcome, largest
+from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, largest
+from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
+from tarazu.frame.instability import blamed
 from tarazu.frame.parameters import Settings
-from tarazu.measures import Check, Series
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import Check, Series
 from tarazu.sam.matrix import Sam
-from tarazu.solve.linear import Linearisation, LinearSolution
-from tarazu.solve.paths import solve_path
-from tarazu.solve.roots import UnstableError
+from tarazu.solve.dynamics.linear import Linearisation, LinearSolution
+from tarazu.solve.dynamics.paths import solve_path
+from tarazu.solve.dynamics.roots import UnstableError
 from tarazu.solve.solver import TOLERANCE, Solver
-from tarazu.text import Phrase, Text
+from tarazu.support.arrays import Floats, Ints
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
-_SAME_PATH = Text("The responses equal IPOPT's stacked path", "واکنش‌ها با مسیر حل‌شده IPOPT برابرند")
-_SHARES = Text(
-    "The spending shares of output add up to {total}, not 1. Adjust one of: {names}.",
-    "جمع سهم‌های مخارج از تولید {total} است، نه 1. یکی از این‌ها را اصلاح کنید: {names}.",
-)
+_SAME_PATH = Message("The responses equal IPOPT's stacked path")
+_SHARES = Message("The spending shares of output add up to {total}, not 1. Adjust one of: {names}.")
 
-_OWN_PERSISTENCE = Text(
-    "persistence[depreciation] has no effect: that shock lasts through currency_smoothing. Set that instead.",
-    "persistence[depreciation] اثری ندارد: ماندگاری این تکانه را currency_smoothing تعیین می‌کند.",
+_OWN_PERSISTENCE = Message(
+    "persistence[depreciation] has no effect: that shock lasts through currency_smoothing. Set that instead."
 )
 
 
 class MinimumWage(Economy):
     name = "minimum-wage"
-    title = Text("The minimum wage in an oil exporter", "حداقل دستمزد در اقتصاد صادرکننده نفت")
+    title = Message("The minimum wage in an oil exporter")
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = tuple(f"standard_deviation[{name}]" for name in ("output", "inflation", "employment"))
@@ -70,9 +66,9 @@ class MinimumWage(Economy):
         return {"shock": list(SHOCKS)}
 
     @classmethod
-    def labels(cls, sam: Sam | None) -> dict[str, Text]:
+    def labels(cls, sam: Sam | None) -> dict[str, Message]:
         # These two name both a shock and a variable, so their words must suit either.
-        shared = {"money": Text("Money", "پول"), "investment": Text("Investment", "سرمایه‌گذاری")}
+        shared = {"money": Message("Money"), "investment": Message("Investment")}
         return SHOCKS | {name: quantity.label for name, quantity in VARIABLES.items()} | shared
 
     @classmethod
@@ -80,15 +76,15 @@ class MinimumWage(Economy):
         return np.arange(1, int(settings.number("periods")) + 1)
 
     @classmethod
-    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
+    def examples(cls, sam: Sam | None) -> list[dict[str, str | int]]:
         return [
             {"scenario": shock, "name": "innovation", "index": shock, "value": "0.1", "label": SHOCKS[shock]}
             for shock in ("minimum-wage", "oil")
         ]
 
     @classmethod
-    def present(cls, findings: Findings) -> list[Section]:
-        return present(findings)
+    def present(cls, run_result: RunResult) -> list[Section]:
+        return present(run_result)
 
     def steady_state(self, settings: Settings) -> Floats:
         values = self.system.start.copy()
@@ -96,7 +92,7 @@ class MinimumWage(Economy):
             if name in PARAMETERS and name != "innovation":
                 values[span.at] = settings.numbers(name, span.keys)
         if self._has_own_equations:
-            problem = self.problems.get(~self.system.fixed)
+            problem = self.equation_systems.get(~self.system.fixed)
             if problem.unknowns == problem.equations and problem.at(values, values).error > TOLERANCE:
                 return self.solver.solve(problem, self.guessed(values, problem.free)).values
         return values
@@ -108,13 +104,17 @@ class MinimumWage(Economy):
         for change in (*experiment.holds, *experiment.releases, *experiment.shocks):
             if change.name != "innovation" or change not in experiment.shocks:
                 raise InputError(
-                    f"{change.place}: this economy is solved around one steady state, so {change.name} cannot be held, "
-                    "freed or moved. Set a parameter or an innovation."
+                    Message(
+                        "{place}: this economy is solved around one steady state, so {change} cannot be held, "
+                        "freed or moved. Set a parameter or an innovation.",
+                        place=change.place,
+                        change=change.name,
+                    )
                 )
 
-    def cautions(self, experiment: Experiment) -> list[Phrase]:
+    def cautions(self, experiment: Experiment) -> list[str]:
         settings = experiment.settings
-        notes: list[Phrase] = []
+        notes: list[str] = []
         if any(setting.index == ("depreciation",) for setting in settings.stated("persistence")):
             notes.append(_OWN_PERSISTENCE)
         total = sum(map(settings.number, SPENDING_SHARES)) - 2 * settings.number("import_share")
@@ -122,7 +122,7 @@ class MinimumWage(Economy):
             notes.append(_SHARES.format(total=f"{total:.4g}", names=", ".join(SPENDING_SHARES)))
         return notes
 
-    def simulate(self, experiment: Experiment, baseline: Baseline) -> Outcome:
+    def simulate(self, experiment: Experiment, baseline: Baseline) -> ScenarioResult:
         self.check(experiment)
         settings, shocks = experiment.settings, self.system.spans["innovation"]
         steady, periods = self.steady_state(settings), self.periods(settings)
@@ -148,9 +148,11 @@ class MinimumWage(Economy):
         if seed:
             spread = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
             series["simulated_standard_deviation"] = Series([(name,) for name in VARIABLES], np.zeros(1, int), spread)
-        return Outcome(series, [Check(RESIDUALS, solution.residual, TOLERANCE)], self.cautions(experiment)).verified()
+        return ScenarioResult(
+            series, [Check(RESIDUALS, solution.residual, TOLERANCE)], self.cautions(experiment)
+        ).verified()
 
-    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
         """An impulse to every shock at once, solved again as a perfect-foresight path that ends where QZ's does."""
         solution, steady = self.solve(experiment.settings), self.steady_state(experiment.settings)
         shocks = self.system.spans["innovation"].at
@@ -158,7 +160,7 @@ class MinimumWage(Economy):
         path[1, shocks] = 0.01
         path[1:, solution.variables] = solution.respond(path[1:, shocks])
         unknown = np.tile(~self.system.fixed, (len(path), 1))
-        stacked = solve_path(self.solver, self.problems, path, unknown, [[]] * len(path), steady).values
+        stacked = solve_path(self.solver, self.equation_systems, path, unknown, [[]] * len(path), steady).values
         return [Check(_SAME_PATH, largest(stacked - path) / largest(path[:, solution.variables]), IDENTITY_TOLERANCE)]
 
 

@@ -5,8 +5,8 @@ from pyomo.core import ConcreteModel
 from tarazu.economies.minimum_wage.parameters import PAPER_SYMBOLS, PARAMETERS, SHOCKS
 from tarazu.economies.minimum_wage.quantities import VARIABLES
 from tarazu.frame.variables import add_given, balance
+from tarazu.solve.dynamics.neighbours import add_lags_and_leads
 from tarazu.solve.functions import Relation, Term
-from tarazu.solve.neighbours import add_lags_and_leads
 
 # These enter their own equations directly.
 _WITHOUT_PROCESS = ("government-spending", "public-investment", "depreciation")

@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from tarazu.arrays import Floats, Ints, Key
 from tarazu.economies.minimum_wage.parameters import SHOCKS
 from tarazu.economies.minimum_wage.quantities import MAIN, VARIABLES
-from tarazu.measures import DeferredSeries, Series
-from tarazu.solve.linear import LinearSolution
-from tarazu.solve.moments import covariances, filtered_covariances, require_stationary
+from tarazu.frame.units import DeferredSeries, Series
+from tarazu.solve.dynamics.linear import LinearSolution
+from tarazu.solve.dynamics.moments import covariances, filtered_covariances, require_stationary
+from tarazu.support.arrays import Floats, Ints, Key
 
 _RESPONSE_PERIODS = 20
 _NAMES: list[Key] = [(name,) for name in VARIABLES]

@@ -5,8 +5,8 @@ from pyomo.core import ConcreteModel, Expression, log
 from tarazu.economies.pension_fund.parameters import PARAMETERS
 from tarazu.economies.pension_fund.start import STEADY_STATES
 from tarazu.frame.variables import add_given, balance, level
+from tarazu.solve.dynamics.neighbours import add_lags_and_leads
 from tarazu.solve.functions import Relation, Term
-from tarazu.solve.neighbours import add_lags_and_leads
 
 _EITHER_SIGN = (
     "inflation contribution_rate funding_ratio fund_assets fund_closing_assets worker_saving worker_assets "

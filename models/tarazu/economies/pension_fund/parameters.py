@@ -1,63 +1,57 @@
 """The pension-fund economy's parameters. The defaults are the paper's table."""
 
-from tarazu.frame.parameters import SHARE, Parameter, Range, Use, declare
-from tarazu.measures import DEVIATION, NUMBER, PERIODS, RATE, YEARS, Unit
-from tarazu.text import Text
+from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, declare
+from tarazu.frame.units import DEVIATION, NUMBER, PERIODS, RATE, YEARS, Unit
+from tarazu.support.messages import Message
 
-_PAPER, _UNCERTAIN, _ASSUMED = "paper", "paper, uncertain reading", "assumed"
+_PAPER, _UNCERTAIN, _ASSUMED = "paper", Message("paper, uncertain reading"), "assumed"
 _WEIGHT = Range(0, 1, above=True)
 
 
 def _timed(
-    name: str, default: float, valid: Range, unit: Unit, source: str, en: str, fa: str, symbol: str = ""
+    name: str, default: float, valid: Range, unit: Unit, source: str, label: Message, symbol: str = ""
 ) -> Parameter:
-    return Parameter(name, Text(en, fa), default, valid, unit, source=source, symbol=symbol)
+    return Parameter(name, label, default, valid, unit, source=source, symbol=symbol)
 
 
-def _taste(name: str, default: float, valid: Range, source: str, en: str, fa: str) -> Parameter:
-    return Parameter(name, Text(en, fa), default, valid, NUMBER, use=Use.RUN, source=source)
+def _taste(name: str, default: float, valid: Range, source: str, label: Message) -> Parameter:
+    return Parameter(name, label, default, valid, NUMBER, scope=Scope.RUN, source=source)
 
 
 PARAMETERS = declare(
     Parameter(
         "periods",
-        Text("Periods in the path", "تعداد دوره‌های مسیر گذار"),
+        Message("Periods in the path"),
         300,
         Range(2, 3000, whole=True),
         PERIODS,
-        use=Use.RUN,
+        scope=Scope.RUN,
     ),
-    _timed("working_years", 23.05, Range(2, 70), YEARS, _PAPER, "Expected years of work", "میانگین سال‌های کار"),
-    _timed(
-        "retired_years", 18.05, Range(2, 60), YEARS, _PAPER, "Expected years of retirement", "میانگین سال‌های بازنشستگی"
-    ),
+    _timed("working_years", 23.05, Range(2, 70), YEARS, _PAPER, Message("Expected years of work")),
+    _timed("retired_years", 18.05, Range(2, 60), YEARS, _PAPER, Message("Expected years of retirement")),
     _timed(
         "retirement_delay",
         0,
         Range(-30, 30),
         YEARS,
         _ASSUMED,
-        "Years by which retirement comes later, in a life of the same length",
-        "سال‌های تأخیر در بازنشستگی، با طول عمر ثابت",
+        Message("Years by which retirement comes later, in a life of the same length"),
     ),
-    _timed("population_growth", 0.012, Range(-0.02, 0.1), RATE, _PAPER, "Growth of the workforce", "رشد نیروی کار"),
-    _taste(
-        "intertemporal_elasticity", 0.33, Range(0.05, 0.95), _PAPER, "Intertemporal elasticity", "کشش جانشینی بین‌دوره‌ای"
-    ),
-    _taste("discount_factor", 0.97, Range(0.5, 1.2), _UNCERTAIN, "Discount factor", "عامل تنزیل"),
-    _taste("consumption_weight", 0.64, _WEIGHT, _PAPER, "Weight of consumption in utility", "وزن مصرف در مطلوبیت"),
-    _taste("leisure_weight", 0.35, _WEIGHT, _PAPER, "Weight of leisure in utility", "وزن فراغت در مطلوبیت"),
-    _taste("money_weight", 0.01, _WEIGHT, _PAPER, "Weight of money in utility", "وزن پول در مطلوبیت"),
-    _timed("depreciation", 0.041, Range(0, 0.5), RATE, _UNCERTAIN, "Depreciation", "نرخ استهلاک"),
-    _timed("capital_share", 0.412, Range(0.05, 0.9), RATE, _PAPER, "Capital's share", "سهم سرمایه"),
+    _timed("population_growth", 0.012, Range(-0.02, 0.1), RATE, _PAPER, Message("Growth of the workforce")),
+    _taste("intertemporal_elasticity", 0.33, Range(0.05, 0.95), _PAPER, Message("Intertemporal elasticity")),
+    _taste("discount_factor", 0.97, Range(0.5, 1.2), _UNCERTAIN, Message("Discount factor")),
+    _taste("consumption_weight", 0.64, _WEIGHT, _PAPER, Message("Weight of consumption in utility")),
+    _taste("leisure_weight", 0.35, _WEIGHT, _PAPER, Message("Weight of leisure in utility")),
+    _taste("money_weight", 0.01, _WEIGHT, _PAPER, Message("Weight of money in utility")),
+    _timed("depreciation", 0.041, Range(0, 0.5), RATE, _UNCERTAIN, Message("Depreciation")),
+    _timed("capital_share", 0.412, Range(0.05, 0.9), RATE, _PAPER, Message("Capital's share")),
     _timed(
         "retiree_productivity",
         0.6,
         Range(0.05, 1),
         RATE,
         _UNCERTAIN,
-        "A retiree's productivity, beside a worker's",
-        "بهره‌وری نسبی بازنشستگان",
+        Message("A retiree's productivity, beside a worker's"),
     ),
     _timed(
         "contribution_rate",
@@ -65,8 +59,7 @@ PARAMETERS = declare(
         Range(0, 0.9),
         RATE,
         _PAPER,
-        "Contribution rate at the funding target",
-        "نرخ پایه حق بیمه",
+        Message("Contribution rate at the funding target"),
         "base_contribution_rate",
     ),
     _timed(
@@ -75,8 +68,7 @@ PARAMETERS = declare(
         Range(0, 2, above=True),
         RATE,
         _PAPER,
-        "Pension right per unit of earnings",
-        "نرخ انباشت حق مستمری",
+        Message("Pension right per unit of earnings"),
     ),
     _timed(
         "revaluation",
@@ -84,8 +76,7 @@ PARAMETERS = declare(
         Range(0.1, 1.25),
         NUMBER,
         _UNCERTAIN,
-        "Real revaluation of pension rights",
-        "ضریب تعدیل حقوق مستمری",
+        Message("Real revaluation of pension rights"),
     ),
     _timed(
         "contribution_response",
@@ -93,8 +84,7 @@ PARAMETERS = declare(
         Range(0, 10),
         NUMBER,
         _PAPER,
-        "Response of contributions to the funding ratio",
-        "واکنش حق بیمه به نسبت اندوخته",
+        Message("Response of contributions to the funding ratio"),
     ),
     _timed(
         "funding_target",
@@ -102,32 +92,27 @@ PARAMETERS = declare(
         Range(0, 5),
         RATE,
         _ASSUMED,
-        "Target for assets over liabilities",
-        "هدف نسبت دارایی به تعهدات",
+        Message("Target for assets over liabilities"),
     ),
-    _timed(
-        "adjustment_cost", 9.51, Range(0, 100), NUMBER, _PAPER, "Cost of changing investment", "هزینه تعدیل سرمایه‌گذاری"
-    ),
-    _timed("price_stickiness", 0.72, Range(0, 0.99), RATE, _UNCERTAIN, "Share of prices not reset", "چسبندگی قیمت‌ها"),
+    _timed("adjustment_cost", 9.51, Range(0, 100), NUMBER, _PAPER, Message("Cost of changing investment")),
+    _timed("price_stickiness", 0.72, Range(0, 0.99), RATE, _UNCERTAIN, Message("Share of prices not reset")),
     _timed(
         "demand_elasticity",
         5,
         Range(1.1, 100),
         NUMBER,
         _ASSUMED,
-        "Substitution between firms' goods",
-        "کشش جانشینی کالاها",
+        Message("Substitution between firms' goods"),
     ),
-    _timed("trend_inflation", 0.2, Range(-0.1, 2), RATE, _ASSUMED, "Trend inflation", "تورم روند"),
-    _timed("money_smoothing", 0.6, SHARE, RATE, _UNCERTAIN, "Persistence of money growth", "ماندگاری رشد پول"),
+    _timed("trend_inflation", 0.2, Range(-0.1, 2), RATE, _ASSUMED, Message("Trend inflation")),
+    _timed("money_smoothing", 0.6, SHARE, RATE, _UNCERTAIN, Message("Persistence of money growth")),
     _timed(
         "inflation_response",
         -0.5,
         Range(-10, 10),
         NUMBER,
         _PAPER,
-        "Response of money to inflation",
-        "واکنش رشد پول به تورم",
+        Message("Response of money to inflation"),
     ),
     _timed(
         "growth_response",
@@ -135,9 +120,8 @@ PARAMETERS = declare(
         Range(-10, 10),
         NUMBER,
         _PAPER,
-        "Response of money to output growth",
-        "واکنش رشد پول به رشد تولید",
+        Message("Response of money to output growth"),
     ),
-    _timed("money_shock", 0, Range(-1, 1), DEVIATION, _ASSUMED, "Shock to money growth", "تکانه رشد پول"),
+    _timed("money_shock", 0, Range(-1, 1), DEVIATION, _ASSUMED, Message("Shock to money growth")),
 )
 WEIGHTS = ("consumption_weight", "leisure_weight", "money_weight")

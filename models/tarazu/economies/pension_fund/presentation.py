@@ -3,9 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from tarazu.exhibits import Chart, Entry, Section, Table
-from tarazu.findings import Findings, ScenarioResult
-from tarazu.frame.answer import Course, at_a_glance, course_of, courses_of, tell_all
+from tarazu.frame.answer import ChangePath, at_a_glance, change_path, courses_of, tell_all
 from tarazu.frame.charts import path_charts
 from tarazu.frame.comparison import (
     OLD_STEADY_STATE,
@@ -13,7 +11,9 @@ from tarazu.frame.comparison import (
     SUMMARY,
     comparison_tables,
 )
-from tarazu.text import Phrase, Text, join
+from tarazu.frame.exhibits import Chart, Entry, Section, Table
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.support.messages import Message, join
 
 _FUND = "liabilities_to_assets fund_assets fund_liabilities contributions pensions contribution_rate".split()
 _PEOPLE = "worker_consumption retiree_consumption worker_welfare retiree_welfare".split()
@@ -28,79 +28,70 @@ _PAPER = {
     (28.05, 11.05): (0.68, 0.41, 0.26, 0.58),
 }
 _LATER = (28.05, 13.05)
-_DEPARTS = Text(
-    "The paper's levels are not reproduced. Its printed equations do not close, and its equation 55 prints the factor "
-    "shares the other way round; ours are corrected.",
-    "سطوح مقاله بازتولید نشده است. معادلات چاپ‌شده آن کامل نیستند و معادله 55 آن سهم عوامل را وارونه آورده است؛ معادلات "
-    "ما اصلاح شده‌اند.",
+_DEPARTS = Message(
+    "The paper's levels are not reproduced. Its printed equations do not close, and its equation 55 prints the "
+    "factor shares the other way round; ours are corrected."
 )
-_WHO_GAINS = Text(
-    "In the paper, retirees gain about 1% from later retirement and workers lose. Here, in the "
-    "long run, the welfare of "
-    "retirees changes by {retirees} and that of workers by {workers}.",
-    "در مقاله، بازنشستگان از بازنشستگی دیرتر حدود 1 درصد سود می‌برند و شاغلان زیان می‌کنند. در اینجا، در بلندمدت، رفاه "
-    "بازنشستگان {retirees} و رفاه شاغلان {workers} تغییر می‌کند.",
+_WHO_GAINS = Message(
+    "In the paper, retirees gain about 1% from later retirement and workers lose. Here, in the long run, the "
+    "welfare of retirees changes by {retirees} and that of workers by {workers}."
 )
 
 
-def present(findings: Findings) -> list[Section]:
-    summary = comparison_tables(findings, Text("Main results", "نتایج اصلی"), [*_FUND, *_PEOPLE, *_ECONOMY, "retirees"])
-    courses = {name: _comparable(findings, name) for name in _ON_THE_WAY}
-    timing = Text(
-        "A period is a year. Quantities are per worker, and have no trend. Period 0 is the old "
-        "steady state; every change becomes known in period 1.",
-        "هر دوره یک سال است. مقادیر به ازای هر شاغل و بدون روند است. دوره 0 وضعیت پایدار اولیه "
-        "است و همه تغییرها در دوره 1 اعلام می‌شوند.",
+def present(run_result: RunResult) -> list[Section]:
+    summary = comparison_tables(run_result, Message("Main results"), [*_FUND, *_PEOPLE, *_ECONOMY, "retirees"])
+    courses = {name: _comparable(run_result, name) for name in _ON_THE_WAY}
+    timing = Message(
+        "A period is a year. Quantities are per worker, and have no trend. Period 0 is the old steady state; "
+        "every change becomes known in period 1."
     )
-    welfare = Text(
+    welfare = Message(
         "Welfare is comparable only between equal lengths of life: with an intertemporal elasticity below 1, "
-        "this utility ranks a shorter life higher.",
-        "رفاه تنها با طول عمر برابر مقایسه‌پذیر است: با کشش بین‌دوره‌ای کمتر از 1، این تابع مطلوبیت به عمر کوتاه‌تر "
-        "عدد بزرگ‌تری می‌دهد.",
+        "this utility ranks a shorter life higher."
     )
-    horizon = len(next(iter(findings.scenarios.values())).path("output")) - 1
+    horizon = len(next(iter(run_result.scenarios.values())).path("output")) - 1
     long, short = slice(0, min(101, horizon)), slice(0, min(21, horizon))
 
     def charts(names: Sequence[str], shown: slice, as_change: bool = True) -> list[Table | Chart]:
-        return [chart for name in names for chart in path_charts(findings, name, shown, as_change)]
+        return [chart for name in names for chart in path_charts(run_result, name, shown, as_change)]
 
     fund = charts(_FUND, long, as_change=False)
-    lead = [*tell_all(findings, [courses[name] for name in (_FUND[0], "output", *_PEOPLE[2:])]), timing]
-    key = max(path_charts(findings, _FUND[0], long), key=lambda chart: len(chart.lines))
+    lead = [*tell_all(run_result, [courses[name] for name in (_FUND[0], "output", *_PEOPLE[2:])]), timing]
+    key = max(path_charts(run_result, _FUND[0], long), key=lambda chart: len(chart.lines))
     sections = [
         Section(
             SUMMARY,
-            [key, *at_a_glance(findings, list(courses.values())), *summary],
+            [key, *at_a_glance(run_result, list(courses.values())), *summary],
             [welfare],
             lead=lead,
-            warnings=_departures(findings),
+            warnings=_departures(run_result),
         ),
-        Section(Text("The fund", "صندوق"), fund),
-        Section(Text("Workers and retirees", "شاغلان و بازنشستگان"), charts(_PEOPLE, long)),
-        Section(Text("The first years", "سال‌های نخست"), charts(("inflation", "output", _FUND[0], "investment"), short)),
+        Section(Message("The fund"), fund),
+        Section(Message("Workers and retirees"), charts(_PEOPLE, long)),
+        Section(Message("The first years"), charts(("inflation", "output", _FUND[0], "investment"), short)),
     ]
-    if (table := _beside_the_paper(findings)).rows:
+    if (table := _beside_the_paper(run_result)).rows:
         sections.append(Section(table.title, [table]))
     return sections
 
 
-def _comparable(findings: Findings, name: str) -> dict[str, Course]:
+def _comparable(run_result: RunResult, name: str) -> dict[str, ChangePath]:
     """Welfare says nothing where the length of life changes."""
 
     def same_life(scenario: ScenarioResult) -> bool:
-        other = findings.scenarios.get(scenario.compare_to or "")
+        other = run_result.scenarios.get(scenario.compare_to or "")
         return math.isclose(sum(_years(scenario, -1)), sum(_years(other, -1) if other else _years(scenario, 0)))
 
-    courses = courses_of(findings, name)
-    return {one: own for one, own in courses.items() if "welfare" not in name or same_life(findings.scenarios[one])}
+    courses = courses_of(run_result, name)
+    return {one: own for one, own in courses.items() if "welfare" not in name or same_life(run_result.scenarios[one])}
 
 
-def _departures(findings: Findings) -> list[Phrase]:
-    if not findings.follows_a_paper:
+def _departures(run_result: RunResult) -> list[str]:
+    if not run_result.follows_a_paper:
         return []
-    found: list[Phrase] = [_DEPARTS]
-    for scenario in [one for one in findings.scenarios.values() if _years(one, -1) == _LATER][:1]:
-        retirees, workers = (course_of(findings, scenario, f"{name}_welfare") for name in ("retiree", "worker"))
+    found: list[str] = [_DEPARTS]
+    for scenario in [one for one in run_result.scenarios.values() if _years(one, -1) == _LATER][:1]:
+        retirees, workers = (change_path(run_result, scenario, f"{name}_welfare") for name in ("retiree", "worker"))
         found += (
             [_WHO_GAINS.format(retirees=retirees.told(-1), workers=workers.told(-1))] if retirees and workers else []
         )
@@ -116,22 +107,24 @@ def _years(scenario: ScenarioResult, at: int) -> tuple[float, float]:
     return round(working + delay, 9), round(retired - delay, 9)
 
 
-def _beside_the_paper(findings: Findings) -> Table:
-    first = next(iter(findings.scenarios.values()))
+def _beside_the_paper(run_result: RunResult) -> Table:
+    first = next(iter(run_result.scenarios.values()))
     rows: dict[tuple[float, ...], list[Entry]] = {}
-    for label, scenario, at in [(OLD_STEADY_STATE, first, 0), *((s.label, s, -1) for s in findings.scenarios.values())]:
+    for label, scenario, at in [
+        (OLD_STEADY_STATE, first, 0),
+        *((s.label, s, -1) for s in run_result.scenarios.values()),
+    ]:
         years = _years(scenario, at)
         if printed := _PAPER.get(years):
             pairs = [(theirs, float(scenario.path(name)[at])) for name, theirs in zip(_IN_PAPER, printed)]
             rows.setdefault(years, [label, *(value for pair in pairs for value in pair)])
-    whose = (Text("paper", "مقاله"), Text("this run", "این اجرا"))
-    columns: list[Phrase] = [
+    whose = (Message("paper"), Message("this run"))
+    columns: list[str] = [
         SCENARIO,
-        *(join([findings.label(name), one], ": ") for name in _IN_PAPER for one in whose),
+        *(join([run_result.label(name), one], ": ") for name in _IN_PAPER for one in whose),
     ]
-    note = Text(
-        "The paper's printed equations do not close. "
-        "The corrected ones do not reproduce its levels, and were not tuned to.",
-        "معادلات چاپ‌شده مقاله کامل نیستند. معادلات اصلاح‌شده سطوح آن را بازتولید نمی‌کنند و برای این کار تنظیم نشده‌اند.",
+    note = Message(
+        "The paper's printed equations do not close. The corrected ones do not reproduce its levels, and were "
+        "not tuned to."
     )
-    return Table(Text("Beside the paper", "مقایسه با مقاله"), columns, list(rows.values()), note, [None] + [3] * 8)
+    return Table(Message("Beside the paper"), columns, list(rows.values()), note, [None] + [3] * 8)

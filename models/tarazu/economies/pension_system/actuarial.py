@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tarazu.arrays import Floats
+from tarazu.support.arrays import Floats
 
 BALANCE_YEARS = 75
 

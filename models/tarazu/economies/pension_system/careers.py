@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.frame.lives import along_lives
+from tarazu.frame.cohorts import along_lives
+from tarazu.support.arrays import Floats
 
 
 def at_work(retirement_age: Floats, ages: range) -> Floats:

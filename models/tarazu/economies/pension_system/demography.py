@@ -4,14 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from tarazu.arrays import Floats, Key
 from tarazu.economies.pension_system.parameters import AGE_GROUPS
 from tarazu.economies.pension_system.population_table import PopulationTable
-from tarazu.errors import InputError
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
 from tarazu.solve.lazy import scipy
-from tarazu.text import some
+from tarazu.support.arrays import Floats, Key
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 LAST_PROJECTED = 2100
 _AGES = np.arange(111)
@@ -67,7 +68,10 @@ def _initial(settings: Settings) -> tuple[float, ...]:
     stated = [one.index for one in settings.stated("initial_population")]
     if stated and () not in stated and (missing := [str(age) for age in AGE_GROUPS if (str(age),) not in stated]):
         raise InputError(
-            f"initial_population is missing for the groups that begin at {some(missing, 21)}. Give each, if only as 0."
+            Message(
+                "initial_population is missing for the groups that begin at {missing}. Give each, if only as 0.",
+                missing=some(missing, 21),
+            )
         )
     return tuple(settings.numbers("initial_population", [(str(age),) for age in AGE_GROUPS]).tolist())
 

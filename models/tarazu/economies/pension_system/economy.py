@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Ints, Key
 from tarazu.economies.pension_system import careers, demography, notes
 from tarazu.economies.pension_system.actuarial import Accounts
 from tarazu.economies.pension_system.demography import ages_of
@@ -18,17 +17,19 @@ from tarazu.economies.pension_system.presentation import present
 from tarazu.economies.pension_system.quantities import QUANTITIES
 from tarazu.economies.pension_system.start import starting_values
 from tarazu.economies.pension_system.welfare import gains_by_birth
-from tarazu.errors import Problems, SolveError
-from tarazu.exhibits import Section
-from tarazu.findings import Findings
-from tarazu.frame.economy import Baseline, Outcome
+from tarazu.frame.economy import Baseline
+from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Settings
-from tarazu.measures import Check, Series
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import Check, Series
 from tarazu.sam.matrix import Sam
 from tarazu.solve.solver import Solution, Solver
-from tarazu.text import Phrase, Text, some
+from tarazu.support.arrays import Flags, Floats, Ints, Key
+from tarazu.support.errors import InputErrors, SolveError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 _USUAL_LAST_AGE_AT_WORK = 70
 """Hours exist up to this age at least, so that most scenarios share one model."""
@@ -37,7 +38,7 @@ _DERIVED = ("people", "workers", "adults", "basic_pensioners", "gets_basic", "ex
 
 class PensionSystem(Foresight):
     name = "pension-system"
-    title = Text("Pension system", "نظام بازنشستگی")
+    title = Message("Pension system")
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = ("pension_deficit", "pension_spending", "consumption_tax", "output_per_head")
@@ -63,14 +64,14 @@ class PensionSystem(Foresight):
         }
 
     @classmethod
-    def labels(cls, sam: Sam | None) -> dict[str, Text]:
+    def labels(cls, sam: Sam | None) -> dict[str, Message]:
         return dict(
             zip(
                 GROUPS,
                 (
-                    Text("Low earners", "کم‌درآمدها"),
-                    Text("Middle earners", "میان‌درآمدها"),
-                    Text("High earners", "پردرآمدها"),
+                    Message("Low earners"),
+                    Message("Middle earners"),
+                    Message("High earners"),
                 ),
             )
         )
@@ -100,8 +101,8 @@ class PensionSystem(Foresight):
         return tuple(cls.sets(None, experiment.settings)["group"]), ages, range(ages.start, until)
 
     @classmethod
-    def examples(cls, sam: Sam | None) -> list[dict[str, Phrase | int]]:
-        later, balanced = Text("Later retirement", "بازنشستگی دیرتر"), Text("Lower pensions", "مستمری کمتر")
+    def examples(cls, sam: Sam | None) -> list[dict[str, str | int]]:
+        later, balanced = Message("Later retirement"), Message("Lower pensions")
         return [
             {"scenario": "later", "name": "retirement_age", "value": "+5", "phase_in": 15, "label": later},
             {"scenario": "lower", "name": "indexation", "value": "0", "label": balanced},
@@ -109,26 +110,44 @@ class PensionSystem(Foresight):
         ]
 
     @classmethod
-    def present(cls, findings: Findings) -> list[Section]:
-        return present(findings)
+    def present(cls, run_result: RunResult) -> list[Section]:
+        return present(run_result)
 
     @classmethod
     def _require_consistent(cls, experiment: Experiment) -> None:
-        settings, problems = experiment.settings, Problems()
+        settings, problems = experiment.settings, InputErrors()
         ages, groups = ages_of(settings), cls.sets(None, settings)["group"]
         retirement = cls.over_time(experiment, "retirement_age")
         if len(ages) < 2 or retirement.min() < ages[0] + 1 or retirement.max() > ages[-1]:
             problems.add(
-                f"retirement_age runs from {retirement.min():g} to {retirement.max():g}, but it must be from a year "
-                f"after first_age ({ages.start}) to last_age ({ages.stop - 1}). Change one."
+                Message(
+                    "retirement_age runs from {min:g} to {max:g}, but it must be from a year after first_age "
+                    "({start}) to last_age ({stop}). Change one.",
+                    min=retirement.min(),
+                    max=retirement.max(),
+                    start=ages.start,
+                    stop=ages.stop - 1,
+                )
             )
         if settings.number("peak_age") <= ages.start:
-            problems.add(f"peak_age must be above first_age ({ages.start}). Raise it.")
+            problems.add(Message("peak_age must be above first_age ({start}). Raise it.", start=ages.start))
         if abs((total := sum(settings.by_account("group_share", groups).values())) - 1) > 1e-3:
-            problems.add(f"group_share adds up to {total:g} over {some(groups)}. Give every group's, adding up to 1.")
+            problems.add(
+                Message(
+                    "group_share adds up to {total:g} over {groups}. Give every group's, adding up to 1.",
+                    total=total,
+                    groups=some(groups),
+                )
+            )
         for name in ("group_wage", "coverage"):
             if missing := [g for g, value in settings.by_account(name, groups).items() if math.isnan(value)]:
-                problems.add(f"{name} is missing for {some(missing)}. Give it for each group that group_share names.")
+                problems.add(
+                    Message(
+                        "{name} is missing for {missing}. Give it for each group that group_share names.",
+                        name=name,
+                        missing=some(missing),
+                    )
+                )
         problems.raise_if_any()
 
     def _of(self, path: Any, name: str) -> Any:
@@ -169,7 +188,7 @@ class PensionSystem(Foresight):
         failures = []
         for start in starting_values(self.system, given):
             try:
-                return self.solver.solve(self.problems.get(unknown), start)
+                return self.solver.solve(self.equation_systems.get(unknown), start)
             except SolveError as error:
                 failures.append(error)
         raise failures[0]
@@ -186,18 +205,18 @@ class PensionSystem(Foresight):
         return assets.ravel(), consumption[:, 1:].ravel()
 
     def advice(self, given: Floats) -> str:
-        return (
-            "Ageing may ask more than the instrument can give: beyond some point a tax or a contribution raises no "
-            "more. Lower the pensions that are promised, or let the consumption tax pay."
+        return Message(
+            "Ageing may ask more than the instrument can give: beyond some point a tax or a contribution "
+            "raises no more. Lower the pensions that are promised, or let the consumption tax pay."
         )
 
-    def cautions(self, experiment: Experiment) -> list[Phrase]:
+    def cautions(self, experiment: Experiment) -> list[str]:
         return list(notes.cautions(experiment, self.switched_off(experiment)))
 
-    def remarks(self, experiment: Experiment) -> list[Text]:
+    def remarks(self, experiment: Experiment) -> list[Message]:
         return list(notes.remarks(experiment))
 
-    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> Outcome:
+    def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> ScenarioResult:
         accounts = Accounts(lambda name: self._of(path, name), len(self._groups), series["hours"].values)
         years, reserves = series["output"].periods, experiment.settings.number("reserves")
         results = {
@@ -213,18 +232,18 @@ class PensionSystem(Foresight):
             name: series[name]
             for name in ("foreign_assets", "benefit_scale", "contribution_rate", "productivity_growth")
         }
-        return Outcome(results, [])
+        return ScenarioResult(results, [])
 
     def without_constants(self, series: dict[str, Series], experiment: Experiment) -> dict[str, Series]:
         kept = super().without_constants(series, experiment)
         return kept | {name: one for name, one in series.items() if name in experiment.mentioned}
 
-    def further_checks(self, experiment: Experiment, outcome: Outcome) -> list[Check]:
+    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
         """With the base year's people frozen, the path must not leave it."""
         old = self._start(self.without_reform(experiment), self._close(self.without_reform(experiment), None))[0]
         return [self.stays_put(old.values, len(self.periods(experiment.settings)))]
 
-    def welfare(self, experiment: Experiment, outcome: Outcome, baseline: Baseline) -> dict[str, Series]:
+    def welfare(self, experiment: Experiment, outcome: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
         new, old = outcome.series, baseline().series
         progress = 1 + new["productivity_growth"].values[:, 0], 1 + old["productivity_growth"].values[:, 0]
         return {"welfare_gain": gains_by_birth(new, old, experiment.settings, progress)}

@@ -9,8 +9,8 @@ from itertools import product
 from pyomo.core import ConcreteModel, Expression, exp, log
 
 from tarazu.frame.variables import add_given, balance, level
+from tarazu.solve.dynamics.neighbours import add_lags_and_leads
 from tarazu.solve.functions import Relation, Term
-from tarazu.solve.neighbours import add_lags_and_leads
 
 Person = tuple[str, int]
 """A group and an age."""

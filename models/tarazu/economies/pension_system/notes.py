@@ -4,32 +4,22 @@ from collections.abc import Iterator
 
 from tarazu.economies.pension_system import demography
 from tarazu.frame.experiment import Experiment
-from tarazu.text import Text, some
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 _OF_THE_FUND = ("retirement_age", "contribution_rate", "accrual_rate", "coverage")
-_ILLUSTRATION = Text(
-    "These figures are illustrations until the fund's own are supplied. Still assumed: {names}.",
-    "تا وقتی ارقام خودِ صندوق داده نشود، این نتایج تنها جنبه نمونه دارند. این‌ها هنوز فرضی‌اند: {names}.",
+_ILLUSTRATION = Message("These figures are illustrations until the fund's own are supplied. Still assumed: {names}.")
+_TABLE_WINS = Message("{names} is not used, as population_table gives the people.")
+_IRANS_PEOPLE = Message(
+    "The base year is {year}, but initial_population is Iran's of 2025. Give your own, or a population_table."
 )
-_TABLE_WINS = Text(
-    "{names} is not used, as population_table gives the people.",
-    "{names} به کار نمی‌رود، زیرا جمعیت از population_table خوانده می‌شود.",
+_SHORT_TABLE = Message(
+    "The population table ends in {year}. Later years have no ageing but that of the people who are then alive."
 )
-_IRANS_PEOPLE = Text(
-    "The base year is {year}, but initial_population is Iran's of 2025. Give your own, or a population_table.",
-    "سال پایه {year} است، اما initial_population جمعیت ایران در 2025 است. جمعیت خود یا یک population_table بدهید.",
-)
-_SHORT_TABLE = Text(
-    "The population table ends in {year}. Later years have no ageing but that of the people who are then alive.",
-    "جدول جمعیت در {year} پایان می‌یابد. در سال‌های بعد تنها سالمندیِ کسانی که آن زمان زنده‌اند دیده می‌شود.",
-)
-_PROJECTED = Text(
-    "The population is projected without migration. Fertility: {fertility}. Life expectancy: {life}.",
-    "جمعیت بدون مهاجرت پیش‌بینی شد. باروری: {fertility}. امید به زندگی: {life}.",
-)
+_PROJECTED = Message("The population is projected without migration. Fertility: {fertility}. Life expectancy: {life}.")
 
 
-def cautions(experiment: Experiment, unused: set[str]) -> Iterator[Text]:
+def cautions(experiment: Experiment, unused: set[str]) -> Iterator[Message]:
     settings, table = experiment.settings, experiment.tables.get("population_table")
     sources = {name: [one.source for one in settings.stated(name)] or ["assumed"] for name in _OF_THE_FUND}
     if assumed := [name for name, own in sources.items() if any(source.startswith("assumed") for source in own)]:
@@ -43,7 +33,7 @@ def cautions(experiment: Experiment, unused: set[str]) -> Iterator[Text]:
         yield _SHORT_TABLE.format(year=last)
 
 
-def remarks(experiment: Experiment) -> Iterator[Text]:
+def remarks(experiment: Experiment) -> Iterator[Message]:
     if table := experiment.tables.get("population_table"):
         yield table.remark
         return

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from tarazu.arrays import Key
-from tarazu.frame.parameters import SHARE, Parameter, Range, Use, declare
-from tarazu.measures import COUNT, INDEX, NUMBER, RATE, YEARS
-from tarazu.text import Text
+from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, declare
+from tarazu.frame.units import COUNT, INDEX, NUMBER, RATE, YEARS
+from tarazu.support.arrays import Key
+from tarazu.support.messages import Message
 
 GROUPS = ("low", "middle", "high")
 AGE_GROUPS = range(0, 105, 5)
@@ -34,7 +34,7 @@ _IRAN = (
     10,
     1,
 )
-_UN = "Iran's, from the UN"
+_UN = Message("Iran's, from the UN")
 
 
 def _by(members: Iterable[object], *values: float) -> dict[Key, float]:
@@ -42,63 +42,67 @@ def _by(members: Iterable[object], *values: float) -> dict[Key, float]:
 
 
 PARAMETERS = declare(
-    Parameter("base_year", Text("Base year", "سال پایه"), 2025, Range(1000, 2500, whole=True), NUMBER, use=Use.RUN),
+    Parameter("base_year", Message("Base year"), 2025, Range(1000, 2500, whole=True), NUMBER, scope=Scope.RUN),
     Parameter(
-        "periods", Text("Years in the path", "تعداد سال‌های مسیر"), 250, Range(2, 1000, whole=True), YEARS, use=Use.RUN
+        "periods",
+        Message("Years in the path"),
+        250,
+        Range(2, 1000, whole=True),
+        YEARS,
+        scope=Scope.RUN,
     ),
     Parameter(
-        "first_age", Text("Age at which work begins", "سن آغاز کار"), 20, Range(10, 60, whole=True), YEARS, use=Use.RUN
+        "first_age",
+        Message("Age at which work begins"),
+        20,
+        Range(10, 60, whole=True),
+        YEARS,
+        scope=Scope.RUN,
     ),
-    Parameter("last_age", Text("Oldest age", "بیشترین سن"), 99, Range(12, 110, whole=True), YEARS, use=Use.RUN),
-    Parameter("retirement_age", Text("Retirement age", "سن بازنشستگی"), 58, Range(11, 100), YEARS),
-    Parameter("contribution_rate", Text("Contribution rate", "نرخ حق بیمه"), 0.17, Range(0, 0.9), RATE),
-    Parameter(
-        "accrual_rate", Text("Pension for each year of service", "ضریب مستمری هر سال سابقه"), 0.027, Range(0, 0.1), RATE
-    ),
+    Parameter("last_age", Message("Oldest age"), 99, Range(12, 110, whole=True), YEARS, scope=Scope.RUN),
+    Parameter("retirement_age", Message("Retirement age"), 58, Range(11, 100), YEARS),
+    Parameter("contribution_rate", Message("Contribution rate"), 0.17, Range(0, 0.9), RATE),
+    Parameter("accrual_rate", Message("Pension for each year of service"), 0.027, Range(0, 0.1), RATE),
     Parameter(
         "reference_years",
-        Text("Years of earnings that set the pension", "سال‌های مبنای محاسبه مستمری"),
+        Message("Years of earnings that set the pension"),
         2,
         Range(1, 60),
         YEARS,
     ),
     Parameter(
         "valorisation",
-        Text(
-            "Uprating of past earnings: 0 by prices, 1 by wages", "به‌روزرسانی دستمزدهای گذشته: 0 با قیمت، 1 با دستمزد"
-        ),
+        Message("Uprating of past earnings: 0 by prices, 1 by wages"),
         1,
         SHARE,
         NUMBER,
     ),
     Parameter(
         "indexation",
-        Text("Indexation of pensions: 0 to prices, 1 to wages", "متناسب‌سازی مستمری: 0 با قیمت، 1 با دستمزد"),
+        Message("Indexation of pensions: 0 to prices, 1 to wages"),
         0.5,
         SHARE,
         NUMBER,
     ),
     Parameter(
         "erosion",
-        Text("Yearly real loss of pensions to inflation", "کاهش حقیقی سالانه مستمری بر اثر تورم"),
+        Message("Yearly real loss of pensions to inflation"),
         0.01,
         Range(0, 0.2),
         RATE,
     ),
-    Parameter("benefit_scale", Text("Scale of all pensions", "ضریب همه مستمری‌ها"), 1, Range(0, 5), INDEX),
+    Parameter("benefit_scale", Message("Scale of all pensions"), 1, Range(0, 5), INDEX),
     Parameter(
         "basic_pension",
-        Text("Basic pension, as a share of mean earnings", "مستمری پایه، نسبت به میانگین دستمزد"),
+        Message("Basic pension, as a share of mean earnings"),
         0,
         SHARE,
         RATE,
     ),
-    Parameter(
-        "basic_pension_age", Text("Age of the basic pension", "سن دریافت مستمری پایه"), 65, Range(11, 110), YEARS
-    ),
+    Parameter("basic_pension_age", Message("Age of the basic pension"), 65, Range(11, 110), YEARS),
     Parameter(
         "contribution_link",
-        Text("Share of contributions that workers regard as saving", "سهمی از حق بیمه که کارگران پس‌انداز می‌دانند"),
+        Message("Share of contributions that workers regard as saving"),
         0,
         SHARE,
         RATE,
@@ -106,89 +110,85 @@ PARAMETERS = declare(
     ),
     Parameter(
         "initial_rights",
-        Text("Scale of the rights accrued by the base year", "ضریب حقوق انباشته تا سال پایه"),
+        Message("Scale of the rights accrued by the base year"),
         1,
         Range(0, 5),
         INDEX,
-        use=Use.RUN,
+        scope=Scope.RUN,
     ),
     Parameter(
         "reserves",
-        Text("Reserves, as a share of base-year output", "ذخایر، نسبت به تولید سال پایه"),
+        Message("Reserves, as a share of base-year output"),
         0,
         Range(0, 10),
         RATE,
-        use=Use.SCENARIO,
+        scope=Scope.SCENARIO,
     ),
     Parameter(
         "experience_return",
-        Text("Return to the first year of experience", "بازده نخستین سال تجربه"),
+        Message("Return to the first year of experience"),
         0.04,
         Range(0, 0.15),
         RATE,
-        use=Use.RUN,
+        scope=Scope.RUN,
     ),
-    Parameter(
-        "peak_age", Text("Age of the highest earnings", "سن بیشترین دستمزد"), 48, Range(11, 100), YEARS, use=Use.RUN
-    ),
-    Parameter("productivity_growth", Text("Growth of productivity", "رشد بهره‌وری"), 0.01, Range(-0.02, 0.06), RATE),
-    Parameter("discount_factor", Text("Discount factor", "عامل تنزیل"), 0.96, Range(0.85, 1.1), NUMBER, use=Use.RUN),
-    Parameter("risk_aversion", Text("Curvature of utility", "ضریب ریسک‌گریزی"), 2, Range(0.5, 6), NUMBER, use=Use.RUN),
-    Parameter("hours_elasticity", Text("Elasticity of hours", "کشش ساعات کار"), 0.5, Range(0, 2), NUMBER, use=Use.RUN),
+    Parameter("peak_age", Message("Age of the highest earnings"), 48, Range(11, 100), YEARS, scope=Scope.RUN),
+    Parameter("productivity_growth", Message("Growth of productivity"), 0.01, Range(-0.02, 0.06), RATE),
+    Parameter("discount_factor", Message("Discount factor"), 0.96, Range(0.85, 1.1), NUMBER, scope=Scope.RUN),
+    Parameter("risk_aversion", Message("Curvature of utility"), 2, Range(0.5, 6), NUMBER, scope=Scope.RUN),
+    Parameter("hours_elasticity", Message("Elasticity of hours"), 0.5, Range(0, 2), NUMBER, scope=Scope.RUN),
     Parameter(
         "reluctance",
-        Text("Reluctance to work an extra year", "بی‌میلی به یک سال کار بیشتر"),
+        Message("Reluctance to work an extra year"),
         1,
         Range(0, 5),
         NUMBER,
-        use=Use.RUN,
+        scope=Scope.RUN,
     ),
-    Parameter("capital_share", Text("Capital's share of output", "سهم سرمایه از تولید"), 0.4, Range(0.15, 0.7), RATE),
-    Parameter("depreciation", Text("Depreciation", "نرخ استهلاک"), 0.06, Range(0, 0.3), RATE),
-    Parameter("income_tax", Text("Income tax rate", "نرخ مالیات بر درآمد"), 0.05, Range(0, 0.7), RATE),
+    Parameter("capital_share", Message("Capital's share of output"), 0.4, Range(0.15, 0.7), RATE),
+    Parameter("depreciation", Message("Depreciation"), 0.06, Range(0, 0.3), RATE),
+    Parameter("income_tax", Message("Income tax rate"), 0.05, Range(0, 0.7), RATE),
     Parameter(
         "government_share",
-        Text("Government consumption, as a share of output", "سهم مصرف دولت از تولید"),
+        Message("Government consumption, as a share of output"),
         0.12,
         Range(0, 0.5),
         RATE,
     ),
-    Parameter(
-        "debt_share", Text("Public debt, as a share of output", "نسبت بدهی دولت به تولید"), 0.3, Range(0, 3), RATE
-    ),
+    Parameter("debt_share", Message("Public debt, as a share of output"), 0.3, Range(0, 3), RATE),
     Parameter(
         "foreign_assets",
-        Text("Net foreign assets, as a share of output", "خالص دارایی خارجی، نسبت به تولید"),
+        Message("Net foreign assets, as a share of output"),
         0,
         Range(-20, 50),
         RATE,
     ),
     Parameter(
         "group_share",
-        Text("Share of the population", "سهم از جمعیت"),
+        Message("Share of the population"),
         None,
         Range(0, 1, above=True),
         RATE,
         ("group",),
-        Use.RUN,
+        Scope.RUN,
         "low 0.4, middle 0.4, high 0.2",
         defaults=_by(GROUPS, 0.4, 0.4, 0.2),
         names_members=True,
     ),
     Parameter(
         "group_wage",
-        Text("Relative wage", "دستمزد نسبی"),
+        Message("Relative wage"),
         None,
         Range(0.01, 100),
         NUMBER,
         ("group",),
-        Use.RUN,
+        Scope.RUN,
         "low 0.45, middle 1, high 2.1",
         defaults=_by(GROUPS, 0.45, 1, 2.1),
     ),
     Parameter(
         "coverage",
-        Text("Insured share of earnings", "سهم بیمه‌شده دستمزد"),
+        Message("Insured share of earnings"),
         None,
         SHARE,
         RATE,
@@ -198,34 +198,34 @@ PARAMETERS = declare(
     ),
     Parameter(
         "initial_population",
-        Text("Population of a five-year group", "جمعیت گروه سنی پنج‌ساله"),
+        Message("Population of a five-year group"),
         None,
         Range(0),
         COUNT,
-        ("age group",),
-        Use.RUN,
+        (Message("age group"),),
+        Scope.RUN,
         _UN,
         defaults=_by(AGE_GROUPS, *_IRAN),
     ),
     Parameter(
         "total_fertility",
-        Text("Total fertility", "نرخ باروری کل"),
+        Message("Total fertility"),
         None,
         Range(0.3, 9),
         NUMBER,
         ("year",),
-        Use.SCENARIO,
+        Scope.SCENARIO,
         _UN,
         defaults=_by(_YEARS, 1.67, 1.63, 1.63, 1.64),
     ),
     Parameter(
         "life_expectancy",
-        Text("Life expectancy at birth", "امید به زندگی در بدو تولد"),
+        Message("Life expectancy at birth"),
         None,
         Range(40, 100),
         YEARS,
         ("year",),
-        Use.SCENARIO,
+        Scope.SCENARIO,
         _UN,
         defaults=_by(_YEARS, 78.1, 82.7, 86.4, 89.3),
     ),

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError
 from tarazu.sam.matrix import Sam
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 from tarazu.tables.book import Book
 from tarazu.tables.by_age import BOTH, DEATHS, FEMALE, MALE, PEOPLE, PROBABILITY, RATE, Figures, read_figures
-from tarazu.text import Phrase, Text, some
 
-_READ = Text(
-    "{file} gives the population, from {first} to {last}. After that, death rates and the number who come of age stay "
-    "as they are.",
-    "جمعیت از {first} تا {last} از {file} خوانده شد. پس از آن، نرخ مرگ و شمار تازه‌واردان ثابت می‌ماند.",
+_READ = Message(
+    "{file} gives the population, from {first} to {last}. After that, death rates and the number who come of age "
+    "stay as they are."
 )
 ByYearAndAge = dict[tuple[int, int], float]
 
@@ -38,7 +38,7 @@ class PopulationTable:
         return bool(self.rates)
 
     @property
-    def remark(self) -> Text:
+    def remark(self) -> Message:
         years = [year for year, _ in self.counts]
         return _READ.format(file=self.file, first=min(years), last=max(years))
 
@@ -46,7 +46,12 @@ class PopulationTable:
         known = {year for year, _ in self.counts}
         if base_year > max(known):
             raise InputError(
-                f"{self.file} has the years {_spans(known)}, and not the base_year {base_year}. Change either."
+                Message(
+                    "{file} has the years {spans}, and not the base_year {base_year}. Change either.",
+                    file=self.file,
+                    spans=_spans(known),
+                    base_year=base_year,
+                )
             )
         return range(base_year, max(known) + 1)
 
@@ -54,14 +59,22 @@ class PopulationTable:
         people = self._filled(self.counts, "population", years, ages)
         if not people[-1, 0] > 0:
             raise InputError(
-                f"{self.file}: nobody is aged {ages[0]} in {years[-1]}, the last year. Correct it, or delete that year."
+                Message(
+                    "{file}: nobody is aged {ages} in {years}, the last year. Correct it, or delete that year.",
+                    file=self.file,
+                    ages=ages[0],
+                    years=years[-1],
+                )
             )
         return people
 
     def death_rates(self, years: range, ages: range) -> Floats:
         if not self.rates:
             raise InputError(
-                f"{self.file} has no death rates. Add a column death_rate, or a sheet of them; or give life_expectancy."
+                Message(
+                    "{file} has no death rates. Add a column death_rate, or a sheet of them; or give life_expectancy.",
+                    file=self.file,
+                )
             )
         # Nobody lives beyond the last age, whatever its rate.
         rates = self._filled(self.rates, "death_rate", years, ages[:-1])
@@ -75,32 +88,45 @@ class PopulationTable:
         no_year = missing.all(axis=1)
         no_age = missing.all(axis=0) & ~no_year.all()
         cells = np.argwhere(missing & ~no_year[:, None] & ~no_age).tolist()
-        parts = [f"the years {_spans(np.array(years)[no_year].tolist())}"] if no_year.any() else []
-        parts += [f"the ages {_spans(np.array(ages)[no_age].tolist())}"] if no_age.any() else []
-        parts += [some(f"age {ages[age]} in {years[year]}" for year, age in cells)] if cells else []
+        parts = [Message("the years {spans}", spans=_spans(np.array(years)[no_year].tolist()))] if no_year.any() else []
+        parts += [Message("the ages {spans}", spans=_spans(np.array(ages)[no_age].tolist()))] if no_age.any() else []
+        parts += (
+            [some(Message("age {ages} in {years}", ages=ages[age], years=years[year]) for year, age in cells)]
+            if cells
+            else []
+        )
         in_fives = all(age % 5 == 0 or age == 1 for _, age in figures) or (
             no_year.any() and all(y % 5 == 0 for y, _ in figures) and len(years) > 5
         )
         raise InputError(
-            f"{self.file}: {what} is missing for {'; '.join(parts)}. "
+            Message("{file}: {what} is missing for {parts}. ", file=self.file, what=what, parts="; ".join(parts))
             + (
-                "This table is in five-year groups, and the model needs every single age and year. Get those, or leave "
-                "the table out and give initial_population, total_fertility and life_expectancy."
+                Message(
+                    "This table is in five-year groups, and the model needs every single age and year. Get "
+                    "those, or leave the table out and give initial_population, total_fertility and "
+                    "life_expectancy."
+                )
                 if in_fives
-                else "Add them, or change base_year, first_age or last_age."
+                else Message("Add them, or change base_year, first_age or last_age.")
             )
         )
 
 
-def read_population_table(book: Book, sam: Sam | None, notes: list[Phrase]) -> PopulationTable:
+def read_population_table(book: Book, sam: Sam | None, notes: list[str]) -> PopulationTable:
     figures = read_figures(book, notes)
     people: dict[str, ByYearAndAge] = defaultdict(
         dict, {sex: own for (what, sex), own in figures.items() if what == PEOPLE}
     )
     counts = _summed(people)
     if not counts:
-        lack = "has the population of one sex only" if any(people.values()) else "has no population"
-        raise InputError(f"{book.name} {lack}. Give both, under the headings year, age, population and death_rate.")
+        lack = Message("has the population of one sex only") if any(people.values()) else Message("has no population")
+        raise InputError(
+            Message(
+                "{book} {lack}. Give both, under the headings year, age, population and death_rate.",
+                book=book.name,
+                lack=lack,
+            )
+        )
     return PopulationTable(book.name, counts, _rates(book.name, figures, people | {BOTH: counts}))
 
 
@@ -122,14 +148,24 @@ def _rates(file: str, figures: Figures, people: dict[str, ByYearAndAge]) -> ByYe
     apart: ByYearAndAge = {}
     for key in (by_sex[MALE].keys() & by_sex[FEMALE].keys()) - by_sex[BOTH].keys():
         if key in people[BOTH] and not all(key in people.get(sex, {}) for sex in (MALE, FEMALE)):
-            raise InputError(f"{file} has death rates by sex, but not the population. Give both by sex, or neither.")
+            raise InputError(
+                Message(
+                    "{file} has death rates by sex, but not the population. Give both by sex, or neither.", file=file
+                )
+            )
         weights = [people.get(sex, {}).get(key, 0.0) + 1e-12 for sex in (MALE, FEMALE)]
         apart[key] = float(np.average([by_sex[MALE][key], by_sex[FEMALE][key]], weights=weights))
     rates = apart | by_sex[BOTH]
     if high := [key for key, rate in rates.items() if key[1] < 80 and rate > 1]:
         year, age = min(high)
         raise InputError(
-            f"{file}: the death rate at age {age} in {year} is {rates[year, age]:g}. Give deaths for each person, like "
-            "0.012, or write per 1000 in the heading."
+            Message(
+                "{file}: the death rate at age {age} in {year} is {rates:g}. Give deaths for each person, like "
+                "0.012, or write per 1000 in the heading.",
+                file=file,
+                age=age,
+                year=year,
+                rates=rates[year, age],
+            )
         )
     return rates

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tarazu.exhibits import CHANGE, Chart, Entry, Line, Section, Table
-from tarazu.findings import Findings, ScenarioResult
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, compared, headed, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR, comparison_tables
-from tarazu.text import Phrase, Text, numeral
+from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.support.messages import Message, numeral
 
 _SHOWN_YEARS, _TOLD_YEAR = 75, 25
 _TOTALS = (
@@ -15,76 +15,59 @@ _TOTALS = (
     "contribution_rate benefit_scale dependency_ratio consumption_tax interest_rate wage capital_output_ratio "
     "output_per_head foreign_assets"
 ).split()
-_OF_OUTPUT, _BIRTH = Text("% of output", "درصد تولید"), Text("Year of birth", "سال تولد")
-_REFORM = Text(
-    "The deficit of {year} differs by {change} of output: it is {own}%, against {other}%.",
-    "کسری سال {year} به اندازه {change} تولید فرق می‌کند: {own} درصد در برابر {other} درصد.",
+_OF_OUTPUT, _BIRTH = Message("% of output"), Message("Year of birth")
+_REFORM = Message("The deficit of {year} differs by {change} of output: it is {own}%, against {other}%.")
+_LOSES = Message("{group} born in {born} lose most ({gain} of consumption).")
+_GAINS = Message("{group} born in {born} gain most ({gain} of consumption).")
+_BASE = Message('Under "{label}" the deficit is {first}% of output in {start}, {then}% in {year} and {last}% in {end}.')
+_FROZEN = Message(
+    "A period is a year. The base year is a steady state with its population frozen, and ageing becomes known "
+    "the year after, so levels jump then: read the differences between scenarios first. Amounts are per unit of "
+    "productivity, which grows by {growth}% a year. Unless a target says otherwise, the consumption tax pays the "
+    "deficit."
 )
-_LOSES = Text(
-    "{group} born in {born} lose most ({gain} of consumption).",
-    "بیشترین زیان از آنِ {group} (متولد {born}) است: {gain} مصرف.",
-)
-_GAINS = Text(
-    "{group} born in {born} gain most ({gain} of consumption).",
-    "بیشترین سود از آنِ {group} (متولد {born}) است: {gain} مصرف.",
-)
-_BASE = Text(
-    'Under "{label}" the deficit is {first}% of output in {start}, {then}% in {year} and {last}% in {end}.',
-    "در «{label}» کسری در {start} برابر {first} درصد تولید، در {year} برابر {then} درصد و در "
-    "{end} برابر {last} درصد است.",
-)
-_FROZEN = Text(
-    "A period is a year. The base year is a steady state with its population frozen, and ageing becomes known the year "
-    "after, so levels jump then: read the differences between scenarios first. Amounts are per unit of productivity, "
-    "which grows by {growth}% a year. Unless a target says otherwise, the consumption tax pays the deficit.",
-    "هر دوره یک سال است. سال پایه وضعیتی پایدار با جمعیت ثابت است و سالمندی از سال بعد دانسته می‌شود؛ پس سطوح در آن "
-    "سال جهش دارند: نخست تفاوت سناریوها را بخوانید. مقادیر به ازای واحد بهره‌وری‌اند که سالانه {growth} درصد رشد "
-    "می‌کند. اگر هدفی جز این نگوید، کسری را مالیات بر مصرف می‌پردازد.",
-)
-_FULL_CAREERS = Text(
-    "Everyone works from the first age, and service has no ceiling. So a new pension is {rate}% of insured earnings "
-    "in the base year, and that rises with later retirement.",
-    "همه از نخستین سن کار می‌کنند و سابقه سقف ندارد. پس در سال پایه مستمری جدید {rate} درصد دستمزد بیمه‌شده است و با "
-    "بازنشستگی دیرتر بالا می‌رود.",
+_FULL_CAREERS = Message(
+    "Everyone works from the first age, and service has no ceiling. So a new pension is {rate}% of insured "
+    "earnings in the base year, and that rises with later retirement."
 )
 
 
-def present(findings: Findings) -> list[Section]:
-    scenarios = sorted(findings.scenarios.values(), key=lambda one: one.compare_to is None)[-MOST_LINES:]
+def present(run_result: RunResult) -> list[Section]:
+    scenarios = sorted(run_result.scenarios.values(), key=lambda one: one.compare_to is None)[-MOST_LINES:]
     base = scenarios[-1]
     years = base.series["output"].periods[:-1][: _SHOWN_YEARS + 1]
     at = min(_TOLD_YEAR, len(years) - 1)
 
-    def chart(name: str, unit: Text = _OF_OUTPUT) -> Chart:
+    def chart(name: str, unit: Message = _OF_OUTPUT) -> Chart:
         lines = [Line(one.label, (100 * one.path(name)[: len(years)]).tolist()) for one in scenarios]
-        return Chart(findings.label(name), "line", years.tolist(), lines, YEAR, unit)
+        return Chart(run_result.label(name), "line", years.tolist(), lines, YEAR, unit)
 
     rate = np.nan_to_num(base.series["replacement_rate"].values[0]).max()
-    paragraphs: list[Phrase] = [
+    paragraphs: list[str] = [
         _FROZEN.format(growth=f"{100 * base.path('productivity_growth')[0]:.3g}"),
         _FULL_CAREERS.format(rate=f"{100 * rate:.0f}"),
     ]
     charts = [chart(name) for name in ("pension_spending", "pension_contributions")]
     charts += [chart(name, PERCENT) for name in ("consumption_tax", "interest_rate")]
-    title = Text("The fund and the economy", "صندوق و اقتصاد")
+    title = Message("The fund and the economy")
     return [
         Section(
             SUMMARY,
-            [_deficits(findings, years.tolist()), _balances(findings), chart("pension_deficit")],
+            [_deficits(run_result, years.tolist()), _balances(run_result), chart("pension_deficit")],
             paragraphs,
-            lead=_in_words(findings, base, at, len(years) - 1),
+            lead=_in_words(run_result, base, at, len(years) - 1),
         ),
-        *_who_pays(findings),
-        Section(title, [*comparison_tables(findings, title, _TOTALS, at), *charts]),
-        Section(Text("Population", "جمعیت"), [_pyramid(base, len(years)), chart("dependency_ratio", PERCENT)]),
+        *_who_pays(run_result),
+        Section(title, [*comparison_tables(run_result, title, _TOTALS, at), *charts]),
+        Section(Message("Population"), [_pyramid(base, len(years)), chart("dependency_ratio", PERCENT)]),
     ]
 
 
-def _in_words(findings: Findings, base: ScenarioResult, at: int, end: int) -> list[Phrase]:
-    years, told = base.series["output"].periods, list[Phrase]()
-    for one in compared(findings):
+def _in_words(run_result: RunResult, base: ScenarioResult, at: int, end: int) -> list[str]:
+    years, told = base.series["output"].periods, list[str]()
+    for one in compared(run_result):
         own, other = (
-            100 * s.path("pension_deficit")[at] for s in (one, findings.scenarios[one.compare_to or one.name])
+            100 * s.path("pension_deficit")[at] for s in (one, run_result.scenarios[one.compare_to or one.name])
         )
         change = IN_POINTS.format(value=signed(own - other))
         sentences = [
@@ -97,7 +80,7 @@ def _in_words(findings: Findings, base: ScenarioResult, at: int, end: int) -> li
             if sign * gains[born, group] > 0.005:
                 gain = IN_PERCENT.format(value=signed(gains[born, group]))
                 sentences.append(
-                    words.format(group=findings.key_label(series.keys[group]), born=series.periods[born], gain=gain)
+                    words.format(group=run_result.key_label(series.keys[group]), born=series.periods[born], gain=gain)
                 )
         told.append(headed(one, sentences))
     first, then, last = (numeral(f"{100 * value:.1f}") for value in base.path("pension_deficit")[[0, at, end]])
@@ -105,23 +88,23 @@ def _in_words(findings: Findings, base: ScenarioResult, at: int, end: int) -> li
     return [*told, _BASE.format(label=base.label, first=first, then=then, last=last, **dates)]
 
 
-def _deficits(findings: Findings, years: list[int]) -> Table:
+def _deficits(run_result: RunResult, years: list[int]) -> Table:
     shown = sorted({0, *(at for at in (5, 15, 25, 35, 50, 75) if at < len(years)), len(years) - 1})
     rows: list[list[Entry]] = []
     strong = []
-    differences = [(one, findings.change(one, "pension_deficit")) for one in compared(findings)]
-    levels = [(one, one.series["pension_deficit"].values) for one in findings.scenarios.values()]
+    differences = [(one, run_result.change(one, "pension_deficit")) for one in compared(run_result)]
+    levels = [(one, one.series["pension_deficit"].values) for one in run_result.scenarios.values()]
     for heading, paths in (
-        (Text("Difference from the comparison, points", "تفاوت با مبنای مقایسه، واحد درصد"), differences),
-        (Text("Level, % of output", "سطح، درصد تولید"), levels),
+        (Message("Difference from the comparison, points"), differences),
+        (Message("Level, % of output"), levels),
     ):
         if paths:
             strong.append(len(rows))
             rows.append([heading, *[None] * len(shown)])
         rows += [[one.label, *(100 * path[shown, 0]).tolist()] for one, path in paths if path is not None]
-    columns: list[Phrase] = [SCENARIO, *(Text(str(years[at]), f"سال {years[at]}") for at in shown)]
+    columns: list[str] = [SCENARIO, *(Message("{year}", year=years[at]) for at in shown)]
     return Table(
-        Text("The pension deficit", "کسری بازنشستگی"),
+        Message("The pension deficit"),
         columns,
         rows,
         decimals=[None] + [2] * len(shown),
@@ -129,8 +112,8 @@ def _deficits(findings: Findings, years: list[int]) -> Table:
     )
 
 
-def _balances(findings: Findings) -> Table:
-    never = Text("never", "هرگز")
+def _balances(run_result: RunResult) -> Table:
+    never = Message("never")
     rows: list[list[Entry]] = [
         [
             one.label,
@@ -138,57 +121,51 @@ def _balances(findings: Findings) -> Table:
             100 * float(one.path("balancing_rise")[0]),
             never if np.isnan(year := one.path("reserves_run_out")[0]) else int(year),
         ]
-        for one in findings.scenarios.values()
+        for one in run_result.scenarios.values()
     ]
-    columns: list[Phrase] = [
+    columns: list[str] = [
         SCENARIO,
-        Text("Rights accrued by the base year, % of output", "حقوق انباشته تا سال پایه، درصد تولید"),
-        Text("Rise in contributions that balances 75 years, points", "افزایش حق بیمه برای تراز 75 ساله، واحد درصد"),
-        findings.label("reserves_run_out"),
+        Message("Rights accrued by the base year, % of output"),
+        Message("Rise in contributions that balances 75 years, points"),
+        run_result.label("reserves_run_out"),
     ]
-    return Table(Text("The actuarial balance", "تراز بیمه‌سنجی"), columns, rows, decimals=[None, 0, 1])
+    return Table(Message("The actuarial balance"), columns, rows, decimals=[None, 0, 1])
 
 
-def _who_pays(findings: Findings) -> list[Section]:
-    if not (scenarios := compared(findings)):
+def _who_pays(run_result: RunResult) -> list[Section]:
+    if not (scenarios := compared(run_result)):
         return []
     series = scenarios[0].series["welfare_gain"]
     births = series.periods[series.periods <= scenarios[0].series["output"].periods[0] + _SHOWN_YEARS // 2]
-    groups, charts = [findings.key_label(key) for key in series.keys], []
+    groups, charts = [run_result.key_label(key) for key in series.keys], []
     picked = np.flatnonzero(births % 10 == 0) if len(births) > 20 else np.arange(len(births))
     rows: list[list[Entry]] = []
     strong = []
     for one in scenarios:
         gains = 100 * one.series["welfare_gain"].values[: len(births)]
         lines = [Line(group, own.tolist()) for group, own in zip(groups, gains.T)]
-        charts.append(Chart(one.label, "line", births.tolist(), lines, _BIRTH, Text("% of consumption", "درصد مصرف")))
+        charts.append(Chart(one.label, "line", births.tolist(), lines, _BIRTH, Message("% of consumption")))
         strong.append(len(rows))
         rows += [
             [one.label, *[None] * len(picked)],
             *([group, *own[picked].tolist()] for group, own in zip(groups, gains.T)),
         ]
-    title = Text(
-        "Gain by year of birth, % of consumption for the rest of life", "سود رفاهی بر حسب سال تولد، درصد مصرف باقی عمر"
-    )
-    columns: list[Phrase] = ["", *(Text(str(year), f"متولد {year}") for year in births[picked])]
+    title = Message("Gain by year of birth, % of consumption for the rest of life")
+    columns: list[str] = ["", *(Message("{year_of_birth}", year_of_birth=year) for year in births[picked])]
     table = Table(title, columns, rows, decimals=[None] + [CHANGE] * len(picked), strong_rows=strong)
-    return [Section(Text("Who pays", "چه کسی هزینه را می‌پردازد"), [table, *charts[:MOST_LINES]])]
+    return [Section(Message("Who pays"), [table, *charts[:MOST_LINES]])]
 
 
 def _pyramid(scenario: ScenarioResult, years: int) -> Chart:
     series = scenario.series["population"]
     ages = np.array([int(age) for (age,) in series.keys])
     bands = [ages // 5 == band for band in np.unique(ages // 5)[::-1]]
-    names: list[Entry] = [
-        Text("{low} to {high}", "{low} تا {high}").format(low=ages[band][0], high=ages[band][-1]) for band in bands
-    ]
+    names: list[Entry] = [Message("{low} to {high}", low=ages[band][0], high=ages[band][-1]) for band in bands]
     lines = [
         Line(
-            Text(str(series.periods[at]), f"سال {series.periods[at]}"),
+            Message("{year}", year=series.periods[at]),
             [float(100 * series.values[at, band].sum() / series.values[at].sum()) for band in bands],
         )
         for at in sorted({0, years // 3, years - 1})
     ]
-    return Chart(
-        Text("The population pyramid", "هرم جمعیت"), "bar", names, lines, y_label=Text("% of adults", "درصد بزرگسالان")
-    )
+    return Chart(Message("The population pyramid"), "bar", names, lines, y_label=Message("% of adults"))

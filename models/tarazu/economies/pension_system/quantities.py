@@ -1,47 +1,48 @@
 """The pension system's results."""
 
-from tarazu.measures import COUNT, LEVEL, NUMBER, RATE, RELATIVE_GAIN, STOCK, YEARS, quantities
+from tarazu.frame.units import COUNT, LEVEL, NUMBER, RATE, RELATIVE_GAIN, STOCK, YEARS, quantities
+from tarazu.support.messages import Message
 
 QUANTITIES = (
     quantities(
         RATE,
-        pension_deficit=("Pension deficit, as a share of output", "کسری بازنشستگی، نسبت به تولید"),
-        pension_spending=("Pension spending, as a share of output", "مخارج مستمری، نسبت به تولید"),
-        pension_contributions=("Contributions, as a share of output", "حق بیمه دریافتی، نسبت به تولید"),
-        basic_spending=("Basic pensions, as a share of output", "مخارج مستمری پایه، نسبت به تولید"),
-        dependency_ratio=("Retirees per worker", "نسبت بازنشستگان به شاغلان"),
-        consumption_tax=("Consumption tax rate", "نرخ مالیات بر مصرف"),
-        interest_rate=("Interest rate", "نرخ بهره"),
-        replacement_rate=("New pensions, over last year's insured earnings", "نرخ جایگزینی مستمری‌های جدید"),
-        accrued_rights=("Rights accrued to date, as a share of output", "ارزش فعلی حقوق انباشته، نسبت به تولید"),
-        balancing_rise=("Rise in the contribution rate that balances 75 years", "افزایش نرخ حق بیمه برای تراز 75 ساله"),
-        entitlement=("Pension earned, as a share of reference earnings", "مستمری کسب‌شده، نسبت به دستمزد مبنا"),
-        works=("Share at work", "سهم شاغلان"),
-        survival=("Share that lives to the next year", "نرخ بقا تا سال بعد"),
-        walras_gap=("Gap in the goods market, over output", "شکاف بازار کالا نسبت به تولید"),
+        pension_deficit=Message("Pension deficit, as a share of output"),
+        pension_spending=Message("Pension spending, as a share of output"),
+        pension_contributions=Message("Contributions, as a share of output"),
+        basic_spending=Message("Basic pensions, as a share of output"),
+        dependency_ratio=Message("Retirees per worker"),
+        consumption_tax=Message("Consumption tax rate"),
+        interest_rate=Message("Interest rate"),
+        replacement_rate=Message("New pensions, over last year's insured earnings"),
+        accrued_rights=Message("Rights accrued to date, as a share of output"),
+        balancing_rise=Message("Rise in the contribution rate that balances 75 years"),
+        entitlement=Message("Pension earned, as a share of reference earnings"),
+        works=Message("Share at work"),
+        survival=Message("Share that lives to the next year"),
+        walras_gap=Message("Gap in the goods market, over output"),
     )
     | quantities(
         LEVEL,
-        output_per_head=("Output per adult", "تولید سرانه بزرگسالان"),
-        output=("Output", "تولید"),
-        capital=("Capital", "سرمایه"),
-        labour=("Effective labour", "نیروی کار مؤثر"),
-        total_consumption=("Total consumption", "مصرف کل"),
-        wage=("Wage", "دستمزد"),
-        mean_earnings=("Mean earnings of workers", "میانگین دستمزد شاغلان"),
-        consumption=("Consumption", "مصرف"),
-        hours=("Hours of someone at work", "ساعات کار هر شاغل"),
-        reference_earnings=("Reference earnings", "دستمزد مبنای مستمری"),
-        pension=("Pension", "مستمری"),
+        output_per_head=Message("Output per adult"),
+        output=Message("Output"),
+        capital=Message("Capital"),
+        labour=Message("Effective labour"),
+        total_consumption=Message("Total consumption"),
+        wage=Message("Wage"),
+        mean_earnings=Message("Mean earnings of workers"),
+        consumption=Message("Consumption"),
+        hours=Message("Hours of someone at work"),
+        reference_earnings=Message("Reference earnings"),
+        pension=Message("Pension"),
     )
-    | quantities(NUMBER, capital_output_ratio=("Capital over output", "نسبت سرمایه به تولید"))
+    | quantities(NUMBER, capital_output_ratio=Message("Capital over output"))
     | quantities(
         STOCK,
-        total_assets=("Households' assets", "دارایی خانوارها"),
-        debt_issued=("Debt issued for the next year", "بدهی منتشرشده برای سال بعد"),
-        closing_assets=("Assets at the end of the year", "دارایی پایان سال"),
+        total_assets=Message("Households' assets"),
+        debt_issued=Message("Debt issued for the next year"),
+        closing_assets=Message("Assets at the end of the year"),
     )
-    | quantities(YEARS, reserves_run_out=("Year in which the reserves run out", "سال پایان یافتن ذخایر"))
-    | quantities(COUNT, population=("Population", "جمعیت"))
-    | quantities(RELATIVE_GAIN, welfare_gain=("Gain, as a share of consumption", "سود رفاهی، معادل سهمی از مصرف"))
+    | quantities(YEARS, reserves_run_out=Message("Year in which the reserves run out"))
+    | quantities(COUNT, population=Message("Population"))
+    | quantities(RELATIVE_GAIN, welfare_gain=Message("Gain, as a share of consumption"))
 )

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.solve.system import System
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Floats
 
 
-def starting_values(system: System, given: Floats) -> Iterator[Floats]:
+def starting_values(system: TranslatedModel, given: Floats) -> Iterator[Floats]:
     """Each group's own best plan at a guessed interest rate and tax, the likeliest first."""
     plans = [_plans_at(system, given, ratio) for ratio in (1.2, 1.6, 2, 2.5, 3, 3.6, 4.4, 5.5, 7, 10)]
     for _, values in sorted(plans, key=lambda plan: plan[0])[:4]:
         yield np.where(system.fixed, given, values)
 
 
-def _plans_at(system: System, given: Floats, ratio: float) -> tuple[float, Floats]:
+def _plans_at(system: TranslatedModel, given: Floats, ratio: float) -> tuple[float, Floats]:
     """Also says how far households' assets then are from the capital that this ratio to output needs."""
 
     def of(name: str) -> Floats:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tarazu.arrays import Floats
 from tarazu.frame.parameters import Settings
-from tarazu.measures import Series
+from tarazu.frame.units import Series
+from tarazu.support.arrays import Floats
 
 
 def gains_by_birth(

@@ -6,26 +6,24 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from tarazu.errors import InputError, Problems
 from tarazu.sam.build import national
 from tarazu.sam.build.block import Block, read_block
-from tarazu.sam.build.draft import Draft
+from tarazu.sam.build.draft import SamDraft
 from tarazu.sam.build.goods import add_goods
 from tarazu.sam.build.incomes import add_incomes
 from tarazu.sam.build.kinds import Kind, Kinds
 from tarazu.sam.build.layout import find_layout
 from tarazu.sam.matrix import Assumption, Origin, Sam
 from tarazu.sam.standard import standardise
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Grid
-from tarazu.text import Text, some
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20|13|14)\d\d(?!\d)")
-_LATEST = Text(
-    "The file has tables for {years}; those for {year} were used.",
-    "فایل جدول‌های {years} را دارد؛ جدول‌های {year} به کار رفت.",
-)
-_FROM = Text("Built from: {source}.", "ساخته‌شده از: {source}.")
+_LATEST = Message("The file has tables for {years}; those for {year} were used.")
+_FROM = Message("Built from: {source}.")
 
 
 def build_sam(
@@ -47,8 +45,8 @@ def build_sam(
     a heading its kind, like {"Row 91": "labour"}.
     """
     if decimal not in (None, ".", ","):
-        raise InputError(f'decimal: "{decimal}" is no decimal mark. Choose "." or ",".')
-    problems, draft, books = Problems(), Draft(), [Book(Path(path), encoding)]
+        raise InputError(Message('decimal: "{decimal}" is no decimal mark. Choose "." or ",".', decimal=decimal))
+    problems, draft, books = InputErrors(), SamDraft(), [Book(Path(path), encoding)]
     row_kinds, column_kinds = Kinds("row", rows or {}, problems), Kinds("column", columns or {}, problems)
     problems.raise_if_any()
     grids = _sheets(books[0], sheet, year, draft)
@@ -72,18 +70,27 @@ def build_sam(
     return replace(
         sam,
         assumptions=sorted(dict.fromkeys(said), key=lambda one: (one.cell is not None, -abs(one.change))),
-        origin=Origin(name=f"the SAM built from {books[0].name}", digests={book.path: book.digest for book in books}),
+        origin=Origin(
+            name=Message("the SAM built from {name}", name=books[0].name),
+            digests={book.path: book.digest for book in books},
+        ),
     )
 
 
-def _sheets(book: Book, sheet: str | None, year: int | None, draft: Draft) -> list[Grid]:
+def _sheets(book: Book, sheet: str | None, year: int | None, draft: SamDraft) -> list[Grid]:
     if sheet:
         return [book.grid(sheet)]
     names = [name for name in book.sheets if name != book.find(*national.SHEETS)]
     years = sorted({found for name in names for found in _YEAR.findall(name)})
     if year is not None and str(year) not in years:
-        known = f"Choose from: {some(years)}." if years else "Leave the year out, and choose a sheet with --sheet."
-        raise InputError(f"{book.name}: no sheet has {year} in its name. {known}")
+        known = (
+            Message("Choose from: {years}.", years=some(years))
+            if years
+            else Message("Leave the year out, and choose a sheet with --sheet.")
+        )
+        raise InputError(
+            Message("{book}: no sheet has {year} in its name. {known}", book=book.name, year=year, known=known)
+        )
     if year is None and len(years) > 1:
         draft.assume(_LATEST.format(years=some(years, 20), year=years[-1]))
     if year is not None or len(years) > 1:
@@ -107,10 +114,17 @@ def _use_and_supply(file: str, blocks: list[Block], rows: Kinds) -> tuple[Block,
     if len(uses) != 1:
         places = "; ".join(block.place for block in uses)
         raise InputError(
-            f"{file}: several sheets may hold the table ({places}). Choose one with --sheet; or the supply table "
-            "with --sheet, and the use table with --use."
+            Message(
+                "{file}: several sheets may hold the table ({places}). Choose one with --sheet; or the supply "
+                "table with --sheet, and the use table with --use.",
+                file=file,
+                places=places,
+            )
             if uses
-            else f"{file}: no table of numbers with headings above and beside it was found. Check the file or --sheet."
+            else Message(
+                "{file}: no table of numbers with headings above and beside it was found. Check the file or --sheet.",
+                file=file,
+            )
         )
     products = set().union(*(row.spellings for row in uses[0].rows))
     supplies = [
@@ -120,6 +134,9 @@ def _use_and_supply(file: str, blocks: list[Block], rows: Kinds) -> tuple[Block,
     ]
     if len(supplies) > 1:
         raise InputError(
-            f"{file}: several sheets may hold the supply table. Name it with --sheet, and the use table with --use."
+            Message(
+                "{file}: several sheets may hold the supply table. Name it with --sheet, and the use table with --use.",
+                file=file,
+            )
         )
     return uses[0], supplies[0] if supplies else None

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import Problems
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputErrors
+from tarazu.support.text import fold
 from tarazu.tables.grid import Cell, Fault, Grid
 from tarazu.tables.numbers import NumberStyle, looks_numeric
-from tarazu.text import fold
 
 _HEADINGS_WITHIN, _LABELS_WITHIN = 20, 6
 _NO_VALUE = re.compile(r"[.:…]+|n\.?/?a\.?|x", re.IGNORECASE)
@@ -99,7 +99,7 @@ def read_block(grid: Grid, decimal: str | None) -> Block | None:
 
 def _numbers(grid: Grid, rows: list[int], columns: list[int], decimal: str | None) -> Floats:
     cells = [[grid.cell(row, at) for at in columns] for row in rows]
-    style, problems = NumberStyle((cell for row in cells for cell in row), grid.decimal, decimal), Problems()
+    style, problems = NumberStyle((cell for row in cells for cell in row), grid.decimal, decimal), InputErrors()
     values = np.zeros((len(rows), len(columns)))
     for i, row in enumerate(cells):
         for j, cell in enumerate(row):

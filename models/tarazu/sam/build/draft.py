@@ -7,34 +7,35 @@ import numpy as np
 
 from tarazu.sam.matrix import Assumption, Sam
 from tarazu.sam.roles import Role
-from tarazu.text import Text, fold
+from tarazu.support.messages import Message
+from tarazu.support.text import fold
 
 LABOUR, CAPITAL, GOVERNMENT, INVESTMENT, STOCKS, WORLD = "labour capital government investment stocks world".split()
 MARGINS, DIRECT_TAX, PRODUCT_TAX, PRODUCTION_TAX, TARIFF = (
     "margins direct-tax product-tax production-tax tariff".split()
 )
 _USUAL = {
-    MARGINS: (Role.MARGIN, Text("Trade and transport margins", "حاشیه بازرگانی و حمل‌ونقل")),
-    LABOUR: (Role.LABOUR, Text("Labour", "نیروی کار")),
-    CAPITAL: (Role.CAPITAL, Text("Capital", "سرمایه")),
-    GOVERNMENT: (Role.GOVERNMENT, Text("Government", "دولت")),
-    PRODUCTION_TAX: (Role.ACTIVITY_TAX, Text("Net taxes on production and inputs", "خالص مالیات بر تولید و نهاده‌ها")),
-    PRODUCT_TAX: (Role.SALES_TAX, Text("Net taxes on products", "خالص مالیات بر محصولات")),
-    TARIFF: (Role.TARIFF, Text("Import duties", "حقوق ورودی")),
-    DIRECT_TAX: (Role.DIRECT_TAX, Text("Direct taxes", "مالیات‌های مستقیم")),
-    INVESTMENT: (Role.INVESTMENT, Text("Saving and investment", "پس‌انداز و سرمایه‌گذاری")),
-    STOCKS: (Role.STOCKS, Text("Change in stocks", "تغییر موجودی انبار")),
-    WORLD: (Role.WORLD, Text("Rest of the world", "دنیای خارج")),
+    MARGINS: (Role.MARGIN, Message("Trade and transport margins")),
+    LABOUR: (Role.LABOUR, Message("Labour")),
+    CAPITAL: (Role.CAPITAL, Message("Capital")),
+    GOVERNMENT: (Role.GOVERNMENT, Message("Government")),
+    PRODUCTION_TAX: (Role.ACTIVITY_TAX, Message("Net taxes on production and inputs")),
+    PRODUCT_TAX: (Role.SALES_TAX, Message("Net taxes on products")),
+    TARIFF: (Role.TARIFF, Message("Import duties")),
+    DIRECT_TAX: (Role.DIRECT_TAX, Message("Direct taxes")),
+    INVESTMENT: (Role.INVESTMENT, Message("Saving and investment")),
+    STOCKS: (Role.STOCKS, Message("Change in stocks")),
+    WORLD: (Role.WORLD, Message("Rest of the world")),
 }
 
 
-class Draft:
+class SamDraft:
     def __init__(self) -> None:
         self.accounts = dict(_USUAL)
         self.cells: dict[tuple[str, str], float] = defaultdict(float)
         self.assumptions: list[Assumption] = []
 
-    def account(self, name: str, role: Role, label: Text) -> str:
+    def account(self, name: str, role: Role, label: Message) -> str:
         stem = "-".join(re.findall(r"[^\W_]+", name.lower()))[:40].strip("-") or role.value
         taken = set(map(fold, self.accounts))
         free = next(one for n in range(len(taken) + 1) if fold(one := f"{stem}-{n + 1}" if n else stem) not in taken)
@@ -48,12 +49,12 @@ class Draft:
         if value:
             self.cells[row, column] += float(value)
 
-    def change(self, row: str, column: str, value: float, why: Text) -> None:
+    def change(self, row: str, column: str, value: float, why: Message) -> None:
         if value:
             self.add(row, column, value)
             self.assumptions.append(Assumption(why, (row, column), float(value)))
 
-    def assume(self, text: Text) -> None:
+    def assume(self, text: Message) -> None:
         self.assumptions.append(Assumption(text))
 
     def received(self, account: str) -> float:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError
 from tarazu.sam.build.block import Heading
 from tarazu.sam.build.draft import (
     CAPITAL,
@@ -18,62 +16,47 @@ from tarazu.sam.build.draft import (
     STOCKS,
     TARIFF,
     WORLD,
-    Draft,
+    SamDraft,
 )
 from tarazu.sam.build.kinds import Kind
 from tarazu.sam.build.layout import Layout, Line
 from tarazu.sam.roles import Role
-from tarazu.text import Text, amount, some
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import amount, some
 
 _BUYERS = {Kind.GOVERNMENT: GOVERNMENT, Kind.INVESTMENT: INVESTMENT, Kind.STOCKS: STOCKS, Kind.EXPORTS: WORLD}
 _ON_PRODUCTS = (Kind.PRODUCT_TAX, Kind.PRODUCT_SUBSIDY, Kind.TARIFF)
 _LABOUR_SHARE = 0.5
-_NPISH = Text(
-    "What non-profit institutions consume is shared among households, by their spending.",
-    "مصرف مؤسسات غیرانتفاعی به نسبت مخارج میان خانوارها تقسیم شد.",
+_NPISH = Message("What non-profit institutions consume is shared among households, by their spending.")
+_MIXED = Message("Operating surplus, mixed income and depreciation are all income of capital.")
+_UNSPLIT = Message("The table does not split value added, so half of it is taken for wages in every industry.")
+_IMPORTS_USED = Message(
+    "The row of imports is what each buyer uses of them. They are one good, which competes with no home good."
 )
-_MIXED = Text(
-    "Operating surplus, mixed income and depreciation are all income of capital.",
-    "مازاد عملیاتی، درآمد مختلط و استهلاک همگی درآمد سرمایه شمرده شد.",
+_VISITORS = Message("What visitors buy is moved from households to exports, in the proportions of household spending.")
+_LEFT_OUT = Message("Left out, as the table adds up without them: {names}.")
+_MUCH_STOCK = Message(
+    "The change in stocks is {share} of GDP, and may be the table's balancing item. A run keeps its volume fixed."
 )
-_UNSPLIT = Text(
-    "The table does not split value added, so half of it is taken for wages in every industry.",
-    "جدول ارزش افزوده را تفکیک نکرده است؛ پس در هر رشته فعالیت نیمی از آن دستمزد فرض شد.",
-)
-_IMPORTS_USED = Text(
-    "The row of imports is what each buyer uses of them. They are one good, which competes with no home good.",
-    "سطر واردات، مصرف هر خریدار از واردات است. واردات یک کالا شمرده شد که با کالای داخلی رقابت نمی‌کند.",
-)
-_VISITORS = Text(
-    "What visitors buy is moved from households to exports, in the proportions of household spending.",
-    "خرید مسافران خارجی، به نسبت مخارج خانوار، از مصرف خانوار به صادرات منتقل شد.",
-)
-_LEFT_OUT = Text(
-    "Left out, as the table adds up without them: {names}.", "کنار گذاشته شد، زیرا جدول بدون آن‌ها تراز است: {names}."
-)
-_MUCH_STOCK = Text(
-    "The change in stocks is {share} of GDP, and may be the table's balancing item. A run keeps its volume fixed.",
-    "تغییر موجودی {share} تولید ناخالص است و شاید قلم ترازکننده جدول باشد. در اجرا حجم آن ثابت می‌ماند.",
-)
-_NEGATIVE = Text("A household's negative purchase is moved to stocks.", "خرید منفی خانوار به تغییر موجودی منتقل شد.")
-_USE_GAP = Text("The gap between supply and use is put into stocks.", "اختلاف عرضه و مصرف به تغییر موجودی افزوده شد.")
-_COST_GAP = Text(
-    "The gap between output and costs is put into the surplus.", "اختلاف ستانده و هزینه‌ها به مازاد افزوده شد."
-)
+_NEGATIVE = Message("A household's negative purchase is moved to stocks.")
+_USE_GAP = Message("The gap between supply and use is put into stocks.")
+_COST_GAP = Message("The gap between output and costs is put into the surplus.")
 
 
-def _label(text: str) -> Text:
-    return Text(text, text if any("\u0600" <= letter <= "\u06ff" for letter in text) else "")
+def _label(text: str) -> Message:
+    return Label(text, text if any("\u0600" <= letter <= "\u06ff" for letter in text) else "")
 
 
-def _accounts(draft: Draft, headings: Sequence[Heading], prefix: str, role: Role) -> list[str]:
+def _accounts(draft: SamDraft, headings: Sequence[Heading], prefix: str, role: Role) -> list[str]:
     """Named by the first row or column of headings that tells them all apart."""
     levels = [list(level) for level in zip(*(heading.parts for heading in headings))]
     codes = next((one for one in levels if all(one) and len(set(one)) == len(one)), [h.text for h in headings])
     return [draft.account(f"{prefix} {code}", role, _label(one.name)) for code, one in zip(codes, headings)]
 
 
-def add_goods(draft: Draft, table: Layout) -> None:
+def add_goods(draft: SamDraft, table: Layout) -> None:
     makers = table.industries if table.make is not None else table.products
     activities = _accounts(draft, makers, "a", Role.ACTIVITY)
     goods = _accounts(draft, table.products, "c", Role.COMMODITY)
@@ -108,14 +91,17 @@ def add_goods(draft: Draft, table: Layout) -> None:
         draft.assume(_MUCH_STOCK.format(share=f"{draft.paid(STOCKS) / gdp:.0%}"))
 
 
-def _buyers(draft: Draft, table: Layout, activities: list[str]) -> dict[int, dict[str, float]]:
+def _buyers(draft: SamDraft, table: Layout, activities: list[str]) -> dict[int, dict[str, float]]:
     """For each column of the table, the accounts that share it."""
     homes = [line for line in table.final if line.kind is Kind.HOUSEHOLD]
     homes = homes or [line for line in table.final if line.kind is Kind.NPISH]
     if not homes or min(line.values.sum() for line in homes) <= 0:
         raise InputError(
-            f"{table.place}: no column of household consumption was found, or one adds up to zero or less. "
-            'Name it, like --column "Private use=household".'
+            Message(
+                "{place}: no column of household consumption was found, or one adds up to zero or less. Name it, "
+                'like --column "Private use=household".',
+                place=table.place,
+            )
         )
     names = _accounts(draft, [line.heading for line in homes], "", Role.HOUSEHOLD)
     spending = np.array([line.values.sum() for line in homes])
@@ -127,7 +113,7 @@ def _buyers(draft: Draft, table: Layout, activities: list[str]) -> dict[int, dic
     return buyers | {line.at: dict(zip(names, spending / spending.sum())) for line in shared}
 
 
-def _add_row(draft: Draft, line: Line, buyers: dict[int, dict[str, float]]) -> None:
+def _add_row(draft: SamDraft, line: Line, buyers: dict[int, dict[str, float]]) -> None:
     paid: dict[str, float] = {}
     for at, shares in buyers.items():
         for buyer, share in shares.items():
@@ -153,7 +139,7 @@ def _add_row(draft: Draft, line: Line, buyers: dict[int, dict[str, float]]) -> N
             draft.add(receiver, buyer, share * value)
 
 
-def _move_to_exports(draft: Draft, paid: dict[str, float]) -> None:
+def _move_to_exports(draft: SamDraft, paid: dict[str, float]) -> None:
     draft.assume(_VISITORS)
     goods = draft.having(Role.COMMODITY)
     for h in draft.having(Role.HOUSEHOLD):
@@ -164,13 +150,17 @@ def _move_to_exports(draft: Draft, paid: dict[str, float]) -> None:
             draft.add(c, WORLD, moved)
 
 
-def _add_supply(draft: Draft, table: Layout, goods: list[str], imports: Floats) -> None:
+def _add_supply(draft: SamDraft, table: Layout, goods: list[str], imports: Floats) -> None:
     taxes, margins = table.by_product(Kind.PRODUCT_TAX, Kind.PRODUCT_SUBSIDY), table.by_product(Kind.MARGIN)
     charged, earned = np.maximum(margins, 0), np.maximum(-margins, 0)
     if abs(charged.sum() - earned.sum()) > 0.01 * charged.sum():
         raise InputError(
-            f"{table.place}: the margins add up to {amount(margins.sum())}, not to zero. Give the trade and transport "
-            "services their margins as negative numbers."
+            Message(
+                "{place}: the margins add up to {count}, not to zero. Give the trade and transport services "
+                "their margins as negative numbers.",
+                place=table.place,
+                count=amount(margins.sum()),
+            )
         )
     earned *= charged.sum() / (earned.sum() or 1)
     for at, (c, duty) in enumerate(zip(goods, table.by_product(Kind.TARIFF))):
@@ -181,7 +171,7 @@ def _add_supply(draft: Draft, table: Layout, goods: list[str], imports: Floats) 
         draft.add(c, MARGINS, earned[at])
 
 
-def _close_gaps(draft: Draft, activities: list[str], goods: list[str]) -> None:
+def _close_gaps(draft: SamDraft, activities: list[str], goods: list[str]) -> None:
     for c in goods:
         for h in draft.having(Role.HOUSEHOLD):
             if (value := draft.cells.get((c, h), 0.0)) < 0:

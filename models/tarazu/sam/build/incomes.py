@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError
 from tarazu.sam.build.draft import (
     CAPITAL,
     DIRECT_TAX,
@@ -17,40 +15,31 @@ from tarazu.sam.build.draft import (
     STOCKS,
     TARIFF,
     WORLD,
-    Draft,
+    SamDraft,
 )
 from tarazu.sam.build.national import ITEMS, Figure
 from tarazu.sam.roles import Role
-from tarazu.text import Text, amount, join, some
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message, join
+from tarazu.support.text import amount, some
 
-OWNERSHIP = Text(
-    "Who owns labour and capital is assumed: households share them so that all save at one rate. Results by household "
-    "then reflect spending patterns and transfers only.",
-    "مالکیت نیروی کار و سرمایه فرضی است: خانوارها چنان در آن‌ها سهیم‌اند که نرخ پس‌انداز همه یکی باشد. پس نتایج هر "
-    "خانوار تنها الگوی مخارج و پرداخت‌های انتقالی را بازمی‌تاباند.",
+OWNERSHIP = Message(
+    "Who owns labour and capital is assumed: households share them so that all save at one rate. Results by "
+    "household then reflect spending patterns and transfers only."
 )
-_ALL_INCOME = Text(
-    "Households are assumed to get all the factor income that is given to no one else.",
-    "فرض شد همه درآمد عوامل که به دیگری داده نشده به خانوارها می‌رسد.",
+_ALL_INCOME = Message("Households are assumed to get all the factor income that is given to no one else.")
+_TAX = Message("Direct taxes are assumed to be {total}, which leaves government saving at {saving}.")
+_TRANSFERS = Message("Transfers to households are assumed to be {total}, which leaves government saving at {saving}.")
+_NONE = Message("Assumed to be zero: {items}.")
+_SAVING = Message(
+    "Saving is what remains of each account's income: {private} for households, and {foreign} from abroad."
 )
-_TAX = Text(
-    "Direct taxes are assumed to be {total}, which leaves government saving at {saving}.",
-    "مالیات‌های مستقیم {total} فرض شد و با آن پس‌انداز دولت {saving} است.",
-)
-_TRANSFERS = Text(
-    "Transfers to households are assumed to be {total}, which leaves government saving at {saving}.",
-    "پرداخت انتقالی به خانوارها {total} فرض شد و با آن پس‌انداز دولت {saving} است.",
-)
-_NONE = Text("Assumed to be zero: {items}.", "صفر فرض شد: {items}.")
-_SAVING = Text(
-    "Saving is what remains of each account's income: {private} for households, and {foreign} from abroad.",
-    "پس‌انداز هر حساب باقی‌مانده درآمد آن است: {private} برای خانوارها و {foreign} از خارج.",
-)
-_GIVEN = Text("{item}: {values} ({source}).", "{item}: {values} ({source}).")
-_UNSOURCED = Text("from the sheet of national accounts", "از برگه حساب‌های ملی")
+_GIVEN = Message("{item}: {values} ({source}).")
+_UNSOURCED = Message("from the sheet of national accounts")
 
 
-def add_incomes(draft: Draft, figures: Sequence[Figure]) -> None:
+def add_incomes(draft: SamDraft, figures: Sequence[Figure]) -> None:
     homes = draft.having(Role.HOUSEHOLD)
     spending = np.array([draft.paid(h) for h in homes])
     given = {name: [one for one in figures if one.name == name] for name in ITEMS}
@@ -76,8 +65,12 @@ def add_incomes(draft: Draft, figures: Sequence[Figure]) -> None:
         budget = _TRANSFERS.format(total=amount(-needed), saving=amount(surplus + needed))
     elif given["government_saving"] and abs(needed) > 1e-6 * spending.sum():
         raise InputError(
-            f"{given['government_saving'][0].place}: the other figures leave government saving at {amount(surplus)}. "
-            "Leave it out, or give the government the income or the outlay that is missing."
+            Message(
+                "{place}: the other figures leave government saving at {surplus}. Leave it out, or give the "
+                "government the income or the outlay that is missing.",
+                place=given["government_saving"][0].place,
+                surplus=amount(surplus),
+            )
         )
     for at, h in enumerate(homes):
         draft.add(h, GOVERNMENT, transfers[at])
@@ -101,13 +94,18 @@ def _shared(stated: dict[str, float], homes: list[str], weights: Floats, figures
     rest, weights = stated.get("", own.sum()) - own.sum(), weights * [h not in stated for h in homes]
     if abs(rest) > 1e-6 * abs(own.sum()) and (not weights.any() or rest < 0 < own.sum()):
         raise InputError(
-            f"{figures[0].place}: the households' {figures[0].name} adds up to {amount(own.sum())}, and its total is "
-            f"{amount(stated[''])}. Correct one."
+            Message(
+                "{place}: the households' {name} adds up to {count}, and its total is {stated}. Correct one.",
+                place=figures[0].place,
+                name=figures[0].name,
+                count=amount(own.sum()),
+                stated=amount(stated[""]),
+            )
         )
     return own + rest * weights / (weights.sum() or 1)
 
 
-def _stated_owners(draft: Draft, factor: str, given: dict[str, list[Figure]]) -> set[str]:
+def _stated_owners(draft: SamDraft, factor: str, given: dict[str, list[Figure]]) -> set[str]:
     income = draft.received(factor)
     stated = {one.account: one.value * income for one in given[f"{factor}_share"]}
     stated |= {one.account: one.value for one in given[f"{factor}_income"]}
@@ -117,14 +115,21 @@ def _stated_owners(draft: Draft, factor: str, given: dict[str, list[Figure]]) ->
         rest = income - stated.pop("") - stated.get(WORLD, 0.0)
         if abs(stated.setdefault(GOVERNMENT, rest) - rest) > 1e-4 * income or rest < -1e-4 * income:
             place = next(one.place for one in given[f"{factor}_share"] + given[f"{factor}_income"] if not one.account)
-            raise InputError(f"{place}: the owners' parts do not add up to {factor}'s {amount(income)}. Leave one out.")
+            raise InputError(
+                Message(
+                    "{place}: the owners' parts do not add up to {factor}'s {income}. Leave one out.",
+                    place=place,
+                    factor=factor,
+                    income=amount(income),
+                )
+            )
     for owner, value in stated.items():
         draft.add(owner, factor, value)
     return set(stated)
 
 
 def _share_factors(
-    draft: Draft, homes: list[str], shares: Floats, owners: dict[str, set[str]], figures: Sequence[Figure]
+    draft: SamDraft, homes: list[str], shares: Floats, owners: dict[str, set[str]], figures: Sequence[Figure]
 ) -> bool:
     """Returns whether any income had to be given out by the rule."""
     left = {factor: draft.received(factor) - draft.paid(factor) for factor in owners}
@@ -137,8 +142,14 @@ def _share_factors(
         if not is_rounding and owners[factor] and (rest < 0 or not weights.any()):
             place = next(one.place for one in figures if one.name.startswith((factor, "state")))
             raise InputError(
-                f"{place}: the owners of {factor} get {amount(draft.paid(factor))}, and it earns "
-                f"{amount(draft.received(factor))}. Correct their shares or incomes."
+                Message(
+                    "{place}: the owners of {factor} get {paid}, and it earns {received}. Correct their shares "
+                    "or incomes.",
+                    place=place,
+                    factor=factor,
+                    paid=amount(draft.paid(factor)),
+                    received=amount(draft.received(factor)),
+                )
             )
         weights = weights if weights.any() and not is_rounding else shares
         for h, weight in zip(homes, weights / weights.sum()):
@@ -147,7 +158,7 @@ def _share_factors(
     return is_assumed
 
 
-def _record(draft: Draft, given: dict[str, list[Figure]], homes: list[str], has_transfers: bool) -> None:
+def _record(draft: SamDraft, given: dict[str, list[Figure]], homes: list[str], has_transfers: bool) -> None:
     for name, figures in given.items():
         for source in dict.fromkeys(one.source for one in figures):
             values = some((f"{one.account} {amount(one.value)}".strip() for one in figures if one.source == source), 40)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 from enum import StrEnum
 
-from tarazu.errors import Problems
 from tarazu.sam.build.block import Heading
-from tarazu.text import fold, fold_word, suggest
+from tarazu.support.errors import InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, fold_word, suggest
 
 
 class Kind(StrEnum):
@@ -83,12 +84,20 @@ def is_total(heading: Heading) -> bool:
 class Kinds:
     """The kinds of one side of a table: as stated, or else as their headings say."""
 
-    def __init__(self, side: str, stated: Mapping[str, str], problems: Problems) -> None:
+    def __init__(self, side: str, stated: Mapping[str, str], problems: InputErrors) -> None:
         self.side, self._patterns = side, _ROWS if side == "row" else _COLUMNS
         known = {fold_word(kind): kind for kind in Kind} | {"labor": Kind.LABOUR, "households": Kind.HOUSEHOLD}
         self._stated = {name: known[fold_word(kind)] for name, kind in stated.items() if fold_word(kind) in known}
         for name in stated.keys() - self._stated.keys():
-            problems.add(f"--{side} {name}: there is no kind {stated[name]}. {suggest(stated[name], Kind)}")
+            problems.add(
+                Message(
+                    "--{side} {name}: there is no kind {stated}. {suggestion}",
+                    side=side,
+                    name=name,
+                    stated=stated[name],
+                    suggestion=suggest(stated[name], Kind),
+                )
+            )
 
     def stated(self, heading: Heading) -> Kind | None:
         return next((kind for name, kind in self._stated.items() if fold(name) in heading.spellings), None)
@@ -103,8 +112,15 @@ class Kinds:
                 return kind
         return Kind.TOTAL if is_total(heading) else None
 
-    def require_found(self, headings: list[Heading], problems: Problems) -> None:
+    def require_found(self, headings: list[Heading], problems: InputErrors) -> None:
         for name in self._stated:
             if not any(fold(name) in heading.spellings for heading in headings):
                 advice = suggest(name, (heading.name for heading in headings))
-                problems.add(f"--{self.side} {name}: the table has no such {self.side}. {advice}")
+                problems.add(
+                    Message(
+                        "--{side} {name}: the table has no such {side}. {advice}",
+                        side=self.side,
+                        name=name,
+                        advice=advice,
+                    )
+                )

@@ -6,11 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from tarazu.arrays import Floats
-from tarazu.errors import InputError
 from tarazu.sam.build.block import Block, Heading
 from tarazu.sam.build.kinds import FINAL_USES, INCOMES, Kind, Kinds, is_total
-from tarazu.text import amount, fold, some
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import amount, fold, some
 
 _SUPPLY_SIDE = (Kind.IMPORTS, Kind.CIF, Kind.TARIFF, Kind.PRODUCT_TAX, Kind.PRODUCT_SUBSIDY, Kind.MARGIN)
 _NEGATIVE = (Kind.PRODUCT_SUBSIDY, Kind.PRODUCTION_SUBSIDY)
@@ -98,8 +99,11 @@ def _industries(use: Block, rows: Kinds, columns: Kinds) -> tuple[list[int], int
     last = max((at for at in earning if use.values[at].any()), default=None)
     if last is None:
         raise InputError(
-            f"{use.place}: no row of wages or of operating surplus was found. Name them, like "
-            '--row "Row 91=labour" --row "Row 93=capital".'
+            Message(
+                '{place}: no row of wages or of operating surplus was found. Name them, like --row "Row '
+                '91=labour" --row "Row 93=capital".',
+                place=use.place,
+            )
         )
     # A product may have such a word in its name, but it has final buyers too, or a column of its own.
     beyond = range(
@@ -166,9 +170,14 @@ def find_layout(use: Block, supply: Block | None, rows: Kinds, columns: Kinds) -
         product_at, make, sides = _read_supply(use, supply, goods, industries, rows, columns)
     if len(industries) < 2 or len(product_at) < 2 or (supply is None and len(product_at) < len(industries)):
         raise InputError(
-            f"{use.place}: {len(industries)} industries were found, and {len(product_at)} products. An input-output "
-            "table has a row for each column that pays wages or earns a surplus. For a use table, name its supply "
-            "table too: tarazu sam build SUPPLY --use USE. Leave a column out with --column NAME=skip."
+            Message(
+                "{place}: {count} industries were found, and {count_2} products. An input-output table has a row "
+                "for each column that pays wages or earns a surplus. For a use table, name its supply table too: "
+                "tarazu sam build SUPPLY --use USE. Leave a column out with --column NAME=skip.",
+                place=use.place,
+                count=len(industries),
+                count_2=len(product_at),
+            )
         )
     flows, rest = use.values[product_at], [at for at in range(len(use.rows)) if at not in product_at]
     if supply is None and len(second := [at for at in goods if at in rest and at < incomes_from]) >= len(product_at):
@@ -206,7 +215,13 @@ def _read_supply(
     found = _matched(industries, supply.columns, range(len(supply.columns)))
     makers = [at for at in found if at is not None]
     if missing := some(heading.name for heading, at in zip(industries, found) if at is None):
-        raise InputError(f"{supply.place} has no column for {missing}, which the use table has. Head them alike.")
+        raise InputError(
+            Message(
+                "{place} has no column for {missing}, which the use table has. Head them alike.",
+                place=supply.place,
+                missing=missing,
+            )
+        )
     in_use = _matched([supply.rows[at] for at in listed], use.rows, goods)
     pairs = [(at, own) for at, own in zip(listed, in_use) if own is not None]
     values = supply.values[[at for at, _ in pairs]]
@@ -252,14 +267,26 @@ def _that_adds_up(layout: Layout) -> Layout:
         gaps, names = best.gaps(), [*layout.products, *layout.industries]
         worst = some(f"{names[at].name} ({amount(gaps[at])})" for at in np.argsort(-np.abs(gaps))[:4])
         raise InputError(
-            f"{layout.place}: supply and use differ by {least / output:.1%} of output, most for {worst}. "
-            "Correct the table, or say what a row or a column is: --row NAME=KIND, --column NAME=KIND.",
+            Message(
+                "{place}: supply and use differ by {least:.1%} of output, most for {worst}. Correct the table, "
+                "or say what a row or a column is: --row NAME=KIND, --column NAME=KIND.",
+                place=layout.place,
+                least=least / output,
+                worst=worst,
+            ),
             *(
-                f'{line.heading.place}: it is not clear what "{line.heading.name}" is. Add --'
-                f'{"row" if part is layout.inputs else "column"} "{line.heading.name}=KIND".'
+                Message(
+                    '{place}: it is not clear what "{heading}" is. Add --{value} "{heading}=KIND".',
+                    place=line.heading.place,
+                    heading=line.heading.name,
+                    value="row" if part is layout.inputs else "column",
+                )
                 for line, part in unknown
             ),
-            *(["If this is a use table, name both: tarazu sam build SUPPLY --use USE"] * (layout.make is None)),
-            f"The kinds: {', '.join(Kind)}.",
+            *(
+                [Message("If this is a use table, name both: tarazu sam build SUPPLY --use USE")]
+                * (layout.make is None)
+            ),
+            Message("The kinds: {kind}.", kind=", ".join(Kind)),
         )
     return best

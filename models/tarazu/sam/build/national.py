@@ -3,30 +3,31 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tarazu.errors import InputError, Problems
-from tarazu.sam.build.draft import GOVERNMENT, WORLD, Draft
+from tarazu.sam.build.draft import GOVERNMENT, WORLD, SamDraft
 from tarazu.sam.roles import Role
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import fold, fold_word, suggest
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault
 from tarazu.tables.records import Record, read_records
-from tarazu.text import Phrase, Text, fold, fold_word, say, suggest
 
 SHEETS = ("National accounts", "National", "حساب‌های ملی")
 _COLUMNS = {"name": ("item", "نام"), "value": ("مقدار",)}
 _OPTIONAL = {"index": ("account", "حساب"), "source": ("منبع",)}
 _ABROAD_AND_STATE = (GOVERNMENT, WORLD)
 # Each item's label, and who but households may stand in its index.
-ITEMS: Mapping[str, tuple[Text, tuple[str, ...]]] = {
-    "labour_share": (Text("Share of labour income", "سهم از درآمد نیروی کار"), _ABROAD_AND_STATE),
-    "capital_share": (Text("Share of capital income", "سهم از درآمد سرمایه"), _ABROAD_AND_STATE),
-    "labour_income": (Text("Labour income", "درآمد نیروی کار"), _ABROAD_AND_STATE),
-    "capital_income": (Text("Capital income", "درآمد سرمایه"), _ABROAD_AND_STATE),
-    "state_share": (Text("Government's share of the surplus", "سهم دولت از مازاد"), ()),
-    "direct_tax": (Text("Direct tax", "مالیات مستقیم"), ()),
-    "government_transfer": (Text("Transfers from the government", "پرداخت انتقالی دولت"), ()),
-    "from_abroad": (Text("Receipts from abroad", "دریافتی از خارج"), (GOVERNMENT,)),
-    "to_abroad": (Text("Payments abroad", "پرداختی به خارج"), (GOVERNMENT,)),
-    "government_saving": (Text("Government saving", "پس‌انداز دولت"), ()),
+ITEMS: Mapping[str, tuple[Message, tuple[str, ...]]] = {
+    "labour_share": (Message("Share of labour income"), _ABROAD_AND_STATE),
+    "capital_share": (Message("Share of capital income"), _ABROAD_AND_STATE),
+    "labour_income": (Message("Labour income"), _ABROAD_AND_STATE),
+    "capital_income": (Message("Capital income"), _ABROAD_AND_STATE),
+    "state_share": (Message("Government's share of the surplus"), ()),
+    "direct_tax": (Message("Direct tax"), ()),
+    "government_transfer": (Message("Transfers from the government"), ()),
+    "from_abroad": (Message("Receipts from abroad"), (GOVERNMENT,)),
+    "to_abroad": (Message("Payments abroad"), (GOVERNMENT,)),
+    "government_saving": (Message("Government saving"), ()),
 }
 
 
@@ -40,8 +41,8 @@ class Figure:
     place: str
 
 
-def read_figures(book: Book, draft: Draft) -> list[Figure]:
-    records, problems, notes = read_records(book, SHEETS, _COLUMNS, _OPTIONAL), Problems(), list[Phrase]()
+def read_figures(book: Book, draft: SamDraft) -> list[Figure]:
+    records, problems, notes = read_records(book, SHEETS, _COLUMNS, _OPTIONAL), InputErrors(), list[str]()
     style, figures = records.number_style("value", is_typed=True), dict[tuple[str, str], Figure]()
     for record in records.body(notes):
         with problems.gather():
@@ -50,24 +51,41 @@ def read_figures(book: Book, draft: Draft) -> list[Figure]:
             if isinstance(value, Fault) or not record.text("value"):
                 raise InputError(f"{record.at('value')} {value or 'is empty. Type a number, or delete the row.'}")
             if name.endswith("_share") and not 0 <= value <= 1:
-                raise InputError(f"{record.at('value')}: a share is from 0 to 1, not {value:g}. For 30%, write 0.3.")
+                raise InputError(
+                    Message(
+                        "{at}: a share is from 0 to 1, not {value:g}. For 30%, write 0.3.",
+                        at=record.at("value"),
+                        value=value,
+                    )
+                )
             subject = name if name == "state_share" else name.replace("_share", "_income"), account
             if subject in figures:
-                raise InputError(f"{record.at('name')}: this is also given in {figures[subject].place}. Keep one.")
+                raise InputError(
+                    Message(
+                        "{at}: this is also given in {place}. Keep one.",
+                        at=record.at("name"),
+                        place=figures[subject].place,
+                    )
+                )
             figures[subject] = Figure(name, account, value, record.text("source"), record.at("value"))
     problems.raise_if_any()
     for note in notes:
-        draft.assume(Text(say(note), say(note, "fa")))
+        draft.assume(note if isinstance(note, Message) else Label(note))
     return list(figures.values())
 
 
-def _subject(record: Record, draft: Draft) -> tuple[str, str]:
+def _subject(record: Record, draft: SamDraft) -> tuple[str, str]:
     name = next(
         (item for item in ITEMS if fold_word(item) == fold_word(record.text("name").replace("bor", "bour"))), ""
     )
     if not name:
         raise InputError(
-            f"{record.at('name')}: there is no item {record.text('name')}. {suggest(record.text('name'), ITEMS)}"
+            Message(
+                "{at}: there is no item {text}. {suggestion}",
+                at=record.at("name"),
+                text=record.text("name"),
+                suggestion=suggest(record.text("name"), ITEMS),
+            )
         )
     of_activity, index = name == "state_share", record.text("index")
     accounts = [*draft.having(Role.ACTIVITY if of_activity else Role.HOUSEHOLD), *ITEMS[name][1]]
@@ -77,4 +95,12 @@ def _subject(record: Record, draft: Draft) -> tuple[str, str]:
     for account in accounts:
         if fold(index) in map(fold, (account, account.removeprefix("a-"), draft.accounts[account][1].en)):
             return name, account
-    raise InputError(f"{record.at('name')}: {name} has no account '{index}'. {suggest(index, accounts)}")
+    raise InputError(
+        Message(
+            "{at}: {name} has no account '{index}'. {suggestion}",
+            at=record.at("name"),
+            name=name,
+            index=index,
+            suggestion=suggest(index, accounts),
+        )
+    )

@@ -3,7 +3,7 @@
 from tarazu.sam.matrix import Sam
 from tarazu.sam.standard import conduits, detours, taxes, trade
 from tarazu.sam.standard.ledger import Ledger
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 _STEPS = (
     conduits.merge_twins,
@@ -21,7 +21,7 @@ _STEPS = (
 )
 
 
-def standardise(sam: Sam) -> tuple[Sam, list[Text]]:
+def standardise(sam: Sam) -> tuple[Sam, list[Message]]:
     """A SAM that needs no step is returned as it is."""
     ledger = Ledger(sam)
     for step in _STEPS:

@@ -4,22 +4,18 @@ import numpy as np
 
 from tarazu.sam.roles import CONDUITS, TAXES, Role
 from tarazu.sam.standard.ledger import Ledger
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
-_MERGED = Text(
-    "The model has one account of the role {role}, so {names} was merged into {into}, without their payments to each "
-    "other.",
-    "مدل یک حساب با نقش {role} دارد؛ پس {names} در {into} ادغام و پرداخت‌های میان آن‌ها حذف شد.",
+_MERGED = Message(
+    "The model has one account of the role {role}, so {names} was merged into {into}, without their payments to "
+    "each other."
 )
-_REGIONAL = Text(
-    "{name} passes income on: taxes go to the government, and the rest to households, who do its saving and settle the "
-    "difference with the government.",
-    "{name} تنها درآمد را منتقل می‌کند: مالیات‌ها به دولت می‌رسد و بقیه به خانوارها، که پس‌انداز آن را بر عهده دارند و "
-    "مابه‌التفاوت را با دولت تسویه می‌کنند.",
+_REGIONAL = Message(
+    "{name} passes income on: taxes go to the government, and the rest to households, who do its saving and "
+    "settle the difference with the government."
 )
-_PASSED_ON = Text(
-    "These accounts only pass payments on, so their payers pay their receivers directly, in proportion: {names}.",
-    "این حساب‌ها تنها واسطه‌اند؛ پس پرداخت‌کنندگان آن‌ها، به نسبت، مستقیم به دریافت‌کنندگانشان می‌پردازند: {names}.",
+_PASSED_ON = Message(
+    "These accounts only pass payments on, so their payers pay their receivers directly, in proportion: {names}."
 )
 
 

@@ -4,36 +4,16 @@ import numpy as np
 
 from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, Role
 from tarazu.sam.standard.ledger import Ledger
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 _SAVERS = PRIVATE | {Role.GOVERNMENT, Role.WORLD}
-_STOCKS = Text(
-    "Stocks are financed from the account of investment: {cells}.",
-    "تغییر موجودی از حساب سرمایه‌گذاری تأمین می‌شود: {cells}.",
-)
-_SURPLUS = Text(
-    "What activities pay straight to owners, or set aside, is income of the factor {factor}: {cells}.",
-    "آنچه فعالیت‌ها مستقیم به مالکان می‌پردازند یا کنار می‌گذارند، درآمد عامل {factor} شمرده شد: {cells}.",
-)
-_POOLED = Text(
-    "A factor that pays other factors only pools their income, and was left out: {cells}.",
-    "عاملی که به عوامل دیگر می‌پردازد تنها واسطه درآمد آن‌هاست و کنار گذاشته شد: {cells}.",
-)
-_HIRED = Text(
-    "Factors that final buyers hire make the service {name}: {cells}.",
-    "عواملی که خریداران نهایی به کار می‌گیرند، خدمت {name} را تولید می‌کنند: {cells}.",
-)
-_IMPORTED = Text(
-    "What activities pay abroad is the good {name}, which is only imported: {cells}.",
-    "پرداخت فعالیت‌ها به خارج، کالای {name} شمرده شد که تنها وارد می‌شود: {cells}.",
-)
-_THROUGH_GOODS = Text(
-    "Purchases from an activity are purchases of the goods that it makes: {cells}.",
-    "خرید از یک فعالیت، خرید کالاهای آن شمرده شد: {cells}.",
-)
-_CONSUMERS = Text(
-    "A firm that buys goods is taken for a household: {cells}.", "بنگاهی که کالا می‌خرد خانوار شمرده شد: {cells}."
-)
+_STOCKS = Message("Stocks are financed from the account of investment: {cells}.")
+_SURPLUS = Message("What activities pay straight to owners, or set aside, is income of the factor {factor}: {cells}.")
+_POOLED = Message("A factor that pays other factors only pools their income, and was left out: {cells}.")
+_HIRED = Message("Factors that final buyers hire make the service {name}: {cells}.")
+_IMPORTED = Message("What activities pay abroad is the good {name}, which is only imported: {cells}.")
+_THROUGH_GOODS = Message("Purchases from an activity are purchases of the goods that it makes: {cells}.")
+_CONSUMERS = Message("A firm that buys goods is taken for a household: {cells}.")
 
 
 def through_investment(ledger: Ledger) -> None:
@@ -64,11 +44,11 @@ def through_goods(ledger: Ledger) -> None:
     for _, firm in ledger.say(_CONSUMERS, ledger.cells(GOODS, {Role.FIRM})):
         ledger.roles[firm] = Role.HOUSEHOLD
     if hired := ledger.cells(FACTORS, {Role.HOUSEHOLD, Role.GOVERNMENT, Role.INVESTMENT}):
-        service = ledger.add(Role.SECTOR, Text("Own services", "خدمات خودتولید"))
+        service = ledger.add(Role.SECTOR, Message("Own services"))
         for cell in ledger.say(_HIRED, hired, name=ledger.names[service]):
             ledger.reroute(cell, service)
     if imported := ledger.cells({Role.WORLD}, {Role.ACTIVITY}):
-        good = ledger.add(Role.COMMODITY, Text("Direct imports", "واردات مستقیم"))
+        good = ledger.add(Role.COMMODITY, Message("Direct imports"))
         for cell in ledger.say(_IMPORTED, imported, name=ledger.names[good]):
             ledger.reroute(cell, good)
     buyers = PRODUCERS | {Role.GOVERNMENT, Role.INVESTMENT, Role.STOCKS}

@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from tarazu.arrays import Floats
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import Role
-from tarazu.text import Text, amount, fold, some
+from tarazu.support.arrays import Floats
+from tarazu.support.messages import Label, Message
+from tarazu.support.text import amount, fold, some
 
 Cell = tuple[int, int]
 """The account that receives, and the one that pays."""
@@ -19,7 +20,7 @@ class Ledger:
     def __init__(self, sam: Sam) -> None:
         self._sam = sam
         self.names, self.roles = list(sam.accounts), list(sam.roles.values())
-        self.values, self.notes = sam.values.copy(), list[Text]()
+        self.values, self.notes = sam.values.copy(), list[Message]()
         self._labels = dict(sam.labels)
         self._gone: dict[int, int | None] = {}
         """Each with the account that it became part of, if any."""
@@ -46,7 +47,7 @@ class Ledger:
     def receivers(self, at: int) -> list[int]:
         return [int(other) for other in np.flatnonzero(self.values[:, at]) if other != at]
 
-    def add(self, role: Role, label: Text) -> int:
+    def add(self, role: Role, label: Message) -> int:
         taken = set(map(fold, self.names))
         stem = label.en.lower().replace(" ", "-")
         name = next(free for n in range(len(taken) + 1) if fold(free := f"{stem}-{n + 1}" if n else stem) not in taken)
@@ -59,7 +60,7 @@ class Ledger:
     def account_for(self, role: Role) -> int:
         """The first of a role, or a new one."""
         known = self.first(role)
-        return self.add(role, Text(role.value.capitalize(), role.label.fa)) if known is None else known
+        return self.add(role, Label(role.value.capitalize(), role.label.fa)) if known is None else known
 
     def reroute(self, cell: Cell, *through: int, share: float = 1.0) -> None:
         """Makes a payment by way of other accounts."""
@@ -111,7 +112,7 @@ class Ledger:
     def named(self, accounts: Iterable[int]) -> str:
         return some(dict.fromkeys(self.names[at] for at in accounts))
 
-    def say(self, text: Text, cells: Collection[Cell], **names: str) -> Iterator[Cell]:
+    def say(self, text: Message, cells: Collection[Cell], **names: str) -> Iterator[Cell]:
         """Notes what is about to be done to these cells, if there are any, and hands them back."""
         if cells:
             listed = (

@@ -2,35 +2,21 @@
 
 import numpy as np
 
-from tarazu.arrays import Floats
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
 from tarazu.sam.standard.ledger import Ledger
-from tarazu.text import Text
+from tarazu.support.arrays import Floats
+from tarazu.support.messages import Message
 
 _STATE = {Role.GOVERNMENT}
 _SUPPLIERS = PRODUCERS | GOODS
 _ON_INCOME = {Role.DIRECT_TAX, Role.FACTOR_TAX}
-_SUBSIDY = Text("Read as subsidies, which are negative taxes: {cells}.", "یارانه، یعنی مالیات منفی، شمرده شد: {cells}.")
-_BY_THE_STATE = Text(
-    "These payments out of a tax or a subsidy account are the government's: {cells}.",
-    "این پرداخت‌های حساب مالیات یا یارانه، پرداخت دولت شمرده شد: {cells}.",
-)
-_FROM_ABROAD = Text(
-    "Read as a transfer from abroad to the government: {cells}.", "پرداخت انتقالی از خارج به دولت شمرده شد: {cells}."
-)
-_ON_EXPORTS = Text(
-    "Read as a tax on exports, at one rate for all: {cells}.",
-    "مالیات بر صادرات، با نرخ یکسان برای همه، شمرده شد: {cells}.",
-)
-_TO_ITSELF = Text(
-    "What the government pays itself in tax is left out: {cells}.",
-    "مالیاتی که دولت به خود می‌پردازد کنار گذاشته شد: {cells}.",
-)
-_ON_INVESTMENT = Text("Read as a tax on investment goods: {cells}.", "مالیات بر کالاهای سرمایه‌ای شمرده شد: {cells}.")
-_ON_SALES = Text(
-    "Read as a sales tax on the goods that the payer buys: {cells}.",
-    "مالیات بر فروش کالاهایی شمرده شد که پرداخت‌کننده می‌خرد: {cells}.",
-)
+_SUBSIDY = Message("Read as subsidies, which are negative taxes: {cells}.")
+_BY_THE_STATE = Message("These payments out of a tax or a subsidy account are the government's: {cells}.")
+_FROM_ABROAD = Message("Read as a transfer from abroad to the government: {cells}.")
+_ON_EXPORTS = Message("Read as a tax on exports, at one rate for all: {cells}.")
+_TO_ITSELF = Message("What the government pays itself in tax is left out: {cells}.")
+_ON_INVESTMENT = Message("Read as a tax on investment goods: {cells}.")
+_ON_SALES = Message("Read as a sales tax on the goods that the payer buys: {cells}.")
 
 
 def _purchases(ledger: Ledger, buyer: int, sellers: frozenset[Role] = GOODS) -> Floats:

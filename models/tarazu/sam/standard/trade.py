@@ -5,7 +5,8 @@ from collections import defaultdict
 
 from tarazu.sam.roles import GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role
 from tarazu.sam.standard.ledger import Ledger
-from tarazu.text import Text, fold, some
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, some
 
 _MARKERS = r"[micdxe]|com|commodit(?:y|ies)|dom(?:estic)?|imp(?:ort(?:s|ed)?)?|exp(?:ort(?:s|ed)?)?|واردات|صادرات|کالای"
 _MARKED = re.compile(rf"^(?:{_MARKERS})(?: of)?[\W_]+|[\W_]+(?:{_MARKERS})\W*$", re.IGNORECASE)
@@ -13,26 +14,11 @@ _OF_TRADE = {
     "imports": re.compile(r"^m(?![a-z])|^m[a-z]{2,}$|(?<![a-z])(m\W*$|imp)|وارد", re.IGNORECASE),
     "exports": re.compile(r"^[xe](?![a-z])|^[xe][a-z]{2,}$|(?<![a-z])([xe]\W*$|exp)|صادر", re.IGNORECASE),
 }
-_MARGIN_SALES = Text(
-    "Margins that are bought by others than goods are purchases of the services in them: {cells}.",
-    "حاشیه‌ای که خریدار آن کالا نیست، خرید خدمات تشکیل‌دهنده آن شمرده شد: {cells}.",
-)
-_MARGIN_IMPORTS = Text(
-    "Margins that are bought abroad are part of the imports that bear them: {cells}.",
-    "حاشیه خریداری‌شده از خارج، جزو وارداتِ مربوط شمرده شد: {cells}.",
-)
-_AS_INPUTS = Text(
-    "What goods pay for other goods' imports is an input of the activities that make them: {cells}.",
-    "پرداخت کالاها برای واردات کالاهای دیگر، نهاده فعالیت‌های سازنده آن‌ها شمرده شد: {cells}.",
-)
-_IMPORTS = Text(
-    "Each account of imports was merged with its good, so that armington applies: {pairs}.",
-    "هر حساب واردات در کالای خود ادغام شد تا armington به کار رود: {pairs}.",
-)
-_EXPORTS = Text(
-    "Each account of exports was merged with its good, so that cet applies: {pairs}.",
-    "هر حساب صادرات در کالای خود ادغام شد تا cet به کار رود: {pairs}.",
-)
+_MARGIN_SALES = Message("Margins that are bought by others than goods are purchases of the services in them: {cells}.")
+_MARGIN_IMPORTS = Message("Margins that are bought abroad are part of the imports that bear them: {cells}.")
+_AS_INPUTS = Message("What goods pay for other goods' imports is an input of the activities that make them: {cells}.")
+_IMPORTS = Message("Each account of imports was merged with its good, so that armington applies: {pairs}.")
+_EXPORTS = Message("Each account of exports was merged with its good, so that cet applies: {pairs}.")
 
 
 def settle_margins(ledger: Ledger) -> None:
@@ -76,7 +62,7 @@ def _is_made(ledger: Ledger, at: int) -> bool:
     return ledger.roles[at] is Role.SECTOR or any(ledger.roles[other] in PRODUCERS for other in ledger.receivers(at))
 
 
-def _merge(ledger: Ledger, pairs: dict[int, int], note: Text, tax: Role, margin: Role) -> None:
+def _merge(ledger: Ledger, pairs: dict[int, int], note: Message, tax: Role, margin: Role) -> None:
     """What the separate account paid in tax and margins stays with its own side of trade."""
     if pairs:
         ledger.notes.append(

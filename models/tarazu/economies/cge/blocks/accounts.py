@@ -2,7 +2,7 @@
 
 from pyomo.core import ConcreteModel, Expression
 
-from tarazu.economies.cge.base import Base, grouped, totals
+from tarazu.economies.cge.base import Calibration, grouped, totals
 from tarazu.economies.cge.block import Block
 from tarazu.economies.cge.cells import Flow
 from tarazu.economies.cge.flows import (
@@ -19,62 +19,61 @@ from tarazu.economies.cge.flows import (
 )
 from tarazu.economies.cge.solved_sam import solved_sam
 from tarazu.frame.parameters import Settings
-from tarazu.measures import BALANCE, FOREIGN, REAL_BALANCE, VALUE, VOLUME, quantities
+from tarazu.frame.units import BALANCE, FOREIGN, REAL_BALANCE, VALUE, VOLUME, quantities
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Term
+from tarazu.support.messages import Message
 
 RESULTS = (
     quantities(
         FOREIGN,
-        export_earnings=("Export earnings", "درآمد ارزی صادرات"),
-        import_bill=("Import bill", "هزینه ارزی واردات"),
-        receipts_from_abroad=("Income and transfers from abroad", "درآمد و انتقالات دریافتی از خارج"),
-        payments_abroad=("Income and transfers paid abroad", "درآمد و انتقالات پرداختی به خارج"),
-        fund_inflow=("Net inflow from the fund", "خالص ورود ارز از صندوق"),
+        export_earnings=Message("Export earnings"),
+        import_bill=Message("Import bill"),
+        receipts_from_abroad=Message("Income and transfers from abroad"),
+        payments_abroad=Message("Income and transfers paid abroad"),
+        fund_inflow=Message("Net inflow from the fund"),
     )
     | quantities(
         BALANCE,
-        firm_saving=("Saving by firms", "پس‌انداز بنگاه‌ها"),
-        stock_value=("Change in stocks, in value", "ارزش تغییر موجودی انبار"),
-        foreign_saving_at_home=("Foreign saving, in home currency", "پس‌انداز خارجی به پول داخلی"),
-        fund_lending_at_home=("Net lending by the fund, in home currency", "خالص وام‌دهی صندوق به پول داخلی"),
+        firm_saving=Message("Saving by firms"),
+        stock_value=Message("Change in stocks, in value"),
+        foreign_saving_at_home=Message("Foreign saving, in home currency"),
+        fund_lending_at_home=Message("Net lending by the fund, in home currency"),
     )
     | quantities(
         VALUE,
-        gdp=("GDP at market prices", "تولید ناخالص داخلی به قیمت بازار"),
-        gdp_from_incomes=("GDP from the income side", "تولید ناخالص داخلی از سمت درآمد"),
-        gdp_at_factor_cost=("GDP at factor cost", "تولید ناخالص داخلی به قیمت عوامل"),
-        gdp_by_activity=("Value added at factor cost", "ارزش افزوده به قیمت عوامل"),
-        indirect_taxes=("Net indirect taxes", "خالص مالیات‌های غیرمستقیم"),
-        private_spending=("Household consumption", "مصرف خانوارها"),
-        export_value=("Value of exports", "ارزش صادرات"),
-        import_value=("Value of imports", "ارزش واردات"),
-        direct_taxes=("Direct taxes", "مالیات‌های مستقیم"),
-        factor_taxes=("Factor taxes", "مالیات بر عوامل"),
-        activity_taxes=("Activity taxes", "مالیات بر تولید"),
-        value_added_taxes=("Value-added taxes", "مالیات بر ارزش افزوده"),
-        sales_taxes=("Sales taxes", "مالیات بر فروش"),
-        user_taxes=("Taxes on buyers' purchases, and on carbon", "مالیات بر خرید مصرف‌کنندگان و کربن"),
-        tariffs=("Tariffs", "تعرفه‌ها"),
-        export_taxes=("Export taxes", "مالیات بر صادرات"),
-        government_property_income=("Government's factor income", "درآمد دولت از عوامل تولید"),
-        government_transfers_received=("Transfers to the government", "دریافت‌های انتقالی دولت"),
-        government_oil_income=("Oil money in the budget", "درآمد نفتی بودجه"),
-        government_transfers_paid=("Transfers by the government", "پرداخت‌های انتقالی دولت"),
-        household_saving=("Household saving", "پس‌انداز خانوارها"),
-        sam_cell=("Cell of the solved SAM", "درایه ماتریس حل‌شده"),
+        gdp=Message("GDP at market prices"),
+        gdp_from_incomes=Message("GDP from the income side"),
+        gdp_at_factor_cost=Message("GDP at factor cost"),
+        gdp_by_activity=Message("Value added at factor cost"),
+        indirect_taxes=Message("Net indirect taxes"),
+        private_spending=Message("Household consumption"),
+        export_value=Message("Value of exports"),
+        import_value=Message("Value of imports"),
+        direct_taxes=Message("Direct taxes"),
+        factor_taxes=Message("Factor taxes"),
+        activity_taxes=Message("Activity taxes"),
+        value_added_taxes=Message("Value-added taxes"),
+        sales_taxes=Message("Sales taxes"),
+        user_taxes=Message("Taxes on buyers' purchases, and on carbon"),
+        tariffs=Message("Tariffs"),
+        export_taxes=Message("Export taxes"),
+        government_property_income=Message("Government's factor income"),
+        government_transfers_received=Message("Transfers to the government"),
+        government_oil_income=Message("Oil money in the budget"),
+        government_transfers_paid=Message("Transfers by the government"),
+        household_saving=Message("Household saving"),
+        sam_cell=Message("Cell of the solved SAM"),
     )
     | quantities(
         VOLUME,
-        real_private_spending=("Real household consumption", "مصرف حقیقی خانوارها"),
-        real_government_purchases=("Real government consumption", "مصرف حقیقی دولت"),
-        real_gdp_at_factor_cost=("Real GDP at factor cost", "تولید ناخالص حقیقی به قیمت عوامل"),
-        real_gdp_by_activity=("Real value added at factor cost", "ارزش افزوده حقیقی به قیمت عوامل"),
+        real_private_spending=Message("Real household consumption"),
+        real_government_purchases=Message("Real government consumption"),
+        real_gdp_at_factor_cost=Message("Real GDP at factor cost"),
+        real_gdp_by_activity=Message("Real value added at factor cost"),
     )
-    | quantities(
-        BALANCE, official_rate_taxes=("The official rate, as a negative tax", "نرخ ارز رسمی، به صورت مالیات منفی")
-    )
-    | quantities(REAL_BALANCE, real_stock_change=("Real change in stocks", "تغییر حقیقی موجودی انبار"))
+    | quantities(BALANCE, official_rate_taxes=Message("The official rate, as a negative tax"))
+    | quantities(REAL_BALANCE, real_stock_change=Message("Real change in stocks"))
 )
 
 
@@ -91,7 +90,7 @@ TAX_TOTALS: dict[Role | Flow, str] = {
 }
 
 
-def add_reports(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_reports(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     def report(**terms: Term) -> None:
         for name, term in terms.items():
             indexed = isinstance(term, dict)

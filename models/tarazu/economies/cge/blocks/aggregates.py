@@ -5,36 +5,36 @@ from typing import Any
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import Base, totals
+from tarazu.economies.cge.base import Calibration, totals
 from tarazu.economies.cge.block import Block
 from tarazu.economies.cge.flows import buyer_price
 from tarazu.frame.parameters import POSITIVE, Parameter, Settings, choice, declare
+from tarazu.frame.units import PRICE, VOLUME, quantities
 from tarazu.frame.variables import add_given, level, price
-from tarazu.measures import PRICE, VOLUME, quantities
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 PARAMETERS = declare(
-    choice("numeraire", Text("Numeraire", "شمارنده قیمت‌ها"), "cpi", "dpi", "<factor>"),
-    Parameter("numeraire_level", Text("Level of the numeraire", "سطح شمارنده"), 1, POSITIVE, PRICE),
+    choice("numeraire", Message("Numeraire"), "cpi", "dpi", "<factor>"),
+    Parameter("numeraire_level", Message("Level of the numeraire"), 1, POSITIVE, PRICE),
 )
 
 
 RESULTS = quantities(
     VOLUME,
-    real_gdp=("Real GDP", "تولید ناخالص داخلی حقیقی"),
-    exports=("Real exports", "صادرات حقیقی"),
-    imports=("Real imports", "واردات حقیقی"),
+    real_gdp=Message("Real GDP"),
+    exports=Message("Real exports"),
+    imports=Message("Real imports"),
 ) | quantities(
     PRICE,
-    cpi=("Consumer prices", "شاخص قیمت مصرف‌کننده"),
-    dpi=("Producer prices of home sales", "شاخص قیمت تولیدکننده داخلی"),
-    wage=("Wage", "دستمزد"),
+    cpi=Message("Consumer prices"),
+    dpi=Message("Producer prices of home sales"),
+    wage=Message("Wage"),
 )
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.real_gdp = level(base.gdp)
     m.exports = level(sum(base.exports.values()) + sum(base.re_exports.values()))
     m.imports = level(sum(base.imports.values()))
@@ -43,7 +43,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     m.typical_size |= dict.fromkeys(("exports", "imports"), 1e-3 * base.gdp)
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     def index(weights: Mapping[Any, float], prices: Term) -> Term:
         total = sum(weights.values())
         return sum(weight / total * prices[key] for key, weight in weights.items()) if total else m.cpi

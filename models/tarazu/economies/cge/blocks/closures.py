@@ -2,38 +2,39 @@
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import BY_FACTOR, Block
 from tarazu.economies.cge.flows import factor_closure
-from tarazu.errors import InputError
-from tarazu.frame.parameters import Parameter, Settings, Use, choice, declare
+from tarazu.frame.parameters import Parameter, Scope, Settings, choice, declare
 from tarazu.sam.roles import Role
-from tarazu.text import Text, some
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.text import some
 
 PARAMETERS = declare(
-    choice("foreign_closure", Text("Foreign closure", "قاعده بستن بخش خارجی"), "flexible-rate", "fixed-rate"),
+    choice("foreign_closure", Message("Foreign closure"), "flexible-rate", "fixed-rate"),
     choice(
         "saving_closure",
-        Text("Saving closure", "قاعده بستن پس‌انداز"),
+        Message("Saving closure"),
         "savings-driven",
         "investment-driven",
         "balanced",
     ),
     choice(
         "government_closure",
-        Text("Government closure", "قاعده بستن دولت"),
+        Message("Government closure"),
         "flexible-saving",
         "direct-tax",
         "fixed-saving-share",
     ),
     Parameter(
         "factor_closure",
-        Text("Factor closure", "قاعده بستن بازار عوامل"),
+        Message("Factor closure"),
         None,
         ("mobile", "specific", "unemployed", "wage-curve"),
         index=BY_FACTOR,
-        use=Use.SCENARIO,
-        source="labour is mobile; capital and land are specific",
+        scope=Scope.SCENARIO,
+        source=Message("labour is mobile; capital and land are specific"),
     ),
 )
 
@@ -49,7 +50,7 @@ SWAPS = (
 """Of each pair, a closure holds one and leaves the other to the model."""
 
 
-def apply_closure(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def apply_closure(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     _require_possible(base, settings)
 
     def swap(held: str, freed: str) -> None:
@@ -88,14 +89,20 @@ def apply_closure(m: ConcreteModel, base: Base, settings: Settings) -> None:
         m.stock_change[c].unfix()
 
 
-def _require_possible(base: Base, settings: Settings) -> None:
+def _require_possible(base: Calibration, settings: Settings) -> None:
     foreign, saving, government = (settings.word(f"{name}_closure") for name in ("foreign", "saving", "government"))
     closures = {f: factor_closure(base, settings, f) for f in base.factor_supply}
     oil_labour = [f for f, a in base.factor_use if a == base.oil_activity and closures[f] == "specific"]
     numeraire = settings.word("numeraire")
     stocks = some(base.having({Role.STOCKS}))
     merge = (
-        f" If {stocks} hold fixed investment, merge them with {base.investment}." if stocks and base.investment else ""
+        Message(
+            " If {stocks} hold fixed investment, merge them with {investment}.",
+            stocks=stocks,
+            investment=base.investment,
+        )
+        if stocks and base.investment
+        else ""
     )
     reasons = {
         "saving_closure = balanced and government_closure = fixed-saving-share both set government consumption. "

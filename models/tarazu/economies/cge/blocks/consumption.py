@@ -5,41 +5,40 @@ from collections.abc import Iterator
 import numpy as np
 from pyomo.core import ConcreteModel, Expression, exp, log
 
-from tarazu.arrays import Floats, Ints, Key, spell
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import Block
 from tarazu.economies.cge.flows import baskets, buyer_price
 from tarazu.economies.cge.given import GivenValues
-from tarazu.errors import InputError
 from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import SHARE, Parameter, Range, Settings, Use, declare
+from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, Settings, declare
+from tarazu.frame.units import GAIN, NUMBER, PRICE, RATE, REAL_BALANCE, VALUE, VOLUME, quantities
 from tarazu.frame.variables import add_given, level
-from tarazu.measures import GAIN, NUMBER, PRICE, RATE, REAL_BALANCE, VALUE, VOLUME, quantities
 from tarazu.solve.functions import Relation
-from tarazu.text import Aside, Text, some
+from tarazu.support.arrays import Floats, Ints, Key, spell
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import some
 
 PARAMETERS = declare(
     Parameter(
         "income_elasticity",
-        Text("Income elasticity of demand", "کشش درآمدی تقاضا"),
+        Message("Income elasticity of demand"),
         1,
         Range(0, 10),
         NUMBER,
         ("commodity", "household"),
-        Use.RUN,
+        Scope.RUN,
     ),
-    Parameter(
-        "frisch", Text("Frisch parameter", "پارامتر فریش"), -1, Range(-20, -0.5), NUMBER, ("household",), Use.RUN
-    ),
+    Parameter("frisch", Message("Frisch parameter"), -1, Range(-20, -0.5), NUMBER, ("household",), Scope.RUN),
     Parameter(
         "home_share",
-        Text("A good's share of home consumption", "سهم کالا از خودمصرفی"),
+        Message("A good's share of home consumption"),
         None,
         SHARE,
         RATE,
         ("activity", "commodity", "household"),
-        Use.RUN,
-        source="the activity's output mix",
+        Scope.RUN,
+        source=Message("the activity's output mix"),
     ),
 )
 
@@ -47,39 +46,38 @@ PARAMETERS = declare(
 RESULTS = (
     quantities(
         VOLUME,
-        consumption=("Real consumption", "مصرف حقیقی"),
-        household_demand=("Household purchases", "خرید خانوار"),
-        home_consumption=("Home consumption", "خودمصرفی"),
+        consumption=Message("Real consumption"),
+        household_demand=Message("Household purchases"),
+        home_consumption=Message("Home consumption"),
     )
     | quantities(
         REAL_BALANCE,
-        subsistence=("Subsistence quantity", "حداقل معاش"),
-        home_subsistence=("Subsistence quantity, home-made", "حداقل معاش از خودمصرفی"),
+        subsistence=Message("Subsistence quantity"),
+        home_subsistence=Message("Subsistence quantity, home-made"),
     )
     | quantities(
         VALUE,
-        household_spending=("Consumer spending", "مخارج مصرفی"),
-        spare_spending=("Spending beyond subsistence", "مخارج فراتر از حداقل معاش"),
+        household_spending=Message("Consumer spending"),
+        spare_spending=Message("Spending beyond subsistence"),
     )
-    | quantities(GAIN, equivalent_variation=("Equivalent variation", "تغییرات معادل"))
-    | quantities(PRICE, cost_of_living=("Marginal cost of living", "هزینه نهایی زندگی"))
+    | quantities(GAIN, equivalent_variation=Message("Equivalent variation"))
+    | quantities(PRICE, cost_of_living=Message("Marginal cost of living"))
     | quantities(
         RATE,
-        marginal_share=("Marginal budget share", "سهم نهایی بودجه"),
-        home_marginal_share=("Marginal budget share, home-made", "سهم نهایی خودمصرفی"),
+        marginal_share=Message("Marginal budget share"),
+        home_marginal_share=Message("Marginal budget share, home-made"),
     )
 )
 
 
-_RESCALED = Aside(
-    "A household's income elasticities must average 1, weighted by its spending, so those given were rescaled. The "
-    "values used: {used}.",
-    "میانگین کشش‌های درآمدی هر خانوار، با وزن مخارج، باید 1 باشد؛ پس مقادیر داده‌شده مقیاس شدند. مقادیر به‌کاررفته: "
-    "{used}.",
+_RESCALED = Note(
+    "A household's income elasticities must average 1, weighted by its spending, so those given were rescaled. "
+    "The values used: {used}.",
+    Severity.DETAIL,
 )
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.household_spending = level(base.spending)
     m.spare_spending = level(base.spending)
     m.consumption = level(base.spending)
@@ -95,7 +93,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     )
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     basket = baskets(m, base)
 
     @m.Constraint(list(base.spending), doc="Consumption takes its base share of a household's outlay.")
@@ -125,7 +123,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     m.cost_of_living = Expression(list(costs), initialize=costs)
 
 
-def _purchases(base: Base, settings: Settings) -> tuple[Ints, Floats, Floats]:
+def _purchases(base: Calibration, settings: Settings) -> tuple[Ints, Floats, Floats]:
     """For each purchase, the marketed ones first: its household's number, its base value and its income elasticity."""
     households = {h: number for number, h in enumerate(base.spending)}
     keys: list[Key] = [*base.consumption, *base.home_consumption]
@@ -136,11 +134,13 @@ def _purchases(base: Base, settings: Settings) -> tuple[Ints, Floats, Floats]:
     weight = np.bincount(owner, bought * stated)
     if (weight <= 0).any():
         h = list(households)[int(weight.argmin())]
-        raise InputError(f"income_elasticity[*,{h}] leaves {h} nothing to spend more on. Raise it for some good.")
+        raise InputError(
+            Message("income_elasticity[*,{h}] leaves {h} nothing to spend more on. Raise it for some good.", h=h)
+        )
     return owner, bought, stated * (np.bincount(owner, bought) / weight)[owner]
 
 
-def calibrate(given: GivenValues, base: Base) -> None:
+def calibrate(given: GivenValues, base: Calibration) -> None:
     settings, marketed = given.experiment.settings, len(base.consumption)
     owner, bought, elasticities = _purchases(base, settings)
     spending = np.array(list(base.spending.values()))
@@ -151,7 +151,7 @@ def calibrate(given: GivenValues, base: Base) -> None:
     given["spare_spending"] = spare
 
 
-def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
+def notes(base: Calibration, experiment: Experiment) -> Iterator[Message]:
     if experiment.settings.stated("income_elasticity"):
         keys: list[Key] = list(base.consumption)
         stated, used = experiment.settings.numbers("income_elasticity", keys), _purchases(base, experiment.settings)[2]

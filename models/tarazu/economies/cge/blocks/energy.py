@@ -2,36 +2,34 @@
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import Base, grouped, totals
+from tarazu.economies.cge.base import Calibration, grouped, totals
 from tarazu.economies.cge.block import BY_ACTIVITY, BY_COMMODITY, Block, elasticity
 from tarazu.economies.cge.flows import buyer_price, value_added_nest
 from tarazu.economies.cge.nests import price_index
-from tarazu.frame.parameters import FLAG, Settings, Use, choice, declare
+from tarazu.frame.parameters import FLAG, Scope, Settings, choice, declare
+from tarazu.frame.units import PRICE, VOLUME, quantities
 from tarazu.frame.variables import add_given, level, price
-from tarazu.measures import PRICE, VOLUME, quantities
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 PARAMETERS = declare(
-    choice("energy", Text("Whether a good is a fuel", "حامل انرژی بودن کالا"), *FLAG, use=Use.RUN, index=BY_COMMODITY),
-    elasticity(
-        "energy_elasticity", 0.5, BY_ACTIVITY, "Substitution of value added for fuel", "کشش جانشینی ارزش افزوده و انرژی"
-    ),
-    elasticity("fuel_elasticity", 1, BY_ACTIVITY, "Substitution between fuels", "کشش جانشینی حامل‌های انرژی"),
+    choice("energy", Message("Whether a good is a fuel"), *FLAG, scope=Scope.RUN, index=BY_COMMODITY),
+    elasticity("energy_elasticity", 0.5, BY_ACTIVITY, Message("Substitution of value added for fuel")),
+    elasticity("fuel_elasticity", 1, BY_ACTIVITY, Message("Substitution between fuels")),
 )
 RESULTS = quantities(
     VOLUME,
-    value_added_and_fuel=("Value added with energy", "ارزش افزوده همراه با انرژی"),
-    fuel_use=("Energy use", "مصرف انرژی"),
-    fuel_demand=("Use of each fuel", "مصرف هر حامل انرژی"),
+    value_added_and_fuel=Message("Value added with energy"),
+    fuel_use=Message("Energy use"),
+    fuel_demand=Message("Use of each fuel"),
 ) | quantities(
     PRICE,
-    value_added_and_fuel_price=("Price of value added with energy", "قیمت ارزش افزوده همراه با انرژی"),
-    fuel_price=("Price of energy", "قیمت انرژی"),
+    value_added_and_fuel_price=Message("Price of value added with energy"),
+    fuel_price=Message("Price of energy"),
 )
 
 
-def prepare(base: Base, settings: Settings) -> Base:
+def prepare(base: Calibration, settings: Settings) -> Calibration:
     fuels = {c for c in base.priced if settings.word("energy", (c,)) == "true"}
     base.fuels = {
         (c, a): v for (c, a), v in base.intermediate.items() if c in fuels and v > 0 and a != base.oil_activity
@@ -41,7 +39,7 @@ def prepare(base: Base, settings: Settings) -> Base:
     return base
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.value_added_and_fuel = level({a: value + base.value_added.get(a, 0.0) for a, value in base.fuel_use.items()})
     m.value_added_and_fuel_price = price(base.fuel_use)
     m.fuel_use = level(base.fuel_use)
@@ -52,11 +50,11 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     )
 
 
-def amend(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def amend(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.terms.purchases |= dict(m.fuel_demand.items())
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     fuels_of = grouped(base.fuels, 1)
 
     def demand(a: str, value: float, own_price: Term) -> Term:
@@ -90,7 +88,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
         return m.fuel_demand[c, a] == base.fuels[c, a] / base.fuel_use[a] * m.fuel_use[a] * shift
 
 
-def without_choice(base: Base) -> dict[str, set[str]]:
+def without_choice(base: Calibration) -> dict[str, set[str]]:
     return {
         "energy_elasticity": {a for a in base.fuel_use if a not in base.value_added},
         "fuel_elasticity": {a for a, fuels in grouped(base.fuels, 1).items() if len(fuels) < 2},

@@ -4,45 +4,43 @@ from collections.abc import Iterator
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import BY_COMMODITY, Block, from_sam
 from tarazu.economies.cge.flows import buyer_price, stock_value
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import POSITIVE, SHARE, Range, Settings, choice, declare
+from tarazu.frame.units import INDEX, RATE, VALUE, VOLUME, quantities
 from tarazu.frame.variables import add_given, balance, level
-from tarazu.measures import INDEX, RATE, VALUE, VOLUME, quantities
 from tarazu.solve.functions import Relation
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 PARAMETERS = declare(
-    choice("investment_demand", Text("What investment keeps fixed", "ترکیب ثابت سرمایه‌گذاری"), "proportions", "shares"),
-    from_sam(
-        "government_consumption", Range(0), VOLUME, BY_COMMODITY, "Planned government consumption", "مصرف برنامه‌ای دولت"
-    ),
-    from_sam("stock_change", Range(), VOLUME, BY_COMMODITY, "Change in stocks", "تغییر موجودی انبار"),
-    from_sam("real_investment", POSITIVE, VOLUME, (), "Real investment", "سرمایه‌گذاری حقیقی"),
-    from_sam("investment_share", SHARE, RATE, (), "Investment's share of absorption", "سهم سرمایه‌گذاری از جذب"),
-    from_sam("government_share", SHARE, RATE, (), "Government's share of absorption", "سهم مصرف دولت از جذب"),
+    choice("investment_demand", Message("What investment keeps fixed"), "proportions", "shares"),
+    from_sam("government_consumption", Range(0), VOLUME, BY_COMMODITY, Message("Planned government consumption")),
+    from_sam("stock_change", Range(), VOLUME, BY_COMMODITY, Message("Change in stocks")),
+    from_sam("real_investment", POSITIVE, VOLUME, (), Message("Real investment")),
+    from_sam("investment_share", SHARE, RATE, (), Message("Investment's share of absorption")),
+    from_sam("government_share", SHARE, RATE, (), Message("Government's share of absorption")),
 )
 
 
 RESULTS = (
     quantities(
         VOLUME,
-        government_demand=("Government purchases", "خرید دولت"),
-        investment_goods=("Investment goods", "کالاهای سرمایه‌ای"),
+        government_demand=Message("Government purchases"),
+        investment_goods=Message("Investment goods"),
     )
     | quantities(
         VALUE,
-        absorption=("Absorption", "جذب داخلی"),
-        government_purchases=("Government consumption", "مصرف دولت"),
-        investment_value=("Fixed investment", "سرمایه‌گذاری ثابت"),
+        absorption=Message("Absorption"),
+        government_purchases=Message("Government consumption"),
+        investment_value=Message("Fixed investment"),
     )
-    | quantities(INDEX, government_scale=("Scale of government consumption", "ضریب مصرف دولت"))
+    | quantities(INDEX, government_scale=Message("Scale of government consumption"))
 )
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     investment, purchases = sum(base.investment_demand.values()), sum(base.government_demand.values())
     accumulation = investment + sum(base.stock_change.values())
     absorption = sum(base.spending.values()) + purchases + accumulation
@@ -59,7 +57,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     m.typical_size |= dict.fromkeys(("investment_share", "government_share"), 1.0)
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     investment = sum(base.investment_demand.values())
     by_value = settings.word("investment_demand") == "shares"
     state_pays = {c: buyer_price(m, base, c, base.government) for c in base.government_demand}
@@ -100,12 +98,15 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
         return m.government_share * m.absorption == m.government_purchases
 
 
-def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
+def refusals(m: ConcreteModel, base: Calibration, experiment: Experiment) -> Iterator[str]:
     for shock in experiment.shocks_to("government_consumption"):
         if not m.government_scale.fixed and not shock.index:
             yield (
-                f"{shock.place}: under this closure the model sets government consumption, so it cannot be "
-                "shocked. Shock government_share (balanced) or government_saving_share (fixed-saving-share)."
+                Message(
+                    "{place}: under this closure the model sets government consumption, so it cannot be shocked. "
+                    "Shock government_share (balanced) or government_saving_share (fixed-saving-share).",
+                    place=shock.place,
+                )
             )
 
 

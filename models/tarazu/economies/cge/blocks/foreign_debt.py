@@ -2,56 +2,56 @@
 
 from pyomo.core import ConcreteModel, Expression
 
-from tarazu.arrays import Floats
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import GROWTH, Block, Payments, Yearly
 from tarazu.economies.cge.given import GivenValues
-from tarazu.errors import InputError
-from tarazu.frame.parameters import Parameter, Range, Settings, Use, declare
+from tarazu.frame.parameters import Parameter, Range, Scope, Settings, declare
+from tarazu.frame.units import FOREIGN, RATE, quantities
 from tarazu.frame.variables import add_given
-from tarazu.measures import FOREIGN, RATE, quantities
-from tarazu.text import Text
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 
 PARAMETERS = declare(
     Parameter(
         "foreign_debt",
-        Text("Foreign debt, start of year", "بدهی خارجی در آغاز سال"),
+        Message("Foreign debt, start of year"),
         0,
         Range(),
         FOREIGN,
-        use=Use.SCENARIO,
+        scope=Scope.SCENARIO,
         is_behaviour=True,
     ),
-    Parameter("foreign_interest_rate", Text("Interest on foreign debt", "نرخ بهره بدهی خارجی"), 0, GROWTH, RATE),
+    Parameter("foreign_interest_rate", Message("Interest on foreign debt"), 0, GROWTH, RATE),
 )
 RESULTS = quantities(
     FOREIGN,
-    foreign_debt_trend=("Trend of foreign debt", "روند بدهی خارجی"),
-    foreign_interest=("Interest paid abroad, beyond the SAM's", "بهره پرداختی به خارج، افزون بر ماتریس"),
-) | quantities(RATE, foreign_debt_to_gdp=("Foreign debt, as a share of GDP", "نسبت بدهی خارجی به تولید ناخالص"))
+    foreign_debt_trend=Message("Trend of foreign debt"),
+    foreign_interest=Message("Interest paid abroad, beyond the SAM's"),
+) | quantities(RATE, foreign_debt_to_gdp=Message("Foreign debt, as a share of GDP"))
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     if not base.government or not base.world:
-        raise InputError("Foreign debt needs a government and a rest of the world, and this SAM lacks one.")
+        raise InputError(Message("Foreign debt needs a government and a rest of the world, and this SAM lacks one."))
     add_given(m, foreign_debt=0.0, foreign_debt_trend=0.0, foreign_interest_rate=0.0)
     m.foreign_interest = Expression(expr=m.foreign_interest_rate * (m.foreign_debt - m.foreign_debt_trend))
 
 
-def calibrate(given: GivenValues, base: Base) -> None:
+def calibrate(given: GivenValues, base: Calibration) -> None:
     given["foreign_debt_trend"] = given["foreign_debt"]
 
 
-def payments(m: ConcreteModel, base: Base) -> Payments:
+def payments(m: ConcreteModel, base: Calibration) -> Payments:
     yield base.world, base.government, m.exchange_rate * m.foreign_interest
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.foreign_debt_to_gdp = Expression(expr=m.exchange_rate * m.foreign_debt / m.gdp)
 
 
 class ForeignDebt(Yearly):
-    def __init__(self, given: GivenValues, base: Base) -> None:
+    def __init__(self, given: GivenValues, base: Calibration) -> None:
         self._given, self._debt = given, float(given["foreign_debt"][0, 0])
 
     def put_in(self, values: Floats, t: int) -> None:

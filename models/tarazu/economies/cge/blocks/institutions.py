@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pyomo.core import ConcreteModel, Constraint
 
-from tarazu.economies.cge.base import Base, grouped
+from tarazu.economies.cge.base import Calibration, grouped
 from tarazu.economies.cge.block import BY_FACTOR, TAX, Block, Payments, from_sam
 from tarazu.economies.cge.cells import Flow
 from tarazu.economies.cge.flows import (
@@ -19,12 +19,13 @@ from tarazu.economies.cge.flows import (
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Range, Settings, choice, declare
+from tarazu.frame.units import BALANCE, FOREIGN, RATE, VALUE, VOLUME, quantities
 from tarazu.frame.variables import add_given, balance, level
-from tarazu.measures import BALANCE, FOREIGN, RATE, VALUE, VOLUME, quantities
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import TAXES, Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Aside, Text, amount, some
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import amount, some
 
 
 def _paid_by_government(sam: Sam) -> list[str]:
@@ -42,76 +43,65 @@ def _paying_world(sam: Sam) -> list[str]:
 PARAMETERS = declare(
     choice(
         "quota_owner",
-        Text("Who gets the rents of quotas and of the official rate", "دریافت‌کننده رانت سهمیه و ارز رسمی"),
+        Message("Who gets the rents of quotas and of the official rate"),
         "government",
         "<owner>",
     ),
-    from_sam("factor_tax_rate", TAX, RATE, BY_FACTOR, "Factor tax rate", "نرخ مالیات بر عوامل"),
-    from_sam("direct_tax_rate", TAX, RATE, ("institution",), "Direct tax rate", "نرخ مالیات مستقیم"),
-    from_sam("saving_rate", Range(-5, 1), RATE, ("institution",), "Saving rate", "نرخ پس‌انداز"),
+    from_sam("factor_tax_rate", TAX, RATE, BY_FACTOR, Message("Factor tax rate")),
+    from_sam("direct_tax_rate", TAX, RATE, ("institution",), Message("Direct tax rate")),
+    from_sam("saving_rate", Range(-5, 1), RATE, ("institution",), Message("Saving rate")),
     replace(
-        from_sam(
-            "government_transfer", Range(), VOLUME, ("account",), "Transfers from the government", "پرداخت انتقالی دولت"
-        ),
+        from_sam("government_transfer", Range(), VOLUME, ("account",), Message("Transfers from the government")),
         present_in=_paid_by_government,
     ),
     replace(
-        from_sam("from_abroad", Range(), FOREIGN, ("account",), "Receipts from abroad", "دریافتی از خارج"),
+        from_sam("from_abroad", Range(), FOREIGN, ("account",), Message("Receipts from abroad")),
         present_in=_paid_by_world,
     ),
     replace(
-        from_sam("to_abroad", Range(), FOREIGN, ("account",), "Payments abroad", "پرداختی به خارج"),
+        from_sam("to_abroad", Range(), FOREIGN, ("account",), Message("Payments abroad")),
         present_in=_paying_world,
     ),
-    from_sam("government_saving", Range(), BALANCE, (), "Government saving", "پس‌انداز دولت"),
+    from_sam("government_saving", Range(), BALANCE, (), Message("Government saving")),
     from_sam(
         "government_saving_share",
         Range(-5, 1),
         RATE,
         (),
-        "Government saving, as a share of revenue",
-        "سهم پس‌انداز از درآمد دولت",
+        Message("Government saving, as a share of revenue"),
     ),
     from_sam(
         "direct_tax_shift",
         Range(-1, 1),
         RATE,
         (),
-        "Points added to all direct tax rates",
-        "افزایش یکسان نرخ‌های مالیات مستقیم",
+        Message("Points added to all direct tax rates"),
     ),
-    from_sam("saving_shift", Range(-1, 1), RATE, (), "Points added to all saving rates", "افزایش یکسان نرخ‌های پس‌انداز"),
+    from_sam("saving_shift", Range(-1, 1), RATE, (), Message("Points added to all saving rates")),
 )
 
 
 RESULTS = quantities(
     VALUE,
-    government_revenue=("Government revenue", "درآمد دولت"),
-    factor_income=("Factor income", "درآمد عوامل"),
-    distributed_income=("Factor income paid to owners", "درآمد توزیع‌شده عوامل"),
-    income=("Income", "درآمد"),
-    direct_tax=("Direct tax", "مالیات مستقیم"),
-    outlay=("Consumption and transfers at home", "مصرف و پرداخت انتقالی داخلی"),
-) | quantities(BALANCE, saving=("Saving", "پس‌انداز"))
+    government_revenue=Message("Government revenue"),
+    factor_income=Message("Factor income"),
+    distributed_income=Message("Factor income paid to owners"),
+    income=Message("Income"),
+    direct_tax=Message("Direct tax"),
+    outlay=Message("Consumption and transfers at home"),
+) | quantities(BALANCE, saving=Message("Saving"))
 
 
-_ANOTHER_RATE = Text(
-    "{shocked} does not move what {account} collects from {payers}. That is part of {rate}.",
-    "{shocked} دریافتی {account} از {payers} را تغییر نمی‌دهد. آن دریافتی جزو {rate} است.",
-)
-_NO_RENT = Text(
-    "quota_owner has no effect without import_quota or official_leakage.",
-    "quota_owner بدون import_quota یا official_leakage اثری ندارد.",
-)
-_OWN_PAYMENTS = Aside(
-    "What these accounts pay themselves counts in their income, and in the base of their taxes: {names}. To leave it "
-    "out, empty those cells on the diagonal.",
-    "پرداخت این حساب‌ها به خودشان در درآمد و پایه مالیاتشان شمرده می‌شود: {names}. برای حذف آن، درایه‌های قطر اصلی را "
-    "خالی کنید.",
+_ANOTHER_RATE = Message("{shocked} does not move what {account} collects from {payers}. That is part of {rate}.")
+_NO_RENT = Message("quota_owner has no effect without import_quota or official_leakage.")
+_OWN_PAYMENTS = Note(
+    "What these accounts pay themselves counts in their income, and in the base of their taxes: {names}. To "
+    "leave it out, empty those cells on the diagonal.",
+    Severity.DETAIL,
 )
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.government_revenue = balance(base.revenue)
     m.government_saving = balance(base.saving[base.government])
     m.government_saving_share = balance(base.saving[base.government] / (base.revenue or 1))
@@ -146,12 +136,12 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
         m.typical_size[name] = [abs(value) or 1e-3 * base.gdp for value in amounts.values()]
 
 
-def payments(m: ConcreteModel, base: Base) -> Payments:
+def payments(m: ConcreteModel, base: Calibration) -> Payments:
     for i, transfer in m.government_transfer.items():
         yield i, base.government, m.cpi * transfer
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     earnings, shares = grouped(factor_payments(m, base), 0), grouped(shared_income(m, base), 0)
 
     def receipts(i: str) -> Term:
@@ -207,13 +197,15 @@ def _rate_of(tax: Role) -> str:
     return tax.value.replace(" ", "_").replace("-", "_") + "_rate"
 
 
-def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
+def refusals(m: ConcreteModel, base: Calibration, experiment: Experiment) -> Iterator[str]:
     for shock in experiment.shocks:
         if shock.name.endswith(("tax_rate", "tariff_rate", "carbon_price")) and not base.government:
-            yield f"{shock.place}: this SAM has no government to collect {shock.name}."
+            yield Message(
+                "{place}: this SAM has no government to collect {shock}.", place=shock.place, shock=shock.name
+            )
 
 
-def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
+def notes(base: Calibration, experiment: Experiment) -> Iterator[Message]:
     own = {i: value for (i, j), value in (base.transfers | base.cells[Flow.GOVERNMENT_TRANSFER]).items() if i == j}
     if large := [
         f"{i} ({amount(value)})" for i, value in own.items() if value > 0.01 * base.income.get(i, base.revenue)
@@ -231,7 +223,7 @@ def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
                     yield _ANOTHER_RATE.format(shocked=shocked, account=account, payers=payers, rate=_rate_of(tax))
 
 
-def follow_trends(given: GivenValues, base: Base) -> None:
+def follow_trends(given: GivenValues, base: Calibration) -> None:
     given["government_saving"] *= given.price_level
 
 

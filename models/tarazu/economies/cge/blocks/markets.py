@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pyomo.core import ConcreteModel, Constraint, Expression
 
-from tarazu.economies.cge.base import Base, grouped
+from tarazu.economies.cge.base import Calibration, grouped
 from tarazu.economies.cge.block import BY_FACTOR, Block, from_sam
 from tarazu.economies.cge.flows import (
     export_value,
@@ -21,43 +21,43 @@ from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.stiffness import on_loan
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import POSITIVE, Range, Settings, declare
+from tarazu.frame.units import FOREIGN, INDEX, PRICE, RATE, VALUE, VOLUME, quantities
 from tarazu.frame.variables import add_given, balance, price
-from tarazu.measures import FOREIGN, INDEX, PRICE, RATE, VALUE, VOLUME, quantities
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Aside, Text, some
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import some
 
 PARAMETERS = declare(
-    from_sam("factor_supply", POSITIVE, VOLUME, BY_FACTOR, "Factor supply", "عرضه عوامل"),
+    from_sam("factor_supply", POSITIVE, VOLUME, BY_FACTOR, Message("Factor supply")),
     from_sam(
         "factor_allocation",
         POSITIVE,
         INDEX,
         ("factor", "activity"),
-        "Share of a specific factor's supply",
-        "سهم فعالیت از عامل خاص",
+        Message("Share of a specific factor's supply"),
     ),
-    from_sam("real_factor_price", POSITIVE, INDEX, BY_FACTOR, "Real factor price", "قیمت حقیقی عوامل"),
-    from_sam("foreign_saving", Range(), FOREIGN, (), "Foreign saving", "پس‌انداز خارجی"),
-    from_sam("exchange_rate", POSITIVE, PRICE, (), "Exchange rate", "نرخ ارز"),
+    from_sam("real_factor_price", POSITIVE, INDEX, BY_FACTOR, Message("Real factor price")),
+    from_sam("foreign_saving", Range(), FOREIGN, (), Message("Foreign saving")),
+    from_sam("exchange_rate", POSITIVE, PRICE, (), Message("Exchange rate")),
 )
 
 
 RESULTS = (
-    quantities(PRICE, factor_price=("Factor price", "قیمت عوامل"))
-    | quantities(VALUE, total_saving=("Total saving", "کل پس‌انداز"))
-    | quantities(RATE, factor_lent=("Share of a specific factor that is lent", "سهم قرض‌داده‌شده از عامل خاص"))
-    | quantities(RATE, walras_gap=("Gap in the market that is not imposed", "شکاف بازار تحمیل‌نشده"))
+    quantities(PRICE, factor_price=Message("Factor price"))
+    | quantities(VALUE, total_saving=Message("Total saving"))
+    | quantities(RATE, factor_lent=Message("Share of a specific factor that is lent"))
+    | quantities(RATE, walras_gap=Message("Gap in the market that is not imposed"))
 )
-_ON_LOAN = Aside(
-    "These activities have next to no other factor, and buyers who cannot turn elsewhere, so a fixed stock would have "
-    "no sensible rent: {names}. They hire it at its mean rent. To fix it all the same, set factor_closure = specific.",
-    "این فعالیت‌ها تقریباً عامل دیگری ندارند و خریدارانشان جایگزینی ندارند؛ پس موجودی ثابت، بازده معقولی نمی‌داشت: "
-    "{names}. آن‌ها این عامل را به بازده میانگین اجاره می‌کنند. برای ثابت ماندن آن: factor_closure = specific",
+_ON_LOAN = Note(
+    "These activities have next to no other factor, and buyers who cannot turn elsewhere, so a fixed stock would "
+    "have no sensible rent: {names}. They hire it at its mean rent. To fix it all the same, set factor_closure = "
+    "specific.",
+    Severity.DETAIL,
 )
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     specific = [f for f in base.factor_supply if factor_closure(base, settings, f) == "specific"]
     m.exchange_rate = price()
     m.factor_price = price(base.factor_supply)
@@ -73,7 +73,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
         m.factor_lent = balance(dict.fromkeys(sorted({f for f, _ in borrowers}), 0.0))
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     buyers, margins = grouped(m.terms.purchases, 0), grouped(base.margin_inputs, 0)
     employers = grouped(base.factor_use, 0)
     closure = {f: factor_closure(base, settings, f) for f in base.factor_supply}
@@ -135,13 +135,13 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     m.walras_gap = Expression(expr=gap / m.absorption)
 
 
-def follow_trends(given: GivenValues, base: Base) -> None:
+def follow_trends(given: GivenValues, base: Calibration) -> None:
     is_labour = [base.sam.roles[f] is Role.LABOUR for (f,) in given.keys("factor_supply")]
     given["factor_supply"] *= np.where(is_labour, given.population, 1.0)
     given["exchange_rate"] *= given.price_level
 
 
-def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
+def notes(base: Calibration, experiment: Experiment) -> Iterator[Message]:
     if borrowers := on_loan(base, experiment.settings):
         yield _ON_LOAN.format(names=some(f"{a} ({f})" for f, a in base.factor_use if (f, a) in borrowers))
 

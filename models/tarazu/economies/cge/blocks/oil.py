@@ -5,130 +5,118 @@ from collections.abc import Iterator
 import numpy as np
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import Base, grouped
+from tarazu.economies.cge.base import Calibration, grouped
 from tarazu.economies.cge.block import GROWTH, Block, from_sam
 from tarazu.economies.cge.flows import or_zero
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.oil_fund import FUND_FLOWS, Fund, FundOnOwnRevenue, oil_price
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.indices import covers
-from tarazu.frame.parameters import POSITIVE, SHARE, Kind, Parameter, Range, Settings, Use, choice, declare
+from tarazu.frame.parameters import POSITIVE, SHARE, ChangeKind, Parameter, Range, Scope, Settings, choice, declare
+from tarazu.frame.units import FOREIGN, INDEX, NUMBER, RATE, VALUE, VOLUME, quantities
 from tarazu.frame.variables import add_given, balance, level
-from tarazu.measures import FOREIGN, INDEX, NUMBER, RATE, VALUE, VOLUME, quantities
 from tarazu.solve.functions import Relation
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 PARAMETERS = declare(
     Parameter(
         "oil_activity",
-        Text("Oil activity", "رشته فعالیت نفت"),
+        Message("Oil activity"),
         None,
         ("<activity>", "none"),
-        use=Use.RUN,
+        scope=Scope.RUN,
         source="none",
     ),
-    choice("oil_fund", Text("Rule of the oil fund", "قاعده صندوق نفت"), "none", "reserve", "saving"),
-    choice("oil_supply", Text("What is given of oil", "مقدار برون‌زای نفت"), "exports", "output"),
-    Parameter("oil_growth", Text("Growth of oil exports, or of output", "رشد صادرات یا تولید نفت"), 0, GROWTH, RATE),
+    choice("oil_fund", Message("Rule of the oil fund"), "none", "reserve", "saving"),
+    choice("oil_supply", Message("What is given of oil"), "exports", "output"),
+    Parameter("oil_growth", Message("Growth of oil exports, or of output"), 0, GROWTH, RATE),
     Parameter(
         "oil_shock",
-        Text("Shock to the oil price", "تکانه قیمت نفت"),
+        Message("Shock to the oil price"),
         0,
         Range(-1, 20, above=True),
         RATE,
-        use=Use.SCENARIO,
+        scope=Scope.SCENARIO,
     ),
     Parameter(
         "oil_shock_year",
-        Text("Number of the year of the shock", "شماره سال تکانه"),
+        Message("Number of the year of the shock"),
         5,
         Range(1, 200, whole=True),
         NUMBER,
-        use=Use.SCENARIO,
+        scope=Scope.SCENARIO,
     ),
     Parameter(
         "oil_shock_persistence",
-        Text("Share of the shock left a year later", "ماندگاری تکانه"),
+        Message("Share of the shock left a year later"),
         0.95,
         SHARE,
         RATE,
-        use=Use.SCENARIO,
+        scope=Scope.SCENARIO,
     ),
     Parameter(
         "oil_ceiling",
-        Text("Budget ceiling, as a share of base oil exports", "سقف بودجه، نسبت به صادرات نفت سال پایه"),
+        Message("Budget ceiling, as a share of base oil exports"),
         0.75,
         Range(0, 10),
         RATE,
     ),
-    Parameter("ceiling_growth", Text("Growth of the ceiling", "رشد سقف بودجه"), 0.01, GROWTH, RATE),
+    Parameter("ceiling_growth", Message("Growth of the ceiling"), 0.01, GROWTH, RATE),
     Parameter(
         "draw_share",
-        Text("Share of recent deposits drawn for the budget", "سهم برداشت دولت از واریزهای اخیر"),
+        Message("Share of recent deposits drawn for the budget"),
         0.5,
         SHARE,
         RATE,
     ),
-    Parameter("loan_share", Text("Share of recent deposits lent", "سهم وام‌دهی از واریزهای اخیر"), 0.5, SHARE, RATE),
-    Parameter("loan_rate", Text("Interest on the fund's loans", "نرخ سود وام‌های صندوق"), 0.05, SHARE, RATE),
-    Parameter("fund_return", Text("Return on the fund's balance", "بازده موجودی صندوق"), 0.07, SHARE, RATE),
+    Parameter("loan_share", Message("Share of recent deposits lent"), 0.5, SHARE, RATE),
+    Parameter("loan_rate", Message("Interest on the fund's loans"), 0.05, SHARE, RATE),
+    Parameter("fund_return", Message("Return on the fund's balance"), 0.07, SHARE, RATE),
     Parameter(
-        "oil_price", Text("World price of oil", "قیمت جهانی نفت"), None, POSITIVE, INDEX, source="1, moved by oil_shock"
+        "oil_price", Message("World price of oil"), None, POSITIVE, INDEX, source=Message("1, moved by oil_shock")
     ),
-    from_sam("oil_exports", POSITIVE, VOLUME, (), "Oil exports", "حجم صادرات نفت"),
-    from_sam("oil_production", POSITIVE, VOLUME, (), "Oil output, where that is given", "حجم برون‌زای تولید نفت"),
+    from_sam("oil_exports", POSITIVE, VOLUME, (), Message("Oil exports")),
+    from_sam("oil_production", POSITIVE, VOLUME, (), Message("Oil output, where that is given")),
 )
 
 
-RESULTS = quantities(VALUE, oil_rent=("Oil rent", "رانت نفت")) | quantities(
+RESULTS = quantities(VALUE, oil_rent=Message("Oil rent")) | quantities(
     FOREIGN,
-    oil_revenue=("Oil revenue", "درآمد نفت"),
-    oil_budget=("Oil revenue that reaches the budget", "درآمد نفتی رسیده به بودجه"),
-    fund_balance=("Fund balance, end of year", "موجودی صندوق در پایان سال"),
-    fund_ceiling=("Ceiling on oil money in the budget", "سقف درآمد نفتی بودجه"),
-    fund_deposit=("Deposit in the fund", "واریز به صندوق"),
-    fund_cover=("Shortfall covered by the fund", "جبران کسری از صندوق"),
-    fund_draw=("Draw on the fund", "برداشت از صندوق"),
-    fund_loans=("New loans by the fund", "وام‌های جدید صندوق"),
-    fund_repayments=("Loans repaid to the fund", "بازپرداخت وام به صندوق"),
-    fund_interest=("Interest on the fund's loans", "سود وام‌های صندوق"),
-    fund_income=("Fund income paid to the budget", "درآمد صندوق پرداختی به بودجه"),
-    fund_to_budget=("Net flow from the fund to the budget", "خالص انتقال از صندوق به بودجه"),
-    fund_lending=("Net lending by the fund", "خالص وام‌دهی صندوق"),
+    oil_revenue=Message("Oil revenue"),
+    oil_budget=Message("Oil revenue that reaches the budget"),
+    fund_balance=Message("Fund balance, end of year"),
+    fund_ceiling=Message("Ceiling on oil money in the budget"),
+    fund_deposit=Message("Deposit in the fund"),
+    fund_cover=Message("Shortfall covered by the fund"),
+    fund_draw=Message("Draw on the fund"),
+    fund_loans=Message("New loans by the fund"),
+    fund_repayments=Message("Loans repaid to the fund"),
+    fund_interest=Message("Interest on the fund's loans"),
+    fund_income=Message("Fund income paid to the budget"),
+    fund_to_budget=Message("Net flow from the fund to the budget"),
+    fund_lending=Message("Net lending by the fund"),
 )
 
 
-_TOO_LATE = Text(
-    "The run ends before oil_shock_year, so oil_shock has no effect.",
-    "اجرا پیش از oil_shock_year پایان می‌یابد؛ پس oil_shock اثری ندارد.",
+_TOO_LATE = Message("The run ends before oil_shock_year, so oil_shock has no effect.")
+_PRICE_WINS = Message("In the years for which oil_price is given, oil_shock has no effect.")
+_REPLACES_OIL = Message(
+    "{shock} takes in oil, and replaces oil_price and oil_shock in its years. To spare oil, name the other goods."
 )
-_PRICE_WINS = Text(
-    "In the years for which oil_price is given, oil_shock has no effect.",
-    "در سال‌هایی که oil_price داده شده است، oil_shock اثری ندارد.",
+_ON_TOP_OF_OIL = Message(
+    "{shock} takes in oil, and comes on top of oil_price and oil_shock. To spare oil, name the other goods."
 )
-_REPLACES_OIL = Text(
-    "{shock} takes in oil, and replaces oil_price and oil_shock in its years. To spare oil, name the other goods.",
-    "{shock} نفت را هم در بر می‌گیرد و در سال‌های خود جای oil_price و oil_shock را می‌گیرد. برای پرهیز از آن، کالاهای "
-    "دیگر را نام ببرید.",
-)
-_ON_TOP_OF_OIL = Text(
-    "{shock} takes in oil, and comes on top of oil_price and oil_shock. To spare oil, name the other goods.",
-    "{shock} نفت را هم در بر می‌گیرد و بر oil_price و oil_shock افزوده می‌شود. برای پرهیز از آن، کالاهای دیگر را نام "
-    "ببرید.",
-)
-_TAX_ON_OIL = Text(
-    "{name} also falls on oil. The state already takes oil's gross export revenue, so the other owners of capital pay "
-    "this tax. To spare them, name the other accounts.",
-    "{name} نفت را هم در بر می‌گیرد. دولت کل درآمد صادرات نفت را می‌گیرد؛ پس این مالیات را دیگر صاحبان سرمایه "
-    "می‌پردازند. برای پرهیز از آن، حساب‌های دیگر را نام ببرید.",
+_TAX_ON_OIL = Message(
+    "{name} also falls on oil. The state already takes oil's gross export revenue, so the other owners of "
+    "capital pay this tax. To spare them, name the other accounts."
 )
 
 
-def _holds_output(base: Base, settings: Settings) -> bool:
+def _holds_output(base: Calibration, settings: Settings) -> bool:
     return bool(base.oil_good) and settings.word("oil_supply") == "output"
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     if base.oil_good:
         m.oil_revenue = level(base.oil_exports)
         m.oil_budget = balance(base.oil_exports)
@@ -139,7 +127,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
         m.oil_exports.unfix()
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     a, c = base.oil_activity, base.oil_good
     if not c:
         return
@@ -169,7 +157,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
             return m.commodity_output[c] == m.oil_production
 
 
-def follow_trends(given: GivenValues, base: Base) -> None:
+def follow_trends(given: GivenValues, base: Calibration) -> None:
     if base.oil_good:
         supply = "oil_production" if _holds_output(base, given.experiment.settings) else "oil_exports"
         given[supply] *= given.compounded("oil_growth")
@@ -179,7 +167,7 @@ def follow_trends(given: GivenValues, base: Base) -> None:
             given[name][:, is_oil] = given.asked["oil_price"][:, None]
 
 
-def follow_shocks(given: GivenValues, base: Base) -> None:
+def follow_shocks(given: GivenValues, base: Calibration) -> None:
     if not base.oil_good:
         given.results["fund_balance"] = np.zeros(len(given.years))
         return
@@ -192,7 +180,7 @@ def follow_shocks(given: GivenValues, base: Base) -> None:
     given.results |= dict(zip(FUND_FLOWS[:-2], flows.T)) | {"oil_price": world_price.copy()}
 
 
-def yearly(given: GivenValues, base: Base) -> FundOnOwnRevenue | None:
+def yearly(given: GivenValues, base: Calibration) -> FundOnOwnRevenue | None:
     experiment = given.experiment
     is_freed = any(one.name in ("world_export_price", "oil_exports") for one in experiment.releases)
     is_unknown = _holds_output(base, experiment.settings) or is_freed
@@ -200,30 +188,36 @@ def yearly(given: GivenValues, base: Base) -> FundOnOwnRevenue | None:
     return FundOnOwnRevenue(given, base.oil_exports) if has_fund and is_unknown else None
 
 
-def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
+def refusals(m: ConcreteModel, base: Calibration, experiment: Experiment) -> Iterator[str]:
     has_fund = experiment.settings.word("oil_fund") != "none"
     if not base.oil_good:
         if has_fund or experiment.settings.number("oil_shock") or experiment.shocks_to("oil_price"):
-            yield "oil_fund, oil_shock and oil_price need an oil sector. Set oil_activity to its account."
+            yield Message("oil_fund, oil_shock and oil_price need an oil sector. Set oil_activity to its account.")
         for shock in experiment.shocks_to("oil_exports"):
-            yield f"{shock.place}: oil_exports needs an oil sector. Set oil_activity to its account."
+            yield Message(
+                "{place}: oil_exports needs an oil sector. Set oil_activity to its account.", place=shock.place
+            )
     if not _holds_output(base, experiment.settings):
         for one in (*experiment.shocks, *experiment.releases):
             if one.name == "oil_production":
-                yield f"{one.place}: oil_production needs an oil_activity, and oil_supply = output. Set both."
+                yield Message(
+                    "{place}: oil_production needs an oil_activity, and oil_supply = output. Set both.", place=one.place
+                )
 
 
-def notes(base: Base, experiment: Experiment) -> list[Text]:
+def notes(base: Calibration, experiment: Experiment) -> list[Message]:
     settings, found = experiment.settings, []
     if settings.number("oil_shock") and settings.number("oil_shock_year") > settings.number("years"):
         found.append(_TOO_LATE)
-    if settings.number("oil_shock") and any(shock.kind is Kind.LEVEL for shock in experiment.shocks_to("oil_price")):
+    if settings.number("oil_shock") and any(
+        shock.kind is ChangeKind.LEVEL for shock in experiment.shocks_to("oil_price")
+    ):
         found.append(_PRICE_WINS)
     for shock in experiment.shocks_to("world_export_price") if base.oil_good else ():
         if covers(shock.index, (base.oil_good,)) and (
             settings.number("oil_shock") or experiment.shocks_to("oil_price")
         ):
-            found.append((_REPLACES_OIL if shock.kind is Kind.LEVEL else _ON_TOP_OF_OIL).format(shock=shock))
+            found.append((_REPLACES_OIL if shock.kind is ChangeKind.LEVEL else _ON_TOP_OF_OIL).format(shock=shock))
     taxed = {"export_tax_rate": base.oil_good, "activity_tax_rate": base.oil_activity}
     for change in (*experiment.shocks, *experiment.releases):
         if taxed.get(change.name) and covers(change.index, (taxed[change.name],)):

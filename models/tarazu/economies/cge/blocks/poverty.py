@@ -5,81 +5,86 @@ from collections.abc import Iterator
 import numpy as np
 from pyomo.core import ConcreteModel
 
-from tarazu.arrays import Floats, Key
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import (
     Block,
 )
 from tarazu.economies.cge.inequality import Distribution, Lognormal, gini, poverty, sample_of
 from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import POSITIVE, Parameter, Range, Settings, Use, declare
-from tarazu.measures import (
+from tarazu.frame.parameters import POSITIVE, Parameter, Range, Scope, Settings, declare
+from tarazu.frame.units import (
     COUNT,
     NUMBER,
     RATE,
     Series,
     quantities,
 )
-from tarazu.text import Aside, Text, some
+from tarazu.support.arrays import Floats, Key
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import some
 
 BY_HOUSEHOLD = ("household",)
 PARAMETERS = declare(
     Parameter(
         "population",
-        Text("Population in the base year", "جمعیت در سال پایه"),
+        Message("Population in the base year"),
         None,
         POSITIVE,
         COUNT,
         BY_HOUSEHOLD,
-        Use.RUN,
+        Scope.RUN,
         "none",
     ),
     Parameter(
         "within_gini",
-        Text("Gini within a household account", "ضریب جینی درون هر گروه خانوار"),
+        Message("Gini within a household account"),
         0.25,
         Range(0, 0.9),
         RATE,
         BY_HOUSEHOLD,
-        Use.RUN,
+        Scope.RUN,
     ),
     Parameter(
-        "poverty_line", Text("Poverty line, a head", "خط فقر سرانه"), None, POSITIVE, NUMBER, use=Use.RUN, source="none"
+        "poverty_line",
+        Message("Poverty line, a head"),
+        None,
+        POSITIVE,
+        NUMBER,
+        scope=Scope.RUN,
+        source="none",
     ),
     Parameter(
         "base_poverty_rate",
-        Text("Poverty rate that sets the line", "نرخ فقری که خط فقر را تعیین می‌کند"),
+        Message("Poverty rate that sets the line"),
         None,
         Range(0, 0.99, above=True),
         RATE,
-        use=Use.RUN,
+        scope=Scope.RUN,
         source="none",
     ),
 )
 RESULTS = quantities(
     RATE,
-    poverty_rate=("Poverty rate", "نرخ فقر"),
-    poverty_gap=("Poverty gap", "شکاف فقر"),
-    poverty_severity=("Severity of poverty", "شدت فقر"),
-    gini=("Gini coefficient", "ضریب جینی"),
+    poverty_rate=Message("Poverty rate"),
+    poverty_gap=Message("Poverty gap"),
+    poverty_severity=Message("Severity of poverty"),
+    gini=Message("Gini coefficient"),
 )
-_LOGNORMAL = Text(
+_LOGNORMAL = Message(
     "There is no survey, so consumption within each household account is assumed to be lognormal, with a Gini of "
-    "{gini} (within_gini).",
-    "پیمایشی داده نشده است؛ پس توزیع مصرف درون هر گروه خانوار لگ‌نرمال با ضریب جینی {gini} (within_gini) فرض شد.",
+    "{gini} (within_gini)."
 )
-_NO_LINE = Aside(
-    "Poverty needs poverty_line or base_poverty_rate; without them only the Gini is reported.",
-    "محاسبه فقر به poverty_line یا base_poverty_rate نیاز دارد؛ بدون آن‌ها تنها ضریب جینی گزارش می‌شود.",
+_NO_LINE = Note(
+    "Poverty needs poverty_line or base_poverty_rate; without them only the Gini is reported.", Severity.DETAIL
 )
-_SURVEY_WINS = Text("With a survey, within_gini has no effect.", "با وجود پیمایش، within_gini اثری ندارد.")
+_SURVEY_WINS = Message("With a survey, within_gini has no effect.")
 
 
 def _is_asked(experiment: Experiment) -> bool:
     return "survey" in experiment.tables or not experiment.names.isdisjoint(list(PARAMETERS)[1:])
 
 
-def _distributions(base: Base, experiment: Experiment) -> dict[str, Distribution]:
+def _distributions(base: Calibration, experiment: Experiment) -> dict[str, Distribution]:
     if "survey" in experiment.tables:
         return {h: sample for h, sample in experiment.tables["survey"].items() if h in base.spending}
     people, ginis = (experiment.settings.by_account(name, base.spending) for name in ("population", "within_gini"))
@@ -97,7 +102,9 @@ def _line(groups: list[Distribution], people: Floats, settings: Settings) -> flo
     return low
 
 
-def _changes(series: dict[str, Series], base: Base, experiment: Experiment, homes: list[str]) -> tuple[Floats, Floats]:
+def _changes(
+    series: dict[str, Series], base: Calibration, experiment: Experiment, homes: list[str]
+) -> tuple[Floats, Floats]:
     """By year and account: real consumption a head over the base year's, and the part of that which is cash."""
     years = series["cpi"].periods
     growth = experiment.path("labour_growth", years)
@@ -114,7 +121,7 @@ def _changes(series: dict[str, Series], base: Base, experiment: Experiment, home
     return ratio, ratio * cash / of("income")
 
 
-def after_solving(series: dict[str, Series], base: Base, experiment: Experiment) -> list[Text]:
+def after_solving(series: dict[str, Series], base: Calibration, experiment: Experiment) -> list[Message]:
     if not _is_asked(experiment):
         return []
     groups = _distributions(base, experiment)
@@ -141,7 +148,7 @@ def after_solving(series: dict[str, Series], base: Base, experiment: Experiment)
     return []
 
 
-def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
+def notes(base: Calibration, experiment: Experiment) -> Iterator[Message]:
     settings = experiment.settings
     if "survey" in experiment.tables and settings.stated("within_gini"):
         yield _SURVEY_WINS
@@ -152,14 +159,16 @@ def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
         yield _NO_LINE
 
 
-def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
+def refusals(m: ConcreteModel, base: Calibration, experiment: Experiment) -> Iterator[str]:
     settings, has_survey = experiment.settings, "survey" in experiment.tables
     if settings.stated("poverty_line") and settings.stated("base_poverty_rate"):
-        yield "poverty_line and base_poverty_rate both set the line. Keep one."
+        yield Message("poverty_line and base_poverty_rate both set the line. Keep one.")
     missing = [h for h, people in settings.by_account("population", base.spending).items() if np.isnan(people)]
     if missing and (settings.stated("population") or (_is_asked(experiment) and not has_survey)):
-        other = "" if settings.stated("population") else ", or name a survey"
-        yield f"population is missing for {some(missing)}. Give every household's{other}."
+        other = "" if settings.stated("population") else Message(", or name a survey")
+        yield Message(
+            "population is missing for {missing}. Give every household's{other}.", missing=some(missing), other=other
+        )
 
 
 BLOCK = Block(

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import Base, grouped
+from tarazu.economies.cge.base import Calibration, grouped
 from tarazu.economies.cge.block import (
     BY_ACTIVITY,
     BY_COMMODITY,
@@ -18,63 +18,61 @@ from tarazu.economies.cge.flows import buyer_price, value_added_nest
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.nests import price_index
 from tarazu.frame.parameters import POSITIVE, Parameter, Settings, declare
-from tarazu.frame.variables import add_given, level, price
-from tarazu.measures import (
+from tarazu.frame.units import (
     INDEX,
     PRICE,
     RATE,
     VOLUME,
     quantities,
 )
+from tarazu.frame.variables import add_given, level, price
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 PARAMETERS = declare(
     elasticity(
         "top_elasticity",
         0,
         BY_ACTIVITY,
-        "Substitution of value added for intermediates",
-        "کشش جانشینی ارزش افزوده و نهاده واسطه",
+        Message("Substitution of value added for intermediates"),
     ),
-    elasticity("factor_elasticity", 1, BY_ACTIVITY, "Substitution between factors", "کشش جانشینی عوامل تولید"),
+    elasticity("factor_elasticity", 1, BY_ACTIVITY, Message("Substitution between factors")),
     elasticity(
         "aggregation_elasticity",
         6,
         BY_COMMODITY,
-        "Substitution between a good's makers",
-        "کشش جانشینی تولیدکنندگان یک کالا",
+        Message("Substitution between a good's makers"),
     ),
-    from_sam("productivity", POSITIVE, INDEX, BY_ACTIVITY, "Productivity of factors", "بهره‌وری عوامل"),
-    Parameter("productivity_growth", Text("Growth of productivity", "رشد بهره‌وری"), 0, GROWTH, RATE, BY_ACTIVITY),
-    from_sam("activity_tax_rate", TAX, RATE, BY_ACTIVITY, "Activity tax, as a share of output", "نرخ مالیات بر تولید"),
-    from_sam("value_added_tax_rate", TAX, RATE, BY_ACTIVITY, "Value-added tax rate", "نرخ مالیات بر ارزش افزوده"),
+    from_sam("productivity", POSITIVE, INDEX, BY_ACTIVITY, Message("Productivity of factors")),
+    Parameter("productivity_growth", Message("Growth of productivity"), 0, GROWTH, RATE, BY_ACTIVITY),
+    from_sam("activity_tax_rate", TAX, RATE, BY_ACTIVITY, Message("Activity tax, as a share of output")),
+    from_sam("value_added_tax_rate", TAX, RATE, BY_ACTIVITY, Message("Value-added tax rate")),
 )
 
 
 RESULTS = quantities(
     VOLUME,
-    activity_output=("Output", "ستانده"),
-    value_added=("Value added, with its tax", "ارزش افزوده با مالیات آن"),
-    intermediate_use=("Intermediate inputs", "نهاده‌های واسطه"),
-    factor_demand=("Factor use", "اشتغال عوامل"),
-    marketed_output=("Output sold, by maker", "ستانده بازاری هر فعالیت"),
-    commodity_output=("Marketed output", "ستانده بازاری کالا"),
+    activity_output=Message("Output"),
+    value_added=Message("Value added, with its tax"),
+    intermediate_use=Message("Intermediate inputs"),
+    factor_demand=Message("Factor use"),
+    marketed_output=Message("Output sold, by maker"),
+    commodity_output=Message("Marketed output"),
 ) | quantities(
     PRICE,
-    activity_price=("Price of output", "قیمت ستانده"),
-    unit_cost=("Unit cost of inputs", "هزینه واحد نهاده‌ها"),
-    value_added_price=("Price of value added", "قیمت ارزش افزوده"),
-    intermediate_price=("Price of intermediates", "قیمت نهاده‌های واسطه"),
-    factor_cost=("Unit cost of factors", "هزینه واحد عوامل"),
-    factor_rent=("Factor return, by activity", "بازده عامل در هر فعالیت"),
-    product_price=("Price of output, by maker", "قیمت محصول هر فعالیت"),
-    producer_price=("Producer price", "قیمت تولیدکننده"),
+    activity_price=Message("Price of output"),
+    unit_cost=Message("Unit cost of inputs"),
+    value_added_price=Message("Price of value added"),
+    intermediate_price=Message("Price of intermediates"),
+    factor_cost=Message("Unit cost of factors"),
+    factor_rent=Message("Factor return, by activity"),
+    product_price=Message("Price of output, by maker"),
+    producer_price=Message("Producer price"),
 )
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.activity_output = level(base.output)
     m.activity_price = price(base.output)
     m.unit_cost = price(base.output)
@@ -102,7 +100,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     )
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     inputs_of, factors_of, losses_of = (
         grouped(flows, 1) for flows in (base.intermediate, base.factor_use, base.losses)
     )
@@ -181,11 +179,11 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
         return m.marketed_output[a, c] == base.marketed[a, c] / base.commodity_output[c] * m.commodity_output[c] * shift
 
 
-def follow_trends(given: GivenValues, base: Base) -> None:
+def follow_trends(given: GivenValues, base: Calibration) -> None:
     given["productivity"] *= given.compounded("productivity_growth", given.keys("productivity"))
 
 
-def without_choice(base: Base) -> dict[str, set[str]]:
+def without_choice(base: Calibration) -> dict[str, set[str]]:
     factors, makers = grouped(base.factor_use, 1), grouped(base.marketed, 1)
     return {
         "top_elasticity": {

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge.base import EXPORTS, HOME, IMPORTS, Base, grouped
+from tarazu.economies.cge.base import EXPORTS, HOME, IMPORTS, Calibration, grouped
 from tarazu.economies.cge.block import (
     BY_COMMODITY,
     TAX,
@@ -18,85 +18,76 @@ from tarazu.economies.cge.flows import (
 )
 from tarazu.economies.cge.nests import price_index
 from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import POSITIVE, Range, Settings, Use, choice, declare
-from tarazu.frame.variables import add_given, level, price
-from tarazu.measures import (
+from tarazu.frame.parameters import POSITIVE, Range, Scope, Settings, choice, declare
+from tarazu.frame.units import (
     INDEX,
     PRICE,
     RATE,
     VOLUME,
     quantities,
 )
+from tarazu.frame.variables import add_given, level, price
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, Term
-from tarazu.text import Aside, Text, amount, some
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import amount, some
 
 PARAMETERS = declare(
     choice(
         "commodity_tax",
-        Text("What a commodity pays the government", "نوع پرداخت کالا به دولت"),
+        Message("What a commodity pays the government"),
         "sales-tax",
         "tariff",
-        use=Use.RUN,
+        scope=Scope.RUN,
     ),
-    elasticity(
-        "armington", 2, BY_COMMODITY, "Substitution of imports for home goods", "کشش جانشینی واردات (آرمینگتون)"
-    ),
-    elasticity("cet", 2, BY_COMMODITY, "Transformation of home sales into exports", "کشش تبدیل صادرات"),
-    from_sam("tariff_rate", Range(-0.99, 50), RATE, BY_COMMODITY, "Tariff rate", "نرخ تعرفه"),
-    from_sam("export_tax_rate", TAX, RATE, BY_COMMODITY, "Export tax rate", "نرخ مالیات بر صادرات"),
+    elasticity("armington", 2, BY_COMMODITY, Message("Substitution of imports for home goods")),
+    elasticity("cet", 2, BY_COMMODITY, Message("Transformation of home sales into exports")),
+    from_sam("tariff_rate", Range(-0.99, 50), RATE, BY_COMMODITY, Message("Tariff rate")),
+    from_sam("export_tax_rate", TAX, RATE, BY_COMMODITY, Message("Export tax rate")),
     from_sam(
         "sales_tax_rate",
         Range(-50, TAX.high),
         RATE,
         BY_COMMODITY,
-        "Sales tax, as a share of the buyer's price",
-        "نرخ مالیات بر فروش",
+        Message("Sales tax, as a share of the buyer's price"),
     ),
-    from_sam("world_import_price", POSITIVE, INDEX, BY_COMMODITY, "World price of imports", "قیمت جهانی واردات"),
-    from_sam("world_export_price", POSITIVE, INDEX, BY_COMMODITY, "World price of exports", "قیمت جهانی صادرات"),
-    from_sam("re_exports", Range(), VOLUME, BY_COMMODITY, "Re-exports", "صادرات مجدد"),
+    from_sam("world_import_price", POSITIVE, INDEX, BY_COMMODITY, Message("World price of imports")),
+    from_sam("world_export_price", POSITIVE, INDEX, BY_COMMODITY, Message("World price of exports")),
+    from_sam("re_exports", Range(), VOLUME, BY_COMMODITY, Message("Re-exports")),
 )
 
 
 RESULTS = quantities(
     VOLUME,
-    export_volume=("Exports", "صادرات"),
-    import_volume=("Imports", "واردات"),
-    home_sales=("Home sales", "فروش داخلی"),
-    supply=("Supply to the home market", "عرضه به بازار داخلی"),
-    margin_use=("Trade and transport margins", "حاشیه بازرگانی و حمل‌ونقل"),
+    export_volume=Message("Exports"),
+    import_volume=Message("Imports"),
+    home_sales=Message("Home sales"),
+    supply=Message("Supply to the home market"),
+    margin_use=Message("Trade and transport margins"),
 ) | quantities(
     PRICE,
-    export_price=("Exporter's price", "قیمت دریافتی صادرکننده"),
-    import_price=("Import price, with tariff and margin", "قیمت واردات با تعرفه و حاشیه"),
-    home_price=("Producer price of home sales", "قیمت تولیدکننده در فروش داخلی"),
-    home_buyer_price=("Price of home sales, with margin", "قیمت فروش داخلی با حاشیه"),
-    supply_cost=("Buyer's price before sales tax", "قیمت خریدار پیش از مالیات"),
-    price=("Buyer's price", "قیمت خریدار"),
-    margin_price=("Price of margins", "قیمت حاشیه"),
+    export_price=Message("Exporter's price"),
+    import_price=Message("Import price, with tariff and margin"),
+    home_price=Message("Producer price of home sales"),
+    home_buyer_price=Message("Price of home sales, with margin"),
+    supply_cost=Message("Buyer's price before sales tax"),
+    price=Message("Buyer's price"),
+    margin_price=Message("Price of margins"),
 )
 
 
-_AS_MARGINS = Aside(
-    "What commodities pay to {names} was read as a trade and transport margin.",
-    "پرداخت کالاها به {names} حاشیه بازرگانی و حمل‌ونقل در نظر گرفته شد.",
+_AS_MARGINS = Note("What commodities pay to {names} was read as a trade and transport margin.", Severity.DETAIL)
+_NEGATIVE_IMPORTS = Message(
+    "Imports below zero are taken for re-exports of a fixed quantity, which tariffs and import prices do not "
+    "move: {names}. If that is a slip, correct the cell."
 )
-_NEGATIVE_IMPORTS = Text(
-    "Imports below zero are taken for re-exports of a fixed quantity, which tariffs and import prices do not move: "
-    "{names}. If that is a slip, correct the cell.",
-    "واردات منفی، صادرات مجدد با مقدار ثابت شمرده شد که تعرفه و قیمت واردات بر آن اثری ندارد: {names}. "
-    "اگر اشتباه است، درایه را اصلاح کنید.",
-)
-_EXPORT_ACCOUNTS = Text(
-    "{names} are only exported, and are made in fixed proportions with other goods, so cet has no effect on them. If "
-    "each is the export account of a commodity, name it so (x-food beside food), or merge the two.",
-    "{names} تنها صادر می‌شوند و با نسبت ثابت همراه کالاهای دیگر تولید می‌شوند؛ پس cet بر آن‌ها اثری ندارد. اگر هر یک "
-    "حساب صادرات یک کالاست، آن دو را ادغام کنید.",
+_EXPORT_ACCOUNTS = Message(
+    "{names} are only exported, and are made in fixed proportions with other goods, so cet has no effect on "
+    "them. If each is the export account of a commodity, name it so (x-food beside food), or merge the two."
 )
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     m.export_volume = level(base.exports)
     m.export_price = price(base.exports)
     m.import_volume = level(base.imports)
@@ -122,7 +113,7 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     )
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     def margin(kind: Role, c: str) -> Term:
         return sum(value * m.margin_price[t] for t, value in base.margins[kind][c].items())
 
@@ -192,7 +183,7 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
     _add_margins(m, base)
 
 
-def _add_margins(m: ConcreteModel, base: Base) -> None:
+def _add_margins(m: ConcreteModel, base: Calibration) -> None:
     inputs_of, needs = grouped(base.margin_inputs, 1), defaultdict(list)
     for kind, (quantity, flows) in margin_bearers(m, base).items():
         for c in flows:
@@ -211,7 +202,7 @@ def _add_margins(m: ConcreteModel, base: Base) -> None:
         return m.margin_use[t] == sum(needs[t])
 
 
-def without_choice(base: Base) -> dict[str, set[str]]:
+def without_choice(base: Calibration) -> dict[str, set[str]]:
     def sold_both_ways(c: str, abroad: Mapping[str, float]) -> bool:
         return c in abroad and c in base.home_sales
 
@@ -221,7 +212,7 @@ def without_choice(base: Base) -> dict[str, set[str]]:
     }
 
 
-def notes(base: Base, experiment: Experiment) -> Iterator[Text]:
+def notes(base: Calibration, experiment: Experiment) -> Iterator[Message]:
     if direct := [t for t in base.margin_use if t not in base.margin_accounts]:
         yield _AS_MARGINS.format(names=some(direct))
     if base.negative_imports:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pyomo.core import ConcreteModel, Expression, log
 
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import (
     BY_FACTOR,
     GROWTH,
@@ -15,9 +15,8 @@ from tarazu.economies.cge.block import (
 from tarazu.economies.cge.flows import factor_closure
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import Parameter, Range, Settings, Use, declare
-from tarazu.frame.variables import add_given, balance
-from tarazu.measures import (
+from tarazu.frame.parameters import Parameter, Range, Scope, Settings, declare
+from tarazu.frame.units import (
     INDEX,
     NUMBER,
     RATE,
@@ -25,58 +24,53 @@ from tarazu.measures import (
     Series,
     quantities,
 )
+from tarazu.frame.variables import add_given, balance
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation, complementary
-from tarazu.text import Text
+from tarazu.support.messages import Message
 
 PARAMETERS = declare(
     Parameter(
         "unemployment_rate",
-        Text("Unemployment in the base year", "نرخ بیکاری در سال پایه"),
+        Message("Unemployment in the base year"),
         None,
         Range(0, 0.9),
         RATE,
         BY_FACTOR,
-        Use.SCENARIO,
+        Scope.SCENARIO,
         "none",
         is_behaviour=True,
     ),
-    elasticity(
-        "wage_curve_elasticity", 0.1, BY_FACTOR, "Response of the real wage to unemployment", "کشش منحنی دستمزد"
-    ),
-    Parameter(
-        "real_wage_growth", Text("Trend growth of the real wage", "رشد روند دستمزد حقیقی"), 0, GROWTH, RATE, BY_FACTOR
-    ),
+    elasticity("wage_curve_elasticity", 0.1, BY_FACTOR, Message("Response of the real wage to unemployment")),
+    Parameter("real_wage_growth", Message("Trend growth of the real wage"), 0, GROWTH, RATE, BY_FACTOR),
     Parameter(
         "real_wage_floor",
-        Text("Floor under the real wage", "کف دستمزد حقیقی"),
+        Message("Floor under the real wage"),
         None,
         Range(0),
         INDEX,
         BY_FACTOR,
-        source="none; a change in per cent is from 1",
+        source=Message("none; a change in per cent is from 1"),
     ),
 )
 RESULTS = (
-    quantities(RATE, unemployment=("Unemployment", "نرخ بیکاری"))
-    | quantities(VOLUME, employment=("Employment", "اشتغال"))
-    | quantities(INDEX, real_wage_trend=("Trend of the real wage", "روند دستمزد حقیقی"))
-    | quantities(NUMBER, has_floor=("Whether a floor applies", "برقرار بودن کف دستمزد"))
+    quantities(RATE, unemployment=Message("Unemployment"))
+    | quantities(VOLUME, employment=Message("Employment"))
+    | quantities(INDEX, real_wage_trend=Message("Trend of the real wage"))
+    | quantities(NUMBER, has_floor=Message("Whether a floor applies"))
 )
-_VANISHING = Text(
-    "Unemployment of {factor} falls from {first} to {last}, as the wage curve has no trend while wages grow. If wages "
-    "grow with productivity, give real_wage_growth.",
-    "بیکاری {factor} از {first} به {last} می‌رسد، زیرا منحنی دستمزد روند ندارد ولی دستمزدها رشد می‌کنند. اگر دستمزد "
-    "با بهره‌وری رشد می‌کند، real_wage_growth را بدهید.",
+_VANISHING = Message(
+    "Unemployment of {factor} falls from {first} to {last}, as the wage curve has no trend while wages grow. If "
+    "wages grow with productivity, give real_wage_growth."
 )
 
 
-def _with_closure(base: Base, settings: Settings, *closures: str) -> list[str]:
+def _with_closure(base: Calibration, settings: Settings, *closures: str) -> list[str]:
     labour = (f for f in base.factor_supply if base.sam.roles[f] is Role.LABOUR)
     return [f for f in labour if factor_closure(base, settings, f) in closures]
 
 
-def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_variables(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     workers, on_curve = (
         _with_closure(base, settings, "mobile", "wage-curve"),
         _with_closure(base, settings, "wage-curve"),
@@ -96,13 +90,13 @@ def add_variables(m: ConcreteModel, base: Base, settings: Settings) -> None:
     )
 
 
-def amend(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def amend(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     employed = {f: (1 - rate) / (1 - m.unemployment_rate[f]) * m.factor_supply[f] for f, rate in m.unemployment.items()}
     m.employment = Expression(list(employed), initialize=employed)
     m.terms.employment |= employed
 
 
-def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
+def add_equations(m: ConcreteModel, base: Calibration, settings: Settings) -> None:
     @m.Constraint(
         list(m.unemployment), doc="The real wage is on its curve, or clears the market, unless a floor binds."
     )
@@ -114,25 +108,30 @@ def add_equations(m: ConcreteModel, base: Base, settings: Settings) -> None:
         return complementary(log(m.real_factor_price[f] / m.real_wage_trend[f]) + pressure, above_floor)
 
 
-def follow_trends(given: GivenValues, base: Base) -> None:
+def follow_trends(given: GivenValues, base: Calibration) -> None:
     if keys := given.keys("real_wage_trend"):
         given["real_wage_trend"] *= given.compounded("real_wage_growth", keys)
 
 
-def follow_shocks(given: GivenValues, base: Base) -> None:
+def follow_shocks(given: GivenValues, base: Calibration) -> None:
     given["has_floor"] = given.experiment.shocked("real_wage_floor", given.years, given.keys("has_floor")).astype(float)
 
 
-def refusals(m: ConcreteModel, base: Base, experiment: Experiment) -> Iterator[str]:
+def refusals(m: ConcreteModel, base: Calibration, experiment: Experiment) -> Iterator[str]:
     for f in base.factor_supply:
         if factor_closure(base, experiment.settings, f) == "wage-curve":
             if f not in m.unemployment:
-                yield f"factor_closure = wage-curve is for labour, and {f} is none. Write factor_closure[labour]."
+                yield Message(
+                    "factor_closure = wage-curve is for labour, and {f} is none. Write factor_closure[labour].", f=f
+                )
             elif not m.unemployment_rate[f].value:
-                yield f'The wage curve of {f} needs unemployment in the base year. Add "unemployment_rate[{f}]" = 0.1.'
+                yield Message(
+                    'The wage curve of {f} needs unemployment in the base year. Add "unemployment_rate[{f}]" = 0.1.',
+                    f=f,
+                )
 
 
-def after_solving(series: dict[str, Series], base: Base, experiment: Experiment) -> Iterator[Text]:
+def after_solving(series: dict[str, Series], base: Calibration, experiment: Experiment) -> Iterator[Message]:
     for f in _with_closure(base, experiment.settings, "wage-curve"):
         path = series["unemployment"].of(f)
         if path[-1] < 0.75 * path[0] and "real_wage_growth" not in experiment.names:

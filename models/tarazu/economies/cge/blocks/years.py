@@ -5,37 +5,43 @@ from copy import copy
 
 import numpy as np
 
-from tarazu.arrays import Flags, Floats, Key, spell
-from tarazu.economies.cge.base import Base
+from tarazu.economies.cge.base import Calibration
 from tarazu.economies.cge.block import BY_ACTIVITY, GROWTH, Block, Yearly
 from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
 from tarazu.economies.cge.stiffness import demand_elasticities
-from tarazu.errors import SolveError
 from tarazu.frame.experiment import RUN_WIDE, Experiment
-from tarazu.frame.parameters import SHARE, Kind, Parameter, Range, Use, declare
-from tarazu.measures import NUMBER, RATE, VOLUME, YEARS, Series, quantities
+from tarazu.frame.parameters import SHARE, ChangeKind, Parameter, Range, Scope, declare
+from tarazu.frame.units import NUMBER, RATE, VOLUME, YEARS, Series, quantities
 from tarazu.sam.roles import Role
-from tarazu.text import Text, amount
+from tarazu.support.arrays import Flags, Floats, Key, spell
+from tarazu.support.errors import SolveError
+from tarazu.support.messages import Message
+from tarazu.support.text import amount
 
 PARAMETERS = declare(
     Parameter(
-        "years", Text("Years to simulate", "تعداد سال‌های شبیه‌سازی"), 1, Range(1, 200, whole=True), YEARS, use=Use.RUN
+        "years",
+        Message("Years to simulate"),
+        1,
+        Range(1, 200, whole=True),
+        YEARS,
+        scope=Scope.RUN,
     ),
-    Parameter("base_year", Text("Year of the SAM", "سال ماتریس"), 1, Range(0, 9999, whole=True), NUMBER, use=Use.RUN),
-    Parameter("labour_growth", Text("Growth of labour", "رشد نیروی کار"), 0.02, GROWTH, RATE),
+    Parameter("base_year", Message("Year of the SAM"), 1, Range(0, 9999, whole=True), NUMBER, scope=Scope.RUN),
+    Parameter("labour_growth", Message("Growth of labour"), 0.02, GROWTH, RATE),
     Parameter(
         "rental_rate",
-        Text("Gross return on capital in the base", "بازده ناخالص سرمایه در سال پایه"),
+        Message("Gross return on capital in the base"),
         0.15,
         Range(0, 2, above=True),
         RATE,
         BY_ACTIVITY,
-        Use.RUN,
+        Scope.RUN,
     ),
-    Parameter("depreciation", Text("Depreciation", "نرخ استهلاک"), 0.05, SHARE, RATE, BY_ACTIVITY),
+    Parameter("depreciation", Message("Depreciation"), 0.05, SHARE, RATE, BY_ACTIVITY),
     Parameter(
         "capital_mobility",
-        Text("Pull of returns on new capital", "تحرک سرمایه جدید"),
+        Message("Pull of returns on new capital"),
         1,
         Range(0, 10),
         NUMBER,
@@ -44,33 +50,29 @@ PARAMETERS = declare(
 )
 
 
-RESULTS = quantities(VOLUME, capital_stock=("Capital stock", "موجودی سرمایه"))
+RESULTS = quantities(VOLUME, capital_stock=Message("Capital stock"))
 
 
 _GROWTH_OF = {"productivity_growth": "productivity", "labour_growth": "factor_supply", "oil_growth": "oil_exports"}
-_LEVEL_WINS = Text(
-    "Where {level} is given as a level, or is inherited from a target, {growth} does not move it. To add to such a "
-    'path, change {level} itself, like ["+0%", "+2%", "+4%"].',
-    "هر جا {level} به صورت سطح داده شده یا از یک هدف به ارث رسیده است، {growth} آن را تغییر نمی‌دهد. برای افزودن به "
-    "چنین مسیری، خودِ {level} را به درصد تغییر دهید.",
+_LEVEL_WINS = Message(
+    "Where {level} is given as a level, or is inherited from a target, {growth} does not move it. To add to such "
+    'a path, change {level} itself, like ["+0%", "+2%", "+4%"].'
 )
-_NO_CAPITAL = Text(
-    "No account that activities pay has the role capital, so investment adds nothing to later years. Check the roles.",
-    "هیچ عامل تولیدی نقش سرمایه ندارد؛ پس سرمایه‌گذاری بر سال‌های بعد اثری ندارد. نقش‌ها را بررسی کنید.",
+_NO_CAPITAL = Message(
+    "No account that activities pay has the role capital, so investment adds nothing to later years. Check the roles."
 )
-_SHRINKING = Text(
-    "Capital shrinks from the start: the SAM's investment is {invested}, and {worn} wears out. The stock is capital "
-    "income over rental_rate, so raise rental_rate or lower depreciation if that is not so in your country.",
-    "سرمایه از آغاز کم می‌شود: سرمایه‌گذاری ماتریس {invested} و استهلاک {worn} است. موجودی سرمایه برابر درآمد سرمایه "
-    "تقسیم بر rental_rate است؛ اگر در کشور شما چنین نیست، rental_rate را بیشتر یا depreciation را کمتر کنید.",
+_SHRINKING = Message(
+    "Capital shrinks from the start: the SAM's investment is {invested}, and {worn} wears out. The stock is "
+    "capital income over rental_rate, so raise rental_rate or lower depreciation if that is not so in your "
+    "country."
 )
 
 
-def _capital_of(base: Base) -> list[Key]:
+def _capital_of(base: Calibration) -> list[Key]:
     return [pair for pair in base.factor_use if base.sam.roles[pair[0]] is Role.CAPITAL]
 
 
-def add_stocks(series: dict[str, Series], base: Base, experiment: Experiment) -> list[Text]:
+def add_stocks(series: dict[str, Series], base: Calibration, experiment: Experiment) -> list[Message]:
     keys, demand = _capital_of(base), series["factor_demand"]
     rental_rate = experiment.settings.numbers("rental_rate", [(a,) for _, a in keys])
     series["capital_stock"] = Series(
@@ -85,7 +87,7 @@ class Capital(Yearly):
     A shock to a factor's supply lies on top of this stock and does not enter it, so it does not compound.
     """
 
-    def __init__(self, given: GivenValues, base: Base) -> None:
+    def __init__(self, given: GivenValues, base: Calibration) -> None:
         system, experiment, years = given.system, given.experiment, given.years
         self._spans, self._experiment, self._years = system.spans, experiment, years
         self.keys = _capital_of(base)
@@ -134,7 +136,12 @@ class Capital(Yearly):
     def accumulate(self, solved: Floats, t: int) -> None:
         if self.grow(solved, t).any():
             where = spell("capital_stock", self.keys[int(self._stock.argmin())])
-            raise SolveError(f"{where} falls to zero, as investment leaves it. Lower capital_mobility or depreciation.")
+            raise SolveError(
+                Message(
+                    "{where} falls to zero, as investment leaves it. Lower capital_mobility or depreciation.",
+                    where=where,
+                )
+            )
 
     def grow(self, solved: Floats, t: int) -> Flags:
         """New capital goes where capital is, and the more so where it earns more. Says whether a stock ran out."""
@@ -159,17 +166,17 @@ def _total(amounts: Floats) -> Floats:
     return np.ascontiguousarray(amounts).sum(axis=-1, keepdims=True)
 
 
-def notes(base: Base, experiment: Experiment) -> list[Text]:
+def notes(base: Calibration, experiment: Experiment) -> list[Message]:
     overruled = [
         _LEVEL_WINS.format(level=level, growth=growth)
         for growth, level in _GROWTH_OF.items()
         if any(shock.layer > RUN_WIDE for shock in experiment.shocks_to(growth))
-        and any(shock.kind is Kind.LEVEL for shock in experiment.shocks_to(level))
+        and any(shock.kind is ChangeKind.LEVEL for shock in experiment.shocks_to(level))
     ]
     return overruled + _about_capital(base, experiment)
 
 
-def _about_capital(base: Base, experiment: Experiment) -> list[Text]:
+def _about_capital(base: Calibration, experiment: Experiment) -> list[Message]:
     if experiment.settings.number("years") == 1:
         return []
     incomes = [(a, value) for (f, a), value in base.factor_use.items() if base.sam.roles[f] is Role.CAPITAL]

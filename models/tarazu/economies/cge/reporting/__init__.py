@@ -1,0 +1,1 @@
+"""What a solved CGE run shows: welfare, tables, charts and the answer in words."""

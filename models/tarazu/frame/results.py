@@ -1,0 +1,135 @@
+"""Everything that a run found, with what is needed to present it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tarazu.frame.exhibits import Section
+from tarazu.frame.units import SAM_UNITS, Check, Quantity, Series, change
+from tarazu.support.arrays import Floats, Key
+from tarazu.support.errors import SolveError
+from tarazu.support.messages import Label, Message, join
+
+
+@dataclass(frozen=True)
+class StatedParameter:
+    """A parameter's value, and where it comes from."""
+
+    name: str
+    index: str
+    value: float | str
+    label: Message
+    unit: Message
+    source: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Sentence:
+    """One change as it was understood, and the name by which it is typed."""
+
+    text: str
+    name: str
+
+
+@dataclass
+class ScenarioResult:
+    """One solved scenario. An economy gives its series, checks and notes; the run adds the rest."""
+
+    series: dict[str, Series]
+    checks: list[Check] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    name: str = ""
+    label: Message = field(default=Label(""))
+    compare_to: str | None = None
+    changes: list[str] = field(default_factory=list)
+    settings: dict[str, float | str] = field(default_factory=dict)
+    """Each parameter as this scenario starts with it, indexed ones as `name[index]`."""
+    understood: list[Sentence] = field(default_factory=list)
+    stands_for: str = ""
+    """The scenario of which this is a copy, with the behaviour of one that is compared with it."""
+
+    def verified(self) -> "ScenarioResult":
+        """This result, if it passes every check."""
+        failed = [
+            Message(
+                "  {check}: off by {error:.2g} (limit {tolerance:g})",
+                check=check.name,
+                error=check.error,
+                tolerance=check.tolerance,
+            )
+            for check in self.checks
+            if not check.passed
+        ]
+        if failed:
+            heading = Message("a solution was found, but it fails its checks and is not reported.")
+            advice = Message("  Look for an added equation, or a freed value, that breaks a budget.")
+            raise SolveError(join([heading, *failed, advice], "\n"))
+        return self
+
+    def path(self, variable: str, *key: str) -> Floats:
+        if variable not in self.series:
+            return np.full(len(next(iter(self.series.values())).periods), np.nan)
+        return self.series[variable].of(*key)
+
+
+@dataclass
+class RunResult:
+    model: str
+    title: Message
+    scenarios: dict[str, ScenarioResult]
+    quantities: dict[str, Quantity]
+    parameters: list[StatedParameter] = field(default_factory=list)
+    accounts: dict[str, Message] = field(default_factory=dict)
+    money: Message = SAM_UNITS
+    notes: list[str] = field(default_factory=list)
+    provenance: dict[str, Any] = field(default_factory=dict)
+    language: str = "en"
+    against_start: bool = False
+    """Whether a scenario with no comparison is compared with its own first period."""
+    understood: list[Sentence] = field(default_factory=list)
+    """What holds for every scenario."""
+    groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The analyst's groups of accounts, for subtotals."""
+    make_sections: Callable[[], list[Section]] = list
+
+    @property
+    def ends_at_rest(self) -> bool:
+        """Whether the last period is a new steady state."""
+        return any("walras_gap" in one.series and "periods" in one.settings for one in self.scenarios.values())
+
+    @property
+    def follows_a_paper(self) -> bool:
+        return any(one.source.startswith("paper") for one in self.parameters)
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        """Made when they are first shown, which a script's loop may never ask for."""
+        return self.make_sections()
+
+    def label(self, variable: str, key: Key = ()) -> Message:
+        name = self.quantities[variable].label if variable in self.quantities else Label(variable)
+        return join([name, self.key_label(key)], ": ") if key else name
+
+    def key_label(self, key: Key) -> Message:
+        return join((self.accounts.get(account, account) for account in key), ", ")
+
+    def unit(self, variable: str) -> Message:
+        return self.quantities[variable].unit.text.format(money=self.money)
+
+    def change(self, scenario: ScenarioResult, variable: str) -> Floats | None:
+        """The change from the scenario's comparison, if it has one."""
+        series = scenario.series[variable]
+        if scenario.compare_to is not None:
+            other = self.scenarios[scenario.compare_to].series.get(variable)
+            if other is None or not np.array_equal(other.periods, series.periods):
+                return None
+            before = other.like(series)
+        elif self.against_start and len(series.periods) > 1:
+            before = series.values[:1]
+        else:
+            return None
+        return change(series.values, before, self.quantities[variable].unit)

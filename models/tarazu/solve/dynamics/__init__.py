@@ -1,0 +1,1 @@
+"""Models with lags and leads: transition paths, stability, and first-order solutions."""

@@ -1,0 +1,141 @@
+"""The first-order rational-expectations solution of any system with lags and leads.
+
+Around a steady state, lead x+ + now x + lag x- + shock e = 0. The stable solution is x = transition x- + impact e.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.solve.dynamics.roots import SINGULAR, UNSTABLE_ABOVE, Pencil
+from tarazu.solve.lazy import scipy
+from tarazu.solve.translation.calls import Call
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Floats, Ints
+from tarazu.support.errors import InputError, SolveError
+from tarazu.support.messages import Message, counted
+
+_MOST_HALVINGS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSolution:
+    """Deviations from the steady state, of the system's `variables`, in their own units."""
+
+    variables: Ints
+    transition: Floats
+    impact: Floats
+    residual: float
+
+    def respond(self, innovations: Floats) -> Floats:
+        """The path that follows a row of unforeseen innovations in each period."""
+        path = innovations @ self.impact.T
+        for t in range(1, len(path)):
+            path[t] += self.transition @ path[t - 1]
+        return path
+
+
+class Linearisation:
+    """Set up once for a system; each solve takes new values for the steady state and the parameters."""
+
+    def __init__(self, system: TranslatedModel, shocks: Sequence[int]) -> None:
+        self._system = system
+        self._latest: tuple[Floats, LinearSolution] | None = None
+        self._variables = np.flatnonzero(~system.fixed)
+        count = len(self._variables)
+        if count != system.equations.size:
+            raise InputError(
+                Message(
+                    "the model is not square: it has {equations} for {unknowns}.",
+                    equations=counted(system.equations.size, "{count:,} equation", "{count:,} equations"),
+                    unknowns=counted(count, "{count:,} unknown", "{count:,} unknowns"),
+                )
+            )
+        column = np.full(system.size, -1)
+        column[[*self._variables, *shocks]] = np.arange(count + len(shocks))
+        symbols = system.equations.columns
+        entries = np.flatnonzero(column[system.source[symbols]] >= 0)
+        self._evaluate = Call(system.derivatives(entries))
+        self._places = (
+            system.shift[symbols[entries]] + 1,
+            system.equations.rows[entries],
+            column[system.source[symbols[entries]]],
+        )
+        self._shape = (3, count, count + len(shocks))
+        appears = np.zeros(self._shape, dtype=bool)
+        appears[self._places] = True
+        if appears[0, :, count:].any():
+            raise InputError(Message("a shock enters with a lag. Add a variable that equals the shock, and lag that."))
+        self._lagged, _, self._led = np.logical_or.reduce(appears[:, :, :count], axis=1)
+
+    def solve(self, steady: Floats) -> LinearSolution:
+        """Scenarios that differ only in their shocks share one solution."""
+        if self._latest is None or not np.array_equal(self._latest[0], steady):
+            self._latest = steady.copy(), self._solve(steady)
+        return self._latest[1]
+
+    def _solve(self, steady: Floats) -> LinearSolution:
+        count = len(self._variables)
+        jacobian = np.zeros(self._shape)
+        jacobian[self._places] = self._evaluate(steady[self._system.source])[count:]
+        if not np.isfinite(jacobian).all():
+            raise SolveError(Message("the equations have no derivative at these values. Look for a division by zero."))
+        jacobian /= np.maximum(np.abs(jacobian).max(axis=(0, 2), keepdims=True), 1e-300)
+        (lag, now, lead), shock = jacobian[:, :, :count], jacobian[1, :, count:]
+        pencil = Pencil.of(lag, now, lead, self._lagged, self._led)
+        plain = _plainly_stable(lag, now, lead, pencil)
+        policy = self._stable_policy(pencil) if plain is None else plain
+        response = now.copy()
+        response[:, self._lagged] += lead[:, self._led] @ policy
+        try:
+            solved = -np.linalg.solve(response, np.hstack([lag, shock]))
+        except np.linalg.LinAlgError:
+            raise SolveError(SINGULAR) from None
+        transition, impact = solved[:, :count], solved[:, count:]
+        expected = lead @ transition + now
+        misses = np.hstack([expected @ transition + lag, expected @ impact + shock])
+        return LinearSolution(
+            self._variables, transition, impact, float(np.abs(misses).max() / max(np.abs(solved).max(), 1))
+        )
+
+    def _stable_policy(self, pencil: Pencil) -> Floats:
+        """The forward-looking variables as a function of last period's states."""
+        states, forward = len(pencil.states), len(pencil.forward)
+        if not states + forward:
+            return np.zeros((0, 0))
+        *_, top, bottom, _, basis = scipy("linalg").ordqz(
+            pencil.behind, pencil.ahead, sort=lambda a, b: abs(a) < UNSTABLE_ABOVE * abs(b), check_finite=False
+        )
+        if (np.maximum(abs(top), abs(bottom)) < 1e-12).any():
+            raise SolveError(SINGULAR)
+        with np.errstate(divide="ignore"):
+            roots = np.sort(abs(top) / abs(bottom))
+        unstable = int((roots >= UNSTABLE_ABOVE).sum())
+        if unstable != forward or (states and np.linalg.svd(basis[:states, :states], compute_uv=False)[-1] < 1e-9):
+            raise pencil.failure(unstable, lambda column: self._system.variable_name(int(self._variables[column])))
+        return np.linalg.solve(basis[:states, :states].T, basis[states:, :states].T).T
+
+
+@np.errstate(all="ignore")
+def _plainly_stable(lag: Floats, now: Floats, lead: Floats, pencil: Pencil) -> Floats | None:
+    """The stable policy by cyclic reduction, which spares the import of SciPy. In any doubt None, and QZ decides."""
+    states, forward = pencil.states, pencil.forward
+    behind, middle, ahead, response = lag[:, states], now.copy(), lead[:, forward], now.copy()
+    with suppress(np.linalg.LinAlgError, SolveError):
+        # Each round leaves out every other period.
+        for _ in range(_MOST_HALVINGS if pencil.count_unstable() == len(forward) else 0):
+            solved = np.linalg.solve(middle, np.hstack([behind, ahead]))
+            back, on, count = behind @ solved[states], ahead @ solved[forward], len(states)
+            middle[:, states] -= on[:, :count]
+            middle[:, forward] -= back[:, count:]
+            response[:, states] -= on[:, :count]
+            behind, ahead = -back[:, :count], -on[:, count:]
+            if np.abs(on[:, :count]).max(initial=0) < 1e-16:
+                rule = -np.linalg.solve(response, lag[:, states])
+                miss = lead[:, forward] @ rule[forward] @ rule[states] + now @ rule + lag[:, states]
+                is_exact = np.abs(miss).max(initial=0) < 1e-12 and np.linalg.cond(response, 1) < 1e9
+                is_stable = (np.abs(np.linalg.eigvals(rule[states])) < UNSTABLE_ABOVE).all()
+                return rule[forward] if is_exact and is_stable else None
+    return None

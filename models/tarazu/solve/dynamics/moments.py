@@ -1,0 +1,51 @@
+"""Exact second moments of a linear solution, for each shock by itself."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from tarazu.solve.dynamics.linear import LinearSolution
+from tarazu.support.arrays import Floats
+from tarazu.support.errors import SolveError
+from tarazu.support.messages import Message
+
+_FREQUENCIES = 256
+
+
+def require_stationary(solution: LinearSolution) -> None:
+    if (np.abs(np.linalg.eigvals(solution.transition)) > 1 - 1e-6).any():
+        raise SolveError(
+            Message("the model has a unit root, so its variances are infinite. Lower the persistence that is 1.")
+        )
+
+
+@lru_cache(maxsize=2)
+def covariances(solution: LinearSolution) -> Floats:
+    """A covariance matrix for each shock, at a standard deviation of one: the sum of A^t B B' A'^t, by doubling."""
+    require_stationary(solution)
+    covariance = np.einsum("is,js->sij", solution.impact, solution.impact)
+    power = solution.transition
+    while np.abs(power).max() > 1e-10:
+        covariance = covariance + power @ covariance @ power.T
+        power = power @ power
+    return covariance
+
+
+@lru_cache(maxsize=2)
+def filtered_covariances(solution: LinearSolution, smoothing: float) -> Floats:
+    """The same for Hodrick-Prescott cycles: the spectrum times the filter's squared gain, integrated.
+
+    The integrand is smooth and periodic, so the midpoint rule converges geometrically.
+    """
+    states = np.flatnonzero(solution.transition.any(axis=0))
+    count = int(_FREQUENCIES * max(1.0, (smoothing / 1600) ** 0.25))
+    frequency = (np.arange(count) + 0.5) * np.pi / count
+    weight = 4 * smoothing * (1 - np.cos(frequency)) ** 2
+    delay = np.exp(-1j * frequency)[:, None, None]
+    own = np.eye(len(states)) - delay * solution.transition[np.ix_(states, states)]
+    response = solution.impact + delay * (
+        solution.transition[:, states] @ np.linalg.solve(own, solution.impact[None, states])
+    )
+    cycle = (response * (weight / (1 + weight))[:, None, None]).transpose(2, 1, 0)
+    parts = np.concatenate([cycle.real, cycle.imag], axis=2)
+    return parts @ parts.transpose(0, 2, 1) / count

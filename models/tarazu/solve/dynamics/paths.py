@@ -1,0 +1,72 @@
+"""Perfect-foresight paths, for any system whose equations have lags and leads.
+
+A steady state needs nothing of its own: in a `Problem` of one period, lags and leads are the variable itself.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tarazu.solve.equation_system import EquationSystemCache, Tie
+from tarazu.solve.newton.schur import SchurSolver
+from tarazu.solve.solver import Solution, Solver
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Flags, Floats, Ints
+
+SETTLED_WITHIN = 2.5e-4
+
+
+def solve_path(
+    solver: Solver,
+    problems: EquationSystemCache,
+    planned: Floats,
+    unknown: Flags,
+    ties: Sequence[Sequence[Tie]],
+    at_rest: Floats,
+    ending: tuple[Ints, Ints] | None = None,
+) -> Solution:
+    """Solves periods 1 to T at once. Row 0 of `planned` is the past, and its last row the final steady state.
+
+    `at_rest` is a steady state; continuation moves the past, the future and the shocks away from it together.
+    The `ending` pairs values that period T must leave as in the final steady state with those it then need not expect.
+    """
+    inner = unknown.copy()
+    inner[[0, -1]] = False
+    size = planned.shape[1]
+    stacked = [
+        Tie(tuple(period * size + at for at in tie.positions), tie.by_points)
+        for period in range(1, len(planned) - 1)
+        for tie in ties[period]
+    ]
+    start = np.where(inner, planned[-1], planned)
+    if ending:
+        left, expected = (side[inner[-2, ending[0]] & inner[-2, ending[1]]] for side in ending)
+        inner[-2, left], inner[-1, expected] = False, True
+    problem, known = problems.get(inner, stacked), np.broadcast_to(at_rest, planned.shape)
+    # A loop's paths are alike. In a study, no run may depend on the one before it.
+    earlier = [] if solver.in_bulk or stacked else problem.tools.setdefault(solve_path, [])
+    for pieces in problems.tools(SchurSolver) if solver.in_bulk else ():
+        pieces.forget()
+    solved = solver.solve(problem, start, known, _like(earlier, start, inner))
+    earlier[:] = [*earlier[-2:], (start, solved.values - start)]
+    return Solution(np.vstack([solved.values[:-1], planned[-1]]), solved.residual)
+
+
+def _like(earlier: list[tuple[Floats, Floats]], start: Floats, inner: Flags) -> Floats | None:
+    """Departs from `start` as the mix of earlier paths did whose own starts come nearest to it."""
+    if not earlier:
+        return None
+    *others, (latest, departure) = earlier
+    size = np.maximum(np.abs(start).max(axis=0), 1e-3)
+    if others:
+        moves = np.array([((one - latest) / size).ravel() for one, _ in others])
+        weights = np.linalg.lstsq(moves @ moves.T, moves @ ((start - latest) / size).ravel(), rcond=1e-12)[0]
+        departure = departure + sum(weight * (own - departure) for weight, (_, own) in zip(weights, others))
+    return start + inner * departure
+
+
+def distance_from_rest(system: TranslatedModel, path: Floats, unknown: Flags) -> tuple[float, str]:
+    """How far the last period is from the final steady state, and in which variable."""
+    size = system.family_sizes(np.abs(path).max(axis=0))
+    distance = np.abs(path[-2] - path[-1]) / size * unknown
+    return float(distance.max()), system.variable_name(int(distance.argmax()))

@@ -1,0 +1,140 @@
+"""Whether one stable path, and only one, leads to a steady state: Blanchard and Kahn's count of roots.
+
+Around it, lead x+ + now x + lag x- = 0. There must be as many unstable roots as variables that look ahead.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tarazu.solve.dynamics.winding import large_split, roots_too_many
+from tarazu.solve.equation_system import EquationSystem
+from tarazu.solve.lazy import scipy
+from tarazu.support.arrays import Flags, Floats
+from tarazu.support.errors import SolveError
+from tarazu.support.messages import Message, counted
+from tarazu.support.text import some
+
+UNSTABLE_ABOVE = 1 + 1e-6
+SINGULAR = Message("the linearised equations are singular: one repeats others, or a variable is in none.")
+_VERDICTS_KEPT = 8
+_SHIFT = -1.0371
+"""Any number that is no root will do; one near the unit circle keeps the roots there most exact."""
+
+
+class UnstableError(SolveError):
+    """Many stable paths fit the equations, or none."""
+
+
+@dataclass(frozen=True)
+class Pencil:
+    """ahead z+ = behind z, where z holds last period's `states` and this period's `forward` variables."""
+
+    ahead: Floats
+    behind: Floats
+    states: list[int]
+    forward: list[int]
+
+    @classmethod
+    def of(cls, lag: Floats, now: Floats, lead: Floats, lagged: Flags, led: Flags) -> "Pencil":
+        states, forward, static = map(np.flatnonzero, (lagged, led, ~lagged & ~led))
+        # Rotating the static variables out leaves a pencil of half the size, and the cost is cubic.
+        rotation = np.linalg.qr(now[:, static], mode="complete").Q[:, len(static) :].T
+        is_state = lagged[forward]
+        ahead = rotation @ np.hstack([now[:, states], lead[:, forward]])
+        behind = -rotation @ np.hstack([lag[:, states], now[:, forward] * ~is_state])
+        identity = np.eye(len(states) + len(forward))
+        as_state, as_forward = np.searchsorted(states, forward[is_state]), len(states) + np.flatnonzero(is_state)
+        ahead, behind = np.vstack([ahead, identity[as_state]]), np.vstack([behind, identity[as_forward]])
+        return cls(ahead, behind, states.tolist(), forward.tolist())
+
+    def count_unstable(self) -> int:
+        """By a shifted inverse, whose ordinary eigenvalues cost a fraction of QZ and need no SciPy."""
+        try:
+            inverted = np.linalg.eigvals(np.linalg.solve(self.behind - _SHIFT * self.ahead, self.ahead))
+        except np.linalg.LinAlgError:
+            raise SolveError(SINGULAR) from None
+        return int((abs(_SHIFT * inverted + 1) >= UNSTABLE_ABOVE * abs(inverted)).sum())
+
+    def failure(self, unstable: int, name_of: Callable[[int], str]) -> UnstableError:
+        forward = len(self.forward)
+        counts = Message(
+            "{roots} for {variables}",
+            roots=counted(unstable, "{count:,} unstable root", "{count:,} unstable roots"),
+            variables=counted(forward, "{count:,} forward-looking variable", "{count:,} forward-looking variables"),
+        )
+        if unstable < forward:
+            verdict = Message(
+                "is indeterminate: with {counts}, many stable paths fit it, so the path is not unique.", counts=counts
+            )
+        elif unstable > forward:
+            verdict = Message("is explosive: with {counts}, no stable path fits it.", counts=counts)
+        else:
+            verdict = Message(
+                "has {counts}, but those variables cannot offset these roots (the rank condition fails).", counts=counts
+            )
+        roots, left, right = scipy("linalg").eig(self.behind, self.ahead, left=True)
+        moduli = np.nan_to_num(abs(roots), nan=np.inf, posinf=np.inf)
+        # Participation factors weigh each variable in a root, whatever its unit.
+        weights = abs(right * (self.ahead.T @ left).conj())
+        owners, order = self.states + self.forward, np.argsort(moduli)
+        boundary, reach = len(order) - unstable, min(abs(unstable - forward), 3) + 2
+        lines = [
+            Message("the model {verdict}", verdict=verdict),
+            Message("  The roots nearest to 1, and the variables that carry them:"),
+        ]
+        for at in order[max(boundary - reach, 0) : boundary + reach]:
+            if np.isfinite(moduli[at]):
+                weight = weights[:, at]
+                leading = [owners[k] for k in np.argsort(-weight)[:5] if weight[k] >= 0.2 * weight.max()]
+                kind = "unstable" if moduli[at] >= UNSTABLE_ABOVE else "stable"
+                lines.append(f"    {moduli[at]:.4f} ({kind}): {some(dict.fromkeys(map(name_of, leading)))}")
+        return UnstableError("\n".join(lines))
+
+
+def _pencil_at(problem: EquationSystem, steady: Floats) -> Pencil:
+    point, kept = problem.at(steady, steady), problem.slope_column >= 0
+    shifts, columns = problem.slope_shift[kept] + 1, problem.slope_column[kept]
+    jacobian = np.zeros((3, problem.equations, problem.unknowns))
+    np.add.at(jacobian, (shifts, problem.slope_row[kept], columns), point.slopes[kept])
+    appears = np.zeros((3, problem.unknowns), dtype=bool)
+    appears[shifts, columns] = True
+    return Pencil.of(jacobian[0], jacobian[1], jacobian[2], appears[0], appears[2])
+
+
+def has_one_path(problem: EquationSystem, steady: Floats) -> bool:
+    """`problem` is the steady state's, and `steady` solves it."""
+    # A scenario that only moves the economy for a while ends in a steady state that was judged before.
+    verdicts, key = problem.tools.setdefault(has_one_path, {}), steady.tobytes()
+    if key not in verdicts:
+        split = large_split(problem)
+        if (extra := split and roots_too_many(problem, split, steady, UNSTABLE_ABOVE)) is None:
+            pencil = _pencil_at(problem, steady)
+            extra = len(pencil.forward) - pencil.count_unstable()
+        if len(verdicts) > _VERDICTS_KEPT:
+            del verdicts[next(iter(verdicts))]
+        verdicts[key] = extra == 0
+    return verdicts[key]
+
+
+def require_one_path(problem: EquationSystem, steady: Floats) -> None:
+    if not has_one_path(problem, steady):
+        split = large_split(problem)
+        if split and (extra := roots_too_many(problem, split, steady, UNSTABLE_ABOVE)):
+            verdict = (
+                Message("indeterminate: many stable paths fit it")
+                if extra > 0
+                else Message("explosive: no stable path fits it")
+            )
+            kind = "too many" if extra > 0 else "too few"
+            raise UnstableError(
+                Message(
+                    "the model is {verdict}.\n  It has {stable_roots} {kind}.",
+                    verdict=verdict,
+                    stable_roots=counted(abs(extra), "{count:,} stable root", "{count:,} stable roots"),
+                    kind=kind,
+                )
+            )
+        pencil = _pencil_at(problem, steady)
+        raise pencil.failure(pencil.count_unstable(), problem.unknown_name)

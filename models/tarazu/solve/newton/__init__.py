@@ -1,0 +1,1 @@
+"""Newton steps, and the linear algebra that makes them quick."""

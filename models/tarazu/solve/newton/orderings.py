@@ -1,0 +1,135 @@
+"""Two quick ways to solve with a Jacobian, each set up once for a problem's pattern.
+
+Neither pivots freely, so the caller checks what they return.
+"""
+
+from collections.abc import Callable, Iterator
+
+import casadi as ca
+import numpy as np
+
+from tarazu.solve.equation_system import EquationSystem
+from tarazu.solve.newton.super_lu import SuperLu
+from tarazu.solve.translation.calls import Call, sparsity
+from tarazu.support.arrays import Floats, Ints
+
+_SUPERNODAL_ABOVE = 2000
+"""From this size on, SuperLU's dense blocks repay the import of SciPy."""
+_NUMBERS_AT_ONCE = 50_000
+
+
+def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], Floats]:
+    matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", shape.size1(), 2)
+    solve = ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")])
+    return Call(solve.map(count) if count > 1 else solve)
+
+
+class SparseLu:
+    """A sparse LU, with the unknowns matched to equations and ordered for little fill."""
+
+    def __init__(self, problem: EquationSystem) -> None:
+        self._pattern, size = problem.pattern, problem.unknowns
+        natural, _ = self._reordered(np.arange(size), np.arange(size))
+        rows, columns = (np.array(order) for order in natural.btf()[1:3])
+        matched, _ = self._reordered(rows, columns)
+        order = np.array((matched + matched.T).amd())
+        self._rows, self._columns = rows[order], columns[order]
+        shape, self._entry_order = self._reordered(self._rows, self._columns)
+        self._shape = shape
+        self._solve: Callable[[Floats, Floats], Floats] | None = None
+        if not shape.is_singular():
+            self._solve = SuperLu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
+
+    def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
+        size = len(rows)
+        row, column = np.argsort(rows)[self._pattern.rows], np.argsort(columns)[self._pattern.columns]
+        order = np.argsort(column * size + row)
+        starts = np.searchsorted(column[order], np.arange(size + 1))
+        return sparsity(size, starts, row[order]), order
+
+    def __call__(self, entries: Floats, right: Floats) -> Floats:
+        """Solves for each of the two rows of `right`."""
+        if self._solve is None:
+            raise np.linalg.LinAlgError
+        solved = np.empty_like(right)
+        solved[:, self._columns] = self._solve(entries[self._entry_order], right[:, self._rows]).reshape(right.shape)
+        return solved
+
+    def for_many(self, count: int) -> Callable[[Floats, Floats], Floats]:
+        """The same for so many matrices at once, along a first axis."""
+        solve = _c_sparse(self._shape, count)
+
+        def solve_all(entries: Floats, right: Floats) -> Floats:
+            solved = np.empty_like(right)
+            solved[..., self._columns] = solve(entries[:, self._entry_order], right[..., self._rows]).reshape(
+                right.shape
+            )
+            return solved
+
+        return solve_all
+
+
+class PeriodByPeriod:
+    """A path's Jacobian is block-tridiagonal. A sweep from the end gives each period in terms of the one
+    before, and a sweep from the start solves. Time and memory grow in step with the horizon.
+
+        period:   1    2    3
+        rows 1  [ own  led       ]
+        rows 2  [ lag  own  led  ]      only the lagged and the led columns of the side blocks are stored
+        rows 3  [      lag  own  ]
+
+    `rules[t]` is period t's unknowns as [slopes on last period's lagged ones | the two solutions].
+    """
+
+    def __init__(self, problem: EquationSystem) -> None:
+        pattern, size = problem.pattern, problem.system.equations.size
+        positions = np.flatnonzero(problem.column >= 0)
+        period = np.empty(problem.unknowns, dtype=np.int64)
+        period[problem.column[positions]] = np.minimum(positions // problem.system.size, problem.copies) - 1
+        self._is_banded = bool((np.bincount(period, minlength=problem.copies) == size).all())
+        row_period, row = np.divmod(pattern.rows, size)
+        shift = period[pattern.columns] - row_period
+        own = np.argsort(np.argsort(period, kind="stable")) % size
+        is_lagged, is_led = (np.bincount(own[pattern.columns[shift == step]], minlength=size) > 0 for step in (-1, 1))
+        # In the order lagged, both, led and neither, each kind is a slice.
+        own = np.argsort(np.argsort(np.where(is_lagged, is_led, 3 - is_led), kind="stable"))[own]
+        self._columns = np.argsort(period * size + own, kind="stable")
+        self._lagged, first_led = int(is_lagged.sum()), int((is_lagged & ~is_led).sum())
+        self._led = slice(first_led, first_led + int(is_led.sum()))
+        # A period's block is stored by columns: its own, the lagged, two right-hand sides, and the led.
+        self._led_at = size + self._lagged + 2
+        self._width = self._led_at + int(is_led.sum())
+        column = own[pattern.columns] + np.select([shift < 0, shift > 0], [size, self._led_at - first_led], 0)
+        self._entry_order = np.argsort(row_period, kind="stable")
+        self._places = ((row_period * self._width + column) * size + row)[self._entry_order]
+        self._starts = np.searchsorted(row_period[self._entry_order], np.arange(problem.copies + 1))
+
+    def _blocks(self, entries: Floats, sides: Floats) -> Iterator[Floats]:
+        """From the last period to the first. They are filled several at a time."""
+        _, periods, size = sides.shape
+        at_once = max(1, _NUMBERS_AT_ONCE // (self._width * size))
+        for first in reversed(range(0, periods, at_once)):
+            last = min(first + at_once, periods)
+            blocks, own = np.zeros((last - first, self._width, size)), slice(self._starts[first], self._starts[last])
+            blocks.ravel()[self._places[own] - first * self._width * size] = entries[self._entry_order[own]]
+            blocks[:, self._led_at - 2 : self._led_at] = sides[:, first:last].swapaxes(0, 1)
+            yield from blocks[::-1]
+
+    def __call__(self, entries: Floats, right: Floats) -> Floats:
+        if not self._is_banded:
+            raise np.linalg.LinAlgError
+        periods, lagged, led_at = len(self._starts) - 1, self._lagged, self._led_at
+        sides = right.reshape(2, periods, -1)
+        size = sides.shape[2]
+        rules = np.zeros((periods + 1, size, lagged + 2))
+        for t, block in zip(reversed(range(periods)), self._blocks(entries, sides)):
+            foreseen = rules[t + 1, self._led].T @ block[led_at:]
+            block[:lagged] -= foreseen[:lagged]
+            block[led_at - 2 : led_at] -= foreseen[lagged:]
+            rules[t] = np.linalg.solve(block[:size].T, block[size:led_at].T)
+        slopes, found = rules[:-1, :, :lagged], rules[:-1, :, lagged:].copy()
+        for t in range(1, periods):
+            found[t] -= slopes[t] @ found[t - 1, :lagged]
+        solved = np.empty_like(right)
+        solved[:, self._columns] = found.reshape(-1, 2).T
+        return solved

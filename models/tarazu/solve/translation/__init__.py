@@ -1,0 +1,1 @@
+"""From Pyomo expressions to functions that give residuals and derivatives."""

@@ -1,0 +1,1 @@
+"""What every part uses: errors, messages, names, safe writing and signals."""

@@ -1,0 +1,170 @@
+"""Writing files so that nothing is lost: whole or not at all, and never over an input."""
+
+import csv
+import filecmp
+import re
+import shutil
+import zipfile
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from hashlib import sha256
+from itertools import count
+from pathlib import Path
+
+from tarazu.support.drafts import SET_ASIDE, clear_abandoned, drafts_in
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
+from tarazu.support.signals import uninterrupted
+
+_FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+
+
+def guard_text(text: str) -> str:
+    """Text for a CSV cell, behind an apostrophe where a spreadsheet would run it as a formula."""
+    return "'" + text if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def unguard_text(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """A table for people, with the byte-order mark that Excel needs to show Persian."""
+    with path.open("w", newline="", encoding="utf-8-sig") as file:
+        writer = csv.writer(file, delimiter="\t" if path.suffix.lower() == ".tsv" else ",")
+        writer.writerows(map(_csv_cell, row) for row in rows)
+
+
+def _csv_cell(cell: object) -> object:
+    if isinstance(cell, float):
+        # With exactly three decimals, a reader could take the point for a thousands mark.
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(float(cell)))
+    return guard_text(cell) if isinstance(cell, str) else cell
+
+
+def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    present = [path for path in inputs if path.exists()]
+    for output in outputs:
+        if output.exists() and any(output.samefile(path) for path in present):
+            raise InputError(
+                Message("{output} is an input, and inputs are never overwritten. Choose another --out.", output=output)
+            )
+
+
+@contextmanager
+def new_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yields a draft to write; it becomes `path` only once it is complete."""
+    refuse_to_overwrite([path], inputs)
+    with drafts_in(path.parent) as drafts:
+        yield drafts / path.name
+        try:
+            (drafts / path.name).replace(path)
+        except OSError as error:
+            raise InputError(
+                Message(
+                    "{path} cannot be replaced ({strerror}). If it is open in Excel, close it; or choose another "
+                    "--out.",
+                    path=path,
+                    strerror=error.strerror,
+                )
+            ) from None
+
+
+def _seal_of(archive: zipfile.ZipFile) -> bytes:
+    return sha256(repr([(part.filename, part.CRC) for part in archive.infolist()]).encode()).hexdigest().encode()
+
+
+def seal(workbook: Path) -> None:
+    """Marks a workbook as we wrote it. No program keeps the mark when it saves."""
+    with zipfile.ZipFile(workbook, "a") as archive:
+        archive.comment = _seal_of(archive)
+
+
+def _is_sealed(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.comment == _seal_of(archive)
+    except (OSError, zipfile.BadZipFile):
+        return False
+
+
+def _name_for_copy(path: Path) -> Path:
+    return _first_free(path.with_stem(f"{path.stem}-earlier-{number}") for number in count(1))
+
+
+def kept_note(path: Path, copy: Path) -> str:
+    return Message("{path} may have held your edits, so it was kept as {copy}.", path=path, copy=copy)
+
+
+@contextmanager
+def backed_up(path: Path, tell: Callable[[str], None]) -> Iterator[None]:
+    """Copies a file first that the enclosed step may replace. The copy stays only if the file did change."""
+    if not path.is_file() or _is_sealed(path):
+        yield
+        return
+    with new_file(copy := _name_for_copy(path)) as draft:
+        shutil.copyfile(path, draft)
+    try:
+        yield
+    finally:
+        if filecmp.cmp(path, copy, shallow=False):
+            copy.unlink()
+        else:
+            tell(kept_note(path, copy))
+
+
+class NewFolder:
+    """Files that replace their namesakes in a folder all together, or go beside it if one is locked."""
+
+    def __init__(self, folder: Path, find_edited: Callable[[Path], Collection[str]]) -> None:
+        self.folder, self._find_edited = folder, find_edited
+        self.kept: dict[Path, Path] = {}
+        """The edited files, and their new names."""
+
+    @contextmanager
+    def writing(self) -> Iterator[Path]:
+        if not self.folder.exists():
+            with drafts_in(self.folder.parent) as drafts:
+                yield drafts
+                drafts.rename(self.folder)
+            return
+        clear_abandoned(self.folder.resolve().parent)
+        with drafts_in(self.folder) as drafts:
+            yield drafts
+            with uninterrupted():
+                if not self._replace_all(drafts):
+                    locked = self.folder.resolve()
+                    self.folder = _first_free(locked.with_name(f"{locked.name}-{number}") for number in count(2))
+                    shutil.move(drafts, self.folder)
+
+    def _replace_all(self, drafts: Path) -> bool:
+        folder, names = self.folder, sorted(path.name for path in drafts.iterdir())
+        if any((folder / name).is_dir() for name in names):
+            return False
+        earlier, done = folder / f"{drafts.name}{SET_ASIDE}", 0
+        try:
+            kept = {
+                folder / name: _name_for_copy(folder / name)
+                for name in self._find_edited(folder)
+                if not filecmp.cmp(folder / name, drafts / name, shallow=False)
+            }
+        except OSError:
+            return False
+        earlier.mkdir()
+        moves = [(old, kept.get(old, earlier / old.name)) for name in names if (old := folder / name).exists()]
+        moves += [(drafts / name, folder / name) for name in names]
+        try:
+            for source, target in moves:
+                source.replace(target)
+                done += 1
+            self.kept = kept
+        except OSError:
+            for source, target in reversed(moves[:done]):
+                target.replace(source)
+        shutil.rmtree(earlier, ignore_errors=True)
+        return done == len(moves)
+
+
+def _first_free(paths: Iterable[Path]) -> Path:
+    return next(path for path in paths if not path.exists())
