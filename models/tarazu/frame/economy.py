@@ -20,7 +20,7 @@ from tarazu.solve.equation_system import EquationSystemCache
 from tarazu.solve.solver import Solver
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Flags, Floats, Ints, Key, key_of
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, Severity, severity_of
 from tarazu.tables.book import Book
 
 RESIDUALS = Message("Every equation holds")
@@ -124,13 +124,16 @@ class Economy(ABC):
     def check(self, experiment: Experiment) -> None:
         """Refuses, without solving, what `simulate` would refuse as input."""
 
-    def cautions(self, experiment: Experiment) -> list[str]:
-        """Notes on an experiment that can be solved, but may not be what was meant."""
+    def notes(self, experiment: Experiment) -> list[Message]:
+        """What a reader should know of an experiment, as far as it can be said before solving.
+
+        A note of `Severity.SETTING` says what the settings imply, and is shown once, beside them.
+        """
         return []
 
-    def remarks(self, experiment: Experiment) -> list[Message]:
-        """What a run's settings imply, to be said beside them."""
-        return []
+    def scenario_notes(self, experiment: Experiment) -> list[str]:
+        """The notes that go with one scenario's results."""
+        return [note for note in self.notes(experiment) if severity_of(note) is not Severity.SETTING]
 
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
         """Given values in each period, before any solve; not-a-number where only a solve can tell."""

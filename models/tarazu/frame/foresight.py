@@ -243,7 +243,7 @@ class Foresight(Economy):
             Check(RESIDUALS, residual, TOLERANCE),
             Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
         ]
-        notes = self.cautions(experiment) + notes
+        notes = self.scenario_notes(experiment) + notes
         distance, variable = distance_from_rest(self.system, path, self.to_settle())
         if distance > SETTLED_WITHIN:
             notes.append(_TOO_SHORT.format(last=periods[-2], variable=variable, gap=f"{100 * distance:.2g}"))

@@ -72,14 +72,14 @@ def read_unsolved(run: Run, scenarios: Sequence[Scenario]) -> tuple[Readings, li
     check_all(run, scenarios)
     experiments = [run.experiment(scenario) for scenario in scenarios]
     readings = [(scenario, understand(run, scenario, one)) for scenario, one in zip(scenarios, experiments)]
-    return readings, [run.build(one).cautions(one) for one in experiments]
+    return readings, [run.build(one).scenario_notes(one) for one in experiments]
 
 
 def dry_run(run: Run, names: Sequence[str]) -> tuple[Table, list[str]]:
-    readings, cautions = read_unsolved(run, run.chosen(names))
+    readings, notes = read_unsolved(run, run.chosen(names))
     setup = understand_setup(run, run.experiment(UNSHOCKED))
     common = [*setup.sentences, *([study_sentence(run)] if run.study else [])]
-    return understood_table(run, common, readings), [*run.notes, *setup.notes, *notes_of(readings, cautions)]
+    return understood_table(run, common, readings), [*run.notes, *setup.notes, *notes_of(readings, notes)]
 
 
 def study_sentence(run: Run) -> Sentence:

@@ -19,6 +19,7 @@ from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.scenarios.setup import Setup
 from tarazu.scenarios.wording import Words
 from tarazu.support.arrays import Floats
+from tarazu.support.messages import Severity, severity_of
 
 
 @dataclass
@@ -42,7 +43,8 @@ def understand_setup(setup: Setup, experiment: Experiment) -> Understood:
         found.sentences.append(sentences.of_fit(reader.words, fit, before, after))
     for release in setup.own_releases:
         reader.add_release(found, release)
-    found.sentences += [Sentence(remark, "") for remark in reader.economy.remarks(experiment)]
+    notes = reader.economy.notes(experiment)
+    found.sentences += [Sentence(note, "") for note in notes if severity_of(note) is Severity.SETTING]
     return found
 
 

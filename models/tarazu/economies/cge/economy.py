@@ -149,12 +149,9 @@ class Cge(Economy):
         self._close(experiment, None)
         self.inputs(experiment)
 
-    def cautions(self, experiment: Experiment) -> list[str]:
+    def notes(self, experiment: Experiment) -> list[Message]:
         own = (note for block in self._blocks for note in block.notes(self.base, experiment))
         return [*own, *nominal.notes(self.base, experiment, self.declared())]
-
-    def remarks(self, experiment: Experiment) -> list[Message]:
-        return list(nominal.remarks(self.base, experiment))
 
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
         given, found = self._given(experiment), {}
@@ -229,7 +226,7 @@ class Cge(Economy):
         series = self.collect(rows, years) | {n: Series([()], years, v[:, None]) for n, v in given.results.items()}
         checks = [*self._replicated(experiment), Check(RESIDUALS, residual, TOLERANCE)]
         outcome = ScenarioResult(
-            series, checks + path_checks(self.base.sam, series), self.cautions(experiment)
+            series, checks + path_checks(self.base.sam, series), self.scenario_notes(experiment)
         ).verified()
         outcome.notes += [note for block in self._blocks for note in block.after_solving(series, self.base, experiment)]
         return outcome

@@ -11,7 +11,7 @@ from tarazu.frame.units import PRICE, Quantity
 from tarazu.solve.equation_system import Tie
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Flags, Floats, spell
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, Severity, as_note
 from tarazu.support.text import some
 
 _PEGGED = Message(
@@ -67,13 +67,10 @@ def _is_routine(experiment: Experiment) -> bool:
     return settings.word("numeraire") in _INDICES and all(one.table for one in settings.stated("foreign_closure"))
 
 
-def remarks(base: Calibration, experiment: Experiment) -> Iterator[Message]:
-    if _is_pegged(base, experiment) and _is_routine(experiment):
-        yield _PEGGED.format(price=_numeraire(experiment))
-
-
 def notes(base: Calibration, experiment: Experiment, declared: Mapping[str, Quantity]) -> Iterator[Message]:
     numeraire, price = experiment.settings.word("numeraire"), _numeraire(experiment)
+    if _is_pegged(base, experiment) and _is_routine(experiment):
+        yield as_note(_PEGGED.format(price=price), Severity.SETTING)
     is_held = any(hold.name == "exchange_rate" for hold in experiment.holds)
     if is_held or (_is_pegged(base, experiment) and not _is_routine(experiment)):
         yield _PEGGED.format(price=price)

@@ -112,9 +112,9 @@ class MinimumWage(Economy):
                     )
                 )
 
-    def cautions(self, experiment: Experiment) -> list[str]:
+    def notes(self, experiment: Experiment) -> list[Message]:
         settings = experiment.settings
-        notes: list[str] = []
+        notes: list[Message] = []
         if any(setting.index == ("depreciation",) for setting in settings.stated("persistence")):
             notes.append(_OWN_PERSISTENCE)
         total = sum(map(settings.number, SPENDING_SHARES)) - 2 * settings.number("import_share")
@@ -149,7 +149,7 @@ class MinimumWage(Economy):
             spread = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
             series["simulated_standard_deviation"] = Series([(name,) for name in VARIABLES], np.zeros(1, int), spread)
         return ScenarioResult(
-            series, [Check(RESIDUALS, solution.residual, TOLERANCE)], self.cautions(experiment)
+            series, [Check(RESIDUALS, solution.residual, TOLERANCE)], self.scenario_notes(experiment)
         ).verified()
 
     def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:

@@ -77,8 +77,8 @@ class PensionFund(Foresight):
                 Message("retirement_delay leaves less than 2 years of work or of retirement. Bring it nearer 0.")
             )
 
-    def cautions(self, experiment: Experiment) -> list[str]:
-        notes: list[str] = []
+    def notes(self, experiment: Experiment) -> list[Message]:
+        notes: list[Message] = []
         if abs((total := sum(map(experiment.settings.number, WEIGHTS))) - 1) > 1e-9:
             notes.append(_RESCALED.format(total=f"{total:.6g}"))
         if not experiment.shocks_to("retired_years") and experiment.shocks_to("working_years"):

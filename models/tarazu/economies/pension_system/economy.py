@@ -210,11 +210,8 @@ class PensionSystem(Foresight):
             "raises no more. Lower the pensions that are promised, or let the consumption tax pay."
         )
 
-    def cautions(self, experiment: Experiment) -> list[str]:
-        return list(notes.cautions(experiment, self.switched_off(experiment)))
-
-    def remarks(self, experiment: Experiment) -> list[Message]:
-        return list(notes.remarks(experiment))
+    def notes(self, experiment: Experiment) -> list[Message]:
+        return [*notes.about_inputs(experiment, self.switched_off(experiment)), notes.about_population(experiment)]
 
     def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> ScenarioResult:
         accounts = Accounts(lambda name: self._of(path, name), len(self._groups), series["hours"].values)

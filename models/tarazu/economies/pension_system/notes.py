@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from tarazu.economies.pension_system import demography
 from tarazu.frame.experiment import Experiment
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, Severity, as_note
 from tarazu.support.text import some
 
 _OF_THE_FUND = ("retirement_age", "contribution_rate", "accrual_rate", "coverage")
@@ -19,7 +19,7 @@ _SHORT_TABLE = Message(
 _PROJECTED = Message("The population is projected without migration. Fertility: {fertility}. Life expectancy: {life}.")
 
 
-def cautions(experiment: Experiment, unused: set[str]) -> Iterator[Message]:
+def about_inputs(experiment: Experiment, unused: set[str]) -> Iterator[Message]:
     settings, table = experiment.settings, experiment.tables.get("population_table")
     sources = {name: [one.source for one in settings.stated(name)] or ["assumed"] for name in _OF_THE_FUND}
     if assumed := [name for name, own in sources.items() if any(source.startswith("assumed") for source in own)]:
@@ -33,12 +33,11 @@ def cautions(experiment: Experiment, unused: set[str]) -> Iterator[Message]:
         yield _SHORT_TABLE.format(year=last)
 
 
-def remarks(experiment: Experiment) -> Iterator[Message]:
+def about_population(experiment: Experiment) -> Message:
     if table := experiment.tables.get("population_table"):
-        yield table.remark
-        return
+        return as_note(table.remark, Severity.SETTING)
     fertility, life = (
         some((f"{value:g} ({year})" for year, value in demography.knots(name, experiment.settings)), 12)
         for name in ("total_fertility", "life_expectancy")
     )
-    yield _PROJECTED.format(fertility=fertility, life=life)
+    return as_note(_PROJECTED.format(fertility=fertility, life=life), Severity.SETTING)
