@@ -7,7 +7,7 @@ from tarazu.commands.console import CONSOLE, tell
 from tarazu.frame.exhibits import CHANGE, Section, Table
 from tarazu.report.sam_workbook import save_sections
 from tarazu.report.terminal import render_table
-from tarazu.running.folder import FILES
+from tarazu.running.results_folder import FILES
 from tarazu.scripting import results
 from tarazu.support.files import backed_up
 from tarazu.support.messages import Message

@@ -10,9 +10,9 @@ from tarazu.commands.sam import read_named_sam
 from tarazu.economies import economy_named, model_names
 from tarazu.frame.economy import Economy
 from tarazu.frame.parameters import Settings
-from tarazu.running.layouts import LAYOUTS, PARAMETERS
+from tarazu.running.job_workbook import Row, write_template
+from tarazu.running.sheet_headings import LAYOUTS, PARAMETERS
 from tarazu.running.sheets import read_parameter_table
-from tarazu.running.template import Row, write_template
 from tarazu.sam.matrix import Sam
 from tarazu.sam.options import READING_OPTIONS
 from tarazu.scenarios.assembly import add_groups, add_settings

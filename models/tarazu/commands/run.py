@@ -11,12 +11,13 @@ from tarazu.commands.progress import progress_bar
 from tarazu.frame.exhibits import Table
 from tarazu.report.common import checks_table
 from tarazu.report.terminal import render_sentences, render_table
-from tarazu.running.folder import require_writable, write_folder
-from tarazu.running.gathering import TARGETS, UNDERSTOOD, dry_run, gather
 from tarazu.running.loading import load_run
+from tarazu.running.results_folder import require_writable, write_folder
 from tarazu.running.run import Run
+from tarazu.running.run_result import TARGETS, run_result_of
 from tarazu.running.runfile import read_run_file
 from tarazu.running.runner import Runner
+from tarazu.running.understood import UNDERSTOOD, dry_run
 from tarazu.scenarios.written import Assignment
 from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
 from tarazu.support.messages import Message, Note, Severity, say
@@ -97,7 +98,7 @@ def _run_once(arguments: Namespace) -> None:
     else:
         is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
         with progress_bar("Scenarios") as progress, ended_at_once() if is_large else nullcontext():
-            run_result = gather(runner, runner.solve(arguments.scenario, progress))
+            run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
     written, kept = write_folder(run_result, folder, loaded.inputs)
     if loaded.study:
         checkpoint_for(folder).unlink(missing_ok=True)

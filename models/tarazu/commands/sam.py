@@ -13,7 +13,7 @@ from tarazu.report.gdx_files import is_gdx
 from tarazu.report.sam_sections import changes_table, multiplier_sections
 from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
 from tarazu.report.terminal import render_table
-from tarazu.running.layouts import LAYOUTS
+from tarazu.running.sheet_headings import LAYOUTS
 from tarazu.sam.aggregate import aggregate_sam
 from tarazu.sam.balance import balance_sam
 from tarazu.sam.check import SamCheck, check_sam

@@ -51,6 +51,8 @@ class ScenarioResult:
     understood: list[Sentence] = field(default_factory=list)
     stands_for: str = ""
     """The scenario of which this is a copy, with the behaviour of one that is compared with it."""
+    idle_settings: set[str] = field(default_factory=set)
+    """The parameters that were set for the whole run, and have no effect in this scenario."""
 
     def verified(self) -> "ScenarioResult":
         """This result, if it passes every check."""

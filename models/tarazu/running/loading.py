@@ -10,9 +10,9 @@ from tarazu.economies import economy_named, model_names
 from tarazu.frame.parameters import Setting, Settings
 from tarazu.frame.units import SAM_UNITS
 from tarazu.running import sheets
-from tarazu.running.layouts import PARAMETERS, SCENARIOS
 from tarazu.running.run import Run
 from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, read_run_file
+from tarazu.running.sheet_headings import PARAMETERS, SCENARIOS
 from tarazu.running.table_requests import read_requests
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, sized
 from tarazu.scenarios.names import Names

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -34,14 +34,6 @@ def no_progress(done: float, total: int) -> None:
     pass
 
 
-@dataclass(frozen=True)
-class Solved:
-    scenario: Scenario
-    outcome: ScenarioResult
-    settings: dict[str, float | str]
-    understood: Understood
-
-
 class Runner:
     """Remembers its latest solutions."""
 
@@ -58,7 +50,7 @@ class Runner:
         self.forget()
 
     def forget(self) -> None:
-        self._outcomes: dict[Hashable, ScenarioResult] = {}
+        self._recent: dict[Hashable, ScenarioResult] = {}
         self._ahead: dict[Hashable, ScenarioResult] = {}
         self._fitted: dict[Hashable, list[Setting]] = {}
         self._setup_understood: Understood | None = None
@@ -79,7 +71,7 @@ class Runner:
     def _instruments(self, scenario: Scenario) -> list[Shock]:
         economy, shocks = self.run.economy, []
         for release in scenario.releases:
-            series = self.outcome(scenario).series[economy.symbol(release.name)]
+            series = self.result(scenario).series[economy.symbol(release.name)]
             rows = release.during(series.periods) & (economy.needs_sam | (series.periods > series.periods[0]))
             place = f"{release.place}, inherited"
             for at in release.members(series.keys):
@@ -88,10 +80,10 @@ class Runner:
         return shocks
 
     def baseline(self, scenario: Scenario) -> Baseline:
-        return lambda: self.outcome(scenario.comparison or scenario.unshocked())
+        return lambda: self.result(scenario.comparison or scenario.unshocked())
 
     def solve_ahead(self, scenarios: Sequence[Scenario]) -> None:
-        """Solves together what can be, for `outcome` to find. Faults wait until then."""
+        """Solves together what can be, for `result` to find. Faults wait until then."""
         self._ahead = {}
         by_economy: dict[Economy, dict[Hashable, Experiment]] = defaultdict(dict)
         for scenario in scenarios if self.run.economy.needs_sam and len(scenarios) > 1 and not self.pinned else ():
@@ -99,10 +91,10 @@ class Runner:
                 experiment = self.experiment(scenario)
                 by_economy[self.economy(experiment)][scenario.content] = experiment
         for economy, experiments in by_economy.items():
-            outcomes = economy.simulate_together(list(experiments.values()))
-            self._ahead |= {content: outcome for content, outcome in zip(experiments, outcomes) if outcome}
+            results = economy.simulate_together(list(experiments.values()))
+            self._ahead |= {content: result for content, result in zip(experiments, results) if result}
 
-    def outcome(self, scenario: Scenario) -> ScenarioResult:
+    def result(self, scenario: Scenario) -> ScenarioResult:
         def solve() -> ScenarioResult:
             experiment = self.experiment(scenario)
             return self.economy(experiment).simulate(experiment, self.baseline(scenario))
@@ -113,27 +105,34 @@ class Runner:
         if any(other in self.pinned for other in needed if other):
             return solve()
         content = scenario.content
-        return self._ahead.get(content) or _recall(self._outcomes, content, solve)
+        return self._ahead.get(content) or _recall(self._recent, content, solve)
 
     def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> ScenarioResult:
-        """The outcome with its welfare measures."""
-        outcome, experiment = self.outcome(scenario), experiment or self.experiment(scenario)
-        welfare = self.economy(experiment).welfare(experiment, outcome, self.baseline(scenario))
-        return replace(outcome, series=outcome.series | welfare)
+        """The result with its welfare measures."""
+        result, experiment = self.result(scenario), experiment or self.experiment(scenario)
+        welfare = self.economy(experiment).welfare(experiment, result, self.baseline(scenario))
+        return replace(result, series=result.series | welfare)
 
-    def solved(self, scenario: Scenario) -> Solved:
+    def explained(self, scenario: Scenario) -> ScenarioResult:
+        """The result with its welfare measures, its settings, and what was understood of its changes."""
         experiment = self.experiment(scenario)
         try:
-            outcome = self.compared(scenario, experiment)
+            result = self.compared(scenario, experiment)
         except SolveError as error:
             raise SolveError("\n  ".join([str(error), *self._likely_slips(scenario, experiment)])) from None
-        understood = understand(self.run, scenario, experiment, outcome)
+        understood = understand(self.run, scenario, experiment, result)
         is_explained = understood.notes or scenario.stands_for or not (scenario.changes or scenario.holds)
-        if scenario.comparison and not is_explained and self._is_alike(outcome, self.baseline(scenario)()):
+        if scenario.comparison and not is_explained and self._is_alike(result, self.baseline(scenario)()):
             understood.notes.append(_NOTHING_MOVES)
-        elif not (scenario.comparison or is_explained or outcome.notes) and self._stays_put(experiment, outcome):
+        elif not (scenario.comparison or is_explained or result.notes) and self._stays_put(experiment, result):
             understood.notes.append(_STAYS_PUT)
-        return Solved(scenario, outcome, experiment.settings.flat(), understood)
+        return replace(
+            result,
+            settings=experiment.settings.flat(),
+            understood=understood.sentences,
+            notes=[*understood.notes, *result.notes],
+            idle_settings=understood.idle_in_run,
+        )
 
     def _likely_slips(self, scenario: Scenario, experiment: Experiment) -> list[str]:
         with suppress(InputError, SolveError):
@@ -144,19 +143,19 @@ class Runner:
             ]
         return []
 
-    def _is_alike(self, outcome: ScenarioResult, other: ScenarioResult) -> bool:
-        names = [name for name in self.run.economy.quantities if name in outcome.series and name in other.series]
-        pairs = ((outcome.series[name].values, other.series[name].values) for name in names)
+    def _is_alike(self, result: ScenarioResult, other: ScenarioResult) -> bool:
+        names = [name for name in self.run.economy.quantities if name in result.series and name in other.series]
+        pairs = ((result.series[name].values, other.series[name].values) for name in names)
         return all(
             one.shape == two.shape and largest(np.nan_to_num(one - two)) <= 1e-9 * max(largest(np.nan_to_num(two)), 1)
             for one, two in pairs
         )
 
-    def _stays_put(self, experiment: Experiment, outcome: ScenarioResult) -> bool:
+    def _stays_put(self, experiment: Experiment, result: ScenarioResult) -> bool:
         if not issubclass(self.run.economy, Foresight) or not experiment.shocks:
             return False
         free = self.economy(experiment).system.spans.keys() - self.economy(experiment).system.given
-        paths = (series.values for name, series in outcome.series.items() if name in free)
+        paths = (series.values for name, series in result.series.items() if name in free)
         return all(largest(path - path[0]) <= 1e-9 * max(largest(path), 1) for path in paths)
 
     def setup_understood(self) -> Understood:
@@ -164,10 +163,10 @@ class Runner:
             self._setup_understood = understand_setup(self.run, self.experiment(UNSHOCKED))
         return self._setup_understood
 
-    def solve(self, names: Sequence[str] = (), progress: Progress = no_progress) -> list[Solved]:
+    def solve(self, names: Sequence[str] = (), progress: Progress = no_progress) -> dict[Scenario, ScenarioResult]:
         scenarios = self.run.chosen(names)
         check_all(self.run, scenarios)
-        solved: dict[str, Solved] = {}
+        solved: dict[str, ScenarioResult] = {}
         problems, failures = InputErrors(), dict[str, str]()
         for done, scenario in enumerate(sorted(scenarios, key=lambda one: len(list(one.comparisons())))):
             self._on_progress = lambda share, done=done: progress(done + share, len(scenarios))  # type: ignore[misc]
@@ -175,7 +174,7 @@ class Runner:
             if all(other.name in solved for other in scenario.comparisons()):
                 try:
                     with problems.gather():
-                        solved[scenario.name] = self.solved(scenario)
+                        solved[scenario.name] = self.explained(scenario)
                 except SolveError as error:
                     failures.setdefault(str(error), scenario.name)
         problems.raise_if_any()
@@ -185,15 +184,15 @@ class Runner:
                     Message("Scenario {name}: {reason}", name=name, reason=reason) for reason, name in failures.items()
                 )
             )
-        return [solved[scenario.name] for scenario in scenarios]
+        return {scenario: solved[scenario.name] for scenario in scenarios}
 
     def verify(self, names: Sequence[str] = (), progress: Progress = no_progress) -> dict[str, list[Check]]:
         scenarios, checks = self.run.chosen(names), {}
         for done, scenario in enumerate(scenarios):
             progress(done, len(scenarios))
             try:
-                outcome, experiment = self.outcome(scenario), self.experiment(scenario)
-                checks[scenario.name] = outcome.checks + self.economy(experiment).further_checks(experiment, outcome)
+                result, experiment = self.result(scenario), self.experiment(scenario)
+                checks[scenario.name] = result.checks + self.economy(experiment).further_checks(experiment, result)
             except SolveError as error:
                 raise SolveError(Message("Scenario {scenario}: {error}", scenario=scenario.name, error=error)) from None
         return checks

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from tarazu.running.layouts import (
+from tarazu.running.sheet_headings import (
     DATES,
     FITS,
     GROUPS,

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 
-from tarazu.running.gathering import gather
-from tarazu.running.runner import Runner, Solved
+from tarazu.frame.results import ScenarioResult
+from tarazu.running.run_result import run_result_of
+from tarazu.running.runner import Runner
 from tarazu.scenarios.scenario import BASE, UNSHOCKED, Scenario
 from tarazu.scripting.results import Results
 from tarazu.support.errors import InputError
@@ -15,7 +16,8 @@ from tarazu.support.text import suggest
 
 @dataclass(frozen=True)
 class _Entry:
-    solved: Solved
+    scenario: Scenario
+    result: ScenarioResult
     compare_to: str | None
     equations: int
     """How often the script had changed the equations by then."""
@@ -28,8 +30,8 @@ class History:
         self._entries: dict[str, _Entry] = {}
         self._equations = 0
 
-    def __getitem__(self, name: str) -> Solved:
-        return self._entries[name].solved
+    def __getitem__(self, name: str) -> ScenarioResult:
+        return self._entries[name].result
 
     def note_new_equations(self) -> None:
         """A comparison that the script did not solve itself is solved again when it is next needed."""
@@ -38,16 +40,16 @@ class History:
 
     def solve(self, scenario: Scenario, name: str) -> None:
         other = self.include(scenario.comparison) if scenario.comparison else None
-        solved = self._runner.solved(scenario)
-        self._runner.pinned[scenario] = solved.outcome
+        result = self._runner.explained(scenario)
+        self._runner.pinned[scenario] = result
         label = scenario.label if name == scenario.name else Label(name)
-        self._keep(name, _Entry(solved, other, self._equations, label))
+        self._keep(name, _Entry(scenario, result, other, self._equations, label))
 
     def _keep(self, name: str, new: _Entry) -> None:
         """What was compared with an earlier result of this name stays compared with that one."""
         entries = self._entries
         is_needed = any(entry.compare_to == name for entry in (*entries.values(), new))
-        if is_needed and (name in self.lineage(new.compare_to) or not self._is_current(name, new.solved.scenario)):
+        if is_needed and (name in self.lineage(new.compare_to) or not self._is_current(name, new.scenario)):
             earlier = next(free for n in count(1) if (free := f"{name} (earlier {n})") not in entries)
             entries[earlier], entries[name] = replace(entries[name], label=Label(earlier)), new
             for key, entry in entries.items():
@@ -57,7 +59,7 @@ class History:
 
     def _is_current(self, name: str, scenario: Scenario) -> bool:
         entry = self._entries.get(name)
-        return entry is not None and (entry.equations, entry.solved.scenario.content) == (
+        return entry is not None and (entry.equations, entry.scenario.content) == (
             self._equations,
             scenario.content,
         )
@@ -65,7 +67,7 @@ class History:
     def base(self) -> Scenario:
         if BASE not in self._entries or self._entries[BASE].equations != self._equations:
             self.solve(replace(UNSHOCKED), BASE)
-        return self[BASE].scenario
+        return self._entries[BASE].scenario
 
     def named(self, name: str) -> Scenario:
         if name == BASE:
@@ -78,12 +80,12 @@ class History:
                     suggestion=suggest(name, self._entries),
                 )
             )
-        return self[name].scenario
+        return self._entries[name].scenario
 
     def include(self, scenario: Scenario) -> str:
         """The name under which a comparison is kept. It is solved if need be."""
         for name, entry in self._entries.items():
-            if entry.solved.scenario is scenario:
+            if entry.scenario is scenario:
                 return name
         if scenario.is_empty:
             self.base()
@@ -103,10 +105,10 @@ class History:
         return [] if name is None else [name, *self.lineage(self._entries[name].compare_to)]
 
     def results(self, names: Iterable[str] | None = None) -> Results:
-        solved = [replace(self[name], scenario=self._as_named(name)) for name in names or self._entries]
-        return Results(gather(self._runner, solved), self._runner.run.inputs)
+        solved = {self._as_named(name): self[name] for name in names or self._entries}
+        return Results(run_result_of(self._runner, solved), self._runner.run.inputs)
 
     def _as_named(self, name: str) -> Scenario:
         entry = self._entries[name]
         other = None if entry.compare_to is None else self._as_named(entry.compare_to)
-        return replace(entry.solved.scenario, name=name, label=entry.label, comparison=other)
+        return replace(entry.scenario, name=name, label=entry.label, comparison=other)

@@ -12,14 +12,14 @@ from typing import Any
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import covers, is_open
 from tarazu.frame.results import ScenarioResult
-from tarazu.running.gathering import empty_run_result, gather, understood_table
 from tarazu.running.loading import load_run, recalibrated
 from tarazu.running.run import Run
+from tarazu.running.run_result import empty_run_result, run_result_of
 from tarazu.running.runner import Runner, no_progress
+from tarazu.running.understood import understood_table, unsolved_result
 from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Scenario
-from tarazu.scenarios.understanding import understand
 from tarazu.scenarios.written import Assignment
 from tarazu.scripting.display import model_html
 from tarazu.scripting.history import History
@@ -63,8 +63,8 @@ class Model:
     def _repr_html_(self) -> str:
         """The changes that the next solve will apply, and the parameters."""
         scenario, run_result = self._steps.scenario, empty_run_result(self._runner)
-        reading = scenario, understand(self._run, scenario, self._run.experiment(scenario))
-        return model_html(run_result, understood_table(self._run, run_result.understood, [reading]))
+        unsolved = {scenario: unsolved_result(self._run, scenario)}
+        return model_html(run_result, understood_table(self._run, run_result.understood, unsolved))
 
     @property
     def scenarios(self) -> list[str]:
@@ -161,11 +161,11 @@ class Model:
             finally:
                 self._show()
 
-    def _show(self, outcome: ScenarioResult | None = None) -> None:
+    def _show(self, result: ScenarioResult | None = None) -> None:
         if self._edits:
             scenario, run = self._steps.scenario, self._run
             holds, releases = (run.own_holds, run.own_releases) if scenario.parent else ((), ())
-            self._edits.show(outcome, (*holds, *scenario.holds), (*releases, *scenario.releases))
+            self._edits.show(result, (*holds, *scenario.holds), (*releases, *scenario.releases))
 
     def _goal(self, name: str, value: Any, start: int | None, end: int | None) -> Assignment | list[Shock]:
         """Current levels are read now, so that a later `calibrate` cannot move them."""
@@ -213,7 +213,7 @@ class Model:
         self._last, self._latest = name, (scenario, self._steps)
         if self._edits:
             self._edits.settle()
-            self._show(self._history[name].outcome)
+            self._show(self._history[name])
         return self._history.results(reversed(self._history.lineage(name)))
 
     def _with_pyomo_edits(self) -> Scenario:
@@ -265,7 +265,7 @@ class Model:
         if self._run.study:
             return self._study(replace(self._run), names, jobs, scheduler, None)
         runner = Runner(replace(self._run), self._runner.solver.name)
-        return Results(gather(runner, runner.solve(names)), self._run.inputs)
+        return Results(run_result_of(runner, runner.solve(names)), self._run.inputs)
 
     def study(
         self,
@@ -311,13 +311,13 @@ class Model:
         if self._edits is None:
             run, experiment = self._run, self._run.experiment(self._steps.scenario)
             self._edits = PyomoEdits(run.economy(run.sam, experiment, self._runner.solver))
-            self._show(self._history[self._last].outcome if self._last else None)
+            self._show(self._history[self._last] if self._last else None)
         self._steps.pyomo = self._edits.model
         return self._edits.model
 
     def _current(self) -> ScenarioResult:
         start = self._steps.start or UNSHOCKED
-        return self._history[self._last or self._history.include(start)].outcome
+        return self._history[self._last or self._history.include(start)]
 
 
 def load(

@@ -12,7 +12,7 @@ import numpy as np
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import Series
 from tarazu.report.figure import Figure
-from tarazu.running.folder import COLUMNS, index_text, read_folder, write_folder, write_gdx
+from tarazu.running.results_folder import COLUMNS, index_text, read_folder, write_folder, write_gdx
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import Role
 from tarazu.scenarios.names import split_index, split_name

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,22 +11,14 @@ from tarazu.frame.answer import IN_PERCENT, IN_POINTS, period_name, signed
 from tarazu.frame.comparison import PERCENT
 from tarazu.frame.exhibits import Entry, Section, Table, format_number, usual_decimals
 from tarazu.frame.parameters import Parameter
-from tarazu.frame.results import RunResult, ScenarioResult, Sentence
+from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import LEVEL, RATE, Check, Quantity, Series, Unit, change
-from tarazu.running.gathering import (
-    data_sections,
-    empty_run_result,
-    notes_of,
-    read_unsolved,
-    study_sentence,
-    understood_table,
-)
+from tarazu.running.run_result import data_sections, empty_run_result
 from tarazu.running.runner import Runner
-from tarazu.scenarios.behaviour import with_like_behaviour
+from tarazu.running.understood import study_understood
 from tarazu.scenarios.interpreter import Interpreter
 from tarazu.scenarios.numerals import read_plain, read_whole
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
-from tarazu.scenarios.understanding import Understood
 from tarazu.scenarios.written import require_keys
 from tarazu.studies.pool import Pool
 from tarazu.studies.tasks import Task, TaskResult, Wanted
@@ -334,14 +325,6 @@ class Study:
         return run_result
 
     def _understood(self) -> Table:
-        """The scenarios as they stand before the study varies them, which may be the only way in which they solve."""
-        readings = []
-        for scenario in (with_like_behaviour(self.run, one) for one in self._studied):
-            reading = scenario, Understood([Sentence(one, "") for one in scenario.described()])
-            with suppress(InputError):
-                reading = read_unsolved(self.run, [scenario])[0][0]
-            if "vary" in self.keys:
-                reading[1].idle_in_run.clear()
-            readings.append(reading)
-        self.run_result.notes += notes_of(readings, [[]] * len(readings))
-        return understood_table(self.run, [*self.run_result.understood, study_sentence(self.run)], readings)
+        table, notes = study_understood(self.run, self.run_result.understood, self._studied)
+        self.run_result.notes += notes
+        return table

@@ -64,16 +64,16 @@ def answer_all(runner: Runner, tasks: list[Task]) -> list[TaskResult]:
 
 def answer(runner: Runner, task: Task) -> TaskResult:
     try:
-        outcome = _outcome_with(runner, task.scenario, task.wanted)
-        paths = _paths(outcome, task.wanted)
+        result = _result_with(runner, task.scenario, task.wanted)
+        paths = _paths(result, task.wanted)
         references: tuple[Floats, ...] = ()
         if task.with_reference:
             references = tuple(_reference(runner, task, wanted, path) for wanted, path in zip(task.wanted, paths))
     except TarazuError as error:
         return TaskResult(failure=str(error), is_bad_input=isinstance(error, InputError))
-    periods = tuple(tuple(outcome.series[name].periods.tolist()) for name, _ in task.wanted)
+    periods = tuple(tuple(result.series[name].periods.tolist()) for name, _ in task.wanted)
     return TaskResult(
-        periods, paths, references, tuple(outcome.checks), tuple((say(note), say(note, "fa")) for note in outcome.notes)
+        periods, paths, references, tuple(result.checks), tuple((say(note), say(note, "fa")) for note in result.notes)
     )
 
 
@@ -84,22 +84,20 @@ def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats
         horizon = len(run.economy.periods(run.experiment(scenario).settings))
         if len(path) == horizon + 2:
             return np.full_like(path, path[0])
-    return _paths(_outcome_with(runner, scenario.comparison or scenario.unshocked(), (wanted,)), (wanted,))[0]
+    return _paths(_result_with(runner, scenario.comparison or scenario.unshocked(), (wanted,)), (wanted,))[0]
 
 
-def _outcome_with(runner: Runner, scenario: Scenario, wanted: Wanted) -> ScenarioResult:
+def _result_with(runner: Runner, scenario: Scenario, wanted: Wanted) -> ScenarioResult:
     """Welfare is worked out only if it is wanted."""
-    outcome = runner.outcome(scenario)
-    return outcome if all(name in outcome.series for name, _ in wanted) else runner.compared(scenario)
+    result = runner.result(scenario)
+    return result if all(name in result.series for name, _ in wanted) else runner.compared(scenario)
 
 
-def _paths(outcome: ScenarioResult, wanted: Wanted) -> tuple[Floats, ...]:
+def _paths(result: ScenarioResult, wanted: Wanted) -> tuple[Floats, ...]:
     for name, key in wanted:
-        if name not in outcome.series or key not in outcome.series[name].column:
+        if name not in result.series or key not in result.series[name].column:
             known = (
-                [spell(name, other) for other in outcome.series[name].keys]
-                if name in outcome.series
-                else outcome.series
+                [spell(name, other) for other in result.series[name].keys] if name in result.series else result.series
             )
             raise InputError(
                 Message(
@@ -108,7 +106,7 @@ def _paths(outcome: ScenarioResult, wanted: Wanted) -> tuple[Floats, ...]:
                     suggestion=suggest(spell(name, key), known),
                 )
             )
-    return tuple(outcome.series[name].of(*key).copy() for name, key in wanted)
+    return tuple(result.series[name].of(*key).copy() for name, key in wanted)
 
 
 _runners: dict[bytes, Runner] = {}
