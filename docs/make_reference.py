@@ -8,8 +8,8 @@ from tarazu.frame.exhibits import Table
 from tarazu.running.describe import describe_run
 from tarazu.running.loading import load_run
 from tarazu.running.runner import Runner
+from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import UNSHOCKED
-from tarazu.scenarios.written import Assignment
 
 DOCS = Path(__file__).resolve().parent
 # The run whose values each page shows, and whether its equations are short enough to print.

@@ -17,9 +17,8 @@ from tarazu.sam.matrix import Sam
 from tarazu.sam.options import READING_OPTIONS
 from tarazu.scenarios.assembly import add_groups, add_settings
 from tarazu.scenarios.names import Names, split_name
-from tarazu.scenarios.numerals import read_numeral
-from tarazu.scenarios.setup import Setup
-from tarazu.scenarios.written import Assignment
+from tarazu.scenarios.parsing import Assignment, read_numeral
+from tarazu.scenarios.scenario import Setup
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.files import backed_up, new_file
 from tarazu.support.messages import Message

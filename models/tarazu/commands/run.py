@@ -18,7 +18,7 @@ from tarazu.running.run_result import TARGETS, run_result_of
 from tarazu.running.runfile import read_run_file
 from tarazu.running.runner import Runner
 from tarazu.running.understood import UNDERSTOOD, dry_run
-from tarazu.scenarios.written import Assignment
+from tarazu.scenarios.parsing import Assignment
 from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
 from tarazu.support.messages import Message, Note, Severity, say
 from tarazu.support.signals import ended_at_once

@@ -14,10 +14,9 @@ from tarazu.running.run import Run
 from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, read_run_file
 from tarazu.running.sheet_headings import PARAMETERS, SCENARIOS
 from tarazu.running.table_requests import read_requests
-from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, sized
+from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, with_run_settings
 from tarazu.scenarios.names import Names
-from tarazu.scenarios.numerals import read_numeral
-from tarazu.scenarios.written import Assignment, WrittenScenario
+from tarazu.scenarios.parsing import Assignment, WrittenScenario, read_numeral
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import LANGUAGES, Label, Message, Note, Severity
 from tarazu.support.text import some, suggest
@@ -58,7 +57,7 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
                 Names(run, run.settings).require_parameter(one.name)
         problems.raise_if_any()
     groups = [*tables.groups, *file.assignments("groups")]
-    run.notes += add_groups(run, groups, sized(run, layers).settings, problems)
+    run.notes += add_groups(run, groups, with_run_settings(run, layers).settings, problems)
     run.notes += add_settings(run, layers, problems)
     run.drafts, run.written_fits, run.input_notes = tables.drafts, [*tables.fits, *file.fits()], tuple(run.notes)
     run.scenarios = assemble(run, run.drafts, problems)

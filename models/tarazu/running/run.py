@@ -6,10 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tarazu.running.table_requests import Request
-from tarazu.scenarios.behaviour import with_like_behaviour
-from tarazu.scenarios.scenario import Scenario
-from tarazu.scenarios.setup import Setup
-from tarazu.scenarios.written import Assignment, WrittenScenario
+from tarazu.scenarios.parsing import Assignment, WrittenScenario
+from tarazu.scenarios.scenario import Scenario, Setup, with_like_behaviour
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import fold, suggest

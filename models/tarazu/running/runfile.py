@@ -8,8 +8,7 @@ from typing import Any
 
 from tarazu.running.sheets import read_settings_sheet
 from tarazu.sam.options import READING_OPTIONS
-from tarazu.scenarios.numerals import read_flag
-from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, WrittenScenario, require_keys
+from tarazu.scenarios.parsing import SCENARIO_KEYS, Assignment, WrittenScenario, read_flag, require_keys
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message
 from tarazu.support.text import fold_word

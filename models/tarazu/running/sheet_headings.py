@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tarazu.scenarios.written import SCENARIO_KEYS
+from tarazu.scenarios.parsing import SCENARIO_KEYS
 from tarazu.tables.records import Columns
 
 _ASSIGNMENT = {"name": ("parameter", "variable", "shock", "setting", "key", "نام", "پارامتر"), "value": ("مقدار",)}

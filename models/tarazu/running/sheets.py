@@ -20,7 +20,7 @@ from tarazu.running.sheet_headings import (
     TARGETS,
     SheetLayout,
 )
-from tarazu.scenarios.written import SCENARIO_KEYS, Assignment, InputSource, WrittenScenario
+from tarazu.scenarios.parsing import SCENARIO_KEYS, Assignment, InputSource, WrittenScenario
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Label, Message
 from tarazu.support.text import fold, fold_word, some

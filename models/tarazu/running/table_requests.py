@@ -7,8 +7,8 @@ from typing import Any
 
 from tarazu.frame.indices import Index
 from tarazu.scenarios.names import Names
-from tarazu.scenarios.setup import Setup
-from tarazu.scenarios.written import Assignment, require_keys
+from tarazu.scenarios.parsing import Assignment, require_keys
+from tarazu.scenarios.scenario import Setup
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Label, Message
 from tarazu.support.text import LATIN_DIGITS, fold, fold_word, split_names, suggest

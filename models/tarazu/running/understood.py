@@ -8,9 +8,8 @@ from tarazu.frame.exhibits import Entry, Table
 from tarazu.frame.results import ScenarioResult, Sentence
 from tarazu.running.run import Run
 from tarazu.running.runner import check_all
-from tarazu.scenarios.behaviour import with_like_behaviour
-from tarazu.scenarios.idle import NO_EFFECT
-from tarazu.scenarios.scenario import UNSHOCKED, Scenario
+from tarazu.scenarios.notes import NO_EFFECT
+from tarazu.scenarios.scenario import UNSHOCKED, Scenario, with_like_behaviour
 from tarazu.scenarios.understanding import understand, understand_setup
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message, as_note, join, severity_of

@@ -8,7 +8,7 @@ from tarazu.frame.experiment import Timed
 from tarazu.frame.indices import ANY, Group, Index, covers
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.sam.roles import roles_named
-from tarazu.scenarios.setup import Setup
+from tarazu.scenarios.scenario import Setup
 from tarazu.support.arrays import Key
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message

@@ -11,12 +11,11 @@ from tarazu.frame.experiment import OWN, RUN_WIDE, Experiment, Release, Shock
 from tarazu.frame.parameters import ChangeKind, Setting
 from tarazu.frame.results import ScenarioResult, Sentence
 from tarazu.frame.units import RATE
-from tarazu.scenarios import doubts, sentences
-from tarazu.scenarios.differences import about_comparison
+from tarazu.scenarios import notes as doubts
+from tarazu.scenarios import wording
 from tarazu.scenarios.effects import SettingEffect, ShockEffect, setting_effects, shock_effects
-from tarazu.scenarios.idle import NO_EFFECT, IdleTest
-from tarazu.scenarios.scenario import UNSHOCKED, Scenario
-from tarazu.scenarios.setup import Setup
+from tarazu.scenarios.notes import NO_EFFECT, IdleTest, about_comparison
+from tarazu.scenarios.scenario import UNSHOCKED, Scenario, Setup
 from tarazu.scenarios.wording import Words
 from tarazu.support.arrays import Floats
 from tarazu.support.messages import Severity, severity_of
@@ -35,12 +34,12 @@ def understand_setup(setup: Setup, experiment: Experiment) -> Understood:
     reader = _Reader(setup, experiment, None)
     counting = [one for name in setup.settings.parameters for one in setup.settings.stated(name)]
     tables = dict.fromkeys(one.table for one in counting if one.table)
-    found = Understood([sentences.of_table(table, [one for one in counting if one.table == table]) for table in tables])
+    found = Understood([wording.of_table(table, [one for one in counting if one.table == table]) for table in tables])
     reader.add_settings(found, setting_effects(setup.settings, setup.settings.given))
     reader.add_shocks(found, shock_effects(reader.economy, experiment, RUN_WIDE))
     for fit in setup.fits:
         before, after = (one.number(fit.parameter, fit.parameter_key) for one in (setup.settings, experiment.settings))
-        found.sentences.append(sentences.of_fit(reader.words, fit, before, after))
+        found.sentences.append(wording.of_fit(reader.words, fit, before, after))
     for release in setup.own_releases:
         reader.add_release(found, release)
     notes = reader.economy.notes(experiment)
@@ -53,7 +52,7 @@ def understand(
 ) -> Understood:
     reader = _Reader(setup, experiment, outcome)
     economy, idle = reader.economy, reader.idle
-    found = Understood([sentences.of_parent(scenario.parent, scenario.name)] if scenario.parent else [])
+    found = Understood([wording.of_parent(scenario.parent, scenario.name)] if scenario.parent else [])
     own = [one for one in (*scenario.changes, *scenario.adopted) if isinstance(one, Setting)]
     settings = setting_effects(experiment.settings, list({id(one): one for one in own}.values()))
     reader.add_settings(found, settings)
@@ -66,7 +65,7 @@ def understand(
     other = scenario.comparison.label if scenario.comparison else UNSHOCKED.label if economy.has_base else None
     for hold in scenario.holds:
         keys = economy.system.spans[hold.name].keys
-        found.sentences.append(sentences.of_hold(reader.words, hold, keys, periods, other or OLD_STEADY_STATE))
+        found.sentences.append(wording.of_hold(reader.words, hold, keys, periods, other or OLD_STEADY_STATE))
         found.notes += doubts.about_dates(hold, int(periods[0]), int(periods[-1]) + (not economy.needs_sam))
     for release in scenario.releases:
         reader.add_release(found, release)
@@ -101,7 +100,7 @@ class _Reader:
     def add_settings(self, found: Understood, effects: Sequence[SettingEffect]) -> None:
         for effect in effects:
             if not all(one.table for one in effect.settings):
-                found.sentences.append(sentences.of_settings(self.words, effect))
+                found.sentences.append(wording.of_settings(self.words, effect))
             notes: list[str] = []
             for setting, before in zip(effect.settings, effect.before):
                 if not isinstance(setting.value, str) and not isinstance(before, str) and setting.value != before:
@@ -114,7 +113,7 @@ class _Reader:
             shock, really = effect.shock, None
             if self.idle.is_shifted(shock.name) and self._outcome:
                 really = effect.after + self._solved(self.economy.shifted[shock.name], effect)
-            found.sentences.append(sentences.of_shock(self.words, effect, really))
+            found.sentences.append(wording.of_shock(self.words, effect, really))
             if (parameter := self.economy.parameters.get(shock.name)) and effect.cells.any():
                 found.notes += doubts.about_whole_steps(effect, parameter)
                 row = effect.rows[0]
@@ -133,7 +132,7 @@ class _Reader:
         effect = ShockEffect(Shock(name), path.periods, path.keys, path.values, path.values, cells)
         effect = replace(effect, after=self._solved(self.economy.symbol(name), effect))
         by_points = moves_by_points(self.economy, release)
-        found.sentences.append(sentences.of_release(self.words, effect, replace(release, name=name), by_points))
+        found.sentences.append(wording.of_release(self.words, effect, replace(release, name=name), by_points))
         flipped = cells & (effect.before * effect.after <= 0) & (np.abs(effect.after) > 1e-9) & (effect.after < 0)
         parameter = self.economy.parameters.get(name)
         is_tax = (

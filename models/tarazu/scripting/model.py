@@ -17,10 +17,9 @@ from tarazu.running.run import Run
 from tarazu.running.run_result import empty_run_result, run_result_of
 from tarazu.running.runner import Runner, no_progress
 from tarazu.running.understood import understood_table, unsolved_result
-from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.names import Names
-from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Scenario
-from tarazu.scenarios.written import Assignment
+from tarazu.scenarios.parsing import Assignment
+from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Scenario, with_like_behaviour
 from tarazu.scripting.display import model_html
 from tarazu.scripting.history import History
 from tarazu.scripting.idle_edits import idle_edits, refusal

@@ -8,10 +8,10 @@ from typing import Any
 from tarazu.frame.experiment import Release, Shock, Timed
 from tarazu.frame.indices import Index, covers
 from tarazu.running.run import Run
-from tarazu.scenarios.interpreter import Interpreter, single
+from tarazu.scenarios.assembly import read_target
+from tarazu.scenarios.interpreter import Interpreter, split_assignment
+from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario
-from tarazu.scenarios.targets import read_target
-from tarazu.scenarios.written import Assignment
 from tarazu.scripting.edits import cleared, freeing, holding, replacing, within
 from tarazu.scripting.pyomo_edits import Edit
 from tarazu.support.arrays import spell
@@ -98,7 +98,7 @@ class Steps:
 
     def set(self, assignment: Assignment) -> None:
         interpreter = self._interpreter
-        for one in single(assignment):
+        for one in split_assignment(assignment):
             scenario, is_parameter = self.scenario, interpreter.names.known(one.name) in self._run.economy.parameters
             name, index = interpreter.names.variable(one.name)
             held = [hold for hold in scenario.holds if hold.name == name and covers(index, tuple(map(str, hold.index)))]
@@ -119,7 +119,7 @@ class Steps:
         symbol, index = interpreter.names.variable(name)
         holds = goal
         if isinstance(holds, Assignment):
-            parts = list(single(holds))
+            parts = list(split_assignment(holds))
             holds = [shock for one in parts for shock in interpreter.shocks(*interpreter.names.variable(one.name), one)]
             if parts[0].name != name:
                 for hold in holds:

@@ -5,7 +5,7 @@ from numbers import Integral
 from typing import Any
 
 from tarazu.scenarios.interpreter import is_by_account
-from tarazu.scenarios.written import Assignment, ByAccount
+from tarazu.scenarios.parsing import Assignment, ByAccount
 from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message

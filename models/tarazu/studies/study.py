@@ -17,9 +17,8 @@ from tarazu.running.run_result import data_sections, empty_run_result
 from tarazu.running.runner import Runner
 from tarazu.running.understood import study_understood
 from tarazu.scenarios.interpreter import Interpreter
-from tarazu.scenarios.numerals import read_plain, read_whole
+from tarazu.scenarios.parsing import read_plain, read_whole, require_keys
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
-from tarazu.scenarios.written import require_keys
 from tarazu.studies.pool import Pool
 from tarazu.studies.tasks import Task, TaskResult, Wanted
 from tarazu.studies.variants import form_of, variant

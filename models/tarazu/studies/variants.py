@@ -9,11 +9,9 @@ import numpy as np
 from tarazu.frame.experiment import Shock
 from tarazu.frame.indices import Index, includes
 from tarazu.frame.parameters import Scope
-from tarazu.scenarios.behaviour import with_like_behaviour
 from tarazu.scenarios.interpreter import Interpreter
-from tarazu.scenarios.numerals import read_numeral
-from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario
-from tarazu.scenarios.written import Assignment
+from tarazu.scenarios.parsing import Assignment, read_numeral
+from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario, with_like_behaviour
 from tarazu.support.arrays import Floats
 
 

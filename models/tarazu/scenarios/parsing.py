@@ -1,17 +1,75 @@
-"""The form of one typed number: its size, its sign, and whether it is in per cent or in points."""
+"""What the user wrote, and the form of its numbers and dates."""
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any
 
-from tarazu.scenarios.written import TYPED
+from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
-from tarazu.support.text import fold, tidy
+from tarazu.support.text import fold, suggest, tidy
 from tarazu.tables.grid import Fault, Percent
 from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
 from tarazu.tables.toml_text import Plussed
+
+SCENARIO_KEYS = ("extends", "compare_to", "label", "label_fa")
+TYPED = NumberStyle((), stated=".")
+
+
+class InputSource(Enum):
+    """A spreadsheet drops plus signs and shows fractions as percentages, so it matters where a value stood."""
+
+    TEXT = auto()
+    """A run file, --set or a script."""
+    SHEET = auto()
+    """A table of scenarios or targets."""
+    TABLE = auto()
+    """A table of parameters."""
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """`name = value`. The value is a number, text, a cell, a list, or a dict of dates or of accounts."""
+
+    name: str
+    value: Any
+    place: str
+    source: str = ""
+    note: str = ""
+    entrance: InputSource = InputSource.TEXT
+    style: NumberStyle = TYPED
+    """How its table writes numbers."""
+    table: str = ""
+    """The name of its parameter table."""
+
+
+class ByAccount(dict[str, Any]):
+    """A value for each account, whatever the accounts are called."""
+
+
+@dataclass
+class WrittenScenario:
+    """A scenario as it was written. A target is an assignment whose value is its keys."""
+
+    name: str
+    place: str
+    assignments: list[Assignment] = field(default_factory=list)
+    targets: list[Assignment] = field(default_factory=list)
+    keys: dict[str, str] = field(default_factory=dict)
+
+
+def require_keys(table: Mapping[str, Any], known: tuple[str, ...], advice: str = "") -> None:
+    if unknown := [key for key in table if key not in known]:
+        raise InputError(
+            *(
+                Message("there is no key {key}. {suggestion}", key=key, suggestion=suggest(str(key), known, advice))
+                for key in unknown
+            )
+        )
+
 
 _POINTS = re.compile(
     r"\s*(?:(?:percentage|percent|%)[ -]?)?(?:points?|pts?\.?)$|\s*(?:p\.?p\.?|ppts?|واحد\s?درصد[یي]?)$", re.IGNORECASE
@@ -94,3 +152,32 @@ def read_flag(value: Any, what: str) -> bool:
     if (flag := _TRUTHS.get(fold(f"{value:g}" if isinstance(value, float) else str(value)))) is None:
         raise InputError(Message("{what} is true or false, not {value}.", what=what, value=value))
     return flag
+
+
+DATE_KEYS = ("from", "to", "phase_in")
+
+
+def read_dates(
+    table: Mapping[str, Any], periods: Ints, looks_ahead: bool, values: int = 1
+) -> tuple[int | None, int | None, int]:
+    """The first period, the last, and the number of steps, for a change with so many values."""
+    start, end = (None if table.get(key) is None else read_whole(table[key], key) for key in ("from", "to"))
+    phase_in = 1 if table.get("phase_in") is None else read_whole(table["phase_in"], "phase_in", 1)
+    first, last = periods[[0, -1]].tolist()
+    begins = first if start is None else start
+    if not first <= begins <= last or (end is not None and end < begins):
+        when = " ".join(f"{key} {period}" for key, period in (("from", start), ("to", end)) if period is not None)
+        raise InputError(
+            Message(
+                "'{when}' is not within the run, whose periods are {first} to {last}. Change either.",
+                when=when,
+                first=first,
+                last=last,
+            )
+        )
+    # Those who look ahead would react to what lies beyond the horizon, so it may not be cut off.
+    if looks_ahead and max(end or 0, begins + max(phase_in, values) - 1) > last:
+        raise InputError(
+            Message("the change goes on beyond period {last}. Raise periods, or end it sooner.", last=last)
+        )
+    return start, end, phase_in
