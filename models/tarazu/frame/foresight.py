@@ -201,7 +201,7 @@ class Foresight(Economy):
         with _during(Message("the path"), self.advice(given)):
             ties = [[], *closure.ties]
             solved = solve_path(self.solver, self.equation_systems, given, unknown, ties, old.values, self.ending())
-        path = solved.values
+        path = np.vstack([solved.values[:-1], new.values])
         require_instruments_in_range(self, experiment, path)
         return self._outcome(experiment, path, old.values, max(old.residual, new.residual, solved.residual), notes)
 

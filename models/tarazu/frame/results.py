@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tarazu.frame.exhibits import Section
+from tarazu.frame.solved_path import SolvedPath
 from tarazu.frame.units import SAM_UNITS, Check, Quantity, Series, change
 from tarazu.support.arrays import Floats, Key
 from tarazu.support.errors import SolveError
@@ -42,6 +43,8 @@ class ScenarioResult:
     series: dict[str, Series]
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    solved_path: SolvedPath | None = field(default=None, repr=False)
+    """Results that were read from a folder have none."""
     name: str = ""
     label: Message = field(default=Label(""))
     compare_to: str | None = None

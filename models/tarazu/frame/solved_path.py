@@ -1,0 +1,35 @@
+"""A solution as the solver saw it: every value of every period, and which of them were unknown."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from tarazu.solve.equation_system import Tie
+from tarazu.support.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    values: Floats
+    unknown: Flags
+    ties: Sequence[Tie] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class SolvedPath:
+    """What `Model.to_pyomo` needs, besides the equations. Each array has a row for each period.
+
+    If the model has leads, the first row is the past and the last row is the future. No equations hold in those two.
+    """
+
+    periods: Ints
+    values: Floats
+    unknown: Flags
+    ties: Sequence[Sequence[Tie]]
+    steady_states: Mapping[int, SteadyState] = field(default_factory=dict)
+    """The steady states, by the periods that stand for them in the results."""
+    stocks: Sequence[tuple[int, int]] = ()
+    """The positions of each opening stock, and of the closing stock of the year before from which it is copied."""
+    ending: tuple[Ints, Ints] | None = None
+    """The stocks that the last period must leave as they are, and the leads that are unknown in their place."""
+    surprises: Floats | None = None
+    """The part of each value that was not foreseen one period earlier. Under perfect foresight there is none."""
