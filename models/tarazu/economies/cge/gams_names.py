@@ -1,0 +1,71 @@
+"""What the model's symbols are called in the GAMS code of IFPRI's standard model (Lofgren, Harris and Robinson).
+
+The meanings are the same, but not always the units. Here every base price is 1, so a quantity is its base value with
+the taxes and margins that its price includes. `sales_tax_rate` is a share of the buyer's price, as `tq` is.
+"""
+
+GAMS_NAMES: dict[str, str] = {
+    # Prices
+    "activity_price": "PA",
+    "value_added_price": "PVA",
+    "intermediate_price": "PINTA",
+    "product_price": "PXAC",
+    "producer_price": "PX",
+    "export_price": "PE",
+    "import_price": "PM",
+    "home_price": "PDS",
+    "home_buyer_price": "PDD",
+    "price": "PQ",
+    "world_export_price": "PWE",
+    "world_import_price": "PWM",
+    "factor_price": "WF",
+    "exchange_rate": "EXR",
+    "cpi": "CPI",
+    "dpi": "DPI",
+    # Quantities
+    "activity_output": "QA",
+    "value_added": "QVA",
+    "intermediate_use": "QINTA",
+    "factor_demand": "QF",
+    "factor_supply": "QFS",
+    "marketed_output": "QXAC",
+    "commodity_output": "QX",
+    "export_volume": "QE",
+    "import_volume": "QM",
+    "home_sales": "QD",
+    "supply": "QQ",
+    "household_demand": "QH",
+    "home_consumption": "QHA",
+    "government_demand": "QG",
+    "investment_goods": "QINV",
+    "government_consumption": "qbarg",
+    "stock_change": "qdst",
+    # Incomes, spending and saving
+    "factor_income": "YF",
+    "income": "YI",
+    "household_spending": "EH",
+    "government_revenue": "YG",
+    "government_saving": "GSAV",
+    "foreign_saving": "FSAV",
+    "absorption": "TABS",
+    "investment_share": "INVSHR",
+    "government_share": "GOVSHR",
+    "government_scale": "GADJ",
+    "saving_shift": "DMPS",
+    "direct_tax_shift": "DTINS",
+    "walras_gap": "WALRAS",
+    # Rates
+    "tariff_rate": "tm",
+    "export_tax_rate": "te",
+    "sales_tax_rate": "tq",
+    "activity_tax_rate": "ta",
+    "value_added_tax_rate": "tva",
+    "factor_tax_rate": "tf",
+    "direct_tax_rate": "tinsbar",
+    "saving_rate": "mpsbar",
+    # Household demand
+    "marginal_share": "betam",
+    "home_marginal_share": "betah",
+    "subsistence": "gammam",
+    "home_subsistence": "gammah",
+}
