@@ -34,7 +34,7 @@ FOR_PROGRAMS = {
 """Python's and Pyomo's own conventions, and headings in files that tarazu reads again."""
 READERS = ("tables/", "sam/", "running/", "scenarios/", "economies/cge/survey.py", "support/text.py")
 """The parts that must recognise what people type in Persian."""
-SCRIPT_AND_DIGITS = ("report/words.py", "report/styles.py", "report/svg.py")
+SCRIPT_AND_DIGITS = ("report/words.py",)
 
 
 def translations(catalogue):

@@ -10,7 +10,7 @@ import pytest
 
 import tarazu
 from helpers import IRAN, ROOT, RUNS, write_run, write_sheets
-from tarazu.report import styles
+from tarazu.report import sheets as sheet_writer
 from tarazu.support.drafts import drafts_in
 
 FILES = {"results.xlsx", "report.html", "results.csv", "manifest.json"}
@@ -68,7 +68,7 @@ def test_roles_are_not_replaced_if_the_copy_fails(cli, tmp_path, monkeypatch):
 
 
 def test_rows_beyond_a_sheet_go_on_in_the_next(cli, tmp_path, iran, monkeypatch):
-    monkeypatch.setattr(styles, "MOST_ROWS", 10)
+    monkeypatch.setattr(sheet_writer, "MOST_ROWS", 10)
     tarazu.write_sam(iran.with_values(2 * iran.values), tmp_path / "double.csv")
     cli("sam", "diff", IRAN, "double.csv", "--out", "d.xlsx")
     sheets = openpyxl.load_workbook(tmp_path / "d.xlsx").worksheets

@@ -9,7 +9,7 @@ from pathlib import Path
 from tarazu.commands.console import CONSOLE, tell
 from tarazu.commands.progress import progress_bar
 from tarazu.frame.exhibits import Table
-from tarazu.report.common import checks_table
+from tarazu.report.closing_sections import checks_table
 from tarazu.report.terminal import render_sentences, render_table
 from tarazu.running.loading import load_run
 from tarazu.running.results_folder import require_writable, write_folder

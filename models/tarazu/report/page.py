@@ -1,186 +1,198 @@
-"""report.html: one file that opens offline and prints. Its script only picks years and scenarios, and saves charts."""
+"""report.html, which opens offline and prints, and the HTML that a notebook shows.
+
+The markup is in the Jinja2 templates of the folder `templates`, which escape every text. This file decides what they
+show. The report's script only picks years and scenarios, and saves charts.
+"""
 
 import re
-from collections.abc import Sequence
-from html import escape
+from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 import orjson
 
-from tarazu.frame.exhibits import Chart, Dated, Entry, Section, Table
-from tarazu.frame.results import RunResult
-from tarazu.report.common import closing_sections, first_page_warnings
+from tarazu.frame.exhibits import Chart, Dated, Entry, Table
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.report.closing_sections import closing_sections, first_page_warnings
 from tarazu.report.svg import render_chart
 from tarazu.report.words import Wording
-from tarazu.support.messages import Message, say
+from tarazu.support.messages import Message
 
-_MOST_ROWS, _MOST_VALUES_SHOWN = 400, 10
-_REST = Message("The workbook has the remaining rows.")
-_SHOW = Message("Scenarios in the tables:")
-_SAVE = Message("Save as")
+if TYPE_CHECKING:
+    from jinja2 import Environment
 
+_MOST_ROWS = 400
+_MOST_SCENARIOS_TO_PICK = 40
+_MOST_SETTINGS_UNFOLDED = 10
+_LONGEST_UNBROKEN_TEXT = 16
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[^a-z\d])")
 
-def _own_file(name: str) -> str:
-    return Path(__file__).with_name(name).read_text("utf-8")
+Attributes = dict[str, str | int | None]
+"""The attributes of an HTML tag. Those that are None are left out."""
 
 
 def render_report(run_result: RunResult) -> str:
-    page = Page(run_result.language, run_result)
-    first, *others = (one for one in (*run_result.sections, *closing_sections(run_result)) if one.in_report)
-    links = " ".join(f'<a href="#s{at}">{page.html(section.title)}</a>' for at, section in enumerate(others, 1))
-    body = [
-        page.first_page(first, first_page_warnings(run_result)),
-        *(page.section(*one) for one in enumerate(others, 1)),
-    ]
-    direction = "rtl" if run_result.language == "fa" else "ltr"
-    return (
-        f'<!DOCTYPE html>\n<html lang="{run_result.language}" dir="{direction}"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width,initial-scale=1"><link rel="icon" href="data:,">'
-        f"<title>{escape(page.words(run_result.title))}</title><style>{_own_file('page.css')}</style></head>\n"
-        f"<body><h1>{page.html(run_result.title)}</h1><nav>{links}</nav>\n"
-        + "\n".join(body)
-        + f"\n<script>{_own_file('page.js')}</script></body></html>\n"
+    """The whole text of report.html."""
+    all_sections = (*run_result.sections, *closing_sections(run_result))
+    summary, *sections = (section for section in all_sections if section.in_report)
+    charts = [item for item in summary.items if isinstance(item, Chart)]
+    main_chart = charts[0] if charts and summary.lead else None
+    template = _templates().get_template("report.html")
+    return template.render(
+        page=Page(run_result.language, list(run_result.scenarios.values())),
+        title=run_result.title,
+        summary=summary,
+        main_chart=main_chart,
+        summary_items=[item for item in summary.items if item is not main_chart],
+        warnings=first_page_warnings(run_result),
+        sections=sections,
     )
 
 
+def render_for_notebook(title: str, paragraphs: Sequence[str], items: Sequence[Table | Chart], language: str) -> str:
+    """A title, some paragraphs and the tables among the items, without controls."""
+    tables = [item for item in items if isinstance(item, Table)]
+    template = _templates().get_template("notebook.html")
+    return template.render(page=Page(language), title=title, paragraphs=paragraphs, tables=tables)
+
+
+@cache
+def _templates() -> "Environment":
+    # Jinja2 is imported here, so that a script that shows no page does not wait for it.
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    return Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+        # Optimising these templates takes longer than it saves in the one page that a run writes.
+        optimized=False,
+    )
+
+
+class CellView(NamedTuple):
+    kind: Literal["number", "text", "short", "folded"]
+    """A number is already formatted. A short text stays on one line, and a folded one opens on a click."""
+    entry: Entry
+    decimals: int | None = None
+    """Given only for a number that changes with the period that the reader picks."""
+
+
+class RowView(NamedTuple):
+    attributes: Attributes
+    cells: list[CellView]
+
+
+class TableView(NamedTuple):
+    title: str
+    headings: list[str]
+    column_attributes: list[Attributes]
+    rows: list[RowView]
+    notes: list[str]
+    periods: list[str]
+    """The periods that the reader can pick. A table without that choice has none."""
+    period_word: str
+    shown_period: int
+    paths_json: str
+    """For each number that changes with the period, its value in every period."""
+
+
 class Page(Wording):
-    def __init__(self, language: str, run_result: RunResult | None = None) -> None:
-        """Without run_result, tables have no controls."""
+    """What the templates ask about a page. Without scenarios, its tables have no controls."""
+
+    PICK_SCENARIOS = Message("Scenarios in the tables:")
+    SAVE_AS = Message("Save as")
+
+    def __init__(self, language: str, scenarios: Sequence[ScenarioResult] = ()) -> None:
         super().__init__(language)
-        self._scenarios = list(run_result.scenarios.values()) if run_result else []
-        self._by_name = {one.name: at for at, one in enumerate(self._scenarios)}
-        self._by_label: dict[object, int] = {one.label: at for at, one in enumerate(self._scenarios)}
+        self._scenarios = scenarios
+        self._number_by_name = {scenario.name: number for number, scenario in enumerate(scenarios)}
+        self._number_by_label = {
+            (scenario.label.en, scenario.label.fa): number for number, scenario in enumerate(scenarios)
+        }
+        self.scenarios_to_pick = scenarios if 1 < len(scenarios) <= _MOST_SCENARIOS_TO_PICK else ()
 
-    def html(self, entry: Entry) -> str:
-        text = escape(self.words(entry))
-        if not text or self.language != "fa":
-            return text
-        # A Persian sentence may begin with a name in Latin letters.
-        return (
-            f'<bdi dir="rtl">{text}</bdi>'
-            if isinstance(entry, Message) and say(entry, "fa") != entry.en
-            else f"<bdi>{text}</bdi>"
-        )
-
-    def paragraphs(self, phrases: Sequence[str], kind: str = "") -> str:
-        return "".join(
-            f'<p class="{kind}">{self.html(one)}</p>' if kind else f"<p>{self.html(one)}</p>" for one in phrases
-        )
-
-    def first_page(self, section: Section, warnings: Sequence[str]) -> str:
-        key = next((item for item in section.items if isinstance(item, Chart)), None) if section.lead else None
-        chart, told = self.chart(key) if key else "", "".join(map(self._told, section.lead))
-        answer = f'<div class="answer" id="s0"><div>{told}</div>{chart}</div>'
-        items = [item for item in section.items if item is not key]
-        parts = [
-            answer,
-            self.paragraphs(warnings, "warning"),
-            self.items(items[:1], ""),
-            self._picker(),
-            self.items(items[1:], ""),
-        ]
-        return "\n".join([*parts, self.paragraphs(section.paragraphs, "note")])
-
-    def _told(self, paragraph: str) -> str:
-        """One that opens with a scenario's label has it in bold, and a line for each sentence."""
+    def scenario_sentences(self, paragraph: str) -> tuple[str, list[str]]:
+        """The scenario's label with which a paragraph opens, and its sentences. Other paragraphs give no label."""
         text = self.words(paragraph)
-        for label in (self.words(one.label) for one in self._scenarios):
+        for scenario in self._scenarios:
+            label = self.words(scenario.label)
             if text.startswith(f"{label}. "):
-                sentences = re.split(r"(?<=\.) (?=[^a-z\d])", text.removeprefix(f"{label}. "))
-                lines = "".join(f"<li>{escape(one)}</li>" for one in sentences)
-                return f"<strong>{escape(label)}</strong><ul>{lines}</ul>"
-        return self.paragraphs([paragraph])
-
-    def _picker(self) -> str:
-        if not 1 < len(self._scenarios) <= 40:
-            return ""
-        boxes = (
-            f'<label><input type="checkbox" value="{at}" checked autocomplete="off"> {self.html(one.label)}</label>'
-            for at, one in enumerate(self._scenarios)
-        )
-        return f'<div class="picker">{self.html(_SHOW)} {"".join(boxes)}</div>'
-
-    def section(self, number: int, section: Section) -> str:
-        heading = f'<h2 id="s{number}">{self.html(section.title)}</h2>'
-        return "\n".join(
-            [heading, self.items(section.items, section.title), self.paragraphs(section.paragraphs, "note")]
-        )
-
-    def items(self, items: Sequence[Table | Chart], section_title: str) -> str:
-        parts = []
-        for is_chart, alike in groupby(items, lambda item: isinstance(item, Chart)):
-            drawn = "".join(
-                self.chart(one) if isinstance(one, Chart) else self.table(one, section_title) for one in alike
-            )
-            parts.append(f'<div class="charts">{drawn}</div>' if is_chart else drawn)
-        return "\n".join(parts)
+                return label, _SENTENCE_END.split(text.removeprefix(f"{label}. "))
+        return "", []
 
     @staticmethod
-    def _owned(number: int | None) -> str:
-        return "" if number is None else f' data-scenario="{number}"'
+    def grouped(items: Sequence[Table | Chart]) -> Iterator[tuple[bool, Iterator[Table | Chart]]]:
+        """Charts that follow each other share a grid. Each group comes with whether it holds charts."""
+        return groupby(items, lambda item: isinstance(item, Chart))
 
-    def table(self, table: Table, section_title: str = "") -> str:
-        owners = [self._by_name.get(name) for name in table.owners] or [
-            self._by_label.get(one) for one in table.columns
-        ]
-        marks = [
-            ' class="number"' * numeric + self._owned(owner) for numeric, owner in zip(table.numeric_columns(), owners)
-        ]
-        head = "".join(f"<th{mark}>{self.html(heading)}</th>" for mark, heading in zip(marks, table.columns))
-        shown, strong = table.rows[:_MOST_ROWS], set(table.strong_rows)
-        rows = [
-            "<tr"
-            + ' class="strong"' * (number in strong)
-            + f"{self._owned(self._row_owner(table, row))}>"
-            + "".join(f"<td{marks[at]}{self.cell(table, at, entry)}</td>" for at, entry in enumerate(row))
-            + "</tr>"
-            for number, row in enumerate(shown)
-        ]
-        notes = [*([table.note] if table.note else []), *[_REST] * (len(table.rows) > _MOST_ROWS)]
-        body = "\n".join(rows)
-        return (
-            f'<div class="table">{self._title(table, section_title, shown)}<div class="scroll"><table>'
-            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{self.paragraphs(notes, 'note')}</div>"
+    def svg(self, chart: Chart) -> str:
+        return render_chart(chart, self)
+
+    def table_view(self, table: Table) -> TableView:
+        rows = table.rows[:_MOST_ROWS]
+        notes = [table.note] if table.note else []
+        if len(table.rows) > _MOST_ROWS:
+            notes.append(Message("The workbook has the remaining rows."))
+        periods = range(len(table.periods) if self._scenarios else 0)
+        return TableView(
+            title=table.title if periods else table.dated_title,
+            headings=table.columns,
+            column_attributes=self._column_attributes(table),
+            rows=[self._row_view(table, number) for number in range(len(rows))],
+            notes=notes,
+            periods=[self.words(table.period_name(position)) for position in periods],
+            period_word=self.words(table.period_word),
+            shown_period=periods[table.shown] if periods else 0,
+            paths_json=_paths_json(table, rows) if periods else "",
         )
 
-    def _row_owner(self, table: Table, row: list[Entry]) -> int | None:
-        is_figure = any(isinstance(cell, float) for cell in row)
-        return self._by_label.get(row[0]) if is_figure and not table.owners else None
+    def _scenario_labelled(self, entry: Entry) -> int | None:
+        """Both languages must match, so that a scenario called "Exports" does not hide our own row of that name."""
+        return self._number_by_label.get((entry.en, entry.fa)) if isinstance(entry, Message) else None
 
-    def _title(self, table: Table, section_title: str, rows: list[list[Entry]]) -> str:
-        if not table.periods or not self._scenarios:
-            return "" if table.dated_title == section_title else f"<h3>{self.html(table.dated_title)}</h3>"
-        chosen = table.shown % len(table.periods)
-        options = "".join(
-            f"<option{' selected' * (at == chosen)}>{escape(self.words(table.period_name(at)))}</option>"
-            for at in range(len(table.periods))
-        )
-        paths = [
-            cell.path.round(table.decimals_of(at))
-            for row in rows
-            for at, cell in enumerate(row)
-            if isinstance(cell, Dated)
+    def _column_attributes(self, table: Table) -> list[Attributes]:
+        if table.owners:
+            scenarios = [self._number_by_name.get(name) for name in table.owners]
+        else:
+            scenarios = [self._scenario_labelled(heading) for heading in table.columns]
+        return [
+            {"class": "number" if is_numeric else None, "data-scenario": scenario}
+            for is_numeric, scenario in zip(table.numeric_columns(), scenarios)
         ]
-        numbers = orjson.dumps(np.array(paths), option=orjson.OPT_SERIALIZE_NUMPY).decode()
-        return (
-            f'<h3>{self.html(table.title)} <select class="period" autocomplete="off" '
-            f'aria-label="{escape(self.words(table.period_word))}">{options}</select>'
-            f'</h3><script type="application/json">{numbers}</script>'
-        )
 
-    def cell(self, table: Table, column: int, entry: Entry) -> str:
-        """From the end of its opening tag."""
+    def _row_view(self, table: Table, number: int) -> RowView:
+        row = table.rows[number]
+        attributes: Attributes = {"class": "strong"} if number in table.strong_rows else {}
+        if not table.owners and any(isinstance(entry, float) for entry in row):
+            attributes["data-scenario"] = self._scenario_labelled(row[0])
+        return RowView(attributes, [self._cell_view(table, column, entry) for column, entry in enumerate(row)])
+
+    def _cell_view(self, table: Table, column: int, entry: Entry) -> CellView:
         if isinstance(entry, float):
-            mark = f' data-decimals="{table.decimals_of(column)}"' if isinstance(entry, Dated) else ""
-            return f"{mark}>{self.digits(table.formatted(column, entry))}"
-        if isinstance(entry, Message) and entry.en.count(" = ") > _MOST_VALUES_SHOWN:
-            source = self.words(entry).partition(": ")[0]
-            return f"><details><summary>{escape(source)}</summary>{self.html(entry)}</details>"
-        is_short = isinstance(entry, Message) and " " in (words := self.words(entry)) and len(words) <= 16
-        return f'><span class="whole">{self.html(entry)}</span>' if is_short else f">{self.html(entry)}"
+            decimals = table.decimals_of(column) if isinstance(entry, Dated) else None
+            return CellView("number", self.digits(table.formatted(column, entry)), decimals)
+        if isinstance(entry, Message):
+            if entry.count(" = ") > _MOST_SETTINGS_UNFOLDED:
+                return CellView("folded", entry)
+            words = self.words(entry)
+            if " " in words and len(words) <= _LONGEST_UNBROKEN_TEXT:
+                return CellView("short", entry)
+        return CellView("text", entry)
 
-    def chart(self, chart: Chart) -> str:
-        buttons = "".join(f'<button value="{kind}">{kind.upper()}</button>' for kind in ("svg", "png"))
-        return f'<figure>{render_chart(chart, self)}<div class="save">{self.html(_SAVE)} {buttons}</div></figure>'
+
+def _paths_json(table: Table, rows: list[list[Entry]]) -> str:
+    paths = [
+        entry.path.round(table.decimals_of(column))
+        for row in rows
+        for column, entry in enumerate(row)
+        if isinstance(entry, Dated)
+    ]
+    return orjson.dumps(np.array(paths), option=orjson.OPT_SERIALIZE_NUMPY).decode()

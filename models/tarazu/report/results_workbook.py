@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.report import styles
-from tarazu.report.common import closing_sections, first_page_warnings
+from tarazu.report.closing_sections import closing_sections, first_page_warnings
 from tarazu.report.sheets import SectionWriter
-from tarazu.report.styles import CarryOut, Workbook, new_workbook
+from tarazu.report.workbook import MOST_ROWS, CarryOut, Workbook, new_workbook
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.messages import Message, join
 
@@ -66,7 +65,7 @@ def _add_paths(workbook: Workbook, run_result: RunResult) -> None:
     sheets = ((Message("Levels"), False), (Message("Changes"), True))
     for title, as_change in sheets:
         found = list(rows(as_change))
-        at_once = max(1, styles.MOST_ROWS // max((values.shape[1] for _, _, values in found), default=1))
+        at_once = max(1, MOST_ROWS // max((values.shape[1] for _, _, values in found), default=1))
         for first in range(0, len(found), at_once):
             _add_path_sheet(workbook, run_result, title, periods[shown], found[first : first + at_once], as_change)
 
@@ -136,7 +135,7 @@ def _add_path_sheet(
             for column, entry in enumerate(names):
                 workbook.write(sheet, row, column, entry)
             style = workbook.style("plain", 2 if in_percent else 0 if size >= 1000 else 2 if size >= 10 else 4)
-            sheet.write_numbers(row, first, path, style)
+            workbook.write_numbers(sheet, row, first, path, style)
     sheet.autofilter(0, 0, row, first - 1)
     workbook.write(sheet, row + 2, 0, _THE_REST)
     for column, width in enumerate((26, 38, 22, 42 if as_change else 30, 32)):

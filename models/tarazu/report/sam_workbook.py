@@ -11,7 +11,7 @@ import numpy as np
 from tarazu.frame.exhibits import Entry, Section, Table, usual_decimals
 from tarazu.report.gdx_files import is_gdx, write_sam_gdx
 from tarazu.report.sheets import SectionWriter
-from tarazu.report.styles import Workbook, new_workbook
+from tarazu.report.workbook import Workbook, new_workbook
 from tarazu.sam import assumptions
 from tarazu.sam.matrix import BALANCED_WITHIN, Sam
 from tarazu.sam.roles import Role

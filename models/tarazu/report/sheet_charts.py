@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from tarazu.frame.exhibits import Chart, Entry, usual_decimals
-from tarazu.report.styles import COLOURS, Workbook
+from tarazu.report.svg import COLOURS
+from tarazu.report.workbook import Workbook
 from tarazu.support.messages import Message
 
 WIDTH = 500
@@ -66,7 +67,7 @@ class Charts:
             numbers = np.array(entries, dtype=float)
             decimals = None if kinds == {int} else usual_decimals(float(np.fmax.reduce(np.abs(numbers), initial=0)))
             numbers[np.abs(numbers) < 1e-11] = 0
-            sheet.write_numbers(row, 1, numbers, self.workbook.style(look, decimals, "end"))
+            self.workbook.write_numbers(sheet, row, 1, numbers, self.workbook.style(look, decimals, "end"))
         else:
             for column, entry in enumerate(entries, 1):
                 self.workbook.write(sheet, row, column, entry, look)

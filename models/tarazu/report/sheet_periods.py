@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tarazu.frame.exhibits import Dated, Table
-from tarazu.report.styles import Workbook
+from tarazu.report.workbook import Workbook
 from tarazu.support.messages import Message
 from tarazu.tables.grid import address
 
@@ -55,7 +55,7 @@ class Periods:
             for column, period in enumerate(table.periods, 1):
                 self._workbook.write(store, row, column, period)
             for below, path in enumerate(paths, row + 1):
-                store.write_numbers(below, 0, path)
+                self._workbook.write_numbers(store, below, 0, path)
 
 
 def _named(sheet: Any) -> str:

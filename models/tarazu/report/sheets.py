@@ -7,10 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from tarazu.frame.exhibits import Chart, Dated, Entry, Section, Table
-from tarazu.report import styles
 from tarazu.report.sheet_charts import WIDTH, Charts, height_of
 from tarazu.report.sheet_periods import Periods
-from tarazu.report.styles import Workbook
+from tarazu.report.workbook import MOST_ROWS, Workbook
 from tarazu.support.messages import Message, join
 
 _GOES_ON = Message("The table goes on in the next sheet.")
@@ -31,14 +30,14 @@ class SectionWriter:
     def add(self, section: Section, title: str = "", warnings: Sequence[str] = ()) -> None:
         """Rows that a sheet has no room for go on in further sheets."""
         sheets: list[list[Table | Chart]] = [[]]
-        room = styles.MOST_ROWS
+        room = MOST_ROWS
         for item in section.items:
             while isinstance(item, Table) and len(item.rows) > room:
                 note = join([item.note, _GOES_ON]) if item.note else _GOES_ON
                 sheets[-1].append(replace(item, rows=item.rows[:room], note=note))
                 item = replace(item, rows=item.rows[room:], strong_rows=[row - room for row in item.strong_rows])
                 sheets.append([])
-                room = styles.MOST_ROWS
+                room = MOST_ROWS
             sheets[-1].append(item)
             room -= len(item.rows) if isinstance(item, Table) else 0
         self._add_sheet(replace(section, items=sheets[0]), title, warnings)

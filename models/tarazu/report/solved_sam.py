@@ -7,7 +7,7 @@ import numpy as np
 
 from tarazu.frame.results import RunResult
 from tarazu.report.sam_workbook import add_matrix
-from tarazu.report.styles import Workbook
+from tarazu.report.workbook import Workbook
 from tarazu.support.messages import Message
 from tarazu.tables.grid import address
 
@@ -33,7 +33,7 @@ def add_solved_sam(workbook: Workbook, run_result: RunResult) -> None:
         for column, entry in enumerate(entries):
             workbook.write(store, row, column, entry)
     for row, numbers in enumerate(values, 3):
-        store.write_numbers(row, 0, numbers)
+        workbook.write_numbers(store, row, 0, numbers)
     lists = [
         f"'{store.name}'!$A${row}:${address(0, len(items) - 1)[:-1]}${row}" for row, items in ((1, names), (2, years))
     ]
@@ -65,6 +65,6 @@ def add_solved_sam(workbook: Workbook, run_result: RunResult) -> None:
     def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
         line = row_of[row, column] + 4
         formula = f"INDEX('{store.name}'!{line}:{line},'{store.name}'!A3)"
-        sheet.write_number_formula(*at, formula, style, shown[row][column])
+        sheet.write_formula(*at, formula, style, shown[row][column])
 
     add_matrix(workbook, sheet, 4, list(run_result.accounts.values()), matrix, list(row_of), put)

@@ -1,7 +1,6 @@
 """Charts as SVG, each whole with its title and legend."""
 
 import math
-import re
 import textwrap
 from collections.abc import Callable, Iterable
 from html import escape
@@ -10,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from tarazu.frame.exhibits import Chart, Entry, format_number
-from tarazu.report.styles import COLOURS
-from tarazu.report.words import Wording
+from tarazu.report.words import PERSIAN_LETTER, Wording
 from tarazu.support.arrays import Floats
 
+COLOURS = ("#1F5FA8", "#D9731A", "#2E8B57", "#B03A48", "#7454A6", "#8A6D3B", "#3A9BAF", "#6B7280")
 _WIDTH, _HEIGHT, _LETTER = 520, 280, 6.4
 _FONTS = "Segoe UI,Noto Sans,DejaVu Sans,Arial,Tahoma,Noto Sans Arabic,sans-serif"
 _DASHES = ("", "7 3", "2 3", "9 3 2 3")
@@ -56,7 +55,7 @@ class _Axis:
 
 def _text(x: float, y: float, text: str, anchor: str = "middle") -> str:
     # Isolated, so that a Persian label keeps its own order of words inside a left-to-right chart.
-    isolated = f"\u2067{text}\u2069" if re.search("[\u0621-\u06d3]", text) else text
+    isolated = f"\u2067{text}\u2069" if PERSIAN_LETTER.search(text) else text
     return f'<text x="{x}" y="{y}" text-anchor="{anchor}">{escape(isolated)}</text>'
 
 

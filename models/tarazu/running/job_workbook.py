@@ -9,7 +9,7 @@ from tarazu.frame.exhibits import Entry
 from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Parameter, Scope, Settings
 from tarazu.report.sam_workbook import add_sam
-from tarazu.report.styles import Workbook, new_workbook
+from tarazu.report.workbook import Workbook, new_workbook
 from tarazu.running.sheet_headings import FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TABLES, TARGETS
 from tarazu.running.table_requests import CHANGES, LEVELS, SHARES
 from tarazu.sam.matrix import Sam

@@ -8,9 +8,9 @@ from tarazu.frame.charts import y_label_of
 from tarazu.frame.comparison import PERIOD, YEAR, shown_in
 from tarazu.frame.exhibits import Chart, Line, Table
 from tarazu.frame.results import RunResult
-from tarazu.report.common import first_page_warnings, parameters_section
+from tarazu.report.closing_sections import first_page_warnings, parameters_section
 from tarazu.report.figure import Figure
-from tarazu.report.page import Page
+from tarazu.report.page import render_for_notebook
 from tarazu.support.arrays import Key
 from tarazu.support.errors import InputError
 from tarazu.support.files import backed_up
@@ -20,16 +20,14 @@ _MOST_LINES = 24
 
 
 def results_html(run_result: RunResult) -> str:
-    page, summary = Page(run_result.language), run_result.sections[0]
-    tables = (page.table(item) for item in summary.items if isinstance(item, Table))
-    words = page.paragraphs([*summary.lead, *first_page_warnings(run_result)])
-    return f'<div dir="auto"><h3>{page.html(run_result.title)}</h3>{words}{"".join(tables)}</div>'
+    summary = run_result.sections[0]
+    paragraphs = [*summary.lead, *first_page_warnings(run_result)]
+    return render_for_notebook(run_result.title, paragraphs, summary.items, run_result.language)
 
 
 def model_html(run_result: RunResult, changes: Table) -> str:
-    page = Page(run_result.language)
-    parameters = page.items(parameters_section(run_result).items, "")
-    return f'<div dir="auto"><h3>{page.html(run_result.title)}</h3>{page.table(changes)}{parameters}</div>'
+    tables = [changes, *parameters_section(run_result).items]
+    return render_for_notebook(run_result.title, [], tables, run_result.language)
 
 
 def figure_of(

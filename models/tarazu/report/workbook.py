@@ -1,0 +1,152 @@
+"""A workbook whose cells are written by type, so that text never becomes a formula, a link or a number."""
+
+import io
+import math
+import operator
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import chain, count
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from tarazu.frame.exhibits import SCIENTIFIC, Entry, usual_decimals
+from tarazu.report.bulk import Rows, fill_rows, write_placeholders
+from tarazu.report.words import PERSIAN_LETTER
+from tarazu.support.arrays import Floats
+from tarazu.support.files import seal
+from tarazu.support.messages import Message, say
+
+MOST_ROWS = 1_000_000
+"""The most rows of a table in one sheet. Excel has 1,048,576, and XlsxWriter drops the rest without a word."""
+ROUNDING_NOISE = 1e-11
+"""A smaller number is written as zero, since it would show as -0.00."""
+TABLE_DATA = "Table data"
+"""The hidden sheet with every year's values. Formulas name it before it is made."""
+CarryOut = Callable[[Callable[[], None]], object]
+"""Calls the function that finishes a file, either at once or in another thread."""
+
+_INK, _TINT = "#1F3A5F", "#EAF0F7"
+_A4 = 9
+_LEFT_TO_RIGHT, _RIGHT_TO_LEFT = 1, 2
+_LONGEST_SHEET_NAME = 31
+_LOOKS: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "wrapped": {"text_wrap": True},
+    "strong": {"bold": True, "bg_color": _TINT},
+    "title": {"bold": True, "font_size": 14, "font_color": _INK},
+    "question": {"bold": True, "font_size": 14, "font_color": _INK, "text_wrap": True},
+    "heading": {"bold": True, "font_size": 12, "font_color": _INK},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": _INK, "text_wrap": True, "valign": "vcenter"},
+    "note": {"font_color": "#4B5563", "text_wrap": True},
+    "lead": {"text_wrap": True, "font_size": 11},
+    "warning": {"bg_color": "#FFF4D6", "text_wrap": True},
+    "typed": {"bg_color": "#FFF9E5", "border": 1, "border_color": "#D9D2B6", "num_format": "@"},
+    "remark": {"font_color": "#4B5563"},
+    "input": {"bg_color": "#FFF9E5", "border": 1},
+}
+
+
+class Workbook:
+    """A workbook in one language. `book` is XlsxWriter's own workbook, and the sheets are XlsxWriter's too."""
+
+    def __init__(self, language: str) -> None:
+        self.language = language
+        self._draft = io.BytesIO()
+        self.book = xlsxwriter.Workbook(self._draft, {"in_memory": True})
+        self._formats: dict[tuple[object, ...], Any] = {}
+        self._rows_by_sheet: dict[str, Rows] = {}
+
+    def say(self, phrase: object) -> str:
+        return say(phrase, self.language)
+
+    def sheet(self, title: str) -> Any:
+        """A new sheet, with the nearest name that Excel allows and that is still free."""
+        stem = re.sub(r"[\[\]:*?/\\]", " ", self.say(title))[:_LONGEST_SHEET_NAME].strip("' ") or "Sheet"
+        taken = {name.lower() for name in self._rows_by_sheet}
+        # A user's table may have the title of the hidden sheet, which must keep its name.
+        if isinstance(title, Message):
+            taken.add(TABLE_DATA.lower())
+        names = chain([stem], (f"{stem[: _LONGEST_SHEET_NAME - 4]} {number}" for number in count(2)))
+        sheet = self.book.add_worksheet(next(name for name in names if name.lower() not in taken))
+        self._rows_by_sheet[sheet.get_name()] = {}
+        sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        if self.language == "fa":
+            sheet.right_to_left()
+        return sheet
+
+    def style(self, look: str = "plain", decimals: int | None = None, align: str = "", text: str = "") -> Any:
+        """A cell format. `align` is start, indented, end or center. The `text` sets the direction of reading."""
+        is_persian = self.language == "fa" and bool(PERSIAN_LETTER.search(text))
+        key = (look, decimals, align, is_persian)
+        if key not in self._formats:
+            options = {"valign": "top"} | _LOOKS[look]
+            if decimals is not None:
+                options["num_format"] = number_format(decimals)
+            if align:
+                start = "right" if self.language == "fa" else "left"
+                options["align"] = {"start": start, "indented": start, "end": "right"}.get(align, align)
+                options["indent"] = int(align == "indented")
+            if self.language == "fa":
+                options |= {"font_name": "Tahoma", "font_size": options.get("font_size", 10)}
+                options["reading_order"] = _RIGHT_TO_LEFT if is_persian else _LEFT_TO_RIGHT
+            self._formats[key] = self.book.add_format(options)
+        return self._formats[key]
+
+    def write(
+        self,
+        sheet: Any,
+        row: int,
+        column: int,
+        entry: Entry,
+        look: str = "plain",
+        decimals: int | None = None,
+        align: str = "",
+    ) -> None:
+        """Writes one cell. A number that is not finite leaves it empty."""
+        if isinstance(entry, float) and math.isfinite(entry):
+            decimals = usual_decimals(entry) if decimals is None else decimals
+            shown = 0.0 if abs(entry) < ROUNDING_NOISE and decimals != SCIENTIFIC else entry
+            sheet.write_number(row, column, shown, self.style(look, decimals, "end"))
+        elif isinstance(entry, int):
+            sheet.write_number(row, column, entry, self.style(look, None, align or "end"))
+        elif isinstance(entry, str) and (text := self.say(entry)):
+            if text.startswith("<r>") and text.endswith("</r>"):
+                # XlsxWriter would take this for the markup of rich text.
+                text += " "
+            sheet.write_string(row, column, text, self.style(look, None, align or "start", text))
+        elif look not in ("plain", "wrapped"):
+            sheet.write_blank(row, column, None, self.style(look))
+
+    def write_numbers(self, sheet: Any, row: int, left: int, values: Floats, style: Any = None) -> None:
+        """Writes the rest of a row quickly, from the column `left`. What is not finite leaves its cell empty."""
+        if len(values) > 1:
+            write_placeholders(sheet, row, left, left + len(values) - 1, style)
+            self._rows_by_sheet[sheet.get_name()][row + 1] = values
+        elif len(values) and math.isfinite(values[0]):
+            sheet.write_number(row, left, float(values[0]), style)
+
+    def save(self, path: Path) -> None:
+        """Call it after `book.close`. Compressing needs no lock on Python, so it may go on beside other work."""
+        fill_rows(self._draft, path, self._rows_by_sheet)
+        seal(path)
+
+
+def number_format(decimals: int) -> str:
+    """Excel's code for a number with so many decimals."""
+    if decimals == SCIENTIFIC:
+        return "0.0E+00"
+    return "#,##0." + "0" * decimals if decimals > 0 else "#,##0"
+
+
+@contextmanager
+def new_workbook(path: Path, language: str = "en", carry_out: CarryOut = operator.call) -> Iterator[Workbook]:
+    """A workbook that is saved when the block ends without an error."""
+    workbook = Workbook(language)
+    yield workbook
+    workbook.book.close()
+    carry_out(lambda: workbook.save(path))

@@ -1,0 +1,71 @@
+"""Cells and sheets of a workbook. Rows written in bulk must be what XlsxWriter writes a cell at a time."""
+
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+from python_calamine import CalamineWorkbook
+
+from tarazu.report.workbook import new_workbook
+
+ROWS = [
+    [1.5, np.nan, -2e-300, 1e22, 0.0, np.inf, 7.0],
+    [np.nan, 1.0, 0.0, np.nan],
+    [1.0, 0.0],
+    [3.0],
+    [np.nan],
+    [],
+    list(range(40)),
+]
+
+
+def write_in_bulk(workbook, sheet, row, left, values, style):
+    workbook.write_numbers(sheet, row, left, values, style)
+
+
+def write_cell_by_cell(workbook, sheet, row, left, values, style):
+    for position in np.flatnonzero(np.isfinite(values)).tolist():
+        sheet.write_number(row, left + position, values[position], style)
+
+
+def written(path, title, write_row):
+    with new_workbook(path) as workbook:
+        front, sheet = workbook.sheet("Front"), workbook.sheet(title)
+        chart = workbook.book.add_chart({"type": "line"})
+        for row, values in enumerate(ROWS):
+            workbook.write(sheet, row, 0, '<c r="C1" t="b"><v>1</v></c>')
+            style = None if row % 2 else workbook.style("plain", 2)
+            write_row(workbook, sheet, row, 2, np.array(values, dtype=float), style)
+            if values:
+                cells = [title, row, 2, row, 1 + len(values)]
+                chart.add_series({"name": [title, row, 0], "values": cells})
+        front.insert_chart(3, 0, chart)
+    return path
+
+
+def read(path):
+    cells = [
+        [(cell.coordinate, cell.value, cell.number_format) for row in sheet for cell in row if cell.value is not None]
+        for options in ({}, {"data_only": True}, {"read_only": True})
+        for sheet in openpyxl.load_workbook(path, **options)
+    ]
+    with zipfile.ZipFile(path) as archive:
+        caches = re.findall(r"<c:val>.*?</c:val>", archive.read("xl/charts/chart1.xml").decode())
+    points = [{int(at): float(value) for at, value in re.findall(r'idx="(\d+)"><c:v>([^<]+)', xml)} for xml in caches]
+    return cells, CalamineWorkbook.from_path(path).get_sheet_by_index(1).to_python(), points
+
+
+@pytest.mark.parametrize("title", ["Data", "Tom's <R&D>! data", "داده‌های نمودار"])
+def test_every_reader_finds_the_same_cells_and_chart(tmp_path, title):
+    cells, values, points = read(written(tmp_path / "bulk.xlsx", title, write_in_bulk))
+    assert (cells, values, points) == read(written(tmp_path / "plain.xlsx", title, write_cell_by_cell))
+    assert points[0] == {0: 1.5, 2: -2e-300, 3: 1e22, 4: 0.0, 6: 7.0}
+
+
+def test_a_long_title_may_have_an_apostrophe_where_it_is_cut(tmp_path):
+    with new_workbook(tmp_path / "book.xlsx") as workbook:
+        for _ in range(2):
+            workbook.sheet("x" * 30 + "'s income")
+    assert openpyxl.load_workbook(tmp_path / "book.xlsx").sheetnames == ["x" * 30, "x" * 27 + " 2"]
