@@ -26,7 +26,7 @@ from tarazu.sam.reading import read_sam
 from tarazu.sam.roles import Role
 from tarazu.support.errors import InputError
 from tarazu.support.files import backed_up
-from tarazu.support.messages import Message, counted
+from tarazu.support.messages import Message, counted, join, say
 from tarazu.support.text import amount, fold, some, split_names
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid
@@ -86,7 +86,8 @@ def check(arguments: Namespace) -> int:
 
 
 def _check_in_words(sam: Sam, found: SamCheck) -> str:
-    lines = [
+    has_guesses = len(sam.stated_roles) < found.accounts
+    lines: list[str] = [
         Message(
             "{place}: {accounts} in {range} ({form}); the cells add up to {total}.",
             place=sam.origin.place,
@@ -97,8 +98,7 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
         ),
         *found.notes,
         "",
-        "Roles"
-        + (Message(" (guessed; to change them: tarazu sam roles)") if len(sam.stated_roles) < found.accounts else ""),
+        Message("Roles (guessed; to change them: tarazu sam roles)") if has_guesses else Message("Roles"),
     ]
     for role in Role:
         if accounts := [account for account, own in sam.roles.items() if own is role]:
@@ -106,26 +106,27 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
                 textwrap.fill(
                     ", ".join(accounts),
                     110,
-                    initial_indent=f"  {role:<19}",
+                    initial_indent=f"  {say(role.label, CONSOLE.language):<18} ",
                     subsequent_indent=" " * 21,
                     break_on_hyphens=False,
                 )
             )
     negatives = [f"{cell['column']} -> {cell['row']} ({amount(cell['value'])})" for cell in found.negatives]
-    lists = {
-        "The names do not settle these roles, so check them": found.roles_from_flows_alone,
-        "Empty accounts": found.empty_accounts,
-        "Accounts with entries on one side only": found.one_sided_accounts,
-        f"Negative cells ({len(negatives)})": negatives,
-    }
-    lines += ["", *(f"{what}: {some(names)}" for what, names in lists.items() if names)]
-    lines += ["GDP: " + ", ".join(f"{amount(value)} by {way}" for way, value in found.gdp.items()), ""]
+    lists = [
+        (Message("The names do not settle these roles, so check them: {names}"), found.roles_from_flows_alone),
+        (Message("Empty accounts: {names}"), found.empty_accounts),
+        (Message("Accounts with entries on one side only: {names}"), found.one_sided_accounts),
+        (Message("Negative cells ({count}): {names}"), negatives),
+    ]
+    lines += ["", *(line.format(names=some(names), count=len(names)) for line, names in lists if names)]
+    gdp = {approach: amount(value) for approach, value in found.gdp.items()}
+    lines += [Message("GDP: {production} by production, {income} by income, {spending} by spending", **gdp), ""]
     lines.append(
         Message("The SAM balances; its largest gap is {largest_gap:.2g}.", largest_gap=found.largest_gap)
         if found.balanced
         else describe_gaps(sam)
     )
-    return "\n".join(lines)
+    return join(lines, "\n")
 
 
 def roles(arguments: Namespace) -> None:
@@ -133,7 +134,7 @@ def roles(arguments: Namespace) -> None:
     with backed_up(out, tell):
         save_roles(sam, out, _inputs(sam))
     if sam.doubtful:
-        tell(Message("Check these first, which are marked as unsure: {doubtful}.", doubtful=some(sam.doubtful)))
+        tell(Message("Check these first, which are marked as unsure: {accounts}.", accounts=some(sam.doubtful)))
     tell(
         Message(
             'Wrote the roles of {accounts} to {out}. Edit them, then add --accounts "{out}" to a run.',
@@ -179,7 +180,7 @@ def balance(arguments: Namespace) -> None:
         cells += product(rows, columns)
     result = balance_sam(sam, arguments.method, hold_cells=cells, hold_totals=amounts(arguments.total, "--total"))
     table = changes_table(
-        result.changes, "Changes", " ".join([Message("Balanced by {method}.", method=result.method), *result.notes])
+        result.changes, "Changes", join([Message("Balanced by {method}.", method=result.method), *result.notes])
     )
     section = Section(table.title, [table])
     ending = ".csv" if is_gdx(out) else out.suffix
@@ -219,10 +220,10 @@ def aggregate(arguments: Namespace) -> None:
     tell(
         *merged.origin.notes,
         Message(
-            "Wrote {out}: {count} accounts became {count_2}.",
+            "Wrote {out}: {before} accounts became {after}.",
             out=arguments.out,
-            count=len(sam.accounts),
-            count_2=len(merged.accounts),
+            before=len(sam.accounts),
+            after=len(merged.accounts),
         ),
         sep="\n",
     )
@@ -261,7 +262,7 @@ def diff(arguments: Namespace) -> None:
         for one, other in ((before, after), (after, before))
         if (names := accounts_only_in(one, other))
     ]
-    table = changes_table(diff_sams(before, after), "Differences", " ".join(alone))
+    table = changes_table(diff_sams(before, after), "Differences", join(alone))
     if arguments.out:
         with backed_up(Path(arguments.out), tell):
             save_sections(
@@ -270,7 +271,7 @@ def diff(arguments: Namespace) -> None:
     tell(
         render_table(table, 25, language=CONSOLE.language)
         if table.rows
-        else " ".join([Message("Every cell is the same."), *alone])
+        else join([Message("Every cell is the same."), *alone])
     )
 
 

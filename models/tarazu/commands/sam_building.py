@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tarazu.commands.console import CONSOLE, tell
+from tarazu.commands.console import tell
 from tarazu.commands.sam import amounts, output_path, read_named_sam, write_with_sheets
 from tarazu.economies import economy_named
 from tarazu.sam.build import build_sam
@@ -16,10 +16,10 @@ from tarazu.sam.roles import Role
 from tarazu.sam.standard import standardise
 from tarazu.sam.unfit import UnfitSamError
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message, counted, say
+from tarazu.support.messages import Message, counted
 from tarazu.support.text import amount, split_names
 
-_SHOWN = 5
+_CHANGES_SHOWN = 5
 
 
 def _kinds(texts: Sequence[str], option: str) -> dict[str, str]:
@@ -38,16 +38,17 @@ def build(arguments: Namespace) -> None:
         arguments.file, rows=_kinds(arguments.row, "--row"), columns=_kinds(arguments.column, "--column"), **options
     )
     write_with_sheets(sam, out)
-    sizes = [int(sam.having({role}).sum()) for role in (Role.ACTIVITY, Role.COMMODITY, Role.HOUSEHOLD)]
-    tell(
-        Message(
-            "Activities: {activities}. Commodities: {commodities}. Households: {households}.",
-            activities=sizes[0],
-            commodities=sizes[1],
-            households=sizes[2],
-        ),
-        Message("GDP at market prices: {gdp_three_ways}.", gdp_three_ways=amount(gdp_three_ways(sam)["spending"])),
+
+    def count(role: Role) -> int:
+        return int(sam.having({role}).sum())
+
+    sizes = Message(
+        "Activities: {activities}. Commodities: {commodities}. Households: {households}.",
+        activities=count(Role.ACTIVITY),
+        commodities=count(Role.COMMODITY),
+        households=count(Role.HOUSEHOLD),
     )
+    tell(sizes, Message("GDP at market prices: {gdp}.", gdp=amount(gdp_three_ways(sam)["spending"])))
     _report(sam.assumptions, out)
 
 
@@ -56,7 +57,9 @@ def mend(arguments: Namespace) -> None:
     cells = {}
     for text, value in amounts(arguments.cell, "--cell").items():
         if len(pair := split_names(text)) != 2:
-            raise InputError(f'--cell {text}: write "ROW,COLUMN=VALUE", like "households,labour=1500"')
+            raise InputError(
+                Message('--cell {text}: write "ROW,COLUMN=VALUE", like "households,labour=1500"', text=text)
+            )
         cells[pair[0], pair[1]] = value
     sam = with_cells(given, cells)
     refuse_if_transposed(sam)
@@ -79,20 +82,24 @@ def _fit_for_a_run(sam: Sam) -> Sam:
 
 
 def _report(assumptions: Sequence[Assumption], out: Path) -> None:
-    changes = [one for one in assumptions if one.cell]
-    for one in [*(one for one in assumptions if not one.cell), *changes[:_SHOWN]]:
-        cell = f"{one.cell[1]} -> {one.cell[0]}, by {amount(one.change)}: " if one.cell else ""
-        tell(f"  {cell}{say(one.text, CONSOLE.language)}")
-    listed = (
-        Message("Its sheet Assumptions lists all this.")
-        if out.suffix.lower() == ".xlsx"
-        else Message("Only .xlsx keeps this list.")
-    )
-    tell(
-        Message(
-            "Wrote {out}. {cells} changed. {listed}",
-            out=out,
-            cells=counted(len({one.cell for one in changes}), "{count:,} cell", "{count:,} cells"),
-            listed=listed * bool(assumptions),
+    """Prints what was assumed, and the first few of the cells that were changed."""
+    for assumption in assumptions:
+        if not assumption.cell:
+            tell("  " + assumption.text)
+    changes = [(assumption.cell, assumption) for assumption in assumptions if assumption.cell]
+    for (receiver, payer), assumption in changes[:_CHANGES_SHOWN]:
+        change = Message("{payer} -> {receiver}, by {change}: {reason}")
+        tell(
+            "  "
+            + change.format(payer=payer, receiver=receiver, change=amount(assumption.change), reason=assumption.text)
         )
-    )
+    changed_cells = {cell for cell, _ in changes}
+    sentences = [
+        Message("Wrote {out}.", out=out),
+        counted(len(changed_cells), "{count:,} cell changed.", "{count:,} cells changed."),
+    ]
+    if assumptions and out.suffix.lower() == ".xlsx":
+        sentences.append(Message("Its sheet Assumptions lists all this."))
+    elif assumptions:
+        sentences.append(Message("Only .xlsx keeps this list."))
+    tell(*sentences)

@@ -27,7 +27,16 @@ _ACCOUNT_HEADINGS = ("account", "role", "label", "label_fa", "unsure", "group")
 
 
 def write_sam(sam: Sam, path: str | PathLike[str]) -> None:
-    """Writes a workbook (.xlsx) with totals and roles, a GDX file, or the bare matrix (.csv, .tsv)."""
+    """Writes a SAM to a file that `read_sam` and `tarazu run` can read.
+
+    Args:
+        sam: The SAM to write, balanced or not.
+        path: The file. An .xlsx workbook gets live totals and gaps, the roles and labels, and any assumptions.
+            A .gdx file is for GAMS. A .csv or .tsv file gets the bare matrix, without roles.
+
+    Raises:
+        InputError: The path is the file from which the SAM was read, or it has another ending.
+    """
     save_sam(sam, Path(path), list(sam.origin.digests))
 
 

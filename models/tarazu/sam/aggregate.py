@@ -22,10 +22,17 @@ _MAPPING_COLUMNS = {
 
 
 def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) -> Sam:
-    """Adds up the accounts of each group. `mapping` is a dict, or a table with columns account and group.
+    """Merges accounts into groups, by adding up their rows and their columns.
 
-    A table may also give each group a label and a label_fa. An account that the mapping leaves out stays as it is.
-    Flows within a group stay, on the diagonal.
+    An account that the mapping leaves out stays as it is. Payments within a group stay, on the diagonal.
+
+    Args:
+        sam: The SAM to aggregate. It is not changed.
+        mapping: The group of each account, such as `{"urban": "households", "rural": "households"}`. It may also
+            be the path of a table with the columns account and group, and perhaps label and label_fa.
+
+    Returns:
+        A SAM with one account for each group. A group keeps the role of its accounts if they share one.
     """
     problems, labels = InputErrors(), dict[str, Message]()
     if isinstance(mapping, Mapping):
@@ -43,9 +50,9 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
             if group and fold(group_of.setdefault(sam.position(account), group)) != fold(group):
                 raise InputError(
                     Message(
-                        "{account} is already in the group {group_of}. Keep one row.",
+                        "{account} is already in the group {group}. Keep one row.",
                         account=account,
-                        group_of=group_of[sam.position(account)],
+                        group=group_of[sam.position(account)],
                     )
                 )
     problems.raise_if_any()
@@ -60,7 +67,9 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     roles = {group: {sam.roles[sam.accounts[at]] for at in inside} for group, inside in members.items()}
     notes = [
         Message(
-            "The group {group} mixes roles ({found}), so its role is guessed.", group=group, found=some(sorted(found))
+            "The group {group} mixes roles ({roles}), so its role is guessed.",
+            group=group,
+            roles=some(role.label for role in sorted(found)),
         )
         for group, found in roles.items()
         if len(found) > 1
@@ -79,10 +88,11 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
             )
     if kept := [account for at, account in enumerate(sam.accounts) if at not in group_of]:
         notes.append(
-            Message(
-                "{accounts} outside the mapping stayed: {kept}.",
-                accounts=counted(len(kept), "{count:,} account", "{count:,} accounts"),
-                kept=some(kept),
+            counted(
+                len(kept),
+                "{count:,} account outside the mapping stayed: {accounts}.",
+                "{count:,} accounts outside the mapping stayed: {accounts}.",
+                accounts=some(kept),
             )
         )
     doubtful = {sam.position(account) for account in sam.doubtful}

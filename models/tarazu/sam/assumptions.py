@@ -10,7 +10,7 @@ from tarazu.tables.records import find_records
 
 SHEET = "Assumptions"
 HEADINGS = ("assumption", "assumption_fa", "row", "column", "change")
-_BUILT = Message("This SAM was built with assumptions, which its sheet Assumptions lists. {first}")
+_BUILT = Message("This SAM was built with assumptions, which its sheet Assumptions lists. {summary}")
 _CHANGED = Message("Cells changed: {count}, the most by {size}.")
 
 
@@ -40,4 +40,4 @@ def mention(sam: Sam) -> list[Message]:
     if changes := [one for one in sam.assumptions if one.cell]:
         largest = max(abs(one.change) for one in changes)
         parts.append(_CHANGED.format(count=len({one.cell for one in changes}), size=amount(largest)))
-    return [_BUILT.format(first=join(parts))]
+    return [_BUILT.format(summary=join(parts))]

@@ -25,7 +25,14 @@ _PRECISION = 1e-13
 
 @dataclass(frozen=True)
 class Balanced:
-    """A balanced SAM, with each change to it, the largest first."""
+    """The result of `balance_sam`.
+
+    Attributes:
+        sam: The balanced SAM.
+        changes: Each cell that was changed, the largest change first.
+        method: The method that was asked for.
+        notes: Warnings, such as that a cell had to become zero.
+    """
 
     sam: Sam
     changes: list[CellChange]
@@ -40,7 +47,24 @@ def balance_sam(
     hold_cells: Iterable[tuple[str, str]] = (),
     hold_totals: Mapping[str, float] | None = None,
 ) -> Balanced:
-    """Balances by cross-entropy or GRAS. `hold_cells` are (row, column) pairs that keep their values."""
+    """Balances a SAM with the least change to its cells, keeping its zeros and signs.
+
+    Args:
+        sam: The SAM to balance. It is not changed.
+        method: "cross-entropy" lets each account's total go where the change is least. "gras" makes each total
+            the mean of the account's receipts and payments.
+        hold_cells: The cells that must keep their values, as (row, column) pairs of account names.
+        hold_totals: The totals that accounts must have, such as `{"households": 1500}`.
+
+    Returns:
+        The balanced SAM as `sam`, with the list of its `changes`, the `method` and any `notes`.
+
+    Raises:
+        InputError: No balanced SAM has these zeros, signs, cells and totals.
+
+    Example:
+        balanced = tarazu.balance_sam(edited, hold_cells=[("c-tradable", "households")]).sam
+    """
     problems = InputErrors()
     if method not in METHODS:
         problems.add(
@@ -67,14 +91,15 @@ def balance_sam(
             raise InputError(
                 Message(
                     "{place} cannot be balanced with its zeros and signs and what is held fixed. The gaps stay "
-                    "at: {stuck}. Hold fewer of their cells and totals.",
+                    "at: {accounts}. Hold fewer of their cells and totals.",
                     place=sam.origin.place,
-                    stuck=some(sam.accounts[at] for at in stuck),
+                    accounts=some(sam.accounts[at] for at in stuck),
                 )
             )
     balanced = sam.with_values(adjusted)
-    # One who holds a cell has changed it on purpose.
-    notes += [] if held.any() else beyond_rounding(sam)
+    # A user who holds a cell has changed it on purpose, and needs no warning of a typing slip.
+    if not held.any():
+        notes += beyond_rounding(sam)
     return Balanced(balanced, diff_sams(sam, balanced), method, notes)
 
 
@@ -97,25 +122,25 @@ def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
         names = some(sam.cell_name(row, column) for row, column in np.argwhere(dead & held))
         raise InputError(
             Message(
-                "{place}: nothing flows back to balance {names}. Do not hold it, or add that flow.",
+                "{place}: nothing flows back to balance {cells}. Do not hold it, or add that flow.",
                 place=sam.origin.place,
-                names=names,
+                cells=names,
             )
         )
     values = np.where(dead, 0.0, sam.values)
     one_sided = (sam.values.any(axis=0) != sam.values.any(axis=1)) & ~values.any(axis=0) & ~values.any(axis=1)
     notes = [
         Message(
-            "{accounts} has entries on one side only, so it cannot balance: its cells become zero.",
-            accounts=sam.accounts[at],
+            "{account} has entries on one side only, so it cannot balance: its cells become zero.",
+            account=sam.accounts[at],
         )
         for at in np.flatnonzero(one_sided)
     ]
     notes += [
         Message(
-            "Nothing flows back to balance {cell_name}: its {values} becomes zero.",
-            cell_name=sam.cell_name(row, column),
-            values=amount(sam.values[row, column]),
+            "Nothing flows back to balance {cell}: its {value} becomes zero.",
+            cell=sam.cell_name(row, column),
+            value=amount(sam.values[row, column]),
         )
         for row, column in np.argwhere(dead & ~one_sided & ~one_sided[:, None])
     ]

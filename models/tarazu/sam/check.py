@@ -1,5 +1,6 @@
 """Everything that is worth knowing about a SAM before it is used."""
 
+import json
 from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -12,7 +13,7 @@ from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, PRIVATE, PRODUCERS, TAXES, Role, is_purchase_tax
 from tarazu.sam.standard import standardise
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 
 _TRANSPOSED = Message(
     "The matrix looks transposed: households pay labour, where labour should pay households. In a SAM the "
@@ -22,7 +23,28 @@ _TRANSPOSED = Message(
 
 @dataclass(frozen=True)
 class SamCheck:
-    """What `tarazu sam check` reports. A gap is an account's receipts less its payments."""
+    """The result of `check_sam`. A gap is an account's receipts less its payments.
+
+    Attributes:
+        file: The file that was read, or None for a SAM that was made in Python.
+        sheet: The sheet that was read, or None if the file has no sheets.
+        range: The cells that hold the numbers, such as "B4:M15".
+        form: How the file was read: square or long, and the encoding and delimiter of a text file.
+        accounts: The number of accounts.
+        total: The sum of all cells.
+        balanced: Whether every gap is within a millionth of its account's total.
+        largest_gap: The size of the largest gap, in the SAM's units.
+        gaps: The gap of each account that does not balance, the largest first.
+        suspects: The cells most likely to be mistyped, the likeliest first.
+        roles: The role of each account, as stated or guessed.
+        roles_from_flows_alone: The accounts whose names do not settle their roles. Check these.
+        looks_transposed: Whether the rows seem to pay the columns, which is the wrong way round.
+        empty_accounts: The accounts that have no entries.
+        one_sided_accounts: The unbalanced accounts that only receive or only pay.
+        negatives: The negative cells, each as a dict of row, column and value.
+        gdp: GDP at market prices, by "production", "income" and "spending".
+        notes: What was left out or assumed in reading, and what a run would rearrange.
+    """
 
     file: str | None
     sheet: str | None
@@ -44,13 +66,25 @@ class SamCheck:
     notes: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        """Returns what `tarazu sam check --json` prints: plain dicts, lists, numbers and English text."""
+        return dict(json.loads(json.dumps(asdict(self))))
 
 
 def check_sam(sam: Sam) -> SamCheck:
-    """Gaps and their likely causes, roles, empty accounts, negative cells and GDP three ways."""
+    """Reports a SAM's gaps and their likely causes, its roles, its odd cells and its GDP.
+
+    Args:
+        sam: The SAM to check. An unbalanced one is reported, and raises no error.
+
+    Returns:
+        The findings, such as `balanced`, `gaps` and `suspects`. Their `to_dict()` gives all of them.
+    """
     receives, pays, gaps = sam.values.any(axis=1), sam.values.any(axis=0), sam.gaps
-    unbalanced, (standard, steps) = sam.unbalanced, standardise(sam)
+    unbalanced = sam.unbalanced
+    standard, steps = standardise(sam)
+    remarks = (
+        [_TRANSPOSED] if sam.guess.looks_transposed else [Message("In a run: {step}", step=step) for step in steps]
+    )
     return SamCheck(
         file=str(sam.origin.path) if sam.origin.path else None,
         sheet=sam.origin.sheet,
@@ -72,21 +106,13 @@ def check_sam(sam: Sam) -> SamCheck:
             for row, column in np.argwhere(sam.values < 0)
         ],
         gdp=gdp_three_ways(standard),
-        notes=[
-            *sam.origin.notes,
-            *mention(sam),
-            *(
-                [_TRANSPOSED]
-                if sam.guess.looks_transposed
-                else [Message("In a run: {step}", step=step) for step in steps]
-            ),
-        ],
+        notes=[*sam.origin.notes, *mention(sam), *remarks],
     )
 
 
 def refuse_if_transposed(sam: Sam) -> None:
     if sam.guess.looks_transposed:
-        raise InputError(f"{sam.origin.place}: {_TRANSPOSED}")
+        raise InputError(join([sam.origin.place, _TRANSPOSED], ": "))
 
 
 def gdp_three_ways(sam: Sam) -> dict[str, float]:

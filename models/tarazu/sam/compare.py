@@ -10,6 +10,15 @@ from tarazu.support.text import fold
 
 @dataclass(frozen=True)
 class CellChange:
+    """A cell that differs between two SAMs.
+
+    Attributes:
+        row: The account that receives.
+        column: The account that pays.
+        before: The value in the first SAM.
+        after: The value in the second SAM.
+    """
+
     row: str
     column: str
     before: float
@@ -17,11 +26,22 @@ class CellChange:
 
     @property
     def change(self) -> float:
+        """The value after, less the value before."""
         return self.after - self.before
 
 
 def diff_sams(before: Sam, after: Sam) -> list[CellChange]:
-    """Every cell that differs beyond rounding, the largest change first. A missing account counts as zeros."""
+    """Lists the cells that differ between two SAMs.
+
+    Accounts are matched by name, in any order. An account that one SAM lacks counts as zeros there.
+
+    Args:
+        before: The first SAM.
+        after: The SAM to compare with it.
+
+    Returns:
+        Each cell that differs, the largest change first, with its `row`, `column`, `before`, `after` and `change`.
+    """
     names = {fold(account): account for account in after.accounts} | {fold(a): a for a in before.accounts}
     position = {name: at for at, name in enumerate(names)}
     old, new = np.zeros((2, len(names), len(names)))

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tarazu.sam.matrix import Origin, Sam, require_few_accounts
-from tarazu.sam.names import is_plain_total, is_total
-from tarazu.sam.partners import PAIRED, find_partners
+from tarazu.sam.names import PAIRED, find_partners, is_plain_total, is_total
 from tarazu.sam.totals import adds_up
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -30,7 +29,7 @@ def chosen(place: str, keys: Mapping[str, Sequence[str]], where: Mapping[str, st
         if key is None:
             raise InputError(
                 Message(
-                    "{place}: --where names {name}, which is no other column or set. {suggestion}",
+                    "{place}: --where names {name}, but there is no such column or set to choose by. {suggestion}",
                     place=place,
                     name=name,
                     suggestion=suggest(name, keys),
@@ -53,13 +52,13 @@ def ask_which(place: str, key: str, values: Sequence[str]) -> InputError:
     choices = list(dict.fromkeys(values))
     return InputError(
         Message(
-            "{place} holds a SAM for each {key}: {choices}. Choose one, like --where {value}, or where = "
-            '"{key}={choices_2}" in a run file.',
+            "{place} holds a SAM for each {key}: {choices}. Choose one, like --where {argument}, or where = "
+            '"{key}={first_choice}" in a run file.',
             place=place,
             key=key,
             choices=some(choices, 12),
-            value=quoted(f"{key}={choices[0]}"),
-            choices_2=choices[0],
+            argument=quoted(f"{key}={choices[0]}"),
+            first_choice=choices[0],
         )
     )
 

@@ -29,7 +29,9 @@ def read_symbol(file: str, symbols: Symbols, asked: str | None, where: Mapping[s
     if odd := [".".join(symbol.keys[at]) for at in kept if not math.isfinite(symbol.values[at])]:
         raise InputError(
             Message(
-                "{place}: these entries are NA, UNDF or INF: {odd}. Give each a number.", place=place, odd=some(odd)
+                "{place}: these entries are NA, UNDF or INF: {entries}. Give each a number.",
+                place=place,
+                entries=some(odd),
             )
         )
     open_sets = [at for at, own in enumerate(symbol.sets) if fold(own) not in map(fold, where)]
@@ -98,9 +100,10 @@ def _name(file: str, symbols: Symbols, asked: str | None) -> str:
     if len(likely) != 1:
         raise InputError(
             Message(
-                "{file}: it is not clear which array is the SAM. Name it with --symbol, or symbol = in a run file. ",
+                "{file}: it is not clear which array is the SAM. Name it with --symbol, or symbol = in a run file. "
+                "{suggestion}",
                 file=file,
+                suggestion=suggest("", likely or names),
             )
-            + suggest("", likely or names)
         )
     return likely[0]

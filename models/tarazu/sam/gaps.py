@@ -6,24 +6,34 @@ import numpy as np
 
 from tarazu.sam.matrix import Sam
 from tarazu.support.arrays import Flags
-from tarazu.support.messages import Message, counted
+from tarazu.support.messages import Message, counted, join
 from tarazu.support.text import amount, quoted, some
 
 _ACCOUNTS_TRIED = 12
 _SAME_WITHIN = 0.02
-_CHAIN = Message("a missing chain")
+_CHAIN = Message("a missing chain: {accounts}")
 
 
 @dataclass(frozen=True)
 class Suspect:
-    """A cell that would close two gaps if it held `proposed`."""
+    """A cell that may be mistyped, because another value would close or narrow two gaps.
+
+    Attributes:
+        row: The account that receives.
+        column: The account that pays.
+        cell: The cell in words, with its address if it was read from a sheet.
+        value: What the cell holds.
+        proposed: The value that would close or narrow the gaps.
+        reason: The likely slip, such as "a misplaced decimal point".
+        closes_both: Whether the proposed value closes both gaps, to within 2%.
+    """
 
     row: str
     column: str
     cell: str
     value: float
     proposed: float
-    reason: str
+    reason: Message
     closes_both: bool
 
 
@@ -73,7 +83,7 @@ def _chain(sam: Sam, usual: Flags, payer: int, receiver: int, gap: float) -> lis
     if not len(between):
         return []
     middle = int(max(between, key=lambda at: np.count_nonzero(values[at]) + np.count_nonzero(values[:, at])))
-    reason = f"{_CHAIN}: {', '.join(sam.accounts[at] for at in (payer, middle, receiver))}"
+    reason = _CHAIN.format(accounts=some(sam.accounts[at] for at in (payer, middle, receiver)))
     return [
         Suspect(sam.accounts[row], sam.accounts[column], sam.cell_name(row, column), value, value + gap, reason, True)
         for row, column in ((middle, payer), (receiver, middle))
@@ -81,7 +91,7 @@ def _chain(sam: Sam, usual: Flags, payer: int, receiver: int, gap: float) -> lis
     ]
 
 
-def _explain(value: float, proposed: float, opposite: float) -> tuple[float, float, str]:
+def _explain(value: float, proposed: float, opposite: float) -> tuple[float, float, Message]:
     """How likely the slip is, the value without it, and its name."""
 
     def near(candidate: float) -> bool:
@@ -90,8 +100,10 @@ def _explain(value: float, proposed: float, opposite: float) -> tuple[float, flo
     if value == 0:
         return 0.15, proposed, Message("a missing entry")
     if near(-value):
-        mirror = Message(", or an entry that belongs in the opposite cell") if opposite == 0 else ""
-        return 1.0, -value, (Message("a lost minus sign") if value > 0 else Message("a stray minus sign")) + mirror
+        slip = Message("a lost minus sign") if value > 0 else Message("a stray minus sign")
+        if opposite == 0:
+            slip = Message("{slip}, or an entry that belongs in the opposite cell", slip=slip)
+        return 1.0, -value, slip
     if near(0):
         return 0.8, 0.0, Message("a stray entry")
     for shift in (10, 0.1, 100, 0.01, 1000):
@@ -119,9 +131,9 @@ def find_subtotal(sam: Sam) -> str:
             is_telling = len(parts) > 1 and sum(np.count_nonzero(own) for own, _ in lines) > 3
             if is_telling and all(np.allclose(own, summed, rtol=1e-6, atol=0) for own, summed in lines):
                 return Message(
-                    "{accounts} is the sum of {parts}, so their flows count twice. Delete its row and its "
-                    "column, or put Total in its name.",
-                    accounts=sam.accounts[at],
+                    "{account} is the sum of {parts}, so their flows count twice. Delete its row and its column, "
+                    "or put Total in its name.",
+                    account=sam.accounts[at],
                     parts=some(sam.accounts[part] for part in parts),
                 )
     return ""
@@ -134,17 +146,15 @@ def beyond_rounding(sam: Sam) -> list[str]:
     if not wide.any():
         return []
     at = int((gaps * wide).argmax())
-    return [
-        Message(
-            "The gaps were far more than rounding: {gaps:.0%} of the total of {accounts}. ",
-            gaps=gaps[at] / totals[at],
-            accounts=sam.accounts[at],
-        )
-        + (
-            find_subtotal(sam)
-            or Message("A cell may be mistyped, and balancing spreads the error. See: tarazu sam check")
-        )
-    ]
+    size = Message(
+        "The gaps were far more than rounding: {share:.0%} of the total of {account}.",
+        share=gaps[at] / totals[at],
+        account=sam.accounts[at],
+    )
+    cause = find_subtotal(sam) or Message(
+        "A cell may be mistyped, and balancing spreads the error. See: tarazu sam check"
+    )
+    return [join([size, cause])]
 
 
 def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
@@ -152,7 +162,7 @@ def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
     gaps, receipts, payments = sam.gaps, sam.receipts, sam.payments
     off = sorted(np.flatnonzero(sam.unbalanced).tolist(), key=lambda at: -float(f"{abs(gaps[at]):.9g}"))
     width = max(len(sam.accounts[at]) for at in off[:most])
-    lines = [
+    lines: list[str] = [
         counted(
             len(off),
             "{place}: {count:,} account does not balance",
@@ -161,41 +171,56 @@ def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
         )
     ]
     lines += [
-        Message(
-            "  {accounts}    receives {receipts}   pays {payments}   gap {gaps}",
-            accounts=f"{sam.accounts[at]:<{width}}",
+        "  "
+        + Message(
+            "{account}    receives {receipts}   pays {payments}   gap {gap}",
+            account=f"{sam.accounts[at]:<{width}}",
             receipts=amount(receipts[at]),
             payments=amount(payments[at]),
-            gaps=amount(abs(gaps[at])),
+            gap=amount(abs(gaps[at])),
         )
         for at in off[:most]
     ]
     if len(off) > most:
-        lines.append(Message("  ... and {count} more, with smaller gaps", count=len(off) - most))
+        lines.append("  " + Message("... and {count} more, with smaller gaps", count=len(off) - most))
     if subtotal := find_subtotal(sam):
-        return "\n".join([*lines, subtotal])
+        return join([*lines, subtotal], "\n")
     whole = np.array_equal(sam.values, sam.values.round())
     if whole and np.abs(gaps).max() <= np.sqrt(np.count_nonzero(sam.values, axis=1).max()) and len(off) > 4:
         lines.append(Message("The cells are whole numbers, and the gaps are as small as rounding leaves them."))
     else:
-        suspects = find_suspects(sam, 3)
-        chain = [one for one in suspects[:2] if one.reason.startswith(_CHAIN) and one.reason == suspects[0].reason]
-        for number, suspect in enumerate(suspects):
-            opening = Message("Both gaps meet at") if len(off) == 2 else Message("Two gaps meet at")
-            lines.append(
-                f"{opening if number == 0 else 'And at' if suspect in chain else 'Or see'} {suspect.cell}: it holds "
-                f"{amount(suspect.value)}, "
-                f"and {amount(suspect.proposed)} would {'close' if suspect.closes_both else 'narrow'} them "
-                f"({suspect.reason})."
-            )
-            if number == max(len(chain) - 1, 0) and suspect.closes_both:
-                lines.append(_correction(sam, chain or [suspect]))
+        lines += _describe_suspects(sam, gap_count=len(off))
     lines.append(
         Message(
             "Correct it, or run: tarazu sam balance {arguments} --out balanced.xlsx", arguments=sam.origin.arguments
         )
     )
-    return "\n".join([*lines, other_remedy]).rstrip()
+    return join(filter(None, [*lines, other_remedy]), "\n")
+
+
+def _describe_suspects(sam: Sam, gap_count: int) -> list[str]:
+    """One line for each likely cell. The command that corrects the likeliest follows its line."""
+    suspects = find_suspects(sam, 3)
+    # The two links of a missing chain must be corrected together.
+    is_chain = bool(suspects) and suspects[0].reason.template == _CHAIN.template
+    likeliest = [link for link in suspects[:2] if link.reason == suspects[0].reason] if is_chain else suspects[:1]
+    lines: list[str] = []
+    for suspect in suspects:
+        if suspect.closes_both:
+            finding = Message("it holds {value}, and {proposed} would close them ({reason}).")
+        else:
+            finding = Message("it holds {value}, and {proposed} would narrow them ({reason}).")
+        finding = finding.format(value=amount(suspect.value), proposed=amount(suspect.proposed), reason=suspect.reason)
+        if lines:
+            line = Message("And at {cell}: {finding}") if suspect in likeliest else Message("Or see {cell}: {finding}")
+        elif gap_count == 2:
+            line = Message("Both gaps meet at {cell}: {finding}")
+        else:
+            line = Message("Two gaps meet at {cell}: {finding}")
+        lines.append(line.format(cell=suspect.cell, finding=finding))
+        if suspect is likeliest[-1] and suspect.closes_both:
+            lines.append(_correction(sam, likeliest))
+    return lines
 
 
 def _correction(sam: Sam, suspects: list[Suspect]) -> str:

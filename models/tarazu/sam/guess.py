@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tarazu.sam.conduits import named_conduits, unnamed_conduits
 from tarazu.sam.names import joined_roles, suggested_roles
-from tarazu.sam.roles import CONDUITS, FACTORS, MARGINS, TAXES, Role
+from tarazu.sam.roles import CONDUITS, FACTORS, MARGINS, PRIVATE, TAXES, Role
 from tarazu.support.arrays import Flags, Floats, Ints
 
 # For each kind of account: who typically pays it, and whom it pays, in per cent.
@@ -82,7 +81,7 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
         [Role(stated[account])] if account in stated else suggested_roles(account) + suggested_roles(clue)
         for account, clue in zip(accounts, clues)
     ]
-    conduits = named_conduits(values, hints, [account in stated for account in accounts])
+    conduits = _named_conduits(values, hints, [account in stated for account in accounts])
     flows = np.abs(values)
     for at in conduits:
         flows = _without_conduit(flows, at, conduits[at], hints)
@@ -96,7 +95,7 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
     )
     roles = guess.roles | {accounts[at]: role for at, role in conduits.items()}
     roles = {account: roles[account] for account in accounts}
-    roles |= unnamed_conduits(values, roles, stated)
+    roles |= _unnamed_conduits(values, roles, stated)
     return replace(guess, roles=roles)
 
 
@@ -319,3 +318,43 @@ def _looks_transposed(hints: list[list[Role]], flows: Floats) -> bool:
     labour = np.array([bool(roles) and roles[0] is Role.LABOUR for roles in hints], dtype=bool)
     households = np.array([bool(roles) and roles[0] is Role.HOUSEHOLD for roles in hints], dtype=bool)
     return bool(flows[labour][:, households].sum() > 10 * flows[households][:, labour].sum())
+
+
+def _named_conduits(values: Floats, hints: Sequence[Sequence[Role]], is_stated: Sequence[bool]) -> dict[int, Role]:
+    """By a name, where the flows allow it."""
+
+    def named(roles: set[Role] | frozenset[Role]) -> Floats:
+        return np.array([bool(own) and own[0] in roles for own in hints], dtype=float)
+
+    state, factors, savings = named({Role.GOVERNMENT}), named(FACTORS), named({Role.INVESTMENT})
+    found = {}
+    for at, own in enumerate(hints):
+        receipts, payments = np.abs(values[at]), np.abs(values[:, at])
+        role = next((role for role in own if role in CONDUITS), None)
+        is_possible = {
+            # One that collects negative taxes is a tax account.
+            Role.SUBSIDY: receipts @ state > 0.5 * receipts.sum() and not payments @ factors,
+            Role.DEPRECIATION: payments @ savings > 0.5 * payments.sum(),
+            Role.REGIONAL_HOUSEHOLD: payments @ state > 0,
+            Role.TRANSFER: _is_among_institutions(receipts + payments, hints) and receipts.any(),
+        }
+        if role is not None and (is_stated[at] or is_possible[role]):
+            found[at] = role
+    return found
+
+
+def _is_among_institutions(dealings: Floats, hints: Sequence[Sequence[Role]]) -> bool:
+    institutions = PRIVATE | FACTORS | {Role.GOVERNMENT, Role.WORLD, Role.INVESTMENT, Role.TRANSFER}
+    known = np.array([not institutions.isdisjoint(own) for own in hints])
+    partners = np.flatnonzero(dealings)
+    return len(partners) > 1 and known[partners].mean() > 0.6 and dealings[known].sum() > 0.5 * dealings.sum()
+
+
+def _unnamed_conduits(values: Floats, roles: Mapping[str, Role], stated: Mapping[str, Role]) -> dict[str, Role]:
+    """A household or a firm that sends all that it gets abroad stands for foreigners."""
+    abroad = np.array([role is Role.WORLD for role in roles.values()])
+    return {
+        account: Role.TRANSFER
+        for at, (account, role) in enumerate(roles.items())
+        if role in PRIVATE and account not in stated and values[abroad, at].any() and not values[~abroad, at].any()
+    }

@@ -9,7 +9,7 @@ from tarazu.sam.entries import Entry, ask_which, assemble, chosen
 from tarazu.sam.matrix import Origin, Sam
 from tarazu.sam.names import is_total
 from tarazu.support.errors import InputError, InputErrors
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import fold, quoted, some
 from tarazu.tables.grid import Fault, Grid, Window, address, as_text
 from tarazu.tables.numbers import NumberStyle, looks_numeric
@@ -88,15 +88,16 @@ def _with_values_chosen(records: Records, asked: str | None) -> tuple[Records, l
     for name, at in others.items():
         cells = {text for row in records.rows[:500] if (text := grid.text(row, at))}
         is_year = all(re.fullmatch(r"(1[3-9]|20)\d\d", text) for text in cells)
-        numeric |= {name: at} if cells and all(map(looks_numeric, cells)) and not is_year else {}
+        if cells and all(map(looks_numeric, cells)) and not is_year:
+            numeric[name] = at
     if asked is not None:
         if (picked := next((name for name in numeric if fold(name) == fold(asked)), None)) is None:
             raise InputError(
                 Message(
-                    "{place} has no column of numbers headed {asked}. Choose from: {numeric}.",
+                    "{place} has no column of numbers headed {heading}. Choose from: {headings}.",
                     place=grid.place,
-                    asked=asked,
-                    numeric=some(numeric),
+                    heading=asked,
+                    headings=some(numeric),
                 )
             )
         return replace(records, columns=records.columns | {"value": numeric[picked]}), []
@@ -104,10 +105,10 @@ def _with_values_chosen(records: Records, asked: str | None) -> tuple[Records, l
     if len(rivals) > 1 and heading in rivals:
         raise InputError(
             Message(
-                "{place} has several columns of values: {rivals}. Choose one, like --where {value}.",
+                "{place} has several columns of values: {headings}. Choose one, like --where {argument}.",
                 place=grid.place,
-                rivals=some(rivals),
-                value=quoted(f"value={rivals[0]}"),
+                headings=some(rivals),
+                argument=quoted(f"value={rivals[0]}"),
             )
         )
     return records, [name for name in numeric if name != heading]
@@ -132,9 +133,12 @@ def read_list(records: Records, decimal: str | None, where: Mapping[str, str]) -
         value = style.read(record.cell("value"))
         if not all(names):
             if as_text(record.cell("value")) and not any(map(is_total, names)):
-                problems.add(Message("{at} is empty. Name the account.", at=record.at("column" if names[0] else "row")))
+                problems.add(
+                    Message("{place} is empty. Name the account.", place=record.at("column" if names[0] else "row"))
+                )
         elif isinstance(value, Fault):
-            problems.found += [] if any(map(is_total, names)) else [f"{record.at('value')} {value}"]
+            if not any(map(is_total, names)):
+                problems.add(value.at(record.at("value")))
         elif (first := seen.setdefault((fold(names[0]), fold(names[1])), number)) == number:
             entries.append(Entry(*names, value, (record.row, records.columns["value"])))
         elif not any(map(is_total, names)):
@@ -142,10 +146,11 @@ def read_list(records: Records, decimal: str | None, where: Mapping[str, str]) -
                 raise ask_which(grid.place, key, [keys[key][at] for at in kept])
             problems.add(
                 Message(
-                    "{at}: {names} -> {names_2} is also in {address}. Keep one entry, with their sum if both count.",
-                    at=record.at("value"),
-                    names=names[1],
-                    names_2=names[0],
+                    "{place}: {payer} -> {receiver} is also in {address}. Keep one entry, with their sum if both "
+                    "count.",
+                    place=record.at("value"),
+                    payer=names[1],
+                    receiver=names[0],
                     address=address(every[first].row, records.columns["value"]),
                 )
             )
@@ -155,11 +160,11 @@ def read_list(records: Records, decimal: str | None, where: Mapping[str, str]) -
     )
     letters = [address(0, records.columns[side])[:-1] for side in ("row", "column")]
     note = Message(
-        "Column {letters} was read as the account that receives, and {letters_2} as the one that pays.",
-        letters=letters[0],
-        letters_2=letters[1],
+        "Column {receivers} was read as the account that receives, and {payers} as the one that pays.",
+        receivers=letters[0],
+        payers=letters[1],
     )
-    form = ", ".join(filter(None, ["long", grid.form]))
+    form = join(filter(None, [Message("long"), grid.form]), ", ")
     sam = assemble(
         grid.place, entries, Origin(None, grid.sheet, str(block), form, (note,), marks_assumed=style.is_assumed)
     )

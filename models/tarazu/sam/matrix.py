@@ -46,7 +46,7 @@ class Origin:
     """Whether no number showed which mark is the decimal one, although it matters."""
     unsure: tuple[str, ...] = ()
     """Accounts whose stated roles are an earlier, doubtful guess."""
-    name: str = "the SAM"
+    name: str = Message("the SAM")
     """What to call it if it has no path."""
     flags: str = ""
     """The options with which it was read, as they are typed."""
@@ -59,7 +59,7 @@ class Origin:
     @property
     def place(self) -> str:
         name = self.path.name if self.path else self.name
-        return Message("{name}, sheet {sheet}", name=name, sheet=self.sheet) if self.sheet else name
+        return Message("{file}, sheet {sheet}", file=name, sheet=self.sheet) if self.sheet else name
 
     def address(self, row: int, column: int) -> str:
         if self.transposed:
@@ -80,7 +80,23 @@ class Assumption:
 
 @dataclass(frozen=True, eq=False)
 class Sam:
-    """A social accounting matrix: `values[i, j]` is what account j pays account i."""
+    """A social accounting matrix: `values[i, j]` is what account j pays account i.
+
+    `read_sam` and `build_sam` give one. `sam["households", "labour"]` is the cell in which labour pays households.
+
+    Args:
+        accounts: The names of the accounts, in the order of the rows and of the columns.
+        values: The cells, as a square array or a list of rows. The column pays the row.
+        labels: The longer names that reports show, by account.
+        stated_roles: The roles that are known, by account. The others are guessed from names and payments.
+        origin: Where the SAM was read. The readers fill this in, and the arguments after it.
+        clues: Other words that stood beside each account in its file, which help to guess its role.
+        groups: Named groups of accounts, which scenarios may use.
+        assumptions: What was assumed or changed in building or mending the SAM.
+
+    Example:
+        sam = tarazu.Sam(["goods", "labour", "households"], [[0, 0, 100], [100, 0, 0], [0, 100, 0]])
+    """
 
     accounts: tuple[str, ...]
     values: Floats
@@ -89,7 +105,6 @@ class Sam:
     origin: Origin = field(default_factory=Origin, repr=False)
     clues: Mapping[str, str] = field(default_factory=dict, repr=False)
     groups: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
-    """Named groups of accounts, from the accounts table."""
     assumptions: Sequence[Assumption] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
@@ -103,7 +118,7 @@ class Sam:
         if len(self._positions) < count:
             twice = next(name for at, name in enumerate(self.accounts) if self._positions[fold(name)] != at)
             raise InputError(
-                Message("The account {twice} appears twice. Give each account a name of its own.", twice=twice)
+                Message("The account {account} appears twice. Give each account a name of its own.", account=twice)
             )
 
     @cached_property
@@ -111,6 +126,7 @@ class Sam:
         return {fold(account): at for at, account in enumerate(self.accounts)}
 
     def position(self, account: str) -> int:
+        """Returns the number of an account's row and column, from 0. Case and spaces in the name do not matter."""
         if (at := self._positions.get(fold(account))) is None:
             raise InputError(
                 Message(
@@ -123,11 +139,12 @@ class Sam:
         return at
 
     def __getitem__(self, cell: tuple[str, str]) -> float:
-        """`sam[row, column]`"""
+        """Returns `sam[row, column]`: what the account named `column` pays the account named `row`."""
         return float(self.values[self.position(cell[0]), self.position(cell[1])])
 
     @cached_property
     def guess(self) -> "Guess":
+        """The accounts' roles, with the doubts about those that were guessed."""
         from tarazu.sam.guess import guess_roles
 
         names = [f"{self.clues.get(a, '')} {self.labels[a].en if a in self.labels else ''}" for a in self.accounts]
@@ -144,6 +161,7 @@ class Sam:
         return [*self.guess.from_flows_alone, *self.origin.unsure]
 
     def having(self, roles: Collection[Role]) -> Flags:
+        """Returns, for each account, whether it has one of these roles."""
         return np.array([role in roles for role in self.roles.values()], dtype=bool)
 
     @property
@@ -153,28 +171,32 @@ class Sam:
         return Role.DIRECT_TAX in self.roles.values() or bool(direct.any())
 
     def partners(self, role: Role, paying: bool) -> list[str]:
-        """The accounts that those of a role pay, or else are paid by."""
+        """Returns the accounts that a role's accounts pay or, if `paying` is false, are paid by."""
         cells = (self.values if paying else self.values.T)[:, self.having({role})]
         return [self.accounts[at] for at in np.flatnonzero(cells.any(axis=1))]
 
     def label(self, account: str) -> Message:
+        """Returns an account's label, or its name if it has no label."""
         return self.labels.get(account) or Label(account)
 
     @property
     def receipts(self) -> Floats:
+        """What each account receives: the sums of the rows, in the order of `accounts`."""
         return self.values.sum(axis=1)
 
     @property
     def payments(self) -> Floats:
+        """What each account pays: the sums of the columns, in the order of `accounts`."""
         return self.values.sum(axis=0)
 
     @property
     def gaps(self) -> Floats:
-        """Receipts less payments."""
+        """Each account's receipts less its payments, in the order of `accounts`."""
         return self.receipts - self.payments
 
     @property
     def unbalanced(self) -> Flags:
+        """For each account, whether its gap is more than a millionth of its total."""
         total = np.maximum(np.abs(self.receipts), np.abs(self.payments))
         gross = np.abs(self.values)
         # An account whose entries cancel has no total to measure rounding against.
@@ -183,22 +205,37 @@ class Sam:
 
     @property
     def is_balanced(self) -> bool:
+        """Whether every account's receipts equal its payments, to a millionth of its total."""
         return not self.unbalanced.any()
 
     def cell_name(self, row: int, column: int) -> str:
+        """Names a cell for a message, such as "cell J5 (households -> food)"."""
         at = self.origin.address(row, column)
         flow = f"{self.accounts[column]} -> {self.accounts[row]}"
-        return f"cell {at} ({flow})" if at else Message("the cell {flow}", flow=flow)
+        return (
+            Message("cell {address} ({flow})", address=at, flow=flow) if at else Message("the cell {flow}", flow=flow)
+        )
 
     def with_cautions(self, *cautions: str) -> "Sam":
+        """Returns a copy with more notes, which every run of the SAM repeats."""
         notes = (*self.origin.notes, *cautions)
         return replace(self, origin=replace(self.origin, notes=notes, cautions=(*self.origin.cautions, *cautions)))
 
     def with_values(self, values: Floats) -> "Sam":
+        """Returns a copy with the same accounts and other cells."""
         return replace(self, values=values)
 
     def with_cell(self, row: str, column: str, value: float) -> "Sam":
-        """A copy with one cell changed."""
+        """Returns a copy with one cell changed. The copy is not balanced again: use `balance_sam` for that.
+
+        Args:
+            row: The account that receives.
+            column: The account that pays.
+            value: The new payment, in the SAM's units.
+
+        Returns:
+            The new SAM. This one stays as it is.
+        """
         values = self.values.copy()
         values[self.position(row), self.position(column)] = value
         return self.with_values(values)
@@ -211,6 +248,7 @@ class Sam:
         return frame.to_html(na_rep="", float_format=amount, max_rows=80, max_cols=40)
 
     def to_frame(self) -> "pd.DataFrame":
+        """Returns a copy of the cells as a pandas DataFrame, with the accounts as its index and its columns."""
         import pandas as pd
 
         return pd.DataFrame(self.values.copy(), index=list(self.accounts), columns=list(self.accounts))
@@ -220,9 +258,9 @@ def require_few_accounts(place: str, count: int) -> None:
     if count > MOST_ACCOUNTS:
         raise InputError(
             Message(
-                "{place} has {count:,} accounts, and the limit is {most_accounts:,}. Aggregate it before you save it.",
+                "{place} has {count:,} accounts, and the limit is {limit:,}. Aggregate it before you save it.",
                 place=place,
                 count=count,
-                most_accounts=MOST_ACCOUNTS,
+                limit=MOST_ACCOUNTS,
             )
         )

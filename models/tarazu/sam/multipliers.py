@@ -23,7 +23,14 @@ _USUALLY_EXOGENOUS = TAXES | {Role.GOVERNMENT, Role.INVESTMENT, Role.STOCKS, Rol
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
-    """`matrix[i, j]` is the rise in account i's income when account j receives one more unit."""
+    """The result of `sam_multipliers`.
+
+    Attributes:
+        sam: The SAM that the multipliers come from.
+        accounts: The endogenous accounts, in the order of the rows and columns of `matrix`.
+        exogenous: The accounts whose spending is held fixed.
+        matrix: `matrix[i, j]` is the rise in account i's income when account j receives one more unit.
+    """
 
     sam: Sam
     accounts: tuple[str, ...]
@@ -32,16 +39,23 @@ class Multipliers:
 
     @property
     def backward(self) -> dict[str, float]:
-        """Backward linkages: each column's sum."""
+        """Backward linkages, the columns' sums: how much all incomes rise when an account receives one unit."""
         return dict(zip(self.accounts, self.matrix.sum(axis=0).tolist()))
 
     @property
     def forward(self) -> dict[str, float]:
-        """Forward linkages: each row's sum."""
+        """Forward linkages, the rows' sums: how much an account's income rises when each receives one unit."""
         return dict(zip(self.accounts, self.matrix.sum(axis=1).tolist()))
 
     def effect(self, injection: Mapping[str, float]) -> dict[str, float]:
-        """The rise in each endogenous account's income."""
+        """Works out what follows from an injection of spending.
+
+        Args:
+            injection: What endogenous accounts receive from outside, in the SAM's units, such as `{"c-food": 1000}`.
+
+        Returns:
+            The rise in each endogenous account's income, the injection included.
+        """
         problems, received = InputErrors(), np.zeros(len(self.accounts))
         for name, size in injection.items():
             with problems.gather():
@@ -58,13 +72,26 @@ class Multipliers:
         return dict(zip(self.accounts, (self.matrix @ received).tolist()))
 
     def to_frame(self) -> "pd.DataFrame":
+        """Returns a copy of `matrix` as a pandas DataFrame, with the accounts as its index and its columns."""
         import pandas as pd
 
         return pd.DataFrame(self.matrix.copy(), index=list(self.accounts), columns=list(self.accounts))
 
 
 def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipliers:
-    """`exogenous` names accounts or roles; by default government, taxes, investment, stocks and the world."""
+    """Computes the multipliers of a SAM, at fixed prices and fixed spending shares.
+
+    Args:
+        sam: A balanced SAM.
+        exogenous: The accounts or roles whose spending does not follow their income. By default these are the
+            government, the taxes, investment, stocks and the rest of the world.
+
+    Returns:
+        The multipliers, as a `matrix`, with their `backward` and `forward` linkages and the `effect` of an injection.
+
+    Example:
+        tarazu.sam_multipliers(sam).effect({"c-tradable": 1000})["households"]
+    """
     refuse_if_transposed(sam)
     if not sam.is_balanced:
         raise InputError(describe_gaps(sam))

@@ -1,6 +1,7 @@
 """From a file to a SAM with its roles and labels."""
 
 from dataclasses import replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from tarazu.sam.options import Reading
 from tarazu.sam.roles import parse_role
 from tarazu.sam.square import read_square
 from tarazu.support.errors import InputError, InputErrors
-from tarazu.support.messages import Label, Message
+from tarazu.support.messages import Label, Message, join
 from tarazu.support.text import fold, split_names
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid, Window
@@ -43,9 +44,31 @@ def read_sam(
     symbol: str | None = None,
     where: str | None = None,
 ) -> Sam:
-    """Reads a SAM from xlsx, xlsm, xls, ods, CSV or TSV, square or long; or from GAMS text, GDX or HAR.
+    """Reads a SAM from a workbook (xlsx, xlsm, xls, ods), CSV or TSV, GAMS text, GDX or HAR.
 
-    Roles come from the table `accounts`, or else from the workbook's Accounts sheet; the rest are guessed.
+    The SAM may be square, or a list of row, column and value. Titles and totals around it are left out. The options
+    are needed only where the file leaves a doubt, and the error then says which one to give.
+
+    Args:
+        path: The file.
+        sheet: The sheet, if several hold a matrix.
+        range: The block of cells, such as "B7:GN202", if the sheet holds several matrices.
+        accounts: A file with the columns account and role, and perhaps label, label_fa and group. By default the
+            workbook's sheet Accounts is used. Roles that are not given are guessed.
+        decimal: The decimal mark, "." or ",", of numbers that are stored as text.
+        encoding: The encoding of a text file, such as "windows-1256".
+        transpose: True if the rows pay the columns in the file. In a SAM the column pays the row.
+        symbol: The array to read from a GAMS, GDX or HAR file.
+        where: The part to read from a list or an array that holds several SAMs, such as "region=North,year=2019".
+
+    Returns:
+        The SAM as it is in the file, balanced or not. `check_sam` tells which.
+
+    Raises:
+        InputError: The file holds no clear SAM. The message names each place and its remedy.
+
+    Example:
+        sam = tarazu.read_sam("sam/iran-1380.xlsx")
     """
     table = None if accounts is None else Path(accounts)
     return read_book(
@@ -62,8 +85,8 @@ def _read_matrix(book: Book, reading: Reading) -> Sam:
         if reading.sheet or reading.range or reading.decimal:
             raise InputError(
                 Message(
-                    "{book} is a {form} file. Leave out sheet, range and decimal; use --symbol.",
-                    book=book.name,
+                    "{file} is a {form} file. Leave out sheet, range and decimal; use --symbol.",
+                    file=book.name,
                     form=book.symbols.form,
                 )
             )
@@ -71,7 +94,7 @@ def _read_matrix(book: Book, reading: Reading) -> Sam:
     if reading.symbol:
         raise InputError(
             Message(
-                "{book} is no GAMS or GEMPACK file, so it has no symbol. Leave it out, or use --sheet.", book=book.name
+                "{file} is no GAMS or GEMPACK file, so it has no symbol. Leave it out, or use --sheet.", file=book.name
             )
         )
     window = Window.parse(reading.range) if reading.range else None
@@ -120,11 +143,11 @@ def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:
     found = [grid for grid in book.grids() if holds_a_sam(grid)]
     found = found or [grid for grid in book.grids() if find_corners(mirror := grid.mirrored(), mirror.extent)]
     if len(found) > 1:
-        names = ", ".join(f'"{grid.sheet}"' for grid in found)
+        names = join((f'"{grid.sheet}"' for grid in found), ", ")
         raise InputError(
             Message(
-                "{book}: the sheets {names} each hold a matrix. Choose one with --sheet, or sheet = in a run file.",
-                book=book.name,
+                "{file}: the sheets {names} each hold a matrix. Choose one with --sheet, or sheet = in a run file.",
+                file=book.name,
                 names=names,
             )
         )
@@ -154,9 +177,9 @@ def _read_grid(grid: Grid, window: Window, reading: Reading) -> Sam:
     if len(corners) > 1:
         raise InputError(
             Message(
-                "{place} holds several matrices, at {corners}. Choose one with --range, or range = in a run file.",
+                "{place} holds several matrices, at {ranges}. Choose one with --range, or range = in a run file.",
                 place=grid.place,
-                corners=", ".join(map(str, corners)),
+                ranges=join(map(str, corners), ", "),
             )
         )
     return read_square(grid, window, corners[0], reading.decimal)
@@ -183,7 +206,7 @@ def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window, reading: Read
 
 def _no_sam(place: str, grids: list[Grid]) -> InputError:
     faults = (
-        f"{grid.at(row, column)} {cell}"
+        cell.at(grid.at(row, column))
         for grid in grids
         for row, cells in enumerate(grid.rows[:50])
         for column, cell in enumerate(cells)
@@ -196,7 +219,7 @@ def _no_sam(place: str, grids: list[Grid]) -> InputError:
             "input-output table, or supply and use tables, see: tarazu sam build",
             place=place,
         ),
-        *[fault for fault, _ in zip(faults, range(3))],
+        *islice(faults, 3),
     )
 
 
@@ -215,7 +238,9 @@ def _with_accounts(sam: Sam, records: Records) -> Sam:
                 if seen.setdefault(account, record.at("account")) != record.at("account"):
                     raise InputError(
                         Message(
-                            "{account} is also in {seen}. Keep one row for it.", account=account, seen=seen[account]
+                            "{account} is also in {earlier}. Keep one row for it.",
+                            account=account,
+                            earlier=seen[account],
                         )
                     )
                 for group in filter(None, split_names(record.text("group").replace(";", ",").replace("؛", ","))):

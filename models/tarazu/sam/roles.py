@@ -3,11 +3,13 @@
 from enum import StrEnum
 
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Label, Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import fold_word, suggest
 
 
 class Role(StrEnum):
+    """What an account is in the economy. A role equals its English name: `sam.roles["gov"] == "government"`."""
+
     ACTIVITY = "activity"
     COMMODITY = "commodity"
     SECTOR = "sector"
@@ -39,15 +41,50 @@ class Role(StrEnum):
 
     @property
     def label(self) -> Message:
-        return Label(self.value, _PERSIAN[self])
+        """The role's name for a reader, which can be translated."""
+        return _LABELS[self]
 
 
+_LABELS = {
+    Role(label): label
+    for label in (
+        Message("activity"),
+        Message("commodity"),
+        Message("sector"),
+        Message("margin"),
+        Message("domestic margin"),
+        Message("import margin"),
+        Message("export margin"),
+        Message("labour"),
+        Message("capital"),
+        Message("land"),
+        Message("household"),
+        Message("firm"),
+        Message("government"),
+        Message("activity tax"),
+        Message("value-added tax"),
+        Message("sales tax"),
+        Message("tariff"),
+        Message("export tax"),
+        Message("factor tax"),
+        Message("direct tax"),
+        Message("investment"),
+        Message("stocks"),
+        Message("world"),
+        Message("subsidy"),
+        Message("regional household"),
+        Message("depreciation"),
+        Message("transfer"),
+    )
+}
+
+# Users' files hold these spellings, so they are recognised whatever the catalogue calls the roles.
 _PERSIAN_NAMES = (
     "رشته فعالیت|کالا|بخش|حاشیه|حاشیه داخلی|حاشیه واردات|حاشیه صادرات|نیروی کار|سرمایه|زمین|خانوار|بنگاه|دولت|"
     "مالیات بر تولید|مالیات بر ارزش افزوده|مالیات بر فروش|تعرفه|مالیات بر صادرات|مالیات بر عوامل|"
     "مالیات مستقیم|سرمایه‌گذاری|تغییر موجودی|دنیای خارج|یارانه|خانوار منطقه‌ای|استهلاک|پرداخت انتقالی"
 )
-_PERSIAN = dict(zip(Role, _PERSIAN_NAMES.split("|"), strict=True))
+_PERSIAN_SPELLING = dict(zip(Role, _PERSIAN_NAMES.split("|"), strict=True))
 
 PRODUCERS = frozenset({Role.ACTIVITY, Role.SECTOR})
 GOODS = frozenset({Role.COMMODITY, Role.SECTOR})
@@ -58,7 +95,7 @@ CONDUITS = frozenset({Role.SUBSIDY, Role.REGIONAL_HOUSEHOLD, Role.DEPRECIATION, 
 TAXES = frozenset(role for role in Role if role.endswith("tax") or role is Role.TARIFF)
 
 _SPELLINGS = (
-    {fold_word(name): role for role in Role for name in (role.value, role.value + "s", _PERSIAN[role])}
+    {fold_word(name): role for role in Role for name in (role.value, role.value + "s", _PERSIAN_SPELLING[role])}
     | {"labor": Role.LABOUR, "enterprise": Role.FIRM, "vat": Role.VALUE_ADDED_TAX, "فعالیت": Role.ACTIVITY}
     | {f"margin{kind}": Role(f"{kind} margin") for kind in ("domestic", "import", "export")}
     | {"activities": Role.ACTIVITY, "commodities": Role.COMMODITY, "restofworld": Role.WORLD}
@@ -73,9 +110,9 @@ def parse_role(word: str) -> Role:
     if family := _FAMILIES.get(fold_word(word)):
         raise InputError(
             Message(
-                "'{word}' is a group of roles. Choose from: {role}.",
+                "'{word}' is a group of roles. Choose from: {roles}.",
                 word=word,
-                role=", ".join(r for r in Role if r in family),
+                roles=join((role for role in Role if role in family), ", "),
             )
         )
     if (role := _SPELLINGS.get(fold_word(word))) is None:

@@ -2,22 +2,24 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 import numpy as np
 
 from tarazu.sam.locate import LEVELS, Corner
 from tarazu.sam.matrix import Origin, Sam, require_few_accounts
-from tarazu.sam.names import is_check, is_plain_total, is_total
-from tarazu.sam.partners import PAIRED, find_partners
+from tarazu.sam.names import PAIRED, find_partners, is_check, is_plain_total, is_total
 from tarazu.sam.totals import adds_up, last_is_total
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError, InputErrors
-from tarazu.support.messages import Label, Message
-from tarazu.support.text import fold, some, suggest
-from tarazu.tables.grid import Cell, Fault, Grid, Window, as_text
+from tarazu.support.messages import Label, Message, join
+from tarazu.support.text import fold, some
+from tarazu.tables.grid import Cell, Fault, Grid, Window, address, as_text
 from tarazu.tables.numbers import NumberStyle, looks_numeric
 
 _SECOND = Message("{place} has a second matrix, in {block}, which was not read. To read that one, add --range {block}.")
+_UNNAMED_ROW = Message("an unnamed row")
+_UNNAMED_COLUMN = Message("an unnamed column")
 
 
 @dataclass
@@ -29,9 +31,9 @@ class _Side:
     main_level: int
     lines: list[int]
 
-    @property
-    def noun(self) -> str:
-        return "row" if self.is_rows else "column"
+    def address(self, line: int) -> str:
+        row, column = self.place(line, self.main_level)
+        return address(row, self.grid.saved_column(column))
 
     def place(self, line: int, across: int) -> tuple[int, int]:
         return (line, across) if self.is_rows else (across, line)
@@ -164,8 +166,8 @@ class _SquareReader:
         while len(rows) > 3 and last_is_total(values):
             self.notes.append(
                 Message(
-                    "{row_names} was left out, as it is the sum of the other accounts, or near it.",
-                    row_names=row_names[rows[-1]],
+                    "{account} was left out, as it is the sum of the other accounts, or near it.",
+                    account=row_names[rows[-1]],
                 )
             )
             rows, columns, values = rows[:-1], columns[:-1], values[:-1, :-1]
@@ -173,7 +175,8 @@ class _SquareReader:
         labels, clues = self._descriptions(rows, accounts)
         columns = [self.grid.saved_column(column) for column in columns]
         block = Window(min(rows), min(columns), max(rows) + 1, max(columns) + 1)
-        form = ", ".join(filter(None, ["square", self.grid.form, Message("decimal comma") * (style.decimal == ",")]))
+        decimal_mark = Message("decimal comma") if style.decimal == "," else ""
+        form = join(filter(None, [Message("square"), self.grid.form, decimal_mark]), ", ")
         origin = Origin(
             None,
             self.grid.sheet,
@@ -247,11 +250,11 @@ class _SquareReader:
             for line, first in _repeated(names).items():
                 problems.add(
                     Message(
-                        "{at}: the account {names} is also in {rpartition}. Rename or merge one; if the sheet "
+                        "{place}: the account {account} is also in {earlier}. Rename or merge one; if the sheet "
                         "holds two matrices, give a range.",
-                        at=side.at(line),
-                        names=names[line],
-                        rpartition=side.at(first).rpartition(" ")[2],
+                        place=side.at(line),
+                        account=names[line],
+                        earlier=side.address(first),
                     )
                 )
         problems.raise_if_any()
@@ -281,28 +284,13 @@ class _SquareReader:
                 if not side.has_numbers(line, crossing):
                     continue
                 if is_total(name) or is_check(name) or (not name and line > max(paired)):
-                    left_out.append(name or f"an unnamed {side.noun}")
-                elif name:
-                    unpaired = [other for at, other in other_names.items() if other and at not in crossing]
-                    hint = suggest(name, unpaired) if unpaired else ""
-                    problems.add(
-                        f"{side.at(line)}: {name} has a {side.noun} but no {'column' if side.is_rows else 'row'}. "
-                        + (f"{hint} " if hint.startswith("Did") else "")
-                        + Message("Spell it alike on both sides; if it is no account, give a range that leaves it out.")
-                    )
+                    left_out.append(name or (_UNNAMED_ROW if side.is_rows else _UNNAMED_COLUMN))
                 else:
-                    problems.add(
-                        Message(
-                            "{at}: this {noun} has numbers but no name. Name its account.",
-                            at=side.at(line),
-                            noun=side.noun,
-                        )
-                    )
+                    unpaired = [other for at, other in other_names.items() if other and at not in crossing]
+                    problems.add(_without_partner(side, line, name, unpaired))
         problems.raise_if_any()
         if left_out:
-            self.notes.append(
-                Message("Left out as totals or checks: {fromkeys}.", fromkeys=some(dict.fromkeys(left_out)))
-            )
+            self.notes.append(Message("Left out as totals or checks: {names}.", names=some(dict.fromkeys(left_out))))
         return dict(sorted(pairs.items()))
 
     def _pair_by_other_levels(
@@ -319,9 +307,9 @@ class _SquareReader:
                     pairs[row] = columns[0]
                     self.notes.append(
                         Message(
-                            "The row {row_names} was paired with the column {column_names}, as both are marked {text}.",
-                            row_names=row_names[row],
-                            column_names=column_names[columns[0]],
+                            "The row {row} was paired with the column {column}, as both are marked {text}.",
+                            row=row_names[row],
+                            column=column_names[columns[0]],
                             text=self.grid.text(row, row_level),
                         )
                     )
@@ -333,13 +321,13 @@ class _SquareReader:
         distinct = set().union(*block)
         style = NumberStyle(distinct, self.grid.decimal, decimal)
         numbers = {cell: style.read(cell) for cell in distinct}
-        if any(isinstance(number, Fault) for number in numbers.values()):
+        if faults := {cell: fault for cell, fault in numbers.items() if isinstance(fault, Fault)}:
             raise InputError(
                 *(
-                    f"{self.grid.at(row, column)} {numbers[cell]}"
+                    faults[cell].at(self.grid.at(row, column))
                     for row, cells in zip(rows, block)
                     for column, cell in zip(columns, cells)
-                    if isinstance(numbers[cell], Fault)
+                    if cell in faults
                 )
             )
         return np.array([np.array([numbers[cell] for cell in cells], dtype=float) for cells in block]), style
@@ -352,6 +340,24 @@ class _SquareReader:
         longest = max(describing, key=lambda level: sum(len(level[row]) for row in rows), default={})
         labels = {account: Label(longest[row]) for row, account in zip(rows, accounts) if longest.get(row)}
         return {account: label for account, label in labels.items() if label.en != account}, clues
+
+
+def _without_partner(side: _Side, line: int, name: str, unpaired: list[str]) -> Message:
+    """The error for a row that has numbers but no column, or the reverse. `unpaired` names the other side's."""
+    place = side.at(line)
+    if not name and side.is_rows:
+        return Message("{place}: this row has numbers but no name. Name its account.", place=place)
+    if not name:
+        return Message("{place}: this column has numbers but no name. Name its account.", place=place)
+    if side.is_rows:
+        sentences = [Message("{place}: {account} has a row but no column.", place=place, account=name)]
+    else:
+        sentences = [Message("{place}: {account} has a column but no row.", place=place, account=name)]
+    spellings = {fold(other): other for other in unpaired}
+    if close := get_close_matches(fold(name), spellings, n=1):
+        sentences.append(Message("Did you mean {spelling}?", spelling=spellings[close[0]]))
+    sentences.append(Message("Spell it alike on both sides; if it is no account, give a range that leaves it out."))
+    return join(sentences)
 
 
 def _repeated(names: dict[int, str]) -> dict[int, int]:

@@ -28,7 +28,6 @@ from tarazu.tables.grid import (
     require_small_sheet,
 )
 from tarazu.tables.har import is_har, read_har
-from tarazu.tables.stata import read_stata
 from tarazu.tables.symbols import Symbols
 
 _TYPED_BYTES = 500_000
@@ -64,13 +63,15 @@ class Book:
         """The sheets whose tables were taken, so that a run can point out the others."""
         self.symbols: Symbols | None = None
         """The arrays of a GAMS or GEMPACK file, which has no sheets."""
-        self._reader: _Zipped | _Binary
+        self._reader: _ZippedWorkbook | _XlsWorkbook
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             with self._damage_explained():
-                self._reader = _Zipped(self.name, data) if data.startswith(b"PK") else _Binary(self.name, data)
+                self._reader = (
+                    _ZippedWorkbook(self.name, data) if data.startswith(b"PK") else _XlsWorkbook(self.name, data)
+                )
             self.sheets = self._reader.sheets
         elif path.suffix.lower() == ".dta":
-            self._grids[None] = read_stata(self.name, data)
+            self._grids[None] = _read_stata(self.name, data)
         elif b"GAMSGDX" in data[:40]:
             self.symbols = read_gdx(self.name, data)
         elif is_har(path, data):
@@ -113,7 +114,7 @@ class Book:
     def is_small(self, sheet: str) -> bool:
         """Whether it is no larger than a table that people type, and so quick to look at."""
         with self._damage_explained():
-            return isinstance(self._reader, _Binary) or self._reader.size(sheet) < _TYPED_BYTES
+            return isinstance(self._reader, _XlsWorkbook) or self._reader.size(sheet) < _TYPED_BYTES
 
     def grids(self) -> list[Grid]:
         if self.symbols:
@@ -143,7 +144,7 @@ class Book:
             ) from None
 
 
-class _Zipped:
+class _ZippedWorkbook:
     """xlsx, xlsm and ods."""
 
     def __init__(self, name: str, data: bytes) -> None:
@@ -151,10 +152,10 @@ class _Zipped:
 
         self._name = name
         self._archive = ZipFile(io.BytesIO(data))
-        require_small_file(name, sum(member.file_size for member in self._archive.infolist()), " unpacked")
+        require_small_file(name, sum(member.file_size for member in self._archive.infolist()), is_unpacked=True)
         self._ods_marks = marks.ods_marks(self._archive) if "content.xml" in self._archive.namelist() else {}
         for sheet, found in self._ods_marks.items():
-            require_small_sheet(Message("{name}, sheet {sheet}", name=name, sheet=sheet), found.rows, found.columns)
+            require_small_sheet(Message("{file}, sheet {sheet}", file=name, sheet=sheet), found.rows, found.columns)
         self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheets = [s.name for s in self._workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self._hidden = {s.name for s in self._workbook.sheets_metadata if s.visible != SheetVisibleEnum.Visible}
@@ -187,7 +188,7 @@ def _ordinary(row: list[Any]) -> list[Cell]:
     return [convert[type(cell)](cell) if type(cell) in convert else DATE for cell in row]
 
 
-class _Binary:
+class _XlsWorkbook:
     """The old xls format. xlrd, unlike Calamine, tells its error cells from empty ones."""
 
     def __init__(self, name: str, data: bytes) -> None:
@@ -221,3 +222,23 @@ class _Binary:
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return "TRUE" if cell.value else "FALSE"
         return DATE if cell.ctype == xlrd.XL_CELL_DATE else cell.value
+
+
+def _read_stata(name: str, data: bytes) -> Grid:
+    """Reads a Stata file as a table under its variables' names. Coded values are given by their labels."""
+    import pandas as pd
+
+    try:
+        frame = pd.read_stata(io.BytesIO(data))
+    except Exception as error:
+        raise InputError(
+            Message(
+                "{name} cannot be opened as a Stata file ({error}). Save it again, or as CSV.", name=name, error=error
+            )
+        ) from None
+    filled = frame.astype(object).where(frame.notna(), "")
+    rows: list[list[Cell]] = [
+        [float(value) if isinstance(value, int | float) else str(value) for value in row]
+        for row in filled.to_numpy().tolist()
+    ]
+    return Grid(name, None, [list(map(str, frame.columns)), *rows], decimal=".")

@@ -5,14 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from tarazu.support.errors import InputError, InputErrors
-from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.messages import Message, Note, Severity, join
 from tarazu.support.text import LATIN_DIGITS, some
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Fault, Grid
 from tarazu.tables.numbers import NumberStyle, looks_numeric
 
-PEOPLE, RATE, PROBABILITY, DEATHS = "population", Message("death rate"), Message("probability of dying"), "deaths"
-BOTH, MALE, FEMALE = Message("both sexes"), "men", "women"
+PEOPLE = Message("population")
+RATE = Message("death rate")
+PROBABILITY = Message("probability of dying")
+DEATHS = Message("deaths")
+BOTH, MALE, FEMALE = Message("both sexes"), Message("men"), Message("women")
 Figures = dict[tuple[str, str], dict[tuple[int, int], float]]
 """By measure and sex, and then by year and age."""
 
@@ -24,7 +27,7 @@ _MEASURES = {
     DEATHS: r"deaths?|فوت|مرگ",
     PEOPLE: r" pop|persons|people|جمعیت",
 }
-_SEXES = {
+_SEXES: dict[str, str] = {
     BOTH: r"both|total| (all|t|b) |هر ?دو|جمع | کل ",
     FEMALE: r"female|wom[ae]n| f | زن",
     MALE: r"male| m[ae]n | m |مرد",
@@ -41,6 +44,8 @@ _AGE = re.compile(
 _YEAR = re.compile(r"(?:year[ _]*|[yx])?([12]\d{3})(?:-0[17]-01| ?\(.*\)|\*)?")
 _HEADER_WITHIN, _SAMPLE = 40, 12
 _PASSED = Note("The sheet {sheet} holds no figures by year and age, and was not used.", Severity.DETAIL)
+_TWICE = Message("{place}: the {measure} at age {age} in {year}, for {sex}, is also in {earlier}.")
+_ROWS_DIFFER = Message("The rows differ in {differing}. Keep the rows of one.")
 
 
 def _words(text: str) -> str:
@@ -74,7 +79,7 @@ def _age(text: str) -> int | None:
     )
 
 
-class _Sheet:
+class _AgeTable:
     def __init__(self, grid: Grid, header: int) -> None:
         self.grid, self.header = grid, header
         self.headings = [grid.text(header, at) for at in range(len(grid.rows[header]))]
@@ -168,12 +173,13 @@ class _Sheet:
 
 def read_figures(book: Book, notes: list[str]) -> Figures:
     found: Figures = defaultdict(dict)
-    problems, places = InputErrors(), dict[tuple[str, str, int, int], tuple[_Sheet, int, int]]()
+    problems, places = InputErrors(), dict[tuple[str, str, int, int], tuple[_AgeTable, int, int]]()
     own = book.find("population_table")
     for grid in [book.grid(own)] if own else book.grids():
-        sheets = (_Sheet(grid, row) for row in range(min(_HEADER_WITHIN, len(grid.rows))))
+        sheets = (_AgeTable(grid, row) for row in range(min(_HEADER_WITHIN, len(grid.rows))))
         if (sheet := next((one for one in sheets if one.is_table), None)) is None:
-            notes += [_PASSED.format(sheet=grid.sheet)] * bool(grid.sheet)
+            if grid.sheet:
+                notes.append(_PASSED.format(sheet=grid.sheet))
             continue
         book.used.add(grid.sheet)
         figures = list(sheet.figures())
@@ -183,35 +189,29 @@ def read_figures(book: Book, notes: list[str]) -> Figures:
             earlier, its_row, its_column = places.setdefault((measure, sex, year, age), (sheet, row, at))
             if (earlier, its_row, its_column) != (sheet, row, at):
                 differing = sheet.differing(row, its_row) if earlier is sheet else ""
-                raise InputError(
-                    Message(
-                        "{at}: the {measure} at age {age} in {year}, for {sex}, is also in {at_2}. ",
-                        at=grid.at(row, at),
-                        measure=measure,
-                        age=age,
-                        year=year,
-                        sex=sex,
-                        at_2=earlier.grid.at(its_row, its_column),
-                    )
-                    + (
-                        Message("The rows differ in {differing}. Keep the rows of one.", differing=differing)
-                        if differing
-                        else Message("Keep one.")
-                    )
+                twice = _TWICE.format(
+                    place=grid.at(row, at),
+                    measure=measure,
+                    age=age,
+                    year=year,
+                    sex=sex,
+                    earlier=earlier.grid.at(its_row, its_column),
                 )
-            if isinstance(number, Fault) or number < 0:
-                problems.add(
-                    f"{grid.at(row, at)} {number if isinstance(number, Fault) else 'is below zero. Correct it.'}"
-                )
+                remedy = _ROWS_DIFFER.format(differing=differing) if differing else Message("Keep one.")
+                raise InputError(join([twice, remedy]))
+            if isinstance(number, Fault):
+                problems.add(number.at(grid.at(row, at)))
+            elif number < 0:
+                problems.add(Message("{place} is below zero. Correct it.", place=grid.at(row, at)))
             else:
                 found[measure, sex][year, age] = scale * number
     problems.raise_if_any()
     if not found:
         raise InputError(
             Message(
-                "{book}: no figures by year and age were found. Give the columns year, age, population and "
+                "{file}: no figures by year and age were found. Give the columns year, age, population and "
                 "death_rate; or years or ages across, with the other in a column.",
-                book=book.name,
+                file=book.name,
             )
         )
     return dict(found)

@@ -12,7 +12,13 @@ from tarazu.support.files import unguard_text
 from tarazu.support.messages import Message
 from tarazu.tables.grid import Cell, Grid, require_small_sheet
 
-_DELIMITERS = {"\t": "tabs", ";": "semicolons", "؛": Message("Persian semicolons"), ",": "commas", "|": "bars"}
+_DELIMITERS = {
+    "\t": Message("tabs"),
+    ";": Message("semicolons"),
+    "؛": Message("Persian semicolons"),
+    ",": Message("commas"),
+    "|": Message("bars"),
+}
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -89,13 +95,15 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
     except csv.Error as error:
         raise InputError(
             Message(
-                "{name}, line {line_num}: {error}. Look for an unclosed quotation mark.",
-                name=name,
-                line_num=reader.line_num,
+                "{file}, line {line}: {error}. Look for an unclosed quotation mark.",
+                file=name,
+                line=reader.line_num,
                 error=error,
             )
         ) from None
-    form = f"{encoding}, with {_DELIMITERS.get(delimiter, repr(delimiter))}"
+    form = Message(
+        "{encoding}, with {delimiter}", encoding=encoding, delimiter=_DELIMITERS.get(delimiter, repr(delimiter))
+    )
     # Spreadsheets put commas between cells only where the decimal mark is a point.
     return Grid(name, None, rows, decimal="." if delimiter == "," else None, form=form)
 

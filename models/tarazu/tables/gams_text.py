@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from tarazu.support.errors import InputErrors
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.tables.symbols import Symbol, Symbols, distinct
 
 _TABLE = re.compile(r"^[ \t]*table\s+(\w+)\s*\(([^)\n]*)\)([^\n]*)", re.IGNORECASE | re.MULTILINE)
@@ -12,6 +12,7 @@ _LABEL = r"""(?:"[^"]*"|'[^']*'|[^\s."',]+)"""
 _WORD = re.compile(rf"{_LABEL}(?:\.{_LABEL}|\.)*|\.[^\s,]+")
 _COMMENTS = re.compile(r"^\$ontext.*?^\$offtext[^\n]*|^[*$][^\n]*", re.IGNORECASE | re.MULTILINE | re.DOTALL)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?")
+_UNDER_SEVERAL = Message("{place}: {word} stands under {headings}. Line it up with one.")
 
 
 def find_tables(name: str, text: str) -> Symbols | None:
@@ -20,7 +21,7 @@ def find_tables(name: str, text: str) -> Symbols | None:
     # Blanked, and not cut, so that lines keep their numbers.
     text = _COMMENTS.sub(lambda found: "\n" * found[0].count("\n"), text)
     tables = {one[1]: partial(_read, name, text, one, has_commas) for one in _TABLE.finditer(text) if "," in one[2]}
-    return Symbols("GAMS table", tables) if tables else None
+    return Symbols(Message("GAMS table"), tables) if tables else None
 
 
 def _parts(label: str) -> tuple[str, ...]:
@@ -53,15 +54,12 @@ def _read(name: str, text: str, table: re.Match[str], has_commas: bool) -> Symbo
             place = Message("{name}, line {number}", name=name, number=number)
             above = [heading for heading, first, last in headings if start < last and first < end]
             key = _parts(words[0][0]) + _parts(above[0]) if above else ()
-            if len(above) != 1:
+            if not above:
                 problems.add(
-                    Message(
-                        "{place}: {word} stands under {above}. Line it up with one.",
-                        place=place,
-                        word=word,
-                        above=" and ".join(above) or Message("no heading"),
-                    )
+                    Message("{place}: {word} stands under no heading. Line it up with one.", place=place, word=word)
                 )
+            elif len(above) > 1:
+                problems.add(_UNDER_SEVERAL.format(place=place, word=word, headings=join(above, Message(" and "))))
             elif not _NUMBER.fullmatch(word) and word.lower() != "eps":
                 problems.add(
                     Message(
@@ -71,11 +69,11 @@ def _read(name: str, text: str, table: re.Match[str], has_commas: bool) -> Symbo
             elif len(key) != len(sets):
                 problems.add(
                     Message(
-                        "{place}: {key} has {count} labels, and the table {count_2} sets. Correct either.",
+                        "{place}: {key} has {labels} labels, and the table {sets} sets. Correct either.",
                         place=place,
                         key=".".join(key),
-                        count=len(key),
-                        count_2=len(sets),
+                        labels=len(key),
+                        sets=len(sets),
                     )
                 )
             elif key in cells:

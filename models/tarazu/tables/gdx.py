@@ -25,7 +25,7 @@ def _library(what: str) -> tuple[Any, str]:
 
 
 def read_gdx(name: str, data: bytes) -> Symbols:
-    transfer, folder = _library(f"{name}: a GDX file")
+    transfer, folder = _library(Message("{file}: a GDX file", file=name))
     # The library goes by the ending, and on Windows it cannot open every path.
     with TemporaryDirectory() as scratch:
         (copy := Path(scratch, "copy.gdx")).write_bytes(data)

@@ -13,13 +13,20 @@ MOST_MEGABYTES = 200
 
 @dataclass(frozen=True)
 class Fault:
-    """A cell without a usable value. It matters only if the table needs that cell."""
+    """A cell without a usable value. It matters only if the table needs that cell.
+
+    `what` continues a sentence whose subject is the cell, such as "holds a date or a time".
+    """
 
     what: str
     remedy: str
 
-    def __str__(self) -> str:
-        return f"{self.what}. {self.remedy}"
+    def at(self, place: str) -> Message:
+        """The whole error message, for the cell at this place."""
+        return Message("{place} {fault}", place=place, fault=self)
+
+    def __str__(self) -> Message:
+        return Message("{what}. {remedy}", what=self.what, remedy=self.remedy)
 
 
 def error_cell(code: str) -> Fault:
@@ -157,15 +164,15 @@ def require_small_sheet(place: str, rows: int, columns: int) -> None:
         )
 
 
-def require_small_file(name: str, size: int, state: str = "") -> None:
+def require_small_file(name: str, size: int, is_unpacked: bool = False) -> None:
     if size > MOST_MEGABYTES * 2**20:
+        in_words = Message("{megabytes:,.0f} MB unpacked") if is_unpacked else Message("{megabytes:,.0f} MB")
         raise InputError(
             Message(
-                "{name} takes {size:,.0f} MB{state}, and the limit is {most_megabytes} MB. Copy the table alone "
-                "to a new file; a large SAM is smallest as rows of row, column, value.",
-                name=name,
-                size=size / 2**20,
-                state=state,
-                most_megabytes=MOST_MEGABYTES,
+                "{file} takes {size}, and the limit is {limit} MB. Copy the table alone to a new file; a large SAM "
+                "is smallest as rows of row, column, value.",
+                file=name,
+                size=in_words.format(megabytes=size / 2**20),
+                limit=MOST_MEGABYTES,
             )
         )

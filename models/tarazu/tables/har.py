@@ -18,7 +18,7 @@ def is_har(path: Path, data: bytes) -> bool:
 
 
 def read_har(path: Path) -> Symbols:
-    with needing("gempack", "harpy3", f"{path.name}: a HAR file"):
+    with needing("gempack", "harpy3", Message("{file}: a HAR file", file=path.name)):
         import harpy
 
     try:

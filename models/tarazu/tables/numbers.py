@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import LATIN_DIGITS, tidy
 from tarazu.tables.grid import Cell, Fault
 
@@ -132,10 +132,11 @@ class NumberStyle:
             )
         is_typed_decimal = self._is_typed and "." in parts.digits and not parts.digits.endswith("000")
         if mark is None and self.decimal is None and _EITHER_WAY.fullmatch(parts.digits) and not is_typed_decimal:
+            remedies = [Message("Write it without a thousands mark or with a fourth decimal.")]
+            if not self._is_typed:
+                remedies.append(Message('Or say which mark is the decimal one: --decimal "." or ",".'))
             return Fault(
-                Message("holds {text}, whose mark may separate thousands or decimals", text=text),
-                Message("Write it without a thousands mark or with a fourth decimal.")
-                + Message(' Or say which mark is the decimal one: --decimal "." or ",".') * (not self._is_typed),
+                Message("holds {text}, whose mark may separate thousands or decimals", text=text), join(remedies)
             )
         whole, _, fraction = parts.digits.partition(mark or self.decimal or ".")
         grouped = re.sub(r"[.,]", "'", whole)

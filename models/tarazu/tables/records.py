@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.messages import Message, Note, Severity, join
 from tarazu.support.text import fold_word, some
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Cell, Fault, Grid, Window, address
@@ -23,7 +23,9 @@ _UNIT = re.compile(
     r"واحد|متن|نام|کد|عدد|سال|دوره|درصد|نسبت",
     re.IGNORECASE,
 )
-_PASSED_OVER = Note("{place}: row {row} was passed over, as {what}: {text}", Severity.DETAIL)
+_IS_TOTAL = Note("{place}: row {row} was passed over, as it is a total: {text}", Severity.DETAIL)
+_IS_FOOTNOTE = Note("{place}: row {row} was passed over, as it is a footnote: {text}", Severity.DETAIL)
+_GIVES_UNITS = Note("{place}: row {row} was passed over, as it gives units: {text}", Severity.DETAIL)
 _HIDDEN = Message("{place}: what is hidden was read like the rest ({what}). To leave it out, delete it.")
 
 
@@ -39,7 +41,7 @@ class Record:
 
     def text(self, column: str) -> str:
         if isinstance(fault := self.cell(column), Fault):
-            raise InputError(f"{self.at(column)} {fault}")
+            raise InputError(fault.at(self.at(column)))
         return self.grid.text(self.row, self.columns.get(column, -1))
 
     def at(self, column: str) -> str:
@@ -67,9 +69,9 @@ class Records:
         headings = self._texts(self.rows.start - 1)
         for record in self:
             texts = self._texts(record.row)
-            if what := _filler([text for text in texts if text], is_first=not kept):
+            if reason := _reason_to_pass_over([text for text in texts if text], is_first=not kept):
                 text = " ".join(filter(None, texts))[:60]
-                notes.append(_PASSED_OVER.format(place=self.grid.place, row=record.row + 1, what=what, text=text))
+                notes.append(reason.format(place=self.grid.place, row=record.row + 1, text=text))
             elif texts != headings and not _RULE.fullmatch("".join(texts)):
                 kept.append(record)
         grid, hidden = self.grid, list[str]()
@@ -101,12 +103,12 @@ class Records:
         return NumberStyle((record.cell(column) for record in self), self.grid.decimal, decimal, is_typed)
 
 
-def _filler(texts: list[str], is_first: bool) -> Message | None:
+def _reason_to_pass_over(texts: list[str], is_first: bool) -> Message | None:
     """What a row is, if it is no part of the table."""
     if texts and _TOTAL.fullmatch(fold_word(texts[0]).rstrip(":")) and all(map(looks_numeric, texts[1:])):
-        return Message("it is a total")
+        return _IS_TOTAL
     if len(texts) == 1 and _FOOTNOTE.match(texts[0]):
-        return Message("it is a footnote")
+        return _IS_FOOTNOTE
     if (
         is_first
         and texts
@@ -114,7 +116,7 @@ def _filler(texts: list[str], is_first: bool) -> Message | None:
         and not re.search(r"\d", texts[-1])
         and fold_word(texts[0]) not in ("years", "periods", "unit")
     ):
-        return Message("it gives units")
+        return _GIVES_UNITS
     return None
 
 
@@ -136,7 +138,9 @@ def find_records(grid: Grid, required: Columns, optional: Columns, window: Windo
                     twin = address(row, columns[name])
                     raise InputError(
                         Message(
-                            "{at} repeats the heading in {twin}. Rename one column.", at=grid.at(row, column), twin=twin
+                            "{place} repeats the heading in {twin}. Rename one column.",
+                            place=grid.at(row, column),
+                            twin=twin,
                         )
                     )
             _spread_merged(grid, row, set(columns.values()))
@@ -168,17 +172,17 @@ def read_records(book: Book, sheets: Sequence[str], required: Columns, optional:
             Message(
                 "{place}: no row has the headings {required}. Add them above the table.",
                 place=place,
-                required=", ".join(required),
+                required=join(required, ", "),
             )
         )
     if len(found) > 1:
-        names = ", ".join(str(records.grid.sheet) for records in found)
+        names = join((str(records.grid.sheet) for records in found), ", ")
         raise InputError(
             Message(
-                "{book}: the sheets {names} all hold such a table. Name the right one {sheets}.",
-                book=book.name,
-                names=names,
-                sheets=sheets[0],
+                "{file}: the sheets {sheets} all hold such a table. Name the right one {usual_name}.",
+                file=book.name,
+                sheets=names,
+                usual_name=sheets[0],
             )
         )
     return found[0]

@@ -12,9 +12,7 @@ from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import INVISIBLE, LATIN_DIGITS
 
-_STRING = re.compile(
-    r""""(?:[^"\\]|\\.)*"|'[^']*'|["“”„«][^"“”»]*["“”»]|['‘’‚][^'‘’]*['‘’]|#.*""",
-)
+_STRING = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|["“”„«][^"“”»]*["“”»]|['‘’‚][^'‘’]*['‘’]|#.*""")
 _BARE = re.compile(r"[A-Za-z0-9_-]+")
 _MARKS = str.maketrans({"٫": ".", "،": ",", "−": "-", "–": "-", "٪": "%", "＝": "="})
 _SCALAR = re.compile(r"true|false|[+-]?(?:inf|nan|\d[\d_]*(?:\.\d+)?(?:[eE][+-]?\d+)?)")
@@ -96,7 +94,10 @@ def read_inline(text: str) -> Any:
         return tomllib.loads(_around_strings(line, _quote_words))["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
         raise InputError(
-            f"'{text}' is neither a list, like [1, 1.1, 1.3], nor a table, like {{ value = 1.2, from = 3 }}."
+            Message(
+                "'{text}' is neither a list, like [1, 1.1, 1.3], nor a table, like {{ value = 1.2, from = 3 }}.",
+                text=text,
+            )
         ) from None
 
 
@@ -126,10 +127,9 @@ def read_toml(name: str, text: str) -> dict[str, Any]:
                 at = _unclosed(lines)
             faults.append(
                 Message(
-                    "{name}, line {at}: {strip}\n  {cause}",
-                    name=name,
-                    at=at + 1,
-                    strip=typed[at].strip()[:100],
+                    "{place}: {text}\n  {cause}",
+                    place=Message("{name}, line {number}", name=name, number=at + 1),
+                    text=typed[at].strip()[:100],
                     cause=_cause(lines, at, str(error)),
                 )
             )
@@ -164,18 +164,12 @@ def _cause(lines: list[str], at: int, message: str) -> str:
     key, equals, value = (
         part.strip() for part in _STRING.sub(lambda s: "" if s[0][0] == "#" else s[0], line).partition("=")
     )
-    if re.match(r"Cannot (overwrite|declare|redefine|mutate)|Duplicate", message):
-        earlier = [n for n in range(at) if lines[n].partition("=")[0].strip() == key]
-        where = (
-            Message(", here and in line {earlier}", earlier=earlier[-1] + 1)
-            if earlier and not message.startswith("Duplicate")
-            else ""
-        )
-        return Message(
-            "{value} is given twice{where}. Keep one.",
-            value=Message("A key") if message.startswith("Duplicate") else key,
-            where=where,
-        )
+    if message.startswith("Duplicate"):
+        return Message("A key is given twice. Keep one.")
+    if re.match(r"Cannot (overwrite|declare|redefine|mutate)", message):
+        if earlier := [number for number, other in enumerate(lines[:at], 1) if other.partition("=")[0].strip() == key]:
+            return Message("{key} is given twice, here and in line {line}. Keep one.", key=key, line=earlier[-1])
+        return Message("{key} is given twice. Keep one.", key=key)
     if re.search(r"[\"'“”‘’]", _STRING.sub("", line)):
         return Message("A quotation mark is not closed. Close it on the same line.")
     if _opens(line) > 0:
@@ -191,6 +185,6 @@ def _cause(lines: list[str], at: int, message: str) -> str:
     if (quoted := _around_strings(line, _quote_words)) != line:
         return Message("Words and percentages stand in quotation marks: {quoted}", quoted=quoted)
     return Message(
-        "{partition}. Look for a missing comma or bracket, here or on the line above.",
-        partition=message.partition(" (at ")[0],
+        "{reason}. Look for a missing comma or bracket, here or on the line above.",
+        reason=message.partition(" (at ")[0],
     )

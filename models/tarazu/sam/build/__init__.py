@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from tarazu.sam.build import national
-from tarazu.sam.build.block import Block, read_block
+from tarazu.sam.build.block import NumberBlock, read_block
 from tarazu.sam.build.draft import SamDraft
 from tarazu.sam.build.goods import add_goods
 from tarazu.sam.build.incomes import add_incomes
@@ -16,7 +16,7 @@ from tarazu.sam.build.layout import find_layout
 from tarazu.sam.matrix import Assumption, Origin, Sam
 from tarazu.sam.standard import standardise
 from tarazu.support.errors import InputError, InputErrors
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import some
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Grid
@@ -39,10 +39,26 @@ def build_sam(
     encoding: str | None = None,
     source: str | None = None,
 ) -> Sam:
-    """Builds a balanced SAM with roles. Its `assumptions` list what was assumed, and each cell that was changed.
+    """Builds a balanced SAM, with roles, from an input-output table or from supply and use tables.
 
-    `use` is the use table's file or sheet, where it is not found beside the supply table. `rows` and `columns` give
-    a heading its kind, like {"Row 91": "labour"}.
+    Args:
+        path: The workbook or CSV file with the input-output table, or with the supply table.
+        use: The use table's file or sheet, if it is not found beside the supply table.
+        national_accounts: A table of name and value with what the tables do not give, such as direct taxes and who
+            owns the factors. By default the workbook's sheet National accounts is used, if there is one.
+        sheet: The sheet with the table, if several may hold it.
+        year: The year, if the sheets are named by year. By default it is the latest.
+        rows: The kinds of rows whose headings are not understood, such as `{"Row 91": "labour"}`.
+        columns: The same for columns, such as `{"Private use": "household"}`. The kind "skip" leaves one out.
+        decimal: The decimal mark, "." or ",", of numbers that are stored as text.
+        encoding: The encoding of a text file, such as "windows-1256".
+        source: Where the tables come from. It is recorded among the assumptions.
+
+    Returns:
+        The SAM. Its `assumptions` list what was assumed, and each cell that was changed.
+
+    Example:
+        tarazu.write_sam(tarazu.build_sam("supply.xlsx", use="use.xlsx"), "sam.xlsx")
     """
     if decimal not in (None, ".", ","):
         raise InputError(Message('decimal: "{decimal}" is no decimal mark. Choose "." or ",".', decimal=decimal))
@@ -89,7 +105,7 @@ def _sheets(book: Book, sheet: str | None, year: int | None, draft: SamDraft) ->
             else Message("Leave the year out, and choose a sheet with --sheet.")
         )
         raise InputError(
-            Message("{book}: no sheet has {year} in its name. {known}", book=book.name, year=year, known=known)
+            Message("{file}: no sheet has {year} in its name. {known}", file=book.name, year=year, known=known)
         )
     if year is None and len(years) > 1:
         draft.assume(_LATEST.format(years=some(years, 20), year=years[-1]))
@@ -98,10 +114,10 @@ def _sheets(book: Book, sheet: str | None, year: int | None, draft: SamDraft) ->
     return [book.grid(name) for name in names] if book.sheets else book.grids()
 
 
-def _use_and_supply(file: str, blocks: list[Block], rows: Kinds) -> tuple[Block, Block | None]:
+def _use_and_supply(file: str, blocks: list[NumberBlock], rows: Kinds) -> tuple[NumberBlock, NumberBlock | None]:
     """A use table has rows of value added beneath its products, and a supply table has none."""
 
-    def has_incomes(block: Block) -> bool:
+    def has_incomes(block: NumberBlock) -> bool:
         lower = block.rows[max(len(block.rows) - 15, len(block.rows) // 4) :]
         return any(rows.of(row) in (Kind.LABOUR, Kind.CAPITAL, Kind.VALUE_ADDED) for row in lower)
 
@@ -112,7 +128,7 @@ def _use_and_supply(file: str, blocks: list[Block], rows: Kinds) -> tuple[Block,
     ]
     uses = uses or blocks
     if len(uses) != 1:
-        places = "; ".join(block.place for block in uses)
+        places = join((block.place for block in uses), "; ")
         raise InputError(
             Message(
                 "{file}: several sheets may hold the table ({places}). Choose one with --sheet; or the supply "

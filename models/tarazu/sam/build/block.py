@@ -37,7 +37,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Block:
+class NumberBlock:
     place: str
     rows: list[Heading]
     columns: list[Heading]
@@ -61,7 +61,7 @@ def _counts_up(texts: Sequence[str]) -> bool:
     return len(run) > 2 and run == [str(number + 1) for number in range(len(run))]
 
 
-def read_block(grid: Grid, decimal: str | None) -> Block | None:
+def read_block(grid: Grid, decimal: str | None) -> NumberBlock | None:
     """None if the sheet holds no table of numbers."""
     height, width = grid.extent.bottom, grid.extent.right
     counts = [sum(cell != "" and looks_numeric(cell) for cell in row) for row in grid.rows]
@@ -88,7 +88,7 @@ def read_block(grid: Grid, decimal: str | None) -> Block | None:
     if not heads or len(rows) < 2 or len(columns) < 2:
         return None
     title = [grid.text(row, at) for row in range(top) for at in range(left if row in heads else width)]
-    return Block(
+    return NumberBlock(
         grid.place,
         [Heading(tuple(grid.text(row, at) for at in range(left)), grid.at(row, left - 1)) for row in rows],
         [Heading(tuple(grid.text(row, at) for row in heads), grid.at(heads[-1], at)) for at in columns],
@@ -105,7 +105,7 @@ def _numbers(grid: Grid, rows: list[int], columns: list[int], decimal: str | Non
         for j, cell in enumerate(row):
             number = 0.0 if isinstance(cell, str) and _NO_VALUE.fullmatch(cell.strip()) else style.read(cell)
             if isinstance(number, Fault):
-                problems.add(f"{grid.at(rows[i], columns[j])} {number}")
+                problems.add(number.at(grid.at(rows[i], columns[j])))
             else:
                 values[i, j] = number
     problems.raise_if_any()

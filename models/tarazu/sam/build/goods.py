@@ -19,7 +19,7 @@ from tarazu.sam.build.draft import (
     SamDraft,
 )
 from tarazu.sam.build.kinds import Kind
-from tarazu.sam.build.layout import Layout, Line
+from tarazu.sam.build.layout import TableLayout, TableLine
 from tarazu.sam.roles import Role
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
@@ -56,7 +56,7 @@ def _accounts(draft: SamDraft, headings: Sequence[Heading], prefix: str, role: R
     return [draft.account(f"{prefix} {code}", role, _label(one.name)) for code, one in zip(codes, headings)]
 
 
-def add_goods(draft: SamDraft, table: Layout) -> None:
+def add_goods(draft: SamDraft, table: TableLayout) -> None:
     makers = table.industries if table.make is not None else table.products
     activities = _accounts(draft, makers, "a", Role.ACTIVITY)
     goods = _accounts(draft, table.products, "c", Role.COMMODITY)
@@ -91,7 +91,7 @@ def add_goods(draft: SamDraft, table: Layout) -> None:
         draft.assume(_MUCH_STOCK.format(share=f"{draft.paid(STOCKS) / gdp:.0%}"))
 
 
-def _buyers(draft: SamDraft, table: Layout, activities: list[str]) -> dict[int, dict[str, float]]:
+def _buyers(draft: SamDraft, table: TableLayout, activities: list[str]) -> dict[int, dict[str, float]]:
     """For each column of the table, the accounts that share it."""
     homes = [line for line in table.final if line.kind is Kind.HOUSEHOLD]
     homes = homes or [line for line in table.final if line.kind is Kind.NPISH]
@@ -113,7 +113,7 @@ def _buyers(draft: SamDraft, table: Layout, activities: list[str]) -> dict[int, 
     return buyers | {line.at: dict(zip(names, spending / spending.sum())) for line in shared}
 
 
-def _add_row(draft: SamDraft, line: Line, buyers: dict[int, dict[str, float]]) -> None:
+def _add_row(draft: SamDraft, line: TableLine, buyers: dict[int, dict[str, float]]) -> None:
     paid: dict[str, float] = {}
     for at, shares in buyers.items():
         for buyer, share in shares.items():
@@ -150,16 +150,16 @@ def _move_to_exports(draft: SamDraft, paid: dict[str, float]) -> None:
             draft.add(c, WORLD, moved)
 
 
-def _add_supply(draft: SamDraft, table: Layout, goods: list[str], imports: Floats) -> None:
+def _add_supply(draft: SamDraft, table: TableLayout, goods: list[str], imports: Floats) -> None:
     taxes, margins = table.by_product(Kind.PRODUCT_TAX, Kind.PRODUCT_SUBSIDY), table.by_product(Kind.MARGIN)
     charged, earned = np.maximum(margins, 0), np.maximum(-margins, 0)
     if abs(charged.sum() - earned.sum()) > 0.01 * charged.sum():
         raise InputError(
             Message(
-                "{place}: the margins add up to {count}, not to zero. Give the trade and transport services "
-                "their margins as negative numbers.",
+                "{place}: the margins add up to {total}, not to zero. Give the trade and transport services their "
+                "margins as negative numbers.",
                 place=table.place,
-                count=amount(margins.sum()),
+                total=amount(margins.sum()),
             )
         )
     earned *= charged.sum() / (earned.sum() or 1)

@@ -17,7 +17,7 @@ from tarazu.sam.build.draft import (
     WORLD,
     SamDraft,
 )
-from tarazu.sam.build.national import ITEMS, Figure
+from tarazu.sam.build.national import ITEMS, NationalFigure
 from tarazu.sam.roles import Role
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
@@ -39,7 +39,7 @@ _GIVEN = Message("{item}: {values} ({source}).")
 _UNSOURCED = Message("from the sheet of national accounts")
 
 
-def add_incomes(draft: SamDraft, figures: Sequence[Figure]) -> None:
+def add_incomes(draft: SamDraft, figures: Sequence[NationalFigure]) -> None:
     homes = draft.having(Role.HOUSEHOLD)
     spending = np.array([draft.paid(h) for h in homes])
     given = {name: [one for one in figures if one.name == name] for name in ITEMS}
@@ -88,24 +88,24 @@ def add_incomes(draft: SamDraft, figures: Sequence[Figure]) -> None:
     _record(draft, given, homes, has_transfers=bool(transfers.any()))
 
 
-def _shared(stated: dict[str, float], homes: list[str], weights: Floats, figures: Sequence[Figure]) -> Floats:
+def _shared(stated: dict[str, float], homes: list[str], weights: Floats, figures: Sequence[NationalFigure]) -> Floats:
     """The total for all households, less what some are given, goes to the others by their spending."""
     own = np.array([stated.get(h, 0.0) for h in homes])
     rest, weights = stated.get("", own.sum()) - own.sum(), weights * [h not in stated for h in homes]
     if abs(rest) > 1e-6 * abs(own.sum()) and (not weights.any() or rest < 0 < own.sum()):
         raise InputError(
             Message(
-                "{place}: the households' {name} adds up to {count}, and its total is {stated}. Correct one.",
+                "{place}: the households' {name} adds up to {sum}, and its total is {total}. Correct one.",
                 place=figures[0].place,
                 name=figures[0].name,
-                count=amount(own.sum()),
-                stated=amount(stated[""]),
+                sum=amount(own.sum()),
+                total=amount(stated[""]),
             )
         )
     return own + rest * weights / (weights.sum() or 1)
 
 
-def _stated_owners(draft: SamDraft, factor: str, given: dict[str, list[Figure]]) -> set[str]:
+def _stated_owners(draft: SamDraft, factor: str, given: dict[str, list[NationalFigure]]) -> set[str]:
     income = draft.received(factor)
     stated = {one.account: one.value * income for one in given[f"{factor}_share"]}
     stated |= {one.account: one.value for one in given[f"{factor}_income"]}
@@ -129,7 +129,7 @@ def _stated_owners(draft: SamDraft, factor: str, given: dict[str, list[Figure]])
 
 
 def _share_factors(
-    draft: SamDraft, homes: list[str], shares: Floats, owners: dict[str, set[str]], figures: Sequence[Figure]
+    draft: SamDraft, homes: list[str], shares: Floats, owners: dict[str, set[str]], figures: Sequence[NationalFigure]
 ) -> bool:
     """Returns whether any income had to be given out by the rule."""
     left = {factor: draft.received(factor) - draft.paid(factor) for factor in owners}
@@ -158,7 +158,7 @@ def _share_factors(
     return is_assumed
 
 
-def _record(draft: SamDraft, given: dict[str, list[Figure]], homes: list[str], has_transfers: bool) -> None:
+def _record(draft: SamDraft, given: dict[str, list[NationalFigure]], homes: list[str], has_transfers: bool) -> None:
     for name, figures in given.items():
         for source in dict.fromkeys(one.source for one in figures):
             values = some((f"{one.account} {amount(one.value)}".strip() for one in figures if one.source == source), 40)

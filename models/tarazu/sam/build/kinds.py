@@ -91,10 +91,10 @@ class Kinds:
         for name in stated.keys() - self._stated.keys():
             problems.add(
                 Message(
-                    "--{side} {name}: there is no kind {stated}. {suggestion}",
-                    side=side,
+                    "--{option} {name}: there is no kind {kind}. {suggestion}",
+                    option=side,
                     name=name,
-                    stated=stated[name],
+                    kind=stated[name],
                     suggestion=suggest(stated[name], Kind),
                 )
             )
@@ -116,11 +116,8 @@ class Kinds:
         for name in self._stated:
             if not any(fold(name) in heading.spellings for heading in headings):
                 advice = suggest(name, (heading.name for heading in headings))
-                problems.add(
-                    Message(
-                        "--{side} {name}: the table has no such {side}. {advice}",
-                        side=self.side,
-                        name=name,
-                        advice=advice,
-                    )
-                )
+                if self.side == "row":
+                    missing = Message("--row {name}: the table has no such row. {advice}")
+                else:
+                    missing = Message("--column {name}: the table has no such column. {advice}")
+                problems.add(missing.format(name=name, advice=advice))

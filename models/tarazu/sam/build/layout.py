@@ -6,11 +6,11 @@ from itertools import combinations
 
 import numpy as np
 
-from tarazu.sam.build.block import Block, Heading
+from tarazu.sam.build.block import Heading, NumberBlock
 from tarazu.sam.build.kinds import FINAL_USES, INCOMES, Kind, Kinds, is_total
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import amount, fold, some
 
 _SUPPLY_SIDE = (Kind.IMPORTS, Kind.CIF, Kind.TARIFF, Kind.PRODUCT_TAX, Kind.PRODUCT_SUBSIDY, Kind.MARGIN)
@@ -21,7 +21,7 @@ _CLOSE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class TableLine:
     """A column by product, or a row by industry and then by each of the table's other columns."""
 
     heading: Heading
@@ -31,16 +31,16 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     place: str
     products: list[Heading]
     industries: list[Heading]
     use: Floats
     make: Floats | None
     """By product and industry. A symmetric table has none."""
-    final: list[Line]
-    supply: list[Line]
-    inputs: list[Line]
+    final: list[TableLine]
+    supply: list[TableLine]
+    inputs: list[TableLine]
     """Rows over all the columns of the use table."""
     industry_at: list[int]
     left_out: list[Heading]
@@ -59,7 +59,7 @@ class Layout:
         of_products = made + self.by_product(*Kind) - self.use.sum(axis=1) - sum(line.values for line in self.final)
         return np.concatenate([of_products, [] if self.make is None else self.make.sum(axis=0) - cost])
 
-    def without(self, lines: Sequence[Line]) -> "Layout":
+    def without(self, lines: Sequence[TableLine]) -> "TableLayout":
         final, supply, inputs = (
             [line for line in part if line not in lines] for part in (self.final, self.supply, self.inputs)
         )
@@ -67,7 +67,7 @@ class Layout:
         return replace(self, final=final, supply=supply, inputs=inputs, left_out=left_out)
 
 
-def _without_subtotals(lines: list[Line], over: Sequence[int] | slice = slice(None)) -> list[Line]:
+def _without_subtotals(lines: list[TableLine], over: Sequence[int] | slice = slice(None)) -> list[TableLine]:
     """A subtotal is the sum of the lines just before it or just after it."""
     for at, line in enumerate(lines):
         own = line.values[over]
@@ -79,12 +79,12 @@ def _without_subtotals(lines: list[Line], over: Sequence[int] | slice = slice(No
     return lines
 
 
-def _lines(headings: Sequence[Heading], values: Floats, chosen: Sequence[int], kinds: Kinds) -> list[Line]:
-    lines = [Line(headings[at], kinds.of(headings[at]), values[at], at) for at in chosen if values[at].any()]
+def _lines(headings: Sequence[Heading], values: Floats, chosen: Sequence[int], kinds: Kinds) -> list[TableLine]:
+    lines = [TableLine(headings[at], kinds.of(headings[at]), values[at], at) for at in chosen if values[at].any()]
     return [line for line in lines if line.kind not in (Kind.TOTAL, Kind.SKIP)]
 
 
-def _signed(lines: list[Line]) -> list[Line]:
+def _signed(lines: list[TableLine]) -> list[TableLine]:
     """Offices print imports and subsidies with either sign."""
     is_deducted = sum(line.values.sum() for line in lines if line.kind is Kind.IMPORTS) < 0
     turned = [replace(line, values=-line.values) if is_deducted else line for line in lines]
@@ -93,7 +93,7 @@ def _signed(lines: list[Line]) -> list[Line]:
     ]
 
 
-def _industries(use: Block, rows: Kinds, columns: Kinds) -> tuple[list[int], int]:
+def _industries(use: NumberBlock, rows: Kinds, columns: Kinds) -> tuple[list[int], int]:
     """The columns that have value added, and the first row of it."""
     earning = [at for at, row in enumerate(use.rows) if rows.of(row) in (Kind.LABOUR, Kind.CAPITAL, Kind.VALUE_ADDED)]
     last = max((at for at in earning if use.values[at].any()), default=None)
@@ -129,7 +129,7 @@ def _industries(use: Block, rows: Kinds, columns: Kinds) -> tuple[list[int], int
     return found, min(earning or [last])
 
 
-def _is_sum_or_final(use: Block, found: list[int], columns: Kinds) -> bool:
+def _is_sum_or_final(use: NumberBlock, found: list[int], columns: Kinds) -> bool:
     own, heading = use.values[:, found[-1]], use.columns[found[-1]]
     has_row = any(heading.spellings & row.spellings for row in use.rows)
     agrees = np.isclose(use.values[:, found[:-1]].sum(axis=1), own, rtol=0.01)[own != 0]
@@ -155,7 +155,7 @@ def _paired(wanted: Sequence[Heading], among: Sequence[Heading], chosen: list[in
     return found if len(set(found)) == len(wanted) else chosen[: len(wanted)]
 
 
-def find_layout(use: Block, supply: Block | None, rows: Kinds, columns: Kinds) -> Layout:
+def find_layout(use: NumberBlock, supply: NumberBlock | None, rows: Kinds, columns: Kinds) -> TableLayout:
     industry_at, incomes_from = _industries(use, rows, columns)
     industries = [use.columns[at] for at in industry_at]
     goods = [
@@ -163,7 +163,7 @@ def find_layout(use: Block, supply: Block | None, rows: Kinds, columns: Kinds) -
         for at, row in enumerate(use.rows)
         if not is_total(row) and not rows.stated(row) and rows.of(row) not in _ADJUSTMENTS
     ]
-    make, sides = None, list[Line]()
+    make, sides = None, list[TableLine]()
     if supply is None:
         product_at = _paired(industries, use.rows, goods)
     else:
@@ -171,12 +171,12 @@ def find_layout(use: Block, supply: Block | None, rows: Kinds, columns: Kinds) -
     if len(industries) < 2 or len(product_at) < 2 or (supply is None and len(product_at) < len(industries)):
         raise InputError(
             Message(
-                "{place}: {count} industries were found, and {count_2} products. An input-output table has a row "
-                "for each column that pays wages or earns a surplus. For a use table, name its supply table too: "
-                "tarazu sam build SUPPLY --use USE. Leave a column out with --column NAME=skip.",
+                "{place}: {industries} industries were found, and {products} products. An input-output table has "
+                "a row for each column that pays wages or earns a surplus. For a use table, name its supply table "
+                "too: tarazu sam build SUPPLY --use USE. Leave a column out with --column NAME=skip.",
                 place=use.place,
-                count=len(industries),
-                count_2=len(product_at),
+                industries=len(industries),
+                products=len(product_at),
             )
         )
     flows, rest = use.values[product_at], [at for at in range(len(use.rows)) if at not in product_at]
@@ -192,21 +192,21 @@ def find_layout(use: Block, supply: Block | None, rows: Kinds, columns: Kinds) -
         sides = _signed(_without_subtotals([line for line in others if line.kind in _SUPPLY_SIDE]))
     if imported is not None and not any(line.kind is Kind.IMPORTS for line in sides):
         total = imported[:, industry_at + [line.at for line in final if line.kind]].sum(axis=1)
-        sides.append(Line(use.rows[second[0]], Kind.IMPORTS, total))
+        sides.append(TableLine(use.rows[second[0]], Kind.IMPORTS, total))
     inputs = _signed([line for line in _lines(use.rows, use.values, rest, rows) if line.kind is not Kind.CIF])
     has_parts = any(line.kind in INCOMES[:2] for line in inputs)
     inputs = _without_subtotals(
         [one for one in inputs if one.kind is not Kind.VALUE_ADDED or not has_parts], industry_at
     )
     products = [use.rows[at] for at in product_at]
-    place = use.place if supply is None else f"{supply.place} and {use.place}"
-    found = Layout(place, products, industries, flows[:, industry_at], make, final, sides, inputs, industry_at, [])
+    place = use.place if supply is None else join([supply.place, use.place], Message(" and "))
+    found = TableLayout(place, products, industries, flows[:, industry_at], make, final, sides, inputs, industry_at, [])
     return _that_adds_up(found)
 
 
 def _read_supply(
-    use: Block, supply: Block, goods: list[int], industries: list[Heading], rows: Kinds, columns: Kinds
-) -> tuple[list[int], Floats, list[Line]]:
+    use: NumberBlock, supply: NumberBlock, goods: list[int], industries: list[Heading], rows: Kinds, columns: Kinds
+) -> tuple[list[int], Floats, list[TableLine]]:
     listed = [
         at
         for at, row in enumerate(supply.rows)
@@ -230,11 +230,11 @@ def _read_supply(
     return [own for _, own in pairs], values[:, makers], _signed(_without_subtotals(lines))
 
 
-def _is_total_supply(line: Line) -> bool:
+def _is_total_supply(line: TableLine) -> bool:
     return is_total(line.heading) and "supply" in line.heading.text.lower()
 
 
-def _doubts(layout: Layout) -> Iterator[Sequence[Line]]:
+def _doubts(layout: TableLayout) -> Iterator[Sequence[TableLine]]:
     """Lines that may be a part of another, or a sum, or stand in both tables."""
     lines = [*layout.inputs, *layout.supply, *layout.final]
     kinds = [line.kind for line in lines]
@@ -246,7 +246,7 @@ def _doubts(layout: Layout) -> Iterator[Sequence[Line]]:
         yield [line for line in layout.supply if line.kind not in (Kind.IMPORTS, Kind.CIF)]
 
 
-def _that_adds_up(layout: Layout) -> Layout:
+def _that_adds_up(layout: TableLayout) -> TableLayout:
     known = (
         (layout.final, FINAL_USES),
         (layout.supply, _SUPPLY_SIDE),
@@ -268,25 +268,26 @@ def _that_adds_up(layout: Layout) -> Layout:
         worst = some(f"{names[at].name} ({amount(gaps[at])})" for at in np.argsort(-np.abs(gaps))[:4])
         raise InputError(
             Message(
-                "{place}: supply and use differ by {least:.1%} of output, most for {worst}. Correct the table, "
-                "or say what a row or a column is: --row NAME=KIND, --column NAME=KIND.",
+                "{place}: supply and use differ by {share:.1%} of output, most for {names}. Correct the table, or "
+                "say what a row or a column is: --row NAME=KIND, --column NAME=KIND.",
                 place=layout.place,
-                least=least / output,
-                worst=worst,
+                share=least / output,
+                names=worst,
             ),
             *(
                 Message(
-                    '{place}: it is not clear what "{heading}" is. Add --{value} "{heading}=KIND".',
+                    '{place}: it is not clear what "{heading}" is. Add --{option} "{heading}=KIND".',
                     place=line.heading.place,
                     heading=line.heading.name,
-                    value="row" if part is layout.inputs else "column",
+                    option="row" if part is layout.inputs else "column",
                 )
                 for line, part in unknown
             ),
             *(
                 [Message("If this is a use table, name both: tarazu sam build SUPPLY --use USE")]
-                * (layout.make is None)
+                if layout.make is None
+                else []
             ),
-            Message("The kinds: {kind}.", kind=", ".join(Kind)),
+            Message("The kinds: {kinds}.", kinds=join(Kind, ", ")),
         )
     return best

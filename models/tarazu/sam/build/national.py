@@ -32,7 +32,7 @@ ITEMS: Mapping[str, tuple[Message, tuple[str, ...]]] = {
 
 
 @dataclass(frozen=True)
-class Figure:
+class NationalFigure:
     name: str
     account: str
     """Empty for all households together."""
@@ -41,20 +41,24 @@ class Figure:
     place: str
 
 
-def read_figures(book: Book, draft: SamDraft) -> list[Figure]:
+def read_figures(book: Book, draft: SamDraft) -> list[NationalFigure]:
     records, problems, notes = read_records(book, SHEETS, _COLUMNS, _OPTIONAL), InputErrors(), list[str]()
-    style, figures = records.number_style("value", is_typed=True), dict[tuple[str, str], Figure]()
+    style, figures = records.number_style("value", is_typed=True), dict[tuple[str, str], NationalFigure]()
     for record in records.body(notes):
         with problems.gather():
             name, account = _subject(record, draft)
             value = style.read(record.cell("value"), percent=name.endswith("_share"))
-            if isinstance(value, Fault) or not record.text("value"):
-                raise InputError(f"{record.at('value')} {value or 'is empty. Type a number, or delete the row.'}")
+            if isinstance(value, Fault):
+                raise InputError(value.at(record.at("value")))
+            if not record.text("value"):
+                raise InputError(
+                    Message("{place} is empty. Type a number, or delete the row.", place=record.at("value"))
+                )
             if name.endswith("_share") and not 0 <= value <= 1:
                 raise InputError(
                     Message(
-                        "{at}: a share is from 0 to 1, not {value:g}. For 30%, write 0.3.",
-                        at=record.at("value"),
+                        "{place}: a share is from 0 to 1, not {value:g}. For 30%, write 0.3.",
+                        place=record.at("value"),
                         value=value,
                     )
                 )
@@ -62,12 +66,12 @@ def read_figures(book: Book, draft: SamDraft) -> list[Figure]:
             if subject in figures:
                 raise InputError(
                     Message(
-                        "{at}: this is also given in {place}. Keep one.",
-                        at=record.at("name"),
-                        place=figures[subject].place,
+                        "{place}: this is also given in {earlier}. Keep one.",
+                        place=record.at("name"),
+                        earlier=figures[subject].place,
                     )
                 )
-            figures[subject] = Figure(name, account, value, record.text("source"), record.at("value"))
+            figures[subject] = NationalFigure(name, account, value, record.text("source"), record.at("value"))
     problems.raise_if_any()
     for note in notes:
         draft.assume(note if isinstance(note, Message) else Label(note))
@@ -81,8 +85,8 @@ def _subject(record: Record, draft: SamDraft) -> tuple[str, str]:
     if not name:
         raise InputError(
             Message(
-                "{at}: there is no item {text}. {suggestion}",
-                at=record.at("name"),
+                "{place}: there is no item {text}. {suggestion}",
+                place=record.at("name"),
                 text=record.text("name"),
                 suggestion=suggest(record.text("name"), ITEMS),
             )
@@ -97,8 +101,8 @@ def _subject(record: Record, draft: SamDraft) -> tuple[str, str]:
             return name, account
     raise InputError(
         Message(
-            "{at}: {name} has no account '{index}'. {suggestion}",
-            at=record.at("name"),
+            "{place}: {name} has no account '{index}'. {suggestion}",
+            place=record.at("name"),
             name=name,
             index=index,
             suggestion=suggest(index, accounts),

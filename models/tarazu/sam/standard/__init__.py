@@ -1,15 +1,15 @@
 """A balanced SAM, rearranged so that a CGE can give each cell a meaning. Every step keeps it balanced, and says so."""
 
 from tarazu.sam.matrix import Sam
-from tarazu.sam.standard import conduits, detours, taxes, trade
+from tarazu.sam.standard import detours, taxes, trade
 from tarazu.sam.standard.ledger import Ledger
 from tarazu.support.messages import Message
 
 _STEPS = (
-    conduits.merge_twins,
-    conduits.dissolve_regional_household,
+    detours.merge_twins,
+    detours.dissolve_regional_household,
     taxes.turn_subsidies_round,
-    conduits.pass_on,
+    detours.pass_on,
     taxes.route_revenue,
     trade.settle_margins,
     trade.merge_imports,
