@@ -164,10 +164,8 @@ def _build_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--source", metavar="TEXT", help="whom to credit for the table")
 
 
-def run_command(argv: Sequence[str] | None = None, owns_process: bool = False) -> int:
+def run_command(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
-    if owns_process:
-        import_module("tarazu.commands.start_up").defer_numpy_tools()
     module, function = arguments.handler.split(".")
     console = import_module("tarazu.commands.console").CONSOLE
     console.language = arguments.language or "en"
@@ -195,7 +193,7 @@ def main() -> int:
             stream.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        return run_command(owns_process=True)
+        return run_command()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

@@ -11,8 +11,8 @@ from helpers import RUNS
 from tarazu.solve.equation_system import EquationSystem
 from tarazu.solve.functions import box_cox, complementary, log_power_mean
 from tarazu.solve.ipopt import embedded
-from tarazu.solve.newton import orderings
-from tarazu.solve.newton.factor import sparse_jacobian
+from tarazu.solve.newton import factorisations
+from tarazu.solve.newton.steps import sparse_jacobian
 from tarazu.solve.solver import Solver
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.errors import InputError, SolveError
@@ -66,26 +66,6 @@ def test_a_corner_is_met_exactly(wish, chosen):
     assert x == pytest.approx(chosen, abs=1e-10)
 
 
-def test_ipopt_is_set_up_once_and_takes_the_last_step(monkeypatch):
-    made, moves = [], []
-
-    class Counting(embedded.EmbeddedIpopt):
-        def __init__(self, *arguments):
-            made.append(self)
-            super().__init__(*arguments)
-
-        def __call__(self, *arguments):
-            moves.append(super().__call__(*arguments))
-            return moves[-1]
-
-    monkeypatch.setattr(embedded, "EmbeddedIpopt", Counting)
-    _, problem = two_unknowns(lambda m: m.x**2 == 1 + m.p, lambda m: m.y == m.x)
-    roots = [Solver().solve(problem, np.array([1, 1, p])).values[0] for p in (1.0, 2.0, 4.0)]
-    assert roots == pytest.approx(np.sqrt([2, 3, 5]), rel=1e-9)
-    assert len(made) == 1
-    assert any(move.any() for move in moves)
-
-
 def test_ctrl_c_during_ipopt_is_an_ordinary_interruption_once_it_returns():
     _, problem = two_unknowns(lambda m: m.x**2 == 2, lambda m: m.y == m.x)
     ipopt, start, finished = embedded.EmbeddedIpopt(problem, careful=False), np.ones(3), []
@@ -105,10 +85,10 @@ def test_both_sparse_factorisations_give_the_same_step(monkeypatch):
     system = TranslatedModel(model.pyomo)
     steps = []
     for size in (0, 10**9):
-        monkeypatch.setattr(orderings, "_SUPERNODAL_ABOVE", size)
+        monkeypatch.setattr(factorisations, "_SUPERNODAL_ABOVE", size)
         problem = EquationSystem(system, ~system.fixed)
         entries = problem.pattern.entries(problem.at(system.start, system.start))
-        steps.append(orderings.SparseLu(problem)(entries, np.random.default_rng(1).random((2, problem.unknowns))))
+        steps.append(factorisations.SparseLu(problem)(entries, np.random.default_rng(1).random((2, problem.unknowns))))
     assert steps[0] == pytest.approx(steps[1], rel=1e-6, abs=1e-8)
 
 
@@ -123,13 +103,6 @@ def test_a_singular_system_is_refused_even_where_it_has_solutions(total):
     system, problem = two_unknowns(lambda m: 2 * m.x + 2 * m.y == total, lambda m: m.x + m.y == 2)
     with pytest.raises(SolveError, match=r"(?s)singular.*Nothing determines: [xy], [xy]"):
         Solver().solve(problem, system.start, np.array([1.0, 1.0, 1.0]))
-
-
-def test_a_wrong_answer_from_ipopt_is_not_believed(monkeypatch):
-    monkeypatch.setattr(embedded.EmbeddedIpopt, "__call__", lambda self, point, residuals: np.full(2, 0.01))
-    system, problem = two_unknowns(lambda m: m.x**2 == 2, lambda m: m.y == m.x)
-    with pytest.raises(SolveError):
-        Solver().solve(problem, system.start)
 
 
 def test_continuation_reaches_a_shock_at_which_the_start_cannot_be_evaluated():

@@ -11,11 +11,13 @@ from pyomo.core import Constraint, Param, Var
 from tarazu.bridge.program import Data, Program, deep_recursion
 from tarazu.solve import diagnosis
 from tarazu.solve.equation_system import EquationSystem
-from tarazu.solve.solver import Solver, approach, require_regular
+from tarazu.solve.newton.steps import damped_newton
+from tarazu.solve.solver import Solver, require_regular
 from tarazu.solve.translation.translated_model import Items, TranslatedModel
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import TarazuError
 from tarazu.support.messages import Message
+from tarazu.support.work import Work
 
 _NEAR = 1e-11
 
@@ -83,7 +85,7 @@ class Equations:
     def nearer(self, data: Data) -> Data:
         """A better start for a re-solve, by Newton's steps, which cost a fraction of IPOPT's."""
         problem, start, values = self._problem, data.values[self._order], data.values.copy()
-        point, _ = approach(problem, problem.at(start, start), start, 0.0, _NEAR)
+        point, _ = damped_newton(problem, problem.at(start, start), start, _NEAR, Work())
         values[self._order] = point.values
         is_inside = ((values >= data.lower) & (values <= data.upper))[data.free].all()
         return replace(data, values=values) if point.error <= _NEAR and is_inside else data

@@ -21,6 +21,7 @@ from tarazu.running.run import Run
 from tarazu.running.runner import Runner
 from tarazu.running.understood import scenario_notes, understood_table
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
+from tarazu.solve.solver import Solver
 from tarazu.support.messages import Label, Message
 
 TARGETS = Message("Targets and instruments")
@@ -65,16 +66,15 @@ def empty_run_result(runner: Runner) -> RunResult:
     provenance: dict[str, Any] = {
         "versions": {
             "tarazu": __version__,
-            "solver": runner.solver.version,
             "pyomo": pyomo_version,
             "numpy": np.__version__,
             "python": platform.python_version(),
         },
         "run": run.name,
-        "solver": runner.solver.name,
         "inputs": [{"file": path.name, "sha256": digest} for path, digest in run.inputs.items()],
         "settings": settings.flat(),
     }
+    record_work(provenance, runner.solver)
     if run.sam:
         provenance["roles"] = {account: role.value for account, role in run.sam.roles.items()}
     if run.balanced:
@@ -94,6 +94,20 @@ def empty_run_result(runner: Runner) -> RunResult:
         setup.sentences,
         run.groups,
     )
+
+
+def record_work(provenance: dict[str, Any], solver: Solver) -> None:
+    """Records the methods that have run so far, and their work. IPOPT is named only if it was called."""
+    work = solver.work
+    methods = {method.value: count for method, count in sorted(work.methods.items())}
+    provenance["solver"] = solver.name if work.ipopt_calls else "none"
+    provenance["versions"]["solver"] = solver.version if work.ipopt_calls else ", ".join(methods) or "none"
+    provenance["methods"] = methods
+    provenance["work"] = {
+        "ipopt_calls": work.ipopt_calls,
+        "ipopt_iterations": work.ipopt_iterations,
+        "newton_steps": work.newton_steps,
+    }
 
 
 def data_sections(run: Run) -> list[Section]:

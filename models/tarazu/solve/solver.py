@@ -1,37 +1,32 @@
-"""Solving a problem with IPOPT, and believing the answer only after checking it."""
+"""Solving a square system with IPOPT. A solution is returned only if IPOPT accepted it and it passes our checks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tarazu.solve import diagnosis
+from tarazu.solve.continuation import follow_branch
 from tarazu.solve.equation_system import EquationSystem, Point
 from tarazu.solve.ipopt import embedded
-from tarazu.solve.newton.factor import is_beyond_factorising, newton_step
+from tarazu.solve.newton.batch import Batch
+from tarazu.solve.newton.steps import CONVERGED, damped_newton, is_beyond_factorising, newton_step
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError, SolveError
-from tarazu.support.messages import Message, counted
+from tarazu.support.messages import Message, counted, join
 from tarazu.support.text import suggest
+from tarazu.support.work import Method, Work
 
 SOLVERS = ("embedded", "executable")
 TOLERANCE = 1e-9
 """The largest residual of an accepted solution, as a share of the largest term in its equation."""
 
-_SMALLEST_STRIDE = 1 / 512
-_MOST_STRIDES = 120
-_SMALL = 2000
-_NEWTON_STEPS = 20
-_CLOSE = 0.01
 _NEAR = 1e-5
-"""IPOPT takes over from Newton's steps at this residual."""
-_ALMOST = 1e-4
-"""From this residual on, a step also tests that the Jacobian is regular."""
-FINAL = 1e-10
-"""In bulk, and beyond `_SMALL` unknowns, IPOPT's own step is most of the cost, so Newton's go on to this."""
+"""Newton steps hand a small system over to IPOPT at this residual."""
+_GOOD_GUESS = 0.01
+_SMALLEST_STRIDE, _MOST_STRIDES = 1 / 512, 120
 
-Ipopt = Callable[[Point, Floats], Floats]
+_Ipopt = Callable[[Point, Floats], embedded.IpoptResult]
 
 
 @dataclass(frozen=True)
@@ -41,177 +36,243 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _Attempt:
+    """Where one attempt ended. `refusal` is IPOPT's status, if it did not accept a point whose residuals are small."""
+
     point: Point
-    holds: bool
-    known_regular: bool = False
+    is_solved: bool = False
+    is_known_regular: bool = False
+    refusal: str = ""
 
 
 class Solver:
-    """Tries a direct solve, then a careful one, then continuation."""
+    """One of the two IPOPTs, with a count of the work that it has done.
+
+    IPOPT solves a year or a steady state by itself. For a path, a large system or a run of a study (`in_bulk`),
+    Newton steps give it a starting point. They never replace it: every attempt ends with a call to IPOPT.
+    """
 
     def __init__(self, name: str = "embedded", in_bulk: bool = False) -> None:
-        self.in_bulk = in_bulk
-        self._backend: Callable[[EquationSystem, bool], Ipopt]
+        self.name, self.in_bulk, self.work = name, in_bulk, Work()
+        self._end_of_branch: Floats | None = None
+        self._backend: Callable[[EquationSystem, bool], _Ipopt]
         if name == "embedded":
             self._backend, self.version = embedded.EmbeddedIpopt, embedded.version()
         elif name == "executable":
             from tarazu.solve.ipopt import executable
 
-            self._backend, self.version = (executable.ExecutableIpopt, executable.version(executable.find_program()))
+            self._backend, self.version = executable.ExecutableIpopt, executable.version(executable.find_program())
         else:
             raise InputError(
                 Message("There is no solver named {name}. {suggestion}", name=name, suggestion=suggest(name, SOLVERS))
             )
-        self.name = name
 
     @np.errstate(all="ignore")
     def solve(
-        self, problem: EquationSystem, planned: Floats, known: Floats | None = None, guess: Floats | None = None
+        self, system: EquationSystem, planned: Floats, known: Floats | None = None, guess: Floats | None = None
     ) -> Solution:
-        """Solves for the unknowns, starting from their values in `planned`.
+        """Solves for the unknowns.
 
-        `known` solves the same equations for other given values; continuation sets out from there.
-        Without it, continuation removes the starting point's residuals bit by bit.
-        A `guess` is tried first, if it is closer.
+        Args:
+            system: The equations, and which values are unknown.
+            planned: The given values, and starting values for the unknowns.
+            known: A solution of the same equations for other given values. A homotopy sets out from it.
+            guess: Other starting values, which are tried first if their residuals are smaller.
         """
-        require_square(problem)
+        require_square(system)
+        method = self._method_for(system, planned)
         shape, planned = planned.shape, planned.ravel()
-        at_planned = cache(lambda: problem.at(planned, planned))
-        start = at_planned() if guess is None else problem.at(guess.ravel(), planned)
-        start = start if start.error < _CLOSE or start.error < 0.5 * at_planned().error else at_planned()
-        trial = self._attempt(problem, start, planned)
-        if not trial.holds and start is not at_planned():
-            trial = self._attempt(problem, start := at_planned(), planned)
-        if not trial.holds and problem.unknowns <= _SMALL:
-            trial = self._finish(problem, start, planned, 0.0, careful=True)
-        if not trial.holds:
-            trial = self._continue(problem, planned, None if known is None else known.ravel())
-        if not trial.known_regular:
-            require_regular(problem, trial.point)
-        return Solution(trial.point.values.reshape(shape), trial.point.error)
+        start = _better_start(system, planned, guess)
+        if method is Method.NEWTON_START:
+            attempt = self._newton_then_ipopt(system, start, planned)
+        else:
+            attempt = self._ipopt(system, start, planned)
+        if not attempt.is_solved:
+            has_tried_newton = method is Method.NEWTON_START and start.values is planned
+            attempt = self._rescue(system, planned, known, has_tried_newton)
+            method = method if method is Method.NEWTON_START else Method.RESCUE
+        if not attempt.is_known_regular:
+            # IPOPT reports success on a singular system too.
+            require_regular(system, attempt.point)
+        self.work.count(method)
+        return Solution(attempt.point.values.reshape(shape), attempt.point.error)
 
-    def _attempt(self, problem: EquationSystem, start: Point, planned: Floats, gaps: Floats | float = 0.0) -> _Trial:
-        """Solves for equations that miss by `gaps`. A program is given the starting point as it is."""
-        if self.name != "embedded":
-            return self._finish(problem, start, planned, gaps)
-        near, is_regular = approach(
-            problem, start, planned, gaps, FINAL if self.in_bulk or problem.unknowns > _SMALL else _NEAR
-        )
-        if _miss(near, gaps) <= _NEAR:
-            trial = self._finish(problem, near, planned, gaps)
-            stayed = trial.point is near or (np.abs(trial.point.values - near.values) <= 1e-3 * np.abs(near.step)).all()
-            return _Trial(trial.point, trial.holds, is_regular and bool(stayed))
-        # On a large problem a shorter stride is cheaper than IPOPT's search from afar.
-        return self._finish(problem, start, planned, gaps) if problem.unknowns <= _SMALL else _Trial(near, False)
+    def follow(self, system: EquationSystem, known: Floats, planned: Floats) -> tuple[Floats, float]:
+        """Starting values for `planned` on the branch of the solution `known`, and the share of the way reached."""
+        steps_before = self.work.newton_steps
+        values, reached = follow_branch(system, known, planned, self.work)
+        if self.work.newton_steps > steps_before or known is self._end_of_branch:
+            self._end_of_branch = values
+        return values, reached
 
-    def _finish(
-        self, problem: EquationSystem, point: Point, planned: Floats, gaps: Floats | float, careful: bool = False
-    ) -> _Trial:
-        if (key := (self.name, careful)) not in problem.tools:
-            problem.tools[key] = self._backend(problem, careful)
-        # Scaling that suited the start may be too loose at the end; a second call starts from there.
-        for _ in range(2 if point.error < np.inf else 0):
-            values = _moved(problem, point, problem.tools[key](point, gaps * point.row_scale))
-            point = point if np.array_equal(values, point.values) else problem.at(values, planned)
-            if not TOLERANCE < _miss(point, gaps) < 1e-5:
+    @np.errstate(all="ignore")
+    def solve_batch(self, system: EquationSystem, planned: Floats, known: Floats) -> tuple[Floats, Floats]:
+        """Solves a small system for each row of `planned`, with one call to the embedded IPOPT for them all.
+
+        Returns:
+            A row of values and a residual for each. A row that fails gets its `known` solution, and a residual
+            of NaN; `solve` may still succeed with it.
+        """
+        batch = Batch.of(system, len(planned))
+        values, failed, point = batch.newton(planned, known, self.work)
+        result = self._call_ipopt(batch.stacked, point, np.zeros(batch.stacked.equations))
+        if result.move.any():
+            values = batch.rows(batch.stacked.moved(point, result.move))
+            point = batch.at(values)
+        errors = batch.errors(point)
+        failed |= ~(errors <= TOLERANCE) | system.out_of_bounds(values).any(axis=1) | (not result.is_accepted)
+        self.work.count(Method.NEWTON_START, int((~failed).sum()))
+        return np.where(failed[:, None], known, values), np.where(failed, np.nan, errors)
+
+    def _method_for(self, system: EquationSystem, planned: Floats) -> Method:
+        if self.name == "embedded" and (self.in_bulk or system.is_path or system.is_large):
+            return Method.NEWTON_START
+        return Method.BRANCH if planned is self._end_of_branch else Method.IPOPT
+
+    def _rescue(
+        self, system: EquationSystem, planned: Floats, known: Floats | None, has_tried_newton: bool
+    ) -> _Attempt:
+        """Tries damped Newton steps, then IPOPT within the bounds, and at last a homotopy."""
+        start = system.at(planned, planned)
+        attempt = _Attempt(start)
+        if self.name == "embedded" and not has_tried_newton:
+            attempt = self._newton_then_ipopt(system, start, planned)
+        if not attempt.is_solved and not system.is_large:
+            attempt = self._ipopt(system, start, planned, careful=True)
+        if not attempt.is_solved:
+            attempt = self._homotopy(system, planned, None if known is None else known.ravel())
+        return attempt
+
+    def _newton_then_ipopt(
+        self, system: EquationSystem, start: Point, planned: Floats, offsets: Floats | None = None
+    ) -> _Attempt:
+        # In a study or a large system, one iteration of IPOPT costs more than all the Newton steps together.
+        goal = CONVERGED if self.in_bulk or system.is_large else _NEAR
+        near, is_regular = damped_newton(system, start, planned, goal, self.work, offsets)
+        if near.error_from(offsets) > _NEAR:
+            # On a large system, a shorter stride of the homotopy is cheaper than IPOPT's search from afar.
+            return _Attempt(near) if system.is_large else self._ipopt(system, start, planned, offsets)
+        attempt = self._ipopt(system, near, planned, offsets)
+        if is_regular and attempt.point is not near:
+            is_regular = bool((np.abs(attempt.point.values - near.values) <= 1e-3 * np.abs(near.step)).all())
+        return replace(attempt, is_known_regular=is_regular)
+
+    def _ipopt(
+        self,
+        system: EquationSystem,
+        point: Point,
+        planned: Floats,
+        offsets: Floats | None = None,
+        careful: bool = False,
+    ) -> _Attempt:
+        """Lets IPOPT go on from `point` until the residuals are zero, or equal the `offsets` of a homotopy."""
+        if point.error == np.inf:
+            return _Attempt(point)
+        # Scaling that suited the start may be too loose at the end, so a second call may start from there.
+        for _ in range(2):
+            goal = np.zeros(system.equations) if offsets is None else offsets * point.row_scale
+            start, result = point, self._call_ipopt(system, point, goal, careful)
+            values = system.moved_onto_bounds(start, result.move)
+            if not np.array_equal(values, start.values):
+                point = system.at(values, planned)
+            error = point.error_from(offsets)
+            if result.is_accepted and error > TOLERANCE:
+                _require_true_report(system, start, result, goal)
+            if (result.is_accepted and error <= TOLERANCE) or not error < _NEAR:
                 break
-        return _Trial(point, _miss(point, gaps) <= TOLERANCE and not problem.out_of_bounds(point.values).any())
+        is_right = error <= TOLERANCE and not system.out_of_bounds(point.values).any()
+        if is_right and not result.is_accepted:
+            return _Attempt(point, refusal=result.status)
+        return _Attempt(point, is_right)
 
-    def _continue(self, problem: EquationSystem, planned: Floats, known: Floats | None) -> _Trial:
+    def _call_ipopt(
+        self, system: EquationSystem, point: Point, goal: Floats, careful: bool = False
+    ) -> embedded.IpoptResult:
+        key = (self._backend, careful)
+        if key not in system.tools:
+            system.tools[key] = self._backend(system, careful)
+        result: embedded.IpoptResult = system.tools[key](point, goal)
+        self.work.ipopt_calls += 1
+        self.work.ipopt_iterations += result.iterations
+        return result
+
+    def _homotopy(self, system: EquationSystem, planned: Floats, known: Floats | None) -> _Attempt:
+        """Moves the given values from `known` to `planned` in strides, and removes the first residuals likewise."""
         origin = planned if known is None else known
-        point = problem.at(origin, planned)
-        if known is not None and not is_beyond_factorising(problem):
-            require_regular(problem, point)
-        shock = np.where(problem.free, 0.0, planned - origin)
-        gaps = point.residuals / point.row_scale
-        reached, stride, trend = 0.0, 0.5, np.zeros_like(origin)
+        point = system.at(origin, planned)
+        if known is not None and not is_beyond_factorising(system):
+            require_regular(system, point)
+        correct = self._newton_then_ipopt if self.name == "embedded" else self._ipopt
+        shock = np.where(system.free, 0.0, planned - origin)
+        first_residuals = point.residuals / point.row_scale
+        reached, stride, secant = 0.0, 0.5, np.zeros_like(origin)
         for _ in range(_MOST_STRIDES):
             share = min(reached + stride, 1.0)
-            values = point.values + (share - reached) * np.where(problem.free, trend, shock)
-            values = np.where(problem.out_of_bounds(values) & problem.free, point.values, values)
-            attempt = self._attempt(problem, problem.at(values, planned), planned, (1 - share) * gaps)
-            trial = attempt.point
-            if attempt.holds:
-                if share == 1:
-                    # Given values end exactly as planned, not as the sum of many strides.
-                    return _Trial(problem.at(np.where(problem.column < 0, planned, trial.values), planned), True)
-                trend = (trial.values - point.values) / (share - reached)
-                point, reached, stride = trial, share, 1.5 * stride
-            else:
+            offsets = (1 - share) * first_residuals
+            predicted = point.values + (share - reached) * np.where(system.free, secant, shock)
+            predicted = np.where(system.out_of_bounds(predicted) & system.free, point.values, predicted)
+            if share == 1:
+                # The given values must end exactly as planned, and not as the sum of many strides.
+                predicted = np.where(system.column < 0, planned, predicted)
+            attempt = correct(system, system.at(predicted, planned), planned, offsets)
+            if not attempt.is_solved:
                 stride = (share - reached) / 2
                 if stride < _SMALLEST_STRIDE:
                     break
-        beyond = trial.values if _miss(trial, (1 - share) * gaps) <= TOLERANCE else point.values
-        stuck = problem.at(np.where(problem.column < 0, planned, point.values), planned)
-        way = Message("the way from the starting values") if known is None else Message("the change")
-        raise SolveError(
-            "\n".join(
-                [
-                    Message(
-                        "no solution was found; {reached}% of {way} could be reached.",
-                        reached=int(100 * reached),
-                        way=way,
-                    ),
-                    *diagnosis.limits_met(problem, origin, point.values, beyond),
-                    *diagnosis.worst_equations(problem, stuck),
-                ]
+            elif share == 1:
+                return replace(attempt, is_known_regular=False)
+            else:
+                secant = (attempt.point.values - point.values) / (share - reached)
+                point, reached, stride = attempt.point, share, 1.5 * stride
+        if attempt.refusal:
+            raise SolveError(
+                Message(
+                    "IPOPT did not accept the solution, so it is not reported. IPOPT's status was {status}.",
+                    status=attempt.refusal,
+                )
             )
-        )
-
-
-def require_square(problem: EquationSystem) -> None:
-    if problem.unknowns != problem.equations:
-        sizes = Message(
-            "{equations} for {unknowns}",
-            equations=counted(problem.equations, "{count:,} equation", "{count:,} equations"),
-            unknowns=counted(problem.unknowns, "{count:,} unknown", "{count:,} unknowns"),
-        )
-        raise InputError(
-            "\n".join(
-                [Message("the model is not square: it has {sizes}.", sizes=sizes), *diagnosis.closure_faults(problem)]
-            )
-        )
-
-
-def require_regular(problem: EquationSystem, point: Point) -> None:
-    if point.error < np.inf and not newton_step(problem, point, point.residuals).is_regular:
-        lines = [Message("the equations are singular, so they have no unique solution.")]
-        raise SolveError("\n".join(lines + diagnosis.singularity(problem, point)))
-
-
-def approach(
-    problem: EquationSystem, point: Point, planned: Floats, gaps: Floats | float, near: float
-) -> tuple[Point, bool]:
-    """Better starting values, by damped Newton steps, which cost a fraction of IPOPT's.
-
-    Also says whether the Jacobian was found regular close to them.
-    """
-    close_and_regular = False
-    for _ in range(_NEWTON_STEPS):
-        if not near < _miss(point, gaps) < np.inf:
-            break
-        misses = point.residuals - gaps * point.row_scale
-        step = newton_step(problem, point, misses, judge=not close_and_regular and np.abs(misses).max() < _ALMOST)
-        for length in (1, 0.5, 0.25, 0.1) if step.is_regular else ():
-            trial = problem.at(_moved(problem, point, length * step.move), planned)
-            left = (trial.residuals / trial.row_scale - gaps) * point.row_scale
-            if trial.error < np.inf and left @ left < misses @ misses:
-                is_regular = step.growth < 1e6 if step.growth else close_and_regular
-                point, close_and_regular = trial, bool(np.abs(step.move).max() < 0.02 and is_regular)
-                break
+        if known is None:
+            heading = Message("no solution was found; {reached}% of the way from the starting values could be reached.")
         else:
-            break
-    return point, bool(close_and_regular)
+            heading = Message("no solution was found; {reached}% of the change could be reached.")
+        beyond = attempt.point if attempt.point.error_from(offsets) <= TOLERANCE else point
+        stuck = system.at(np.where(system.column < 0, planned, point.values), planned)
+        limits = diagnosis.limits_met(system, origin, point.values, beyond.values)
+        lines = [heading.format(reached=int(100 * reached)), *limits, *diagnosis.worst_equations(system, stuck)]
+        raise SolveError(join(lines, "\n"))
 
 
-def _moved(problem: EquationSystem, point: Point, move: Floats) -> Floats:
-    """What is within rounding of its lower bound, such as hours of zero, is put on it."""
-    values = problem.moved(point, move)
-    return np.where(np.abs(values - problem.lower) < 1e-10 * point.step, problem.lower, values)
+def _better_start(system: EquationSystem, planned: Floats, guess: Floats | None) -> Point:
+    if guess is None:
+        return system.at(planned, planned)
+    at_guess = system.at(guess.ravel(), planned)
+    if at_guess.error < _GOOD_GUESS:
+        return at_guess
+    at_planned = system.at(planned, planned)
+    return at_guess if at_guess.error < 0.5 * at_planned.error else at_planned
 
 
-def _miss(point: Point, gaps: Floats | float) -> float:
-    if isinstance(gaps, float) or point.error == np.inf:
-        return point.error
-    return float(np.abs(point.residuals - gaps * point.row_scale).max())
+def _require_true_report(system: EquationSystem, start: Point, result: embedded.IpoptResult, goal: Floats) -> None:
+    """An IPOPT that reports success where the equations do not hold is broken, and no rescue may hide that."""
+    reported = system.scaled_like(start, system.moved(start, result.move))
+    if not np.abs(reported.residuals - goal).max() < 1e-7:
+        raise SolveError(
+            Message("IPOPT reported a solution at which the equations do not hold. To test IPOPT, run: tarazu doctor")
+        )
+
+
+def require_square(system: EquationSystem) -> None:
+    if system.unknowns != system.equations:
+        heading = Message(
+            "the model is not square: it has {equations} for {unknowns}.",
+            equations=counted(system.equations, "{count:,} equation", "{count:,} equations"),
+            unknowns=counted(system.unknowns, "{count:,} unknown", "{count:,} unknowns"),
+        )
+        raise InputError(join([heading, *diagnosis.closure_faults(system)], "\n"))
+
+
+def require_regular(system: EquationSystem, point: Point) -> None:
+    """Refuses a point at which the Jacobian is singular. The step that shows this is not taken."""
+    if point.error < np.inf and not newton_step(system, point, point.residuals).is_regular:
+        heading = Message("the equations are singular, so they have no unique solution.")
+        raise SolveError(join([heading, *diagnosis.singularity(system, point)], "\n"))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tarazu.frame.results import RunResult
+from tarazu.running.run_result import record_work
 from tarazu.running.runner import Progress, Runner
 from tarazu.studies.decomposition import decomposition
 from tarazu.studies.frontier import frontier
@@ -49,4 +50,7 @@ def run_study(
         )
     with Pool(runner.run, runner.solver.name, checkpoint, jobs, scheduler, progress) as pool:
         study = Study(runner, pool, scenarios)
-        return study.finish(KINDS[kind](study))
+        run_result = study.finish(KINDS[kind](study))
+    runner.solver.work.add(pool.work)
+    record_work(run_result.provenance, runner.solver)
+    return run_result

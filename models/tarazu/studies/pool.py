@@ -21,6 +21,7 @@ from tarazu.studies.store import Store
 from tarazu.studies.tasks import Task, TaskResult, answer_all, code_digest, work
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
+from tarazu.support.work import Work
 
 _WORTH_SHARING_SECONDS = 6.0
 _TRIES, _MOST_AT_ONCE = 4, 64
@@ -42,6 +43,8 @@ class Pool:
             )
         self._jobs, self._scheduler, self._progress = jobs, scheduler, progress
         self._runner = Runner(run, solver, in_bulk=True)
+        self.work = self._runner.solver.work
+        """The solver's work in this process and in all the workers. Resumed runs add none."""
         self._arguments = (pickle.dumps(_portable(run)), solver, code_digest())
         sam = (run.sam.accounts, run.sam.roles, sha256(run.sam.values.tobytes()).hexdigest()) if run.sam else None
         given = run.settings.given, run.common_shocks, run.fits, run.additions, run.own_holds, run.own_releases
@@ -101,7 +104,7 @@ class Pool:
     def _share(self, tasks: Iterator[Task], count: int) -> None:
         self._start()
         size = max(1, min(self._at_once(4), count // (8 * (self._workers + 1))))
-        running: dict[Future[list[TaskResult]], tuple[list[Task], int]] = {}
+        running: dict[Future[tuple[list[TaskResult], Work]], tuple[list[Task], int]] = {}
         again: list[tuple[list[Task], int]] = []
         while True:
             # A task that has lost its worker twice runs by itself, so that it takes no others down.
@@ -146,7 +149,7 @@ class Pool:
                 )
             )
 
-    def _submit(self, batch: list[Task]) -> "Future[list[TaskResult]]":
+    def _submit(self, batch: list[Task]) -> "Future[tuple[list[TaskResult], Work]]":
         try:
             return self._executor.submit(work, *self._arguments, batch)
         except BrokenExecutor:
@@ -155,7 +158,7 @@ class Pool:
             self._start()
             return self._executor.submit(work, *self._arguments, batch)
 
-    def _collect(self, future: "Future[list[TaskResult]]", batch: list[Task]) -> bool:
+    def _collect(self, future: "Future[tuple[list[TaskResult], Work]]", batch: list[Task]) -> bool:
         """False if the worker died."""
         error = None if future.cancelled() else future.exception()
         if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":
@@ -169,7 +172,9 @@ class Pool:
                     error=repr(error),
                 )
             )
-        self._keep(batch, future.result())
+        results, worker_work = future.result()
+        self.work.add(worker_work)
+        self._keep(batch, results)
         return True
 
     def _start(self) -> None:

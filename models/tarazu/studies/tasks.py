@@ -17,6 +17,7 @@ from tarazu.support.arrays import Floats, Key, spell
 from tarazu.support.errors import InputError, TarazuError
 from tarazu.support.messages import Message, say
 from tarazu.support.text import suggest
+from tarazu.support.work import Work
 
 Wanted = tuple[tuple[str, Key], ...]
 
@@ -113,8 +114,8 @@ _runners: dict[bytes, Runner] = {}
 _one_at_a_time = threading.Lock()
 
 
-def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> list[TaskResult]:
-    """What a worker does. It builds the model for its first task, and keeps it."""
+def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> tuple[list[TaskResult], Work]:
+    """Answers tasks in a worker, and counts the solver's work. The model is built for the first task, and kept."""
     if code != code_digest():
         raise InputError(Message("A worker has another version of tarazu. Install the same one on every machine."))
     with _one_at_a_time:
@@ -122,4 +123,6 @@ def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> list[T
         if key not in _runners:
             _runners.clear()
             _runners[key] = Runner(pickle.loads(packed_run), solver, in_bulk=True)
-        return answer_all(_runners[key], tasks)
+        runner = _runners[key]
+        runner.solver.work = Work()
+        return answer_all(runner, tasks), runner.solver.work

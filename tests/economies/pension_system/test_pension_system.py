@@ -8,7 +8,7 @@ import tarazu
 from helpers import ROOT, RUNS, outside, read_values, write_sheets
 from tarazu.economies.pension_system.population_table import read_population_table
 from tarazu.solve.dynamics import roots, winding
-from tarazu.solve.newton.schur import Split
+from tarazu.solve.newton.schur import Partition
 from tarazu.tables.book import Book
 
 YEARS, AGES = range(2025, 2031), range(20, 23)
@@ -265,7 +265,7 @@ def test_the_winding_number_is_the_count_of_roots(tmp_path):
     found = []
     for radius in (0.7, 0.8, 1.0, 1.3, 1.4, 1.6):
         unstable = (abs(1 - 1.01 * inverted) >= radius * abs(inverted)).sum()
-        found.append(winding.roots_too_many(problem, Split.of(problem), steady, radius))
+        found.append(winding.roots_too_many(problem, Partition.of(problem), steady, radius))
         assert found[-1] == len(pencil.forward) - unstable
     assert min(found) < 0 < max(found)
 

@@ -53,7 +53,7 @@ def homogeneity_checks(
     checks = []
     for name, degree in ((_PRICES, "price_degree"), (_SIZE, "size_degree")):
         factor = np.ones_like(solved)
-        for variable, span in problem.system.spans.items():
+        for variable, span in problem.translated.spans.items():
             factor[span.at] = 2.0 ** getattr(units[variable].unit, degree) if variable in units else 1.0
         again = solver.solve(problem, np.where(problem.free, solved, factor * solved), solved).values
         checks.append(Check(name, largest((again / factor - solved) / problem.size_of(solved)), IDENTITY_TOLERANCE))

@@ -1,16 +1,17 @@
 """Poverty and inequality in a distribution whose consumption y has become `scale` * y + `cash`."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from statistics import NormalDist
 
 import numpy as np
 
 from tarazu.economies.cge.survey import Sample
-from tarazu.solve.lazy import scipy
 from tarazu.support.arrays import Floats
 
 _SLICES = 4000
+_NORMAL = NormalDist()
 
 
 @dataclass(frozen=True)
@@ -20,24 +21,23 @@ class Lognormal:
     gini: float
 
     @cached_property
-    def _normal(self) -> Any:
-        return scipy("special")
-
-    @cached_property
     def _spread(self) -> float:
-        return max(float(np.sqrt(2) * self._normal.ndtri((1 + self.gini) / 2)), 1e-9)
+        return max(float(np.sqrt(2) * _NORMAL.inv_cdf((1 + self.gini) / 2)), 1e-9)
 
     @cached_property
     def sample(self) -> Sample:
         """Slices of equal size, each at its mean. Its Gini is within 1e-6 of the lognormal's."""
-        lorenz = self._normal.ndtr(self._normal.ndtri(np.linspace(0, 1, _SLICES + 1)) - self._spread)
+        quantiles = (_NORMAL.inv_cdf(number / _SLICES) for number in range(1, _SLICES))
+        lorenz = [0.0, *(_NORMAL.cdf(quantile - self._spread) for quantile in quantiles), 1.0]
         return Sample(np.full(_SLICES, self.people / _SLICES), self.mean * _SLICES * np.diff(lorenz))
 
     def moments_below(self, limit: float) -> Floats:
         """The sums of 1, y and y squared over those below the limit, for each person in all."""
         powers, spread = np.arange(3), self._spread
         centre = np.log(self.mean) - spread**2 / 2
-        shares = self._normal.ndtr((np.log(max(limit, 1e-300)) - centre) / spread - powers * spread)
+        scores = (np.log(max(limit, 1e-300)) - centre) / spread - powers * spread
+        # The complementary error function keeps its precision far into the lower tail.
+        shares = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores])
         return np.exp(powers * centre + (powers * spread) ** 2 / 2) * shares
 
 

@@ -11,9 +11,9 @@ from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
 from tarazu.economies.cge.nominal import CpiLink
 from tarazu.frame.closure import Closure
 from tarazu.frame.economy import Economy
-from tarazu.solve.newton.batch import MOST_UNKNOWNS, Batch
-from tarazu.solve.newton.super_lu import reusing_factors
-from tarazu.solve.newton.trend import Trend
+from tarazu.solve.continuation import Trend
+from tarazu.solve.newton.batch import MOST_UNKNOWNS
+from tarazu.solve.newton.factorisations import reusing_factors
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Message
@@ -74,14 +74,14 @@ class RecursiveSimulation:
 def solve_side_by_side(economy: Economy, courses: Sequence[RecursiveSimulation]) -> Floats:
     """Plain courses of one length. Gives each one's largest residual, or not-a-number if it must be solved alone."""
     unknown = ~economy.system.fixed
-    batch = Batch.of(economy.equation_systems.get(unknown), len(courses))
+    system = economy.equation_systems.get(unknown)
     capital = Capital.side_by_side([one for course in courses for one in course.yearly if isinstance(one, Capital)])
     rows, last = np.stack([one.given.rows for one in courses], axis=1), np.stack([one.base_year for one in courses])
     residuals = np.zeros(len(courses))
     for t, given in enumerate(rows):
         capital.put_in(given, t)
         planned = np.where(unknown | np.isnan(residuals)[:, None], last, given)
-        last, errors = batch.solve(planned, last)
+        last, errors = economy.solver.solve_batch(system, planned, last)
         rows[t], residuals = last, np.where(capital.grow(last, t), np.nan, np.maximum(residuals, errors))
     for number, course in enumerate(courses):
         course.given.rows[:] = rows[:, number]

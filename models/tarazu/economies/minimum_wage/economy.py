@@ -130,6 +130,7 @@ class MinimumWage(Economy):
             solution = self._linearisation.solve(steady)
         except UnstableError as error:
             raise blamed(error, experiment, lambda trial: bool(self.solve(trial.settings))) from None
+        self.solver.work.count(solution.method)
         sizes = settings.numbers("shock_size", shocks.keys)
         innovations = experiment.path("innovation", periods, shocks.keys, np.zeros(len(sizes)))
         if seed := int(settings.number("seed")):

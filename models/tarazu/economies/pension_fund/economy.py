@@ -17,7 +17,6 @@ from tarazu.frame.units import Series
 from tarazu.sam.matrix import Sam
 from tarazu.solve.dynamics.roots import has_one_path
 from tarazu.solve.equation_system import EquationSystem
-from tarazu.solve.newton.branch import follow
 from tarazu.solve.solver import Solution, Solver
 from tarazu.support.arrays import Flags, Floats
 from tarazu.support.errors import InputError, SolveError
@@ -110,7 +109,7 @@ class PensionFund(Foresight):
             for way in ([given], [corner, given]):
                 values, reached = known, 1.0
                 for stop in way:
-                    values, reached = follow(problem, values, stop) if reached == 1 else (values, reached)
+                    values, reached = self.solver.follow(problem, values, stop) if reached == 1 else (values, reached)
                 if reached == 1:
                     return self.solver.solve(problem, values)
                 ends.append(values)

@@ -8,7 +8,6 @@ from tarazu.economies.pension_system.parameters import AGE_GROUPS
 from tarazu.economies.pension_system.population_table import PopulationTable
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
-from tarazu.solve.lazy import scipy
 from tarazu.support.arrays import Floats, Key
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -96,7 +95,10 @@ def _projected(
 ) -> tuple[Floats, Floats]:
     years = range(base_year, max(base_year, LAST_PROJECTED) + 1)
     rates, people = _death_rates(years, life_expectancy), np.zeros((len(years), len(_AGES)))
-    cumulated = scipy("interpolate").PchipInterpolator(range(0, 110, 5), np.cumsum([0, *groups]))
+    # SciPy is slow to import, and most runs never come here.
+    from scipy.interpolate import PchipInterpolator
+
+    cumulated = PchipInterpolator(range(0, 110, 5), np.cumsum([0, *groups]))
     people[0, :105] = np.maximum(np.diff(cumulated(range(106))), 0)
     timing = np.exp(-(((_AGES + 0.5 - 29) / 6) ** 2) / 2) * (_AGES >= 15) * (_AGES <= 49)
     for t, children in enumerate(_between(fertility, years[:-1])):

@@ -1,4 +1,4 @@
-"""The first-order rational-expectations solution of any system with lags and leads.
+"""The first-order rational-expectations solution of any translated with lags and leads.
 
 Around a steady state, lead x+ + now x + lag x- + shock e = 0. The stable solution is x = transition x- + impact e.
 """
@@ -10,24 +10,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from tarazu.solve.dynamics.roots import SINGULAR, UNSTABLE_ABOVE, Pencil
-from tarazu.solve.lazy import scipy
 from tarazu.solve.translation.calls import Call
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.errors import InputError, SolveError
 from tarazu.support.messages import Message, counted
+from tarazu.support.work import Method
 
 _MOST_HALVINGS = 20
 
 
 @dataclass(frozen=True, eq=False)
 class LinearSolution:
-    """Deviations from the steady state, of the system's `variables`, in their own units."""
+    """Deviations from the steady state, of the translated's `variables`, in their own units."""
 
     variables: Ints
     transition: Floats
     impact: Floats
     residual: float
+    method: Method
 
     def respond(self, innovations: Floats) -> Floats:
         """The path that follows a row of unforeseen innovations in each period."""
@@ -38,30 +39,30 @@ class LinearSolution:
 
 
 class Linearisation:
-    """Set up once for a system; each solve takes new values for the steady state and the parameters."""
+    """Set up once for a translated; each solve takes new values for the steady state and the parameters."""
 
-    def __init__(self, system: TranslatedModel, shocks: Sequence[int]) -> None:
-        self._system = system
+    def __init__(self, translated: TranslatedModel, shocks: Sequence[int]) -> None:
+        self._translated = translated
         self._latest: tuple[Floats, LinearSolution] | None = None
-        self._variables = np.flatnonzero(~system.fixed)
+        self._variables = np.flatnonzero(~translated.fixed)
         count = len(self._variables)
-        if count != system.equations.size:
+        if count != translated.equations.size:
             raise InputError(
                 Message(
                     "the model is not square: it has {equations} for {unknowns}.",
-                    equations=counted(system.equations.size, "{count:,} equation", "{count:,} equations"),
+                    equations=counted(translated.equations.size, "{count:,} equation", "{count:,} equations"),
                     unknowns=counted(count, "{count:,} unknown", "{count:,} unknowns"),
                 )
             )
-        column = np.full(system.size, -1)
+        column = np.full(translated.size, -1)
         column[[*self._variables, *shocks]] = np.arange(count + len(shocks))
-        symbols = system.equations.columns
-        entries = np.flatnonzero(column[system.source[symbols]] >= 0)
-        self._evaluate = Call(system.derivatives(entries))
+        symbols = translated.equations.columns
+        entries = np.flatnonzero(column[translated.source[symbols]] >= 0)
+        self._evaluate = Call(translated.derivatives(entries))
         self._places = (
-            system.shift[symbols[entries]] + 1,
-            system.equations.rows[entries],
-            column[system.source[symbols[entries]]],
+            translated.shift[symbols[entries]] + 1,
+            translated.equations.rows[entries],
+            column[translated.source[symbols[entries]]],
         )
         self._shape = (3, count, count + len(shocks))
         appears = np.zeros(self._shape, dtype=bool)
@@ -79,7 +80,7 @@ class Linearisation:
     def _solve(self, steady: Floats) -> LinearSolution:
         count = len(self._variables)
         jacobian = np.zeros(self._shape)
-        jacobian[self._places] = self._evaluate(steady[self._system.source])[count:]
+        jacobian[self._places] = self._evaluate(steady[self._translated.source])[count:]
         if not np.isfinite(jacobian).all():
             raise SolveError(Message("the equations have no derivative at these values. Look for a division by zero."))
         jacobian /= np.maximum(np.abs(jacobian).max(axis=(0, 2), keepdims=True), 1e-300)
@@ -96,16 +97,18 @@ class Linearisation:
         transition, impact = solved[:, :count], solved[:, count:]
         expected = lead @ transition + now
         misses = np.hstack([expected @ transition + lag, expected @ impact + shock])
-        return LinearSolution(
-            self._variables, transition, impact, float(np.abs(misses).max() / max(np.abs(solved).max(), 1))
-        )
+        residual = float(np.abs(misses).max() / max(np.abs(solved).max(), 1))
+        method = Method.QZ if plain is None else Method.CYCLIC_REDUCTION
+        return LinearSolution(self._variables, transition, impact, residual, method)
 
     def _stable_policy(self, pencil: Pencil) -> Floats:
         """The forward-looking variables as a function of last period's states."""
+        from scipy.linalg import ordqz
+
         states, forward = len(pencil.states), len(pencil.forward)
         if not states + forward:
             return np.zeros((0, 0))
-        *_, top, bottom, _, basis = scipy("linalg").ordqz(
+        *_, top, bottom, _, basis = ordqz(
             pencil.behind, pencil.ahead, sort=lambda a, b: abs(a) < UNSTABLE_ABOVE * abs(b), check_finite=False
         )
         if (np.maximum(abs(top), abs(bottom)) < 1e-12).any():
@@ -114,7 +117,7 @@ class Linearisation:
             roots = np.sort(abs(top) / abs(bottom))
         unstable = int((roots >= UNSTABLE_ABOVE).sum())
         if unstable != forward or (states and np.linalg.svd(basis[:states, :states], compute_uv=False)[-1] < 1e-9):
-            raise pencil.failure(unstable, lambda column: self._system.variable_name(int(self._variables[column])))
+            raise pencil.failure(unstable, lambda column: self._translated.variable_name(int(self._variables[column])))
         return np.linalg.solve(basis[:states, :states].T, basis[states:, :states].T).T
 
 

@@ -1,4 +1,4 @@
-"""Perfect-foresight paths, for any system whose equations have lags and leads.
+"""Perfect-foresight paths, for any translated whose equations have lags and leads.
 
 A steady state needs nothing of its own: in a `Problem` of one period, lags and leads are the variable itself.
 """
@@ -18,7 +18,7 @@ SETTLED_WITHIN = 2.5e-4
 
 def solve_path(
     solver: Solver,
-    problems: EquationSystemCache,
+    systems: EquationSystemCache,
     planned: Floats,
     unknown: Flags,
     ties: Sequence[Sequence[Tie]],
@@ -42,14 +42,14 @@ def solve_path(
     if ending:
         left, expected = (side[inner[-2, ending[0]] & inner[-2, ending[1]]] for side in ending)
         inner[-2, left], inner[-1, expected] = False, True
-    problem, known = problems.get(inner, stacked), np.broadcast_to(at_rest, planned.shape)
+    system, known = systems.get(inner, stacked), np.broadcast_to(at_rest, planned.shape)
     # A loop's paths are alike. In a study, no run may depend on the one before it.
-    earlier = [] if solver.in_bulk or stacked else problem.tools.setdefault(solve_path, [])
-    for pieces in problems.tools(SchurSolver) if solver.in_bulk else ():
+    earlier = [] if solver.in_bulk or stacked else system.tools.setdefault(solve_path, [])
+    for pieces in systems.tools(SchurSolver) if solver.in_bulk else ():
         pieces.forget()
-    solved = solver.solve(problem, start, known, _like(earlier, start, inner))
+    solved = solver.solve(system, start, known, _like(earlier, start, inner))
     earlier[:] = [*earlier[-2:], (start, solved.values - start)]
-    return Solution(np.vstack([solved.values[:-1], planned[-1]]), solved.residual)
+    return solved
 
 
 def _like(earlier: list[tuple[Floats, Floats]], start: Floats, inner: Flags) -> Floats | None:
@@ -65,8 +65,8 @@ def _like(earlier: list[tuple[Floats, Floats]], start: Floats, inner: Flags) -> 
     return start + inner * departure
 
 
-def distance_from_rest(system: TranslatedModel, path: Floats, unknown: Flags) -> tuple[float, str]:
+def distance_from_rest(translated: TranslatedModel, path: Floats, unknown: Flags) -> tuple[float, str]:
     """How far the last period is from the final steady state, and in which variable."""
-    size = system.family_sizes(np.abs(path).max(axis=0))
+    size = translated.family_sizes(np.abs(path).max(axis=0))
     distance = np.abs(path[-2] - path[-1]) / size * unknown
-    return float(distance.max()), system.variable_name(int(distance.argmax()))
+    return float(distance.max()), translated.variable_name(int(distance.argmax()))

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.solve.dynamics.winding import large_split, roots_too_many
+from tarazu.solve.dynamics.winding import large_partition, roots_too_many
 from tarazu.solve.equation_system import EquationSystem
-from tarazu.solve.lazy import scipy
 from tarazu.support.arrays import Flags, Floats
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Message, counted
@@ -58,6 +57,8 @@ class Pencil:
         return int((abs(_SHIFT * inverted + 1) >= UNSTABLE_ABOVE * abs(inverted)).sum())
 
     def failure(self, unstable: int, name_of: Callable[[int], str]) -> UnstableError:
+        from scipy.linalg import eig
+
         forward = len(self.forward)
         counts = Message(
             "{roots} for {variables}",
@@ -74,7 +75,7 @@ class Pencil:
             verdict = Message(
                 "has {counts}, but those variables cannot offset these roots (the rank condition fails).", counts=counts
             )
-        roots, left, right = scipy("linalg").eig(self.behind, self.ahead, left=True)
+        roots, left, right = eig(self.behind, self.ahead, left=True)
         moduli = np.nan_to_num(abs(roots), nan=np.inf, posinf=np.inf)
         # Participation factors weigh each variable in a root, whatever its unit.
         weights = abs(right * (self.ahead.T @ left).conj())
@@ -93,24 +94,24 @@ class Pencil:
         return UnstableError("\n".join(lines))
 
 
-def _pencil_at(problem: EquationSystem, steady: Floats) -> Pencil:
-    point, kept = problem.at(steady, steady), problem.slope_column >= 0
-    shifts, columns = problem.slope_shift[kept] + 1, problem.slope_column[kept]
-    jacobian = np.zeros((3, problem.equations, problem.unknowns))
-    np.add.at(jacobian, (shifts, problem.slope_row[kept], columns), point.slopes[kept])
-    appears = np.zeros((3, problem.unknowns), dtype=bool)
+def _pencil_at(system: EquationSystem, steady: Floats) -> Pencil:
+    point, kept = system.at(steady, steady), system.slope_column >= 0
+    shifts, columns = system.slope_shift[kept] + 1, system.slope_column[kept]
+    jacobian = np.zeros((3, system.equations, system.unknowns))
+    np.add.at(jacobian, (shifts, system.slope_row[kept], columns), point.slopes[kept])
+    appears = np.zeros((3, system.unknowns), dtype=bool)
     appears[shifts, columns] = True
     return Pencil.of(jacobian[0], jacobian[1], jacobian[2], appears[0], appears[2])
 
 
-def has_one_path(problem: EquationSystem, steady: Floats) -> bool:
-    """`problem` is the steady state's, and `steady` solves it."""
+def has_one_path(system: EquationSystem, steady: Floats) -> bool:
+    """`system` is the steady state's, and `steady` solves it."""
     # A scenario that only moves the economy for a while ends in a steady state that was judged before.
-    verdicts, key = problem.tools.setdefault(has_one_path, {}), steady.tobytes()
+    verdicts, key = system.tools.setdefault(has_one_path, {}), steady.tobytes()
     if key not in verdicts:
-        split = large_split(problem)
-        if (extra := split and roots_too_many(problem, split, steady, UNSTABLE_ABOVE)) is None:
-            pencil = _pencil_at(problem, steady)
+        partition = large_partition(system)
+        if (extra := partition and roots_too_many(system, partition, steady, UNSTABLE_ABOVE)) is None:
+            pencil = _pencil_at(system, steady)
             extra = len(pencil.forward) - pencil.count_unstable()
         if len(verdicts) > _VERDICTS_KEPT:
             del verdicts[next(iter(verdicts))]
@@ -118,10 +119,10 @@ def has_one_path(problem: EquationSystem, steady: Floats) -> bool:
     return verdicts[key]
 
 
-def require_one_path(problem: EquationSystem, steady: Floats) -> None:
-    if not has_one_path(problem, steady):
-        split = large_split(problem)
-        if split and (extra := roots_too_many(problem, split, steady, UNSTABLE_ABOVE)):
+def require_one_path(system: EquationSystem, steady: Floats) -> None:
+    if not has_one_path(system, steady):
+        partition = large_partition(system)
+        if partition and (extra := roots_too_many(system, partition, steady, UNSTABLE_ABOVE)):
             verdict = (
                 Message("indeterminate: many stable paths fit it")
                 if extra > 0
@@ -136,5 +137,5 @@ def require_one_path(problem: EquationSystem, steady: Floats) -> None:
                     kind=kind,
                 )
             )
-        pencil = _pencil_at(problem, steady)
-        raise pencil.failure(pencil.count_unstable(), problem.unknown_name)
+        pencil = _pencil_at(system, steady)
+        raise pencil.failure(pencil.count_unstable(), system.unknown_name)

@@ -7,20 +7,23 @@ import shutil
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import StringIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.core import ConcreteModel, ConstraintList, Objective, Param, Var
 from pyomo.core.expr import replace_expressions
-from pyomo.opt import SolverStatus
+from pyomo.opt import SolverStatus, check_optimal_termination
 
 from tarazu.solve.equation_system import EquationSystem, Point
-from tarazu.solve.ipopt.embedded import CAREFUL_OPTIONS, IPOPT_OPTIONS
+from tarazu.solve.ipopt.embedded import CAREFUL_OPTIONS, IPOPT_OPTIONS, IpoptResult
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 
 HOW_TO_GET = Message("To get one: pip install idaes-pse, then: idaes get-extensions")
 _LIBRARIES = Message(
@@ -28,6 +31,7 @@ _LIBRARIES = Message(
 )
 _BAD_POINT = re.compile(r"can't evaluate|error evaluating|cannot evaluate", re.IGNORECASE)
 _OWN_FAULT = re.compile(r"invalid.option|option.invalid|unknown keyword|out of memory|not enough memory", re.IGNORECASE)
+_ITERATIONS = re.compile(r"Number of Iterations\.*: *(\d+)")
 _LINES_SHOWN = 12
 
 
@@ -65,19 +69,16 @@ def version(program: Path) -> str:
             answer = subprocess.run([program, "--version"], capture_output=True, text=True, timeout=20, check=True)
     except (OSError, subprocess.SubprocessError) as error:
         said = error.stdout + error.stderr if isinstance(error, subprocess.CalledProcessError) else ""
-        raise _broken(program, Message("does not start"), said.strip() or str(error)) from None
+        heading = Message("{program} does not start. It said:", program=program)
+        raise _broken(heading, said.strip() or str(error)) from None
     return answer.stdout.strip().partition("\n")[0]
 
 
-def _broken(program: Path, how: str, said: str) -> InputError:
-    lines = [line.rstrip() for line in said.splitlines() if line.strip(" *")][-_LINES_SHOWN:] or ["nothing"]
+def _broken(heading: Message, said: str) -> InputError:
+    lines = [line.rstrip() for line in said.splitlines() if line.strip(" *")][-_LINES_SHOWN:] or [Message("nothing")]
     remedy = _LIBRARIES if re.search(r"shared librar|lib\w+\.so", said) else HOW_TO_GET
     advice = Message("{remedy}. Or leave --solver out, to use the embedded IPOPT.", remedy=remedy)
-    return InputError(
-        "\n".join(
-            [Message("{program} {how}. It said:", program=program, how=how), *(f"  {line}" for line in lines), advice]
-        )
-    )
+    return InputError(join([heading, *("  " + line for line in lines), advice], "\n"))
 
 
 @contextmanager
@@ -96,61 +97,72 @@ def _libraries_beside(program: Path) -> Iterator[None]:
 
 
 class ExecutableIpopt:
-    """The scaled problem as a flat Pyomo model, written to an .nl file for each solve."""
+    """The scaled system as a flat Pyomo model, written to an .nl file for each solve."""
 
-    def __init__(self, problem: EquationSystem, careful: bool) -> None:
+    def __init__(self, system: EquationSystem, careful: bool) -> None:
         from pyomo.environ import SolverFactory
 
-        self._problem = problem
+        self._system = system
         self._careful = careful
         self._program = find_program()
-        self._flat = _flatten(problem)
+        self._flat = _flatten(system)
         self._solver = SolverFactory("ipopt", executable=str(self._program))
-        self._solver.options.update(IPOPT_OPTIONS | {"print_level": 1} | (CAREFUL_OPTIONS if careful else {}))
+        self._solver.options.update(IPOPT_OPTIONS | {"print_level": 3} | (CAREFUL_OPTIONS if careful else {}))
 
-    def __call__(self, point: Point, residuals: Floats) -> Floats:
+    def __call__(self, point: Point, residuals: Floats) -> IpoptResult:
         flat = self._flat
         flat.start.set_values(dict(enumerate(point.values.tolist())), skip_validation=True)
         data = {"step": point.step, "row_scale": point.row_scale, "goal": residuals}
         for name, values in data.items():
             flat.component(name).store_values(dict(enumerate(values.tolist())), check=False)
-        for move, lower, upper in zip(flat.move.values(), *self._problem.move_bounds(point, self._careful)):
+        for move, lower, upper in zip(flat.move.values(), *self._system.move_bounds(point, self._careful)):
             move.bounds = (float(lower), float(upper))
             move.set_value(0.0, skip_validation=True)
-        with _libraries_beside(self._program), LoggingIntercept(level=logging.WARNING):
+        results, output = self._run()
+        has_solution = results is not None and len(results.solution) > 0
+        if _OWN_FAULT.search(output) or not (has_solution or _BAD_POINT.search(output)):
+            raise _broken(Message("{program} failed. It said:", program=self._program), output)
+        count = _ITERATIONS.search(output)
+        iterations = int(count[1]) if count else 0
+        if not has_solution or results.solver.status == SolverStatus.error:
+            return IpoptResult(np.zeros(self._system.unknowns), False, "Error", iterations)
+        status = str(results.solver.message).replace("\\x3a", ":")
+        is_accepted = check_optimal_termination(results)
+        with LoggingIntercept(level=logging.WARNING):
+            flat.solutions.load_from(results)
+        move = np.array([variable.value for variable in flat.move.values()], dtype=float)
+        return IpoptResult(move, is_accepted, status, iterations)
+
+    def _run(self) -> tuple[Any, str]:
+        """Pyomo's results, or None if the program crashed, and all that the program printed."""
+        logged = StringIO()
+        with TemporaryDirectory() as folder, _libraries_beside(self._program), LoggingIntercept(logged):
+            log = Path(folder) / "ipopt.log"
             try:
-                answer = self._solver.solve(flat, load_solutions=False)
+                results = self._solver.solve(self._flat, load_solutions=False, logfile=str(log))
             except ApplicationError as error:
-                answer, said = None, self._solver._log or str(error)
-            else:
-                said = f"{self._solver._log}\n{answer.solver.message}"
-            has_solution = answer is not None and len(answer.solution) > 0
-            if _OWN_FAULT.search(said) or not (has_solution or _BAD_POINT.search(said)):
-                raise _broken(self._program, "failed", said)
-            if answer is None or not has_solution or answer.solver.status == SolverStatus.error:
-                # A failed attempt is judged like any other: by its residuals.
-                return np.zeros(self._problem.unknowns)
-            flat.solutions.load_from(answer)
-        return np.array([move.value for move in flat.move.values()], dtype=float)
+                return None, logged.getvalue() or str(error)
+            return results, f"{log.read_text(errors='replace')}\n{results.solver.message}"
 
 
-def _flatten(problem: EquationSystem) -> ConcreteModel:
+def _flatten(system: EquationSystem) -> ConcreteModel:
+    """Every copy of the equations in one Pyomo model, whose variables are the scaled moves from a starting point."""
     flat = ConcreteModel()
-    flat.move = Var(range(problem.unknowns))
+    flat.move = Var(range(system.unknowns))
     # Fixed variables, not parameters: Pyomo's .nl writer cannot fold a condition on parameters alone.
-    flat.start = Var(range(len(problem.column)), initialize=0.0)
+    flat.start = Var(range(len(system.column)), initialize=0.0)
     flat.start.fix()
-    flat.step = Param(range(len(problem.column)), mutable=True, initialize=0.0)
+    flat.step = Param(range(len(system.column)), mutable=True, initialize=0.0)
     for name in ("row_scale", "goal"):
-        flat.add_component(name, Param(range(problem.equations), mutable=True, initialize=0.0))
+        flat.add_component(name, Param(range(system.equations), mutable=True, initialize=0.0))
     values = [
         flat.start[at] if column < 0 else flat.start[at] + flat.step[at] * flat.move[column]
-        for at, column in enumerate(problem.column.tolist())
+        for at, column in enumerate(system.column.tolist())
     ]
     flat.equations = ConstraintList()
-    for slots in problem.slots.tolist():
-        substitutes = {symbol: values[slots[number]] for symbol, number in problem.system.position.items()}
-        for gap in problem.system.gaps:
+    for slots in system.slots.tolist():
+        substitutes = {symbol: values[slots[number]] for symbol, number in system.translated.position.items()}
+        for gap in system.translated.gaps:
             row = len(flat.equations)
             flat.equations.add(flat.row_scale[row] * replace_expressions(gap, substitutes) == flat.goal[row])
     flat.nothing = Objective(expr=0)

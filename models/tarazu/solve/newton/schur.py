@@ -1,6 +1,6 @@
 """Solving with a Jacobian in which many small pieces meet only through a few hubs.
 
-A cohort's equations meet other cohorts only through aggregates. The split is found from the pattern alone: hubs are
+A cohort's equations meet other cohorts only through aggregates. The partition is found from the pattern alone: hubs are
 the unknowns and equations that have no index or many entries, and those that are then left without a square piece.
 
                   pieces        hubs
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem
-from tarazu.solve.lazy import scipy
+from tarazu.solve.newton.factorisations import scipy_sparse
 from tarazu.support.arrays import Flags, Floats, Ints
 
 _HUB_ABOVE = 20
@@ -27,13 +27,13 @@ _WILDEST_INVERSE = 1e4
 Map = Callable[[Floats], Floats]
 
 
-class Split:
+class Partition:
     """For entries at `rows` and `columns`: the order of the pieces' rows and columns, followed by the hubs'."""
 
     def __init__(self, rows: Ints, columns: Ints, is_hub_row: Flags, is_hub_column: Flags) -> None:
-        size, graphs = len(is_hub_row), scipy("sparse.csgraph")
+        size, graphs = len(is_hub_row), scipy_sparse().csgraph
         inside = ~is_hub_row[rows] & ~is_hub_column[columns]
-        links = scipy("sparse").csr_matrix(
+        links = scipy_sparse().csr_matrix(
             (np.ones(inside.sum(), dtype=np.int8), (rows[inside], size + columns[inside])), shape=(2 * size, 2 * size)
         )
         links = links + links.T
@@ -58,22 +58,24 @@ class Split:
         """Where those entries stand in LAPACK's storage."""
 
     @classmethod
-    def of(cls, problem: EquationSystem) -> "Split | None":
-        """None if the problem has no such shape."""
-        if cls not in problem.tools:
-            pattern, period = problem.pattern, problem.system.equations.size
-            split = None
+    def of(cls, system: EquationSystem) -> "Partition | None":
+        """None if the system has no such shape."""
+        if cls not in system.tools:
+            pattern, period = system.pattern, system.translated.equations.size
+            partition = None
             if period > 3 * _HUB_ABOVE:
                 rows, columns = (
-                    np.bincount(side, minlength=problem.unknowns) > _HUB_ABOVE
+                    np.bincount(side, minlength=system.unknowns) > _HUB_ABOVE
                     for side in (pattern.rows, pattern.columns)
                 )
-                lone_rows, lone_values = problem.system.stand_alone()
-                columns[problem.column[(problem.column >= 0) & np.resize(lone_values, len(problem.column))]] = True
-                split = cls(pattern.rows, pattern.columns, rows | np.tile(lone_rows, problem.copies), columns)
-            is_useful = split and split.height <= _WIDEST_BAND and 0 < split.hubs <= _MOST_HUBS * problem.unknowns
-            problem.tools[cls] = split if is_useful else None
-        return problem.tools[cls]
+                lone_rows, lone_values = system.translated.stand_alone()
+                columns[system.column[(system.column >= 0) & np.resize(lone_values, len(system.column))]] = True
+                partition = cls(pattern.rows, pattern.columns, rows | np.tile(lone_rows, system.copies), columns)
+            is_useful = (
+                partition and partition.height <= _WIDEST_BAND and 0 < partition.hubs <= _MOST_HUBS * system.unknowns
+            )
+            system.tools[cls] = partition if is_useful else None
+        return system.tools[cls]
 
 
 def _inverse(order: Ints) -> Ints:
@@ -85,11 +87,14 @@ def _inverse(order: Ints) -> Ints:
 class _Part:
     """One of the three sparse blocks, whose entries are replaced at each step."""
 
-    def __init__(self, split: Split, part: int) -> None:
-        own = np.flatnonzero(split.part == part)
-        rows, columns = split.row_of[own] - split.inner * (part > 1), split.column_of[own] - split.inner * (part % 2)
-        shape = tuple(split.hubs if is_hub else split.inner for is_hub in (part > 1, part % 2))
-        self._matrix = scipy("sparse").csr_matrix((own + 1.0, (rows, columns)), shape=shape)
+    def __init__(self, partition: Partition, part: int) -> None:
+        own = np.flatnonzero(partition.part == part)
+        rows, columns = (
+            partition.row_of[own] - partition.inner * (part > 1),
+            partition.column_of[own] - partition.inner * (part % 2),
+        )
+        shape = tuple(partition.hubs if is_hub else partition.inner for is_hub in (part > 1, part % 2))
+        self._matrix = scipy_sparse().csr_matrix((own + 1.0, (rows, columns)), shape=shape)
         self._entries = self._matrix.data.astype(np.int64) - 1
 
     def filled(self, entries: Floats) -> Any:
@@ -100,13 +105,12 @@ class _Part:
 class SchurSolver:
     """Factorises the band once for each Jacobian, and then solves for any right-hand side to a given accuracy."""
 
-    def __init__(self, problem: EquationSystem, split: Split) -> None:
-        self._split, self._parts = split, [_Part(split, part) for part in (1, 2, 3)]
-        pattern = problem.pattern
+    def __init__(self, system: EquationSystem, partition: Partition) -> None:
+        self._partition, self._parts = partition, [_Part(partition, part) for part in (1, 2, 3)]
+        pattern = system.pattern
         is_now = np.zeros(len(pattern.rows))
-        is_now[pattern.place[np.tile(problem.slope_shift == 0, problem.copies)[pattern.kept]]] = 1
-        self._same_period = _Part(split, 3).filled(is_now)
-        self._lapack = scipy("linalg.lapack")
+        is_now[pattern.place[np.tile(system.slope_shift == 0, system.copies)[pattern.kept]]] = 1
+        self._same_period = _Part(partition, 3).filled(is_now)
         self._learnt: deque[tuple[Any, Any]] = deque(maxlen=_MOST_KEPT)
         """From earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
 
@@ -115,11 +119,13 @@ class SchurSolver:
         self._learnt.clear()
 
     def factorised(self, entries: Floats) -> Callable[[Floats, float], Floats]:
-        split = self._split
-        band = np.zeros(split.inner * split.height)
-        band[split.band_places] = entries[split.in_band]
-        band, pivots, failed = self._lapack.dgbtrf(
-            band.reshape(-1, split.height).T, split.below, split.above, overwrite_ab=True
+        from scipy.linalg import lapack
+
+        partition = self._partition
+        band = np.zeros(partition.inner * partition.height)
+        band[partition.band_places] = entries[partition.in_band]
+        band, pivots, failed = lapack.dgbtrf(
+            band.reshape(-1, partition.height).T, partition.below, partition.above, overwrite_ab=True
         )
         if failed:
             raise np.linalg.LinAlgError
@@ -127,7 +133,7 @@ class SchurSolver:
         nearly = _tame_inverse(own) or _tame_inverse(own.multiply(self._same_period)) or np.copy
 
         def within(right: Floats) -> Floats:
-            return self._lapack.dgbtrs(band, split.below, split.above, right, pivots)[0]
+            return lapack.dgbtrs(band, partition.below, partition.above, right, pivots)[0]
 
         def complement(hubs: Floats) -> Floats:
             return own @ hubs - from_pieces @ within(to_pieces @ hubs)
@@ -140,7 +146,7 @@ class SchurSolver:
             return found + nearly(right.astype(float))
 
         def solve(right: Floats, miss: float) -> Floats:
-            of_pieces, of_hubs = np.split(right[split.rows], [split.inner])
+            of_pieces, of_hubs = np.split(right[partition.rows], [partition.inner])
             of_hubs = of_hubs - from_pieces @ within(of_pieces)
             try:
                 hubs = _gmres(complement, guess, of_hubs, miss, self._learnt)
@@ -150,7 +156,7 @@ class SchurSolver:
                 self.forget()
                 hubs = _gmres(complement, guess, of_hubs, miss, self._learnt)
             solved = np.empty_like(right)
-            solved[split.columns] = np.concatenate([within(of_pieces - to_pieces @ hubs), hubs])
+            solved[partition.columns] = np.concatenate([within(of_pieces - to_pieces @ hubs), hubs])
             return solved
 
         return solve
@@ -159,7 +165,7 @@ class SchurSolver:
 def _tame_inverse(matrix: Any) -> Map | None:
     """Without the pieces' response, the hubs' own lags may explode along the path, and then precondition nothing."""
     try:
-        solve = scipy("sparse.linalg").splu(matrix.tocsc()).solve
+        solve = scipy_sparse().linalg.splu(matrix.tocsc()).solve
     except RuntimeError:
         return None
     return solve if np.abs(solve(np.cos(np.arange(matrix.shape[0]) ** 2.0))).max() < _WILDEST_INVERSE else None

@@ -1,21 +1,94 @@
-"""Two quick ways to solve with a Jacobian, each set up once for a problem's pattern.
+"""LU factorisations of a Jacobian, each set up once for its pattern of entries.
 
-Neither pivots freely, so the caller checks what they return.
+For the sake of speed, none of them pivots freely, so the caller checks what they return.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import lru_cache
+from typing import Any
 
 import casadi as ca
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem
-from tarazu.solve.newton.super_lu import SuperLu
 from tarazu.solve.translation.calls import Call, sparsity
 from tarazu.support.arrays import Floats, Ints
 
 _SUPERNODAL_ABOVE = 2000
 """From this size on, SuperLU's dense blocks repay the import of SciPy."""
 _NUMBERS_AT_ONCE = 50_000
+_MOST_REFINEMENTS = 5
+_kept_factors: ContextVar[dict["SuperLu", Any]] = ContextVar("factors")
+
+
+def scipy_sparse() -> Any:
+    """`scipy.sparse`, imported on first use. Pyomo then loads much more of SciPy, which takes half a second."""
+    import scipy.sparse.csgraph
+    import scipy.sparse.linalg
+
+    return scipy.sparse
+
+
+@lru_cache(maxsize=8)
+def probe(size: int) -> Floats:
+    """A fixed vector without structure. A singular matrix's inverse magnifies it, whatever the null space is."""
+    return np.cos(np.arange(1, size + 1) ** 2.0)
+
+
+def forcing_tolerance(residuals: Floats) -> float:
+    """The error allowed in an inexact Newton step, which need be no more exact than the linearisation is."""
+    size = float(np.abs(residuals).max())
+    return max(1e-12, size * min(size, 0.003))
+
+
+@contextmanager
+def reusing_factors() -> Iterator[None]:
+    """Lets `SuperLu` keep its factors within this block only, so that no run's last digits depend on another run."""
+    token = _kept_factors.set({})
+    try:
+        yield
+    finally:
+        _kept_factors.reset(token)
+
+
+class SuperLu:
+    """SuperLU on a matrix that is already ordered. It changes so little in a year that old factors often serve."""
+
+    def __init__(self, shape: ca.Sparsity) -> None:
+        self._matrix = scipy_sparse().csc_matrix((np.ones(shape.nnz()), shape.row(), shape.colind()), shape.shape)
+
+    def __call__(self, entries: Floats, right: Floats) -> Floats:
+        """The two rows of `right` are the residuals, and the probe that tests the rank."""
+        self._matrix.data = entries
+        kept = _kept_factors.get({})
+        if self in kept and (solved := self._refined(kept[self], right)) is not None:
+            return solved
+        kept.clear()
+        kept[self] = scipy_sparse().linalg.splu(
+            self._matrix,
+            permc_spec="NATURAL",
+            diag_pivot_thresh=1e-8,
+            relax=1,
+            panel_size=4,
+            options={"SymmetricMode": True, "Equil": False},
+        )
+        return kept[self].solve(right.T).T
+
+    def _refined(self, factors: Any, right: Floats) -> Floats | None:
+        """Iterative refinement with old factors. Returns None as soon as it converges too slowly."""
+        tolerances = np.array([[forcing_tolerance(right[0])], [5e-4]])
+        solved, residuals, error = np.zeros_like(right), right, np.inf
+        for remaining in reversed(range(_MOST_REFINEMENTS)):
+            solved += factors.solve(residuals.T).T
+            residuals = right - np.array([self._matrix @ row for row in solved])
+            error_before, error = error, np.abs(residuals / tolerances).max()
+            if error <= 1:
+                return solved
+            if not error * (error / error_before) ** remaining <= 1:
+                break
+        return None
 
 
 def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], Floats]:
@@ -27,8 +100,8 @@ def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], 
 class SparseLu:
     """A sparse LU, with the unknowns matched to equations and ordered for little fill."""
 
-    def __init__(self, problem: EquationSystem) -> None:
-        self._pattern, size = problem.pattern, problem.unknowns
+    def __init__(self, system: EquationSystem) -> None:
+        self._pattern, size = system.pattern, system.unknowns
         natural, _ = self._reordered(np.arange(size), np.arange(size))
         rows, columns = (np.array(order) for order in natural.btf()[1:3])
         matched, _ = self._reordered(rows, columns)
@@ -69,7 +142,7 @@ class SparseLu:
         return solve_all
 
 
-class PeriodByPeriod:
+class BlockTridiagonalLu:
     """A path's Jacobian is block-tridiagonal. A sweep from the end gives each period in terms of the one
     before, and a sweep from the start solves. Time and memory grow in step with the horizon.
 
@@ -81,12 +154,12 @@ class PeriodByPeriod:
     `rules[t]` is period t's unknowns as [slopes on last period's lagged ones | the two solutions].
     """
 
-    def __init__(self, problem: EquationSystem) -> None:
-        pattern, size = problem.pattern, problem.system.equations.size
-        positions = np.flatnonzero(problem.column >= 0)
-        period = np.empty(problem.unknowns, dtype=np.int64)
-        period[problem.column[positions]] = np.minimum(positions // problem.system.size, problem.copies) - 1
-        self._is_banded = bool((np.bincount(period, minlength=problem.copies) == size).all())
+    def __init__(self, system: EquationSystem) -> None:
+        pattern, size = system.pattern, system.translated.equations.size
+        positions = np.flatnonzero(system.column >= 0)
+        period = np.empty(system.unknowns, dtype=np.int64)
+        period[system.column[positions]] = np.minimum(positions // system.translated.size, system.copies) - 1
+        self._is_banded = bool((np.bincount(period, minlength=system.copies) == size).all())
         row_period, row = np.divmod(pattern.rows, size)
         shift = period[pattern.columns] - row_period
         own = np.argsort(np.argsort(period, kind="stable")) % size
@@ -102,7 +175,7 @@ class PeriodByPeriod:
         column = own[pattern.columns] + np.select([shift < 0, shift > 0], [size, self._led_at - first_led], 0)
         self._entry_order = np.argsort(row_period, kind="stable")
         self._places = ((row_period * self._width + column) * size + row)[self._entry_order]
-        self._starts = np.searchsorted(row_period[self._entry_order], np.arange(problem.copies + 1))
+        self._starts = np.searchsorted(row_period[self._entry_order], np.arange(system.copies + 1))
 
     def _blocks(self, entries: Floats, sides: Floats) -> Iterator[Floats]:
         """From the last period to the first. They are filled several at a time."""
