@@ -1,4 +1,4 @@
-"""tarazu sam ..."""
+"""The commands that work on one SAM: tarazu sam check, roles, balance, aggregate, multipliers, diff and solved."""
 
 import json
 import textwrap
@@ -42,7 +42,7 @@ def _inputs(*sams: Sam) -> list[Path]:
 
 
 def output_path(arguments: Namespace, ending: str, of_sam: bool = False) -> Path:
-    """A name that the user did not choose never replaces a file."""
+    """Returns the path of --out, or else the input's name with this ending. The latter never replaces a file."""
     path = Path(arguments.out or Path(arguments.file).stem + ending)
     if not arguments.out and path.exists():
         raise InputError(
@@ -54,6 +54,7 @@ def output_path(arguments: Namespace, ending: str, of_sam: bool = False) -> Path
 
 
 def amounts(texts: Sequence[str], option: str) -> dict[str, float]:
+    """Reads the values of an option that are written as ACCOUNT=VALUE."""
     found: dict[str, float] = {}
     for text in texts:
         account, _, written = text.rpartition("=")
@@ -85,23 +86,23 @@ def check(arguments: Namespace) -> int:
     return 0 if found.balanced else InputError.exit_status
 
 
-def _check_in_words(sam: Sam, found: SamCheck) -> str:
-    has_guesses = len(sam.stated_roles) < found.accounts
+def _check_in_words(sam: Sam, findings: SamCheck) -> str:
+    has_guesses = len(sam.stated_roles) < findings.accounts
     lines: list[str] = [
         Message(
             "{place}: {accounts} in {range} ({form}); the cells add up to {total}.",
             place=sam.origin.place,
-            accounts=counted(found.accounts, "{count:,} account", "{count:,} accounts"),
-            range=found.range,
-            form=found.form,
-            total=amount(found.total),
+            accounts=counted(findings.accounts, "{count:,} account", "{count:,} accounts"),
+            range=findings.range,
+            form=findings.form,
+            total=amount(findings.total),
         ),
-        *found.notes,
+        *findings.notes,
         "",
         Message("Roles (guessed; to change them: tarazu sam roles)") if has_guesses else Message("Roles"),
     ]
     for role in Role:
-        if accounts := [account for account, own in sam.roles.items() if own is role]:
+        if accounts := [account for account, its_role in sam.roles.items() if its_role is role]:
             lines.append(
                 textwrap.fill(
                     ", ".join(accounts),
@@ -111,19 +112,19 @@ def _check_in_words(sam: Sam, found: SamCheck) -> str:
                     break_on_hyphens=False,
                 )
             )
-    negatives = [f"{cell['column']} -> {cell['row']} ({amount(cell['value'])})" for cell in found.negatives]
+    negatives = [f"{cell['column']} -> {cell['row']} ({amount(cell['value'])})" for cell in findings.negatives]
     lists = [
-        (Message("The names do not settle these roles, so check them: {names}"), found.roles_from_flows_alone),
-        (Message("Empty accounts: {names}"), found.empty_accounts),
-        (Message("Accounts with entries on one side only: {names}"), found.one_sided_accounts),
+        (Message("The names do not settle these roles, so check them: {names}"), findings.roles_from_flows_alone),
+        (Message("Empty accounts: {names}"), findings.empty_accounts),
+        (Message("Accounts with entries on one side only: {names}"), findings.one_sided_accounts),
         (Message("Negative cells ({count}): {names}"), negatives),
     ]
     lines += ["", *(line.format(names=some(names), count=len(names)) for line, names in lists if names)]
-    gdp = {approach: amount(value) for approach, value in found.gdp.items()}
+    gdp = {approach: amount(value) for approach, value in findings.gdp.items()}
     lines += [Message("GDP: {production} by production, {income} by income, {spending} by spending", **gdp), ""]
     lines.append(
-        Message("The SAM balances; its largest gap is {largest_gap:.2g}.", largest_gap=found.largest_gap)
-        if found.balanced
+        Message("The SAM balances; its largest gap is {largest_gap:.2g}.", largest_gap=findings.largest_gap)
+        if findings.balanced
         else describe_gaps(sam)
     )
     return join(lines, "\n")
@@ -145,7 +146,7 @@ def roles(arguments: Namespace) -> None:
 
 
 def _sheets_for_runs(sam: Sam) -> list[Grid]:
-    """The sheets that a run reads from a SAM's workbook without being told to."""
+    """Returns the sheets that a run reads from a SAM's workbook without being told to."""
     if sam.origin.path is None or sam.origin.sheet is None:
         return []
     book = Book(sam.origin.path)
@@ -162,7 +163,7 @@ def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
 
 
 def write_with_sheets(sam: Sam, out: Path, source: Sam | None = None) -> None:
-    """With the sheets that a run would have read from the workbook of its `source`."""
+    """Writes a SAM, with the sheets that a run would have read from the workbook of its `source`."""
     sheets = _sheets_for_runs(source or sam)
     with backed_up(out, tell):
         save_sam(sam, out, _inputs(source or sam), copied=sheets)
@@ -180,7 +181,9 @@ def balance(arguments: Namespace) -> None:
         cells += product(rows, columns)
     result = balance_sam(sam, arguments.method, hold_cells=cells, hold_totals=amounts(arguments.total, "--total"))
     table = changes_table(
-        result.changes, "Changes", join([Message("Balanced by {method}.", method=result.method), *result.notes])
+        result.changes,
+        Message("Changes"),
+        join([Message("Balanced by {method}.", method=result.method), *result.notes]),
     )
     section = Section(table.title, [table])
     ending = ".csv" if is_gdx(out) else out.suffix
@@ -258,11 +261,11 @@ def diff(arguments: Namespace) -> None:
         # What settled the doubt about the first file may settle it for the second.
         after = read_named_sam(Namespace(**vars(arguments) | {"file": arguments.other}))
     alone = [
-        Message("Only in {place}: {names}.", place=one.origin.place, names=some(names, 20))
-        for one, other in ((before, after), (after, before))
-        if (names := accounts_only_in(one, other))
+        Message("Only in {place}: {names}.", place=sam.origin.place, names=some(names, 20))
+        for sam, other in ((before, after), (after, before))
+        if (names := accounts_only_in(sam, other))
     ]
-    table = changes_table(diff_sams(before, after), "Differences", join(alone))
+    table = changes_table(diff_sams(before, after), Message("Differences"), join(alone))
     if arguments.out:
         with backed_up(Path(arguments.out), tell):
             save_sections(

@@ -1,4 +1,4 @@
-"""tarazu sam build and tarazu sam mend"""
+"""The commands that make a SAM fit for a run: tarazu sam build and tarazu sam mend."""
 
 from argparse import Namespace
 from collections.abc import Sequence
@@ -60,7 +60,8 @@ def mend(arguments: Namespace) -> None:
             raise InputError(
                 Message('--cell {text}: write "ROW,COLUMN=VALUE", like "households,labour=1500"', text=text)
             )
-        cells[pair[0], pair[1]] = value
+        row, column = pair
+        cells[row, column] = value
     sam = with_cells(given, cells)
     refuse_if_transposed(sam)
     sam = _fit_for_a_run(sam)
@@ -69,7 +70,7 @@ def mend(arguments: Namespace) -> None:
 
 
 def _fit_for_a_run(sam: Sam) -> Sam:
-    """Each round leaves out a cell or an account, so this ends."""
+    """Mends a SAM until the CGE accepts it. Each round leaves out a cell or an account, so the loop ends."""
     while True:
         standard, steps = standardise(sam)
         try:

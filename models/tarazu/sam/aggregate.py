@@ -34,7 +34,8 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     Returns:
         A SAM with one account for each group. A group keeps the role of its accounts if they share one.
     """
-    problems, labels = InputErrors(), dict[str, Message]()
+    errors = InputErrors()
+    labels = dict[str, Message]()
     if isinstance(mapping, Mapping):
         entries = [(Message("the mapping"), account, group) for account, group in mapping.items()]
     else:
@@ -46,7 +47,7 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
                 labels.setdefault(fold(group), Label(record.text("label") or group, record.text("label_fa")))
     group_of: dict[int, str] = {}
     for place, account, group in entries:
-        with problems.gather(place):
+        with errors.gather(place):
             if group and fold(group_of.setdefault(sam.position(account), group)) != fold(group):
                 raise InputError(
                     Message(
@@ -55,16 +56,16 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
                         group=group_of[sam.position(account)],
                     )
                 )
-    problems.raise_if_any()
+    errors.raise_if_any()
 
     members: dict[str, list[int]] = defaultdict(list)
     spelling: dict[str, str] = {}
-    for at, account in enumerate(sam.accounts):
-        group = group_of.get(at, account)
-        members[spelling.setdefault(fold(group), group)].append(at)
-    rows = np.array([sam.values[at].sum(axis=0) for at in members.values()])
-    values = np.array([rows[:, at].sum(axis=1) for at in members.values()]).T
-    roles = {group: {sam.roles[sam.accounts[at]] for at in inside} for group, inside in members.items()}
+    for index, account in enumerate(sam.accounts):
+        group = group_of.get(index, account)
+        members[spelling.setdefault(fold(group), group)].append(index)
+    rows = np.array([sam.values[inside].sum(axis=0) for inside in members.values()])
+    values = np.array([rows[:, inside].sum(axis=1) for inside in members.values()]).T
+    roles = {group: {sam.roles[sam.accounts[index]] for index in inside} for group, inside in members.items()}
     notes = [
         Message(
             "The group {group} mixes roles ({roles}), so its role is guessed.",
@@ -86,7 +87,7 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
                     output=amount(output),
                 )
             )
-    if kept := [account for at, account in enumerate(sam.accounts) if at not in group_of]:
+    if kept := [account for index, account in enumerate(sam.accounts) if index not in group_of]:
         notes.append(
             counted(
                 len(kept),
@@ -105,23 +106,30 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
         stated_roles={group: min(found) for group, found in roles.items() if len(found) == 1},
         groups=_groups_kept(sam, members),
         origin=Origin(notes=tuple(notes), unsure=tuple(unsure)),
-        assumptions=_assumptions_kept(sam, {sam.accounts[at]: new for new, inside in members.items() for at in inside}),
+        assumptions=_assumptions_kept(
+            sam, {sam.accounts[index]: new for new, inside in members.items() for index in inside}
+        ),
     )
 
 
 def _assumptions_kept(sam: Sam, new_name: Mapping[str, str]) -> list[Assumption]:
-    """Changes to cells that are merged are added up."""
+    """Restates the assumptions for the groups. Changes to cells that are merged are added up."""
     changes: dict[Assumption, float] = defaultdict(float)
-    for one in sam.assumptions:
-        cell = (new_name.get(one.cell[0], one.cell[0]), new_name.get(one.cell[1], one.cell[1])) if one.cell else None
-        changes[Assumption(one.text, cell)] += one.change
-    return [Assumption(one.text, one.cell, change) for one, change in changes.items() if change or not one.cell]
+    for assumption in sam.assumptions:
+        cell = None
+        if assumption.cell:
+            row, column = assumption.cell
+            cell = new_name.get(row, row), new_name.get(column, column)
+        changes[Assumption(assumption.text, cell)] += assumption.change
+    return [
+        Assumption(merged.text, merged.cell, change) for merged, change in changes.items() if change or not merged.cell
+    ]
 
 
 def _groups_kept(sam: Sam, members: Mapping[str, list[int]]) -> dict[str, tuple[str, ...]]:
-    """A merged account is in a scenario's group if all its parts were."""
+    """Restates the named groups that scenarios use. A merged account is in one if all its parts were."""
     kept = {
-        name: tuple(new for new, inside in members.items() if all(sam.accounts[at] in group for at in inside))
+        name: tuple(new for new, inside in members.items() if all(sam.accounts[index] in group for index in inside))
         for name, group in sam.groups.items()
     }
     return {name: group for name, group in kept.items() if group}

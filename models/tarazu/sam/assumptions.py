@@ -15,7 +15,7 @@ _CHANGED = Message("Cells changed: {count}, the most by {size}.")
 
 
 def read_assumptions(book: Book) -> list[Assumption]:
-    """A sheet of that name with other headings is the user's own."""
+    """Reads the sheet Assumptions. One with other headings than ours is the user's own, and is left alone."""
     sheet = book.find(SHEET)
     records = find_records(book.grid(sheet), dict.fromkeys(HEADINGS, ()), {}) if sheet else None
     found = []
@@ -28,16 +28,24 @@ def read_assumptions(book: Book) -> list[Assumption]:
 
 
 def rows_of(assumptions: Sequence[Assumption]) -> list[list[str | float | None]]:
+    """Returns the rows of the sheet, in the order of `HEADINGS`."""
     return [
-        [one.text.en, one.text.fa, *(one.cell or (None, None)), one.change if one.cell else None] for one in assumptions
+        [
+            assumption.text.en,
+            assumption.text.fa,
+            *(assumption.cell or (None, None)),
+            assumption.change if assumption.cell else None,
+        ]
+        for assumption in assumptions
     ]
 
 
 def mention(sam: Sam) -> list[Message]:
+    """Returns one note that sums up a SAM's assumptions, or none if it has none."""
     if not sam.assumptions:
         return []
-    parts = [one.text for one in sam.assumptions if not one.cell][:1]
-    if changes := [one for one in sam.assumptions if one.cell]:
-        largest = max(abs(one.change) for one in changes)
-        parts.append(_CHANGED.format(count=len({one.cell for one in changes}), size=amount(largest)))
+    parts = [assumption.text for assumption in sam.assumptions if not assumption.cell][:1]
+    if changes := [assumption for assumption in sam.assumptions if assumption.cell]:
+        largest = max(abs(assumption.change) for assumption in changes)
+        parts.append(_CHANGED.format(count=len({assumption.cell for assumption in changes}), size=amount(largest)))
     return [_BUILT.format(summary=join(parts))]

@@ -65,20 +65,20 @@ def balance_sam(
     Example:
         balanced = tarazu.balance_sam(edited, hold_cells=[("c-tradable", "households")]).sam
     """
-    problems = InputErrors()
+    errors = InputErrors()
     if method not in METHODS:
-        problems.add(
+        errors.add(
             Message("There is no method {method}. {suggestion}", method=method, suggestion=suggest(method, METHODS))
         )
     held = np.zeros(sam.values.shape, dtype=bool)
     totals = np.full(len(sam.accounts), np.nan)
     for row, column in hold_cells:
-        with problems.gather():
+        with errors.gather():
             held[sam.position(row), sam.position(column)] = True
     for account, total in (hold_totals or {}).items():
-        with problems.gather():
+        with errors.gather():
             totals[sam.position(account)] = total
-    problems.raise_if_any()
+    errors.raise_if_any()
     values, notes = _without_dead_ends(sam, held)
     adjusted = None
     if method == "gras" and (adjusted := _adjust(values, held, _mean_totals(values, held, totals))[0]) is None:
@@ -93,7 +93,7 @@ def balance_sam(
                     "{place} cannot be balanced with its zeros and signs and what is held fixed. The gaps stay "
                     "at: {accounts}. Hold fewer of their cells and totals.",
                     place=sam.origin.place,
-                    accounts=some(sam.accounts[at] for at in stuck),
+                    accounts=some(sam.accounts[index] for index in stuck),
                 )
             )
     balanced = sam.with_values(adjusted)
@@ -104,7 +104,7 @@ def balance_sam(
 
 
 def close_small_gaps(sam: Sam) -> Sam:
-    """Removes the rounding from a SAM that already counts as balanced."""
+    """Removes the rounding errors from a SAM that already counts as balanced."""
     adjusted, _ = _adjust(sam.values, np.zeros(sam.values.shape, dtype=bool), np.full(len(sam.accounts), np.nan))
     if adjusted is None:
         return balance_sam(sam).sam
@@ -115,9 +115,12 @@ def close_small_gaps(sam: Sam) -> Sam:
 
 
 def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
-    """A payment can be balanced only if some chain of payments leads back to the payer."""
-    circle = _circles((sam.values > 0) | (sam.values < 0).T)
-    dead = (sam.values != 0) & (circle[:, None] != circle)
+    """Sets to zero each payment from which no chain of payments leads back to the payer, with notes.
+
+    Such a payment cannot be balanced, whatever the other cells are.
+    """
+    component = _strong_components((sam.values > 0) | (sam.values < 0).T)
+    dead = (sam.values != 0) & (component[:, None] != component)
     if (dead & held).any():
         names = some(sam.cell_name(row, column) for row, column in np.argwhere(dead & held))
         raise InputError(
@@ -132,9 +135,9 @@ def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
     notes = [
         Message(
             "{account} has entries on one side only, so it cannot balance: its cells become zero.",
-            account=sam.accounts[at],
+            account=sam.accounts[index],
         )
-        for at in np.flatnonzero(one_sided)
+        for index in np.flatnonzero(one_sided)
     ]
     notes += [
         Message(
@@ -147,62 +150,65 @@ def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
     return values, notes
 
 
-def _circles(links: Flags) -> Ints:
+def _strong_components(links: Flags) -> Ints:
     """Numbers the strongly connected components. SciPy would take longer to import than balancing takes."""
-    circle = np.full(len(links), -1)
+    component = np.full(len(links), -1)
     directions = (links, np.ascontiguousarray(links.T))
-    while (left := circle < 0).any():
-        inside = left
+    while (unnumbered := component < 0).any():
+        inside = unnumbered
         for direction in directions:
-            reached = front = np.arange(len(links)) == left.argmax()
+            reached = front = np.arange(len(links)) == unnumbered.argmax()
             while front.any():
                 front = direction[front].any(axis=0) & inside & ~reached
                 reached = reached | front
             inside = reached
-        circle[inside] = circle.max() + 1
-    return circle
+        component[inside] = component.max() + 1
+    return component
 
 
 def _mean_totals(values: Floats, held: Flags, stated: Floats) -> Floats:
-    """The means of row and column sums, moved as little as the pattern of cells demands.
+    """Returns the means of the row and column sums, moved as little as the pattern of cells demands.
 
-    Where some rows and columns share their cells with no others, their totals must add up alike.
+    Where some rows and columns share their cells with no others, the rows' totals must add up to the columns'.
     """
     count = len(values)
     totals = np.where(np.isnan(stated), (values.sum(axis=0) + values.sum(axis=1)) / 2, stated)
     movable = (values != 0) & ~held
-    block = _circles(np.block([[np.zeros_like(movable), movable], [movable.T, np.zeros_like(movable)]]))
+    block = _strong_components(np.block([[np.zeros_like(movable), movable], [movable.T, np.zeros_like(movable)]]))
     blocks = int(block.max()) + 1
     in_block = np.zeros((blocks, count))
     in_block[block[:count], np.arange(count)] += 1
     in_block[block[count:], np.arange(count)] -= 1
     kept = values * held
     owed = np.bincount(block, np.concatenate([kept.sum(axis=1), -kept.sum(axis=0)]), blocks)
-    give = np.sqrt(np.where(np.isnan(stated), np.abs(values).sum(axis=1), 0.0))
-    return totals + give * np.linalg.lstsq(in_block * give, owed - in_block @ totals, rcond=None)[0]
+    flexibility = np.sqrt(np.where(np.isnan(stated), np.abs(values).sum(axis=1), 0.0))
+    return totals + flexibility * np.linalg.lstsq(in_block * flexibility, owed - in_block @ totals, rcond=None)[0]
 
 
 def _adjust(values: Floats, held: Flags, totals: Floats) -> tuple[Floats | None, Ints]:
-    """The adjusted cells or, if there are none, the accounts that stay furthest from balance."""
+    """Finds the balanced cells by Newton's method. `totals` is NaN where an account's total is free.
+
+    Returns the cells, or None if there is no solution, and the accounts that stay furthest from balance.
+    """
     count = len(values)
     # An account with a given total has one multiplier for its row and another for its column.
-    given = np.flatnonzero(~np.isnan(totals))
-    paying = np.arange(count)
-    paying[given] = count + np.arange(len(given))
-    nodes = count + len(given)
-    goal = np.concatenate([np.nan_to_num(totals), -totals[given]])
+    with_total = np.flatnonzero(~np.isnan(totals))
+    payer_node = np.arange(count)
+    payer_node[with_total] = count + np.arange(len(with_total))
+    nodes = count + len(with_total)
+    target = np.concatenate([np.nan_to_num(totals), -totals[with_total]])
     rows, columns = np.nonzero(values)
-    into, out_of = rows, paying[columns]
+    into, out_of = rows, payer_node[columns]
     cells = values[rows, columns]
     direction = np.sign(cells) * ~held[rows, columns]
 
     def at_nodes(inflow: Floats, outflow: Floats) -> Floats:
         return np.add(np.bincount(into, inflow, nodes), np.bincount(out_of, outflow, nodes), dtype=float)
 
-    size = np.maximum(at_nodes(np.abs(cells), np.abs(cells)) + np.abs(goal), 1e-300)
+    size = np.maximum(at_nodes(np.abs(cells), np.abs(cells)) + np.abs(target), 1e-300)
 
     def gaps_of(trial: Floats) -> Floats:
-        return at_nodes(trial, -trial) - goal
+        return at_nodes(trial, -trial) - target
 
     for _ in range(100):
         gaps = gaps_of(cells)
@@ -217,11 +223,11 @@ def _adjust(values: Floats, held: Flags, totals: Floats) -> tuple[Floats | None,
         if better is None:
             break
         cells = better
-    misses = np.abs(gaps_of(cells) / size)
-    worst = np.concatenate([np.arange(count), given])[
-        np.argsort(-misses)[: np.count_nonzero(misses > 0.1 * misses.max())]
+    relative_gaps = np.abs(gaps_of(cells) / size)
+    worst = np.concatenate([np.arange(count), with_total])[
+        np.argsort(-relative_gaps)[: np.count_nonzero(relative_gaps > 0.1 * relative_gaps.max())]
     ]
-    if misses.max() > 1000 * _PRECISION:
+    if relative_gaps.max() > 1000 * _PRECISION:
         return None, np.array(list(dict.fromkeys(worst)))
     adjusted = np.zeros_like(values)
     adjusted[rows, columns] = cells
@@ -229,6 +235,7 @@ def _adjust(values: Floats, held: Flags, totals: Floats) -> tuple[Floats | None,
 
 
 def _newton_step(into: Ints, out_of: Ints, weights: Floats, gaps: Floats) -> Floats:
+    """Returns the change in the multipliers' logarithms. The Jacobian is a weighted graph Laplacian."""
     nodes = len(gaps)
     links = np.bincount(into * nodes + out_of, weights * (into != out_of), nodes**2).reshape(nodes, nodes)
     links = links + links.T

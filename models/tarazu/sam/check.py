@@ -79,7 +79,9 @@ def check_sam(sam: Sam) -> SamCheck:
     Returns:
         The findings, such as `balanced`, `gaps` and `suspects`. Their `to_dict()` gives all of them.
     """
-    receives, pays, gaps = sam.values.any(axis=1), sam.values.any(axis=0), sam.gaps
+    receives = sam.values.any(axis=1)
+    pays = sam.values.any(axis=0)
+    gaps = sam.gaps
     unbalanced = sam.unbalanced
     standard, steps = standardise(sam)
     remarks = (
@@ -94,13 +96,17 @@ def check_sam(sam: Sam) -> SamCheck:
         total=float(sam.values.sum()),
         balanced=not unbalanced.any(),
         largest_gap=float(np.abs(gaps).max()),
-        gaps={sam.accounts[at]: float(gaps[at]) for at in np.argsort(-np.abs(gaps), kind="stable") if unbalanced[at]},
+        gaps={
+            sam.accounts[index]: float(gaps[index])
+            for index in np.argsort(-np.abs(gaps), kind="stable")
+            if unbalanced[index]
+        },
         suspects=find_suspects(sam),
         roles={account: role.value for account, role in sam.roles.items()},
         roles_from_flows_alone=sam.doubtful,
         looks_transposed=sam.guess.looks_transposed,
-        empty_accounts=[sam.accounts[at] for at in np.flatnonzero(~receives & ~pays)],
-        one_sided_accounts=[sam.accounts[at] for at in np.flatnonzero((receives != pays) & unbalanced)],
+        empty_accounts=[sam.accounts[index] for index in np.flatnonzero(~receives & ~pays)],
+        one_sided_accounts=[sam.accounts[index] for index in np.flatnonzero((receives != pays) & unbalanced)],
         negatives=[
             {"row": sam.accounts[row], "column": sam.accounts[column], "value": float(sam.values[row, column])}
             for row, column in np.argwhere(sam.values < 0)
@@ -116,13 +122,13 @@ def refuse_if_transposed(sam: Sam) -> None:
 
 
 def gdp_three_ways(sam: Sam) -> dict[str, float]:
-    """GDP at market prices. The three agree where the activities and commodities balance."""
+    """Returns GDP at market prices by production, income and spending. They agree in a balanced SAM."""
 
     def paid(to: Collection[Role], by: Collection[Role]) -> float:
         return float(sam.values[np.ix_(sam.having(to), sam.having(by))].sum())
 
     supply = PRODUCERS | GOODS | MARGINS
-    state = TAXES | {Role.GOVERNMENT}
+    public = TAXES | {Role.GOVERNMENT}
     buyers = PRIVATE | {Role.GOVERNMENT, Role.INVESTMENT, Role.STOCKS, Role.WORLD}
     sales = paid(PRODUCERS, set(Role) - TAXES) - paid({Role.WORLD}, PRODUCERS)
     on_purchases = sum(
@@ -132,7 +138,7 @@ def gdp_three_ways(sam: Sam) -> dict[str, float]:
         if is_purchase_tax(tax, buyer, sam.has_direct_tax)
     )
     return {
-        "production": sales - paid(supply, PRODUCERS) + paid(state, supply - PRODUCERS) + on_purchases,
-        "income": paid(FACTORS | PRIVATE | {Role.INVESTMENT}, supply) + paid(state, supply) + on_purchases,
+        "production": sales - paid(supply, PRODUCERS) + paid(public, supply - PRODUCERS) + on_purchases,
+        "income": paid(FACTORS | PRIVATE | {Role.INVESTMENT}, supply) + paid(public, supply) + on_purchases,
         "spending": paid(supply, buyers) - paid({Role.WORLD}, supply) + on_purchases,
     }

@@ -42,12 +42,12 @@ def diff_sams(before: Sam, after: Sam) -> list[CellChange]:
     Returns:
         Each cell that differs, the largest change first, with its `row`, `column`, `before`, `after` and `change`.
     """
-    names = {fold(account): account for account in after.accounts} | {fold(a): a for a in before.accounts}
-    position = {name: at for at, name in enumerate(names)}
+    names = {fold(account): account for account in (*after.accounts, *before.accounts)}
+    position = {name: index for index, name in enumerate(names)}
     old, new = np.zeros((2, len(names), len(names)))
     for sam, values in ((before, old), (after, new)):
-        at = [position[fold(account)] for account in sam.accounts]
-        values[np.ix_(at, at)] = sam.values
+        index = [position[fold(account)] for account in sam.accounts]
+        values[np.ix_(index, index)] = sam.values
     rows, columns = np.nonzero(np.abs(new - old) > 1e-13 * np.abs(old))
     accounts = list(names.values())
     changes = [

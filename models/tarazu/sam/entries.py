@@ -18,11 +18,12 @@ class Entry:
     row: str
     column: str
     value: float
-    at: tuple[int, int] | None = None
+    cell: tuple[int, int] | None = None
+    """The row and column of the sheet where the value stands."""
 
 
-def chosen(place: str, keys: Mapping[str, Sequence[str]], where: Mapping[str, str], count: int) -> list[int]:
-    """The entries whose other keys, such as the region, are those that were asked for."""
+def select_entries(place: str, keys: Mapping[str, Sequence[str]], where: Mapping[str, str], count: int) -> list[int]:
+    """Returns the indices of the entries whose other keys, such as the region, are those that `where` asks for."""
     kept = list(range(count))
     for name, wanted in where.items():
         key = next((key for key in keys if fold(key) == fold(name)), None)
@@ -35,7 +36,7 @@ def chosen(place: str, keys: Mapping[str, Sequence[str]], where: Mapping[str, st
                     suggestion=suggest(name, keys),
                 )
             )
-        if not (kept := [at for at in kept if fold(keys[key][at]) == fold(wanted)]):
+        if not (kept := [index for index in kept if fold(keys[key][index]) == fold(wanted)]):
             raise InputError(
                 Message(
                     "{place}: no entry has {key} = {wanted}. {suggestion}",
@@ -48,7 +49,8 @@ def chosen(place: str, keys: Mapping[str, Sequence[str]], where: Mapping[str, st
     return kept
 
 
-def ask_which(place: str, key: str, values: Sequence[str]) -> InputError:
+def choice_needed(place: str, key: str, values: Sequence[str]) -> InputError:
+    """Returns the error for a file that holds one SAM for each value of a key, such as each region."""
     choices = list(dict.fromkeys(values))
     return InputError(
         Message(
@@ -63,49 +65,54 @@ def ask_which(place: str, key: str, values: Sequence[str]) -> InputError:
     )
 
 
-def assemble(place: str, entries: Sequence[Entry], origin: Origin) -> Sam:
-    """No two entries may share a cell. Totals are left out."""
+def sam_from_entries(place: str, entries: Sequence[Entry], origin: Origin) -> Sam:
+    """Makes a SAM of entries, and leaves out their totals. No two entries may share a cell."""
     names = dict.fromkeys([*(entry.row for entry in entries), *(entry.column for entry in entries)])
-    plain = {name for name in names if is_plain_total(name)}
-    entries = [entry for entry in entries if entry.row not in plain and entry.column not in plain]
+    plain_totals = {name for name in names if is_plain_total(name)}
+    entries = [entry for entry in entries if entry.row not in plain_totals and entry.column not in plain_totals]
     rows, columns = (
         {fold(name): name for name in reversed(side)}
-        for side in ([e.row for e in entries], [e.column for e in entries])
+        for side in ([entry.row for entry in entries], [entry.column for entry in entries])
     )
-    lone = [
-        dict(enumerate(name for key, name in own.items() if key not in other and not is_total(name)))
-        for own, other in ((rows, columns), (columns, rows))
+    lone_rows, lone_columns = [
+        dict(enumerate(name for key, name in side_names.items() if key not in other and not is_total(name)))
+        for side_names, other in ((rows, columns), (columns, rows))
     ]
-    partners = {fold(lone[1][column]): lone[0][row] for row, column in find_partners(*lone).items()}
-    keys = dict.fromkeys(fold(name) for name in names if name not in plain and fold(name) not in partners)
+    partners = {
+        fold(lone_columns[column]): lone_rows[row] for row, column in find_partners(lone_rows, lone_columns).items()
+    }
+    keys = dict.fromkeys(fold(name) for name in names if name not in plain_totals and fold(name) not in partners)
     accounts = [rows.get(key) or columns[key] for key in keys if key in rows or key in columns]
     require_few_accounts(place, len(accounts))
-    position = {fold(account): at for at, account in enumerate(accounts)}
+    position = {fold(account): index for index, account in enumerate(accounts)}
     position |= {column: position[fold(row)] for column, row in partners.items()}
     places = [(position[fold(entry.row)], position[fold(entry.column)]) for entry in entries]
     if not places:
         raise InputError(Message("{place}: the list has no entries. Add rows of row, column and value.", place=place))
     values = np.zeros((len(accounts), len(accounts)))
     values[tuple(np.array(places).T)] = [entry.value for entry in entries]
-    flags = np.array([is_total(account) for account in accounts])
+    may_be_total = np.array([is_total(account) for account in accounts])
     totals = [
-        at
-        for at in np.flatnonzero(flags).tolist()
-        if not (values[at].any() and values[:, at].any()) or adds_up(values, at, flags)
+        index
+        for index in np.flatnonzero(may_be_total).tolist()
+        if not (values[index].any() and values[:, index].any()) or adds_up(values, index, may_be_total)
     ]
     if totals:
-        names_left = {fold(accounts[at]) for at in totals}
-        return assemble(
+        total_names = {fold(accounts[index]) for index in totals}
+        return sam_from_entries(
             place,
-            [e for e in entries if names_left.isdisjoint((fold(e.row), fold(e.column)))],
-            _left_out(origin, [*plain, *(accounts[at] for at in totals)]),
+            [entry for entry in entries if total_names.isdisjoint((fold(entry.row), fold(entry.column)))],
+            _noting_totals(origin, [*plain_totals, *(accounts[index] for index in totals)]),
         )
-    origin = replace(_left_out(origin, sorted(plain)), entries={at: e.at for at, e in zip(places, entries) if e.at})
+    origin = replace(
+        _noting_totals(origin, sorted(plain_totals)),
+        entries={index: entry.cell for index, entry in zip(places, entries) if entry.cell},
+    )
     cautions = (PAIRED.format(row=row, column=columns[column]) for column, row in partners.items())
     return Sam(tuple(accounts), values, origin=origin).with_cautions(*cautions)
 
 
-def _left_out(origin: Origin, totals: Sequence[str]) -> Origin:
+def _noting_totals(origin: Origin, totals: Sequence[str]) -> Origin:
     return (
         replace(origin, notes=(*origin.notes, Message("Left out as totals: {totals}.", totals=some(totals))))
         if totals

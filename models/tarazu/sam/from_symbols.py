@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from tarazu.sam.entries import Entry, ask_which, assemble, chosen
+from tarazu.sam.entries import Entry, choice_needed, sam_from_entries, select_entries
 from tarazu.sam.matrix import Origin, Sam
 from tarazu.sam.roles import parse_role
 from tarazu.support.errors import InputError
@@ -16,25 +16,25 @@ from tarazu.support.messages import Label, Message
 from tarazu.support.text import fold, some, suggest
 from tarazu.tables.symbols import Symbol, Symbols
 
-_JOINED = Message(
+_ROWS_JOINED = Message(
     "{place} has more than two sets, so each row is named by {sets}. To take one part of it, add --where."
 )
 
 
 def read_symbol(file: str, symbols: Symbols, asked: str | None, where: Mapping[str, str]) -> Sam:
-    name = _name(file, symbols, asked)
+    name = _choose_symbol(file, symbols, asked)
     symbol, place = symbols.readers[name](), Message("{file}, symbol {name}", file=file, name=name)
     keys = dict(zip(symbol.sets, map(list, zip(*symbol.keys))))
-    kept = chosen(place, keys, where, len(symbol.keys))
-    if odd := [".".join(symbol.keys[at]) for at in kept if not math.isfinite(symbol.values[at])]:
+    kept = select_entries(place, keys, where, len(symbol.keys))
+    if not_finite := [".".join(symbol.keys[index]) for index in kept if not math.isfinite(symbol.values[index])]:
         raise InputError(
             Message(
                 "{place}: these entries are NA, UNDF or INF: {entries}. Give each a number.",
                 place=place,
-                entries=some(odd),
+                entries=some(not_finite),
             )
         )
-    open_sets = [at for at, own in enumerate(symbol.sets) if fold(own) not in map(fold, where)]
+    open_sets = [index for index, dimension in enumerate(symbol.sets) if fold(dimension) not in map(fold, where)]
     if len(open_sets) < 2 or not kept:
         raise InputError(
             Message(
@@ -44,46 +44,62 @@ def read_symbol(file: str, symbols: Symbols, asked: str | None, where: Mapping[s
     rows, columns, others = _sides(symbol, open_sets)
 
     def sam_of(numbers: list[int], row_sets: list[int]) -> Sam:
-        def label(at: int, side: list[int]) -> str:
-            return ".".join(symbol.keys[at][own] for own in side)
+        def label(index: int, side: list[int]) -> str:
+            return ".".join(symbol.keys[index][dimension] for dimension in side)
 
-        entries = [Entry(label(at, row_sets), label(at, columns), symbol.values[at]) for at in numbers]
-        return assemble(place, entries, Origin(block=Message("the symbol {name}", name=name), form=symbols.form))
+        entries = [Entry(label(index, row_sets), label(index, columns), symbol.values[index]) for index in numbers]
+        return sam_from_entries(
+            place, entries, Origin(block=Message("the symbol {name}", name=name), form=symbols.form)
+        )
 
-    if varied := [at for at in others if len({symbol.keys[number][at] for number in kept}) > 1]:
-        first = [at for at in kept if all(symbol.keys[at][own] == symbol.keys[kept[0]][own] for own in varied)]
+    if varied := [index for index in others if len({symbol.keys[number][index] for number in kept}) > 1]:
+        first = [
+            index
+            for index in kept
+            if all(symbol.keys[index][dimension] == symbol.keys[kept[0]][dimension] for dimension in varied)
+        ]
         part = sam_of(first, rows)
+        # If one part nearly balances alone, the array holds several SAMs. Otherwise the extra sets divide the rows.
         if np.abs(part.gaps).sum() < 0.1 * np.abs(part.values).sum() and len(part.accounts) > 4:
-            raise ask_which(place, symbol.sets[varied[0]], [symbol.keys[at][varied[0]] for at in kept])
+            raise choice_needed(place, symbol.sets[varied[0]], [symbol.keys[index][varied[0]] for index in kept])
         rows = sorted(rows + varied)
     sam = sam_of(kept, rows)
     texts, roles = symbol.texts or {}, {}
     for account, role in (symbols.roles or {}).items():
         with suppress(InputError):
             roles[sam.accounts[sam.position(account)]] = parse_role(role)
-    sam = replace(sam, labels={one: Label(texts[one]) for one in sam.accounts if one in texts}, stated_roles=roles)
+    sam = replace(
+        sam, labels={account: Label(texts[account]) for account in sam.accounts if account in texts}, stated_roles=roles
+    )
     return (
-        sam.with_cautions(_JOINED.format(place=place, sets=".".join(symbol.sets[at] for at in rows))) if varied else sam
+        sam.with_cautions(_ROWS_JOINED.format(place=place, sets=".".join(symbol.sets[index] for index in rows)))
+        if varied
+        else sam
     )
 
 
 def _overlap(symbol: Symbol, rows: list[int], columns: list[int]) -> float:
-    one, other = ({tuple(fold(key[at]) for at in side) for key in symbol.keys} for side in (rows, columns))
-    return len(one & other) / max(len(one | other), 1)
+    """Returns the share of the labels that stand both among the rows and among the columns."""
+    row_labels, column_labels = (
+        {tuple(fold(key[index]) for index in side) for key in symbol.keys} for side in (rows, columns)
+    )
+    return len(row_labels & column_labels) / max(len(row_labels | column_labels), 1)
 
 
 def _sides(symbol: Symbol, sets: list[int]) -> tuple[list[int], list[int], list[int]]:
-    """The sets of the rows, those of the columns, and the rest. The first two share their labels, if any do."""
-    splits = [(list(four[:2]), list(four[2:])) for four in combinations(sets, 4)]
-    splits += [([row], [column]) for row, column in combinations(sets, 2)]
-    scores = [_overlap(symbol, *split) for split in splits]
-    rows, columns = next(
-        (s for s, score in zip(splits, scores) if len(s[0]) > 1 and score > 0.8), splits[int(np.argmax(scores))]
-    )
-    return rows, columns, [at for at in sets if at not in rows + columns]
+    """Returns the dimensions that name the rows, those that name the columns, and the rest.
+
+    Rows and columns share their labels. Each side may take two dimensions, such as a region and an account.
+    """
+    double = [(list(four[:2]), list(four[2:])) for four in combinations(sets, 4)]
+    single = [([row], [column]) for row, column in combinations(sets, 2)]
+    close_double = next((split for split in double if _overlap(symbol, *split) > 0.8), None)
+    rows, columns = close_double or max(double + single, key=lambda split: _overlap(symbol, *split))
+    return rows, columns, [dimension for dimension in sets if dimension not in rows + columns]
 
 
-def _name(file: str, symbols: Symbols, asked: str | None) -> str:
+def _choose_symbol(file: str, symbols: Symbols, asked: str | None) -> str:
+    """Returns the array that was asked for, or else the one named SAM, or the only likely one."""
     names = list(symbols.readers)
     if found := [name for name in names if fold(name) == fold(asked or "SAM")]:
         return found[0]

@@ -38,12 +38,15 @@ class Suspect:
 
 
 def find_suspects(sam: Sam, most: int = 5) -> list[Suspect]:
-    """A cell that is too large leaves its row with a surplus and its column with an equal deficit."""
+    """Returns the cells most likely to be mistyped, the likeliest first.
+
+    A cell that is too large leaves its row with a surplus and its column with an equal deficit.
+    """
     gaps = np.where(sam.unbalanced, sam.gaps, 0.0)
     order = np.argsort(gaps, kind="stable").tolist()
     ranked, usual = [], _usual_cells(sam) if gaps.any() else np.zeros((0, 0), dtype=bool)
-    for surplus in [at for at in order[::-1][:_ACCOUNTS_TRIED] if gaps[at] > 0]:
-        for deficit in [at for at in order[:_ACCOUNTS_TRIED] if gaps[at] < 0]:
+    for surplus in [index for index in order[::-1][:_ACCOUNTS_TRIED] if gaps[index] > 0]:
+        for deficit in [index for index in order[:_ACCOUNTS_TRIED] if gaps[index] < 0]:
             gap, wider = sorted([float(gaps[surplus]), float(-gaps[deficit])])
             if gap < 0.5 * wider:
                 continue
@@ -68,7 +71,7 @@ def find_suspects(sam: Sam, most: int = 5) -> list[Suspect]:
 
 
 def _usual_cells(sam: Sam) -> Flags:
-    """Those between roles that deal with each other somewhere in this SAM."""
+    """Marks the cells between roles that deal with each other somewhere in this SAM."""
     kinds = np.unique([role.value for role in sam.roles.values()], return_inverse=True)[1]
     dealing = np.zeros((kinds.max() + 1,) * 2, dtype=bool)
     rows, columns = np.nonzero(sam.values)
@@ -77,13 +80,16 @@ def _usual_cells(sam: Sam) -> Flags:
 
 
 def _chain(sam: Sam, usual: Flags, payer: int, receiver: int, gap: float) -> list[Suspect]:
-    """A payment that is missing on its way through a third account leaves that one balanced."""
+    """Returns the two links of a payment that may be missing on its way through a third account.
+
+    That account stays balanced, so no gap points at it.
+    """
     values = sam.values
     between = np.flatnonzero(usual[:, payer] & usual[receiver] & ((values[:, payer] == 0) != (values[receiver] == 0)))
     if not len(between):
         return []
-    middle = int(max(between, key=lambda at: np.count_nonzero(values[at]) + np.count_nonzero(values[:, at])))
-    reason = _CHAIN.format(accounts=some(sam.accounts[at] for at in (payer, middle, receiver)))
+    middle = int(max(between, key=lambda index: np.count_nonzero(values[index]) + np.count_nonzero(values[:, index])))
+    reason = _CHAIN.format(accounts=some(sam.accounts[index] for index in (payer, middle, receiver)))
     return [
         Suspect(sam.accounts[row], sam.accounts[column], sam.cell_name(row, column), value, value + gap, reason, True)
         for row, column in ((middle, payer), (receiver, middle))
@@ -92,7 +98,7 @@ def _chain(sam: Sam, usual: Flags, payer: int, receiver: int, gap: float) -> lis
 
 
 def _explain(value: float, proposed: float, opposite: float) -> tuple[float, float, Message]:
-    """How likely the slip is, the value without it, and its name."""
+    """Names the slip that would turn `proposed` into `value`. Returns its likelihood, the right value and the name."""
 
     def near(candidate: float) -> bool:
         return abs(candidate - proposed) <= _SAME_WITHIN * abs(value - proposed)
@@ -114,42 +120,46 @@ def _explain(value: float, proposed: float, opposite: float) -> tuple[float, flo
     typed, meant = f"{value:.2f}", f"{proposed:.2f}"
     if sorted(typed) == sorted(meant) and typed != meant:
         return 0.8, proposed, Message("swapped digits")
-    if len(typed) == len(meant) and sum(a != b for a, b in zip(typed, meant)) == 1:
+    if (
+        len(typed) == len(meant)
+        and sum(typed_digit != meant_digit for typed_digit, meant_digit in zip(typed, meant)) == 1
+    ):
         return 0.7, proposed, Message("one mistyped digit")
     return 0.5, proposed, Message("a typing slip")
 
 
 def find_subtotal(sam: Sam) -> str:
-    """Words about an account whose row and column are both the sums of its neighbours', if there is one."""
+    """Returns a message about an account whose row and column are the sums of its neighbours', or ""."""
     count, received = len(sam.accounts), np.concatenate([[0], np.cumsum(sam.receipts)])
-    for at, total in enumerate(sam.receipts.tolist()):
-        spans = np.concatenate([received[at] - received[: at + 1], received[at + 1 :] - received[at + 1]])
+    for index, total in enumerate(sam.receipts.tolist()):
+        spans = np.concatenate([received[index] - received[: index + 1], received[index + 1 :] - received[index + 1]])
         for end in np.flatnonzero(np.abs(spans - total) < 1e-6 * abs(total)).tolist():
-            parts = list(range(end, at) if end <= at else range(at + 1, end))
-            rest = np.setdiff1d(np.arange(count), [at, *parts])
-            lines = [(side[at, rest], side[parts][:, rest].sum(axis=0)) for side in (sam.values, sam.values.T)]
-            is_telling = len(parts) > 1 and sum(np.count_nonzero(own) for own, _ in lines) > 3
-            if is_telling and all(np.allclose(own, summed, rtol=1e-6, atol=0) for own, summed in lines):
+            parts = list(range(end, index) if end <= index else range(index + 1, end))
+            rest = np.setdiff1d(np.arange(count), [index, *parts])
+            lines = [(side[index, rest], side[parts][:, rest].sum(axis=0)) for side in (sam.values, sam.values.T)]
+            is_telling = len(parts) > 1 and sum(np.count_nonzero(stated) for stated, _ in lines) > 3
+            if is_telling and all(np.allclose(stated, summed, rtol=1e-6, atol=0) for stated, summed in lines):
                 return Message(
                     "{account} is the sum of {parts}, so their flows count twice. Delete its row and its column, "
                     "or put Total in its name.",
-                    account=sam.accounts[at],
+                    account=sam.accounts[index],
                     parts=some(sam.accounts[part] for part in parts),
                 )
     return ""
 
 
 def beyond_rounding(sam: Sam) -> list[str]:
-    """A warning for gaps that balancing would hide rather than mend."""
-    gaps, totals = np.abs(sam.gaps), np.maximum(np.abs(sam.receipts), np.abs(sam.payments))
+    """Returns a warning if the gaps are so large that balancing would hide an error rather than mend it."""
+    gaps = np.abs(sam.gaps)
+    totals = np.maximum(np.abs(sam.receipts), np.abs(sam.payments))
     wide = (gaps > 0.01 * totals) & (gaps > 1e-4 * totals.sum())
     if not wide.any():
         return []
-    at = int((gaps * wide).argmax())
+    index = int((gaps * wide).argmax())
     size = Message(
         "The gaps were far more than rounding: {share:.0%} of the total of {account}.",
-        share=gaps[at] / totals[at],
-        account=sam.accounts[at],
+        share=gaps[index] / totals[index],
+        account=sam.accounts[index],
     )
     cause = find_subtotal(sam) or Message(
         "A cell may be mistyped, and balancing spreads the error. See: tarazu sam check"
@@ -158,13 +168,15 @@ def beyond_rounding(sam: Sam) -> list[str]:
 
 
 def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
-    """The message for an unbalanced SAM: where, how large, the likely cause, and what to do."""
-    gaps, receipts, payments = sam.gaps, sam.receipts, sam.payments
-    off = sorted(np.flatnonzero(sam.unbalanced).tolist(), key=lambda at: -float(f"{abs(gaps[at]):.9g}"))
-    width = max(len(sam.accounts[at]) for at in off[:most])
+    """Returns the message for an unbalanced SAM: where, how large, the likely cause, and what to do."""
+    gaps = sam.gaps
+    receipts = sam.receipts
+    payments = sam.payments
+    unbalanced = sorted(np.flatnonzero(sam.unbalanced).tolist(), key=lambda index: -float(f"{abs(gaps[index]):.9g}"))
+    width = max(len(sam.accounts[index]) for index in unbalanced[:most])
     lines: list[str] = [
         counted(
-            len(off),
+            len(unbalanced),
             "{place}: {count:,} account does not balance",
             "{place}: {count:,} accounts do not balance",
             place=sam.origin.place,
@@ -174,22 +186,26 @@ def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
         "  "
         + Message(
             "{account}    receives {receipts}   pays {payments}   gap {gap}",
-            account=f"{sam.accounts[at]:<{width}}",
-            receipts=amount(receipts[at]),
-            payments=amount(payments[at]),
-            gap=amount(abs(gaps[at])),
+            account=f"{sam.accounts[index]:<{width}}",
+            receipts=amount(receipts[index]),
+            payments=amount(payments[index]),
+            gap=amount(abs(gaps[index])),
         )
-        for at in off[:most]
+        for index in unbalanced[:most]
     ]
-    if len(off) > most:
-        lines.append("  " + Message("... and {count} more, with smaller gaps", count=len(off) - most))
+    if len(unbalanced) > most:
+        lines.append("  " + Message("... and {count} more, with smaller gaps", count=len(unbalanced) - most))
     if subtotal := find_subtotal(sam):
         return join([*lines, subtotal], "\n")
-    whole = np.array_equal(sam.values, sam.values.round())
-    if whole and np.abs(gaps).max() <= np.sqrt(np.count_nonzero(sam.values, axis=1).max()) and len(off) > 4:
+    are_whole_numbers = np.array_equal(sam.values, sam.values.round())
+    if (
+        are_whole_numbers
+        and np.abs(gaps).max() <= np.sqrt(np.count_nonzero(sam.values, axis=1).max())
+        and len(unbalanced) > 4
+    ):
         lines.append(Message("The cells are whole numbers, and the gaps are as small as rounding leaves them."))
     else:
-        lines += _describe_suspects(sam, gap_count=len(off))
+        lines += _describe_suspects(sam, gap_count=len(unbalanced))
     lines.append(
         Message(
             "Correct it, or run: tarazu sam balance {arguments} --out balanced.xlsx", arguments=sam.origin.arguments
@@ -224,8 +240,11 @@ def _describe_suspects(sam: Sam, gap_count: int) -> list[str]:
 
 
 def _correction(sam: Sam, suspects: list[Suspect]) -> str:
-    cells = (",".join(f'"{name}"' if "," in name else name for name in (one.row, one.column)) for one in suspects)
-    options = " ".join(f"--cell {quoted(f'{cell}={one.proposed:.12g}')}" for cell, one in zip(cells, suspects))
+    """Returns the sentence with the command that sets these cells to their proposed values."""
+    cells = (
+        ",".join(f'"{name}"' if "," in name else name for name in (suspect.row, suspect.column)) for suspect in suspects
+    )
+    options = " ".join(f"--cell {quoted(f'{cell}={suspect.proposed:.12g}')}" for cell, suspect in zip(cells, suspects))
     return Message(
         "If that is so, run: tarazu sam mend {arguments} {options} --out mended.xlsx",
         arguments=sam.origin.arguments,

@@ -29,7 +29,7 @@ class Corner:
 
 
 def find_corners(grid: Grid, window: Window) -> list[Corner]:
-    """One corner for each matrix on the sheet, the largest first."""
+    """Returns one corner for each matrix on the sheet, the largest matrix first."""
     # A stated range may leave out the labels beside it.
     wider = Window(max(window.top - LEVELS, 0), max(window.left - LEVELS, 0), window.bottom, window.right)
     for row in grid.rows[wider.top : wider.top + 50]:
@@ -47,11 +47,11 @@ def _is_word(cell: Cell) -> bool:
 
 
 def _numbered_corners(grid: Grid, window: Window, wider: Window) -> list[Corner]:
-    """Accounts that are known by numbers alone, in the same order down and across."""
+    """Finds a matrix whose accounts are known by numbers alone, in the same order down and across."""
 
     def codes(cells: list[Cell], first: int) -> dict[int, str]:
-        texts = {at: fold(as_text(cell)) for at, cell in enumerate(cells, first)}
-        return {at: text for at, text in texts.items() if re.fullmatch(r"[0-9]+", text)}
+        texts = {index: fold(as_text(cell)) for index, cell in enumerate(cells, first)}
+        return {index: text for index, text in texts.items() if re.fullmatch(r"[0-9]+", text)}
 
     found = []
     bottom = min(window.bottom, len(grid.rows))
@@ -66,12 +66,13 @@ def _numbered_corners(grid: Grid, window: Window, wider: Window) -> list[Corner]
 
 
 def _corners(grid: Grid, window: Window, wider: Window) -> list[Corner]:
+    """Finds each row and column that share many names. Labels may stand in `wider`, and numbers in `window`."""
     in_rows: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     in_columns: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     names_in_row: Counter[int] = Counter()
     for row, cells in enumerate(grid.rows[wider.top : wider.bottom], wider.top):
         labels = {cell for cell in set(cells) if _is_word(cell)}
-        for column in [at for at, cell in enumerate(cells) if cell in labels] if labels else []:
+        for column in [index for index, cell in enumerate(cells) if cell in labels] if labels else []:
             name = fold(as_text(cells[column]))
             if wider.left <= column < wider.right:
                 if column >= window.left:
@@ -86,23 +87,25 @@ def _corners(grid: Grid, window: Window, wider: Window) -> list[Corner]:
             for row, across in rows.items():
                 for column, down in in_columns[name].items():
                     if across[-1] > column and down[-1] > row:
-                        first_below = next(at for at in down if at > row)
-                        matches[row, column].append((first_below, next(at for at in across if at > column)))
+                        first_below = next(index for index in down if index > row)
+                        matches[row, column].append((first_below, next(index for index in across if index > column)))
     corners = [
         Corner(row, column, len(places), max(down for down, _ in places), max(across for _, across in places))
         for (row, column), places in matches.items()
         if len(places) >= max(2, 0.3 * names_in_row[row])
     ]
     distinct: list[Corner] = []
-    for corner in sorted(corners, key=lambda c: (-c.shared, c.last_row - c.row + c.last_column - c.column)):
+    for corner in sorted(
+        corners, key=lambda corner: (-corner.shared, corner.last_row - corner.row + corner.last_column - corner.column)
+    ):
         if not any(_overlap(corner, other) for other in distinct):
             distinct.append(corner)
     return [corner for corner in distinct if corner.shared >= 0.5 * distinct[0].shared and _has_numbers(grid, corner)]
 
 
-def _overlap(one: Corner, other: Corner) -> bool:
-    rows_meet = one.row <= other.last_row and other.row <= one.last_row
-    return rows_meet and one.column <= other.last_column and other.column <= one.last_column
+def _overlap(corner: Corner, other: Corner) -> bool:
+    rows_meet = corner.row <= other.last_row and other.row <= corner.last_row
+    return rows_meet and corner.column <= other.last_column and other.column <= corner.last_column
 
 
 def _has_numbers(grid: Grid, corner: Corner) -> bool:

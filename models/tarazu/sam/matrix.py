@@ -33,6 +33,7 @@ class Origin:
     path: Path | None = None
     sheet: str | None = None
     block: str = ""
+    """The cells that hold the numbers, such as B4:M15."""
     form: str = ""
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
@@ -40,7 +41,9 @@ class Origin:
     digests: Mapping[Path, str] = field(default_factory=dict)
     rows: Sequence[int] = ()
     columns: Sequence[int] = ()
+    """For a square SAM, the sheet's row and column of each account."""
     entries: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    """For a list, the sheet's row and column of each cell of the SAM."""
     transposed: bool = False
     marks_assumed: bool = False
     """Whether no number showed which mark is the decimal one, although it matters."""
@@ -53,7 +56,7 @@ class Origin:
 
     @property
     def arguments(self) -> str:
-        """For a command that is to read it in the same way."""
+        """The file and the options with which a command would read the SAM in the same way."""
         return (quoted(normpath(self.path)) if self.path else "FILE") + self.flags
 
     @property
@@ -116,18 +119,18 @@ class Sam:
                 Message("A SAM of {count} accounts needs {count} rows of {count} finite numbers.", count=count)
             )
         if len(self._positions) < count:
-            twice = next(name for at, name in enumerate(self.accounts) if self._positions[fold(name)] != at)
+            twice = next(name for index, name in enumerate(self.accounts) if self._positions[fold(name)] != index)
             raise InputError(
                 Message("The account {account} appears twice. Give each account a name of its own.", account=twice)
             )
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {fold(account): at for at, account in enumerate(self.accounts)}
+        return {fold(account): index for index, account in enumerate(self.accounts)}
 
     def position(self, account: str) -> int:
         """Returns the number of an account's row and column, from 0. Case and spaces in the name do not matter."""
-        if (at := self._positions.get(fold(account))) is None:
+        if (index := self._positions.get(fold(account))) is None:
             raise InputError(
                 Message(
                     "{place} has no account {account}. {suggestion}",
@@ -136,18 +139,22 @@ class Sam:
                     suggestion=suggest(account, self.accounts),
                 )
             )
-        return at
+        return index
 
     def __getitem__(self, cell: tuple[str, str]) -> float:
         """Returns `sam[row, column]`: what the account named `column` pays the account named `row`."""
-        return float(self.values[self.position(cell[0]), self.position(cell[1])])
+        row, column = cell
+        return float(self.values[self.position(row), self.position(column)])
 
     @cached_property
     def guess(self) -> "Guess":
         """The accounts' roles, with the doubts about those that were guessed."""
         from tarazu.sam.guess import guess_roles
 
-        names = [f"{self.clues.get(a, '')} {self.labels[a].en if a in self.labels else ''}" for a in self.accounts]
+        names = [
+            f"{self.clues.get(account, '')} {self.labels[account].en if account in self.labels else ''}"
+            for account in self.accounts
+        ]
         return guess_roles(self.accounts, names, self.values, self.stated_roles)
 
     @property
@@ -173,7 +180,7 @@ class Sam:
     def partners(self, role: Role, paying: bool) -> list[str]:
         """Returns the accounts that a role's accounts pay or, if `paying` is false, are paid by."""
         cells = (self.values if paying else self.values.T)[:, self.having({role})]
-        return [self.accounts[at] for at in np.flatnonzero(cells.any(axis=1))]
+        return [self.accounts[index] for index in np.flatnonzero(cells.any(axis=1))]
 
     def label(self, account: str) -> Message:
         """Returns an account's label, or its name if it has no label."""
@@ -210,10 +217,12 @@ class Sam:
 
     def cell_name(self, row: int, column: int) -> str:
         """Names a cell for a message, such as "cell J5 (households -> food)"."""
-        at = self.origin.address(row, column)
+        cell_address = self.origin.address(row, column)
         flow = f"{self.accounts[column]} -> {self.accounts[row]}"
         return (
-            Message("cell {address} ({flow})", address=at, flow=flow) if at else Message("the cell {flow}", flow=flow)
+            Message("cell {address} ({flow})", address=cell_address, flow=flow)
+            if cell_address
+            else Message("the cell {flow}", flow=flow)
         )
 
     def with_cautions(self, *cautions: str) -> "Sam":

@@ -56,9 +56,10 @@ class Multipliers:
         Returns:
             The rise in each endogenous account's income, the injection included.
         """
-        problems, received = InputErrors(), np.zeros(len(self.accounts))
+        errors = InputErrors()
+        received = np.zeros(len(self.accounts))
         for name, size in injection.items():
-            with problems.gather():
+            with errors.gather():
                 account = self.sam.accounts[self.sam.position(name)]
                 if account not in self.accounts:
                     raise InputError(
@@ -68,7 +69,7 @@ class Multipliers:
                         )
                     )
                 received[self.accounts.index(account)] += size
-        problems.raise_if_any()
+        errors.raise_if_any()
         return dict(zip(self.accounts, (self.matrix @ received).tolist()))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -95,16 +96,16 @@ def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipl
     refuse_if_transposed(sam)
     if not sam.is_balanced:
         raise InputError(describe_gaps(sam))
-    outside = sam.having(_USUALLY_EXOGENOUS if exogenous is None else ())
-    problems = InputErrors()
+    is_exogenous = sam.having(_USUALLY_EXOGENOUS if exogenous is None else ())
+    errors = InputErrors()
     for name in [exogenous] if isinstance(exogenous, str) else exogenous or ():
-        with problems.gather():
-            outside[_accounts_named(sam, name)] = True
-    problems.raise_if_any()
-    inside = np.flatnonzero(~outside & (sam.values.any(axis=0) | sam.values.any(axis=1)))
-    totals = sam.payments[inside]
-    if (nil := np.abs(totals) <= 1e-12 * np.abs(sam.values[:, inside]).sum(axis=0)).any():
-        names = some(sam.accounts[at] for at in inside[nil])
+        with errors.gather():
+            is_exogenous[_accounts_named(sam, name)] = True
+    errors.raise_if_any()
+    endogenous = np.flatnonzero(~is_exogenous & (sam.values.any(axis=0) | sam.values.any(axis=1)))
+    totals = sam.payments[endogenous]
+    if (pays_nothing := np.abs(totals) <= 1e-12 * np.abs(sam.values[:, endogenous]).sum(axis=0)).any():
+        names = some(sam.accounts[index] for index in endogenous[pays_nothing])
         raise InputError(
             Message(
                 "{place}: the payments of {names} add up to zero. Make it exogenous.",
@@ -112,12 +113,12 @@ def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipl
                 names=names,
             )
         )
-    leontief = np.eye(len(inside)) - sam.values[np.ix_(inside, inside)] / totals
+    leontief = np.eye(len(endogenous)) - sam.values[np.ix_(endogenous, endogenous)] / totals
     try:
         matrix = np.linalg.inv(leontief)
     except np.linalg.LinAlgError:
         matrix = np.full_like(leontief, np.inf)
-    if not len(inside) or not outside.any() or np.abs(matrix).max() > 1e7:
+    if not len(endogenous) or not is_exogenous.any() or np.abs(matrix).max() > 1e7:
         raise InputError(
             Message(
                 "{place}: multipliers need endogenous accounts whose spending leaks to exogenous ones. Choose "
@@ -125,13 +126,14 @@ def sam_multipliers(sam: Sam, exogenous: Iterable[str] | None = None) -> Multipl
                 place=sam.origin.place,
             )
         )
-    names_inside, names_outside = (
-        tuple(sam.accounts[at] for at in group) for group in (inside, np.flatnonzero(outside))
+    endogenous_names, exogenous_names = (
+        tuple(sam.accounts[index] for index in group) for group in (endogenous, np.flatnonzero(is_exogenous))
     )
-    return Multipliers(sam, names_inside, names_outside, matrix)
+    return Multipliers(sam, endogenous_names, exogenous_names, matrix)
 
 
 def _accounts_named(sam: Sam, name: str) -> list[int]:
+    """Returns the position of the account with this name, or else of all accounts with this role."""
     try:
         return [sam.position(name)]
     except InputError as no_account:

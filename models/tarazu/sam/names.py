@@ -1,4 +1,7 @@
-"""What the name of an account, or of a total, suggests. English, Persian, French and Spanish words."""
+"""What names suggest: an account's role, a total, or that a row and a column are one account spelt in two ways.
+
+The words are English, Persian, French and Spanish.
+"""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +12,7 @@ from tarazu.sam.roles import FACTORS, TAXES, Role
 from tarazu.support.messages import Message
 from tarazu.support.text import fold
 
-# Patterns meet lower-case words with a space on either side.
+# These patterns are matched against lower-case words with a space on either side.
 _ROLE_WORDS = {
     Role.REGIONAL_HOUSEHOLD: r" reg(ional)? ?(house?(hold)?|hhs?|hhld|hhsld|h) |خانوار منطقه",
     Role.DEPRECIATION: r"depreciat|consumption of fixed|capital consumption|amortis"
@@ -72,8 +75,8 @@ def _words(name: str) -> str:
     return " " + " ".join(fold(word) for word in re.findall(r"[^\W\d_]+|∑", spaced)) + " "
 
 
-def _affirmed(words: str) -> str:
-    """Taxes except tariffs are no tariffs, and non-labour income is no labour."""
+def _without_negations(words: str) -> str:
+    """Drops what a name denies: "taxes except tariffs" are no tariffs, and "non-labour income" is no labour."""
     return _DENIED.sub("", _NOT_LABOUR.sub(" capital ", words)) + " "
 
 
@@ -82,15 +85,15 @@ def _matching(*spellings: str) -> list[Role]:
 
 
 def suggested_roles(name: str) -> list[Role]:
-    """The roles that a name points to: the more specific first, or the first named where it joins several."""
+    """Returns the roles that a name suggests: the more specific first, or the first named if it joins several."""
     joined = joined_roles(name)
-    roles = _matching(*{_affirmed(_words(name)), _affirmed(_words(name.lower()))})
+    roles = _matching(*{_without_negations(_words(name)), _without_negations(_words(name.lower()))})
     return joined + [role for role in roles if role not in joined]
 
 
 def joined_roles(name: str) -> list[Role]:
-    """The factors or the taxes in a name such as "Capital and land"; none if it has only one."""
-    parts = _CONJUNCTION.split(_affirmed(_words(name.replace("&", " and "))))
+    """Returns the factors or the taxes in a name such as "Capital and land", or none if it has only one."""
+    parts = _CONJUNCTION.split(_without_negations(_words(name.replace("&", " and "))))
     firsts = [role for part in parts if len(parts) > 1 for role in _matching(part + " ")[:1]]
     for family in (FACTORS, TAXES - {Role.ACTIVITY_TAX}):
         if len(named := [role for role in dict.fromkeys(firsts) if role in family]) > 1:
@@ -107,7 +110,7 @@ def is_check(name: str) -> bool:
 
 
 def is_plain_total(name: str) -> bool:
-    """Total and OTH.TOT can be nothing else; Total Petroleum may be an account."""
+    """Whether a name can only be a total's, like "Total" or "OTH.TOT". "Total Petroleum" may be an account."""
     words = _words(name.rpartition(".")[2] or name).split()
     return is_total(name) and all(word in _ABOUT_TOTALS or is_total(word) for word in words)
 
@@ -120,30 +123,40 @@ _ONE_OF_ITS_ROLE = {Role.INVESTMENT, Role.STOCKS, Role.WORLD, Role.GOVERNMENT, R
 
 
 def _similarity(row: str, column: str) -> float:
-    one, other = (re.sub(r"[\W_]", "", fold(name)) for name in (row, column))
-    if [int(n) for n in re.findall(r"[0-9]+", one)] != [int(n) for n in re.findall(r"[0-9]+", other)]:
+    """Scores, from 0 to 1, how likely two names are to be spellings of one account's."""
+    row_name, column_name = (re.sub(r"[\W_]", "", fold(name)) for name in (row, column))
+    if [int(number) for number in re.findall(r"[0-9]+", row_name)] != [
+        int(number) for number in re.findall(r"[0-9]+", column_name)
+    ]:
         return 0.0
     # An activity is not its commodity.
-    if one[1:] == other[1:] and one[:1] != other[:1]:
+    if row_name[1:] == column_name[1:] and row_name[:1] != column_name[:1]:
         return 0.0
     roles = suggested_roles(row)[:1]
     is_same_role = roles == suggested_roles(column)[:1] and bool(_ONE_OF_ITS_ROLE.intersection(roles))
-    is_short_form = min(len(one), len(other)) >= 3 and (one.startswith(other) or other.startswith(one))
-    return max(SequenceMatcher(None, one, other).ratio(), 0.8 * (is_same_role or is_short_form))
+    is_short_form = min(len(row_name), len(column_name)) >= 3 and (
+        row_name.startswith(column_name) or column_name.startswith(row_name)
+    )
+    return max(SequenceMatcher(None, row_name, column_name).ratio(), 0.8 * (is_same_role or is_short_form))
 
 
 def find_partners(rows: Mapping[int, str], columns: Mapping[int, str]) -> dict[int, int]:
-    """Of names that lack a partner, those that are each other's one best match."""
+    """Pairs rows with columns that are spelt a little differently, where each is the other's single best match."""
     if len(rows) > _MOST_TRIED or len(columns) > _MOST_TRIED:
         return {}
     scores = {
-        (r, c): score
-        for r, row in rows.items()
-        for c, name in columns.items()
-        if (score := _similarity(row, name)) >= 0.8
+        (row, column): score
+        for row, row_name in rows.items()
+        for column, column_name in columns.items()
+        if (score := _similarity(row_name, column_name)) >= 0.8
     }
-    return {
-        r: c
-        for (r, c), score in scores.items()
-        if all(rival < score for (x, y), rival in scores.items() if (x == r) != (y == c))
-    }
+
+    def is_best(row: int, column: int) -> bool:
+        rivals = (
+            score
+            for (other_row, other_column), score in scores.items()
+            if (other_row == row) != (other_column == column)
+        )
+        return all(rival < scores[row, column] for rival in rivals)
+
+    return {row: column for row, column in scores if is_best(row, column)}

@@ -10,7 +10,7 @@ from tarazu.support.text import quoted, split_names
 
 @dataclass(frozen=True)
 class Reading:
-    """The options that settle a doubt about a file."""
+    """The options that settle a doubt about a file. `read_sam` explains each of them."""
 
     sheet: str | None = None
     range: str | None = None
@@ -23,11 +23,13 @@ class Reading:
 
     @property
     def flags(self) -> str:
+        """The options that were given, as they are typed after a command."""
         given = ((name, value) for name, value in vars(self).items() if value)
         return "".join(f" --{name}" + ("" if value is True else f" {quoted(str(value))}") for name, value in given)
 
     @property
     def wanted(self) -> dict[str, str]:
+        """The choices of `where`, such as {"region": "North"}."""
         pairs = [part.partition("=") for part in split_names(self.where or "")]
         if not all(key and value for key, _, value in pairs):
             raise InputError(

@@ -106,7 +106,10 @@ def _read_matrix(book: Book, reading: Reading) -> Sam:
 
 
 def read_book(book: Book, reading: Reading) -> Sam:
-    sam, accounts, transpose = _read_matrix(book, reading), reading.accounts, reading.transpose
+    """Reads the SAM of an open file, with its assumptions and its table of accounts."""
+    sam = _read_matrix(book, reading)
+    accounts = reading.accounts
+    transpose = reading.transpose
     origin = replace(
         sam.origin, path=book.path, digests={book.path: book.digest}, transposed=transpose, flags=reading.flags
     )
@@ -118,18 +121,18 @@ def read_book(book: Book, reading: Reading) -> Sam:
         )
     sam = replace(sam, assumptions=read_assumptions(book))
     sam = replace(sam, origin=origin, values=sam.values.T.copy() if transpose else sam.values)
-    own = book.find(*ACCOUNT_SHEETS)
-    own = None if own == origin.sheet else own
-    book.used |= {origin.sheet, own}
+    accounts_sheet = book.find(*ACCOUNT_SHEETS)
+    accounts_sheet = None if accounts_sheet == origin.sheet else accounts_sheet
+    book.used |= {origin.sheet, accounts_sheet}
     if accounts is not None:
         table = Book(accounts)
         sam = replace(sam, origin=replace(origin, digests={**origin.digests, accounts: table.digest}))
-        if own and table.digest != book.digest:
-            sam = sam.with_cautions(_REPLACED.format(sheet=own, table=table.name))
+        if accounts_sheet and table.digest != book.digest:
+            sam = sam.with_cautions(_REPLACED.format(sheet=accounts_sheet, table=table.name))
         return _with_accounts(sam, read_records(table, ACCOUNT_SHEETS, _ACCOUNT_COLUMNS, _LABEL_COLUMNS))
-    if own and (records := find_records(book.grid(own), _ACCOUNT_COLUMNS, _LABEL_COLUMNS)):
+    if accounts_sheet and (records := find_records(book.grid(accounts_sheet), _ACCOUNT_COLUMNS, _LABEL_COLUMNS)):
         return _with_accounts(sam, records)
-    return sam.with_cautions(_NO_HEADINGS.format(sheet=own)) if own else sam
+    return sam.with_cautions(_NO_HEADINGS.format(sheet=accounts_sheet)) if accounts_sheet else sam
 
 
 def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:
@@ -186,6 +189,8 @@ def _read_grid(grid: Grid, window: Window, reading: Reading) -> Sam:
 
 
 def _refuse_if_marks_mislead(sam: Sam, grid: Grid, window: Window, reading: Reading) -> None:
+    """Refuses a SAM whose decimal mark was assumed, if the other mark would balance it far better."""
+
     def imbalance(read: Sam) -> float:
         return float(abs(read.gaps).sum() / abs(read.values).sum())
 
@@ -224,16 +229,21 @@ def _no_sam(place: str, grids: list[Grid]) -> InputError:
 
 
 def _with_accounts(sam: Sam, records: Records) -> Sam:
-    problems, roles, labels = InputErrors(), {}, dict(sam.labels)
+    """Returns the SAM with the roles, labels and groups that a table of accounts gives."""
+    errors = InputErrors()
+    roles = {}
+    labels = dict(sam.labels)
     seen: dict[str, str] = {}
-    unsure, groups, notes = [], dict[str, list[str]](), list[str]()
+    unsure = []
+    groups = dict[str, list[str]]()
+    notes = list[str]()
     for record in records.body(notes):
-        with problems.gather():
+        with errors.gather():
             name, role = record.text("account"), record.text("role")
             english, persian = record.text("label"), record.text("label_fa")
             if not role and not english and not persian and not record.text("group"):
                 continue
-            with problems.gather(record.at("account")):
+            with errors.gather(record.at("account")):
                 account = sam.accounts[sam.position(name)]
                 if seen.setdefault(account, record.at("account")) != record.at("account"):
                     raise InputError(
@@ -244,20 +254,22 @@ def _with_accounts(sam: Sam, records: Records) -> Sam:
                         )
                     )
                 for group in filter(None, split_names(record.text("group").replace(";", ",").replace("؛", ","))):
-                    groups.setdefault(next((g for g in groups if fold(g) == fold(group)), group), []).append(account)
+                    groups.setdefault(
+                        next((known for known in groups if fold(known) == fold(group)), group), []
+                    ).append(account)
                 if english or persian:
                     labels[account] = Label(english or sam.label(account).en, persian)
-                with problems.gather(record.at("role")):
+                with errors.gather(record.at("role")):
                     if role:
                         roles[account] = parse_role(role)
                         # The mark names the guess, so a corrected role is no longer in doubt.
                         if record.text("unsure") == f"{roles[account]}?":
                             unsure.append(account)
-    problems.raise_if_any()
+    errors.raise_if_any()
     sam = replace(
         sam,
         labels=labels,
         stated_roles={**sam.stated_roles, **roles},
-        groups={name: tuple(own) for name, own in groups.items()},
+        groups={name: tuple(members) for name, members in groups.items()},
     )
     return replace(sam, origin=replace(sam.origin, unsure=tuple(unsure))).with_cautions(*notes)

@@ -33,7 +33,7 @@ class Role(StrEnum):
     INVESTMENT = "investment"
     STOCKS = "stocks"
     WORLD = "world"
-    # A run passes the payments of these on, and solves without them.
+    # These accounts only pass payments on. A run makes those payments directly, and solves without them.
     SUBSIDY = "subsidy"
     REGIONAL_HOUSEHOLD = "regional household"
     DEPRECIATION = "depreciation"
@@ -107,6 +107,7 @@ _FAMILIES = {"factor": FACTORS, "factors": FACTORS, "tax": TAXES, "taxes": TAXES
 
 
 def parse_role(word: str) -> Role:
+    """Returns the role that a user's word names, in English or Persian."""
     if family := _FAMILIES.get(fold_word(word)):
         raise InputError(
             Message(
@@ -121,7 +122,7 @@ def parse_role(word: str) -> Role:
 
 
 def roles_named(word: str) -> frozenset[Role]:
-    """A role, or a family of them such as the factors; none if the word names neither."""
+    """Returns the role that a word names, or a family of roles such as the factors, or else an empty set."""
     role = _SPELLINGS.get(fold_word(word))
     return _FAMILIES.get(fold_word(word), frozenset() if role is None else frozenset({role}))
 

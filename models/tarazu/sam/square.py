@@ -17,7 +17,9 @@ from tarazu.support.text import fold, some
 from tarazu.tables.grid import Cell, Fault, Grid, Window, address, as_text
 from tarazu.tables.numbers import NumberStyle, looks_numeric
 
-_SECOND = Message("{place} has a second matrix, in {block}, which was not read. To read that one, add --range {block}.")
+_SECOND_MATRIX = Message(
+    "{place} has a second matrix, in {block}, which was not read. To read that one, add --range {block}."
+)
 _UNNAMED_ROW = Message("an unnamed row")
 _UNNAMED_COLUMN = Message("an unnamed column")
 
@@ -36,6 +38,7 @@ class _Side:
         return address(row, self.grid.saved_column(column))
 
     def place(self, line: int, across: int) -> tuple[int, int]:
+        """Returns the sheet's row and column for a line of this side and a line of the other."""
         return (line, across) if self.is_rows else (across, line)
 
     def cell(self, line: int, across: int) -> Cell:
@@ -45,7 +48,7 @@ class _Side:
         return self.grid.at(*self.place(line, self.main_level))
 
     def labels(self, level: int, spread: bool = False) -> dict[int, str]:
-        """With `spread`, a group's label, merged or written once, also covers the lines after it."""
+        """Returns each line's label at a level. With `spread`, a group's label also covers the lines after it."""
         labels, last = {}, ""
         for line in self.lines:
             text = as_text(self.cell(line, level))
@@ -58,7 +61,11 @@ class _Side:
 
 
 def read_square(grid: Grid, window: Window, corner: Corner, decimal: str | None) -> Sam:
-    """A name with a word for total in it is an account's, unless its numbers add up."""
+    """Reads the matrix that starts at a corner.
+
+    A name such as "Total Petroleum" is first taken for an account's. If its numbers turn out to be sums, the matrix
+    is read again without it.
+    """
     down = (grid.text(row, corner.column) for row in range(corner.row + 1, min(window.bottom, len(grid.rows))))
     across = Counter(
         fold(as_text(cell)) for cell in grid.rows[corner.row][max(corner.column + 1, window.left) : window.right]
@@ -70,8 +77,10 @@ def read_square(grid: Grid, window: Window, corner: Corner, decimal: str | None)
         except InputError:
             break
         names = [fold(grid.text(row, corner.column)) for row in sam.origin.rows]
-        flags = np.array([name in doubtful for name in names])
-        totals = {names[at] for at in np.flatnonzero(flags) if adds_up(sam.values, int(at), flags)}
+        may_be_total = np.array([name in doubtful for name in names])
+        totals = {
+            names[index] for index in np.flatnonzero(may_be_total) if adds_up(sam.values, int(index), may_be_total)
+        }
         if not totals:
             return sam
         doubtful -= totals
@@ -79,8 +88,13 @@ def read_square(grid: Grid, window: Window, corner: Corner, decimal: str | None)
 
 
 class _SquareReader:
-    def __init__(self, grid: Grid, window: Window, corner: Corner, no_totals: set[str]) -> None:
-        self.grid, self.notes, self.cautions, self._no_totals = grid, list[str](), list[str](), no_totals
+    """Reads one matrix. `not_totals` are the names that count as accounts although they contain a word for total."""
+
+    def __init__(self, grid: Grid, window: Window, corner: Corner, not_totals: set[str]) -> None:
+        self.grid = grid
+        self.notes = list[str]()
+        self.cautions = list[str]()
+        self._not_totals = not_totals
         extent = grid.extent
         below = range(max(corner.row + 1, window.top), min(window.bottom, extent.bottom))
         beside = range(max(corner.column + 1, window.left), min(window.right, extent.right))
@@ -97,10 +111,10 @@ class _SquareReader:
         self._name_by_inner_levels()
 
     def _is_total(self, name: str) -> bool:
-        return is_total(name) and not any(fold(name).endswith(other) for other in self._no_totals)
+        return is_total(name) and not any(fold(name).endswith(other) for other in self._not_totals)
 
     def _note_second_matrix(self, corner: Corner) -> None:
-        """Beside this one or beneath it, with the same labels, so that it has no corner of its own."""
+        """Warns of a matrix beside or beneath this one that shares its labels, and so has no corner of its own."""
         for side, last in ((self.rows, corner.last_row), (self.columns, corner.last_column)):
             labels = side.labels(side.main_level)
             known = {fold(text) for line, text in labels.items() if text and line <= last}
@@ -108,19 +122,18 @@ class _SquareReader:
             if len(again) > max(2, 0.6 * len(known)) and not all(
                 labels[line] for line in range(last + 1, again[0] + 1)
             ):
-                lines, others = (
-                    (again[0], again[-1] + 1),
-                    (corner.column, corner.last_column + 1) if side.is_rows else (corner.row, corner.last_row + 1),
-                )
-                (top, bottom), (left, right) = (lines, others) if side.is_rows else (others, lines)
-                self.cautions.append(_SECOND.format(place=self.grid.place, block=Window(top, left, bottom, right)))
+                if side.is_rows:
+                    block = Window(again[0], corner.column, again[-1] + 1, corner.last_column + 1)
+                else:
+                    block = Window(corner.row, again[0], corner.last_row + 1, again[-1] + 1)
+                self.cautions.append(_SECOND_MATRIX.format(place=self.grid.place, block=block))
 
     def _name_by_inner_levels(self) -> None:
         """Where only the groups' headings are words, the accounts are the numbers within them."""
         sides = (self.rows, self.row_levels), (self.columns, self.column_levels)
-        inner = [set(side.labels(max(levels)).values()) - {""} for side, levels in sides]
+        down, across = (set(side.labels(max(levels)).values()) - {""} for side, levels in sides)
         outer = sum(map(bool, self.rows.labels(self.rows.main_level).values()))
-        if inner[0] == inner[1] and len(inner[0]) > outer and all(map(looks_numeric, inner[0])):
+        if down == across and len(down) > outer and all(map(looks_numeric, down)):
             for side, levels in sides:
                 levels.sort(reverse=True)
                 side.main_level = levels[0]
@@ -144,7 +157,7 @@ class _SquareReader:
                 return
 
     def _levels(self, side: _Side, other: _Side) -> list[int]:
-        """The main level, and those beside it that hold words rather than numbers."""
+        """Returns the main level, and the levels beside it that hold words rather than numbers."""
         names = {fold(text) for text in side.labels(side.main_level).values() if text}
         first_line = next(line for line, text in other.labels(other.main_level).items() if fold(text) in names)
         levels = [side.main_level]
@@ -170,7 +183,9 @@ class _SquareReader:
                     account=row_names[rows[-1]],
                 )
             )
-            rows, columns, values = rows[:-1], columns[:-1], values[:-1, :-1]
+            rows = rows[:-1]
+            columns = columns[:-1]
+            values = values[:-1, :-1]
         accounts = tuple(row_names[row] for row in rows)
         labels, clues = self._descriptions(rows, accounts)
         columns = [self.grid.saved_column(column) for column in columns]
@@ -190,7 +205,7 @@ class _SquareReader:
         return Sam(accounts, values, labels, origin=origin, clues=clues).with_cautions(*self.cautions)
 
     def _spread_lone_labels(self) -> None:
-        """An account that is a group of its own is often named at the outer level only."""
+        """Copies an outer label inwards, as an account that is a group of its own is often named only there."""
         for side, levels in ((self.rows, self.row_levels), (self.columns, self.column_levels)):
             for line in side.lines:
                 outer = [text for level in levels if (text := as_text(side.cell(line, level)))]
@@ -198,7 +213,7 @@ class _SquareReader:
                     self.grid.put(*side.place(line, side.main_level), outer[-1])
 
     def _matching_levels(self) -> list[tuple[int, int]]:
-        """Other pairs of a label column and a heading row that share their words."""
+        """Returns the other pairs of a label column and a heading row that share their words."""
 
         def words(side: _Side, level: int) -> set[str]:
             return {fold(text) for text in side.labels(level).values() if text}
@@ -211,25 +226,26 @@ class _SquareReader:
         ]
 
     def _names(self) -> tuple[dict[int, str], dict[int, str]]:
-        """One name for each line: a code if there is one, and with its group where codes repeat."""
+        """Names each row and each column: by a code if there is one, and with its group where codes repeat."""
         main = (self.rows.main_level, self.columns.main_level)
         others = self._matching_levels()
         choices = [[pair] for pair in (main, *others)]
         choices += [sorted([main, pair]) for pair in others] + [sorted([main, *others])]
         named = [
             tuple(
-                self._joined(side, [pair[at] for pair in levels]) for at, side in enumerate((self.rows, self.columns))
+                self._joined(side, [pair[index] for pair in levels])
+                for index, side in enumerate((self.rows, self.columns))
             )
             for levels in choices
         ]
         filled = [sum(map(bool, names.values())) for names in named[0]]
 
-        def rank(at: int) -> tuple[int, bool, bool, int, int]:
-            rows, columns = named[at]
+        def rank(index: int) -> tuple[int, bool, bool, int, int]:
+            rows, columns = named[index]
             repeats = sum(len(_repeated(names)) for names in (rows, columns))
             incomplete = [sum(map(bool, names.values())) for names in (rows, columns)] != filled
             numbered = 2 * sum(map(looks_numeric, rows.values())) > sum(map(bool, rows.values()))
-            return repeats, incomplete, numbered, len(choices[at]), sum(map(len, rows.values()))
+            return repeats, incomplete, numbered, len(choices[index]), sum(map(len, rows.values()))
 
         row_names, column_names = named[min(range(len(named)), key=rank)]
         return row_names, column_names
@@ -240,15 +256,16 @@ class _SquareReader:
         return {
             line: main[line]
             if self._is_total(main[line])
-            else ".".join(dict.fromkeys(filter(None, (x[line] for x in layers))))
+            else ".".join(dict.fromkeys(filter(None, (layer[line] for layer in layers))))
             for line in side.lines
         }
 
     def _pair(self, row_names: dict[int, str], column_names: dict[int, str]) -> dict[int, int]:
-        problems = InputErrors()
+        """Returns the column of each row that is an account. Any other line with numbers must be a total or a check."""
+        errors = InputErrors()
         for side, names in ((self.rows, row_names), (self.columns, column_names)):
             for line, first in _repeated(names).items():
-                problems.add(
+                errors.add(
                     Message(
                         "{place}: the account {account} is also in {earlier}. Rename or merge one; if the sheet "
                         "holds two matrices, give a range.",
@@ -257,13 +274,13 @@ class _SquareReader:
                         earlier=side.address(first),
                     )
                 )
-        problems.raise_if_any()
+        errors.raise_if_any()
         column_of = {fold(name): line for line, name in column_names.items() if name and not self._is_total(name)}
         pairs = {line: column_of[fold(name)] for line, name in row_names.items() if fold(name) in column_of}
         self._pair_by_other_levels(pairs, row_names, column_names)
         taken = set(pairs.values())
         lone_rows, lone_columns = (
-            {at: name for at, name in names.items() if name and at not in paired and not self._is_total(name)}
+            {index: name for index, name in names.items() if name and index not in paired and not self._is_total(name)}
             for names, paired in ((row_names, set(pairs)), (column_names, taken))
         )
         for row, column in find_partners(lone_rows, lone_columns).items():
@@ -286,9 +303,9 @@ class _SquareReader:
                 if is_total(name) or is_check(name) or (not name and line > max(paired)):
                     left_out.append(name or (_UNNAMED_ROW if side.is_rows else _UNNAMED_COLUMN))
                 else:
-                    unpaired = [other for at, other in other_names.items() if other and at not in crossing]
-                    problems.add(_without_partner(side, line, name, unpaired))
-        problems.raise_if_any()
+                    unpaired = [other for index, other in other_names.items() if other and index not in crossing]
+                    errors.add(_without_partner(side, line, name, unpaired))
+        errors.raise_if_any()
         if left_out:
             self.notes.append(Message("Left out as totals or checks: {names}.", names=some(dict.fromkeys(left_out))))
         return dict(sorted(pairs.items()))
@@ -296,12 +313,15 @@ class _SquareReader:
     def _pair_by_other_levels(
         self, pairs: dict[int, int], row_names: dict[int, str], column_names: dict[int, str]
     ) -> None:
+        """Adds to `pairs` the rows and columns whose names differ, but which share a label at some level."""
         for row_level, column_level in [(self.rows.main_level, self.columns.main_level), *self._matching_levels()]:
             taken = set(pairs.values())
-            down = {at: fold(text) for at, text in self.rows.labels(row_level).items() if at not in pairs}
-            across = {at: fold(text) for at, text in self.columns.labels(column_level).items() if at not in taken}
+            down = {index: fold(text) for index, text in self.rows.labels(row_level).items() if index not in pairs}
+            across = {
+                index: fold(text) for index, text in self.columns.labels(column_level).items() if index not in taken
+            }
             for row, word in down.items():
-                columns = [at for at, other in across.items() if other == word]
+                columns = [index for index, other in across.items() if other == word]
                 unique = len(columns) == 1 and list(down.values()).count(word) == 1
                 if word and unique and row_names[row] and not self._is_total(row_names[row]):
                     pairs[row] = columns[0]
@@ -333,7 +353,7 @@ class _SquareReader:
         return np.array([np.array([numbers[cell] for cell in cells], dtype=float) for cells in block]), style
 
     def _descriptions(self, rows: list[int], accounts: tuple[str, ...]) -> tuple[dict[str, Message], dict[str, str]]:
-        """Labels from a column of descriptions, and every word beside an account as a clue to its role."""
+        """Returns labels from a column of descriptions, and every word beside an account as a clue to its role."""
         levels = [self.rows.labels(level, spread=True) for level in sorted(self.row_levels)]
         clues = {account: " ".join(level[row] for level in levels) for row, account in zip(rows, accounts)}
         describing = [level for level in levels if len({level[row] for row in rows}) == len(rows)]
@@ -361,7 +381,7 @@ def _without_partner(side: _Side, line: int, name: str, unpaired: list[str]) -> 
 
 
 def _repeated(names: dict[int, str]) -> dict[int, int]:
-    """For each line that repeats a name, the line that had it first."""
+    """Returns, for each line that repeats a name, the line that had it first."""
     counts = Counter(map(fold, names.values()))
     first: dict[str, int] = {}
     return {

@@ -25,4 +25,5 @@ class UnfitSamError(InputError):
         self.cells, self.accounts = cells, accounts
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str, ...]]:
+        # Another process needs only the messages, so the error travels as a plain one.
         return InputError, tuple(self.problems)

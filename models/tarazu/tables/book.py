@@ -12,7 +12,7 @@ from zipfile import ZipFile
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import fold, suggest
-from tarazu.tables import marks
+from tarazu.tables import special_cells
 from tarazu.tables.delimited import decode, read_delimited
 from tarazu.tables.gams_text import find_tables
 from tarazu.tables.gdx import read_gdx
@@ -30,8 +30,11 @@ from tarazu.tables.grid import (
 from tarazu.tables.har import is_har, read_har
 from tarazu.tables.symbols import Symbols
 
-_TYPED_BYTES = 500_000
-_TABLE_WITHIN = 2_000_000
+_SMALL_SHEET_BYTES = 500_000
+_BYTES_SEARCHED_FOR_GAMS_TABLE = 2_000_000
+# In UTF-16, a zero byte stands between the letters.
+_WORD_TABLE = re.compile(rb"(?i)t\0?a\0?b\0?l\0?e")
+_ZIP_SIGNATURE, _XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -64,10 +67,12 @@ class Book:
         self.symbols: Symbols | None = None
         """The arrays of a GAMS or GEMPACK file, which has no sheets."""
         self._reader: _ZippedWorkbook | _XlsWorkbook
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        if data.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE)):
             with self._damage_explained():
                 self._reader = (
-                    _ZippedWorkbook(self.name, data) if data.startswith(b"PK") else _XlsWorkbook(self.name, data)
+                    _ZippedWorkbook(self.name, data)
+                    if data.startswith(_ZIP_SIGNATURE)
+                    else _XlsWorkbook(self.name, data)
                 )
             self.sheets = self._reader.sheets
         elif path.suffix.lower() == ".dta":
@@ -76,7 +81,7 @@ class Book:
             self.symbols = read_gdx(self.name, data)
         elif is_har(path, data):
             self.symbols = read_har(path)
-        elif re.search(rb"(?i)t\0?a\0?b\0?l\0?e", data[:_TABLE_WITHIN]) and (
+        elif _WORD_TABLE.search(data[:_BYTES_SEARCHED_FOR_GAMS_TABLE]) and (
             tables := find_tables(self.name, decode(self.name, data, encoding)[0])
         ):
             self.symbols = tables
@@ -84,10 +89,12 @@ class Book:
             self._grids[None] = read_delimited(self.name, data, encoding)
 
     def find(self, *names: str) -> str | None:
+        """Returns the first sheet that has one of these names, in any spelling, or None."""
         wanted = [fold(name) for name in names]
         return next((sheet for sheet in self.sheets if fold(sheet) in wanted), None)
 
     def grid(self, sheet: str | None) -> Grid:
+        """Returns the cells of a sheet. None stands for the single sheet of a text file."""
         if sheet not in self._grids:
             if not self.sheets:
                 raise InputError(
@@ -112,9 +119,9 @@ class Book:
         return self._grids[sheet]
 
     def is_small(self, sheet: str) -> bool:
-        """Whether it is no larger than a table that people type, and so quick to look at."""
+        """Whether a sheet is no larger than a table that people type, and so is quick to read."""
         with self._damage_explained():
-            return isinstance(self._reader, _XlsWorkbook) or self._reader.size(sheet) < _TYPED_BYTES
+            return isinstance(self._reader, _XlsWorkbook) or self._reader.size(sheet) < _SMALL_SHEET_BYTES
 
     def grids(self) -> list[Grid]:
         if self.symbols:
@@ -145,7 +152,7 @@ class Book:
 
 
 class _ZippedWorkbook:
-    """xlsx, xlsm and ods."""
+    """Reads xlsx, xlsm and ods files, which are zip archives, through Calamine."""
 
     def __init__(self, name: str, data: bytes) -> None:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -153,22 +160,28 @@ class _ZippedWorkbook:
         self._name = name
         self._archive = ZipFile(io.BytesIO(data))
         require_small_file(name, sum(member.file_size for member in self._archive.infolist()), is_unpacked=True)
-        self._ods_marks = marks.ods_marks(self._archive) if "content.xml" in self._archive.namelist() else {}
-        for sheet, found in self._ods_marks.items():
+        self._ods_sheets = (
+            special_cells.ods_special_cells(self._archive) if "content.xml" in self._archive.namelist() else {}
+        )
+        for sheet, found in self._ods_sheets.items():
             require_small_sheet(Message("{file}, sheet {sheet}", file=name, sheet=sheet), found.rows, found.columns)
         self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self.sheets = [s.name for s in self._workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        self._hidden = {s.name for s in self._workbook.sheets_metadata if s.visible != SheetVisibleEnum.Visible}
+        self.sheets = [entry.name for entry in self._workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+        self._hidden = {
+            entry.name for entry in self._workbook.sheets_metadata if entry.visible != SheetVisibleEnum.Visible
+        }
 
     def size(self, sheet: str) -> int:
-        return 0 if self._ods_marks else self._archive.getinfo(marks.xlsx_member(self._archive, sheet)).file_size
+        return (
+            0 if self._ods_sheets else self._archive.getinfo(special_cells.xlsx_member(self._archive, sheet)).file_size
+        )
 
     def read(self, sheet: str) -> Grid:
         grid = Grid(self._name, sheet, [])
-        found = self._ods_marks.get(sheet) or marks.xlsx_marks(self._archive, sheet)
+        found = self._ods_sheets.get(sheet) or special_cells.xlsx_special_cells(self._archive, sheet)
         require_small_sheet(grid.place, found.rows, found.columns)
         content = self._workbook.get_sheet_by_name(sheet)
-        grid.rows = [_ordinary(row) for row in content.to_python(skip_empty_area=False)]
+        grid.rows = [_as_cells(row) for row in content.to_python(skip_empty_area=False)]
         grid.merged = [Window(*first, last[0] + 1, last[1] + 1) for first, last in content.merged_cell_ranges or []]
         grid.merged += found.merged
         grid.hidden_rows, grid.hidden_columns = found.hidden_rows, found.hidden_columns
@@ -181,7 +194,8 @@ class _ZippedWorkbook:
         return grid
 
 
-def _ordinary(row: list[Any]) -> list[Cell]:
+def _as_cells(row: list[Any]) -> list[Cell]:
+    """Turns Calamine's values into numbers and text. Whatever is neither of them is a date or a time."""
     if set(map(type, row)) <= {str, float}:
         return row
     convert: dict[type, Any] = {str: str, float: float, int: float, bool: lambda flag: str(flag).upper()}
@@ -189,7 +203,7 @@ def _ordinary(row: list[Any]) -> list[Cell]:
 
 
 class _XlsWorkbook:
-    """The old xls format. xlrd, unlike Calamine, tells its error cells from empty ones."""
+    """Reads the old xls format through xlrd, which, unlike Calamine, tells error cells from empty ones."""
 
     def __init__(self, name: str, data: bytes) -> None:
         import xlrd
@@ -212,7 +226,7 @@ class _XlsWorkbook:
 
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             style = self._workbook.format_map.get(self._workbook.xf_list[cell.xf_index].format_key)
-            is_percent = style is not None and marks.is_percent_format(style.format_str or "")
+            is_percent = style is not None and special_cells.is_percent_format(style.format_str or "")
             return Percent(cell.value) if is_percent else cell.value
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message, Note, Severity, join
@@ -15,11 +16,14 @@ PEOPLE = Message("population")
 RATE = Message("death rate")
 PROBABILITY = Message("probability of dying")
 DEATHS = Message("deaths")
-BOTH, MALE, FEMALE = Message("both sexes"), Message("men"), Message("women")
+BOTH = Message("both sexes")
+MALE = Message("men")
+FEMALE = Message("women")
 Figures = dict[tuple[str, str], dict[tuple[int, int], float]]
-"""By measure and sex, and then by year and age."""
+"""The numbers of a table, first by measure and sex, and then by year and age."""
 
-# Patterns meet lower-case words with a space on either side. The first that fits counts.
+# These patterns are matched against lower-case words with a space on either side. The first that fits counts.
+# The empty name stands for measures that are not read, such as fertility.
 _MEASURES = {
     "": r"fertil|birth|migra|expectan|densit|growth|ratio |باروری|مهاجر| (asfr|ex|lx|px|dx|tx|sx|ax) ",
     PROBABILITY: r"probabilit| n?qx |احتمال",
@@ -43,7 +47,7 @@ _AGE = re.compile(
 )
 _YEAR = re.compile(r"(?:year[ _]*|[yx])?([12]\d{3})(?:-0[17]-01| ?\(.*\)|\*)?")
 _HEADER_WITHIN, _SAMPLE = 40, 12
-_PASSED = Note("The sheet {sheet} holds no figures by year and age, and was not used.", Severity.DETAIL)
+_SHEET_NOT_USED = Note("The sheet {sheet} holds no figures by year and age, and was not used.", Severity.DETAIL)
 _TWICE = Message("{place}: the {measure} at age {age} in {year}, for {sex}, is also in {earlier}.")
 _ROWS_DIFFER = Message("The rows differ in {differing}. Keep the rows of one.")
 
@@ -53,25 +57,25 @@ def _words(text: str) -> str:
     return " " + " ".join(re.findall(r"[^\W_]+", spaced)) + " "
 
 
-def _named(patterns: dict[str, str], *texts: str) -> str | None:
-    """What the first text that says anything says."""
+def _first_match(patterns: dict[str, str], *texts: str) -> str | None:
+    """Returns the name of the first pattern that fits, trying the texts in order."""
     return next(
         (name for text in texts for name, pattern in patterns.items() if re.search(pattern, _words(text))), None
     )
 
 
-def _plain(text: str) -> str:
-    """Some programs save every number with a decimal point."""
+def _normalised(text: str) -> str:
+    """Returns the text in lower case and Latin digits, without the ".0" that some programs add to numbers."""
     return text.translate(LATIN_DIGITS).lower().removesuffix(".0")
 
 
 def _year(text: str) -> int | None:
-    return int(found[1]) if (found := _YEAR.fullmatch(_plain(text))) else None
+    return int(found[1]) if (found := _YEAR.fullmatch(_normalised(text))) else None
 
 
 def _age(text: str) -> int | None:
-    """A five-year group counts as its first age, and an open one as none."""
-    found = _AGE.fullmatch(_plain(text))
+    """Returns the age in a label. A five-year group counts as its first age, and an open one, like 100+, as none."""
+    found = _AGE.fullmatch(_normalised(text))
     return (
         int(found[1])
         if found and (not found["open"] or re.search(r"\d", found["open"])) and int(found[1]) < 150
@@ -79,21 +83,32 @@ def _age(text: str) -> int | None:
     )
 
 
+class _FigureCell(NamedTuple):
+    measure: str
+    sex: str
+    year: int
+    age: int
+    row: int
+    column: int
+    scale: float
+
+
 class _AgeTable:
+    """A sheet as it reads if `header` is its row of headings. `is_table` says whether that makes sense."""
+
     def __init__(self, grid: Grid, header: int) -> None:
         self.grid, self.header = grid, header
-        self.headings = [grid.text(header, at) for at in range(len(grid.rows[header]))]
+        self.headings = [grid.text(header, column) for column in range(len(grid.rows[header]))]
         self.year_at, self.age_at = (
-            next((at for at, text in enumerate(self.headings) if pattern.fullmatch(_words(text))), None)
+            next((column for column, text in enumerate(self.headings) if pattern.fullmatch(_words(text))), None)
             for pattern in (_YEAR_HEADING, _AGE_HEADING)
         )
         years, ages = (
-            {at: n for at, text in enumerate(self.headings) if (n := read(text)) is not None} for read in (_year, _age)
+            {column: number for column, text in enumerate(self.headings) if (number := read(text)) is not None}
+            for read in (_year, _age)
         )
-        self.years_across, self.ages_across = (
-            years if self.year_at is None else {},
-            ages if self.age_at is None and not years else {},
-        )
+        self.years_across = years if self.year_at is None else {}
+        self.ages_across = ages if self.age_at is None and not years else {}
         # A corner that is empty, or says "age / year", leaves the first column to the other of the two.
         if (
             self.years_across
@@ -112,100 +127,121 @@ class _AgeTable:
         )
 
     def _above(self, column: int) -> str:
-        """A heading over several columns stands above the first of them."""
-        across = [at for at in (*self.years_across, *self.ages_across) if at <= column] or [column]
-        return next((text for at in across[::-1] if (text := self.grid.text(self.header - 1, at))), "")
+        """Returns the heading above a column's own. One that covers several columns stands over the first of them."""
+        across = [index for index in (*self.years_across, *self.ages_across) if index <= column] or [column]
+        return next((text for index in across[::-1] if (text := self.grid.text(self.header - 1, index))), "")
 
     def _is_of_words(self, column: int, rows: range) -> bool:
-        """A stray word among numbers is a fault of its cell."""
+        """Whether most of a column is words. A stray word among numbers is only a fault of its cell."""
         numeric = [looks_numeric(self.grid.cell(row, column)) for row in rows if self.grid.text(row, column)]
         return 2 * sum(numeric) < len(numeric)
 
-    def figures(self) -> Iterator[tuple[str, str, int, int, int, int, float]]:
-        """The measure, sex, year, age, row, column and scale of each number."""
+    def figures(self) -> Iterator[_FigureCell]:
+        """Yields what each number of the table means, and where it stands."""
         grid, across = self.grid, self.years_across | self.ages_across
-        others = [at for at in range(len(self.headings)) if at not in (self.year_at, self.age_at, *across)]
+        others = [column for column in range(len(self.headings)) if column not in (self.year_at, self.age_at, *across)]
         body = range(self.header + 1, len(grid.rows))
-        labels = [at for at in others if self._is_of_words(at, body[:_SAMPLE])]
-        about = [
-            at
-            for at in labels
-            if not re.search(r"loc|countr|area|region|variant|iso|note|type|کشور", _words(self.headings[at]))
+        labels = [column for column in others if self._is_of_words(column, body[:_SAMPLE])]
+        describing = [
+            column
+            for column in labels
+            if not re.search(r"loc|countr|area|region|variant|iso|note|type|کشور", _words(self.headings[column]))
         ]
-        title = " ".join(grid.text(row, at) for row in range(self.header) for at in range(len(grid.rows[row])))
+        title = " ".join(grid.text(row, column) for row in range(self.header) for column in range(len(grid.rows[row])))
         values = list(across) or [
-            at
-            for at in others
-            if at not in labels
-            and not _words(self.headings[at]).endswith(" id ")
-            and (_VALUE_HEADING.fullmatch(_words(self.headings[at])) or _named(_MEASURES | _SEXES, self.headings[at]))
+            column
+            for column in others
+            if column not in labels
+            and not _words(self.headings[column]).endswith(" id ")
+            and (
+                _VALUE_HEADING.fullmatch(_words(self.headings[column]))
+                or _first_match(_MEASURES | _SEXES, self.headings[column])
+            )
         ]
         known: dict[tuple[str, int], tuple[str, str, float]] = {}
         for row in body:
             year, age = (
-                None if at is None else read(grid.text(row, at))
-                for at, read in ((self.year_at, _year), (self.age_at, _age))
+                None if column is None else read(grid.text(row, column))
+                for column, read in ((self.year_at, _year), (self.age_at, _age))
             )
-            label = " ".join(grid.text(row, at) for at in about)
-            for at in values:
-                own_year, own_age = self.years_across.get(at, year), self.ages_across.get(at, age)
-                if own_year is None or own_age is None or grid.cell(row, at) == "":
+            label = " ".join(grid.text(row, column) for column in describing)
+            for column in values:
+                cell_year = self.years_across.get(column, year)
+                cell_age = self.ages_across.get(column, age)
+                if cell_year is None or cell_age is None or grid.cell(row, column) == "":
                     continue
-                if (label, at) not in known:
-                    texts = ["" if across else self.headings[at], label, self._above(at), grid.sheet or "", title]
-                    measure = _named(_MEASURES, *texts)
+                if (label, column) not in known:
+                    texts = [
+                        "" if across else self.headings[column],
+                        label,
+                        self._above(column),
+                        grid.sheet or "",
+                        title,
+                    ]
+                    measure = _first_match(_MEASURES, *texts)
                     per_thousand = any(
                         re.search(r"per (1 ?000|thousand|mille)|در هزار", _words(text)) for text in texts
                     )
                     scale = 1e-3 if per_thousand and measure in (RATE, PROBABILITY) else 1.0
-                    known[label, at] = PEOPLE if measure is None else measure, _named(_SEXES, *texts) or BOTH, scale
-                measure, sex, scale = known[label, at]
+                    known[label, column] = (
+                        PEOPLE if measure is None else measure,
+                        _first_match(_SEXES, *texts) or BOTH,
+                        scale,
+                    )
+                measure, sex, scale = known[label, column]
                 if measure:
-                    yield measure, sex, own_year, own_age, row, at, scale
+                    yield _FigureCell(measure, sex, cell_year, cell_age, row, column, scale)
 
     def differing(self, row: int, other: int) -> str:
-        """The headings under which two rows have different labels."""
+        """Lists the headings under which two rows have different labels."""
         texts = (
-            (heading, self.grid.text(row, at), self.grid.text(other, at)) for at, heading in enumerate(self.headings)
+            (heading, self.grid.text(row, column), self.grid.text(other, column))
+            for column, heading in enumerate(self.headings)
         )
-        return some(f"{heading} ({two}, {one})" for heading, one, two in texts if one != two and not looks_numeric(one))
+        return some(
+            f"{heading} ({other_label}, {label})"
+            for heading, label, other_label in texts
+            if label != other_label and not looks_numeric(label)
+        )
 
 
 def read_figures(book: Book, notes: list[str]) -> Figures:
+    """Reads all the figures by year and age in a file. Sheets that hold none are mentioned in `notes`."""
     found: Figures = defaultdict(dict)
-    problems, places = InputErrors(), dict[tuple[str, str, int, int], tuple[_AgeTable, int, int]]()
-    own = book.find("population_table")
-    for grid in [book.grid(own)] if own else book.grids():
+    errors = InputErrors()
+    places = dict[tuple[str, str, int, int], tuple[_AgeTable, int, int]]()
+    usual_sheet = book.find("population_table")
+    for grid in [book.grid(usual_sheet)] if usual_sheet else book.grids():
         sheets = (_AgeTable(grid, row) for row in range(min(_HEADER_WITHIN, len(grid.rows))))
-        if (sheet := next((one for one in sheets if one.is_table), None)) is None:
+        if (sheet := next((candidate for candidate in sheets if candidate.is_table), None)) is None:
             if grid.sheet:
-                notes.append(_PASSED.format(sheet=grid.sheet))
+                notes.append(_SHEET_NOT_USED.format(sheet=grid.sheet))
             continue
         book.used.add(grid.sheet)
         figures = list(sheet.figures())
-        style = NumberStyle((grid.cell(row, at) for *_, row, at, _ in figures), grid.decimal)
-        for measure, sex, year, age, row, at, scale in figures:
-            number = style.read(grid.cell(row, at))
-            earlier, its_row, its_column = places.setdefault((measure, sex, year, age), (sheet, row, at))
-            if (earlier, its_row, its_column) != (sheet, row, at):
-                differing = sheet.differing(row, its_row) if earlier is sheet else ""
+        style = NumberStyle((grid.cell(figure.row, figure.column) for figure in figures), grid.decimal)
+        for measure, sex, year, age, row, column, scale in figures:
+            number = style.read(grid.cell(row, column))
+            earlier, earlier_row, earlier_column = places.setdefault((measure, sex, year, age), (sheet, row, column))
+            if (earlier, earlier_row, earlier_column) != (sheet, row, column):
+                differing = sheet.differing(row, earlier_row) if earlier is sheet else ""
                 twice = _TWICE.format(
-                    place=grid.at(row, at),
+                    place=grid.at(row, column),
                     measure=measure,
                     age=age,
                     year=year,
                     sex=sex,
-                    earlier=earlier.grid.at(its_row, its_column),
+                    earlier=earlier.grid.at(earlier_row, earlier_column),
                 )
                 remedy = _ROWS_DIFFER.format(differing=differing) if differing else Message("Keep one.")
                 raise InputError(join([twice, remedy]))
             if isinstance(number, Fault):
-                problems.add(number.at(grid.at(row, at)))
+                errors.add(number.at(grid.at(row, column)))
             elif number < 0:
-                problems.add(Message("{place} is below zero. Correct it.", place=grid.at(row, at)))
+                errors.add(Message("{place} is below zero. Correct it.", place=grid.at(row, column)))
             else:
                 found[measure, sex][year, age] = scale * number
-    problems.raise_if_any()
+    errors.raise_if_any()
     if not found:
         raise InputError(
             Message(

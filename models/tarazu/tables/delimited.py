@@ -19,7 +19,7 @@ _DELIMITERS = {
     ",": Message("commas"),
     "|": Message("bars"),
 }
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -28,8 +28,8 @@ _MARKS = {
 
 
 def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and the encoding that it was read in."""
-    encoding = next((found for mark, found in _MARKS.items() if data.startswith(mark)), encoding)
+    """Returns a file's text, and the encoding in which it was read. A byte order mark overrules `encoding`."""
+    encoding = next((found for mark, found in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), encoding)
     if encoding is None and b"\0" in data[:4096]:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
@@ -56,12 +56,12 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
     return text.removesuffix("\x1a"), (encoding or "utf-8").removesuffix("-sig")
 
 
-def _refuse_damaged_utf8(name: str, data: bytes, at: int) -> None:
+def _refuse_damaged_utf8(name: str, data: bytes, offset: int) -> None:
     """A stray byte in UTF-8 must not make all of it be read in a code page."""
     text = data.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", text)) - damaged > 4 * damaged:
-        line = data.count(b"\n", 0, at) + 1
+        line = data.count(b"\n", 0, offset) + 1
         raise InputError(
             Message(
                 "{name}, line {line}: a character is damaged. Type it again, and save the file as UTF-8.",
@@ -72,7 +72,7 @@ def _refuse_damaged_utf8(name: str, data: bytes, at: int) -> None:
 
 
 def _code_page(data: bytes) -> str:
-    """Persian letters make whole words of high bytes; Western accents stand among plain letters."""
+    """Guesses the code page. Persian makes whole words of high bytes, and Western accents stand among plain letters."""
     in_words = len(re.findall(rb"[\x81\x8d\x8e\x90\x98\xc0-\xff](?=[\x81\x8d\x8e\x90\x98\xc0-\xff])", data))
     among_latin = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])", data))
     return "windows-1256" if in_words > among_latin else "windows-1252"
@@ -109,7 +109,7 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
 
 
 def _regularity(sample: str, delimiter: str) -> float:
-    """High where the delimiter cuts the rows to one width and leaves no tabs or semicolons inside cells."""
+    """Scores a delimiter: high if it cuts the rows to one width and leaves no tabs or semicolons inside cells."""
     if delimiter not in sample:
         return 0.0
     try:

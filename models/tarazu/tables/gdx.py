@@ -17,6 +17,7 @@ _LONGEST_LABEL, _LONGEST_TEXT = 63, 255
 
 
 def _library(what: str) -> tuple[Any, str]:
+    """Returns GAMS's transfer module and its system folder. `what` names the need, if they are not installed."""
     with needing("gams", "gamsapi gamspy_base", what):
         import gams.transfer
         import gamspy_base
@@ -37,8 +38,14 @@ def read_gdx(name: str, data: bytes) -> Symbols:
                     "{name} cannot be opened as a GDX file ({error}). Write it again from GAMS.", name=name, error=error
                 )
             ) from None
-    arrays = [one for one in container.data.values() if isinstance(one, transfer.Parameter | transfer.Variable)]
-    readers = {one.name: partial(_read, one, transfer) for one in arrays if one.dimension > 1 and one.number_records}
+    arrays = [
+        symbol for symbol in container.data.values() if isinstance(symbol, transfer.Parameter | transfer.Variable)
+    ]
+    readers = {
+        symbol.name: partial(_read, symbol, transfer)
+        for symbol in arrays
+        if symbol.dimension > 1 and symbol.number_records
+    }
     roles = container.data.get(ROLES)
     has_roles = isinstance(roles, transfer.Set) and roles.dimension == 2 and roles.number_records
     return Symbols("GDX", readers, dict(roles.records.iloc[:, :2].astype(str).to_numpy()) if has_roles else None)
@@ -47,17 +54,19 @@ def read_gdx(name: str, data: bytes) -> Symbols:
 def _read(symbol: Any, transfer: Any) -> Symbol:
     records, count = symbol.records, symbol.dimension
     keys = list(map(tuple, records.iloc[:, :count].astype(str).to_numpy()))
-    sets = [one for one in symbol.domain if isinstance(one, transfer.Set) and one.records is not None]
-    texts = {str(label): text for one in sets for label, text in one.records.iloc[:, [0, -1]].to_numpy() if text}
+    sets = [domain for domain in symbol.domain if isinstance(domain, transfer.Set) and domain.records is not None]
+    texts = {str(label): text for domain in sets for label, text in domain.records.iloc[:, [0, -1]].to_numpy() if text}
     return Symbol(distinct(list(symbol.domain_names)), keys, records.iloc[:, count].tolist(), texts)
 
 
-def _cut(text: str, most: int) -> str:
-    """GAMS counts bytes, and takes one kind of quotation mark in a text."""
+def _fit_for_gams(text: str, most: int) -> str:
+    """Cuts a text to `most` bytes, and leaves it one kind of quotation mark, as GAMS demands."""
     return re.sub(r"[\x00-\x1f]", " ", text).replace('"', "'").encode()[:most].decode(errors="ignore").strip()
 
 
 class GdxWriter:
+    """Collects sets and parameters, under names and labels that GAMS accepts, and writes them to one file."""
+
     def __init__(self) -> None:
         self._transfer, folder = _library(Message("Writing a GDX file"))
         self._container = self._transfer.Container(system_directory=folder)
@@ -65,19 +74,20 @@ class GdxWriter:
         self._taken: dict[str, str] = {}
 
     def _label(self, text: str) -> str:
-        """Labels that would be alike once they are cut, or in another case, get a number."""
+        """Returns the GAMS label for a name. Labels that would be alike once they are cut get a number."""
         if text not in self._labels:
-            label, number = _cut(text, _LONGEST_LABEL), 1
+            label, number = _fit_for_gams(text, _LONGEST_LABEL), 1
             while self._taken.setdefault(label.lower(), text) != text and label.lower() != text.lower():
                 number += 1
-                label = f"{_cut(text, _LONGEST_LABEL - 6)}~{number}"
+                label = f"{_fit_for_gams(text, _LONGEST_LABEL - 6)}~{number}"
             self._labels[text] = label
         return self._labels[text]
 
     def add_set(self, name: str, members: Mapping[str, str], description: str) -> None:
         """A label that had to be cut keeps its whole name as its text."""
         records = [
-            (self._label(m), _cut(text if self._label(m) == m else m, _LONGEST_TEXT)) for m, text in members.items()
+            (self._label(member), _fit_for_gams(text if self._label(member) == member else member, _LONGEST_TEXT))
+            for member, text in members.items()
         ]
         self._transfer.Set(self._container, name, records=records or None, description=description)
 
@@ -91,14 +101,18 @@ class GdxWriter:
         import pandas as pd
 
         name = re.sub(r"[^A-Za-z0-9_]", "_", name if re.match("[A-Za-z]", name) else f"v{name}")[:58]
-        name = next(free for n in range(9999) if (free := f"{name}_{n + 1}" if n else name) not in self._container)
+        name = next(
+            free
+            for number in range(9999)
+            if (free := f"{name}_{number + 1}" if number else name) not in self._container
+        )
         records = pd.DataFrame([(*map(self._label, key), value) for key, value in rows])
         self._transfer.Parameter(
             self._container,
             name,
             self._domain(domain),
             records=records if len(records) else None,
-            description=_cut(description, _LONGEST_TEXT),
+            description=_fit_for_gams(description, _LONGEST_TEXT),
         )
 
     def _domain(self, names: Sequence[str]) -> list[Any]:

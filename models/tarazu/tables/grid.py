@@ -22,7 +22,7 @@ class Fault:
     remedy: str
 
     def at(self, place: str) -> Message:
-        """The whole error message, for the cell at this place."""
+        """Names a cell for a message: its file, its sheet and its address."""
         return Message("{place} {fault}", place=place, fault=self)
 
     def __str__(self) -> Message:
@@ -74,7 +74,7 @@ class Window:
 
 @dataclass
 class Grid:
-    """Rows may differ in length; an empty cell is an empty string."""
+    """The cells of one sheet, counted from zero. Rows may differ in length, and an empty cell is an empty string."""
 
     file: str
     sheet: str | None
@@ -101,14 +101,16 @@ class Grid:
         return Message("{place}, cell {address}", place=self.place, address=address(row, self.saved_column(column)))
 
     def saved_column(self, column: int) -> int:
-        """Where a column stands in the file."""
+        """Returns where a column stands in the file, which differs if the grid is mirrored."""
         return len(self.rows[0]) - 1 - column if self.is_mirrored else column
 
     def mirrored(self) -> "Grid":
-        """The columns from right to left."""
+        """Returns a copy with the columns from right to left."""
         width = self.extent.right
         mirror = replace(self, rows=[[""] * (width - len(row)) + row[::-1] for row in self.rows], is_mirrored=True)
-        mirror.merged = [Window(b.top, width - b.right, b.bottom, width - b.left) for b in self.merged]
+        mirror.merged = [
+            Window(block.top, width - block.right, block.bottom, width - block.left) for block in self.merged
+        ]
         for block, saved in zip(mirror.merged, self.merged):
             if block.left >= 0:
                 mirror.put(block.top, block.right - 1, "")
@@ -136,18 +138,19 @@ def as_text(cell: Cell) -> str:
 
 
 def address(row: int, column: int) -> str:
+    """Returns a cell's address as Excel shows it: row 0 and column 0 is A1."""
     letters = ""
     column += 1
     while column:
         column, letter = divmod(column - 1, 26)
-        letters = chr(65 + letter) + letters
+        letters = chr(ord("A") + letter) + letters
     return f"{letters}{row + 1}"
 
 
 def column_number(letters: str) -> int:
     number = 0
     for letter in letters:
-        number = 26 * number + ord(letter) - 64
+        number = 26 * number + ord(letter) - ord("A") + 1
     return number - 1
 
 

@@ -17,13 +17,14 @@ _PERCENT_SIGN = re.compile(r"([+(-]?)%([^%]+)|([^%]+)%([)-]?)")
 _ORDINARY = re.compile(r"[0-9]+([.][0-9]+)?")
 _CLEAR_POINT = re.compile(r"[0-9]+[.]([0-9]{1,2}|[0-9]{4,})")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}(('[0-9]{2})*|('[0-9]{3})*)'[0-9]{3}")
-_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_EITHER_WAY_WITHIN = re.compile(rf"(?<![0-9.,]){_EITHER_WAY.pattern}(?![0-9.,eE])")
+# The mark in 1,500 or 1.500 may separate thousands or decimals.
+_AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_AMBIGUOUS_WITHIN = re.compile(rf"(?<![0-9.,]){_AMBIGUOUS.pattern}(?![0-9.,eE])")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
 @dataclass(frozen=True)
-class _Written:
+class _NumberParts:
     """A number's parts, before its marks have a meaning."""
 
     sign: float
@@ -36,15 +37,16 @@ class _Written:
     def decimal_mark(self) -> str | None:
         """The mark that this number shows to be the decimal one."""
         marks = [mark for mark in self.digits if mark in ".,/٫"]
-        if not marks or (_EITHER_WAY.fullmatch(self.digits) and not self.exponent):
+        if not marks or (_AMBIGUOUS.fullmatch(self.digits) and not self.exponent):
             return None
         return _OTHER_MARK.get(marks[-1]) if marks.count(marks[-1]) > 1 else marks[-1]
 
 
 @lru_cache(maxsize=65536)
-def _split(text: str) -> _Written | None:
+def _split(text: str) -> _NumberParts | None:
+    """Takes a written number apart, or returns None if the text is no number."""
     if _ORDINARY.fullmatch(text):
-        return _Written(1.0, text, "", False, False)
+        return _NumberParts(1.0, text, exponent="", percent=False, persian=False)
     plain = tidy(text).removeprefix("'")
     latin = plain.translate(LATIN_DIGITS)
     core = re.sub(r"(?<![0-9]) | (?![0-9])", "", latin).translate(_SIGNS)
@@ -53,10 +55,13 @@ def _split(text: str) -> _Written | None:
         core = "".join(percent.groups(""))
     bracketed = core.startswith("(") and core.endswith(")")
     match = _NUMBER.fullmatch(core[1:-1] if bracketed else core)
-    if not match or bracketed + bool(match[1]) + bool(match[4]) > 1:
+    if not match:
         return None
-    sign = -1.0 if bracketed or "-" in (match[1], match[4]) else 1.0
-    return _Written(sign, match[2], match[3] or "", bool(percent), latin != plain)
+    leading_sign, digits, exponent, trailing_sign = match.groups("")
+    if sum([bracketed, bool(leading_sign), bool(trailing_sign)]) > 1:
+        return None
+    sign = -1.0 if bracketed or "-" in (leading_sign, trailing_sign) else 1.0
+    return _NumberParts(sign, digits, exponent, percent=bool(percent), persian=latin != plain)
 
 
 def has_percent_sign(text: str) -> bool:
@@ -74,12 +79,19 @@ def looks_numeric(cell: Cell) -> bool:
 
 
 class NumberStyle:
-    """Reads one table's numbers. `stated` is the user's choice of decimal mark, `assumed` the file type's."""
+    """Reads the numbers of one table, after its cells have shown which mark is its decimal one.
+
+    Args:
+        cells: All the table's cells.
+        assumed: The decimal mark that the type of file suggests. It counts only if the cells show none.
+        stated: The decimal mark that the user chose. It overrules the cells.
+        is_typed: Whether people type the values one by one. A point is then a decimal mark, unless the table
+            shows otherwise.
+    """
 
     def __init__(
         self, cells: Iterable[Cell], assumed: str | None = None, stated: str | None = None, is_typed: bool = False
     ) -> None:
-        """Among values that are typed one by one, a point is a decimal mark unless the table shows otherwise."""
         self._is_typed = is_typed
         texts = [cell for cell in cells if isinstance(cell, str)]
         written = [parts for text in texts if not _CLEAR_POINT.fullmatch(text) and (parts := _split(text))]
@@ -94,18 +106,19 @@ class NumberStyle:
             assumed = "."
         self.decimal = stated or assumed
         is_shown = stated or any(mark for mark in votes)
-        self.is_assumed = not is_shown and any(_EITHER_WAY.fullmatch(parts.digits) for parts in written)
+        self.is_assumed = not is_shown and any(_AMBIGUOUS.fullmatch(parts.digits) for parts in written)
 
     def other_reading(self, text: str) -> tuple[str, str] | None:
-        """For a number like 5,000 that the table's other numbers settled: how it was read, and how it was not."""
-        found = _EITHER_WAY_WITHIN.search(text.translate(LATIN_DIGITS).translate(_SIGNS))
+        """For an ambiguous number like 5,000, returns the reading that was taken and the one that was not."""
+        found = _AMBIGUOUS_WITHIN.search(text.translate(LATIN_DIGITS).translate(_SIGNS))
         if not found or not self.decimal or ("." in found[0] and self.decimal == "."):
             return None
-        as_decimal, as_whole = f"{float(found[0].replace(',', '.')):g}", re.sub("[.,]", "", found[0])
+        as_decimal = f"{float(found[0].replace(',', '.')):g}"
+        as_whole = re.sub("[.,]", "", found[0])
         return (as_decimal, as_whole) if self.decimal in found[0] else (as_whole, as_decimal)
 
     def read(self, cell: Cell, percent: bool = False) -> float | Fault:
-        """The cell's number; an empty cell, a dash or GAMS's EPS is zero."""
+        """Returns a cell's number. An empty cell, a dash and GAMS's EPS are zero. `percent` allows a per cent sign."""
         if not isinstance(cell, str):
             return cell
         if self.decimal == "." and len(cell) < 300 and _ORDINARY.fullmatch(cell):
@@ -131,7 +144,7 @@ class NumberStyle:
                 Message("Write all numbers alike."),
             )
         is_typed_decimal = self._is_typed and "." in parts.digits and not parts.digits.endswith("000")
-        if mark is None and self.decimal is None and _EITHER_WAY.fullmatch(parts.digits) and not is_typed_decimal:
+        if mark is None and self.decimal is None and _AMBIGUOUS.fullmatch(parts.digits) and not is_typed_decimal:
             remedies = [Message("Write it without a thousands mark or with a fourth decimal.")]
             if not self._is_typed:
                 remedies.append(Message('Or say which mark is the decimal one: --decimal "." or ",".'))
@@ -144,7 +157,8 @@ class NumberStyle:
             return Fault(
                 Message("holds {text}, whose separators make no number", text=text), Message("Type the number again.")
             )
-        number = parts.sign * float(f"0{grouped.replace(chr(39), '')}.{fraction}{parts.exponent}")
+        ungrouped = grouped.replace("'", "")
+        number = parts.sign * float(f"0{ungrouped}.{fraction}{parts.exponent}")
         if not math.isfinite(number):
             return Fault(Message("holds {text}, which is too large", text=text), Message("Type the number again."))
         return number / 100 if parts.percent else number

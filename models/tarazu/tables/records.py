@@ -31,6 +31,8 @@ _HIDDEN = Message("{place}: what is hidden was read like the rest ({what}). To l
 
 @dataclass(frozen=True)
 class Record:
+    """One row of a table, whose cells are found by the names of their columns."""
+
     grid: Grid
     row: int
     columns: dict[str, int]
@@ -45,11 +47,14 @@ class Record:
         return self.grid.text(self.row, self.columns.get(column, -1))
 
     def at(self, column: str) -> str:
+        """Names a cell of this row for a message."""
         return self.grid.at(self.row, self.columns[column])
 
 
 @dataclass(frozen=True)
 class Records:
+    """A table on a sheet: the rows beneath its headings, and the position of each named column."""
+
     grid: Grid
     rows: range
     columns: dict[str, int]
@@ -57,14 +62,14 @@ class Records:
     def __iter__(self) -> Iterator[Record]:
         """Passes over empty rows and comments that start with #."""
         for row in self.rows:
-            filled = [cell for at in sorted(self.columns.values()) if (cell := self.grid.cell(row, at)) != ""]
+            filled = [cell for index in sorted(self.columns.values()) if (cell := self.grid.cell(row, index)) != ""]
             first = str(filled[0]).strip() if filled else ""
             is_comment = first.startswith("#") and (len(filled) == 1 or first.startswith("# "))
             if any(str(cell).strip() for cell in filled) and not is_comment:
                 yield Record(self.grid, row, self.columns, self.rows.start - 1)
 
     def body(self, notes: list[str]) -> list[Record]:
-        """The rows that say something: not totals, units, footnotes or repeated headings. Notes say what was done."""
+        """Returns the rows of data, without totals, units, footnotes and repeated headings. `notes` is told of them."""
         kept: list[Record] = []
         headings = self._texts(self.rows.start - 1)
         for record in self:
@@ -79,24 +84,24 @@ class Records:
             hidden.append(Message("the whole sheet"))
         if rows := [str(record.row + 1) for record in kept if record.row in grid.hidden_rows]:
             hidden.append(Message("row {rows}", rows=some(rows)))
-        for name, at in self.columns.items():
-            if at in grid.hidden_columns and any(grid.text(record.row, at) for record in kept):
+        for name, index in self.columns.items():
+            if index in grid.hidden_columns and any(grid.text(record.row, index) for record in kept):
                 hidden.append(Message("the column {name}", name=name))
         notes += [_HIDDEN.format(place=grid.place, what=what) for what in hidden]
         return kept
 
     def _texts(self, row: int) -> list[str]:
-        return [self.grid.text(row, at) for at in sorted(self.columns.values())]
+        return [self.grid.text(row, index) for index in sorted(self.columns.values())]
 
     def unread(self, body: Sequence[Record]) -> dict[str, list[Cell]]:
-        """The filled columns that have no known heading, each with its cells."""
+        """Returns the filled columns that have no known heading, each with its cells."""
         header, read = self.rows.start - 1, set(self.columns.values())
-        columns = [at for at in range(min(self.grid.extent.right, 300)) if at not in read]
+        columns = [index for index in range(min(self.grid.extent.right, 300)) if index not in read]
         rows = [record.row for record in body]
         return {
-            self.grid.text(header, at) or address(0, at)[:-1]: cells
-            for at in columns
-            if (cells := [self.grid.cell(row, at) for row in rows if self.grid.text(row, at)])
+            self.grid.text(header, index) or address(0, index)[:-1]: cells
+            for index in columns
+            if (cells := [self.grid.cell(row, index) for row in rows if self.grid.text(row, index)])
         }
 
     def number_style(self, column: str, decimal: str | None = None, is_typed: bool = False) -> NumberStyle:
@@ -104,7 +109,7 @@ class Records:
 
 
 def _reason_to_pass_over(texts: list[str], is_first: bool) -> Message | None:
-    """What a row is, if it is no part of the table."""
+    """Returns the note for a row that is no part of the table, or None for a row of data."""
     if texts and _TOTAL.fullmatch(fold_word(texts[0]).rstrip(":")) and all(map(looks_numeric, texts[1:])):
         return _IS_TOTAL
     if len(texts) == 1 and _FOOTNOTE.match(texts[0]):
@@ -121,8 +126,11 @@ def _reason_to_pass_over(texts: list[str], is_first: bool) -> Message | None:
 
 
 def find_records(grid: Grid, required: Columns, optional: Columns, window: Window | None = None) -> Records | None:
+    """Finds the first row that has all the required headings, and returns the table beneath it, or None."""
     window = window or grid.extent
-    names = {fold_word(h): name for name, others in {**required, **optional}.items() for h in (name, *others)}
+    names = {
+        fold_word(spelling): name for name, others in {**required, **optional}.items() for spelling in (name, *others)
+    }
     for row in range(window.top, min(window.top + _HEADER_WITHIN, window.bottom, len(grid.rows))):
         headings = [
             (names[heading], column)
@@ -162,7 +170,7 @@ def _spread_merged(grid: Grid, header: int, columns: set[int]) -> None:
 
 
 def read_records(book: Book, sheets: Sequence[str], required: Columns, optional: Columns) -> Records:
-    """The table on the sheet with one of the usual names, or else on the only sheet that has its columns."""
+    """Finds the table on the sheet with one of the usual names, or else on the only sheet with its columns."""
     usual = book.find(*sheets)
     grids = [book.grid(usual)] if usual else book.grids()
     found = [records for grid in grids if (records := find_records(grid, required, optional))]

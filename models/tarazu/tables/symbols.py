@@ -10,6 +10,8 @@ from tarazu.support.messages import Message
 
 @dataclass(frozen=True)
 class Symbol:
+    """One array. Each value has a key, which holds one label for each dimension."""
+
     sets: list[str]
     """The name of each dimension."""
     keys: list[tuple[str, ...]]
@@ -20,20 +22,25 @@ class Symbol:
 
 @dataclass(frozen=True)
 class Symbols:
+    """The arrays of one file. `form` is the type of the file, such as GDX."""
+
     form: str
     readers: Mapping[str, Callable[[], Symbol]]
-    """Those of two dimensions or more, each read when it is asked for."""
+    """For each array of two dimensions or more, the function that reads it."""
     roles: Mapping[str, str] | None = None
-    """From a file that tarazu wrote."""
+    """The accounts' roles, if tarazu wrote the file."""
 
 
 def distinct(names: list[str]) -> list[str]:
-    """A dimension without a name of its own is known by its number."""
-    return [name if names.count(name) == 1 and name not in ("", "*") else str(at) for at, name in enumerate(names, 1)]
+    """Gives each dimension a name of its own: its set's, or else its number."""
+    return [
+        name if names.count(name) == 1 and name not in ("", "*") else str(index) for index, name in enumerate(names, 1)
+    ]
 
 
 @contextmanager
 def needing(extra: str, packages: str, what: str) -> Iterator[None]:
+    """Turns a failed import into an error that says which packages to install, and for what."""
     try:
         yield
     except ImportError:

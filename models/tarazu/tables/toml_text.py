@@ -1,6 +1,6 @@
 """TOML as people type it: in Word, on a Persian keyboard, with Windows paths.
 
-A line that the parser refuses is mended where its meaning is plain, and else reported with its own cause.
+A line that the parser refuses is mended where its meaning is plain. Any other is reported with its cause.
 """
 
 import re
@@ -14,9 +14,9 @@ from tarazu.support.text import INVISIBLE, LATIN_DIGITS
 
 _STRING = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|["“”„«][^"“”»]*["“”»]|['‘’‚][^'‘’]*['‘’]|#.*""")
 _BARE = re.compile(r"[A-Za-z0-9_-]+")
-_MARKS = str.maketrans({"٫": ".", "،": ",", "−": "-", "–": "-", "٪": "%", "＝": "="})
+_ASCII_SIGNS = str.maketrans({"٫": ".", "،": ",", "−": "-", "–": "-", "٪": "%", "＝": "="})
 _SCALAR = re.compile(r"true|false|[+-]?(?:inf|nan|\d[\d_]*(?:\.\d+)?(?:[eE][+-]?\d+)?)")
-_HELD = "\0"
+_PLACEHOLDER = "\0"
 """Stands for a string or a comment while the rest of a line is mended."""
 _MOST_FAULTS = 20
 
@@ -30,11 +30,13 @@ def _number(text: str) -> float:
 
 
 def _around_strings(line: str, mend: Callable[[str], str], mend_string: Callable[[str], str] = str) -> str:
+    """Applies `mend` to the part of a line outside its strings and comments, and `mend_string` to those."""
     strings = iter(_STRING.findall(line))
-    return re.sub(_HELD, lambda _: mend_string(next(strings)), mend(_STRING.sub(_HELD, line)))
+    return re.sub(_PLACEHOLDER, lambda _: mend_string(next(strings)), mend(_STRING.sub(_PLACEHOLDER, line)))
 
 
-def _plain_string(string: str) -> str:
+def _mend_string(string: str) -> str:
+    """Rewrites a string that TOML refuses, for its curly quotation marks or its backslashes."""
     if string.startswith("#"):
         return string
     try:
@@ -46,50 +48,53 @@ def _plain_string(string: str) -> str:
     return string
 
 
-def _key(key: str) -> str:
+def _quoted_key(key: str) -> str:
     key = key.strip()
-    return key if _HELD in key or _BARE.fullmatch(key) else '"' + key.replace("\\", "\\\\") + '"'
+    return key if _PLACEHOLDER in key or _BARE.fullmatch(key) else '"' + key.replace("\\", "\\\\") + '"'
 
 
 def _mend_values(text: str) -> str:
-    """Keys keep their digits and commas, which are part of a name."""
+    """Writes values as TOML wants them. Keys keep their digits and commas, which are part of a name."""
     parts = re.split(r"((?<=[{,،])[^=,،{}\[\]]+(?==))", text)
-    for at, part in enumerate(parts):
-        if at % 2:
-            parts[at] = f" {_key(part)} "
+    for index, part in enumerate(parts):
+        if index % 2:
+            parts[index] = f" {_quoted_key(part)} "
         else:
             part = re.sub(r"\b(true|false)\b", lambda word: word[0].lower(), part, flags=re.IGNORECASE)
-            part = re.sub(r"(?<![\w.])\.(?=\d)", "0.", part.translate(LATIN_DIGITS).translate(_MARKS))
-            parts[at] = re.sub(r"(?<=\d)\.(?![\w.])", ".0", part)
+            part = re.sub(r"(?<![\w.])\.(?=\d)", "0.", part.translate(LATIN_DIGITS).translate(_ASCII_SIGNS))
+            parts[index] = re.sub(r"(?<=\d)\.(?![\w.])", ".0", part)
     return "".join(parts)
 
 
-def _mend(text: str) -> str:
+def _mend_line(text: str) -> str:
+    """Mends a heading, a line of key = value, or the continuation of a list."""
     text = re.sub(r"\s", " ", text.translate(INVISIBLE))
-    if heading := re.fullmatch(rf" *(\[\[?)([^\[\],=]+)(\]\]?)( *{_HELD}?)", text):
-        return heading[1] + ".".join(map(_key, heading[2].split("."))) + heading[3] + heading[4]
+    if heading := re.fullmatch(rf" *(\[\[?)([^\[\],=]+)(\]\]?)( *{_PLACEHOLDER}?)", text):
+        return heading[1] + ".".join(map(_quoted_key, heading[2].split("."))) + heading[3] + heading[4]
     if line := re.fullmatch(r"( *[^=\s{\[][^={]*)=(.*)", text):
         is_dotted = all(_BARE.fullmatch(part.strip()) for part in line[1].split("."))
-        return f"{line[1].strip() if is_dotted else _key(line[1])} ={_mend_values(line[2])}"
+        return f"{line[1].strip() if is_dotted else _quoted_key(line[1])} ={_mend_values(line[2])}"
     return _mend_values(text)
 
 
 def _quote_words(text: str) -> str:
+    """Puts quotation marks around each value that is neither a number nor a string already."""
+
     def quoted(found: re.Match[str]) -> str:
         word = found[0].strip()
-        return found[0] if not word or _HELD in word or '"' in word or _is_number(word) else f' "{word}"'
+        return found[0] if not word or _PLACEHOLDER in word or '"' in word or _is_number(word) else f' "{word}"'
 
     return re.sub(r"(?<=[=\[,])[^=,\[\]{}]+(?=[,\]}]|$)", quoted, text)
 
 
 def _is_number(word: str) -> bool:
-    """A plus makes it text, as it would be in quotation marks."""
+    """Whether a word is a plain number. One with a plus stays text, as it would be in quotation marks."""
     return bool(_SCALAR.fullmatch(word)) and not word.startswith("+")
 
 
 def read_inline(text: str) -> Any:
-    """A list or a table in one cell or one argument, where a shell may have taken the quotation marks."""
-    line = _around_strings(f"value = {text.strip()}", _mend, _plain_string)
+    """Reads a list or a table from one cell or one argument, where a shell may have taken the quotation marks."""
+    line = _around_strings(f"value = {text.strip()}", _mend_line, _mend_string)
     try:
         return tomllib.loads(_around_strings(line, _quote_words))["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
@@ -102,13 +107,14 @@ def read_inline(text: str) -> Any:
 
 
 def _keep_plus(line: str) -> str:
-    """Only a number with a point reaches `_number`."""
+    """Writes +5 as +5.0, because tomllib shows `_number` the text of decimal numbers only."""
     if "+" not in line:
         return line
     return _around_strings(line, lambda text: re.sub(r"(?<=[=\[,])( *\+\d[\d_]*)(?![\w.%])", r"\1.0", text))
 
 
 def read_toml(name: str, text: str) -> dict[str, Any]:
+    """Parses the text of the file `name`, mending what it can. The faults of all other lines are raised together."""
     typed = re.split(r"\r\n|\r|\n", text.replace("\0", ""))
     lines, faults = [_keep_plus(line) for line in typed], list[str]()
     while len(faults) < _MOST_FAULTS:
@@ -118,25 +124,27 @@ def read_toml(name: str, text: str) -> dict[str, Any]:
             raise InputError(Message("{name}: its brackets are nested too deeply. Remove some.", name=name)) from None
         except tomllib.TOMLDecodeError as error:
             found = re.search(r"at line (\d+)", str(error))
-            at = min(int(found[1]), len(lines)) - 1 if found else _unclosed(lines)
-            mended = _keep_plus(_around_strings(lines[at], _mend, _plain_string))
-            if mended.split(" ") != lines[at].split(" ") and mended.replace(" ", "") != lines[at].replace(" ", ""):
-                lines[at] = mended
+            index = min(int(found[1]), len(lines)) - 1 if found else _unclosed_line(lines)
+            mended = _keep_plus(_around_strings(lines[index], _mend_line, _mend_string))
+            if mended.split(" ") != lines[index].split(" ") and mended.replace(" ", "") != lines[index].replace(
+                " ", ""
+            ):
+                lines[index] = mended
                 continue
-            if found and str(error).startswith("Unclosed array") and _opens(lines[_unclosed(lines)]):
-                at = _unclosed(lines)
+            if found and str(error).startswith("Unclosed array") and _open_brackets(lines[_unclosed_line(lines)]):
+                index = _unclosed_line(lines)
             faults.append(
                 Message(
                     "{place}: {text}\n  {cause}",
-                    place=Message("{name}, line {number}", name=name, number=at + 1),
-                    text=typed[at].strip()[:100],
-                    cause=_cause(lines, at, str(error)),
+                    place=Message("{name}, line {number}", name=name, number=index + 1),
+                    text=typed[index].strip()[:100],
+                    cause=_cause(lines, index, str(error)),
                 )
             )
-            if not lines[at].strip() or _opens(lines[at]) or not found:
+            if not lines[index].strip() or _open_brackets(lines[index]) or not found:
                 break
             # A heading's place is taken by one that clashes with nothing, so that its lines are judged alone.
-            lines[at] = f'["line {at}"]' if lines[at].lstrip().startswith("[") else ""
+            lines[index] = f'["line {index}"]' if lines[index].lstrip().startswith("[") else ""
         else:
             if not faults:
                 return table
@@ -144,35 +152,39 @@ def read_toml(name: str, text: str) -> dict[str, Any]:
     raise InputError(*faults)
 
 
-def _opens(line: str) -> int:
-    """How many more brackets a line opens than it closes."""
+def _open_brackets(line: str) -> int:
+    """Counts how many more brackets a line opens than it closes."""
     bare = _STRING.sub("", line)
     return sum(map(bare.count, "[{")) - sum(map(bare.count, "]}"))
 
 
-def _unclosed(lines: list[str]) -> int:
-    """The line that opens what nothing closes, or else the last."""
+def _unclosed_line(lines: list[str]) -> int:
+    """Returns the index of the line that opens what nothing closes, or else of the last line."""
     depth, opened = 0, len(lines) - 1
-    for at, line in enumerate(lines):
-        opened = at if depth == 0 and (_opens(line) > 0 or line.count('"""') % 2) else opened
-        depth += _opens(line)
+    for index, line in enumerate(lines):
+        opened = index if depth == 0 and (_open_brackets(line) > 0 or line.count('"""') % 2) else opened
+        depth += _open_brackets(line)
     return opened
 
 
-def _cause(lines: list[str], at: int, message: str) -> str:
-    line = lines[at].strip()
+def _cause(lines: list[str], index: int, message: str) -> str:
+    """Explains why tomllib refused a line. `message` is tomllib's own error."""
+    line = lines[index].strip()
     key, equals, value = (
-        part.strip() for part in _STRING.sub(lambda s: "" if s[0][0] == "#" else s[0], line).partition("=")
+        part.strip()
+        for part in _STRING.sub(lambda string: "" if string[0].startswith("#") else string[0], line).partition("=")
     )
     if message.startswith("Duplicate"):
         return Message("A key is given twice. Keep one.")
     if re.match(r"Cannot (overwrite|declare|redefine|mutate)", message):
-        if earlier := [number for number, other in enumerate(lines[:at], 1) if other.partition("=")[0].strip() == key]:
+        if earlier := [
+            number for number, other in enumerate(lines[:index], 1) if other.partition("=")[0].strip() == key
+        ]:
             return Message("{key} is given twice, here and in line {line}. Keep one.", key=key, line=earlier[-1])
         return Message("{key} is given twice. Keep one.", key=key)
     if re.search(r"[\"'“”‘’]", _STRING.sub("", line)):
         return Message("A quotation mark is not closed. Close it on the same line.")
-    if _opens(line) > 0:
+    if _open_brackets(line) > 0:
         return Message("A bracket is not closed. Close it; what stands in { } must be on one line.")
     if not equals and not line.startswith(("[", "]", "{", '"')):
         return Message("A line is name = value, a [heading], or a comment that starts with #.")

@@ -1,28 +1,28 @@
 """A balanced SAM, rearranged so that a CGE can give each cell a meaning. Every step keeps it balanced, and says so."""
 
 from tarazu.sam.matrix import Sam
-from tarazu.sam.standard import detours, taxes, trade
+from tarazu.sam.standard import rerouting, taxes, trade
 from tarazu.sam.standard.ledger import Ledger
 from tarazu.support.messages import Message
 
 _STEPS = (
-    detours.merge_twins,
-    detours.dissolve_regional_household,
-    taxes.turn_subsidies_round,
-    detours.pass_on,
+    rerouting.merge_duplicates,
+    rerouting.dissolve_regional_household,
+    taxes.subsidies_as_negative_taxes,
+    rerouting.bypass_conduits,
     taxes.route_revenue,
     trade.settle_margins,
     trade.merge_imports,
     trade.merge_exports,
-    detours.through_investment,
-    detours.through_factors,
-    detours.through_goods,
+    rerouting.through_investment,
+    rerouting.through_factors,
+    rerouting.through_goods,
     taxes.place_taxes,
 )
 
 
 def standardise(sam: Sam) -> tuple[Sam, list[Message]]:
-    """A SAM that needs no step is returned as it is."""
+    """Returns the rearranged SAM, and a note for each step. A SAM that needs no step is returned as it is."""
     ledger = Ledger(sam)
     for step in _STEPS:
         step(ledger)

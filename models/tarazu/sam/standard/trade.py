@@ -22,8 +22,9 @@ _EXPORTS = Message("Each account of exports was merged with its good, so that ce
 
 
 def settle_margins(ledger: Ledger) -> None:
+    """Lets only goods pay for margins, and lets margins buy only goods."""
     buyers = PRIVATE | {Role.WORLD, Role.GOVERNMENT, Role.INVESTMENT, Role.STOCKS}
-    for world, margin in ledger.say(_MARGIN_IMPORTS, ledger.cells({Role.WORLD}, MARGINS)):
+    for world, margin in ledger.noting(_MARGIN_IMPORTS, ledger.cells({Role.WORLD}, MARGINS)):
         values = ledger.values
         borne = values[margin] * [role in GOODS for role in ledger.roles]
         bought = min(values[world, margin], borne.sum())
@@ -33,88 +34,95 @@ def settle_margins(ledger: Ledger) -> None:
         # What the world both sells and buys is netted.
         ledger.reverse((world, margin))
         ledger.remove_if_empty(margin)
-    for margin, buyer in ledger.say(_MARGIN_SALES, ledger.cells(MARGINS, buyers)):
+    for margin, buyer in ledger.noting(_MARGIN_SALES, ledger.cells(MARGINS, buyers)):
         ledger.bypass(margin, [buyer])
         ledger.remove_if_empty(margin)
 
 
 def _stems(name: str) -> set[str]:
+    """Returns a name without the marks of imports, exports or commodities, in each way that it can be read."""
     return {
         fold(_MARKED.sub("", name)),
         *([fold(name)[1:]] if re.match(r"[cdemx][A-Za-z]{2,}$", name, re.IGNORECASE) else []),
     }
 
 
-def _namesakes(ledger: Ledger, accounts: list[int], goods: list[int], side: str) -> dict[int, int]:
+def _goods_by_name(ledger: Ledger, accounts: list[int], goods: list[int], side: str) -> dict[int, int]:
+    """Finds the good of each account of imports or exports, where exactly one good shares its name's stem."""
     by_stem = defaultdict(set)
-    for at in goods:
-        for stem in _stems(ledger.names[at]):
-            by_stem[stem].add(at)
+    for index in goods:
+        for stem in _stems(ledger.names[index]):
+            by_stem[stem].add(index)
     found = {
-        at: set().union(*(by_stem[stem] for stem in _stems(ledger.names[at])))
-        for at in accounts
-        if _OF_TRADE[side].search(ledger.names[at])
+        index: set().union(*(by_stem[stem] for stem in _stems(ledger.names[index])))
+        for index in accounts
+        if _OF_TRADE[side].search(ledger.names[index])
     }
-    return {at: min(others) for at, others in found.items() if len(others) == 1}
+    return {index: min(others) for index, others in found.items() if len(others) == 1}
 
 
-def _is_made(ledger: Ledger, at: int) -> bool:
-    return ledger.roles[at] is Role.SECTOR or any(ledger.roles[other] in PRODUCERS for other in ledger.receivers(at))
+def _is_made(ledger: Ledger, index: int) -> bool:
+    return ledger.roles[index] is Role.SECTOR or any(
+        ledger.roles[other] in PRODUCERS for other in ledger.receivers(index)
+    )
 
 
 def _merge(ledger: Ledger, pairs: dict[int, int], note: Message, tax: Role, margin: Role) -> None:
-    """What the separate account paid in tax and margins stays with its own side of trade."""
+    """Merges accounts of imports or exports into their goods. Their taxes and margins stay with that side of trade."""
     if pairs:
         ledger.notes.append(
-            note.format(pairs=some(f"{ledger.names[a]} -> {ledger.names[b]}" for a, b in pairs.items()))
+            note.format(
+                pairs=some(f"{ledger.names[separate]} -> {ledger.names[good]}" for separate, good in pairs.items())
+            )
         )
-    state = ledger.first(Role.GOVERNMENT)
-    for at, good in pairs.items():
-        for other in ledger.receivers(at):
-            role, value = ledger.roles[other], ledger.values[other, at]
+    government = ledger.first(Role.GOVERNMENT)
+    for index, good in pairs.items():
+        for other in ledger.receivers(index):
+            role = ledger.roles[other]
             is_general = role is Role.GOVERNMENT or (
                 role in TAXES and role is not tax and (tax is Role.EXPORT_TAX or role is Role.ACTIVITY_TAX)
             )
-            if state is not None and is_general:
-                own = ledger.account_for(tax)
-                ledger.values[[other, own, state], [at, at, own]] += [-value, value, value]
-                ledger.values[state, other] -= value * (other != state)
+            if government is not None and is_general:
+                ledger.change_tax_account((other, index), ledger.account_for(tax), government)
             elif role is Role.MARGIN or (role in GOODS and other != good):
-                own = ledger.account_for(margin)
-                ledger.reroute((other, at), own)
+                margin_account = ledger.account_for(margin)
+                ledger.reroute((other, index), margin_account)
                 if role is Role.MARGIN:
-                    ledger.bypass(other, [own])
-        ledger.merge(at, good)
+                    ledger.bypass(other, [margin_account])
+        ledger.merge(index, good)
 
 
 def merge_imports(ledger: Ledger) -> None:
     goods = ledger.having(GOODS)
-    made = [at for at in goods if _is_made(ledger, at)]
+    made = [index for index in goods if _is_made(ledger, index)]
     imported = [
-        at for at in goods if at not in made and any(ledger.roles[o] is Role.WORLD for o in ledger.receivers(at))
+        index
+        for index in goods
+        if index not in made and any(ledger.roles[receiver] is Role.WORLD for receiver in ledger.receivers(index))
     ]
-    pairs, inputs = _namesakes(ledger, imported, made, "imports"), []
-    for at in imported:
-        payers = ledger.payers(at)
+    pairs, inputs = _goods_by_name(ledger, imported, made, "imports"), []
+    for index in imported:
+        payers = ledger.payers(index)
         if len(payers) == 1 and payers[0] in made and ledger.roles[payers[0]] is Role.COMMODITY:
-            pairs[at] = payers[0]
-        elif payers != [pairs.get(at)]:
-            inputs += [(at, payer) for payer in payers if payer in made and ledger.roles[payer] is Role.COMMODITY]
-    for cell in ledger.say(_AS_INPUTS, inputs):
-        ledger.spread(cell, ledger.values[:, cell[1]] * [role is Role.ACTIVITY for role in ledger.roles])
+            pairs[index] = payers[0]
+        elif payers != [pairs.get(index)]:
+            inputs += [(index, payer) for payer in payers if payer in made and ledger.roles[payer] is Role.COMMODITY]
+    for imports, good in ledger.noting(_AS_INPUTS, inputs):
+        ledger.spread((imports, good), ledger.values[:, good] * [role is Role.ACTIVITY for role in ledger.roles])
     _merge(ledger, pairs, _IMPORTS, Role.TARIFF, Role.IMPORT_MARGIN)
 
 
 def merge_exports(ledger: Ledger) -> None:
     goods = ledger.having(GOODS)
     exported = [
-        at
-        for at in goods
-        if ledger.roles[at] is Role.COMMODITY and [ledger.roles[payer] for payer in ledger.payers(at)] == [Role.WORLD]
+        index
+        for index in goods
+        if ledger.roles[index] is Role.COMMODITY
+        and [ledger.roles[payer] for payer in ledger.payers(index)] == [Role.WORLD]
     ]
-    others = [at for at in goods if at not in exported]
-    pairs = _namesakes(ledger, exported, others, "exports")
-    for at in [at for at in exported if at not in pairs and not _is_made(ledger, at)]:
-        if sources := [other for other in ledger.receivers(at) if other in others]:
-            pairs[at] = max(sources, key=lambda other: ledger.values[other, at])
+    others = [index for index in goods if index not in exported]
+    pairs = _goods_by_name(ledger, exported, others, "exports")
+    for index in [index for index in exported if index not in pairs and not _is_made(ledger, index)]:
+        if sources := [other for other in ledger.receivers(index) if other in others]:
+            pairs[index] = max(sources, key=lambda other: ledger.values[other, index])
     _merge(ledger, pairs, _EXPORTS, Role.EXPORT_TAX, Role.EXPORT_MARGIN)

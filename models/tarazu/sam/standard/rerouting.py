@@ -17,11 +17,12 @@ _CONSUMERS = Message("A firm that buys goods is taken for a household: {cells}."
 
 
 def through_investment(ledger: Ledger) -> None:
+    """Lets the account of investment finance all changes in stocks."""
     investment = ledger.first(Role.INVESTMENT)
     if investment is None:
         return
     backwards = ledger.cells({Role.INVESTMENT}, {Role.STOCKS})
-    for cell in ledger.say(_STOCKS, ledger.cells({Role.STOCKS}, _SAVERS | FACTORS) + backwards):
+    for cell in ledger.noting(_STOCKS, ledger.cells({Role.STOCKS}, _SAVERS | FACTORS) + backwards):
         if cell in backwards:
             ledger.reverse(cell)
         else:
@@ -29,33 +30,43 @@ def through_investment(ledger: Ledger) -> None:
 
 
 def through_factors(ledger: Ledger) -> None:
+    """Lets each factor pay its owners itself, and lets activities pay owners only through a factor."""
     pooled = ledger.cells(FACTORS, FACTORS)
-    for pool in dict.fromkeys(payer for _, payer in ledger.say(_POOLED, pooled)):
+    for pool in dict.fromkeys(payer for _, payer in ledger.noting(_POOLED, pooled)):
         ledger.bypass(pool, ledger.payers(pool))
         ledger.remove_if_empty(pool)
     if direct := ledger.cells(PRIVATE | {Role.INVESTMENT}, PRODUCERS):
         capitals = ledger.having({Role.CAPITAL})
-        factor = max(capitals, key=lambda at: ledger.values[at].sum()) if capitals else ledger.account_for(Role.CAPITAL)
-        for cell in ledger.say(_SURPLUS, direct, factor=ledger.names[factor]):
+        factor = (
+            max(capitals, key=lambda index: ledger.values[index].sum())
+            if capitals
+            else ledger.account_for(Role.CAPITAL)
+        )
+        for cell in ledger.noting(_SURPLUS, direct, factor=ledger.names[factor]):
             ledger.reroute(cell, factor)
 
 
 def through_goods(ledger: Ledger) -> None:
-    for _, firm in ledger.say(_CONSUMERS, ledger.cells(GOODS, {Role.FIRM})):
+    """Lets final buyers buy only goods, and lets activities import only through goods."""
+    for _, firm in ledger.noting(_CONSUMERS, ledger.cells(GOODS, {Role.FIRM})):
         ledger.roles[firm] = Role.HOUSEHOLD
     if hired := ledger.cells(FACTORS, {Role.HOUSEHOLD, Role.GOVERNMENT, Role.INVESTMENT}):
         service = ledger.add(Role.SECTOR, Message("Own services"))
-        for cell in ledger.say(_HIRED, hired, name=ledger.names[service]):
+        for cell in ledger.noting(_HIRED, hired, name=ledger.names[service]):
             ledger.reroute(cell, service)
     if imported := ledger.cells({Role.WORLD}, {Role.ACTIVITY}):
         good = ledger.add(Role.COMMODITY, Message("Direct imports"))
-        for cell in ledger.say(_IMPORTED, imported, name=ledger.names[good]):
+        for cell in ledger.noting(_IMPORTED, imported, name=ledger.names[good]):
             ledger.reroute(cell, good)
     buyers = PRODUCERS | {Role.GOVERNMENT, Role.INVESTMENT, Role.STOCKS}
     is_good = np.array([role is Role.COMMODITY for role in ledger.roles])
-    direct = [cell for cell in ledger.cells({Role.ACTIVITY}, buyers) if (ledger.values[cell[0]] * is_good).sum() > 0]
-    for cell in ledger.say(_THROUGH_GOODS, direct):
-        ledger.spread(cell, ledger.values[cell[0]] * is_good)
+    direct = [
+        (activity, buyer)
+        for activity, buyer in ledger.cells({Role.ACTIVITY}, buyers)
+        if (ledger.values[activity] * is_good).sum() > 0
+    ]
+    for activity, buyer in ledger.noting(_THROUGH_GOODS, direct):
+        ledger.spread((activity, buyer), ledger.values[activity] * is_good)
 
 
 _MERGED = Message(
@@ -71,37 +82,41 @@ _PASSED_ON = Message(
 )
 
 
-def merge_twins(ledger: Ledger) -> None:
+def merge_duplicates(ledger: Ledger) -> None:
+    """Leaves one government, one account of investment and one rest of the world."""
     for role in (Role.GOVERNMENT, Role.INVESTMENT, Role.WORLD):
-        if len(twins := ledger.having({role})) > 1:
-            main = max(twins, key=lambda at: np.abs(ledger.values[at]).sum())
-            twins.remove(main)
-            ledger.notes.append(_MERGED.format(role=role.label, names=ledger.named(twins), into=ledger.names[main]))
-            for at in twins:
-                ledger.merge(at, main)
+        if len(duplicates := ledger.having({role})) > 1:
+            main = max(duplicates, key=lambda index: np.abs(ledger.values[index]).sum())
+            duplicates.remove(main)
+            ledger.notes.append(
+                _MERGED.format(role=role.label, names=ledger.named(duplicates), into=ledger.names[main])
+            )
+            for index in duplicates:
+                ledger.merge(index, main)
 
 
 def dissolve_regional_household(ledger: Ledger) -> None:
-    state, values = ledger.first(Role.GOVERNMENT), ledger.values
-    for at in ledger.having({Role.REGIONAL_HOUSEHOLD}):
-        shares = values[:, at] * [role is Role.HOUSEHOLD for role in ledger.roles]
-        if state is None or shares.sum() <= 0:
+    """Gives the taxes of GTAP's regional household to the government, and the rest to households."""
+    government, values = ledger.first(Role.GOVERNMENT), ledger.values
+    for index in ledger.having({Role.REGIONAL_HOUSEHOLD}):
+        shares = values[:, index] * [role is Role.HOUSEHOLD for role in ledger.roles]
+        if government is None or shares.sum() <= 0:
             continue
-        ledger.notes.append(_REGIONAL.format(name=ledger.names[at]))
+        ledger.notes.append(_REGIONAL.format(name=ledger.names[index]))
         shares /= shares.sum()
-        for payer in ledger.payers(at):
-            if ledger.roles[payer] in TAXES or payer == state:
-                ledger.reroute((at, payer), state)
-        owed = values[state, at] - values[at, state]
-        values[state, at], values[at, state] = max(owed, 0), max(-owed, 0)
-        values += np.outer(shares, values[at]) + np.outer(values[:, at] * (shares == 0), shares)
-        values[at] = values[:, at] = 0
-        ledger.remove_if_empty(at)
+        for payer in ledger.payers(index):
+            if ledger.roles[payer] in TAXES or payer == government:
+                ledger.reroute((index, payer), government)
+        owed = values[government, index] - values[index, government]
+        values[government, index], values[index, government] = max(owed, 0), max(-owed, 0)
+        values += np.outer(shares, values[index]) + np.outer(values[:, index] * (shares == 0), shares)
+        values[index] = values[:, index] = 0
+        ledger.remove_if_empty(index)
 
 
-def pass_on(ledger: Ledger) -> None:
+def bypass_conduits(ledger: Ledger) -> None:
     if conduits := ledger.having(CONDUITS):
         ledger.notes.append(_PASSED_ON.format(names=ledger.named(conduits)))
-    for at in conduits:
-        ledger.bypass(at, ledger.payers(at))
-        ledger.remove_if_empty(at)
+    for index in conduits:
+        ledger.bypass(index, ledger.payers(index))
+        ledger.remove_if_empty(index)
