@@ -36,6 +36,7 @@ def aggregate_sam(sam: Sam, mapping: Mapping[str, str] | str | PathLike[str]) ->
     """
     errors = InputErrors()
     labels = dict[str, Message]()
+    entries: list[tuple[str, str, str]]
     if isinstance(mapping, Mapping):
         entries = [(Message("the mapping"), account, group) for account, group in mapping.items()]
     else:

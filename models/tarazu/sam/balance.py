@@ -132,7 +132,7 @@ def _without_dead_ends(sam: Sam, held: Flags) -> tuple[Floats, list[str]]:
         )
     values = np.where(dead, 0.0, sam.values)
     one_sided = (sam.values.any(axis=0) != sam.values.any(axis=1)) & ~values.any(axis=0) & ~values.any(axis=1)
-    notes = [
+    notes: list[str] = [
         Message(
             "{account} has entries on one side only, so it cannot balance: its cells become zero.",
             account=sam.accounts[index],
