@@ -131,9 +131,9 @@ def test_each_reading_that_is_offered_gives_the_value_that_is_promised(cli, tmp_
     with pytest.raises(tarazu.InputError) as refusal:
         load(0.02, "0%")
     offers = re.findall(r"([\d.]+)%, write '?(\S+(?: points)?)", str(refusal.value))
-    assert [typed.rstrip(";") for _, typed in offers] == ["0.02", "+2 points", "+2%"]
+    assert [typed.rstrip(".") for _, typed in offers] == ["0.02", "+2 points", "+2%"]
     for promised, typed in offers:
-        rate = load(typed.rstrip(";")).run().level("direct_tax_rate[households]")
+        rate = load(typed.rstrip(".")).run().level("direct_tax_rate[households]")
         assert 100 * rate == pytest.approx(float(promised), abs=0.005)
 
 

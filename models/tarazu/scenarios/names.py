@@ -1,73 +1,129 @@
-"""Names as people type them: of parameters and results, and of accounts one by one, by role, pattern or group."""
+"""Names as people type them: of parameters and results, and of accounts one by one or by role, pattern or group."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from tarazu.frame.experiment import Timed
-from tarazu.frame.indices import ANY, Group, Index, covers
+from tarazu.frame.indices import ANY, Group, Index, covers, expanded
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.sam.roles import roles_named
 from tarazu.scenarios.scenario import Setup
 from tarazu.support.arrays import Key
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import fold, fold_word, split_names, suggest, tidy
 
-_SEE_PARAMETERS = Message("For what can be set or shocked, see: tarazu describe")
-_FOR_A_YEAR = Message(" For a period, give from and to; in a script, start and end, or a pandas Series by period.")
-_KNOWN_AS = {"retirementage": ("retirement_delay", "working_years"), "horizon": ("periods", "years")}
-
 Members = Mapping[str, str]
-"""Accounts, by what all their spellings have in common."""
+"""Accounts by their folded name, which is what all spellings of a name have in common."""
+
+_SYNONYMS = {"retirementage": ("retirement_delay", "working_years"), "horizon": ("periods", "years")}
+"""Names that people try, and the parameters to suggest for them."""
+_SET_NAMES = (
+    Message("account"),
+    Message("activity"),
+    Message("commodity"),
+    Message("factor"),
+    Message("household"),
+    Message("institution"),
+    Message("age"),
+    Message("age group"),
+    Message("group"),
+    Message("shock"),
+    Message("year"),
+)
+
+_SEE_PARAMETERS = Message("For what can be set or shocked, see: tarazu describe")
+_MAKE_IT_A_TARGET = Message("To hold it at a value, make it a target.")
+_FOR_A_PERIOD = Message("For a period, give from and to; in a script, start and end, or a pandas Series by period.")
+_NOT_IN_SAM = Message(
+    "the SAM has no {parameter}. To bring one in, name the account or its role, like {parameter}[household]."
+)
+_ANY_IN_LIST = Message("{name}[{text}] has * in a list. Write {name} alone for every account.")
+_NO_INDEX = Message("{name} takes no index, but [{text}] was given. (* stands for every account.)")
+_OTHER_INDEX = Message("{name} is indexed by {sets}, but [{text}] was given. (* stands for every account.)")
+
+
+class _Dimension(NamedTuple):
+    """One position of an index, and the accounts that may stand there."""
+
+    name: str
+    """The name of their set, or of the variable if they belong to no named set."""
+    members: Members
+    is_set: bool = True
+
+    @property
+    def label(self) -> str:
+        return next((message for message in _SET_NAMES if self.is_set and message == self.name), self.name)
 
 
 def split_name(text: str) -> tuple[str, str]:
+    """Splits `armington[c-food]` into the name and the text of its index, which may be empty."""
     match = re.fullmatch(r"([^\[\]]+?)\s*(?:\[(.*)\])?", tidy(text))
     if not match:
         raise InputError(Message("'{text}' is not a name. Write it like armington or armington[c-food].", text=text))
     return match[1], (match[2] or "").strip()
 
 
-def _plain(account: str) -> str:
+def _folded(account: str) -> str:
     return fold(account).replace("،", ",")
 
 
-def _by_spelling(accounts: Iterable[str]) -> Members:
-    return {_plain(account): account for account in accounts}
+def _by_folded_name(accounts: Iterable[str]) -> Members:
+    return {_folded(account): account for account in accounts}
 
 
 def split_index(text: str, accounts: Iterable[str]) -> list[str]:
-    """The parts between commas, but for the commas within an account's own name."""
-    known, parts, found = _by_spelling(accounts), split_names(text), []
-    if _plain(text) in known:
-        return [known[_plain(text)]]
-    while parts:
-        length = next((n for n in range(len(parts), 1, -1) if _plain(",".join(parts[:n])) in known), 1)
-        part, parts = ",".join(parts[:length]), parts[length:]
-        found.append(known.get(_plain(part), part))
-    return found
+    """The parts between commas. A comma within the name of one of the `accounts` does not split it."""
+    known = _by_folded_name(accounts)
+    if _folded(text) in known:
+        return [known[_folded(text)]]
+    pieces, parts = split_names(text), []
+    while pieces:
+        longest = next((n for n in range(len(pieces), 1, -1) if _folded(",".join(pieces[:n])) in known), 1)
+        part, pieces = ",".join(pieces[:longest]), pieces[longest:]
+        parts.append(known.get(_folded(part), part))
+    return parts
+
+
+def _merged(chosen: Sequence[str | Group]) -> Group:
+    """Makes one group of a list such as [c-food, services]."""
+    accounts = dict.fromkeys(account for part in chosen for (account,) in expanded((part,)))
+    names_each_account = not any(isinstance(part, Group) for part in chosen)
+    return Group(",".join(map(str, chosen)), tuple(accounts), names_each_account)
 
 
 class Names:
-    def __init__(self, setup: Setup, settings: Settings, beneath: Sequence[Timed] = ()) -> None:
-        """The shocks `beneath` may have brought in flows that the SAM lacks."""
-        self._setup, self._settings, self._economy, self._beneath = setup, settings, setup.economy, beneath
+    """Finds what a typed name means in one economy."""
+
+    def __init__(self, setup: Setup, settings: Settings, inherited: Sequence[Timed] = ()) -> None:
+        """The `inherited` shocks may have brought in flows that the SAM lacks."""
+        self._setup = setup
+        self._settings = settings
+        self._economy = setup.economy
+        self._inherited = inherited
         self._names = {fold_word(name): name for name in (*setup.economy.parameters, *setup.economy.quantities)}
 
     @cached_property
     def sets(self) -> dict[str, Members]:
         sets = self._economy.sets(self._setup.sam, self._settings)
-        return {kind: _by_spelling(members) for kind, members in sets.items()}
+        return {name: _by_folded_name(members) for name, members in sets.items()}
 
     @cached_property
     def accounts(self) -> Members:
         """The members of every set."""
-        return {plain: member for members in self.sets.values() for plain, member in members.items()}
+        return {folded: member for members in self.sets.values() for folded, member in members.items()}
+
+    @cached_property
+    def _any_account(self) -> _Dimension:
+        """The members of every set, and the SAM's other accounts too."""
+        in_sam = _by_folded_name(self._setup.sam.accounts if self._setup.sam else ())
+        return _Dimension("account", {**self.accounts, **in_sam})
 
     def known(self, text: str) -> str:
         """The name, without its index, as the economy spells it."""
-        name = split_name(text)[0]
+        name, _ = split_name(text)
         return self._names.get(fold_word(name), name)
 
     def require_parameter(self, text: str) -> Parameter:
@@ -75,168 +131,139 @@ class Names:
         if name in parameters:
             return parameters[name]
         if name in self._economy.quantities:
-            remedy = (
-                Message("To hold it at a value, make it a target.") if self._economy.has_targets else _SEE_PARAMETERS
-            )
+            remedy = _MAKE_IT_A_TARGET if self._economy.has_targets else _SEE_PARAMETERS
             raise InputError(Message("{name} is a result, not a parameter. {remedy}", name=name, remedy=remedy))
-        usual = next((other for other in _KNOWN_AS.get(fold_word(name), ()) if other in parameters), name)
-        raise InputError(
-            Message("there is no parameter {name}. {suggestion}", name=name, suggestion=suggest(usual, parameters))
-        )
+        synonym = next((other for other in _SYNONYMS.get(fold_word(name), ()) if other in parameters), name)
+        suggestion = suggest(synonym, parameters)
+        raise InputError(Message("there is no parameter {name}. {suggestion}", name=name, suggestion=suggestion))
 
     def parameter(self, text: str) -> tuple[Parameter, Index]:
-        parameter, written = self.require_parameter(text), split_name(text)[1]
+        parameter = self.require_parameter(text)
+        _, written = split_name(text)
         index: Index = ()
-        if (
-            parameter.names_members
-            and written
-            and _plain(written) not in self.accounts
-            and self._named(written) is None
-        ):
-            return parameter, (written,)
         if written:
-            places = [(kind, self.sets[kind]) for kind in parameter.index]
-            index = self._index(parameter.name, written, places, is_whole=not parameter.short_index)
-        if set(index) <= {ANY} and parameter.present_in and self._setup.sam:
-            return parameter, (self._present(parameter),)
-        return parameter, () if set(index) == {ANY} else index
+            if parameter.names_members and _folded(written) not in self.accounts and self._reached(written) is None:
+                # This line adds a member to the set.
+                return parameter, (written,)
+            index = self._index(parameter.name, written, self._dimensions(parameter), not parameter.short_index)
+        if set(index) - {ANY}:
+            return parameter, index
+        if parameter.present_in and self._setup.sam:
+            return parameter, (self._having_flow(parameter, parameter.present_in(self._setup.sam)),)
+        return parameter, ()
 
-    def _present(self, parameter: Parameter) -> Group:
-        assert parameter.present_in and self._setup.sam
-        members = self.sets[parameter.index[0]]
-        in_sam, brought = parameter.present_in(self._setup.sam), [s for s in self._beneath if s.name == parameter.name]
-        if present := tuple(
-            one for one in members.values() if one in in_sam or any(covers(s.index, (one,)) for s in brought)
-        ):
-            return Group(ANY, present)
-        raise InputError(
-            Message(
-                "the SAM has no {parameter}. To bring one in, name the account or its role, like "
-                "{parameter}[household].",
-                parameter=parameter.name,
-            )
+    def _dimensions(self, parameter: Parameter) -> list[_Dimension]:
+        return [_Dimension(name, self.sets[name]) for name in parameter.index]
+
+    def _having_flow(self, parameter: Parameter, in_sam: Sequence[str]) -> Group:
+        """The accounts that have this flow in the SAM, or were given it by an inherited shock."""
+        shocks = [shock for shock in self._inherited if shock.name == parameter.name]
+        accounts = tuple(
+            account
+            for account in self.sets[parameter.index[0]].values()
+            if account in in_sam or any(covers(shock.index, (account,)) for shock in shocks)
         )
+        if not accounts:
+            raise InputError(_NOT_IN_SAM.format(parameter=parameter.name))
+        return Group(ANY, accounts)
 
     def variable(self, text: str) -> tuple[str, Index]:
-        """Anything in the equations, for a target or a script. The built model confirms the name."""
-        name, written = self.known(text), split_name(text)[1]
+        """Anything in the equations, for a target or a script. The built model confirms the name later."""
+        name = self.known(text)
+        _, written = split_name(text)
         parameter = self._economy.parameters.get(name)
         if parameter is not None and (parameter.present_in or (parameter.index and not written)):
-            return name, self.parameter(text)[1]
+            _, index = self.parameter(text)
+            return name, index
         if not written:
             return name, ()
         if parameter is not None:
-            return name, self._index(name, written, [(kind, self.sets[kind]) for kind in parameter.index])
+            return name, self._index(name, written, self._dimensions(parameter))
         span = self._setup.model(self._settings).system.spans.get(name)
         if span is None or not span.keys:
             return name, tuple(split_names(written))
-        return name, self._index(name, written, [(f"{name} for", _by_spelling(one)) for one in zip(*span.keys)])
+        dimensions = [_Dimension(name, _by_folded_name(accounts), is_set=False) for accounts in zip(*span.keys)]
+        return name, self._index(name, written, dimensions)
 
     def result(self, text: str) -> tuple[str, Key]:
-        """One member of a result, which only a solve can confirm."""
-        written = split_name(text)[1]
+        """One member of a result. Only a solve can confirm that it exists."""
+        _, written = split_name(text)
         return self.known(text), tuple(split_index(written, self.accounts.values())) if written else ()
 
     def results(self, text: str) -> tuple[str, Index]:
         """A result for some accounts, groups, roles or patterns. Only a solve can confirm that they have it."""
-        name, written = self.known(text), split_name(text)[1]
+        name = self.known(text)
         if name not in self._names.values():
-            raise InputError(
-                Message(
-                    "There is no result {name}. {suggestion}", name=name, suggestion=suggest(name, self._names.values())
-                )
-            )
-        parts = split_index(written, self._everyone.values()) if written else []
-        is_set = [
-            _plain(part) not in self._everyone and part != ANY and self._named(part) is not None for part in parts
-        ]
-        return name, tuple(
-            self._select(part, "account", self._everyone) if own else part for part, own in zip(parts, is_set)
-        )
+            suggestion = suggest(name, self._names.values())
+            raise InputError(Message("There is no result {name}. {suggestion}", name=name, suggestion=suggestion))
+        _, written = split_name(text)
+        accounts = self._any_account.members
+        index: list[str | Group] = []
+        for part in split_index(written, accounts.values()) if written else ():
+            is_several = part != ANY and _folded(part) not in accounts and self._reached(part) is not None
+            index.append(self._select(part, self._any_account) if is_several else part)
+        return name, tuple(index)
 
-    def _index(self, name: str, text: str, places: Sequence[tuple[str, Members]], is_whole: bool = False) -> Index:
-        parts = split_index(text, (account for _, members in places for account in members.values()))
-        if len(places) == 1 and len(parts) > 1:
-            chosen = [self._select(part, *places[0]) for part in parts]
+    def group(self, written: object) -> tuple[str, ...]:
+        """The accounts of a new group. It is a list, or text with commas, of accounts, roles, patterns and groups."""
+        accounts = self._any_account.members.values()
+        parts = split_index(written, accounts) if isinstance(written, str) else written
+        if not isinstance(parts, list | tuple) or not parts or not all(isinstance(part, str | int) for part in parts):
+            raise InputError(Message('a group is a list of accounts, roles or patterns, like ["hhd-1", "hhd-2"].'))
+        chosen = [self._select(str(part), self._any_account) for part in parts]
+        return _merged([Group(ANY, tuple(accounts)) if part == ANY else part for part in chosen]).members
+
+    def _index(self, name: str, text: str, dimensions: Sequence[_Dimension], needs_all: bool = False) -> Index:
+        """Reads the text between the brackets. Unless it `needs_all`, it may leave out the last dimensions."""
+        parts = split_index(text, (account for dimension in dimensions for account in dimension.members.values()))
+        if not dimensions:
+            raise InputError(_NO_INDEX.format(name=name, text=text))
+        if len(dimensions) == 1 and len(parts) > 1:
+            chosen = [self._select(part, dimensions[0]) for part in parts]
             if ANY in chosen:
-                raise InputError(
-                    Message(
-                        "{name}[{text}] has * in a list. Write {name} alone for every account.", name=name, text=text
-                    )
-                )
-            members = (one for part in chosen for one in (part.members if isinstance(part, Group) else [part]))
-            is_list = not any(isinstance(part, Group) for part in chosen)
-            return (Group(",".join(map(str, chosen)), tuple(dict.fromkeys(members)), is_list),)
-        if len(parts) > len(places) or (is_whole and len(parts) < len(places)):
-            kinds = ", ".join(kind for kind, _ in places) if is_whole else f"{len(places)} accounts"
-            takes = Message("is indexed by {kinds}", kinds=kinds) if places else Message("takes no index")
-            raise InputError(
-                Message(
-                    "{name} {takes}, but [{text}] was given. (* stands for every account.)",
-                    name=name,
-                    takes=takes,
-                    text=text,
-                )
-            )
-        return tuple(self._select(part, *place) for part, place in zip(parts, places))
+                raise InputError(_ANY_IN_LIST.format(name=name, text=text))
+            return (_merged(chosen),)
+        if len(parts) > len(dimensions) or (needs_all and len(parts) < len(dimensions)):
+            labels = join((dimension.label for dimension in dimensions), ", ")
+            sets = labels if needs_all else Message("{count} accounts", count=len(dimensions))
+            raise InputError(_OTHER_INDEX.format(name=name, sets=sets, text=text))
+        return tuple(self._select(part, dimension) for part, dimension in zip(parts, dimensions))
 
-    def _select(self, text: str, kind: str, members: Members) -> str | Group:
-        """An account's own name wins over a group's, and that over a role's."""
-        if text == ANY or _plain(text) in members:
-            return members.get(_plain(text), ANY)
-        named = self._named(text)
-        if named is None:
-            is_year = text.isdecimal() and int(text) in self._economy.periods(self._settings)
-            advice = suggest(text, [*members.values(), *self._setup.groups])
-            raise InputError(
-                Message(
-                    "there is no {kind} {text}. {advice}{for_a_year}",
-                    kind=kind,
-                    text=text,
-                    advice=advice,
-                    for_a_year=_FOR_A_YEAR * is_year,
-                )
-            )
-        if chosen := tuple(member for member in members.values() if member in named):
-            return Group(text, chosen)
-        raise InputError(
-            Message(
-                "{text} takes in no {removesuffix}. {suggestion}",
-                text=text,
-                removesuffix=kind.removesuffix(" for"),
-                suggestion=suggest("", members.values()),
-            )
-        )
+    def _select(self, text: str, dimension: _Dimension) -> str | Group:
+        """An account's own name wins over a group's name, and that over a role's."""
+        members = dimension.members
+        if text == ANY or _folded(text) in members:
+            return members.get(_folded(text), ANY)
+        reached = self._reached(text)
+        if reached is None:
+            raise InputError(self._no_such_member(text, dimension))
+        if accounts := tuple(member for member in members.values() if member in reached):
+            return Group(text, accounts)
+        problem = Message("{text} takes in no {kind}.", text=text, kind=dimension.label)
+        raise InputError(join([problem, suggest("", members.values())]))
 
-    def _named(self, text: str) -> set[str] | None:
-        """The accounts of a group, a role, a set or a pattern."""
-        sam = self._setup.sam
+    def _no_such_member(self, text: str, dimension: _Dimension) -> Message:
+        if dimension.is_set:
+            problem = Message("there is no {kind} {text}.", kind=dimension.label, text=text)
+        else:
+            problem = Message("there is no {name} for {text}.", name=dimension.name, text=text)
+        sentences = [problem, suggest(text, [*dimension.members.values(), *self._setup.groups])]
+        if text.isdecimal() and int(text) in self._economy.periods(self._settings):
+            sentences.append(_FOR_A_PERIOD)
+        return join(sentences)
+
+    def _reached(self, text: str) -> set[str] | None:
+        """The accounts of a group, a set, a role or a pattern. It is None if the text is none of these."""
         for name, group in self._setup.groups.items():
             if fold(name) == fold(text):
                 return set(group)
-        for kind, members in self.sets.items():
-            if fold_word(text) == kind:
-                return set(members.values())
-        if sam and (roles := roles_named(text)):
-            return {account for account, role in sam.roles.items() if role in roles}
+        if fold_word(text) in self.sets:
+            return set(self.sets[fold_word(text)].values())
+        if self._setup.sam and (roles := roles_named(text)):
+            return {account for account, role in self._setup.sam.roles.items() if role in roles}
         if "*" in text or "?" in text:
-            pattern = re.compile(re.escape(re.sub(r"\*+", "*", _plain(text))).replace(r"\*", ".*").replace(r"\?", "."))
-            return {account for plain, account in self._everyone.items() if pattern.fullmatch(plain)}
+            # A run of stars is taken as one star, since matching it could otherwise take very long.
+            escaped = re.escape(re.sub(r"\*+", "*", _folded(text)))
+            pattern = re.compile(escaped.replace(r"\*", ".*").replace(r"\?", "."))
+            return {account for folded, account in self._any_account.members.items() if pattern.fullmatch(folded)}
         return None
-
-    @cached_property
-    def _everyone(self) -> Members:
-        return {**self.accounts, **_by_spelling(self._setup.sam.accounts if self._setup.sam else ())}
-
-    def group(self, written: object) -> tuple[str, ...]:
-        """The accounts in a list, or in text with commas, of accounts, roles, patterns and earlier groups."""
-        parts = split_index(written, self._everyone.values()) if isinstance(written, str) else written
-        if not isinstance(parts, list | tuple) or not parts or not all(isinstance(one, str | int) for one in parts):
-            raise InputError(Message('a group is a list of accounts, roles or patterns, like ["hhd-1", "hhd-2"].'))
-        members: list[str] = []
-        for part in parts:
-            chosen = self._select(str(part), "account", self._everyone)
-            members += (
-                chosen.members if isinstance(chosen, Group) else self._everyone.values() if chosen == ANY else [chosen]
-            )
-        return tuple(dict.fromkeys(members))

@@ -1,22 +1,41 @@
-"""What the user wrote, and the form of its numbers and dates."""
+"""What the user wrote, and the form of its tables, numbers and dates. Nothing here knows an economy."""
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
+from tarazu.scenarios.names import split_name
 from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import fold, suggest, tidy
 from tarazu.tables.grid import Fault, Percent
 from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
-from tarazu.tables.toml_text import Plussed
+from tarazu.tables.toml_text import Plussed, read_inline
 
 SCENARIO_KEYS = ("extends", "compare_to", "label", "label_fa")
+VALUE_KEYS = ("value", "add")
+DATE_KEYS = ("from", "to", "phase_in")
+SPELL_KEYS = (*VALUE_KEYS, *DATE_KEYS)
+"""A spell is a value with its dates, such as { value = 1.2, from = 3, to = 5 }."""
 TYPED = NumberStyle((), stated=".")
+"""How numbers are written outside a table."""
+
+_POINTS = re.compile(
+    r"\s*(?:(?:percentage|percent|%)[ -]?)?(?:points?|pts?\.?)$|\s*(?:p\.?p\.?|ppts?|واحد\s?درصد[یي]?)$", re.IGNORECASE
+)
+_PER_CENT = re.compile(r"\s*(?:per ?cent|درصد)$", re.IGNORECASE)
+_FLAGS = {"true": True, "yes": True, "1": True, "بله": True, "false": False, "no": False, "0": False, "خیر": False}
+
+_FORMS = Message('Write it like 1.5 for a level, or like "-50%", "+2 points" or "+5000" for a change.')
+_BY_ACCOUNT = Message("a value for each account goes with the name alone, like {name} = {{ c-food = 0.1 }}.")
+_NOT_PLAIN = Message("{what} takes a plain number, such as {size:g}, not {text}.")
+_NOT_WHOLE = Message("{what} must be a whole number of at least {least}, not {value}.")
+_OUTSIDE_RUN = Message("'{when}' is not within the run, whose periods are {first} to {last}. Change either.")
+_BEYOND_HORIZON = Message("the change goes on beyond period {last}. Raise periods, or end it sooner.")
 
 
 class InputSource(Enum):
@@ -47,12 +66,12 @@ class Assignment:
 
 
 class ByAccount(dict[str, Any]):
-    """A value for each account, whatever the accounts are called."""
+    """A value for each account, even if an account has the name of a key, such as `value`."""
 
 
 @dataclass
 class WrittenScenario:
-    """A scenario as it was written. A target is an assignment whose value is its keys."""
+    """A scenario as it was written. A target is an assignment whose value holds the target's keys."""
 
     name: str
     place: str
@@ -62,72 +81,121 @@ class WrittenScenario:
 
 
 def require_keys(table: Mapping[str, Any], known: tuple[str, ...], advice: str = "") -> None:
-    if unknown := [key for key in table if key not in known]:
-        raise InputError(
-            *(
-                Message("there is no key {key}. {suggestion}", key=key, suggestion=suggest(str(key), known, advice))
-                for key in unknown
-            )
-        )
+    problems = [
+        Message("there is no key {key}. {suggestion}", key=key, suggestion=suggest(str(key), known, advice))
+        for key in table
+        if key not in known
+    ]
+    if problems:
+        raise InputError(*problems)
 
 
-_POINTS = re.compile(
-    r"\s*(?:(?:percentage|percent|%)[ -]?)?(?:points?|pts?\.?)$|\s*(?:p\.?p\.?|ppts?|واحد\s?درصد[یي]?)$", re.IGNORECASE
-)
-_PER_CENT = re.compile(r"\s*(?:per ?cent|درصد)$", re.IGNORECASE)
-_FORMS = Message('Write it like 1.5 for a level, or like "-50%", "+2 points" or "+5000" for a change.')
+def merge_keys(outer: dict[str, Any], inner: dict[str, Any]) -> dict[str, Any]:
+    """The keys of both tables. A key may stand in only one of them."""
+    if repeated := outer.keys() & inner.keys():
+        raise InputError(Message("{key} is given twice. Keep one.", key=min(repeated)))
+    return outer | inner
+
+
+def is_by_account(value: Any) -> bool:
+    return isinstance(value, ByAccount) or (isinstance(value, dict) and value.keys().isdisjoint(SPELL_KEYS))
+
+
+def is_spell(value: Any) -> bool:
+    return isinstance(value, dict) and not is_by_account(value)
+
+
+def as_spell(value: Any) -> dict[str, Any]:
+    """A bare value becomes { value = ... }."""
+    return value if is_spell(value) else {"value": value}
+
+
+def _is_inline_toml(value: Any) -> bool:
+    return isinstance(value, str) and value.strip().startswith(("{", "["))
+
+
+def split_assignment(assignment: Assignment) -> Iterator[Assignment]:
+    """One assignment for each account that has a value of its own. Text in braces or brackets is read as TOML."""
+    value = assignment.value
+    spell = value if is_spell(value) else {}
+    if _is_inline_toml(value):
+        parts = [replace(assignment, value=read_inline(value), entrance=InputSource.TEXT, style=TYPED)]
+    elif _is_inline_toml(spell.get("value")):
+        merged = merge_keys(_without_key(spell, "value"), as_spell(read_inline(spell["value"])))
+        parts = [replace(assignment, value=merged, entrance=InputSource.TEXT, style=TYPED)]
+    elif is_by_account(value):
+        name, index = split_name(assignment.name)
+        if index or not value:
+            raise InputError(_BY_ACCOUNT.format(name=name))
+        parts = [replace(assignment, name=f"{name}[{account}]", value=own) for account, own in value.items()]
+    elif key := next((key for key in VALUE_KEYS if is_by_account(spell.get(key))), None):
+        # In { value = { c-food = 0.1 }, from = 3 }, the dates apply to each account.
+        by_account = ByAccount()
+        for account, own in spell[key].items():
+            by_account[account] = _without_key(spell, key) | (own if isinstance(own, dict) else {key: own})
+        parts = [replace(assignment, value=by_account)]
+    else:
+        yield assignment
+        return
+    for part in parts:
+        yield from split_assignment(part)
+
+
+def _without_key(table: dict[str, Any], left_out: str) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if key != left_out}
 
 
 @dataclass(frozen=True)
 class Numeral:
+    """One number, with the form in which it was written."""
+
     size: float
-    """Per cent and points as fractions."""
+    """Per cent and points are held as fractions."""
     text: str = ""
-    """Empty for a number that was not text."""
+    """This is empty for a number that was not text."""
     sign: str = ""
-    """As it was written; a number that is not text has no plus."""
+    """The sign as it was written. A number that is not text has no plus."""
     is_percent: bool = False
     is_points: bool = False
 
 
 def read_numeral(value: Any, style: NumberStyle = TYPED) -> Numeral:
-    if isinstance(value, Percent):
-        return Numeral(float(value), f"{100 * value:.12g}%", "-" * (value < 0), is_percent=True)
+    if isinstance(value, str):
+        return _read_text(value, style)
     if isinstance(value, Plussed):
         return Numeral(float(value), f"{value:+.12g}")
-    if not isinstance(value, str):
-        if isinstance(value, bool) or not hasattr(value, "__float__") or not math.isfinite(value):
-            raise InputError(Message("{value} is not a number. {forms}", value=repr(value), forms=_FORMS))
-        return Numeral(float(value), sign="-" * (float(value) < 0))
+    if isinstance(value, Percent):
+        return Numeral(float(value), f"{100 * value:.12g}%", "-" if value < 0 else "", is_percent=True)
+    if isinstance(value, bool) or not hasattr(value, "__float__") or not math.isfinite(value):
+        raise InputError(Message("{value} is not a number. {forms}", value=repr(value), forms=_FORMS))
+    return Numeral(float(value), sign="-" if float(value) < 0 else "")
+
+
+def _read_text(value: str, style: NumberStyle) -> Numeral:
     text = tidy(value).removeprefix("'")
     digits, is_points = _POINTS.subn("", text)
     digits = _PER_CENT.sub("%", digits)
-    could_be_thousands = style is TYPED and re.fullmatch(r"[+-]?\d{1,3},\d{3}%?", digits)
-    if not looks_numeric(digits) or is_dash(digits) or could_be_thousands or (is_points and has_percent_sign(digits)):
+    is_percent = has_percent_sign(digits)
+    # Outside a table, nothing settles whether 1,500 is one and a half or fifteen hundred.
+    is_ambiguous = style is TYPED and re.fullmatch(r"[+-]?\d{1,3},\d{3}%?", digits)
+    is_readable = looks_numeric(digits) and not (is_dash(digits) or is_ambiguous or (is_points and is_percent))
+    size = style.read(digits, percent=True) if is_readable else None
+    if isinstance(size, Fault) and style is not TYPED:
+        raise InputError(Message("the cell {fault}", fault=size))
+    if size is None or isinstance(size, Fault):
         raise InputError(Message("'{value}' is not a number. {forms}", value=value, forms=_FORMS))
-    if isinstance(size := style.read(digits, percent=True), Fault):
-        raise InputError(
-            Message("'{value}' is not a number. {forms}", value=value, forms=_FORMS)
-            if style is TYPED
-            else Message("the cell {size}", size=size)
-        )
-    is_plus = "+" in re.sub(r"[eE]\+", "", digits)
-    sign = "-" if math.copysign(1, size) < 0 else "+" * is_plus
-    return Numeral(size / 100 if is_points else size, text, sign, has_percent_sign(digits), bool(is_points))
+    # The plus of an exponent, as in 1e+6, is no sign.
+    sign = "+" if "+" in re.sub(r"[eE]\+", "", digits) else ""
+    if math.copysign(1, size) < 0:
+        sign = "-"
+    return Numeral(size / 100 if is_points else size, text, sign, is_percent, bool(is_points))
 
 
 def read_plain(value: Any, what: str) -> float:
-    """For counts, dates and other numbers that cannot be a change."""
+    """Reads a count, a date or another number that cannot be a change. An error calls it `what`."""
     numeral = read_numeral(value)
     if numeral.is_percent or numeral.is_points:
-        raise InputError(
-            Message(
-                "{what} takes a plain number, such as {size:g}, not {text}.",
-                what=what,
-                size=numeral.size,
-                text=numeral.text,
-            )
-        )
+        raise InputError(_NOT_PLAIN.format(what=what, size=numeral.size, text=numeral.text))
     return numeral.size
 
 
@@ -136,48 +204,41 @@ def read_whole(value: Any, what: str, least: int = 0) -> int:
         number = read_plain(value, what)
     except InputError:
         number = math.nan
-    if not number >= least or number % 1:
-        raise InputError(
-            Message(
-                "{what} must be a whole number of at least {least}, not {value}.", what=what, least=least, value=value
-            )
-        )
+    if not number.is_integer() or number < least:
+        raise InputError(_NOT_WHOLE.format(what=what, least=least, value=value))
     return int(number)
 
 
-_TRUTHS = {"true": True, "yes": True, "1": True, "بله": True, "false": False, "no": False, "0": False, "خیر": False}
+def as_text(value: Any) -> str:
+    """A spreadsheet gives the 1 that was typed as 1.0."""
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def read_flag(value: Any, what: str) -> bool:
-    if (flag := _TRUTHS.get(fold(f"{value:g}" if isinstance(value, float) else str(value)))) is None:
+    flag = _FLAGS.get(fold(as_text(value)))
+    if flag is None:
         raise InputError(Message("{what} is true or false, not {value}.", what=what, value=value))
     return flag
 
 
-DATE_KEYS = ("from", "to", "phase_in")
+class Dates(NamedTuple):
+    start: int | None
+    end: int | None
+    phase_in: int
+    """The number of equal steps in which the change comes about."""
 
 
-def read_dates(
-    table: Mapping[str, Any], periods: Ints, looks_ahead: bool, values: int = 1
-) -> tuple[int | None, int | None, int]:
-    """The first period, the last, and the number of steps, for a change with so many values."""
-    start, end = (None if table.get(key) is None else read_whole(table[key], key) for key in ("from", "to"))
-    phase_in = 1 if table.get("phase_in") is None else read_whole(table["phase_in"], "phase_in", 1)
-    first, last = periods[[0, -1]].tolist()
-    begins = first if start is None else start
-    if not first <= begins <= last or (end is not None and end < begins):
-        when = " ".join(f"{key} {period}" for key, period in (("from", start), ("to", end)) if period is not None)
-        raise InputError(
-            Message(
-                "'{when}' is not within the run, whose periods are {first} to {last}. Change either.",
-                when=when,
-                first=first,
-                last=last,
-            )
-        )
-    # Those who look ahead would react to what lies beyond the horizon, so it may not be cut off.
-    if looks_ahead and max(end or 0, begins + max(phase_in, values) - 1) > last:
-        raise InputError(
-            Message("the change goes on beyond period {last}. Raise periods, or end it sooner.", last=last)
-        )
-    return start, end, phase_in
+def read_dates(spell: Mapping[str, Any], periods: Ints, looks_ahead: bool, value_count: int = 1) -> Dates:
+    """The dates of a spell that lists `value_count` values, checked against the run's periods."""
+    given = {key: read_whole(spell[key], key) for key in ("from", "to") if spell.get(key) is not None}
+    phase_in = 1 if spell.get("phase_in") is None else read_whole(spell["phase_in"], "phase_in", 1)
+    first, last = int(periods[0]), int(periods[-1])
+    start = given.get("from", first)
+    end = given.get("to", start)
+    if not first <= start <= last or end < start:
+        when = " ".join(f"{key} {period}" for key, period in given.items())
+        raise InputError(_OUTSIDE_RUN.format(when=when, first=first, last=last))
+    # People with foresight would react to what lies beyond the horizon, so it may not be cut off.
+    if looks_ahead and max(end, start + max(phase_in, value_count) - 1) > last:
+        raise InputError(_BEYOND_HORIZON.format(last=last))
+    return Dates(given.get("from"), given.get("to"), phase_in)

@@ -1,4 +1,4 @@
-"""A scenario as it is understood, with the scenarios that it starts from and is compared with."""
+"""A scenario, the setup that all the scenarios of a run share, and the experiment that the two make together."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
@@ -16,16 +16,40 @@ from tarazu.solve.solver import Solver
 from tarazu.support.messages import Message
 
 Change = Setting | Shock
+Instruments = Callable[["Scenario"], Sequence[Shock]]
+"""Gives the paths that a scenario's freed values take."""
+
 BASE = "base"
 SHOCK = "shock"
-"""The scenario that a run without any makes of the shocks that are set for it."""
+"""In a run without scenarios, the shocks that were set form a scenario of this name."""
+_MOST_BUILT = 8
 
-Instruments = Callable[["Scenario"], Sequence[Shock]]
-"""The paths that a scenario's freed values take."""
+
+def settings_among(changes: Iterable[Change]) -> list[Setting]:
+    return [change for change in changes if isinstance(change, Setting)]
+
+
+def shocks_among(changes: Iterable[Change]) -> list[Shock]:
+    return [change for change in changes if isinstance(change, Shock)]
+
+
+def without_layers(changes: Iterable[Change]) -> list[Change]:
+    """The changes in a form that is equal whether they are a scenario's own or inherited."""
+    return [replace(change, layer=OWN) if isinstance(change, Shock) else change for change in changes]
 
 
 def unsolved_instruments(scenario: "Scenario") -> list[Shock]:
-    return [Shock(one.name, one.index, one.start, one.end, one.place, values=(math.nan,)) for one in scenario.releases]
+    """Before a solve, the path of each freed value is NaN."""
+    return [
+        Shock(release.name, release.index, release.start, release.end, release.place, values=(math.nan,))
+        for release in scenario.releases
+    ]
+
+
+def is_unsolved(change: Change) -> bool:
+    """Whether the change stands for a value that only a solve can give."""
+    value = change.values[0] if isinstance(change, Shock) else change.value
+    return not isinstance(value, str) and math.isnan(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +58,18 @@ class Scenario:
     label: Message
     changes: tuple[Change, ...] = ()
     holds: tuple[Shock, ...] = ()
+    """The goals of its targets."""
     releases: tuple[Release, ...] = ()
+    """The instruments of its targets."""
     parent: "Scenario | None" = None
-    """What it extends."""
+    """The scenario that it extends."""
     comparison: "Scenario | None" = None
     names_comparison: bool = False
     """Whether the user chose the comparison."""
     adopted: tuple[Change, ...] = ()
-    """Another scenario's behaviour, in place of all that this one and its parents say of those parameters."""
+    """Another scenario's behaviour. It replaces all that this scenario and its parents say of those parameters."""
     stands_for: str = ""
-    """The scenario of which this is a copy, with adopted behaviour."""
+    """The name of the original, if this is a copy with adopted behaviour."""
     shared: tuple[Change, ...] = ()
     """A study's values, which its parents and comparisons have too."""
 
@@ -52,50 +78,65 @@ class Scenario:
         return self.comparison.name if self.comparison else None
 
     @property
+    def original_name(self) -> str:
+        """The name that the user gave it, even if this is a copy."""
+        return self.stands_for or self.name
+
+    @property
     def is_empty(self) -> bool:
         return not (self.changes or self.holds or self.releases or self.parent or self.adopted)
 
     @property
     def names(self) -> set[str]:
-        """All that it and its relatives set, hold or free."""
-        own = {one.name for one in (*self.changes, *self.holds, *self.releases)}
-        return own.union(*(other.names for other in {self.parent, self.comparison} if other))
+        """All that it, its parents and its comparisons set, hold or free."""
+        own = {change.name for change in (*self.changes, *self.holds, *self.releases)}
+        return own.union(*(relative.names for relative in {self.parent, self.comparison} if relative))
 
     @cached_property
     def content(self) -> tuple[object, ...]:
-        """What decides the solution, whatever the scenario is called."""
-        others = (self.parent, self.comparison if self.holds else None)
+        """All that decides the solution. Two scenarios with the same content need only one solve."""
         own = self.changes, self.holds, self.releases, self.adopted, self.shared
-        return *own, *(other.content if other and not other.is_empty else None for other in others)
+        # The comparison matters only to a target, whose goal may be measured from it.
+        relatives = (self.parent, self.comparison if self.holds else None)
+        return *own, *(relative.content if relative and not relative.is_empty else None for relative in relatives)
 
     def layered(self, instruments: Instruments = unsolved_instruments) -> list[Change]:
-        """Its changes, above its parent's and the paths of that one's instruments."""
+        """Its own changes, after its parent's changes and the paths of its parent's instruments."""
         inherited = [*self.parent.layered(instruments), *instruments(self.parent)] if self.parent else []
-        lowered = [replace(one, layer=one.layer - 1) if isinstance(one, Shock) else one for one in inherited]
+        lowered = [
+            replace(change, layer=change.layer - 1) if isinstance(change, Shock) else change for change in inherited
+        ]
         replaced = {change.name for change in self.adopted}
-        return [*(one for one in (*lowered, *self.changes) if one.name not in replaced), *self.adopted]
+        return [*(change for change in (*lowered, *self.changes) if change.name not in replaced), *self.adopted]
 
     def comparisons(self) -> Iterator["Scenario"]:
-        """What it is compared with, what that one is compared with, and so on."""
+        """Its comparison, that scenario's comparison, and so on."""
         if self.comparison:
             yield self.comparison
             yield from self.comparison.comparisons()
 
-    def with_relatives(self, change: Callable[["Scenario"], "Scenario"]) -> "Scenario":
-        """With a change made to its parent and its comparison. It is the same object if they stay as they are."""
-        parent = change(self.parent) if self.parent else None
-        comparison = parent if self.comparison is self.parent else change(self.comparison) if self.comparison else None
-        is_same = parent is self.parent and comparison is self.comparison
-        return self if is_same else replace(self, parent=parent, comparison=comparison)
+    def with_relatives(self, edit: Callable[["Scenario"], "Scenario"]) -> "Scenario":
+        """Applies `edit` to its parent and its comparison. If neither changes, the result is this very object."""
+        parent = edit(self.parent) if self.parent else None
+        comparison = parent
+        if self.comparison is not self.parent:
+            comparison = edit(self.comparison) if self.comparison else None
+        if parent is self.parent and comparison is self.comparison:
+            return self
+        return replace(self, parent=parent, comparison=comparison)
 
     def sharing(self, *changes: Change) -> "Scenario":
-        return replace(self.with_relatives(lambda one: one.sharing(*changes)), shared=(*self.shared, *changes))
+        """A copy in which it and all its relatives have these changes."""
+        scenario = self.with_relatives(lambda relative: relative.sharing(*changes))
+        return replace(scenario, shared=(*self.shared, *changes))
 
     def described(self) -> list[str]:
-        """As a run file would have it."""
-        parent = [f"extends {self.parent.name}"] if self.parent else []
-        own = [*self.changes, *(one for one in self.adopted if one not in self.changes)]
-        return [*parent, *map(str, own), *(f"target {hold}" for hold in self.holds), *map(str, self.releases)]
+        """Its lines, much as a run file would have them."""
+        lines: list[str] = [Message("extends {parent}", parent=self.parent.name)] if self.parent else []
+        lines += map(str, self.changes)
+        lines += [str(change) for change in self.adopted if change not in self.changes]
+        lines += [Message("target {goal}", goal=hold) for hold in self.holds]
+        return [*lines, *map(str, self.releases)]
 
     def unshocked(self) -> "Scenario":
         return replace(UNSHOCKED, shared=self.shared)
@@ -107,11 +148,10 @@ class Scenario:
 UNSHOCKED = Scenario(BASE, Message("Base"))
 
 
-_MOST_BUILT = 8
-
-
 @dataclass
 class Setup:
+    """What all the scenarios of a run share."""
+
     economy: type[Economy]
     settings: Settings
     sam: Sam | None = None
@@ -122,40 +162,39 @@ class Setup:
     """A script's own equations."""
     own_holds: tuple[Shock, ...] = ()
     own_releases: tuple[Release, ...] = ()
-    """With `own_holds`, what makes them square."""
+    """What a script holds and frees in every scenario, so that it has as many equations as unknowns."""
     mentioned: frozenset[str] = frozenset()
     """All that any scenario names."""
     tables: dict[str, Any] = field(default_factory=dict)
     built: dict[Hashable, Economy] = field(default_factory=dict)
-    """By structure. A copy with other settings shares them."""
+    """The models built so far, by their structure. A copy with other settings shares them."""
 
     def __getstate__(self) -> dict[str, Any]:
+        # A worker process builds its own models.
         return vars(self) | {"built": {}}
 
     def shared_settings(self, scenario: Scenario) -> Settings:
-        return self.settings.with_more(one for one in scenario.shared if isinstance(one, Setting))
+        return self.settings.with_more(settings_among(scenario.shared))
 
     def experiment(
         self, scenario: Scenario, instruments: Instruments = unsolved_instruments, fitted: Sequence[Setting] = ()
     ) -> Experiment:
-        """What only a solve can give is not-a-number, unless it is handed in."""
+        """Lays the scenario over the setup. Fitted values and inherited instruments are NaN unless they are given."""
         fitted = fitted or [fit.setting(math.nan) for fit in self.fits]
         changes = [*scenario.shared, *fitted, *scenario.layered(instruments)]
-        settings = self.settings.with_more(one for one in changes if isinstance(one, Setting))
-        shocks = sorted([*self.common_shocks, *(one for one in changes if isinstance(one, Shock))], key=_layer)
-        holds, releases = (*self.own_holds, *scenario.holds), (*self.own_releases, *scenario.releases)
+        settings = self.settings.with_more(settings_among(changes))
+        shocks = sorted([*self.common_shocks, *shocks_among(changes)], key=lambda shock: shock.layer)
+        holds = (*self.own_holds, *scenario.holds)
+        releases = (*self.own_releases, *scenario.releases)
         return Experiment(settings, tuple(shocks), holds, releases, self.mentioned, self.tables)
 
     def build(self, experiment: Experiment) -> Economy:
-        """Each structure is built once."""
+        """The model for an experiment. The models that were used most recently are kept."""
         key = self.economy.structure(experiment), self.additions
-        if key in self.built:
-            economy = self.built.pop(key)
-        else:
-            unfitted = (one for one in experiment.settings.given if one.value != one.value)
-            economy = self.economy(
-                self.sam, replace(experiment, settings=experiment.settings.without(unfitted)), Solver()
-            )
+        economy = self.built.pop(key, None)
+        if economy is None:
+            settings = experiment.settings.without(filter(is_unsolved, experiment.settings.given))
+            economy = self.economy(self.sam, replace(experiment, settings=settings), Solver())
             if self.additions:
                 economy.take(self.additions)
         self.built[key] = economy
@@ -164,64 +203,56 @@ class Setup:
         return economy
 
     def model(self, settings: Settings) -> Economy:
-        """One in which to look a name up."""
+        """A model without shocks, in which to look up names and values."""
         return self.build(Experiment(settings, mentioned=self.mentioned, tables=self.tables))
 
-
-def _layer(shock: Shock) -> int:
-    return shock.layer
-
-
-_AS_IN = Message("{label}, behaving as in: {other}")
+    def is_behaviour(self, change: Change) -> bool:
+        """Whether the change says how people respond, as an elasticity does, and so is no policy."""
+        parameter = self.economy.parameters.get(change.name)
+        is_instrument = isinstance(change, Shock) and is_unsolved(change)
+        return parameter is not None and parameter.is_behaviour and not is_instrument
 
 
 def with_like_behaviour(setup: Setup, scenario: Scenario) -> Scenario:
-    """Its parent and comparison take its behaviour, as if that stood under [set]. They are copied for that."""
-    scenario = scenario.with_relatives(lambda one: with_like_behaviour(setup, one))
-    behaviour = tuple(one for one in scenario.layered() if _is_behaviour(setup, one))
+    """Gives a scenario's behaviour to copies of its parent and its comparison, as if it stood under [set].
+
+    Otherwise the effect of a policy would be mixed with that of, for example, another elasticity.
+    """
+    scenario = scenario.with_relatives(lambda relative: with_like_behaviour(setup, relative))
+    behaviour = tuple(filter(setup.is_behaviour, scenario.layered()))
     names = {change.name for change in behaviour}
 
     def differs(other: Scenario) -> bool:
-        return _unlayered(one for one in other.layered() if one.name in names) != _unlayered(behaviour)
+        return without_layers(change for change in other.layered() if change.name in names) != without_layers(behaviour)
 
     def adopt(other: Scenario) -> Scenario:
         if not differs(other):
             return other
         return replace(
             other.with_relatives(adopt),
-            name=Message(
-                "{stands_for} (as in {scenario})", stands_for=other.stands_for or other.name, scenario=scenario.name
-            ),
-            label=_AS_IN.format(label=other.label, other=scenario.label),
-            stands_for=other.stands_for or other.name,
-            adopted=(*(one for one in other.adopted if one.name not in names), *behaviour),
+            name=Message("{stands_for} (as in {scenario})", stands_for=other.original_name, scenario=scenario.name),
+            label=Message("{label}, behaving as in: {other}", label=other.label, other=scenario.label),
+            stands_for=other.original_name,
+            adopted=(*(change for change in other.adopted if change.name not in names), *behaviour),
         )
 
     if scenario.comparison is None or scenario.stands_for or not differs(scenario.comparison):
         return scenario
     if only_behaviour_differs(setup, scenario) and (scenario.names_comparison or not setup.economy.has_base):
-        # Then behaviour is the question.
+        # The user is asking what the behaviour itself does, so the comparison keeps its own.
         return scenario
     return replace(scenario.with_relatives(adopt), adopted=behaviour)
 
 
 def only_behaviour_differs(setup: Setup, scenario: Scenario) -> bool:
-    def policy(one: Scenario) -> list[object]:
-        return [*_unlayered(c for c in one.layered() if not _is_behaviour(setup, c)), *one.holds, *one.releases]
+    """Whether the scenario changes behaviour, and has the same policy as its comparison."""
 
-    other = scenario.comparison
-    if other is None or not any(_is_behaviour(setup, change) for change in scenario.changes):
+    def policy(owner: Scenario) -> list[object]:
+        changes = without_layers(change for change in owner.layered() if not setup.is_behaviour(change))
+        return [*changes, *owner.holds, *owner.releases]
+
+    if scenario.comparison is None or not any(map(setup.is_behaviour, scenario.changes)):
         return False
-    if scenario.parent is other:
+    if scenario.parent is scenario.comparison:
         return not policy(replace(scenario, parent=None))
-    return policy(scenario) == policy(other)
-
-
-def _is_behaviour(setup: Setup, change: Change) -> bool:
-    parameter = setup.economy.parameters.get(change.name)
-    is_solved_for = isinstance(change, Shock) and math.isnan(change.values[0])
-    return parameter is not None and parameter.is_behaviour and not is_solved_for
-
-
-def _unlayered(changes: Iterable[Change]) -> list[Change]:
-    return [replace(one, layer=OWN) if isinstance(one, Shock) else one for one in changes]
+    return policy(scenario) == policy(scenario.comparison)

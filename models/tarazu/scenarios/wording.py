@@ -1,4 +1,4 @@
-"""Values, accounts and dates in words, in both languages."""
+"""Each change as a sentence: what changes, for whom, from which value to which, and when."""
 
 import math
 from collections.abc import Sequence
@@ -16,260 +16,279 @@ from tarazu.sam.matrix import Sam
 from tarazu.scenarios.effects import SettingEffect, ShockEffect
 from tarazu.scenarios.scenario import Scenario
 from tarazu.support.arrays import Floats, Ints, Key, spell
-from tarazu.support.messages import Label, Message, join, numeral, say
+from tarazu.support.messages import Label, Message, join, numeral
 from tarazu.support.text import some
 
-MOST_NAMED = 4
-_FROM_TO = Message("{before} to {after}")
-_STAYS = Message("stays {after}")
-_BECOMES = Message("becomes {after}")
-_BETWEEN = Message("between {low} and {high}")
-_SPREAD = Message("{before} before, {after} after")
-_IN = Message("in {first}")
-_FOR = Message("{values} for {account}")
+_MOST_NAMED = 4
+"""For more accounts than this, a sentence gives the range of their values."""
+
+Value = float | str
+
+
+def shown(value: Value, unit: Unit = LEVEL, figures: int = 3) -> Message:
+    """A value for a sentence. A rate is in per cent, to so many `figures`; any other number gets one figure more."""
+    if isinstance(value, str):
+        return Label(value, value)
+    if unit is RATE:
+        return Message("{value}%", value=numeral(_digits(100 * value, figures)))
+    return numeral(_digits(value, figures + 1))
 
 
 def _digits(value: float, figures: int) -> str:
+    # A whole number up to 3000 may be a year, which takes no comma.
     if abs(value) >= 10_000 or (abs(value) > 3000 and value % 1 == 0):
         return f"{value:,.0f}"
     # A value that is short as it stands was probably typed, and is not rounded.
     is_short = math.isclose(float(f"{value:.6g}"), value, rel_tol=1e-12, abs_tol=1e-13)
-    rounded = float(f"{round(value, 12):.{6 if is_short else max(figures, len(f'{abs(value):.0f}'))}g}")
+    figures = 6 if is_short else max(figures, len(f"{abs(value):.0f}"))
+    rounded = float(f"{round(value, 12):.{figures}g}")
+    # Adding zero turns -0.0 into 0.0.
     return f"{rounded + 0.0:.10g}"
 
 
-def shown(value: float | str, unit: Unit = LEVEL, figures: int = 3) -> Message:
-    if isinstance(value, str):
-        return Label(value, value)
-    digits = _digits(100 * value, figures) if unit is RATE else _digits(value, figures + 1)
-    return Message("{value}%", value=numeral(digits)) if unit is RATE else numeral(digits)
-
-
 def more_or_less(number: float, kind: ChangeKind, unit: Unit) -> Message:
-    size: str = shown(abs(number), RATE if kind is ChangeKind.PERCENT else unit)
+    """A relative change in words, such as "10% more" or "2 points less"."""
     if kind is ChangeKind.ADD and unit is RATE:
         points = shown(100 * abs(number))
         size = Message("{size} point", size=points) if points == "1" else Message("{size} points", size=points)
-    return (Message("{size} less") if number < 0 else Message("{size} more")).format(size=size)
+    else:
+        size = shown(abs(number), RATE if kind is ChangeKind.PERCENT else unit)
+    return Message("{size} less", size=size) if number < 0 else Message("{size} more", size=size)
 
 
-def listed(phrases: Sequence[str]) -> Message:
-    """Of a long run of values, the first and the last."""
-    between = "; " if any("," in say(phrase) for phrase in phrases) else ", "
-    return join([*phrases[:3], "...", phrases[-1]] if len(phrases) > 5 else phrases, between)
+def _listed(phrases: Sequence[str]) -> Message:
+    """Of a long list, only the first three and the last are given."""
+    separator = "; " if any("," in phrase for phrase in phrases) else ", "
+    return join([*phrases[:3], "...", phrases[-1]] if len(phrases) > 5 else phrases, separator)
 
 
-def moved(before: float | str, after: Sequence[float | str], unit: Unit) -> Message:
-    """From one value to another, or to one for each period."""
-    is_unknown = isinstance(before, float) and math.isnan(before)
-    if is_unknown or all(_is_same(before, value) for value in after):
-        return (_BECOMES if is_unknown else _STAYS).format(after=listed([shown(v, unit) for v in dict.fromkeys(after)]))
-    figures = next((n for n in range(3, 9) if any(shown(before, unit, n) != shown(v, unit, n) for v in after)), 9)
-    return _FROM_TO.format(before=shown(before, unit, figures), after=listed([shown(v, unit, figures) for v in after]))
+def _relative_change(shock: Shock, unit: Unit) -> Message:
+    return _listed([more_or_less(value, shock.kind, unit) for value in shock.values])
 
 
-def _is_same(one: float | str, other: float | str) -> bool:
-    if isinstance(one, str) or isinstance(other, str):
-        return one == other
-    return math.isclose(one, other, rel_tol=1e-10, abs_tol=1e-13)
+def _move(before: Value, after: Sequence[Value], unit: Unit) -> Message:
+    """The move from one value to another, or to a value for each period."""
+    distinct = _listed([shown(value, unit) for value in dict.fromkeys(after)])
+    if isinstance(before, float) and math.isnan(before):
+        return Message("becomes {after}", after=distinct)
+    if all(_is_same(before, value) for value in after):
+        return Message("stays {after}", after=distinct)
+    # A small move gets as many figures as it takes to show it.
+    for figures in range(3, 10):
+        old = shown(before, unit, figures)
+        new = [shown(value, unit, figures) for value in after]
+        if set(new) != {old}:
+            break
+    return Message("{before} to {after}", before=old, after=_listed(new))
 
 
-class Words:
-    """The labels of one economy and its accounts."""
-
-    def __init__(self, economy: type[Economy], sam: Sam | None) -> None:
-        self._economy, self._accounts = economy, economy.labels(sam)
-
-    def label(self, name: str, as_result: bool = False) -> Message:
-        parameter, result = self._economy.parameters.get(name), self._economy.quantities.get(name)
-        declared = (result or parameter) if as_result else (parameter or result)
-        return declared.label if declared else Label(name)
-
-    def unit(self, name: str) -> Unit:
-        declared = self._economy.parameters.get(name) or self._economy.quantities.get(name)
-        return declared.unit if declared else LEVEL
-
-    def account(self, key: Key) -> Message:
-        return join((Message("all") if one == ANY else self._accounts.get(one, one) for one in key), " / ")
-
-    def whom(self, index: Index, keys: Sequence[Key]) -> Message:
-        """The accounts that were really reached."""
-        groups = [part.name for part in index if isinstance(part, Group) and not part.is_list and part.name != ANY]
-        if len(keys) <= MOST_NAMED:
-            accounts = join(map(self.account, keys), "; ")
-        elif set(index) <= {ANY}:
-            return Message("{count} accounts", count=len(keys))
-        else:
-            accounts = some((",".join(key) for key in keys), 24)
-        return join([", ".join(groups), bracketed(accounts)]) if groups else accounts
-
-    def about(self, name: str, index: Index, keys: Sequence[Key], as_result: bool = False) -> Message:
-        label = self.label(name, as_result)
-        if list(keys) == [()]:
-            return label
-        return Message("{label}, for {whom}", label=label, whom=self.whom(index, keys))
-
-    def values(
-        self,
-        name: str,
-        index: Index,
-        keys: Sequence[Key],
-        before: Sequence[float | str],
-        after: Sequence[Sequence[float | str]],
-        remarks: Sequence[str] = (),
-    ) -> Message:
-        """What, for whom, and from which value to which. `after` has each key's values, in order of time."""
-        unit = self.unit(name)
-        moves = [moved(old, new, unit) for old, new in zip(before, after)]
-        aside = [bracketed(join(remarks, ", "))] if remarks else []
-        if len(set(moves)) == 1:
-            return join([self.about(name, index, keys), join([moves[0], *aside])], ": ")
-        if len(keys) <= MOST_NAMED:
-            each = (_FOR.format(values=move, account=self.account(key)) for move, key in zip(moves, keys))
-            return join([join([self.label(name), *aside]), join(each, "; ")], ": ")
-        spread = _SPREAD.format(before=_span(before, unit), after=_span([v for new in after for v in new], unit))
-        return join([self.about(name, index, keys), join([spread, *aside])], ": ")
-
-    def when(self, periods: Ints, during: Ints, steps: int = 1) -> list[Message]:
-        """Nothing for a run of one period."""
-        if len(periods) == 1:
-            return []
-        first, last = (self.period(int(period)) for period in during[[0, -1]])
-        if during[-1] == periods[-1] and len(during) > 1:
-            dates = Message("from {first}")
-        else:
-            dates = Message("from {first} to {last}") if len(during) > 1 else _IN
-        phase = Message("reached in {steps} steps", steps=steps)
-        return [dates.format(first=first, last=last), *([phase] if steps > 1 else [])]
-
-    def period(self, period: int) -> Message:
-        if self._economy.has_base:
-            return Message("{year}", year=period) if period > 999 else Message("year {n}", n=period)
-        return Message("period {n}", n=period)
+def _is_same(first: Value, second: Value) -> bool:
+    if isinstance(first, str) or isinstance(second, str):
+        return first == second
+    return math.isclose(first, second, rel_tol=1e-10, abs_tol=1e-13)
 
 
-def _span(values: Sequence[float | str], unit: Unit) -> Message:
+def _range(values: Sequence[Value], unit: Unit) -> Message:
     if any(isinstance(value, str) for value in values):
         return join(map(shown, dict.fromkeys(values)), ", ")
-    low, high = (shown(end(values), unit) for end in (min, max))
-    return low if low == high else _BETWEEN.format(low=low, high=high)
+    low, high = shown(min(values), unit), shown(max(values), unit)
+    return low if low == high else Message("between {low} and {high}", low=low, high=high)
 
 
-def bracketed(phrase: str) -> Message:
-    return join(["(", phrase, ")"], "")
+def _with_remarks(phrase: str, remarks: Sequence[str]) -> Message:
+    """The phrase, followed by the remarks in brackets."""
+    return join([phrase, " (", join(remarks, ", "), ")"] if remarks else [phrase], "")
 
 
-def sentence(*parts: str) -> Message:
-    return join([join(parts, ", "), "."], "")
+def _sentence(*phrases: str) -> Message:
+    return join(phrases, ", ") + "."
 
 
-_OVERRULED = Message("{label}: other lines take over from this one everywhere")
-_THAN_OTHERWISE = Message("{change} than it would have been")
-_VALUES_OF = Message("values of {period}")
-_REALLY = Message("with the closure's shift it is {values}")
-_TARGET = Message("Target: {what}, held {goal}")
-_LONG_RUN = Message("in the long run")
-_BY_POINTS = Message("all by the same points")
-_BY_AMOUNT = Message("all by the same amount")
-_IN_PROPORTION = Message("all in proportion")
-_FREED = Message("Left to the model: {what}")
-
-
-def of_shock(words: Words, effect: ShockEffect, really: Floats | None) -> Sentence:
-    """`really` has the values that apply once the closure has shifted them, if it does."""
-    shock, members = effect.shock, effect.members.tolist()
-    name, unit = spell(shock.name, shock.index), words.unit(shock.name)
-    if not members:
-        return Sentence(sentence(_OVERRULED.format(label=words.label(shock.name))), name)
-    keys, rows = [effect.keys[at] for at in members], [effect.rows_shown(at) for at in members]
-    before = [float(effect.before[own[0], at]) for own, at in zip(rows, members)]
-    after = [effect.after[own, at].tolist() for own, at in zip(rows, members)]
-    change = listed([more_or_less(value, shock.kind, unit) for value in shock.values])
-    when = words.when(effect.periods, effect.periods[effect.rows], shock.phase_in)
-    if shock.kind is not ChangeKind.LEVEL and np.isnan(before).any():
-        values = join([words.about(shock.name, shock.index, keys), _THAN_OTHERWISE.format(change=change)], ": ")
-        return Sentence(sentence(values, *when), name)
-    remarks = [] if shock.kind is ChangeKind.LEVEL else [change]
-    if rows[0][0] != effect.rows[0] and np.ptp(effect.before[:, members], axis=0).any():
-        remarks.append(_VALUES_OF.format(period=words.period(int(effect.periods[rows[0][-1]]))))
-    text = sentence(words.values(shock.name, shock.index, keys, before, after, remarks), *when)
-    if really is not None:
-        paid = listed(list(dict.fromkeys(shown(float(really[own[0], at]), unit) for own, at in zip(rows, members))))
-        text = join([text, bracketed(_REALLY.format(values=paid))])
-    return Sentence(text, name)
-
-
-def of_settings(words: Words, effect: SettingEffect) -> Sentence:
-    first, keys = effect.settings[0], [one.index for one in effect.settings]
-    remarks = [first.typed] if first.kind is not ChangeKind.LEVEL and first.typed else []
-    after = [[one.value] for one in effect.settings]
-    values = words.values(first.name, first.index, keys, effect.before, after, remarks)
-    return Sentence(sentence(values), spell(first.name, first.index) if len(keys) == 1 else first.name)
-
-
-def of_table(table: str, settings: Sequence[Setting]) -> Sentence:
-    """A table's plain values, all in one line."""
+def table_sentence(table: str, settings: Sequence[Setting]) -> Sentence:
+    """All the plain values of one parameter table."""
     by_name: dict[str, list[Setting]] = {}
     for setting in settings:
         by_name.setdefault(setting.name, []).append(setting)
     entries: list[str] = []
     for name, own in by_name.items():
-        many = Message("{name} ({count} values)", name=name, count=len(own))
-        entries += [many] if len(own) > 3 else map(str, own)
+        entries += [Message("{name} ({count} values)", name=name, count=len(own))] if len(own) > 3 else map(str, own)
     return Sentence(Message("From {table}: {values}.", table=table, values=join(entries, "; ")), "")
 
 
-def of_hold(words: Words, hold: Shock, keys: Sequence[Key], periods: Ints, comparison: str) -> Sentence:
-    unit = words.unit(hold.name)
-    other = Message("its starting value") if hold.of_start else comparison
-    if hold.kind is ChangeKind.LEVEL:
-        goal = Message("at {values}", values=listed([shown(v, unit) for v in hold.values]))
-    elif any(hold.values):
-        change = listed([more_or_less(value, hold.kind, unit) for value in hold.values])
-        goal = Message('at {change} than in "{other}"', change=change, other=other)
-    elif hold.of_start:
-        goal = Message("at {other}", other=other)
+def parent_sentence(parent: Scenario, child_name: str) -> Sentence:
+    if parent.name == child_name:
+        phrases = [Message("Starts from the earlier solve of this name")]
     else:
-        goal = Message('as in "{other}"', other=other)
-    what = words.about(hold.name, hold.index, [keys[at] for at in hold.members(keys)], as_result=True)
-    when = [_LONG_RUN] if hold.long_run else words.when(periods, periods[hold.during(periods)], hold.phase_in)
-    return Sentence(sentence(_TARGET.format(what=what, goal=goal), *when), spell(hold.name, hold.index))
+        phrases = [Message('Starts from "{label}"', label=parent.label)]
+    if parent.releases:
+        names = some(dict.fromkeys(release.name for release in parent.releases))
+        phrases.append(Message("with its solved path of {names} and without its targets", names=names))
+    return Sentence(_sentence(*phrases), "extends")
 
 
-def of_release(words: Words, effect: ShockEffect, release: Release, by_points: bool) -> Sentence:
-    """With the values of its last period, once they are solved."""
-    members, row = effect.members.tolist(), int(effect.rows[-1])
-    keys, before, after = [effect.keys[at] for at in members], effect.before[row, members], effect.after[row, members]
-    parts: list[str] = [words.about(release.name, release.index, keys)]
-    if not np.isnan(after).any():
-        parts = [words.values(release.name, release.index, keys, before.tolist(), after[:, None].tolist())]
-        if len(effect.periods) > 1 and not release.long_run:
-            parts = [join([parts[0], *words.when(effect.periods, effect.periods[[row]])])]
-    if release.together and len(members) > 1:
-        by_equal_steps = _BY_POINTS if words.unit(release.name) is RATE else _BY_AMOUNT
-        parts.append(by_equal_steps if by_points else _IN_PROPORTION)
-    opening = Message("Adjusts to meet it: {what}") if release.paired else _FREED
-    return Sentence(sentence(opening.format(what=join(parts, ", "))), spell(release.name, release.index))
+class Wording:
+    """Makes the sentences that need the labels of an economy and its accounts."""
 
+    def __init__(self, economy: type[Economy], sam: Sam | None) -> None:
+        self._economy = economy
+        self._account_labels = economy.labels(sam)
 
-def of_parent(parent: Scenario, heir: str) -> Sentence:
-    start = Message('Starts from "{label}"', label=parent.label)
-    if parent.name == heir:
-        start = Message("Starts from the earlier solve of this name")
-    if not parent.releases:
-        return Sentence(sentence(start), "extends")
-    kept = Message("with its solved path of {names} and without its targets")
-    return Sentence(sentence(start, kept.format(names=some(dict.fromkeys(r.name for r in parent.releases)))), "extends")
+    def settings(self, effect: SettingEffect) -> Sentence:
+        first = effect.settings[0]
+        keys = [setting.index for setting in effect.settings]
+        after = [[setting.value] for setting in effect.settings]
+        remarks = [first.typed] if first.kind is not ChangeKind.LEVEL and first.typed else []
+        text = _sentence(self._moves(first.name, first.index, keys, effect.before, after, remarks))
+        return Sentence(text, spell(first.name, first.index) if len(keys) == 1 else first.name)
 
+    def shock(self, effect: ShockEffect, shifted: Floats | None) -> Sentence:
+        """`shifted` holds the values that apply once the closure has shifted them, if it does."""
+        shock, members = effect.shock, effect.members
+        name, unit = spell(shock.name, shock.index), self._unit(shock.name)
+        if not members:
+            text = Message("{label}: other lines take over from this one everywhere", label=self._label(shock.name))
+            return Sentence(_sentence(text), name)
+        keys = [effect.keys[member] for member in members]
+        rows = {member: effect.rows_shown(member) for member in members}
+        before = [float(effect.before[rows[member][0], member]) for member in members]
+        after = [effect.after[rows[member], member].tolist() for member in members]
+        when = self._when(effect.periods, effect.periods[effect.rows], shock.phase_in)
+        remarks = []
+        if shock.kind is not ChangeKind.LEVEL:
+            remarks.append(_relative_change(shock, unit))
+            if np.isnan(before).any():
+                change = Message("{change} than it would have been", change=_relative_change(shock, unit))
+                text = join([self._subject(shock.name, shock.index, keys), change], ": ")
+                return Sentence(_sentence(text, *when), name)
+        quoted_rows = rows[members[0]]
+        if quoted_rows[0] != effect.rows[0] and np.ptp(effect.before[:, members], axis=0).any():
+            remarks.append(Message("values of {period}", period=self._period(int(effect.periods[quoted_rows[-1]]))))
+        text = _sentence(self._moves(shock.name, shock.index, keys, before, after, remarks), *when)
+        if shifted is not None:
+            paid = dict.fromkeys(shown(float(shifted[rows[member][0], member]), unit) for member in members)
+            text = _with_remarks(text, [Message("with the closure's shift it is {values}", values=_listed(list(paid)))])
+        return Sentence(text, name)
 
-def of_fit(words: Words, fit: Fit, before: float, after: float) -> Sentence:
-    what = words.about(fit.parameter, fit.parameter_key, [fit.parameter_key])
-    if not np.isnan(after):
-        what = join([what, moved(before, [after], words.unit(fit.parameter))], ": ")
-    text = Message(
-        "Fitted: {what}, so that in the old steady state {outcome} is {goal}.",
-        what=what,
-        outcome=words.about(fit.outcome, fit.outcome_key, [fit.outcome_key], as_result=True),
-        goal=shown(fit.goal, words.unit(fit.outcome)),
-    )
-    return Sentence(text, spell(fit.parameter, fit.parameter_key))
+    def target(self, hold: Shock, keys: Sequence[Key], periods: Ints, comparison: str) -> Sentence:
+        unit = self._unit(hold.name)
+        other = Message("its starting value") if hold.of_start else comparison
+        if hold.kind is ChangeKind.LEVEL:
+            goal = Message("at {values}", values=_listed([shown(value, unit) for value in hold.values]))
+        elif any(hold.values):
+            goal = Message('at {change} than in "{other}"', change=_relative_change(hold, unit), other=other)
+        elif hold.of_start:
+            goal = Message("at {values}", values=other)
+        else:
+            goal = Message('as in "{other}"', other=other)
+        what = self._subject(hold.name, hold.index, [keys[member] for member in hold.members(keys)], as_result=True)
+        if hold.long_run:
+            when = [Message("in the long run")]
+        else:
+            when = self._when(periods, periods[hold.during(periods)], hold.phase_in)
+        text = _sentence(Message("Target: {what}, held {goal}", what=what, goal=goal), *when)
+        return Sentence(text, spell(hold.name, hold.index))
+
+    def instrument(self, release: Release, effect: ShockEffect, by_points: bool) -> Sentence:
+        """Once the scenario is solved, the sentence gives the instrument's values in its last period."""
+        members, last_row = effect.members, int(effect.rows[-1])
+        keys = [effect.keys[member] for member in members]
+        before, after = effect.before[last_row, members], effect.after[last_row, members]
+        if np.isnan(after).any():
+            what = self._subject(release.name, release.index, keys)
+        else:
+            what = self._moves(release.name, release.index, keys, before.tolist(), after[:, None].tolist())
+            if not release.long_run:
+                what = join([what, *self._when(effect.periods, effect.periods[[last_row]])])
+        if release.together and len(members) > 1:
+            manner = Message("all in proportion")
+            if by_points:
+                is_rate = self._unit(release.name) is RATE
+                manner = Message("all by the same points") if is_rate else Message("all by the same amount")
+            what = join([what, manner], ", ")
+        text = Message("Adjusts to meet it: {what}") if release.paired else Message("Left to the model: {what}")
+        return Sentence(_sentence(text.format(what=what)), spell(release.name, release.index))
+
+    def fit(self, fit: Fit, before: float, after: float) -> Sentence:
+        what = self._subject(fit.parameter, fit.parameter_key, [fit.parameter_key])
+        if not math.isnan(after):
+            what = join([what, _move(before, [after], self._unit(fit.parameter))], ": ")
+        text = Message(
+            "Fitted: {what}, so that in the old steady state {outcome} is {goal}.",
+            what=what,
+            outcome=self._subject(fit.outcome, fit.outcome_key, [fit.outcome_key], as_result=True),
+            goal=shown(fit.goal, self._unit(fit.outcome)),
+        )
+        return Sentence(text, spell(fit.parameter, fit.parameter_key))
+
+    def _label(self, name: str, as_result: bool = False) -> Message:
+        """A name may be both a parameter's and a result's, with a label for each."""
+        parameter, result = self._economy.parameters.get(name), self._economy.quantities.get(name)
+        declared = (result or parameter) if as_result else (parameter or result)
+        return declared.label if declared else Label(name)
+
+    def _unit(self, name: str) -> Unit:
+        declared = self._economy.parameters.get(name) or self._economy.quantities.get(name)
+        return declared.unit if declared else LEVEL
+
+    def _account(self, key: Key) -> Message:
+        return join((Message("all") if name == ANY else self._account_labels.get(name, name) for name in key), " / ")
+
+    def _subject(self, name: str, index: Index, keys: Sequence[Key], as_result: bool = False) -> Message:
+        """What changes, and for whom. `index` is what was asked for, and `keys` are the accounts that it reached."""
+        label = self._label(name, as_result)
+        if list(keys) == [()]:
+            return label
+        if len(keys) <= _MOST_NAMED:
+            whom = join(map(self._account, keys), "; ")
+        elif set(index) <= {ANY}:
+            whom = Message("{count} accounts", count=len(keys))
+        else:
+            whom = some((",".join(key) for key in keys), 24)
+        if groups := [part.name for part in index if isinstance(part, Group) and not part.is_list and part.name != ANY]:
+            whom = _with_remarks(", ".join(groups), [whom])
+        return Message("{label}, for {whom}", label=label, whom=whom)
+
+    def _moves(
+        self,
+        name: str,
+        index: Index,
+        keys: Sequence[Key],
+        before: Sequence[Value],
+        after: Sequence[Sequence[Value]],
+        remarks: Sequence[str] = (),
+    ) -> Message:
+        """What changes, for whom, and from which value to which. `after` has each key's values in order of time."""
+        unit = self._unit(name)
+        moves = [_move(old, new, unit) for old, new in zip(before, after)]
+        if len(set(moves)) == 1:
+            summary = moves[0]
+        elif len(keys) > _MOST_NAMED:
+            all_after = [value for values in after for value in values]
+            summary = Message(
+                "{before} before, {after} after", before=_range(before, unit), after=_range(all_after, unit)
+            )
+        else:
+            each = [
+                Message("{values} for {account}", values=move, account=self._account(key))
+                for move, key in zip(moves, keys)
+            ]
+            return join([_with_remarks(self._label(name), remarks), join(each, "; ")], ": ")
+        return join([self._subject(name, index, keys), _with_remarks(summary, remarks)], ": ")
+
+    def _when(self, periods: Ints, during: Ints, steps: int = 1) -> list[Message]:
+        """The phrases that date a change. A run of one period needs none."""
+        if len(periods) == 1:
+            return []
+        first, last = self._period(int(during[0])), self._period(int(during[-1]))
+        if len(during) == 1:
+            dates = Message("in {first}", first=first)
+        elif during[-1] == periods[-1]:
+            dates = Message("from {first}", first=first)
+        else:
+            dates = Message("from {first} to {last}", first=first, last=last)
+        return [dates, Message("reached in {steps} steps", steps=steps)] if steps > 1 else [dates]
+
+    def _period(self, period: int) -> Message:
+        if not self._economy.has_base:
+            return Message("period {n}", n=period)
+        return Message("{year}", year=period) if period > 999 else Message("year {n}", n=period)
