@@ -215,7 +215,7 @@ def describe_gaps(sam: Sam, most: int = 12, other_remedy: str = "") -> str:
 
 
 def _describe_suspects(sam: Sam, gap_count: int) -> list[str]:
-    """One line for each likely cell. The command that corrects the likeliest follows its line."""
+    """Returns one line for each likely cell. The command that corrects the likeliest follows its line."""
     suspects = find_suspects(sam, 3)
     # The two links of a missing chain must be corrected together.
     is_chain = bool(suspects) and suspects[0].reason.template == _CHAIN.template

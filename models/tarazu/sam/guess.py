@@ -155,7 +155,7 @@ def _guess_by_flows(
 
 
 def _match_numbered_households(accounts: Sequence[str], hints: list[list[Role]], kinds: Ints) -> None:
-    """Among numbered households, one whose flows happen to suit a government or a firm is a household too."""
+    """Keeps a numbered household a household, although its flows happen to suit a government or a firm."""
     families = defaultdict(list)
     for index, account in enumerate(accounts):
         if not hints[index] and (stem := account.rstrip("0123456789")) not in ("", account):
@@ -290,7 +290,7 @@ def _trust_clear_names(kinds: Ints, hints: list[list[Role]], flows: Floats) -> N
 
 
 def _find_factor_taxes(accounts: Sequence[str], stated: Mapping[str, Role], kinds: Ints, flows: Floats) -> None:
-    """Some SAMs name the tax on a factor's use after the factor, in another group. It pays only the government."""
+    """Finds taxes on a factor's use that are named after the factor. Unlike it, they pay only the government."""
     private = flows[kinds != _KINDS.index("government")].sum(axis=0) > 0
     factors = {
         index: accounts[index].rpartition(".")[2] for index in np.flatnonzero(kinds == _KINDS.index("factor")).tolist()

@@ -363,7 +363,7 @@ class _SquareReader:
 
 
 def _without_partner(side: _Side, line: int, name: str, unpaired: list[str]) -> Message:
-    """The error for a row that has numbers but no column, or the reverse. `unpaired` names the other side's."""
+    """Returns the error for a row with numbers but no column, or the reverse. `unpaired` are the other side's names."""
     place = side.at(line)
     if not name and side.is_rows:
         return Message("{place}: this row has numbers but no name. Name its account.", place=place)

@@ -57,7 +57,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
 
 
 def _refuse_damaged_utf8(name: str, data: bytes, offset: int) -> None:
-    """A stray byte in UTF-8 must not make all of it be read in a code page."""
+    """Refuses UTF-8 with a stray byte, which would otherwise make the whole file be read in a code page."""
     text = data.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", text)) - damaged > 4 * damaged:

@@ -84,7 +84,7 @@ class GdxWriter:
         return self._labels[text]
 
     def add_set(self, name: str, members: Mapping[str, str], description: str) -> None:
-        """A label that had to be cut keeps its whole name as its text."""
+        """Adds a set of members with their texts. A label that had to be cut keeps its whole name as its text."""
         records = [
             (self._label(member), _fit_for_gams(text if self._label(member) == member else member, _LONGEST_TEXT))
             for member, text in members.items()

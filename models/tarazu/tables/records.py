@@ -157,7 +157,7 @@ def find_records(grid: Grid, required: Columns, optional: Columns, window: Windo
 
 
 def _spread_merged(grid: Grid, header: int, columns: set[int]) -> None:
-    """A cell that is merged over several rows counts in each of them that has something of its own."""
+    """Copies a cell that is merged over several rows into each of them that has something of its own."""
     blocks = [block for block in grid.merged if block.top > header and block.left in columns]
     fills = [
         (row, block.left, grid.cell(block.top, block.left))
