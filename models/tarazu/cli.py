@@ -8,163 +8,256 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from tarazu._version import __version__
 from tarazu.support.errors import TarazuError
-from tarazu.support.messages import Message
+from tarazu.support.messages import LANGUAGES, Message
 
 INTERRUPTED = 130
-_EXITS = "Exit status: 0 solved and verified, 2 bad input, 3 no solution."
+"""The exit status after Ctrl-C, by the shell's convention."""
+_EXIT_STATUS = "Exit status: 0 for success, 2 for bad input, 3 if there is no verified solution, 130 after Ctrl-C."
+_PARAMETER_TABLE = "a table of parameters, with the columns name, index and value"
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="tarazu",
-        description="Economy-wide policy models: a spreadsheet in, a verified workbook out.",
-        epilog=_EXITS,
+        description="Economy-wide policy models: a spreadsheet in, a verified workbook out. "
+        "To begin, run tarazu init. For a command's options, run tarazu COMMAND --help.",
+        epilog=_EXIT_STATUS,
     )
     parser.add_argument("--version", action="version", version=f"tarazu {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    _add_starting_commands(commands)
+    _add_running_commands(commands)
+    _add_result_commands(commands)
+    purpose = "Build, check, balance, mend, aggregate and compare social accounting matrices (SAMs)."
+    sam = commands.add_parser("sam", help=purpose, description=purpose)
+    sam_commands = sam.add_subparsers(required=True, metavar="COMMAND")
+    _add_sam_correcting_commands(sam_commands)
+    _add_sam_build_command(sam_commands)
+    _add_sam_analysing_commands(sam_commands)
+    return parser
 
-    def add(name: str, handler: str, purpose: str) -> argparse.ArgumentParser:
-        return _command(commands.add_parser(name, help=purpose, description=purpose, epilog=_EXITS), handler)
 
-    init = add("init", "workspace.init", "Copy the example SAM, parameter tables, run files and scripts to a folder.")
-    init.add_argument("folder", nargs="?", default=".", metavar="DIR")
+def _add_command(commands: Any, name: str, module: str, purpose: str) -> argparse.ArgumentParser:
+    """Adds a command that the function of the same name, in that module of tarazu.commands, carries out."""
+    command = commands.add_parser(name, help=purpose, description=purpose, epilog=_EXIT_STATUS)
+    command.add_argument("--language", choices=LANGUAGES, help="English or Persian, for what is printed and written")
+    command.set_defaults(handler=f"{module}.{name}")
+    return command
 
-    new = add("new", "new.new", "Write one workbook that holds a whole job: SAM, settings, scenarios and targets.")
-    new.add_argument("file", nargs="?", metavar="SAM", help="for the CGE")
-    new.add_argument("--model", metavar="NAME", help="an economy without a SAM, such as life-cycle")
-    new.add_argument("--out", metavar="FILE", help="the workbook (default: SAM-job.xlsx, or MODEL-job.xlsx)")
-    new.add_argument("--parameters", metavar="FILE", help="a table of name, index, value to start from")
-    new.add_argument("--balance", action="store_true", help="let runs balance the SAM")
-    _reading_arguments(new)
 
-    run = add("run", "run.run", "Solve a run file, a workbook or a SAM, and write a workbook and a report.")
-    _run_arguments(run)
+def _add_repeatable(command: argparse.ArgumentParser, flag: str, metavar: str, purpose: str) -> None:
+    command.add_argument(flag, action="append", default=[], metavar=metavar, help=f"{purpose}; may be repeated")
+
+
+def _add_starting_commands(commands: Any) -> None:
+    init = _add_command(
+        commands, "init", "workspace", "Copy the example SAMs, tables, run files and scripts to a folder."
+    )
+    init.add_argument(
+        "folder",
+        nargs="?",
+        default=".",
+        metavar="DIR",
+        help="the folder (default: the current one); files that exist are kept",
+    )
+
+    new = _add_command(
+        commands, "new", "new", "Write one workbook that holds a whole job: SAM, settings, scenarios and targets."
+    )
+    new.add_argument("file", nargs="?", metavar="SAM", help="the file that holds the SAM; only the CGE needs one")
+    new.add_argument(
+        "--model", metavar="NAME", help="cge (the default), pension-system, life-cycle, pension-fund or minimum-wage"
+    )
+    new.add_argument("--out", metavar="FILE", help="the workbook to write (default: SAM-job.xlsx, or MODEL-job.xlsx)")
+    new.add_argument("--parameters", metavar="FILE", help=f"{_PARAMETER_TABLE}, to copy into the workbook")
+    new.add_argument("--balance", action="store_true", help="allow runs of the workbook to balance its SAM")
+    _add_reading_options(new)
+
+
+def _add_running_commands(commands: Any) -> None:
+    run = _add_command(
+        commands, "run", "run", "Solve a run file, a workbook or a SAM, and write a workbook and a report."
+    )
+    _add_run_options(run, "solve only this scenario, and what it is compared with; may be repeated")
     run.add_argument("--out", metavar="DIR", help="the folder for the results (default: results/RUN)")
-    run.add_argument("--dry-run", action="store_true", help="say what was understood, and solve nothing")
-    run.add_argument("--watch", action="store_true", help="run again whenever an input is saved")
-    run.add_argument("--jobs", type=int, metavar="N", help="processes for a study (default: every core)")
-    run.add_argument("--scheduler", metavar="ADDRESS", help="run a study on this Dask cluster")
-
-    _run_arguments(add("verify", "run.verify", "Test a run: base replication, Walras's law, homogeneity, GDP."))
-    _run_arguments(add("describe", "describe.describe", "List a run's parameters, variables and equations."))
-    add("doctor", "doctor.doctor", "Say which IPOPTs are found, whether they work, and how to get one.")
-
-    compare = add("compare", "compare.compare", "Compare two folders of results.")
-    compare.add_argument("before", metavar="DIR1")
-    compare.add_argument("after", metavar="DIR2")
-    compare.add_argument("--out", metavar="FILE", help="write every difference to an .xlsx or .csv file")
-
-    export = add("export", "export.export", "Write a folder of results as a GDX file, or its charts as pictures.")
-    export.add_argument("folder", metavar="DIR")
-    export.add_argument("--out", required=True, metavar="PATH", help="a .gdx file, or a folder for the charts")
-    export.add_argument("--charts", choices=("svg", "png"), help="save every chart in this format")
-
-    _sam_commands(commands.add_parser("sam", help="Build, check, balance, mend, aggregate and compare SAMs."))
-    return parser
-
-
-def _command(parser: argparse.ArgumentParser, handler: str) -> argparse.ArgumentParser:
-    if not parser.get_default("handler"):
-        parser.add_argument("--language", choices=("en", "fa"), help="of messages, and of the results")
-    parser.set_defaults(handler=handler)
-    return parser
-
-
-def _run_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="RUN", help="a run file (.toml), a workbook from tarazu new, or a SAM")
-    parser.add_argument(
-        "--scenario", action="append", default=[], metavar="NAME", help="only this one and its comparison"
+    run.add_argument("--dry-run", action="store_true", help="say how the inputs were understood, and solve nothing")
+    run.add_argument("--watch", action="store_true", help="run again whenever an input is saved, until Ctrl-C")
+    run.add_argument(
+        "--jobs", type=int, metavar="N", help="how many processes a study uses (default: one for each core)"
     )
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter")
-    parser.add_argument("--parameters", metavar="FILE", help="a table of name, index, value")
-    parser.add_argument("--survey", metavar="FILE", help="households' records, for poverty in the CGE")
-    parser.add_argument("--population-table", metavar="FILE", help="people and death rates, for a pension system")
-    parser.add_argument("--balance", action="store_true", help="balance the SAM if it needs it, and record the changes")
-    parser.add_argument("--solver", choices=("embedded", "executable"), default="embedded", help="which IPOPT to use")
-    _reading_arguments(parser)
+    run.add_argument("--scheduler", metavar="ADDRESS", help="run a study on the Dask cluster with this scheduler")
+
+    verify = _add_command(
+        commands, "verify", "run", "Test the model on a run's data: base replication, Walras's law, homogeneity, GDP."
+    )
+    _add_run_options(verify, "test only this scenario, and what it is compared with; may be repeated")
+
+    describe = _add_command(commands, "describe", "run", "List a run's parameters, variables and equations.")
+    _add_run_options(describe, "show this scenario's values (default: the values before any scenario)")
+
+    _add_command(
+        commands, "doctor", "doctor", "Say which IPOPT solvers are found, whether they work, and how to get one."
+    )
 
 
-def _reading_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading the SAM")
-    group.add_argument("--sheet", metavar="NAME", help="the sheet that holds it")
-    group.add_argument("--symbol", metavar="NAME", help="the array that holds it, in a GAMS, GDX or HAR file")
-    group.add_argument("--where", metavar="KEY=VALUE", help="one of several SAMs in a list or array, like region=North")
-    group.add_argument("--range", metavar="CELLS", help="the cells that hold it, like B7:GN202")
-    group.add_argument("--accounts", metavar="FILE", help="a table of account, role, label")
+def _add_result_commands(commands: Any) -> None:
+    compare = _add_command(
+        commands, "compare", "stored_results", "List the values in which two folders of results differ."
+    )
+    compare.add_argument("before", metavar="DIR1", help="a folder that tarazu run wrote")
+    compare.add_argument("after", metavar="DIR2", help="another such folder; a difference is DIR2 less DIR1")
+    compare.add_argument("--out", metavar="FILE", help="write every difference to this .xlsx or .csv file")
+
+    export = _add_command(
+        commands, "export", "stored_results", "Write a folder of results as a GDX file, or its charts as pictures."
+    )
+    export.add_argument("folder", metavar="DIR", help="a folder that tarazu run wrote")
+    export.add_argument(
+        "--out", required=True, metavar="PATH", help="the .gdx file to write or, with --charts, a folder"
+    )
+    export.add_argument("--charts", choices=("svg", "png"), help="save every chart in this format, and no GDX file")
+
+
+def _add_run_options(command: argparse.ArgumentParser, scenario_help: str) -> None:
+    command.add_argument("file", metavar="RUN", help="a run file (.toml), a workbook from tarazu new, or a SAM")
+    command.add_argument("--scenario", action="append", default=[], metavar="NAME", help=scenario_help)
+    _add_repeatable(command, "--set", "NAME=VALUE", "give a parameter a value for the whole run, like armington=1.5")
+    command.add_argument("--parameters", metavar="FILE", help=_PARAMETER_TABLE)
+    command.add_argument("--survey", metavar="FILE", help="a household survey, from which the CGE measures poverty")
+    command.add_argument(
+        "--population-table", metavar="FILE", help="population and death rates by age and year, for a pension system"
+    )
+    command.add_argument("--balance", action="store_true", help="balance the SAM if needed, and list the changed cells")
+    command.add_argument(
+        "--solver",
+        choices=("embedded", "executable"),
+        default="embedded",
+        help="the IPOPT that comes with tarazu (the default), or an ipopt program that you installed",
+    )
+    _add_reading_options(command)
+
+
+def _add_reading_options(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("reading the SAM", "Give these only if the SAM is not found, or is misread.")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet that holds the SAM")
+    group.add_argument("--symbol", metavar="NAME", help="the array that holds the SAM, in a GAMS, GDX or HAR file")
     group.add_argument(
-        "--decimal", choices=(".", ","), metavar="MARK", help='"." or ",", where the numbers leave doubt'
+        "--where", metavar="KEY=VALUE", help="pick one of several SAMs in a list or an array, like region=North"
     )
-    group.add_argument("--encoding", metavar="NAME", help="of a text file, like windows-1256")
-    group.add_argument("--transpose", action="store_true", help="the file's rows pay its columns")
+    group.add_argument("--range", metavar="CELLS", help="the cells that hold the SAM, like B7:GN202")
+    group.add_argument("--accounts", metavar="FILE", help="a table with the columns account, role and label")
+    _add_text_options(group)
+    group.add_argument("--transpose", action="store_true", help="in this file, the rows pay the columns")
 
 
-def _sam_commands(parser: argparse.ArgumentParser) -> None:
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+def _add_text_options(command: Any) -> None:
+    command.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help='the decimal mark, "." or ",", if the numbers leave doubt'
+    )
+    command.add_argument("--encoding", metavar="NAME", help="the encoding of a text file, like windows-1256")
 
-    def add(name: str, purpose: str, out: str = "", required: bool = False) -> argparse.ArgumentParser:
-        command = _command(commands.add_parser(name, help=purpose, description=purpose), f"sam.{name}")
-        command.add_argument("file", metavar="DIR" if name == "solved" else "FILE")
-        if out:
-            command.add_argument(
-                "--out", required=required, metavar="NEW", help=f"{out} (.xlsx, .csv or .tsv; a SAM also .gdx)"
-            )
-        if name != "solved":
-            _reading_arguments(command)
-        return command
 
-    check = add("check", "Show what was read, the roles, the gaps and their likely causes. Exits with 2 if unbalanced.")
-    check.add_argument("--json", action="store_true", help="print JSON, and nothing else")
-    add("roles", "Write the guessed roles as a table to edit.", "the table; by default FILE-roles.csv")
+def _add_command_on_sam(commands: Any, name: str, purpose: str, module: str = "sam") -> argparse.ArgumentParser:
+    command = _add_command(commands, name, module, purpose)
+    command.add_argument("file", metavar="FILE", help="the file that holds the SAM")
+    _add_reading_options(command)
+    return command
 
-    balance = add("balance", "Balance a SAM with the least change.", "the balanced SAM; by default FILE-balanced.xlsx")
-    balance.add_argument("--method", choices=("cross-entropy", "gras"), default="cross-entropy")
-    balance.add_argument("--hold", action="append", default=[], metavar="ROW,COLUMN", help="keep this cell; * for all")
+
+def _add_output(command: argparse.ArgumentParser, content: str, default: str = "", required: bool = False) -> None:
+    formats = ".xlsx, .csv, .tsv or .gdx" if content.endswith("SAM") else ".xlsx, .csv or .tsv"
+    purpose = f"write {content} to this {formats} file" + (f" (default: {default})" if default else "")
+    command.add_argument("--out", required=required, metavar="NEW", help=purpose)
+
+
+def _add_sam_correcting_commands(commands: Any) -> None:
+    check = _add_command_on_sam(
+        commands,
+        "check",
+        "Show what was read, the roles, the gaps and their likely causes. Exits with 2 if unbalanced.",
+    )
+    check.add_argument("--json", action="store_true", help="print the findings as JSON, and nothing else")
+
+    roles = _add_command_on_sam(commands, "roles", "Write each account's guessed role as a table to edit.")
+    _add_output(roles, "the table", "FILE-roles.csv")
+
+    balance = _add_command_on_sam(commands, "balance", "Balance a SAM with the least change.")
+    _add_output(balance, "the balanced SAM", "FILE-balanced.xlsx")
     balance.add_argument(
-        "--total", action="append", default=[], metavar="ACCOUNT=VALUE", help="give an account this total"
+        "--method",
+        choices=("cross-entropy", "gras"),
+        default="cross-entropy",
+        help="cross-entropy (the default) leaves each account's total free; gras aims at the mean of its row and "
+        "column sums",
     )
+    _add_repeatable(balance, "--hold", "ROW,COLUMN", "leave this cell as it is, where * stands for every account")
+    _add_repeatable(balance, "--total", "ACCOUNT=VALUE", "give an account this total")
 
-    mend = add("mend", "Correct cells, and balance and merge until a CGE can run.", "by default FILE-mended.xlsx")
-    mend.add_argument("--cell", action="append", default=[], metavar="ROW,COLUMN=VALUE", help="set this cell first")
-    _command(mend, "sam_building.mend")
-    purpose = "Build a SAM from an input-output table, or from supply and use tables."
-    _build_arguments(_command(commands.add_parser("build", help=purpose, description=purpose), "sam_building.build"))
-
-    aggregate = add("aggregate", "Merge accounts by a table of account, group.", "the aggregated SAM", required=True)
-    aggregate.add_argument("table", nargs="?", metavar="MAPPING")
-    aggregate.add_argument("--mapping", metavar="FILE", help="another way to name the mapping")
-
-    multipliers = add("multipliers", "SAM multipliers, linkages, and the effect of an injection.", "the tables")
-    multipliers.add_argument("--exogenous", action="append", metavar="NAMES", help="accounts or roles, comma-separated")
-    multipliers.add_argument("--inject", action="append", default=[], metavar="ACCOUNT=VALUE")
-
-    diff = add("diff", "List the cells in which two SAMs differ.", "every difference")
-    diff.add_argument("other", metavar="OTHER")
-    diff.add_argument("--other-sheet", metavar="NAME", help="the sheet of the second SAM")
-    diff.add_argument("--other-symbol", metavar="NAME", help="the array of the second SAM")
-
-    solved = add("solved", "Write the solved SAM of one year from a folder of results.", "the SAM", required=True)
-    solved.add_argument("--scenario", metavar="NAME")
-    solved.add_argument("--year", type=int, help="by default the last")
+    mend = _add_command_on_sam(
+        commands, "mend", "Correct cells, then balance and merge accounts until a CGE can run.", "sam_building"
+    )
+    _add_output(mend, "the mended SAM", "FILE-mended.xlsx")
+    _add_repeatable(mend, "--cell", "ROW,COLUMN=VALUE", "give a cell this value first")
 
 
-def _build_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE")
-    parser.add_argument("--out", metavar="NEW", help="the SAM; by default FILE-sam.xlsx")
-    parser.add_argument("--national-accounts", metavar="FILE", help="a table of name, index, value: taxes, owners")
-    parser.add_argument("--sheet", metavar="NAME", help="the sheet of the table, or of the supply table")
-    parser.add_argument("--use", metavar="NAME", help="the sheet or the file of the use table")
-    parser.add_argument("--year", type=int, help="the year in the sheets' names; by default the latest")
-    for side in ("row", "column"):
-        parser.add_argument(f"--{side}", action="append", default=[], metavar="NAME=KIND", help=f"what a {side} holds")
-    parser.add_argument("--decimal", choices=(".", ","), metavar="MARK", help='"." or ",", where numbers leave doubt')
-    parser.add_argument("--encoding", metavar="NAME", help="of a text file, like windows-1256")
-    parser.add_argument("--source", metavar="TEXT", help="whom to credit for the table")
+def _add_sam_build_command(commands: Any) -> None:
+    build = _add_command(
+        commands, "build", "sam_building", "Build a SAM from an input-output table, or from supply and use tables."
+    )
+    build.add_argument("file", metavar="FILE", help="the file that holds the input-output table, or the supply table")
+    _add_output(build, "the SAM", "FILE-sam.xlsx")
+    build.add_argument(
+        "--national-accounts",
+        metavar="FILE",
+        help="figures that the table lacks, such as taxes, with the columns name, index and value",
+    )
+    build.add_argument("--sheet", metavar="NAME", help="the sheet of the input-output table, or of the supply table")
+    build.add_argument("--use", metavar="NAME", help="the sheet or the file of the use table")
+    build.add_argument("--year", type=int, help="the year to take, if sheets are named by year (default: the latest)")
+    _add_repeatable(build, "--row", "NAME=KIND", "say what a row holds, like Wages=labour; skip leaves it out")
+    _add_repeatable(build, "--column", "NAME=KIND", "say what a column holds, like FOB=exports; skip leaves it out")
+    _add_text_options(build)
+    build.add_argument("--source", metavar="TEXT", help="whom to credit for the table")
+
+
+def _add_sam_analysing_commands(commands: Any) -> None:
+    aggregate = _add_command_on_sam(commands, "aggregate", "Merge a SAM's accounts into groups.")
+    aggregate.add_argument("table", nargs="?", metavar="MAPPING", help="a table with the columns account and group")
+    aggregate.add_argument("--mapping", metavar="FILE", help="another way to give MAPPING")
+    _add_output(aggregate, "the aggregated SAM", required=True)
+
+    multipliers = _add_command_on_sam(
+        commands, "multipliers", "Work out SAM multipliers, linkages, and the effect of an injection."
+    )
+    _add_output(multipliers, "the tables")
+    multipliers.add_argument(
+        "--exogenous",
+        action="append",
+        metavar="NAMES",
+        help="the exogenous accounts or roles, with commas between them (default: government, taxes, investment, "
+        "stocks and the world)",
+    )
+    _add_repeatable(multipliers, "--inject", "ACCOUNT=VALUE", "show the effect of this extra payment to an account")
+
+    diff = _add_command_on_sam(commands, "diff", "List the cells in which two SAMs differ.")
+    diff.add_argument("other", metavar="OTHER", help="the file that holds the second SAM")
+    _add_output(diff, "every difference")
+    diff.add_argument("--other-sheet", metavar="NAME", help="the sheet that holds the second SAM")
+    diff.add_argument("--other-symbol", metavar="NAME", help="the array that holds the second SAM")
+
+    solved = _add_command(commands, "solved", "sam", "Write the solved SAM of one year from a folder of results.")
+    solved.add_argument("file", metavar="DIR", help="a folder that tarazu run wrote for a CGE")
+    _add_output(solved, "the SAM", required=True)
+    solved.add_argument("--scenario", metavar="NAME", help="the scenario; needed if the results hold several")
+    solved.add_argument("--year", type=int, help="the year of the SAM (default: the last)")
 
 
 def run_command(argv: Sequence[str] | None = None) -> int:
+    """Carries out one command, prints any error, and returns the exit status."""
     arguments = build_parser().parse_args(argv)
     module, function = arguments.handler.split(".")
     console = import_module("tarazu.commands.console").CONSOLE
@@ -172,7 +265,7 @@ def run_command(argv: Sequence[str] | None = None) -> int:
     try:
         return getattr(import_module(f"tarazu.commands.{module}"), function)(arguments) or 0
     except TarazuError as error:
-        console.tell(str(error), file=sys.stderr)
+        console.tell(error.message, file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
         console.tell(Message("Stopped. Earlier results are as they were."), file=sys.stderr)
@@ -195,7 +288,9 @@ def main() -> int:
     try:
         return run_command()
     except BrokenPipeError:
+        # The reader, such as `head`, has gone. Python would else complain when it flushes the output at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     finally:
+        # The process is about to end, so a last collection of garbage would be wasted time.
         gc.freeze()

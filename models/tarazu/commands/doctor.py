@@ -1,4 +1,4 @@
-"""tarazu doctor"""
+"""tarazu doctor: says which IPOPT solvers are there, and whether they work."""
 
 import platform
 from argparse import Namespace
@@ -9,7 +9,7 @@ from pyomo.version import version as pyomo_version
 from tarazu._version import __version__
 from tarazu.commands.console import tell
 from tarazu.support.errors import SolveError, TarazuError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 
 
 def doctor(arguments: Namespace) -> int:
@@ -25,24 +25,24 @@ def doctor(arguments: Namespace) -> int:
             )
         )
         return SolveError.exit_status
-    works = [_try("embedded")]
+    works = [_solves_test_problem("embedded")]
     programs = executable.find_programs()
     if programs:
-        tell(Message("ipopt programs: {programs} (the first is used)", programs=", ".join(map(str, programs))))
-        works.append(_try("executable"))
+        tell(Message("ipopt programs: {programs} (the first is used)", programs=join(map(str, programs), ", ")))
+        works.append(_solves_test_problem("executable"))
     else:
-        folders = ", ".join(map(str, executable.search_folders()))
+        folders = join(map(str, executable.search_folders()), ", ")
         tell(
             Message(
-                "--solver executable: no ipopt program in {folders} or on PATH. It is optional. {HOW_TO_GET}",
+                "--solver executable: no ipopt program in {folders} or on PATH. It is optional. {advice}",
                 folders=folders,
-                HOW_TO_GET=executable.HOW_TO_GET,
+                advice=executable.HOW_TO_GET,
             )
         )
     return 0 if any(works) else SolveError.exit_status
 
 
-def _try(name: str) -> bool:
+def _solves_test_problem(name: str) -> bool:
     from tarazu.solve.equation_system import EquationSystem
     from tarazu.solve.solver import Solver
     from tarazu.solve.translation.translated_model import TranslatedModel

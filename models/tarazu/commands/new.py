@@ -1,7 +1,8 @@
-"""tarazu new"""
+"""tarazu new: writes a workbook that holds a whole job."""
 
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from tarazu.commands.sam import read_named_sam
 from tarazu.economies import economy_named, model_names
 from tarazu.frame.economy import Economy
 from tarazu.frame.parameters import Settings
-from tarazu.running.job_workbook import Row, write_template
+from tarazu.running.job_workbook import SheetRow, write_job_workbook
 from tarazu.running.sheet_headings import LAYOUTS, PARAMETERS
 from tarazu.running.sheets import read_parameter_table
 from tarazu.sam.matrix import Sam
@@ -21,10 +22,10 @@ from tarazu.scenarios.parsing import Assignment, read_numeral
 from tarazu.scenarios.scenario import Setup
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.files import backed_up, new_file
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import some
 from tarazu.tables.book import Book
-from tarazu.tables.numbers import looks_numeric
+from tarazu.tables.numbers import NumberStyle, looks_numeric
 
 _FOR_A_SAM = ("file", *READING_OPTIONS, "balance")
 _ROUNDING = 1e-3
@@ -42,39 +43,39 @@ def new(arguments: Namespace) -> None:
     notes: list[str] = list(sam.origin.cautions) if sam else []
     source = Book(Path(arguments.file), arguments.encoding) if sam else None
     table = Book(Path(arguments.parameters)) if arguments.parameters else None
-    table = table or (source if source and source.find(*PARAMETERS.sheets) else None)
-    given = _given(Setup(economy, Settings(economy.parameters), sam), table, notes) if table else []
+    if not table and source and source.find(*PARAMETERS.sheets):
+        table = source
+    given = _parameter_rows(Setup(economy, Settings(economy.parameters), sam), table, notes) if table else []
     keys = {"model": economy.name, "title": out.stem, "language": arguments.language or "en"}
     if sam:
         keys["balance"] = str(_may_balance(sam, arguments.balance, notes)).lower()
-    for sheet in [source.find(*layout.sheets) for layout in LAYOUTS] if source else ():
-        if sheet and source and sheet not in source.used:
-            notes.append(Message("The sheet {sheet} of {source} was not copied.", sheet=sheet, source=source.name))
-    inputs = [*(sam.origin.digests if sam else ()), *([table.path] if table else [])]
+    if source:
+        notes += _uncopied_sheets(source)
+    inputs = list(sam.origin.digests) if sam else []
+    if table:
+        inputs.append(table.path)
     with backed_up(out, notes.append), new_file(out, inputs) as draft:
-        write_template(draft, economy, sam, keys, given, keys["language"])
+        write_job_workbook(draft, economy, sam, keys, given, keys["language"])
     if sam and sam.doubtful:
-        notes.append(
-            Message(
-                "Check these roles in the sheet Accounts, where they are marked unsure: {doubtful}.",
-                doubtful=some(sam.doubtful),
-            )
-        )
-    tell(
-        *(Message("Note: {note}", note=note) for note in notes),
-        Message("Wrote {out}. Edit its sheets, then: tarazu run {typed}", out=out, typed=_typed(out)),
-        sep="\n",
-    )
+        unsure = Message("Check these roles in the sheet Accounts, where they are marked unsure: {doubtful}.")
+        notes.append(unsure.format(doubtful=some(sam.doubtful)))
+    for note in notes:
+        tell(Message("Note: {note}", note=note))
+    typed = f'"{out}"' if " " in str(out) else out
+    tell(Message("Wrote {out}. Edit its sheets, then: tarazu run {typed}", out=out, typed=typed))
 
 
-def _typed(path: Path) -> str:
-    return f'"{path}"' if " " in str(path) else str(path)
+def _uncopied_sheets(source: Book) -> list[Message]:
+    """A note on each sheet of a run, such as Scenarios, that the SAM's workbook has and the job will not."""
+    sheets = (source.find(*layout.sheets) for layout in LAYOUTS)
+    uncopied = Message("The sheet {sheet} of {source} was not copied.")
+    return [uncopied.format(sheet=sheet, source=source.name) for sheet in sheets if sheet and sheet not in source.used]
 
 
 def _economy(arguments: Namespace) -> type[Economy]:
     economy = economy_named(arguments.model or "cge")
     if economy.needs_sam and not arguments.file:
-        others = ", ".join(name for name in model_names() if name != economy.name)
+        others = join((name for name in model_names() if name != economy.name), ", ")
         raise InputError(
             Message(
                 "The CGE needs a SAM: tarazu new SAM --out FILE.xlsx. Or choose a --model from: {others}.",
@@ -89,6 +90,7 @@ def _economy(arguments: Namespace) -> type[Economy]:
 
 
 def _may_balance(sam: Sam, is_asked: bool, notes: list[str]) -> bool:
+    """Whether the job may balance its SAM. Gaps that look like rounding are balanced without being asked for."""
     if sam.is_balanced or is_asked:
         return is_asked
     gap = float(np.abs(sam.gaps).max())
@@ -104,25 +106,33 @@ def _may_balance(sam: Sam, is_asked: bool, notes: list[str]) -> bool:
     return False
 
 
-def _given(setup: Setup, table: Book, notes: list[str]) -> list[Row]:
+def _parameter_rows(setup: Setup, table: Book, notes: list[str]) -> list[SheetRow]:
     """A parameter table's rows, once they are known to be sound."""
     problems = InputErrors()
-    written = read_parameter_table(table, problems, notes)[0]
+    written, _ = read_parameter_table(table, problems, notes)
     add_groups(setup, [], setup.settings, problems)
     add_settings(setup, [written], problems)
     problems.raise_if_any()
-    return [_row(Names(setup, setup.settings).known(one.name), one) for one in written]
+    return [_row(Names(setup, setup.settings).known(assignment.name), assignment) for assignment in written]
 
 
-def _row(name: str, written: Assignment) -> Row:
+def _row(name: str, written: Assignment) -> SheetRow:
     cells = written.value if isinstance(written.value, dict) else {"value": written.value}
     value = cells["value"]
     if looks_numeric(value):
-        # Written anew, as its table may have another decimal mark.
-        numeral = read_numeral(value, written.style)
-        size = f"{abs(numeral.size) * (100 if numeral.is_percent else 1):.15g}"
-        whole, _, decimals = size.partition(".")
-        could_be_thousands = len(decimals) == 3 and whole != "0"
-        value = numeral.sign + size + "0" * could_be_thousands + "%" * numeral.is_percent
-    remarks = {"source": written.source, "note": written.note}
-    return {**cells, "name": name, "index": split_name(written.name)[1], "value": value, **remarks}
+        value = _with_decimal_point(value, written.style)
+    row = {**cells, "name": name, "index": split_name(written.name)[1], "value": value, "source": written.source}
+    if isinstance(written.note, Message):
+        return row | {"note": written.note.en, "note_fa": written.note.fa}
+    return row | {"note": written.note}
+
+
+def _with_decimal_point(cell: Any, style: NumberStyle) -> str:
+    """A number as the job's sheet has it. Its own table may have had another decimal mark."""
+    numeral = read_numeral(cell, style)
+    digits = f"{abs(numeral.size) * (100 if numeral.is_percent else 1):.15g}"
+    whole, _, decimals = digits.partition(".")
+    if len(decimals) == 3 and whole != "0":
+        # The point in 1.125 could be taken for a thousands mark, and that in 1.1250 cannot.
+        digits += "0"
+    return numeral.sign + digits + ("%" if numeral.is_percent else "")

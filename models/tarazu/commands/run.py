@@ -1,4 +1,4 @@
-"""tarazu run and tarazu verify"""
+"""The commands that load a run: tarazu run, tarazu verify and tarazu describe."""
 
 import sys
 import time
@@ -6,38 +6,42 @@ from argparse import Namespace
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from tarazu.commands.console import CONSOLE, tell
-from tarazu.commands.progress import progress_bar
+from tarazu.commands.console import CONSOLE, progress_bar, tell
 from tarazu.frame.exhibits import Table
+from tarazu.frame.results import RunResult
 from tarazu.report.closing_sections import checks_table
 from tarazu.report.terminal import render_sentences, render_table
+from tarazu.running.describe import describe_run
 from tarazu.running.loading import load_run
-from tarazu.running.results_folder import require_writable, write_folder
+from tarazu.running.results_folder import REPORT, WORKBOOK, require_writable, write_folder
 from tarazu.running.run import Run
 from tarazu.running.run_result import TARGETS, run_result_of
 from tarazu.running.runfile import read_run_file
 from tarazu.running.runner import Runner
 from tarazu.running.understood import UNDERSTOOD, dry_run
 from tarazu.scenarios.parsing import Assignment
+from tarazu.scenarios.scenario import UNSHOCKED
 from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
-from tarazu.support.messages import Message, Note, Severity, say
+from tarazu.support.messages import Message, Note, Severity, join
 from tarazu.support.signals import ended_at_once
 
 _PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
 _FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table")
 _POLL_SECONDS = 0.3
 _LARGE_SAM = 200
+"""With more accounts than this, one step of the solver takes so long that Ctrl-C must not wait for it."""
+_ROWS_PRINTED = 24
 _NOTE = Message("Note: {note}")
 _REPEATED = Message("--set {name}={value} is not used, as a later --set gives it {last}.")
 _NO_STUDY = Note("--{option} is not used: it serves studies only.", Severity.DETAIL)
 
 
 def load(arguments: Namespace) -> Run:
+    """Loads the run that the command line names, and sets the console to its language."""
     if malformed := [text for text in arguments.set if "=" not in text]:
-        raise InputError(
-            *(Message("--set {text}: write NAME=VALUE, like armington=1.5", text=text) for text in malformed)
-        )
-    pairs = [_split(text) for text in arguments.set]
+        advice = Message("--set {text}: write NAME=VALUE, like armington=1.5")
+        raise InputError(*(advice.format(text=text) for text in malformed))
+    pairs = [_name_and_value(text) for text in arguments.set]
     # As with any option, the last of a repeated one counts.
     last = dict(pairs)
     options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
@@ -58,15 +62,16 @@ def load(arguments: Namespace) -> Run:
 
 
 def _language_asked(arguments: Namespace, stated: str = "") -> str:
-    """On the command line, or else in the run itself, even if that has faults."""
+    """The language of the command line, or else that of the run itself, even if the run has mistakes."""
     with suppress(InputError):
         stated = stated or read_run_file(Path(arguments.file), InputErrors()).keys.get("language", "")
     return arguments.language or ("fa" if stated == "fa" else CONSOLE.language)
 
 
-def _split(text: str) -> tuple[str, str]:
-    """An account in brackets may itself hold an equals sign."""
-    at = text.find("=", max(text.find("]="), 0) if "[" in text.partition("=")[0] else 0)
+def _name_and_value(text: str) -> tuple[str, str]:
+    """Splits NAME=VALUE. An account in the name's brackets may itself hold an equals sign."""
+    has_index = "[" in text.partition("=")[0]
+    at = text.find("]=") + 1 if has_index and "]=" in text else text.find("=")
     return text[:at].strip(), text[at + 1 :].strip().strip('"')
 
 
@@ -81,8 +86,7 @@ def _run_once(arguments: Namespace) -> None:
     loaded = load(arguments)
     if arguments.dry_run:
         table, notes = dry_run(loaded, arguments.scenario)
-        print(say(loaded.title, CONSOLE.language), end="\n\n")
-        tell(render_sentences(table, CONSOLE.language), end="\n\n")
+        tell(loaded.title, render_sentences(table, CONSOLE.language), sep="\n\n", end="\n\n")
         tell(*(_NOTE.format(note=note) for note in notes), Message("Nothing was solved or written."), sep="\n")
         return
     folder = Path(arguments.out or Path("results") / loaded.name)
@@ -91,47 +95,45 @@ def _run_once(arguments: Namespace) -> None:
     if loaded.study:
         from tarazu.studies import checkpoint_for, run_study
 
-        with progress_bar("Runs") as progress:
+        checkpoint = checkpoint_for(folder)
+        with progress_bar(Message("Runs")) as progress:
             run_result = run_study(
-                runner, arguments.scenario, checkpoint_for(folder), arguments.jobs, arguments.scheduler, progress
+                runner, arguments.scenario, checkpoint, arguments.jobs, arguments.scheduler, progress
             )
     else:
         is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
-        with progress_bar("Scenarios") as progress, ended_at_once() if is_large else nullcontext():
+        with progress_bar(Message("Scenarios")) as progress, ended_at_once() if is_large else nullcontext():
             run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
-    written, kept = write_folder(run_result, folder, loaded.inputs)
+    written, notes = write_folder(run_result, folder, loaded.inputs)
     if loaded.study:
-        checkpoint_for(folder).unlink(missing_ok=True)
-    language, summary = CONSOLE.language, run_result.sections[0]
-    print(say(run_result.title, language), end="\n\n")
-    shown = [summary, *(section for section in run_result.sections if section.title == TARGETS)]
-    for table in [item for section in shown for item in section.items if isinstance(item, Table)]:
-        is_prose = table.title == UNDERSTOOD
-        tell(render_sentences(table, language) if is_prose else render_table(table, 24, language=language), end="\n\n")
-    print(*(f"{say(sentence, language)}\n" for sentence in summary.lead), sep="")
-    if resumed := run_result.provenance.get("study", {}).get("resumed"):
-        tell(
-            Message(
-                "Note: {resumed} runs were taken from an earlier, unfinished attempt with the same inputs.",
-                resumed=resumed,
-            )
-        )
-    for note in (*summary.warnings, *run_result.notes, *kept):
-        tell(_NOTE.format(note=note))
+        checkpoint.unlink(missing_ok=True)
     if written != folder:
-        tell(
-            Message(
-                "Note: a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.",
-                folder=folder,
-            )
-        )
-    tell(
-        Message(
-            "Solved and verified. Open {written} or {written_2}",
-            written=written / "results.xlsx",
-            written_2=written / "report.html",
-        )
-    )
+        locked = Message("a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")
+        notes.append(locked.format(folder=folder))
+    _print_summary(run_result, notes)
+    finished = Message("Solved and verified. Open {workbook} or {report}")
+    tell(finished.format(workbook=written / WORKBOOK, report=written / REPORT))
+
+
+def _print_summary(run_result: RunResult, notes_on_writing: list[str]) -> None:
+    """The first page of the results, the targets, and every note."""
+    language = CONSOLE.language
+    summary = run_result.sections[0]
+    targets = [section for section in run_result.sections if section.title == TARGETS]
+    tell(run_result.title, end="\n\n")
+    for table in [item for section in (summary, *targets) for item in section.items if isinstance(item, Table)]:
+        if table.title == UNDERSTOOD:
+            tell(render_sentences(table, language), end="\n\n")
+        else:
+            tell(render_table(table, _ROWS_PRINTED, language=language), end="\n\n")
+    for sentence in summary.lead:
+        tell(sentence)
+    tell()
+    if resumed := run_result.provenance.get("study", {}).get("resumed"):
+        taken = Message("{count} runs were taken from an earlier, unfinished attempt with the same inputs.")
+        tell(_NOTE.format(note=taken.format(count=resumed)))
+    for note in (*summary.warnings, *run_result.notes, *notes_on_writing):
+        tell(_NOTE.format(note=note))
 
 
 def _watch(arguments: Namespace) -> None:
@@ -141,7 +143,7 @@ def _watch(arguments: Namespace) -> None:
             try:
                 _run_once(arguments)
             except TarazuError as error:
-                tell(str(error), file=sys.stderr)
+                tell(error.message, file=sys.stderr)
             tell(Message("Watching the inputs; save one to run again. Ctrl-C stops."))
             while (now := _stamps(arguments)) == seen:
                 time.sleep(_POLL_SECONDS)
@@ -152,20 +154,45 @@ def _watch(arguments: Namespace) -> None:
 
 
 def _stamps(arguments: Namespace) -> dict[Path, tuple[int, int]]:
+    """Each input's time of change and its size."""
     paths = [Path(name) for key in ("file", *_FILE_OPTIONS) if (name := getattr(arguments, key))]
     with suppress(InputError):
         paths += read_run_file(paths[0], InputErrors()).files()
     stamps = {}
     for path in paths:
         with suppress(OSError):
-            stamps[path] = (status := path.stat()).st_mtime_ns, status.st_size
+            status = path.stat()
+            stamps[path] = (status.st_mtime_ns, status.st_size)
     return stamps
 
 
 def verify(arguments: Namespace) -> None:
-    with progress_bar("Scenarios") as progress:
-        checks = Runner(load(arguments), arguments.solver).verify(arguments.scenario, progress)
+    runner = Runner(load(arguments), arguments.solver)
+    with progress_bar(Message("Scenarios")) as progress:
+        checks = runner.verify(arguments.scenario, progress)
     tell(render_table(checks_table(checks), fit=False, language=CONSOLE.language))
-    if not all(check.passed for found in checks.values() for check in found):
+    if not all(check.passed for of_scenario in checks.values() for check in of_scenario):
         raise SolveError(Message("The run does not pass. Do not use its results."))
-    tell(Message("Every check passed, in: {checks}.", checks=", ".join(checks)))
+    tell(Message("Every check passed, in: {scenarios}.", scenarios=join(checks, ", ")))
+
+
+def describe(arguments: Namespace) -> None:
+    loaded = load(arguments)
+    if len(arguments.scenario) > 1:
+        raise InputError(Message("describe shows one scenario's values. Give --scenario once."))
+    chosen = loaded.scenario(arguments.scenario[0]) if arguments.scenario else UNSHOCKED
+    tell(loaded.title, Message("(model: {name})", name=loaded.economy.name))
+    for scenario in loaded.scenarios.values():
+        tell(f"  {scenario.name}:", join(scenario.described(), "; ") or Message("no change"))
+    parameters, *others = describe_run(Runner(loaded, arguments.solver), chosen)
+    tell("", parameters.title, sep="\n")
+    # A table of parameters is too wide for a terminal, so each row takes two lines.
+    for row in parameters.rows:
+        name, meaning, value, unit, valid, scope, source = (
+            parameters.formatted(0, cell, CONSOLE.language) for cell in row
+        )
+        assignment = f"{name} = {value}" if value else name
+        tell(f"  {assignment}: {meaning} ({unit})" if unit else f"  {assignment}: {meaning}")
+        tell(" " * 5, Message("valid: {valid}; set {scope}; source: {source}", valid=valid, scope=scope, source=source))
+    for table in others:
+        tell("", render_table(table, fit=False, language=CONSOLE.language), sep="\n")

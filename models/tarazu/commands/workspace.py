@@ -1,4 +1,4 @@
-"""tarazu init"""
+"""tarazu init: copies the shipped examples to a folder."""
 
 import shutil
 from argparse import Namespace
@@ -13,7 +13,7 @@ _FOLDERS = ("sam", "data", "runs")
 
 
 def shipped_workspace() -> Path:
-    """Inside the installed package, or at the root of a checkout."""
+    """The folder of the examples: inside the installed package, or at the root of a checkout."""
     package = Path(__file__).parent.parent
     return package / "_workspace" if (package / "_workspace").is_dir() else package.parent.parent
 
@@ -29,13 +29,8 @@ def init(arguments: Namespace) -> None:
         else:
             with new_file(copy) as draft:
                 shutil.copyfile(path, draft)
-    tell(
-        Message(
-            "Copied {files} to {target}.",
-            files=counted(len(files) - len(kept), "{count:,} file", "{count:,} files"),
-            target=target,
-        )
-    )
+    copied = len(files) - len(kept)
+    tell(counted(copied, "Copied {count:,} file to {target}.", "Copied {count:,} files to {target}.", target=target))
     if kept:
         tell(Message("Left as they were, since they exist: {kept}.", kept=some(kept)))
     tell(Message("Next, in that folder: tarazu run runs/oil-fund.toml"))

@@ -10,20 +10,32 @@ from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Parameter, Scope, Settings
 from tarazu.report.sam_workbook import add_sam
 from tarazu.report.workbook import Workbook, new_workbook
+from tarazu.running.own_tables import FORMS
 from tarazu.running.sheet_headings import FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TABLES, TARGETS
-from tarazu.running.table_requests import CHANGES, LEVELS, SHARES
 from tarazu.sam.matrix import Sam
-from tarazu.support.messages import LANGUAGES, Message
+from tarazu.support.messages import LANGUAGES, Message, join
 from tarazu.tables.grid import address
 
 _SPARE_ROWS = 150
-_TOP = 2
+"""The empty rows that also offer a list to pick from."""
+_HELP_WIDTH = 110
+_HEADING_ROW = 2
 """The row of a sheet's headings, under its title and one line of help."""
 _WIDTHS = {"name": 27, "index": 18, "value": 16, "meaning": 62, "unit": 30, "default": 30, "valid": 34, "source": 24}
 _WIDTHS |= {"scenario": 18, "label": 34, "label_fa": 30, "hold": 26, "free": 26, "hold_index": 16, "free_index": 16}
-_WIDTHS |= {"extends": 15, "compare_to": 15, "at": 12, "group": 18, "accounts": 60, "note": 30}
+_WIDTHS |= {"extends": 15, "compare_to": 15, "at": 12, "group": 18, "accounts": 60, "note": 30, "note_fa": 30}
 _WIDTHS |= {"table": 28, "result": 28, "scenarios": 22, "years": 18}
 _TYPED_AS_TEXT = ("value", "at", "years")
+_TITLES = {
+    "Settings": Message("Settings"),
+    "Parameters": Message("Parameters"),
+    "Scenarios": Message("Scenarios"),
+    "Targets": Message("Targets"),
+    "Groups": Message("Groups"),
+    "Tables": Message("Tables"),
+    "Fit": Message("Fit"),
+}
+"""A sheet's name and its columns' headings are keys that the run reads, and so stay English in a Persian workbook."""
 _HELP = {
     "Settings": Message("What the job is. Run it with: tarazu run {file}"),
     "Parameters": Message(
@@ -45,41 +57,50 @@ _HELP = {
     ),
     "Fit": Message("Frees a parameter, for all scenarios, so that a result of the old steady state meets a figure."),
 }
-_KEYS = {
-    "model": Message("The economy"),
+_MEANING_OF_KEY = {
+    "model": Message("The model to run"),
     "title": Message("The report's title"),
     "title_fa": Message("The title in Persian"),
-    "language": Message("Of the results: en or fa"),
+    "language": Message("The language of the results: en or fa"),
     "unit": Message("The SAM's unit, such as billion rials"),
     "unit_fa": Message("The unit in Persian"),
     "balance": Message("Whether a run may balance the SAM: true or false"),
 }
-_TABLES = {
+_MEANING_OF_TABLE_KEY = {
     "survey": Message("Optional: a file of households' records, for poverty"),
     "population_table": Message("Optional: a file of people and death rates, by single age and year"),
 }
 _FOR_A_SAM = ("unit", "unit_fa", "balance")
 
-Row = Mapping[str, Entry]
+SheetRow = Mapping[str, Entry]
 
 
-def write_template(
-    path: Path, economy: type[Economy], sam: Sam | None, keys: Mapping[str, str], given: Sequence[Row], language: str
+def write_job_workbook(
+    path: Path,
+    economy: type[Economy],
+    sam: Sam | None,
+    keys: Mapping[str, str],
+    given: Sequence[SheetRow],
+    language: str,
 ) -> None:
-    """`given` are rows for the Parameters sheet, by its headings."""
+    """`keys` are the values for the Settings sheet. `given` are rows for the Parameters sheet, by its headings."""
     with new_workbook(path, language) as workbook:
-        template = _Template(workbook, economy, sam, path.name)
-        template.settings(keys)
-        template.scenarios()
-        template.parameters(given)
+        writer = _JobWriter(workbook, economy, sam, path.name)
+        writer.settings(keys)
+        writer.scenarios()
+        writer.groups_and_tables()
+        writer.parameters(given)
         if sam:
             add_sam(workbook, sam)
-        template.finish()
+        writer.lists()
 
 
-class _Template:
+class _JobWriter:
     def __init__(self, workbook: Workbook, economy: type[Economy], sam: Sam | None, file: str) -> None:
-        self._workbook, self._economy, self._sam, self._file = workbook, economy, sam, file
+        self._workbook = workbook
+        self._economy = economy
+        self._sam = sam
+        self._file = file
         self._sets = economy.sets(sam, Settings(economy.parameters))
         accounts = list(dict.fromkeys(member for members in self._sets.values() for member in members))
         roles = [str(sam.roles[account]) for account in accounts] if sam else []
@@ -88,32 +109,34 @@ class _Template:
             "parameters": list(parameters),
             "shocks": [name for name, parameter in parameters.items() if parameter.scope is not Scope.RUN],
             "accounts": list(dict.fromkeys([*accounts, *(sam.groups if sam else ()), *roles])),
-            "outcomes": list(dict.fromkeys([*economy.headline, *economy.declared()])),
+            "holdable": list(dict.fromkeys([*economy.headline, *economy.declared()])),
             "results": list(economy.quantities),
             "instruments": [name for name, parameter in parameters.items() if parameter.scope is Scope.TIMED],
         }
 
-    def _sheet(self, name: str, headings: Sequence[str], rows: Sequence[Row], typed: Mapping[str, str]) -> Any:
+    def _sheet(self, name: str, headings: Sequence[str], rows: Sequence[SheetRow], typed: Mapping[str, str]) -> Any:
         """`typed` are the columns to be filled in, each with the list that it offers, if any."""
         book, sheet = self._workbook, self._workbook.sheet(name)
         widths = [_WIDTHS.get(heading, 10) for heading in headings]
-        book.write(sheet, 0, 0, name, "title")
+        book.write(sheet, 0, 0, _TITLES[name], "title")
         sheet.set_row(0, 24)
-        shown = next((n for n in range(2, len(widths)) if sum(widths[:n]) >= 110), len(widths))
-        sheet.merge_range(1, 0, 1, shown - 1, "", book.style("note"))
+        help_columns = next((n for n in range(2, len(widths)) if sum(widths[:n]) >= _HELP_WIDTH), len(widths))
+        sheet.merge_range(1, 0, 1, help_columns - 1, "", book.style("note"))
         book.write(sheet, 1, 0, _HELP[name].format(file=self._file), "note")
         sheet.set_row(1, 34)
         for column, heading in enumerate(headings):
             # As text, a cell keeps the plus of +2% and of +5000, which Excel would drop.
             spare = book.book.add_format({"num_format": "@", "align": "left"}) if heading in _TYPED_AS_TEXT else None
             sheet.set_column(column, column, widths[column], spare)
-            book.write(sheet, _TOP, column, heading, "header")
-            for number, row in enumerate(rows, _TOP + 1):
+            book.write(sheet, _HEADING_ROW, column, heading, "header")
+            for number, row in enumerate(rows, _HEADING_ROW + 1):
                 look = "typed" if heading in _TYPED_AS_TEXT else "plain" if heading in typed else "remark"
                 book.write(sheet, number, column, row.get(heading), look, align="start")
             if self._lists.get(typed.get(heading, "")):
-                self._offer(sheet, (_TOP + 1, column, _TOP + len(rows) + _SPARE_ROWS, column), typed[heading])
-        sheet.freeze_panes(_TOP + 1, 1)
+                self._offer(
+                    sheet, (_HEADING_ROW + 1, column, _HEADING_ROW + len(rows) + _SPARE_ROWS, column), typed[heading]
+                )
+        sheet.freeze_panes(_HEADING_ROW + 1, 1)
         return sheet
 
     def _offer(self, sheet: Any, cells: tuple[int, int, int, int], name: str) -> None:
@@ -123,72 +146,92 @@ class _Template:
         sheet.data_validation(*cells, {"validate": "list", "source": source, "show_error": False})
 
     def _choose(self, sheet: Any, row: int, column: int, name: str, words: Sequence[str]) -> None:
+        """Offers these words in one cell."""
         self._lists[f"values of {name}"] = words
         self._offer(sheet, (row, column, row, column), f"values of {name}")
 
     def settings(self, keys: Mapping[str, str]) -> None:
-        names = [name for name in _KEYS if self._sam or name not in _FOR_A_SAM] + list(self._economy.tables)
-        rows = [{"name": name, "value": keys.get(name), "meaning": (_KEYS | _TABLES)[name]} for name in names]
+        names = [name for name in _MEANING_OF_KEY if self._sam or name not in _FOR_A_SAM] + list(self._economy.tables)
+        rows = [
+            {"name": name, "value": keys.get(name), "meaning": (_MEANING_OF_KEY | _MEANING_OF_TABLE_KEY)[name]}
+            for name in names
+        ]
         sheet = self._sheet(SETTINGS.sheets[0], ("name", "value", "meaning"), rows, {"name": ""})
         sheet.set_column(1, 1, 44)
         for name, words in (("language", LANGUAGES), ("balance", ("true", "false"))):
             if name in names:
-                self._choose(sheet, _TOP + 1 + names.index(name), 1, name, words)
+                self._choose(sheet, _HEADING_ROW + 1 + names.index(name), 1, name, words)
 
     def scenarios(self) -> None:
-        economy, examples = self._economy, self._economy.examples(self._sam)
+        """The Scenarios sheet with the economy's examples, and the Targets and Fit sheets if it can use them."""
+        economy = self._economy
+        examples = economy.examples(self._sam)
         dates = ("from", "to", "phase_in")
         headings = ("scenario", "name", "index", "value", *dates, "extends", "compare_to", "label", "label_fa")
         rows = [_with_labels(row) for row in examples if "hold" not in row]
         self._sheet(
             SCENARIOS.sheets[0], headings, rows, dict.fromkeys(headings, "") | {"name": "shocks", "index": "accounts"}
         )
-        lists = {"hold": "outcomes", "free": "instruments", "hold_index": "accounts", "free_index": "accounts"}
+        lists = {"hold": "holdable", "free": "instruments", "hold_index": "accounts", "free_index": "accounts"}
         looks_ahead = issubclass(economy, Foresight)
         if economy.has_targets:
-            columns = (
-                "scenario",
-                "hold",
-                "hold_index",
-                "at",
-                "free",
-                "free_index",
-                *dates,
-                *["long_run"] * looks_ahead,
-            )
+            columns = ["scenario", "hold", "hold_index", "at", "free", "free_index", *dates]
+            if looks_ahead:
+                columns.append("long_run")
             targets = [row for row in examples if "hold" in row]
             self._sheet(TARGETS.sheets[0], columns, targets, dict.fromkeys(columns, "") | lists)
         if looks_ahead:
             self._sheet(FITS.sheets[0], ("hold", "at", "free"), [], {"hold": "results", "free": "parameters"})
+
+    def groups_and_tables(self) -> None:
         if self._sets:
             self._sheet(GROUPS.sheets[0], ("group", "accounts"), [], {"group": "", "accounts": "accounts"})
-        self._lists["forms"] = (LEVELS, CHANGES, SHARES)
+        self._lists["forms"] = FORMS
         asked = ("table", "result", "index", "scenarios", "years", "as", "title_fa")
         self._sheet(TABLES.sheets[0], asked, [], {"result": "results", "index": "accounts", "as": "forms"})
 
-    def parameters(self, given: Sequence[Row]) -> None:
-        rows: list[Row] = []
+    def parameters(self, given: Sequence[SheetRow]) -> None:
+        rows: list[SheetRow] = []
         for name, parameter in self._economy.parameters.items():
             own = [row for row in given if row["name"] == name]
-            blank: list[Row] = [{"name": name}] if all(row.get("index") for row in own) else []
+            # Unless a given row is for every account, an empty one shows the default.
+            blank: list[SheetRow] = [{"name": name}] if all(row.get("index") for row in own) else []
             rows += [{**self._described(parameter), **row} for row in (*blank, *own)]
         dated = [key for key in ("from", "to", "phase_in") if any(row.get(key) for row in given)]
-        headings = ("name", "index", "value", *dated, "meaning", "default", "unit", "valid", "source", "note")
-        typed = {"name": "parameters", "index": "accounts", "source": "", "note": ""}
+        headings: tuple[str, ...] = (
+            "name",
+            "index",
+            "value",
+            *dated,
+            "meaning",
+            "default",
+            "unit",
+            "valid",
+            "source",
+            "note",
+        )
+        if any(row.get("note_fa") for row in given):
+            headings += ("note_fa",)
+        typed = {"name": "parameters", "index": "accounts", "source": "", "note": "", "note_fa": ""}
         sheet = self._sheet(PARAMETERS.sheets[0], headings, rows, typed)
-        for number, row in enumerate(rows, _TOP + 1):
+        for number, row in enumerate(rows, _HEADING_ROW + 1):
             if isinstance(valid := self._economy.parameters[str(row["name"])].valid, tuple):
-                words = [one for word in valid for one in (self._sets[word[1:-1]] if word[0] == "<" else [word])]
+                words: list[str] = []
+                for word in valid:
+                    # A word such as <household> stands for each member of that set.
+                    words += self._sets[word[1:-1]] if word.startswith("<") else [word]
                 self._choose(sheet, number, 2, str(row["name"]), words)
 
-    def _described(self, parameter: Parameter) -> Row:
+    def _described(self, parameter: Parameter) -> SheetRow:
         default = parameter.source if parameter.default is None else str(parameter.default)
-        by = Message(" (by {sets})", sets=", ".join(parameter.index)) if parameter.index else ""
-        meaning = Message("{label}{by}", label=parameter.label, by=by)
+        meaning = parameter.label
+        if parameter.index:
+            meaning = Message("{label} (by {sets})", label=parameter.label, sets=join(parameter.index, ", "))
         unit = parameter.unit.text.format(money=Message("the SAM's unit"))
         return {"meaning": meaning, "default": default, "unit": unit, "valid": parameter.choices}
 
-    def finish(self) -> None:
+    def lists(self) -> None:
+        """The hidden sheet that holds the lists to pick from."""
         sheet = self._workbook.sheet("Lists")
         for column, (name, entries) in enumerate(self._lists.items()):
             for row, entry in enumerate([name, *entries]):
@@ -196,6 +239,6 @@ class _Template:
         sheet.hide()
 
 
-def _with_labels(row: Row) -> Row:
+def _with_labels(row: SheetRow) -> SheetRow:
     label = row.get("label")
     return {**row, "label": label.en, "label_fa": label.fa} if isinstance(label, Message) else row

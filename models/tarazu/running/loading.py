@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,15 @@ from tarazu.economies import economy_named, model_names
 from tarazu.frame.parameters import Setting, Settings
 from tarazu.frame.units import SAM_UNITS
 from tarazu.running import sheets
+from tarazu.running.own_tables import read_requests
 from tarazu.running.run import Run
 from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, read_run_file
 from tarazu.running.sheet_headings import PARAMETERS, SCENARIOS
-from tarazu.running.table_requests import read_requests
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, with_run_settings
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.parsing import Assignment, WrittenScenario, read_numeral
 from tarazu.support.errors import InputError, InputErrors
-from tarazu.support.messages import LANGUAGES, Label, Message, Note, Severity
+from tarazu.support.messages import LANGUAGES, Label, Message, Note, Severity, join
 from tarazu.support.text import some, suggest
 from tarazu.tables.book import Book
 from tarazu.tables.grid import as_text
@@ -29,139 +30,144 @@ _STUDY_PREFIX = "study."
 _EMPTY_TABLE = Message("{file} holds no parameters, so the defaults are used.")
 _NO_TABLES = Message("A study has tables of its own, so yours are not made.")
 _ALONE = Message("{name} is compared with nothing. Give it compare_to, or add an empty [scenarios.base].")
-_OVERRULED = Message("{name} was set for the run, but these scenarios keep their own: {own}.")
+_OVERRULED = Message("{name} was set for the run, but these scenarios keep their own: {scenarios}.")
 _EVERYWHERE = Note("Every scenario, the base too, has: {shocks}.", Severity.DETAIL)
 _NO_MONEY = Note("unit is not used: this model's amounts are in units of its own.", Severity.DETAIL)
 
 
 def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[str, Any] | None = None) -> Run:
-    """`options` are run-file keys from the command line or a script; `overrides` go over `[set]`."""
+    """Reads a run file, a job workbook or a SAM, and all that it names.
+
+    The `overrides` win over `[set]`. The `options` are run-file keys, given on the command line or by a script.
+    """
     problems = InputErrors()
     file = read_run_file(path, problems, options)
-    run = _start(file, problems)
-    sam_book, tables = file.book("sam", problems), _Tables(run, file, problems)
+    run = _empty_run(file, problems)
+    sam_book = file.book("sam", problems)
+    written = _WrittenTables(run, file, problems)
     if sam_book:
         with problems.gather():
+            # The import is slow, and most economies have no SAM.
             from tarazu.running.run_sam import read_run_sam
 
             read_run_sam(run, file, sam_book)
-    _read_own_tables(run, file, problems)
+    _read_data_tables(run, file, problems)
     run.inputs = file.digests | run.inputs
     run.notes += [note for book in file.books.values() for note in sheets.unread_sheets(book)]
-    layers = [tables.parameters, file.sheet_settings, file.assignments("set"), list(overrides)]
-    layers = [_without_study_keys(run, layer, problems) for layer in layers]
+
+    # Each layer of settings wins over those before it.
+    layers = [written.parameters, file.sheet_settings, file.assignments("set"), list(overrides)]
+    layers = [_take_study_keys(run, layer, problems) for layer in layers]
     if run.economy.needs_sam and run.sam is None:
         # Without a SAM, accounts cannot be checked; the spelling of names still can.
-        for one in (one for layer in (*layers, *(draft.assignments for draft in tables.drafts)) for one in layer):
-            with problems.gather(one.place):
-                Names(run, run.settings).require_parameter(one.name)
+        for assignment in chain(*layers, *(draft.assignments for draft in written.drafts)):
+            with problems.gather(assignment.place):
+                Names(run, run.settings).require_parameter(assignment.name)
         problems.raise_if_any()
-    groups = [*tables.groups, *file.assignments("groups")]
+    groups = [*written.groups, *file.assignments("groups")]
     run.notes += add_groups(run, groups, with_run_settings(run, layers).settings, problems)
     run.notes += add_settings(run, layers, problems)
-    run.drafts, run.written_fits, run.input_notes = tables.drafts, [*tables.fits, *file.fits()], tuple(run.notes)
+    run.input_notes = tuple(run.notes)
+
+    run.drafts = written.drafts
+    run.written_fits = [*written.fits, *file.fits()]
     run.scenarios = assemble(run, run.drafts, problems)
-    run.requests = read_requests(run, [*file.requests(), *tables.requests], run.scenarios, problems)
-    run.notes += [_NO_TABLES] if run.requests and run.study else []
+    run.requested_tables = read_requests(run, [*file.requests(), *written.requests], run.scenarios, problems)
+    if run.requested_tables and run.study:
+        run.notes.append(_NO_TABLES)
     return _finish(run, layers[-1], problems)
-
-
-def _read_own_tables(run: Run, file: RunFile, problems: InputErrors) -> None:
-    """Each from the file that its key names, or else from a sheet of that name."""
-    for key in TABLE_KEYS:
-        if key not in run.economy.tables:
-            if key in file.keys:
-                problems.add(
-                    Message(
-                        "{path}: the model {economy} takes no {key}. Remove it.",
-                        path=file.path.name,
-                        economy=run.economy.name,
-                        key=key,
-                    )
-                )
-        elif run.sam or not run.economy.needs_sam:
-            own = file.workbook if file.workbook and key not in file.keys and file.workbook.find(key) else None
-            if book := own or file.book(key, problems):
-                book.used.add(book.find(key))
-                with problems.gather():
-                    run.tables[key] = run.economy.tables[key](book, run.sam, run.notes)
 
 
 def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
     """The run with more settings. Its scenarios are read again, as their percentages and dates depend on these."""
-    run, problems = replace(run, notes=list(run.input_notes)), InputErrors()
+    run = replace(run, notes=list(run.input_notes))
+    problems = InputErrors()
     run.notes += add_settings(run, [overrides], problems)
     if run.drafts:
         run.scenarios = assemble(run, run.drafts, problems)
     return _finish(run, overrides, problems)
 
 
-def _finish(run: Run, overrides: list[Assignment], problems: InputErrors) -> Run:
-    run.mentioned = run.mentioned.union(*(scenario.names for scenario in run.scenarios.values()))
-    add_fits(run, run.written_fits, problems)
-    problems.raise_if_any()
-    if run.common_shocks:
-        run.notes.append(_EVERYWHERE.format(shocks="; ".join(map(str, run.common_shocks))))
-    for name in dict.fromkeys(Names(run, run.settings).known(one.name) for one in overrides):
-        own = [
-            scenario.name
-            for scenario in run.scenarios.values()
-            if any(isinstance(change, Setting) and change.name == name for change in scenario.changes)
-        ]
-        run.notes += [_OVERRULED.format(name=name, own=some(own))] if own else []
-    compared = {scenario.compare_to for scenario in run.scenarios.values()}
-    if run.economy.has_base and any(compared) and not run.study:
-        alone = (name for name, one in run.scenarios.items() if one.comparison is None and name not in compared)
-        run.notes += [_ALONE.format(name=name) for name in alone]
-    return run
-
-
-def _start(file: RunFile, problems: InputErrors) -> Run:
+def _empty_run(file: RunFile, problems: InputErrors) -> Run:
+    """The run with its economy, title and language. Without a known economy, nothing more can be checked."""
     keys, name = file.keys, file.path.name
     with problems.gather(name):
         if "model" not in keys:
-            raise InputError(
-                Message(
-                    'the model is missing. Add model = "..." with one of: {model_names}.',
-                    model_names=", ".join(model_names()),
-                )
-            )
+            missing = Message('the model is missing. Add model = "..." with one of: {model_names}.')
+            raise InputError(missing.format(model_names=join(model_names(), ", ")))
         economy = economy_named(keys["model"])
-        if economy.needs_sam and file.path.suffix.lower() != ".toml":
-            keys.setdefault("sam", file.path)
-        if economy.needs_sam and "sam" not in keys:
-            problems.add(Message('{name}: this model needs a SAM. Add sam = "my-sam.xlsx".', name=name))
-        if not economy.needs_sam and (needless := [key for key in SAM_KEYS if key in keys]):
-            problems.add(
-                Message("{name}: this model has no SAM. Remove {needless}.", name=name, needless=some(needless))
-            )
-            keys.pop("sam", None)
+        _check_sam_keys(file, economy.needs_sam, problems)
         if (language := keys.get("language", "en")) not in LANGUAGES:
-            problems.add(
-                Message(
-                    "{name}: there is no language {language}. {suggestion}",
-                    name=name,
-                    language=language,
-                    suggestion=suggest(language, LANGUAGES),
-                )
-            )
-        usual = Message("{title}: {name}", title=economy.title, name=file.path.stem)
+            unknown = Message("{name}: there is no language {language}. {suggestion}")
+            problems.add(unknown.format(name=name, language=language, suggestion=suggest(language, LANGUAGES)))
+        default_title = join([economy.title, file.path.stem], ": ")
+        english_title = keys.get("title", default_title.en)
+        persian_title = keys.get("title_fa", keys.get("title", default_title.fa))
         has_unit = "unit" in keys or "unit_fa" in keys
         return Run(
             economy,
             Settings(economy.parameters),
             name=file.path.stem,
-            title=Label(keys.get("title", usual.en), keys.get("title_fa", keys.get("title", usual.fa))),
+            title=Label(english_title, persian_title),
             money=Label(keys.get("unit", SAM_UNITS.en), keys.get("unit_fa", "")) if has_unit else SAM_UNITS,
             language=language,
             study=deepcopy(keys.get("study", {})),
-            notes=[*file.notes, *([_NO_MONEY] if has_unit and not economy.needs_sam else [])],
+            notes=[*file.notes, _NO_MONEY] if has_unit and not economy.needs_sam else list(file.notes),
         )
     raise InputError(*problems.found)
 
 
-class _Tables:
-    """What the run file's tables and the workbooks' sheets say."""
+def _check_sam_keys(file: RunFile, needs_sam: bool, problems: InputErrors) -> None:
+    keys, name = file.keys, file.path.name
+    if needs_sam and file.path.suffix.lower() != ".toml":
+        keys.setdefault("sam", file.path)
+    if needs_sam and "sam" not in keys:
+        problems.add(Message('{name}: this model needs a SAM. Add sam = "my-sam.xlsx".', name=name))
+    if not needs_sam and (needless := [key for key in SAM_KEYS if key in keys]):
+        problems.add(Message("{name}: this model has no SAM. Remove {needless}.", name=name, needless=some(needless)))
+        keys.pop("sam", None)
+
+
+def _read_data_tables(run: Run, file: RunFile, problems: InputErrors) -> None:
+    """Reads a survey or a population table, from the file that its key names, or else from a sheet of that name."""
+    for key in TABLE_KEYS:
+        if key not in run.economy.tables:
+            if key in file.keys:
+                needless = Message("{path}: the model {economy} takes no {key}. Remove it.")
+                problems.add(needless.format(path=file.path.name, economy=run.economy.name, key=key))
+        elif run.sam or not run.economy.needs_sam:
+            is_a_sheet = key not in file.keys and file.workbook and file.workbook.find(key)
+            if book := file.workbook if is_a_sheet else file.book(key, problems):
+                book.used.add(book.find(key))
+                with problems.gather():
+                    run.tables[key] = run.economy.tables[key](book, run.sam, run.notes)
+
+
+def _finish(run: Run, overrides: list[Assignment], problems: InputErrors) -> Run:
+    """Reads the fits, raises every problem found so far, and notes what may surprise the user."""
+    run.mentioned = run.mentioned.union(*(scenario.names for scenario in run.scenarios.values()))
+    add_fits(run, run.written_fits, problems)
+    problems.raise_if_any()
+    if run.common_shocks:
+        run.notes.append(_EVERYWHERE.format(shocks=join(map(str, run.common_shocks), "; ")))
+    for name in dict.fromkeys(Names(run, run.settings).known(override.name) for override in overrides):
+        overruling = [
+            scenario.name
+            for scenario in run.scenarios.values()
+            if any(isinstance(change, Setting) and change.name == name for change in scenario.changes)
+        ]
+        if overruling:
+            run.notes.append(_OVERRULED.format(name=name, scenarios=some(overruling)))
+    comparisons = {scenario.compare_to for scenario in run.scenarios.values()}
+    if run.economy.has_base and any(comparisons) and not run.study:
+        for name, scenario in run.scenarios.items():
+            if scenario.comparison is None and name not in comparisons:
+                run.notes.append(_ALONE.format(name=name))
+    return run
+
+
+class _WrittenTables:
+    """What the workbooks' sheets and the CSV tables say, with the run file's scenarios. None is checked yet."""
 
     def __init__(self, run: Run, file: RunFile, problems: InputErrors) -> None:
         self.parameters: list[Assignment] = []
@@ -169,12 +175,15 @@ class _Tables:
         self.groups: list[Assignment] = []
         self.fits: list[Assignment] = []
         self.requests: list[Assignment] = []
-        named, scenario_table = (file.book(key, problems) for key in ("parameters", "scenario_table"))
+        parameter_table = file.book("parameters", problems)
+        scenario_table = file.book("scenario_table", problems)
         books = list(file.books.values())
-        own = [book for book in (file.workbook, *books) if book and book.find(*PARAMETERS.sheets)]
-        if source := named or next((book for book in own if book is not scenario_table or book is file.workbook), None):
+        # If no table of parameters is named, a Parameters sheet serves, but not one in a table of scenarios.
+        candidates = [file.workbook, *(book for book in books if book is not scenario_table)]
+        with_sheet = (book for book in candidates if book and book.find(*PARAMETERS.sheets))
+        if source := parameter_table or next(with_sheet, None):
             with problems.gather():
-                self._read_parameters(run, source, problems, is_named=source is named)
+                self._read_parameters(run, source, problems, is_named=source is parameter_table)
         for book in books:
             with problems.gather():
                 if book is scenario_table or book.find(*SCENARIOS.sheets):
@@ -196,31 +205,31 @@ class _Tables:
 
 
 def _require_true_default(default: float | str | None, shown: Assignment) -> None:
-    """A value typed over the default would else be lost."""
-    text = as_text(shown.value)
-    given = read_numeral(shown.value, shown.style).size if text and looks_numeric(shown.value) else text
-    if text and given != default and (default is not None or not isinstance(given, str)):
-        raise InputError(
-            Message(
-                "{text} is not the default of {shown}, and this column is not read. Type it under value.",
-                text=text,
-                shown=shown.name,
-            )
-        )
+    """Refuses a value that was typed in the column of defaults, where it would be lost."""
+    if not (text := as_text(shown.value)):
+        return
+    given = read_numeral(shown.value, shown.style).size if looks_numeric(shown.value) else text
+    # Where a parameter has no default, the column says in words where its value comes from.
+    is_explanation = default is None and isinstance(given, str)
+    if given != default and not is_explanation:
+        misplaced = Message("{text} is not the default of {name}, and this column is not read. Type it under value.")
+        raise InputError(misplaced.format(text=text, name=shown.name))
 
 
-def _without_study_keys(run: Run, layer: list[Assignment], problems: InputErrors) -> list[Assignment]:
-    """`study.paths` and `study.vary.armington` go to the study."""
-    for one in [one for one in layer if one.name.startswith(_STUDY_PREFIX)]:
-        with problems.gather(one.place):
-            is_inline = isinstance(one.value, str) and one.value.lstrip().startswith(("[", "{"))
-            value = read_inline(one.value) if is_inline else one.value
-            key, _, varied = one.name.removeprefix(_STUDY_PREFIX).partition(".")
+def _take_study_keys(run: Run, layer: list[Assignment], problems: InputErrors) -> list[Assignment]:
+    """Moves such settings as `study.paths` and `study.vary.armington` to the study, and returns the others."""
+    others = []
+    for assignment in layer:
+        if not assignment.name.startswith(_STUDY_PREFIX):
+            others.append(assignment)
+            continue
+        with problems.gather(assignment.place):
+            value = assignment.value
+            if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
+                value = read_inline(value)
+            key, _, varied = assignment.name.removeprefix(_STUDY_PREFIX).partition(".")
             if varied and not isinstance(run.study.get(key, {}), dict):
-                raise InputError(
-                    Message(
-                        "{key} is no table, so it has no {varied}. Write study.{key} alone.", key=key, varied=varied
-                    )
-                )
+                no_table = Message("{key} is no table, so it has no {varied}. Write study.{key} alone.")
+                raise InputError(no_table.format(key=key, varied=varied))
             run.study[key] = run.study.get(key, {}) | {varied: value} if varied else value
-    return [one for one in layer if not one.name.startswith(_STUDY_PREFIX)]
+    return others

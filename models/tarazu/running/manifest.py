@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -29,46 +29,71 @@ _TYPES: dict[str, type] = {
 }
 """The names belong to the stored format, and stay when a class is renamed."""
 _TYPE_NAMES = {kind: name for name, kind in _TYPES.items()}
-_OWN_KEYS = ("format_version", "model", "language", "scenarios", "variables", "presentation", "written")
+_PERSIAN_SOURCES = "sources_fa"
+"""Programs read a parameter's `source` as a string, so its Persian is stored apart, under this key."""
+_NOT_PROVENANCE = (
+    "format_version",
+    "model",
+    "language",
+    "scenarios",
+    "variables",
+    "presentation",
+    "written",
+    _PERSIAN_SOURCES,
+)
 _PRESENTED = "title money against_start notes accounts groups parameters understood sections".split()
 _WRITTEN = ',\n  "written": '
 
 
 def to_manifest(run_result: RunResult) -> bytes:
-    indices = {
-        name: max(map(len, series.keys))
-        for s in run_result.scenarios.values()
-        for name, series in s.series.items()
-        if series.keys
-    }
+    """The keys that people read are indented. The bulky ones follow, each on one line."""
     readable = {
         "format_version": FORMAT_VERSION,
         "model": run_result.model,
         "language": run_result.language,
-        # Programs read these, so a message among them is stored as its English alone.
-        **orjson.loads(orjson.dumps(run_result.provenance, option=orjson.OPT_SERIALIZE_NUMPY)),
+        **_in_english(run_result.provenance),
         "scenarios": {
-            name: {
-                "label": scenario.label,
-                "compare_to": scenario.compare_to,
-                "changes": [str(change) for change in scenario.changes],
-                "understood": scenario.understood,
-                "stands_for": scenario.stands_for,
-                "settings": {
-                    k: v for k, v in scenario.settings.items() if run_result.provenance["settings"].get(k) != v
-                },
-                "residuals": [{"check": c.name, "error": c.error, "tolerance": c.tolerance} for c in scenario.checks],
-            }
-            for name, scenario in run_result.scenarios.items()
+            name: _scenario_entry(result, run_result.provenance["settings"])
+            for name, result in run_result.scenarios.items()
         },
     }
-    bulky = {
-        "variables": {name: vars(run_result.quantities[name]) | {"indices": count} for name, count in indices.items()},
-        "presentation": {name: getattr(run_result, name) for name in _PRESENTED},
+    index_counts = {
+        name: max(map(len, series.keys))
+        for result in run_result.scenarios.values()
+        for name, series in result.series.items()
+        if series.keys
     }
-    head = _compact(readable, orjson.OPT_INDENT_2).removesuffix(b"\n}")
-    tail = [b'  "%b": %b' % (name.encode(), _compact(part)) for name, part in bulky.items()]
+    sources = [parameter.source for parameter in run_result.parameters]
+    bulky = {
+        "variables": {
+            name: vars(run_result.quantities[name]) | {"indices": count} for name, count in index_counts.items()
+        },
+        "presentation": {name: getattr(run_result, name) for name in _PRESENTED},
+        _PERSIAN_SOURCES: {source.en: source.fa for source in sources if isinstance(source, Message)},
+    }
+    head = _as_json(readable, orjson.OPT_INDENT_2).removesuffix(b"\n}")
+    tail = [b'  "%b": %b' % (name.encode(), _as_json(part)) for name, part in bulky.items()]
     return b",\n".join([head, *tail]) + b"\n}\n"
+
+
+def _scenario_entry(result: ScenarioResult, run_settings: dict[str, Any]) -> dict[str, Any]:
+    own_settings = {name: value for name, value in result.settings.items() if run_settings.get(name) != value}
+    return {
+        "label": result.label,
+        "compare_to": _in_english(result.compare_to),
+        "changes": _in_english(result.changes),
+        "understood": result.understood,
+        "stands_for": _in_english(result.stands_for),
+        "settings": _in_english(own_settings),
+        "residuals": [
+            {"check": check.name, "error": check.error, "tolerance": check.tolerance} for check in result.checks
+        ],
+    }
+
+
+def _in_english(value: Any) -> Any:
+    """A value that programs read. Any message in it becomes a plain string, and not a pair of languages."""
+    return orjson.loads(orjson.dumps(value, _encode, orjson.OPT_SERIALIZE_NUMPY))
 
 
 def with_digests(manifest: bytes, digests: dict[str, str]) -> bytes:
@@ -78,7 +103,7 @@ def with_digests(manifest: bytes, digests: dict[str, str]) -> bytes:
 
 
 def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
-    """Also says whether the manifest itself is as it was written."""
+    """The other files' digests, and whether the manifest itself is as it was written."""
     try:
         digests = dict(json.loads(manifest.rpartition(_WRITTEN)[2].removesuffix("}\n")))
     except (ValueError, KeyError, TypeError):
@@ -87,18 +112,19 @@ def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
     return others, with_digests(manifest.rpartition(_WRITTEN)[0].encode(), others) == manifest.encode()
 
 
-def _compact(value: Any, layout: int = 0) -> bytes:
-    """What is not finite becomes null."""
+def _as_json(value: Any, layout: int = 0) -> bytes:
+    """A number that is not finite becomes null."""
     options = (
         orjson.OPT_PASSTHROUGH_DATACLASS
         | orjson.OPT_PASSTHROUGH_SUBCLASS
         | orjson.OPT_SERIALIZE_NUMPY
         | orjson.OPT_NON_STR_KEYS
     )
-    return orjson.dumps(value, _plain, options | layout)
+    return orjson.dumps(value, _encode, options | layout)
 
 
-def _plain(value: Any) -> Any:
+def _encode(value: Any) -> Any:
+    """One of our objects, as something that JSON can hold."""
     if isinstance(value, Dated):
         return {"type": "dated", "value": float(value), "path": np.ascontiguousarray(value.path, dtype=float)}
     if isinstance(value, float):
@@ -111,15 +137,19 @@ def _plain(value: Any) -> Any:
         return str(value)
     if isinstance(value, dict):
         return dict(value)
-    return {"type": _TYPE_NAMES[type(value)]} | {f.name: getattr(value, f.name) for f in fields(value)}
+    parts = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, StatedParameter):
+        parts["source"] = str(value.source)
+    return {"type": _TYPE_NAMES[type(value)]} | parts
 
 
-def _rich(value: Any) -> Any:
+def _decode(value: Any) -> Any:
+    """Undoes `_encode`."""
     if isinstance(value, list):
-        return [_rich(part) for part in value]
+        return [_decode(part) for part in value]
     if not isinstance(value, dict):
         return value
-    parts = {key: _rich(part) for key, part in value.items()}
+    parts = {key: _decode(part) for key, part in value.items()}
     if parts.keys() - {"type"} == {"en", "fa"} and isinstance(parts["en"], str):
         # An earlier release stored some messages without their Persian, which the catalogue may have.
         lacks_persian = parts.get("type") == "message" and not parts["fa"]
@@ -136,36 +166,44 @@ def _rich(value: Any) -> Any:
 
 
 def from_manifest(manifest: dict[str, Any], folder: Path) -> RunResult:
-    """The findings, still without their numbers."""
-    if manifest["format_version"] > FORMAT_VERSION:
-        raise InputError(
-            Message(
-                "{folder} has format {manifest}, from a later tarazu. Upgrade tarazu to open it.",
-                folder=folder,
-                manifest=manifest["format_version"],
-            )
-        )
+    """The run's result, still without its series, which results.csv holds."""
+    if (version := manifest["format_version"]) > FORMAT_VERSION:
+        later = Message("{folder} has format {version}, from a later tarazu. Upgrade tarazu to open it.")
+        raise InputError(later.format(folder=folder, version=version))
     scenarios = {
         name: ScenarioResult(
             series={},
             name=name,
-            label=_rich(entry["label"]),
+            label=_decode(entry["label"]),
             compare_to=entry["compare_to"],
             changes=entry["changes"],
             settings=manifest["settings"] | entry["settings"],
-            checks=[Check(_rich(check["check"]), check["error"], check["tolerance"]) for check in entry["residuals"]],
-            understood=_rich(entry.get("understood", [])),
+            checks=[Check(_decode(check["check"]), check["error"], check["tolerance"]) for check in entry["residuals"]],
+            understood=_decode(entry.get("understood", [])),
             stands_for=entry.get("stands_for", ""),
         )
         for name, entry in manifest["scenarios"].items()
     }
-    presentation = _rich(manifest["presentation"])
+    quantities = {
+        name: Quantity(_decode(entry["label"]), _decode(entry["unit"])) for name, entry in manifest["variables"].items()
+    }
+    presentation = _decode(manifest["presentation"])
+    presentation["parameters"] = [
+        replace(parameter, source=_source(parameter.source, manifest)) for parameter in presentation["parameters"]
+    ]
     return RunResult(
         model=manifest["model"],
         language=manifest["language"],
         scenarios=scenarios,
-        quantities={name: Quantity(_rich(e["label"]), _rich(e["unit"])) for name, e in manifest["variables"].items()},
-        provenance={key: value for key, value in manifest.items() if key not in _OWN_KEYS},
+        quantities=quantities,
+        provenance={key: value for key, value in manifest.items() if key not in _NOT_PROVENANCE},
         make_sections=presentation.pop("sections").copy,
         **presentation,
     )
+
+
+def _source(english: str, manifest: dict[str, Any]) -> Message:
+    if _PERSIAN_SOURCES in manifest:
+        return Label(english, manifest[_PERSIAN_SOURCES].get(english, ""))
+    # Earlier releases stored no Persian for sources. The catalogue has it for our own, such as a default's.
+    return Message(english)

@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import json
+import math
 import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,9 +22,11 @@ from tarazu.support.errors import InputError
 from tarazu.support.files import NewFolder, guard_text, kept_note, new_file, refuse_to_overwrite, unguard_text
 from tarazu.support.messages import Message
 
-FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
+WORKBOOK, REPORT, CSV, MANIFEST = FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
-_ROWS_AT_ONCE, _BYTES_AT_ONCE, _MOST_PENDING = 10_000, 2**21, 3
+_ROWS_AT_ONCE = 10_000
+_BYTES_AT_ONCE = 2**21
+_MOST_PENDING_WRITES = 3
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
@@ -34,7 +37,10 @@ def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
 
 
 def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = ()) -> tuple[Path, list[str]]:
-    """The folder that was written, which is one beside `folder` if a file there is locked, and what was kept."""
+    """Writes the four files, and returns their folder and a note for each edited file that was kept.
+
+    If a file in `folder` is locked, the results go to a new folder beside it.
+    """
     from tarazu.report.page import render_report
     from tarazu.report.results_workbook import write_results_workbook
 
@@ -45,16 +51,18 @@ def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = (
     with target.writing() as drafts, ThreadPoolExecutor(1) as beside:
         beside.submit(_edited_files, folder, digest)
         packed: list[Future[None]] = []
-        write_results_workbook(run_result, drafts / FILES[0], lambda pack: packed.append(beside.submit(pack)))
-        (drafts / FILES[1]).write_text(render_report(run_result), encoding="utf-8")
-        manifest, of_csv = to_manifest(run_result), _write_csv(run_result, drafts / FILES[2])
+        write_results_workbook(run_result, drafts / WORKBOOK, lambda pack: packed.append(beside.submit(pack)))
+        (drafts / REPORT).write_text(render_report(run_result), encoding="utf-8")
+        manifest = to_manifest(run_result)
+        csv_digest = _write_csv(run_result, drafts / CSV)
         packed[0].result()
-        digests = {name: digest(drafts / name) for name in FILES[:2]} | {FILES[2]: of_csv}
-        (drafts / FILES[3]).write_bytes(with_digests(manifest, digests))
+        digests = {name: digest(drafts / name) for name in (WORKBOOK, REPORT)} | {CSV: csv_digest}
+        (drafts / MANIFEST).write_bytes(with_digests(manifest, digests))
     return target.folder, [kept_note(*pair) for pair in target.kept.items()]
 
 
 def _digest(path: Path, known: dict[object, str]) -> str:
+    """The file's SHA-256. It is remembered in `known` for as long as the file does not change."""
     state = path.stat()
     if (key := (path, state.st_size, state.st_mtime_ns, state.st_ctime_ns)) not in known:
         with path.open("rb") as file:
@@ -66,11 +74,12 @@ def _digest(path: Path, known: dict[object, str]) -> str:
 
 
 def _edited_files(folder: Path, digest: Callable[[Path], str]) -> list[str]:
-    """Those that are not as a run wrote them, or of which that cannot be told."""
-    present, manifest = [name for name in FILES if (folder / name).is_file()], folder / FILES[-1]
+    """The files that were edited since a run wrote them. Without digests, any file may have been."""
+    present = [name for name in FILES if (folder / name).is_file()]
+    manifest = folder / MANIFEST
     digests, is_whole = digests_in(manifest.read_text("utf-8", errors="replace") if manifest.is_file() else "")
     return [
-        name for name in present if not (is_whole if name == FILES[-1] else digests.get(name) == digest(folder / name))
+        name for name in present if not (is_whole if name == MANIFEST else digests.get(name) == digest(folder / name))
     ]
 
 
@@ -87,7 +96,7 @@ _quoted_name = lru_cache(maxsize=4096)(_quoted)
 
 
 def _write_csv(run_result: RunResult, path: Path) -> str:
-    """Gives the file's digest."""
+    """Writes results.csv, and returns its SHA-256."""
     digest = hashlib.sha256()
     with path.open("wb") as file, ThreadPoolExecutor(1) as beside:
 
@@ -98,7 +107,7 @@ def _write_csv(run_result: RunResult, path: Path) -> str:
         pending: deque[Future[None]] = deque()
         for parts in _in_large_parts(_csv_lines(run_result)):
             pending.append(beside.submit(keep, parts))
-            while len(pending) > _MOST_PENDING:
+            while len(pending) > _MOST_PENDING_WRITES:
                 pending.popleft().result()
         for future in pending:
             future.result()
@@ -106,7 +115,7 @@ def _write_csv(run_result: RunResult, path: Path) -> str:
 
 
 def _in_large_parts(batches: Iterable[list[bytes]]) -> Iterator[list[bytes]]:
-    """The other thread waits for the lock after each part."""
+    """Joins small batches, since the writing thread has to wait for Python's lock after each one."""
     parts, size = [], 0
     for batch in batches:
         parts += batch
@@ -117,10 +126,11 @@ def _in_large_parts(batches: Iterable[list[bytes]]) -> Iterator[list[bytes]]:
 
 
 def _csv_lines(run_result: RunResult) -> Iterator[list[bytes]]:
-    """Not by the csv module, which takes ten times as long."""
+    """The text of results.csv, in batches. The csv module would take ten times as long."""
     from tarazu.report.bulk import numerals, numerals_by_row
 
     yield [",".join(COLUMNS).encode()]
+    # Each cell becomes part of a template for the % operator, so its own per cent signs are doubled.
     cell = cache(lambda key: _quoted(guard_text(index_text(key))).replace("%", "%%").encode())
     for scenario in run_result.scenarios.values():
         for variable, series in scenario.series.items():
@@ -139,17 +149,18 @@ def _csv_lines(run_result: RunResult) -> Iterator[list[bytes]]:
                         opening % period + repr(value).encode()
                         for opening, path in zip(openings, values.tolist())
                         for period, value in zip(periods, path)
-                        if value == value
+                        if not math.isnan(value)
                     ]
     yield [b"\n"]
 
 
 def read_folder(folder: Path) -> RunResult:
+    """Reads the manifest and results.csv. The workbook and the report can be made again from those two."""
     try:
-        manifest = json.loads((folder / "manifest.json").read_text(encoding="utf-8-sig"))
+        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8-sig"))
         run_result = from_manifest(manifest, folder)
         found: dict[tuple[str, str], dict[str, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
-        with (folder / "results.csv").open(encoding="utf-8-sig", newline="") as file:
+        with (folder / CSV).open(encoding="utf-8-sig", newline="") as file:
             rows = csv.reader(file)
             if tuple(next(rows, ())) != COLUMNS:
                 raise ValueError(Message("results.csv has other headings"))
@@ -181,7 +192,10 @@ def read_folder(folder: Path) -> RunResult:
 
 
 def _key(index: str, count: int) -> Key:
-    return tuple(next(csv.reader([index]))) if count > 1 and index else (index,) if index else ()
+    """Undoes `index_text`, for a variable that has `count` indices."""
+    if not index:
+        return ()
+    return tuple(next(csv.reader([index]))) if count > 1 else (index,)
 
 
 def write_gdx(run_result: RunResult, path: Path, inputs: Sequence[Path]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tarazu.running.table_requests import Request
+from tarazu.running.own_tables import TableRequest
 from tarazu.scenarios.parsing import Assignment, WrittenScenario
 from tarazu.scenarios.scenario import Scenario, Setup, with_like_behaviour
 from tarazu.support.errors import InputError
@@ -18,9 +18,12 @@ if TYPE_CHECKING:
 
 @dataclass(kw_only=True)
 class Run(Setup):
+    """All that was read from the inputs. Its scenarios are also kept as written, to be read again by `recalibrated`."""
+
     name: str
     title: Message
     money: Message
+    """The unit of the SAM's amounts."""
     language: str = "en"
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     study: dict[str, Any] = field(default_factory=dict)
@@ -31,19 +34,19 @@ class Run(Setup):
     input_notes: Sequence[str] = ()
     """The notes that no change of settings outdates."""
     drafts: Sequence[WrittenScenario] = ()
-    requests: Sequence[Request] = ()
-    """The analyst's own tables."""
+    requested_tables: Sequence[TableRequest] = ()
     written_fits: Sequence[Assignment] = ()
 
     def scenario(self, name: str) -> Scenario:
+        """The scenario of that name, whatever its case and spaces."""
         for known, scenario in self.scenarios.items():
             if fold(known) == fold(name):
                 return scenario
         raise InputError(
             Message(
-                "{name} has no scenario {name_2}. {suggestion}",
-                name=self.name,
-                name_2=name,
+                "{run} has no scenario {name}. {suggestion}",
+                run=self.name,
+                name=name,
                 suggestion=suggest(name, self.scenarios),
             )
         )
@@ -52,8 +55,9 @@ class Run(Setup):
         """The named scenarios, or all, with those that they are compared with."""
         named = [self.scenario(name) for name in names] or list(self.scenarios.values())
         found: dict[str, Scenario] = {}
-        for scenario in (with_like_behaviour(self, one) for one in named):
-            for one in (*reversed(list(scenario.comparisons())), scenario):
-                found.setdefault(one.name, one)
+        for scenario in named:
+            matched = with_like_behaviour(self, scenario)
+            for needed in (*reversed(list(matched.comparisons())), matched):
+                found.setdefault(needed.name, needed)
         order = list(self.scenarios)
-        return sorted(found.values(), key=lambda one: order.index(one.stands_for or one.name))
+        return sorted(found.values(), key=lambda scenario: order.index(scenario.stands_for or scenario.name))

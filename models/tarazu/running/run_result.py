@@ -46,7 +46,7 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
     run_result.notes += scenario_notes(results)
     understood = understood_table(run, run_result.understood, results)
     # The analyst's tables are made at once, since they may hold mistakes to report.
-    analysts_tables = own_tables(run, run_result)
+    analysts_tables = own_tables(run.requested_tables, run_result)
 
     def sections() -> list[Section]:
         summary, *others = run.economy.present(run_result)
@@ -61,8 +61,30 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
 
 
 def empty_run_result(runner: Runner) -> RunResult:
+    """A run's result with all that is the same for every scenario, and as yet with no scenarios."""
     run, economy = runner.run, runner.run.economy
-    settings, setup = runner.experiment(UNSHOCKED).settings, runner.setup_understood()
+    settings = runner.experiment(UNSHOCKED).settings
+    setup = runner.setup_understood()
+    return RunResult(
+        model=economy.name,
+        title=run.title,
+        scenarios={},
+        quantities=economy.declared(),
+        parameters=_stated_parameters(run, settings),
+        accounts=economy.labels(run.sam),
+        money=run.money,
+        notes=[*run.notes, *setup.notes],
+        provenance=_provenance(runner, settings),
+        language=run.language,
+        against_start=not economy.has_base,
+        understood=setup.sentences,
+        groups=run.groups,
+    )
+
+
+def _provenance(runner: Runner, settings: Settings) -> dict[str, Any]:
+    """Where the results came from. Each key is also a key of manifest.json."""
+    run = runner.run
     provenance: dict[str, Any] = {
         "versions": {
             "tarazu": __version__,
@@ -79,21 +101,7 @@ def empty_run_result(runner: Runner) -> RunResult:
         provenance["roles"] = {account: role.value for account, role in run.sam.roles.items()}
     if run.balanced:
         provenance["balancing"] = [vars(change) for change in run.balanced.changes]
-    return RunResult(
-        economy.name,
-        run.title,
-        {},
-        economy.declared(),
-        _stated(run, settings),
-        economy.labels(run.sam),
-        run.money,
-        [*run.notes, *setup.notes],
-        provenance,
-        run.language,
-        not economy.has_base,
-        setup.sentences,
-        run.groups,
-    )
+    return provenance
 
 
 def record_work(provenance: dict[str, Any], solver: Solver) -> None:
@@ -111,40 +119,43 @@ def record_work(provenance: dict[str, Any], solver: Solver) -> None:
 
 
 def data_sections(run: Run) -> list[Section]:
+    """The workbook's sheets on the SAM: the accounts' roles, and the cells that balancing changed."""
     if not run.sam:
         return []
     from tarazu.report.sam_sections import changes_table, roles_table
 
-    tables = [
-        roles_table(run.sam),
-        *([changes_table(run.balanced.changes, Message("Balancing"))] if run.balanced else []),
-    ]
+    tables = [roles_table(run.sam)]
+    if run.balanced:
+        tables.append(changes_table(run.balanced.changes, Message("Balancing")))
     return [Section(table.title, [table], in_report=False) for table in tables]
 
 
-def _stated(run: Run, settings: Settings) -> list[StatedParameter]:
-    rows, unused = [], run.economy.switched_off(run.experiment(UNSHOCKED))
-    for name, parameter in ((name, one) for name, one in run.economy.parameters.items() if name not in unused):
-        unit, stated = parameter.unit.text.format(money=run.money), settings.stated(name)
-        if parameter.default is not None and all(one.index for one in stated) and run.economy.uses(name, settings):
-            rows.append(StatedParameter(name, "", parameter.default, parameter.label, unit, parameter.source))
+def _stated_parameters(run: Run, settings: Settings) -> list[StatedParameter]:
+    """For each parameter that is in use, the defaults that still apply, and then the values that were given."""
+    switched_off = run.economy.switched_off(run.experiment(UNSHOCKED))
+    rows = []
+    for name, parameter in run.economy.parameters.items():
+        if name in switched_off:
+            continue
+        label, unit = parameter.label, parameter.unit.text.format(money=run.money)
+        given = settings.stated(name)
+        given_for_all = any(not setting.index for setting in given)
+        if parameter.default is not None and not given_for_all and run.economy.uses(name, settings):
+            rows.append(StatedParameter(name, "", parameter.default, label, unit, parameter.source))
         if parameter.defaults and run.economy.uses(name, settings):
-            having = (key for key in run.economy.members_with_values(name, settings) if key in parameter.defaults)
-            unstated = [key for key in having if not any(covers(one.index, key) for one in stated)]
-            rows += [
-                StatedParameter(name, key[0], parameter.defaults[key], parameter.label, unit, ASSUMED)
-                for key in unstated
-            ]
-        rows += [
-            StatedParameter(name, ",".join(s.index), s.value, parameter.label, unit, s.source, s.note) for s in stated
-        ]
+            for key in run.economy.members_with_values(name, settings):
+                if key in parameter.defaults and not any(covers(setting.index, key) for setting in given):
+                    rows.append(StatedParameter(name, key[0], parameter.defaults[key], label, unit, ASSUMED))
+        for setting in given:
+            index = ",".join(setting.index)
+            rows.append(StatedParameter(name, index, setting.value, label, unit, setting.source, setting.note))
     return rows
 
 
 def _target_sections(run: Run, run_result: RunResult, scenarios: Sequence[Scenario]) -> list[Section]:
     """What the targets held, and what their instruments had to be."""
-    names = [hold.name for scenario in scenarios for hold in scenario.holds]
+    held = [hold.name for scenario in scenarios for hold in scenario.holds]
     releases = [*run.own_releases, *(release for scenario in scenarios for release in scenario.releases)]
-    names += [run.economy.symbol(release.name) for release in releases]
-    tables = comparison_tables(run_result, TARGETS, dict.fromkeys(names))
+    instruments = [run.economy.symbol(release.name) for release in releases]
+    tables = comparison_tables(run_result, TARGETS, dict.fromkeys([*held, *instruments]))
     return [Section(TARGETS, [*tables])] if tables else []

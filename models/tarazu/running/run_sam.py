@@ -1,4 +1,4 @@
-"""A run's SAM: read, balanced if that was asked for, and with its doubts noted."""
+"""A run's SAM: read, balanced if that was asked for, and with a note on each guess."""
 
 from dataclasses import replace
 
@@ -20,11 +20,12 @@ from tarazu.support.text import amount, some
 from tarazu.tables.book import Book
 
 MOST_ACCOUNTS, MOST_CELLS = 2500, 150_000
-"""Of a SAM that is solved. Beyond them a year takes minutes and gigabytes."""
+"""The limits for a SAM that is to be solved. Beyond them, one year takes minutes and gigabytes."""
 
 
 def _require_solvable_size(sam: Sam) -> None:
-    accounts, cells = int(sam.values.any(axis=0).sum()), np.count_nonzero(sam.values)
+    accounts = int(sam.values.any(axis=0).sum())
+    cells = np.count_nonzero(sam.values)
     if accounts > MOST_ACCOUNTS or cells > MOST_CELLS:
         raise InputError(
             Message(
@@ -40,6 +41,7 @@ def _require_solvable_size(sam: Sam) -> None:
 
 
 def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
+    """Reads the SAM into `run.sam`, in the standard form that the CGE needs."""
     keys = file.keys
     given = {name: keys[name] for name in READING_OPTIONS if name in keys}
     sam = read_book(book, replace(Reading(**given), accounts=file.file("accounts")))
@@ -53,12 +55,14 @@ def read_run_sam(run: Run, file: RunFile, book: Book) -> None:
             "Check these roles, which are guesses that the names do not settle: {roles}. Correct each in an "
             "accounts table (tarazu sam roles), or confirm it there by emptying its cell under unsure."
         )
+        # A role is shown as the user must type it, so it is not translated.
         run.notes.append(guessed.format(roles=some(f"{account} ({sam.roles[account]})" for account in doubtful)))
     if sam.is_balanced:
         run.sam = close_small_gaps(sam)
     elif keys.get("balance") and not find_subtotal(sam):
         run.balanced = balance_sam(sam)
-        run.sam, largest = run.balanced.sam, run.balanced.changes[0]
+        run.sam = run.balanced.sam
+        largest = run.balanced.changes[0]
         balanced = Message(
             "The SAM was balanced by cross-entropy: {count} cells changed, the most by {size} ({column} -> {row})."
         )

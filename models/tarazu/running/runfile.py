@@ -36,24 +36,26 @@ _TYPES: dict[str, tuple[type, str]] = (
         "fit": (list, Message("a list, like [{ hold = ..., at = ..., free = ... }]")),
     }
 )
+_OUTSIDE_A_SCENARIO = Message("{path}, [scenarios]: {name} stands outside a scenario. Put it under [scenarios.NAME].")
 # In "data\new.csv", TOML reads \n as a line break.
 _SEPARATORS = str.maketrans({"\\": "/", "\n": "/n", "\t": "/t", "\r": "/r", "\b": "/b", "\f": "/f"})
 
 
 @dataclass
 class RunFile:
-    """A workbook or a SAM that is run directly counts as a run file that names it."""
+    """A run's keys, and the files that they name. A workbook or a SAM that is run directly counts as a run file."""
 
     path: Path
     keys: dict[str, Any] = field(default_factory=dict)
     digests: dict[Path, str] = field(default_factory=dict)
     workbook: Book | None = None
-    """The one whose sheets are read unasked: the file itself, or else its SAM's."""
+    """The workbook whose sheets are read without being named: the file itself, or else its SAM's."""
     sheet_settings: list[Assignment] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     books: dict[Path, Book] = field(default_factory=dict)
 
     def file(self, key: str) -> Path | None:
+        """The path that a key gives, which is relative to the run file."""
         if key not in self.keys:
             return None
         value = self.keys[key]
@@ -64,6 +66,7 @@ class RunFile:
         return [self.path, *(path for key in FILE_KEYS if (path := self.file(key)))]
 
     def book(self, key: str, problems: InputErrors) -> Book | None:
+        """The file that a key names. Each file is opened only once."""
         if (path := self.file(key)) is None:
             return None
         with problems.gather("" if path == self.path else f"{self.path.name}, {key}"):
@@ -73,7 +76,9 @@ class RunFile:
         return self.books.get(path.resolve())
 
     def assignments(self, table: str) -> list[Assignment]:
-        place, source = f"{self.path.name}, [{table}]", Message("set in {path}", path=self.path.name)
+        """The lines under a heading such as [set]."""
+        place = f"{self.path.name}, [{table}]"
+        source = Message("set in {path}", path=self.path.name)
         return [
             _with_source(Assignment(name, value, place, source)) for name, value in self.keys.get(table, {}).items()
         ]
@@ -88,37 +93,31 @@ class RunFile:
         return [Assignment("fit", table, f"{self.path.name}, fit") for table in self.keys.get("fit", [])]
 
     def drafts(self, problems: InputErrors) -> list[WrittenScenario]:
+        """The scenarios as they are written under [scenarios]."""
         drafts = []
         for name, table in self.keys.get("scenarios", {}).items():
             if isinstance(table, dict):
                 drafts.append(_draft(name, table, f"{self.path.name}, [scenarios.{name}]", problems))
             else:
-                problems.add(
-                    Message(
-                        "{path}, [scenarios]: {name} stands outside a scenario. Put it under [scenarios.NAME].",
-                        path=self.path.name,
-                        name=name,
-                    )
-                )
+                problems.add(_OUTSIDE_A_SCENARIO.format(path=self.path.name, name=name))
         return drafts
 
 
-def _with_source(one: Assignment) -> Assignment:
+def _with_source(assignment: Assignment) -> Assignment:
     """A value may say where it comes from: { value = 0.25, source = "fitted" }."""
-    if not isinstance(one.value, dict) or not {"value", "source"} <= one.value.keys():
-        return one
-    return replace(
-        one, value={key: part for key, part in one.value.items() if key != "source"}, source=str(one.value["source"])
-    )
+    keys = assignment.value
+    if not isinstance(keys, dict) or not {"value", "source"} <= keys.keys():
+        return assignment
+    without_source = {key: part for key, part in keys.items() if key != "source"}
+    return replace(assignment, value=without_source, source=str(keys["source"]))
 
 
 def _draft(name: str, table: dict[str, Any], place: str, problems: InputErrors) -> WrittenScenario:
     draft = WrittenScenario(name, place)
     for key, value in table.items():
         if key == "targets":
-            draft.targets = [
-                Assignment("target", one, place) for one in (value if isinstance(value, list) else [value])
-            ]
+            targets = value if isinstance(value, list) else [value]
+            draft.targets = [Assignment("target", target, place) for target in targets]
         elif key not in SCENARIO_KEYS:
             draft.assignments.append(Assignment(key, value, place))
         elif isinstance(value, dict | list):
@@ -129,7 +128,7 @@ def _draft(name: str, table: dict[str, Any], place: str, problems: InputErrors) 
 
 
 def read_run_file(path: Path, problems: InputErrors, options: Mapping[str, Any] | None = None) -> RunFile:
-    """`options`, from the command line or a script, go over a run file's keys, and those over a Settings sheet's."""
+    """The `options` of the command line or a script win over a run file's keys, and those over a Settings sheet's."""
     is_toml = path.suffix.lower() == ".toml"
     file = _read_toml(path, problems) if is_toml else RunFile(path, {"sam": path})
     file.keys |= {key: value for key, value in (options or {}).items() if value not in (None, False)}
@@ -138,6 +137,7 @@ def read_run_file(path: Path, problems: InputErrors, options: Mapping[str, Any] 
     if is_toml:
         file.keys = {key: value for key, value in in_sheet.items() if key not in FILE_KEYS} | file.keys
     else:
+        # Only the model says whether the workbook also holds a SAM.
         del file.keys["sam"]
         file.keys = {"model": "cge"} | in_sheet | file.keys
     return file
@@ -154,24 +154,15 @@ def _read_toml(path: Path, problems: InputErrors) -> RunFile:
         if key in keys and not isinstance(keys[key], kind):
             problems.add(Message("{path}: {key} must be {meaning}.", path=path.name, key=key, meaning=meaning))
             del keys[key]
-    if keys.get("format", FORMAT_VERSION) > FORMAT_VERSION:
-        raise InputError(
-            Message(
-                "{path} has format {keys}, from a later tarazu. Upgrade tarazu to run it.",
-                path=path.name,
-                keys=keys["format"],
-            )
-        )
-    for table in [table for table in (keys.get("set"), *keys.get("scenarios", {}).values()) if isinstance(table, dict)]:
-        for key in [key for key in table if key in _TYPES]:
-            problems.add(
-                Message(
-                    "{path}: {key} stands under a heading. Move it to the top, above every [heading].",
-                    path=path.name,
-                    key=key,
-                )
-            )
-            del table[key]
+    if (version := keys.get("format", FORMAT_VERSION)) > FORMAT_VERSION:
+        later = Message("{path} has format {version}, from a later tarazu. Upgrade tarazu to run it.")
+        raise InputError(later.format(path=path.name, version=version))
+    misplaced = Message("{path}: {key} stands under a heading. Move it to the top, above every [heading].")
+    for table in (keys.get("set"), *keys.get("scenarios", {}).values()):
+        if isinstance(table, dict):
+            for key in [key for key in table if key in _TYPES]:
+                problems.add(misplaced.format(path=path.name, key=key))
+                del table[key]
     return RunFile(path, keys, {path: sha256(data).hexdigest()})
 
 

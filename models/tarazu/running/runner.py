@@ -19,15 +19,17 @@ from tarazu.running.run import Run
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.scenarios.understanding import Understood, understand, understand_setup
 from tarazu.solve.solver import Solver
+from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError, InputErrors, SolveError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 
 Progress = Callable[[float, int], None]
-"""Is told how much is done, and of how many."""
+"""A function that is told how many tasks are done, and how many there are."""
 
-_KEPT = 8
+_MOST_REMEMBERED = 8
 _NOTHING_MOVES = Message("No result differs from the comparison's: these changes are already in it, or cancel out.")
 _STAYS_PUT = Message("The economy does not move: with its other settings, these changes have no effect.")
+_IN_SCENARIO = Message("Scenario {name}: {reason}")
 
 
 def no_progress(done: float, total: int) -> None:
@@ -35,7 +37,7 @@ def no_progress(done: float, total: int) -> None:
 
 
 class Runner:
-    """Remembers its latest solutions."""
+    """Solves a run's scenarios. It remembers the latest results, since other scenarios often need them."""
 
     def __init__(self, run: Run, solver: str = "embedded", in_bulk: bool = False) -> None:
         self.solver = Solver(solver, in_bulk)
@@ -43,73 +45,89 @@ class Runner:
         self.use(run)
 
     def use(self, run: Run) -> None:
-        """Takes new settings for the same SAM. Built models stay; solutions do not."""
+        """Takes new settings for the same SAM. Built models are kept, and results are forgotten."""
         self.run = run
         self.pinned = WeakKeyDictionary[Scenario, ScenarioResult]()
-        """A script's earlier solves, which stand even if its equations have changed since."""
+        """A script's earlier results, which stand even if its equations have changed since."""
         self.forget()
 
     def forget(self) -> None:
+        """Drops all that was worked out, except the pinned results."""
         self._recent: dict[Hashable, ScenarioResult] = {}
-        self._ahead: dict[Hashable, ScenarioResult] = {}
+        self._solved_ahead: dict[Hashable, ScenarioResult] = {}
         self._fitted: dict[Hashable, list[Setting]] = {}
         self._setup_understood: Understood | None = None
 
     def economy(self, experiment: Experiment) -> Economy:
+        """The economy that is built for this experiment, ready to solve."""
         economy = self.run.build(experiment)
-        economy.solver, economy.on_progress = self.solver, self._on_progress
+        economy.solver = self.solver
+        economy.on_progress = self._on_progress
         return economy
 
     def experiment(self, scenario: Scenario) -> Experiment:
-        """With the fitted values, and the paths that its parents' instruments took."""
+        """The scenario's experiment, with the fitted parameters and the paths that its parents' instruments took."""
         fitted: Sequence[Setting] = ()
         if self.run.fits:
             plain = Experiment(self.run.shared_settings(scenario), tables=self.run.tables)
             fitted = _recall(self._fitted, scenario.shared, lambda: self.economy(plain).fit(self.run.fits, plain))
-        return self.run.experiment(scenario, self._instruments, fitted)
+        return self.run.experiment(scenario, self._instrument_paths, fitted)
 
-    def _instruments(self, scenario: Scenario) -> list[Shock]:
-        economy, shocks = self.run.economy, []
+    def _instrument_paths(self, scenario: Scenario) -> list[Shock]:
+        """What the scenario's instruments were solved to be, as shocks for a scenario that extends it."""
+        economy = self.run.economy
+        shocks = []
         for release in scenario.releases:
             series = self.result(scenario).series[economy.symbol(release.name)]
-            rows = release.during(series.periods) & (economy.needs_sam | (series.periods > series.periods[0]))
-            place = f"{release.place}, inherited"
-            for at in release.members(series.keys):
-                name, values = economy.parameter_name(release.name), tuple(series.values[rows, at].tolist())
-                shocks.append(Shock(name, series.keys[at], release.start, release.end, place, values=values))
+            rows = release.during(series.periods)
+            if not economy.needs_sam:
+                # The first period is the old steady state, which no shock reaches.
+                rows = rows & (series.periods > series.periods[0])
+            name = economy.parameter_name(release.name)
+            place = Message("{place}, inherited", place=release.place)
+            for column in release.members(series.keys):
+                values = tuple(series.values[rows, column].tolist())
+                shocks.append(Shock(name, series.keys[column], release.start, release.end, place, values=values))
         return shocks
 
     def baseline(self, scenario: Scenario) -> Baseline:
+        """A function that solves what the scenario is compared with, if that turns out to be needed."""
         return lambda: self.result(scenario.comparison or scenario.unshocked())
 
     def solve_ahead(self, scenarios: Sequence[Scenario]) -> None:
-        """Solves together what can be, for `result` to find. Faults wait until then."""
-        self._ahead = {}
-        by_economy: dict[Economy, dict[Hashable, Experiment]] = defaultdict(dict)
-        for scenario in scenarios if self.run.economy.needs_sam and len(scenarios) > 1 and not self.pinned else ():
+        """Solves a study's scenarios in batches, for `result` to find. One that fails here is tried alone there."""
+        self._solved_ahead = {}
+        if not self.run.economy.needs_sam or len(scenarios) < 2 or self.pinned:
+            return
+        batches: dict[Economy, dict[Hashable, Experiment]] = defaultdict(dict)
+        for scenario in scenarios:
             with suppress(InputError, SolveError):
                 experiment = self.experiment(scenario)
-                by_economy[self.economy(experiment)][scenario.content] = experiment
-        for economy, experiments in by_economy.items():
+                batches[self.economy(experiment)][scenario.content] = experiment
+        for economy, experiments in batches.items():
             results = economy.simulate_together(list(experiments.values()))
-            self._ahead |= {content: result for content, result in zip(experiments, results) if result}
+            self._solved_ahead |= {content: result for content, result in zip(experiments, results) if result}
 
     def result(self, scenario: Scenario) -> ScenarioResult:
+        """The scenario's verified series. It is solved unless it is remembered."""
+
         def solve() -> ScenarioResult:
             experiment = self.experiment(scenario)
             return self.economy(experiment).simulate(experiment, self.baseline(scenario))
 
         if scenario in self.pinned:
             return self.pinned[scenario]
+        # A result that rests on a pinned one depends on more than its own changes, so it cannot be remembered.
         needed = (scenario.parent, scenario.comparison if scenario.holds else None)
         if any(other in self.pinned for other in needed if other):
             return solve()
         content = scenario.content
-        return self._ahead.get(content) or _recall(self._recent, content, solve)
+        return self._solved_ahead.get(content) or _recall(self._recent, content, solve)
 
     def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> ScenarioResult:
-        """The result with its welfare measures."""
-        result, experiment = self.result(scenario), experiment or self.experiment(scenario)
+        """The result with its welfare measures, which need the comparison too."""
+        result = self.result(scenario)
+        experiment = experiment or self.experiment(scenario)
         welfare = self.economy(experiment).welfare(experiment, result, self.baseline(scenario))
         return replace(result, series=result.series | welfare)
 
@@ -119,56 +137,59 @@ class Runner:
         try:
             result = self.compared(scenario, experiment)
         except SolveError as error:
-            raise SolveError("\n  ".join([str(error), *self._likely_slips(scenario, experiment)])) from None
+            raise SolveError(join([error.message, *self._likely_mistakes(scenario, experiment)], "\n  ")) from None
         understood = understand(self.run, scenario, experiment, result)
-        is_explained = understood.notes or scenario.stands_for or not (scenario.changes or scenario.holds)
-        if scenario.comparison and not is_explained and self._is_alike(result, self.baseline(scenario)()):
-            understood.notes.append(_NOTHING_MOVES)
-        elif not (scenario.comparison or is_explained or result.notes) and self._stays_put(experiment, result):
-            understood.notes.append(_STAYS_PUT)
+        notes = understood.notes or self._notes_if_nothing_moves(scenario, experiment, result)
         return replace(
             result,
             settings=experiment.settings.flat(),
             understood=understood.sentences,
-            notes=[*understood.notes, *result.notes],
+            notes=[*notes, *result.notes],
             idle_settings=understood.idle_in_run,
         )
 
-    def _likely_slips(self, scenario: Scenario, experiment: Experiment) -> list[str]:
+    def _likely_mistakes(self, scenario: Scenario, experiment: Experiment) -> list[str]:
+        """The warnings on the input, which often say why a scenario has no solution."""
         with suppress(InputError, SolveError):
-            return [
-                note
-                for one in (self.setup_understood(), understand(self.run, scenario, experiment))
-                for note in one.notes
-            ]
+            return [*self.setup_understood().notes, *understand(self.run, scenario, experiment).notes]
         return []
 
-    def _is_alike(self, result: ScenarioResult, other: ScenarioResult) -> bool:
-        names = [name for name in self.run.economy.quantities if name in result.series and name in other.series]
-        pairs = ((result.series[name].values, other.series[name].values) for name in names)
-        return all(
-            one.shape == two.shape and largest(np.nan_to_num(one - two)) <= 1e-9 * max(largest(np.nan_to_num(two)), 1)
-            for one, two in pairs
-        )
+    def _notes_if_nothing_moves(self, scenario: Scenario, experiment: Experiment, result: ScenarioResult) -> list[str]:
+        if scenario.stands_for or not (scenario.changes or scenario.holds):
+            return []
+        if scenario.comparison:
+            return [_NOTHING_MOVES] if self._are_alike(result, self.baseline(scenario)()) else []
+        return [_STAYS_PUT] if not result.notes and self._stays_put(experiment, result) else []
+
+    def _are_alike(self, result: ScenarioResult, other: ScenarioResult) -> bool:
+        shared = self.run.economy.quantities.keys() & result.series.keys() & other.series.keys()
+        pairs = ((result.series[name].values, other.series[name].values) for name in shared)
+        return all(ours.shape == theirs.shape and _is_negligible(ours - theirs, theirs) for ours, theirs in pairs)
 
     def _stays_put(self, experiment: Experiment, result: ScenarioResult) -> bool:
+        """Whether an economy with foresight stays in its old steady state, in spite of the shocks."""
         if not issubclass(self.run.economy, Foresight) or not experiment.shocks:
             return False
-        free = self.economy(experiment).system.spans.keys() - self.economy(experiment).system.given
-        paths = (series.values for name, series in result.series.items() if name in free)
-        return all(largest(path - path[0]) <= 1e-9 * max(largest(path), 1) for path in paths)
+        system = self.economy(experiment).system
+        endogenous = system.spans.keys() - system.given
+        paths = (series.values for name, series in result.series.items() if name in endogenous)
+        return all(_is_negligible(path - path[0], path) for path in paths)
 
     def setup_understood(self) -> Understood:
+        """What was understood of the settings that hold in every scenario."""
         if self._setup_understood is None:
             self._setup_understood = understand_setup(self.run, self.experiment(UNSHOCKED))
         return self._setup_understood
 
     def solve(self, names: Sequence[str] = (), progress: Progress = no_progress) -> dict[Scenario, ScenarioResult]:
+        """Solves the named scenarios, or all. It goes on after a failure, so as to report every failure at once."""
         scenarios = self.run.chosen(names)
         check_all(self.run, scenarios)
         solved: dict[str, ScenarioResult] = {}
-        problems, failures = InputErrors(), dict[str, str]()
-        for done, scenario in enumerate(sorted(scenarios, key=lambda one: len(list(one.comparisons())))):
+        problems = InputErrors()
+        first_to_fail: dict[str, str] = {}
+        comparisons_first = sorted(scenarios, key=lambda scenario: len(list(scenario.comparisons())))
+        for done, scenario in enumerate(comparisons_first):
             self._on_progress = lambda share, done=done: progress(done + share, len(scenarios))  # type: ignore[misc]
             self._on_progress(0)
             if all(other.name in solved for other in scenario.comparisons()):
@@ -176,25 +197,25 @@ class Runner:
                     with problems.gather():
                         solved[scenario.name] = self.explained(scenario)
                 except SolveError as error:
-                    failures.setdefault(str(error), scenario.name)
+                    first_to_fail.setdefault(error.message, scenario.name)
         problems.raise_if_any()
-        if failures:
-            raise SolveError(
-                "\n".join(
-                    Message("Scenario {name}: {reason}", name=name, reason=reason) for reason, name in failures.items()
-                )
-            )
+        if first_to_fail:
+            failures = (_IN_SCENARIO.format(name=name, reason=reason) for reason, name in first_to_fail.items())
+            raise SolveError(join(failures, "\n"))
         return {scenario: solved[scenario.name] for scenario in scenarios}
 
     def verify(self, names: Sequence[str] = (), progress: Progress = no_progress) -> dict[str, list[Check]]:
-        scenarios, checks = self.run.chosen(names), {}
+        """Each scenario's checks, with the slower ones that an ordinary run leaves out."""
+        scenarios = self.run.chosen(names)
+        checks = {}
         for done, scenario in enumerate(scenarios):
             progress(done, len(scenarios))
             try:
-                result, experiment = self.result(scenario), self.experiment(scenario)
+                result = self.result(scenario)
+                experiment = self.experiment(scenario)
                 checks[scenario.name] = result.checks + self.economy(experiment).further_checks(experiment, result)
             except SolveError as error:
-                raise SolveError(Message("Scenario {scenario}: {error}", scenario=scenario.name, error=error)) from None
+                raise SolveError(_IN_SCENARIO.format(name=scenario.name, reason=error.message)) from None
         return checks
 
 
@@ -206,18 +227,23 @@ def check_all(run: Run, scenarios: Sequence[Scenario]) -> None:
             experiment = run.experiment(scenario)
             run.build(experiment).check(experiment)
         except InputError as error:
-            # What is sound in a parent may fail under its heir's closure.
-            heir = (
-                Message("In {scenario}, which extends {parent}: ", scenario=scenario.name, parent=scenario.parent.name)
-                if scenario.parent
-                else ""
-            )
-            problems.found += [heir + one for one in error.problems if one not in problems.found]
+            # A change that is sound in a parent may fail under the closure of a scenario that extends it.
+            place = ""
+            if parent := scenario.parent:
+                place = Message("In {scenario}, which extends {parent}", scenario=scenario.name, parent=parent.name)
+            new = [problem for problem in error.problems if problem not in problems.found]
+            problems.found += [join([place, problem], ": ") if place else problem for problem in new]
     problems.raise_if_any()
 
 
+def _is_negligible(differences: Floats, values: Floats) -> bool:
+    return largest(np.nan_to_num(differences)) <= 1e-9 * max(largest(np.nan_to_num(values)), 1)
+
+
 def _recall(memory: dict[Hashable, Any], key: Hashable, make: Callable[[], Any]) -> Any:
-    memory[key] = found = memory.pop(key) if key in memory else make()
-    while len(memory) > _KEPT:
+    """The remembered value, or else a new one. The value that was used longest ago is forgotten first."""
+    value = memory.pop(key) if key in memory else make()
+    memory[key] = value
+    while len(memory) > _MOST_REMEMBERED:
         del memory[next(iter(memory))]
-    return found
+    return value

@@ -1,4 +1,4 @@
-"""The sheets that a run reads: their names and their headings."""
+"""The sheets that a run reads: their names, and each column's heading with its other accepted spellings."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ _GOAL = {"at": ("value", "مقدار"), "hold_index": (), "free_index": ()}
 @dataclass(frozen=True)
 class SheetLayout:
     sheets: tuple[str, ...]
-    """The names that its sheet may have."""
+    """The names that the sheet may have. The first is the one that tarazu writes."""
     required: Columns
     optional: Columns
 
@@ -55,3 +55,6 @@ TABLES = SheetLayout(
     | {"scenarios": ("scenario", "سناریو"), "years": ("year", "periods", "سال"), "as": ("show",), "title_fa": ()},
 )
 LAYOUTS = (TARGETS, FITS, SCENARIOS, PARAMETERS, SETTINGS, GROUPS, TABLES)
+"""A sheet that has the required columns of several layouts is taken for the first of them."""
+KNOWN_BY_NAME = (TARGETS, FITS, SCENARIOS, PARAMETERS)
+"""A sheet with a name like one of these is surely meant for the run. The other names are common in any workbook."""

@@ -22,4 +22,5 @@ def key_of(index: Any) -> Key:
 
 
 def spell(name: str, key: Sequence[object]) -> str:
+    """A name with its index, as a user types it: `tariff_rate[c-food]`."""
     return f"{name}[{','.join(map(str, key))}]" if key else name

@@ -21,12 +21,14 @@ _ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
 def _machine() -> str:
+    """Tells this computer's drafts from another's, in a shared folder."""
     return f"{zlib.crc32(platform.node().encode()):08x}"
 
 
 @contextmanager
 def drafts_in(parent: Path) -> Iterator[Path]:
-    # Not mkdtemp: its private permissions would pass to the results.
+    """Yields a new hidden folder in `parent`, and removes what is left of it afterwards."""
+    # mkdtemp is not used, since its private permissions would pass to the results.
     drafts = parent / f".tarazu-{uuid.uuid4().hex[:8]}-{_machine()}-{os.getpid()}"
     try:
         clear_abandoned(parent)
@@ -35,9 +37,9 @@ def drafts_in(parent: Path) -> Iterator[Path]:
     except OSError as error:
         raise InputError(
             Message(
-                "Cannot write in {absolute}: {strerror}. Choose another --out.",
-                absolute=parent.absolute(),
-                strerror=error.strerror or error,
+                "Cannot write in {folder}: {reason}. Choose another --out.",
+                folder=parent.absolute(),
+                reason=error.strerror or error,
             )
         ) from None
     finally:
@@ -45,16 +47,21 @@ def drafts_in(parent: Path) -> Iterator[Path]:
 
 
 def clear_abandoned(parent: Path) -> None:
+    """Removes the drafts of runs that were killed, and puts back the old files that such a run had set aside."""
     for folder in parent.glob(".tarazu-*"):
         with suppress(OSError):
-            if (name := _NAME.fullmatch(folder.name)) and not folder.is_symlink() and not _is_in_use(folder, name):
-                for file in list(folder.iterdir()) if folder.name.endswith(SET_ASIDE) else ():
+            name = _NAME.fullmatch(folder.name)
+            if not name or folder.is_symlink() or _is_in_use(folder, name):
+                continue
+            if folder.name.endswith(SET_ASIDE):
+                for file in list(folder.iterdir()):
                     if not (parent / file.name).exists():
                         file.replace(parent / file.name)
-                shutil.rmtree(folder)
+            shutil.rmtree(folder)
 
 
 def _is_in_use(folder: Path, name: re.Match[str]) -> bool:
+    """Whether the process that made the folder may still be running."""
     if not name["process"] or time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
         return False
     if name["machine"] != _machine():

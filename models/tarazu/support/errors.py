@@ -9,13 +9,19 @@ MOST_PROBLEMS_SHOWN = 40
 
 
 class TarazuError(Exception):
-    """A failure whose message is written for the user."""
+    """Any failure that tarazu explains to its user. Catch it to catch both `InputError` and `SolveError`.
+
+    `str(error)` is the explanation, in English.
+
+    Attributes:
+        exit_status: What the command line exits with after this error.
+    """
 
     exit_status = 1
 
     @property
     def message(self) -> str:
-        """What went wrong, as a message that can be translated."""
+        """What went wrong. The text is English, and also knows its Persian."""
         return join(self.args)
 
     def __str__(self) -> str:
@@ -23,7 +29,21 @@ class TarazuError(Exception):
 
 
 class InputError(TarazuError):
-    """One or more faults in the input, each with its place and its remedy."""
+    """One or more mistakes in the input, each with its place and its remedy.
+
+    Args:
+        *problems: A sentence or two for each mistake.
+
+    Attributes:
+        problems: Each mistake once, in English. `str(error)` shows only the first 40.
+
+    Example:
+        try:
+            model = tarazu.load("run.toml")
+        except tarazu.InputError as error:
+            for problem in error.problems:
+                print(problem)
+    """
 
     exit_status = 2
 
@@ -33,6 +53,7 @@ class InputError(TarazuError):
 
     @property
     def message(self) -> str:
+        """The problems, one on each line."""
         lines = self.problems[:MOST_PROBLEMS_SHOWN]
         if hidden := len(self.problems) - len(lines):
             lines.append(Message("... and {hidden} more problems.", hidden=hidden))
@@ -40,13 +61,13 @@ class InputError(TarazuError):
 
 
 class SolveError(TarazuError):
-    """The model has no solution that could be found and verified."""
+    """No solution was found, or the one that was found failed its checks. The text says where, and what to try."""
 
     exit_status = 3
 
 
 class InputErrors:
-    """Gathers input faults, so that the user hears of all of them at once."""
+    """Gathers mistakes in the input, so that the user hears of all of them at once."""
 
     def __init__(self) -> None:
         self.found: list[str] = []
@@ -56,7 +77,7 @@ class InputErrors:
 
     @contextmanager
     def gather(self, place: str = "") -> Iterator[None]:
-        """Keep the faults of the enclosed step, and go on."""
+        """Keeps the problems that the enclosed step raises, each after the `place` if there is one, and goes on."""
         try:
             yield
         except InputError as error:

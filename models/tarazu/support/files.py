@@ -26,6 +26,7 @@ def guard_text(text: str) -> str:
 
 
 def unguard_text(text: str) -> str:
+    """Undoes `guard_text`."""
     return text[1:] if text.startswith("'") and _FORMULA_START.match(text) else text
 
 
@@ -63,10 +64,9 @@ def new_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         except OSError as error:
             raise InputError(
                 Message(
-                    "{path} cannot be replaced ({strerror}). If it is open in Excel, close it; or choose another "
-                    "--out.",
+                    "{path} cannot be replaced ({reason}). If it is open in Excel, close it; or choose another --out.",
                     path=path,
-                    strerror=error.strerror,
+                    reason=error.strerror,
                 )
             ) from None
 
@@ -76,7 +76,7 @@ def _seal_of(archive: zipfile.ZipFile) -> bytes:
 
 
 def seal(workbook: Path) -> None:
-    """Marks a workbook as we wrote it. No program keeps the mark when it saves."""
+    """Marks a workbook as unedited. The mark is lost when a spreadsheet program saves the file."""
     with zipfile.ZipFile(workbook, "a") as archive:
         archive.comment = _seal_of(archive)
 
@@ -99,7 +99,7 @@ def kept_note(path: Path, copy: Path) -> str:
 
 @contextmanager
 def backed_up(path: Path, tell: Callable[[str], None]) -> Iterator[None]:
-    """Copies a file first that the enclosed step may replace. The copy stays only if the file did change."""
+    """Copies a file that the enclosed step may replace. If the file does change, the copy stays and `tell` is told."""
     if not path.is_file() or _is_sealed(path):
         yield
         return
@@ -118,12 +118,14 @@ class NewFolder:
     """Files that replace their namesakes in a folder all together, or go beside it if one is locked."""
 
     def __init__(self, folder: Path, find_edited: Callable[[Path], Collection[str]]) -> None:
-        self.folder, self._find_edited = folder, find_edited
+        self.folder = folder
+        self._find_edited = find_edited
         self.kept: dict[Path, Path] = {}
         """The edited files, and their new names."""
 
     @contextmanager
     def writing(self) -> Iterator[Path]:
+        """Yields a folder of drafts to write. Afterwards, `folder` is where they went."""
         if not self.folder.exists():
             with drafts_in(self.folder.parent) as drafts:
                 yield drafts
@@ -139,10 +141,12 @@ class NewFolder:
                     shutil.move(drafts, self.folder)
 
     def _replace_all(self, drafts: Path) -> bool:
-        folder, names = self.folder, sorted(path.name for path in drafts.iterdir())
+        """Moves the old files out and the drafts in. If one move fails, it undoes them all and returns False."""
+        folder = self.folder
+        names = sorted(path.name for path in drafts.iterdir())
         if any((folder / name).is_dir() for name in names):
             return False
-        earlier, done = folder / f"{drafts.name}{SET_ASIDE}", 0
+        earlier = folder / f"{drafts.name}{SET_ASIDE}"
         try:
             kept = {
                 folder / name: _name_for_copy(folder / name)
@@ -154,6 +158,7 @@ class NewFolder:
         earlier.mkdir()
         moves = [(old, kept.get(old, earlier / old.name)) for name in names if (old := folder / name).exists()]
         moves += [(drafts / name, folder / name) for name in names]
+        done = 0
         try:
             for source, target in moves:
                 source.replace(target)

@@ -46,7 +46,7 @@ class Message(str):
 
     def format(self, /, **arguments: object) -> Self:  # type: ignore[override]
         """The same template, with its blanks filled."""
-        message = Message.__new__(type(self), self.template, **self.arguments, **arguments)
+        message = Message.__new__(type(self), self.template, **(self.arguments | arguments))
         vars(message).update(vars(self), arguments=message.arguments)
         return message
 
@@ -62,6 +62,7 @@ class Message(str):
         return "" if persian == self else persian
 
     def translated(self, language: str) -> str:
+        """The message in that language, as a plain string."""
         template = self._translated_template(language)
         if not self.arguments:
             return template
@@ -123,14 +124,18 @@ class Note(Message):
 
 
 def severity_of(note: str) -> Severity:
+    """How much a note matters. Any text that does not say is a warning."""
     return note.severity if isinstance(note, Note) else Severity.WARNING
 
 
 def as_note(message: str, severity: Severity) -> Note:
+    """A finished message as a note of that severity."""
     return Note("{message}", severity, message=message)
 
 
 class _Plural(Message):
+    """The catalogue picks the form for the count, by each language's own rule."""
+
     forms: tuple[str, str, int]
 
     def _translated_template(self, language: str) -> str:
@@ -148,6 +153,8 @@ def counted(count: int, singular: str, plural: str, /, **arguments: object) -> M
 
 
 class _Joined(Message):
+    """Parts that are translated one by one."""
+
     parts: list[str]
     separator: str
 

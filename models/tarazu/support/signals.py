@@ -10,9 +10,12 @@ _STOPS = (signal.SIGINT, signal.SIGTERM)
 
 @contextmanager
 def ended_at_once() -> Iterator[None]:
-    """For long steps in compiled code, which Python's handlers cannot enter, and in which nothing is written."""
-    is_ours = threading.current_thread() is threading.main_thread()
-    handled = [n for n in _STOPS if is_ours and signal.getsignal(n) is signal.default_int_handler]
+    """Lets a signal end the process at once. It is for long steps in compiled code, where Python's handlers wait.
+
+    The enclosed step must write nothing.
+    """
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    handled = [number for number in _STOPS if in_main_thread and signal.getsignal(number) is signal.default_int_handler]
     for number in handled:
         signal.signal(number, signal.SIG_DFL)
     try:
@@ -24,7 +27,10 @@ def ended_at_once() -> Iterator[None]:
 
 @contextmanager
 def uninterrupted(even_if_fatal: bool = True) -> Iterator[None]:
-    """A signal takes effect once the enclosed step is done."""
+    """A signal takes effect once the enclosed step is done.
+
+    Without `even_if_fatal`, a signal that no Python handler catches still ends the process at once.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -44,26 +44,23 @@ def split_names(text: str) -> list[str]:
 
 def suggest(name: str, known: Iterable[str], advice: str = "") -> str:
     """A sentence that points to the nearest known name, or else the advice and a list of some."""
-    spelling = {fold(candidate): candidate for candidate in known}
-    if close := get_close_matches(fold(name), spelling, n=1):
-        return Message("Did you mean {spelling}?", spelling=spelling[close[0]])
-    choices = (
-        Message("Choose from: {values}.", values=some(spelling.values(), 12))
-        if spelling
-        else Message("There is none to choose from.")
-    )
+    spellings = {fold(candidate): candidate for candidate in known}
+    if close := get_close_matches(fold(name), spellings, n=1):
+        return Message("Did you mean {spelling}?", spelling=spellings[close[0]])
+    if spellings:
+        choices = Message("Choose from: {values}.", values=some(spellings.values(), 12))
+    else:
+        choices = Message("There is none to choose from.")
     return join([advice, choices]) if advice else choices
 
 
 def some(names: Iterable[str], most: int = 6) -> Message:
-    """A list in words, cut short when it is long."""
+    """The names with commas between them. Beyond the first `most`, they are only counted."""
     listed = list(names)
-    first = join(listed[:most], ", ")
-    return (
-        Message(Message("{names} and {count} more"), names=first, count=len(listed) - most)
-        if len(listed) > most
-        else first
-    )
+    shown = join(listed[:most], ", ")
+    if len(listed) <= most:
+        return shown
+    return Message("{names} and {count} more", names=shown, count=len(listed) - most)
 
 
 def amount(value: float) -> str:
@@ -72,5 +69,5 @@ def amount(value: float) -> str:
 
 
 def quoted(argument: str) -> str:
-    """As a shell takes it for one argument, on Windows too."""
+    """The text as one argument of a command, quoted if a shell would split it. It works on Windows too."""
     return argument if re.fullmatch(r"[\w@%+=:./-]+", argument) else '"' + argument.replace('"', '\\"') + '"'

@@ -1,0 +1,66 @@
+"""The commands that read a folder of results: tarazu compare and tarazu export."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from tarazu.commands.console import CONSOLE, tell
+from tarazu.frame.exhibits import CHANGE, Section, Table
+from tarazu.report.sam_workbook import save_sections
+from tarazu.report.terminal import render_table
+from tarazu.running.results_folder import FILES
+from tarazu.scripting import results
+from tarazu.support.files import backed_up
+from tarazu.support.messages import Message, counted, join
+from tarazu.support.text import some
+
+_SAME_WITHIN = 1e-8
+_ROWS_PRINTED = 20
+_HEADINGS = {
+    "scenario": Message("scenario"),
+    "variable": Message("variable"),
+    "index": Message("index"),
+    "period": Message("period"),
+    "before": Message("before"),
+    "after": Message("after"),
+    "difference": Message("difference"),
+    "percent": Message("percent"),
+}
+_ONLY_IN_ONE = Message("Only {folder} has {count:,} values, of the scenarios {scenarios}.")
+
+
+def compare(arguments: Namespace) -> None:
+    both = results.compare(arguments.before, arguments.after)
+    size = both[["before", "after"]].abs().max(axis=1)
+    is_shared = both["difference"].notna()
+    differing = both[is_shared & (both["difference"].abs() > _SAME_WITHIN * (1 + size))]
+    largest_first = differing.loc[differing["percent"].abs().sort_values(ascending=False).index]
+    summary = Message("{differing:,} of the {shared:,} values that both have differ.")
+    notes = [summary.format(differing=len(differing), shared=is_shared.sum())]
+    for folder, other_column in ((arguments.before, "after"), (arguments.after, "before")):
+        alone = both[both[other_column].isna()]
+        if len(alone):
+            scenarios = some(alone["scenario"].unique())
+            notes.append(_ONLY_IN_ONE.format(folder=folder, count=len(alone), scenarios=scenarios))
+    rows = [list(row) for row in largest_first.itertuples(index=False)]
+    headings: list[str] = [_HEADINGS[column] for column in both.columns]
+    decimals = [CHANGE if column == "percent" else None for column in both.columns]
+    table = Table(Message("Differences"), headings, rows, join(notes), decimals)
+    if arguments.out:
+        out = Path(arguments.out)
+        inputs = [Path(folder) / name for folder in (arguments.before, arguments.after) for name in FILES]
+        # Programs read a CSV file by its headings, so there they are the same in every language.
+        language = CONSOLE.language if out.suffix.lower() == ".xlsx" else "en"
+        with backed_up(out, tell):
+            save_sections([Section(table.title, [table])], out, inputs, language)
+    tell(render_table(table, _ROWS_PRINTED, fit=False, language=CONSOLE.language) if rows else table.note)
+
+
+def export(arguments: Namespace) -> None:
+    stored, out = results.load_results(arguments.folder), arguments.out
+    if arguments.charts:
+        saved = stored.save_charts(out, arguments.charts, arguments.language)
+        tell(counted(len(saved), "Wrote {count:,} chart to {out}.", "Wrote {count:,} charts to {out}.", out=out))
+        return
+    with backed_up(Path(out), tell):
+        stored.write_gdx(out)
+    tell(Message("Wrote {out}: a parameter for each of {count} results.", out=out, count=len(stored.variables)))
