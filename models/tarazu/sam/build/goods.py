@@ -19,7 +19,7 @@ from tarazu.sam.build.draft import (
     SamDraft,
 )
 from tarazu.sam.build.kinds import Kind
-from tarazu.sam.build.layout import TableLayout, TableLine
+from tarazu.sam.build.layout import AccountLine, TableLayout
 from tarazu.sam.roles import Role
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
@@ -113,7 +113,7 @@ def _buyers(draft: SamDraft, table: TableLayout, activities: list[str]) -> dict[
     return buyers | {line.at: dict(zip(names, spending / spending.sum())) for line in shared}
 
 
-def _add_row(draft: SamDraft, line: TableLine, buyers: dict[int, dict[str, float]]) -> None:
+def _add_row(draft: SamDraft, line: AccountLine, buyers: dict[int, dict[str, float]]) -> None:
     paid: dict[str, float] = {}
     for at, shares in buyers.items():
         for buyer, share in shares.items():

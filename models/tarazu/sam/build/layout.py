@@ -21,7 +21,7 @@ _CLOSE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class TableLine:
+class AccountLine:
     """A column by product, or a row by industry and then by each of the table's other columns."""
 
     heading: Heading
@@ -38,9 +38,9 @@ class TableLayout:
     use: Floats
     make: Floats | None
     """By product and industry. A symmetric table has none."""
-    final: list[TableLine]
-    supply: list[TableLine]
-    inputs: list[TableLine]
+    final: list[AccountLine]
+    supply: list[AccountLine]
+    inputs: list[AccountLine]
     """Rows over all the columns of the use table."""
     industry_at: list[int]
     left_out: list[Heading]
@@ -59,7 +59,7 @@ class TableLayout:
         of_products = made + self.by_product(*Kind) - self.use.sum(axis=1) - sum(line.values for line in self.final)
         return np.concatenate([of_products, [] if self.make is None else self.make.sum(axis=0) - cost])
 
-    def without(self, lines: Sequence[TableLine]) -> "TableLayout":
+    def without(self, lines: Sequence[AccountLine]) -> "TableLayout":
         final, supply, inputs = (
             [line for line in part if line not in lines] for part in (self.final, self.supply, self.inputs)
         )
@@ -67,7 +67,7 @@ class TableLayout:
         return replace(self, final=final, supply=supply, inputs=inputs, left_out=left_out)
 
 
-def _without_subtotals(lines: list[TableLine], over: Sequence[int] | slice = slice(None)) -> list[TableLine]:
+def _without_subtotals(lines: list[AccountLine], over: Sequence[int] | slice = slice(None)) -> list[AccountLine]:
     """A subtotal is the sum of the lines just before it or just after it."""
     for at, line in enumerate(lines):
         own = line.values[over]
@@ -79,12 +79,12 @@ def _without_subtotals(lines: list[TableLine], over: Sequence[int] | slice = sli
     return lines
 
 
-def _lines(headings: Sequence[Heading], values: Floats, chosen: Sequence[int], kinds: Kinds) -> list[TableLine]:
-    lines = [TableLine(headings[at], kinds.of(headings[at]), values[at], at) for at in chosen if values[at].any()]
+def _lines(headings: Sequence[Heading], values: Floats, chosen: Sequence[int], kinds: Kinds) -> list[AccountLine]:
+    lines = [AccountLine(headings[at], kinds.of(headings[at]), values[at], at) for at in chosen if values[at].any()]
     return [line for line in lines if line.kind not in (Kind.TOTAL, Kind.SKIP)]
 
 
-def _signed(lines: list[TableLine]) -> list[TableLine]:
+def _signed(lines: list[AccountLine]) -> list[AccountLine]:
     """Offices print imports and subsidies with either sign."""
     is_deducted = sum(line.values.sum() for line in lines if line.kind is Kind.IMPORTS) < 0
     turned = [replace(line, values=-line.values) if is_deducted else line for line in lines]
@@ -163,7 +163,7 @@ def find_layout(use: NumberBlock, supply: NumberBlock | None, rows: Kinds, colum
         for at, row in enumerate(use.rows)
         if not is_total(row) and not rows.stated(row) and rows.of(row) not in _ADJUSTMENTS
     ]
-    make, sides = None, list[TableLine]()
+    make, sides = None, list[AccountLine]()
     if supply is None:
         product_at = _paired(industries, use.rows, goods)
     else:
@@ -192,7 +192,7 @@ def find_layout(use: NumberBlock, supply: NumberBlock | None, rows: Kinds, colum
         sides = _signed(_without_subtotals([line for line in others if line.kind in _SUPPLY_SIDE]))
     if imported is not None and not any(line.kind is Kind.IMPORTS for line in sides):
         total = imported[:, industry_at + [line.at for line in final if line.kind]].sum(axis=1)
-        sides.append(TableLine(use.rows[second[0]], Kind.IMPORTS, total))
+        sides.append(AccountLine(use.rows[second[0]], Kind.IMPORTS, total))
     inputs = _signed([line for line in _lines(use.rows, use.values, rest, rows) if line.kind is not Kind.CIF])
     has_parts = any(line.kind in INCOMES[:2] for line in inputs)
     inputs = _without_subtotals(
@@ -206,7 +206,7 @@ def find_layout(use: NumberBlock, supply: NumberBlock | None, rows: Kinds, colum
 
 def _read_supply(
     use: NumberBlock, supply: NumberBlock, goods: list[int], industries: list[Heading], rows: Kinds, columns: Kinds
-) -> tuple[list[int], Floats, list[TableLine]]:
+) -> tuple[list[int], Floats, list[AccountLine]]:
     listed = [
         at
         for at, row in enumerate(supply.rows)
@@ -230,11 +230,11 @@ def _read_supply(
     return [own for _, own in pairs], values[:, makers], _signed(_without_subtotals(lines))
 
 
-def _is_total_supply(line: TableLine) -> bool:
+def _is_total_supply(line: AccountLine) -> bool:
     return is_total(line.heading) and "supply" in line.heading.text.lower()
 
 
-def _doubts(layout: TableLayout) -> Iterator[Sequence[TableLine]]:
+def _doubts(layout: TableLayout) -> Iterator[Sequence[AccountLine]]:
     """Lines that may be a part of another, or a sum, or stand in both tables."""
     lines = [*layout.inputs, *layout.supply, *layout.final]
     kinds = [line.kind for line in lines]
