@@ -15,10 +15,14 @@ from tarazu.support.text import some
 
 LAST_PROJECTED = 2100
 _AGES = np.arange(111)
-_MORTALITY = 0.00001 * np.exp(0.11 * (_AGES + 0.5)) + 0.0003 + 0.005 * (_AGES == 0)
-_GIRLS = 0.488
+# This is a Gompertz curve, with a constant risk and the extra risk of the first year of life added to it.
+_MORTALITY_SHAPE = 0.00001 * np.exp(0.11 * (_AGES + 0.5)) + 0.0003 + 0.005 * (_AGES == 0)
+# Mothers' ages follow a normal curve with a mean of 29 and a standard deviation of 6, cut to the ages 15 to 49.
+_FERTILITY_SHAPE = np.where((_AGES >= 15) & (_AGES <= 49), np.exp(-(((_AGES + 0.5 - 29) / 6) ** 2) / 2), 0)
+_FEMALE_SHARE = 0.488
 
-Knots = tuple[tuple[int, float], ...]
+DatedValues = tuple[tuple[int, float], ...]
+"""Years with their values. The value moves in a straight line from each year to the next."""
 
 
 def ages_of(settings: Settings) -> range:
@@ -26,82 +30,97 @@ def ages_of(settings: Settings) -> range:
 
 
 def years_given(name: str, settings: Settings) -> list[Key]:
-    """Values that begin by the base year replace Iran's. Later ones are added to them."""
-    stated = {one.index for one in settings.stated(name) if one.index}
-    is_whole = any(int(year) <= settings.number("base_year") for (year,) in stated)
-    return sorted(stated if is_whole else stated | set(settings.parameters[name].defaults))
+    """The years in which a parameter has a value.
+
+    A user's values that begin by the base year replace Iran's. Values that begin later are added to Iran's.
+    """
+    stated = {setting.index for setting in settings.stated(name) if setting.index}
+    if any(int(year) <= settings.number("base_year") for (year,) in stated):
+        return sorted(stated)
+    return sorted(stated | set(settings.parameters[name].defaults))
 
 
-def knots(name: str, settings: Settings) -> Knots:
-    return tuple((int(key[0]), settings.number(name, key)) for key in years_given(name, settings))
+def dated_values(name: str, settings: Settings) -> DatedValues:
+    return tuple((int(year), settings.number(name, (year,))) for (year,) in years_given(name, settings))
 
 
 def people_and_survival(experiment: Experiment) -> tuple[Floats, Floats]:
-    """For the model's ages, from the base year to the new steady state."""
+    """The people of each of the model's ages, and the share who survive, from the base year to the new steady state."""
+    known_people, death_rates = _people_and_death_rates(experiment)
+    year_count = int(experiment.settings.number("periods")) + 2
+    # After the last known year, death rates and the number who come of age stay as they are.
+    latest_known = np.minimum(np.arange(year_count), len(known_people) - 1)
+    people = known_people[latest_known]
+    survival = np.exp(-death_rates[latest_known])
+    for t in range(len(known_people), year_count):
+        people[t, 1:] = survival[t - 1, :-1] * people[t - 1, :-1]
+    return people, survival
+
+
+def _people_and_death_rates(experiment: Experiment) -> tuple[Floats, Floats]:
+    """They run from the base year to the end of the user's table, or of the projection."""
     settings = experiment.settings
-    base_year, ages = int(settings.number("base_year")), ages_of(settings)
+    base_year = int(settings.number("base_year"))
+    ages = ages_of(settings)
+    life_expectancy = dated_values("life_expectancy", settings)
     table: PopulationTable | None = experiment.tables.get("population_table")
     if table is None:
-        people, rates = _projected(
-            base_year, _initial(settings), *(knots(n, settings) for n in ("total_fertility", "life_expectancy"))
-        )
-        people, rates = people[:, ages], rates[:, ages]
-    else:
-        years = table.years_from(base_year)
-        people = table.people(years, ages)
-        has_own_rates = table.has_rates or not settings.stated("life_expectancy")
-        rates = (
-            table.death_rates(years, ages)
-            if has_own_rates
-            else _death_rates(years, knots("life_expectancy", settings))[:, ages]
-        )
-    rows = int(settings.number("periods")) + 2
-    known = np.minimum(np.arange(rows), len(people) - 1)
-    extended, survival = people[known], np.exp(-rates[known])
-    for t in range(len(people), rows):
-        extended[t, 1:] = (survival * extended)[t - 1, :-1]
-    return extended, survival
+        fertility = dated_values("total_fertility", settings)
+        people, death_rates = _project(base_year, _initial_population(settings), fertility, life_expectancy)
+        return people[:, ages], death_rates[:, ages]
+    years = table.years_from(base_year)
+    people = table.people(years, ages)
+    if not table.has_rates and settings.stated("life_expectancy"):
+        return people, _death_rates(years, life_expectancy)[:, ages]
+    return people, table.death_rates(years, ages)
 
 
-def _initial(settings: Settings) -> tuple[float, ...]:
-    stated = [one.index for one in settings.stated("initial_population")]
-    if stated and () not in stated and (missing := [str(age) for age in AGE_GROUPS if (str(age),) not in stated]):
+def _initial_population(settings: Settings) -> tuple[float, ...]:
+    """The people of each five-year group. A user who gives one group must give them all."""
+    stated = [setting.index for setting in settings.stated("initial_population")]
+    missing = [str(age) for age in AGE_GROUPS if (str(age),) not in stated]
+    if stated and () not in stated and missing:
         raise InputError(
             Message(
                 "initial_population is missing for the groups that begin at {missing}. Give each, if only as 0.",
-                missing=some(missing, 21),
+                missing=some(missing, len(AGE_GROUPS)),
             )
         )
     return tuple(settings.numbers("initial_population", [(str(age),) for age in AGE_GROUPS]).tolist())
 
 
-def _between(given: Knots, years: range) -> Floats:
+def _interpolate(given: DatedValues, years: range) -> Floats:
     return np.interp(np.array(years), [year for year, _ in given], [value for _, value in given])
 
 
-def _death_rates(years: range, life_expectancy: Knots) -> Floats:
-    """One shape by age, scaled to each year's life expectancy."""
-    goal, cumulated = _between(life_expectancy, years), np.concatenate([[0], np.cumsum(_MORTALITY)])
-    weights, scale = np.array([0.5, *np.ones(len(_AGES) - 1), 0.5]), np.ones(len(years))
+def _death_rates(years: range, life_expectancy: DatedValues) -> Floats:
+    """Scales the shape of mortality to each year's life expectancy, by Newton steps in the log of the scale."""
+    wanted = _interpolate(life_expectancy, years)
+    cumulated_risk = np.concatenate([[0], np.cumsum(_MORTALITY_SHAPE)])
+    trapezium_weights = np.array([0.5, *np.ones(len(_AGES) - 1), 0.5])
+    scale = np.ones(len(years))
     for _ in range(30):
-        survivors = weights * np.exp(-np.outer(scale, cumulated))
-        scale *= np.exp((survivors.sum(axis=1) - goal) / (scale * (survivors @ cumulated)))
-    return np.outer(scale, _MORTALITY)
+        years_lived = trapezium_weights * np.exp(-np.outer(scale, cumulated_risk))
+        scale *= np.exp((years_lived.sum(axis=1) - wanted) / (scale * (years_lived @ cumulated_risk)))
+    return np.outer(scale, _MORTALITY_SHAPE)
 
 
 @lru_cache(maxsize=8)
-def _projected(
-    base_year: int, groups: tuple[float, ...], fertility: Knots, life_expectancy: Knots
+def _project(
+    base_year: int, five_year_groups: tuple[float, ...], fertility: DatedValues, life_expectancy: DatedValues
 ) -> tuple[Floats, Floats]:
-    years = range(base_year, max(base_year, LAST_PROJECTED) + 1)
-    rates, people = _death_rates(years, life_expectancy), np.zeros((len(years), len(_AGES)))
+    """People and death rates at every age, by the cohort-component method without migration."""
     # SciPy is slow to import, and most runs never come here.
     from scipy.interpolate import PchipInterpolator
 
-    cumulated = PchipInterpolator(range(0, 110, 5), np.cumsum([0, *groups]))
-    people[0, :105] = np.maximum(np.diff(cumulated(range(106))), 0)
-    timing = np.exp(-(((_AGES + 0.5 - 29) / 6) ** 2) / 2) * (_AGES >= 15) * (_AGES <= 49)
-    for t, children in enumerate(_between(fertility, years[:-1])):
-        people[t + 1, 0] = children * _GIRLS * (timing @ people[t]) / timing.sum() * np.exp(-rates[t, 0] / 2)
-        people[t + 1, 1:] = (people[t] * np.exp(-rates[t]))[:-1]
-    return people, rates
+    years = range(base_year, max(base_year, LAST_PROJECTED) + 1)
+    death_rates = _death_rates(years, life_expectancy)
+    people = np.zeros((len(years), len(_AGES)))
+    # A monotone spline through the cumulated groups splits them into single ages.
+    younger_than = PchipInterpolator(range(0, 110, 5), np.cumsum([0, *five_year_groups]))
+    people[0, :105] = np.maximum(np.diff(younger_than(range(106))), 0)
+    for t, children_per_woman in enumerate(_interpolate(fertility, years[:-1])):
+        births = children_per_woman * _FEMALE_SHARE * (_FERTILITY_SHAPE @ people[t]) / _FERTILITY_SHAPE.sum()
+        people[t + 1, 0] = births * np.exp(-death_rates[t, 0] / 2)
+        people[t + 1, 1:] = (people[t] * np.exp(-death_rates[t]))[:-1]
+    return people, death_rates

@@ -1,43 +1,68 @@
-"""What a reader must know of a run's demography and of its inputs."""
+"""What a reader must know about a run's population and its other inputs."""
 
 from collections.abc import Iterator
 
 from tarazu.economies.pension_system import demography
 from tarazu.frame.experiment import Experiment
-from tarazu.support.messages import Message, Severity, as_note
+from tarazu.frame.parameters import Settings
+from tarazu.support.messages import Message, Note, Severity
 from tarazu.support.text import some
 
-_OF_THE_FUND = ("retirement_age", "contribution_rate", "accrual_rate", "coverage")
-_ILLUSTRATION = Message("These figures are illustrations until the fund's own are supplied. Still assumed: {names}.")
-_TABLE_WINS = Message("{names} is not used, as population_table gives the people.")
-_IRANS_PEOPLE = Message(
-    "The base year is {year}, but initial_population is Iran's of 2025. Give your own, or a population_table."
-)
-_SHORT_TABLE = Message(
-    "The population table ends in {year}. Later years have no ageing but that of the people who are then alive."
-)
-_PROJECTED = Message("The population is projected without migration. Fertility: {fertility}. Life expectancy: {life}.")
+_FUND_PARAMETERS = ("retirement_age", "contribution_rate", "accrual_rate", "coverage")
+_YEAR_OF_DEFAULT_POPULATION = 2025
+_SHORTEST_USEFUL_TABLE = 30
 
 
 def about_inputs(experiment: Experiment, unused: set[str]) -> Iterator[Message]:
-    settings, table = experiment.settings, experiment.tables.get("population_table")
-    sources = {name: [one.source for one in settings.stated(name)] or ["assumed"] for name in _OF_THE_FUND}
-    if assumed := [name for name, own in sources.items() if any(source.startswith("assumed") for source in own)]:
-        yield _ILLUSTRATION.format(names=some(assumed))
+    """Warnings on the run's data. `unused` holds the parameters that a population table replaces."""
+    settings = experiment.settings
+    if assumed := [name for name in _FUND_PARAMETERS if _is_assumed(name, settings)]:
+        yield Message(
+            "These figures are illustrations until the fund's own are supplied. Still assumed: {names}.",
+            names=some(assumed),
+        )
     if ignored := sorted(name for name in unused if settings.stated(name)):
-        yield _TABLE_WINS.format(names=some(ignored))
-    year = int(settings.number("base_year"))
-    if not table and year != 2025 and not settings.stated("initial_population"):
-        yield _IRANS_PEOPLE.format(year=year)
-    if table and (last := table.years_from(year)[-1]) < year + 30:
-        yield _SHORT_TABLE.format(year=last)
+        yield Message("{names} is not used, as population_table gives the people.", names=some(ignored))
 
-
-def about_population(experiment: Experiment) -> Message:
+    base_year = int(settings.number("base_year"))
     if table := experiment.tables.get("population_table"):
-        return as_note(table.remark, Severity.SETTING)
-    fertility, life = (
-        some((f"{value:g} ({year})" for year, value in demography.knots(name, experiment.settings)), 12)
-        for name in ("total_fertility", "life_expectancy")
+        last_year = table.years_from(base_year)[-1]
+        if last_year < base_year + _SHORTEST_USEFUL_TABLE:
+            yield Message(
+                "The population table ends in {year}. Later years have no ageing but that of the people who are "
+                "then alive.",
+                year=last_year,
+            )
+    elif base_year != _YEAR_OF_DEFAULT_POPULATION and not settings.stated("initial_population"):
+        yield Message(
+            "The base year is {year}, but initial_population is Iran's of 2025. Give your own, or a population_table.",
+            year=base_year,
+        )
+
+
+def about_population(experiment: Experiment) -> Note:
+    """Says where the run's population comes from."""
+    if table := experiment.tables.get("population_table"):
+        return Note(
+            "{file} gives the population, from {first} to {last}. After that, death rates and the number who come "
+            "of age stay as they are.",
+            Severity.SETTING,
+            file=table.file,
+            first=min(table.years),
+            last=max(table.years),
+        )
+    return Note(
+        "The population is projected without migration. Fertility: {fertility}. Life expectancy: {life}.",
+        Severity.SETTING,
+        fertility=_listed_by_year("total_fertility", experiment.settings),
+        life=_listed_by_year("life_expectancy", experiment.settings),
     )
-    return as_note(_PROJECTED.format(fertility=fertility, life=life), Severity.SETTING)
+
+
+def _is_assumed(name: str, settings: Settings) -> bool:
+    stated = settings.stated(name)
+    return not stated or any(setting.source.startswith("assumed") for setting in stated)
+
+
+def _listed_by_year(name: str, settings: Settings) -> Message:
+    return some((f"{value:g} ({year})" for year, value in demography.dated_values(name, settings)), 12)

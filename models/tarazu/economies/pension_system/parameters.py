@@ -8,97 +8,35 @@ from tarazu.support.arrays import Key
 from tarazu.support.messages import Message
 
 GROUPS = ("low", "middle", "high")
+AGE_GROUP = Message("age group")
 AGE_GROUPS = range(0, 105, 5)
-_YEARS = (2025, 2050, 2075, 2100)
-# The United Nations' World Population Prospects 2024, in thousands.
-_IRAN = (
-    5899,
-    7181,
-    7271,
-    6499,
-    5867,
-    6034,
-    7527,
-    9017,
-    8672,
-    6730,
-    5476,
-    4577,
-    3736,
-    3005,
-    2326,
-    1459,
-    740,
-    312,
-    78,
-    10,
-    1,
+_PROJECTION_YEARS = (2025, 2050, 2075, 2100)
+# These are thousands of people in each five-year group, from the United Nations' World Population Prospects 2024.
+_IRAN_IN_2025 = (
+    *(5899, 7181, 7271, 6499, 5867, 6034, 7527, 9017, 8672, 6730),
+    *(5476, 4577, 3736, 3005, 2326, 1459, 740, 312, 78, 10, 1),
 )
-_UN = Message("Iran's, from the UN")
+_FROM_UN = Message("Iran's, from the UN")
 
 
-def _by(members: Iterable[object], *values: float) -> dict[Key, float]:
+def _by_member(members: Iterable[object], *values: float) -> dict[Key, float]:
     return {(str(member),): value for member, value in zip(members, values, strict=True)}
 
 
 PARAMETERS = declare(
     Parameter("base_year", Message("Base year"), 2025, Range(1000, 2500, whole=True), NUMBER, scope=Scope.RUN),
-    Parameter(
-        "periods",
-        Message("Years in the path"),
-        250,
-        Range(2, 1000, whole=True),
-        YEARS,
-        scope=Scope.RUN,
-    ),
-    Parameter(
-        "first_age",
-        Message("Age at which work begins"),
-        20,
-        Range(10, 60, whole=True),
-        YEARS,
-        scope=Scope.RUN,
-    ),
+    Parameter("periods", Message("Years in the path"), 250, Range(2, 1000, whole=True), YEARS, scope=Scope.RUN),
+    Parameter("first_age", Message("Age at which work begins"), 20, Range(10, 60, whole=True), YEARS, scope=Scope.RUN),
     Parameter("last_age", Message("Oldest age"), 99, Range(12, 110, whole=True), YEARS, scope=Scope.RUN),
     Parameter("retirement_age", Message("Retirement age"), 58, Range(11, 100), YEARS),
     Parameter("contribution_rate", Message("Contribution rate"), 0.17, Range(0, 0.9), RATE),
     Parameter("accrual_rate", Message("Pension for each year of service"), 0.027, Range(0, 0.1), RATE),
-    Parameter(
-        "reference_years",
-        Message("Years of earnings that set the pension"),
-        2,
-        Range(1, 60),
-        YEARS,
-    ),
-    Parameter(
-        "valorisation",
-        Message("Uprating of past earnings: 0 by prices, 1 by wages"),
-        1,
-        SHARE,
-        NUMBER,
-    ),
-    Parameter(
-        "indexation",
-        Message("Indexation of pensions: 0 to prices, 1 to wages"),
-        0.5,
-        SHARE,
-        NUMBER,
-    ),
-    Parameter(
-        "erosion",
-        Message("Yearly real loss of pensions to inflation"),
-        0.01,
-        Range(0, 0.2),
-        RATE,
-    ),
+    Parameter("reference_years", Message("Years of earnings that set the pension"), 2, Range(1, 60), YEARS),
+    Parameter("valorisation", Message("Uprating of past earnings: 0 by prices, 1 by wages"), 1, SHARE, NUMBER),
+    Parameter("indexation", Message("Indexation of pensions: 0 to prices, 1 to wages"), 0.5, SHARE, NUMBER),
+    Parameter("erosion", Message("Yearly real loss of pensions to inflation"), 0.01, Range(0, 0.2), RATE),
     Parameter("benefit_scale", Message("Scale of all pensions"), 1, Range(0, 5), INDEX),
-    Parameter(
-        "basic_pension",
-        Message("Basic pension, as a share of mean earnings"),
-        0,
-        SHARE,
-        RATE,
-    ),
+    Parameter("basic_pension", Message("Basic pension, as a share of mean earnings"), 0, SHARE, RATE),
     Parameter("basic_pension_age", Message("Age of the basic pension"), 65, Range(11, 110), YEARS),
     Parameter(
         "contribution_link",
@@ -117,12 +55,7 @@ PARAMETERS = declare(
         scope=Scope.RUN,
     ),
     Parameter(
-        "reserves",
-        Message("Reserves, as a share of base-year output"),
-        0,
-        Range(0, 10),
-        RATE,
-        scope=Scope.SCENARIO,
+        "reserves", Message("Reserves, as a share of base-year output"), 0, Range(0, 10), RATE, scope=Scope.SCENARIO
     ),
     Parameter(
         "experience_return",
@@ -137,32 +70,13 @@ PARAMETERS = declare(
     Parameter("discount_factor", Message("Discount factor"), 0.96, Range(0.85, 1.1), NUMBER, scope=Scope.RUN),
     Parameter("risk_aversion", Message("Curvature of utility"), 2, Range(0.5, 6), NUMBER, scope=Scope.RUN),
     Parameter("hours_elasticity", Message("Elasticity of hours"), 0.5, Range(0, 2), NUMBER, scope=Scope.RUN),
-    Parameter(
-        "reluctance",
-        Message("Reluctance to work an extra year"),
-        1,
-        Range(0, 5),
-        NUMBER,
-        scope=Scope.RUN,
-    ),
+    Parameter("reluctance", Message("Reluctance to work an extra year"), 1, Range(0, 5), NUMBER, scope=Scope.RUN),
     Parameter("capital_share", Message("Capital's share of output"), 0.4, Range(0.15, 0.7), RATE),
     Parameter("depreciation", Message("Depreciation"), 0.06, Range(0, 0.3), RATE),
     Parameter("income_tax", Message("Income tax rate"), 0.05, Range(0, 0.7), RATE),
-    Parameter(
-        "government_share",
-        Message("Government consumption, as a share of output"),
-        0.12,
-        Range(0, 0.5),
-        RATE,
-    ),
+    Parameter("government_share", Message("Government consumption, as a share of output"), 0.12, Range(0, 0.5), RATE),
     Parameter("debt_share", Message("Public debt, as a share of output"), 0.3, Range(0, 3), RATE),
-    Parameter(
-        "foreign_assets",
-        Message("Net foreign assets, as a share of output"),
-        0,
-        Range(-20, 50),
-        RATE,
-    ),
+    Parameter("foreign_assets", Message("Net foreign assets, as a share of output"), 0, Range(-20, 50), RATE),
     Parameter(
         "group_share",
         Message("Share of the population"),
@@ -172,7 +86,7 @@ PARAMETERS = declare(
         ("group",),
         Scope.RUN,
         "low 0.4, middle 0.4, high 0.2",
-        defaults=_by(GROUPS, 0.4, 0.4, 0.2),
+        defaults=_by_member(GROUPS, 0.4, 0.4, 0.2),
         names_members=True,
     ),
     Parameter(
@@ -184,7 +98,7 @@ PARAMETERS = declare(
         ("group",),
         Scope.RUN,
         "low 0.45, middle 1, high 2.1",
-        defaults=_by(GROUPS, 0.45, 1, 2.1),
+        defaults=_by_member(GROUPS, 0.45, 1, 2.1),
     ),
     Parameter(
         "coverage",
@@ -194,7 +108,7 @@ PARAMETERS = declare(
         RATE,
         ("group",),
         source="low 0.2, middle 0.45, high 0.65",
-        defaults=_by(GROUPS, 0.2, 0.45, 0.65),
+        defaults=_by_member(GROUPS, 0.2, 0.45, 0.65),
     ),
     Parameter(
         "initial_population",
@@ -202,10 +116,10 @@ PARAMETERS = declare(
         None,
         Range(0),
         COUNT,
-        (Message("age group"),),
+        (AGE_GROUP,),
         Scope.RUN,
-        _UN,
-        defaults=_by(AGE_GROUPS, *_IRAN),
+        _FROM_UN,
+        defaults=_by_member(AGE_GROUPS, *_IRAN_IN_2025),
     ),
     Parameter(
         "total_fertility",
@@ -215,8 +129,8 @@ PARAMETERS = declare(
         NUMBER,
         ("year",),
         Scope.SCENARIO,
-        _UN,
-        defaults=_by(_YEARS, 1.67, 1.63, 1.63, 1.64),
+        _FROM_UN,
+        defaults=_by_member(_PROJECTION_YEARS, 1.67, 1.63, 1.63, 1.64),
     ),
     Parameter(
         "life_expectancy",
@@ -226,7 +140,7 @@ PARAMETERS = declare(
         YEARS,
         ("year",),
         Scope.SCENARIO,
-        _UN,
-        defaults=_by(_YEARS, 78.1, 82.7, 86.4, 89.3),
+        _FROM_UN,
+        defaults=_by_member(_PROJECTION_YEARS, 78.1, 82.7, 86.4, 89.3),
     ),
 )

@@ -1,34 +1,29 @@
-"""A table of people and death rates by year and age, with what is missing from it named."""
+"""A user's table of people and death rates by year and age. Errors name the years and ages that it lacks."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
 from tarazu.sam.matrix import Sam
-from tarazu.support.arrays import Floats
+from tarazu.support.arrays import Flags, Floats
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import some
 from tarazu.tables.book import Book
 from tarazu.tables.by_age import BOTH, DEATHS, FEMALE, MALE, PEOPLE, PROBABILITY, RATE, Figures, read_figures
 
-_READ = Message(
-    "{file} gives the population, from {first} to {last}. After that, death rates and the number who come of age "
-    "stay as they are."
-)
 ByYearAndAge = dict[tuple[int, int], float]
+BySex = dict[str, ByYearAndAge]
 
-
-def _spans(numbers: Iterable[int]) -> str:
-    ordered = sorted(set(numbers))
-    starts, ends = ([n for n in ordered if n + step not in ordered] for step in (-1, 1))
-    return some((str(start) if start == end else f"{start} to {end}" for start, end in zip(starts, ends)), 8)
+_OLDEST_WITH_LOW_MORTALITY = 79
 
 
 @dataclass(frozen=True)
 class PopulationTable:
+    """The people and death rates in a user's file, for both sexes together."""
+
     file: str
     counts: ByYearAndAge
     rates: ByYearAndAge
@@ -38,32 +33,31 @@ class PopulationTable:
         return bool(self.rates)
 
     @property
-    def remark(self) -> Message:
-        years = [year for year, _ in self.counts]
-        return _READ.format(file=self.file, first=min(years), last=max(years))
+    def years(self) -> set[int]:
+        return {year for year, _ in self.counts}
 
     def years_from(self, base_year: int) -> range:
-        known = {year for year, _ in self.counts}
-        if base_year > max(known):
+        last_year = max(self.years)
+        if base_year > last_year:
             raise InputError(
                 Message(
                     "{file} has the years {spans}, and not the base_year {base_year}. Change either.",
                     file=self.file,
-                    spans=_spans(known),
+                    spans=_as_spans(self.years),
                     base_year=base_year,
                 )
             )
-        return range(base_year, max(known) + 1)
+        return range(base_year, last_year + 1)
 
     def people(self, years: range, ages: range) -> Floats:
-        people = self._filled(self.counts, "population", years, ages)
-        if not people[-1, 0] > 0:
+        people = self._as_array(self.counts, "population", years, ages)
+        if people[-1, 0] <= 0:
             raise InputError(
                 Message(
-                    "{file}: nobody is aged {ages} in {years}, the last year. Correct it, or delete that year.",
+                    "{file}: nobody is aged {age} in {year}, the last year. Correct it, or delete that year.",
                     file=self.file,
-                    ages=ages[0],
-                    years=years[-1],
+                    age=ages[0],
+                    year=years[-1],
                 )
             )
         return people
@@ -76,96 +70,123 @@ class PopulationTable:
                     file=self.file,
                 )
             )
-        # Nobody lives beyond the last age, whatever its rate.
-        rates = self._filled(self.rates, "death_rate", years, ages[:-1])
+        # Nobody lives beyond the last age, so the table need not give its rate.
+        rates = self._as_array(self.rates, "death_rate", years, ages[:-1])
         return np.hstack([rates, rates[:, -1:]])
 
-    def _filled(self, figures: ByYearAndAge, what: str, years: range, ages: range) -> Floats:
+    def _as_array(self, figures: ByYearAndAge, heading: str, years: range, ages: range) -> Floats:
+        """The figures by year and age. If any is missing, the error says which."""
         values = np.array([[figures.get((year, age), np.nan) for age in ages] for year in years])
-        missing = np.isnan(values)
-        if not missing.any():
+        is_missing = np.isnan(values)
+        if not is_missing.any():
             return values
-        no_year = missing.all(axis=1)
-        no_age = missing.all(axis=0) & ~no_year.all()
-        cells = np.argwhere(missing & ~no_year[:, None] & ~no_age).tolist()
-        parts = [Message("the years {spans}", spans=_spans(np.array(years)[no_year].tolist()))] if no_year.any() else []
-        parts += [Message("the ages {spans}", spans=_spans(np.array(ages)[no_age].tolist()))] if no_age.any() else []
-        parts += (
-            [some(Message("age {ages} in {years}", ages=ages[age], years=years[year]) for year, age in cells)]
-            if cells
-            else []
-        )
-        in_fives = all(age % 5 == 0 or age == 1 for _, age in figures) or (
-            no_year.any() and all(y % 5 == 0 for y, _ in figures) and len(years) > 5
-        )
-        raise InputError(
-            Message("{file}: {what} is missing for {parts}. ", file=self.file, what=what, parts="; ".join(parts))
-            + (
-                Message(
-                    "This table is in five-year groups, and the model needs every single age and year. Get "
-                    "those, or leave the table out and give initial_population, total_fertility and "
-                    "life_expectancy."
-                )
-                if in_fives
-                else Message("Add them, or change base_year, first_age or last_age.")
+        has_five_year_ages = all(age % 5 == 0 or age == 1 for _, age in figures)
+        has_every_fifth_year = len(years) > 5 and all(year % 5 == 0 for year, _ in figures)
+        if has_five_year_ages or has_every_fifth_year:
+            remedy = Message(
+                "This table is in five-year groups, and the model needs every single age and year. Get "
+                "those, or leave the table out and give initial_population, total_fertility and "
+                "life_expectancy."
             )
+        else:
+            remedy = Message("Add them, or change base_year, first_age or last_age.")
+        gaps = _gaps_in_words(is_missing, years, ages)
+        fault = Message("{file}: {heading} is missing for {gaps}.", file=self.file, heading=heading, gaps=gaps)
+        raise InputError(join([fault, remedy]))
+
+
+def _gaps_in_words(is_missing: Flags, years: range, ages: range) -> Message:
+    """Names the years and the ages that are missing altogether, and then any other missing cell."""
+    lacks_year = is_missing.all(axis=1)
+    lacks_age = is_missing.all(axis=0) & ~lacks_year.all()
+    other_cells = np.argwhere(is_missing & ~lacks_year[:, None] & ~lacks_age).tolist()
+    gaps = []
+    if lacks_year.any():
+        gaps.append(Message("the years {spans}", spans=_as_spans(compress(years, lacks_year))))
+    if lacks_age.any():
+        gaps.append(Message("the ages {spans}", spans=_as_spans(compress(ages, lacks_age))))
+    if other_cells:
+        gaps.append(
+            some(Message("age {age} in {year}", age=ages[column], year=years[row]) for row, column in other_cells)
         )
+    return join(gaps, "; ")
+
+
+def _as_spans(numbers: Iterable[int]) -> Message:
+    """Lists whole numbers briefly, as in "2025 to 2030, 2035"."""
+    ordered = sorted(set(numbers))
+    starts = [number for number in ordered if number - 1 not in ordered]
+    ends = [number for number in ordered if number + 1 not in ordered]
+    spans = [
+        str(start) if start == end else Message("{low} to {high}", low=start, high=end)
+        for start, end in zip(starts, ends)
+    ]
+    return some(spans, 8)
 
 
 def read_population_table(book: Book, sam: Sam | None, notes: list[str]) -> PopulationTable:
+    """Reads the file that a run names as its `population_table`, and adds to `notes` what was assumed about it."""
     figures = read_figures(book, notes)
-    people: dict[str, ByYearAndAge] = defaultdict(
-        dict, {sex: own for (what, sex), own in figures.items() if what == PEOPLE}
-    )
-    counts = _summed(people)
-    if not counts:
-        lack = Message("has the population of one sex only") if any(people.values()) else Message("has no population")
+    people = _by_sex(figures, PEOPLE)
+    people[BOTH] = _both_sexes(people)
+    if people[BOTH]:
+        return PopulationTable(book.name, people[BOTH], _death_rates(book.name, figures, people))
+    if people[MALE] or people[FEMALE]:
+        fault = Message("{file} has the population of one sex only.", file=book.name)
+    else:
+        fault = Message("{file} has no population.", file=book.name)
+    remedy = Message("Give it for both sexes, under the headings year, age, population and death_rate.")
+    raise InputError(join([fault, remedy]))
+
+
+def _by_sex(figures: Figures, measure: str) -> BySex:
+    return {sex: figures.get((measure, sex), {}) for sex in (BOTH, MALE, FEMALE)}
+
+
+def _both_sexes(counts: BySex) -> ByYearAndAge:
+    """The table's own total where it has one, and else the sum of men and women."""
+    men, women = counts[MALE], counts[FEMALE]
+    return {cell: men[cell] + women[cell] for cell in men.keys() & women.keys()} | counts[BOTH]
+
+
+def _death_rates(file: str, figures: Figures, people: BySex) -> ByYearAndAge:
+    """Takes a rate where the table has one, or else a probability of dying, or else a count of deaths."""
+    deaths = _both_sexes(_by_sex(figures, DEATHS))
+    from_deaths = {cell: count / people[BOTH][cell] for cell, count in deaths.items() if people[BOTH].get(cell)}
+    rates: BySex = {BOTH: from_deaths, MALE: {}, FEMALE: {}}
+    for sex, rates_of_sex in rates.items():
+        for cell, probability in figures.get((PROBABILITY, sex), {}).items():
+            rates_of_sex[cell] = -float(np.log(max(1 - probability, 1e-9)))
+        rates_of_sex.update(figures.get((RATE, sex), {}))
+    combined = _weighted_by_sex(file, rates, people) | rates[BOTH]
+
+    too_high = [(year, age) for (year, age), rate in combined.items() if age <= _OLDEST_WITH_LOW_MORTALITY and rate > 1]
+    if too_high:
+        year, age = min(too_high)
         raise InputError(
             Message(
-                "{book} {lack}. Give both, under the headings year, age, population and death_rate.",
-                book=book.name,
-                lack=lack,
+                "{file}: the death rate at age {age} in {year} is {rate:g}. Give deaths for each person, like "
+                "0.012, or write per 1000 in the heading.",
+                file=file,
+                age=age,
+                year=year,
+                rate=combined[year, age],
             )
         )
-    return PopulationTable(book.name, counts, _rates(book.name, figures, people | {BOTH: counts}))
+    return combined
 
 
-def _summed(by_sex: dict[str, ByYearAndAge]) -> ByYearAndAge:
-    men, women = by_sex.get(MALE, {}), by_sex.get(FEMALE, {})
-    return {key: men[key] + women[key] for key in men.keys() & women.keys()} | by_sex.get(BOTH, {})
-
-
-def _rates(file: str, figures: Figures, people: dict[str, ByYearAndAge]) -> ByYearAndAge:
-    """The sexes' rates are weighted by their numbers."""
-    by_sex: dict[str, ByYearAndAge] = {}
-    for sex in (BOTH, MALE, FEMALE):
-        deaths = (
-            _summed({own: found for (what, own), found in figures.items() if what == DEATHS}) if sex == BOTH else {}
-        )
-        by_sex[sex] = {key: value / people[BOTH][key] for key, value in deaths.items() if people[BOTH].get(key)}
-        by_sex[sex] |= {key: -float(np.log(max(1 - q, 1e-9))) for key, q in figures.get((PROBABILITY, sex), {}).items()}
-        by_sex[sex] |= figures.get((RATE, sex), {})
-    apart: ByYearAndAge = {}
-    for key in (by_sex[MALE].keys() & by_sex[FEMALE].keys()) - by_sex[BOTH].keys():
-        if key in people[BOTH] and not all(key in people.get(sex, {}) for sex in (MALE, FEMALE)):
+def _weighted_by_sex(file: str, rates: BySex, people: BySex) -> ByYearAndAge:
+    """The mean of men's and women's rates, weighted by their numbers, where the table has no rate for both."""
+    means: ByYearAndAge = {}
+    for cell in (rates[MALE].keys() & rates[FEMALE].keys()) - rates[BOTH].keys():
+        if cell in people[BOTH] and not (cell in people[MALE] and cell in people[FEMALE]):
             raise InputError(
                 Message(
                     "{file} has death rates by sex, but not the population. Give both by sex, or neither.", file=file
                 )
             )
-        weights = [people.get(sex, {}).get(key, 0.0) + 1e-12 for sex in (MALE, FEMALE)]
-        apart[key] = float(np.average([by_sex[MALE][key], by_sex[FEMALE][key]], weights=weights))
-    rates = apart | by_sex[BOTH]
-    if high := [key for key, rate in rates.items() if key[1] < 80 and rate > 1]:
-        year, age = min(high)
-        raise InputError(
-            Message(
-                "{file}: the death rate at age {age} in {year} is {rates:g}. Give deaths for each person, like "
-                "0.012, or write per 1000 in the heading.",
-                file=file,
-                age=age,
-                year=year,
-                rates=rates[year, age],
-            )
-        )
-    return rates
+        # The tiny addition gives equal weights at an age where nobody is left.
+        weights = [people[sex].get(cell, 0.0) + 1e-12 for sex in (MALE, FEMALE)]
+        means[cell] = float(np.average([rates[MALE][cell], rates[FEMALE][cell]], weights=weights))
+    return means

@@ -1,69 +1,101 @@
 """Rough starting values for the steady state, so that users need supply none."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Floats
 
+_CAPITAL_OUTPUT_RATIOS = (1.2, 1.6, 2, 2.5, 3, 3.6, 4.4, 5.5, 7, 10)
+_STARTS_TRIED = 4
+_CONSUMPTION_TAX = 0.2
+_CONTRIBUTIONS_OVER_OUTPUT = 0.05
+
+
+class _Start(NamedTuple):
+    values: Floats
+    capital_market_gap: float
+    """How far households' assets are from those that the guess needs, over output."""
+
 
 def starting_values(system: TranslatedModel, given: Floats) -> Iterator[Floats]:
-    """Each group's own best plan at a guessed interest rate and tax, the likeliest first."""
-    plans = [_plans_at(system, given, ratio) for ratio in (1.2, 1.6, 2, 2.5, 3, 3.6, 4.4, 5.5, 7, 10)]
-    for _, values in sorted(plans, key=lambda plan: plan[0])[:4]:
-        yield np.where(system.fixed, given, values)
+    """Guesses at several ratios of capital to output. Those that come nearest to clearing the market come first."""
+    starts = [_start_at(system, given, ratio) for ratio in _CAPITAL_OUTPUT_RATIOS]
+    starts.sort(key=lambda start: start.capital_market_gap)
+    for start in starts[:_STARTS_TRIED]:
+        yield np.where(system.fixed, given, start.values)
 
 
-def _plans_at(system: TranslatedModel, given: Floats, ratio: float) -> tuple[float, Floats]:
-    """Also says how far households' assets then are from the capital that this ratio to output needs."""
+def _start_at(system: TranslatedModel, given: Floats, capital_output_ratio: float) -> _Start:
+    """Each group's own best plan, at the interest rate and the wage that this ratio implies."""
 
-    def of(name: str) -> Floats:
+    def array(name: str) -> Floats:
         return given[system.spans[name].at]
 
-    share, growth, curvature = of("capital_share")[0], 1 + of("productivity_growth")[0], of("risk_aversion")[0]
-    works, groups, elasticity = of("works"), of("group_share"), of("hours_elasticity")[0]
-    weights, ages = np.outer(groups, of("people")), np.arange(len(works))
-    interest, wage = share / ratio - of("depreciation")[0], (1 - share) * ratio ** (share / (1 - share))
-    reward, tax = 1 + interest * (1 - of("income_tax")[0]), 0.2
-    worth = np.cumprod([1, *(of("survival")[:-1] * growth / reward)])
-    shape = ((of("discount_factor")[0] * reward) ** (1 / curvature) / growth) ** ages
-    skill = np.outer(of("group_wage"), np.pad(of("experience"), (0, len(ages) - len(of("experience"))), "edge"))
-    kept = (1 - of("income_tax")[0]) * (1 - of("contribution_rate")[0] * of("coverage")[:, None])
-    level, last = np.ones((len(groups), 1)), max(int(works.sum()) - 1, 0)
+    def number(name: str) -> float:
+        return float(array(name)[0])
+
+    capital_share = number("capital_share")
+    interest_rate = capital_share / capital_output_ratio - number("depreciation")
+    wage = (1 - capital_share) * capital_output_ratio ** (capital_share / (1 - capital_share))
+    gross_return = 1 + interest_rate * (1 - number("income_tax"))
+    consumer_price = 1 + _CONSUMPTION_TAX
+    growth = 1 + number("productivity_growth")
+    risk_aversion, hours_elasticity = number("risk_aversion"), number("hours_elasticity")
+
+    # From here on, arrays are by age, or by group and age.
+    works = array("works")
+    ages = np.arange(len(works))
+    last_age_at_work = max(int(works.sum()) - 1, 0)
+    people = np.outer(array("group_share"), array("people"))
+    experience = np.pad(array("experience"), (0, len(ages) - len(array("experience"))), "edge")
+    skill = np.outer(array("group_wage"), experience)
+    entitlement = array("entitlement").reshape(skill.shape)
+    take_home_share = (1 - number("income_tax")) * (1 - number("contribution_rate") * array("coverage")[:, None])
+    discount = np.cumprod([1, *(array("survival")[:-1] * growth / gross_return)])
+    consumption_profile = ((number("discount_factor") * gross_return) ** (1 / risk_aversion) / growth) ** ages
+
+    # The Euler equation gives the profile of consumption, and these rounds scale it to each group's lifetime income.
+    first_consumption = np.ones((len(skill), 1))
     for _ in range(6):
-        consumption = level * shape
-        earnings = wage * skill * (consumption**-curvature * wage * skill * kept / (1 + tax)) ** elasticity
-        reference = earnings[:, np.minimum(ages, last)]
-        pensions = of("benefit_scale")[0] * (1 - works) * of("entitlement").reshape(reference.shape) * reference
-        income = kept * works * earnings + pensions
-        level *= ((income @ worth) / ((1 + tax) * consumption @ worth))[:, None] ** (1 / (1 + curvature * elasticity))
-    assets = np.cumsum((income - (1 + tax) * consumption) * worth, axis=1)[:, :-1] / worth[:-1]
-    labour = float((weights * works * earnings).sum() / wage)
-    output, spending = wage * labour / (1 - share), float((weights * pensions).sum())
-    held = float((weights[:, 1:] * assets / (growth * of("survival")[:-1])).sum())
-    needed = (ratio + of("debt_share")[0] + of("foreign_assets")[0]) * output
-    guess = {
+        consumption = first_consumption * consumption_profile
+        hours = (consumption**-risk_aversion * wage * skill * take_home_share / consumer_price) ** hours_elasticity
+        earnings = wage * skill * hours
+        reference_earnings = earnings[:, np.minimum(ages, last_age_at_work)]
+        pensions = number("benefit_scale") * (1 - works) * entitlement * reference_earnings
+        income = take_home_share * works * earnings + pensions
+        income_over_spending = (income @ discount) / (consumer_price * consumption @ discount)
+        first_consumption *= income_over_spending[:, None] ** (1 / (1 + risk_aversion * hours_elasticity))
+    closing_assets = np.cumsum((income - consumer_price * consumption) * discount, axis=1)[:, :-1] / discount[:-1]
+
+    labour = float((people * works * earnings).sum() / wage)
+    output = wage * labour / (1 - capital_share)
+    pension_spending = float((people * pensions).sum()) / output
+    assets_held = float((people[:, 1:] * closing_assets / (growth * array("survival")[:-1])).sum())
+    assets_needed = (capital_output_ratio + number("debt_share") + number("foreign_assets")) * output
+    guesses = {
         "output": output,
-        "capital": ratio * output,
+        "capital": capital_output_ratio * output,
         "labour": labour,
         "wage": wage,
-        "total_consumption": (weights * consumption).sum(),
-        "mean_earnings": wage * labour / of("workers")[0],
-        "capital_output_ratio": ratio,
+        "total_consumption": (people * consumption).sum(),
+        "mean_earnings": wage * labour / number("workers"),
+        "capital_output_ratio": capital_output_ratio,
         "output_per_head": output,
-        "interest_rate": interest,
-        "consumption_tax": tax,
-        "pension_spending": spending / output,
-        "pension_contributions": 0.05,
-        "pension_deficit": spending / output - 0.05,
-        "total_assets": needed,
-        "debt_issued": of("debt_share")[0] * output,
+        "interest_rate": interest_rate,
+        "consumption_tax": _CONSUMPTION_TAX,
+        "pension_spending": pension_spending,
+        "pension_contributions": _CONTRIBUTIONS_OVER_OUTPUT,
+        "pension_deficit": pension_spending - _CONTRIBUTIONS_OVER_OUTPUT,
+        "total_assets": assets_needed,
+        "debt_issued": number("debt_share") * output,
         "consumption": consumption.ravel(),
-        "closing_assets": assets.ravel(),
-        "reference_earnings": reference.ravel(),
+        "closing_assets": closing_assets.ravel(),
+        "reference_earnings": reference_earnings.ravel(),
     }
     values = given.copy()
-    for name, value in guess.items():
-        values[system.spans[name].at] = value
-    return abs(held - needed) / output, values
+    for name, guess in guesses.items():
+        values[system.spans[name].at] = guess
+    return _Start(values, abs(assets_held - assets_needed) / output)

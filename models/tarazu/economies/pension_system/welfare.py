@@ -2,71 +2,82 @@
 
 import numpy as np
 
+from tarazu.economies.pension_system import careers
 from tarazu.frame.parameters import Settings
 from tarazu.frame.units import Series
-from tarazu.support.arrays import Floats
+from tarazu.support.arrays import Floats, Key
 
 
-def gains_by_birth(
-    new: dict[str, Series], old: dict[str, Series], settings: Settings, progress: tuple[Floats, Floats]
-) -> Series:
-    """By year of birth and group. `progress` has the growth factor of productivity in the two, by year."""
-    years, ages = new["works"].periods, np.arange(len(new["works"].keys))
-    groups = list(dict.fromkeys(key[:1] for key in new["consumption"].keys))
-    entered = np.arange(2 - len(ages), len(years))
-    lived, is_ahead = np.clip(entered[:, None] + ages, 1, len(years) - 1), entered[:, None] + ages >= 1
-    power, elasticity = 1 - settings.number("risk_aversion"), settings.number("hours_elasticity")
-    onward = np.where(is_ahead, new["survival"].values[lived, ages] * settings.number("discount_factor"), 1.0)
-    weights = is_ahead * np.cumprod(np.hstack([np.ones((len(entered), 1)), onward[:, :-1]]), axis=1)
+def gains_by_birth(scenario: dict[str, Series], comparison: dict[str, Series], settings: Settings) -> Series:
+    """The gain of each group, as a share of consumption. The result's periods are the years of birth."""
+    years = scenario["works"].periods
+    ages = np.arange(len(scenario["works"].keys))
+    groups = list(dict.fromkeys(key[:1] for key in scenario["consumption"].keys))
+    power = 1 - settings.number("risk_aversion")
 
-    def by_group(series: Series) -> Floats:
+    # These arrays have a row for each cohort and a column for each age. Years are counted from the base year.
+    year_of_entry = np.arange(2 - len(ages), len(years))
+    year_at_age = year_of_entry[:, None] + ages
+    is_still_to_come = year_at_age >= 1
+    row_at_age = np.clip(year_at_age, 1, len(years) - 1)
+    survival = scenario["survival"].values[row_at_age, ages]
+    yearly_discount = np.where(is_still_to_come, survival * settings.number("discount_factor"), 1.0)
+    discount = np.cumprod(np.hstack([np.ones((len(year_of_entry), 1)), yearly_discount[:, :-1]]), axis=1)
+    weights = np.where(is_still_to_come, discount, 0.0)
+
+    def by_group_year_and_age(series: Series) -> Floats:
         values = series.values.reshape(len(years), len(groups), -1).transpose(1, 0, 2)
         return np.pad(values, ((0, 0), (0, 0), (0, len(ages) - values.shape[2])))
 
-    def effort(hours: Floats) -> Floats:
-        return hours ** (1 + 1 / elasticity) / (1 + 1 / elasticity) if elasticity else 0 * hours
+    cost_of_extra_year = settings.number("reluctance") * _surplus_of_last_year(scenario, groups, settings)
 
-    def lifetime(series: dict[str, Series], growth: Floats) -> tuple[Floats, Floats]:
-        """Utility from consumption, and the burden of work."""
-        since = np.maximum(entered[:, None] + ages, 0)
-        level = np.cumsum(np.log([1, *growth[1:], *[growth[-1]] * len(ages)]))[since]
-        consumption, works = by_group(series["consumption"]), series["works"].values
-        burden = works * effort(by_group(series["hours"]))
-        burden += settings.number("reluctance") * surplus[:, None, None] * (works - works[0])
-        log_consumption = np.log(consumption[:, lived, ages]) + level
-        felt = np.exp(power * log_consumption) / power if power else log_consumption
-        return (weights * felt).sum(axis=2), (weights * np.exp(power * level) * burden[:, lived, ages]).sum(axis=2)
+    def lifetime_utility(results: dict[str, Series]) -> tuple[Floats, Floats]:
+        """The utility of consumption and the disutility of work, each by group and cohort."""
+        growth = 1 + results["productivity_growth"].values[:, 0]
+        growth_beyond_horizon = np.full(len(ages), growth[-1])
+        log_productivity = np.cumsum(np.log([1, *growth[1:], *growth_beyond_horizon]))[np.maximum(year_at_age, 0)]
+        consumption = by_group_year_and_age(results["consumption"])[:, row_at_age, ages]
+        log_consumption = np.log(consumption) + log_productivity
+        utility = np.exp(power * log_consumption) / power if power else log_consumption
 
-    surplus = _surplus(new, groups, settings) - effort(by_group(new["hours"])[:, 0, _last_at_work(new)])
-    (enjoyed, borne), (had, bore) = lifetime(new, progress[0]), lifetime(old, progress[1])
-    goal = enjoyed - borne + bore
-    with np.errstate(invalid="ignore"):
-        # Where work is what changed, no amount of consumption may make up for it.
-        gain = np.expm1(np.log(goal / had) / power if power else (goal - had) / weights.sum(axis=1))
-    return Series(groups, years[0] + entered - int(settings.number("first_age")), gain.T)
+        works = results["works"].values
+        disutility = works * _disutility_of_hours(by_group_year_and_age(results["hours"]), settings)
+        disutility += cost_of_extra_year[:, None, None] * (works - works[0])
+        disutility = np.exp(power * log_productivity) * disutility[:, row_at_age, ages]
+        return (weights * utility).sum(axis=2), (weights * disutility).sum(axis=2)
+
+    new_utility, new_disutility = lifetime_utility(scenario)
+    old_utility, old_disutility = lifetime_utility(comparison)
+    utility_needed = new_utility - new_disutility + old_disutility
+    if power:
+        # Where it is work that changed, perhaps no amount of consumption makes up for it. The gain is then NaN.
+        with np.errstate(invalid="ignore"):
+            log_rise = np.log(utility_needed / old_utility) / power
+    else:
+        log_rise = (utility_needed - old_utility) / weights.sum(axis=1)
+    years_of_birth = years[0] + year_of_entry - int(settings.number("first_age"))
+    return Series(groups, years_of_birth, np.expm1(log_rise).T)
 
 
-def _last_at_work(series: dict[str, Series]) -> int:
-    return int(np.flatnonzero(series["works"].values[0])[-1])
+def _disutility_of_hours(hours: Floats, settings: Settings) -> Floats:
+    elasticity = settings.number("hours_elasticity")
+    if not elasticity:
+        return np.zeros_like(hours)
+    return hours ** (1 + 1 / elasticity) / (1 + 1 / elasticity)
 
 
-def _surplus(series: dict[str, Series], groups: list[tuple[str, ...]], settings: Settings) -> Floats:
-    """What the last year of work adds to utility through consumption, in the base year."""
-    years = _last_at_work(series)
-    age, peak = (
-        str(int(settings.number("first_age")) + years),
-        settings.number("peak_age") - settings.number("first_age"),
-    )
-    skill = settings.numbers("group_wage", groups) * np.exp(
-        settings.number("experience_return") * (years - years**2 / (2 * peak))
-    )
-    hours, consumption = (
-        np.array([series[name].of(g, age)[0] for (g,) in groups]) for name in ("hours", "consumption")
-    )
-    taxed = (
-        settings.number("contribution_rate")
-        * settings.numbers("coverage", groups)
-        * (1 - settings.number("contribution_link"))
-    )
-    kept = (1 - settings.number("income_tax")) * (1 - taxed) / (1 + series["consumption_tax"].values[0, 0])
-    return consumption ** -settings.number("risk_aversion") * series["wage"].values[0, 0] * skill * hours * kept
+def _surplus_of_last_year(results: dict[str, Series], groups: list[Key], settings: Settings) -> Floats:
+    """What the last year of work adds to each group's utility in the base year, net of the effort."""
+    years_worked = np.flatnonzero(results["works"].values[0])[-1]
+    age = str(int(settings.number("first_age")) + years_worked)
+    hours = np.array([results["hours"].of(*group, age)[0] for group in groups])
+    consumption = np.array([results["consumption"].of(*group, age)[0] for group in groups])
+    skill = settings.numbers("group_wage", groups) * careers.experience(years_worked, settings)
+    earnings = results["wage"].values[0, 0] * skill * hours
+
+    contribution = settings.number("contribution_rate") * settings.numbers("coverage", groups)
+    felt_as_tax = contribution * (1 - settings.number("contribution_link"))
+    consumer_price = 1 + results["consumption_tax"].values[0, 0]
+    goods_earned = earnings * (1 - settings.number("income_tax")) * (1 - felt_as_tax) / consumer_price
+    marginal_utility = consumption ** -settings.number("risk_aversion")
+    return marginal_utility * goods_earned - _disutility_of_hours(hours, settings)
