@@ -1,5 +1,7 @@
 """The sections that close every workbook and report: parameters, checks, and the files that were read."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from tarazu.frame.exhibits import AS_GIVEN, SCIENTIFIC, Entry, Section, Table
@@ -26,17 +28,31 @@ _METHODS = {
     Method.CYCLIC_REDUCTION: Message("Scenarios of the linear model that were solved by cyclic reduction: {count:,}."),
     Method.QZ: Message("Scenarios of the linear model that were solved by the QZ decomposition: {count:,}."),
 }
-_SOURCES: dict[str, Message] = {
-    source: source
-    for source in (
-        Message("assumed"),
-        Message("paper"),
-        Message("fitted"),
-        Message("statute"),
-        Message("UN"),
-    )
-}
-"""The words by which a parameter table usually gives a source."""
+_STANDARD_SOURCES = (
+    Message("assumed"),
+    Message("assumed (the default)"),
+    Message("assumed, about the cash subsidy of 1395, equal for each person"),
+    Message("fitted"),
+    Message("paper"),
+    Message("paper, table 2"),
+    Message("paper, tables 1 and 2"),
+    Message("paper, uncertain reading"),
+    Message("set in a script"),
+    Message("set with --set"),
+    Message("statute"),
+    Message("UN"),
+)
+"""The sources in the shipped parameter tables, and those that stored results hold as plain English."""
+
+
+def translatable_source(source: str, input_files: Sequence[str] = ()) -> str:
+    """Our message for a parameter's source, if the whole source is a standard one. A user's own words stay."""
+    standard = [
+        *_STANDARD_SOURCES,
+        *(Message("set in {path}", path=file) for file in input_files),
+        *(Message("{book}, no source given", book=file) for file in input_files),
+    ]
+    return next((message for message in standard if message == source), source)
 
 
 def first_page_warnings(run_result: RunResult) -> list[str]:
@@ -47,12 +63,15 @@ def first_page_warnings(run_result: RunResult) -> list[str]:
 
 
 def closing_sections(run_result: RunResult) -> list[Section]:
-    asides: list[str] = [note for note in run_result.notes if severity_of(note) is Severity.DETAIL]
-    notes = [Section(Message("Notes"), [], asides)] if asides else []
+    details = [note for note in run_result.notes if severity_of(note) is Severity.DETAIL]
+    notes = [Section(Message("Notes"), [], details)] if details else []
     return [*notes, parameters_section(run_result), checks_section(run_result)]
 
 
 def parameters_section(run_result: RunResult) -> Section:
+    input_files = [entry["file"] for entry in run_result.provenance.get("inputs", ())]
+    sources = {stated.source for stated in run_result.parameters}
+    shown_sources = {source: translatable_source(source, input_files) for source in sources}
     columns: list[str] = [
         Message("Parameter"),
         Message("Name"),
@@ -67,7 +86,7 @@ def parameters_section(run_result: RunResult) -> Section:
             f"{stated.name}[{stated.index}]" if stated.index else stated.name,
             stated.value if isinstance(stated.value, str) or stated.value % 1 else int(stated.value),
             stated.unit,
-            _SOURCES.get(stated.source, stated.source),
+            shown_sources[stated.source],
             stated.note,
         ]
         for stated in run_result.parameters
@@ -79,9 +98,10 @@ def parameters_section(run_result: RunResult) -> Section:
 def checks_table(checks: dict[str, list[Check]]) -> Table:
     """Each check's worst case over the scenarios."""
     worst: dict[Message, tuple[Check, str]] = {}
-    for scenario, found in checks.items():
-        for check in found:
-            if check.name not in worst or not check.error <= worst[check.name][0].error:
+    for scenario, scenario_checks in checks.items():
+        for check in scenario_checks:
+            worst_check, _ = worst.setdefault(check.name, (check, scenario))
+            if check.error > worst_check.error or math.isnan(check.error):
                 worst[check.name] = check, scenario
     columns: list[str] = [
         Message("Check"),
@@ -92,7 +112,8 @@ def checks_table(checks: dict[str, list[Check]]) -> Table:
     ]
     verdicts = {True: Message("passed"), False: Message("FAILED")}
     rows: list[list[Entry]] = [
-        [c.name, c.error, c.tolerance, verdicts[c.passed], scenario] for c, scenario in worst.values()
+        [check.name, check.error, check.tolerance, verdicts[check.passed], scenario]
+        for check, scenario in worst.values()
     ]
     return Table(Message("Checks"), columns, rows, decimals=[None, SCIENTIFIC, SCIENTIFIC])
 
@@ -119,3 +140,9 @@ def checks_section(run_result: RunResult) -> Section:
     return Section(
         table.title, [table], [*_how_solved(run_result.provenance), Message("Inputs: {files}.", files=", ".join(files))]
     )
+    versions = run_result.provenance["versions"]
+    made_by = Message(
+        "Made by tarazu {version}. Solver: {solver}.", version=versions["tarazu"], solver=versions["solver"]
+    )
+    files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in run_result.provenance["inputs"]]
+    return Section(table.title, [table], [made_by, Message("Inputs: {files}.", files=", ".join(files))])

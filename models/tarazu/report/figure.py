@@ -4,19 +4,32 @@ from os import PathLike
 from pathlib import Path
 
 from tarazu.frame.exhibits import Chart
-from tarazu.report.svg import render_chart
+from tarazu.report.svg import WIDTH, render_chart
 from tarazu.report.words import Wording
 from tarazu.support.errors import InputError
 from tarazu.support.files import new_file
 from tarazu.support.messages import Message
 
-_PNG_WIDTH = 1560
+_PNG_WIDTH = 3 * WIDTH
 
 
 class Figure:
+    """A chart, as `Results.plot` returns it. A notebook shows it, and `save` writes it to a file.
+
+    Args:
+        chart: The title and the numbers to draw.
+        language: "en" for English, or "fa" for Persian.
+
+    Attributes:
+        title: The chart's title, in its language.
+        svg: The whole drawing, as the text of an SVG file.
+    """
+
     def __init__(self, chart: Chart, language: str) -> None:
-        self.title = Wording(language).words(chart.title)
-        self.svg = render_chart(chart, Wording(language)).replace("<svg ", '<svg width="520" ', 1)
+        wording = Wording(language)
+        self.title = wording.words(chart.title)
+        self._scalable_svg = render_chart(chart, wording)
+        self.svg = self._scalable_svg.replace("<svg ", f'<svg width="{WIDTH}" ', 1)
 
     def __repr__(self) -> str:
         return f"<Figure: {self.title}>"
@@ -25,7 +38,17 @@ class Figure:
         return self.svg
 
     def save(self, path: str | PathLike[str]) -> Path:
-        """As SVG or PNG, by the file's ending."""
+        """Saves the chart as a picture.
+
+        Args:
+            path: The file to write. Its ending, `.svg` or `.png`, chooses the format.
+
+        Returns:
+            The path of the file.
+
+        Example:
+            results.plot("real_gdp").save("gdp.png")
+        """
         path = Path(path)
         if path.suffix.lower() not in (".svg", ".png"):
             raise InputError(
@@ -38,4 +61,4 @@ class Figure:
     def _png(self) -> bytes:
         import resvg_py
 
-        return bytes(resvg_py.svg_to_bytes(svg_string=self.svg.replace(' width="520"', "", 1), width=_PNG_WIDTH))
+        return bytes(resvg_py.svg_to_bytes(svg_string=self._scalable_svg, width=_PNG_WIDTH))

@@ -1,5 +1,6 @@
 """SAMs and results as GDX files, for GAMS."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from tarazu.frame.results import RunResult
 from tarazu.sam.matrix import Sam
+from tarazu.support.arrays import Key
 from tarazu.tables.gdx import ROLES, GdxWriter
 
 
@@ -24,26 +26,30 @@ def write_sam_gdx(sam: Sam, path: Path) -> None:
 
 
 def write_results_gdx(run_result: RunResult, path: Path) -> None:
-    """A parameter for each result, by scenario, its own index and period."""
+    """Writes a parameter for each result, indexed by scenario, by the result's own index, and by period."""
     writer, scenarios = GdxWriter(), run_result.scenarios.values()
-    periods = sorted(
-        {period for one in scenarios for series in one.series.values() for period in series.periods.tolist()}
-    )
-    writer.add_set("scenario", {one.name: one.label.en for one in scenarios}, "Scenarios")
+    all_series = [series for scenario in scenarios for series in scenario.series.values()]
+    periods = sorted({period for series in all_series for period in series.periods.tolist()})
+    writer.add_set("scenario", {scenario.name: scenario.label.en for scenario in scenarios}, "Scenarios")
     writer.add_set("period", dict.fromkeys(map(str, periods), ""), "Periods")
-
-    def rows(name: str) -> Iterator[tuple[tuple[str, ...], float]]:
-        for one in scenarios:
-            series = one.series.get(name)
-            for key, values in zip(series.keys, series.values.T.tolist()) if series else ():
-                dated = zip(one.series[name].periods.tolist(), values)
-                yield from (((one.name, *key, str(period)), value) for period, value in dated if value == value)
-
-    for name in dict.fromkeys(name for one in scenarios for name in one.series):
-        found = list(rows(name))
-        width = max((len(key) for key, _ in found), default=2)
+    for name in dict.fromkeys(name for scenario in scenarios for name in scenario.series):
+        records = list(_records(run_result, name))
+        indices = max((len(key) for _, key, _, _ in records), default=0)
         # A total stands beside its parts with an empty index, which GAMS does not have.
-        padded = [((*key[:-1], *["all"] * (width - len(key)), key[-1]), value) for key, value in found]
+        padded = [
+            ((scenario, *key, *["all"] * (indices - len(key)), str(period)), value)
+            for scenario, key, period, value in records
+        ]
         description = f"{run_result.label(name).en} ({run_result.unit(name).en})"
-        writer.add_parameter(name, ["scenario", *["*"] * (width - 2), "period"], padded, description)
+        writer.add_parameter(name, ["scenario", *["*"] * indices, "period"], padded, description)
     writer.write(path)
+
+
+def _records(run_result: RunResult, name: str) -> Iterator[tuple[str, Key, int, float]]:
+    """Each value of one result, after its scenario, index and period."""
+    for scenario in run_result.scenarios.values():
+        if series := scenario.series.get(name):
+            for key, path in zip(series.keys, series.values.T.tolist()):
+                for period, value in zip(series.periods.tolist(), path):
+                    if not math.isnan(value):
+                        yield scenario.name, key, period, value

@@ -54,61 +54,49 @@ def changes_table(changes: Sequence[CellChange], title: str, note: str = "") -> 
     return Table(title, columns, rows, note, [None] * 5 + [CHANGE])
 
 
-def multiplier_sections(found: Multipliers, injection: Mapping[str, float]) -> list[Section]:
+def multiplier_sections(multipliers: Multipliers, injection: Mapping[str, float]) -> list[Section]:
     """The matrix, the linkages, and the effect of the injection if there is one."""
-    sam, accounts = found.sam, found.accounts
-    roles = [sam.roles[account] for account in accounts]
-    matrix: list[list[Entry]] = [[account, *row] for account, row in zip(accounts, found.matrix.tolist())]
-    groups = (PRODUCERS, FACTORS, {Role.HOUSEHOLD})
-    measures = [found.matrix[[role in group for role in roles]].sum(axis=0) for group in groups]
-    measures += [found.matrix.sum(axis=0), found.matrix.sum(axis=1)]
-    measures += [linkage / linkage.mean() for linkage in measures[-2:]]
-    linkages: list[list[Entry]] = [
-        [a, role.value, *row] for a, role, row in zip(accounts, roles, np.array(measures).T.tolist())
-    ]
-    headings = [
-        Message("Output"),
-        Message("Factor income"),
-        Message("Household income"),
-        Message("Backward linkage"),
-        Message("Forward linkage"),
-        Message("Backward index"),
-        Message("Forward index"),
-    ]
-    exogenous = some(found.exogenous, 30)
-    note = Message(
-        "Per unit that the account receives. An index above 1 is above the mean. Exogenous: {names}.", names=exogenous
-    )
-    tables = [
-        Table(
-            Message("Multipliers"),
-            [_ACCOUNT, *accounts],
-            matrix,
-            Message("The rise in the row's income per unit that the column receives."),
-        ),
-        Table(
-            Message("Linkages"),
-            [_ACCOUNT, Message("Role"), *headings],
-            linkages,
-            note,
-            [None, None] + [3] * len(headings),
-        ),
-    ]
+    accounts = multipliers.accounts
+    rows: list[list[Entry]] = [[account, *row] for account, row in zip(accounts, multipliers.matrix.tolist())]
+    note = Message("The rise in the row's income per unit that the column receives.")
+    tables = [Table(Message("Multipliers"), [_ACCOUNT, *accounts], rows, note), _linkages_table(multipliers)]
     if injection:
-        totals = {account: float(sam.receipts[sam.position(account)]) for account in accounts}
-        effects = sorted(found.effect(injection).items(), key=lambda item: -abs(item[1]))
-        rows: list[list[Entry]] = [[a, totals[a], effect, 100 * effect / totals[a]] for a, effect in effects]
-        given = join(
-            (Message("{size:g} into {account}", size=size, account=account) for account, size in injection.items()),
-            ", ",
-        )
-        tables.append(
-            Table(
-                Message("Injection"),
-                [_ACCOUNT, Message("Income"), Message("Effect"), Message("Effect, %")],
-                rows,
-                Message("The effect of {given}.", given=given),
-                [None] * 3 + [CHANGE],
-            )
-        )
+        tables.append(_injection_table(multipliers, injection))
     return [Section(table.title, [table]) for table in tables]
+
+
+def _linkages_table(multipliers: Multipliers) -> Table:
+    matrix = multipliers.matrix
+    roles = [multipliers.sam.roles[account] for account in multipliers.accounts]
+    backward, forward = matrix.sum(axis=0), matrix.sum(axis=1)
+    measures = {
+        Message("Output"): matrix[[role in PRODUCERS for role in roles]].sum(axis=0),
+        Message("Factor income"): matrix[[role in FACTORS for role in roles]].sum(axis=0),
+        Message("Household income"): matrix[[role is Role.HOUSEHOLD for role in roles]].sum(axis=0),
+        Message("Backward linkage"): backward,
+        Message("Forward linkage"): forward,
+        Message("Backward index"): backward / backward.mean(),
+        Message("Forward index"): forward / forward.mean(),
+    }
+    values = np.column_stack(list(measures.values())).tolist()
+    rows: list[list[Entry]] = [
+        [account, role.value, *row] for account, role, row in zip(multipliers.accounts, roles, values)
+    ]
+    note = Message(
+        "Per unit that the account receives. An index above 1 is above the mean. Exogenous: {names}.",
+        names=some(multipliers.exogenous, 30),
+    )
+    decimals = [None, None] + [3] * len(measures)
+    return Table(Message("Linkages"), [_ACCOUNT, Message("Role"), *measures], rows, note, decimals)
+
+
+def _injection_table(multipliers: Multipliers, injection: Mapping[str, float]) -> Table:
+    sam, effects = multipliers.sam, multipliers.effect(injection)
+    rows: list[list[Entry]] = []
+    for account in sorted(effects, key=lambda account: -abs(effects[account])):
+        income = float(sam.receipts[sam.position(account)])
+        rows.append([account, income, effects[account], 100 * effects[account] / income])
+    given = [Message("{size:g} into {account}", size=size, account=account) for account, size in injection.items()]
+    columns: list[str] = [_ACCOUNT, Message("Income"), Message("Effect"), Message("Effect, %")]
+    note = Message("The effect of {given}.", given=join(given, ", "))
+    return Table(Message("Injection"), columns, rows, note, [None, None, None, CHANGE])

@@ -1,6 +1,6 @@
 """A SAM for an analyst to edit: live totals and gaps, and a sheet of roles and labels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from statistics import median
@@ -11,7 +11,7 @@ import numpy as np
 from tarazu.frame.exhibits import Entry, Section, Table, usual_decimals
 from tarazu.report.gdx_files import is_gdx, write_sam_gdx
 from tarazu.report.sheets import SectionWriter
-from tarazu.report.workbook import Workbook, new_workbook
+from tarazu.report.workbook import Workbook, new_workbook, write_text
 from tarazu.sam import assumptions
 from tarazu.sam.matrix import BALANCED_WITHIN, Sam
 from tarazu.sam.roles import Role
@@ -41,6 +41,7 @@ def write_sam(sam: Sam, path: str | PathLike[str]) -> None:
 
 
 def is_workbook(path: Path) -> bool:
+    """True for a workbook, and False for a text table. Any other ending is refused."""
     if path.suffix.lower() not in (".xlsx", ".csv", ".tsv"):
         raise InputError(
             Message("{path}: tarazu writes .xlsx, .csv and .tsv. Give the file one of these endings.", path=path)
@@ -56,6 +57,7 @@ def save_sam(
     title: str = "",
     copied: Sequence[Grid] = (),
 ) -> None:
+    """Writes a SAM over none of the `inputs`. A workbook also gets the sheets `copied` and the sections `more`."""
     as_workbook = not is_gdx(path) and is_workbook(path)
     with new_file(path, inputs) as draft:
         if is_gdx(path):
@@ -77,14 +79,10 @@ def save_sam(
 
 
 def add_sam(workbook: Workbook, sam: Sam, title: str = "") -> None:
-    """The sheets SAM and Accounts, and Assumptions if there are any."""
+    """Adds the sheets SAM and Accounts, and Assumptions if there are any."""
     sheet = workbook.sheet("SAM")
     workbook.write(sheet, 0, 0, title or "Social accounting matrix: the column pays the row", "title")
-
-    def put(row: int, column: int, at: tuple[int, int], style: Any) -> None:
-        sheet.write_number(*at, float(sam.values[row, column]), style)
-
-    add_matrix(workbook, sheet, 2, sam.accounts, sam.values, np.argwhere(sam.values).tolist(), put)
+    add_matrix(workbook, sheet, 2, sam.accounts, sam.values)
     _add_accounts(workbook, sam)
     if sam.assumptions:
         _add_assumptions(workbook, sam)
@@ -105,7 +103,7 @@ def _add_assumptions(workbook: Workbook, sam: Sam) -> None:
         sheet.set_row(row, 15 * (1 + max(len(str(entry)) for entry in entries) // 68))
         for column, entry in enumerate(entries):
             if isinstance(entry, str):
-                sheet.write_string(row, column, entry, persian if column == 1 else wrapped)
+                write_text(sheet, row, column, entry, persian if column == 1 else wrapped)
             elif entry is not None:
                 sheet.write_number(row, column, entry, number)
     sheet.freeze_panes(1, 0)
@@ -117,36 +115,45 @@ def add_matrix(
     top: int,
     names: Sequence[str],
     values: Floats,
-    cells: Sequence[Sequence[int]],
-    put: Callable[[int, int, tuple[int, int], Any], None],
+    formulas: Mapping[tuple[int, int], str] | None = None,
 ) -> None:
-    """Headings, cells, and formulas for totals and gaps, with their values saved for readers that do not calculate."""
+    """Writes a SAM below the row `top`, with formulas for its totals and gaps.
+
+    `formulas`, by row and column of the matrix, take the place of its numbers. Each formula's value is saved with it,
+    for programs that do not calculate.
+    """
     count, receipts, payments = len(names), values.sum(axis=1), values.sum(axis=0)
     decimals = max(1, usual_decimals(median(np.abs(values[values != 0]).tolist())))
     plain, strong = workbook.style("plain", decimals), workbook.style("strong", decimals)
     for column, heading in enumerate([None, *names, TOTAL, _GAP]):
         workbook.write(sheet, top, column, heading, "header", align="center")
-    for row, column in cells:
-        put(row, column, (top + 1 + row, 1 + column), plain)
-    end = top + count + 1
-    workbook.write(sheet, end, 0, TOTAL, "strong")
-    for at, name in enumerate(names):
-        row, column = top + 1 + at, 1 + at
+    if formulas is None:
+        for row, column in np.argwhere(values).tolist():
+            sheet.write_number(top + 1 + row, 1 + column, float(values[row, column]), plain)
+    else:
+        for (row, column), formula in formulas.items():
+            sheet.write_formula(top + 1 + row, 1 + column, formula, plain, float(values[row, column]))
+    total_row, total_column, gap_column = top + count + 1, count + 1, count + 2
+    workbook.write(sheet, total_row, 0, TOTAL, "strong")
+    for account, name in enumerate(names):
+        row, column = top + 1 + account, 1 + account
         workbook.write(sheet, row, 0, name, "strong")
-        sheet.write_formula(row, count + 1, f"=SUM({address(row, 1)}:{address(row, count)})", strong, receipts[at])
-        sheet.write_formula(
-            end, column, f"=SUM({address(top + 1, column)}:{address(end - 1, column)})", strong, payments[at]
-        )
-        gap = f"=ROUND({address(row, count + 1)}-{address(end, column)},{decimals + 3})"
-        sheet.write_formula(row, count + 2, gap, strong, round(receipts[at] - payments[at], decimals + 3) + 0.0)
-    too_wide = f"=ABS({address(top + 1, count + 2)})>{BALANCED_WITHIN:f}*ABS({address(top + 1, count + 1)})"
+        row_sum = f"=SUM({address(row, 1)}:{address(row, count)})"
+        column_sum = f"=SUM({address(top + 1, column)}:{address(total_row - 1, column)})"
+        gap = f"=ROUND({address(row, total_column)}-{address(total_row, column)},{decimals + 3})"
+        # Adding zero turns -0.0 into 0.0.
+        gap_value = round(receipts[account] - payments[account], decimals + 3) + 0.0
+        sheet.write_formula(row, total_column, row_sum, strong, receipts[account])
+        sheet.write_formula(total_row, column, column_sum, strong, payments[account])
+        sheet.write_formula(row, gap_column, gap, strong, gap_value)
+    too_wide = f"=ABS({address(top + 1, gap_column)})>{BALANCED_WITHIN:f}*ABS({address(top + 1, total_column)})"
     red = workbook.book.add_format({"bg_color": "#F8D0D0", "font_color": "#9C0006"})
     sheet.conditional_format(
-        top + 1, count + 2, end - 1, count + 2, {"type": "formula", "criteria": too_wide, "format": red}
+        top + 1, gap_column, total_row - 1, gap_column, {"type": "formula", "criteria": too_wide, "format": red}
     )
     longest = max(len(workbook.say(name)) for name in names)
     sheet.set_column(0, 0, min(max(longest + 3, 12), 45))
-    sheet.set_column(1, count + 2, max(14, len(f"{np.abs(receipts).max():,.{decimals}f}") + 3))
+    sheet.set_column(1, gap_column, max(14, len(f"{np.abs(receipts).max():,.{decimals}f}") + 3))
     sheet.set_row(top, 15 * min(1 + longest // 14, 5) + 2)
     sheet.freeze_panes(top + 1, 1)
 
@@ -154,7 +161,8 @@ def add_matrix(
 def _account_rows(sam: Sam) -> list[list[Entry]]:
     labels, doubtful = [sam.labels.get(account, Label("")) for account in sam.accounts], set(sam.doubtful)
     groups = {
-        account: ", ".join(name for name, own in sam.groups.items() if account in own) for account in sam.accounts
+        account: ", ".join(name for name, members in sam.groups.items() if account in members)
+        for account in sam.accounts
     }
     return [
         [account, role.value, label.en, label.fa, f"{role}?" if account in doubtful else "", groups[account]]
@@ -177,7 +185,7 @@ def _add_accounts(workbook: Workbook, sam: Sam) -> None:
 
 
 def _add_copy(workbook: Workbook, grid: Grid) -> None:
-    """A sheet's values. A percentage keeps its format, which is part of its meaning."""
+    """Copies a sheet's values. A percentage keeps its format, which is part of its meaning."""
     sheet, percent = workbook.sheet(grid.sheet or ""), workbook.book.add_format({"num_format": "0.00%"})
     sheet.set_column(0, grid.extent.right, 20)
     for row, cells in enumerate(grid.rows):
@@ -199,7 +207,7 @@ def save_roles(sam: Sam, path: Path, inputs: Sequence[Path]) -> None:
 
 
 def save_sections(sections: Sequence[Section], path: Path, inputs: Sequence[Path], language: str) -> None:
-    """A workbook of all the sections, or a text file of the first one's first table."""
+    """Writes a workbook of all the sections, or a text file of the first one's first table."""
     as_workbook = is_workbook(path)
     with new_file(path, inputs) as draft:
         if as_workbook:

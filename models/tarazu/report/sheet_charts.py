@@ -8,21 +8,25 @@ import numpy as np
 
 from tarazu.frame.exhibits import Chart, Entry, usual_decimals
 from tarazu.report.svg import COLOURS
-from tarazu.report.workbook import Workbook
+from tarazu.report.workbook import ROUNDING_NOISE, Workbook, number_format
 from tarazu.support.messages import Message
 
 WIDTH = 500
 _HEIGHT, _TALLEST = 335, 620
+_FAN_COLOURS = (COLOURS[0], "#6F9BCB", "#B3CAE4")
+"""From the median outwards."""
 _DASHES = ("solid", "dash", "square_dot", "dash_dot")
 
 
 def height_of(chart: Chart) -> int:
-    """In pixels. Each bar needs room for its label."""
+    """The height in pixels. Each bar needs room for its label."""
     bars = len(chart.x) * max(len(chart.lines) * 11 + 5, 18) if chart.kind == "bar" else 0
     return min(max(_HEIGHT, 130 + bars), _TALLEST)
 
 
-class Charts:
+class ChartWriter:
+    """Places charts on their sheets. They get their numbers in `finish`, which adds the sheet Chart data."""
+
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
         self._charts: list[tuple[Chart, Any]] = []
@@ -36,7 +40,8 @@ class Charts:
     def finish(self) -> None:
         if not self._charts:
             return
-        book, sheet, row = self.workbook, self.workbook.sheet(Message("Chart data")), 0
+        sheet, row = self.workbook.sheet(Message("Chart data")), 0
+        name = sheet.get_name()
         sheet.set_column(0, 0, 44)
         sheet.set_column(1, 310, 12)
         sheet.freeze_panes(0, 1)
@@ -50,15 +55,15 @@ class Charts:
                 self._data_row(sheet, row, line.name, line.values, "plain")
                 if line.x:
                     self._data_row(sheet, row + 1, chart.x_label, line.x, "plain")
-                across = row + 1 if line.x else top
+                x_row = row + 1 if line.x else top
                 series = {
-                    "name": [sheet.name, row, 0],
-                    "categories": [sheet.name, across, 1, across, len(line.values)],
-                    "values": [sheet.name, row, 1, row, len(line.values)],
+                    "name": [name, row, 0],
+                    "categories": [name, x_row, 1, x_row, len(line.values)],
+                    "values": [name, row, 1, row, len(line.values)],
                 }
                 drawing.add_series(series | _series_look(chart, number))
-                row += 1 + bool(line.x)
-            _dress(chart, drawing, [[sheet.name, top + offset, 0] for offset in range(3)], book.language)
+                row += 2 if line.x else 1
+            _set_titles_and_axes(chart, drawing, name, top, self.workbook.language)
             row += 1
 
     def _data_row(self, sheet: Any, row: int, name: str, entries: Sequence[Entry], look: str) -> None:
@@ -66,7 +71,7 @@ class Charts:
         if (kinds := set(map(type, entries))) in ({float}, {int}):
             numbers = np.array(entries, dtype=float)
             decimals = None if kinds == {int} else usual_decimals(float(np.fmax.reduce(np.abs(numbers), initial=0)))
-            numbers[np.abs(numbers) < 1e-11] = 0
+            numbers[np.abs(numbers) < ROUNDING_NOISE] = 0
             self.workbook.write_numbers(sheet, row, 1, numbers, self.workbook.style(look, decimals, "end"))
         else:
             for column, entry in enumerate(entries, 1):
@@ -87,36 +92,42 @@ def _period_axis(chart: Chart) -> dict[str, Any]:
     return {"min": start, "max": max(last, first + 1), "major_unit": step, "num_format": "0", "crossing": "min"}
 
 
+def _largest_size(chart: Chart) -> float:
+    return max((abs(value) for line in chart.lines for value in line.values if math.isfinite(value)), default=1.0)
+
+
 def _series_look(chart: Chart, number: int) -> dict[str, Any]:
     colour = COLOURS[chart.colour_of(number) % len(COLOURS)]
     if chart.kind == "bar":
-        largest = max((abs(v) for line in chart.lines for v in line.values if math.isfinite(v)), default=1.0)
-        digits = ("#,##0." + "0" * max(usual_decimals(largest) - 2, int(largest < 100))).rstrip(".")
-        labels = {"value": True, "num_format": digits, "font": {"size": 7}}
+        largest = _largest_size(chart)
+        decimals = max(usual_decimals(largest) - 2, 1 if largest < 100 else 0)
+        labels = {"value": True, "num_format": number_format(decimals), "font": {"size": 7}}
         return {"fill": {"color": colour}, "gap": 40, "data_labels": labels}
     if chart.kind == "scatter":
         return {"marker": {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"none": True}}}
     if chart.kind == "fan":
-        out = abs(number - len(chart.lines) // 2)
-        return {"line": {"color": (COLOURS[0], "#6F9BCB", "#B3CAE4")[min(out, 2)], "width": 1.5 if out else 2.5}}
+        from_median = abs(number - len(chart.lines) // 2)
+        return {"line": {"color": _FAN_COLOURS[min(from_median, 2)], "width": 1.5 if from_median else 2.5}}
     return {"line": {"color": colour, "width": 2, "dash_type": _DASHES[chart.colour_of(number) % len(_DASHES)]}}
 
 
-def _dress(chart: Chart, drawing: Any, titles: list[list[Any]], language: str) -> None:
+def _set_titles_and_axes(chart: Chart, drawing: Any, data_sheet: str, top: int, language: str) -> None:
     """Titles refer to cells: XlsxWriter would read a title that looks like a reference as one."""
+    title_cell, x_label_cell, y_label_cell = ([data_sheet, row, 0] for row in range(top, top + 3))
     small = {"size": 9, "bold": False} | ({"name": "Tahoma"} if language == "fa" else {})
     grid = {"visible": True, "line": {"color": "#E2E6EC"}}
-    finite = [value for line in chart.lines for value in line.values if math.isfinite(value)]
-    number_format = "#,##0" if max(map(abs, finite), default=0) >= 1000 else "General"
-    values = {"name_font": small, "num_font": small, "major_gridlines": grid, "num_format": number_format}
+    axis_format = "#,##0" if _largest_size(chart) >= 1000 else "General"
+    values: dict[str, Any] = {"name_font": small, "num_font": small, "major_gridlines": grid, "num_format": axis_format}
     categories: dict[str, Any] = {"name_font": small, "num_font": small, "label_position": "low"}
-    values |= {"name": titles[2]} if chart.y_label else {}
-    categories |= {"name": titles[1]} if chart.x_label else {}
+    if chart.y_label:
+        values["name"] = y_label_cell
+    if chart.x_label:
+        categories["name"] = x_label_cell
     if chart.kind == "bar":
         drawing.set_y_axis(categories | {"reverse": True, "interval_unit": 1})
         drawing.set_x_axis(values | {"label_position": "high"})
     else:
         drawing.set_x_axis(categories | ({} if chart.kind == "scatter" else _period_axis(chart)))
         drawing.set_y_axis(values)
-    drawing.set_title({"name": titles[0], "name_font": small | {"size": 11, "bold": True}})
+    drawing.set_title({"name": title_cell, "name_font": small | {"size": 11, "bold": True}})
     drawing.set_legend({"position": "bottom", "font": small})

@@ -7,25 +7,26 @@ from itertools import pairwise
 from typing import Any
 
 from tarazu.frame.exhibits import Chart, Dated, Entry, Section, Table
-from tarazu.report.sheet_charts import WIDTH, Charts, height_of
-from tarazu.report.sheet_periods import Periods
+from tarazu.report.sheet_charts import WIDTH, ChartWriter, height_of
+from tarazu.report.sheet_periods import PeriodPicker
 from tarazu.report.workbook import MOST_ROWS, Workbook
-from tarazu.support.messages import Message, join
+from tarazu.support.messages import Message, join, say
 
 _GOES_ON = Message("The table goes on in the next sheet.")
-_WIDEST, _PROSE, _TEXT_WIDTH = 52, 70, 110
-_LINE_HEIGHT = 15
-_ROW_PIXELS = 20
-_LANDSCAPE, _PORTRAIT = (988, 650), (660, 978)
-"""What A4 has room for, in pixels."""
+# Widths are in characters.
+_WIDEST_COLUMN, _LONG_TEXT_WIDTH, _PARAGRAPH_WIDTH, _WIDEST_UPRIGHT_SHEET = 52, 70, 110, 170
+_DEFAULT_WIDTH = 8.5
+_ROWS_MEASURED = 2000
+_CHARACTER_PIXELS, _ROW_PIXELS, _ROW_POINTS = 7, 20, 15
+_A4_LANDSCAPE_PIXELS, _A4_PORTRAIT_PIXELS = (988, 650), (660, 978)
 
 
 class SectionWriter:
-    """Call `finish` last: it adds the sheets that hold the numbers of charts and of other years."""
+    """Writes each section on a sheet. Call `finish` last: it adds the numbers of charts and of other years."""
 
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
-        self._charts, self._periods = Charts(workbook), Periods(workbook)
+        self._charts, self._periods = ChartWriter(workbook), PeriodPicker(workbook)
 
     def add(self, section: Section, title: str = "", warnings: Sequence[str] = ()) -> None:
         """Rows that a sheet has no room for go on in further sheets."""
@@ -44,151 +45,166 @@ class SectionWriter:
         for items in sheets[1:]:
             self._add_sheet(Section(section.title, items), "", ())
 
-    def _add_sheet(self, section: Section, title: str, warnings: Sequence[str]) -> None:
-        sheet = self.workbook.sheet(section.title)
-        sheet.hide_gridlines(2)
-        tables = [item for item in section.items if isinstance(item, Table)]
-        charts, widths = [item for item in section.items if isinstance(item, Chart)], self._widths(tables)
-        for column, width in enumerate(widths):
-            sheet.set_column(column, column, width)
-        is_upright = bool(section.lead) and sum(widths) < 170
-        across, down = _PORTRAIT if is_upright else _LANDSCAPE
-        if is_upright:
-            sheet.set_portrait()
-        used = max(7 * max(sum(widths), _TEXT_WIDTH), 0 if is_upright or len(charts) < 2 else 2 * WIDTH + 20)
-        self._page, row = _Page(sheet, down * max(used / across, 1)), 0
-        if title or not tables:
-            row = self._paragraphs(sheet, [title or section.title], 0, widths, "question")
-        if section.lead:
-            row = self._paragraphs(sheet, section.lead, row, widths, "lead")
-            row = self._place_charts(sheet, charts[:1], row, self._page, 1)
-            charts = charts[1:]
-        row = self._paragraphs(sheet, warnings, row, widths, "warning") + bool(warnings or section.lead)
-        for table in tables:
-            if table.periods and not self._periods.is_current(sheet, table):
-                self._periods.offer(sheet, row, table)
-                row += 1
-            if table is tables[0] and not section.lead:
-                sheet.freeze_panes(row + 2 if len(tables) == 1 else row, int(len(table.columns) > 6))
-                if len(section.items) == 1:
-                    sheet.repeat_rows(row + 1)
-            row = self._table(sheet, table, row, widths)
-            row = self._paragraphs(sheet, [table.note] if table.note else [], row, widths, "note") + 1
-        row = self._paragraphs(sheet, section.paragraphs, row, widths, "note")
-        self._place_charts(sheet, charts, row + 1, self._page, 1 if is_upright else 2)
-
-    def _widths(self, tables: list[Table]) -> list[float]:
-        widths = [9.0] * max([len(table.columns) for table in tables], default=0)
-        for table in tables:
-            for column, heading in enumerate(table.columns):
-                words = self.workbook.say(heading)
-                needed = [len(words) / 2.5, *map(len, words.split())]
-                if not self._spans(table, column, len(widths)):
-                    needed += [
-                        len(table.formatted(column, row[column], self.workbook.language)) for row in table.rows[:2000]
-                    ]
-                widths[column] = max(widths[column], min(max(needed) + 3, _WIDEST))
-        for table, last in ((table, len(table.columns) - 1) for table in tables):
-            if self._spans(table, last, len(widths)) and (lacking := _PROSE - sum(widths[last:])) > 5:
-                widths += [lacking] * any(len(self.workbook.say(row[last])) > _PROSE for row in table.rows)
-        return widths
-
-    def _spans(self, table: Table, column: int, columns: int) -> bool:
-        """A last column of text takes the room that a wider table on the sheet leaves."""
-        is_last = column == len(table.columns) - 1 < columns - 1
-        return is_last and not any(isinstance(row[column], int | float) for row in table.rows)
-
-    def _table(self, sheet: Any, table: Table, row: int, widths: list[float]) -> int:
-        book, last = self.workbook, len(table.columns) - 1
-        spans = self._spans(table, last, len(widths))
-        room = [*widths[:last], sum(widths[last:]) if spans else widths[last]]
-        numeric = table.numeric_columns()
-        aligns = [
-            "start",
-            *("end" if own else "indented" if before else "start" for before, own in pairwise(numeric)),
-        ]
-        book.write(sheet, row, 0, table.title, "heading")
-        self._page.set_row(row, 20)
-        strong = set(table.strong_rows)
-        rows: list[Sequence[Entry]] = [table.columns, *table.rows]
-        for number, cells in enumerate(rows, -1):
-            row += 1
-            texts = [(book.say(cell), width) for cell, width in zip(cells, room) if isinstance(cell, str)]
-            lines = max([_lines(text, width) for text, width in texts], default=1)
-            look = "header" if number < 0 else "strong" if number in strong else "wrapped" if lines > 1 else "plain"
-            if lines > 1 and look != "strong":
-                self._page.set_row(row, _LINE_HEIGHT * lines + 2)
-            if spans:
-                sheet.merge_range(row, last, row, len(widths) - 1, "", book.style(look))
-            for column, cell in enumerate(cells):
-                decimals = table.decimals_of(column, cell) if isinstance(cell, float) and math.isfinite(cell) else None
-                if isinstance(cell, Dated):
-                    style, value = book.style(look, table.decimals_of(column), "end"), float(cell)
-                    sheet.write_formula(
-                        row, column, self._periods.formula(cell), style, "" if math.isnan(value) else round(value, 11)
-                    )
-                else:
-                    book.write(sheet, row, column, cell, look, decimals, aligns[column])
-        return row + 1
-
-    def _paragraphs(self, sheet: Any, paragraphs: Sequence[str], row: int, widths: list[float], look: str) -> int:
-        padded, columns = [*widths, *[8.5] * 16], 2
-        while sum(padded[:columns]) < _TEXT_WIDTH:
-            columns += 1
-        for paragraph in paragraphs:
-            sheet.merge_range(row, 0, row, columns - 1, "", self.workbook.style(look))
-            self.workbook.write(sheet, row, 0, paragraph, look)
-            size = 1.4 if look == "question" else 1
-            lines = _lines(self.workbook.say(paragraph), sum(padded[:columns]) / size)
-            self._page.set_row(row, size * _LINE_HEIGHT * lines + 5)
-            row += 1
-        return row
-
-    def _place_charts(self, sheet: Any, charts: list[Chart], row: int, page: "_Page", across: int) -> int:
-        for side_by_side in (charts[at : at + across] for at in range(0, len(charts), across)):
-            rows = math.ceil(max(map(height_of, side_by_side)) / _ROW_PIXELS) + 1
-            page.keep_together(row, rows)
-            for number, chart in enumerate(side_by_side):
-                width = WIDTH if across > 1 else _PORTRAIT[0] - 20
-                self._charts.insert(sheet, chart, row, number * (WIDTH + 12), width)
-            row += rows
-        return row
-
     def finish(self) -> None:
         self._charts.finish()
         self._periods.finish()
 
+    def _add_sheet(self, section: Section, title: str, warnings: Sequence[str]) -> None:
+        tables = [item for item in section.items if isinstance(item, Table)]
+        charts = [item for item in section.items if isinstance(item, Chart)]
+        widths = _column_widths(tables, self.workbook.language)
+        is_upright = bool(section.lead) and sum(widths) < _WIDEST_UPRIGHT_SHEET
+        charts_across = 1 if is_upright else 2
+        sheet = self.workbook.sheet(section.title)
+        layout = _SheetLayout(sheet, widths, is_upright, min(charts_across, len(charts)))
 
-class _Page:
-    """Breaks printed pages so that none cuts a chart."""
+        if title or not tables:
+            self._write_paragraphs(layout, [title or section.title], "question")
+        if section.lead:
+            self._write_paragraphs(layout, section.lead, "lead")
+            self._place_charts(layout, charts[:1], 1)
+            charts = charts[1:]
+        self._write_paragraphs(layout, warnings, "warning")
+        if warnings or section.lead:
+            layout.row += 1
+        for table in tables:
+            if table.periods and not self._periods.serves(sheet, table):
+                self._periods.offer(sheet, layout.row, table)
+                layout.row += 1
+            if table is tables[0] and not section.lead:
+                # A single table keeps its title and headings in view. Several keep only the choice of the period.
+                frozen_rows = layout.row + 2 if len(tables) == 1 else layout.row
+                sheet.freeze_panes(frozen_rows, 1 if len(table.columns) > 6 else 0)
+                if len(section.items) == 1:
+                    sheet.repeat_rows(layout.row + 1)
+            self._write_table(layout, table)
+            self._write_paragraphs(layout, [table.note] if table.note else [], "note")
+            layout.row += 1
+        self._write_paragraphs(layout, section.paragraphs, "note")
+        layout.row += 1
+        self._place_charts(layout, charts, charts_across)
 
-    def __init__(self, sheet: Any, room: float) -> None:
-        self._sheet, self._room = sheet, 0.94 * room
-        self.heights: dict[int, float] = {}
-        self._breaks = [0]
+    def _write_table(self, layout: "_SheetLayout", table: Table) -> None:
+        workbook, sheet, last = self.workbook, layout.sheet, len(table.columns) - 1
+        spans = _last_column_spans(table, len(layout.widths))
+        widths = [*layout.widths[:last], sum(layout.widths[last:])] if spans else layout.widths
+        alignments = ["start"]
+        for follows_numbers, has_numbers in pairwise(table.numeric_columns()):
+            alignments.append("end" if has_numbers else "indented" if follows_numbers else "start")
+        workbook.write(sheet, layout.row, 0, table.title, "heading")
+        layout.next_row(points=20)
+        looks = {-1: "header"} | dict.fromkeys((row for row in table.strong_rows if row >= 0), "strong")
+        rows: list[Sequence[Entry]] = [table.columns, *table.rows]
+        for number, entries in enumerate(rows, -1):
+            texts = [(workbook.say(entry), width) for entry, width in zip(entries, widths) if isinstance(entry, str)]
+            lines = max([_line_count(text, width) for text, width in texts], default=1)
+            look = looks.get(number, "wrapped" if lines > 1 else "plain")
+            if spans:
+                sheet.merge_range(layout.row, last, layout.row, len(layout.widths) - 1, "", workbook.style(look))
+            for column, entry in enumerate(entries):
+                if isinstance(entry, Dated):
+                    style = workbook.style(look, table.decimals_of(column), "end")
+                    # Rounding noise would show as -0.00.
+                    value = "" if math.isnan(entry) else round(float(entry), 11)
+                    sheet.write_formula(layout.row, column, self._periods.formula(entry), style, value)
+                elif isinstance(entry, float) and math.isfinite(entry):
+                    workbook.write(sheet, layout.row, column, entry, look, table.decimals_of(column, entry))
+                else:
+                    workbook.write(sheet, layout.row, column, entry, look, align=alignments[column])
+            layout.next_row(points=_ROW_POINTS * lines + 2 if lines > 1 and look != "strong" else None)
 
-    def set_row(self, row: int, points: float) -> None:
-        self.heights[row] = points * _ROW_PIXELS / _LINE_HEIGHT
-        self._sheet.set_row(row, points)
+    def _write_paragraphs(self, layout: "_SheetLayout", paragraphs: Sequence[str], look: str) -> None:
+        """Each paragraph fills merged cells, for which Excel does not find the height by itself."""
+        widths = [*layout.widths, *[_DEFAULT_WIDTH] * 16]
+        columns = 2
+        while sum(widths[:columns]) < _PARAGRAPH_WIDTH:
+            columns += 1
+        font_scale = 1.4 if look == "question" else 1
+        for paragraph in paragraphs:
+            layout.sheet.merge_range(layout.row, 0, layout.row, columns - 1, "", self.workbook.style(look))
+            self.workbook.write(layout.sheet, layout.row, 0, paragraph, look)
+            lines = _line_count(self.workbook.say(paragraph), sum(widths[:columns]) / font_scale)
+            layout.next_row(points=font_scale * _ROW_POINTS * lines + 5)
 
-    def keep_together(self, first: int, rows: int) -> None:
-        for row in range(first, first + rows):
-            # A hair off the default, so that it is saved and no program refits it to its font.
-            self.set_row(row, _LINE_HEIGHT + 0.05)
-        if (
-            sum(self.heights.get(row, _ROW_PIXELS) for row in range(self._breaks[-1], first + rows)) > self._room
-            and first > 2
-        ):
-            self._breaks.append(first)
-            self._sheet.set_h_pagebreaks(self._breaks[1:])
+    def _place_charts(self, layout: "_SheetLayout", charts: list[Chart], across: int) -> None:
+        page_width, _ = _A4_PORTRAIT_PIXELS
+        width = WIDTH if across > 1 else page_width - 20
+        for first in range(0, len(charts), across):
+            side_by_side = charts[first : first + across]
+            for number, chart in enumerate(side_by_side):
+                self._charts.insert(layout.sheet, chart, layout.row, number * (WIDTH + 12), width)
+            layout.keep_together(math.ceil(max(map(height_of, side_by_side)) / _ROW_PIXELS) + 1)
 
 
-def _lines(text: str, width: float) -> int:
+class _SheetLayout:
+    """A sheet that is filled from the top: its columns, the next free row, and page breaks that cut no chart."""
+
+    def __init__(self, sheet: Any, widths: list[float], is_upright: bool, charts_across: int) -> None:
+        self.sheet, self.widths, self.row = sheet, widths, 0
+        self._row_pixels: dict[int, float] = {}
+        self._page_starts = [0]
+        sheet.hide_gridlines(2)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        if is_upright:
+            sheet.set_portrait()
+        # A sheet is shrunk to the paper's width, so a wider one has more rows on a page.
+        paper_width, paper_height = _A4_PORTRAIT_PIXELS if is_upright else _A4_LANDSCAPE_PIXELS
+        used_width = max(_CHARACTER_PIXELS * max(sum(widths), _PARAGRAPH_WIDTH), charts_across * (WIDTH + 10))
+        self._page_pixels = 0.94 * paper_height * max(used_width / paper_width, 1)
+
+    def next_row(self, points: float | None) -> None:
+        """Leaves the present row, with a height of so many points unless that is None."""
+        if points is not None:
+            self._row_pixels[self.row] = points * _ROW_PIXELS / _ROW_POINTS
+            self.sheet.set_row(self.row, points)
+        self.row += 1
+
+    def keep_together(self, rows: int) -> None:
+        """Passes over so many rows, and starts a new page above them if the present one has no room."""
+        first = self.row
+        for _ in range(rows):
+            # The height is a little off the default, so that it is saved and no program refits it to its font.
+            self.next_row(points=_ROW_POINTS + 0.05)
+        filled = sum(self._row_pixels.get(row, _ROW_PIXELS) for row in range(self._page_starts[-1], self.row))
+        if filled > self._page_pixels and first > 2:
+            self._page_starts.append(first)
+            self.sheet.set_h_pagebreaks(self._page_starts[1:])
+
+
+def _column_widths(tables: list[Table], language: str) -> list[float]:
+    """Widths that suit all the tables of one sheet."""
+    widths = [9.0] * max([len(table.columns) for table in tables], default=0)
+    for table in tables:
+        spans = _last_column_spans(table, len(widths))
+        for column, heading in enumerate(table.columns):
+            words = say(heading, language)
+            # A heading may wrap over up to three lines, but not within a word.
+            needed = [len(words) / 2.5, *map(len, words.split())]
+            if not (spans and column == len(table.columns) - 1):
+                needed += [len(table.formatted(column, row[column], language)) for row in table.rows[:_ROWS_MEASURED]]
+            widths[column] = max(widths[column], min(max(needed) + 3, _WIDEST_COLUMN))
+    # Long texts in a last column get one more column to spread into.
+    for table in tables:
+        lacking = _LONG_TEXT_WIDTH - sum(widths[len(table.columns) - 1 :])
+        has_long_text = any(
+            isinstance(row[-1], str) and len(say(row[-1], language)) > _LONG_TEXT_WIDTH for row in table.rows
+        )
+        if lacking > 5 and _last_column_spans(table, len(widths)) and has_long_text:
+            widths.append(lacking)
+    return widths
+
+
+def _last_column_spans(table: Table, sheet_columns: int) -> bool:
+    """A last column of text takes the room that a wider table on the sheet leaves."""
+    return len(table.columns) < sheet_columns and not any(isinstance(row[-1], int | float) for row in table.rows)
+
+
+def _line_count(text: str, width: float) -> int:
+    """The number of lines over which Excel wraps a text."""
     lines, used = 1, 0
     for word in text.split():
-        lines, used = (
-            (lines + 1, len(word))
-            if used and used + 1 + len(word) > width - 1
-            else (lines, used + bool(used) + len(word))
-        )
+        if used and used + 1 + len(word) > width - 1:
+            lines, used = lines + 1, 0
+        used += len(word) + 1 if used else len(word)
     return lines

@@ -4,54 +4,69 @@ import shutil
 import textwrap
 
 from tarazu.frame.exhibits import Table
-from tarazu.support.messages import Message, say
+from tarazu.support.messages import counted, say
 
-_SHORT_TEXT = 16
-_MORE_ROWS = Message("... and {count} more rows")
-_MORE_COLUMNS = Message("... and {count} more columns")
+_SHORT_TEXT, _SHORT_HEADING = 16, 10
+_GAP = "  "
 
 
 def render_table(table: Table, most_rows: int | None = None, fit: bool = True, language: str = "en") -> str:
-    """With `fit`, columns that the terminal has no room for are left out, and that is said."""
-    rows = [[table.formatted(at, entry, language) for at, entry in enumerate(row)] for row in table.rows[:most_rows]]
-    headings = [table.formatted(0, heading, language) for heading in table.columns]
+    """With `fit`, columns that the terminal has no room for are left out, and a last line says so."""
+    headings = [say(heading, language) for heading in table.columns]
+    rows = [
+        [table.formatted(column, entry, language) for column, entry in enumerate(row)] for row in table.rows[:most_rows]
+    ]
     widths = [
-        max([min(len(heading), 10), *map(len, heading.split()), *(len(row[at]) for row in rows)])
-        for at, heading in enumerate(headings)
+        max([min(len(heading), _SHORT_HEADING), *map(len, heading.split()), *(len(row[column]) for row in rows)])
+        for column, heading in enumerate(headings)
     ]
-    room = max(shutil.get_terminal_size((120, 24)).columns, 100)
     numeric = table.numeric_columns()
-    # Numbers matter more than the ends of long units.
-    for at in [at for at in range(1, len(widths)) if fit and not numeric[at] and widths[at] > _SHORT_TEXT]:
-        widths[at] = max(_SHORT_TEXT, min(widths[at], widths[at] + room - 1 - sum(widths) - 2 * (len(widths) - 1)))
-        for row in rows:
-            row[at] = row[at] if len(row[at]) <= widths[at] else row[at][: widths[at] - 3] + "..."
-    shown = (
-        max(2, sum(sum(widths[: count + 1]) + 2 * count < room for count in range(len(widths)))) if fit else len(widths)
-    )
-    wrapped = [textwrap.wrap(heading, max(width, 1)) for heading, width in zip(headings[:shown], widths)]
+    room = max(shutil.get_terminal_size((120, 24)).columns, 100) - 1
+    if fit:
+        widths = _fitted(widths, numeric, room)
+
+    wrapped = [textwrap.wrap(heading, max(width, 1)) for heading, width in zip(headings, widths)]
     height = max(map(len, wrapped))
-    header = list(zip(*([""] * (height - len(lines)) + lines for lines in wrapped)))
-    lines = [
-        "  ".join(
-            cell.rjust(width) if right else cell.ljust(width)
-            for cell, width, right in zip(row, widths[:shown], numeric)
-        ).rstrip()
-        for row in (*header, ["-" * width for width in widths], *rows)
-    ]
-    more = ((len(table.rows) - len(rows), _MORE_ROWS), (len(widths) - shown, _MORE_COLUMNS))
-    footer = [say(words.format(count=count), language) for count, words in more if count > 0]
-    note = textwrap.wrap(table.formatted(0, table.note, language), room - 1)
-    return "\n".join([table.formatted(0, table.dated_title, language), *lines, *footer, *note])
+    header = zip(*([""] * (height - len(lines)) + lines for lines in wrapped))
+    lines = [say(table.dated_title, language)]
+    for row in (*header, ["-" * width for width in widths], *rows):
+        lines.append(_GAP.join(map(_aligned, row, widths, numeric)).rstrip())
+    if rows_left := len(table.rows) - len(rows):
+        lines.append(say(counted(rows_left, "... and {count} more row", "... and {count} more rows"), language))
+    if columns_left := len(headings) - len(widths):
+        more = counted(columns_left, "... and {count} more column", "... and {count} more columns")
+        lines.append(say(more, language))
+    return "\n".join([*lines, *textwrap.wrap(say(table.note, language), room)])
+
+
+def _fitted(widths: list[int], numeric: list[bool], room: int) -> list[int]:
+    """The widths of the columns that fit. Long texts are cut first, since numbers matter more than ends of units."""
+    widths = widths.copy()
+
+    def excess() -> int:
+        return sum(widths) + len(_GAP) * (len(widths) - 1) - room
+
+    for column in range(1, len(widths)):
+        if not numeric[column] and widths[column] > _SHORT_TEXT and excess() > 0:
+            widths[column] = max(_SHORT_TEXT, widths[column] - excess())
+    while len(widths) > 2 and excess() > 0:
+        widths.pop()
+    return widths
+
+
+def _aligned(cell: str, width: int, is_number: bool) -> str:
+    if len(cell) > width:
+        return cell[: width - 3] + "..."
+    return cell.rjust(width) if is_number else cell.ljust(width)
 
 
 def render_sentences(table: Table, language: str) -> str:
     """The table of what was understood: scenario, comparison, name and sentence. No line is cut or broken."""
-    lines = [table.formatted(0, table.title, language)]
+    lines = [say(table.title, language)]
+    comparison_heading = say(table.columns[1], language)
     for row in table.rows:
-        scenario, other, name, sentence = (table.formatted(0, entry, language) for entry in row)
+        scenario, comparison, name, sentence = (table.formatted(0, entry, language) for entry in row)
         if scenario:
-            compared = f" | {table.formatted(0, table.columns[1], language)}: {other}" if other else ""
-            lines.append(f"  {scenario}{compared}")
-        lines.append(f"    {sentence}" + (f"  [{name}]" if name else ""))
+            lines.append(f"  {scenario} | {comparison_heading}: {comparison}" if comparison else f"  {scenario}")
+        lines.append(f"    {sentence}  [{name}]" if name else f"    {sentence}")
     return "\n".join(lines)

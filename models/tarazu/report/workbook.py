@@ -17,14 +17,12 @@ from tarazu.report.bulk import Rows, fill_rows, write_placeholders
 from tarazu.report.words import PERSIAN_LETTER
 from tarazu.support.arrays import Floats
 from tarazu.support.files import seal
-from tarazu.support.messages import Message, say
+from tarazu.support.messages import say
 
 MOST_ROWS = 1_000_000
 """The most rows of a table in one sheet. Excel has 1,048,576, and XlsxWriter drops the rest without a word."""
 ROUNDING_NOISE = 1e-11
 """A smaller number is written as zero, since it would show as -0.00."""
-TABLE_DATA = "Table data"
-"""The hidden sheet with every year's values. Formulas name it before it is made."""
 CarryOut = Callable[[Callable[[], None]], object]
 """Calls the function that finishes a file, either at once or in another thread."""
 
@@ -58,6 +56,8 @@ class Workbook:
         self.book = xlsxwriter.Workbook(self._draft, {"in_memory": True})
         self._formats: dict[tuple[object, ...], Any] = {}
         self._rows_by_sheet: dict[str, Rows] = {}
+        self.reserved_names: set[str] = set()
+        """Formulas use these names before their sheets are made, so a user's table must not take one."""
 
     def say(self, phrase: object) -> str:
         return say(phrase, self.language)
@@ -65,10 +65,7 @@ class Workbook:
     def sheet(self, title: str) -> Any:
         """A new sheet, with the nearest name that Excel allows and that is still free."""
         stem = re.sub(r"[\[\]:*?/\\]", " ", self.say(title))[:_LONGEST_SHEET_NAME].strip("' ") or "Sheet"
-        taken = {name.lower() for name in self._rows_by_sheet}
-        # A user's table may have the title of the hidden sheet, which must keep its name.
-        if isinstance(title, Message):
-            taken.add(TABLE_DATA.lower())
+        taken = {name.lower() for name in (*self._rows_by_sheet, *self.reserved_names)}
         names = chain([stem], (f"{stem[: _LONGEST_SHEET_NAME - 4]} {number}" for number in count(2)))
         sheet = self.book.add_worksheet(next(name for name in names if name.lower() not in taken))
         self._rows_by_sheet[sheet.get_name()] = {}
@@ -115,10 +112,7 @@ class Workbook:
         elif isinstance(entry, int):
             sheet.write_number(row, column, entry, self.style(look, None, align or "end"))
         elif isinstance(entry, str) and (text := self.say(entry)):
-            if text.startswith("<r>") and text.endswith("</r>"):
-                # XlsxWriter would take this for the markup of rich text.
-                text += " "
-            sheet.write_string(row, column, text, self.style(look, None, align or "start", text))
+            write_text(sheet, row, column, text, self.style(look, None, align or "start", text))
         elif look not in ("plain", "wrapped"):
             sheet.write_blank(row, column, None, self.style(look))
 
@@ -134,6 +128,19 @@ class Workbook:
         """Call it after `book.close`. Compressing needs no lock on Python, so it may go on beside other work."""
         fill_rows(self._draft, path, self._rows_by_sheet)
         seal(path)
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for the markup of rich text.
+        text += " "
+    sheet.write_string(row, column, text, style)
+
+
+def reference(sheet_name: str, cells: str) -> str:
+    """Cells of another sheet, as a formula names them."""
+    quoted = sheet_name.replace("'", "''")
+    return f"'{quoted}'!{cells}"
 
 
 def number_format(decimals: int) -> str:
