@@ -141,8 +141,6 @@ def checks_section(run_result: RunResult) -> Section:
         table.title, [table], [*_how_solved(run_result.provenance), Message("Inputs: {files}.", files=", ".join(files))]
     )
     versions = run_result.provenance["versions"]
-    made_by = Message(
-        "Made by tarazu {version}. Solver: {solver}.", version=versions["tarazu"], solver=versions["solver"]
-    )
+    made = Message("Made by tarazu {tarazu}. Solver: {solver}.", tarazu=versions["tarazu"], solver=versions["solver"])
     files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in run_result.provenance["inputs"]]
-    return Section(table.title, [table], [made_by, Message("Inputs: {files}.", files=", ".join(files))])
+    return Section(table.title, [table], [made, Message("Inputs: {files}.", files=", ".join(files))])

@@ -1,15 +1,21 @@
 """The tables and charts of policy studies: who gains and from what, poverty, emissions, debt, and rents."""
 
-from tarazu.economies.cge.reporting.answer import OF_SPENDING, household_chart, telling_year
+from tarazu.economies.cge.reporting.answer import (
+    OF_SPENDING,
+    dated_title,
+    first_scenario,
+    household_chart,
+    year_of_largest_effect,
+)
 from tarazu.economies.cge.reporting.welfare import GAINS
-from tarazu.frame.answer import compared, period_name
+from tarazu.frame.answer import compared
 from tarazu.frame.charts import path_charts
 from tarazu.frame.comparison import MOST_LINES, comparison_tables
 from tarazu.frame.exhibits import Chart, Line, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, join
 
-# Each topic's title, its variables, and those of them that are charted over time.
+# A topic has a title, its variables, and those of them that are charted over time.
 _TOPICS = (
     (
         Message("Poverty and inequality"),
@@ -35,44 +41,48 @@ _TOPICS = (
     ),
     (Message("Employment"), "unemployment employment", ""),
 )
-_SPLIT = Message(
+_HOW_GAINS_ARE_SPLIT = Message(
     "The gain is the equivalent variation, and its three sources add up to it. Earnings and transfers are "
     "deflated by the CPI, so the part from prices shows only how a household's basket differs from the average."
 )
-_BARS_TOGETHER = 3
-_SOURCES = (Message("Prices"), Message("Earnings"), Message("Transfers"))
+BARS_TOGETHER = 3
+"""The most scenarios in one bar chart."""
+_SOURCES_OF_GAIN = {
+    "gain_from_prices": Message("Prices"),
+    "gain_from_earnings": Message("Earnings"),
+    "gain_from_transfers": Message("Transfers"),
+}
 
 
 def policy_sections(run_result: RunResult) -> list[Section]:
-    sections, first = _who_gains(run_result), next(iter(run_result.scenarios.values())).series
+    """A section for each topic of which the run has results."""
+    sections, series = _who_gains(run_result), first_scenario(run_result).series
     for title, variables, charted in _TOPICS:
         if tables := comparison_tables(run_result, title, variables.split()):
-            names = [name for name in charted.split() if name in first and len(first[name].periods) > 1]
-            sections.append(
-                Section(title, [*tables, *(chart for name in names for chart in path_charts(run_result, name))])
-            )
+            names = [name for name in charted.split() if name in series and len(series[name].periods) > 1]
+            charts = [chart for name in names for chart in path_charts(run_result, name)]
+            sections.append(Section(title, [*tables, *charts]))
     return sections
 
 
 def _who_gains(run_result: RunResult) -> list[Section]:
-    scenarios = [one for one in compared(run_result) if "welfare_gain" in one.series]
+    scenarios = [scenario for scenario in compared(run_result) if "welfare_gain" in scenario.series]
     if not scenarios:
         return []
     title = Message("Who gains")
-    items: list[Table | Chart] = [*comparison_tables(run_result, title, GAINS, note=_SPLIT)]
-    if len(scenarios[0].series["welfare_gain"].keys) > 1:
-        starts = range(0, len(scenarios), _BARS_TOGETHER)
-        items += [household_chart(run_result, scenarios[at : at + _BARS_TOGETHER]) for at in starts]
-    return [Section(title, [*items, *(_sources_chart(run_result, one) for one in scenarios[:MOST_LINES])])]
+    items: list[Table | Chart] = [*comparison_tables(run_result, title, GAINS, note=_HOW_GAINS_ARE_SPLIT)]
+    households = scenarios[0].series["welfare_gain"].keys
+    if len(households) > 1:
+        for first in range(0, len(scenarios), BARS_TOGETHER):
+            items.append(household_chart(run_result, scenarios[first : first + BARS_TOGETHER]))
+    items += [_sources_chart(run_result, scenario) for scenario in scenarios[:MOST_LINES]]
+    return [Section(title, items)]
 
 
 def _sources_chart(run_result: RunResult, scenario: ScenarioResult) -> Chart:
-    series, at = scenario.series["welfare_gain"], telling_year(run_result, scenario)
-    lines = [
-        Line(label, (100 * scenario.series[name].values[at]).tolist()) for label, name in zip(_SOURCES, list(GAINS)[1:])
+    series, year = scenario.series["welfare_gain"], year_of_largest_effect(run_result, scenario)
+    bars = [
+        Line(label, (100 * scenario.series[name].values[year]).tolist()) for name, label in _SOURCES_OF_GAIN.items()
     ]
-    parts: list[str] = [Message("Sources of gain"), scenario.label]
-    parts += [period_name(run_result, int(series.periods[at]))] * (len(series.periods) > 1)
-    return Chart(
-        join(parts, ", "), "bar", [run_result.key_label(key) for key in series.keys], lines, y_label=OF_SPENDING
-    )
+    title = dated_title(run_result, join([Message("Sources of gain"), scenario.label], ", "), series.periods, year)
+    return Chart(title, "bar", [run_result.key_label(key) for key in series.keys], bars, y_label=OF_SPENDING)

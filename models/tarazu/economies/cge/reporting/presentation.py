@@ -3,21 +3,29 @@
 import numpy as np
 
 from tarazu.economies.cge.blocks.accounts import TAX_TOTALS
-from tarazu.economies.cge.reporting.answer import in_words, main_courses, welfare_chart
+from tarazu.economies.cge.reporting.answer import (
+    dated_title,
+    first_scenario,
+    headline_paths,
+    in_words,
+    scenario_bars,
+    welfare_chart,
+)
 from tarazu.economies.cge.reporting.oil import oil_sections
-from tarazu.economies.cge.reporting.policy import policy_sections
-from tarazu.frame.answer import at_a_glance, compared, period_name
-from tarazu.frame.charts import by_colour, path_charts
+from tarazu.economies.cge.reporting.policy import BARS_TOGETHER, policy_sections
+from tarazu.frame.answer import at_a_glance, compared
+from tarazu.frame.charts import path_charts
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_tables
-from tarazu.frame.exhibits import Chart, Line, Section
+from tarazu.frame.exhibits import Chart, Section
 from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.support.arrays import Ints
 from tarazu.support.messages import Message, join
 
 _HEADLINE = (
     "real_gdp real_private_spending real_investment exports imports government_revenue government_saving "
     "foreign_saving exchange_rate cpi wage"
 ).split()
-# Each topic's title, its variables, and those of them that are totals.
+# A topic has a title, its variables, and those of them that are totals.
 _TOPICS = (
     (
         Message("GDP by spending"),
@@ -74,30 +82,23 @@ _CLOSURES = {
     "wage-curve": Message("With unemployment, on a wage curve: {factors}."),
     "unemployed": Message("In surplus, at a fixed real price: {factors}."),
 }
-_NUMERAIRE = Message("Prices are relative to: {price}.")
-_MAIN = Message("Main results")
-_BARS_TOGETHER = 3
-_MOVERS_SHOWN = 24
+_MOST_BARS = 24
 
 
 def present(run_result: RunResult) -> list[Section]:
-    first = next(iter(run_result.scenarios.values()))
-    years = first.series["real_gdp"].periods
+    """The first page, and then a section for each topic."""
+    has_several_years = len(_years(run_result)) > 1
     closure = _closures_in_words(run_result)
-
-    scenarios, headline = run_result.scenarios.values(), comparison_tables(run_result, _MAIN, _HEADLINE)
-    has_fund = any(scenario.settings["oil_fund"] != "none" for scenario in scenarios)
-    price_moves = "oil_price" in first.series and any(np.ptp(s.path("oil_price")) for s in scenarios)
-    glance = at_a_glance(run_result, main_courses(run_result)) if len(years) > 1 else []
-    about_oil = (has_fund or price_moves) and len(years) > 2
+    headline = comparison_tables(run_result, Message("Main results"), _HEADLINE)
+    glance = at_a_glance(run_result, headline_paths(run_result)) if has_several_years else []
+    about_oil = _is_about_oil(run_result)
     if about_oil:
-        sections = oil_sections(run_result, closure)
-        sections.append(Section(Message("The economy"), [*headline, *glance]))
+        sections = [*oil_sections(run_result, closure), Section(Message("The economy"), [*headline, *glance])]
     else:
         sections = [
             Section(SUMMARY, [*welfare_chart(run_result), *glance, *headline], closure, lead=in_words(run_result))
         ]
-        if charts := [chart for chart in _charts(run_result, len(years)) if chart.lines]:
+        if charts := _charts(run_result):
             sections.append(Section(Message("Charts"), [*charts]))
     sections += policy_sections(run_result)
     for title, variables, totals in _TOPICS:
@@ -106,69 +107,82 @@ def present(run_result: RunResult) -> list[Section]:
     return sections
 
 
-def _charts(run_result: RunResult, years: int) -> list[Chart]:
-    shown = compared(run_result)
-    parts = [shown[at : at + _BARS_TOGETHER] for at in range(0, min(len(shown), MOST_LINES), _BARS_TOGETHER)]
-    charts = [_movers(run_result, part, variable) for variable in ("activity_output", "consumption") for part in parts]
-    if years > 1:
-        charts += path_charts(run_result, "real_gdp")
-        for name in ("real_private_spending", "government_revenue", "real_gdp")[: 2 + bool(shown)]:
-            charts += path_charts(run_result, name, as_change=bool(shown))
-    return charts
+def _years(run_result: RunResult) -> Ints:
+    return first_scenario(run_result).series["real_gdp"].periods
 
 
-def _movers(run_result: RunResult, compared: list[ScenarioResult], variable: str) -> Chart:
-    """The accounts that change most in the last year."""
-    keys = next(iter(run_result.scenarios.values())).series[variable].keys
-    found = [(scenario, run_result.change(scenario, variable)) for scenario in compared]
-    changes = np.array([values[-1] for _, values in found if values is not None]).reshape(-1, len(keys))
-    largest = np.argsort(-np.abs(changes).max(axis=0, initial=0))[:_MOVERS_SHOWN]
-    shown = np.sort(largest)
-    title = Message("{name}: change") if len(keys) <= _MOVERS_SHOWN else Message("{name}: the largest changes")
-    colours = [one.name for one in by_colour(run_result)]
-    lines = [
-        Line(one.label, own[shown].tolist(), colour=colours.index(one.name)) for one, own in zip(compared, changes)
+def _is_about_oil(run_result: RunResult) -> bool:
+    """Such a run is judged by the standard deviation of revenue's growth, which needs three years."""
+    scenarios = run_result.scenarios.values()
+    has_fund = any(scenario.settings["oil_fund"] != "none" for scenario in scenarios)
+    has_oil = "oil_price" in first_scenario(run_result).series
+    price_moves = has_oil and any(np.ptp(scenario.path("oil_price")) for scenario in scenarios)
+    return (has_fund or price_moves) and len(_years(run_result)) > 2
+
+
+def _charts(run_result: RunResult) -> list[Chart]:
+    scenarios = compared(run_result)
+    charts = [
+        _largest_changes_chart(run_result, scenarios[first : first + BARS_TOGETHER], variable)
+        for variable in ("activity_output", "consumption")
+        for first in range(0, min(len(scenarios), MOST_LINES), BARS_TOGETHER)
     ]
-    periods = compared[0].series[variable].periods
-    title = join([title, period_name(run_result, int(periods[-1]))], ", ") if len(periods) > 1 else title
-    return Chart(
-        title.format(name=run_result.label(variable)),
-        "bar",
-        [run_result.key_label(keys[at]) for at in shown],
-        lines,
-        y_label=PERCENT,
-    )
+    if len(_years(run_result)) > 1:
+        charts += path_charts(run_result, "real_gdp")
+        for name in ("real_private_spending", "government_revenue"):
+            charts += path_charts(run_result, name, as_change=bool(scenarios))
+        if scenarios:
+            charts += path_charts(run_result, "real_gdp", as_change=True)
+    return [chart for chart in charts if chart.lines]
+
+
+def _largest_changes_chart(run_result: RunResult, scenarios: list[ScenarioResult], variable: str) -> Chart:
+    """The accounts that change most in the last year."""
+    keys = first_scenario(run_result).series[variable].keys
+    last_changes = [
+        (scenario, changes[-1])
+        for scenario in scenarios
+        if (changes := run_result.change(scenario, variable)) is not None
+    ]
+    sizes = np.abs([changes for _, changes in last_changes]).reshape(-1, len(keys)).max(axis=0, initial=0)
+    shown = np.sort(np.argsort(-sizes)[:_MOST_BARS])
+    title = Message("{name}: change") if len(keys) <= _MOST_BARS else Message("{name}: the largest changes")
+    title = title.format(name=run_result.label(variable))
+    title = dated_title(run_result, title, scenarios[0].series[variable].periods, -1)
+    bars = [scenario_bars(run_result, scenario, changes[shown]) for scenario, changes in last_changes]
+    return Chart(title, "bar", [run_result.key_label(keys[position]) for position in shown], bars, y_label=PERCENT)
 
 
 def _closures_in_words(run_result: RunResult) -> list[str]:
-    users: dict[Message, list[Message]] = {}
+    """A paragraph for each closure that the run uses."""
+    labels_by_closure: dict[Message, list[Message]] = {}
     for scenario in run_result.scenarios.values():
-        users.setdefault(_closure_in_words(run_result, scenario), []).append(scenario.label)
-    if len(users) == 1:
-        return [Message("Closure. {words}", words=next(iter(users)))]
-    opening = Message("Closure in {names}. {words}")
-    return [opening.format(names=join(labels, ", "), words=words) for words, labels in users.items()]
+        labels_by_closure.setdefault(_closure_in_words(run_result, scenario), []).append(scenario.label)
+    if len(labels_by_closure) == 1:
+        return [Message("Closure. {words}", words=words) for words in labels_by_closure]
+    return [
+        Message("Closure in {names}. {words}", names=join(labels, ", "), words=words)
+        for words, labels in labels_by_closure.items()
+    ]
 
 
 def _closure_in_words(run_result: RunResult, scenario: ScenarioResult) -> Message:
     settings = scenario.settings
     sentences = [_CLOSURES[str(settings[f"{name}_closure"])] for name in ("foreign", "saving", "government")]
-    specific = (
-        {key[0] for key in scenario.series["factor_allocation"].keys}
-        if "factor_allocation" in scenario.series
-        else set()
-    )
-    groups: dict[str, list[Message]] = {}
-    for (f,) in scenario.series["factor_supply"].keys:
-        stated = settings.get(f"factor_closure[{f}]", settings.get("factor_closure"))
-        kind = "specific" if f in specific else str(stated or "mobile")
-        groups.setdefault(kind, []).append(run_result.key_label((f,)))
-    sentences += [_CLOSURES[kind].format(factors=join(labels, "; ")) for kind, labels in groups.items()]
+    allocation = scenario.series.get("factor_allocation")
+    specific_factors = {factor for factor, *_ in allocation.keys} if allocation else set()
+    factors_by_closure: dict[str, list[Message]] = {}
+    for (factor,) in scenario.series["factor_supply"].keys:
+        stated = settings.get(f"factor_closure[{factor}]", settings.get("factor_closure"))
+        closure = "specific" if factor in specific_factors else str(stated or "mobile")
+        factors_by_closure.setdefault(closure, []).append(run_result.key_label((factor,)))
+    for closure, labels in factors_by_closure.items():
+        sentences.append(_CLOSURES[closure].format(factors=join(labels, "; ")))
     numeraire = str(settings["numeraire"])
-    price = (
-        run_result.label(numeraire) if numeraire in ("cpi", "dpi") else run_result.label("factor_price", (numeraire,))
-    )
-    sentences.append(_NUMERAIRE.format(price=price))
+    is_index = numeraire in ("cpi", "dpi")
+    price = run_result.label(numeraire) if is_index else run_result.label("factor_price", (numeraire,))
+    sentences.append(Message("Prices are relative to: {price}.", price=price))
+    # A target frees an instrument, which the scenario's list of changes gives in English as "NAME adjusts".
     if any(" adjusts" in change for change in scenario.changes):
         sentences.append(Message("The scenario's targets override this."))
     return join(sentences)

@@ -19,32 +19,41 @@ GAINS = quantities(
 )
 
 
-def equivalent_variation(new: dict[str, Series], old: dict[str, Series]) -> Series:
+def equivalent_variation(scenario: dict[str, Series], baseline: dict[str, Series]) -> Series:
     """The sum that, at the baseline's prices of the same year, would do for a household what the scenario does."""
-    spare, cost = new["spare_spending"], new["cost_of_living"]
-    gain: Floats = old["cost_of_living"].like(cost) * spare.values / cost.values - old["spare_spending"].like(spare)
+    spare, cost = scenario["spare_spending"], scenario["cost_of_living"]
+    gain: Floats = baseline["cost_of_living"].like(cost) * spare.values / cost.values - baseline["spare_spending"].like(
+        spare
+    )
     # Subsistence differs between the two only where labour grows differently, and then in proportion.
-    if not np.array_equal(new["subsistence"].values, old["subsistence"].values):
-        ratio = np.abs(new["subsistence"].values).sum(axis=1) / np.abs(old["subsistence"].values).sum(axis=1)
-        gain += (ratio[:, None] - 1) * (old["household_spending"].like(spare) - old["spare_spending"].like(spare))
+    if not np.array_equal(scenario["subsistence"].values, baseline["subsistence"].values):
+        ratio = np.abs(scenario["subsistence"].values).sum(axis=1) / np.abs(baseline["subsistence"].values).sum(axis=1)
+        gain += (ratio[:, None] - 1) * (
+            baseline["household_spending"].like(spare) - baseline["spare_spending"].like(spare)
+        )
     return replace(spare, values=gain)
 
 
 def sources_of_gain(
-    base: Calibration, new: dict[str, Series], old: dict[str, Series], gain: Series
+    calibration: Calibration, scenario: dict[str, Series], baseline: dict[str, Series], gain: Series
 ) -> dict[str, Series]:
-    """Shares of the baseline's spending that add up to the gain. Incomes are deflated by the CPI."""
-    earned_from, deflator = FACTORS | {Role.FIRM}, old["cpi"].values / new["cpi"].values
+    """The gain and its three sources, as shares of the baseline's spending. Incomes are deflated by the CPI."""
+    earned_from, deflator = FACTORS | {Role.FIRM}, baseline["cpi"].values / scenario["cpi"].values
 
     def earnings(series: dict[str, Series]) -> Floats:
         cells, earned = series["sam_cell"], np.zeros_like(gain.values)
-        for at, (row, column) in enumerate(cells.keys):
-            if (row,) in gain.column and base.sam.roles[column] in earned_from:
-                earned[:, gain.column[row,]] += cells.values[:, at]
+        for position, (receiver, payer) in enumerate(cells.keys):
+            if (receiver,) in gain.column and calibration.sam.roles[payer] in earned_from:
+                earned[:, gain.column[receiver,]] += cells.values[:, position]
         return earned
 
-    spending = old["household_spending"].like(gain)
-    more_spent = new["household_spending"].like(gain) * deflator - spending
-    from_earnings = (earnings(new) * deflator - earnings(old)) * spending / old["income"].like(gain)
-    parts = (gain.values, gain.values - more_spent, from_earnings, more_spent - from_earnings)
-    return {name: replace(gain, values=part / spending) for name, part in zip(GAINS, parts)}
+    spending = baseline["household_spending"].like(gain)
+    more_spent = scenario["household_spending"].like(gain) * deflator - spending
+    from_earnings = (earnings(scenario) * deflator - earnings(baseline)) * spending / baseline["income"].like(gain)
+    parts = {
+        "welfare_gain": gain.values,
+        "gain_from_prices": gain.values - more_spent,
+        "gain_from_earnings": from_earnings,
+        "gain_from_transfers": more_spent - from_earnings,
+    }
+    return {name: replace(gain, values=part / spending) for name, part in parts.items()}
