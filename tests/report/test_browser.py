@@ -52,7 +52,7 @@ def test_the_reader_picks_the_year_and_the_scenarios_and_saves_a_chart(opened):
     assert gdp not in table.inner_text()
     table.locator("select").select_option(label="year 1383")
     assert gdp in table.inner_text()
-    assert set(page.locator("select.period").evaluate_all("all => all.map(one => one.value)")) == {"year 1383"}
+    assert set(page.locator("select.period").evaluate_all("all => all.map(select => select.value)")) == {"year 1383"}
 
     label = results._run_result.scenarios[last].label.en
     assert label in table.inner_text()

@@ -8,7 +8,10 @@ import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
+from tarazu.frame.exhibits import Dated, Section, Table
+from tarazu.report.sheets import SectionWriter
 from tarazu.report.workbook import new_workbook
+from tarazu.support.messages import Label
 
 ROWS = [
     [1.5, np.nan, -2e-300, 1e22, 0.0, np.inf, 7.0],
@@ -69,3 +72,15 @@ def test_a_long_title_may_have_an_apostrophe_where_it_is_cut(tmp_path):
         for _ in range(2):
             workbook.sheet("x" * 30 + "'s income")
     assert openpyxl.load_workbook(tmp_path / "book.xlsx").sheetnames == ["x" * 30, "x" * 27 + " 2"]
+
+
+@pytest.mark.parametrize("title", ["Table data", Label("table DATA")])
+def test_a_users_table_does_not_take_the_name_of_the_hidden_sheet(tmp_path, title):
+    table = Table(title, ["Result", "Value"], [["GDP", Dated(2.0, np.array([1.0, 2.0]))]], periods=[1395, 1396])
+    with new_workbook(tmp_path / "book.xlsx") as workbook:
+        writer = SectionWriter(workbook)
+        writer.add(Section(title, [table]))
+        writer.finish()
+    book = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    assert book.sheetnames == [f"{title} 2", "Table data"]
+    assert [cell.value for cell in book["Table data"][2]][:2] == [1, 2]

@@ -137,10 +137,5 @@ def _how_solved(provenance: dict[str, Any]) -> list[str]:
 def checks_section(run_result: RunResult) -> Section:
     table = checks_table({name: scenario.checks for name, scenario in run_result.scenarios.items()})
     files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in run_result.provenance["inputs"]]
-    return Section(
-        table.title, [table], [*_how_solved(run_result.provenance), Message("Inputs: {files}.", files=", ".join(files))]
-    )
-    versions = run_result.provenance["versions"]
-    made = Message("Made by tarazu {tarazu}. Solver: {solver}.", tarazu=versions["tarazu"], solver=versions["solver"])
-    files = [f"{entry['file']} (SHA-256 {entry['sha256'][:12]})" for entry in run_result.provenance["inputs"]]
-    return Section(table.title, [table], [made, Message("Inputs: {files}.", files=", ".join(files))])
+    inputs = Message("Inputs: {files}.", files=", ".join(files))
+    return Section(table.title, [table], [*_how_solved(run_result.provenance), inputs])

@@ -17,7 +17,7 @@ from tarazu.report.bulk import Rows, fill_rows, write_placeholders
 from tarazu.report.words import PERSIAN_LETTER
 from tarazu.support.arrays import Floats
 from tarazu.support.files import seal
-from tarazu.support.messages import say
+from tarazu.support.messages import Message, say
 
 MOST_ROWS = 1_000_000
 """The most rows of a table in one sheet. Excel has 1,048,576, and XlsxWriter drops the rest without a word."""
@@ -111,7 +111,9 @@ class Workbook:
             sheet.write_number(row, column, shown, self.style(look, decimals, "end"))
         elif isinstance(entry, int):
             sheet.write_number(row, column, entry, self.style(look, None, align or "end"))
-        elif isinstance(entry, str) and (text := self.say(entry)):
+        elif isinstance(entry, Message) or (isinstance(entry, str) and entry):
+            # An empty message is written too, which keeps the text beside it from running over into its cell.
+            text = self.say(entry)
             write_text(sheet, row, column, text, self.style(look, None, align or "start", text))
         elif look not in ("plain", "wrapped"):
             sheet.write_blank(row, column, None, self.style(look))
