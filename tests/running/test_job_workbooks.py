@@ -119,3 +119,14 @@ def test_new_loses_nothing(cli):
     assert "never overwritten" in cli("new", "iran-1380-job.xlsx", "--out", "iran-1380-job.xlsx").err
     assert "kept as" in cli("new", IRAN, "--out", "iran-1380-job.xlsx").out
     assert Path("iran-1380-job-earlier-1.xlsx").read_bytes() == mine
+
+
+def test_a_persian_workbook_explains_itself_in_persian_and_keeps_both_notes(cli, tmp_path):
+    (tmp_path / "p.csv").write_text("name,value,note,note_fa\ncet,3,a guess,حدس\n", encoding="utf-8")
+    assert cli("new", IRAN, "--parameters", "p.csv", "--language", "fa", "--out", "job.xlsx").status == 0
+    book = openpyxl.load_workbook("job.xlsx")
+    for name in ("Settings", "Scenarios", "Targets", "Groups", "Tables", "Parameters"):
+        assert not book[name]["A1"].value.isascii()
+        assert not book[name]["A2"].value.isascii()
+    assert next(row for row in book["Parameters"].values if row[0] == "cet")[-2:] == ("a guess", "حدس")
+    assert cli("run", "job.xlsx", "--dry-run").status == 0

@@ -10,20 +10,20 @@ from tarazu.report.terminal import render_table
 from tarazu.running.results_folder import FILES
 from tarazu.scripting import results
 from tarazu.support.files import backed_up
-from tarazu.support.messages import Message, counted, join
+from tarazu.support.messages import Label, Message, counted, join
 from tarazu.support.text import some
 
 _SAME_WITHIN = 1e-8
 _ROWS_PRINTED = 20
 _HEADINGS = {
-    "scenario": Message("scenario"),
-    "variable": Message("variable"),
-    "index": Message("index"),
-    "period": Message("period"),
-    "before": Message("before"),
-    "after": Message("after"),
-    "difference": Message("difference"),
-    "percent": Message("percent"),
+    "scenario": Message("Scenario"),
+    "variable": Message("Variable"),
+    "index": Message("Index"),
+    "period": Message("Period"),
+    "before": Message("Before"),
+    "after": Message("After"),
+    "difference": Message("Difference"),
+    "percent": Message("Percent"),
 }
 _ONLY_IN_ONE = Message("Only {folder} has {count:,} values, of the scenarios {scenarios}.")
 
@@ -42,13 +42,14 @@ def compare(arguments: Namespace) -> None:
             scenarios = some(alone["scenario"].unique())
             notes.append(_ONLY_IN_ONE.format(folder=folder, count=len(alone), scenarios=scenarios))
     rows = [list(row) for row in largest_first.itertuples(index=False)]
-    headings: list[str] = [_HEADINGS[column] for column in both.columns]
+    # In English the headings are the columns' own names, by which programs read the file.
+    headings: list[str] = [Label(column, _HEADINGS[column].fa) for column in both.columns]
     decimals = [CHANGE if column == "percent" else None for column in both.columns]
     table = Table(Message("Differences"), headings, rows, join(notes), decimals)
     if arguments.out:
         out = Path(arguments.out)
         inputs = [Path(folder) / name for folder in (arguments.before, arguments.after) for name in FILES]
-        # Programs read a CSV file by its headings, so there they are the same in every language.
+        # A CSV file is for programs, and so is the same in every language.
         language = CONSOLE.language if out.suffix.lower() == ".xlsx" else "en"
         with backed_up(out, tell):
             save_sections([Section(table.title, [table])], out, inputs, language)
