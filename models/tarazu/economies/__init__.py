@@ -15,11 +15,13 @@ if TYPE_CHECKING:
 
 @cache
 def model_names() -> list[str]:
+    """The names that a run file's key `model` may have."""
     return sorted(path.parent.name.replace("_", "-") for path in Path(__file__).parent.glob("*/economy.py"))
 
 
 @cache
 def economy_named(name: str) -> type["Economy"]:
+    """The class of an economy, whose module is imported only now."""
     for known in model_names():
         if fold_word(known) == fold_word(name):
             return import_module(f"{__name__}.{known.replace('-', '_')}.economy").ECONOMY

@@ -1,4 +1,4 @@
-"""What a script has done to an economy's equations, as plain data. Any build of that economy can take it on."""
+"""What a script has done to an economy's equations, as plain data that can be applied to any build of it."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -16,40 +16,48 @@ from tarazu.support.messages import Message
 Bounds = tuple[float | None, float | None]
 
 
-class Symbol(NamedTuple):
+class ScriptSymbol(NamedTuple):
+    """One member of a variable or a parameter. `member` is its index in Pyomo."""
+
     name: str
-    at: Any
+    member: Any
     value: float | None
     fixed: bool = False
     bounds: Bounds = (None, None)
     is_parameter: bool = False
 
 
-class Line(NamedTuple):
+class ScriptFormula(NamedTuple):
+    """One member of an equation or of a named expression."""
+
     name: str
-    at: Any
+    member: Any
     formula: Formula | None
-    """For an equation, what must be zero; None for a built-in one that is switched off."""
+    """An equation's formula must be zero. A built-in equation that is switched off has None."""
     doc: str = ""
 
 
 @dataclass(frozen=True)
 class Additions:
-    symbols: tuple[Symbol, ...] = ()
-    expressions: tuple[Line, ...] = ()
-    equations: tuple[Line, ...] = ()
-    bounds: tuple[Symbol, ...] = ()
-    guesses: tuple[Symbol, ...] = ()
-    """With `bounds`, for built-in variables."""
+    symbols: tuple[ScriptSymbol, ...] = ()
+    expressions: tuple[ScriptFormula, ...] = ()
+    equations: tuple[ScriptFormula, ...] = ()
+    bounds: tuple[ScriptSymbol, ...] = ()
+    """The built-in variables that have new bounds."""
+    guesses: tuple[ScriptSymbol, ...] = ()
+    """The built-in variables that have new starting values."""
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
 
     @property
     def in_equations(self) -> set[str]:
-        return set().union(*(names_in(line.formula) for line in self.equations if line.formula is not None))
+        """The names that the script's own equations use."""
+        return set().union(*(names_in(added.formula) for added in self.equations if added.formula is not None))
 
     def add_to(self, model: ConcreteModel) -> None:
+        """Makes the same changes in a newly built model."""
+
         def find(name: str, index: Any) -> Term:
             block, _, rest = name.partition(".")
             try:
@@ -66,31 +74,33 @@ class Additions:
         for name, group in groupby(self.symbols, lambda symbol: symbol.name):
             symbols = list(group)
             is_parameter = symbols[0].is_parameter
-            sets = _sets([symbol.at for symbol in symbols])
+            sets = _sets([symbol.member for symbol in symbols])
             model.add_component(name, Param(*sets, mutable=True, initialize=0.0) if is_parameter else Var(*sets))
             for symbol in symbols:
-                member = find(name, symbol.at)
+                member = find(name, symbol.member)
                 if is_parameter:
                     member.set_value(symbol.value)
                 else:
                     member.set_value(symbol.value, skip_validation=True)
                     member.fixed, member.bounds = symbol.fixed, symbol.bounds
         for symbol in self.bounds:
-            find(symbol.name, symbol.at).bounds = symbol.bounds
-        for kind, lines in ((Expression, self.expressions), (Constraint, self.equations)):
-            for name, own in groupby(lines, lambda line: line.name):
+            find(symbol.name, symbol.member).bounds = symbol.bounds
+        # All are declared before any is filled in, since one formula may use another.
+        for kind, formulas in ((Expression, self.expressions), (Constraint, self.equations)):
+            for name, group in groupby(formulas, lambda added: added.name):
                 if model.component(name) is None:
-                    listed = list(own)
-                    model.add_component(name, kind(*_sets([line.at for line in listed]), doc=listed[0].doc))
-        for line in self.expressions:
-            model.component(line.name)[line.at] = from_formula(line.formula or 0.0, find)
-        for line in self.equations:
-            component = model.component(line.name)
-            if line.formula is not None:
-                component[line.at] = from_formula(line.formula, find) == 0
-            elif line.at in component:
-                component[line.at].deactivate()
+                    listed = list(group)
+                    model.add_component(name, kind(*_sets([added.member for added in listed]), doc=listed[0].doc))
+        for added in self.expressions:
+            model.component(added.name)[added.member] = from_formula(added.formula or 0.0, find)
+        for added in self.equations:
+            component = model.component(added.name)
+            if added.formula is not None:
+                component[added.member] = from_formula(added.formula, find) == 0
+            elif added.member in component:
+                component[added.member].deactivate()
 
 
 def _sets(indices: list[Any]) -> list[list[Any]]:
+    """The arguments that index a new component. A scalar has none."""
     return [] if indices == [None] else [indices]

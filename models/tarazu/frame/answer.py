@@ -14,7 +14,7 @@ from tarazu.support.arrays import Floats, Ints, Key
 from tarazu.support.messages import Message, join, numeral
 
 TOLD_ONE_BY_ONE = 4
-"""More scenarios than this are told by their range."""
+"""With more scenarios than this, the answer gives only their range."""
 IN_PERCENT, IN_POINTS = Message("{value}%"), Message("{value} points")
 _IN_UNITS = Message("{value} ({unit})")
 _STILL = Message("{name} does not change.")
@@ -30,14 +30,14 @@ _HOW_SURE = Message(
 )
 LONG_RUN = Message("the long run")
 _NOISE = 5e-5
+_DECIMALS = ((1000, 0), (10, 1), (0.1, 2), (0.01, 3), (0, 4))
+"""The number of decimals for a change of at least each size."""
 
 
 def signed(value: float) -> Message:
-    """Two decimals, or two digits of a change that they would hide."""
+    """A change with its sign. It has two decimals, fewer if it is large, and more if two would hide it."""
     size = abs(value)
-    decimals = (
-        0 if size >= 1000 else 1 if size >= 10 else 2 if size >= 0.1 or size < _NOISE else 3 if size >= 0.01 else 4
-    )
+    decimals = 2 if size < _NOISE else next(decimals for least, decimals in _DECIMALS if size >= least)
     return numeral(("+" if value >= _NOISE else "") + format_number(value, decimals))
 
 
@@ -49,7 +49,7 @@ def period_name(run_result: RunResult, period: int) -> Message:
 
 @dataclass(frozen=True)
 class ChangePath:
-    """A result's change from its comparison, period by period, in the unit in which it is told."""
+    """A result's change from its comparison, period by period, in the unit that a sentence uses."""
 
     name: str
     periods: Ints
@@ -59,6 +59,7 @@ class ChangePath:
     ends_at_rest: bool = False
 
     def told(self, at: int) -> Message:
+        """The change in one period, with its unit."""
         return self.form.format(value=signed(float(self.values[at])), unit=self.unit_name)
 
     def when(self, run_result: RunResult, at: int) -> Message:
@@ -67,10 +68,12 @@ class ChangePath:
 
     @property
     def peak(self) -> int:
+        """The position of the largest change, of either sign."""
         return int(np.abs(np.nan_to_num(self.values)).argmax())
 
     @property
     def impact(self) -> int:
+        """The position of the first change that can be noticed."""
         return int((np.abs(np.nan_to_num(self.values)) >= max(_NOISE, 1e-3 * abs(self.values[self.peak]))).argmax())
 
     @property
@@ -91,31 +94,28 @@ def change_path(run_result: RunResult, scenario: ScenarioResult, variable: str, 
     return ChangePath(run_result.label(variable, key), series.periods, values, form, unit_name, run_result.ends_at_rest)
 
 
-def tell(run_result: RunResult, course: ChangePath) -> Message:
-    """The impact, a peak or a trough that neither end shows, and the end."""
-    if not course.moves:
-        return _STILL.format(name=course.name)
-    values, peak, last = np.nan_to_num(course.values), course.peak, len(course.values) - 1
-    first = course.impact
+def tell(run_result: RunResult, path: ChangePath) -> Message:
+    """A sentence with the change on impact, any peak or trough that neither end shows, and the change at the end."""
+    if not path.moves:
+        return _STILL.format(name=path.name)
+    values, first, last = np.nan_to_num(path.values), path.impact, len(path.values) - 1
+    ends, noticeable = values[[first, last]], 0.1 * abs(values[path.peak])
+    highest, lowest = int(values.argmax()), int(values.argmin())
     stops = {first: _AT}
-    for at, words in ((int(values.argmax()), _PEAK), (int(values.argmin()), _TROUGH)):
-        beyond = (
-            min(values[at] - values[end] for end in (first, last))
-            if words is _PEAK
-            else min(values[end] - values[at] for end in (first, last))
-        )
-        if at > first and beyond > 0.1 * abs(values[peak]):
-            stops[at] = words
+    if highest > first and values[highest] - ends.max() > noticeable:
+        stops[highest] = _PEAK
+    if lowest > first and ends.min() - values[lowest] > noticeable:
+        stops[lowest] = _TROUGH
     stops[last] = _AT
-    parts = [stops[at].format(value=course.told(at), when=course.when(run_result, at)) for at in sorted(stops)]
-    return Message("{name}: {parts}.", name=course.name, parts=join(parts, "; "))
+    parts = [stops[at].format(value=path.told(at), when=path.when(run_result, at)) for at in sorted(stops)]
+    return Message("{name}: {parts}.", name=path.name, parts=join(parts, "; "))
 
 
-def tell_range(run_result: RunResult, courses: Sequence[tuple[ScenarioResult, ChangePath]], at: int = -1) -> Message:
-    """The lowest and the highest scenario in one period, and a larger change before it."""
-    ordered = sorted(courses, key=lambda pair: pair[1].values[at])
+def tell_range(run_result: RunResult, paths: Sequence[tuple[ScenarioResult, ChangePath]], at: int = -1) -> Message:
+    """A sentence with the lowest and the highest scenario in one period, and any much larger change before it."""
+    ordered = [paths[number] for number in np.argsort([path.values[at] for _, path in paths], kind="stable")]
     (lowest, low), (highest, high) = ordered[0], ordered[-1]
-    if not any(course.moves for _, course in courses):
+    if not any(path.moves for _, path in paths):
         return _STILL.format(name=low.name)
     text = (_ALIKE if low.told(at) == high.told(at) else _RANGE).format(
         name=low.name,
@@ -126,24 +126,19 @@ def tell_range(run_result: RunResult, courses: Sequence[tuple[ScenarioResult, Ch
         lowest=lowest.label,
         highest=highest.label,
     )
-    owner, most = max(courses, key=lambda pair: abs(pair[1].values[pair[1].peak]))
+    owner, most = paths[int(np.nan_to_num([abs(path.values[path.peak]) for _, path in paths]).argmax())]
     if abs(most.values[most.peak]) > 1.25 * max(abs(low.values[at]), abs(high.values[at])):
-        return join(
-            [
-                text,
-                _ON_THE_WAY.format(
-                    value=most.told(most.peak), label=owner.label, when=most.when(run_result, most.peak)
-                ),
-            ]
-        )
+        when = most.when(run_result, most.peak)
+        return join([text, _ON_THE_WAY.format(value=most.told(most.peak), label=owner.label, when=when)])
     return text
 
 
 def compared(run_result: RunResult) -> list[ScenarioResult]:
+    """The scenarios that have a change to report."""
     return [
-        one
-        for one in run_result.scenarios.values()
-        if (one.compare_to or (run_result.against_start and one.changes)) and not one.stands_for
+        scenario
+        for scenario in run_result.scenarios.values()
+        if (scenario.compare_to or (run_result.against_start and scenario.changes)) and not scenario.stands_for
     ]
 
 
@@ -156,45 +151,49 @@ def headed(scenario: Labelled, sentences: Sequence[str]) -> Message:
     return Message("{label}. {sentences}", label=scenario.label, sentences=join(sentences))
 
 
-def tell_all(run_result: RunResult, courses: Sequence[dict[str, ChangePath]]) -> list[str]:
-    """Each of several results has a course for each scenario that has one, by the scenario's name."""
-    scenarios = [one for one in compared(run_result) if any(one.name in course for course in courses)]
+def tell_all(run_result: RunResult, results: Sequence[dict[str, ChangePath]]) -> list[str]:
+    """Sentences on several results, each of which has its paths by the scenarios' names."""
+    scenarios = [scenario for scenario in compared(run_result) if any(scenario.name in paths for paths in results)]
     if len(scenarios) <= TOLD_ONE_BY_ONE:
         return [
-            headed(one, [tell(run_result, own[one.name]) for own in courses if one.name in own]) for one in scenarios
+            headed(scenario, [tell(run_result, paths[scenario.name]) for paths in results if scenario.name in paths])
+            for scenario in scenarios
         ]
     return [
-        tell_range(run_result, [(run_result.scenarios[name], one) for name, one in own.items()])
-        for own in courses
-        if own
+        tell_range(run_result, [(run_result.scenarios[name], path) for name, path in paths.items()])
+        for paths in results
+        if paths
     ]
 
 
 def courses_of(run_result: RunResult, variable: str, key: Key = ()) -> dict[str, ChangePath]:
-    return {one.name: own for one in compared(run_result) if (own := change_path(run_result, one, variable, key))}
+    """A result's change in each scenario that has one, by the scenario's name."""
+    paths = {scenario.name: change_path(run_result, scenario, variable, key) for scenario in compared(run_result)}
+    return {name: path for name, path in paths.items() if path}
 
 
-def at_a_glance(run_result: RunResult, courses: Sequence[dict[str, ChangePath]]) -> list[Table]:
-    """For each result and scenario the impact, the largest change and the end, in a table for each unit."""
+def at_a_glance(run_result: RunResult, results: Sequence[dict[str, ChangePath]]) -> list[Table]:
+    """A table for each unit, with each result's change on impact, at its largest, and at the end."""
     when = Message("When")
     columns: list[str] = ["", Message("On impact"), when, Message("Peak or trough"), when]
     columns.append(Message("In the long run") if run_result.ends_at_rest else Message("At the end"))
     tables: dict[Message, Table] = {}
-    for own in [own for own in courses if any(course.moves for course in own.values())]:
-        first = next(iter(own.values()))
+    for paths in [paths for paths in results if any(path.moves for path in paths.values())]:
+        first = next(iter(paths.values()))
         title = titled(Message("Changes from the comparison"), first.unit_name)
         table = tables.setdefault(title, Table(title, columns, [], decimals=[None, CHANGE, None, CHANGE, None, CHANGE]))
         table.strong_rows.append(len(table.rows))
         table.rows.append([first.name, *[None] * 5])
-        for name, course in own.items():
-            dated = [
-                x for at in (course.impact, course.peak) for x in (float(course.values[at]), int(course.periods[at]))
-            ]
-            table.rows.append([run_result.scenarios[name].label, *dated, float(course.values[-1])])
+        for name, path in paths.items():
+            impact, peak = ([float(path.values[at]), int(path.periods[at])] for at in (path.impact, path.peak))
+            table.rows.append([run_result.scenarios[name].label, *impact, *peak, float(path.values[-1])])
     return list(tables.values())
 
 
 def how_sure(run_result: RunResult) -> Message:
-    sources = {one.name: one.source for one in run_result.parameters if not isinstance(one.value, str)}
+    """A sentence that counts the parameters that are assumed or fitted."""
+    sources = {
+        parameter.name: parameter.source for parameter in run_result.parameters if not isinstance(parameter.value, str)
+    }
     assumed, fitted = (sum(source.startswith(word) for source in sources.values()) for word in ("assumed", "fitted"))
     return _HOW_SURE.format(count=len(sources), assumed=assumed, fitted=fitted)

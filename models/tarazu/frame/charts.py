@@ -1,7 +1,6 @@
 """Charts of results over time. No scenario is drawn so that an unrelated one flattens it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,57 +11,58 @@ from tarazu.support.arrays import Floats, Ints, Key
 from tarazu.support.messages import Message, join
 
 _FLATTENS = 3
+"""Paths look flat beside others whose spread is more than this many times as wide."""
 _CHANGE = Message("Change")
 
 
 def by_colour(run_result: RunResult) -> list[ScenarioResult]:
     """A base has no change to show. It comes last, so that the others have one colour in every chart."""
     return sorted(
-        run_result.scenarios.values(), key=lambda one: one.compare_to is None and not run_result.against_start
+        run_result.scenarios.values(), key=lambda scenario: scenario.compare_to is None and not run_result.against_start
     )
 
 
 def _subjects(run_result: RunResult, scenario: ScenarioResult) -> set[str]:
-    own = {change.partition(" ")[0].partition("[")[0] for change in scenario.changes}
-    parents = (
-        run_result.scenarios.get(one.removeprefix("extends ")) for one in scenario.changes if one.startswith("extends ")
-    )
-    return own.union(*(_subjects(run_result, parent) for parent in parents if parent and parent is not scenario))
+    """The names that a scenario changes, itself or through a parent. Each of its changes begins with such a name."""
+    subjects = set()
+    for change in scenario.changes:
+        first_word, _, rest = change.partition(" ")
+        subjects.add(first_word.partition("[")[0])
+        parent = run_result.scenarios.get(rest) if first_word == "extends" else None
+        if parent and parent is not scenario:
+            subjects |= _subjects(run_result, parent)
+    return subjects
 
 
 def families(run_result: RunResult) -> list[list[str]]:
-    """Scenarios that change some of the same things."""
-    found: list[tuple[set[str], list[str]]] = []
+    """The scenarios' names in groups, such that two that change the same thing are in one group."""
+    found: dict[frozenset[str], list[str]] = {}
     for scenario in by_colour(run_result):
-        own = _subjects(run_result, scenario)
-        kin = [family for family in found if family[0] & own]
-        found = [family for family in found if not family[0] & own]
-        found.append(
-            (own.union(*(subjects for subjects, _ in kin)), [*(n for _, names in kin for n in names), scenario.name])
-        )
-    return [names for subjects, names in found if subjects]
+        if subjects := frozenset(_subjects(run_result, scenario)):
+            related = [others for others in found if others & subjects]
+            names = [name for others in related for name in found.pop(others)]
+            found[subjects.union(*related)] = [*names, scenario.name]
+    return list(found.values())
 
 
 def scenario_charts(
     run_result: RunResult, title: str, x: Ints, paths: Mapping[str, Floats], x_label: str, y_label: str
 ) -> list[Chart]:
-    """One chart of the scenarios' paths; or more, where some would flatten those of another family."""
-    colours = {one.name: at for at, one in enumerate(by_colour(run_result))}
-    groups = [own for family in families(run_result) if (own := [name for name in family if name in paths])]
+    """One chart of the scenarios' paths, or several where one family's paths would flatten those of another."""
+    colours = {scenario.name: at for at, scenario in enumerate(by_colour(run_result))}
+    groups = [names for family in families(run_result) if (names := [name for name in family if name in paths])]
     common = [name for name in paths if not any(name in group for group in groups)]
 
-    def span(names: list[str]) -> float:
+    def spread(names: list[str]) -> float:
         return float(np.ptp(np.nan_to_num([paths[name] for name in (*names, *common)])))
+
+    def fit_together(first: list[str], second: list[str]) -> bool:
+        narrow, wide = sorted([spread(first), spread(second)])
+        return wide <= _FLATTENS * narrow or narrow < 1e-9
 
     together: list[list[str]] = []
     for group in groups:
-        alike = (
-            one
-            for one in together
-            if max(span(one), span(group)) <= _FLATTENS * min(span(one), span(group))
-            or min(span(one), span(group)) < 1e-9
-        )
-        if home := next(alike, None):
+        if home := next((others for others in together if fit_together(others, group)), None):
             home += group
         else:
             together.append(group)
@@ -70,18 +70,25 @@ def scenario_charts(
     for group in together or [[]]:
         names = sorted([*group, *common], key=colours.__getitem__)
         for part in (names[at : at + MOST_LINES] for at in range(0, len(names), MOST_LINES)):
-            lines = [Line(run_result.scenarios[n].label, paths[n].tolist(), colour=colours[n]) for n in part]
+            lines = [
+                Line(run_result.scenarios[name].label, paths[name].tolist(), colour=colours[name]) for name in part
+            ]
             charts.append(Chart(title, "line", x.tolist(), lines, x_label, y_label))
-    return [
-        replace(one, title=join([title, one.lines[0].name], ": ")) if len(one.lines) == 1 < len(charts) else one
-        for one in charts
-    ]
+    for chart in charts:
+        if len(charts) > 1 and len(chart.lines) == 1:
+            chart.title = join([title, chart.lines[0].name], ": ")
+    return charts
 
 
 def y_label_of(run_result: RunResult, variable: str, as_change: bool) -> Message:
     scale, unit = shown_in(run_result, variable)
-    change = POINTS if scale > 1 else unit if run_result.quantities[variable].unit.by_difference else PERCENT
-    return join([_CHANGE, change], ", ") if as_change else unit
+    if not as_change:
+        return unit
+    if scale > 1:
+        unit = POINTS
+    elif not run_result.quantities[variable].unit.by_difference:
+        unit = PERCENT
+    return join([_CHANGE, unit], ", ")
 
 
 def path_charts(

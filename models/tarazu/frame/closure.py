@@ -6,209 +6,177 @@ from dataclasses import dataclass
 import numpy as np
 
 from tarazu.frame.economy import Baseline, Economy
-from tarazu.frame.experiment import OWN, Experiment, Release, Timed
-from tarazu.frame.parameters import ChangeKind
+from tarazu.frame.experiment import OWN, Experiment, Release, Shock, Timed
+from tarazu.frame.parameters import ChangeKind, Range
 from tarazu.solve.diagnosis import closure_faults
 from tarazu.solve.equation_system import EquationSystem, Tie
-from tarazu.solve.translation.translated_model import Span, TranslatedModel
+from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Flags, Floats, Ints, spell
 from tarazu.support.errors import InputError, InputErrors, SolveError
-from tarazu.support.messages import Message, counted
+from tarazu.support.messages import Message, counted, join
 from tarazu.support.text import some, suggest
+
+_KNOWN_IN_ADVANCE = Message(
+    "{place}: {name} must be known in advance, so it cannot adjust. Free another value, or try its values in a grid."
+)
+_ALREADY_FREE = Message("{place}: {name} is already free. Free a fixed value.")
+_NO_COMPARISON = Message("{place}: the comparison has no path for {name}. Give the value itself.")
+_NO_VARIABLE = Message("{place}: {name} is no variable of the equations, so it cannot be held or freed. {suggestion}")
+_OUTSIDE_THE_RUN = Message("{place}: {shock} lies outside the run, which ends in {last}. Change either.")
+_SHOCKED_AND_HELD = Message("{place}: {name} is shocked, and also held at a value. Keep one.")
+_SHOCKED_AND_FREED = Message("{place}: {name} is shocked, and also freed for a target. Keep one.")
+_ENDOGENOUS = Message(
+    "{place}: the closure leaves {name} to the model, so it cannot be shocked. {how_to_hold}, or make it a target."
+)
+_NOT_SQUARE = Message("{place}: the model is not square in period {period}. Held: {held}. Freed: {freed}. {remedy}")
+_OUT_OF_RANGE = Message(
+    "the target needs {name} between {low:.4g} and {high:.4g}, but it must be {valid}. "
+    "Choose a nearer target, or another instrument."
+)
 
 
 @dataclass
 class Closure:
-    """A row for each period. `held` is not-a-number except where a target stands."""
+    """Each field has a row for each period. `held` has the targets' goals, and is NaN elsewhere."""
 
     unknown: Flags
     held: Floats
     ties: list[list[Tie]]
 
     def with_targets(self, values: Floats, row: int | slice = slice(None)) -> Floats:
+        """These values, with the targets' goals put in."""
         return np.where(np.isnan(self.held[row]), values, self.held[row])
 
 
 def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Baseline | None) -> Closure:
-    """Without a baseline, goals that are measured against it are left at zero."""
-    system, problems = economy.system, InputErrors()
-    unknown = np.tile(~system.fixed, (len(periods), 1))
+    """The experiment's closure, which must be square. Without a baseline, goals that depend on it are left at zero."""
+    unknown = np.tile(~economy.system.fixed, (len(periods), 1))
     closure = Closure(unknown, np.full(unknown.shape, np.nan), [[] for _ in periods])
+    problems = InputErrors()
     for release in experiment.releases:
         with problems.gather():
-            name = economy.symbol(release.name)
-            if name in economy.not_instruments or (name in economy.parameters and name not in system.spans):
-                raise InputError(
-                    Message(
-                        "{place}: {name} must be known in advance, so it cannot adjust. Free another value, or "
-                        "try its values in a grid.",
-                        place=release.place,
-                        name=name,
-                    )
-                )
-            span, members = _find(system, name, release)
-            at = [span.at.start + member for member in members]
-            if not system.fixed[at].all():
-                raise InputError(
-                    Message(
-                        "{place}: {name} is already free. Free a fixed value.",
-                        place=release.place,
-                        name=spell(name, release.index),
-                    )
-                )
-            if release.together and len(at) > 1:
-                for row in np.flatnonzero(release.during(periods)):
-                    closure.ties[row].append(Tie(tuple(at), moves_by_points(economy, release)))
-            else:
-                unknown[np.ix_(release.during(periods), at)] = True
+            _free(economy, closure, release, periods)
     for hold in experiment.holds:
         with problems.gather():
-            span, members = _find(system, hold.name, hold)
-            base: Floats = np.zeros((len(periods), len(members)))
-            if baseline and (hold.kind is not ChangeKind.LEVEL or hold.phase_in > 1):
-                series = baseline().series.get(hold.name)
-                if series is None:
-                    raise InputError(
-                        Message(
-                            "{place}: the comparison has no path for {hold}. Give the value itself.",
-                            place=hold.place,
-                            hold=hold.name,
-                        )
-                    )
-                rows = [0] * len(periods) if hold.of_start else slice(-len(periods), None)
-                base = np.array([series.of(*span.keys[member])[rows] for member in members]).T
-            block = np.ix_(hold.during(periods), [span.at.start + member for member in members])
-            closure.held[block] = hold.applied(base, periods)
-            unknown[block] = False
+            _hold(economy.system, closure, hold, periods, baseline)
     problems.raise_if_any()
-    _refuse_shocks_to_unknowns(economy, experiment, closure, periods)
+    for shock in experiment.shocks:
+        with problems.gather():
+            _require_effect(economy, experiment, closure, shock, periods)
+    problems.raise_if_any()
     _require_square(economy, experiment, closure, periods)
     return closure
 
 
+def _free(economy: Economy, closure: Closure, release: Release, periods: Ints) -> None:
+    system, name = economy.system, economy.symbol(release.name)
+    if name in economy.not_instruments or (name in economy.parameters and name not in system.spans):
+        raise InputError(_KNOWN_IN_ADVANCE.format(place=release.place, name=name))
+    positions = positions_of(system, name, release)
+    if not system.fixed[positions].all():
+        raise InputError(_ALREADY_FREE.format(place=release.place, name=spell(name, release.index)))
+    if release.together and len(positions) > 1:
+        for row in np.flatnonzero(release.during(periods)):
+            closure.ties[row].append(Tie(tuple(positions), moves_by_points(economy, release)))
+    else:
+        closure.unknown[np.ix_(release.during(periods), positions)] = True
+
+
+def _hold(system: TranslatedModel, closure: Closure, hold: Shock, periods: Ints, baseline: Baseline | None) -> None:
+    positions = positions_of(system, hold.name, hold)
+    base: Floats = np.zeros((len(periods), len(positions)))
+    if baseline and (hold.kind is not ChangeKind.LEVEL or hold.phase_in > 1):
+        series = baseline().series.get(hold.name)
+        if series is None:
+            raise InputError(_NO_COMPARISON.format(place=hold.place, name=hold.name))
+        rows = [0] * len(periods) if hold.of_start else slice(-len(periods), None)
+        keys = system.spans[hold.name].keys
+        base = np.array([series.of(*keys[member])[rows] for member in hold.members(keys)]).T
+    cells = np.ix_(hold.during(periods), positions)
+    closure.held[cells] = hold.applied(base, periods)
+    closure.unknown[cells] = False
+
+
 def moves_by_points(economy: Economy, release: Release) -> bool:
-    """Rates and balances move together by the same amount. So do values of which one is zero, or it would stay so."""
+    """Whether values that move together do so by the same amount, and not in proportion.
+
+    Rates and balances do. So do values of which one is zero, since it would otherwise stay zero.
+    """
     name = economy.symbol(release.name)
-    span, members = _find(economy.system, name, release)
+    start = economy.system.start[positions_of(economy.system, name, release)]
     declared = economy.declared().get(name)
-    return declared is None or declared.unit.by_difference or not economy.system.start[span.at][members].all()
+    return declared is None or declared.unit.by_difference or not start.all()
 
 
-def _find(system: TranslatedModel, name: str, wanted: Timed) -> tuple[Span, list[int]]:
-    if name not in system.spans:
-        known = [known for known, span in system.spans.items() if span.keys]
-        raise InputError(
-            Message(
-                "{place}: {name} is no variable of the equations, so it cannot be held or freed. {suggestion}",
-                place=wanted.place,
-                name=name,
-                suggestion=suggest(name, known),
-            )
-        )
-    return system.spans[name], wanted.members(system.spans[name].keys)
+def positions_of(system: TranslatedModel, symbol: str, wanted: Timed) -> list[int]:
+    """Where the wanted members of a symbol stand among a period's values."""
+    if symbol not in system.spans:
+        known = [name for name, span in system.spans.items() if span.keys]
+        raise InputError(_NO_VARIABLE.format(place=wanted.place, name=symbol, suggestion=suggest(symbol, known)))
+    span = system.spans[symbol]
+    return [span.at.start + member for member in wanted.members(span.keys)]
 
 
-def _refuse_shocks_to_unknowns(economy: Economy, experiment: Experiment, closure: Closure, periods: Ints) -> None:
-    """A shock to a value that the solver then chooses would be lost without a word."""
-    problems = InputErrors()
-    for shock in experiment.shocks:
-        parameter = economy.parameters.get(shock.name)
-        span = economy.system.spans.get(economy.symbol(shock.name))
-        if not shock.during(periods).any():
-            problems.add(
-                Message(
-                    "{place}: {shock} lies outside the run, which ends in {periods}. Change either.",
-                    place=shock.place,
-                    shock=shock,
-                    periods=periods[-1],
-                )
-            )
-        elif span is not None and (parameter is None or len(parameter.index) == len(span.keys[0] if span.keys else ())):
-            with problems.gather():
-                at = [span.at.start + member for member in shock.members(span.keys)]
-                block, name = np.ix_(shock.during(periods), at), spell(shock.name, shock.index)
-                is_freed = any(release.name == shock.name for release in experiment.releases)
-                if shock.layer < OWN and is_freed:
-                    # What a scenario inherits, it may free.
-                    continue
-                if shock.layer >= OWN and not np.isnan(closure.held[block]).any():
-                    raise InputError(
-                        Message(
-                            "{place}: {name} is shocked, and also held at a value. Keep one.",
-                            place=shock.place,
-                            name=name,
-                        )
-                    )
-                if closure.unknown[block].all() and is_freed:
-                    raise InputError(
-                        Message(
-                            "{place}: {name} is shocked, and also freed for a target. Keep one.",
-                            place=shock.place,
-                            name=name,
-                        )
-                    )
-                if closure.unknown[block].all():
-                    raise InputError(
-                        Message(
-                            "{place}: the closure leaves {name} to the model, so it cannot be shocked. "
-                            "{how_to_hold}, or make it a target.",
-                            place=shock.place,
-                            name=name,
-                            how_to_hold=economy.how_to_hold(shock.name),
-                        )
-                    )
-    problems.raise_if_any()
+def _require_effect(economy: Economy, experiment: Experiment, closure: Closure, shock: Shock, periods: Ints) -> None:
+    """Refuses a shock that would be lost, because it is outside the run or the solver chooses its value."""
+    if not shock.during(periods).any():
+        raise InputError(_OUTSIDE_THE_RUN.format(place=shock.place, shock=shock, last=periods[-1]))
+    symbol, parameter = economy.symbol(shock.name), economy.parameters.get(shock.name)
+    span = economy.system.spans.get(symbol)
+    if span is None or (parameter and len(parameter.index) != len(span.keys[0] if span.keys else ())):
+        # Such a parameter reaches the equations only through values that are worked out from it.
+        return
+    cells = np.ix_(shock.during(periods), positions_of(economy.system, symbol, shock))
+    is_freed = any(release.name == shock.name for release in experiment.releases)
+    if shock.layer < OWN and is_freed:
+        # A scenario may free a value whose shock it inherits.
+        return
+    name = spell(shock.name, shock.index)
+    if shock.layer >= OWN and not np.isnan(closure.held[cells]).any():
+        raise InputError(_SHOCKED_AND_HELD.format(place=shock.place, name=name))
+    if closure.unknown[cells].all():
+        if is_freed:
+            raise InputError(_SHOCKED_AND_FREED.format(place=shock.place, name=name))
+        raise InputError(_ENDOGENOUS.format(place=shock.place, name=name, how_to_hold=economy.how_to_hold(shock.name)))
 
 
 def _require_square(economy: Economy, experiment: Experiment, closure: Closure, periods: Ints) -> None:
-    """Says it in the user's own holds and releases. The solver speaks of any other fault in the equations."""
+    """Explains a miscount by the user's own holds and releases. The solver reports any other fault in the equations."""
     system, parts = economy.system, (*experiment.holds, *experiment.releases)
-    spare = closure.unknown.sum(axis=1) + [len(ties) for ties in closure.ties] - system.equations.size
-    if not economy.needs_sam and not spare[:-1].sum():
-        # On a path, a value that is freed in one period may meet a target in another.
-        spare[:-1] = 0
-    if not parts or not spare.any():
+    surplus = closure.unknown.sum(axis=1) + [len(ties) for ties in closure.ties] - system.equations.size
+    if system.model.component("lead") is not None and not surplus[:-1].sum():
+        # Where all periods are solved at once, a value that is freed in one may meet a target in another.
+        surplus[:-1] = 0
+    if not parts or not surplus.any():
         return
-    row = int(np.flatnonzero(spare)[0])
-    held, freed = (
-        [one for one in group if one.during(periods)[row]] for group in (experiment.holds, experiment.releases)
+    row = int(np.flatnonzero(surplus)[0])
+    held = [hold for hold in experiment.holds if hold.during(periods)[row]]
+    freed = [release for release in experiment.releases if release.during(periods)[row]]
+    count = abs(int(surplus[row]))
+    if surplus[row] < 0:
+        remedy = counted(count, "Free {count:,} value more, or hold less.", "Free {count:,} values more, or hold less.")
+    else:
+        remedy = counted(count, "Hold {count:,} value more, or free less.", "Hold {count:,} values more, or free less.")
+    heading = _NOT_SQUARE.format(
+        place=parts[-1].place, period=periods[row], held=_listed(held), freed=_listed(freed), remedy=remedy
     )
+    unmatched: Sequence[Timed] = held if surplus[row] < 0 else freed
+    advice = dict.fromkeys(economy.instead_of(part.name, experiment.settings) for part in unmatched)
+    faults = closure_faults(EquationSystem(system, closure.unknown[row], closure.ties[row]), only_small=True)
+    raise InputError(join([heading, *("  " + line for line in advice if line), *faults], "\n"))
 
-    def named(group: Sequence[Timed]) -> str:
-        return some(dict.fromkeys(spell(one.name, one.index) for one in group)) or "nothing"
 
-    remedy = (
-        Message("Free {values} more, or hold less.") if spare[row] < 0 else Message("Hold {values} more, or free less.")
-    )
-    advice = (economy.instead_of(one.name, experiment.settings) for one in (held if spare[row] < 0 else freed))
-    lines = [
-        Message(
-            "{place}: the model is not square in period {periods}. Held: {named}. Freed: {named_2}. {format}",
-            place=parts[-1].place,
-            periods=periods[row],
-            named=named(held),
-            named_2=named(freed),
-            format=remedy.format(values=counted(abs(int(spare[row])), "{count:,} value", "{count:,} values")),
-        ),
-        *(f"  {line}" for line in dict.fromkeys(advice) if line),
-        *closure_faults(EquationSystem(system, closure.unknown[row], closure.ties[row]), only_small=True),
-    ]
-    raise InputError("\n".join(lines))
+def _listed(parts: Sequence[Timed]) -> Message:
+    return some(dict.fromkeys(spell(part.name, part.index) for part in parts)) or Message("nothing")
 
 
 def require_instruments_in_range(economy: Economy, experiment: Experiment, path: Floats) -> None:
+    """Refuses a solution in which a freed parameter has a value that a user could not have given it."""
     for release in experiment.releases:
         parameter = economy.parameters.get(release.name)
-        if parameter is not None and not isinstance(parameter.valid, tuple):
+        if parameter is not None and isinstance(valid := parameter.valid, Range):
             values = path[:, economy.system.spans[parameter.in_model].at]
-            if not parameter.valid.holds(values):
+            if not valid.holds(values):
                 raise SolveError(
-                    Message(
-                        "the target needs {release} between {min:.4g} and {max:.4g}, but it must be {valid}. "
-                        "Choose a nearer target, or another instrument.",
-                        release=release.name,
-                        min=values.min(),
-                        max=values.max(),
-                        valid=parameter.valid,
-                    )
+                    _OUT_OF_RANGE.format(name=release.name, low=values.min(), high=values.max(), valid=valid)
                 )

@@ -12,11 +12,14 @@ from tarazu.support.arrays import Floats, Ints
 def along_lives(
     shape: tuple[int, ...], newborn: Floats | float, older: Callable[[Floats, Ints, int], Floats]
 ) -> Floats:
-    """`older` gives age j's values from those at age j - 1, which stood in the periods `before`."""
+    """Builds an array age by age, from its value for the `newborn`.
+
+    `older(younger, before, age)` gives the values at one age from those one age younger, in the periods `before`.
+    """
     before = np.arange(shape[0]) - 1
     before[[0, -1]] = 0, shape[0] - 1
     values = np.empty(shape)
     values[:, 0] = newborn
-    for j in range(1, shape[1]):
-        values[:, j] = older(values[before, j - 1], before, j)
+    for age in range(1, shape[1]):
+        values[:, age] = older(values[before, age - 1], before, age)
     return values

@@ -7,7 +7,7 @@ import numpy as np
 
 from tarazu.frame.exhibits import CHANGE, Dated, Entry, Table
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.frame.units import RATE, RELATIVE_GAIN, Unit
+from tarazu.frame.units import LEVEL, RATE, RELATIVE_GAIN, change
 from tarazu.support.arrays import Floats, Ints, Key
 from tarazu.support.messages import Message, join
 
@@ -47,11 +47,9 @@ def comparison_label(run_result: RunResult, scenario: ScenarioResult) -> str:
 
 def shown_in(run_result: RunResult, variable: str) -> tuple[int, Message]:
     """The factor and the unit of a result in a table: fractions are shown in per cent."""
-    return (
-        (100, PERCENT)
-        if run_result.quantities[variable].unit in (RATE, RELATIVE_GAIN)
-        else (1, run_result.unit(variable))
-    )
+    if run_result.quantities[variable].unit in (RATE, RELATIVE_GAIN):
+        return 100, PERCENT
+    return 1, run_result.unit(variable)
 
 
 def titled(title: str, unit: str) -> Message:
@@ -60,7 +58,7 @@ def titled(title: str, unit: str) -> Message:
 
 @dataclass(frozen=True)
 class Row:
-    """One line of a table: for each scenario, by name, a path."""
+    """One line of a table, with a path for each scenario by its name."""
 
     label: str
     paths: dict[str, Floats]
@@ -69,51 +67,49 @@ class Row:
 
 def rows_of(run_result: RunResult, variable: str, keys: Sequence[Key] | None = None) -> list[Row]:
     """A row for each account, in the SAM's order and with subtotals, or one for all if they are alike."""
-    having = {name: one.series[variable] for name, one in run_result.scenarios.items() if variable in one.series}
+    having = {
+        name: scenario.series[variable]
+        for name, scenario in run_result.scenarios.items()
+        if variable in scenario.series
+    }
     order, scale = {account: at for at, account in enumerate(run_result.accounts)}, shown_in(run_result, variable)[0]
     keys = list(dict.fromkeys(key for series in having.values() for key in series.keys) if keys is None else keys)
     keys.sort(key=lambda key: [order.get(account, 0) for account in key])
     values = {name: scale * np.array([series.of(*key) for key in keys]) for name, series in having.items()}
-    label, start = run_result.label(variable), int(keys[:1] == [()])
-    if len(keys) > 2 and all(np.allclose(own, own[0], rtol=1e-9, atol=0) for own in values.values()):
-        return [Row(_ALL_ALIKE.format(name=label, count=len(keys)), {name: own[0] for name, own in values.items()})]
+    label, has_total = run_result.label(variable), keys[:1] == [()]
+    if len(keys) > 2 and all(np.allclose(paths, paths[0], rtol=1e-9, atol=0) for paths in values.values()):
+        return [Row(_ALL_ALIKE.format(name=label, count=len(keys)), {name: paths[0] for name, paths in values.items()})]
     rows = [
         Row(
             run_result.key_label(key) if key else label,
-            {name: own[at] for name, own in values.items()},
+            {name: paths[at] for name, paths in values.items()},
             not key and len(keys) > 1,
         )
         for at, key in enumerate(keys)
     ]
     for group, members in reversed(_groups_among(run_result, variable, keys)):
-        totals = {name: own[members].sum(axis=0) for name, own in values.items()}
+        totals = {name: paths[members].sum(axis=0) for name, paths in values.items()}
         rows.insert(members[-1] + 1, Row(_SUBTOTAL.format(group=group), totals, True))
-    return rows if start or not rows else [Row(label, {}, True), *rows]
+    return rows if has_total or not rows else [Row(label, {}, True), *rows]
 
 
 def _groups_among(run_result: RunResult, variable: str, keys: Sequence[Key]) -> list[tuple[str, list[int]]]:
+    """The analyst's groups that can have a subtotal, each with its members' rows, in the order of their last rows."""
     if not run_result.quantities[variable].unit.size_degree:
         return []
     place = {key[0]: at for at, key in enumerate(keys) if len(key) == 1}
-    whole = (
-        (name, members)
+    rows = {
+        name: sorted(place[account] for account in members)
         for name, members in run_result.groups.items()
         if len(members) > 1 and place.keys() >= set(members)
-    )
-    return sorted(
-        ((name, sorted(place[one] for one in members)) for name, members in whole), key=lambda pair: pair[1][-1]
-    )
+    }
+    return [(name, rows[name]) for name in sorted(rows, key=lambda name: rows[name][-1])]
 
 
 def change_of(run_result: RunResult, scenario: ScenarioResult, row: Row, in_percent: bool) -> Floats:
     new = row.paths[scenario.name]
     old = row.paths.get(scenario.compare_to, new * np.nan) if scenario.compare_to else new[:1]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return (
-            np.where(new == old, 0.0, 100 * (new - old) / np.where(old == 0, np.nan, np.abs(old)))
-            if in_percent
-            else new - old
-        )
+    return change(new, old, LEVEL) if in_percent else new - old
 
 
 def comparison_tables(
@@ -130,11 +126,10 @@ def comparison_tables(
     """
     by_unit: dict[object, list[str]] = {}
     for name in variables:
-        if any(name in one.series for one in run_result.scenarios.values()):
+        if any(name in scenario.series for scenario in run_result.scenarios.values()):
             unit = run_result.quantities[name].unit
-            by_unit.setdefault(
-                (shown_in(run_result, name)[1], unit.is_change, unit.by_difference and not strong), []
-            ).append(name)
+            _, unit_name = shown_in(run_result, name)
+            by_unit.setdefault((unit_name, unit.is_change, unit.by_difference and not strong), []).append(name)
     tables = [table for names in by_unit.values() if (table := _table(run_result, title, names, at, strong)).rows]
     for table in tables[-1:]:
         table.note = note
@@ -142,13 +137,15 @@ def comparison_tables(
 
 
 def _table(run_result: RunResult, title: str, variables: list[str], at: int, strong: Sequence[str]) -> Table:
-    units: list[Unit] = [run_result.quantities[name].unit for name in variables]
-    unit, in_percent = shown_in(run_result, variables[0])[1], not any(one.by_difference for one in units)
-    columns = list(
-        _columns(run_result, units[0].is_change, PERCENT if in_percent else POINTS if unit is PERCENT else "")
-    )
+    units = [run_result.quantities[name].unit for name in variables]
+    in_percent = not any(unit.by_difference for unit in units)
+    _, unit = shown_in(run_result, variables[0])
+    difference_in = POINTS if unit is PERCENT else ""
+    columns = list(_columns(run_result, units[0].is_change, PERCENT if in_percent else difference_in))
     periods = next(
-        one.series[variables[0]].periods for one in run_result.scenarios.values() if variables[0] in one.series
+        scenario.series[variables[0]].periods
+        for scenario in run_result.scenarios.values()
+        if variables[0] in scenario.series
     )
     table = Table(titled(title, unit), ["", *(heading for heading, _, _ in columns)], [], shown=at)
     table.decimals = [None, *(CHANGE if kind == "change" or unit is PERCENT else None for _, _, kind in columns)]
@@ -168,12 +165,14 @@ def _table(run_result: RunResult, title: str, variables: list[str], at: int, str
             row for row in rows if not row.paths or any((np.abs(path) > 1e-10).any() for path in row.paths.values())
         ]
         for row in rows if any(row.paths for row in rows) else ():
-            table.strong_rows += [len(table.rows)] * (row.is_strong or name in strong)
+            if row.is_strong or name in strong:
+                table.strong_rows.append(len(table.rows))
             table.rows.append([row.label, *(cell(row, scenario, kind) for _, scenario, kind in columns)])
     return table
 
 
 def period_entries(run_result: RunResult, periods: Ints) -> tuple[list[Entry], Message]:
+    """The periods among which a reader can choose, and the word for one of them."""
     entries: list[Entry] = periods.tolist()
     if run_result.ends_at_rest:
         entries[-1] = Message("long run")
@@ -181,8 +180,9 @@ def period_entries(run_result: RunResult, periods: Ints) -> tuple[list[Entry], M
 
 
 def _columns(run_result: RunResult, is_change: bool, change_in: str) -> Iterator[tuple[str, ScenarioResult, str]]:
+    """The heading, the scenario and the kind of each column. The kind is "start", "level" or "change"."""
     scenarios = in_order(run_result)
-    comparisons = {one.compare_to for one in scenarios if one.compare_to or run_result.against_start}
+    comparisons = {scenario.compare_to for scenario in scenarios if scenario.compare_to or run_result.against_start}
     if run_result.against_start and not is_change:
         yield OLD_STEADY_STATE, scenarios[0], "start"
     for scenario in scenarios:

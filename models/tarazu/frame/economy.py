@@ -29,11 +29,15 @@ IDENTITY_TOLERANCE = 1e-8
 
 
 Baseline = Callable[[], ScenarioResult]
-"""Solves, when it is asked, the scenario that targets and welfare are measured against."""
+"""Solves the scenario that targets and welfare are measured against. It is called only if it is needed."""
 
 
 class Economy(ABC):
-    """A calibrated, translated model. It serves every experiment that has its `structure`."""
+    """A calibrated and translated model. One build serves every experiment that has its `structure`.
+
+    A subclass declares its `name`, `title`, `parameters`, `quantities` and `headline`. Its constructor builds `model`
+    and calls `translate`. It must implement the four abstract methods, and every other method has a default.
+    """
 
     name: ClassVar[str]
     title: ClassVar[Message]
@@ -44,7 +48,7 @@ class Economy(ABC):
     internal: ClassVar[tuple[str, ...]] = ()
     """Given values that are worked out for the equations, and are not reported."""
     not_instruments: ClassVar[tuple[str, ...]] = ()
-    """Parameters in the equations from which other given values are worked out beforehand."""
+    """Parameters that cannot be freed, because other given values are worked out from them before the solve."""
     has_targets: ClassVar[bool] = True
     shifted: ClassVar[Mapping[str, str]] = {}
     """Rates to which a closure may add a common shift, each with that shift's name."""
@@ -60,6 +64,7 @@ class Economy(ABC):
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         self.sam, self.solver = sam, solver
         self.guesses: dict[int, float] = {}
+        """A script's starting values, by their positions in the system."""
         self.on_progress: Callable[[float], None] = lambda share: None
 
     @classmethod
@@ -74,7 +79,7 @@ class Economy(ABC):
 
     @classmethod
     def members_with_values(cls, name: str, settings: Settings) -> list[Key]:
-        """Of a parameter with `defaults`: those to which a change for all applies."""
+        """The members to which a change without an index applies, for a parameter that has `defaults`."""
         return list(product(*(cls.sets(None, settings)[kind] for kind in cls.parameters[name].index)))
 
     @classmethod
@@ -89,22 +94,22 @@ class Economy(ABC):
 
     @classmethod
     def switched_off(cls, experiment: Experiment) -> set[str]:
-        """The parameters of optional parts that a run does without."""
+        """The parameters of the optional parts that this experiment does not use."""
         return set()
 
     @classmethod
     def how_to_hold(cls, name: str) -> str:
-        """Advice for one who shocks a value that the closure leaves to the model."""
+        """Advice for a user who shocks a value that the closure leaves to the model."""
         return Message("Choose a closure that holds it (see: tarazu describe)")
 
     @classmethod
     def instead_of(cls, name: str, settings: Settings) -> str:
-        """Advice for one who holds a value and frees none, or the reverse."""
+        """Advice for a user who holds a value and frees none, or the reverse."""
         return ""
 
     @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:
-        """All in an experiment that changes the equations, and not only their numbers."""
+        """Everything in an experiment that changes the equations themselves, and not only their numbers."""
         return ()
 
     @classmethod
@@ -114,10 +119,10 @@ class Economy(ABC):
 
     @abstractmethod
     def simulate(self, experiment: Experiment, baseline: Baseline) -> ScenarioResult:
-        """Solves and verifies."""
+        """Solves an experiment, and verifies the solution."""
 
     def simulate_together(self, experiments: Sequence[Experiment]) -> list[ScenarioResult | None]:
-        """A quicker way for many at once, if there is one. Those that it leaves at None go through `simulate`."""
+        """Solves many experiments at once, if that is quicker. Those left at None go through `simulate`."""
         return [None] * len(experiments)
 
     @abstractmethod
@@ -136,7 +141,7 @@ class Economy(ABC):
         return [note for note in self.notes(experiment) if severity_of(note) is not Severity.SETTING]
 
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
-        """Given values in each period, before any solve; not-a-number where only a solve can tell."""
+        """Given values in each period, before any solve. They are NaN where only a solve can tell."""
         periods, found = self.periods(experiment.settings), {}
         for name in names:
             keys, parameter = self.keys_of(name, experiment.settings), self.parameters.get(name)
@@ -153,15 +158,15 @@ class Economy(ABC):
         return list(product(*(sets[kind] for kind in self.parameters[name].index)))
 
     def inputs(self, experiment: Experiment) -> list[Floats] | None:
-        """All the numbers that decide a solution, if they can be told. A change that moves none has no effect."""
+        """All the numbers that decide a solution, if they are known. A change that moves none of them has no effect."""
         return None
 
     def fit(self, fits: Sequence[Fit], plain: Experiment) -> list[Setting]:
-        """The values at which the old steady state meets the figures."""
+        """The parameters' values at which the old steady state meets the given figures."""
         raise NotImplementedError
 
-    def welfare(self, experiment: Experiment, outcome: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
-        """Results that compare the outcome with the baseline."""
+    def welfare(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
+        """The results that compare a scenario with its baseline."""
         return {}
 
     @classmethod
@@ -169,8 +174,8 @@ class Economy(ABC):
     def present(cls, run_result: RunResult) -> list[Section]:
         """The tables and charts that answer a run's question, the summary first."""
 
-    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
-        """Properties that take extra solves to test, for `tarazu verify`."""
+    def further_checks(self, experiment: Experiment, result: ScenarioResult) -> list[Check]:
+        """The checks that take further solves, which only `tarazu verify` makes."""
         return []
 
     @classmethod
@@ -180,6 +185,7 @@ class Economy(ABC):
 
     @classmethod
     def parameter_name(cls, symbol: str) -> str:
+        """The user's name for a symbol of the model."""
         return next((name for name, parameter in cls.parameters.items() if parameter.symbol == symbol), symbol)
 
     @classmethod
@@ -189,9 +195,11 @@ class Economy(ABC):
 
     @classmethod
     def declared(cls) -> dict[str, Quantity]:
-        """The results, and then the parameters, which are results too when they move."""
+        """The label and unit of each result, and of each parameter, since one that moves is reported too."""
         given = {
-            p.in_model: Quantity(p.label, p.unit) for p in cls.parameters.values() if p.in_model not in cls.quantities
+            parameter.in_model: Quantity(parameter.label, parameter.unit)
+            for parameter in cls.parameters.values()
+            if parameter.in_model not in cls.quantities
         }
         return {**cls.quantities, **given}
 
@@ -199,11 +207,11 @@ class Economy(ABC):
         """Leaves out the parameters that never move, and the given values that only serve the equations."""
         given = self.system.given - {self.symbol(release.name) for release in experiment.releases}
         return {
-            name: one
-            for name, one in series.items()
+            name: path
+            for name, path in series.items()
             if name in self.quantities
             or name not in given
-            or (name not in self.internal and (one.values != one.values[0]).any())
+            or (name not in self.internal and (path.values != path.values[0]).any())
         }
 
     def translate(self) -> None:
@@ -212,15 +220,16 @@ class Economy(ABC):
         self.equation_systems = EquationSystemCache(self.system)
 
     def take(self, additions: Additions) -> None:
+        """Adds a script's own variables and equations to the model."""
         additions.add_to(self.model)
         self.translate()
         spans = self.system.spans
         for guess in additions.guesses:
-            if guess.value is not None and guess.name in spans and key_of(guess.at) in spans[guess.name].position:
-                self.guesses[spans[guess.name].position[key_of(guess.at)]] = guess.value
+            if guess.value is not None and guess.name in spans and key_of(guess.member) in spans[guess.name].position:
+                self.guesses[spans[guess.name].position[key_of(guess.member)]] = guess.value
 
     def guessed(self, values: Floats, unknown: Flags) -> Floats:
-        """With a script's starting values."""
+        """These values, with a script's starting values for the unknowns among them."""
         values = values.copy()
         for at, guess in self.guesses.items():
             values[at] = guess if unknown[at] else values[at]
@@ -239,4 +248,5 @@ class Economy(ABC):
 
 
 def largest(values: Floats) -> float:
+    """The largest absolute value, or zero if there is none."""
     return float(np.abs(values).max(initial=0))

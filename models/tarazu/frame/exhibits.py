@@ -40,7 +40,7 @@ class Table:
     decimals: Sequence[int | None] = field(default_factory=list)
     strong_rows: list[int] = field(default_factory=list)
     periods: list[Entry] = field(default_factory=list)
-    """Those among which a reader can choose, for its `Dated` values."""
+    """The periods among which a reader can choose, for the `Dated` values."""
     shown: int = -1
     period_word: str = ""
     owners: list[str] = field(default_factory=list)
@@ -52,18 +52,22 @@ class Table:
         for column in range(len(self.columns)):
             fixed = self.decimals[column] if column < len(self.decimals) else None
             cells = (row[column] for row in self.rows) if fixed in (None, CHANGE) else ()
-            sizes = sorted(abs(cell) for cell in cells if isinstance(cell, float) and 1e-9 < abs(cell) < math.inf) or [
-                1
-            ]
-            typical = sizes[len(sizes) // 2]
-            if fixed == CHANGE:
-                fixed = 0 if typical >= 1000 else 4 if 5e-5 < sizes[-1] < 0.1 else 2
+            sizes = sorted(abs(cell) for cell in cells if isinstance(cell, float) and 1e-9 < abs(cell) < math.inf)
+            typical = sizes[len(sizes) // 2] if sizes else 1
+            if fixed == CHANGE and typical >= 1000:
+                fixed = 0
+            elif fixed == CHANGE:
+                fixed = 4 if 5e-5 < max(sizes, default=1) < 0.1 else 2
             found.append(usual_decimals(typical) if fixed is None else fixed)
         return found
 
     def decimals_of(self, column: int, value: float = 1.0) -> int:
         decimals = self._even_decimals[column]
-        return len(f"{float(f'{value:.6g}'):.10f}".rstrip("0").partition(".")[2]) if decimals == AS_GIVEN else decimals
+        if decimals != AS_GIVEN:
+            return decimals
+        rounded = float(f"{value:.6g}")
+        _, _, fraction = f"{rounded:.10f}".partition(".")
+        return len(fraction.rstrip("0"))
 
     def period_name(self, at: int) -> str:
         period = self.periods[at]
@@ -87,7 +91,7 @@ class Line:
     name: str
     values: list[float]
     x: list[float] = field(default_factory=list)
-    """Only for a scatter chart, where each series has its own."""
+    """In a scatter chart, each series has its own x values."""
     colour: int | None = None
     """Its number among the colours, if not its place in the chart."""
 
@@ -119,7 +123,7 @@ class Section:
     lead: list[str] = field(default_factory=list)
     """The answer in words, above all else. The section's first chart stands beside it."""
     warnings: list[str] = field(default_factory=list)
-    """What could change that answer."""
+    """The notes that could change that answer."""
 
 
 def usual_decimals(value: float) -> int:

@@ -10,11 +10,16 @@ from tarazu.frame.indices import Group, Index, covers
 from tarazu.frame.parameters import ChangeKind, Range, Settings
 from tarazu.support.arrays import Flags, Floats, Ints, Key, spell
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import some
 
 RUN_WIDE, OWN, ON_TOP = -1000, 0, 1
-"""Layers of shocks. What a scenario inherits lies between the first two."""
+"""The layers of shocks. The shocks that a scenario inherits lie between the run's and its own."""
+
+_FOR = Message("{name} for {account}")
+_MISSING = Message("{place}: this economy has no {missing}. {advice}")
+_PERCENT_OF_ZERO = Message("{place}: {shock} changes nothing, as {name} is zero. Give the new value itself.")
+_OUT_OF_RANGE = Message("{place}: {shock} gives {value:.6g}, but {name} must be {valid}.")
 
 
 @dataclass(frozen=True)
@@ -27,33 +32,28 @@ class Timed:
     end: int | None = None
     place: str = field(default="", compare=False, repr=False)
     long_run: bool = False
-    """For a target and its instrument: the target is met in the new steady state alone."""
+    """Whether this is the goal or the instrument of a target that is met in the new steady state alone."""
 
     def members(self, keys: Sequence[Key]) -> list[int]:
+        """The positions of the keys that the index covers. It must cover one, and each account that it lists."""
         found = [at for at, key in enumerate(keys) if len(self.index) <= len(key) and covers(self.index, key)]
         missing = [] if found else [spell(self.name, self.index)]
         for place, part in enumerate(self.index if found else ()):
             if isinstance(part, Group) and part.is_list:
                 having = {keys[at][place] for at in found}
-                missing += [f"{self.name} for {account}" for account in part.members if account not in having]
-        if missing:
-            others = (
-                Message("It exists for: {keys}.", keys=some(",".join(key) for key in keys))
-                if keys
-                else Message("Leave it out.")
-            )
-            advice = Message("It takes no index.") if list(keys) == [()] else others
-            raise InputError(
-                Message(
-                    "{place}: this economy has no {missing}. {advice}",
-                    place=self.place,
-                    missing=some(missing),
-                    advice=advice,
-                )
-            )
-        return found
+                missing += [_FOR.format(name=self.name, account=name) for name in part.members if name not in having]
+        if not missing:
+            return found
+        if list(keys) == [()]:
+            advice = Message("It takes no index.")
+        elif keys:
+            advice = Message("It exists for: {keys}.", keys=some(",".join(key) for key in keys))
+        else:
+            advice = Message("Leave it out.")
+        raise InputError(_MISSING.format(place=self.place, missing=some(missing), advice=advice))
 
     def during(self, periods: Ints) -> Flags:
+        """Whether it applies in each of these periods."""
         last = periods[-1] if self.end is None else self.end
         return (periods >= (periods[0] if self.start is None else self.start)) & (periods <= last)
 
@@ -61,31 +61,38 @@ class Timed:
         """Where it applies, in a table of periods by keys."""
         return np.outer(self.during(periods), [covers(self.index, key) for key in keys]).astype(bool)
 
-    def _when(self) -> str:
-        if self.end is not None and self.end == self.start:
-            return Message(" in period {end}", end=self.end)
+    def _dated(self, change: str) -> Message:
+        if self.start is None and self.end is None:
+            return join([change])
         if self.start is None:
-            return "" if self.end is None else Message(" until period {end}", end=self.end)
-        return f" from {self.start}" + ("" if self.end is None else f" to {self.end}")
+            return Message("{change} until period {end}", change=change, end=self.end)
+        if self.end is None:
+            return Message("{change} from {start}", change=change, start=self.start)
+        if self.start == self.end:
+            return Message("{change} in period {end}", change=change, end=self.end)
+        return Message("{change} from {start} to {end}", change=change, start=self.start, end=self.end)
 
 
 @dataclass(frozen=True)
 class Shock(Timed):
-    """New values from `start` on; the last one lasts. Among an experiment's `holds`, it is a target's goal."""
+    """New values from `start` on, of which the last one lasts. In an experiment's `holds`, it is a target's goal."""
 
     values: tuple[float, ...] = ()
-    """Not-a-number stands for a value that only a solve will give."""
+    """NaN stands for a value that only a solve will give."""
     kind: ChangeKind = ChangeKind.LEVEL
     phase_in: int = 1
     of_start: bool = False
-    """For a goal: whether it is measured against the comparison's first period, not against its path."""
+    """Whether a goal is measured against the comparison's first period, not against its path."""
     layer: int = OWN
-    """What a value would have been is what the lower layers leave."""
+    """A relative shock applies to the value after the shocks of all lower layers."""
     typed: str = field(default="", compare=False, repr=False)
     """The value as text, if it was written so."""
 
     def applied(self, base: Floats, periods: Ints, so_far: Floats | None = None) -> Floats:
-        """The shocked values, for the periods `during` which it lasts. A phase-in sets out from those `so_far`."""
+        """The shocked values, for the periods `during` which the shock lasts.
+
+        A phase-in starts from the values `so_far`, which earlier shocks of the same layer have left.
+        """
         since = periods - (periods[0] if self.start is None else self.start)
         during = self.during(periods)
         value = np.array(self.values)[np.minimum(since[during], len(self.values) - 1), None]
@@ -97,13 +104,16 @@ class Shock(Timed):
         return np.where(weight == 1, goal, origin + weight * (goal - origin))
 
     def __str__(self) -> str:
-        words = some(map(self.kind.written, self.values), 4)
+        value = some(map(self.kind.written, self.values), 4)
         if self.kind is ChangeKind.PERCENT and not any(self.values):
-            words = Message("as at the start") if self.of_start else Message("as in the comparison")
-        phase = Message(", phased in over {phase_in} periods", phase_in=self.phase_in) if self.phase_in > 1 else ""
-        when = Message(" in the long run") if self.long_run else self._when()
-        value = f"{{ add = {words} }}" if self.kind is ChangeKind.ADD else words
-        return f"{spell(self.name, self.index)} = {value}{when}{phase}"
+            value = Message("as at the start") if self.of_start else Message("as in the comparison")
+        elif self.kind is ChangeKind.ADD:
+            value = "{ add = " + value + " }"
+        change = join([spell(self.name, self.index), value], " = ")
+        change = Message("{change} in the long run", change=change) if self.long_run else self._dated(change)
+        if self.phase_in > 1:
+            return Message("{change}, phased in over {count} periods", change=change, count=self.phase_in)
+        return change
 
 
 @dataclass(frozen=True)
@@ -115,33 +125,34 @@ class Release(Timed):
     """Whether it is freed in place of a value that is held, by a target or a swap."""
 
     def __str__(self) -> str:
-        return f"{spell(self.name, self.index)} adjusts{self._when()}"
+        return self._dated(Message("{name} adjusts", name=spell(self.name, self.index)))
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """All that an economy needs in order to solve one scenario."""
+
     settings: Settings
     shocks: tuple[Shock, ...] = ()
     holds: tuple[Shock, ...] = ()
     releases: tuple[Release, ...] = ()
     mentioned: frozenset[str] = frozenset()
-    """What the run's other scenarios name. All then have the same results, and can be compared."""
+    """The names that the run's other scenarios use, so that all have the same results and can be compared."""
     tables: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The economy's own data, such as a survey."""
 
     @property
     def names(self) -> set[str]:
-        """All that it sets, shocks, holds or frees."""
-        return {one.name for one in self.settings.given} | {
-            one.name for one in (*self.shocks, *self.holds, *self.releases)
-        }
+        """Every name that it sets, shocks, holds or frees."""
+        parts = (*self.shocks, *self.holds, *self.releases)
+        return {setting.name for setting in self.settings.given} | {part.name for part in parts}
 
     def shocks_to(self, name: str) -> list[Shock]:
         return [shock for shock in self.shocks if shock.name == name]
 
     def shocked(self, name: str, periods: Ints, keys: Sequence[Key]) -> Flags:
-        """Where a value is given or freed, in a table of periods by keys."""
-        cells = [one.cells(periods, keys) for one in (*self.shocks, *self.releases) if one.name == name]
+        """Where a value is shocked or freed, in a table of periods by keys."""
+        cells = [part.cells(periods, keys) for part in (*self.shocks, *self.releases) if part.name == name]
         return np.any([np.zeros((len(periods), len(keys)), dtype=bool), *cells], axis=0)
 
     def path(self, name: str, periods: Ints, keys: Sequence[Key] = ((),), base: Floats | None = None) -> Floats:
@@ -163,35 +174,18 @@ class Experiment:
 
 
 def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats, before: Floats) -> Floats:
+    """The shocked values of a parameter, if they are in its range and the shock can move it."""
     if valid.whole and shock.phase_in > 1:
         # A count moves in whole steps, each when it is reached.
         shocked = before + np.trunc(np.round(shocked - before, 9))
-    if (
-        shock.kind is ChangeKind.PERCENT
-        and not shock.index
-        and len(base.T) == 1
-        and not base.any()
-        and any(shock.values)
-    ):
-        raise InputError(
-            Message(
-                "{place}: {shock} changes nothing, as {shock_2} is zero. Give the new value itself.",
-                place=shock.place,
-                shock=shock,
-                shock_2=shock.name,
-            )
-        )
+    is_single_zero = not shock.index and base.shape[1] == 1 and not base.any()
+    if is_single_zero and shock.kind is ChangeKind.PERCENT and any(shock.values):
+        raise InputError(_PERCENT_OF_ZERO.format(place=shock.place, shock=shock, name=shock.name))
     # A value that the SAM itself has is never out of range.
-    if not valid.holds(moved := shocked[(shocked != base) & ~np.isnan(shocked)]):
-        worst = next(value for value in moved if not valid.holds(value))
+    moved = shocked[(shocked != base) & ~np.isnan(shocked)]
+    if not valid.holds(moved):
+        value = next(value for value in moved if not valid.holds(value))
         raise InputError(
-            Message(
-                "{place}: {shock} gives {worst:.6g}, but {shock_2} must be {valid}.",
-                place=shock.place,
-                shock=shock,
-                worst=worst,
-                shock_2=shock.name,
-                valid=valid,
-            )
+            _OUT_OF_RANGE.format(place=shock.place, shock=shock, value=value, name=shock.name, valid=valid)
         )
     return shocked

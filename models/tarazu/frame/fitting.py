@@ -15,11 +15,14 @@ from tarazu.support.text import some
 _MOST_STEPS = 60
 _NUDGE = 1e-5
 _LONGEST_STEP = 0.25
-"""As a share of a parameter's size: a longer step could land on another steady state."""
+"""This is a share of a parameter's size. A longer step could land on another steady state."""
+_NEAREST = Message("{parameter} = {value:.6g} gives {name} = {figure:.6g}, not {goal:g}")
 
 
 @dataclass(frozen=True)
 class Fit:
+    """A figure that the old steady state must meet, and the parameter that is chosen for that."""
+
     outcome: str
     outcome_key: Key
     goal: float
@@ -34,7 +37,7 @@ class Fit:
 
 
 def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[Settings], Floats]) -> list[Setting]:
-    """Newton's method around whole steady states, so that any result can be held and any number freed."""
+    """Takes Newton steps around whole steady states, so that any result can be held and any parameter freed."""
     goals = np.array([fit.goal for fit in fits])
     ranges = [valid for fit in fits if isinstance(valid := settings.parameters[fit.parameter].valid, Range)]
     low, high = np.array([(valid.low + 1e-9 * valid.above, valid.high) for valid in ranges]).T
@@ -61,7 +64,13 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
         values, miss = better
     reached = goals + miss * np.where(goals == 0, 1, np.abs(goals))
     nearest = (
-        f"{spell(fit.parameter, fit.parameter_key)} = {value:.6g} gives {fit.outcome} = {figure:.6g}, not {fit.goal:g}"
+        _NEAREST.format(
+            parameter=spell(fit.parameter, fit.parameter_key),
+            value=value,
+            name=fit.outcome,
+            figure=figure,
+            goal=fit.goal,
+        )
         for fit, value, figure in zip(fits, values, reached)
     )
     raise SolveError(
@@ -78,6 +87,7 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
 def _nearer(
     misses: Callable[[Floats], Floats], values: Floats, miss: Floats, step: Floats
 ) -> tuple[Floats, Floats] | None:
+    """Halves a step until it misses by less. Returns the new values and their misses, if there are any."""
     for length in 0.5 ** np.arange(8):
         try:
             trial = misses(values + length * step)

@@ -32,6 +32,7 @@ def _accounts(part: str | Group) -> tuple[str, ...]:
 
 
 def covers(index: Index, key: Key) -> bool:
+    """Whether the index takes in this member."""
     return all(part == ANY or account in _accounts(part) for part, account in zip(index, key))
 
 
@@ -42,8 +43,10 @@ def includes(index: Index, other: Index) -> bool:
 
 
 def overlap(index: Index, other: Index) -> bool:
+    """Whether some member is in both."""
     return all(
-        ANY in (one, two) or not set(_accounts(one)).isdisjoint(_accounts(two)) for one, two in zip(index, other)
+        ANY in (part, other_part) or not set(_accounts(part)).isdisjoint(_accounts(other_part))
+        for part, other_part in zip(index, other)
     )
 
 
@@ -53,12 +56,12 @@ def is_open(index: Index) -> bool:
 
 
 def breadth(index: Index) -> tuple[float, int]:
-    """Larger for an index that includes another."""
+    """A key for sorting, which is larger for an index that includes another."""
     if not index:
         return math.inf, 0
     return sum(str(part) == ANY for part in index), math.prod(len(_accounts(part)) for part in index)
 
 
 def expanded(index: Index) -> list[Key]:
-    """With each group's members in its place."""
+    """The index once for each member of its groups."""
     return list(product(*map(_accounts, index)))

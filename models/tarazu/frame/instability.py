@@ -12,10 +12,13 @@ from tarazu.support.text import some
 
 _MOST_TRIED = 30
 _HALVINGS = 10
+_TARGET = Message("Likely cause: the target, which {freed} cannot meet for ever. End it with to, or use long_run.")
+_SHOCK = Message("Likely cause: {shocks}. Make that change smaller.")
+_NO_SINGLE_CAUSE = Message("No one change is the cause. These differ from their defaults: {suspects}.")
 
 
 def blamed(error: UnstableError, experiment: Experiment, is_sound: Callable[[Experiment], bool]) -> UnstableError:
-    """The error, with the changes without any one of which there is one stable path."""
+    """The error with its likely causes. A change is a likely cause if the experiment `is_sound` without it."""
 
     def works(trial: Experiment) -> bool:
         try:
@@ -24,44 +27,33 @@ def blamed(error: UnstableError, experiment: Experiment, is_sound: Callable[[Exp
             return False
 
     settings = experiment.settings
+    shocked = list(dict.fromkeys(shock.name for shock in experiment.shocks))
     changed = [
         name
         for name, parameter in settings.parameters.items()
         if isinstance(parameter.valid, Range)
         and not parameter.valid.whole
-        and any(one.value != parameter.default for one in settings.stated(name))
+        and any(setting.value != parameter.default for setting in settings.stated(name))
     ]
-    lines = []
+    causes = []
     if experiment.holds and works(replace(experiment, holds=(), releases=())):
-        freed = some(dict.fromkeys(release.name for release in experiment.releases))
-        lines.append(
-            Message(
-                "Likely cause: the target, which {freed} cannot meet for ever. End it with to, or use long_run.",
-                freed=freed,
-            )
-        )
-    for name in list(dict.fromkeys(shock.name for shock in experiment.shocks))[:_MOST_TRIED]:
-        if works(replace(experiment, shocks=tuple(one for one in experiment.shocks if one.name != name))):
-            lines.append(
-                Message(
-                    "Likely cause: {shocks_to}. Make that change smaller.",
-                    shocks_to=some(map(str, experiment.shocks_to(name))),
-                )
-            )
-    for name in [] if lines else changed[:_MOST_TRIED]:
-        if works(replace(experiment, settings=settings.without(one for one in settings.given if one.name == name))):
-            lines.append(_about_setting(experiment, name, works))
-    if not lines and (suspects := list(dict.fromkeys([*(one.name for one in experiment.shocks), *changed]))):
-        lines.append(
-            Message(
-                "No one change is the cause. These differ from their defaults: {suspects}.", suspects=some(suspects, 12)
-            )
-        )
-    verdict, _, roots = str(error).partition("\n")
-    return UnstableError("\n".join([verdict, *(f"  {line}" for line in lines), roots]))
+        causes.append(_TARGET.format(freed=some(dict.fromkeys(release.name for release in experiment.releases))))
+    for name in shocked[:_MOST_TRIED]:
+        if works(replace(experiment, shocks=tuple(shock for shock in experiment.shocks if shock.name != name))):
+            causes.append(_SHOCK.format(shocks=some(map(str, experiment.shocks_to(name)))))
+    if not causes:
+        for name in changed[:_MOST_TRIED]:
+            others = settings.without(setting for setting in settings.given if setting.name == name)
+            if works(replace(experiment, settings=others)):
+                causes.append(_about_setting(experiment, name, works))
+    if not causes and (shocked or changed):
+        causes.append(_NO_SINGLE_CAUSE.format(suspects=some(dict.fromkeys([*shocked, *changed]), 12)))
+    verdict, *roots = error.args
+    return UnstableError(verdict, *("  " + cause for cause in causes), *roots)
 
 
-def _about_setting(experiment: Experiment, name: str, works: Callable[[Experiment], bool]) -> str:
+def _about_setting(experiment: Experiment, name: str, works: Callable[[Experiment], bool]) -> Message:
+    """Finds by bisection how far a parameter can move from its default while the path stays unique."""
     stated, default = experiment.settings.stated(name), experiment.settings.parameters[name].default
     if len(stated) > 1 or not isinstance(default, float | int):
         return Message(

@@ -11,7 +11,7 @@ from tarazu.frame.indices import ANY, covers
 from tarazu.frame.units import CHOICE, DEVIATION, RATE, Unit
 from tarazu.sam.matrix import Sam
 from tarazu.support.arrays import Floats, Key, spell
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 
 
 class Scope(Enum):
@@ -23,24 +23,28 @@ class Scope(Enum):
 
 
 class ChangeKind(Enum):
-    """What a number says of a value: the value itself, or its distance from what it would have been."""
+    """Whether a number is the new value itself, a fraction by which it changes, or an amount to add."""
 
     LEVEL = "level"
     PERCENT = "percent"
     ADD = "add"
 
     def applied(self, number: Floats | float, base: Floats | float) -> Floats:
-        return np.asarray({ChangeKind.PERCENT: base * (1 + number), ChangeKind.ADD: base + number}.get(self, number))
+        if self is ChangeKind.PERCENT:
+            return np.asarray(base * (1 + number))
+        return np.asarray(base + number if self is ChangeKind.ADD else number)
 
     def written(self, number: float) -> str:
-        """As a run file would have it."""
-        return {ChangeKind.PERCENT: f"{100 * number:+.10g}%", ChangeKind.ADD: f"{number:+.10g}"}.get(
-            self, f"{number:.10g}"
-        )
+        """The number as a run file would have it."""
+        if self is ChangeKind.PERCENT:
+            return f"{100 * number:+.10g}%"
+        return f"{number:+.10g}" if self is ChangeKind.ADD else f"{number:.10g}"
 
 
 @dataclass(frozen=True)
 class Range:
+    """The numbers that a parameter may take."""
+
     low: float = -math.inf
     high: float = math.inf
     above: bool = False
@@ -48,16 +52,24 @@ class Range:
     whole: bool = False
 
     def holds(self, values: Floats | float) -> bool:
+        """Whether all these values are in the range."""
         numbers = np.asarray(values)
         inside = (numbers > self.low if self.above else numbers >= self.low) & (numbers <= self.high)
         return bool((inside & np.isfinite(numbers)).all() and not (self.whole and (numbers % 1).any()))
 
     def __str__(self) -> str:
-        limits = [f"{'above' if self.above else 'at least'} {self.low:g}"] if self.low > -math.inf else []
-        limits += [Message("at most {high:g}", high=self.high)] if self.high < math.inf else []
-        if len(limits) == 2 and not self.above:
-            limits = [Message("from {low:g} to {high:g}", low=self.low, high=self.high)]
-        return (Message("a whole number ") if self.whole else "") + (" and ".join(limits) or Message("any number"))
+        has_low, has_high = self.low > -math.inf, self.high < math.inf
+        if has_low and has_high and self.above:
+            limits = Message("above {low:g} and at most {high:g}", low=self.low, high=self.high)
+        elif has_low and has_high:
+            limits = Message("from {low:g} to {high:g}", low=self.low, high=self.high)
+        elif has_low:
+            limits = (Message("above {low:g}") if self.above else Message("at least {low:g}")).format(low=self.low)
+        elif has_high:
+            limits = Message("at most {high:g}", high=self.high)
+        else:
+            return Message("a whole number") if self.whole else Message("any number")
+        return Message("a whole number {limits}", limits=limits) if self.whole else limits
 
 
 SHARE = Range(0, 1)
@@ -68,10 +80,12 @@ FLAG = ("false", "true")
 
 @dataclass(frozen=True)
 class Parameter:
+    """A value that a user may give, with its label, default, range and source."""
+
     name: str
     label: Message
     default: float | str | None
-    """None where the value comes from the SAM or from other parameters."""
+    """The default is None where the value comes from the SAM or from other parameters."""
     valid: Range | tuple[str, ...]
     """A range, or the words to choose from; `<factor>` stands for any account of that set."""
     unit: Unit = CHOICE
@@ -79,19 +93,19 @@ class Parameter:
     scope: Scope = Scope.TIMED
     source: str = ASSUMED
     symbol: str = ""
-    """The model's name for it, where a variable has taken the parameter's own."""
+    """Its name in the Pyomo model, if a variable there has the parameter's own name."""
     one_off: bool = False
     """Whether a shock without an end lasts for one period rather than for ever."""
     is_behaviour: bool = False
-    """Whether it says how people respond, and so is no policy: a scenario's comparison then takes its value too."""
+    """Whether it describes how people respond, and not a policy. A scenario's comparison then takes its value too."""
     present_in: Callable[[Sam], list[str]] | None = None
-    """For a flow that any account may be given: those that have it in the SAM, which are meant unless one is named."""
+    """Finds the accounts that have this flow in the SAM. A change without an index applies to those alone."""
     short_index: bool = False
     """Whether its first index alone may be given, for a total."""
     defaults: Mapping[Key, float] = field(default_factory=dict, compare=False)
-    """In place of one default, by index."""
+    """A default for each index, in place of a single one."""
     names_members: bool = False
-    """Whether its indices, which are shares of a whole, name the members of their set."""
+    """Whether the indices that a user gives it define the members of their set, as with groups' shares."""
 
     @property
     def has_default(self) -> bool:
@@ -101,7 +115,9 @@ class Parameter:
     def choices(self) -> str:
         """Its valid values, in words."""
         if isinstance(self.valid, tuple):
-            return ", ".join(f"any {word[1:-1]}" if word.startswith("<") else word for word in self.valid)
+            any_member = Message("any {member}")
+            words = (any_member.format(member=word[1:-1]) if word.startswith("<") else word for word in self.valid)
+            return join(words, ", ")
         return str(self.valid)
 
     @property
@@ -115,6 +131,7 @@ class Parameter:
 
     @property
     def in_model(self) -> str:
+        """Its name in the Pyomo model."""
         return self.symbol or self.name
 
 
@@ -131,6 +148,8 @@ def declare(*parameters: Parameter) -> dict[str, Parameter]:
 
 @dataclass(frozen=True)
 class Setting:
+    """A value that a parameter has from the first period on, and where it was given."""
+
     name: str
     index: Key
     value: float | str
@@ -140,12 +159,13 @@ class Setting:
     typed: str = field(default="", compare=False, repr=False)
     """The value as text, if it was written so."""
     kind: ChangeKind = field(default=ChangeKind.LEVEL, compare=False, repr=False)
-    """How that text was read; `value` is the level that it gave."""
+    """How that text was read. `value` is always the level that it gave."""
     table: str = field(default="", compare=False, repr=False)
     """The parameter table that gave just this value, if one did."""
 
     def __str__(self) -> str:
-        return f"{spell(self.name, self.index)} = {self.value if isinstance(self.value, str) else f'{self.value:.10g}'}"
+        value = self.value if isinstance(self.value, str) else f"{self.value:.10g}"
+        return f"{spell(self.name, self.index)} = {value}"
 
 
 class Settings:
@@ -166,7 +186,7 @@ class Settings:
         return Settings(self.parameters, [*self.given, *more])
 
     def stated(self, name: str) -> list[Setting]:
-        """The given values that still count."""
+        """The values that were given for a parameter, and that no later one overrides."""
         return list(self._by_name.get(name, {}).values())
 
     def value(self, name: str, key: Key = ()) -> float | str | None:
@@ -183,7 +203,7 @@ class Settings:
         return math.nan if value is None else float(value)
 
     def numbers(self, name: str, keys: Sequence[Key]) -> Floats:
-        """Not-a-number where there is neither a value nor a default."""
+        """A parameter's value for each key. It is NaN where there is neither a value nor a default."""
         if self.parameters[name].defaults:
             return np.array([self.number(name, key) for key in keys])
         stated = self.stated(name)
@@ -201,11 +221,17 @@ class Settings:
 
     def without(self, left_out: Iterable[Setting]) -> "Settings":
         identities = set(map(id, left_out))
-        return Settings(self.parameters, (one for one in self.given if id(one) not in identities))
+        return Settings(self.parameters, (setting for setting in self.given if id(setting) not in identities))
 
     def signature(self, *names: str) -> tuple[object, ...]:
-        return tuple(tuple((s.index, s.value) for s in self.stated(name)) for name in names)
+        """What was given for these parameters, in a form that can be a dict's key."""
+        return tuple(tuple((setting.index, setting.value) for setting in self.stated(name)) for name in names)
 
     def flat(self) -> dict[str, float | str]:
-        defaults = {name: p.default for name, p in self.parameters.items() if p.default is not None}
-        return defaults | {spell(s.name, s.index): s.value for name in self._by_name for s in self.stated(name)}
+        """Every default and given value by name. An indexed one is named `name[index]`."""
+        defaults = {
+            name: parameter.default for name, parameter in self.parameters.items() if parameter.default is not None
+        }
+        return defaults | {
+            spell(setting.name, setting.index): setting.value for name in self._by_name for setting in self.stated(name)
+        }

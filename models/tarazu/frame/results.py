@@ -44,7 +44,7 @@ class ScenarioResult:
     checks: list[Check] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     solved_path: SolvedPath | None = field(default=None, repr=False)
-    """Results that were read from a folder have none."""
+    """The solution as the solver saw it. Results that were read from a folder have none."""
     name: str = ""
     label: Message = field(default=Label(""))
     compare_to: str | None = None
@@ -53,7 +53,7 @@ class ScenarioResult:
     """Each parameter as this scenario starts with it, indexed ones as `name[index]`."""
     understood: list[Sentence] = field(default_factory=list)
     stands_for: str = ""
-    """The scenario of which this is a copy, with the behaviour of one that is compared with it."""
+    """If this is a comparison solved again with a scenario's behavioural parameters, the name of its original."""
     idle_settings: set[str] = field(default_factory=set)
     """The parameters that were set for the whole run, and have no effect in this scenario."""
 
@@ -61,7 +61,7 @@ class ScenarioResult:
         """This result, if it passes every check."""
         failed = [
             Message(
-                "  {check}: off by {error:.2g} (limit {tolerance:g})",
+                "{check}: off by {error:.2g} (limit {tolerance:g})",
                 check=check.name,
                 error=check.error,
                 tolerance=check.tolerance,
@@ -71,11 +71,12 @@ class ScenarioResult:
         ]
         if failed:
             heading = Message("a solution was found, but it fails its checks and is not reported.")
-            advice = Message("  Look for an added equation, or a freed value, that breaks a budget.")
-            raise SolveError(join([heading, *failed, advice], "\n"))
+            advice = Message("Look for an added equation, or a freed value, that breaks a budget.")
+            raise SolveError(join([heading, *failed, advice], "\n  "))
         return self
 
     def path(self, variable: str, *key: str) -> Floats:
+        """One member's values by period. They are NaN if this scenario has no such result."""
         if variable not in self.series:
             return np.full(len(next(iter(self.series.values())).periods), np.nan)
         return self.series[variable].of(*key)
@@ -83,6 +84,8 @@ class ScenarioResult:
 
 @dataclass
 class RunResult:
+    """The solved scenarios of a run, with the labels, units and sources that a report needs."""
+
     model: str
     title: Message
     scenarios: dict[str, ScenarioResult]
@@ -96,7 +99,7 @@ class RunResult:
     against_start: bool = False
     """Whether a scenario with no comparison is compared with its own first period."""
     understood: list[Sentence] = field(default_factory=list)
-    """What holds for every scenario."""
+    """The sentences that hold for every scenario."""
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The analyst's groups of accounts, for subtotals."""
     make_sections: Callable[[], list[Section]] = list
@@ -104,15 +107,15 @@ class RunResult:
     @property
     def ends_at_rest(self) -> bool:
         """Whether the last period is a new steady state."""
-        return any("walras_gap" in one.series and "periods" in one.settings for one in self.scenarios.values())
+        return any("walras_gap" in result.series and "periods" in result.settings for result in self.scenarios.values())
 
     @property
     def follows_a_paper(self) -> bool:
-        return any(one.source.startswith("paper") for one in self.parameters)
+        return any(parameter.source.startswith("paper") for parameter in self.parameters)
 
     @cached_property
     def sections(self) -> list[Section]:
-        """Made when they are first shown, which a script's loop may never ask for."""
+        """The tables and charts. They are made when first asked for, which a script's loop may never do."""
         return self.make_sections()
 
     def label(self, variable: str, key: Key = ()) -> Message:

@@ -27,9 +27,14 @@ class SolvedPath:
     ties: Sequence[Sequence[Tie]]
     steady_states: Mapping[int, SteadyState] = field(default_factory=dict)
     """The steady states, by the periods that stand for them in the results."""
-    stocks: Sequence[tuple[int, int]] = ()
-    """The positions of each opening stock, and of the closing stock of the year before from which it is copied."""
+    stocks: Mapping[str, str] = field(default_factory=dict)
+    """The name of each opening stock, and of the variable or expression of the year before from which it is copied."""
     ending: tuple[Ints, Ints] | None = None
     """The stocks that the last period must leave as they are, and the leads that are unknown in their place."""
     surprises: Floats | None = None
     """The part of each value that was not foreseen one period earlier. Under perfect foresight there is none."""
+
+    @property
+    def has_leads(self) -> bool:
+        """A model that looks ahead needs a steady state, and no other model here has one."""
+        return bool(self.steady_states)

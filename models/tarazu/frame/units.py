@@ -12,11 +12,11 @@ from tarazu.support.messages import Message
 
 @dataclass(frozen=True)
 class Unit:
-    """`{money}` in the text stands for the SAM's unit.
+    """How a result is measured. `{money}` in the text stands for the SAM's unit.
 
-    A value is multiplied by p ** price_degree if all prices are multiplied by p, and likewise for
-    the economy's size. Rates, and balances that may change sign, are compared by their difference.
-    A gain in welfare `is_change` already.
+    If all prices are multiplied by p, the result is multiplied by p ** price_degree, and `size_degree` says the same
+    of the economy's size. Rates, and balances that may change sign, are compared `by_difference` and not in per cent.
+    A result that `is_change`, such as a gain in welfare, is already a comparison.
     """
 
     text: Message
@@ -72,7 +72,7 @@ class Series:
         return {key: at for at, key in enumerate(self.keys)}
 
     def of(self, *key: str) -> Floats:
-        """One member's path; not-a-number where there is no such member."""
+        """One member's path. It is NaN if there is no such member."""
         return self.values[:, self.column[key]] if key in self.column else np.full(len(self.periods), np.nan)
 
     def like(self, other: "Series") -> Floats:
@@ -94,7 +94,7 @@ class DeferredSeries(Series):
 
 
 def change(new: Floats, old: Floats, unit: Unit) -> Floats:
-    """A difference, or else a percentage; not-a-number where the old value is zero."""
+    """The change as a difference or in per cent, as suits the unit. A percentage of zero is NaN."""
     if unit.is_change:
         return new
     if unit.by_difference:

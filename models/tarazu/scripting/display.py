@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from tarazu.frame.charts import y_label_of
 from tarazu.frame.comparison import PERIOD, YEAR, shown_in
@@ -17,6 +18,7 @@ from tarazu.support.files import backed_up
 from tarazu.support.messages import Message, join
 
 _MOST_LINES = 24
+_TOO_MANY_LINES = Message("{name} would have {count} lines. Name one account, like {name}[{account}], or one scenario.")
 
 
 def results_html(run_result: RunResult) -> str:
@@ -30,42 +32,44 @@ def model_html(run_result: RunResult, changes: Table) -> str:
     return render_for_notebook(run_result.title, [], tables, run_result.language)
 
 
+class _Drawn(NamedTuple):
+    scenario: Message
+    account: Message
+    values: list[float]
+
+
 def figure_of(
     run_result: RunResult, name: str, key: Key | None, scenarios: Sequence[str], change: bool, language: str
 ) -> Figure:
-    """Without a key, each account has a line. A result of one period is drawn as bars."""
-    scale, paths = shown_in(run_result, name)[0], list[tuple[str, str, list[float]]]()
-    for scenario in (run_result.scenarios[one] for one in scenarios):
+    """A result's chart. Without a key, each account has a line. A result of one period is drawn as bars."""
+    scale, _ = shown_in(run_result, name)
+    paths = []
+    for scenario in (run_result.scenarios[chosen] for chosen in scenarios):
         series = scenario.series[name]
-        if (values := run_result.change(scenario, name) if change else series.values) is not None:
-            for own in series.keys if key is None else [key]:
-                paths.append(
-                    (scenario.label, run_result.key_label(own), (scale * values[:, series.column[own]]).tolist())
-                )
+        values = run_result.change(scenario, name) if change else series.values
+        if values is not None:
+            for member in series.keys if key is None else [key]:
+                path = scale * values[:, series.column[member]]
+                paths.append(_Drawn(scenario.label, run_result.key_label(member), path.tolist()))
     if not paths:
         raise InputError(Message("{name} is compared with nothing in these scenarios. Plot its level.", name=name))
     title, unit = run_result.label(name, key or ()), y_label_of(run_result, name, change)
     if len(series.periods) == 1:
-        labels, accounts = dict.fromkeys(path[0] for path in paths), dict.fromkeys(path[1] for path in paths)
-        lines = [Line(label, [own[0] for owner, _, own in paths if owner == label]) for label in labels]
-        return Figure(Chart(title, "bar", list(accounts), lines, y_label=unit), language)
+        labels = dict.fromkeys(path.scenario for path in paths)
+        accounts = dict.fromkeys(path.account for path in paths)
+        bars = [Line(label, [path.values[0] for path in paths if path.scenario == label]) for label in labels]
+        return Figure(Chart(title, "bar", list(accounts), bars, y_label=unit), language)
     if len(paths) > _MOST_LINES:
-        raise InputError(
-            Message(
-                "{name} would have {count} lines. Name one account, like {name}[{keys}], or one scenario.",
-                name=name,
-                count=len(paths),
-                keys=series.keys[0][0],
-            )
-        )
-    lines = [
-        Line(label if key is not None else join([account, label], ", ") if len(scenarios) > 1 else account, own)
-        for label, account, own in paths
-    ]
-    return Figure(
-        Chart(title, "line", series.periods.tolist(), lines, PERIOD if run_result.against_start else YEAR, unit),
-        language,
-    )
+        raise InputError(_TOO_MANY_LINES.format(name=name, count=len(paths), account=series.keys[0][0]))
+
+    def legend(path: _Drawn) -> Message:
+        if key is not None:
+            return path.scenario
+        return join([path.account, path.scenario], ", ") if len(scenarios) > 1 else path.account
+
+    lines = [Line(legend(path), path.values) for path in paths]
+    x_label = PERIOD if run_result.against_start else YEAR
+    return Figure(Chart(title, "line", series.periods.tolist(), lines, x_label, unit), language)
 
 
 def save_charts(run_result: RunResult, folder: Path, format: str, language: str) -> list[Path]:

@@ -9,6 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pyomo.core import ConcreteModel
+
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import covers, is_open
 from tarazu.frame.results import ScenarioResult
@@ -22,22 +24,38 @@ from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Scenario, with_like_behaviour
 from tarazu.scripting.display import model_html
 from tarazu.scripting.history import History
-from tarazu.scripting.idle_edits import idle_edits, refusal
-from tarazu.scripting.own_closure import split_own_closure
-from tarazu.scripting.pyomo_edits import PyomoEdits
+from tarazu.scripting.pyomo_edits import PYOMO, PyomoEdits, edits_without_effect
+from tarazu.scripting.pyomo_equations import split_own_closure
 from tarazu.scripting.results import Results, level_of
-from tarazu.scripting.steps import PYOMO, Steps
+from tarazu.scripting.standalone import standalone_model
+from tarazu.scripting.steps import Steps
 from tarazu.scripting.values import SOURCE, assignments, plain, written
 from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Label, Message
 from tarazu.support.text import some, suggest
 
+_TAKEN_BACK = Message(
+    "{pyomo}: the value for {name} would have no effect, as it is worked out from parameters, or has "
+    "nothing to act on here. It was taken back. For what can be set, see: tarazu describe"
+)
+
 
 class Model:
-    """A calibrated economy, and the changes that its next `solve` will apply. Made by `tarazu.load`.
+    """A calibrated economy, and the changes that its next `solve` will apply. `tarazu.load` makes one.
 
-    Values are in the SAM's units. A name may carry its index: "tariff_rate[c-tradable]".
+    Change it with `set`, `fix`, `free`, `swap` and `target`, and then call `solve`. Changes stay until `reset`.
+    Values are in the SAM's units. A name may carry its index: "tariff_rate[c-tradable]". The command
+    `tarazu describe FILE` lists every name.
+
+    Args:
+        run: The loaded run. Call `tarazu.load`, which supplies it.
+        solver: Which IPOPT to use, as in `tarazu.load`.
+
+    Example:
+        model = tarazu.load("runs/oil-fund.toml")
+        model.set("tariff_rate", "-50%")
+        print(model.solve("cut").change("real_gdp"))
     """
 
     def __init__(self, run: Run, solver: str = "embedded") -> None:
@@ -47,6 +65,7 @@ class Model:
         self._latest: tuple[Scenario, Steps] | None = None
         """The latest solve, and the calls that led to it."""
         self._last: str | None = None
+        """The name of the latest solve since `reset`."""
         self._edits: PyomoEdits | None = None
         if not run.drafts and SHOCK in run.scenarios:
             self.reset(SHOCK)
@@ -67,11 +86,18 @@ class Model:
 
     @property
     def scenarios(self) -> list[str]:
-        """The run file's scenarios, any of which `reset` can start from."""
+        """The names of the run file's scenarios. `reset` can start from any of them."""
         return list(self._run.scenarios)
 
     def members(self, set_name: str) -> list[str]:
-        """The members of a set, such as "activity", "commodity", "household" or "age"."""
+        """Lists the members of a set.
+
+        Args:
+            set_name: The set, such as "activity", "commodity", "factor", "household", "age" or "shock".
+
+        Returns:
+            The members' names, as they are written in an index.
+        """
         sets = self._run.economy.sets(self._run.sam, self._run.settings)
         if set_name not in sets:
             raise InputError(
@@ -82,8 +108,15 @@ class Model:
         return list(sets[set_name])
 
     def calibrate(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> None:
-        """Changes the economy itself, base and all, like [set]. Changes stay; earlier solves are forgotten."""
-        self._notice()
+        """Changes the economy itself, and so the base too, like the table [set] of a run file.
+
+        The changes made with `set`, `fix` and the others stay. Earlier solves are forgotten.
+
+        Args:
+            values: Values by name. Use this for names with an index: {"armington[c-food]": 3}.
+            **named: Values by keyword: `model.calibrate(armington=3, years=10)`.
+        """
+        self._take_pyomo_edits()
         run = recalibrated(self._run, assignments({**(values or {}), **named}, "calibrate"))
         self._steps = self._steps.again(run)
         self._runner.use(run)
@@ -92,20 +125,64 @@ class Model:
     def set(
         self, name: str, value: Any, *, start: int | None = None, end: int | None = None, phase_in: int | None = None
     ) -> None:
-        """Shocks a parameter, like a line of a scenario: a number, a word, "-50%", a list by period, or by account."""
+        """Shocks a parameter, or a variable that `fix` holds, like a line of a scenario.
+
+        A later call for the same name replaces an earlier one in its own periods, so changes do not pile up.
+
+        Args:
+            name: The parameter, with or without an index. Without one, the change applies to every member.
+            value: A number; a word, such as a closure's name; a change from the base, such as "-50%" or "+2 points";
+                a list with a value for each period; a dict or a pandas Series by account; or what `Results.path`
+                returns.
+            start: The first period. By default it is the first of the run.
+            end: The last period. By default the change lasts.
+            phase_in: The number of periods over which the value is reached, in equal steps.
+
+        Example:
+            model.set("world_import_price[c-food]", "+20%", start=1396, phase_in=3)
+        """
         dates = {"from": start, "to": end, "phase_in": phase_in}
         self._do(Steps.set, Assignment(name, written(value, self._periods, dates), "set", SOURCE))
 
     def fix(self, name: str, value: Any = None, *, start: int | None = None, end: int | None = None) -> None:
-        """Holds a variable at a value, or else at its current level. GAMS: `x.fx = value`."""
+        """Holds a variable at a value. In GAMS: `x.fx = value`.
+
+        For each variable that you fix, `free` another, so that the model stays square. `swap` does both.
+
+        Args:
+            name: The variable, with or without an index.
+            value: Anything that `set` takes. By default the variable is held at its path in the latest solve, or else
+                in the base.
+            start: The first period. By default it is the first of the run.
+            end: The last period. By default the change lasts.
+        """
         self._do(Steps.fix, name, self._goal(name, value, start, end))
 
     def free(self, name: str, *, start: int | None = None, end: int | None = None, together: bool = False) -> None:
-        """Lets the solver choose a value. With `together`, an indexed one moves as a single unknown."""
+        """Lets the solver choose a value that was given. In GAMS: `x.lo = -inf; x.up = inf`.
+
+        Args:
+            name: The parameter or fixed variable, with or without an index.
+            start: The first period. By default it is the first of the run.
+            end: The last period. By default the change lasts.
+            together: Whether the members of an indexed name move as a single unknown. Rates then move by the same
+                points, and other values in proportion.
+        """
         self._do(Steps.free, name, start, end, together, False)
 
     def swap(self, fix: str, free: str, value: Any = None, *, start: int | None = None, end: int | None = None) -> None:
-        """Holds one variable, and frees another in its place. An indexed `free` moves as one for a single `fix`."""
+        """Holds one variable, and frees another in its place.
+
+        Args:
+            fix: The variable to hold.
+            free: The value to free. If `fix` is a single value, the members of an indexed `free` move together.
+            value: The level at which `fix` is held. By default it is its path in the latest solve, or else in the base.
+            start: The first period. By default it is the first of the run.
+            end: The last period. By default the change lasts.
+
+        Example:
+            model.swap(fix="exchange_rate", free="foreign_saving")
+        """
         held, index = Names(self._run, self._run.settings).variable(fix)
         series = self._current().series.get(held) if value is None or not index else None
         together = sum(covers(index, key) for key in series.keys) == 1 if series else not is_open(index)
@@ -121,53 +198,73 @@ class Model:
         end: int | None = None,
         long_run: bool = False,
     ) -> None:
-        """Finds the instrument `free` that brings `hold` to `at`: a number, a list, "+1%", "base" or "start"."""
+        """Asks the next solve to find the value of an instrument that brings a variable to a goal.
+
+        Args:
+            hold: The variable that must meet the goal.
+            free: The instrument. The members of an indexed instrument move together.
+            at: The goal: a number; a list by period; a change from the comparison, such as "+1%"; "base" for the
+                comparison's own path; or "start" for its first period.
+            start: The first period. By default it is the first of the run.
+            end: The last period. By default the change lasts.
+            long_run: Whether the goal is met in the new steady state alone, by one lasting value of the instrument.
+
+        Example:
+            model.target(hold="government_saving", free="sales_tax_rate", at="base")
+        """
         goal = written(at, self._periods, {"from": start, "to": end})
         self._do(Steps.target, {"hold": hold, "free": free, "at": goal, "long_run": long_run})
 
     def reset(self, scenario: str | None = None) -> None:
-        """Drops every set, fix and free, or replaces them with one of the run file's scenarios and its comparison."""
-        self._notice()
+        """Drops every `set`, `fix`, `free`, `swap` and `target`. What was done through `pyomo` stays.
+
+        Args:
+            scenario: One of the run file's `scenarios`, whose changes and comparison then take their place.
+        """
+        self._take_pyomo_edits()
         self._steps, self._last = self._steps.reset(scenario), None
-        self._show()
+        self._update_pyomo()
 
     def rebase(self) -> None:
         """Makes the latest solve what `set`, `reset` and comparisons start from, like `extends` in a run file.
 
-        Its shocks stay, and what it freed keeps its solved path; its targets and swaps end.
+        Its shocks stay, and what it freed keeps its solved path. Its targets and swaps end.
         """
         if self._latest is None:
             raise InputError(
                 Message("rebase starts from the latest solve, and there is none since load or calibrate. Solve first.")
             )
-        self._notice()
+        self._take_pyomo_edits()
         self._steps = self._steps.rebased(*self._latest)
-        self._show()
+        self._update_pyomo()
 
     def _do(self, step: Callable[..., None], *arguments: Any) -> None:
-        """Makes a change whole or not at all."""
-        self._notice()
+        """Makes a change whole, or not at all."""
+        self._take_pyomo_edits()
         self._steps = self._steps.then(step, *deepcopy(arguments))
-        self._show()
+        self._update_pyomo()
 
-    def _notice(self) -> None:
-        """Takes what was done through Pyomo as the calls that it amounts to, in their turn."""
+    def _take_pyomo_edits(self) -> None:
+        """Turns what the script has done through Pyomo since the last call into steps, so that all keep their order."""
         if self._edits:
             gone, edits = self._edits.notice()
             try:
-                self._steps = self._steps.then(Steps.drop, gone) if gone else self._steps
-                self._steps = self._steps.then(Steps.edit, edits) if edits else self._steps
+                if gone:
+                    self._steps = self._steps.then(Steps.drop, gone)
+                if edits:
+                    self._steps = self._steps.then(Steps.edit, edits)
             finally:
-                self._show()
+                self._update_pyomo()
 
-    def _show(self, result: ScenarioResult | None = None) -> None:
+    def _update_pyomo(self, result: ScenarioResult | None = None) -> None:
+        """Brings the script's Pyomo model up to date with the closure, and with a result if there is one."""
         if self._edits:
             scenario, run = self._steps.scenario, self._run
             holds, releases = (run.own_holds, run.own_releases) if scenario.parent else ((), ())
             self._edits.show(result, (*holds, *scenario.holds), (*releases, *scenario.releases))
 
     def _goal(self, name: str, value: Any, start: int | None, end: int | None) -> Assignment | list[Shock]:
-        """Current levels are read now, so that a later `calibrate` cannot move them."""
+        """What `fix` holds a variable at. Current levels are read now, so that a later `calibrate` cannot move them."""
         if value is not None:
             return Assignment(name, written(value, self._periods, {"from": start, "to": end}), "fix")
         symbol, index = Names(self._run, self._run.settings).variable(name)
@@ -185,16 +282,29 @@ class Model:
         if not rows.any():
             raise InputError(
                 Message(
-                    "fix: the run's periods are {periods} to {periods_2}. Choose among them.",
-                    periods=self._periods[0],
-                    periods_2=self._periods[-1],
+                    "fix: the run's periods are {first} to {last}. Choose among them.",
+                    first=self._periods[0],
+                    last=self._periods[-1],
                 )
             )
         keys = [series.keys[at] for at in Timed(symbol, index, place="fix").members(series.keys)]
         return [Shock(symbol, key, start, end, "fix", values=tuple(series.of(*key)[rows].tolist())) for key in keys]
 
     def solve(self, name: str = "scenario", *, compare_to: str | None = None) -> Results:
-        """Solves with the changes made so far, and keeps the result under `name` for `results`."""
+        """Solves every period with the changes made so far, and checks the solution.
+
+        Args:
+            name: The name under which the scenario is kept for `results`. A later solve of that name replaces it.
+            compare_to: The name of an earlier solve to compare with. By default the comparison is the base, or the old
+                steady state in an economy that has no base scenario.
+
+        Returns:
+            The results of this scenario and of its comparison.
+
+        Raises:
+            InputError: The changes cannot be understood, or they leave the model not square.
+            SolveError: No solution was found, or it fails its checks.
+        """
         scenario = self._with_pyomo_edits()
         if name == BASE and not scenario.is_empty:
             raise InputError(Message("base names the economy without changes. Choose another name, or reset first."))
@@ -212,25 +322,28 @@ class Model:
         self._last, self._latest = name, (scenario, self._steps)
         if self._edits:
             self._edits.settle()
-            self._show(self._history[name])
+            self._update_pyomo(self._history[name])
         return self._history.results(reversed(self._history.lineage(name)))
 
     def _with_pyomo_edits(self) -> Scenario:
-        """Hands the script's own equations to the run, so that every comparison has them. Returns what is left."""
-        self._notice()
+        """Hands the script's own equations to the run, so that every comparison has them too.
+
+        Returns the scenario to solve, without what was fixed or freed only to make those equations square.
+        """
+        self._take_pyomo_edits()
         run, scenario = self._run, self._steps.scenario
-        plain = run.economy.structure(run.experiment(UNSHOCKED))
+        structure = run.economy.structure(run.experiment(UNSHOCKED))
         run.mentioned |= scenario.names
-        if run.economy.structure(run.experiment(UNSHOCKED)) != plain:
+        if run.economy.structure(run.experiment(UNSHOCKED)) != structure:
             self._history.note_new_equations()
         if self._edits is None:
             return scenario
         additions = self._edits.additions()
         trial = replace(run, additions=additions, own_holds=(), own_releases=())
         economy = trial.build(trial.experiment(scenario))
-        if idle := idle_edits(economy, trial.experiment(scenario)):
+        if idle := edits_without_effect(economy, trial.experiment(scenario)):
             self._steps = self._steps.then(Steps.drop, idle, PYOMO)
-            raise InputError(*map(refusal, idle))
+            raise InputError(*(_TAKEN_BACK.format(pyomo=PYOMO, name=name) for name in idle))
         scenario, holds, releases = split_own_closure(economy, scenario, additions.in_equations)
         if scenario.parent and not holds and not releases:
             holds, releases = run.own_holds, run.own_releases
@@ -240,16 +353,39 @@ class Model:
         return scenario
 
     def level(self, name: str, period: int | None = None) -> Any:
-        """The value in the latest solve since `reset`, or else in the base; by default its last. GAMS: `x.l`."""
+        """Reads a value from the latest solve since `reset`, or else from the base. In GAMS: `x.l`.
+
+        Args:
+            name: The result, with or without an index.
+            period: The year or period. By default it is the last.
+
+        Returns:
+            A number, or a pandas Series by account for an indexed name without its index.
+        """
         return level_of(self._current().series, name, period)
 
     def results(self) -> Results:
-        """Every scenario that was solved, under its name, ready to write as one workbook."""
+        """Gathers all that was solved since `load` or `calibrate`.
+
+        Returns:
+            Every scenario under its name, ready to write as one workbook.
+        """
         self._current()
         return self._history.results()
 
     def run(self, scenarios: Iterable[str] = (), *, jobs: int | None = None, scheduler: str | None = None) -> Results:
-        """What `tarazu run` does: the run file's scenarios, or its study."""
+        """Does what `tarazu run` does, without writing: it solves the run file's scenarios, or runs its study.
+
+        Changes made with `set`, `fix` and the others play no part. Your own equations do.
+
+        Args:
+            scenarios: The names of the scenarios to solve, each with its comparison. By default all are solved.
+            jobs: The number of processes for a study. By default every core is used.
+            scheduler: The address of a Dask cluster on which to run a study.
+
+        Returns:
+            The results, which `write` turns into the four files of a run.
+        """
         names = [scenarios] if isinstance(scenarios, str) else list(scenarios)
         scenario = self._with_pyomo_edits()
         parts = (*scenario.changes, *scenario.holds, *scenario.releases)
@@ -275,9 +411,20 @@ class Model:
         checkpoint: str | PathLike[str] | None = None,
         **keys: Any,
     ) -> Results:
-        """A study, by the keys that [study] takes, of the changes made so far, or else of the run file's scenarios.
+        """Runs a study of the changes made so far. If there are none, it studies the run file's scenarios.
 
-        With a `checkpoint` file, a study that is killed resumes from it.
+        Args:
+            kind: "grid", "sensitivity", "decomposition", "oil-prices" or "frontier".
+            jobs: The number of processes for a study. By default every core is used.
+            scheduler: The address of a Dask cluster on which to run a study.
+            checkpoint: A file that keeps the finished runs. A study that was stopped resumes from it.
+            **keys: The other keys of a run file's table [study], such as `vary` and `outcomes`.
+
+        Returns:
+            The study's results.
+
+        Example:
+            model.study("grid", vary={"armington": [1, 2, 4]}, outcomes=["real_gdp"])
         """
         scenario = self._with_pyomo_edits()
         study = {"kind": kind} | {key: plain(value) for key, value in keys.items()}
@@ -306,17 +453,49 @@ class Model:
 
     @property
     def pyomo(self) -> Any:
-        """The Pyomo model of one period. Add variables and equations to it, then `solve`; it holds the last period."""
+        """The Pyomo model of one period, to which you can add variables and equations before you call `solve`.
+
+        It shows the values of the last period. To hand the economy to another solver, use `to_pyomo`.
+        """
         if self._edits is None:
             run, experiment = self._run, self._run.experiment(self._steps.scenario)
             self._edits = PyomoEdits(run.economy(run.sam, experiment, self._runner.solver))
-            self._show(self._history[self._last] if self._last else None)
+            self._update_pyomo(self._history[self._last] if self._last else None)
         self._steps.pyomo = self._edits.model
         return self._edits.model
 
+    def to_pyomo(self, period: int | str | None = None) -> ConcreteModel:
+        """Copies the latest solve since `reset`, or else the base, into a model that any Pyomo solver can solve.
+
+        The copy has the scenario's closure and targets, and your own equations. It has as many equations as unfixed
+        variables, and its values are the solution. Changing it changes nothing else.
+
+        Args:
+            period: A year of the CGE, or a period of another economy with `m.lag` and `m.lead` fixed. Period 0 of
+                those economies is the old steady state, and the one after the horizon is the new. "path" gives all
+                periods at once, as `m.period[t].capital`. By default it is the period that `level` reads.
+
+        Returns:
+            A new `ConcreteModel`, without an objective.
+
+        Example:
+            m = model.to_pyomo(1385)
+            m.world_import_price["c-tradable"].fix(1.2)
+            SolverFactory("ipopt").solve(m)
+        """
+        if self._last is None:
+            # The base has yet to be solved, and it must have the script's own equations.
+            self._with_pyomo_edits()
+        name = self._current_name()
+        solved = self._history[name].solved_path
+        assert solved is not None
+        return standalone_model(self._history.equations_of(name), solved, period)
+
+    def _current_name(self) -> str:
+        return self._last or self._history.include(self._steps.start or UNSHOCKED)
+
     def _current(self) -> ScenarioResult:
-        start = self._steps.start or UNSHOCKED
-        return self._history[self._last or self._history.include(start)]
+        return self._history[self._current_name()]
 
 
 def load(
@@ -337,7 +516,34 @@ def load(
     survey: str | PathLike[str] | None = None,
     population_table: str | PathLike[str] | None = None,
 ) -> Model:
-    """Loads and calibrates a run file, or the CGE for a SAM. The options are those of `tarazu run`."""
+    """Loads a run file, or a SAM for the CGE, and calibrates the economy. The options are those of `tarazu run`.
+
+    Args:
+        path: A run file (.toml), a job workbook, or a SAM in any format that `read_sam` reads.
+        set: Values by name that override those of the files, like the table [set]: {"years": 5, "armington": 2}.
+        parameters: A table of parameters, with the columns name, index and value.
+        accounts: A table of the SAM's accounts, with the columns account, role and label.
+        sheet: The sheet that holds the SAM.
+        range: The cells that hold the SAM, such as "B7:GN202".
+        decimal: The decimal mark, "." or ",", where the numbers leave doubt.
+        encoding: The encoding of a text file, such as "windows-1256".
+        transpose: Whether the file's rows pay its columns. Usually the columns pay the rows.
+        balance: Whether to balance the SAM if it needs it. The results record the changes.
+        solver: "embedded" for the IPOPT that comes with tarazu, or "executable" for an ipopt program of your own.
+        symbol: The array that holds the SAM, in a GAMS, GDX or HAR file.
+        where: Which of several SAMs in a list or an array to read, such as "region=North".
+        survey: A table of households' records, for poverty in the CGE.
+        population_table: A table of people and death rates, for the pension system.
+
+    Returns:
+        A model to change and solve.
+
+    Raises:
+        InputError: A file or a value cannot be used. The error lists every problem.
+
+    Example:
+        model = tarazu.load("sam/iran-1395.xlsx", set={"base_year": 1395, "years": 5})
+    """
     options: dict[str, Any] = {
         "sheet": sheet,
         "symbol": symbol,

@@ -1,5 +1,6 @@
 """Results for scripts: levels, pandas tables, and the folder of four files."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -27,9 +28,18 @@ if TYPE_CHECKING:
 
 
 class Results:
-    """Solved and verified scenarios. A name may carry its index: "activity_output[a-oil]".
+    """Solved and verified scenarios. `Model.solve`, `Model.run` and `tarazu.load_results` return them.
 
-    `scenario` may be left out where there is one, or one besides those that it is compared with.
+    `variables` lists the names that can be read. A name may carry its index: "activity_output[a-oil]".
+
+    Args:
+        run_result: What a run found. The functions above supply it.
+        inputs: The files that the run read, which `write` never overwrites.
+
+    Example:
+        results = model.solve("cut")
+        print(results.change("real_gdp"), results.path("imports"))
+        results.write("results/cut")
     """
 
     def __init__(self, run_result: RunResult, inputs: Iterable[Path] = ()) -> None:
@@ -40,40 +50,72 @@ class Results:
 
     @property
     def scenarios(self) -> list[str]:
+        """The names of the scenarios, with those that they are compared with."""
         return list(self._run_result.scenarios)
 
     @property
     def variables(self) -> list[str]:
+        """The names of all results, without their indices."""
         return list(dict.fromkeys(name for scenario in self._run_result.scenarios.values() for name in scenario.series))
 
     @property
     def notes(self) -> list[str]:
-        """The warnings that the report opens with."""
+        """The run's warnings and other notes, in English. Read them before you rely on the numbers."""
         return [say(note) for note in self._run_result.notes]
 
     @property
     def understood(self) -> dict[str, list[str]]:
         """Each scenario's changes in words: what, for whom, from which value to which, and when."""
-        return {name: [say(one.text) for one in own.understood] for name, own in self._run_result.scenarios.items()}
+        scenarios = self._run_result.scenarios
+        return {name: [say(sentence.text) for sentence in result.understood] for name, result in scenarios.items()}
 
     def level(self, name: str, scenario: str | None = None, period: int | None = None) -> Any:
-        """A number, by default of the last period; a pandas Series for an indexed name without its index."""
+        """Reads a result in one period.
+
+        Args:
+            name: The result, with or without an index.
+            scenario: The scenario. It may be left out if there is only one besides the comparisons.
+            period: The year or period. By default it is the last.
+
+        Returns:
+            A number, or a pandas Series by account for an indexed name without its index.
+        """
         return level_of(self._scenario(scenario).series, name, period)
 
     def change(self, name: str, scenario: str | None = None, period: int | None = None) -> Any:
-        """Like `level`, for the change from the comparison: per cent, or a difference for rates and balances."""
-        own, series, key = self._find(name, scenario)
-        values = self._run_result.change(own, split_name(name)[0])
+        """Reads a result's change from the scenario's comparison, in one period.
+
+        Args:
+            name: The result, with or without an index.
+            scenario: The scenario. It may be left out if there is only one besides the comparisons.
+            period: The year or period. By default it is the last.
+
+        Returns:
+            A number or a Series, as from `level`. It is in per cent, but for rates and balances it is a difference in
+            their own units: a rate that rises from 0.10 to 0.12 gives 0.02.
+        """
+        result, series, key = self._find(name, scenario)
+        values = self._run_result.change(result, split_name(name)[0])
         if values is None:
             raise InputError(
                 Message(
-                    "{name} in the scenario {own} is compared with nothing. Read its level.", name=name, own=own.name
+                    "{name} in the scenario {scenario} is compared with nothing. Read its level.",
+                    name=name,
+                    scenario=result.name,
                 )
             )
         return _pick(series, values, key, period)
 
     def path(self, name: str, scenario: str | None = None) -> Any:
-        """A pandas Series by period; a DataFrame for an indexed name without its index."""
+        """Reads a result in every period.
+
+        Args:
+            name: The result, with or without an index.
+            scenario: The scenario. It may be left out if there is only one besides the comparisons.
+
+        Returns:
+            A pandas Series by period. For an indexed name without its index, a DataFrame by period and account.
+        """
         import pandas as pd
 
         _, series, key = self._find(name, scenario)
@@ -83,19 +125,19 @@ class Results:
         return pd.Series(series.of(*key).copy(), periods, name=name)
 
     def to_frame(self, variables: Iterable[str] | None = None) -> "pd.DataFrame":
-        """The rows of results.csv: scenario, variable, index, period, value."""
+        """Puts the results in one long table, like results.csv.
+
+        Args:
+            variables: The names of the results to include, without indices. By default all are included.
+
+        Returns:
+            A pandas DataFrame with the columns scenario, variable, index, period and value.
+        """
         import pandas as pd
 
-        wanted = self.variables if variables is None else [variables] if isinstance(variables, str) else list(variables)
+        wanted = _names(variables, self.variables)
         if unknown := [name for name in wanted if name not in self.variables]:
-            raise InputError(
-                *(
-                    Message(
-                        "There is no result {name}. {suggestion}", name=name, suggestion=suggest(name, self.variables)
-                    )
-                    for name in unknown
-                )
-            )
+            raise InputError(*(_no_result(name, self.variables) for name in unknown))
         rows = [
             (scenario.name, name, index, period, value)
             for scenario in self._run_result.scenarios.values()
@@ -103,12 +145,20 @@ class Results:
             if (series := scenario.series.get(name))
             for index, values in zip(map(index_text, series.keys), series.values.T.tolist())
             for period, value in zip(series.periods.tolist(), values)
-            if value == value
+            if not math.isnan(value)
         ]
         return pd.DataFrame(rows, columns=list(COLUMNS))
 
     def sam(self, scenario: str | None = None, year: int | None = None) -> Sam:
-        """The solved SAM of a CGE run, by default of its last year."""
+        """Gives the SAM of a solved year of the CGE.
+
+        Args:
+            scenario: The scenario. It may be left out if there is only one besides the comparisons.
+            year: The year. By default it is the last.
+
+        Returns:
+            A balanced SAM at that year's prices, which `tarazu.write_sam` can save.
+        """
         _, cells, _ = self._find("sam_cell", scenario)
         position = {account: at for at, account in enumerate(self._run_result.accounts)}
         values = np.zeros((len(position), len(position)))
@@ -118,7 +168,15 @@ class Results:
         return Sam(tuple(position), values, self._run_result.accounts, roles)
 
     def write(self, folder: str | PathLike[str], language: str | None = None) -> Path:
-        """Writes the workbook, report, CSV and manifest. Returns the folder, which differs if a file was locked."""
+        """Writes the four files of a run: results.xlsx, report.html, results.csv and manifest.json.
+
+        Args:
+            folder: The folder, which is made if need be.
+            language: "en" or "fa". By default it is the run's own.
+
+        Returns:
+            The folder that was written. It is another one if a file was locked, for example by Excel.
+        """
         run_result = replace(self._run_result, language=self._language(language))
         written, kept = write_folder(run_result, Path(folder), self._inputs)
         for note in kept:
@@ -128,24 +186,40 @@ class Results:
     def plot(
         self, name: str, scenarios: Iterable[str] | None = None, *, change: bool = False, language: str | None = None
     ) -> Figure:
-        """A result's path in each scenario, or its `change`. The figure shows in a notebook, and has `save`."""
-        names = self.scenarios if scenarios is None else [scenarios] if isinstance(scenarios, str) else list(scenarios)
-        having = [one for one in names if split_name(name)[0] in self._scenario(one).series] or names[:1]
-        keys = [self._find(name, one)[2] for one in having]
+        """Draws a result's path in each scenario.
+
+        Args:
+            name: The result. An indexed name without its index gets a line for each account.
+            scenarios: The names of the scenarios to draw. By default all are drawn.
+            change: Whether to draw the change from the comparison, and not the level.
+            language: "en" or "fa". By default it is the run's own.
+
+        Returns:
+            A figure that shows in a notebook. Its `save("gdp.png")` writes a PNG or SVG file.
+        """
+        names = _names(scenarios, self.scenarios)
+        having = [scenario for scenario in names if split_name(name)[0] in self._scenario(scenario).series] or names[:1]
+        keys = [_find(self._scenario(scenario).series, name)[1] for scenario in having]
         return figure_of(self._run_result, split_name(name)[0], keys[0], having, change, self._language(language))
 
     def save_charts(self, folder: str | PathLike[str], format: str = "svg", language: str | None = None) -> list[Path]:
-        """Saves each of the report's charts as "svg" or "png", under its number and title."""
+        """Saves each of the report's charts as a file, named by its number and title.
+
+        Args:
+            folder: The folder for the files.
+            format: "svg" or "png".
+            language: "en" or "fa". By default it is the run's own.
+
+        Returns:
+            The files that were written.
+        """
         return save_charts(self._run_result, Path(folder), format, self._language(language))
 
     def _language(self, language: str | None) -> str:
         if language not in (None, *LANGUAGES):
+            suggestion = suggest(str(language), LANGUAGES)
             raise InputError(
-                Message(
-                    "There is no language {language}. {suggestion}",
-                    language=language,
-                    suggestion=suggest(str(language), LANGUAGES),
-                )
+                Message("There is no language {language}. {suggestion}", language=language, suggestion=suggestion)
             )
         return language or self._run_result.language
 
@@ -153,15 +227,19 @@ class Results:
         return results_html(self._run_result)
 
     def write_gdx(self, path: str | PathLike[str]) -> None:
-        """Writes every result as a GAMS parameter by scenario, index and period. Needs the extra `gams`."""
+        """Writes every result as a GAMS parameter by scenario, index and period. This needs the extra `gams`.
+
+        Args:
+            path: The .gdx file to write.
+        """
         write_gdx(self._run_result, Path(path), self._inputs)
 
     def _scenario(self, name: str | None) -> ScenarioResult:
         scenarios = self._run_result.scenarios
         if name is None:
-            comparisons = {other for one in scenarios.values() for other in (one.compare_to, one.stands_for)}
-            if len(own := [scenario for scenario in scenarios.values() if scenario.name not in comparisons]) == 1:
-                return own[0]
+            comparisons = {other for result in scenarios.values() for other in (result.compare_to, result.stands_for)}
+            if len(main := [scenario for scenario in scenarios.values() if scenario.name not in comparisons]) == 1:
+                return main[0]
             raise InputError(Message("Name a scenario. {suggestion}", suggestion=suggest("", scenarios)))
         if not isinstance(name, str):
             raise InputError(
@@ -176,16 +254,15 @@ class Results:
         return scenarios[name]
 
     def _find(self, text: str, scenario: str | None) -> tuple[ScenarioResult, Series, Key | None]:
-        own = self._scenario(scenario)
-        return own, *_find(own.series, text)
+        result = self._scenario(scenario)
+        return result, *_find(result.series, text)
 
 
 def _find(results: Mapping[str, Series], text: str) -> tuple[Series, Key | None]:
+    """The series that a name means, and its member. The member is None for an indexed name without its index."""
     name, index = split_name(text)
     if name not in results:
-        raise InputError(
-            Message("There is no result {name}. {suggestion}", name=name, suggestion=suggest(name, results))
-        )
+        raise InputError(_no_result(name, results))
     series = results[name]
     if not index:
         return series, () if () in series.column else None
@@ -193,13 +270,18 @@ def _find(results: Mapping[str, Series], text: str) -> tuple[Series, Key | None]
     for key in series.keys:
         if tuple(map(fold, key)) == spelling:
             return series, key
-    raise InputError(
-        Message(
-            "There is no result {text}. {suggestion}",
-            text=text,
-            suggestion=suggest(text, (spell(name, key) for key in series.keys)),
-        )
-    )
+    raise InputError(_no_result(text, (spell(name, key) for key in series.keys)))
+
+
+def _no_result(name: str, known: Iterable[str]) -> Message:
+    return Message("There is no result {name}. {suggestion}", name=name, suggestion=suggest(name, known))
+
+
+def _names(chosen: Iterable[str] | None, default: list[str]) -> list[str]:
+    """A single name may stand in place of a list."""
+    if chosen is None:
+        return default
+    return [chosen] if isinstance(chosen, str) else list(chosen)
 
 
 def level_of(results: Mapping[str, Series], name: str, period: int | None) -> Any:
@@ -212,10 +294,10 @@ def _row(series: Series, period: int | None) -> int:
     if period is not None and period not in periods:
         raise InputError(
             Message(
-                "There is no period {period}. Choose a number from {periods} to {periods_2}.",
+                "There is no period {period}. Choose a number from {first} to {last}.",
                 period=repr(period),
-                periods=periods[0],
-                periods_2=periods[-1],
+                first=periods[0],
+                last=periods[-1],
             )
         )
     return -1 if period is None else periods.index(period)
@@ -231,28 +313,51 @@ def _pick(series: Series, values: Floats, key: Key | None, period: int | None) -
 
 
 def load_results(folder: str | PathLike[str]) -> Results:
-    """Reads a folder that a run or a script wrote."""
+    """Reads results back from a folder, without solving again.
+
+    Args:
+        folder: A folder that `tarazu run` or `Results.write` wrote.
+
+    Returns:
+        The stored results.
+    """
     return Results(read_folder(Path(folder)))
 
 
 def collect(results: Mapping[Any, Results], variables: Iterable[str] | None = None) -> "pd.DataFrame":
-    """The rows of several results in one table, whose first column, `case`, holds their keys."""
+    """Puts several results in one table, for example those of a loop.
+
+    Args:
+        results: A dict of results, whose keys name the cases: {"low": first, "high": second}.
+        variables: The names of the results to include. By default all are included.
+
+    Returns:
+        A pandas DataFrame with the column `case`, and then the columns of `Results.to_frame`.
+    """
     import pandas as pd
 
     if not isinstance(results, Mapping):
         raise InputError(Message('collect takes a dict that names each case: collect({"low": first, "high": second}).'))
     frames = [
-        one.to_frame(variables).assign(case=lambda frame, case=case: [case] * len(frame))
-        for case, one in results.items()
+        case_results.to_frame(variables).assign(case=lambda frame, case=case: [case] * len(frame))
+        for case, case_results in results.items()
     ]
-    return (
-        pd.concat(frames, ignore_index=True)[["case", *COLUMNS]] if frames else pd.DataFrame(columns=["case", *COLUMNS])
-    )
+    columns = ["case", *COLUMNS]
+    return pd.concat(frames, ignore_index=True)[columns] if frames else pd.DataFrame(columns=columns)
 
 
 def compare(before: Results | str | PathLike[str], after: Results | str | PathLike[str]) -> "pd.DataFrame":
-    """Every value of two results or folders, side by side: before, after, difference and percent."""
-    old, new = ((one if isinstance(one, Results) else load_results(one)).to_frame() for one in (before, after))
+    """Sets every value of two results side by side, like gdxdiff in GAMS.
+
+    Args:
+        before: Results, or a folder that holds them.
+        after: The results, or the folder, to compare with those.
+
+    Returns:
+        A pandas DataFrame with the columns scenario, variable, index, period, before, after, difference and percent.
+        A value that one side lacks is NaN.
+    """
+    old, new = ((side if isinstance(side, Results) else load_results(side)).to_frame() for side in (before, after))
     both = old.rename(columns={"value": "before"}).merge(
         new.rename(columns={"value": "after"}), "outer", list(COLUMNS[:-1])
     )

@@ -1,11 +1,10 @@
-"""A script's NumPy and pandas values as a run file would hold them."""
+"""Turns a script's NumPy and pandas values into what a run file would hold."""
 
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
-from tarazu.scenarios.interpreter import is_by_account
-from tarazu.scenarios.parsing import Assignment, ByAccount
+from tarazu.scenarios.parsing import Assignment, ByAccount, is_by_account
 from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -19,16 +18,21 @@ def _has_labels(value: Any) -> bool:
 
 
 def plain(value: Any) -> Any:
-    """NumPy's and pandas' containers as Python's own."""
+    """Turns NumPy's and pandas' containers into lists and dicts."""
     if _has_labels(value):
         raise InputError(Message("The labels of this pandas Series would be lost. Give a list."))
     if isinstance(value, Mapping):
         return {key: plain(part) for key, part in value.items()}
-    return value.tolist() if hasattr(value, "tolist") else list(value) if isinstance(value, range) else value
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, range) else value
 
 
 def written(value: Any, periods: Ints | None = None, dates: Mapping[str, int | None] | None = None) -> Any:
-    """A Series that is labelled by period keeps its dates; any other, a dict or a DataFrame is by account."""
+    """A value with its dates, as a run file would write it.
+
+    A Series that is labelled by period keeps its dates. Any other Series, a dict or a DataFrame is read by account.
+    """
     dates = {key: when for key, when in (dates or {}).items() if when is not None}
     is_by_period = _has_labels(value) and all(isinstance(label, Integral) for label in value.index)
     if hasattr(value, "columns") or (_has_labels(value) and not is_by_period) or is_by_account(value):
@@ -42,17 +46,19 @@ def written(value: Any, periods: Ints | None = None, dates: Mapping[str, int | N
         if not wanted or wanted[-1] - wanted[0] >= len(wanted):
             raise InputError(
                 Message(
-                    "A pandas Series must be labelled by accounts, or by consecutive periods within {labels} to "
-                    "{labels_2}. Accounts that are numbers, such as ages, are written as text.",
-                    labels=labels[0],
-                    labels_2=labels[-1],
+                    "A pandas Series must be labelled by accounts, or by consecutive periods within {first} to "
+                    "{last}. Accounts that are numbers, such as ages, are written as text.",
+                    first=labels[0],
+                    last=labels[-1],
                 )
             )
         value, dates = value.loc[wanted].to_numpy(), dates | {"from": wanted[0]}
     value = plain(value)
     if isinstance(value, dict) and (twice := dates.keys() & value.keys()):
         raise InputError(Message("{twice} is given twice. Keep one.", twice=min(twice)))
-    return dates | (value if isinstance(value, dict) else {"value": value}) if dates else value
+    if not dates:
+        return value
+    return dates | (value if isinstance(value, dict) else {"value": value})
 
 
 def assignments(values: Mapping[str, Any], place: str) -> list[Assignment]:

@@ -12,7 +12,7 @@ from tarazu.solve.dynamics.winding import large_partition, roots_too_many
 from tarazu.solve.equation_system import EquationSystem
 from tarazu.support.arrays import Flags, Floats
 from tarazu.support.errors import SolveError
-from tarazu.support.messages import Message, counted
+from tarazu.support.messages import Message, counted, join
 from tarazu.support.text import some
 
 UNSTABLE_ABOVE = 1 + 1e-6
@@ -23,7 +23,11 @@ _SHIFT = -1.0371
 
 
 class UnstableError(SolveError):
-    """Many stable paths fit the equations, or none."""
+    """Many stable paths fit the equations, or none. Its arguments are lines, of which the first is the verdict."""
+
+    @property
+    def message(self) -> str:
+        return join(self.args, "\n")
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ class Pencil:
                 leading = [owners[k] for k in np.argsort(-weight)[:5] if weight[k] >= 0.2 * weight.max()]
                 kind = "unstable" if moduli[at] >= UNSTABLE_ABOVE else "stable"
                 lines.append(f"    {moduli[at]:.4f} ({kind}): {some(dict.fromkeys(map(name_of, leading)))}")
-        return UnstableError("\n".join(lines))
+        return UnstableError(*lines)
 
 
 def _pencil_at(system: EquationSystem, steady: Floats) -> Pencil:
@@ -130,12 +134,13 @@ def require_one_path(system: EquationSystem, steady: Floats) -> None:
             )
             kind = "too many" if extra > 0 else "too few"
             raise UnstableError(
-                Message(
-                    "the model is {verdict}.\n  It has {stable_roots} {kind}.",
-                    verdict=verdict,
+                Message("the model is {verdict}.", verdict=verdict),
+                "  "
+                + Message(
+                    "It has {stable_roots} {kind}.",
                     stable_roots=counted(abs(extra), "{count:,} stable root", "{count:,} stable roots"),
                     kind=kind,
-                )
+                ),
             )
         pencil = _pencil_at(system, steady)
         raise pencil.failure(pencil.count_unstable(), system.unknown_name)
