@@ -53,7 +53,6 @@ def test_ipopt_is_set_up_once_and_solves_without_newton_steps():
     roots = [solver.solve(system, np.array([1, square])).values[0] for square in (2.0, 3.0, 5.0)]
     assert roots == pytest.approx(np.sqrt([2, 3, 5]), rel=1e-9)
     assert sum(isinstance(tool, embedded.EmbeddedIpopt) for tool in system.tools.values()) == 1
-    # Heron's method needs 4, 5 and 5 steps to reach a residual of 1e-10 from 1.
     assert (solver.work.ipopt_calls, solver.work.newton_steps) == (3, 0)
     assert 12 <= solver.work.ipopt_iterations <= 18
 

@@ -14,19 +14,19 @@ from pyomo.core.base.block import BlockData
 
 from tarazu._version import __version__
 from tarazu.bridge import results as reporting
-from tarazu.bridge.program import Answer, Data, Multipliers, Program
-from tarazu.bridge.results import LIMITS, NO_SOLUTION, NOT_UNIQUE, SOLVED
-from tarazu.bridge.square import Equations
-from tarazu.solve.ipopt.embedded import QUIET
+from tarazu.bridge.program import Duals, Program, ProgramData, ProgramResult
+from tarazu.bridge.results import LIMITS, NO_SOLUTION, NOT_UNIQUE
+from tarazu.bridge.square import ProgramEquations
+from tarazu.solve.ipopt.embedded import QUIET, SOLVED
 from tarazu.solve.translation.continuous import require_none, unsolvable_parts
 from tarazu.support.errors import InputError, SolveError, TarazuError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 from tarazu.support.text import some
 
 _LOG = logging.getLogger("pyomo.solvers")
 _KEPT_MODELS = 4
 _DEFAULTS = {"mumps_pivot_order": 2, "honor_original_bounds": "yes"}
-"""AMF, as the wheel's METIS has licence terms; and no value beyond its bound, where a logarithm might fail."""
+"""The ordering is AMF, because METIS has licence terms. No value may pass its bound, where a logarithm might fail."""
 _PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
 _WARM: dict[str, Any] = {"warm_start_init_point": "yes", "mu_init": 1e-9} | {f"warm_start_{n}": 1e-9 for n in _PUSHES}
 _WARM_ITERATIONS = 12
@@ -44,25 +44,27 @@ class FailedError(SolveError, ValueError):
 
 
 @dataclass
-class _Known:
+class _CachedModel:
     program: Program
-    last: Answer | None = None
-    equations: Equations | None = None
+    last: ProgramResult | None = None
+    equations: ProgramEquations | None = None
 
 
-_known: list[_Known] = []
+_cache: list[_CachedModel] = []
 """The latest models, so that a solver that is made anew in a loop does not translate them again."""
-_one_at_a_time = threading.RLock()
+_lock = threading.RLock()
 
 
-def _recall(model: Any) -> _Known:
-    known = next((one for one in _known if one.program.model is model), None)
-    _known[:] = [one for one in _known if one is not known][-_KEPT_MODELS:]
-    _known.append(known if known and known.program.is_current else _Known(Program(model)))
-    return _known[-1]
+def _recall(model: Any) -> _CachedModel:
+    cached = next((entry for entry in _cache if entry.program.model is model), None)
+    _cache[:] = [entry for entry in _cache if entry is not cached][-_KEPT_MODELS:]
+    _cache.append(cached if cached and cached.program.is_current else _CachedModel(Program(model)))
+    return _cache[-1]
 
 
 class PyomoSolver:
+    """What `SolverFactory("tarazu")` returns. It has the methods that Pyomo expects of any solver."""
+
     name = type = "tarazu"
 
     def __init__(self, options: dict[str, Any] | None = None, solver_io: str | None = None) -> None:
@@ -102,33 +104,48 @@ class PyomoSolver:
         warmstart: bool | None = None,
         **others: Any,
     ) -> Any:
-        """By default a re-solve that starts from the last solution takes its multipliers too."""
+        """Solves a continuous Pyomo model with IPOPT.
+
+        Args:
+            model: A ConcreteModel, or a block of one.
+            tee: Whether to print IPOPT's log.
+            options: IPOPT's options for this solve, such as `{"tol": 1e-9}`.
+            options_string: The same as text, such as `"tol=1e-9 max_iter=50"`.
+            load_solutions: Whether to put the solution into the model's variables and suffixes.
+            timelimit: The most seconds that IPOPT may take.
+            logfile: A file for IPOPT's log.
+            warmstart: Whether to start from the last multipliers. By default they are used if the variables still
+                hold the last solution.
+            **others: Pyomo's keywords about a solver's files, such as `keepfiles`. There are no files to keep.
+
+        Returns:
+            Pyomo's `SolverResults`. Its `solver.termination_condition` says whether a solution was found.
+        """
         started = time.perf_counter()
         chosen = {**_read(self.options), **_read(options_string), **_read(options or {})}
         chosen |= {"max_wall_time": float(timelimit)} if timelimit else {}
         chosen |= {"output_file": str(logfile), "file_print_level": 5} if logfile else {}
-        with _one_at_a_time:
+        with _lock:
             try:
                 require_none(_faults(model, chosen, others))
-                known = _recall(model)
-                program, data = known.program, known.program.read()
+                cached = _recall(model)
+                program, data = cached.program, cached.program.read()
                 shown = {"print_level": 5, "sb": "yes"} if tee else QUIET
                 settings = _DEFAULTS | shown | chosen | ({} if tee else QUIET)
-                answer, lines = _solve(known, data, settings, warmstart)
+                result, lines = _solve(cached, data, settings, warmstart)
             except InputError as error:
                 raise RefusedError(*error.problems) from None
-            known.last = answer if answer.status in SOLVED else None
-        message = "\n".join(
-            [Message("IPOPT in tarazu: {lower}.", lower=answer.status.replace("_", " ").lower()), *lines]
-        )
-        results = reporting.results_of(program, data, answer, message, time.perf_counter() - started)
+            cached.last = result if result.status in SOLVED else None
+        status = Message("IPOPT in tarazu: {status}.", status=result.status.replace("_", " ").lower())
+        message = join([status, *lines], "\n")
+        results = reporting.results_of(program, data, result, str(message), time.perf_counter() - started)
         if not load_solutions:
-            reporting.attach(results, program, data, answer)
+            reporting.attach(results, program, data, result)
         elif results.solver.status == "error":
             raise FailedError(message)
         else:
-            reporting.load(program, data, answer)
-            if lines or answer.status not in SOLVED:
+            reporting.load(program, data, result)
+            if lines or result.status not in SOLVED:
                 _LOG.warning("Model %s: %s", model.name, message)
         return results
 
@@ -166,40 +183,45 @@ def _faults(model: Any, options: dict[str, Any], keywords: dict[str, Any]) -> li
     return found
 
 
-def _solve(known: _Known, data: Data, options: dict[str, Any], warmstart: bool | None) -> tuple[Answer, list[str]]:
-    program, last = known.program, known.last
-    cold = Multipliers(np.zeros(len(data.free)), np.zeros(len(data.open_rows)))
+def _solve(
+    cached: _CachedModel, data: ProgramData, options: dict[str, Any], warmstart: bool | None
+) -> tuple[ProgramResult, list[str]]:
+    """Tries a warm start, a cold one, and for equations a homotopy. Also returns lines that explain a failure."""
+    program, last = cached.program, cached.last
+    cold = Duals(np.zeros(len(data.free)), np.zeros(len(data.open_rows)))
     is_asked = options.get("warm_start_init_point") == "yes"
     start = (reporting.given_multipliers(program) if is_asked or warmstart else None) or (last and last.multipliers)
     continues = last is not None and np.array_equal(last.values[data.free], data.values[data.free])
-    answer = None
+    result = None
     if start and not options.keys() & _WARM.keys() and (continues if warmstart is None else warmstart):
         brief = {"max_iter": min(options.get("max_iter", _WARM_ITERATIONS), _WARM_ITERATIONS)}
-        earlier = known.equations if Equations.describe(program, data) else None
+        earlier = cached.equations if ProgramEquations.can_represent(program, data) else None
         is_square = earlier is not None and earlier.is_square and np.array_equal(earlier.free, data.free)
-        answer = program.solve(earlier.nearer(data) if earlier and is_square else data, options | _WARM | brief, start)
-    if answer is None or answer.status not in SOLVED:
-        answer = program.solve(data, options, start if start and is_asked else cold)
+        result = program.solve(earlier.nearer(data) if earlier and is_square else data, options | _WARM | brief, start)
+    if result is None or result.status not in SOLVED:
+        result = program.solve(data, options, start if start and is_asked else cold)
     if data.broken.any():
-        names = some(one.name for one, is_broken in zip(program.constraints, data.broken) if is_broken)
-        return answer, [Message("{names} has no free variable, and does not hold.", names=names)]
-    if answer.status == "Invalid_Option":
+        names = some(row.name for row, is_broken in zip(program.constraints, data.broken) if is_broken)
+        return result, [Message("{names} has no free variable, and does not hold.", names=names)]
+    if result.status == "Invalid_Option":
         raise InputError(
             Message(
                 "IPOPT does not take these options: {options}. For its reason, solve with tee=True.", options=options
             )
         )
-    if not Equations.describe(program, data):
-        return answer, [] if answer.status in SOLVED else program.complaints(data, answer)
-    if known.equations is None or not np.array_equal(known.equations.free, data.free):
-        known.equations = Equations(program, data)
-    equations = known.equations
-    if answer.status in LIMITS and options.keys() & {"max_iter", "max_cpu_time", "max_wall_time"}:
-        return answer, equations.furthest(answer.values)
-    if answer.status not in SOLVED:
+    if not ProgramEquations.can_represent(program, data):
+        return result, [] if result.status in SOLVED else program.worst_constraints(data, result)
+    if cached.equations is None or not np.array_equal(cached.equations.free, data.free):
+        cached.equations = ProgramEquations(program, data)
+    equations = cached.equations
+    if result.status in LIMITS and options.keys() & {"max_iter", "max_cpu_time", "max_wall_time"}:
+        return result, equations.worst_equations(result.values)
+    if result.status not in SOLVED:
         try:
-            answer = replace(answer, status=SOLVED[0], values=equations.solve(data), multipliers=cold)
+            result = replace(result, status=SOLVED[0], values=equations.solve(data), multipliers=cold)
         except TarazuError as error:
-            return replace(answer, status=NO_SOLUTION, values=data.values), str(error).splitlines()
-    doubts = equations.doubts(answer.values)
-    return replace(answer, status=NOT_UNIQUE) if doubts and equations.is_square else answer, doubts
+            return replace(result, status=NO_SOLUTION, values=data.values), str(error).splitlines()
+    uniqueness_faults = equations.uniqueness_faults(result.values)
+    return replace(
+        result, status=NOT_UNIQUE
+    ) if uniqueness_faults and equations.is_square else result, uniqueness_faults

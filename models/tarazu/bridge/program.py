@@ -12,7 +12,7 @@ import numpy as np
 from pyomo.core import Constraint, Objective
 
 from tarazu.solve.ipopt.embedded import SILENT_CASADI
-from tarazu.solve.translation.calls import Call
+from tarazu.solve.translation.calls import BufferedFunction
 from tarazu.solve.translation.continuous import require_none, unsolvable_variables
 from tarazu.solve.translation.to_casadi import Tape
 from tarazu.support.arrays import Flags, Floats
@@ -27,8 +27,8 @@ _SHOWN = 5
 
 
 @dataclass(frozen=True)
-class Data:
-    """By symbol, and then by constraint."""
+class ProgramData:
+    """What is read from the model at each solve. The first four arrays are by symbol, and the rest by constraint."""
 
     values: Floats
     free: Flags
@@ -39,23 +39,23 @@ class Data:
     open_rows: Flags
     """The constraints that have a free variable."""
     broken: Flags
-    """Those without one that do not hold."""
+    """The constraints that have no free variable, and do not hold."""
 
 
 @dataclass(frozen=True)
-class Multipliers:
-    """In IPOPT's signs, of the objective as it is minimised."""
+class Duals:
+    """The multipliers of the bounds and the constraints, in IPOPT's signs, for the objective as it is minimised."""
 
     bounds: Floats
     rows: Floats
 
 
 @dataclass(frozen=True)
-class Answer:
+class ProgramResult:
     status: str
     values: Floats
     objective: float
-    multipliers: Multipliers
+    multipliers: Duals
     iterations: int
 
 
@@ -85,7 +85,7 @@ class Program:
             raise InputError(
                 Message(
                     "{objectives} are all active objectives. Keep one active.",
-                    objectives=some(one.name for one in objectives),
+                    objectives=some(objective.name for objective in objectives),
                 )
             )
         self.objective = objectives[0] if objectives else None
@@ -102,7 +102,9 @@ class Program:
                 for side in sides
             ]
         self._named = list(tape.named.values())
-        self._rows, self._columns = (np.array(one, dtype=np.int64) for one in (tape.leaf_rows, tape.leaf_columns))
+        self._rows, self._columns = (
+            np.array(numbers, dtype=np.int64) for numbers in (tape.leaf_rows, tape.leaf_columns)
+        )
         self._variables_at = [at for at, symbol in enumerate(self.symbols) if symbol.is_variable_type()]
         self._variables = [self.symbols[at] for at in self._variables_at]
         self._vector = ca.SX.sym("symbol", len(self.symbols))
@@ -110,9 +112,10 @@ class Program:
         self.sense = int(objectives[0].sense) if objectives else 1
         self._goal, self._bodies = self.sense * pool[goal], ca.vec(pool[bodies])
         self._limits, self._levels = (
-            Call(ca.Function("values", [self._vector], [ca.densify(ca.vec(pool[rows]))])) for rows in (limits, bodies)
+            BufferedFunction(ca.Function("values", [self._vector], [ca.densify(ca.vec(pool[rows]))]))
+            for rows in (limits, bodies)
         )
-        self._solvers: dict[tuple[bytes, str], tuple[ca.Function, Call]] = {}
+        self._solvers: dict[tuple[bytes, str], tuple[ca.Function, BufferedFunction]] = {}
 
     @staticmethod
     def _current_shape(objectives: list[Any], constraints: list[Any]) -> list[Any]:
@@ -126,22 +129,24 @@ class Program:
         is_same = len(shape) == len(self._shape) and all(map(is_, shape, self._shape))
         return is_same and all(named.expr is then for named, then in self._named)
 
-    def optimises(self, data: Data) -> bool:
+    def optimises(self, data: ProgramData) -> bool:
         return bool(data.free[self._columns[self._rows == len(self.constraints)]].any())
 
-    def read(self) -> Data:
+    def read(self) -> ProgramData:
         count, rows = len(self.symbols), len(self.constraints)
         require_none(unsolvable_variables(self._variables))
         free, bounds = np.zeros(count, dtype=bool), np.full((count, 2), np.nan)
         free[self._variables_at] = [not variable.fixed for variable in self._variables]
-        bounds[self._variables_at] = np.array([one.bounds for one in self._variables], dtype=float).reshape(-1, 2)
+        bounds[self._variables_at] = np.array([variable.bounds for variable in self._variables], dtype=float).reshape(
+            -1, 2
+        )
         lower, upper = (np.where(np.isnan(side), none, side) for side, none in zip(bounds.T, (-np.inf, np.inf)))
         values = np.array([symbol(exception=False) for symbol in self.symbols], dtype=float)
         if (empty := np.isnan(values) & ~free).any():
             raise InputError(
                 Message(
-                    "{flatnonzero} has no value. Give it one.",
-                    flatnonzero=some(self.symbols[at].name for at in np.flatnonzero(empty)),
+                    "{names} has no value. Give it one.",
+                    names=some(self.symbols[at].name for at in np.flatnonzero(empty)),
                 )
             )
         values[np.isnan(values)] = 0
@@ -157,12 +162,12 @@ class Program:
             level = self._levels(values)
             slack = 1e-8 * np.maximum(np.abs(level), 1)
             broken &= ~((level >= floor - slack) & (level <= ceiling + slack))
-        return Data(values, free, lower, upper, floor, ceiling, has_free[:rows], broken)
+        return ProgramData(values, free, lower, upper, floor, ceiling, has_free[:rows], broken)
 
-    def _solver(self, data: Data, options: Mapping[str, Any]) -> Call:
+    def _solver(self, data: ProgramData, options: Mapping[str, Any]) -> BufferedFunction:
         key = data.free.tobytes(), repr(sorted(options.items()))
         if key not in self._solvers:
-            free, given, rows = (np.flatnonzero(one).tolist() for one in (data.free, ~data.free, data.open_rows))
+            free, given, rows = (np.flatnonzero(flags).tolist() for flags in (data.free, ~data.free, data.open_rows))
             parts = {"x": self._vector[free], "p": self._vector[given], "f": self._goal, "g": self._bodies[rows]}
             settings: dict[str, Any] = {"calc_lam_p": False, "no_nlp_grad": True, "ipopt": dict(options)}
             # Derivatives depend on what is fixed, and not on the options.
@@ -172,7 +177,7 @@ class Program:
             nlp = {name: ca.densify(ca.vec(part)) for name, part in parts.items()}
             try:
                 solver = ca.nlpsol("programme", "ipopt", nlp, SILENT_CASADI | settings)
-                self._solvers[key] = solver, Call(solver, whole=True)
+                self._solvers[key] = solver, BufferedFunction(solver, whole=True)
             except RuntimeError as error:
                 reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
                 raise InputError(Message("IPOPT does not take these options: {reason}", reason=reason)) from None
@@ -180,40 +185,41 @@ class Program:
                 del self._solvers[next(iter(self._solvers))]
         return self._solvers[key][1]
 
-    def solve(self, data: Data, options: Mapping[str, Any], start: Multipliers) -> Answer:
+    def solve(self, data: ProgramData, options: Mapping[str, Any], start: Duals) -> ProgramResult:
         free, rows, values = data.free, data.open_rows, data.values.copy()
-        found = Multipliers(np.zeros(len(free)), np.zeros(len(rows)))
+        found = Duals(np.zeros(len(free)), np.zeros(len(rows)))
         if data.broken.any() or (data.lower > data.upper)[free].any() or (data.floor > data.ceiling).any():
-            return Answer("Infeasible_Problem_Detected", values, np.nan, found, 0)
+            return ProgramResult("Infeasible_Problem_Detected", values, np.nan, found, 0)
         if not free.any():
-            return Answer("Solve_Succeeded", values, 0.0 if self.objective is None else self.objective(), found, 0)
+            return ProgramResult(
+                "Solve_Succeeded", values, 0.0 if self.objective is None else self.objective(), found, 0
+            )
         call = self._solver(data, options)
         bounds = data.lower[free], data.upper[free], data.floor[rows], data.ceiling[rows]
         with uninterrupted(even_if_fatal=False):
             values[free] = call(values[free], values[~free], *bounds, start.bounds[free], start.rows[rows])
         _, objective, _, found.bounds[free], found.rows[rows], _ = call.results
         stats = call.stats()
-        return Answer(stats["return_status"], values, self.sense * objective[0], found, stats["iter_count"])
+        return ProgramResult(stats["return_status"], values, self.sense * objective[0], found, stats["iter_count"])
 
-    def complaints(self, data: Data, answer: Answer) -> list[str]:
+    def worst_constraints(self, data: ProgramData, result: ProgramResult) -> list[str]:
         """The constraints that are furthest from holding where IPOPT stopped."""
-        level = self._levels(answer.values)
+        level = self._levels(result.values)
         with np.errstate(invalid="ignore"):
             misses = np.nan_to_num(np.maximum(data.floor - level, level - data.ceiling), nan=np.inf, posinf=np.inf)
         crossed = np.flatnonzero(data.free & (data.lower > data.upper))
-        lines = [
-            Message("  {name} has a lower bound above its upper.", name=self.symbols[at].name)
+        lines: list[str] = [
+            "  " + Message("{name} has a lower bound above its upper.", name=self.symbols[at].name)
             for at in crossed[:_SHOWN]
         ]
         for row in [row for row in np.argsort(-misses, kind="stable")[:_SHOWN] if misses[row] > 1e-6]:
-            how = (
-                Message("is off by {misses:.3g}", misses=misses[row])
-                if np.isfinite(misses[row])
-                else Message("cannot be evaluated here")
-            )
-            lines.append(f"  {self.constraints[row].name} {how}.")
-        if answer.status == "Invalid_Number_Detected":
+            name = self.constraints[row].name
+            if np.isfinite(misses[row]):
+                lines.append("  " + Message("{name} is off by {gap:.3g}.", name=name, gap=misses[row]))
+            else:
+                lines.append("  " + Message("{name} cannot be evaluated here.", name=name))
+        if result.status == "Invalid_Number_Detected":
             lines.append(
-                Message("  Give the variables starting values or bounds at which every expression has a value.")
+                "  " + Message("Give the variables starting values or bounds at which every expression has a value.")
             )
         return lines

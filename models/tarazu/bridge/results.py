@@ -1,4 +1,4 @@
-"""IPOPT's answer in Pyomo's terms: a results object, values and suffixes."""
+"""IPOPT's result in Pyomo's terms: a results object, values and suffixes."""
 
 from typing import Any
 
@@ -8,10 +8,10 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
-from tarazu.bridge.program import Answer, Data, Multipliers, Program
+from tarazu.bridge.program import Duals, Program, ProgramData, ProgramResult
+from tarazu.solve.ipopt.embedded import SOLVED
 from tarazu.support.arrays import Floats
 
-SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
 LIMITS = {
     "Maximum_Iterations_Exceeded": TerminationCondition.maxIterations,
     "Maximum_CpuTime_Exceeded": TerminationCondition.maxTimeLimit,
@@ -28,25 +28,25 @@ _WARNINGS = LIMITS | {
 }
 
 
-def results_of(program: Program, data: Data, answer: Answer, message: str, seconds: float) -> Any:
+def results_of(program: Program, data: ProgramData, result: ProgramResult, message: str, seconds: float) -> Any:
     results = SolverResults()
     solver, problem = results.solver, results.problem
-    if answer.status in SOLVED:
+    if result.status in SOLVED:
         solver.status, solver.termination_condition = SolverStatus.ok, TerminationCondition.optimal
-    elif answer.status in _WARNINGS:
-        solver.status, solver.termination_condition = SolverStatus.warning, _WARNINGS[answer.status]
+    elif result.status in _WARNINGS:
+        solver.status, solver.termination_condition = SolverStatus.warning, _WARNINGS[result.status]
     else:
         solver.status, solver.termination_condition = SolverStatus.error, TerminationCondition.internalSolverError
     solver.name, solver.message, solver.termination_message = "tarazu", message, message
     solver.time = solver.wallclock_time = seconds
-    solver.iterations = answer.iterations
+    solver.iterations = result.iterations
     problem.name = program.model.name
     problem.number_of_variables, problem.number_of_constraints = int(data.free.sum()), int(data.open_rows.sum())
     problem.number_of_objectives = int(program.objective is not None)
     if program.objective is not None:
         problem.sense = program.objective.sense
-        if answer.status in SOLVED:
-            setattr(problem, "upper_bound" if program.sense > 0 else "lower_bound", float(answer.objective))
+        if result.status in SOLVED:
+            setattr(problem, "upper_bound" if program.sense > 0 else "lower_bound", float(result.objective))
     return results
 
 
@@ -56,59 +56,62 @@ def _suffix(model: Any, name: str, direction: str) -> Any:
     return suffix if is_wanted else None
 
 
-def given_multipliers(program: Program) -> Multipliers | None:
+def given_multipliers(program: Program) -> Duals | None:
     """From the suffixes dual, ipopt_zL_in and ipopt_zU_in, if they hold any."""
     dual, lower, upper = (_suffix(program.model, name, "export") for name in ("dual", "ipopt_zL_in", "ipopt_zU_in"))
     if not any(suffix is not None and len(suffix) for suffix in (dual, lower, upper)):
         return None
 
     def read(suffix: Any, members: list[Any]) -> Floats:
-        return -program.sense * np.array([0.0 if suffix is None else suffix.get(one, 0.0) for one in members])
+        return -program.sense * np.array([0.0 if suffix is None else suffix.get(member, 0.0) for member in members])
 
-    return Multipliers(read(lower, program.symbols) + read(upper, program.symbols), read(dual, program.constraints))
+    return Duals(read(lower, program.symbols) + read(upper, program.symbols), read(dual, program.constraints))
 
 
-def _imports(program: Program, data: Data, answer: Answer) -> dict[str, list[tuple[Any, float]]]:
-    """Each is the objective's slope in a right-hand side or a bound, as AMPL has it."""
-    bounds, sign = answer.multipliers.bounds, -program.sense
+def _imports(program: Program, data: ProgramData, result: ProgramResult) -> dict[str, list[tuple[Any, float]]]:
+    """The values of the model's import suffixes. Each is the objective's derivative in a bound, with AMPL's sign."""
+    bounds, sign = result.multipliers.bounds, -program.sense
     wanted = {
-        "dual": (program.constraints, answer.multipliers.rows, np.ones(len(program.constraints), dtype=bool)),
+        "dual": (program.constraints, result.multipliers.rows, np.ones(len(program.constraints), dtype=bool)),
         "rc": (program.symbols, bounds, data.free),
         "ipopt_zL_out": (program.symbols, np.minimum(bounds, 0), data.free & np.isfinite(data.lower)),
         "ipopt_zU_out": (program.symbols, np.maximum(bounds, 0), data.free & np.isfinite(data.upper)),
     }
     return {
-        name: [(one, value) for one, value, counts in zip(members, (sign * values + 0.0).tolist(), kept) if counts]
+        name: [
+            (member, value) for member, value, counts in zip(members, (sign * values + 0.0).tolist(), kept) if counts
+        ]
         for name, (members, values, kept) in wanted.items()
         if _suffix(program.model, name, "import") is not None
     }
 
 
-def load(program: Program, data: Data, answer: Answer) -> None:
+def load(program: Program, data: ProgramData, result: ProgramResult) -> None:
     StaleFlagManager.mark_all_as_stale()
-    for symbol, value, is_free in zip(program.symbols, answer.values.tolist(), data.free.tolist()):
+    for symbol, value, is_free in zip(program.symbols, result.values.tolist(), data.free.tolist()):
         if is_free:
             symbol.set_value(value, skip_validation=True)
     StaleFlagManager.mark_all_as_stale(delayed=True)
-    for name, pairs in _imports(program, data, answer).items():
+    for name, pairs in _imports(program, data, result).items():
         suffix = program.model.component(name)
         suffix.clear_all_values()
         suffix.update(pairs)
 
 
-def attach(results: Any, program: Program, data: Data, answer: Answer) -> None:
+def attach(results: Any, program: Program, data: ProgramData, result: ProgramResult) -> None:
     """For `model.solutions.load_from(results)`."""
     solution, names = Solution(), SymbolMap()
-    solution.status = SolutionStatus.optimal if answer.status in SOLVED else SolutionStatus.other
+    solution.status = SolutionStatus.optimal if result.status in SOLVED else SolutionStatus.other
     entries: dict[int, dict[str, float]] = {}
     for at in np.flatnonzero(data.free).tolist():
         names.addSymbol(program.symbols[at], f"v{at}")
-        entries[id(program.symbols[at])] = solution.variable[f"v{at}"] = {"Value": float(answer.values[at])}
+        entries[id(program.symbols[at])] = solution.variable[f"v{at}"] = {"Value": float(result.values[at])}
     for at, constraint in enumerate(program.constraints):
         names.addSymbol(constraint, f"c{at}")
         entries[id(constraint)] = solution.constraint[f"c{at}"] = {}
-    for name, pairs in _imports(program, data, answer).items():
+    for name, pairs in _imports(program, data, result).items():
         for member, value in pairs:
             entries[id(member)][name] = value
     results.solution.insert(solution)
+    # This is how every one of Pyomo's solver interfaces hands its symbol map to `load_from`; there is no other way.
     results._smap = names

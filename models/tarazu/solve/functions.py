@@ -29,12 +29,12 @@ def log_power_mean(first: Term, second: Term, second_weight: Term, power: Term) 
 
 
 def complementary(first: Term, second: Term) -> Relation:
-    """Both are at least zero and one of them is zero (the Fischer-Burmeister equation)."""
+    """The Fischer-Burmeister equation, which says that both terms are at least zero and that one of them is zero."""
     return first + second == sqrt(first**2 + second**2 + _TINY)
 
 
 def sharply_complementary(first: Term, second: Term) -> Relation:
-    """The same solutions. Where both are small it turns into their minimum, on which Newton's steps do not creep."""
+    """Like `complementary`, but where both terms are small it uses their minimum, on which Newton steps are quick."""
     square = first**2 + second**2
     smooth, least = first + second - sqrt(square + _TINY), Expr_if(IF=first <= second, THEN=first, ELSE=second)
     return least + square / (square + _SHARP_WITHIN**2) * (smooth - least) == 0

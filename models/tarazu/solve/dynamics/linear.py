@@ -1,4 +1,4 @@
-"""The first-order rational-expectations solution of any translated with lags and leads.
+"""The first-order rational-expectations solution of any model with lags and leads.
 
 Around a steady state, lead x+ + now x + lag x- + shock e = 0. The stable solution is x = transition x- + impact e.
 """
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tarazu.solve.dynamics.roots import SINGULAR, UNSTABLE_ABOVE, Pencil
-from tarazu.solve.translation.calls import Call
+from tarazu.solve.translation.calls import BufferedFunction
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.errors import InputError, SolveError
@@ -22,7 +22,7 @@ _MOST_HALVINGS = 20
 
 @dataclass(frozen=True, eq=False)
 class LinearSolution:
-    """Deviations from the steady state, of the translated's `variables`, in their own units."""
+    """Deviations from the steady state, of the model's `variables`, in their own units."""
 
     variables: Ints
     transition: Floats
@@ -39,7 +39,7 @@ class LinearSolution:
 
 
 class Linearisation:
-    """Set up once for a translated; each solve takes new values for the steady state and the parameters."""
+    """A model's first-order approximation. Each solve takes new values for the steady state and the parameters."""
 
     def __init__(self, translated: TranslatedModel, shocks: Sequence[int]) -> None:
         self._translated = translated
@@ -58,7 +58,7 @@ class Linearisation:
         column[[*self._variables, *shocks]] = np.arange(count + len(shocks))
         symbols = translated.equations.columns
         entries = np.flatnonzero(column[translated.source[symbols]] >= 0)
-        self._evaluate = Call(translated.derivatives(entries))
+        self._evaluate = BufferedFunction(translated.derivatives(entries))
         self._places = (
             translated.shift[symbols[entries]] + 1,
             translated.equations.rows[entries],
@@ -86,8 +86,8 @@ class Linearisation:
         jacobian /= np.maximum(np.abs(jacobian).max(axis=(0, 2), keepdims=True), 1e-300)
         (lag, now, lead), shock = jacobian[:, :, :count], jacobian[1, :, count:]
         pencil = Pencil.of(lag, now, lead, self._lagged, self._led)
-        plain = _plainly_stable(lag, now, lead, pencil)
-        policy = self._stable_policy(pencil) if plain is None else plain
+        quick_policy = _plainly_stable(lag, now, lead, pencil)
+        policy = self._policy_by_qz(pencil) if quick_policy is None else quick_policy
         response = now.copy()
         response[:, self._lagged] += lead[:, self._led] @ policy
         try:
@@ -96,12 +96,12 @@ class Linearisation:
             raise SolveError(SINGULAR) from None
         transition, impact = solved[:, :count], solved[:, count:]
         expected = lead @ transition + now
-        misses = np.hstack([expected @ transition + lag, expected @ impact + shock])
-        residual = float(np.abs(misses).max() / max(np.abs(solved).max(), 1))
-        method = Method.QZ if plain is None else Method.CYCLIC_REDUCTION
+        errors = np.hstack([expected @ transition + lag, expected @ impact + shock])
+        residual = float(np.abs(errors).max() / max(np.abs(solved).max(), 1))
+        method = Method.QZ if quick_policy is None else Method.CYCLIC_REDUCTION
         return LinearSolution(self._variables, transition, impact, residual, method)
 
-    def _stable_policy(self, pencil: Pencil) -> Floats:
+    def _policy_by_qz(self, pencil: Pencil) -> Floats:
         """The forward-looking variables as a function of last period's states."""
         from scipy.linalg import ordqz
 
@@ -123,7 +123,7 @@ class Linearisation:
 
 @np.errstate(all="ignore")
 def _plainly_stable(lag: Floats, now: Floats, lead: Floats, pencil: Pencil) -> Floats | None:
-    """The stable policy by cyclic reduction, which spares the import of SciPy. In any doubt None, and QZ decides."""
+    """The stable policy by cyclic reduction, which needs no SciPy. In any doubt it returns None, and QZ decides."""
     states, forward = pencil.states, pencil.forward
     behind, middle, ahead, response = lag[:, states], now.copy(), lead[:, forward], now.copy()
     with suppress(np.linalg.LinAlgError, SolveError):
@@ -137,8 +137,8 @@ def _plainly_stable(lag: Floats, now: Floats, lead: Floats, pencil: Pencil) -> F
             behind, ahead = -back[:, :count], -on[:, count:]
             if np.abs(on[:, :count]).max(initial=0) < 1e-16:
                 rule = -np.linalg.solve(response, lag[:, states])
-                miss = lead[:, forward] @ rule[forward] @ rule[states] + now @ rule + lag[:, states]
-                is_exact = np.abs(miss).max(initial=0) < 1e-12 and np.linalg.cond(response, 1) < 1e9
+                error = lead[:, forward] @ rule[forward] @ rule[states] + now @ rule + lag[:, states]
+                is_exact = np.abs(error).max(initial=0) < 1e-12 and np.linalg.cond(response, 1) < 1e9
                 is_stable = (np.abs(np.linalg.eigvals(rule[states])) < UNSTABLE_ABOVE).all()
                 return rule[forward] if is_exact and is_stable else None
     return None

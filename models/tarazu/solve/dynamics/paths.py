@@ -1,6 +1,6 @@
-"""Perfect-foresight paths, for any translated whose equations have lags and leads.
+"""Perfect-foresight paths, for any model whose equations have lags and leads.
 
-A steady state needs nothing of its own: in a `Problem` of one period, lags and leads are the variable itself.
+A steady state needs nothing of its own: in a system of one period, lags and leads are the variable itself.
 """
 
 from collections.abc import Sequence
@@ -25,10 +25,16 @@ def solve_path(
     at_rest: Floats,
     ending: tuple[Ints, Ints] | None = None,
 ) -> Solution:
-    """Solves periods 1 to T at once. Row 0 of `planned` is the past, and its last row the final steady state.
+    """Solves periods 1 to T at once.
 
-    `at_rest` is a steady state; continuation moves the past, the future and the shocks away from it together.
-    The `ending` pairs values that period T must leave as in the final steady state with those it then need not expect.
+    Args:
+        solver: The solver, which counts the work.
+        systems: The model's systems of equations.
+        planned: A row of given values for each period. Row 0 is the past, and the last row the final steady state.
+        unknown: Which values are unknown, in the same shape.
+        ties: For each row, the values that move as one unknown.
+        at_rest: A steady state. If a homotopy is needed, it moves the past, the future and the shocks away from it.
+        ending: Stocks that period T must leave as in the final steady state, and the leads that are freed for them.
     """
     inner = unknown.copy()
     inner[[0, -1]] = False
@@ -43,23 +49,27 @@ def solve_path(
         left, expected = (side[inner[-2, ending[0]] & inner[-2, ending[1]]] for side in ending)
         inner[-2, left], inner[-1, expected] = False, True
     system, known = systems.get(inner, stacked), np.broadcast_to(at_rest, planned.shape)
-    # A loop's paths are alike. In a study, no run may depend on the one before it.
+    # The paths of a script's loop are alike, so earlier ones give a guess. In a study, no run may depend on another.
     earlier = [] if solver.in_bulk or stacked else system.tools.setdefault(solve_path, [])
-    for pieces in systems.tools(SchurSolver) if solver.in_bulk else ():
-        pieces.forget()
-    solved = solver.solve(system, start, known, _like(earlier, start, inner))
+    if solver.in_bulk:
+        for schur_solver in systems.tools(SchurSolver):
+            schur_solver.forget()
+    solved = solver.solve(system, start, known, _guess_from(earlier, start, inner))
     earlier[:] = [*earlier[-2:], (start, solved.values - start)]
     return solved
 
 
-def _like(earlier: list[tuple[Floats, Floats]], start: Floats, inner: Flags) -> Floats | None:
-    """Departs from `start` as the mix of earlier paths did whose own starts come nearest to it."""
+def _guess_from(earlier: list[tuple[Floats, Floats]], start: Floats, inner: Flags) -> Floats | None:
+    """A guess from earlier starts, and how their paths departed from them.
+
+    Least squares finds the mix of earlier starts that is nearest to `start`. The guess departs as that mix did.
+    """
     if not earlier:
         return None
     *others, (latest, departure) = earlier
     size = np.maximum(np.abs(start).max(axis=0), 1e-3)
     if others:
-        moves = np.array([((one - latest) / size).ravel() for one, _ in others])
+        moves = np.array([((other - latest) / size).ravel() for other, _ in others])
         weights = np.linalg.lstsq(moves @ moves.T, moves @ ((start - latest) / size).ravel(), rcond=1e-12)[0]
         departure = departure + sum(weight * (own - departure) for weight, (_, own) in zip(weights, others))
     return start + inner * departure

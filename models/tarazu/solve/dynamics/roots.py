@@ -32,7 +32,7 @@ class UnstableError(SolveError):
 
 @dataclass(frozen=True)
 class Pencil:
-    """ahead z+ = behind z, where z holds last period's `states` and this period's `forward` variables."""
+    """The matrix pencil of `ahead` z(t+1) = `behind` z(t). z holds the lagged `states` and the `forward` variables."""
 
     ahead: Floats
     behind: Floats
@@ -53,7 +53,7 @@ class Pencil:
         return cls(ahead, behind, states.tolist(), forward.tolist())
 
     def count_unstable(self) -> int:
-        """By a shifted inverse, whose ordinary eigenvalues cost a fraction of QZ and need no SciPy."""
+        """Counts by shift and invert. Ordinary eigenvalues cost a fraction of QZ, and need no SciPy."""
         try:
             inverted = np.linalg.eigvals(np.linalg.solve(self.behind - _SHIFT * self.ahead, self.ahead))
         except np.linalg.LinAlgError:
@@ -61,60 +61,63 @@ class Pencil:
         return int((abs(_SHIFT * inverted + 1) >= UNSTABLE_ABOVE * abs(inverted)).sum())
 
     def failure(self, unstable: int, name_of: Callable[[int], str]) -> UnstableError:
+        """An error that says how the count fails, and which variables carry the roots near the unit circle."""
         from scipy.linalg import eig
 
         forward = len(self.forward)
-        counts = Message(
-            "{roots} for {variables}",
+        if unstable < forward:
+            verdict = Message(
+                "the model is indeterminate: with {roots} for {variables}, many stable paths fit it, so the path is "
+                "not unique."
+            )
+        elif unstable > forward:
+            verdict = Message("the model is explosive: with {roots} for {variables}, no stable path fits it.")
+        else:
+            verdict = Message(
+                "the model has {roots} for {variables}, but those variables cannot offset these roots (the rank "
+                "condition fails)."
+            )
+        verdict = verdict.format(
             roots=counted(unstable, "{count:,} unstable root", "{count:,} unstable roots"),
             variables=counted(forward, "{count:,} forward-looking variable", "{count:,} forward-looking variables"),
         )
-        if unstable < forward:
-            verdict = Message(
-                "is indeterminate: with {counts}, many stable paths fit it, so the path is not unique.", counts=counts
-            )
-        elif unstable > forward:
-            verdict = Message("is explosive: with {counts}, no stable path fits it.", counts=counts)
-        else:
-            verdict = Message(
-                "has {counts}, but those variables cannot offset these roots (the rank condition fails).", counts=counts
-            )
         roots, left, right = eig(self.behind, self.ahead, left=True)
         moduli = np.nan_to_num(abs(roots), nan=np.inf, posinf=np.inf)
         # Participation factors weigh each variable in a root, whatever its unit.
         weights = abs(right * (self.ahead.T @ left).conj())
         owners, order = self.states + self.forward, np.argsort(moduli)
         boundary, reach = len(order) - unstable, min(abs(unstable - forward), 3) + 2
-        lines = [
-            Message("the model {verdict}", verdict=verdict),
-            Message("  The roots nearest to 1, and the variables that carry them:"),
-        ]
+        lines = [verdict, "  " + Message("The roots nearest to 1, and the variables that carry them:")]
         for at in order[max(boundary - reach, 0) : boundary + reach]:
             if np.isfinite(moduli[at]):
                 weight = weights[:, at]
                 leading = [owners[k] for k in np.argsort(-weight)[:5] if weight[k] >= 0.2 * weight.max()]
-                kind = "unstable" if moduli[at] >= UNSTABLE_ABOVE else "stable"
-                lines.append(f"    {moduli[at]:.4f} ({kind}): {some(dict.fromkeys(map(name_of, leading)))}")
+                if moduli[at] >= UNSTABLE_ABOVE:
+                    line = Message("{modulus:.4f} (unstable): {names}")
+                else:
+                    line = Message("{modulus:.4f} (stable): {names}")
+                lines.append("    " + line.format(modulus=moduli[at], names=some(dict.fromkeys(map(name_of, leading)))))
         return UnstableError(*lines)
 
 
 def _pencil_at(system: EquationSystem, steady: Floats) -> Pencil:
-    point, kept = system.at(steady, steady), system.slope_column >= 0
-    shifts, columns = system.slope_shift[kept] + 1, system.slope_column[kept]
+    point, kept = system.at(steady, steady), system.derivative_column >= 0
+    shifts, columns = system.derivative_shift[kept] + 1, system.derivative_column[kept]
     jacobian = np.zeros((3, system.equations, system.unknowns))
-    np.add.at(jacobian, (shifts, system.slope_row[kept], columns), point.slopes[kept])
+    np.add.at(jacobian, (shifts, system.derivative_row[kept], columns), point.derivatives[kept])
     appears = np.zeros((3, system.unknowns), dtype=bool)
     appears[shifts, columns] = True
     return Pencil.of(jacobian[0], jacobian[1], jacobian[2], appears[0], appears[2])
 
 
 def has_one_path(system: EquationSystem, steady: Floats) -> bool:
-    """`system` is the steady state's, and `steady` solves it."""
+    """Whether exactly one stable path leads to `steady`, which solves the steady-state `system`."""
     # A scenario that only moves the economy for a while ends in a steady state that was judged before.
     verdicts, key = system.tools.setdefault(has_one_path, {}), steady.tobytes()
     if key not in verdicts:
         partition = large_partition(system)
-        if (extra := partition and roots_too_many(system, partition, steady, UNSTABLE_ABOVE)) is None:
+        extra = roots_too_many(system, partition, steady, UNSTABLE_ABOVE) if partition else None
+        if extra is None:
             pencil = _pencil_at(system, steady)
             extra = len(pencil.forward) - pencil.count_unstable()
         if len(verdicts) > _VERDICTS_KEPT:
@@ -124,23 +127,16 @@ def has_one_path(system: EquationSystem, steady: Floats) -> bool:
 
 
 def require_one_path(system: EquationSystem, steady: Floats) -> None:
-    if not has_one_path(system, steady):
-        partition = large_partition(system)
-        if partition and (extra := roots_too_many(system, partition, steady, UNSTABLE_ABOVE)):
-            verdict = (
-                Message("indeterminate: many stable paths fit it")
-                if extra > 0
-                else Message("explosive: no stable path fits it")
-            )
-            kind = "too many" if extra > 0 else "too few"
-            raise UnstableError(
-                Message("the model is {verdict}.", verdict=verdict),
-                "  "
-                + Message(
-                    "It has {stable_roots} {kind}.",
-                    stable_roots=counted(abs(extra), "{count:,} stable root", "{count:,} stable roots"),
-                    kind=kind,
-                ),
-            )
-        pencil = _pencil_at(system, steady)
-        raise pencil.failure(pencil.count_unstable(), system.unknown_name)
+    if has_one_path(system, steady):
+        return
+    partition = large_partition(system)
+    if partition and (extra := roots_too_many(system, partition, steady, UNSTABLE_ABOVE)):
+        if extra > 0:
+            verdict = Message("the model is indeterminate: many stable paths fit it.")
+            reason = counted(extra, "It has {count:,} stable root too many.", "It has {count:,} stable roots too many.")
+        else:
+            verdict = Message("the model is explosive: no stable path fits it.")
+            reason = counted(-extra, "It has {count:,} stable root too few.", "It has {count:,} stable roots too few.")
+        raise UnstableError(verdict, "  " + reason)
+    pencil = _pencil_at(system, steady)
+    raise pencil.failure(pencil.count_unstable(), system.unknown_name)

@@ -8,7 +8,7 @@ import casadi as ca
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem, Point
-from tarazu.solve.translation.calls import Call, sparsity
+from tarazu.solve.translation.calls import BufferedFunction, sparsity
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.messages import Message
 from tarazu.support.signals import uninterrupted
@@ -73,7 +73,7 @@ class EmbeddedIpopt:
         else:
             options["mumps_pivot_order"] = _AMF if system.is_large else _QAMD
         lean = {"calc_lam_p": False, "no_nlp_grad": True, "ipopt": options | QUIET}
-        self._solve = Call(ca.nlpsol("square", "ipopt", nlp, derivatives | SILENT_CASADI | lean))
+        self._solve = BufferedFunction(ca.nlpsol("square", "ipopt", nlp, derivatives | SILENT_CASADI | lean))
 
     def __call__(self, point: Point, residuals: Floats) -> IpoptResult:
         """The move from `point` after which the scaled residuals equal `residuals`."""
@@ -161,17 +161,17 @@ def _scaled_nlp(system: EquationSystem) -> tuple[dict[str, ca.MX], dict[str, ca.
     start, step, row_scale = ca.vertsplit(data, [0, count, 2 * count, data.numel()])
     values = start + step * _take(move, np.maximum(system.column, 0))
     symbols = ca.reshape(_take(values, system.slots.ravel()), -1, system.copies)
-    residuals_of, slopes_of = system.functions
+    residuals_of, derivatives_of = system.functions
     residuals = ca.vec(residuals_of(symbols)) * row_scale
 
-    both, rows = slopes_of(symbols), system.translated.equations.size
+    both, rows = derivatives_of(symbols), system.translated.equations.size
     shares_places = len(pattern.kept) > len(pattern.rows)
     kept = pattern.kept if shares_places else pattern.kept[np.argsort(pattern.place)]
-    slopes = _take(ca.vec(both[rows:, :]), kept) * _take(step, system.slope_position[kept])
+    derivatives = _take(ca.vec(both[rows:, :]), kept) * _take(step, system.derivative_position[kept])
     if shares_places:
         adder = sparsity(len(pattern.rows), np.arange(len(kept) + 1), pattern.place)
-        slopes = ca.mtimes(ca.DM(adder, 1.0), slopes)
-    entries = slopes * _take(row_scale, pattern.rows)
+        derivatives = ca.mtimes(ca.DM(adder, 1.0), derivatives)
+    entries = derivatives * _take(row_scale, pattern.rows)
     shape = sparsity(system.equations, pattern.starts, pattern.rows)
     jacobian = [ca.vec(both[:rows, :]) * row_scale, ca.sparsity_cast(entries, shape)]
     return {"x": move, "p": data, "f": ca.MX(0), "g": residuals}, {

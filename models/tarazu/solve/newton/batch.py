@@ -43,7 +43,7 @@ class Batch:
     def errors(self, point: Point) -> Floats:
         """Each copy's largest residual, or NaN if its Jacobian cannot be evaluated."""
         errors = np.abs(point.residuals).reshape(self._count, -1).max(axis=1)
-        return np.where(np.isfinite(point.slopes.reshape(self._count, -1).sum(axis=1)), errors, np.nan)
+        return np.where(np.isfinite(point.derivatives.reshape(self._count, -1).sum(axis=1)), errors, np.nan)
 
     def newton(self, planned: Floats, known: Floats, work: Work) -> tuple[Floats, Flags, Point]:
         """Takes full steps only. A copy that needs more care fails, and is put back to its `known` solution.

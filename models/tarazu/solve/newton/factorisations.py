@@ -13,7 +13,7 @@ import casadi as ca
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem
-from tarazu.solve.translation.calls import Call, sparsity
+from tarazu.solve.translation.calls import BufferedFunction, sparsity
 from tarazu.support.arrays import Floats, Ints
 
 _SUPERNODAL_ABOVE = 2000
@@ -91,10 +91,10 @@ class SuperLu:
         return None
 
 
-def _c_sparse(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], Floats]:
+def _csparse_solver(shape: ca.Sparsity, count: int = 1) -> Callable[[Floats, Floats], Floats]:
     matrix, right = ca.MX.sym("matrix", shape), ca.MX.sym("right", shape.size1(), 2)
     solve = ca.Function("lu", [matrix, right], [ca.solve(matrix, right, "csparse")])
-    return Call(solve.map(count) if count > 1 else solve)
+    return BufferedFunction(solve.map(count) if count > 1 else solve)
 
 
 class SparseLu:
@@ -111,7 +111,7 @@ class SparseLu:
         self._shape = shape
         self._solve: Callable[[Floats, Floats], Floats] | None = None
         if not shape.is_singular():
-            self._solve = SuperLu(shape) if size > _SUPERNODAL_ABOVE else _c_sparse(shape)
+            self._solve = SuperLu(shape) if size > _SUPERNODAL_ABOVE else _csparse_solver(shape)
 
     def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
         size = len(rows)
@@ -129,8 +129,8 @@ class SparseLu:
         return solved
 
     def for_many(self, count: int) -> Callable[[Floats, Floats], Floats]:
-        """The same for so many matrices at once, along a first axis."""
-        solve = _c_sparse(self._shape, count)
+        """A function that solves with `count` matrices of this pattern at once. They lie along the first axis."""
+        solve = _csparse_solver(self._shape, count)
 
         def solve_all(entries: Floats, right: Floats) -> Floats:
             solved = np.empty_like(right)

@@ -1,13 +1,14 @@
-"""Solving with a Jacobian in which many small pieces meet only through a few hubs.
+"""Solving with a bordered block-diagonal Jacobian, by its Schur complement.
 
-A cohort's equations meet other cohorts only through aggregates. The partition is found from the pattern alone: hubs are
-the unknowns and equations that have no index or many entries, and those that are then left without a square piece.
+A cohort's equations meet those of other cohorts only through aggregates. So each cohort is a small block, and the
+aggregates are a border. The partition is found from the pattern of entries alone. The border takes the unknowns and
+equations that have no index or many entries, and those that are then left without a square block.
 
-                  pieces        hubs
-    pieces   [ \\          |  to_pieces ]      one narrow band, for LAPACK
-             [    \\       |            ]
+                  blocks        border
+    blocks   [ \\           |  to_blocks ]      all the blocks form one narrow band, which LAPACK factorises
+             [    \\        |            ]
              [-------------+------------]
-    hubs     [  from_pieces |    own     ]      their Schur complement is solved by GMRES
+    border   [ from_blocks |   corner   ]      GMRES solves with corner - from_blocks band^-1 to_blocks
 """
 
 from collections import deque
@@ -17,62 +18,72 @@ from typing import Any
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem
-from tarazu.solve.newton.factorisations import scipy_sparse
+from tarazu.solve.newton.factorisations import probe, scipy_sparse
 from tarazu.support.arrays import Flags, Floats, Ints
 
-_HUB_ABOVE = 20
-_WIDEST_BAND, _MOST_HUBS = 40, 0.25
+_BORDER_ABOVE = 20
+_WIDEST_BAND, _WIDEST_BORDER = 40, 0.25
 _MOST_ITERATIONS, _MOST_KEPT = 400, 12
-_WILDEST_INVERSE = 1e4
-Map = Callable[[Floats], Floats]
+_LARGEST_INVERSE = 1e4
+LinearMap = Callable[[Floats], Floats]
+BAND, TO_BLOCKS, FROM_BLOCKS, CORNER = range(4)
 
 
 class Partition:
-    """For entries at `rows` and `columns`: the order of the pieces' rows and columns, followed by the hubs'."""
+    """An order of the rows and columns that puts the blocks first, in `inner` places, and the border after them."""
 
-    def __init__(self, rows: Ints, columns: Ints, is_hub_row: Flags, is_hub_column: Flags) -> None:
-        size, graphs = len(is_hub_row), scipy_sparse().csgraph
-        inside = ~is_hub_row[rows] & ~is_hub_column[columns]
+    def __init__(self, rows: Ints, columns: Ints, is_border_row: Flags, is_border_column: Flags) -> None:
+        size, graphs = len(is_border_row), scipy_sparse().csgraph
+        inside = ~is_border_row[rows] & ~is_border_column[columns]
         links = scipy_sparse().csr_matrix(
             (np.ones(inside.sum(), dtype=np.int8), (rows[inside], size + columns[inside])), shape=(2 * size, 2 * size)
         )
         links = links + links.T
-        count, piece = graphs.connected_components(links, directed=False)
-        is_square = np.bincount(piece[:size], minlength=count) == np.bincount(piece[size:], minlength=count)
+        count, block = graphs.connected_components(links, directed=False)
+        is_square = np.bincount(block[:size], minlength=count) == np.bincount(block[size:], minlength=count)
         order = graphs.reverse_cuthill_mckee(links, symmetric_mode=True).astype(np.int64)
-        in_piece = is_square[piece[order]]
-        order = np.concatenate([order[in_piece], np.sort(order[~in_piece])])
+        in_block = is_square[block[order]]
+        order = np.concatenate([order[in_block], np.sort(order[~in_block])])
         self.rows, self.columns = order[order < size], order[order >= size] - size
-        self.inner = int(in_piece.sum()) // 2
-        self.hubs = size - self.inner
+        self.inner = int(in_block.sum()) // 2
+        self.border = size - self.inner
         self.row_of, self.column_of = (
             _inverse(order).astype(np.int32)[at] for order, at in ((self.rows, rows), (self.columns, columns))
         )
         self.part = np.int8(2) * (self.row_of >= self.inner) + (self.column_of >= self.inner)
-        """For each entry: 0 in the band, 1 to the pieces, 2 from the pieces, 3 the hubs' own."""
-        self.in_band = np.flatnonzero(self.part == 0)
+        """For each entry of the Jacobian: BAND, TO_BLOCKS, FROM_BLOCKS or CORNER."""
+        self.in_band = np.flatnonzero(self.part == BAND)
         distance = self.row_of[self.in_band] - self.column_of[self.in_band]
         self.below, self.above = int(distance.max(initial=0)), int(-distance.min(initial=0))
         self.height = 2 * self.below + self.above + 1
         self.band_places = self.column_of[self.in_band] * np.int64(self.height) + self.below + self.above + distance
-        """Where those entries stand in LAPACK's storage."""
+        """Where the band's entries stand in LAPACK's storage."""
+
+    def places(self, part: int) -> tuple[Ints, Ints, Ints, tuple[int, int]]:
+        """The entries in one part outside the band, their rows and columns within that part, and its shape."""
+        entries = np.flatnonzero(self.part == part)
+        first_row, height = (0, self.inner) if part == TO_BLOCKS else (self.inner, self.border)
+        first_column, width = (0, self.inner) if part == FROM_BLOCKS else (self.inner, self.border)
+        return entries, self.row_of[entries] - first_row, self.column_of[entries] - first_column, (height, width)
 
     @classmethod
     def of(cls, system: EquationSystem) -> "Partition | None":
-        """None if the system has no such shape."""
+        """The system's partition, or None if its Jacobian has no such shape."""
         if cls not in system.tools:
             pattern, period = system.pattern, system.translated.equations.size
             partition = None
-            if period > 3 * _HUB_ABOVE:
+            if period > 3 * _BORDER_ABOVE:
                 rows, columns = (
-                    np.bincount(side, minlength=system.unknowns) > _HUB_ABOVE
+                    np.bincount(side, minlength=system.unknowns) > _BORDER_ABOVE
                     for side in (pattern.rows, pattern.columns)
                 )
-                lone_rows, lone_values = system.translated.stand_alone()
-                columns[system.column[(system.column >= 0) & np.resize(lone_values, len(system.column))]] = True
-                partition = cls(pattern.rows, pattern.columns, rows | np.tile(lone_rows, system.copies), columns)
+                scalar_rows, scalar_values = system.translated.stand_alone()
+                columns[system.column[(system.column >= 0) & np.resize(scalar_values, len(system.column))]] = True
+                partition = cls(pattern.rows, pattern.columns, rows | np.tile(scalar_rows, system.copies), columns)
             is_useful = (
-                partition and partition.height <= _WIDEST_BAND and 0 < partition.hubs <= _MOST_HUBS * system.unknowns
+                partition
+                and partition.height <= _WIDEST_BAND
+                and 0 < partition.border <= _WIDEST_BORDER * system.unknowns
             )
             system.tools[cls] = partition if is_useful else None
         return system.tools[cls]
@@ -84,17 +95,13 @@ def _inverse(order: Ints) -> Ints:
     return inverse
 
 
-class _Part:
-    """One of the three sparse blocks, whose entries are replaced at each step."""
+class _SparsePart:
+    """One of the three parts outside the band, whose entries are replaced at each step."""
 
     def __init__(self, partition: Partition, part: int) -> None:
-        own = np.flatnonzero(partition.part == part)
-        rows, columns = (
-            partition.row_of[own] - partition.inner * (part > 1),
-            partition.column_of[own] - partition.inner * (part % 2),
-        )
-        shape = tuple(partition.hubs if is_hub else partition.inner for is_hub in (part > 1, part % 2))
-        self._matrix = scipy_sparse().csr_matrix((own + 1.0, (rows, columns)), shape=shape)
+        entries, rows, columns, shape = partition.places(part)
+        # The matrix first holds each entry's number, which shows the order in which SciPy stores them.
+        self._matrix = scipy_sparse().csr_matrix((entries + 1.0, (rows, columns)), shape=shape)
         self._entries = self._matrix.data.astype(np.int64) - 1
 
     def filled(self, entries: Floats) -> Any:
@@ -106,17 +113,18 @@ class SchurSolver:
     """Factorises the band once for each Jacobian, and then solves for any right-hand side to a given accuracy."""
 
     def __init__(self, system: EquationSystem, partition: Partition) -> None:
-        self._partition, self._parts = partition, [_Part(partition, part) for part in (1, 2, 3)]
+        self._partition = partition
+        self._parts = [_SparsePart(partition, part) for part in (TO_BLOCKS, FROM_BLOCKS, CORNER)]
         pattern = system.pattern
         is_now = np.zeros(len(pattern.rows))
-        is_now[pattern.place[np.tile(system.slope_shift == 0, system.copies)[pattern.kept]]] = 1
-        self._same_period = _Part(partition, 3).filled(is_now)
-        self._learnt: deque[tuple[Any, Any]] = deque(maxlen=_MOST_KEPT)
-        """From earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
+        is_now[pattern.place[np.tile(system.derivative_shift == 0, system.copies)[pattern.kept]]] = 1
+        self._same_period = _SparsePart(partition, CORNER).filled(is_now)
+        self._recycled: deque[tuple[Any, Any]] = deque(maxlen=_MOST_KEPT)
+        """Krylov subspaces of earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
 
     def forget(self) -> None:
-        """So that the last digits of a result do not depend on what was solved before."""
-        self._learnt.clear()
+        """Drops the recycled subspaces, so that a result's last digits do not depend on what was solved before."""
+        self._recycled.clear()
 
     def factorised(self, entries: Floats) -> Callable[[Floats, float], Floats]:
         from scipy.linalg import lapack
@@ -129,69 +137,74 @@ class SchurSolver:
         )
         if failed:
             raise np.linalg.LinAlgError
-        to_pieces, from_pieces, own = (part.filled(entries) for part in self._parts)
-        nearly = _tame_inverse(own) or _tame_inverse(own.multiply(self._same_period)) or np.copy
+        to_blocks, from_blocks, corner = (part.filled(entries) for part in self._parts)
+        solve_corner = _bounded_inverse(corner) or _bounded_inverse(corner.multiply(self._same_period)) or np.copy
 
-        def within(right: Floats) -> Floats:
+        def solve_band(right: Floats) -> Floats:
             return lapack.dgbtrs(band, partition.below, partition.above, right, pivots)[0]
 
-        def complement(hubs: Floats) -> Floats:
-            return own @ hubs - from_pieces @ within(to_pieces @ hubs)
+        def complement(border: Floats) -> Floats:
+            return corner @ border - from_blocks @ solve_band(to_blocks @ border)
 
-        def guess(right: Floats) -> Floats:
+        def precondition(right: Floats) -> Floats:
             found, right = np.zeros(len(right), np.float32), right.astype(np.float32)
-            for sides, solutions in reversed(self._learnt):
+            for sides, solutions in reversed(self._recycled):
                 along = sides @ right
                 found, right = found + along @ solutions, right - along @ sides
-            return found + nearly(right.astype(float))
+            return found + solve_corner(right.astype(float))
 
-        def solve(right: Floats, miss: float) -> Floats:
-            of_pieces, of_hubs = np.split(right[partition.rows], [partition.inner])
-            of_hubs = of_hubs - from_pieces @ within(of_pieces)
+        def solve(right: Floats, tolerance: float) -> Floats:
+            of_blocks, of_border = np.split(right[partition.rows], [partition.inner])
+            of_border = of_border - from_blocks @ solve_band(of_blocks)
             try:
-                hubs = _gmres(complement, guess, of_hubs, miss, self._learnt)
+                border = _gmres(complement, precondition, of_border, tolerance, self._recycled)
             except np.linalg.LinAlgError:
-                if not self._learnt:
+                if not self._recycled:
                     raise
                 self.forget()
-                hubs = _gmres(complement, guess, of_hubs, miss, self._learnt)
+                border = _gmres(complement, precondition, of_border, tolerance, self._recycled)
             solved = np.empty_like(right)
-            solved[partition.columns] = np.concatenate([within(of_pieces - to_pieces @ hubs), hubs])
+            solved[partition.columns] = np.concatenate([solve_band(of_blocks - to_blocks @ border), border])
             return solved
 
         return solve
 
 
-def _tame_inverse(matrix: Any) -> Map | None:
-    """Without the pieces' response, the hubs' own lags may explode along the path, and then precondition nothing."""
+def _bounded_inverse(matrix: Any) -> LinearMap | None:
+    """The inverse as a preconditioner, or None. Without the blocks' response, the border's lags may explode."""
     try:
         solve = scipy_sparse().linalg.splu(matrix.tocsc()).solve
     except RuntimeError:
         return None
-    return solve if np.abs(solve(np.cos(np.arange(matrix.shape[0]) ** 2.0))).max() < _WILDEST_INVERSE else None
+    return solve if np.abs(solve(probe(matrix.shape[0]))).max() < _LARGEST_INVERSE else None
 
 
-def _gmres(times: Map, guess: Map, right: Floats, miss: float, learnt: deque[tuple[Any, Any]]) -> Floats:
-    """Preconditioned by `guess`, and without restarts. The residual ends below `miss`."""
+def _gmres(
+    multiply: LinearMap, precondition: LinearMap, right: Floats, tolerance: float, recycled: deque[tuple[Any, Any]]
+) -> Floats:
+    """Flexible GMRES without restarts. It adds its Krylov subspace to `recycled`, which SciPy's GMRES cannot do."""
     length = float(np.linalg.norm(right))
-    if not length > miss:
+    if not length > tolerance:
         return np.zeros_like(right)
     most = min(_MOST_ITERATIONS, len(right))
     basis, hessenberg, left = np.empty((most + 1, len(right))), np.zeros((most + 1, most)), np.ones(most + 1)
-    basis[0], guesses = right / length, []
+    basis[0], directions = right / length, []
     for n in range(1, most + 1):
-        guesses.append(guess(basis[n - 1]))
-        new = times(guesses[-1])
+        directions.append(precondition(basis[n - 1]))
+        new = multiply(directions[-1])
+        # A second pass of Gram-Schmidt restores what rounding lost of the orthogonality.
         for _ in range(2):
             along = basis[:n] @ new
-            new, hessenberg[:n, n - 1] = new - along @ basis[:n], hessenberg[:n, n - 1] + along
+            new = new - along @ basis[:n]
+            hessenberg[:n, n - 1] += along
         hessenberg[n, n - 1] = rest = max(float(np.linalg.norm(new)), 1e-150)
         # The residual is `length` over the norm of the Hessenberg matrix's left null vector.
-        basis[n], left[n] = new / rest, -(left[:n] @ hessenberg[:n, n - 1]) / rest
-        if length <= miss * np.linalg.norm(left[: n + 1]):
-            turn, triangle = np.linalg.qr(hessenberg[: n + 1, :n])
-            solutions = np.linalg.inv(triangle).T @ np.array(guesses)
+        basis[n] = new / rest
+        left[n] = -(left[:n] @ hessenberg[:n, n - 1]) / rest
+        if length <= tolerance * np.linalg.norm(left[: n + 1]):
+            rotation, triangle = np.linalg.qr(hessenberg[: n + 1, :n])
+            solutions = np.linalg.inv(triangle).T @ np.array(directions)
             # They only guide later solves, so half the digits will do.
-            learnt.append(((turn.T @ basis[: n + 1]).astype(np.float32), solutions.astype(np.float32)))
-            return length * turn[0] @ solutions
+            recycled.append(((rotation.T @ basis[: n + 1]).astype(np.float32), solutions.astype(np.float32)))
+            return length * rotation[0] @ solutions
     raise np.linalg.LinAlgError

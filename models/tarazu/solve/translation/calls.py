@@ -13,11 +13,13 @@ _ROWS_AT_ONCE = 32
 
 
 def sparsity(height: int, starts: Ints, rows: Ints) -> ca.Sparsity:
-    """Of compressed columns. CasADi reads a memoryview quicker than a list, and far quicker than an array."""
+    """A pattern from compressed columns. CasADi reads a memoryview quicker than a list or an array."""
     return ca.Sparsity.compressed(np.concatenate([(height, len(starts) - 1), starts, rows], dtype=np.int64).data)
 
 
-class Call:
+class BufferedFunction:
+    """A CasADi function that reads and writes NumPy arrays in place."""
+
     def __init__(self, function: ca.Function, whole: bool = False) -> None:
         """A call returns the first result. With `whole`, the others are left in `results`."""
         self._function = function
@@ -33,7 +35,7 @@ class Call:
         return self.borrowed(*arguments).copy()
 
     def borrowed(self, *arguments: Floats) -> Floats:
-        """The result, which the next call overwrites."""
+        """Calls the function without copying its result, which the next call overwrites."""
         for held, argument in zip(self._inputs, arguments):
             held[:] = argument.ravel()
         self.results[0].fill(np.nan)
@@ -44,18 +46,18 @@ class Call:
         return self._buffer.stats()
 
 
-class RowByRow:
+class MappedFunction:
     """A function of one vector, for each row of a matrix. CasADi is slow to set up many rows, so they go in parts."""
 
     def __init__(self, function: ca.Function, rows: int, threads: int) -> None:
         parts = threads * math.ceil(rows / threads / _ROWS_AT_ONCE)
         self._at_once = math.ceil(rows / parts)
         mapped = function.map(self._at_once)
-        self._calls = [Call(mapped) for _ in range(threads)]
+        self._calls = [BufferedFunction(mapped) for _ in range(threads)]
         self._results = np.empty((rows, function.nnz_out(0)))
 
     def borrowed(self, matrix: Floats) -> Floats:
-        """The results, which the next call overwrites."""
+        """A row of results for each row of the matrix. The next call overwrites them."""
         firsts, threads = range(0, len(matrix), self._at_once), len(self._calls)
         own, *others = ((call, matrix, firsts[at::threads]) for at, call in enumerate(self._calls))
         # CasADi works without Python's lock. No thread outlives the call, so a script may fork after it.
@@ -66,7 +68,7 @@ class RowByRow:
                 future.result()
         return self._results
 
-    def _fill(self, call: Call, matrix: Floats, firsts: range) -> None:
+    def _fill(self, call: BufferedFunction, matrix: Floats, firsts: range) -> None:
         for first in firsts:
             # The last part is made up to size with earlier rows.
             start = min(first, len(matrix) - self._at_once)

@@ -1,4 +1,4 @@
-"""What IPOPT cannot solve is refused, never passed over."""
+"""Finding the parts of a Pyomo model that IPOPT cannot solve, so that they are refused and never ignored."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -28,10 +28,10 @@ def unsolvable_parts(model: Any) -> list[str]:
             if names := dict.fromkeys(part.parent_component().name for part in parts):
                 found.append(
                     Message(
-                        "{names} is a {name}, which cannot be solved. {get}",
+                        "{names} is a {kind}, which cannot be solved. {remedy}",
                         names=some(names),
-                        name=name,
-                        get=_REMEDIES.get(name, _DISCRETE),
+                        kind=name,
+                        remedy=_REMEDIES.get(name, _DISCRETE),
                     )
                 )
     return found
@@ -45,9 +45,9 @@ def unsolvable_variables(variables: Iterable[Any]) -> list[str]:
                 empty.append(variable.name)
         elif not variable.is_continuous():
             discrete.append(variable.name)
-    found = (
-        [Message("{empty} is fixed, but has no value. Give it one: x.fix(value).", empty=some(empty))] if empty else []
-    )
+    found: list[str] = []
+    if empty:
+        found.append(Message("{empty} is fixed, but has no value. Give it one: x.fix(value).", empty=some(empty)))
     if discrete:
         found.append(
             Message(

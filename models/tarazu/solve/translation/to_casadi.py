@@ -64,15 +64,20 @@ _KINDS: dict[type, str] = {}
 
 
 def kind_of(term: Term) -> str:
-    """An operation; or "named" for a named expression, "symbol" for a variable or a parameter, or "constant"."""
+    """The name of the term's operation, or "named" (an Expression), "symbol" (a Var or Param) or "constant"."""
     if term.__class__ not in _KINDS:
         kind = next((name for base, name in _NODE_TYPES.items() if isinstance(term, base)), "")
-        if not kind and (isinstance(term, np.number | float | int) or hasattr(term, "_get_pint_unit")):
+        if not kind and isinstance(term, np.number | float | int):
             kind = "constant"
         elif not kind and getattr(term, "is_numeric_type", bool)():
             is_symbol = term.is_variable_type() or term.is_parameter_type()
-            is_named = term.is_named_expression_type()
-            kind = "named" if is_named else "symbol" if is_symbol else "constant" if term.is_constant() else ""
+            if term.is_named_expression_type():
+                kind = "named"
+            elif is_symbol:
+                kind = "symbol"
+            elif not term.is_expression_type() and not term.is_indexed() and term.is_fixed():
+                # This is a number that Pyomo has wrapped, or a unit of measurement.
+                kind = "constant"
         if not kind:
             raise InputError(
                 Message(
@@ -91,7 +96,7 @@ def kind_of(term: Term) -> str:
 
 
 def two_comparisons(ranged: Term) -> Term:
-    """low <= x <= high, as a condition."""
+    """Writes low <= x <= high as a condition made of two inequalities."""
     low, middle, high = ranged.args
     lower, upper = (
         nodes.InequalityExpression(pair, strict) for pair, strict in zip(((low, middle), (middle, high)), ranged.strict)
@@ -128,8 +133,8 @@ class Translation:
 
     def derivatives(self, entries: Sequence[int]) -> ca.Function:
         """The values, followed by the chosen entries of the Jacobian."""
-        slopes = ca.gradient(ca.sum1(self._values), self._copies[list(entries)])
-        return self._on_symbols(ca.vertcat(ca.vec(self._values), slopes))
+        derivatives = ca.gradient(ca.sum1(self._values), self._copies[list(entries)])
+        return self._on_symbols(ca.vertcat(ca.vec(self._values), derivatives))
 
     def _on_symbols(self, output: ca.SX) -> ca.Function:
         symbols = ca.MX.sym("symbols", self.symbols)
@@ -138,16 +143,20 @@ class Translation:
 
 
 def flattened(function: ca.Function, shared: bool) -> ca.Function:
-    """Quicker to call, as it works on the symbols themselves. If `shared`, what rows repeat is worked out once.
+    """The same function as one scalar graph, which is quicker to call.
 
-    That is slow to find, and changes no digit.
+    If `shared`, common subexpressions are evaluated once. They are slow to find, and change no digit.
     """
     symbols = ca.SX.sym("symbols", function.nnz_in(0))
     return ca.Function("flattened", [symbols], [function(symbols)], {"cse": shared})
 
 
 class Tape:
-    """`position` numbers the symbols by their ids. With a list for `newcomers`, any other is numbered as it is met."""
+    """Expressions as numbered nodes, in batches of one depth and operator.
+
+    `position` numbers the symbols by their ids. Any other symbol is refused, unless there is a list of `newcomers`.
+    It is then added to that list, and numbered as it is met.
+    """
 
     def __init__(self, position: dict[int, int], newcomers: list[Term] | None = None) -> None:
         self.position, self.newcomers = position, newcomers
@@ -172,7 +181,7 @@ class Tape:
         return self.add_all((term,))[0]
 
     def add_all(self, terms: Iterable[Term]) -> list[int]:
-        """The hot loop of a large model, so the commonest nodes are made in place."""
+        """The terms' nodes. A large model spends its time here, so the commonest nodes are made without a call."""
         found, seen, depth, position = [], self.seen_in_row, self.depth, self.position
         for term in terms:
             if (identity := id(term)) in seen:
@@ -224,7 +233,7 @@ class Tape:
             self.newcomers.append(term)
             return self.leaf(len(self.newcomers) - 1)
         if kind == "range" or (kind in ("max", "min") and term.nargs() != 2):
-            # Kept, as a node is known by its id.
+            # The new expression must stay alive, because a node is known by its id.
             in_pairs = partial(reduce, lambda *pair: term.__class__(pair))
             self.made.append(two_comparisons(term) if kind == "range" else in_pairs(term.args))
             return self.add(self.made[-1])

@@ -27,7 +27,7 @@ _OPERATIONS: dict[str, Any] = {
 _MOST_NUMBERS = 1_000_000
 
 
-class Direct:
+class NumpyEvaluator:
     def __init__(self, expressions: Sequence[Term], position: dict[int, int]) -> None:
         tape = Tape(position)
         # Without derivatives, the rows can share their symbols and their common parts.

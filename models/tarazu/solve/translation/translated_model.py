@@ -15,13 +15,13 @@ from pyomo.core import ConcreteModel, Constraint, Expression, Param, Var
 from tarazu.solve.dynamics.neighbours import SHIFTS, Mirror
 from tarazu.solve.functions import Term
 from tarazu.solve.translation.to_casadi import Translation
-from tarazu.solve.translation.to_numpy import Direct
+from tarazu.solve.translation.to_numpy import NumpyEvaluator
 from tarazu.support.arrays import Flags, Floats, Ints, Key, key_of, spell
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 
 Items = list[tuple[Any, Any]]
-"""Indices and members."""
+"""The members of one component, each after its index."""
 
 
 def name_in(model: Any, component: Any) -> str:
@@ -158,11 +158,11 @@ class TranslatedModel:
         return self._derivatives[signature]
 
     @cached_property
-    def _reports(self) -> tuple[_Layout, Direct]:
+    def _reports(self) -> tuple[_Layout, NumpyEvaluator]:
         layout = _Layout()
         for name, items in self._items(Expression):
             layout.add(name, items)
-        return layout, Direct(layout.members, self.position)
+        return layout, NumpyEvaluator(layout.members, self.position)
 
     @property
     def report_spans(self) -> dict[str, Span]:
@@ -177,7 +177,7 @@ class TranslatedModel:
         return self._reports[1](path[period, self.source])
 
     def stand_alone(self) -> tuple[Flags, Flags]:
-        """For each equation and each value: whether it is the only member of its name."""
+        """Flags for the equations, and for the values, that are the only member of their component."""
         rows, values = (
             np.repeat(
                 [len(span.keys) == 1 for span in layout.spans.values()],
@@ -198,6 +198,7 @@ class TranslatedModel:
 
 
 def gap_of(constraint: Any) -> Term:
+    """The residual of an equation, as an expression that is zero where the equation holds."""
     if not constraint.equality:
         raise InputError(
             Message(

@@ -1,1 +1,0 @@
-from tarazu.solve.continuation import Trend as Trend
