@@ -1,3 +1,4 @@
+import inspect
 import subprocess
 import sys
 
@@ -153,3 +154,13 @@ def test_mistakes_suggest_the_name(model):
 def test_describe_lists_parameters_variables_and_equations(cli, run, words):
     out = cli("describe", RUNS / f"{run}.toml").out
     assert all(part in out for part in ("valid: ", "source: paper", "Variables and results", words))
+
+
+def test_every_call_of_a_script_has_help_for_each_argument():
+    members = [
+        member for owner in (tarazu.Model, tarazu.Results) for name, member in vars(owner).items() if name[0] != "_"
+    ]
+    for member in (tarazu.load, tarazu.load_results, tarazu.collect, tarazu.compare, *members):
+        assert member.__doc__, member
+        arguments = set(inspect.signature(member).parameters) - {"self"} if callable(member) else ()
+        assert [name for name in arguments if f"{name}: " not in member.__doc__] == [], member

@@ -87,9 +87,9 @@ class Additions:
             find(symbol.name, symbol.member).bounds = symbol.bounds
         # All are declared before any is filled in, since one formula may use another.
         for kind, formulas in ((Expression, self.expressions), (Constraint, self.equations)):
-            for name, group in groupby(formulas, lambda added: added.name):
+            for name, members in groupby(formulas, lambda added: added.name):
                 if model.component(name) is None:
-                    listed = list(group)
+                    listed = list(members)
                     model.add_component(name, kind(*_sets([added.member for added in listed]), doc=listed[0].doc))
         for added in self.expressions:
             model.component(added.name)[added.member] = from_formula(added.formula or 0.0, find)

@@ -17,6 +17,7 @@ from tarazu.frame.experiment import Experiment
 from tarazu.frame.instability import blamed
 from tarazu.frame.parameters import Settings
 from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.solved_path import SolvedPath, SteadyState
 from tarazu.frame.units import Check, Series
 from tarazu.sam.matrix import Sam
 from tarazu.solve.dynamics.linear import Linearisation, LinearSolution
@@ -149,9 +150,21 @@ class MinimumWage(Economy):
         if seed:
             spread = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
             series["simulated_standard_deviation"] = Series([(name,) for name in VARIABLES], np.zeros(1, int), spread)
-        return ScenarioResult(
-            series, [Check(RESIDUALS, solution.residual, TOLERANCE)], self.scenario_notes(experiment)
-        ).verified()
+        checks = [Check(RESIDUALS, solution.residual, TOLERANCE)]
+        solved_path = self._solved_path(solution, path, steady)
+        return ScenarioResult(series, checks, self.scenario_notes(experiment), solved_path).verified()
+
+    def _solved_path(self, solution: LinearSolution, path: Floats, steady: Floats) -> SolvedPath:
+        """The path with each period's surprise. Its last row is what the last period expects, not the steady state."""
+        shocks, variables, unknown = self.system.spans["innovation"].at, solution.variables, ~self.system.fixed
+        values = path.copy()
+        values[-1, variables] += solution.transition @ (path[-2] - steady)[variables]
+        surprises = np.zeros_like(path)
+        surprises[1:-1, shocks] = path[1:-1, shocks]
+        surprises[:, variables] = surprises[:, shocks] @ solution.impact.T
+        count, steady_states = len(path), {0: SteadyState(steady, unknown)}
+        unknowns = np.broadcast_to(unknown, path.shape)
+        return SolvedPath(np.arange(count), values, unknowns, [()] * count, steady_states, surprises=surprises)
 
     def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
         """An impulse to every shock at once, solved again as a perfect-foresight path that ends where QZ's does."""
