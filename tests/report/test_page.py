@@ -89,3 +89,9 @@ def test_stored_results_show_their_standard_sources_in_persian(tmp_path, release
     folder = tarazu.load_results(stored).write(tmp_path / "out", "fa")
     cells = {cell for row in openpyxl.load_workbook(folder / "results.xlsx")["پارامترها"].values for cell in row}
     assert {source, "فرض‌شده (پیش‌فرض)"} <= cells
+
+
+def test_the_closure_says_that_a_target_overrides_it(tmp_path):
+    folder = tarazu.load(ROOT / "runs" / "tariff-cut.toml").run().write(tmp_path / "out")
+    closures = re.findall(r"Closure in [^<]*", (folder / "report.html").read_text("utf-8"))
+    assert [closure.endswith("targets override this.") for closure in closures] == [False, True]

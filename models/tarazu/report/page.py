@@ -72,8 +72,6 @@ def _templates() -> "Environment":
         lstrip_blocks=True,
         keep_trailing_newline=True,
         auto_reload=False,
-        # Optimising these templates takes longer than it saves in the one page that a run writes.
-        optimized=False,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -130,6 +131,7 @@ def _add_path_sheet(
     for column, heading in enumerate([*_HEADINGS, *periods.tolist()]):
         workbook.write(sheet, 0, column, heading, "header")
     row, largest = 0, 0.0
+    key_label = cache(run_result.key_label)
     for scenario, variable, values in results:
         in_percent = as_change and not run_result.quantities[variable].unit.by_difference
         unit = Message("% change") if in_percent else run_result.unit(variable)
@@ -142,7 +144,7 @@ def _add_path_sheet(
             names: list[str] = [
                 scenario.label,
                 run_result.label(variable),
-                run_result.key_label(key),
+                key_label(key),
                 unit,
                 variable,
             ]

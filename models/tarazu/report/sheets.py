@@ -56,7 +56,7 @@ class SectionWriter:
         is_upright = bool(section.lead) and sum(widths) < _WIDEST_UPRIGHT_SHEET
         charts_across = 1 if is_upright else 2
         sheet = self.workbook.sheet(section.title)
-        layout = _SheetLayout(sheet, widths, is_upright, min(charts_across, len(charts)))
+        layout = _SheetInProgress(sheet, widths, is_upright, min(charts_across, len(charts)))
 
         if title or not tables:
             self._write_paragraphs(layout, [title or section.title], "question")
@@ -84,7 +84,7 @@ class SectionWriter:
         layout.row += 1
         self._place_charts(layout, charts, charts_across)
 
-    def _write_table(self, layout: "_SheetLayout", table: Table) -> None:
+    def _write_table(self, layout: "_SheetInProgress", table: Table) -> None:
         workbook, sheet, last = self.workbook, layout.sheet, len(table.columns) - 1
         spans = _last_column_spans(table, len(layout.widths))
         widths = [*layout.widths[:last], sum(layout.widths[last:])] if spans else layout.widths
@@ -113,7 +113,7 @@ class SectionWriter:
                     workbook.write(sheet, layout.row, column, entry, look, align=alignments[column])
             layout.next_row(points=_ROW_POINTS * lines + 2 if lines > 1 and look != "strong" else None)
 
-    def _write_paragraphs(self, layout: "_SheetLayout", paragraphs: Sequence[str], look: str) -> None:
+    def _write_paragraphs(self, layout: "_SheetInProgress", paragraphs: Sequence[str], look: str) -> None:
         """Each paragraph fills merged cells, for which Excel does not find the height by itself."""
         widths = [*layout.widths, *[_DEFAULT_WIDTH] * 16]
         columns = 2
@@ -126,7 +126,7 @@ class SectionWriter:
             lines = _line_count(self.workbook.say(paragraph), sum(widths[:columns]) / font_scale)
             layout.next_row(points=font_scale * _ROW_POINTS * lines + 5)
 
-    def _place_charts(self, layout: "_SheetLayout", charts: list[Chart], across: int) -> None:
+    def _place_charts(self, layout: "_SheetInProgress", charts: list[Chart], across: int) -> None:
         page_width, _ = _A4_PORTRAIT_PIXELS
         width = WIDTH if across > 1 else page_width - 20
         for first in range(0, len(charts), across):
@@ -136,7 +136,7 @@ class SectionWriter:
             layout.keep_together(math.ceil(max(map(height_of, side_by_side)) / _ROW_PIXELS) + 1)
 
 
-class _SheetLayout:
+class _SheetInProgress:
     """A sheet that is filled from the top: its columns, the next free row, and page breaks that cut no chart."""
 
     def __init__(self, sheet: Any, widths: list[float], is_upright: bool, charts_across: int) -> None:
@@ -163,9 +163,7 @@ class _SheetLayout:
     def keep_together(self, rows: int) -> None:
         """Passes over so many rows, and starts a new page above them if the present one has no room."""
         first = self.row
-        for _ in range(rows):
-            # The height is a little off the default, so that it is saved and no program refits it to its font.
-            self.next_row(points=_ROW_POINTS + 0.05)
+        self.row += rows
         filled = sum(self._row_pixels.get(row, _ROW_PIXELS) for row in range(self._page_starts[-1], self.row))
         if filled > self._page_pixels and first > 2:
             self._page_starts.append(first)
