@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tarazu.frame.exhibits import Chart
 from tarazu.report.svg import WIDTH, render_chart
-from tarazu.report.words import Wording
+from tarazu.report.words import TextFormatter
 from tarazu.support.errors import InputError
 from tarazu.support.files import new_file
 from tarazu.support.messages import Message
@@ -26,9 +26,9 @@ class Figure:
     """
 
     def __init__(self, chart: Chart, language: str) -> None:
-        wording = Wording(language)
-        self.title = wording.words(chart.title)
-        self._scalable_svg = render_chart(chart, wording)
+        formatter = TextFormatter(language)
+        self.title = formatter.words(chart.title)
+        self._scalable_svg = render_chart(chart, formatter)
         self.svg = self._scalable_svg.replace("<svg ", f'<svg width="{WIDTH}" ', 1)
 
     def __repr__(self) -> str:

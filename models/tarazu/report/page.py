@@ -18,7 +18,7 @@ from tarazu.frame.exhibits import Chart, Dated, Entry, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.report.closing_sections import closing_sections, first_page_warnings
 from tarazu.report.svg import render_chart
-from tarazu.report.words import Wording
+from tarazu.report.words import TextFormatter
 from tarazu.support.messages import Message
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class TableView(NamedTuple):
     """For each number that changes with the period, its value in every period."""
 
 
-class Page(Wording):
+class Page(TextFormatter):
     """What the templates ask about a page. Without scenarios, its tables have no controls."""
 
     PICK_SCENARIOS = Message("Scenarios in the tables:")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from tarazu.frame.exhibits import Chart, format_number
-from tarazu.report.words import PERSIAN_LETTER, Wording
+from tarazu.report.words import PERSIAN_LETTER, TextFormatter
 from tarazu.support.arrays import Floats
 
 COLOURS = ("#1F5FA8", "#D9731A", "#2E8B57", "#B03A48", "#7454A6", "#8A6D3B", "#3A9BAF", "#6B7280")
@@ -84,14 +84,14 @@ def _points(points: list[tuple[float, float]]) -> str:
     return " ".join(f"{x},{y}" for x, y in points)
 
 
-def render_chart(chart: Chart, wording: Wording) -> str:
+def render_chart(chart: Chart, formatter: TextFormatter) -> str:
     """The chart as one `svg` element, in which every text is escaped."""
-    title = wording.words(chart.title)
-    x, anchor = (WIDTH - 2, "end") if wording.language == "fa" else (2, "start")
+    title = formatter.words(chart.title)
+    x, anchor = (WIDTH - 2, "end") if formatter.language == "fa" else (2, "start")
     heading = [_text(x, 14 + _LINE_HEIGHT * row, line, anchor) for row, line in enumerate(textwrap.wrap(title, 66))]
     top = 6 + _LINE_HEIGHT * len(heading)
-    plot_height, plot = _bars(chart, wording) if chart.kind == "bar" else _curves(chart, wording)
-    legend_height, legend = _legend(chart, wording)
+    plot_height, plot = _bars(chart, formatter) if chart.kind == "bar" else _curves(chart, formatter)
+    legend_height, legend = _legend(chart, formatter)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {top + plot_height + legend_height}" '
         f'role="img" direction="ltr" font-size="12" font-family="{_FONTS}" fill="#374151" '
@@ -102,14 +102,14 @@ def render_chart(chart: Chart, wording: Wording) -> str:
     )
 
 
-def _legend(chart: Chart, wording: Wording) -> Drawing:
+def _legend(chart: Chart, formatter: TextFormatter) -> Drawing:
     """A fan has a key for each band between two quantiles, and one for its median."""
-    median, is_rtl = len(chart.lines) // 2, wording.language == "fa"
+    median, is_rtl = len(chart.lines) // 2, formatter.language == "fa"
     x, y, elements = 2.0, 12, []
     for number, line in enumerate(chart.lines[: median + 1] if chart.kind == "fan" else chart.lines):
-        name, look = wording.words(line.name)[:72], 'stroke-width="10"'
+        name, look = formatter.words(line.name)[:72], 'stroke-width="10"'
         if chart.kind == "fan" and number < median:
-            name += f" – {wording.words(chart.lines[-1 - number].name)}"
+            name += f" – {formatter.words(chart.lines[-1 - number].name)}"
             look += f' stroke-opacity="{0.2 + 0.16 * number:.2f}"'
         elif chart.kind in ("fan", "line"):
             look = f'stroke-width="2.5" stroke-dasharray="{_dashes(chart, number)}"'
@@ -123,7 +123,7 @@ def _legend(chart: Chart, wording: Wording) -> Drawing:
     return y + 6, elements
 
 
-def _curves(chart: Chart, wording: Wording) -> Drawing:
+def _curves(chart: Chart, formatter: TextFormatter) -> Drawing:
     """The plot of a line, fan or scatter chart."""
     is_scatter = chart.kind == "scatter"
     y_axis = _Axis((value for line in chart.lines for value in line.values), _PLOT_HEIGHT - 42, 26)
@@ -131,15 +131,15 @@ def _curves(chart: Chart, wording: Wording) -> Drawing:
     shared_x = [float(x if isinstance(x, int | float) else position) for position, x in enumerate(chart.x)]
     x_axis = _Axis(shared_x or [x for line in chart.lines for x in line.x], left, WIDTH - 24, of_periods=not is_scatter)
     elements = [
-        _text(2, 12, wording.words(chart.y_label), "start"),
-        _text((left + x_axis.end) / 2, _PLOT_HEIGHT - 6, wording.words(chart.x_label)),
+        _text(2, 12, formatter.words(chart.y_label), "start"),
+        _text((left + x_axis.end) / 2, _PLOT_HEIGHT - 6, formatter.words(chart.x_label)),
     ]
     for tick in y_axis.ticks:
         elements.append(_rule(left, y_axis(tick), x_axis.end, y_axis(tick), tick == 0))
-        elements.append(_text(left - 6, y_axis(tick) + 4, wording.digits(y_axis.label(tick)), "end"))
+        elements.append(_text(left - 6, y_axis(tick) + 4, formatter.digits(y_axis.label(tick)), "end"))
     for tick in x_axis.ticks:
         label = x_axis.label(tick) if is_scatter else f"{tick:.0f}"
-        elements.append(_text(x_axis(tick), y_axis.start + _LINE_HEIGHT, wording.digits(label)))
+        elements.append(_text(x_axis(tick), y_axis.start + _LINE_HEIGHT, formatter.digits(label)))
     curves = []
     for line in chart.lines:
         xs, ys = np.array(line.x or shared_x, dtype=float), np.array(line.values, dtype=float)
@@ -162,9 +162,9 @@ def _curves(chart: Chart, wording: Wording) -> Drawing:
     return _PLOT_HEIGHT, elements
 
 
-def _bars(chart: Chart, wording: Wording) -> Drawing:
+def _bars(chart: Chart, formatter: TextFormatter) -> Drawing:
     """The plot of a bar chart. Each name has a band, in which its bars lie on their side."""
-    names = [textwrap.wrap(wording.words(x), 34, max_lines=3, placeholder="…") or [""] for x in chart.x]
+    names = [textwrap.wrap(formatter.words(x), 34, max_lines=3, placeholder="…") or [""] for x in chart.x]
     thickness = max(10, 14 // len(chart.lines))
     band = max(thickness * len(chart.lines), 13 * max(map(len, names))) + 8
     bottom = 6 + band * len(names)
@@ -174,10 +174,10 @@ def _bars(chart: Chart, wording: Wording) -> Drawing:
     room_for_labels = 34 if any(value < 0 for value in values) else 0
     axis = _Axis([0.0, *values], left + room_for_labels, WIDTH - 44)
     decimals = min(axis.decimals + 1, 6) if axis.ticks[-1] - axis.ticks[0] < 100 else 0
-    elements = [_text((left + axis.end) / 2, bottom + 34, wording.words(chart.y_label))]
+    elements = [_text((left + axis.end) / 2, bottom + 34, formatter.words(chart.y_label))]
     for tick in axis.ticks:
         elements.append(_rule(axis(tick), 2, axis(tick), bottom, tick == 0))
-        elements.append(_text(axis(tick), bottom + 16, wording.digits(axis.label(tick))))
+        elements.append(_text(axis(tick), bottom + 16, formatter.digits(axis.label(tick))))
     for row, name in enumerate(names):
         middle = 2 + band * (row + 0.5)
         top = middle - thickness * len(chart.lines) / 2
@@ -192,6 +192,6 @@ def _bars(chart: Chart, wording: Wording) -> Drawing:
                 )
                 x, anchor = (start - 3, "end") if value < 0 else (end + 3, "start")
                 y = top + (number + 0.5) * thickness + 3.3
-                label = _text(round(x, 1), y, wording.digits(format_number(value, decimals)), anchor)
+                label = _text(round(x, 1), y, formatter.digits(format_number(value, decimals)), anchor)
                 elements.append(f'<g font-size="9.5">{label}</g>')
     return bottom + 40, elements

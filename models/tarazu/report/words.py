@@ -11,7 +11,7 @@ _FREE_NUMBER = re.compile(r"(?<![\w.\-\[=:/])(?<!= )\d+(?:[.,]\d+)*(?![\w\]]|[.,
 """A number in a sentence, but not one in a name, an index, a path or a setting that the reader may have to type."""
 
 
-class Wording:
+class TextFormatter:
     def __init__(self, language: str) -> None:
         self.language = language
 
