@@ -6,7 +6,7 @@ from scipy.sparse.linalg import spsolve
 
 import tarazu
 from helpers import RUNS, assert_agrees_with_expected
-from tarazu.economies.minimum_wage.parameters import PAPER_SYMBOLS, PARAMETERS, SHOCKS
+from tarazu.economies.minimum_wage.parameters import COEFFICIENTS, PARAMETERS, SHOCKS
 from tarazu.solve.dynamics import linear
 from tarazu.solve.dynamics.linear import Linearisation
 from tarazu.solve.dynamics.moments import covariances
@@ -99,14 +99,14 @@ def test_the_indexation_run_ranks_every_rule_and_coverage(cli):
 @pytest.mark.parametrize("factor", [0.8, 1.2])
 def test_parameters_a_fifth_away_solve_or_say_why_not(factor):
     model, solved = tarazu.load(RUN), 0
-    for name in [name for name in PAPER_SYMBOLS if PARAMETERS[name].valid.holds(factor * PARAMETERS[name].default)]:
+    for name in [name for name in COEFFICIENTS if PARAMETERS[name].valid.holds(factor * PARAMETERS[name].default)]:
         model.reset()
         model.set(name, factor * PARAMETERS[name].default)
         try:
             solved += model.solve().level("standard_deviation[output]") > 0
         except tarazu.SolveError as error:
             assert "unstable root" in str(error)
-    assert solved >= len(PAPER_SYMBOLS) - 3
+    assert solved >= len(COEFFICIENTS) - 3
 
 
 def test_cyclic_reduction_and_qz_give_one_solution(monkeypatch):

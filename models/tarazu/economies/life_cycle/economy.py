@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tarazu.economies.life_cycle import cohorts
-from tarazu.economies.life_cycle.model import ages_of, build_model
+from tarazu.economies.life_cycle.model import DERIVED, ages_of, build_model
 from tarazu.economies.life_cycle.parameters import PARAMETERS
 from tarazu.economies.life_cycle.presentation import present
 from tarazu.economies.life_cycle.quantities import QUANTITIES
@@ -26,7 +26,7 @@ from tarazu.support.arrays import Flags, Floats
 from tarazu.support.errors import InputError, SolveError
 from tarazu.support.messages import Message
 
-_PENSIONS = Message("The pension budget balances")
+_PENSION_BUDGET_BALANCES = Message("The pension budget balances")
 _NEW_TREND = Message(
     "Productivity leaves its old trend, and every amount is per unit of it: to compare living standards, "
     "multiply by productivity_level. The gains by cohort include it; the last one is that of the cohort born at "
@@ -40,6 +40,7 @@ _USED_UNDER = {
     "contribution_rate": ("pension_closure", "fixed-contribution"),
     "replacement_rate": ("pension_closure", "fixed-benefit"),
 }
+"""Parameters that have an effect only if a setting has a certain word."""
 
 
 class LifeCycle(Foresight):
@@ -48,12 +49,12 @@ class LifeCycle(Foresight):
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = ("capital", "output", "interest_rate", "contribution_rate")
-    internal = ("heads", "weight", "works", "legacy_pension", "growth", "workers", "retirees")
+    internal = tuple(DERIVED)
     not_instruments = ("funded_share",)
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
-        self.model = build_model(experiment.settings, int(self._careers(experiment).max()))
+        self.model = build_model(experiment.settings, int(self._working_years(experiment).max()))
         self.translate()
 
     @classmethod
@@ -62,21 +63,22 @@ class LifeCycle(Foresight):
 
     @classmethod
     def uses(cls, name: str, settings: Settings) -> bool:
-        return name not in _USED_UNDER or settings.word(_USED_UNDER[name][0]) == _USED_UNDER[name][1]
+        if name not in _USED_UNDER:
+            return True
+        setting, word = _USED_UNDER[name]
+        return settings.word(setting) == word
 
     @classmethod
     def how_to_hold(cls, name: str) -> str:
-        setting, word = _USED_UNDER.get(name, ("", ""))
-        return (
-            Message('Put {setting} = "{word}" and its old value under [set]', setting=setting, word=word)
-            if setting
-            else super().how_to_hold(name)
-        )
+        if name not in _USED_UNDER:
+            return super().how_to_hold(name)
+        setting, word = _USED_UNDER[name]
+        return Message('Put {setting} = "{word}" and its old value under [set]', setting=setting, word=word)
 
     @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:
         settings = experiment.settings.signature("cohorts", "first_age", "preferences", "pension_closure")
-        return settings, cls._careers(experiment).max()
+        return settings, cls._working_years(experiment).max()
 
     @classmethod
     def examples(cls, sam: Sam | None) -> list[dict[str, str | int]]:
@@ -98,33 +100,35 @@ class LifeCycle(Foresight):
         return present(run_result)
 
     @classmethod
-    def _over_time(cls, experiment: Experiment, name: str) -> Floats:
+    def _path_of(cls, experiment: Experiment, name: str) -> Floats:
         return cls.over_time(experiment, name)[:, 0]
 
     @classmethod
-    def _careers(cls, experiment: Experiment) -> Floats:
-        careers, lives = cls._over_time(experiment, "working_years"), experiment.settings.number("cohorts")
-        if careers.max() >= lives:
+    def _working_years(cls, experiment: Experiment) -> Floats:
+        working_years = cls._path_of(experiment, "working_years")
+        life = experiment.settings.number("cohorts")
+        if working_years.max() >= life:
             raise InputError(
                 Message(
-                    "working_years is {max:g}, which leaves no retirement in a life of {lives:g} periods. Lower "
+                    "working_years is {longest:g}, which leaves no retirement in a life of {life:g} periods. Lower "
                     "it, or raise cohorts.",
-                    max=careers.max(),
-                    lives=lives,
+                    longest=working_years.max(),
+                    life=life,
                 )
             )
-        return careers
+        return working_years
 
     def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
-        """With public debt there may be two, of which only one is stable."""
-        problem, unstable, failures = self.equation_systems.get(unknown), [], []
+        """With public debt there may be two steady states. The stable one is preferred."""
+        equations = self.equation_systems.get(unknown)
+        unstable, failures = [], []
         for start in starting_values(self.system, given):
             try:
-                solution = self.solver.solve(problem, start)
+                solution = self.solver.solve(equations, start)
             except SolveError as error:
                 failures.append(error)
                 continue
-            if has_one_path(problem, solution.values):
+            if has_one_path(equations, solution.values):
                 return solution
             unstable.append(solution)
         if not unstable:
@@ -132,48 +136,54 @@ class LifeCycle(Foresight):
         return unstable[0]
 
     def derive(self, given: Floats, experiment: Experiment) -> None:
-        count = len(ages_of(experiment.settings))
-        if (shown := experiment.settings.number("cohort_shown")) < 2 - count or shown >= len(given):
+        cohort_count = len(ages_of(experiment.settings))
+        shown = experiment.settings.number("cohort_shown")
+        earliest, latest = 2 - cohort_count, len(given) - 1
+        if shown < earliest or shown > latest:
             raise InputError(
                 Message(
-                    "cohort_shown is {shown:g}, but it must be from {count} to {count_2}.",
+                    "cohort_shown is {shown:g}, but it must be from {earliest} to {latest}.",
                     shown=shown,
-                    count=2 - count,
-                    count_2=len(given) - 1,
+                    earliest=earliest,
+                    latest=latest,
                 )
             )
-        births, progress = (self._over_time(experiment, f"{name}_growth") for name in ("population", "productivity"))
-        heads = cohorts.relative_sizes(births, count)
+        population_growth = self._path_of(experiment, "population_growth")
+        productivity_growth = self._path_of(experiment, "productivity_growth")
+        heads = cohorts.relative_sizes(population_growth, cohort_count)
         if experiment.settings.word("population") == "per-head":
             heads /= heads[0].sum()
-        works = cohorts.at_work(self._careers(experiment), count)
+        works = cohorts.at_work(self._working_years(experiment), cohort_count)
         derived = {
             "heads": heads,
-            "weight": heads * cohorts.relative_sizes(progress, count),
+            "weight": heads * cohorts.relative_sizes(productivity_growth, cohort_count),
             "works": works,
-            "growth": (1 + births) * (1 + progress),
+            "growth": (1 + population_growth) * (1 + productivity_growth),
             "workers": (heads * works).sum(axis=1),
             "retirees": (heads * (1 - works)).sum(axis=1),
             "legacy_pension": np.zeros_like(heads),
         }
         for name, values in derived.items():
-            given[:, self.system.spans[name].at] = values.reshape(len(given), -1)
+            self._columns(given, name)[:] = values.reshape(len(given), -1)
 
-    def _of(self, path: Floats, name: str) -> Floats:
-        return path[..., self.system.spans[name].at]
+    def _columns(self, path: Floats, name: str) -> Floats:
+        """A view of one variable's values, with a row for each period."""
+        return path[:, self.system.spans[name].at]
 
     def inherit(self, given: Floats, experiment: Experiment) -> None:
-        def old(name: str) -> Floats:
-            return self._of(given[0], name)
+        """The old steady state hands on its assets, and the rights to its pension."""
 
-        per_head = old("contribution_rate") * (1 - old("income_tax")) * old("wage") * old("labour") / old("retirees")
-        rights = cohorts.unfunded_rights(self._of(given, "works"), self._of(given, "funded_share")[:, 0])
-        honoured = experiment.settings.number("rights_honoured")
-        self._of(given, "legacy_pension")[:] = honoured * rights * per_head * old("heads") / old("weight")
+        def old(name: str) -> Floats:
+            return self._columns(given, name)[0]
+
+        contributions = old("contribution_rate") * (1 - old("income_tax")) * old("wage") * old("labour")
+        pension = contributions / old("retirees") * old("heads") / old("weight")
+        rights = cohorts.unfunded_rights(self._columns(given, "works"), self._columns(given, "funded_share")[:, 0])
+        self._columns(given, "legacy_pension")[:] = experiment.settings.number("rights_honoured") * rights * pension
         old("closing_assets")[:] *= experiment.settings.number("initial_assets")
 
     def advice(self, given: Floats) -> str:
-        if not self._of(given, "legacy_pension").any():
+        if not self._columns(given, "legacy_pension").any():
             return ""
         return Message(
             "Earlier pension rights are paid from the income tax, and beyond some rate it raises no more, as "
@@ -181,32 +191,41 @@ class LifeCycle(Foresight):
         )
 
     def extras(self, path: Floats, series: dict[str, Series], experiment: Experiment) -> ScenarioResult:
-        def of(name: str) -> Floats:
-            return self._of(path, name)
+        def columns(name: str) -> Floats:
+            return self._columns(path, name)
 
+        def as_series(values: Floats) -> Series:
+            return replace(series["wage"], values=values.reshape(-1, 1))
+
+        # The model has hours only at working ages, and the results have them at every age.
         by_age = series["consumption"]
-        hours, earnings = np.zeros((2, *by_age.values.shape))
-        hours[:, : of("hours").shape[1]] = of("hours")
-        earnings[:, : of("hours").shape[1]] = (1 - of("income_tax")) * of("wage") * of("wage_profile") * of("hours")
-        net_return = (of("interest_rate") * (1 - of("income_tax")))[:, 0]
-        paid_in = of("funded_share") * of("contribution_rate") * earnings
-        account = cohorts.accounts(paid_in, net_return, of("works"), experiment.settings.number("initial_assets"))
-        progress = 1 + self._over_time(experiment, "productivity_growth")
+        working_ages = slice(len(self.model.working_ages))
+        hours, net_earnings = np.zeros((2, *by_age.values.shape))
+        hours[:, working_ages] = columns("hours")
+        after_tax = 1 - columns("income_tax")
+        net_earnings[:, working_ages] = after_tax * columns("wage") * columns("wage_profile") * columns("hours")
+        account = cohorts.accounts(
+            contributions=columns("funded_share") * columns("contribution_rate") * net_earnings,
+            net_return=(columns("interest_rate") * after_tax)[:, 0],
+            works=columns("works"),
+            initial_assets=experiment.settings.number("initial_assets"),
+        )
+        productivity_growth = 1 + self._path_of(experiment, "productivity_growth")
         results = {
-            "productivity_level": replace(series["wage"], values=np.cumprod(progress / progress[0])[:, None]),
-            "trend_level": replace(series["wage"], values=np.cumprod(of("growth"), axis=0) / of("growth")[0]),
+            "productivity_level": as_series(np.cumprod(productivity_growth / productivity_growth[0])),
+            "trend_level": as_series(np.cumprod(columns("growth")) / columns("growth")[0]),
             "hours": replace(by_age, values=hours),
-            "working_years": replace(series["wage"], values=of("works").sum(axis=1, keepdims=True)),
+            "working_years": as_series(columns("works").sum(axis=1)),
             "account": replace(by_age, values=account),
         }
-        check = Check(_PENSIONS, largest(series["pension_gap"].values), IDENTITY_TOLERANCE)
-        return ScenarioResult(results, [check], [_NEW_TREND] if np.ptp(progress) else [])
+        check = Check(_PENSION_BUDGET_BALANCES, largest(series["pension_gap"].values), IDENTITY_TOLERANCE)
+        return ScenarioResult(results, [check], [_NEW_TREND] if np.ptp(productivity_growth) else [])
 
     def without_reform(self, experiment: Experiment) -> Experiment:
         return Experiment(experiment.settings.with_more([Setting("initial_assets", (), 1.0)]))
 
-    def welfare(self, experiment: Experiment, outcome: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
-        return {"welfare_gain": gains_by_birth(outcome.series, baseline().series, experiment.settings)}
+    def welfare(self, experiment: Experiment, scenario: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
+        return {"welfare_gain": gains_by_birth(scenario.series, baseline().series, experiment.settings)}
 
 
 ECONOMY = LifeCycle

@@ -5,29 +5,10 @@ from tarazu.frame.units import INDEX, LEVEL, NUMBER, PERIODS, RATE, YEARS
 from tarazu.support.messages import Message
 
 PARAMETERS = declare(
+    Parameter("periods", Message("Periods in the path"), 250, Range(2, 2000, whole=True), PERIODS, scope=Scope.RUN),
+    Parameter("cohorts", Message("Periods of adult life"), 55, Range(2, 100, whole=True), PERIODS, scope=Scope.RUN),
     Parameter(
-        "periods",
-        Message("Periods in the path"),
-        250,
-        Range(2, 2000, whole=True),
-        PERIODS,
-        scope=Scope.RUN,
-    ),
-    Parameter(
-        "cohorts",
-        Message("Periods of adult life"),
-        55,
-        Range(2, 100, whole=True),
-        PERIODS,
-        scope=Scope.RUN,
-    ),
-    Parameter(
-        "first_age",
-        Message("The number of the first age"),
-        0,
-        Range(0, 100, whole=True),
-        NUMBER,
-        scope=Scope.RUN,
+        "first_age", Message("The number of the first age"), 0, Range(0, 100, whole=True), NUMBER, scope=Scope.RUN
     ),
     Parameter(
         "cohort_shown",
@@ -58,14 +39,7 @@ PARAMETERS = declare(
         scope=Scope.RUN,
     ),
     Parameter("discount_factor", Message("Discount factor"), 1, Range(0.5, 1.02), NUMBER, scope=Scope.RUN),
-    Parameter(
-        "time_preference",
-        Message("Rate of time preference"),
-        0.0114,
-        Range(-0.02, 0.1),
-        RATE,
-        scope=Scope.RUN,
-    ),
+    Parameter("time_preference", Message("Rate of time preference"), 0.0114, Range(-0.02, 0.1), RATE, scope=Scope.RUN),
     Parameter(
         "intertemporal_elasticity",
         Message("Intertemporal elasticity (ces)"),
@@ -83,12 +57,7 @@ PARAMETERS = declare(
         scope=Scope.RUN,
     ),
     Parameter(
-        "risk_aversion",
-        Message("Curvature of utility (cobb-douglas)"),
-        2,
-        Range(0.8, 6),
-        NUMBER,
-        scope=Scope.RUN,
+        "risk_aversion", Message("Curvature of utility (cobb-douglas)"), 2, Range(0.8, 6), NUMBER, scope=Scope.RUN
     ),
     Parameter(
         "consumption_floor",
@@ -101,30 +70,14 @@ PARAMETERS = declare(
     Parameter("leisure_weight", Message("Weight of leisure"), 1.4383, Range(0.2, 4), NUMBER, scope=Scope.RUN),
     Parameter("capital_share", Message("Capital's share of output"), 0.6, Range(0.2, 0.75), RATE),
     Parameter("depreciation", Message("Depreciation"), 0, SHARE, RATE),
+    Parameter("population_growth", Message("Growth from one birth cohort to the next"), 0.02, Range(-0.1, 0.5), RATE),
     Parameter(
-        "population_growth",
-        Message("Growth from one birth cohort to the next"),
-        0.02,
-        Range(-0.1, 0.5),
-        RATE,
-    ),
-    Parameter(
-        "productivity_growth",
-        Message("Productivity growth from cohort to cohort"),
-        0.01,
-        Range(-0.05, 0.5),
-        RATE,
+        "productivity_growth", Message("Productivity growth from cohort to cohort"), 0.01, Range(-0.05, 0.5), RATE
     ),
     Parameter("wage_profile", Message("Productivity by age"), 1, Range(0.1, 10), INDEX, ("age",)),
     Parameter("contribution_rate", Message("Contribution rate"), 0.07, Range(0, 0.6), RATE),
     Parameter("replacement_rate", Message("Replacement rate"), 0.9, Range(0, 1.5), RATE),
-    Parameter(
-        "funded_share",
-        Message("Share of contributions paid into own accounts"),
-        0,
-        SHARE,
-        RATE,
-    ),
+    Parameter("funded_share", Message("Share of contributions paid into own accounts"), 0, SHARE, RATE),
     Parameter(
         "contribution_link",
         Message("Share of funded contributions that workers regard as saving"),
@@ -134,29 +87,12 @@ PARAMETERS = declare(
         is_behaviour=True,
     ),
     Parameter(
-        "rights_honoured",
-        Message("Share of earlier pension rights honoured"),
-        1,
-        SHARE,
-        RATE,
-        scope=Scope.SCENARIO,
+        "rights_honoured", Message("Share of earlier pension rights honoured"), 1, SHARE, RATE, scope=Scope.SCENARIO
     ),
-    Parameter(
-        "government_share",
-        Message("Government consumption, as a share of output"),
-        0.12,
-        Range(0, 0.4),
-        RATE,
-    ),
+    Parameter("government_share", Message("Government consumption, as a share of output"), 0.12, Range(0, 0.4), RATE),
     # With net public assets the debt rule makes taxes and hours swing, and the path is not unique.
     Parameter("debt_share", Message("Public debt, as a share of output"), 0.24, Range(0, 2), RATE),
-    Parameter(
-        "transfer_share",
-        Message("Transfers, as a share of output"),
-        0.03,
-        Range(0, 0.2),
-        RATE,
-    ),
+    Parameter("transfer_share", Message("Transfers, as a share of output"), 0.03, Range(0, 0.2), RATE),
     Parameter(
         "initial_assets",
         Message("Assets in period 1, as a share of the steady state's"),

@@ -26,10 +26,10 @@ from tarazu.solve.dynamics.roots import UnstableError
 from tarazu.solve.solver import TOLERANCE, Solver
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 
 _SAME_PATH = Message("The responses equal IPOPT's stacked path")
-_SHARES = Message("The spending shares of output add up to {total}, not 1. Adjust one of: {names}.")
+_SHARES_DO_NOT_ADD_UP = Message("The spending shares of output add up to {total}, not 1. Adjust one of: {names}.")
 
 _OWN_PERSISTENCE = Message(
     "persistence[depreciation] has no effect: that shock lasts through currency_smoothing. Set that instead."
@@ -46,15 +46,16 @@ class MinimumWage(Economy):
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
-        self.model, self._has_own_equations = build_model(), False
+        self.model = build_model()
+        self._has_own_equations = False
         self.translate()
 
     def translate(self) -> None:
         super().translate()
+        # A new translation needs a new linearisation, which is made when it is first used.
         vars(self).pop("_linearisation", None)
 
     def take(self, additions: Additions) -> None:
-        """The built-in equations rest at zero; a script's own may not."""
         super().take(additions)
         self._has_own_equations = True
 
@@ -88,14 +89,16 @@ class MinimumWage(Economy):
         return present(run_result)
 
     def steady_state(self, settings: Settings) -> Floats:
+        """Every deviation is zero, unless a script's own equations need another steady state."""
         values = self.system.start.copy()
         for name, span in self.system.spans.items():
             if name in PARAMETERS and name != "innovation":
                 values[span.at] = settings.numbers(name, span.keys)
         if self._has_own_equations:
-            problem = self.equation_systems.get(~self.system.fixed)
-            if problem.unknowns == problem.equations and problem.at(values, values).error > TOLERANCE:
-                return self.solver.solve(problem, self.guessed(values, problem.free)).values
+            equation_system = self.equation_systems.get(~self.system.fixed)
+            is_square = equation_system.unknowns == equation_system.equations
+            if is_square and equation_system.at(values, values).error > TOLERANCE:
+                return self.solver.solve(equation_system, self.guessed(values, equation_system.free)).values
         return values
 
     def solve(self, settings: Settings) -> LinearSolution:
@@ -118,15 +121,18 @@ class MinimumWage(Economy):
         notes: list[Message] = []
         if any(setting.index == ("depreciation",) for setting in settings.stated("persistence")):
             notes.append(_OWN_PERSISTENCE)
-        total = sum(map(settings.number, SPENDING_SHARES)) - 2 * settings.number("import_share")
+        total = sum(map(settings.number, SPENDING_SHARES)) - settings.number("import_share")
         if abs(total - 1) > 1e-6:
-            notes.append(_SHARES.format(total=f"{total:.4g}", names=", ".join(SPENDING_SHARES)))
+            names = join([*SPENDING_SHARES, "import_share"], ", ")
+            notes.append(_SHARES_DO_NOT_ADD_UP.format(total=f"{total:.4g}", names=names))
         return notes
 
     def simulate(self, experiment: Experiment, baseline: Baseline) -> ScenarioResult:
         self.check(experiment)
-        settings, shocks = experiment.settings, self.system.spans["innovation"]
-        steady, periods = self.steady_state(settings), self.periods(settings)
+        settings = experiment.settings
+        shocks = self.system.spans["innovation"]
+        steady = self.steady_state(settings)
+        periods = self.periods(settings)
         try:
             solution = self._linearisation.solve(steady)
         except UnstableError as error:
@@ -140,16 +146,17 @@ class MinimumWage(Economy):
         path[1:-1, solution.variables] += solution.respond(innovations)
         path[1:-1, shocks.at] = innovations
         series = self.without_constants(self.collect(path, np.arange(len(path))), experiment)
-        prices = np.cumsum(series["inflation"].values, axis=0)
-        series["price_level"] = replace(series["wage"], values=prices)
-        series |= {
-            f"nominal_{n}": replace(series[n], values=series[n].values + prices) for n in ("wage", "minimum_wage")
-        }
+        price_level = np.cumsum(series["inflation"].values, axis=0)
+        series["price_level"] = replace(series["inflation"], values=price_level)
+        for name in ("wage", "minimum_wage"):
+            series[f"nominal_{name}"] = replace(series[name], values=series[name].values + price_level)
         rows = np.searchsorted(solution.variables, [self.system.spans[name].at.start for name in VARIABLES])
         series |= moment_series(solution, rows, sizes, settings.number("hp_smoothing"))
         if seed:
-            spread = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
-            series["simulated_standard_deviation"] = Series([(name,) for name in VARIABLES], np.zeros(1, int), spread)
+            deviations = np.array([[series[name].values[1:-1].std() for name in VARIABLES]])
+            series["simulated_standard_deviation"] = Series(
+                [(name,) for name in VARIABLES], np.zeros(1, int), deviations
+            )
         checks = [Check(RESIDUALS, solution.residual, TOLERANCE)]
         solved_path = self._solved_path(solution, path, steady)
         return ScenarioResult(series, checks, self.scenario_notes(experiment), solved_path).verified()
@@ -166,8 +173,8 @@ class MinimumWage(Economy):
         unknowns = np.broadcast_to(unknown, path.shape)
         return SolvedPath(np.arange(count), values, unknowns, [()] * count, steady_states, surprises=surprises)
 
-    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
-        """An impulse to every shock at once, solved again as a perfect-foresight path that ends where QZ's does."""
+    def further_checks(self, experiment: Experiment, scenario: ScenarioResult) -> list[Check]:
+        """Solves the response to every shock at once again, as a perfect-foresight path with the same end."""
         solution, steady = self.solve(experiment.settings), self.steady_state(experiment.settings)
         shocks = self.system.spans["innovation"].at
         path = np.tile(steady, (102, 1))

@@ -1,7 +1,7 @@
-"""Second moments and responses to every shock. They cost ten solves, so each waits until it is read."""
+"""Second moments and responses to every shock. They are slow, so each is worked out only when it is read."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -23,39 +23,43 @@ _KEYS: dict[str, list[Key]] = {
 }
 
 
-def moment_series(solution: LinearSolution, rows: Ints, sizes: Floats, smoothing: float) -> dict[str, Series]:
-    """`rows` locates VARIABLES in the solution. Moments stand in period 0, with the steady state."""
+def moment_series(solution: LinearSolution, rows: Ints, shock_sizes: Floats, hp_smoothing: float) -> dict[str, Series]:
+    """The moments stand in period 0, with the steady state. `rows` says where each of VARIABLES is in the solution."""
     require_stationary(solution)
-    main = rows[: len(MAIN)]
+    main_rows = rows[: len(MAIN)]
 
-    def moments(by_shock: Floats) -> dict[str, Floats]:
-        parts = by_shock * sizes[:, None, None] ** 2
-        total = parts.sum(axis=0)
-        spread = np.sqrt(np.maximum(total.diagonal(), 0))
-        size = np.where(spread > 1e-14, spread, np.nan)
+    def moments(unit_covariances: Floats) -> dict[str, Floats]:
+        """It takes a covariance matrix for each shock, as if that shock's standard deviation were one."""
+        by_shock = unit_covariances * shock_sizes[:, None, None] ** 2
+        covariance = by_shock.sum(axis=0)
+        deviation = np.sqrt(np.maximum(covariance.diagonal(), 0))
+        # A variable that never moves has no correlations or shares.
+        divisor = np.where(deviation > 1e-14, deviation, np.nan)
         return {
-            "standard_deviation": spread[rows],
-            "correlation": (total / size / size[:, None])[np.ix_(rows, main)],
-            "variance_share": (parts.diagonal(axis1=1, axis2=2) / size**2).T[rows],
-            "autocorrelation": ((solution.transition @ total).diagonal() / size**2)[rows],
+            "standard_deviation": deviation[rows],
+            "correlation": (covariance / divisor / divisor[:, None])[np.ix_(rows, main_rows)],
+            "variance_share": (by_shock.diagonal(axis1=1, axis2=2) / divisor**2).T[rows],
+            "autocorrelation": ((solution.transition @ covariance).diagonal() / divisor**2)[rows],
         }
 
-    def responses() -> Floats:
-        found = [solution.impact * sizes]
+    @cache
+    def unfiltered() -> dict[str, Floats]:
+        return moments(covariances(solution))
+
+    @cache
+    def filtered() -> dict[str, Floats]:
+        return moments(filtered_covariances(solution, hp_smoothing))
+
+    def impulse_responses() -> Floats:
+        responses = [solution.impact * shock_sizes]
         for _ in range(_RESPONSE_PERIODS - 1):
-            found.append(solution.transition @ found[-1])
-        return np.array(found)[:, main].reshape(_RESPONSE_PERIODS, -1)
+            responses.append(solution.transition @ responses[-1])
+        return np.array(responses)[:, main_rows].reshape(_RESPONSE_PERIODS, -1)
 
-    def pick(source: Callable[[], dict[str, Floats]], name: str) -> Floats:
-        return source()[name].reshape(1, -1)
+    def deferred(all_moments: Callable[[], dict[str, Floats]], name: str) -> Series:
+        return DeferredSeries(_KEYS[name], np.zeros(1, int), lambda: all_moments()[name].reshape(1, -1))
 
-    plain = cache(lambda: moments(covariances(solution)))
-    filtered = cache(lambda: moments(filtered_covariances(solution, smoothing)))
-    series: dict[str, Series] = {
-        prefix + name: DeferredSeries(keys, np.zeros(1, int), partial(pick, source, name))
-        for prefix, source in (("", plain), ("hp_", filtered))
-        for name, keys in _KEYS.items()
-        if prefix + name != "hp_autocorrelation"
-    }
+    series = {name: deferred(unfiltered, name) for name in _KEYS}
+    series |= {f"hp_{name}": deferred(filtered, name) for name in _KEYS if name != "autocorrelation"}
     periods = np.arange(1, _RESPONSE_PERIODS + 1)
-    return series | {"impulse_response": DeferredSeries(list(product(MAIN, SHOCKS)), periods, responses)}
+    return series | {"impulse_response": DeferredSeries(list(product(MAIN, SHOCKS)), periods, impulse_responses)}

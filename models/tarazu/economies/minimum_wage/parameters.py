@@ -1,9 +1,9 @@
 """The minimum-wage economy's parameters and shocks. The defaults are the shipped table's."""
 
-import re
+from dataclasses import replace
 
 from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, declare
-from tarazu.frame.units import DEVIATION, NUMBER, PERIODS, RATE
+from tarazu.frame.units import DEVIATION, NUMBER, PERIODS, RATE, Unit
 from tarazu.support.messages import Message
 
 SHOCKS = {
@@ -25,221 +25,106 @@ SHOCKS = {
     "foreign-inflation": Message("Foreign inflation"),
     "inflation-target": Message("Inflation target"),
 }
-SPENDING_SHARES = (
-    "consumption_share",
-    "investment_share",
-    "government_share",
-    "oil_share",
-    "export_share",
-    "import_share",
-)
+SPENDING_SHARES = ("consumption_share", "investment_share", "government_share", "oil_share", "export_share")
+"""These shares of output, less `import_share`, add up to one."""
 
 _PAPER, _ASSUMED = Message("paper, tables 1 and 2"), "assumed"
-_INSIDE, _BELOW_ONE, _SOME, _RESPONSE = (Range(0.001, 0.999), Range(0, 0.999), Range(0.001, 100), Range(-20, 20))
-_BEHAVIOUR = (
-    "discount_factor habit risk_aversion labour_curvature money_curvature import_elasticity adjustment_cost "
-    "utilisation_elasticity skill_elasticity wage_stickiness demand_elasticity public_capital_elasticity "
-    "price_stickiness price_indexation import_price_stickiness import_price_indexation export_elasticity"
-).split()
-_RATES = re.compile(r"(_rate|_share|depreciation|_stickiness|_indexation|home_bias|oil_invested)$")
-_COEFFICIENTS = (
-    ("discount_factor", "beta", 0.96, Range(0.5, 1.2), _PAPER, Message("Discount factor")),
-    ("habit", "h", 0.65, _BELOW_ONE, _PAPER, Message("Habit in consumption")),
-    ("risk_aversion", "sig", 1.51, _SOME, _PAPER, Message("Inverse intertemporal elasticity")),
-    ("labour_curvature", "eta", 2.25, Range(0, 100), _PAPER, Message("Inverse elasticity of labour supply")),
-    ("money_curvature", "sigm", 1.3, _SOME, _PAPER, Message("Inverse elasticity of money demand")),
-    (
-        "import_elasticity",
-        "etac",
-        1.5,
-        _SOME,
-        _PAPER,
-        Message("Substitution of imports for home goods"),
-    ),
-    ("home_bias", "ac", 0.85, _INSIDE, _ASSUMED, Message("Home goods' share of consumption")),
-    (
+_FRACTION = Range(0.001, 0.999)
+_BELOW_ONE = Range(0, 0.999)
+_POSITIVE = Range(0.001, 100)
+_RESPONSE = Range(-20, 20)
+
+
+def _coefficient(name: str, default: float, valid: Range, unit: Unit, source: str, label: Message) -> Parameter:
+    """A coefficient of the log-linear equations. It cannot move over time, as they hold around one steady state."""
+    return Parameter(name, label, default, valid, unit, scope=Scope.SCENARIO, source=source)
+
+
+def _behaviour(name: str, default: float, valid: Range, unit: Unit, source: str, label: Message) -> Parameter:
+    """A coefficient that says how people respond, and so is not a policy."""
+    return replace(_coefficient(name, default, valid, unit, source, label), is_behaviour=True)
+
+
+COEFFICIENTS = declare(
+    _behaviour("discount_factor", 0.96, Range(0.5, 1.2), NUMBER, _PAPER, Message("Discount factor")),
+    _behaviour("habit", 0.65, _BELOW_ONE, NUMBER, _PAPER, Message("Habit in consumption")),
+    _behaviour("risk_aversion", 1.51, _POSITIVE, NUMBER, _PAPER, Message("Inverse intertemporal elasticity")),
+    _behaviour("labour_curvature", 2.25, Range(0, 100), NUMBER, _PAPER, Message("Inverse elasticity of labour supply")),
+    _behaviour("money_curvature", 1.3, _POSITIVE, NUMBER, _PAPER, Message("Inverse elasticity of money demand")),
+    _behaviour("import_elasticity", 1.5, _POSITIVE, NUMBER, _PAPER, Message("Substitution of imports for home goods")),
+    _coefficient("home_bias", 0.85, _FRACTION, RATE, _ASSUMED, Message("Home goods' share of consumption")),
+    _coefficient(
         "steady_interest_rate",
-        "ibar",
         0.18,
         Range(0.001, 2),
+        RATE,
         _ASSUMED,
         Message("Nominal interest rate in the steady state"),
     ),
-    ("depreciation", "delta", 0.042, _INSIDE, _PAPER, Message("Depreciation")),
-    (
-        "steady_rental_rate",
-        "Rk",
-        0.18,
-        Range(0.001, 2),
-        _PAPER,
-        Message("Rental rate in the steady state"),
+    _coefficient("depreciation", 0.042, _FRACTION, RATE, _PAPER, Message("Depreciation")),
+    _coefficient("steady_rental_rate", 0.18, Range(0.001, 2), RATE, _PAPER, Message("Rental rate in the steady state")),
+    _behaviour("adjustment_cost", 3.95, _POSITIVE, NUMBER, _PAPER, Message("Cost of changing investment")),
+    _behaviour(
+        "utilisation_elasticity", 0.21, Range(0, 100), NUMBER, _PAPER, Message("Response of capital's use to its rent")
     ),
-    ("adjustment_cost", "chi", 3.95, _SOME, _PAPER, Message("Cost of changing investment")),
-    (
-        "utilisation_elasticity",
-        "psi",
-        0.21,
-        Range(0, 100),
-        _PAPER,
-        Message("Response of capital's use to its rent"),
+    _behaviour("skill_elasticity", 0.45, Range(0, 100), NUMBER, _PAPER, Message("Substitution between skills")),
+    _coefficient(
+        "unskilled_share", 0.35, Range(0, 0.99), RATE, _PAPER, Message("Coverage: the share on the minimum wage")
     ),
-    (
-        "skill_elasticity",
-        "vth",
-        0.45,
-        Range(0, 100),
-        _PAPER,
-        Message("Substitution between skills"),
+    _behaviour("wage_stickiness", 0.35, _FRACTION, RATE, _PAPER, Message("Share of skilled wages not reset")),
+    _coefficient(
+        "wage_indexation", 0.25, Range(-2, 2), RATE, _PAPER, Message("Weight of past wages in the minimum wage")
     ),
-    (
-        "unskilled_share",
-        "phi",
-        0.35,
-        Range(0, 0.99),
-        _PAPER,
-        Message("Coverage: the share on the minimum wage"),
-    ),
-    ("wage_stickiness", "omw", 0.35, _INSIDE, _PAPER, Message("Share of skilled wages not reset")),
-    (
-        "wage_indexation",
-        "gw",
-        0.25,
-        Range(-2, 2),
-        _PAPER,
-        Message("Weight of past wages in the minimum wage"),
-    ),
-    (
+    _coefficient(
         "productivity_indexation",
-        "gpr",
         0.05,
         Range(-2, 2),
+        RATE,
         _PAPER,
         Message("Weight of productivity in the minimum wage"),
     ),
-    (
-        "demand_elasticity",
-        "theta",
-        4.33,
-        Range(1.01, 100),
-        _PAPER,
-        Message("Substitution between varieties"),
+    _behaviour("demand_elasticity", 4.33, Range(1.01, 100), NUMBER, _PAPER, Message("Substitution between varieties")),
+    _coefficient("capital_share", 0.61, _FRACTION, RATE, _PAPER, Message("Capital's share")),
+    _coefficient("imported_input_share", 0.1, _BELOW_ONE, RATE, _PAPER, Message("Imported inputs' share")),
+    _behaviour(
+        "public_capital_elasticity", 0.44, SHARE, NUMBER, _PAPER, Message("Output's response to public capital")
     ),
-    ("capital_share", "alpha", 0.61, _INSIDE, _PAPER, Message("Capital's share")),
-    ("imported_input_share", "zeta", 0.1, _BELOW_ONE, _PAPER, Message("Imported inputs' share")),
-    (
-        "public_capital_elasticity",
-        "kappa",
-        0.44,
-        SHARE,
-        _PAPER,
-        Message("Output's response to public capital"),
+    _coefficient("public_depreciation", 0.01, _FRACTION, RATE, _PAPER, Message("Depreciation of public capital")),
+    _behaviour("price_stickiness", 0.5, _FRACTION, RATE, _ASSUMED, Message("Share of home prices not reset")),
+    _behaviour("price_indexation", 0.51, SHARE, RATE, _PAPER, Message("Indexation of home prices")),
+    _behaviour("import_price_stickiness", 0.5, _FRACTION, RATE, _ASSUMED, Message("Share of import prices not reset")),
+    _behaviour("import_price_indexation", 0.5, SHARE, RATE, _ASSUMED, Message("Indexation of import prices")),
+    _behaviour("export_elasticity", 2.61, Range(0, 100), NUMBER, _PAPER, Message("Price elasticity of exports")),
+    _coefficient("currency_smoothing", 0.5, SHARE, NUMBER, _ASSUMED, Message("Persistence of depreciation")),
+    _coefficient(
+        "currency_inflation_response", -1.9, _RESPONSE, NUMBER, _PAPER, Message("Response of depreciation to inflation")
     ),
-    ("public_depreciation", "deltag", 0.01, _INSIDE, _PAPER, Message("Depreciation of public capital")),
-    ("price_stickiness", "omy", 0.5, _INSIDE, _ASSUMED, Message("Share of home prices not reset")),
-    ("price_indexation", "gy", 0.51, SHARE, _PAPER, Message("Indexation of home prices")),
-    (
-        "import_price_stickiness",
-        "omm",
-        0.5,
-        _INSIDE,
-        _ASSUMED,
-        Message("Share of import prices not reset"),
+    _coefficient(
+        "currency_reserves_response", -1.55, _RESPONSE, NUMBER, _PAPER, Message("Response of depreciation to reserves")
     ),
-    ("import_price_indexation", "gm", 0.5, SHARE, _ASSUMED, Message("Indexation of import prices")),
-    ("export_elasticity", "etas", 2.61, Range(0, 100), _PAPER, Message("Price elasticity of exports")),
-    ("currency_smoothing", "rex", 0.5, SHARE, _ASSUMED, Message("Persistence of depreciation")),
-    (
-        "currency_inflation_response",
-        "k1",
-        -1.9,
-        _RESPONSE,
-        _PAPER,
-        Message("Response of depreciation to inflation"),
+    _coefficient("reserves_persistence", 0.9, Range(0, 1.2), NUMBER, _ASSUMED, Message("Persistence of reserves")),
+    _coefficient("reserves_trade_weight", 0.5, Range(0, 100), NUMBER, _ASSUMED, Message("Imports over reserves")),
+    _coefficient("money_smoothing", 0.5, SHARE, NUMBER, _ASSUMED, Message("Persistence of money growth")),
+    _coefficient("inflation_response", -1.54, _RESPONSE, NUMBER, _PAPER, Message("Response of money to inflation")),
+    _coefficient("output_response", -1.7, _RESPONSE, NUMBER, _PAPER, Message("Response of money to output")),
+    _coefficient(
+        "exchange_rate_response", 0.8, _RESPONSE, NUMBER, _PAPER, Message("Response of money to the real exchange rate")
     ),
-    (
-        "currency_reserves_response",
-        "k2",
-        -1.55,
-        _RESPONSE,
-        _PAPER,
-        Message("Response of depreciation to reserves"),
-    ),
-    ("reserves_persistence", "rfr", 0.9, Range(0, 1.2), _ASSUMED, Message("Persistence of reserves")),
-    ("reserves_trade_weight", "wfr", 0.5, Range(0, 100), _ASSUMED, Message("Imports over reserves")),
-    ("money_smoothing", "rms", 0.5, SHARE, _ASSUMED, Message("Persistence of money growth")),
-    ("inflation_response", "xpi", -1.54, _RESPONSE, _PAPER, Message("Response of money to inflation")),
-    ("output_response", "xout", -1.7, _RESPONSE, _PAPER, Message("Response of money to output")),
-    (
-        "exchange_rate_response",
-        "xe",
-        0.8,
-        _RESPONSE,
-        _PAPER,
-        Message("Response of money to the real exchange rate"),
-    ),
-    (
-        "spending_tax_response",
-        "gtg",
-        0.315,
-        _RESPONSE,
-        _PAPER,
-        Message("Response of spending to taxes"),
-    ),
-    ("sales_tax_share", "tvs", 0.16, SHARE, _PAPER, Message("Sales taxes' share of taxes")),
-    (
-        "oil_invested",
-        "vo",
-        0.7,
-        SHARE,
-        _ASSUMED,
-        Message("Share of an oil shock that the state invests"),
-    ),
-    (
-        "private_investment_share",
-        "ips",
-        0.73,
-        _INSIDE,
-        _PAPER,
-        Message("Private share of investment"),
-    ),
-    ("consumption_share", "cy", 0.53, _INSIDE, _PAPER, Message("Consumption over output")),
-    ("investment_share", "iy", 0.29, _INSIDE, _PAPER, Message("Investment over output")),
-    (
-        "government_share",
-        "gcy",
-        0.124,
-        _BELOW_ONE,
-        _PAPER,
-        Message("Government consumption over output"),
-    ),
-    ("oil_share", "oy", 0.19, _BELOW_ONE, _ASSUMED, Message("Oil exports over output")),
-    ("export_share", "xy", 0.066, _BELOW_ONE, _ASSUMED, Message("Other exports over output")),
-    ("import_share", "my", 0.2, _INSIDE, _PAPER, Message("Imports over output")),
+    _coefficient("spending_tax_response", 0.315, _RESPONSE, NUMBER, _PAPER, Message("Response of spending to taxes")),
+    _coefficient("sales_tax_share", 0.16, SHARE, RATE, _PAPER, Message("Sales taxes' share of taxes")),
+    _coefficient("oil_invested", 0.7, SHARE, RATE, _ASSUMED, Message("Share of an oil shock that the state invests")),
+    _coefficient("private_investment_share", 0.73, _FRACTION, RATE, _PAPER, Message("Private share of investment")),
+    _coefficient("consumption_share", 0.53, _FRACTION, RATE, _PAPER, Message("Consumption over output")),
+    _coefficient("investment_share", 0.29, _FRACTION, RATE, _PAPER, Message("Investment over output")),
+    _coefficient("government_share", 0.124, _BELOW_ONE, RATE, _PAPER, Message("Government consumption over output")),
+    _coefficient("oil_share", 0.19, _BELOW_ONE, RATE, _ASSUMED, Message("Oil exports over output")),
+    _coefficient("export_share", 0.066, _BELOW_ONE, RATE, _ASSUMED, Message("Other exports over output")),
+    _coefficient("import_share", 0.2, _FRACTION, RATE, _PAPER, Message("Imports over output")),
 )
-PAPER_SYMBOLS = {name: symbol for name, symbol, *_ in _COEFFICIENTS}
 
-PARAMETERS = declare(
-    *(
-        Parameter(
-            name,
-            label,
-            value,
-            valid,
-            RATE if _RATES.search(name) else NUMBER,
-            scope=Scope.SCENARIO,
-            source=source,
-            is_behaviour=name in _BEHAVIOUR,
-        )
-        for name, _, value, valid, source, label in _COEFFICIENTS
-    ),
+PARAMETERS = COEFFICIENTS | declare(
     Parameter(
-        "persistence",
-        Message("Persistence of a shock"),
-        0.5,
-        Range(-0.999, 0.999),
-        RATE,
-        ("shock",),
-        Scope.SCENARIO,
+        "persistence", Message("Persistence of a shock"), 0.5, Range(-0.999, 0.999), RATE, ("shock",), Scope.SCENARIO
     ),
     Parameter(
         "shock_size",

@@ -1,28 +1,42 @@
 """Impulse responses, moments beside the paper's, and the variance decomposition."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tarazu.economies.minimum_wage.parameters import SHOCKS
-from tarazu.economies.minimum_wage.quantities import MAIN
-from tarazu.economies.minimum_wage.ranking import ranking_in_words, ranking_tables
+from tarazu.economies.minimum_wage.quantities import MAIN, MAIN_PRICES, MAIN_QUANTITIES
+from tarazu.economies.minimum_wage.ranking import JUDGED, VolatilityRanking
 from tarazu.frame.answer import IN_PERCENT, headed, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, SCENARIO, SUMMARY
 from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, join
 
-# The paper's table 4: standard deviations and correlations with output, in the data and in its model.
+
+class _PrintedMoments(NamedTuple):
+    """A row of the paper's table 4. The correlations are those with output."""
+
+    deviation_in_data: float
+    deviation_in_model: float
+    correlation_in_data: float | None = None
+    correlation_in_model: float | None = None
+
+
 _PAPER = {
-    "output": (0.028, 0.042, None, None),
-    "consumption": (0.021, 0.037, 0.38, 0.25),
-    "investment": (0.024, 0.031, 0.91, 0.81),
-    "wage": (0.052, 0.082, 0.49, 0.31),
+    "output": _PrintedMoments(0.028, 0.042),
+    "consumption": _PrintedMoments(0.021, 0.037, 0.38, 0.25),
+    "investment": _PrintedMoments(0.024, 0.031, 0.91, 0.81),
+    "wage": _PrintedMoments(0.052, 0.082, 0.49, 0.31),
 }
 _SHOCK = Message("Shock")
 _FROM_STEADY_STATE = Message("% from the steady state")
-_PERIODS_SHOWN, _SIMULATED_SHOWN = 16, 200
+_PERIODS_SHOWN = 16
+_MOST_PERIODS_SHOWN = 200
+_MOST_SCENARIOS_TOLD = 6
+_MOST_SCENARIOS_CHARTED = 20
 _WITH_OUTPUT = Message("Correlation with output")
-_ON_IMPACT_SHOWN = (*MAIN, "nominal_wage", "nominal_minimum_wage")
+_PRICES = (*MAIN_PRICES, "nominal_wage", "nominal_minimum_wage")
 _TOLD = ("output", "employment", "inflation", "wage", "nominal_wage")
 _ON_IMPACT = Message(
     "On impact: output {output}, employment {employment}, inflation {inflation}, the real wage {wage} and the "
@@ -42,93 +56,110 @@ _FALL_IN_PAPER = {
 def present(run_result: RunResult) -> list[Section]:
     scenarios = list(run_result.scenarios.values())
     first = scenarios[0]
-    moved = [scenario for scenario in scenarios if "innovation" in scenario.series]
-    rankings = ranking_tables(run_result)
-    # In a random simulation every period has shocks, so none of them shows an impact.
-    hit = [scenario for scenario in moved if not scenario.settings["seed"]]
-    summary: list[Table | Chart] = [*rankings[:1], *([_impacts(run_result, hit)] if hit else [])]
-    moments = [_moments(run_result, first), _beside_the_paper(run_result, first)]
-    key = [_output_chart(run_result, hit)] if hit and not rankings else [_volatility_chart(run_result)]
-    lead: list[str] = [*ranking_in_words(run_result), *(_in_words(run_result, one) for one in hit[:6]), _TIME]
-    rising = [words for key, words in _FALL_IN_PAPER.items() if first.path("impulse_response", *key)[0] > 0]
-    warnings: list[str] = [join([_NO_SIZES, *rising])] * run_result.follows_a_paper
-    sections = [Section(SUMMARY, [*key, *(summary or moments[:1])], lead=lead, warnings=warnings)]
-    if rankings:
-        sections.append(Section(Message("Robustness of the ranking"), [*rankings[1:]]))
-    if moved:
+    shocked = [scenario for scenario in scenarios if "innovation" in scenario.series]
+    ranking = VolatilityRanking(run_result)
+    sections = [_summary(run_result, shocked, ranking)]
+    whose_parameters: list[str] = []
+    if ranking.has_differences:
         sections.append(
-            Section(Message("Responses"), [chart for s in moved[:20] for chart in _responses(run_result, s)])
+            Section(Message("Robustness of the ranking"), [ranking.table_of_wins(), ranking.table_by_shock()])
         )
-    whose = [Message("For the parameters of the scenario: {name}.", name=first.label)] if rankings else []
-    sections.append(Section(Message("Moments"), [*moments], [*whose]))
-    sections.append(Section(Message("Variance decomposition"), [_variance_shares(run_result, first)], [*whose]))
-    every = [_every_shock(run_result, first, shock) for shock in SHOCKS]
-    size = Message("Responses to an innovation of one standard deviation.")
-    return [*sections, Section(Message("Every shock"), [*every], [size, *whose], in_report=not rankings)]
+        whose_parameters.append(Message("For the parameters of the scenario: {name}.", name=first.label))
+    if shocked:
+        charts = [chart for scenario in shocked[:_MOST_SCENARIOS_CHARTED] for chart in _responses(run_result, scenario)]
+        sections.append(Section(Message("Responses"), [*charts]))
+    return [
+        *sections,
+        Section(
+            Message("Moments"), [_moments(run_result, first), _beside_the_paper(run_result, first)], whose_parameters
+        ),
+        Section(Message("Variance decomposition"), [_variance_shares(run_result, first)], whose_parameters),
+        Section(
+            Message("Every shock"),
+            [_every_shock(run_result, first, shock) for shock in SHOCKS],
+            [Message("Responses to an innovation of one standard deviation."), *whose_parameters],
+            in_report=not ranking.has_differences,
+        ),
+    ]
 
 
-def _in_words(run_result: RunResult, scenario: ScenarioResult) -> Message:
-    hit, output = int(scenario.series["innovation"].values.any(axis=1).argmax()), scenario.path("output")
-    impacts = {name: IN_PERCENT.format(value=signed(100 * scenario.path(name)[hit])) for name in _TOLD}
-    peak = int(np.abs(output).argmax())
-    later = [_PEAK.format(value=IN_PERCENT.format(value=signed(100 * output[peak])), period=peak)] * (peak > hit)
-    return headed(scenario, [_ON_IMPACT.format(**impacts), *later])
+def _summary(run_result: RunResult, shocked: list[ScenarioResult], ranking: VolatilityRanking) -> Section:
+    first = next(iter(run_result.scenarios.values()))
+    # In a random simulation every period has shocks, so none of them shows an impact.
+    impulses = [scenario for scenario in shocked if not scenario.settings["seed"]]
+    tables: list[Table] = []
+    lead: list[str] = []
+    if ranking.has_differences:
+        tables.append(ranking.table())
+        lead += ranking.in_words()
+    if impulses:
+        tables.append(_impacts(run_result, impulses))
+        lead += [_impulse_in_words(scenario) for scenario in impulses[:_MOST_SCENARIOS_TOLD]]
+    if impulses and not ranking.has_differences:
+        chart = _output_chart(run_result, impulses)
+    else:
+        chart = _volatility_chart(run_result)
+    warnings: list[str] = []
+    if run_result.follows_a_paper:
+        rising = [words for key, words in _FALL_IN_PAPER.items() if first.path("impulse_response", *key)[0] > 0]
+        warnings.append(join([_NO_SIZES, *rising]))
+    return Section(SUMMARY, [chart, *(tables or [_moments(run_result, first)])], lead=[*lead, _TIME], warnings=warnings)
 
 
-def _output_chart(run_result: RunResult, hit: list[ScenarioResult]) -> Chart:
-    shown = slice(1, min(_PERIODS_SHOWN + 1, len(hit[0].path("output")) - 1))
-    lines = [Line(one.label, (100 * one.path("output")[shown]).tolist()) for one in hit[:MOST_LINES]]
-    return Chart(
-        run_result.label("output"),
-        "line",
-        hit[0].series["output"].periods[shown].tolist(),
-        lines,
-        PERIOD,
-        _FROM_STEADY_STATE,
-    )
+def _period_of_impact(scenario: ScenarioResult) -> int:
+    return int(scenario.series["innovation"].values.any(axis=1).argmax())
+
+
+def _impulse_in_words(scenario: ScenarioResult) -> Message:
+    def in_percent(name: str, period: int) -> Message:
+        return IN_PERCENT.format(value=signed(100 * scenario.path(name)[period]))
+
+    impact = _period_of_impact(scenario)
+    sentences = [_ON_IMPACT.format(**{name: in_percent(name, impact) for name in _TOLD})]
+    peak = int(np.abs(scenario.path("output")).argmax())
+    if peak > impact:
+        sentences.append(_PEAK.format(period=peak, value=in_percent("output", peak)))
+    return headed(scenario, sentences)
+
+
+def _output_chart(run_result: RunResult, scenarios: list[ScenarioResult]) -> Chart:
+    periods = scenarios[0].series["output"].periods
+    shown = slice(1, min(_PERIODS_SHOWN + 1, len(periods) - 1))
+    lines = [
+        Line(scenario.label, (100 * scenario.path("output")[shown]).tolist()) for scenario in scenarios[:MOST_LINES]
+    ]
+    return Chart(run_result.label("output"), "line", periods[shown].tolist(), lines, PERIOD, _FROM_STEADY_STATE)
 
 
 def _volatility_chart(run_result: RunResult) -> Chart:
-    scenarios = list(run_result.scenarios.values())[:20]
-    lines = [
-        Line(run_result.label(name), [100 * float(one.path("standard_deviation", name)[0]) for one in scenarios])
-        for name in ("output", "inflation", "employment")
-    ]
-    return Chart(
-        run_result.label("standard_deviation"), "bar", [one.label for one in scenarios], lines, y_label=PERCENT
-    )
+    scenarios = list(run_result.scenarios.values())[:_MOST_SCENARIOS_CHARTED]
+    lines = []
+    for name in JUDGED:
+        deviations = [100 * float(scenario.path("standard_deviation", name)[0]) for scenario in scenarios]
+        lines.append(Line(run_result.label(name), deviations))
+    labels: list[Entry] = [scenario.label for scenario in scenarios]
+    return Chart(run_result.label("standard_deviation"), "bar", labels, lines, y_label=PERCENT)
 
 
-def _impacts(run_result: RunResult, moved: list[ScenarioResult]) -> Table:
+def _impacts(run_result: RunResult, scenarios: list[ScenarioResult]) -> Table:
+    names = (*MAIN_QUANTITIES, *_PRICES)
     rows: list[list[Entry]] = []
-    for scenario in moved:
-        hit = int(scenario.series["innovation"].values.any(axis=1).argmax())
-        rows.append([scenario.label, *(100 * float(scenario.path(name)[hit]) for name in _ON_IMPACT_SHOWN)])
+    for scenario in scenarios:
+        impact = _period_of_impact(scenario)
+        rows.append([scenario.label, *(100 * float(scenario.path(name)[impact]) for name in names)])
     title = Message("Effect on impact, % from the steady state")
-    return Table(
-        title, [SCENARIO, *map(run_result.label, _ON_IMPACT_SHOWN)], rows, decimals=[None] + [3] * len(_ON_IMPACT_SHOWN)
-    )
+    return Table(title, [SCENARIO, *map(run_result.label, names)], rows, decimals=[None] + [3] * len(names))
 
 
 def _responses(run_result: RunResult, scenario: ScenarioResult) -> list[Chart]:
-    last_hit = int(np.flatnonzero(scenario.series["innovation"].values.any(axis=1))[-1])
-    shown = slice(1, min(last_hit + _PERIODS_SHOWN, _SIMULATED_SHOWN + 1, len(scenario.path("output")) - 1))
+    last_innovation = int(np.flatnonzero(scenario.series["innovation"].values.any(axis=1))[-1])
+    shown = slice(1, min(last_innovation + _PERIODS_SHOWN, _MOST_PERIODS_SHOWN + 1, len(scenario.path("output")) - 1))
     periods = scenario.series["output"].periods[shown].tolist()
-    groups = (
-        (Message("quantities"), MAIN[:4]),
-        (Message("prices and wages"), _ON_IMPACT_SHOWN[4:]),
-    )
-    return [
-        Chart(
-            join([scenario.label, what], ": "),
-            "line",
-            periods,
-            [Line(run_result.label(n), (100 * scenario.path(n)[shown]).tolist()) for n in names],
-            PERIOD,
-            _FROM_STEADY_STATE,
-        )
-        for what, names in groups
-    ]
+    charts = []
+    for subject, names in ((Message("quantities"), MAIN_QUANTITIES), (Message("prices and wages"), _PRICES)):
+        lines = [Line(run_result.label(name), (100 * scenario.path(name)[shown]).tolist()) for name in names]
+        charts.append(Chart(join([scenario.label, subject], ": "), "line", periods, lines, PERIOD, _FROM_STEADY_STATE))
+    return charts
 
 
 def _every_shock(run_result: RunResult, scenario: ScenarioResult, shock: str) -> Chart:
@@ -152,7 +183,8 @@ def _moments(run_result: RunResult, scenario: ScenarioResult) -> Table:
         ("hp_correlation", ("output",)),
         ("autocorrelation", ()),
     ]
-    kinds += [("simulated_standard_deviation", ())] if "simulated_standard_deviation" in scenario.series else []
+    if "simulated_standard_deviation" in scenario.series:
+        kinds.append(("simulated_standard_deviation", ()))
     columns: list[str] = ["", *(with_output.get(kind) or run_result.label(kind) for kind, _ in kinds)]
     rows: list[list[Entry]] = [
         [run_result.label(name), *(float(scenario.path(kind, name, *key)[0]) for kind, key in kinds)] for name in MAIN
@@ -161,20 +193,22 @@ def _moments(run_result: RunResult, scenario: ScenarioResult) -> Table:
 
 
 def _beside_the_paper(run_result: RunResult, scenario: ScenarioResult) -> Table:
-    whose = (Message("data"), Message("paper's model"), Message("this run"))
+    sources = (Message("data"), Message("paper's model"), Message("this run"))
     kinds = (run_result.label("standard_deviation"), _WITH_OUTPUT)
     rows: list[list[Entry]] = [
         [
             run_result.label(name),
-            *printed[:2],
+            printed.deviation_in_data,
+            printed.deviation_in_model,
             float(scenario.path("hp_standard_deviation", name)[0]),
-            *printed[2:],
+            printed.correlation_in_data,
+            printed.correlation_in_model,
             None if name == "output" else float(scenario.path("hp_correlation", name, "output")[0]),
         ]
         for name, printed in _PAPER.items()
     ]
     note = Message("HP-filtered. The paper prints no shock sizes; ours are assumed, and were not fitted to this table.")
-    columns: list[str] = ["", *(join([kind, one], ": ") for kind in kinds for one in whose)]
+    columns: list[str] = ["", *(join([kind, source], ": ") for kind in kinds for source in sources)]
     return Table(Message("Beside the paper's table 4"), columns, rows, note, [None, 3, 3, 3, 2, 2, 2])
 
 
@@ -182,8 +216,7 @@ def _variance_shares(run_result: RunResult, scenario: ScenarioResult) -> Table:
     shares = {
         shock: [100 * float(scenario.path("variance_share", name, shock)[0]) for name in MAIN] for shock in SHOCKS
     }
-    rows: list[list[Entry]] = [
-        [SHOCKS[shock], *row] for shock, row in sorted(shares.items(), key=lambda item: -item[1][0])
-    ]
+    by_share_of_output = sorted(shares, key=lambda shock: -shares[shock][MAIN.index("output")])
+    rows: list[list[Entry]] = [[SHOCKS[shock], *shares[shock]] for shock in by_share_of_output]
     title = join([run_result.label("variance_share"), PERCENT], ", ")
     return Table(title, [_SHOCK, *map(run_result.label, MAIN)], rows, decimals=[None] + [1] * len(MAIN))

@@ -65,4 +65,7 @@ QUANTITIES = (
         hp_variance_share=Message("Share of variance, HP-filtered"),
     )
 )
-MAIN = tuple(VARIABLES)[:7]
+MAIN_QUANTITIES = ("output", "consumption", "investment", "employment")
+MAIN_PRICES = ("inflation", "wage", "minimum_wage")
+MAIN = (*MAIN_QUANTITIES, *MAIN_PRICES)
+"""The variables that the tables show, and that have correlations and responses to every shock."""

@@ -1,117 +1,126 @@
 """Which scenario's rules give the least volatility, and how far that depends on the sizes of the shocks."""
 
+from functools import cached_property
+
 import numpy as np
 
 from tarazu.economies.minimum_wage.parameters import SHOCKS
 from tarazu.frame.answer import IN_PERCENT
 from tarazu.frame.comparison import SCENARIO
 from tarazu.frame.exhibits import Entry, Table
-from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.support.arrays import Floats
+from tarazu.frame.results import RunResult
+from tarazu.support.arrays import Floats, Ints
 from tarazu.support.messages import Message, join
 
-_JUDGED = ("output", "inflation", "employment")
-_DRAWS, _SPREAD = 2000, 3
-
-
-_BEST = Message(
+JUDGED = ("output", "inflation", "employment")
+_DRAWS = 2000
+_LARGEST_FACTOR = 3
+_STEADIEST = Message(
     '"{best}" is the steadiest: output, inflation and employment have standard deviations of {low}. The least '
     'steady is "{worst}", with {high}.'
 )
 _HOW_OFTEN = Message("With other sizes of the shocks, it comes first in {share}% of the draws.")
 
 
-def _spreads(run_result: RunResult) -> Floats:
-    return np.array(
-        [[one.path("standard_deviation", name)[0] for name in _JUDGED] for one in run_result.scenarios.values()]
-    )
+class VolatilityRanking:
+    """Ranks a run's scenarios by the sum of the variances of output, inflation and employment."""
 
+    def __init__(self, run_result: RunResult) -> None:
+        self._scenarios = list(run_result.scenarios.values())
+        self._labels = [run_result.label(name) for name in JUDGED]
+        self._deviations = np.array(
+            [[scenario.path("standard_deviation", name)[0] for name in JUDGED] for scenario in self._scenarios]
+        )
+        self._loss = (self._deviations**2).sum(axis=1)
+        self._steadiest_first = np.argsort(self._loss, kind="stable")
 
-def ranking_in_words(run_result: RunResult) -> list[Message]:
-    if not (tables := ranking_tables(run_result)):
-        return []
-    scenarios, spread = list(run_result.scenarios.values()), _spreads(run_result)
-    best, worst = np.argsort((spread**2).sum(axis=1), kind="stable")[[0, -1]]
-    low, high = (
-        join((IN_PERCENT.format(value=f"{100 * one:.2f}") for one in spread[at]), ", ") for at in (best, worst)
-    )
-    first = _BEST.format(best=scenarios[best].label, worst=scenarios[worst].label, low=low, high=high)
-    return [first, _HOW_OFTEN.format(share=tables[1].formatted(1, tables[1].rows[best][1]))]
+    @property
+    def has_differences(self) -> bool:
+        """Whether the scenarios differ in volatility at all. If they do not, there is nothing to rank."""
+        return bool(np.ptp(self._deviations, axis=0).any())
 
-
-def ranking_tables(run_result: RunResult) -> list[Table]:
-    """None unless the scenarios differ in volatility."""
-    scenarios, spread = list(run_result.scenarios.values()), _spreads(run_result)
-    if not np.ptp(spread, axis=0).any():
-        return []
-    # Variances by scenario, variable and shock. They add up, so other shock sizes only reweight them.
-    shares = np.array(
-        [[[s.path("variance_share", name, shock)[0] for shock in SHOCKS] for name in _JUDGED] for s in scenarios]
-    )
-    parts = np.nan_to_num(shares) * spread[:, :, None] ** 2
-    coverage = np.array([float(scenario.settings["unskilled_share"]) for scenario in scenarios])
-    return [
-        _ranking(run_result, scenarios, spread),
-        _chances(run_result, scenarios, parts, coverage),
-        _by_shock(run_result, scenarios, parts),
-    ]
-
-
-def _ranking(run_result: RunResult, scenarios: list[ScenarioResult], spread: Floats) -> Table:
-    loss = (spread**2).sum(axis=1)
-    ranks = 1 + (spread[:, None] > spread * (1 + 1e-12)).sum(axis=1)
-    rows: list[list[Entry]] = [
-        [
-            scenarios[at].label,
-            1 + int((loss[at] > loss * (1 + 1e-12)).sum()),
-            *(x for pair in zip((100 * spread[at]).tolist(), ranks[at].tolist()) for x in pair),
+    @cached_property
+    def _variance_by_shock(self) -> Floats:
+        """By scenario, variable and shock. The parts add up, so other shock sizes only give them other weights."""
+        shares = [
+            [[scenario.path("variance_share", name, shock)[0] for shock in SHOCKS] for name in JUDGED]
+            for scenario in self._scenarios
         ]
-        for at in np.argsort(loss, kind="stable")
-    ]
-    rank = Message("Rank")
-    columns: list[str] = [
-        SCENARIO,
-        Message("Overall rank"),
-        *(x for name in _JUDGED for x in (run_result.label(name), rank)),
-    ]
-    note = Message(
-        "Rank 1 is the steadiest. The overall rank is by the sum of the three variances, with equal weights."
-    )
-    return Table(
-        Message("Volatility: standard deviations, %"),
-        columns,
-        rows,
-        note,
-        [None, None] + [3, None] * 3,
-    )
+        return np.nan_to_num(np.array(shares)) * self._deviations[:, :, None] ** 2
+
+    @cached_property
+    def _drawn_variances(self) -> Floats:
+        """The variances under random shock sizes, by scenario, variable and draw."""
+        factors = _LARGEST_FACTOR ** np.random.default_rng(0).uniform(-1, 1, (len(SHOCKS), _DRAWS))
+        return self._variance_by_shock @ factors**2
+
+    def _percent_of_wins(self, position: int) -> float:
+        """How often a scenario has the least loss of all, over the draws."""
+        losses = self._drawn_variances.sum(axis=1)
+        return 100 * float((losses[position] <= losses.min(axis=0)).mean())
+
+    def in_words(self) -> list[Message]:
+        def deviations(position: int) -> Message:
+            return join((IN_PERCENT.format(value=f"{100 * value:.2f}") for value in self._deviations[position]), ", ")
+
+        best, worst = self._steadiest_first[[0, -1]]
+        return [
+            _STEADIEST.format(
+                best=self._scenarios[best].label,
+                low=deviations(best),
+                worst=self._scenarios[worst].label,
+                high=deviations(worst),
+            ),
+            _HOW_OFTEN.format(share=f"{self._percent_of_wins(best):.0f}"),
+        ]
+
+    def table(self) -> Table:
+        overall_ranks, ranks = _ranks(self._loss), _ranks(self._deviations)
+        rows: list[list[Entry]] = []
+        for position in self._steadiest_first:
+            row: list[Entry] = [self._scenarios[position].label, int(overall_ranks[position])]
+            for deviation, rank in zip(self._deviations[position], ranks[position]):
+                row += [100 * float(deviation), int(rank)]
+            rows.append(row)
+        columns: list[str] = [SCENARIO, Message("Overall rank")]
+        for label in self._labels:
+            columns += [label, Message("Rank")]
+        note = Message(
+            "Rank 1 is the steadiest. The overall rank is by the sum of the three variances, with equal weights."
+        )
+        return Table(Message("Volatility: standard deviations, %"), columns, rows, note, [None, None] + [3, None] * 3)
+
+    def table_of_wins(self) -> Table:
+        """How often each scenario is the steadiest, of all and among those with the same coverage."""
+        coverage = np.array([float(scenario.settings["unskilled_share"]) for scenario in self._scenarios])
+        loss = self._drawn_variances.sum(axis=1, keepdims=True)
+        criteria = np.concatenate([loss, self._drawn_variances], axis=1)
+        rows: list[list[Entry]] = []
+        for position, scenario in enumerate(self._scenarios):
+            least_among_peers = criteria[coverage == coverage[position]].min(axis=0)
+            wins_among_peers = 100 * (criteria[position] <= least_among_peers).mean(axis=1)
+            rows.append([scenario.label, self._percent_of_wins(position), *wins_among_peers.tolist()])
+        columns: list[str] = [SCENARIO, Message("Overall, of all")]
+        for criterion in (Message("Overall"), *self._labels):
+            columns.append(Message("{criterion}, at its coverage", criterion=criterion))
+        note = Message(
+            "In {draws} draws, each shock's size was multiplied by a random factor from 1/{spread} to {spread}.",
+            draws=_DRAWS,
+            spread=_LARGEST_FACTOR,
+        )
+        title = Message("How often each is the steadiest under other shock sizes, %")
+        return Table(title, columns, rows, note, [None] + [0] * 5)
+
+    def table_by_shock(self) -> Table:
+        rows: list[list[Entry]] = []
+        for number, shock_label in enumerate(SHOCKS.values()):
+            variances = self._variance_by_shock[:, :, number]
+            if variances.any():
+                rows.append([shock_label, *(self._scenarios[best].label for best in variances.argmin(axis=0))])
+        title = Message("The steadiest scenario if one shock acted alone")
+        return Table(title, [Message("Shock"), *self._labels], rows)
 
 
-def _chances(run_result: RunResult, scenarios: list[ScenarioResult], parts: Floats, coverage: Floats) -> Table:
-    scale = _SPREAD ** np.random.default_rng(0).uniform(-1, 1, (len(SHOCKS), _DRAWS))
-    variances = parts @ scale**2
-    variances = np.concatenate([variances.sum(axis=1, keepdims=True), variances], axis=1)
-    rows: list[list[Entry]] = []
-    for at, scenario in enumerate(scenarios):
-        among_all = (variances[at, 0] <= variances[:, 0].min(axis=0)).mean()
-        among_peers = (variances[at] <= variances[coverage == coverage[at]].min(axis=0)).mean(axis=1)
-        rows.append([scenario.label, 100 * float(among_all), *(100 * among_peers).tolist()])
-    peers = Message("at its coverage")
-    overall = Message("Overall")
-    columns: list[str] = [
-        SCENARIO,
-        join([overall, Message("of all")], ", "),
-        *(join([name, peers], ", ") for name in (overall, *map(run_result.label, _JUDGED))),
-    ]
-    note = Message("In {draws} draws, each shock's size was multiplied by a random factor from 1/{spread} to {spread}.")
-    title = Message("How often each is the steadiest under other shock sizes, %")
-    return Table(title, columns, rows, note.format(draws=_DRAWS, spread=_SPREAD), [None] + [0] * 5)
-
-
-def _by_shock(run_result: RunResult, scenarios: list[ScenarioResult], parts: Floats) -> Table:
-    rows: list[list[Entry]] = [
-        [label, *(scenarios[at].label for at in parts[:, :, number].argmin(axis=0))]
-        for number, label in enumerate(SHOCKS.values())
-        if parts[:, :, number].any()
-    ]
-    title = Message("The steadiest scenario if one shock acted alone")
-    return Table(title, [Message("Shock"), *map(run_result.label, _JUDGED)], rows)
+def _ranks(values: Floats) -> Ints:
+    """Ranks along the first axis, from 1 for the least. Values that differ only by rounding share a rank."""
+    return 1 + (values[:, None] > values * (1 + 1e-12)).sum(axis=1)

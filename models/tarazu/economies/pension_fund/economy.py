@@ -1,4 +1,4 @@
-"""The pension-fund economy."""
+"""The pension-fund economy: its notes, and how its steady state is found."""
 
 from contextlib import suppress
 
@@ -26,9 +26,13 @@ from tarazu.support.text import some
 _RESCALED = Message(
     "The three weights in utility add up to {total}, so each was divided by that: the equations need a sum of 1."
 )
-_OTHER_LIFE = Message(
-    "working_years changes and retired_years does not, so life is {years} years {longer}. To move the retirement "
-    "age alone, write retirement_delay = {delay} instead."
+_LONGER_LIFE = Message(
+    "working_years changes and retired_years does not, so life is {years:.4g} years longer. To move the retirement "
+    "age alone, write retirement_delay = {delay:.4g} instead."
+)
+_SHORTER_LIFE = Message(
+    "working_years changes and retired_years does not, so life is {years:.4g} years shorter. To move the retirement "
+    "age alone, write retirement_delay = {delay:.4g} instead."
 )
 _NO_RESPONSE = Message(
     "funding_target has no effect while contribution_response is 0. Raise that, or hold funding_ratio by a "
@@ -65,70 +69,83 @@ class PensionFund(Foresight):
     def present(cls, run_result: RunResult) -> list[Section]:
         return present(run_result)
 
-    def _at(self, *names: str) -> list[int]:
+    def _positions(self, *names: str) -> list[int]:
         return [self.system.spans[name].at.start for name in names]
 
     def derive(self, given: Floats, experiment: Experiment) -> None:
-        given[:, self._at(*WEIGHTS)] /= given[0, self._at(*WEIGHTS)].sum()
-        working, retired, delay = given[:, self._at("working_years", "retired_years", "retirement_delay")].T
+        weights = self._positions(*WEIGHTS)
+        given[:, weights] /= given[0, weights].sum()
+        working, retired, delay = given[:, self._positions("working_years", "retired_years", "retirement_delay")].T
         if (np.minimum(working + delay, retired - delay) < 2).any():
             raise InputError(
                 Message("retirement_delay leaves less than 2 years of work or of retirement. Bring it nearer 0.")
             )
 
     def notes(self, experiment: Experiment) -> list[Message]:
-        notes: list[Message] = []
-        if abs((total := sum(map(experiment.settings.number, WEIGHTS))) - 1) > 1e-9:
-            notes.append(_RESCALED.format(total=f"{total:.6g}"))
-        if not experiment.shocks_to("retired_years") and experiment.shocks_to("working_years"):
-            path = experiment.path("working_years", self.periods(experiment.settings))[:, 0]
-            moves = path - experiment.settings.number("working_years")
-            if years := float(moves[np.abs(moves).argmax()]):
-                life = Message("longer") if years > 0 else Message("shorter")
-                notes.append(_OTHER_LIFE.format(years=f"{abs(years):.4g}", longer=life, delay=f"{years:.4g}"))
-        responds = experiment.path("contribution_response", self.periods(experiment.settings)).any()
-        if (
-            experiment.shocks_to("funding_target")
-            and not responds
-            and "contribution_response" not in {r.name for r in experiment.releases}
-        ):
-            notes.append(_NO_RESPONSE)
+        settings = experiment.settings
+        periods = self.periods(settings)
+        notes = []
+        total_weight = sum(map(settings.number, WEIGHTS))
+        if abs(total_weight - 1) > 1e-9:
+            notes.append(_RESCALED.format(total=f"{total_weight:.6g}"))
+        if experiment.shocks_to("working_years") and not experiment.shocks_to("retired_years"):
+            changes = experiment.path("working_years", periods)[:, 0] - settings.number("working_years")
+            if largest_change := float(max(changes, key=abs)):
+                note = _LONGER_LIFE if largest_change > 0 else _SHORTER_LIFE
+                notes.append(note.format(years=abs(largest_change), delay=largest_change))
+        if experiment.shocks_to("funding_target"):
+            is_freed = any(release.name == "contribution_response" for release in experiment.releases)
+            if not is_freed and not experiment.path("contribution_response", periods).any():
+                notes.append(_NO_RESPONSE)
         return notes
 
     def find_steady_state(self, given: Floats, unknown: Flags) -> Solution:
-        paper, statute = self.system.start.copy(), self.system.start.copy()
-        statute[self._at(*STEADY_STATES)] = [second for _, second in STEADY_STATES.values()]
-        statute[self._at(*STATUTE)] = list(STATUTE.values())
-        problem, rules = self.equation_systems.get(unknown), self._at(*STATUTE)
-        ends = []
-        for start in sorted((paper, statute), key=lambda start: float(np.abs(start - given)[rules].sum())):
-            known = self.solver.solve(problem, start).values
-            # A branch may end on the straight way there, and yet be reached with the response moved last.
-            corner = given.copy()
-            corner[self._at("contribution_response")] = start[self._at("contribution_response")]
-            for way in ([given], [corner, given]):
-                values, reached = known, 1.0
-                for stop in way:
-                    values, reached = self.solver.follow(problem, values, stop) if reached == 1 else (values, reached)
-                if reached == 1:
-                    return self.solver.solve(problem, values)
-                ends.append(values)
-        return self._beyond_the_branches(problem, given, ends)
+        """Follows a known steady state as its parameters move to the given ones."""
+        equations = self.equation_systems.get(unknown)
+        response = self._positions("contribution_response")
+        dead_ends = []
+        for start in self._known_steady_states(given):
+            known = self.solver.solve(equations, start).values
+            # A branch may end on the straight way, and yet be reached if the contribution response moves last.
+            detour = given.copy()
+            detour[response] = start[response]
+            for route in ([given], [detour, given]):
+                values = known
+                for stop in route:
+                    values, share_reached = self.solver.follow(equations, values, stop)
+                    if share_reached < 1:
+                        dead_ends.append(values)
+                        break
+                else:
+                    return self.solver.solve(equations, values)
+        return self._beyond_the_branches(equations, given, dead_ends)
 
-    def _beyond_the_branches(self, problem: EquationSystem, given: Floats, ends: list[Floats]) -> Solution:
-        """These equations have several roots. One that no branch leads to will do only if it is stable."""
-        for end in ends:
+    def _known_steady_states(self, given: Floats) -> list[Floats]:
+        """The paper's and the statute's. The one whose pension rules are nearer to the given ones comes first."""
+        rules = self._positions(*STATUTE)
+        paper, statute = self.system.start.copy(), self.system.start.copy()
+        statute[self._positions(*STEADY_STATES)] = [under_statute for _, under_statute in STEADY_STATES.values()]
+        statute[rules] = list(STATUTE.values())
+        return sorted((paper, statute), key=lambda start: float(np.abs(start - given)[rules].sum()))
+
+    def _beyond_the_branches(self, equations: EquationSystem, given: Floats, dead_ends: list[Floats]) -> Solution:
+        """These equations have several roots. A root that no branch leads to is accepted only if it is stable."""
+        for dead_end in dead_ends:
             with suppress(SolveError):
-                solution = self.solver.solve(problem, np.where(problem.free, end, given))
-                if has_one_path(problem, solution.values):
+                solution = self.solver.solve(equations, np.where(equations.free, dead_end, given))
+                if has_one_path(equations, solution.values):
                     return solution
-        moved = {name: self._at(p.in_model)[0] for name, p in PARAMETERS.items() if p.in_model in self.system.spans}
-        last = some(f"{name} = {ends[0][at]:.4g}" for name, at in moved.items() if ends[0][at] != given[at])
+        last_reached = []
+        for name, parameter in PARAMETERS.items():
+            if parameter.in_model in self.system.spans:
+                (position,) = self._positions(parameter.in_model)
+                if dead_ends[0][position] != given[position]:
+                    last_reached.append(f"{name} = {dead_ends[0][position]:.4g}")
         raise SolveError(
             Message(
                 "no stable one could be reached. On the way from the nearest known one, it ceases to exist at "
                 "{last}. Choose values on the near side of these.",
-                last=last,
+                last=some(last_reached),
             )
         )
 

@@ -18,7 +18,9 @@ def build_model() -> ConcreteModel:
     m = ConcreteModel("pension-fund")
     for name, (start, _) in STEADY_STATES.items():
         m.add_component(name, balance(start) if name in _EITHER_SIGN else level(start))
-    add_given(m, **{p.in_model: float(p.default or 0) for name, p in PARAMETERS.items() if name != "periods"})
+    for name, parameter in PARAMETERS.items():
+        if name != "periods":
+            add_given(m, **{parameter.in_model: float(parameter.default or 0)})
     add_lags_and_leads(m)
     _add_valuations(m)
     _add_households(m)
@@ -30,14 +32,17 @@ def build_model() -> ConcreteModel:
 
 
 def growth(m: Term) -> Term:
+    """The growth factor of the workforce. Like the two chances below, it takes `m`, `m.lag` or `m.lead`."""
     return 1 + m.population_growth
 
 
 def keeps_working(m: Term) -> Term:
+    """The chance that a worker still works in the next period."""
     return 1 - 1 / (m.working_years + m.retirement_delay)
 
 
 def survives(m: Term) -> Term:
+    """The chance that a retiree lives to the next period."""
     return 1 - 1 / (m.retired_years - m.retirement_delay)
 
 
@@ -53,13 +58,16 @@ def _add_valuations(m: ConcreteModel) -> None:
     def cost_of_money(m: ConcreteModel) -> Relation:
         return m.money_cost == 1 - 1 / (lead.gross_return * (1 + lead.inflation))
 
-    @m.Constraint(doc="Retirees spend a share of their wealth that rises as their chance of surviving falls.")
+    @m.Constraint(
+        doc="Retirees spend a share of their wealth that rises as their chance of surviving falls. "
+        "Equation 13 of the paper."
+    )
     def retiree_spending_rule(m: ConcreteModel) -> Relation:
         skill = (m.retiree_productivity / lead.retiree_productivity) ** (m.leisure_weight * (sigma - 1))
         ahead = survives(m) * patience * lead.gross_return ** (sigma - 1) * prices * skill
         return 1 / m.retiree_propensity == 1 + ahead / lead.retiree_propensity
 
-    @m.Constraint(doc="Workers spend a share of their wealth that allows for retiring.")
+    @m.Constraint(doc="Workers spend a share of their wealth that allows for retiring. Equation 22 of the paper.")
     def worker_spending_rule(m: ConcreteModel) -> Relation:
         taxes = ((1 - m.contribution_rate) / (1 - lead.contribution_rate)) ** (m.leisure_weight * (sigma - 1))
         ahead = patience * (lead.gross_return * m.retirement_weight) ** (sigma - 1) * prices * taxes
@@ -82,14 +90,19 @@ def _add_valuations(m: ConcreteModel) -> None:
         later = stays * lead.worker_right_value + (1 - stays) * lead.retiree_right_value
         return m.worker_right_value == lead.revaluation / lead.gross_return * later
 
-    @m.Constraint(doc="A retiree's time is worth the discounted wages that it could earn.")
+    @m.Constraint(
+        doc="A retiree's time is worth the discounted wages that it could earn. Equations 10 and 11 of the paper."
+    )
     def value_of_retiree_time(m: ConcreteModel) -> Relation:
         return (
             m.retiree_time_value
             == m.retiree_productivity * m.wage + survives(m) * lead.retiree_time_value / lead.gross_return
         )
 
-    @m.Constraint(doc="A worker's time is worth net wages, profits and new pension rights, discounted.")
+    @m.Constraint(
+        doc="A worker's time is worth net wages, profits and new pension rights, discounted. "
+        "Equations 19 and 20 of the paper."
+    )
     def value_of_worker_time(m: ConcreteModel) -> Relation:
         now = (
             (1 - m.contribution_rate) * m.wage
@@ -109,47 +122,53 @@ def _add_households(m: ConcreteModel) -> None:
     net_wage, retiree_wage = (1 - m.contribution_rate) * m.wage, m.retiree_productivity * m.wage
     leisure_ratio, money_ratio = (m.leisure_weight / m.consumption_weight, m.money_weight / m.consumption_weight)
 
-    @m.Constraint(doc="Retirees are last period's new retirees and survivors.")
+    @m.Constraint(doc="Retirees are last period's new retirees and survivors. Equations 1 and 2 of the paper.")
     def demography(m: ConcreteModel) -> Relation:
         return growth(m) * m.retirees == 1 - keeps_working(lag) + survives(lag) * lag.retirees
 
-    @m.Constraint(doc="Retirees consume out of assets, time and pension rights.")
+    @m.Constraint(doc="Retirees consume out of assets, time and pension rights. Equation 12 of the paper.")
     def retiree_demand(m: ConcreteModel) -> Relation:
         wealth = retiree_wealth + m.retirees * m.retiree_time_value + m.pensions * m.retiree_right_value
         return m.retiree_consumption == m.consumption_weight * m.retiree_propensity * wealth
 
-    @m.Constraint(doc="Workers consume out of assets, time and pension rights.")
+    @m.Constraint(doc="Workers consume out of assets, time and pension rights. Equation 21 of the paper.")
     def worker_demand(m: ConcreteModel) -> Relation:
         wealth = worker_wealth + m.worker_time_value + m.revaluation * m.worker_rights * m.worker_right_value
         return m.worker_consumption == m.consumption_weight * m.worker_propensity * wealth
 
-    @m.Constraint(doc="Workers choose hours by the net wage, and overlook the pension that they accrue.")
+    @m.Constraint(
+        doc="Workers choose hours by the net wage, and overlook the pension that they accrue. Equation 24 of the paper."
+    )
     def worker_labour(m: ConcreteModel) -> Relation:
         return m.worker_hours == 1 - leisure_ratio * m.worker_consumption / net_wage
 
-    @m.Constraint(doc="Retirees work too, at a lower wage and without contributions.")
+    @m.Constraint(doc="Retirees work too, at a lower wage and without contributions. Equation 23 of the paper.")
     def retiree_labour(m: ConcreteModel) -> Relation:
         return m.retiree_hours == m.retirees - leisure_ratio * m.retiree_consumption / retiree_wage
 
-    @m.Constraint(doc="Effective labour is both groups' hours.")
+    @m.Constraint(doc="Effective labour is both groups' hours. Equation 25 of the paper.")
     def labour_supply(m: ConcreteModel) -> Relation:
         return m.labour == m.worker_hours + m.retiree_productivity * m.retiree_hours
 
-    @m.Constraint(doc="Money is held in proportion to consumption, and less when it costs more.")
+    @m.Constraint(
+        doc="Money is held in proportion to consumption, and less when it costs more. Equations 33 to 35 of the paper."
+    )
     def money_demand(m: ConcreteModel) -> Relation:
         return m.money * m.money_cost == money_ratio * (m.worker_consumption + m.retiree_consumption)
 
-    @m.Constraint(doc="Workers save what they do not spend on goods and on holding money.")
+    @m.Constraint(doc="Workers save what they do not spend on goods and on holding money. Equation 31 of the paper.")
     def worker_budget(m: ConcreteModel) -> Relation:
         return m.worker_saving == worker_wealth + net_wage * m.worker_hours + m.profits - m.worker_consumption * (
             1 + money_ratio
         )
 
-    @m.Constraint(doc="Those who go on working keep their share of workers' wealth.")
+    @m.Constraint(doc="Those who go on working keep their share of workers' wealth. Equation 31 of the paper.")
     def worker_holdings(m: ConcreteModel) -> Relation:
         return m.worker_assets == keeps_working(m) * m.worker_saving
 
-    @m.Constraint(doc="Retirees' assets are what they do not spend, and what new retirees bring.")
+    @m.Constraint(
+        doc="Retirees' assets are what they do not spend, and what new retirees bring. Equation 30 of the paper."
+    )
     def retiree_budget(m: ConcreteModel) -> Relation:
         left = retiree_wealth + retiree_wage * m.retiree_hours + m.pensions - m.retiree_consumption * (1 + money_ratio)
         return m.retiree_assets == left + (1 - keeps_working(m)) * m.worker_saving
@@ -159,11 +178,11 @@ def _add_fund(m: ConcreteModel) -> None:
     lag, lead = m.lag, m.lead
     accrued = lag.revaluation * lag.worker_rights + lag.accrual_rate * lag.wage * lag.worker_hours
 
-    @m.Constraint(doc="Workers' rights are revalued, and grow with earnings.")
+    @m.Constraint(doc="Workers' rights are revalued, and grow with earnings. Equation 38 of the paper.")
     def rights_of_workers(m: ConcreteModel) -> Relation:
         return growth(m) * m.worker_rights == keeps_working(lag) * accrued
 
-    @m.Constraint(doc="Retirees' rights are the survivors' and the new retirees'.")
+    @m.Constraint(doc="Retirees' rights are the survivors' and the new retirees'. Equation 37 of the paper.")
     def rights_of_retirees(m: ConcreteModel) -> Relation:
         return growth(m) * m.retiree_rights == survives(lag) * lag.pensions + (1 - keeps_working(lag)) * accrued
 
@@ -175,24 +194,24 @@ def _add_fund(m: ConcreteModel) -> None:
     def contribution_income(m: ConcreteModel) -> Relation:
         return m.contributions == m.contribution_rate * m.wage * m.worker_hours
 
-    @m.Constraint(doc="The fund's assets earn the market's return.")
+    @m.Constraint(doc="The fund's assets earn the market's return. Equation 36 of the paper.")
     def fund_return(m: ConcreteModel) -> Relation:
         return m.fund_assets == m.gross_return * lag.fund_closing_assets / growth(m)
 
-    @m.Constraint(doc="The fund keeps its contributions, less its pensions.")
+    @m.Constraint(doc="The fund keeps its contributions, less its pensions. Equation 36 of the paper.")
     def fund_budget(m: ConcreteModel) -> Relation:
         return m.fund_closing_assets == m.fund_assets + m.contributions - m.pensions
 
-    @m.Constraint(doc="A retiree's right costs the fund a life annuity.")
+    @m.Constraint(doc="A retiree's right costs the fund a life annuity. Equation 40 of the paper.")
     def cost_of_retiree_right(m: ConcreteModel) -> Relation:
         return m.retiree_annuity == 1 + survives(m) * lead.retiree_annuity / lead.gross_return
 
-    @m.Constraint(doc="A worker's right costs the fund a deferred annuity.")
+    @m.Constraint(doc="A worker's right costs the fund a deferred annuity. Equation 41 of the paper.")
     def cost_of_worker_right(m: ConcreteModel) -> Relation:
         later = keeps_working(m) * lead.worker_annuity + (1 - keeps_working(m)) * lead.retiree_annuity
         return m.worker_annuity == later / lead.gross_return
 
-    @m.Constraint(doc="Liabilities are the cost of all rights.")
+    @m.Constraint(doc="Liabilities are the cost of all rights. Equation 39 of the paper.")
     def liabilities(m: ConcreteModel) -> Relation:
         return m.fund_liabilities == m.retiree_annuity * m.retiree_rights + m.worker_annuity * m.worker_rights
 
@@ -218,15 +237,17 @@ def _add_firms(m: ConcreteModel) -> None:
     def asset_market(m: ConcreteModel) -> Relation:
         return m.worker_assets + m.retiree_assets + m.fund_closing_assets == m.capital_price * m.capital
 
-    @m.Constraint(doc="The return is capital's rent and its change in value.")
+    @m.Constraint(doc="The return is capital's rent and its change in value. Equation 52 of the paper.")
     def return_on_capital(m: ConcreteModel) -> Relation:
         return m.gross_return * lag.capital_price == m.rental_rate + m.capital_price * (1 - m.depreciation)
 
-    @m.Constraint(doc="Capital wears out, and investment adds to it, less the cost of changing pace.")
+    @m.Constraint(
+        doc="Capital wears out, and investment adds to it, less the cost of changing pace. Equation 49 of the paper."
+    )
     def accumulation(m: ConcreteModel) -> Relation:
         return m.capital == (1 - m.depreciation) * in_use + (1 - waste) * m.investment
 
-    @m.Constraint(doc="Firms invest until a unit of investment is worth its cost.")
+    @m.Constraint(doc="Firms invest until a unit of investment is worth its cost. Equation 53 of the paper.")
     def investment_choice(m: ConcreteModel) -> Relation:
         later = (
             growth(lead)
@@ -238,15 +259,15 @@ def _add_firms(m: ConcreteModel) -> None:
         )
         return m.capital_price * (1 - waste - m.adjustment_cost * (rise - 1) * rise) + later == 1
 
-    @m.Constraint(doc="Output is Cobb-Douglas, less the loss from dispersed prices.")
+    @m.Constraint(doc="Output is Cobb-Douglas, less the loss from dispersed prices. Equation 55 of the paper.")
     def production(m: ConcreteModel) -> Relation:
         return m.output * m.price_dispersion == in_use**m.capital_share * m.labour ** (1 - m.capital_share)
 
-    @m.Constraint(doc="Labour gets its share of costs.")
+    @m.Constraint(doc="Labour gets its share of costs. Equation 58 of the paper.")
     def labour_demand(m: ConcreteModel) -> Relation:
         return m.wage * m.labour == (1 - m.capital_share) * costs
 
-    @m.Constraint(doc="Capital gets its share of costs.")
+    @m.Constraint(doc="Capital gets its share of costs. Equation 59 of the paper.")
     def capital_demand(m: ConcreteModel) -> Relation:
         return m.rental_rate * in_use == m.capital_share * costs
 
@@ -275,11 +296,13 @@ def _add_prices(m: ConcreteModel) -> None:
     def expected_sales(m: ConcreteModel) -> Relation:
         return m.discounted_sales == m.output + discount * next_surprise ** (elasticity - 1) * lead.discounted_sales
 
-    @m.Constraint(doc="The new price is a mark-up on those costs.")
+    @m.Constraint(doc="The new price is a mark-up on those costs. Equation 48 of the paper.")
     def price_setting(m: ConcreteModel) -> Relation:
         return m.reset_price == elasticity / (elasticity - 1) * m.discounted_cost / m.discounted_sales
 
-    @m.Constraint(doc="The price level joins new prices and those that follow trend inflation.")
+    @m.Constraint(
+        doc="The price level joins new prices and those that follow trend inflation. Equation 45 of the paper."
+    )
     def price_index(m: ConcreteModel) -> Relation:
         return stuck * surprise ** (elasticity - 1) + (1 - stuck) * m.reset_price ** (1 - elasticity) == 1
 
@@ -290,11 +313,14 @@ def _add_prices(m: ConcreteModel) -> None:
             == (1 - stuck) * m.reset_price**-elasticity + stuck * surprise**elasticity * lag.price_dispersion
         )
 
-    @m.Constraint(doc="Nominal money growth, beside trend inflation.")
+    @m.Constraint(doc="Nominal money growth, beside trend inflation. Equation 63 of the paper.")
     def money_supply(m: ConcreteModel) -> Relation:
         return m.money_growth == m.money / lag.money * surprise
 
-    @m.Constraint(doc="The central bank smooths money growth, and leans against inflation and output growth.")
+    @m.Constraint(
+        doc="The central bank smooths money growth, and leans against inflation and output growth. "
+        "Equation 62 of the paper."
+    )
     def monetary_rule(m: ConcreteModel) -> Relation:
         leaning = m.inflation_response * log(surprise) + m.growth_response * log(m.output / lag.output)
         return (

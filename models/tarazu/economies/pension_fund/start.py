@@ -1,8 +1,9 @@
 """Starting values: two steady states to four digits. Any other is reached from the nearer by continuation."""
 
 STATUTE = {"accrual_rate": 0.033, "revaluation": 1.0, "contribution_response": 0.5}
+"""The parameters in which the statute's table differs from the paper's."""
 
-# For each variable: its value with the paper's table, and with the statute's.
+# Each variable has its value under the paper's table, and then its value under the statute's.
 STEADY_STATES = {
     "retirees": (0.6437, 0.6437),
     "gross_return": (1.006, 1.066),
