@@ -20,7 +20,6 @@ from tarazu.scenarios.parsing import (
     InputSource,
     Numeral,
     as_text,
-    is_by_account,  # noqa: F401
     read_dates,
     read_flag,
     read_numeral,
@@ -60,7 +59,7 @@ class _Current(NamedTuple):
     value: float
 
 
-class _Reading(NamedTuple):
+class _SpellValues(NamedTuple):
     numbers: tuple[float, ...]
     kind: ChangeKind
     typed: str
@@ -219,7 +218,7 @@ def _has_dates(value: Any) -> bool:
     return any(key not in VALUE_KEYS or isinstance(part, list | tuple) for key, part in _as_table(value).items())
 
 
-def _read_values(keys: dict[str, Any], recipient: _Recipient, written: Assignment) -> _Reading:
+def _read_values(keys: dict[str, Any], recipient: _Recipient, written: Assignment) -> _SpellValues:
     """Reads the `value` or the `add` of one spell."""
     parameter = recipient.parameter
     given = [key for key in VALUE_KEYS if keys.get(key) is not None]
@@ -235,7 +234,7 @@ def _read_values(keys: dict[str, Any], recipient: _Recipient, written: Assignmen
         kinds = {_kind_of(numeral, recipient, written.entrance) for numeral in numerals}
     if len(kinds) > 1:
         raise InputError(_MIXED_KINDS.format(parameter=parameter.name))
-    return _Reading(tuple(numeral.size for numeral in numerals), kinds.pop(), numerals[0].text)
+    return _SpellValues(tuple(numeral.size for numeral in numerals), kinds.pop(), numerals[0].text)
 
 
 def _kind_of(numeral: Numeral, recipient: _Recipient, entrance: InputSource) -> ChangeKind:

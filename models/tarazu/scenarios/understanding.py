@@ -12,7 +12,7 @@ from tarazu.frame.results import ScenarioResult, Sentence
 from tarazu.scenarios import notes
 from tarazu.scenarios.effects import Effects, SettingEffect, ShockEffect, setting_effects
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario, Setup, settings_among, shocks_among
-from tarazu.scenarios.wording import Wording, parent_sentence, table_sentence
+from tarazu.scenarios.wording import SentenceWriter, parent_sentence, table_sentence
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.messages import Severity, severity_of
 
@@ -37,7 +37,7 @@ def understand_setup(setup: Setup, experiment: Experiment) -> Understood:
     for fit in setup.fits:
         before = setup.settings.number(fit.parameter, fit.parameter_key)
         after = experiment.settings.number(fit.parameter, fit.parameter_key)
-        sentences.append(explainer.wording.fit(fit, before, after))
+        sentences.append(explainer.writer.fit(fit, before, after))
     explainer.add_instruments(setup.own_releases)
     for note in explainer.economy.notes(experiment):
         if severity_of(note) is Severity.SETTING:
@@ -95,7 +95,7 @@ class _Explainer:
     def __init__(self, setup: Setup, experiment: Experiment, result: ScenarioResult | None) -> None:
         self.economy = setup.build(experiment)
         self.effects = Effects(self.economy, experiment)
-        self.wording = Wording(setup.economy, setup.sam)
+        self.writer = SentenceWriter(setup.economy, setup.sam)
         self.understood = Understood()
         self._experiment = experiment
         self._result = result
@@ -104,7 +104,7 @@ class _Explainer:
         for effect in effects:
             # The values of a parameter table have a sentence of their own.
             if not all(setting.table for setting in effect.settings):
-                self.understood.sentences.append(self.wording.settings(effect))
+                self.understood.sentences.append(self.writer.settings(effect))
             self.understood.notes += notes.about_settings(effect, self.economy.parameters[effect.name])
 
     def add_shocks(self, effects: Sequence[ShockEffect]) -> None:
@@ -113,7 +113,7 @@ class _Explainer:
             shifted = None
             if shift and self._result:
                 shifted = effect.after + self._solved(shift, effect.periods, effect.after)
-            self.understood.sentences.append(self.wording.shock(effect, shifted))
+            self.understood.sentences.append(self.writer.shock(effect, shifted))
             self.understood.notes += notes.about_shock(effect, self.economy)
 
     def add_targets(self, scenario: Scenario) -> None:
@@ -124,7 +124,7 @@ class _Explainer:
             comparison = UNSHOCKED.label if self.economy.has_base else OLD_STEADY_STATE
         for hold in scenario.holds:
             keys = self.economy.system.spans[hold.name].keys
-            self.understood.sentences.append(self.wording.target(hold, keys, periods, comparison))
+            self.understood.sentences.append(self.writer.target(hold, keys, periods, comparison))
             self.understood.notes += notes.about_dates(hold, periods, self.economy)
 
     def add_instruments(self, releases: Sequence[Release]) -> None:
@@ -135,7 +135,7 @@ class _Explainer:
             cells = release.cells(given.periods, given.keys)
             effect = ShockEffect(Shock(name), given.periods, given.keys, given.values, solved, cells)
             by_points = moves_by_points(self.economy, release)
-            self.understood.sentences.append(self.wording.instrument(replace(release, name=name), effect, by_points))
+            self.understood.sentences.append(self.writer.instrument(replace(release, name=name), effect, by_points))
             self.understood.notes += notes.about_instrument(release, effect, self.economy)
 
     def _solved(self, variable: str, periods: Ints, given: Floats) -> Floats:

@@ -126,7 +126,7 @@ def parent_sentence(parent: Scenario, child_name: str) -> Sentence:
     return Sentence(_sentence(*phrases), "extends")
 
 
-class Wording:
+class SentenceWriter:
     """Makes the sentences that need the labels of an economy and its accounts."""
 
     def __init__(self, economy: type[Economy], sam: Sam | None) -> None:

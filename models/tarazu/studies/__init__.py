@@ -8,10 +8,11 @@ from tarazu.running.run_result import record_work
 from tarazu.running.runner import Progress, Runner
 from tarazu.studies.decomposition import decomposition
 from tarazu.studies.frontier import frontier
+from tarazu.studies.grid import grid
 from tarazu.studies.oil_prices import oil_prices
 from tarazu.studies.pool import Pool
+from tarazu.studies.sensitivity import sensitivity
 from tarazu.studies.study import Study
-from tarazu.studies.sweeps import grid, sensitivity
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import suggest
@@ -26,7 +27,7 @@ KINDS = {
 
 
 def checkpoint_for(folder: Path) -> Path:
-    """Beside the results, whose folder changes only when the study is complete."""
+    """The file of finished runs lies beside the results' folder, which changes only when the study is complete."""
     return folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
 
 
@@ -40,14 +41,8 @@ def run_study(
 ) -> RunResult:
     kind = str(runner.run.study.get("kind", ""))
     if kind not in KINDS:
-        raise InputError(
-            Message(
-                "{run}, [study]: there is no kind '{kind}'. {suggestion}",
-                run=runner.run.name,
-                kind=kind,
-                suggestion=suggest(kind, KINDS),
-            )
-        )
+        problem = Message("{run}, [study]: there is no kind '{kind}'. {suggestion}")
+        raise InputError(problem.format(run=runner.run.name, kind=kind, suggestion=suggest(kind, KINDS)))
     with Pool(runner.run, runner.solver.name, checkpoint, jobs, scheduler, progress) as pool:
         study = Study(runner, pool, scenarios)
         run_result = study.finish(KINDS[kind](study))

@@ -1,6 +1,7 @@
 """Splitting the effect of several changes into parts that add up to it.
 
 A change's part is its Shapley value: its effect, averaged over every order in which the changes could come.
+A subset of the parts is a number whose bits say which parts it holds.
 """
 
 from dataclasses import replace
@@ -10,159 +11,174 @@ import numpy as np
 
 from tarazu.frame.comparison import SUMMARY
 from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.frame.units import Quantity
 from tarazu.scenarios.scenario import Change, Scenario
-from tarazu.studies.study import Study
-from tarazu.studies.tasks import Task, Wanted
-from tarazu.support.arrays import Floats
+from tarazu.studies.study import MOST_SENTENCES, Study
+from tarazu.studies.tasks import Outcome, Task, TaskResult
+from tarazu.support.arrays import Floats, spell
 from tarazu.support.errors import InputError, SolveError
-from tarazu.support.messages import Message, join, numeral
+from tarazu.support.messages import Label, Message, join, numeral, say
 
 _MOST_PARTS = 10
+_NOTHING_DIFFERS = Message("{place}: no scenario differs from its comparison. Give a scenario two or more shocks.")
+_MUST_ONLY_ADD = Message(
+    "{place}: {scenario} must only add shocks to {other}. Give both the same targets and other lines."
+)
+_TOO_MANY = Message(
+    "{place}: {scenario} has {count} shocks, and the limit is {most_parts}. Move some to its comparison."
+)
+_NEEDS_ALL = Message("{name}: {failure}\nA decomposition needs every combination of the shocks.")
 _LARGEST = Message("{label}. {name} in {when}: {total}. The largest part, {most}, is from: {shock}.")
+_METHOD = Message(
+    "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole."
+)
+
+Part = list[Change]
+"""The changes that count as one shock."""
 
 
-def shapley(values: Floats) -> Floats:
-    """Row s of `values` is the result with the changes whose bits are set in s."""
-    count = len(values).bit_length() - 1
-    return np.array(
-        [
-            sum(
-                (values[s | 1 << part] - values[s]) / (count * comb(count - 1, s.bit_count()))
-                for s in range(len(values))
-                if not s >> part & 1
-            )
-            for part in range(count)
-        ]
-    )
+def _holds(subset: int, part_number: int) -> bool:
+    return bool(subset & 2**part_number)
+
+
+def shapley(by_subset: Floats) -> Floats:
+    """Each part's Shapley value. `by_subset` has a row for each subset, with the result when just those parts apply."""
+    count = len(by_subset).bit_length() - 1
+    values = np.zeros((count, *by_subset.shape[1:]))
+    for part in range(count):
+        for subset in range(len(by_subset)):
+            if not _holds(subset, part):
+                effect = by_subset[subset + 2**part] - by_subset[subset]
+                values[part] += effect / (count * comb(count - 1, subset.bit_count()))
+    return values
 
 
 def decomposition(study: Study) -> list[Section]:
     study.allow("outcomes", "period")
-    wanted = study.wanted()
+    outcomes = study.outcomes()
+    items: list[Table | Chart] = []
     lead: list[str] = []
-    items = [item for scenario in study.scenarios() for item in _decompose(study, scenario, wanted, lead)]
+    for studied in study.scenarios():
+        scenario = study.variant(studied, {})
+        if parts := _parts(study, scenario):
+            exhibits, sentences = _present(study, scenario, parts, outcomes, _effects(study, scenario, parts, outcomes))
+            items += exhibits
+            lead += sentences
     if not items:
-        raise InputError(
-            Message(
-                "{place}: no scenario differs from its comparison. Give a scenario two or more shocks.",
-                place=study.place,
-            )
-        )
-    words = Message(
-        "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole."
-    )
-    return [Section(SUMMARY, items, [words], lead=lead[:6])]
+        raise InputError(_NOTHING_DIFFERS.format(place=study.place))
+    return [Section(SUMMARY, items, [_METHOD], lead=lead[:MOST_SENTENCES])]
 
 
-def _parts(study: Study, scenario: Scenario, other: Scenario) -> list[list[Change]]:
-    # Of what it extends, a scenario keeps the shocks and the instruments' paths, but not the targets.
-    shared = replace(other, changes=(), holds=(), releases=()) if other is scenario.parent else other
+def _parts(study: Study, scenario: Scenario) -> list[Part]:
+    """The shocks that the scenario adds to its comparison."""
+    comparison = scenario.comparison or replace(scenario, changes=())
+    if comparison is scenario.parent:
+        # The parent's shocks and instruments are inherited, so the scenario need not repeat any of its lines.
+        common = replace(comparison, changes=(), holds=(), releases=())
+        has_same_parent = True
+    else:
+        common = comparison
+        has_same_parent = _parent_name(comparison) == _parent_name(scenario)
     adopted = {change.name for change in scenario.adopted}
-    own = [change for change in scenario.changes if change not in shared.changes and change.name not in adopted]
-    is_alike = other is scenario.parent or _name(other.parent) == _name(scenario.parent)
-    if own and (
-        not {change for change in shared.changes if change.name not in adopted} <= set(scenario.changes)
-        or (scenario.holds, scenario.releases) != (shared.holds, shared.releases)
-        or not is_alike
-    ):
-        raise InputError(
-            Message(
-                "{place}: {scenario} must only add shocks to {other}. Give both the same targets and other lines.",
-                place=study.place,
-                scenario=scenario.name,
-                other=other.name,
-            )
-        )
-    parts: dict[object, list[Change]] = {}
-    for change in own:
-        parts.setdefault((change.name, change.index), []).append(change)
+    added = [change for change in scenario.changes if change not in common.changes and change.name not in adopted]
+    keeps_lines = all(change in scenario.changes for change in common.changes if change.name not in adopted)
+    keeps_targets = (scenario.holds, scenario.releases) == (common.holds, common.releases)
+    if added and not (has_same_parent and keeps_lines and keeps_targets):
+        raise InputError(_MUST_ONLY_ADD.format(place=study.place, scenario=scenario.name, other=comparison.name))
+    by_account: dict[object, Part] = {}
+    by_name: dict[object, Part] = {}
+    for change in added:
+        by_account.setdefault((change.name, change.index), []).append(change)
+        by_name.setdefault(change.name, []).append(change)
+    # If there would be too many parts, the shocks to all the accounts of one variable count as one.
+    parts = list((by_account if len(by_account) <= _MOST_PARTS else by_name).values())
     if len(parts) > _MOST_PARTS:
-        # Shocks to many accounts of one variable count as one.
-        parts = {name: [change for change in own if change.name == name] for name in dict.fromkeys(c.name for c in own)}
-    if len(parts) > _MOST_PARTS:
-        raise InputError(
-            Message(
-                "{place}: {scenario} has {count} shocks, and the limit is {most_parts}. Move some to its comparison.",
-                place=study.place,
-                scenario=scenario.name,
-                count=len(parts),
-                most_parts=_MOST_PARTS,
-            )
-        )
-    return list(parts.values())
+        problem = _TOO_MANY.format(place=study.place, scenario=scenario.name, count=len(parts), most_parts=_MOST_PARTS)
+        raise InputError(problem)
+    return parts
 
 
-def _name(scenario: Scenario | None) -> str | None:
-    return (scenario.stands_for or scenario.name) if scenario else None
+def _parent_name(scenario: Scenario) -> str | None:
+    return scenario.parent.original_name if scenario.parent else None
 
 
-def _in_words(study: Study, part: list[Change]) -> Message:
-    name, _, value = str(part[0]).partition(" = ")
-    if len(part) > 1:
-        return study.parameter_label(name if part[0].index == part[-1].index else part[0].name)
-    return join([study.parameter_label(name), Message("({value})", value=numeral(value))])
-
-
-def _decompose(study: Study, scenario: Scenario, wanted: Wanted, lead: list[str]) -> list[Table | Chart]:
-    """Adds its sentences to `lead`."""
-    scenario = study.variant(scenario, {})
-    parts = _parts(study, scenario, scenario.comparison or replace(scenario, changes=()))
-    if not parts:
-        return []
-    names = ["; ".join(map(str, part)) if len(part) < 3 else part[0].name for part in parts]
-
-    def task(subset: int) -> Task:
-        left_out = [change for number, part in enumerate(parts) if not subset >> number & 1 for change in part]
+def _solve_subsets(
+    study: Study, scenario: Scenario, parts: list[Part], outcomes: tuple[Outcome, ...]
+) -> list[TaskResult]:
+    def task_at(subset: int) -> Task:
+        left_out = [change for number, part in enumerate(parts) if not _holds(subset, number) for change in part]
         changes = tuple(change for change in scenario.changes if change not in left_out)
-        return Task(
-            Message("{scenario} with only: {changes}", scenario=scenario.name, changes="; ".join(map(str, changes))),
-            replace(scenario, changes=changes),
-            wanted,
-        )
+        listed = join(map(str, changes), "; ")
+        name = Message("{scenario} with only: {changes}", scenario=scenario.name, changes=listed)
+        return Task(name, replace(scenario, changes=changes), outcomes)
 
-    answers = list(study.solve(2 ** len(parts), task))
-    solved = [answer for answer in answers if answer is not None]
-    if len(solved) < len(answers):
-        raise SolveError(
-            Message(
-                "{name}: {failure}\nA decomposition needs every combination of the shocks.",
-                name=task(answers.index(None)).name,
-                failure=study.failure(task(answers.index(None))),
-            )
-        )
-    effects = []
-    for number, outcome in enumerate(wanted):
-        values, periods = np.array([answer.paths[number] for answer in solved]), solved[0].periods[number]
-        shares = [*shapley(values), values[-1] - values[0]]
-        for name, path in zip([*names, "total"], shares):
-            study.record_part(scenario, outcome, name, periods, path)
-        at = study.at(periods)
+    results = []
+    for subset, result in enumerate(study.solve(2 ** len(parts), task_at)):
+        if result is None:
+            raise SolveError(_NEEDS_ALL.format(name=task_at(subset).name, failure=study.failure(task_at(subset))))
+        results.append(result)
+    return results
+
+
+def _effects(study: Study, scenario: Scenario, parts: list[Part], outcomes: tuple[Outcome, ...]) -> Floats:
+    """Records each part's path as `effect_on_...`, in the outcome's own units.
+
+    Returns the changes in the reported period, with a row for each part and for the total, and a column by outcome.
+    """
+    results = _solve_subsets(study, scenario, parts, outcomes)
+    names = ["; ".join(map(str, part)) if len(part) < 3 else part[0].name for part in parts]
+    effects = np.empty((len(parts) + 1, len(outcomes)))
+    for number, (name, key) in enumerate(outcomes):
+        periods = results[0].periods[number]
+        by_subset = np.array([result.paths[number] for result in results])
+        with_none, with_all = by_subset[0], by_subset[-1]
+        paths = np.array([*shapley(by_subset), with_all - with_none])
+        variable, unit = f"effect_on_{name}", study.unit(name)
+        label = Message("Effect on: {name}", name=study.run_result.label(name))
+        study.run_result.quantities[variable] = Quantity(label, replace(unit, by_difference=True))
+        for part_name, path in zip([*names, "total"], paths):
+            study.record(scenario, Outcome(variable, (*key, part_name)), periods, path)
+        position = study.period_position(periods)
         with np.errstate(divide="ignore", invalid="ignore"):
-            effects.append(
-                np.array(shares)[:, at] * (1 if study.unit(outcome[0]).by_difference else 100 / abs(values[0, at]))
-            )
-    for name, part in zip(names, np.array(effects).T):
-        study.note_if_idle(name, np.array([np.zeros_like(part), part]))
-    labels = [study.run_result.label(*outcome) for outcome in wanted]
-    units = [study.change_unit(name) for name, _ in wanted]
-    entries: list[Entry] = [*(_in_words(study, part) for part in parts), Message("All together")]
-    for (name, _), label, effect in zip(wanted, labels, effects):
-        largest = int(np.abs(effect[:-1]).argmax())
-        total, most = (study.told(name, effect[at]) for at in (-1, largest))
-        lead.append(
-            _LARGEST.format(
-                label=scenario.label, name=label, when=study.when(), total=total, most=most, shock=entries[largest]
-            )
+            effects[:, number] = paths[:, position] * (1 if unit.by_difference else 100 / abs(with_none[position]))
+    for part_name, row in zip(names, effects):
+        study.note_if_idle(part_name, np.array([np.zeros_like(row), row]))
+    return effects
+
+
+def _part_label(study: Study, part: Part) -> Message:
+    """The parameter's label, and for a single change also its value and dates."""
+    first = part[0]
+    name = spell(first.name, first.index)
+    if len(part) > 1:
+        return study.parameter_label(name if first.index == part[-1].index else first.name)
+    english, persian = (say(str(first), language).replace(f"{name} = ", "", 1) for language in ("en", "fa"))
+    return study.parameter_label(name) + " (" + Label(english, say(numeral(persian), "fa")) + ")"
+
+
+def _present(
+    study: Study, scenario: Scenario, parts: list[Part], outcomes: tuple[Outcome, ...], effects: Floats
+) -> tuple[list[Table | Chart], list[Message]]:
+    """A table for the scenario, and a chart and a sentence for each outcome."""
+    row_labels: list[Entry] = [*(_part_label(study, part) for part in parts), Message("All together")]
+    columns: list[str] = [Message("Shock")]
+    charts, sentences = [], []
+    for outcome, column in zip(outcomes, effects.T.tolist()):
+        label, unit = study.run_result.label(*outcome), study.change_unit(outcome.name)
+        columns.append(join([label, unit], ", "))
+        charts.append(Chart(label, "bar", row_labels, [Line(scenario.label, column)], y_label=unit))
+        *shares, total = column
+        largest = int(np.abs(shares).argmax())
+        sentence = _LARGEST.format(
+            label=scenario.label,
+            name=label,
+            when=study.when(),
+            total=study.in_words(outcome.name, total),
+            most=study.in_words(outcome.name, shares[largest]),
+            shock=row_labels[largest],
         )
-    rows: list[list[Entry]] = [[entry, *row] for entry, row in zip(entries, np.array(effects).T.tolist())]
-    columns: list[str] = [Message("Shock"), *(join(pair, ", ") for pair in zip(labels, units))]
-    table = Table(
-        study.dated(scenario.label), columns, rows, decimals=[None] + [CHANGE] * len(wanted), strong_rows=[len(names)]
-    )
-    return [
-        table,
-        *(
-            Chart(label, "bar", entries, [Line(scenario.label, effect.tolist())], y_label=unit)
-            for label, unit, effect in zip(labels, units, effects)
-        ),
-    ]
+        sentences.append(sentence)
+    rows: list[list[Entry]] = [[label, *row] for label, row in zip(row_labels, effects.tolist())]
+    decimals = [None] + [CHANGE] * len(outcomes)
+    table = Table(study.dated(scenario.label), columns, rows, decimals=decimals, strong_rows=[len(parts)])
+    return [table, *charts], sentences

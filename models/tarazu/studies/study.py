@@ -1,14 +1,14 @@
-"""What every kind of study shares: its keys, its variants of a scenario, and its account of failed runs."""
+"""What every kind of study shares: reading its keys, solving its tasks, and recording results, notes and failures."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, period_name, signed
-from tarazu.frame.comparison import PERCENT
 from tarazu.frame.exhibits import Entry, Section, Table, format_number, usual_decimals
 from tarazu.frame.parameters import Parameter
 from tarazu.frame.results import RunResult, ScenarioResult
@@ -20,211 +20,214 @@ from tarazu.scenarios.interpreter import Interpreter
 from tarazu.scenarios.parsing import read_plain, read_whole, require_keys
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.studies.pool import Pool
-from tarazu.studies.tasks import Task, TaskResult, Wanted
+from tarazu.studies.tasks import Outcome, Task, TaskResult
 from tarazu.studies.variants import form_of, variant
-from tarazu.support.arrays import Floats, Key
+from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError, InputErrors, SolveError
-from tarazu.support.messages import Label, Message, join, numeral
+from tarazu.support.messages import Label, Message, Note, as_note, join, numeral, say, severity_of
 
 MOST_RUNS = 1_000_000
-_FAILURES_LISTED = 500
-_IN_SOME = Message("In {count} runs: {note}")
-_LAST = Message("the last period")
-_FAILED = Message(
+MOST_SENTENCES = 6
+"""A study's summary opens with at most this many findings."""
+_MOST_FAILURES_LISTED = 500
+_MOST_NOTES_OF_A_SEVERITY = 3
+
+_TOO_MANY_RUNS = Message("{place}: this asks for {runs:,} runs, and the limit is {most_runs:,}. Ask for fewer {keys}.")
+_OUT_OF_RANGE = Message("{place}: {key} must be a number from {low:g} to {high:g}.")
+_NO_SUCH_PERIOD = Message("{place}: period must be from {first} to {last}, not {period}.")
+_NOTHING_VARIES = Message("{place}: say what varies, under [study.vary], like: {example}")
+_NEEDS_RANGE = Message("{name} needs its lowest and highest value, like: {example}")
+_NEEDS_LIST = Message("{name} needs a list of values, like: {example}")
+_FAILED = Note(
     "{failed} of {total} runs failed, and are left out of every figure. The failures may be the extreme cases."
 )
-
-_IDLE = Message(
+_IDLE = Note(
     "{name} changes none of the outcomes in the reported period. It may belong to another closure, or need other "
     "outcomes or another period under [study]."
 )
 
 
+class Reported(NamedTuple):
+    """Values in the period that the study reports, one for each outcome. They are NaN if the run failed."""
+
+    levels: Floats
+    changes: Floats
+
+
 class Study:
-    def __init__(self, runner: Runner, pool: Pool, names: Sequence[str]) -> None:
-        self.run, self.keys = runner.run, runner.run.study
-        self.place = f"{self.run.name}, [study]"
+    """One study under way. Each kind of study is a function that takes this, and returns the report's sections."""
+
+    def __init__(self, runner: Runner, pool: Pool, scenario_names: Sequence[str]) -> None:
+        self.run = runner.run
+        self.keys = runner.run.study
+        self.place = join([self.run.name, "[study]"], ", ")
         self.run_result = empty_run_result(runner)
-        self._pool, self._names = pool, names
+        self._pool = pool
+        self._scenario_names = scenario_names
         self._studied: list[Scenario] = []
         self._interpreter = Interpreter(self.run)
         self._total = self._failed = 0
         self._failures: list[list[Entry]] = []
-        self._checks: dict[Message, Check] = {}
-        self._notes: dict[Message, int] = {}
+        self._worst_checks: dict[Message, Check] = {}
+        self._note_counts = Counter[str]()
 
     def allow(self, *keys: str) -> None:
+        """Refuses every key of [study] but these."""
         problems = InputErrors()
         with problems.gather(self.place):
             require_keys(self.keys, ("kind", *keys))
         problems.raise_if_any()
 
     def _read(self, key: str, read: Callable[[Any], Any], default: Any) -> Any:
-        try:
-            return read(self.keys.get(key, default))
-        except InputError as error:
-            raise InputError(*(f"{self.place}, {key}: {problem}" for problem in error.problems)) from None
+        problems = InputErrors()
+        with problems.gather(join([self.place, key], ", ")):
+            value = read(self.keys.get(key, default))
+        problems.raise_if_any()
+        return value
 
     def whole(self, key: str, default: int, least: int = 1) -> int:
         return self._read(key, lambda value: read_whole(value, key, least), default)
 
-    def require_few(self, runs: int, keys: str) -> None:
-        """To be called before anything of that size is made."""
-        if runs > MOST_RUNS:
-            raise InputError(
-                Message(
-                    "{place}: this asks for {runs:,} runs, and the limit is {most_runs:,}. Ask for fewer {keys}.",
-                    place=self.place,
-                    runs=runs,
-                    most_runs=MOST_RUNS,
-                    keys=keys,
-                )
-            )
-
     def number(self, key: str, default: float, low: float, high: float) -> float:
         number = self._read(key, lambda value: read_plain(value, key), default)
         if not low <= number <= high:
-            raise InputError(
-                Message(
-                    "{place}: {key} must be a number from {low:g} to {high:g}.",
-                    place=self.place,
-                    key=key,
-                    low=low,
-                    high=high,
-                )
-            )
+            raise InputError(_OUT_OF_RANGE.format(place=self.place, key=key, low=low, high=high))
         return number
 
+    def require_few(self, runs: int, keys: str) -> None:
+        """Refuses too many runs. Call it before making anything of that size."""
+        if runs > MOST_RUNS:
+            raise InputError(_TOO_MANY_RUNS.format(place=self.place, runs=runs, most_runs=MOST_RUNS, keys=keys))
+
     def scenarios(self, with_bases: bool = False) -> list[Scenario]:
-        """The chosen ones; by default all but the empty ones that others are compared with."""
+        """The scenarios that the user chose. By default they are all that change something."""
         every = list(self.run.scenarios.values())
-        usual = every if with_bases else [scenario for scenario in every if not scenario.is_empty] or every
-        self._studied = [self.run.scenario(name) for name in self._names] or usual
+        changing = [scenario for scenario in every if with_bases or not scenario.is_empty]
+        self._studied = [self.run.scenario(name) for name in self._scenario_names] or changing or every
         return self._studied
 
-    def wanted(self, default: Sequence[str] = ()) -> Wanted:
-        def read(names: Any) -> Wanted:
-            if not (listed := [names] if isinstance(names, str) else names) or not isinstance(listed, list | tuple):
+    def outcomes(self, default: Sequence[str] = ()) -> tuple[Outcome, ...]:
+        def read(written: Any) -> tuple[Outcome, ...]:
+            names = [written] if isinstance(written, str) else written
+            if not isinstance(names, list | tuple) or not names:
                 raise InputError(Message('name one or more results, like ["real_gdp", "consumption[households]"].'))
-            return tuple(dict.fromkeys(self._interpreter.names.result(str(name)) for name in listed))
+            return tuple(dict.fromkeys(Outcome(*self._interpreter.names.result(str(name))) for name in names))
 
         return self._read("outcomes", read, default or self.run.economy.headline)
 
-    def varied(self, pairs: bool) -> dict[str, list[Any]]:
+    def varied(self, as_ranges: bool) -> dict[str, list[Any]]:
+        """The table [study.vary]. Each parameter has a list of values, or else the two ends of a range."""
         vary = self.keys.get("vary")
-        example = "armington = [1, 3]" if pairs else "armington = [1, 2, 3]"
+        example = "armington = [1, 3]" if as_ranges else "armington = [1, 2, 3]"
         if not vary or not isinstance(vary, dict):
-            raise InputError(
-                Message(
-                    "{place}: say what varies, under [study.vary], like: {example}", place=self.place, example=example
-                )
-            )
-        if not pairs:
+            raise InputError(_NOTHING_VARIES.format(place=self.place, example=example))
+        if not as_ranges:
             points = math.prod(len(values) for values in vary.values() if isinstance(values, list | tuple))
             self.require_few(points * len(self.scenarios()), Message("values under vary"))
         problems = InputErrors()
         for name, values in vary.items():
-            with problems.gather(f"{self.place}, vary"):
-                if not isinstance(values, list | tuple) or not values or (pairs and len(values) != 2):
-                    raise InputError(
-                        Message(
-                            "{name} needs {value}, like: {example}",
-                            name=name,
-                            value=Message("its lowest and highest value") if pairs else Message("a list of values"),
-                            example=example,
-                        )
-                    )
+            with problems.gather(join([self.place, "vary"], ", ")):
+                if not isinstance(values, list | tuple) or not values or (as_ranges and len(values) != 2):
+                    raise InputError((_NEEDS_RANGE if as_ranges else _NEEDS_LIST).format(name=name, example=example))
                 for value in values:
                     self.variant(UNSHOCKED, {name: value})
-                valid = self._interpreter.names.parameter(name)[0].valid
-                if pairs and (isinstance(valid, tuple) or valid.whole):
-                    raise InputError(
-                        Message('{name} has no values in between. Vary it in a study with kind = "grid".', name=name)
-                    )
-                if pairs and form_of(values[0]) != form_of(values[1]):
-                    raise InputError(
-                        Message("{name} needs two values of one kind: levels, percentages or points.", name=name)
-                    )
+                if as_ranges:
+                    self._require_range(name, *values)
         problems.raise_if_any()
         return {name: list(values) for name, values in vary.items()}
+
+    def _require_range(self, name: str, low: Any, high: Any) -> None:
+        valid = self.parameter(name).valid
+        if isinstance(valid, tuple) or valid.whole:
+            problem = Message('{name} has no values in between. Vary it in a study with kind = "grid".', name=name)
+            raise InputError(problem)
+        if form_of(low) != form_of(high):
+            raise InputError(Message("{name} needs two values of one kind: levels, percentages or points.", name=name))
+
+    def period_position(self, periods: Sequence[int]) -> int:
+        """The position of the period that the study reports, which is its `period` or else the last."""
+        if "period" not in self.keys or len(periods) == 1:
+            return len(periods) - 1
+        period = self.whole("period", 0, 0)
+        if period not in periods:
+            problem = _NO_SUCH_PERIOD.format(place=self.place, first=periods[0], last=periods[-1], period=period)
+            raise InputError(problem)
+        return periods.index(period)
 
     def variant(self, scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
         return variant(self._interpreter, scenario, values, self.place)
 
+    def variant_task(self, scenario: Scenario, values: Mapping[str, Any], outcomes: tuple[Outcome, ...]) -> Task:
+        """The task of solving the scenario and its comparison with these values."""
+        listed = ", ".join(
+            f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}" for name, value in values.items()
+        )
+        name = f"{scenario.name} | {listed}" if values else scenario.name
+        return Task(name, self.variant(scenario, values), outcomes, with_reference=True)
+
     def solve(self, count: int, task_at: Callable[[int], Task]) -> Iterator[TaskResult | None]:
-        """Runs the tasks, and then reads their answers back one by one; None for a run that failed."""
-        self.require_few(count, "runs")
+        """Runs all the tasks, and then reads their results back one by one. A run that failed gives None."""
+        self.require_few(count, Message("runs"))
         self._pool.run(count, task_at)
-        if all(self._pool.store.get(task_at(number)).failure for number in range(count)):
+        if all(self.failure(task_at(number)) for number in range(count)):
             first = self._pool.store.get(task_at(0))
-            raise (
-                InputError(first.failure)
-                if first.is_bad_input
-                else SolveError(
-                    Message("Every run failed. {name}: {failure}", name=task_at(0).name, failure=first.failure)
-                )
+            if first.is_bad_input:
+                raise InputError(first.failure)
+            raise SolveError(
+                Message("Every run failed. {name}: {failure}", name=task_at(0).name, failure=first.failure)
             )
         return (self._counted(task_at(number)) for number in range(count))
 
-    def _counted(self, task: Task) -> TaskResult | None:
-        answer = self._pool.store.get(task)
-        self._total += 1
-        if answer.failure:
-            self._failed += 1
-            if len(self._failures) < _FAILURES_LISTED:
-                self._failures.append([task.name, answer.failure])
-            return None
-        for check in answer.checks:
-            self._checks[check.name] = max(check, self._checks.get(check.name, check), key=lambda one: one.error)
-        for note in (Label(*pair) for pair in answer.notes):
-            if note in self._notes or len(self._notes) < 3:
-                self._notes[note] = self._notes.get(note, 0) + 1
-        return answer
+    def failure(self, task: Task) -> str:
+        return self._pool.store.get(task).failure
 
-    def at(self, periods: Sequence[int]) -> int:
-        """The position of the period that the study reports: its `period`, or else the last."""
-        if "period" not in self.keys or len(periods) == 1:
-            return len(periods) - 1
-        if (period := self.whole("period", 0, 0)) not in periods:
-            raise InputError(
-                Message(
-                    "{place}: period must be from {periods} to {periods_2}, not {period}.",
-                    place=self.place,
-                    periods=periods[0],
-                    periods_2=periods[-1],
-                    period=period,
-                )
-            )
-        return list(periods).index(period)
+    def _counted(self, task: Task) -> TaskResult | None:
+        """Reads a task's result, and adds its failure, checks and notes to the study's account of them."""
+        result = self._pool.store.get(task)
+        self._total += 1
+        if result.failure:
+            self._failed += 1
+            if len(self._failures) < _MOST_FAILURES_LISTED:
+                self._failures.append([task.name, result.failure])
+            return None
+        for check in result.checks:
+            if check.error >= self._worst_checks.setdefault(check.name, check).error:
+                self._worst_checks[check.name] = check
+        for note in result.notes:
+            alike = sum(severity_of(kept) is severity_of(note) for kept in self._note_counts)
+            if note in self._note_counts or alike < _MOST_NOTES_OF_A_SEVERITY:
+                self._note_counts[note] += 1
+        return result
+
+    def reported(self, result: TaskResult | None, outcomes: tuple[Outcome, ...]) -> Reported:
+        levels, changes = np.full((2, len(outcomes)), np.nan)
+        if result is not None:
+            for number, outcome in enumerate(outcomes):
+                position = self.period_position(result.periods[number])
+                levels[number] = result.paths[number][position]
+                changes[number] = change(levels[number], result.references[number][position], self.unit(outcome.name))
+        return Reported(levels, changes)
 
     def parameter(self, written: str) -> Parameter:
-        return self._interpreter.names.parameter(written)[0]
+        return self._interpreter.names.require_parameter(written)
 
     def parameter_label(self, written: str) -> Message:
         parameter, index = self._interpreter.names.parameter(written)
-        return (
-            join([parameter.label, self.run_result.key_label(tuple(map(str, index)))], ": ")
-            if index
-            else parameter.label
-        )
+        if not index:
+            return parameter.label
+        return join([parameter.label, self.run_result.key_label(tuple(map(str, index)))], ": ")
 
     def unit(self, name: str) -> Unit:
+        """A result that the economy does not declare, such as a script's own, is declared here as a plain level."""
         return self.run_result.quantities.setdefault(name, Quantity(Label(name), LEVEL)).unit
 
-    def effects(self, answer: TaskResult | None, wanted: Wanted) -> Floats:
-        """Each outcome's level, and its change from the comparison, in the reported period."""
-        if answer is None:
-            return np.full((len(wanted), 2), np.nan)
-        places = [self.at(periods) for periods in answer.periods]
-        return np.array(
-            [
-                (path[at], change(path[at], reference[at], self.unit(name)))
-                for (name, _), path, reference, at in zip(wanted, answer.paths, answer.references, places)
-            ]
-        )
+    def change_unit(self, name: str) -> Message:
+        if self.unit(name).by_difference:
+            return Message("change, {unit}", unit=self.run_result.unit(name))
+        return Message("% change")
 
-    def told(self, name: str, value: float, is_change: bool = True) -> Message:
-        """A change or a level, for a sentence."""
+    def in_words(self, name: str, value: float, is_change: bool = True) -> Message:
+        """A change or a level of the result `name`, for a sentence."""
         unit = self.unit(name)
         if is_change and not unit.by_difference:
             return IN_PERCENT.format(value=signed(value))
@@ -232,98 +235,57 @@ class Study:
             return (IN_POINTS if is_change else IN_PERCENT).format(value=signed(100 * value))
         return signed(value) if is_change else numeral(format_number(value, usual_decimals(value)))
 
-    def change_unit(self, name: str) -> Message:
-        if self.unit(name).by_difference:
-            return Message("change, {unit}", unit=self.run_result.unit(name))
-        return Message("% change")
-
-    def record(self, scenario: Scenario, variable: str, key: Key, periods: Sequence[int], values: Any) -> None:
-        """Adds one path to results.csv."""
-        result = ScenarioResult(
-            {},
-            name=scenario.name,
-            label=scenario.label,
-            changes=scenario.described(),
-            settings=self.run.experiment(scenario).settings.flat(),
-        )
-        series = self.run_result.scenarios.setdefault(scenario.name, result).series
-        column = np.asarray(values, dtype=float).reshape(-1, 1)
-        self.unit(variable)
-        if variable in series:
-            series[variable] = Series(
-                [*series[variable].keys, key], np.array(periods), np.hstack([series[variable].values, column])
-            )
-        else:
-            series[variable] = Series([key], np.array(periods), column)
-
-    def record_statistic(
-        self,
-        scenario: Scenario,
-        outcome: tuple[str, Key],
-        of_change: bool,
-        statistic: str,
-        periods: Sequence[int],
-        values: Any,
-    ) -> None:
-        """The statistic follows the outcome's own index. A change is a variable of its own, `change_in_...`."""
-        name, key = outcome
-        if of_change:
-            label = join([self.run_result.label(name), self.change_unit(name)], ", ")
-            unit = self.unit(name) if self.unit(name).by_difference else Unit(PERCENT, by_difference=True)
-            name = f"change_in_{name}"
-            self.run_result.quantities[name] = Quantity(label, unit)
-        self.record(scenario, name, (*key, statistic), periods, values)
-
-    def record_part(
-        self, scenario: Scenario, outcome: tuple[str, Key], part: str, periods: Sequence[int], values: Any
-    ) -> None:
-        """A part of a change, in the outcome's own units, as `effect_on_...`."""
-        name, key = outcome
-        label = Message("Effect on: {name}", name=self.run_result.label(name))
-        self.run_result.quantities[f"effect_on_{name}"] = Quantity(label, replace(self.unit(name), by_difference=True))
-        self.record(scenario, f"effect_on_{name}", (*key, part), periods, values)
-
-    def note_if_idle(self, name: str, results: Floats) -> None:
-        """`results` has a row for each value that was tried."""
-        if len(results) > 1 and np.allclose(results, results[0], rtol=1e-7, atol=1e-10):
-            self.run_result.notes.append(_IDLE.format(name=name))
-
-    def failure(self, task: Task) -> str:
-        return self._pool.store.get(task).failure
-
     def when(self) -> Message:
-        return period_name(self.run_result, self.whole("period", 0, 0)) if "period" in self.keys else _LAST
+        if "period" not in self.keys:
+            return Message("the last period")
+        return period_name(self.run_result, self.whole("period", 0, 0))
 
     def dated(self, title: Message) -> Message:
         return join([title, self.when()], ", ")
 
+    def record(self, scenario: Scenario, outcome: Outcome, periods: Sequence[int], values: ArrayLike) -> None:
+        """Adds one path to results.csv."""
+        if scenario.name not in self.run_result.scenarios:
+            settings = self.run.experiment(scenario).settings.flat()
+            self.run_result.scenarios[scenario.name] = ScenarioResult(
+                {}, name=scenario.name, label=scenario.label, changes=scenario.described(), settings=settings
+            )
+        self.unit(outcome.name)
+        series = self.run_result.scenarios[scenario.name].series
+        keys, columns = [outcome.key], np.asarray(values, dtype=float).reshape(-1, 1)
+        if outcome.name in series:
+            earlier = series[outcome.name]
+            keys, columns = [*earlier.keys, *keys], np.hstack([earlier.values, columns])
+        series[outcome.name] = Series(keys, np.array(periods), columns)
+
+    def note_if_idle(self, name: str, results: Floats) -> None:
+        """`results` has a row for each value of `name` that was tried."""
+        if len(results) > 1 and np.allclose(results, results[0], rtol=1e-7, atol=1e-10):
+            self.run_result.notes.append(_IDLE.format(name=name))
+
     def finish(self, sections: list[Section]) -> RunResult:
+        """Adds the runs' notes, checks and failures to the sections that the kind of study made."""
         run_result = self.run_result
         run_result.against_start = False
-        run_result.notes += [
-            note if n == self._total - self._failed else _IN_SOME.format(count=n, note=note)
-            for note, n in self._notes.items()
-        ]
+        solved = self._total - self._failed
+        for note, count in self._note_counts.items():
+            in_some = as_note(Message("In {count} runs: {note}", count=count, note=note), severity_of(note))
+            run_result.notes.append(note if count == solved else in_some)
         if self._failed:
             run_result.notes.append(_FAILED.format(failed=self._failed, total=self._total))
-            columns: list[str] = [Message("Run"), Message("Reason")]
-            table = Table(
-                Message("Failed runs"),
-                columns,
-                [[name, why] for name, why in self._failures],
-            )
+            table = Table(Message("Failed runs"), [Message("Run"), Message("Reason")], self._failures)
             sections.append(Section(table.title, [table]))
-        next(iter(run_result.scenarios.values())).checks = list(self._checks.values())
-        counts = {"runs": self._total, "failed": self._failed, "resumed": self._pool.resumed}
-        run_result.provenance["study"] = {"keys": dict(self.keys), **counts, "failures": self._failures}
-        sections[0].paragraphs.append(
-            Message("{count} runs were solved and verified.", count=self._total - self._failed)
-        )
-        sections[0].items.insert(0, self._understood())
+        next(iter(run_result.scenarios.values())).checks = list(self._worst_checks.values())
+        run_result.provenance["study"] = {
+            "keys": dict(self.keys),
+            "runs": self._total,
+            "failed": self._failed,
+            "resumed": self._pool.resumed,
+            "failures": [[say(name), say(reason)] for name, reason in self._failures],
+        }
+        understood, notes = study_understood(self.run, run_result.understood, self._studied)
+        run_result.notes += notes
+        sections[0].items.insert(0, understood)
+        sections[0].paragraphs.append(Message("{count} runs were solved and verified.", count=solved))
         run_result.make_sections = (sections + data_sections(self.run)).copy
         return run_result
-
-    def _understood(self) -> Table:
-        table, notes = study_understood(self.run, self.run_result.understood, self._studied)
-        self.run_result.notes += notes
-        return table

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from hashlib import sha256
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,99 +16,99 @@ from tarazu.running.runner import Runner
 from tarazu.scenarios.scenario import Scenario
 from tarazu.support.arrays import Floats, Key, spell
 from tarazu.support.errors import InputError, TarazuError
-from tarazu.support.messages import Message, say
+from tarazu.support.messages import Message
 from tarazu.support.text import suggest
 from tarazu.support.work import Work
 
-Wanted = tuple[tuple[str, Key], ...]
+_NO_RESULT = Message("[study], outcomes: there is no result {name}. {suggestion}")
+
+
+class Outcome(NamedTuple):
+    """A result that a study reports, such as consumption[households]."""
+
+    name: str
+    key: Key = ()
 
 
 @dataclass(frozen=True)
 class Task:
     name: str
     scenario: Scenario
-    wanted: Wanted
+    outcomes: tuple[Outcome, ...]
     with_reference: bool = False
+    """Whether the paths of the scenario's comparison are needed too."""
 
     @cached_property
     def digest(self) -> str:
-        contents = [one.content for one in (self.scenario, *self.scenario.comparisons())]
-        return sha256(repr((contents, self.wanted, self.with_reference)).encode()).hexdigest()
+        contents = [scenario.content for scenario in (self.scenario, *self.scenario.comparisons())]
+        return sha256(repr((contents, self.outcomes, self.with_reference)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
 class TaskResult:
-    """For each wanted outcome, its path, and the path that it is compared with."""
+    """For each outcome of a task: its periods, its path, and the path that it is compared with."""
 
     periods: tuple[tuple[int, ...], ...] = ()
     paths: tuple[Floats, ...] = ()
     references: tuple[Floats, ...] = ()
     checks: tuple[Check, ...] = ()
-    notes: tuple[tuple[str, str], ...] = ()
-    """In English and in Persian."""
+    notes: tuple[str, ...] = ()
     failure: str = ""
+    """Why the task has no solution. This is empty if it has one."""
     is_bad_input: bool = False
 
 
 @cache
 def code_digest() -> str:
-    """Differs between any two versions of tarazu, released or not."""
+    """A digest of tarazu's source, which differs between any two versions, released or not."""
     files = sorted(Path(__file__).parents[1].rglob("*.py"), key=lambda path: path.parts)
-    return sha256(
-        b"".join(path.read_bytes().replace(b"\r", b"") for path in files if "_workspace" not in path.parts)
-    ).hexdigest()
+    source = b"".join(path.read_bytes() for path in files if "_workspace" not in path.parts)
+    return sha256(source.replace(b"\r", b"")).hexdigest()
 
 
-def answer_all(runner: Runner, tasks: list[Task]) -> list[TaskResult]:
+def solve_tasks(runner: Runner, tasks: list[Task]) -> list[TaskResult]:
     runner.solve_ahead([task.scenario for task in tasks])
-    return [answer(runner, task) for task in tasks]
+    return [_solve_task(runner, task) for task in tasks]
 
 
-def answer(runner: Runner, task: Task) -> TaskResult:
+def _solve_task(runner: Runner, task: Task) -> TaskResult:
     try:
-        result = _result_with(runner, task.scenario, task.wanted)
-        paths = _paths(result, task.wanted)
+        result = _result_with(runner, task.scenario, task.outcomes)
+        paths = tuple(_path(result, outcome) for outcome in task.outcomes)
         references: tuple[Floats, ...] = ()
         if task.with_reference:
-            references = tuple(_reference(runner, task, wanted, path) for wanted, path in zip(task.wanted, paths))
+            references = tuple(
+                _reference(runner, task.scenario, outcome, path) for outcome, path in zip(task.outcomes, paths)
+            )
     except TarazuError as error:
-        return TaskResult(failure=str(error), is_bad_input=isinstance(error, InputError))
-    periods = tuple(tuple(result.series[name].periods.tolist()) for name, _ in task.wanted)
-    return TaskResult(
-        periods, paths, references, tuple(result.checks), tuple((say(note), say(note, "fa")) for note in result.notes)
-    )
+        return TaskResult(failure=error.message, is_bad_input=isinstance(error, InputError))
+    periods = tuple(tuple(result.series[outcome.name].periods.tolist()) for outcome in task.outcomes)
+    return TaskResult(periods, paths, references, tuple(result.checks), tuple(result.notes))
 
 
-def _reference(runner: Runner, task: Task, wanted: tuple[str, Key], path: Floats) -> Floats:
-    """Without a comparison, a path through time is set against its start, and a moment against the plain economy."""
-    run, scenario = runner.run, task.scenario
+def _reference(runner: Runner, scenario: Scenario, outcome: Outcome, path: Floats) -> Floats:
+    """Without a comparison, a transition is set against its start, and anything else against the unshocked economy."""
+    run = runner.run
     if scenario.comparison is None and not run.economy.has_base:
+        # A transition has a value for each period, and one for the steady state at each end.
         horizon = len(run.economy.periods(run.experiment(scenario).settings))
         if len(path) == horizon + 2:
             return np.full_like(path, path[0])
-    return _paths(_result_with(runner, scenario.comparison or scenario.unshocked(), (wanted,)), (wanted,))[0]
+    return _path(_result_with(runner, scenario.comparison or scenario.unshocked(), (outcome,)), outcome)
 
 
-def _result_with(runner: Runner, scenario: Scenario, wanted: Wanted) -> ScenarioResult:
-    """Welfare is worked out only if it is wanted."""
+def _result_with(runner: Runner, scenario: Scenario, outcomes: tuple[Outcome, ...]) -> ScenarioResult:
+    """Welfare is worked out only if it may be among the outcomes."""
     result = runner.result(scenario)
-    return result if all(name in result.series for name, _ in wanted) else runner.compared(scenario)
+    return result if all(outcome.name in result.series for outcome in outcomes) else runner.compared(scenario)
 
 
-def _paths(result: ScenarioResult, wanted: Wanted) -> tuple[Floats, ...]:
-    for name, key in wanted:
-        if name not in result.series or key not in result.series[name].column:
-            known = (
-                [spell(name, other) for other in result.series[name].keys] if name in result.series else result.series
-            )
-            raise InputError(
-                Message(
-                    "[study], outcomes: there is no result {name}. {suggestion}",
-                    name=spell(name, key),
-                    suggestion=suggest(spell(name, key), known),
-                )
-            )
-    return tuple(result.series[name].of(*key).copy() for name, key in wanted)
+def _path(result: ScenarioResult, outcome: Outcome) -> Floats:
+    series = result.series.get(outcome.name)
+    if series is None or outcome.key not in series.column:
+        known = list(result.series) if series is None else [spell(outcome.name, key) for key in series.keys]
+        raise InputError(_NO_RESULT.format(name=spell(*outcome), suggestion=suggest(spell(*outcome), known)))
+    return series.of(*outcome.key).copy()
 
 
 _runners: dict[bytes, Runner] = {}
@@ -115,7 +116,7 @@ _one_at_a_time = threading.Lock()
 
 
 def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> tuple[list[TaskResult], Work]:
-    """Answers tasks in a worker, and counts the solver's work. The model is built for the first task, and kept."""
+    """Solves tasks in a worker, and counts the solver's work. The model is built for the first task, and kept."""
     if code != code_digest():
         raise InputError(Message("A worker has another version of tarazu. Install the same one on every machine."))
     with _one_at_a_time:
@@ -125,4 +126,4 @@ def work(packed_run: bytes, solver: str, code: str, tasks: list[Task]) -> tuple[
             _runners[key] = Runner(pickle.loads(packed_run), solver, in_bulk=True)
         runner = _runners[key]
         runner.solver.work = Work()
-        return answer_all(runner, tasks), runner.solver.work
+        return solve_tasks(runner, tasks), runner.solver.work

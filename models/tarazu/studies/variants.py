@@ -6,18 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.frame.experiment import Shock
 from tarazu.frame.indices import Index, includes
 from tarazu.frame.parameters import Scope
 from tarazu.scenarios.interpreter import Interpreter
 from tarazu.scenarios.parsing import Assignment, read_numeral
-from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario, with_like_behaviour
+from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario, shocks_among, with_like_behaviour
 from tarazu.support.arrays import Floats
 
 
 def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, Any], place: str) -> Scenario:
-    """A value that the scenario sets or inherits, or that the SAM gives, varies the shock. Any other varies the
-    economy itself, and so the comparison too."""
+    """The scenario with these values, by parameter.
+
+    A value that the scenario sets or inherits, or that the SAM gives, varies the shock. Any other value varies the
+    economy itself, and so the comparison too.
+    """
     if interpreter.economy.has_base and scenario.comparison is None:
         scenario = replace(scenario, comparison=UNSHOCKED)
     shared: list[Change] = []
@@ -28,58 +30,66 @@ def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, A
             owner = owner.parent
         is_shock = owner is not None or (not parameter.has_default and parameter.scope is Scope.TIMED)
         changes = interpreter.changes(Assignment(name, value, place), in_scenario=is_shock)
-        if is_shock:
-            owner = owner or scenario
-            own = [change for change in owner.changes if change.name == parameter.name]
-            lines = [c for c in own if c.index == index] or [c for c in own if includes(c.index, index)]
-            is_dated = isinstance(value, dict) and value.keys() != {"add"}
-            scenario = _varied(scenario, owner, lines, index, changes if is_dated else _dated_like(changes, lines))
-        else:
+        if not is_shock:
             shared += changes
+            continue
+        owner = owner or scenario
+        wider = [line for line in owner.changes if line.name == parameter.name and includes(line.index, index)]
+        lines = [line for line in wider if line.index == index] or wider
+        has_own_dates = isinstance(value, dict) and value.keys() != {"add"}
+        scenario = _varied(scenario, owner, lines, index, changes if has_own_dates else _dated_like(changes, lines))
     return with_like_behaviour(interpreter.setup, scenario.sharing(*shared))
 
 
 def _varied(scenario: Scenario, owner: Scenario, lines: list[Change], index: Index, changes: list[Change]) -> Scenario:
-    """A line that the comparison has too is part of their common ground, and varies in both."""
-    has_line = scenario is owner or (bool(lines) and all(line in scenario.changes for line in lines))
-    scenario = scenario.with_relatives(lambda one: _varied(one, owner, lines, index, changes))
-    return _with_line(scenario, index, changes) if has_line else scenario
+    """Puts the changes in place of the owner's lines. Lines that a relative has too are varied there as well."""
+    has_lines = scenario is owner or (bool(lines) and all(line in scenario.changes for line in lines))
+    scenario = scenario.with_relatives(lambda relative: _varied(relative, owner, lines, index, changes))
+    return _with_line(scenario, index, changes) if has_lines else scenario
 
 
 def _dated_like(changes: list[Change], lines: list[Change]) -> list[Change]:
-    """The varied value, in each spell of the lines that it stands for."""
-    spells = [line for line in lines if isinstance(line, Shock)]
-    return [
-        replace(change, start=spell.start, end=spell.end, phase_in=spell.phase_in)
-        for spell in spells
-        for change in changes
-        if isinstance(change, Shock)
-    ] or changes
+    """The varied value takes the dates of each of the lines that it stands for."""
+    dated: list[Change] = [
+        replace(shock, start=line.start, end=line.end, phase_in=line.phase_in)
+        for line in shocks_among(lines)
+        for shock in shocks_among(changes)
+    ]
+    return dated or changes
 
 
 def _with_line(scenario: Scenario, index: Index, changes: list[Change]) -> Scenario:
-    """As in a run file, a value for an account wins over the value for all."""
+    """As in a run file, a value for an account still wins over the new value for all accounts."""
     name = changes[0].name
-    kept = [c for c in scenario.changes if c.name != name or c.index not in (index, *(new.index for new in changes))]
-    narrower = [c for c in kept if c.name == name and c.index and includes(index, c.index)]
-    return replace(scenario, changes=(*(c for c in kept if c not in narrower), *changes, *narrower))
+    replaced = {index, *(change.index for change in changes)}
+    kept = [line for line in scenario.changes if line.name != name or line.index not in replaced]
+    narrower = [line for line in kept if line.name == name and line.index and includes(index, line.index)]
+    others = [line for line in kept if line not in narrower]
+    return replace(scenario, changes=(*others, *changes, *narrower))
 
 
 def latin_hypercube(count: int, dimensions: int, seed: int) -> Floats:
     """Points in the unit cube that cover each dimension evenly."""
     random = np.random.default_rng(seed)
-    return (
-        np.array([random.permutation(count) for _ in range(dimensions)]).T + random.random((count, dimensions))
-    ) / count
+    strata = np.array([random.permutation(count) for _ in range(dimensions)]).T
+    return (strata + random.random((count, dimensions))) / count
 
 
 def form_of(value: Any) -> str:
-    """How to write a number as this one is written: as a level, an amount more, per cent or points."""
+    """The mark that says what kind of number this is: "%", " points", "+" for an amount, or nothing for a level."""
     numeral = read_numeral(value)
-    return "%" if numeral.is_percent else " points" if numeral.is_points else "+" * (numeral.sign == "+")
+    if numeral.is_percent:
+        return "%"
+    if numeral.is_points:
+        return " points"
+    return "+" if numeral.sign == "+" else ""
 
 
 def between(low: Any, high: Any, share: float) -> float | str:
-    first, second = read_numeral(low).size, read_numeral(high).size
-    value, form = first + share * (second - first), form_of(low)
-    return value if not form else f"{value:+.12g}" if form == "+" else f"{100 * value:+.12g}{form}"
+    """The value that lies a `share` of the way from `low` to `high`, written in the same form as they are."""
+    start, end = read_numeral(low).size, read_numeral(high).size
+    value = start + share * (end - start)
+    form = form_of(low)
+    if not form:
+        return value
+    return f"{value:+.12g}" if form == "+" else f"{100 * value:+.12g}{form}"
