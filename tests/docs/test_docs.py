@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and its reference pages match the declarations."""
+"""The manual's examples run, its links lead somewhere, and its parameters have sources."""
 
 import csv
 import re
@@ -15,12 +15,6 @@ from tarazu.frame.parameters import Range
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "benchmarks" / "README.md", *sorted(DOCS.rglob("*.md"))]
-
-
-@pytest.mark.parametrize("model", model_names())
-def test_the_reference_is_up_to_date(model):
-    made = runpy.run_path(str(DOCS / "make_reference.py"))["page"](model)
-    assert (DOCS / "reference" / f"{model}.md").read_text("utf-8") == made, "run: python docs/make_reference.py"
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

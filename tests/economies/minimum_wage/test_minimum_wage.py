@@ -114,7 +114,7 @@ def test_cyclic_reduction_and_qz_give_one_solution(monkeypatch):
         return tarazu.load(RUNS / "minimum-wage.toml").run(["oil"]).to_frame()["value"].to_numpy()
 
     with monkeypatch.context() as patched:
-        patched.delattr(linear.Linearisation, "_stable_policy")
+        patched.delattr(linear.Linearisation, "_policy_by_qz")
         quick = solved()
     monkeypatch.setattr(linear, "_plainly_stable", lambda *_: None)
     assert quick == pytest.approx(solved(), rel=1e-7, abs=1e-10, nan_ok=True)
