@@ -59,7 +59,7 @@ class Partition:
         self.band_places = self.column_of[self.in_band] * np.int64(self.height) + self.below + self.above + distance
         """Where the band's entries stand in LAPACK's storage."""
 
-    def places(self, part: int) -> tuple[Ints, Ints, Ints, tuple[int, int]]:
+    def places(self, part: int) -> tuple[Ints, Any, Any, tuple[int, int]]:
         """The entries in one part outside the band, their rows and columns within that part, and its shape."""
         entries = np.flatnonzero(self.part == part)
         first_row, height = (0, self.inner) if part == TO_BLOCKS else (self.inner, self.border)

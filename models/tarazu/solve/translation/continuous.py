@@ -20,7 +20,7 @@ _DISCRETE = Message("That is a discrete choice, and tarazu solves continuous mod
 
 
 def unsolvable_parts(model: Any) -> list[str]:
-    found = []
+    found: list[str] = []
     for kind in sorted(model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}, key=str):
         name = kind.__name__
         if issubclass(kind, ActiveComponent) or name in _REMEDIES:
