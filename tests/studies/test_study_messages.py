@@ -56,3 +56,20 @@ def test_a_bad_study_is_refused_in_persian(cli, tmp_path, study):
     done = cli("run", write_run(tmp_path, f"[study]\n{study}"), "--language", "fa")
     assert done.status == 2
     assert re.findall(r"\b[a-z]+ [a-z]+\b", done.err) == []
+
+
+@pytest.mark.parametrize("language", ["en", "fa"])
+def test_the_page_neither_splits_a_name_nor_changes_its_digits(cli, tmp_path, language):
+    body = """
+        [groups]
+        'U.K. Goods 3' = ['c-tradable']
+        [scenarios.'U.S. Plan 2']
+        'world_import_price[U.K. Goods 3]' = 1.1
+        [study]
+        kind = 'decomposition'
+        outcomes = ['real_gdp']
+    """
+    assert cli("run", write_run(tmp_path, body), "--language", language, "--out", "out").status == 0
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert page.count("U.S.") == page.count("U.S. Plan 2") > 0
+    assert any("U.K. Goods 3" in item for item in re.findall(r"<li>.*?</li>", page, re.S))

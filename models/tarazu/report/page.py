@@ -18,7 +18,7 @@ from tarazu.frame.exhibits import Chart, Dated, Entry, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.report.closing_sections import closing_sections, first_page_warnings
 from tarazu.report.svg import render_chart
-from tarazu.report.words import TextFormatter
+from tarazu.report.words import TextFormatter, replace_outside_names
 from tarazu.support.messages import Message
 
 if TYPE_CHECKING:
@@ -123,7 +123,8 @@ class Page(TextFormatter):
         for scenario in self._scenarios:
             label = self.words(scenario.label)
             if text.startswith(f"{label}. "):
-                return label, _SENTENCE_END.split(text.removeprefix(f"{label}. "))
+                sentences = text.removeprefix(f"{label}. ")
+                return label, replace_outside_names(_SENTENCE_END, lambda _: "\n", sentences, paragraph).split("\n")
         return "", []
 
     @staticmethod

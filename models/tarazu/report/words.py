@@ -1,14 +1,28 @@
 """Entries as a page or a chart shows them, in one language."""
 
 import re
+from collections.abc import Callable
 
 from tarazu.frame.exhibits import Entry
-from tarazu.support.messages import say
+from tarazu.support.messages import say, verbatim_parts
 
 PERSIAN_LETTER = re.compile("[\u0621-\u06d3]")
 _PERSIAN_DIGITS = str.maketrans("0123456789,.-", "۰۱۲۳۴۵۶۷۸۹٬٫−")
 _FREE_NUMBER = re.compile(r"(?<![\w.\-\[=:/])(?<!= )\d+(?:[.,]\d+)*(?![\w\]]|[.,]\d)", re.ASCII)
 """A number in a sentence, but not one in a name, an index, a path or a setting that the reader may have to type."""
+
+
+def replace_outside_names(pattern: re.Pattern[str], replacement: Callable[[str], str], text: str, entry: Entry) -> str:
+    """Replaces each match in the entry's `text`, unless it lies within a user's name, such as "U.S. Plan 2"."""
+
+    def replace(match: re.Match[str]) -> str:
+        for name in verbatim_parts(entry):
+            nearby = text[max(match.end() - len(name), 0) : match.start() + len(name)]
+            if name in nearby and any(map(str.isalpha, name)):
+                return match[0]
+        return replacement(match[0])
+
+    return pattern.sub(replace, text)
 
 
 class TextFormatter:
@@ -28,4 +42,4 @@ class TextFormatter:
         text = "" if entry is None else say(entry, self.language)
         if isinstance(entry, int):
             return self.digits(text)
-        return _FREE_NUMBER.sub(lambda number: self.digits(number[0]), text) if self.is_translated(entry) else text
+        return replace_outside_names(_FREE_NUMBER, self.digits, text, entry) if self.is_translated(entry) else text

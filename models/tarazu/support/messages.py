@@ -8,7 +8,7 @@ keep the English alone.
 """
 
 import gettext
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import Enum
 from functools import cache
 from numbers import Number
@@ -179,6 +179,18 @@ def say(text: object, language: str = "en") -> str:
     if isinstance(text, Message) and language != "en":
         return text.translated(language)
     return str(text)
+
+
+def verbatim_parts(text: object) -> Iterator[str]:
+    """The pieces of a message that have no translation, such as the user's names and labels."""
+    if isinstance(text, Label):
+        if not text.persian:
+            yield text
+    elif isinstance(text, Message):
+        for part in text.parts if isinstance(text, _Joined) else text.arguments.values():
+            yield from verbatim_parts(part)
+    elif isinstance(text, str):
+        yield text
 
 
 def numeral(digits: str) -> Message:
