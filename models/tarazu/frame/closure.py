@@ -19,6 +19,10 @@ from tarazu.support.text import some, suggest
 _KNOWN_IN_ADVANCE = Message(
     "{place}: {name} must be known in advance, so it cannot adjust. Free another value, or try its values in a grid."
 )
+_DERIVED = Message(
+    "{place}: {name} is worked out from parameters, so a value for it would have no effect. For what can be set, "
+    "see: tarazu describe"
+)
 _ALREADY_FREE = Message("{place}: {name} is already free. Free a fixed value.")
 _NO_COMPARISON = Message("{place}: the comparison has no path for {name}. Give the value itself.")
 _NO_VARIABLE = Message("{place}: {name} is no variable of the equations, so it cannot be held or freed. {suggestion}")
@@ -70,7 +74,8 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
 
 def _free(economy: Economy, closure: Closure, release: Release, periods: Ints) -> None:
     system, name = economy.system, economy.symbol(release.name)
-    if name in economy.not_instruments or (name in economy.parameters and name not in system.spans):
+    is_outside_equations = name in economy.parameters and name not in system.spans
+    if name in economy.not_instruments or economy.is_derived(name) or is_outside_equations:
         raise InputError(_KNOWN_IN_ADVANCE.format(place=release.place, name=name))
     positions = positions_of(system, name, release)
     if not system.fixed[positions].all():
@@ -121,6 +126,8 @@ def _require_effect(economy: Economy, experiment: Experiment, closure: Closure, 
     """Refuses a shock that would be lost, because it is outside the run or the solver chooses its value."""
     if not shock.during(periods).any():
         raise InputError(_OUTSIDE_THE_RUN.format(place=shock.place, shock=shock, last=periods[-1]))
+    if economy.is_derived(shock.name):
+        raise InputError(_DERIVED.format(place=shock.place, name=shock.name))
     symbol, parameter = economy.symbol(shock.name), economy.parameters.get(shock.name)
     span = economy.system.spans.get(symbol)
     if span is None or (parameter and len(parameter.index) != len(span.keys[0] if span.keys else ())):

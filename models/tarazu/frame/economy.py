@@ -49,12 +49,16 @@ class Economy(ABC):
     """Given values that are worked out for the equations, and are not reported."""
     not_instruments: ClassVar[tuple[str, ...]] = ()
     """Parameters that cannot be freed, because other given values are worked out from them before the solve."""
+    derived_results: ClassVar[tuple[str, ...]] = ()
+    """Given values that are worked out for the equations, and are reported."""
     has_targets: ClassVar[bool] = True
     shifted: ClassVar[Mapping[str, str]] = {}
     """Rates to which a closure may add a common shift, each with that shift's name."""
     tables: ClassVar[Mapping[str, Callable[[Book, Sam | None, list[str]], Any]]] = {}
     """The readers of its own data, by their keys in a run file. Each may add notes."""
     needs_sam: ClassVar[bool] = False
+    money: ClassVar[Message | None] = None
+    """Without a SAM, the unit of its amounts in a run that names none. None means that it has no amounts of money."""
     has_base: ClassVar[bool] = False
     """Whether scenarios are compared with a base scenario, and not with the old steady state."""
 
@@ -79,7 +83,7 @@ class Economy(ABC):
 
     @classmethod
     def members_with_values(cls, name: str, settings: Settings) -> list[Key]:
-        """The members to which a change without an index applies, for a parameter that has `defaults`."""
+        """The members to which a change without an index applies, if the members may have values of their own."""
         return list(product(*(cls.sets(None, settings)[kind] for kind in cls.parameters[name].index)))
 
     @classmethod
@@ -96,6 +100,11 @@ class Economy(ABC):
     def switched_off(cls, experiment: Experiment) -> set[str]:
         """The parameters of the optional parts that this experiment does not use."""
         return set()
+
+    @classmethod
+    def is_derived(cls, name: str) -> bool:
+        """Whether a value is worked out from the parameters before the solve, so that a change to it would be lost."""
+        return name in cls.internal or name in cls.derived_results
 
     @classmethod
     def how_to_hold(cls, name: str) -> str:

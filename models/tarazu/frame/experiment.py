@@ -19,6 +19,10 @@ RUN_WIDE, OWN, ON_TOP = -1000, 0, 1
 _FOR = Message("{name} for {account}")
 _MISSING = Message("{place}: this economy has no {missing}. {advice}")
 _PERCENT_OF_ZERO = Message("{place}: {shock} changes nothing, as {name} is zero. Give the new value itself.")
+_FROM_NO_LIMIT = Message(
+    "{place}: {shock} cannot be measured from none, or phased in from or to it. Give the value itself, without "
+    "phase_in; or give {name} a number first."
+)
 _OUT_OF_RANGE = Message("{place}: {shock} gives {value:.6g}, but {name} must be {valid}.")
 
 
@@ -97,6 +101,8 @@ class Shock(Timed):
         during = self.during(periods)
         value = np.array(self.values)[np.minimum(since[during], len(self.values) - 1), None]
         goal = self.kind.applied(value, base[during])
+        if self.phase_in == 1:
+            return np.broadcast_to(goal, base[during].shape).copy()
         weight = np.minimum((since[during, None] + 1) / self.phase_in, 1)
         origin, before = base[during], int(during.argmax()) - 1
         if so_far is not None and before >= 0:
@@ -164,6 +170,7 @@ class Experiment:
             if shock.layer != layer:
                 base, layer = values.copy(), shock.layer
             members, during = shock.members(keys), shock.during(periods)
+            _require_numbers(shock, base[during][:, members], values[max(int(during.argmax()) - 1, 0), members])
             shocked = shock.applied(base[:, members], periods, values[:, members])
             parameter = self.settings.parameters.get(name)
             if parameter is not None and isinstance(parameter.valid, Range):
@@ -171,6 +178,14 @@ class Experiment:
                 shocked = _within(shocked, parameter.valid, shock, base[during][:, members], before)
             values[np.flatnonzero(during)[:, None], members] = shocked
         return values
+
+
+def _require_numbers(shock: Shock, base: Floats, before: Floats) -> None:
+    """A limit that is none is infinite, so no percentage of it, and no step toward it, has a meaning."""
+    is_relative = shock.kind is not ChangeKind.LEVEL and np.isinf(base).any()
+    has_endless_steps = shock.phase_in > 1 and any(np.isinf(part).any() for part in (base, before, shock.values))
+    if is_relative or has_endless_steps:
+        raise InputError(_FROM_NO_LIMIT.format(place=shock.place, shock=shock, name=shock.name))
 
 
 def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats, before: Floats) -> Floats:

@@ -27,13 +27,21 @@ class Fit:
     outcome_key: Key
     goal: float
     parameter: str
-    parameter_key: Key
+    parameter_keys: tuple[Key, ...]
+    """The members that are chosen. Several move in proportion, and so count as one number."""
     place: str = field(default="", compare=False, repr=False)
 
-    def setting(self, value: float) -> Setting:
+    def largest_member(self, settings: Settings) -> Key:
+        """This member stands for them all, as it is the first to reach the end of the parameter's range."""
+        return max(self.parameter_keys, key=lambda key: abs(settings.number(self.parameter, key)))
+
+    def settings(self, value: float, before: Settings) -> list[Setting]:
+        """The settings in which the largest member has this value, and the others keep their ratios to it."""
+        largest = before.number(self.parameter, self.largest_member(before))
+        ratios = {key: before.number(self.parameter, key) / largest if largest else 1 for key in self.parameter_keys}
         note = Message("so that {name} is {goal} in the old steady state")
         note = note.format(name=spell(self.outcome, self.outcome_key), goal=f"{self.goal:g}")
-        return Setting(self.parameter, self.parameter_key, float(value), "fitted", note)
+        return [Setting(self.parameter, key, float(value * ratio), "fitted", note) for key, ratio in ratios.items()]
 
 
 def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[Settings], Floats]) -> list[Setting]:
@@ -42,15 +50,18 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
     ranges = [valid for fit in fits if isinstance(valid := settings.parameters[fit.parameter].valid, Range)]
     low, high = np.array([(valid.low + 1e-9 * valid.above, valid.high) for valid in ranges]).T
 
+    def fitted(values: Floats) -> list[Setting]:
+        return [setting for fit, value in zip(fits, values) for setting in fit.settings(value, settings)]
+
     def misses(values: Floats) -> Floats:
-        found = figures(settings.with_more(map(Fit.setting, fits, values)))
+        found = figures(settings.with_more(fitted(values)))
         return (found - goals) / np.where(goals == 0, 1, np.abs(goals))
 
-    values = np.array([settings.number(fit.parameter, fit.parameter_key) for fit in fits])
+    values = np.array([settings.number(fit.parameter, fit.largest_member(settings)) for fit in fits])
     miss, reason = misses(values), Message("no value comes nearer")
     for _ in range(_MOST_STEPS):
         if np.abs(miss).max() <= TOLERANCE:
-            return list(map(Fit.setting, fits, values))
+            return fitted(values)
         size = np.maximum(np.abs(values), 0.05)
         nudges = np.where(values + _NUDGE * size > high, -_NUDGE, _NUDGE)
         slopes = np.array([misses(values + nudge * size) - miss for nudge in np.diag(nudges)]).T / nudges
@@ -65,7 +76,7 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
     reached = goals + miss * np.where(goals == 0, 1, np.abs(goals))
     nearest = (
         _NEAREST.format(
-            parameter=spell(fit.parameter, fit.parameter_key),
+            parameter=spell(fit.parameter, fit.largest_member(settings)),
             value=value,
             name=fit.outcome,
             figure=figure,

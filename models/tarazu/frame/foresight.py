@@ -115,8 +115,9 @@ class Foresight(Economy):
 
     def fit(self, fits: Sequence[Fit], plain: Experiment) -> list[Setting]:
         def figures(trial: Settings) -> Floats:
-            old = self._old_steady_state(self.given_values(replace(plain, settings=trial))[0], ~self.system.fixed)
-            series = self.collect(old.values[None], np.zeros(1, int))
+            experiment = replace(plain, settings=trial)
+            old = self._old_steady_state(self.given_values(experiment)[0], ~self.system.fixed)
+            series = self.figures_to_fit(old.values, experiment)
             for fit in fits:
                 if fit.outcome not in series or fit.outcome_key not in series[fit.outcome].column:
                     known = [spell(name, key) for name, path in series.items() for key in path.keys]
@@ -126,6 +127,10 @@ class Foresight(Economy):
             return np.array([series[fit.outcome].of(*fit.outcome_key)[0] for fit in fits])
 
         return fit_parameters(fits, plain.settings, figures)
+
+    def figures_to_fit(self, steady_state: Floats, experiment: Experiment) -> dict[str, Series]:
+        """The results of the old steady state that a fit may hold."""
+        return self.collect(steady_state[None], np.zeros(1, int))
 
     def _old_steady_state(self, given: Floats, unknown: Flags) -> Solution:
         """The latest one is kept, since most scenarios of a run share it."""

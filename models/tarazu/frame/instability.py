@@ -55,7 +55,7 @@ def blamed(error: UnstableError, experiment: Experiment, is_sound: Callable[[Exp
 def _about_setting(experiment: Experiment, name: str, works: Callable[[Experiment], bool]) -> Message:
     """Finds by bisection how far a parameter can move from its default while the path stays unique."""
     stated, default = experiment.settings.stated(name), experiment.settings.parameters[name].default
-    if len(stated) > 1 or not isinstance(default, float | int):
+    if len(stated) > 1 or isinstance(stated[0].value, str) or not isinstance(default, float | int):
         return Message(
             "Likely cause: {stated}. With the default there is one stable path.", stated=some(map(str, stated))
         )

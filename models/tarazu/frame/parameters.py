@@ -13,6 +13,9 @@ from tarazu.sam.matrix import Sam
 from tarazu.support.arrays import Floats, Key, spell
 from tarazu.support.messages import Message, join
 
+NO_LIMIT = "none"
+"""The setting that removes a limit, such as a ceiling. As a number it is infinite."""
+
 
 class Scope(Enum):
     """Where a parameter may be changed."""
@@ -36,6 +39,8 @@ class ChangeKind(Enum):
 
     def written(self, number: float) -> str:
         """The number as a run file would have it."""
+        if number == math.inf:
+            return NO_LIMIT
         if self is ChangeKind.PERCENT:
             return f"{100 * number:+.10g}%"
         return f"{number:+.10g}" if self is ChangeKind.ADD else f"{number:.10g}"
@@ -50,10 +55,14 @@ class Range:
     above: bool = False
     """Whether `low` itself is left out."""
     whole: bool = False
+    or_none: bool = False
+    """Whether the parameter is a limit, which `NO_LIMIT` removes."""
 
     def holds(self, values: Floats | float) -> bool:
         """Whether all these values are in the range."""
         numbers = np.asarray(values)
+        if self.or_none:
+            numbers = numbers[numbers != math.inf]
         inside = (numbers > self.low if self.above else numbers >= self.low) & (numbers <= self.high)
         return bool((inside & np.isfinite(numbers)).all() and not (self.whole and (numbers % 1).any()))
 
@@ -69,6 +78,8 @@ class Range:
             limits = Message("at most {high:g}", high=self.high)
         else:
             return Message("a whole number") if self.whole else Message("any number")
+        if self.or_none:
+            return Message("{limits}, or none", limits=limits)
         return Message("a whole number {limits}", limits=limits) if self.whole else limits
 
 
@@ -106,6 +117,8 @@ class Parameter:
     """A default for each index, in place of a single one."""
     names_members: bool = False
     """Whether the indices that a user gives it define the members of their set, as with groups' shares."""
+    is_interpolated: bool = False
+    """Whether its last index is an age or a year, and its value moves in a straight line between those given."""
 
     @property
     def has_default(self) -> bool:
@@ -168,6 +181,10 @@ class Setting:
         return f"{spell(self.name, self.index)} = {value}"
 
 
+def _as_number(value: float | str) -> float:
+    return math.inf if value == NO_LIMIT else float(value)
+
+
 class Settings:
     """Values in the order in which they were given: a later one overrides an earlier."""
 
@@ -200,7 +217,7 @@ class Settings:
 
     def number(self, name: str, key: Key = ()) -> float:
         value = self.value(name, key)
-        return math.nan if value is None else float(value)
+        return math.nan if value is None else _as_number(value)
 
     def numbers(self, name: str, keys: Sequence[Key]) -> Floats:
         """A parameter's value for each key. It is NaN where there is neither a value nor a default."""
@@ -211,9 +228,9 @@ class Settings:
         position = {key: at for at, key in enumerate(keys)} if any(setting.index for setting in stated) else {}
         for setting in stated:
             if ANY in setting.index:
-                values[[at for key, at in position.items() if covers(setting.index, key)]] = setting.value
+                values[[at for key, at in position.items() if covers(setting.index, key)]] = _as_number(setting.value)
             elif setting.index in position:
-                values[position[setting.index]] = setting.value
+                values[position[setting.index]] = _as_number(setting.value)
         return values
 
     def by_account(self, name: str, accounts: Iterable[str]) -> dict[str, float]:

@@ -104,15 +104,17 @@ def _empty_run(file: RunFile, problems: InputErrors) -> Run:
         english_title = keys.get("title", default_title.en)
         persian_title = keys.get("title_fa", keys.get("title", default_title.fa))
         has_unit = "unit" in keys or "unit_fa" in keys
+        has_money = economy.needs_sam or economy.money is not None
+        money = economy.money or SAM_UNITS
         return Run(
             economy,
             Settings(economy.parameters),
             name=file.path.stem,
             title=Label(english_title, persian_title),
-            money=Label(keys.get("unit", SAM_UNITS.en), keys.get("unit_fa", "")) if has_unit else SAM_UNITS,
+            money=Label(keys.get("unit", money.en), keys.get("unit_fa", "")) if has_unit else money,
             language=language,
             study=deepcopy(keys.get("study", {})),
-            notes=[*file.notes, _NO_MONEY] if has_unit and not economy.needs_sam else list(file.notes),
+            notes=[*file.notes, _NO_MONEY] if has_unit and not has_money else list(file.notes),
         )
     raise InputError(*problems.found)
 

@@ -53,7 +53,7 @@ _FIT_EXAMPLE = '{ hold = "interest_rate", at = 0.05, free = "time_preference" }'
 _NO_FIGURE = Message("the fit needs the figure that {outcome} is to meet, like at = 0.05.")
 _RELATIVE_FIGURE = Message("a fit has nothing to compare with, so it takes the figure itself, not {text}.")
 _CANNOT_BE_FITTED = Message("{parameter} cannot be fitted. Free a number of the steady state that need not be whole.")
-_FREES_SEVERAL = Message("a fit frees one number, and {name} is several. Name one.")
+_NOTHING_TO_START_FROM = Message("a fit starts from the value that {parameter} has, and it has none. Give it a number.")
 _FREED_TWICE = Message("{parameter} is freed twice. Each figure needs a parameter of its own.")
 _SCENARIO_TWICE = Message("{place}: the scenario {name} is also in {other_place}. Rename one.")
 
@@ -260,13 +260,15 @@ def read_target(interpreter: Interpreter, written: Assignment) -> tuple[list[Sho
 def add_fits(setup: Setup, written: Sequence[Assignment], problems: InputErrors) -> None:
     """A fit frees a parameter so that the old steady state meets a figure."""
     interpreter = Interpreter(setup)
-    fits: dict[object, Fit] = {}
+    fits: list[Fit] = []
     for assignment in written:
         with problems.gather(assignment.place):
             fit = _read_fit(interpreter, assignment)
-            if fits.setdefault((fit.parameter, fit.parameter_key), fit) is not fit:
+            freed = [key for earlier in fits if earlier.parameter == fit.parameter for key in earlier.parameter_keys]
+            if any(overlap(key, other) for key in fit.parameter_keys for other in freed):
                 raise InputError(_FREED_TWICE.format(parameter=fit.parameter))
-    setup.fits = tuple(fits.values())
+            fits.append(fit)
+    setup.fits = tuple(fits)
 
 
 def _read_fit(interpreter: Interpreter, written: Assignment) -> Fit:
@@ -284,12 +286,15 @@ def _read_fit(interpreter: Interpreter, written: Assignment) -> Fit:
         raise InputError(_RELATIVE_FIGURE.format(text=figure.text))
     parameter, index = interpreter.names.parameter(keys["free"])
     is_number = isinstance(parameter.valid, Range) and not parameter.valid.whole
-    if not is_number or parameter.scope is Scope.SCENARIO or math.isnan(interpreter.settings.number(parameter.name)):
+    if not is_number or parameter.scope is Scope.SCENARIO or parameter.names_members:
         raise InputError(_CANNOT_BE_FITTED.format(parameter=parameter.name))
+    settings = interpreter.settings
     members = expanded(index)
-    if len(members) > 1:
-        raise InputError(_FREES_SEVERAL.format(name=spell(parameter.name, index)))
-    return Fit(outcome, outcome_key, figure.size, parameter.name, members[0], written.place)
+    if parameter.defaults or any(setting.index for setting in settings.stated(parameter.name)):
+        members = interpreter.members_with_values(parameter, index) or members
+    if not all(math.isfinite(settings.number(parameter.name, member)) for member in members):
+        raise InputError(_NOTHING_TO_START_FROM.format(parameter=parameter.name))
+    return Fit(outcome, outcome_key, figure.size, parameter.name, tuple(members), written.place)
 
 
 def assemble(setup: Setup, drafts: Sequence[WrittenScenario], problems: InputErrors) -> dict[str, Scenario]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import Index, covers, expanded
-from tarazu.frame.parameters import FLAG, ChangeKind, Parameter, Range, Scope, Setting
+from tarazu.frame.parameters import FLAG, NO_LIMIT, ChangeKind, Parameter, Range, Scope, Setting
 from tarazu.frame.units import LEVEL
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.parsing import (
@@ -49,6 +49,7 @@ _NO_VALUE = Message(
 _MIXED_KINDS = Message(
     "{parameter} needs a list of values of one kind: levels, percentages, or amounts like {{ add = [5, -5] }}."
 )
+_WORDS_FOR_NO_LIMIT = (NO_LIMIT, "ندارد", "هیچ")
 _OUT_OF_RANGE = Message("{spelling} is {value:g}, but it must be {valid}.")
 
 
@@ -161,18 +162,25 @@ class Interpreter:
             setting = replace(setting, table="")
         for level in levels.values():
             _require_in_range(level, recipient, kind)
-        return [replace(setting, index=member, value=level, typed=typed, kind=kind) for member, level in levels.items()]
+        values = {member: NO_LIMIT if level == math.inf else level for member, level in levels.items()}
+        return [replace(setting, index=member, value=value, typed=typed, kind=kind) for member, value in values.items()]
+
+    def members_with_values(self, parameter: Parameter, index: Index) -> list[Key]:
+        """The members within the index that have a value, given or by default."""
+        members = self.economy.members_with_values(parameter.name, self.settings)
+        return [member for member in members if len(index) <= len(member) and covers(index, member)]
 
     def _values_to_change(self, parameter: Parameter, index: Index) -> dict[Key, float]:
         """A relative change also reaches each member within the index that has a value of its own."""
-        if parameter.defaults:
-            having_values = self.economy.members_with_values(parameter.name, self.settings)
-            members = [member for member in having_values if covers(index, member)] or expanded(index)
+        if parameter.is_interpolated:
+            members = self.members_with_values(parameter, index)
+        elif parameter.defaults:
+            members = self.members_with_values(parameter, index) or expanded(index)
         else:
             stated = [setting.index for setting in self.settings.stated(parameter.name)]
             members = expanded(index) + [member for member in stated if member and covers(index, member)]
         values = {member: self.settings.number(parameter.name, member) for member in members}
-        return {member: value for member, value in values.items() if not math.isnan(value)}
+        return {member: value for member, value in values.items() if math.isfinite(value)}
 
     def _choice(self, name: str, valid: tuple[str, ...], value: Any) -> str:
         """Reads a setting in words. Among the `valid` words, `<factor>` stands for any account of that set."""
@@ -223,7 +231,11 @@ def _read_values(keys: dict[str, Any], recipient: _Recipient, written: Assignmen
     parameter = recipient.parameter
     given = [key for key in VALUE_KEYS if keys.get(key) is not None]
     value = keys[given[0]] if len(given) == 1 else []
-    numerals = [read_numeral(part, written.style) for part in (value if isinstance(value, list | tuple) else [value])]
+    may_be_none = recipient.valid.or_none and given == ["value"]
+    numerals = [
+        Numeral(math.inf) if may_be_none and _means_no_limit(part) else read_numeral(part, written.style)
+        for part in (value if isinstance(value, list | tuple) else [value])
+    ]
     if not numerals:
         raise InputError(_NO_VALUE.format(parameter=parameter.name))
     if given == ["add"]:
@@ -235,6 +247,10 @@ def _read_values(keys: dict[str, Any], recipient: _Recipient, written: Assignmen
     if len(kinds) > 1:
         raise InputError(_MIXED_KINDS.format(parameter=parameter.name))
     return _SpellValues(tuple(numeral.size for numeral in numerals), kinds.pop(), numerals[0].text)
+
+
+def _means_no_limit(value: Any) -> bool:
+    return isinstance(value, str) and fold(value) in map(fold, _WORDS_FOR_NO_LIMIT)
 
 
 def _kind_of(numeral: Numeral, recipient: _Recipient, entrance: InputSource) -> ChangeKind:

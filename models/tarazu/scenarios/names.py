@@ -32,6 +32,7 @@ _SET_NAMES = (
     Message("group"),
     Message("shock"),
     Message("year"),
+    Message("year of birth"),
 )
 
 _SEE_PARAMETERS = Message("For what can be set or shocked, see: tarazu describe")
@@ -142,7 +143,8 @@ class Names:
         _, written = split_name(text)
         index: Index = ()
         if written:
-            if parameter.names_members and _folded(written) not in self.accounts and self._reached(written) is None:
+            is_new = parameter.names_members and _folded(written) not in self.sets[parameter.index[0]]
+            if is_new and self._reached(written) is None:
                 # This line adds a member to the set.
                 return parameter, (written,)
             index = self._index(parameter.name, written, self._dimensions(parameter), not parameter.short_index)

@@ -143,6 +143,8 @@ def about_shock(effect: ShockEffect, economy: Economy) -> Iterator[Note]:
 
 def _about_value(change: Change, parameter: Parameter, number: float, before: float) -> Iterator[Note]:
     """Gives at most one note on a `number` of the change, as it was read. `before` is a value that it replaces."""
+    if np.isinf(number):
+        return
     typed, unit = change.typed, parameter.unit
     name = spell(change.name, change.index)
     is_shock = isinstance(change, Shock)

@@ -180,7 +180,7 @@ class Setup:
         self, scenario: Scenario, instruments: Instruments = unsolved_instruments, fitted: Sequence[Setting] = ()
     ) -> Experiment:
         """Lays the scenario over the setup. Fitted values and inherited instruments are NaN unless they are given."""
-        fitted = fitted or [fit.setting(math.nan) for fit in self.fits]
+        fitted = fitted or [setting for fit in self.fits for setting in fit.settings(math.nan, self.settings)]
         changes = [*scenario.shared, *fitted, *scenario.layered(instruments)]
         settings = self.settings.with_more(settings_among(changes))
         shocks = sorted([*self.common_shocks, *shocks_among(changes)], key=lambda shock: shock.layer)

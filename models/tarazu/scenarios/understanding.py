@@ -35,8 +35,8 @@ def understand_setup(setup: Setup, experiment: Experiment) -> Understood:
     explainer.add_settings(setting_effects(setup.settings, setup.settings.given))
     explainer.add_shocks(explainer.effects.of_layer(RUN_WIDE))
     for fit in setup.fits:
-        before = setup.settings.number(fit.parameter, fit.parameter_key)
-        after = experiment.settings.number(fit.parameter, fit.parameter_key)
+        before = [setup.settings.number(fit.parameter, key) for key in fit.parameter_keys]
+        after = [experiment.settings.number(fit.parameter, key) for key in fit.parameter_keys]
         sentences.append(explainer.writer.fit(fit, before, after))
     explainer.add_instruments(setup.own_releases)
     for note in explainer.economy.notes(experiment):

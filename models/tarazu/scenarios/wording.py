@@ -9,7 +9,7 @@ from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import Release, Shock
 from tarazu.frame.fitting import Fit
 from tarazu.frame.indices import ANY, Group, Index
-from tarazu.frame.parameters import ChangeKind, Setting
+from tarazu.frame.parameters import NO_LIMIT, ChangeKind, Setting
 from tarazu.frame.results import Sentence
 from tarazu.frame.units import LEVEL, RATE, Unit
 from tarazu.sam.matrix import Sam
@@ -27,6 +27,8 @@ Value = float | str
 
 def shown(value: Value, unit: Unit = LEVEL, figures: int = 3) -> Message:
     """A value for a sentence. A rate is in per cent, to so many `figures`; any other number gets one figure more."""
+    if value in (NO_LIMIT, math.inf):
+        return Message("none")
     if isinstance(value, str):
         return Label(value, value)
     if unit is RATE:
@@ -161,7 +163,7 @@ class SentenceWriter:
                 text = join([self._subject(shock.name, shock.index, keys), change], ": ")
                 return Sentence(_sentence(text, *when), name)
         quoted_rows = rows[members[0]]
-        if quoted_rows[0] != effect.rows[0] and np.ptp(effect.before[:, members], axis=0).any():
+        if quoted_rows[0] != effect.rows[0] and (effect.before[:, members] != effect.before[0, members]).any():
             remarks.append(Message("values of {period}", period=self._period(int(effect.periods[quoted_rows[-1]]))))
         text = _sentence(self._moves(shock.name, shock.index, keys, before, after, remarks), *when)
         if shifted is not None:
@@ -208,17 +210,23 @@ class SentenceWriter:
         text = Message("Adjusts to meet it: {what}") if release.paired else Message("Left to the model: {what}")
         return Sentence(_sentence(text.format(what=what)), spell(release.name, release.index))
 
-    def fit(self, fit: Fit, before: float, after: float) -> Sentence:
-        what = self._subject(fit.parameter, fit.parameter_key, [fit.parameter_key])
-        if not math.isnan(after):
-            what = join([what, _move(before, [after], self._unit(fit.parameter))], ": ")
+    def fit(self, fit: Fit, before: Sequence[float], after: Sequence[float]) -> Sentence:
+        """`before` and `after` have a value for each of the fitted members."""
+        keys = fit.parameter_keys
+        index = keys[0] if len(keys) == 1 else ()
+        if math.isnan(after[0]):
+            what = self._subject(fit.parameter, index, keys)
+        else:
+            what = self._moves(fit.parameter, index, keys, before, [[value] for value in after])
+        if len(keys) > 1:
+            what = join([what, Message("all in proportion")], ", ")
         text = Message(
             "Fitted: {what}, so that in the old steady state {outcome} is {goal}.",
             what=what,
             outcome=self._subject(fit.outcome, fit.outcome_key, [fit.outcome_key], as_result=True),
             goal=shown(fit.goal, self._unit(fit.outcome)),
         )
-        return Sentence(text, spell(fit.parameter, fit.parameter_key))
+        return Sentence(text, spell(fit.parameter, index))
 
     def _label(self, name: str, as_result: bool = False) -> Message:
         """A name may be both a parameter's and a result's, with a label for each."""

@@ -113,7 +113,8 @@ class Steps:
                 holds = [replace(hold, long_run=held[-1].long_run) for hold in interpreter.shocks(name, index, single)]
                 self.scenario = replace(scenario, holds=_replacing(scenario.holds, holds))
                 continue
-            if not is_parameter and self.pyomo is not None and self.pyomo.component(name) is not None:
+            is_in_pyomo = self.pyomo is not None and self.pyomo.component(name) is not None
+            if is_in_pyomo and not is_parameter and not self._run.economy.is_derived(name):
                 changes = [*interpreter.shocks(name, index, single)]
             else:
                 changes = interpreter.changes(single, in_scenario=True)
