@@ -32,7 +32,7 @@ FOR_PROGRAMS = {
     "table data",
 }
 """Python's and Pyomo's own conventions, and headings in files that tarazu reads again."""
-READERS = ("tables/", "sam/", "running/", "scenarios/", "economies/cge/survey.py", "support/text.py")
+READERS = ("tables/", "sam/", "running/", "scenarios/", "economies/cge/extensions/survey.py", "support/text.py")
 """The parts that must recognise what people type in Persian."""
 SCRIPT_AND_DIGITS = ("report/words.py",)
 

@@ -80,7 +80,7 @@ def test_pyomo_can_undo_a_scripts_swap(model, m):
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (lambda m: m.fund_to_budget.fix(5000), "fund_to_budget would have no effect"),
+        (lambda m: m.draw_share.fix(0.1), "draw_share would have no effect"),
         (lambda m: m.aggregation_elasticity[TRADABLE].fix(2), "aggregation_elasticity would have no effect"),
         (lambda m: m.add_component("n", pyo.Var(within=pyo.Integers)), "n is integer"),
         (lambda m: m.add_component("c", Complementarity(expr=complements(m.cpi >= 0, m.wage >= 0))), "Complementarity"),

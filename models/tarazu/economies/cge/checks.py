@@ -36,9 +36,9 @@ def replication_check(sam: Sam, cells: Series) -> Check:
 
 def path_checks(sam: Sam, series: dict[str, Series]) -> list[Check]:
     cells, gdp = series["sam_cell"], series["gdp"].of()
-    receipts, payments = (
-        np.array([np.bincount(side, year, len(sam.accounts)) for year in cells.values]) for side in _places(sam, cells)
-    )
+    rows, columns = _places(sam, cells)
+    receipts = np.array([np.bincount(rows, year, len(sam.accounts)) for year in cells.values])
+    payments = np.array([np.bincount(columns, year, len(sam.accounts)) for year in cells.values])
     return [
         Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
         Check(_GDP, largest(series["gdp_from_incomes"].of() / gdp - 1), IDENTITY_TOLERANCE),
@@ -47,14 +47,14 @@ def path_checks(sam: Sam, series: dict[str, Series]) -> list[Check]:
 
 
 def homogeneity_checks(
-    solver: Solver, problem: EquationSystem, solved: Floats, units: Mapping[str, Quantity]
+    solver: Solver, equations: EquationSystem, solved: Floats, units: Mapping[str, Quantity]
 ) -> list[Check]:
     """Doubles only the given values of a solved year, and solves again from the old solution."""
     checks = []
     for name, degree in ((_PRICES, "price_degree"), (_SIZE, "size_degree")):
         factor = np.ones_like(solved)
-        for variable, span in problem.translated.spans.items():
+        for variable, span in equations.translated.spans.items():
             factor[span.at] = 2.0 ** getattr(units[variable].unit, degree) if variable in units else 1.0
-        again = solver.solve(problem, np.where(problem.free, solved, factor * solved), solved).values
-        checks.append(Check(name, largest((again / factor - solved) / problem.size_of(solved)), IDENTITY_TOLERANCE))
+        again = solver.solve(equations, np.where(equations.free, solved, factor * solved), solved).values
+        checks.append(Check(name, largest((again / factor - solved) / equations.size_of(solved)), IDENTITY_TOLERANCE))
     return checks

@@ -1,42 +1,49 @@
-"""The CGE from year to year."""
+"""The CGE as an economy: it builds the model, works out each scenario's given values, solves and checks."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from typing import ClassVar
 
 import numpy as np
+from pyomo.core import ConcreteModel
 
-from tarazu.economies.cge import nominal
-from tarazu.economies.cge.base import Calibration
-from tarazu.economies.cge.block import Yearly
-from tarazu.economies.cge.blocks import find_blocks
-from tarazu.economies.cge.blocks.closures import SWAPS
+from tarazu.economies.cge.calibration.base_year import Calibration
+from tarazu.economies.cge.calibration.soundness import require_sound
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
-from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
-from tarazu.economies.cge.model import base_year, build_model, over_the_years
+from tarazu.economies.cge.equations.closures import SWAPS
+from tarazu.economies.cge.extension import Extension
+from tarazu.economies.cge.extensions import OIL_SECTOR, POLICIES
+from tarazu.economies.cge.extensions.oil import has_oil
+from tarazu.economies.cge.extensions.survey import read_survey
+from tarazu.economies.cge.given import FACTOR_SUPPLIES, GivenValues
+from tarazu.economies.cge.nominal import CpiLink, numeraire_notes
 from tarazu.economies.cge.reporting.examples import examples_for
 from tarazu.economies.cge.reporting.presentation import present
 from tarazu.economies.cge.reporting.welfare import GAINS, equivalent_variation, sources_of_gain
-from tarazu.economies.cge.simulation import RecursiveSimulation, solve_side_by_side
-from tarazu.economies.cge.soundness import require_sound
-from tarazu.economies.cge.survey import read_survey
+from tarazu.economies.cge.simulation import RecursiveSimulation, Stocks, solve_side_by_side
+from tarazu.economies.cge.standard import StandardModel
+from tarazu.frame.additions import Additions
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
 from tarazu.frame.economy import RESIDUALS, Baseline, Economy
 from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.solved_path import SolvedPath
 from tarazu.frame.units import Check, Quantity, Series
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import FACTORS, GOODS, PRIVATE, PRODUCERS, Role
+from tarazu.solve.dynamics.neighbours import add_lags
 from tarazu.solve.newton.batch import MOST_UNKNOWNS
 from tarazu.solve.solver import TOLERANCE, Solver
+from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.errors import InputError, TarazuError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, join
 
-_BLOCKS = find_blocks()
+_PARTS: tuple[type[Extension], ...] = (StandardModel, *OIL_SECTOR, *POLICIES)
 _SETS = {
     "activity": PRODUCERS,
     "commodity": GOODS,
@@ -52,9 +59,15 @@ _SETS = {
 class Cge(Economy):
     name = "cge"
     title = Message("Computable general equilibrium model")
-    parameters: ClassVar[dict[str, Parameter]] = {n: p for block in _BLOCKS for n, p in block.parameters.items()}
-    quantities: ClassVar[dict[str, Quantity]] = {n: q for block in _BLOCKS for n, q in block.results.items()} | GAINS
-    shifted: ClassVar[dict[str, str]] = {rate: shift for block in _BLOCKS for rate, shift in block.shifted.items()}
+    parameters: ClassVar[dict[str, Parameter]] = {
+        name: parameter for part in _PARTS for name, parameter in part.parameters.items()
+    }
+    quantities: ClassVar[dict[str, Quantity]] = {
+        name: result for part in _PARTS for name, result in part.results.items()
+    } | GAINS
+    internal = tuple(name for part in _PARTS for name in part.unreported)
+    not_instruments = ("rental_rate",)
+    shifted: ClassVar[dict[str, str]] = {"direct_tax_rate": "direct_tax_shift", "saving_rate": "saving_shift"}
     headline = ("real_gdp", "real_private_spending", "government_revenue", "wage")
     tables: ClassVar = {"survey": read_survey}
     needs_sam = has_base = True
@@ -62,15 +75,43 @@ class Cge(Economy):
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
         assert sam is not None
-        self._blocks = [block for block in _BLOCKS if block.is_in(experiment)]
-        self.base = Calibration(sam, experiment.settings)
-        require_sound(self.base)
-        for block in self._blocks:
-            self.base = block.prepare(self.base, experiment.settings)
-        self.model = build_model(self._blocks, self.base, experiment.settings)
+        settings = experiment.settings
+        used = [part for part in _PARTS if part.is_used(experiment)]
+        self.calibration = Calibration(sam, settings)
+        require_sound(self.calibration)
+        for kind in used:
+            self.calibration = kind.prepare(self.calibration, settings)
+
+        self.model = ConcreteModel("cge")
+        add_lags(self.model)
+        self._parts = [kind(self.model, self.calibration) for kind in used]
+        for part in self._parts:
+            part.add_variables(self.model, settings)
+        for part in self._parts:
+            part.add_equations(self.model, settings)
+        # A SAM without capital has no closing values for it.
+        self._closing_of = {
+            opening: closing
+            for part in used
+            for opening, closing in part.stocks.items()
+            if self.model.component(closing) is not None
+        }
         self.translate()
-        # Kept, as a script may translate the model again with equations of its own.
-        self._as_built, self._replication = self.equation_systems, list[Check]()
+
+        # The SAM is replicated by the equations as they were built, although a script may go on to change them.
+        self._as_built = self.system
+        self._equations_as_built = self.equation_systems
+        self._replication: Check | None = None
+
+    def translate(self) -> None:
+        super().translate()
+        self._stocks = Stocks(self.system, self._closing_of)
+
+    def take(self, additions: Additions) -> None:
+        # Named expressions are translated when they are first read. For the model as built, that must happen before a
+        # script replaces any of them.
+        self._as_built.reports(self._as_built.start[None])
+        super().take(additions)
 
     @classmethod
     def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
@@ -78,7 +119,7 @@ class Cge(Economy):
         sets = {
             name: [account for account, role in sam.roles.items() if role in roles] for name, roles in _SETS.items()
         }
-        # An activity that pays out to no commodity makes a good of its own name.
+        # An activity that no commodity pays makes a good of its own name.
         sells = sam.values[:, sam.having(GOODS)].any(axis=1)
         sets["commodity"] += [sam.accounts[at] for at in np.flatnonzero(sam.having({Role.ACTIVITY}) & ~sells)]
         return sets
@@ -93,31 +134,32 @@ class Cge(Economy):
 
     @classmethod
     def uses(cls, name: str, settings: Settings) -> bool:
-        about_oil = name.startswith(("oil_", "ceiling_", "draw_", "loan_", "fund_"))
-        return not about_oil or settings.word("oil_activity") not in ("", "none")
+        return has_oil(settings) or not any(name in part.parameters for part in OIL_SECTOR)
 
     @classmethod
     def switched_off(cls, experiment: Experiment) -> set[str]:
-        return {name for block in _BLOCKS if not block.is_in(experiment) for name in block.parameters}
+        return {name for part in POLICIES if not part.is_used(experiment) for name in part.parameters}
 
     @classmethod
     def instead_of(cls, name: str, settings: Settings) -> str:
         if name == settings.word("numeraire"):
             return Message("{name} is the numeraire, so it is already held. Shock numeraire_level instead.", name=name)
-        if name in ("public_debt", "foreign_debt", "public_capital"):
+        closing = next((part.stocks[name] for part in _PARTS if name in part.stocks), None)
+        if closing and name not in FACTOR_SUPPLIES:
             return Message(
-                "{name} is known at the start of a year. Hold what adds to it, such as government_deficit.", name=name
+                "{name} is known at the start of a year. Hold {closing}, or a flow that adds to it.",
+                name=name,
+                closing=closing,
             )
-        partners = [other for pair in SWAPS if name in pair for other in pair if other != name]
-        return (
-            Message("{name} usually trades places with {partners}.", name=name, partners=" or ".join(partners))
-            if partners
-            else ""
-        )
+        if others := [other for pair in SWAPS if name in pair for other in pair if other != name]:
+            return Message(
+                "{name} usually trades places with {partners}.", name=name, partners=join(others, Message(" or "))
+            )
+        return ""
 
     @classmethod
     def structure(cls, experiment: Experiment) -> Hashable:
-        return tuple(block.is_in(experiment) and experiment.settings.signature(*block.structural) for block in _BLOCKS)
+        return tuple(part.is_used(experiment) and experiment.settings.signature(*part.structural) for part in _PARTS)
 
     @classmethod
     def periods(cls, settings: Settings) -> Ints:
@@ -132,17 +174,30 @@ class Cge(Economy):
         assert sam is not None
         return examples_for(sam)
 
-    def _base_year(self, experiment: Experiment) -> Floats:
-        return base_year(self._blocks, self.system, self.base, experiment, self.periods(experiment.settings))
+    def _base_year(self, system: TranslatedModel, experiment: Experiment) -> Floats:
+        """The SAM's values, with the scenario's behaviour and none of its policy."""
+        given = GivenValues(system, experiment, self.periods(experiment.settings)[:1], system.start)
+        given.take_settings(given.parameters_with_defaults(of_behaviour=True))
+        for part in self._parts:
+            part.calibrate(given)
+        return given.rows[0]
 
-    def _given(self, experiment: Experiment, start: Floats | None = None) -> GivenValues:
-        start = self._base_year(experiment) if start is None else start
-        given = GivenValues(self.system, experiment, self.periods(experiment.settings), start)
-        return over_the_years(self._blocks, self.base, given)
+    def _given(self, experiment: Experiment, base_year: Floats | None = None) -> GivenValues:
+        """Trends first, then shocks, then what follows from both. Stocks are copied in as the years are solved."""
+        if base_year is None:
+            base_year = self._base_year(self.system, experiment)
+        given = GivenValues(self.system, experiment, self.periods(experiment.settings), base_year)
+        given.take_settings(given.parameters_with_defaults(of_behaviour=False))
+        for part in self._parts:
+            part.follow_trends(given)
+        given.take_shocks()
+        for part in self._parts:
+            part.follow_shocks(given)
+        return given
 
     def _close(self, experiment: Experiment, baseline: Baseline | None) -> Closure:
-        if refused := [why for block in self._blocks for why in block.refusals(self.model, self.base, experiment)]:
-            raise InputError(*refused)
+        if refusals := [why for part in self._parts for why in part.refusals(experiment)]:
+            raise InputError(*refusals)
         return close(self, experiment, self.periods(experiment.settings), baseline)
 
     def check(self, experiment: Experiment) -> None:
@@ -150,18 +205,20 @@ class Cge(Economy):
         self.inputs(experiment)
 
     def notes(self, experiment: Experiment) -> list[Message]:
-        own = (note for block in self._blocks for note in block.notes(self.base, experiment))
-        return [*own, *nominal.notes(self.base, experiment, self.declared())]
+        notes = [note for part in self._parts for note in part.notes(experiment)]
+        return [*notes, *numeraire_notes(self.calibration, experiment, self.declared())]
 
     def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
-        given, found = self._given(experiment), {}
+        given = self._given(experiment)
+        found = {}
         for name in names:
-            if (path := (given.results | given.asked).get(name)) is not None:
-                found[name] = Series([()], given.years, path[:, None])
-            elif name in FACTOR_STOCKS:
-                keys, stocks = given.keys(name), given[name].copy()
-                stocks[1:, [self.base.sam.roles[key[0]] is Role.CAPITAL for key in keys]] = np.nan
-                found[name] = Series(keys, given.years, experiment.path(name, given.years, keys, stocks))
+            if name in given.parameter_paths:
+                found[name] = Series([()], given.years, given.parameter_paths[name])
+            elif name in FACTOR_SUPPLIES:
+                # After the first year, only a solve can tell the supply of capital.
+                keys, supplies = given.keys(name), given[name].copy()
+                supplies[1:, [f in self.model.capital_kinds for f, *_ in keys]] = np.nan
+                found[name] = Series(keys, given.years, experiment.path(name, given.years, keys, supplies))
             elif name in self.system.spans:
                 found[name] = Series(given.keys(name), given.years, given[name])
             else:
@@ -170,80 +227,94 @@ class Cge(Economy):
 
     def inputs(self, experiment: Experiment) -> list[Floats]:
         given = self._given(experiment)
-        for name in FACTOR_STOCKS:
+        for name in FACTOR_SUPPLIES:
             given[name] = experiment.path(name, given.years, given.keys(name), given[name])
-        for block in self._blocks:
-            for name, accounts in block.without_choice(self.base).items():
-                given[name][:, [account in accounts for (account,) in given.keys(name)]] = 0
-        return [given.rows, *given.results.values(), *(part for one in self._yearly(given) for part in one.inputs())]
+        for part in self._parts:
+            part.clear_unused(given)
+        return [given.rows]
 
-    def _yearly(self, given: GivenValues) -> list[Yearly]:
-        return [one for block in self._blocks if (one := block.yearly(given, self.base))]
+    def _simulation(self, experiment: Experiment, baseline: Baseline | None) -> RecursiveSimulation:
+        closure = self._close(experiment, baseline)
+        base_year = self._base_year(self.system, experiment)
+        given = self._given(experiment, base_year)
+        for part in self._parts:
+            part.change_closure(closure, given)
+        cpi_link = CpiLink(self.system, experiment.settings)
+        return RecursiveSimulation(base_year, given, closure, cpi_link, self._stocks, self._require_possible)
 
-    def _replicated(self, experiment: Experiment) -> list[Check]:
-        if not self._replication:
-            system, years = self._as_built.system, self.periods(experiment.settings)
-            start = base_year(self._blocks, system, self.base, experiment, years)
-            solved = self.solver.solve(self._as_built.get(~system.fixed), start, start)
-            span = system.report_spans["sam_cell"]
-            cells = Series(span.keys, years[:1], system.reports(solved.values[None])[:, span.at])
-            self._replication.append(replication_check(self.base.sam, cells))
-        return self._replication
-
-    def _course(self, experiment: Experiment, baseline: Baseline | None) -> RecursiveSimulation:
-        closure, start = self._close(experiment, baseline), self._base_year(experiment)
-        given = self._given(experiment, start)
-        for block in self._blocks:
-            block.reclose(closure, given)
-        link = nominal.CpiLink(self.system, [name for block in self._blocks for name in block.indexed], experiment)
-        return RecursiveSimulation(start, given, closure, self._yearly(given), link)
+    def _require_possible(self, solved: GivenValues, years: slice) -> None:
+        for part in self._parts:
+            part.require_possible(solved, years)
 
     def simulate(self, experiment: Experiment, baseline: Baseline) -> ScenarioResult:
         # A study's results must not depend on which runs happened to be solved together.
-        if self.solver.in_bulk and (outcome := self.simulate_together([experiment])[0]):
-            return outcome
-        course = self._course(experiment, baseline)
-        return self._outcome(course.given, course.solve(self))
+        if self.solver.in_bulk and (result := self.simulate_together([experiment])[0]):
+            return result
+        simulation = self._simulation(experiment, baseline)
+        return self._result(simulation, simulation.solve(self))
 
     def simulate_together(self, experiments: Sequence[Experiment]) -> list[ScenarioResult | None]:
-        outcomes: list[ScenarioResult | None] = [None] * len(experiments)
+        results: list[ScenarioResult | None] = [None] * len(experiments)
+        if self.solver.name != "embedded" or self.system.equations.size > MOST_UNKNOWNS:
+            return results
+        # Whatever fails here is left at None. It is then solved alone, which also says why it fails.
         by_length: dict[int, dict[int, RecursiveSimulation]] = defaultdict(dict)
-        is_quick = self.solver.name == "embedded" and self.system.equations.size <= MOST_UNKNOWNS
-        for number, experiment in enumerate(experiments if is_quick else ()):
+        for number, experiment in enumerate(experiments):
             with suppress(TarazuError):
-                if not experiment.holds and (course := self._course(experiment, None)).is_plain(self):
-                    by_length[len(course.given.years)][number] = course
-        for courses in by_length.values():
+                if not experiment.holds and (simulation := self._simulation(experiment, None)).fits_a_batch(self):
+                    by_length[len(simulation.given.years)][number] = simulation
+        for batch in by_length.values():
             with suppress(RuntimeError):
-                for number, residual in zip(courses, solve_side_by_side(self, list(courses.values())).tolist()):
+                residuals = solve_side_by_side(self, self._stocks, list(batch.values()))
+                for (number, simulation), residual in zip(batch.items(), residuals.tolist()):
                     with suppress(TarazuError):
-                        outcomes[number] = self._outcome(courses[number].given, residual) if residual >= 0 else None
-        return outcomes
+                        if not math.isnan(residual):
+                            self._require_possible(simulation.given, slice(None))
+                            results[number] = self._result(simulation, residual)
+        return results
 
-    def _outcome(self, given: GivenValues, residual: float) -> ScenarioResult:
-        experiment, years, rows = given.experiment, given.years, given.rows
-        require_instruments_in_range(self, experiment, rows)
-        series = self.collect(rows, years) | {n: Series([()], years, v[:, None]) for n, v in given.results.items()}
-        checks = [*self._replicated(experiment), Check(RESIDUALS, residual, TOLERANCE)]
-        outcome = ScenarioResult(
-            series, checks + path_checks(self.base.sam, series), self.scenario_notes(experiment)
-        ).verified()
-        outcome.notes += [note for block in self._blocks for note in block.after_solving(series, self.base, experiment)]
-        return outcome
+    def _result(self, simulation: RecursiveSimulation, residual: float) -> ScenarioResult:
+        solved, closure = simulation.given, simulation.closure
+        experiment = solved.experiment
+        require_instruments_in_range(self, experiment, solved.rows)
+        series = {
+            name: path for name, path in self.collect(solved.rows, solved.years).items() if name not in self.internal
+        }
+        checks = [
+            self._replicated(experiment),
+            Check(RESIDUALS, residual, TOLERANCE),
+            *path_checks(self.calibration.sam, series),
+        ]
+        solved_path = SolvedPath(solved.years, solved.rows, closure.unknown, closure.ties, stocks=self._closing_of)
+        result = ScenarioResult(series, checks, self.scenario_notes(experiment), solved_path=solved_path).verified()
+        result.notes += [note for part in self._parts for note in part.after_solving(series, experiment)]
+        return result
 
-    def welfare(self, experiment: Experiment, outcome: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
-        found = {"equivalent_variation": equivalent_variation(outcome.series, baseline().series)}
-        if any(block.is_optional for block in self._blocks):
-            found |= sources_of_gain(self.base, outcome.series, baseline().series, found["equivalent_variation"])
+    def _replicated(self, experiment: Experiment) -> Check:
+        if self._replication is None:
+            system = self._as_built
+            start = self._base_year(system, experiment)
+            solution = self.solver.solve(self._equations_as_built.get(~system.fixed), start, start)
+            span = system.report_spans["sam_cell"]
+            year = self.periods(experiment.settings)[:1]
+            cells = Series(span.keys, year, system.reports(solution.values[None])[:, span.at])
+            self._replication = replication_check(self.calibration.sam, cells)
+        return self._replication
+
+    def welfare(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
+        gain = equivalent_variation(result.series, baseline().series)
+        found = {"equivalent_variation": gain}
+        if any(isinstance(part, POLICIES) for part in self._parts):
+            found |= sources_of_gain(self.calibration, result.series, baseline().series, gain)
         return found
 
-    def further_checks(self, experiment: Experiment, outcome: ScenarioResult) -> list[Check]:
-        solved = self.system.start.copy()
+    def further_checks(self, experiment: Experiment, result: ScenarioResult) -> list[Check]:
+        last_year = self.system.start.copy()
         for name, span in self.system.spans.items():
             if span.keys:
-                solved[span.at] = outcome.series[name].values[-1]
-        problem = self.equation_systems.get(~self.system.fixed)
-        return homogeneity_checks(self.solver, problem, solved, self.declared())
+                last_year[span.at] = result.series[name].values[-1]
+        equations = self.equation_systems.get(~self.system.fixed)
+        return homogeneity_checks(self.solver, equations, last_year, self.declared())
 
 
 ECONOMY = Cge

@@ -1,7 +1,7 @@
 """What the model's symbols are called in the GAMS code of IFPRI's standard model (Lofgren, Harris and Robinson).
 
 The meanings are the same, but not always the units. Here every base price is 1, so a quantity is its base value with
-the taxes and margins that its price includes. `sales_tax_rate` is a share of the buyer's price, as `tq` is.
+the taxes and margins that its price includes. `sales_tax_rate` is a share of the buyer's price.
 """
 
 GAMS_NAMES: dict[str, str] = {

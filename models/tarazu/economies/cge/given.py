@@ -1,69 +1,86 @@
 """The values that the equations take as given, year by year."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from tarazu.frame.experiment import Experiment
 from tarazu.solve.translation.translated_model import TranslatedModel
-from tarazu.support.arrays import Floats, Ints, Key
+from tarazu.support.arrays import Flags, Floats, Ints, Key
 from tarazu.support.errors import InputErrors
 
-FACTOR_STOCKS = ("factor_supply", "factor_allocation")
-"""Capital is known only as the years are solved, so these are shocked then."""
+FACTOR_SUPPLIES = ("factor_supply", "factor_allocation")
+"""These depend on the capital of the year before, so their shocks are laid on only as the years are solved."""
 
 
 class GivenValues:
-    """`rows` has the whole model's values for each year; `given[name]` is one variable's columns of it."""
+    """A row of the whole model's values for each year. `given[name]` is one variable's columns of these rows.
+
+    As the years are solved, the solutions are written into the same rows.
+    """
 
     def __init__(self, system: TranslatedModel, experiment: Experiment, years: Ints, start: Floats) -> None:
-        self.system, self.spans = system, system.spans
-        self.experiment, self.years = experiment, years
+        self.spans = system.spans
+        self.experiment = experiment
+        self.years = years
         self.rows = np.tile(start, (len(years), 1))
-        self.results: dict[str, Floats] = {}
-        """Paths that are worked out on the way, and reported."""
-        self.asked: dict[str, Floats] = {}
-        """Parameters' own paths, where a result of the same name also shows other shocks."""
+        self.parameter_paths: dict[str, Floats] = {}
+        """The paths of parameters that are no variables of the model, but from which given values are worked out."""
 
     def __getitem__(self, name: str) -> Floats:
         return self.rows[:, self.spans[name].at]
 
-    def __setitem__(self, name: str, values: Floats) -> None:
+    def __setitem__(self, name: str, values: Floats | float) -> None:
         self.rows[:, self.spans[name].at] = values
 
     def keys(self, name: str) -> list[Key]:
         return self.spans[name].keys
 
-    def place(self, name: str) -> int:
-        """Of a value without an index, in a year's vector."""
-        return self.spans[name].at.start
-
     def compounded(self, rate: str, keys: Sequence[Key] = ((),)) -> Floats:
-        """An index that is 1 in the base year."""
+        """An index that is 1 in the base year, and grows at the parameter named `rate`."""
         rates = self.experiment.path(rate, self.years, keys)
         rates[0] = 0
         return np.cumprod(1 + rates, axis=0)
 
-    @property
-    def population(self) -> Floats:
+    @cached_property
+    def labour_index(self) -> Floats:
         return self.compounded("labour_growth")
 
-    @property
-    def price_level(self) -> Floats:
-        """What a nominal amount follows, unless it is given a level of its own."""
-        return self.experiment.path("numeraire_level", self.years)
+    def grow_with_labour(self, *names: str) -> None:
+        for name in names:
+            self[name] *= self.labour_index
 
-    def take_settings(self, behaviour: bool) -> None:
+    def is_shocked(self, name: str) -> Flags:
+        """Where the scenario gives or frees a variable, in a table of years by keys."""
+        return self.experiment.shocked(name, self.years, self.keys(name))
+
+    def clear_except(self, name: str, accounts: Container[str]) -> None:
+        """Sets a variable to zero for all the other accounts."""
+        self[name][:, [account not in accounts for (account,) in self.keys(name)]] = 0
+
+    def take_settings(self, names: Iterable[str]) -> None:
+        for name in names:
+            self[name] = self.experiment.settings.numbers(name, self.keys(name))
+
+    def parameters_with_defaults(self, *, of_behaviour: bool) -> list[str]:
         """The parameters in the equations that do not come from the SAM: those of behaviour, or the others."""
-        settings = self.experiment.settings
-        for name, parameter in settings.parameters.items():
-            if name in self.spans and parameter.default is not None and parameter.is_behaviour == behaviour:
-                self[name] = settings.numbers(name, self.keys(name))
+        return [
+            name
+            for name, parameter in self.experiment.settings.parameters.items()
+            if name in self.spans and parameter.default is not None and parameter.is_behaviour == of_behaviour
+        ]
 
     def take_shocks(self) -> None:
-        problems = InputErrors()
+        errors = InputErrors()
         for name in dict.fromkeys(shock.name for shock in self.experiment.shocks):
-            if name in self.spans and name not in FACTOR_STOCKS:
-                with problems.gather():
+            if name in self.spans and name not in FACTOR_SUPPLIES:
+                with errors.gather():
                     self[name] = self.experiment.path(name, self.years, self.keys(name), self[name])
-        problems.raise_if_any()
+        errors.raise_if_any()
+
+    def shock_factor_supplies(self, t: int) -> None:
+        """Lays the shocks of year number `t` on the supplies that the year before has left."""
+        for name in FACTOR_SUPPLIES:
+            if self.experiment.shocks_to(name):
+                self[name][t] = self.experiment.path(name, self.years, self.keys(name), self[name][t])[t]

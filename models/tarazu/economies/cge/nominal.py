@@ -1,16 +1,17 @@
 """Amounts of money that are held. Without care, real results would then depend on the numeraire."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tarazu.economies.cge.base import Calibration
+from tarazu.economies.cge.calibration.base_year import Calibration
 from tarazu.frame.closure import Closure
 from tarazu.frame.experiment import Experiment
+from tarazu.frame.parameters import Settings
 from tarazu.frame.units import PRICE, Quantity
 from tarazu.solve.equation_system import Tie
 from tarazu.solve.translation.translated_model import TranslatedModel
-from tarazu.support.arrays import Flags, Floats, spell
+from tarazu.support.arrays import Floats, spell
 from tarazu.support.messages import Message, Severity, as_note
 from tarazu.support.text import some
 
@@ -29,59 +30,62 @@ _FACTOR = Message("the price of {factor} (the numeraire)")
 
 
 class CpiLink:
-    """While the closure holds an indexed amount, it and the CPI move as one unknown."""
+    """Government saving that the closure holds is held in terms of the CPI, so the two move as one unknown."""
 
-    def __init__(self, system: TranslatedModel, names: Sequence[str], experiment: Experiment) -> None:
-        self._cpi, self._level = (system.spans[name].at.start for name in ("cpi", "numeraire_level"))
-        at = [place for name in names for place in system.spans[name].position.values() if system.fixed[place]]
-        self._amounts = [] if experiment.settings.word("numeraire") == "cpi" else at
+    def __init__(self, system: TranslatedModel, settings: Settings) -> None:
+        self._cpi = system.spans["cpi"].at.start
+        self._numeraire_level = system.spans["numeraire_level"].at.start
+        self._saving = system.spans["government_saving"].at.start
+        self.is_active = bool(system.fixed[self._saving]) and settings.word("numeraire") != "cpi"
 
-    @property
-    def is_active(self) -> bool:
-        return bool(self._amounts)
+    def tie(self, closure: Closure, t: int, planned: Floats) -> None:
+        """Ties the two in the closure of year number `t`, and moves the planned saving to the planned CPI."""
+        if not self.is_active:
+            return
+        is_freed = closure.unknown[t, self._saving] or any(self._saving in tie.positions for tie in closure.ties[t])
+        is_a_target = not np.isnan(closure.held[t, self._saving])
+        if is_freed or is_a_target:
+            return
+        planned[self._saving] *= planned[self._cpi] / planned[self._numeraire_level]
+        if closure.unknown[t, self._cpi]:
+            closure.unknown[t, self._cpi] = False
+            closure.ties[t].append(Tie((self._cpi, self._saving), by_points=False))
 
-    def close(self, closure: Closure, t: int, planned: Floats) -> tuple[Flags, list[Tie]]:
-        """The year's unknowns and ties. The planned amounts are moved to the CPI that is planned."""
-        unknown, ties = closure.unknown[t], closure.ties[t]
-        tied = {at for tie in ties for at in tie.positions}
-        held = [at for at in self._amounts if not unknown[at] and at not in tied and np.isnan(closure.held[t, at])]
-        planned[held] *= planned[self._cpi] / planned[self._level]
-        if not held or not unknown[self._cpi]:
-            return unknown, ties
-        return unknown & (np.arange(len(unknown)) != self._cpi), [*ties, Tie((self._cpi, *held), by_points=False)]
 
-
-def _numeraire(experiment: Experiment) -> Message:
+def numeraire_notes(
+    calibration: Calibration, experiment: Experiment, declared: Mapping[str, Quantity]
+) -> Iterator[Message]:
+    """Notes on what makes real results depend on the numeraire."""
     numeraire = experiment.settings.word("numeraire")
-    return _INDICES.get(numeraire) or _FACTOR.format(factor=numeraire)
-
-
-def _is_pegged(base: Calibration, experiment: Experiment) -> bool:
-    is_freed = any(r.name == "exchange_rate" and r.start is None and r.end is None for r in experiment.releases)
-    return bool(base.world) and experiment.settings.word("foreign_closure") == "fixed-rate" and not is_freed
-
-
-def _is_routine(experiment: Experiment) -> bool:
-    """A peg to a price index, in a table of parameters, is part of a calibration and no doubt about this run."""
-    settings = experiment.settings
-    return settings.word("numeraire") in _INDICES and all(one.table for one in settings.stated("foreign_closure"))
-
-
-def notes(base: Calibration, experiment: Experiment, declared: Mapping[str, Quantity]) -> Iterator[Message]:
-    numeraire, price = experiment.settings.word("numeraire"), _numeraire(experiment)
-    if _is_pegged(base, experiment) and _is_routine(experiment):
-        yield as_note(_PEGGED.format(price=price), Severity.SETTING)
-    is_held = any(hold.name == "exchange_rate" for hold in experiment.holds)
-    if is_held or (_is_pegged(base, experiment) and not _is_routine(experiment)):
-        yield _PEGGED.format(price=price)
-    # An amount that is held while consumer prices are is real, as people mean it.
-    nominal = [
+    yardstick = _INDICES.get(numeraire) or _FACTOR.format(factor=numeraire)
+    is_pegged = _is_pegged(calibration, experiment)
+    is_routine = _is_routine(experiment.settings)
+    if is_pegged and is_routine:
+        yield as_note(_PEGGED.format(price=yardstick), Severity.SETTING)
+    if (is_pegged and not is_routine) or any(hold.name == "exchange_rate" for hold in experiment.holds):
+        yield _PEGGED.format(price=yardstick)
+    # An amount that is held while consumer prices are held is real, as people mean it.
+    held_in_money = [
         spell(hold.name, hold.index)
         for hold in experiment.holds
         if hold.name != "exchange_rate"
-        and (quantity := declared.get(hold.name))
-        and quantity.unit.price_degree
-        and (numeraire != "cpi" or quantity.unit is PRICE)
+        and (result := declared.get(hold.name))
+        and result.unit.price_degree
+        and (numeraire != "cpi" or result.unit is PRICE)
     ]
-    if nominal:
-        yield _IN_MONEY.format(names=some(dict.fromkeys(nominal)), price=price)
+    if held_in_money:
+        yield _IN_MONEY.format(names=some(dict.fromkeys(held_in_money)), price=yardstick)
+
+
+def _is_pegged(calibration: Calibration, experiment: Experiment) -> bool:
+    is_freed = any(
+        release.name == "exchange_rate" and release.start is None and release.end is None
+        for release in experiment.releases
+    )
+    return bool(calibration.world) and experiment.settings.word("foreign_closure") == "fixed-rate" and not is_freed
+
+
+def _is_routine(settings: Settings) -> bool:
+    """A peg to a price index that stands in a table of parameters is part of a calibration, and needs no warning."""
+    from_tables = all(setting.table for setting in settings.stated("foreign_closure"))
+    return settings.word("numeraire") in _INDICES and from_tables

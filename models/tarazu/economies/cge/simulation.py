@@ -1,88 +1,115 @@
-"""Solving one year after another: an experiment by itself, or many side by side."""
+"""Solving one year after another: a scenario by itself, or many side by side.
 
-from collections.abc import Sequence
+This loop knows no economics. Between two years it only copies closing values to opening ones.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tarazu.economies.cge.block import Yearly
-from tarazu.economies.cge.blocks.years import Capital
-from tarazu.economies.cge.given import FACTOR_STOCKS, GivenValues
+from tarazu.economies.cge.given import FACTOR_SUPPLIES, GivenValues
 from tarazu.economies.cge.nominal import CpiLink
 from tarazu.frame.closure import Closure
 from tarazu.frame.economy import Economy
 from tarazu.solve.continuation import Trend
 from tarazu.solve.newton.batch import MOST_UNKNOWNS
 from tarazu.solve.newton.factorisations import reusing_factors
-from tarazu.support.arrays import Floats
+from tarazu.solve.translation.to_numpy import NumpyEvaluator
+from tarazu.solve.translation.translated_model import TranslatedModel
+from tarazu.support.arrays import Floats, key_of
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Message
 
 
+class Stocks:
+    """Where the opening values stand in a year's row, and the closing values from which they are copied."""
+
+    def __init__(self, system: TranslatedModel, closing_of: Mapping[str, str]) -> None:
+        self._opening_at: list[int] = []
+        closing_values = []
+        for opening, closing in closing_of.items():
+            for index, member in system.model.component(closing).items():
+                self._opening_at.append(system.spans[opening].position[key_of(index)])
+                closing_values.append(member)
+        self._closing = NumpyEvaluator(closing_values, system.position) if closing_values else None
+
+    def copy(self, solved: Floats, following: Floats) -> None:
+        """Copies from a solved year to the following year. Both have a row for each scenario."""
+        if self._closing is not None:
+            following[:, self._opening_at] = self._closing(solved)
+
+
 @dataclass
 class RecursiveSimulation:
-    """The solved years go into `given.rows`."""
+    """One scenario, ready to be solved. Each solved year takes the place of its row in `given.rows`."""
 
     base_year: Floats
     given: GivenValues
     closure: Closure
-    yearly: list[Yearly]
-    link: CpiLink
+    cpi_link: CpiLink
+    stocks: Stocks
+    require_possible: Callable[[GivenValues, slice], None]
 
     @reusing_factors()
     def solve(self, economy: Economy) -> float:
-        """Gives the largest residual."""
+        """Solves every year, and returns the largest residual."""
         system, closure, rows = economy.system, self.closure, self.given.rows
-        last, residual, trend = self.base_year, 0.0, Trend(system)
-        # The base year is its own past.
+        last = self.base_year
+        residual = 0.0
+        trend = Trend(system)
+        # For a script's lags, the base year is its own past.
         system.carry(last, last)
         for t, year in enumerate(self.given.years.tolist()):
-            for one in self.yearly:
-                one.put_in(rows[t], t)
+            if t > 0:
+                self.stocks.copy(rows[t - 1 : t], rows[t : t + 1])
+            self.given.shock_factor_supplies(t)
             system.carry(last, rows[t])
-            start = trend.after(last) if t else economy.guessed(last, closure.unknown[t])
-            planned: Floats | None = np.where(closure.unknown[t], start, closure.with_targets(rows[t], t))
-            assert planned is not None
-            problem = economy.equation_systems.get(*self.link.close(closure, t, planned))
+            start = trend.after(last) if t > 0 else economy.guessed(last, closure.unknown[t])
+            planned = np.where(closure.unknown[t], start, closure.with_targets(rows[t], t))
+            self.cpi_link.tie(closure, t, planned)
+            equations = economy.equation_systems.get(closure.unknown[t], closure.ties[t])
             try:
-                while planned is not None:
-                    solution = economy.solver.solve(problem, planned, last)
-                    last = rows[t] = solution.values
-                    planned = next((again for one in self.yearly if (again := one.revise(last, t)) is not None), None)
-                for one in self.yearly:
-                    one.accumulate(last, t)
+                solution = economy.solver.solve(equations, planned, last)
+                last = rows[t] = solution.values
+                self.require_possible(self.given, slice(t, t + 1))
             except SolveError as error:
                 raise SolveError(Message("year {year}: {error}", year=year, error=error)) from None
             residual = max(residual, solution.residual)
             economy.on_progress((t + 1) / len(rows))
         return residual
 
-    def is_plain(self, economy: Economy) -> bool:
-        """Small, under the model's own closure, and with capital as its only stock."""
+    def fits_a_batch(self, economy: Economy) -> bool:
+        """Whether it is small and has the model's own closure in every year, as solving side by side requires."""
         system = economy.system
         return (
             system.equations.size == (~system.fixed).sum() <= MOST_UNKNOWNS
-            and not (economy.guesses or system.has_lags or self.link.is_active)
+            and not (economy.guesses or system.has_lags or self.cpi_link.is_active)
             and bool((self.closure.unknown != system.fixed).all() and np.isnan(self.closure.held).all())
             and not any(self.closure.ties)
-            and [type(one) for one in self.yearly] == [Capital]
-            and not any(map(self.given.experiment.shocks_to, FACTOR_STOCKS))
+            and not any(self.given.experiment.shocks_to(name) for name in FACTOR_SUPPLIES)
         )
 
 
 @np.errstate(all="ignore")
-def solve_side_by_side(economy: Economy, courses: Sequence[RecursiveSimulation]) -> Floats:
-    """Plain courses of one length. Gives each one's largest residual, or not-a-number if it must be solved alone."""
+def solve_side_by_side(economy: Economy, stocks: Stocks, simulations: Sequence[RecursiveSimulation]) -> Floats:
+    """Solves scenarios of one length that fit a batch.
+
+    Returns each one's largest residual, which is not-a-number if it failed and must be solved alone.
+    """
     unknown = ~economy.system.fixed
-    system = economy.equation_systems.get(unknown)
-    capital = Capital.side_by_side([one for course in courses for one in course.yearly if isinstance(one, Capital)])
-    rows, last = np.stack([one.given.rows for one in courses], axis=1), np.stack([one.base_year for one in courses])
-    residuals = np.zeros(len(courses))
+    equations = economy.equation_systems.get(unknown)
+    rows = np.stack([simulation.given.rows for simulation in simulations], axis=1)
+    last = np.stack([simulation.base_year for simulation in simulations])
+    residuals = np.zeros(len(simulations))
     for t, given in enumerate(rows):
-        capital.put_in(given, t)
-        planned = np.where(unknown | np.isnan(residuals)[:, None], last, given)
-        last, errors = economy.solver.solve_batch(system, planned, last)
-        rows[t], residuals = last, np.where(capital.grow(last, t), np.nan, np.maximum(residuals, errors))
-    for number, course in enumerate(courses):
-        course.given.rows[:] = rows[:, number]
+        if t > 0:
+            stocks.copy(last, given)
+        # A scenario that has failed stays at its last solution, so that it does not hold up the others.
+        has_failed = np.isnan(residuals)[:, None]
+        last, errors = economy.solver.solve_batch(equations, np.where(unknown | has_failed, last, given), last)
+        rows[t] = last
+        residuals = np.maximum(residuals, errors)
+    for number, simulation in enumerate(simulations):
+        simulation.given.rows[:] = rows[:, number]
     return residuals

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tarazu.economies.cge.blocks.accounts import TAX_TOTALS
 from tarazu.economies.cge.reporting.answer import (
     dated_title,
     first_scenario,
@@ -13,6 +12,7 @@ from tarazu.economies.cge.reporting.answer import (
 )
 from tarazu.economies.cge.reporting.oil import oil_sections
 from tarazu.economies.cge.reporting.policy import BARS_TOGETHER, policy_sections
+from tarazu.economies.cge.results import TAX_TOTALS
 from tarazu.frame.answer import at_a_glance, compared
 from tarazu.frame.charts import path_charts
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_tables
@@ -48,8 +48,7 @@ _TOPICS = (
     (Message("Households"), "income consumption equivalent_variation", ""),
     (
         Message("Government budget"),
-        " ".join(TAX_TOTALS.values())
-        + " government_oil_income government_property_income government_transfers_received "
+        " ".join(TAX_TOTALS) + " government_oil_income government_property_income government_transfers_received "
         "government_revenue government_purchases government_transfers_paid government_saving "
         "cash_transfer direct_tax_shift",
         "government_revenue government_saving",

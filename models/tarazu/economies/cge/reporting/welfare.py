@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tarazu.economies.cge.base import Calibration
+from tarazu.economies.cge.calibration.base_year import Calibration
 from tarazu.frame.units import RELATIVE_GAIN, Series, quantities
 from tarazu.sam.roles import FACTORS, Role
 from tarazu.support.arrays import Floats

@@ -1,0 +1,41 @@
+"""The government's deficit."""
+
+from pyomo.core import ConcreteModel, value
+
+from tarazu.economies.cge.equations.notation import balance
+from tarazu.economies.cge.extension import Extension
+from tarazu.economies.cge.extensions.public_debt import PublicDebt
+from tarazu.frame.parameters import Settings
+from tarazu.frame.units import BALANCE, RATE, quantities
+from tarazu.solve.functions import Relation, Term
+from tarazu.support.messages import Message
+
+RESULTS = quantities(BALANCE, government_deficit=Message("Government deficit")) | quantities(
+    RATE, deficit_to_gdp=Message("Deficit, as a share of GDP")
+)
+
+
+class Deficit(Extension):
+    results = RESULTS
+    brought_by = ("public_investment_share", *PublicDebt.parameters, *PublicDebt.results)
+
+    def add_variables(self, m: ConcreteModel, settings: Settings) -> None:
+        deficit = value(_public_investment_value(m) - m.government_saving)
+        m.government_deficit = balance(start=deficit)
+        m.deficit_to_gdp = balance(start=deficit / self.calibration.gdp)
+        m.typical_size |= {"government_deficit": 0.1 * self.calibration.gdp, "deficit_to_gdp": 1.0}
+
+    def add_equations(self, m: ConcreteModel, settings: Settings) -> None:
+        @m.Constraint(doc="The deficit is the value of public investment, less government saving.")
+        def public_borrowing(m: ConcreteModel) -> Relation:
+            return m.government_deficit == _public_investment_value(m) - m.government_saving
+
+        @m.Constraint(doc="The deficit, as a share of GDP.")
+        def deficit_ratio(m: ConcreteModel) -> Relation:
+            return m.deficit_to_gdp * m.gdp == m.government_deficit
+
+
+def _public_investment_value(m: ConcreteModel) -> Term:
+    if m.component("public_investment") is None:
+        return 0
+    return m.public_investment * m.investment_value / m.real_investment

@@ -1,0 +1,124 @@
+"""Public investment, which builds capital that raises every activity's productivity."""
+
+from typing import ClassVar
+
+from pyomo.core import ConcreteModel, Expression
+
+from tarazu.economies.cge.equations.notation import exogenous, from_settings, quantity
+from tarazu.economies.cge.extension import Extension
+from tarazu.economies.cge.given import GivenValues
+from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, Settings, declare
+from tarazu.frame.units import NUMBER, RATE, VOLUME, quantities
+from tarazu.solve.functions import Relation, Term
+from tarazu.support.errors import InputError, SolveError
+from tarazu.support.messages import Message
+from tarazu.support.text import amount
+
+PARAMETERS = declare(
+    Parameter(
+        "public_investment_share",
+        Message("Public share of the SAM's investment"),
+        0,
+        Range(0, 0.99),
+        RATE,
+        scope=Scope.RUN,
+    ),
+    Parameter(
+        "public_investment",
+        Message("Public investment"),
+        None,
+        Range(0),
+        VOLUME,
+        source=Message("public_investment_share of the SAM's investment"),
+    ),
+    Parameter("public_depreciation", Message("Depreciation of public capital"), 0.05, SHARE, RATE),
+    Parameter(
+        "public_capital_elasticity",
+        Message("Response of productivity to public capital"),
+        0.1,
+        Range(0, 1),
+        NUMBER,
+        is_behaviour=True,
+    ),
+)
+RESULTS = quantities(
+    VOLUME,
+    public_capital=Message("Public capital, start of year"),
+    public_capital_trend=Message("Trend of public capital"),
+    private_investment=Message("Private investment"),
+    closing_public_capital=Message("Public capital, end of year"),
+    public_investment_trend=Message("Base public investment, grown with labour"),
+)
+
+
+class PublicCapital(Extension):
+    parameters = PARAMETERS
+    results = RESULTS
+    structural = ("public_investment_share",)
+    stocks: ClassVar = {
+        "public_capital": "closing_public_capital",
+        "public_capital_trend": "closing_public_capital_trend",
+    }
+    unreported = ("closing_public_capital_trend",)
+
+    def add_variables(self, m: ConcreteModel, settings: Settings) -> None:
+        invested = settings.number("public_investment_share") * sum(self.calibration.investment_demand.values())
+        if not invested > 0:
+            raise InputError(
+                Message(
+                    "Public investment needs its share of the SAM's investment, which must be above zero. Add under "
+                    "[set]: public_investment_share = 0.25"
+                )
+            )
+        m.public_investment = exogenous(start=invested)
+        m.public_investment_trend = exogenous(start=invested)
+        m.public_depreciation = from_settings(settings, "public_depreciation")
+        m.public_capital_elasticity = from_settings(settings, "public_capital_elasticity")
+        # Each scenario calibrates these three to its own growth and depreciation.
+        m.public_capital = exogenous(start=self.calibration.gdp)
+        m.public_capital_trend = exogenous(start=self.calibration.gdp)
+        m.closing_public_capital = quantity(start=self.calibration.gdp)
+
+        m.private_investment = Expression(expr=m.real_investment - m.public_investment, doc="Private investment")
+        m.terms.private_investment = m.private_investment
+        m.terms.productivity *= (m.public_capital / m.public_capital_trend) ** m.public_capital_elasticity
+
+    def add_equations(self, m: ConcreteModel, settings: Settings) -> None:
+        @m.Constraint(doc="Closing public capital is what has not worn out, and public investment.")
+        def public_capital_accumulation(m: ConcreteModel) -> Relation:
+            return m.closing_public_capital == (1 - m.public_depreciation) * m.public_capital + m.public_investment
+
+        @m.Expression(doc="The trend of public capital is what the unshocked investment would give.")
+        def closing_public_capital_trend(m: ConcreteModel) -> Term:
+            return (1 - m.public_depreciation) * m.public_capital_trend + m.public_investment_trend
+
+    def calibrate(self, given: GivenValues) -> None:
+        """Public capital starts at the level at which it grows with labour."""
+        settings = given.experiment.settings
+        dilution = settings.number("labour_growth") + settings.number("public_depreciation")
+        if dilution <= 0:
+            raise InputError(
+                Message("labour_growth + public_depreciation must be above zero, to give public capital a start.")
+            )
+        given.take_settings(["public_depreciation"])
+        for name in ("public_capital", "public_capital_trend", "closing_public_capital"):
+            given[name] = given["public_investment"] / dilution
+
+    def follow_trends(self, given: GivenValues) -> None:
+        given.grow_with_labour("public_investment", "public_investment_trend")
+
+    def clear_unused(self, given: GivenValues) -> None:
+        # The last year's depreciation would only shape a year beyond the run.
+        given["public_depreciation"][-1] = 0
+
+    def require_possible(self, solved: GivenValues, years: slice) -> None:
+        for public, total in zip(solved["public_investment"][years].flat, solved["real_investment"][years].flat):
+            if public > total:
+                raise SolveError(
+                    Message(
+                        "public_investment, {invested}, exceeds all investment, {total}. Lower it, or raise saving "
+                        "to pay for it.",
+                        invested=amount(float(public)),
+                        total=amount(float(total)),
+                    )
+                )
