@@ -84,7 +84,7 @@ def _free(economy: Economy, closure: Closure, release: Release, periods: Ints) -
         for row in np.flatnonzero(release.during(periods)):
             closure.ties[row].append(Tie(tuple(positions), moves_by_points(economy, release)))
     else:
-        closure.unknown[np.ix_(np.flatnonzero(release.during(periods)), positions)] = True
+        closure.unknown[np.ix_(np.flatnonzero(release.during(periods)).tolist(), positions)] = True
 
 
 def _hold(system: TranslatedModel, closure: Closure, hold: Shock, periods: Ints, baseline: Baseline | None) -> None:
@@ -97,7 +97,7 @@ def _hold(system: TranslatedModel, closure: Closure, hold: Shock, periods: Ints,
         rows = [0] * len(periods) if hold.of_start else slice(-len(periods), None)
         keys = system.spans[hold.name].keys
         base = np.array([series.of(*keys[member])[rows] for member in hold.members(keys)]).T
-    cells = np.ix_(np.flatnonzero(hold.during(periods)), positions)
+    cells = np.ix_(np.flatnonzero(hold.during(periods)).tolist(), positions)
     closure.held[cells] = hold.applied(base, periods)
     closure.unknown[cells] = False
 
@@ -133,7 +133,7 @@ def _require_effect(economy: Economy, experiment: Experiment, closure: Closure, 
     if span is None or (parameter and len(parameter.index) != len(span.keys[0] if span.keys else ())):
         # Such a parameter reaches the equations only through values that are worked out from it.
         return
-    cells = np.ix_(np.flatnonzero(shock.during(periods)), positions_of(economy.system, symbol, shock))
+    cells = np.ix_(np.flatnonzero(shock.during(periods)).tolist(), positions_of(economy.system, symbol, shock))
     is_freed = any(release.name == shock.name for release in experiment.releases)
     if shock.layer < OWN and is_freed:
         # A scenario may free a value whose shock it inherits.

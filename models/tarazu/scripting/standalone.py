@@ -184,19 +184,19 @@ class _Copier:
         """The copies of sets and constants, by the ids of their originals."""
         for original in components_of(self._source, (Set, RangeSet)):
             if original.is_indexed():
-                copy = Set(
-                    list(original), initialize={key: list(own) for key, own in original.items()}, doc=original.doc
-                )
+                copy = Set(list(original), initialize={key: list(own) for key, own in original.items()})
             else:
-                copy = Set(initialize=list(original), dimen=original.dimen, doc=original.doc)
+                copy = Set(initialize=list(original), dimen=original.dimen)
             self._shared[id(original)] = self._add(self.model, original, copy)
         for original in components_of(self._source, Param):
             if not original.mutable:
                 values = original.extract_values()
-                copy = Param(*self._index(original), initialize=values, within=Anything, doc=original.doc)
+                copy = Param(*self._index(original), initialize=values, within=Anything)
                 self._shared[id(original)] = self._add(self.model, original, copy)
 
     def _add(self, block: Any, original: Any, copy: Any) -> Any:
+        # A doc may be one of our messages, and the copy should hold plain text alone.
+        copy.doc = original.doc and str(original.doc)
         block.add_component(name_in(self._source, original), copy)
         return copy
 
@@ -217,9 +217,9 @@ class _Copier:
             original = self._source.component(name)
             is_parameter = original.ctype is Param and not is_free[span.at].any()
             if is_parameter:
-                copy = Param(*self._index(original), mutable=True, within=Reals, doc=original.doc)
+                copy = Param(*self._index(original), mutable=True, within=Reals)
             else:
-                copy = Var(*self._index(original), dense=not original.is_indexed(), doc=original.doc)
+                copy = Var(*self._index(original), dense=not original.is_indexed())
             self._add(block, original, copy)
             for at in range(span.at.start, span.at.stop):
                 index = self._system.members[at].index()
@@ -275,7 +275,7 @@ class _Copier:
                 substitutes |= {id(member): neighbour(member, shift) for member in used}
         expressions = []
         for original in components_of(source, Expression):
-            copy = self._add(block, original, Expression(*self._index(original), doc=original.doc))
+            copy = self._add(block, original, Expression(*self._index(original)))
             for index, member in original.items():
                 copy[index] = 0.0
                 substitutes[id(member)] = copy[index]
@@ -284,7 +284,7 @@ class _Copier:
         for member in expressions:
             substitutes[id(member)].expr = copied(member.expr)
         for original in components_of(source, Constraint, active=True):
-            self._add(block, original, Constraint(*self._index(original), doc=original.doc))
+            self._add(block, original, Constraint(*self._index(original)))
         for member, factor in zip(members_of(source, Constraint, active=True), scale.tolist(), strict=True):
             copy = block.component(name_in(source, member.parent_component()))
             copy[member.index()] = _scaled(copied(member.expr.args[0]), copied(member.expr.args[1]), factor)
