@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -27,9 +27,7 @@ class Lognormal:
     @cached_property
     def sample(self) -> Sample:
         """Slices of equal size, each at its mean. Its Gini is within 1e-6 of the lognormal's."""
-        quantiles = (_NORMAL.inv_cdf(number / _SLICES) for number in range(1, _SLICES))
-        lorenz = [0.0, *(_NORMAL.cdf(quantile - self._spread) for quantile in quantiles), 1.0]
-        return Sample(np.full(_SLICES, self.people / _SLICES), self.mean * _SLICES * np.diff(lorenz))
+        return Sample(np.full(_SLICES, self.people / _SLICES), self.mean * _slice_means(self._spread))
 
     def moments_below(self, limit: float) -> Floats:
         """The sums of 1, y and y squared over those below the limit, for each person in all."""
@@ -39,6 +37,14 @@ class Lognormal:
         # The complementary error function keeps its precision far into the lower tail.
         shares = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores])
         return np.exp(powers * centre + (powers * spread) ** 2 / 2) * shares
+
+
+@lru_cache(maxsize=256)
+def _slice_means(spread: float) -> Floats:
+    """Each slice's mean, over the mean of all. Most accounts and scenarios share one spread, so these are kept."""
+    quantiles = (_NORMAL.inv_cdf(number / _SLICES) for number in range(1, _SLICES))
+    lorenz = [0.0, *(_NORMAL.cdf(quantile - spread) for quantile in quantiles), 1.0]
+    return _SLICES * np.diff(lorenz)
 
 
 Distribution = Sample | Lognormal
