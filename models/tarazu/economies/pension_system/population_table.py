@@ -97,8 +97,8 @@ class PopulationTable:
 
 def _gaps_in_words(is_missing: Flags, years: range, ages: range) -> Message:
     """Names the years and the ages that are missing altogether, and then any other missing cell."""
-    lacks_year = is_missing.all(axis=1)
-    lacks_age = is_missing.all(axis=0) & ~lacks_year.all()
+    lacks_year = np.asarray(is_missing.all(axis=1))
+    lacks_age = np.asarray(is_missing.all(axis=0)) & ~lacks_year.all()
     other_cells = np.argwhere(is_missing & ~lacks_year[:, None] & ~lacks_age).tolist()
     gaps = []
     if lacks_year.any():
