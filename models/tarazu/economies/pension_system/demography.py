@@ -9,11 +9,13 @@ from tarazu.economies.pension_system.population_table import PopulationTable
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
 from tarazu.support.arrays import Floats, Key
+from tarazu.support.calendars import in_both_calendars, in_calendar_of
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import some
 
 LAST_PROJECTED = 2100
+_FIRST_USUAL_YEAR = 1950
 _AGES = np.arange(111)
 # This is a Gompertz curve, with a constant risk and the extra risk of the first year of life added to it.
 _MORTALITY_SHAPE = 0.00001 * np.exp(0.11 * (_AGES + 0.5)) + 0.0003 + 0.005 * (_AGES == 0)
@@ -29,19 +31,34 @@ def ages_of(settings: Settings) -> range:
     return range(int(settings.number("first_age")), int(settings.number("last_age")) + 1)
 
 
+def in_run_calendar(year: int, settings: Settings) -> int:
+    return in_calendar_of(year, int(settings.number("base_year")))
+
+
+def years_of(settings: Settings) -> list[str]:
+    """The years for which fertility and life expectancy may be given, in either calendar."""
+    first_year = min(int(settings.number("base_year")), in_run_calendar(_FIRST_USUAL_YEAR, settings))
+    return in_both_calendars(range(first_year, in_run_calendar(LAST_PROJECTED, settings) + 1))
+
+
 def years_given(name: str, settings: Settings) -> list[Key]:
-    """The years in which a parameter has a value.
+    """The years in which a parameter has a value, in order of time, and each in the calendar in which it was given.
 
     A user's values that begin by the base year replace Iran's. Values that begin later are added to Iran's.
     """
-    stated = {setting.index for setting in settings.stated(name) if setting.index}
-    if any(int(year) <= settings.number("base_year") for (year,) in stated):
-        return sorted(stated)
-    return sorted(stated | set(settings.parameters[name].defaults))
+    # If a year was given in both calendars, the later setting counts, as it does for any parameter.
+    indices = [setting.index for setting in settings.stated(name) if setting.index]
+    given = {in_run_calendar(int(index[0]), settings): index for index in indices}
+    if all(year > settings.number("base_year") for year in given):
+        defaults = settings.parameters[name].defaults
+        given = {in_run_calendar(int(index[0]), settings): index for index in defaults} | given
+    return [given[year] for year in sorted(given)]
 
 
 def dated_values(name: str, settings: Settings) -> DatedValues:
-    return tuple((int(year), settings.number(name, (year,))) for (year,) in years_given(name, settings))
+    """A parameter's values, by year of the run's calendar."""
+    years = years_given(name, settings)
+    return tuple((in_run_calendar(int(year), settings), settings.number(name, (year,))) for (year,) in years)
 
 
 def people_and_survival(experiment: Experiment) -> tuple[Floats, Floats]:
@@ -113,7 +130,7 @@ def _project(
     # SciPy is slow to import, and most runs never come here.
     from scipy.interpolate import PchipInterpolator
 
-    years = range(base_year, max(base_year, LAST_PROJECTED) + 1)
+    years = range(base_year, max(base_year, in_calendar_of(LAST_PROJECTED, base_year)) + 1)
     death_rates = _death_rates(years, life_expectancy)
     people = np.zeros((len(years), len(_AGES)))
     # A monotone spline through the cumulated groups splits them into single ages.
