@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from tarazu.sam.matrix import Sam
     from tarazu.sam.multipliers import sam_multipliers
     from tarazu.sam.reading import read_sam
+    from tarazu.sam.split import split_sam
+    from tarazu.sam.update import update_sam
     from tarazu.scripting.model import Model, load
     from tarazu.scripting.results import Results, collect, compare, load_results
 
@@ -42,6 +44,8 @@ __all__ = [
     "load_results",
     "read_sam",
     "sam_multipliers",
+    "split_sam",
+    "update_sam",
     "write_sam",
 ]
 
@@ -58,6 +62,8 @@ _HOMES = {
     "sam.matrix": ("Sam",),
     "sam.multipliers": ("sam_multipliers",),
     "sam.reading": ("read_sam",),
+    "sam.split": ("split_sam",),
+    "sam.update": ("update_sam",),
     "scripting.model": ("Model", "load"),
     "scripting.results": ("Results", "collect", "compare", "load_results"),
 }

@@ -32,11 +32,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add_starting_commands(commands)
     _add_running_commands(commands)
     _add_result_commands(commands)
-    purpose = "Build, check, balance, mend, aggregate and compare social accounting matrices (SAMs)."
+    purpose = "Build, check, balance, mend, update, split, aggregate and compare social accounting matrices (SAMs)."
     sam = commands.add_parser("sam", help=purpose, description=purpose)
     sam_commands = sam.add_subparsers(required=True, metavar="COMMAND")
     _add_sam_correcting_commands(sam_commands)
     _add_sam_build_command(sam_commands)
+    _add_sam_reshaping_commands(sam_commands)
     _add_sam_analysing_commands(sam_commands)
     return parser
 
@@ -222,6 +223,39 @@ def _add_sam_build_command(commands: Any) -> None:
     _add_repeatable(build, "--column", "NAME=KIND", "say what a column holds, like FOB=exports; skip leaves it out")
     _add_text_options(build)
     build.add_argument("--source", metavar="TEXT", help="whom to credit for the table")
+
+
+def _add_sam_reshaping_commands(commands: Any) -> None:
+    update = _add_command_on_sam(
+        commands, "update", "Move a SAM to a later year's totals, keeping its input coefficients near.", "sam_reshaping"
+    )
+    update.add_argument("--gdp", metavar="N", help="the new GDP at market prices; alone, it scales every cell alike")
+    update.add_argument(
+        "--to",
+        metavar="TOTALS",
+        help="a table with the columns name, index and value: gdp, consumption, government_consumption, investment, "
+        "exports, imports, value_added by sector, or any account's name for its total",
+    )
+    update.add_argument(
+        "--year", type=int, help="the column of TOTALS to take, if it has one for each of several years"
+    )
+    _add_output(update, "the updated SAM", "FILE-updated.xlsx")
+
+    split = _add_command_on_sam(
+        commands, "split", "Split a sector, a factor or a household into parts.", "sam_reshaping"
+    )
+    split.add_argument(
+        "account", metavar="ACCOUNT", help="the account, or an activity and its commodity, like a-farm,c-farm"
+    )
+    split.add_argument(
+        "parts", nargs="+", metavar="NEW=SHARE", help="each part and its share of the total, like wheat=0.3 rice=0.7"
+    )
+    split.add_argument(
+        "--cells",
+        metavar="FILE",
+        help="the cells that differ between the parts, with the columns row, column and value (or share)",
+    )
+    _add_output(split, "the new SAM", "FILE-split.xlsx")
 
 
 def _add_sam_analysing_commands(commands: Any) -> None:

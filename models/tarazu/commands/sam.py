@@ -8,12 +8,12 @@ from itertools import product
 from pathlib import Path
 
 from tarazu.commands.console import CONSOLE, tell
+from tarazu.commands.sam_output import inputs_of, write_roles, write_with_sheets
 from tarazu.frame.exhibits import Section, Table
 from tarazu.report.gdx_files import is_gdx
 from tarazu.report.sam_sections import changes_table, multiplier_sections
-from tarazu.report.sam_workbook import is_workbook, save_roles, save_sam, save_sections
+from tarazu.report.sam_workbook import is_workbook, save_sam, save_sections
 from tarazu.report.terminal import render_table
-from tarazu.running.sheet_headings import LAYOUTS
 from tarazu.sam.aggregate import aggregate_sam
 from tarazu.sam.balance import balance_sam
 from tarazu.sam.check import SamCheck, check_sam
@@ -28,17 +28,12 @@ from tarazu.support.errors import InputError
 from tarazu.support.files import backed_up
 from tarazu.support.messages import Message, counted, join, say
 from tarazu.support.text import amount, fold, some, split_names
-from tarazu.tables.book import Book
-from tarazu.tables.grid import Fault, Grid
+from tarazu.tables.grid import Fault
 from tarazu.tables.numbers import NumberStyle
 
 
 def read_named_sam(arguments: Namespace) -> Sam:
     return read_sam(arguments.file, **{name: getattr(arguments, name) for name in READING_OPTIONS})
-
-
-def _inputs(*sams: Sam) -> list[Path]:
-    return [path for sam in sams for path in sam.origin.digests]
 
 
 def output_path(arguments: Namespace, ending: str, of_sam: bool = False) -> Path:
@@ -132,8 +127,7 @@ def _check_in_words(sam: Sam, findings: SamCheck) -> str:
 
 def roles(arguments: Namespace) -> None:
     sam, out = read_named_sam(arguments), output_path(arguments, "-roles.csv")
-    with backed_up(out, tell):
-        save_roles(sam, out, _inputs(sam))
+    write_roles(sam, out)
     if sam.doubtful:
         tell(Message("Check these first, which are marked as unsure: {accounts}.", accounts=some(sam.doubtful)))
     tell(
@@ -143,32 +137,6 @@ def roles(arguments: Namespace) -> None:
             out=out,
         )
     )
-
-
-def _sheets_for_runs(sam: Sam) -> list[Grid]:
-    """Returns the sheets that a run reads from a SAM's workbook without being told to."""
-    if sam.origin.path is None or sam.origin.sheet is None:
-        return []
-    book = Book(sam.origin.path)
-    return [book.grid(found) for layout in LAYOUTS if (found := book.find(*layout.sheets))]
-
-
-def _mention_left_behind(sheets: Sequence[Grid], out: Path) -> None:
-    for grid in sheets:
-        tell(
-            Message(
-                "The sheet {sheet} is not in {out}, so a run of that file does without it.", sheet=grid.sheet, out=out
-            )
-        )
-
-
-def write_with_sheets(sam: Sam, out: Path, source: Sam | None = None) -> None:
-    """Writes a SAM, with the sheets that a run would have read from the workbook of its `source`."""
-    sheets = _sheets_for_runs(source or sam)
-    with backed_up(out, tell):
-        save_sam(sam, out, _inputs(source or sam), copied=sheets)
-    if out.suffix.lower() != ".xlsx":
-        _mention_left_behind(sheets, out)
 
 
 def balance(arguments: Namespace) -> None:
@@ -185,16 +153,7 @@ def balance(arguments: Namespace) -> None:
         Message("Changes"),
         join([Message("Balanced by {method}.", method=result.method), *result.notes]),
     )
-    section = Section(table.title, [table])
-    ending = ".csv" if is_gdx(out) else out.suffix
-    listing = out if out.suffix.lower() == ".xlsx" else out.with_name(f"{out.stem}-changes{ending}")
-    sheets = _sheets_for_runs(sam)
-    with backed_up(out, tell):
-        save_sam(result.sam, out, _inputs(sam), [section], copied=sheets)
-    if listing != out:
-        _mention_left_behind(sheets, out)
-        with backed_up(listing, tell):
-            save_sections([section], listing, _inputs(sam), CONSOLE.language)
+    listing = write_with_sheets(result.sam, out, sam, [Section(table.title, [table])])
     tell(
         render_table(table, 10, language=CONSOLE.language)
         if result.changes
@@ -217,9 +176,7 @@ def aggregate(arguments: Namespace) -> None:
         )
     sam = read_named_sam(arguments)
     merged = aggregate_sam(sam, mapping)
-    with backed_up(Path(arguments.out), tell):
-        save_sam(merged, Path(arguments.out), [*_inputs(sam), Path(mapping)])
-    _mention_left_behind(_sheets_for_runs(sam), Path(arguments.out))
+    write_with_sheets(merged, Path(arguments.out), sam, inputs=[Path(mapping)])
     tell(
         *merged.origin.notes,
         Message(
@@ -241,7 +198,7 @@ def multipliers(arguments: Namespace) -> None:
     sections = multiplier_sections(sam_multipliers(sam, names or None), amounts(arguments.inject, "--inject"))
     if arguments.out:
         with backed_up(Path(arguments.out), tell):
-            save_sections(sections, Path(arguments.out), _inputs(sam), CONSOLE.language)
+            save_sections(sections, Path(arguments.out), inputs_of(sam), CONSOLE.language)
     tables = [item for section in sections[1:] for item in section.items if isinstance(item, Table)]
     tell("\n\n".join(render_table(table, 40, language=CONSOLE.language) for table in tables))
     tell(
@@ -269,7 +226,7 @@ def diff(arguments: Namespace) -> None:
     if arguments.out:
         with backed_up(Path(arguments.out), tell):
             save_sections(
-                [Section(table.title, [table])], Path(arguments.out), _inputs(before, after), CONSOLE.language
+                [Section(table.title, [table])], Path(arguments.out), inputs_of(before, after), CONSOLE.language
             )
     tell(
         render_table(table, 25, language=CONSOLE.language)

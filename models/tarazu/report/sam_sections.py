@@ -1,6 +1,8 @@
 """Tables about SAMs: roles, changed cells and multipliers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +13,10 @@ from tarazu.sam.multipliers import Multipliers
 from tarazu.sam.roles import FACTORS, PRODUCERS, Role
 from tarazu.support.messages import Message, join
 from tarazu.support.text import some
+
+if TYPE_CHECKING:
+    # Updating needs SciPy, which a run should not wait for.
+    from tarazu.sam.update import UpdatedTotal
 
 _ACCOUNT = Message("Account")
 
@@ -52,6 +58,27 @@ def changes_table(changes: Sequence[CellChange], title: str, note: str = "") -> 
         for cell in changes
     ]
     return Table(title, columns, rows, note, [None] * 5 + [CHANGE])
+
+
+def coefficients_table(changes: Sequence[CellChange]) -> Table:
+    note = Message("What the column pays for the row, for each unit of its output. The largest change is first.")
+    return replace(changes_table(changes, Message("Input coefficients"), note), decimals=[None, None, 4, 4, 4, CHANGE])
+
+
+def totals_table(totals: Sequence["UpdatedTotal"], note: str = "") -> Table:
+    columns: list[str] = [Message("Total"), Message("Before"), Message("After"), Message("Change, %")]
+    rows: list[list[Entry]] = []
+    for total in totals:
+        # What is left of a share is zero, and has no growth.
+        has_growth = min(abs(total.before), abs(total.after)) > 1e-9 * totals[0].before
+        growth = 100 * (total.after - total.before) / abs(total.before) if has_growth else None
+        rows.append([total.name, total.before, total.after, growth])
+    return Table(Message("Updated totals"), columns, rows, note, [None, None, None, CHANGE])
+
+
+def parts_table(sam: Sam, parts: Sequence[str]) -> Table:
+    rows: list[list[Entry]] = [[part, sam.roles[part].label, float(sam.receipts[sam.position(part)])] for part in parts]
+    return Table(Message("New accounts"), [_ACCOUNT, Message("Role"), Message("Total")], rows)
 
 
 def multiplier_sections(multipliers: Multipliers, injection: Mapping[str, float]) -> list[Section]:

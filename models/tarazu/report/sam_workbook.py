@@ -83,7 +83,7 @@ def add_sam(workbook: Workbook, sam: Sam, title: str = "") -> None:
     sheet = workbook.sheet("SAM")
     workbook.write(sheet, 0, 0, title or "Social accounting matrix: the column pays the row", "title")
     add_matrix(workbook, sheet, 2, sam.accounts, sam.values)
-    _add_accounts(workbook, sam)
+    add_accounts(workbook, sam)
     if sam.assumptions:
         _add_assumptions(workbook, sam)
 
@@ -170,7 +170,7 @@ def _account_rows(sam: Sam) -> list[list[Entry]]:
     ]
 
 
-def _add_accounts(workbook: Workbook, sam: Sam) -> None:
+def add_accounts(workbook: Workbook, sam: Sam) -> None:
     sheet, rows = workbook.sheet("Accounts"), _account_rows(sam)
     for row, entries in enumerate([_ACCOUNT_HEADINGS, *rows]):
         for column, entry in enumerate(entries):
@@ -201,7 +201,7 @@ def save_roles(sam: Sam, path: Path, inputs: Sequence[Path]) -> None:
     with new_file(path, inputs) as draft:
         if as_workbook:
             with new_workbook(draft) as workbook:
-                _add_accounts(workbook, sam)
+                add_accounts(workbook, sam)
         else:
             write_csv(draft, [_ACCOUNT_HEADINGS, *_account_rows(sam)])
 

@@ -133,4 +133,5 @@ def _groups_kept(sam: Sam, members: Mapping[str, list[int]]) -> dict[str, tuple[
         name: tuple(new for new, inside in members.items() if all(sam.accounts[index] in group for index in inside))
         for name, group in sam.groups.items()
     }
-    return {name: group for name, group in kept.items() if group}
+    # A split leaves the old name as a group of its parts. Once they are merged again, the account has that name.
+    return {name: group for name, group in kept.items() if group and group != (name,)}

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tarazu.sam.check import refuse_if_transposed
 from tarazu.sam.compare import CellChange, diff_sams
-from tarazu.sam.gaps import beyond_rounding
+from tarazu.sam.gaps import beyond_rounding, describe_gaps
 from tarazu.sam.matrix import Sam
 from tarazu.support.arrays import Flags, Floats, Ints
 from tarazu.support.errors import InputError, InputErrors
@@ -21,6 +22,8 @@ from tarazu.support.text import amount, some, suggest
 
 METHODS = ("cross-entropy", "gras")
 _PRECISION = 1e-13
+_FAR_TOTAL = 0.05
+"""A total that moves its account by a larger share is more than a correction."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +103,48 @@ def balance_sam(
     # A user who holds a cell has changed it on purpose, and needs no warning of a typing slip.
     if not held.any():
         notes += beyond_rounding(sam)
+    notes += _totals_of_another_year(sam, totals)
     return Balanced(balanced, diff_sams(sam, balanced), method, notes)
+
+
+def _totals_of_another_year(sam: Sam, totals: Floats) -> list[str]:
+    """Warns of given totals that lie far outside both their accounts' sums. Balancing does not let the rest follow."""
+    low, high = np.sort([sam.receipts, sam.payments], axis=0)
+    margin = _FAR_TOTAL * np.maximum(np.abs(low), np.abs(high))
+    far = [
+        Message(
+            "{account} ({before} to {after})",
+            account=sam.accounts[index],
+            before=amount(sam.receipts[index]),
+            after=amount(totals[index]),
+        )
+        for index in np.flatnonzero((totals < low - margin) | (totals > high + margin))
+    ]
+    if not far:
+        return []
+    return [
+        Message(
+            "These totals are far from the SAM's own: {totals}. Balancing keeps the other cells near their old "
+            "values, and so distorts shares and input coefficients. For a later year's totals, put them in a table "
+            "and run: tarazu sam update {arguments} --to totals.csv",
+            totals=some(far),
+            arguments=sam.origin.arguments,
+        )
+    ]
+
+
+def balanced_but_for_rounding(sam: Sam, notes: list[str]) -> Sam:
+    """Returns the SAM with its gaps closed, and notes that. Gaps that are more than rounding are refused."""
+    refuse_if_transposed(sam)
+    if sam.is_balanced:
+        return sam
+    if beyond_rounding(sam):
+        raise InputError(describe_gaps(sam))
+    balanced = balance_sam(sam)
+    size = amount(abs(balanced.changes[0].change))
+    notes += [Message("The SAM's small gaps were first closed, which moved no cell by more than {size}.", size=size)]
+    notes += balanced.notes
+    return balanced.sam
 
 
 def close_small_gaps(sam: Sam) -> Sam:

@@ -1,7 +1,8 @@
 """Guessing roles. Names give a first idea; whom an account pays, and who pays it, decides.
 
 A kind is a family of roles whose payments look alike, such as the taxes. A hint is a role that a name suggests.
-A conduit is an account that only passes payments on: subsidies, transfers, depreciation, GTAP's regional household.
+A conduit is an account that only passes payments on: subsidies, transfers, depreciation, GTAP's regional household,
+and the stages of another account.
 """
 
 from collections import defaultdict
@@ -12,6 +13,7 @@ import numpy as np
 
 from tarazu.sam.names import joined_roles, suggested_roles
 from tarazu.sam.roles import CONDUITS, FACTORS, MARGINS, PRIVATE, TAXES, Role
+from tarazu.sam.stages import find_stages
 from tarazu.support.arrays import Flags, Floats, Ints
 
 # For each kind of account: who typically pays it, and whom it pays, in per cent.
@@ -93,6 +95,10 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
     flows = np.abs(values)
     for index in conduits:
         flows = _without_conduit(flows, index, conduits[index], hints)
+    for index in find_stages(flows, hints):
+        if accounts[index] not in stated and index not in conduits:
+            conduits[index] = Role.STAGE
+            flows = _without_conduit(flows, index, Role.STAGE, hints)
     others = [index for index in range(len(accounts)) if index not in conduits]
     guess = _guess_by_flows(
         [accounts[index] for index in others],
@@ -125,6 +131,9 @@ def _without_conduit(flows: Floats, index: int, role: Role, hints: list[list[Rol
         flows[:, households[0]] += flows[:, index] * (np.arange(len(flows)) != households[0])
     else:
         flows += np.outer(shares, payers)
+    if role is Role.STAGE:
+        # Stages follow each other, and the next must not pass this one's payments on again.
+        flows[index] = flows[:, index] = 0
     return flows
 
 

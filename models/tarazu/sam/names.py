@@ -27,11 +27,12 @@ _ROLE_WORDS = {
     r"|مالیات.*صادرات",
     Role.VALUE_ADDED_TAX: r" (vat|vattax|vatax|vtax|tva|iva) |value added tax|مالیات.*ارزش ?افزوده",
     Role.DIRECT_TAX: r"(?<!in)direct tax|income tax|tax\w* direct| (dta?x|yta?x|dir ?ta?x|inc ?ta?x|td) "
-    r"|مالیات\S* (مستقیم|بر درآمد)",
+    r"| imp(uestos?)? direc|مالیات\S* (مستقیم|بر درآمد)",
     Role.FACTOR_TAX: r"factor tax|tax\w* factor| (ftax|facttax|factax) |مالیات.*عوامل",
     Role.SALES_TAX: r"sales|excise|(commodity|product) tax| (sta?x|saltax|comtax|ctax|ptx|ti|gst) "
     r"|مالیات.*(فروش|کالا|محصول)",
-    Role.ACTIVITY_TAX: r"tax(?!i)|subsid|impuesto|impôt|steuer| (idt|ind ?tx|prd ?tx|atx|itx) |مالیات|یارانه",
+    Role.ACTIVITY_TAX: r"tax(?!i)|subsid|impuesto|impôt|steuer| (idt|ind ?tx|prd ?tx|atx|itx) |مالیات|یارانه"
+    r"| imp ?indirec",
     Role.DOMESTIC_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(d|dom|domestic) "
     r"|domestic.*(margin|transaction)|حاشیه.*داخل",
     Role.IMPORT_MARGIN: r" (trnsc|trcs?|trc|margins?|mrg) ?(m|imp|imports?) "
@@ -48,7 +49,7 @@ _ROLE_WORDS = {
     Role.FIRM: r"ent[e]?r?e?prise|empresa|corporat|compan| (firms?|ent|entr|corp) |بنگاه|شرکت",
     Role.GOVERNMENT: r"government|gouvernement|gobierno| (gov|govt|gvt|gob|state|[eé]tat) |دولت",
     Role.STOCKS: r"inventor| (stocks?|dstk|vstk|dstock|stk) |موجودی",
-    Role.INVESTMENT: r"invest|saving|accumul|capital (account|formation)|ahorro|[eé]pargne"
+    Role.INVESTMENT: r"invest|saving|accumul|capital (account|formation)|ahorro|inversi[oó]n|[eé]pargne"
     r"| (s i|i s|si|inv|sav|gin|kap|capacct|cap acct|gfcf) |انباشت|پس ?انداز|سرمایه ?گذاری|(تشکیل|حساب) سرمایه",
     Role.WORLD: r"world|foreign|abroad|monde|mundo| (row|ext|rdm|external) |خارج|جهان",
     Role.ACTIVITY: r"activit|actividad|production|industries|^ (a|act|j) |فعالیت",
@@ -99,6 +100,11 @@ def joined_roles(name: str) -> list[Role]:
         if len(named := [role for role in dict.fromkeys(firsts) if role in family]) > 1:
             return named
     return []
+
+
+def without_role_prefix(name: str) -> str:
+    """Returns the stem that an activity's name shares with its commodity's, such as farm for a-farm."""
+    return re.sub(r"^(?:act(?:ivity)?[-_. ]|com(?:modity)?[-_. ]|[ac][-_. ]?)", "", name, flags=re.IGNORECASE)
 
 
 def is_total(name: str) -> bool:

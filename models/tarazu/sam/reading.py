@@ -102,6 +102,8 @@ def _read_matrix(book: Book, reading: Reading) -> Sam:
     sam = _read_grid(grid, window or grid.extent, reading)
     if sam.origin.marks_assumed and sam.values.any() and not sam.is_balanced:
         _refuse_if_marks_mislead(sam, grid, window or grid.extent, reading)
+    if grid.encoding_note and grid.encoding_note not in sam.origin.notes:
+        return sam.with_cautions(grid.encoding_note)
     return sam
 
 
@@ -133,6 +135,12 @@ def read_book(book: Book, reading: Reading) -> Sam:
     if accounts_sheet and (records := find_records(book.grid(accounts_sheet), _ACCOUNT_COLUMNS, _LABEL_COLUMNS)):
         return _with_accounts(sam, records)
     return sam.with_cautions(_NO_HEADINGS.format(sheet=accounts_sheet)) if accounts_sheet else sam
+
+
+def has_accounts_table(book: Book) -> bool:
+    """Whether a workbook's sheet Accounts is a table of roles, and not a sheet of the user's own with that name."""
+    sheet = book.find(*ACCOUNT_SHEETS)
+    return bool(sheet and find_records(book.grid(sheet), _ACCOUNT_COLUMNS, _LABEL_COLUMNS))
 
 
 def _only_sheet_with_a_sam(book: Book, window: Window | None) -> Grid:

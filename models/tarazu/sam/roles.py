@@ -38,6 +38,7 @@ class Role(StrEnum):
     REGIONAL_HOUSEHOLD = "regional household"
     DEPRECIATION = "depreciation"
     TRANSFER = "transfer"
+    STAGE = "stage"
 
     @property
     def label(self) -> Message:
@@ -75,6 +76,7 @@ _LABELS = {
         Message("regional household"),
         Message("depreciation"),
         Message("transfer"),
+        Message("stage"),
     )
 }
 
@@ -82,7 +84,7 @@ _LABELS = {
 _PERSIAN_NAMES = (
     "رشته فعالیت|کالا|بخش|حاشیه|حاشیه داخلی|حاشیه واردات|حاشیه صادرات|نیروی کار|سرمایه|زمین|خانوار|بنگاه|دولت|"
     "مالیات بر تولید|مالیات بر ارزش افزوده|مالیات بر فروش|تعرفه|مالیات بر صادرات|مالیات بر عوامل|"
-    "مالیات مستقیم|سرمایه‌گذاری|تغییر موجودی|دنیای خارج|یارانه|خانوار منطقه‌ای|استهلاک|پرداخت انتقالی"
+    "مالیات مستقیم|سرمایه‌گذاری|تغییر موجودی|دنیای خارج|یارانه|خانوار منطقه‌ای|استهلاک|پرداخت انتقالی|مرحله"
 )
 _PERSIAN_SPELLING = dict(zip(Role, _PERSIAN_NAMES.split("|"), strict=True))
 
@@ -91,7 +93,7 @@ GOODS = frozenset({Role.COMMODITY, Role.SECTOR})
 MARGINS = frozenset({Role.MARGIN, Role.DOMESTIC_MARGIN, Role.IMPORT_MARGIN, Role.EXPORT_MARGIN})
 FACTORS = frozenset({Role.LABOUR, Role.CAPITAL, Role.LAND})
 PRIVATE = frozenset({Role.HOUSEHOLD, Role.FIRM})
-CONDUITS = frozenset({Role.SUBSIDY, Role.REGIONAL_HOUSEHOLD, Role.DEPRECIATION, Role.TRANSFER})
+CONDUITS = frozenset({Role.SUBSIDY, Role.REGIONAL_HOUSEHOLD, Role.DEPRECIATION, Role.TRANSFER, Role.STAGE})
 TAXES = frozenset(role for role in Role if role.endswith("tax") or role is Role.TARIFF)
 
 _SPELLINGS = (

@@ -18,6 +18,7 @@ from tarazu.tables.gams_text import find_tables
 from tarazu.tables.gdx import read_gdx
 from tarazu.tables.grid import (
     DATE,
+    MOST_CELLS,
     UNSAVED_FORMULA,
     Cell,
     Grid,
@@ -28,12 +29,15 @@ from tarazu.tables.grid import (
     require_small_sheet,
 )
 from tarazu.tables.har import is_har, read_har
+from tarazu.tables.markup import is_markup, read_markup
 from tarazu.tables.symbols import Symbols
 
 _SMALL_SHEET_BYTES = 500_000
 _BYTES_SEARCHED_FOR_GAMS_TABLE = 2_000_000
 # In UTF-16, a zero byte stands between the letters.
 _WORD_TABLE = re.compile(rb"(?i)t\0?a\0?b\0?l\0?e")
+_BYTES_SEARCHED_FOR_DIMENSION = 10_000
+_DIMENSION_TAG = re.compile(rb"<(?:\w+:)?dimension\b[^>]*?(?:/>|>\s*</(?:\w+:)?dimension>)")
 _ZIP_SIGNATURE, _XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -80,9 +84,11 @@ class Book:
         elif b"GAMSGDX" in data[:40]:
             self.symbols = read_gdx(self.name, data)
         elif is_har(path, data):
-            self.symbols = read_har(path)
+            self.symbols = read_har(self.name, data)
+        elif is_markup(data):
+            self._grids[None] = read_markup(self.name, data, encoding)
         elif _WORD_TABLE.search(data[:_BYTES_SEARCHED_FOR_GAMS_TABLE]) and (
-            tables := find_tables(self.name, decode(self.name, data, encoding)[0])
+            tables := find_tables(self.name, decode(self.name, data, encoding).text)
         ):
             self.symbols = tables
         else:
@@ -165,7 +171,7 @@ class _ZippedWorkbook:
         )
         for sheet, found in self._ods_sheets.items():
             require_small_sheet(Message("{file}, sheet {sheet}", file=name, sheet=sheet), found.rows, found.columns)
-        self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self._workbook = CalamineWorkbook.from_filelike(io.BytesIO(_without_wrong_extents(self._archive) or data))
         self.sheets = [entry.name for entry in self._workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
         self._hidden = {
             entry.name for entry in self._workbook.sheets_metadata if entry.visible != SheetVisibleEnum.Visible
@@ -192,6 +198,34 @@ class _ZippedWorkbook:
             if isinstance(cell := grid.cell(*place), float):
                 grid.put(*place, Percent(cell))
         return grid
+
+
+def _without_wrong_extents(archive: ZipFile) -> bytes | None:
+    """Returns a copy without the sheets' dimension tags if one is wrong, which Excel ignores and Calamine does not."""
+
+    def has_wrong_extent(member: str) -> bool:
+        with archive.open(member) as content:
+            tag = _DIMENSION_TAG.search(content.read(_BYTES_SEARCHED_FOR_DIMENSION))
+        if not tag:
+            return False
+        stated = re.search(r"ref=.([^\"']*)", tag[0].decode("latin-1"))
+        block = stated[1] if stated else ""
+        block = block if ":" in block else f"{block}:{block}"
+        try:
+            extent = Window.parse(block)
+        except InputError:
+            return True
+        return str(extent) != block or extent.bottom * extent.right > MOST_CELLS
+
+    sheets = [member for member in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member)]
+    if not any(map(has_wrong_extent, sheets)):
+        return None
+    copy = io.BytesIO()
+    with ZipFile(copy, "w") as target:
+        for member in archive.namelist():
+            content = archive.read(member)
+            target.writestr(member, _DIMENSION_TAG.sub(b"", content, 1) if member in sheets else content)
+    return copy.getvalue()
 
 
 def _as_cells(row: list[Any]) -> list[Cell]:

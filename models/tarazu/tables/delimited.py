@@ -6,10 +6,12 @@ import io
 import re
 from collections import Counter
 from itertools import islice
+from typing import NamedTuple
 
 from tarazu.support.errors import InputError
 from tarazu.support.files import unguard_text
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, Note
+from tarazu.tables.code_pages import guess_code_page, note_on_guess
 from tarazu.tables.grid import Cell, Grid, require_small_sheet
 
 _DELIMITERS = {
@@ -27,11 +29,19 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, str]:
+class DecodedText(NamedTuple):
+    text: str
+    encoding: str
+    note: Note | None
+    """What the user should know if the encoding was guessed."""
+
+
+def decode(name: str, data: bytes, encoding: str | None = None) -> DecodedText:
     """Returns a file's text, and the encoding in which it was read. A byte order mark overrules `encoding`."""
     encoding = next((found for mark, found in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), encoding)
     if encoding is None and b"\0" in data[:4096]:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    note = None
     try:
         try:
             text = data.decode(encoding or "utf-8")
@@ -39,8 +49,9 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
             if encoding:
                 raise
             _refuse_damaged_utf8(name, data, error.start)
-            encoding = _code_page(data)
+            encoding = guess_code_page(data)
             text = data.decode(encoding)
+            note = note_on_guess(name, text, encoding)
     except LookupError:
         raise InputError(
             Message(
@@ -53,7 +64,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> tuple[str, st
         raise InputError(
             Message("{name} is not text in {encoding}. Save it again, as UTF-8.", name=name, encoding=encoding)
         ) from None
-    return text.removesuffix("\x1a"), (encoding or "utf-8").removesuffix("-sig")
+    return DecodedText(text.removesuffix("\x1a"), (encoding or "utf-8").removesuffix("-sig"), note)
 
 
 def _refuse_damaged_utf8(name: str, data: bytes, offset: int) -> None:
@@ -71,15 +82,8 @@ def _refuse_damaged_utf8(name: str, data: bytes, offset: int) -> None:
         )
 
 
-def _code_page(data: bytes) -> str:
-    """Guesses the code page. Persian makes whole words of high bytes, and Western accents stand among plain letters."""
-    in_words = len(re.findall(rb"[\x81\x8d\x8e\x90\x98\xc0-\xff](?=[\x81\x8d\x8e\x90\x98\xc0-\xff])", data))
-    among_latin = len(re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])", data))
-    return "windows-1256" if in_words > among_latin else "windows-1252"
-
-
 def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
-    text, encoding = decode(name, data, encoding)
+    text, encoding, note = decode(name, data, encoding)
     if re.search(r"[\x00-\x08]", text[:4096]):
         raise InputError(Message("{name} is neither a workbook nor text. Save the table as .xlsx or .csv.", name=name))
     declared = re.match(r'"?sep=(.)', text, re.IGNORECASE)
@@ -105,7 +109,7 @@ def read_delimited(name: str, data: bytes, encoding: str | None) -> Grid:
         "{encoding}, with {delimiter}", encoding=encoding, delimiter=_DELIMITERS.get(delimiter, repr(delimiter))
     )
     # Spreadsheets put commas between cells only where the decimal mark is a point.
-    return Grid(name, None, rows, decimal="." if delimiter == "," else None, form=form)
+    return Grid(name, None, rows, decimal="." if delimiter == "," else None, form=form, encoding_note=note)
 
 
 def _regularity(sample: str, delimiter: str) -> float:

@@ -88,6 +88,8 @@ class Grid:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     is_hidden: bool = False
+    encoding_note: str | None = None
+    """What the user should know if a text file's encoding was guessed."""
 
     @property
     def place(self) -> str:

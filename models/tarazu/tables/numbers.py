@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from numbers import Real
 
+from tarazu.support.errors import InputError
 from tarazu.support.messages import Message, join
 from tarazu.support.text import LATIN_DIGITS, tidy
 from tarazu.tables.grid import Cell, Fault
@@ -162,3 +164,15 @@ class NumberStyle:
         if not math.isfinite(number):
             return Fault(Message("holds {text}, which is too large", text=text), Message("Type the number again."))
         return number / 100 if parts.percent else number
+
+
+def given_number(given: object, place: str, percent: bool = False) -> float:
+    """Returns a number that was given in a script or typed in a command, where the decimal mark is a point."""
+    if isinstance(given, str) and given.strip():
+        number = NumberStyle((), stated=".").read(given, percent)
+        if isinstance(number, Fault):
+            raise InputError(number.at(place))
+        return number
+    if not isinstance(given, Real) or isinstance(given, bool) or not math.isfinite(given):
+        raise InputError(Message("{place} is {given}. Give a number.", place=place, given=repr(given)))
+    return float(given)

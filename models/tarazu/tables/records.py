@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message, Note, Severity, join
+from tarazu.support.messages import Message, Note, Severity, join, severity_of
 from tarazu.support.text import fold_word, some
 from tarazu.tables.book import Book
 from tarazu.tables.grid import Cell, Fault, Grid, Window, address
@@ -87,6 +87,8 @@ class Records:
         for name, index in self.columns.items():
             if index in grid.hidden_columns and any(grid.text(record.row, index) for record in kept):
                 hidden.append(Message("the column {name}", name=name))
+        if grid.encoding_note and severity_of(grid.encoding_note) is Severity.WARNING:
+            notes.append(grid.encoding_note)
         notes += [_HIDDEN.format(place=grid.place, what=what) for what in hidden]
         return kept
 

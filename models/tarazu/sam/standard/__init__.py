@@ -1,11 +1,12 @@
 """A balanced SAM, rearranged so that a CGE can give each cell a meaning. Every step keeps it balanced, and says so."""
 
 from tarazu.sam.matrix import Sam
-from tarazu.sam.standard import rerouting, taxes, trade
+from tarazu.sam.standard import rerouting, stages, taxes, trade
 from tarazu.sam.standard.ledger import Ledger
 from tarazu.support.messages import Message
 
 _STEPS = (
+    stages.merge_stages,
     rerouting.merge_duplicates,
     rerouting.dissolve_regional_household,
     taxes.subsidies_as_negative_taxes,
