@@ -1,10 +1,12 @@
 """Every stock has its law of motion in the Pyomo model, where a script can replace it and a target can hold it."""
 
+import re
+
 import numpy as np
 import pytest
 
 import tarazu
-from helpers import RUNS
+from helpers import ROOT, RUNS
 
 YEARS = 5
 SINCE_BASE = np.arange(YEARS)
@@ -94,3 +96,14 @@ def test_capital_that_runs_out_is_named():
     m.capital_accumulation["capital", "a-tradable"].set_value(m.closing_capital["capital", "a-tradable"] == -1)
     with pytest.raises(tarazu.SolveError, match=r"year 1380: capital_stock\[capital,a-tradable\] falls to zero"):
         model.solve()
+
+
+def test_the_manuals_example_does_what_it_says(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    [script] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "cge.md").read_text("utf-8"), re.S)
+    names = {}
+    exec(script, names)
+    results = names["results"]
+    capital = path(results, "capital_stock")
+    assert capital[1:] / capital[:-1] == pytest.approx(1.04)
+    assert path(results, "fund_deposit") == pytest.approx(0.3 * path(results, "oil_revenue"))
