@@ -45,6 +45,7 @@ def _of_capital(closure: str) -> Values:
 
 
 _SHORT_LIFE = {"cohorts": 8, "working_years": 5}
+_FEW_AGES = {"first_age": 60, "retirement_age": 65, "peak_age": 62, "last_age": 73}
 _OIL = {"oil_activity": "drilling"}
 _OIL_ACCOUNTS = {"drilling": "oil activity", "crude": "oil good", "capital": "oil capital"}
 _EXTENSIONS = _OIL | {
@@ -96,7 +97,11 @@ CASES = {
         _with("preferences", "cobb-douglas", _SHORT_LIFE),
         _with("pension_closure", "fixed-benefit", _SHORT_LIFE),
     ],
-    "pension-system": [Case("", {"first_age": 60, "retirement_age": 65, "peak_age": 62, "last_age": 73})],
+    "pension-system": [
+        Case("", _FEW_AGES),
+        Case("with a `minimum_pension`", _FEW_AGES | {"minimum_pension": 0.3}),
+        Case("with an `earnings_ceiling`", _FEW_AGES | {"earnings_ceiling": 2}),
+    ],
     "pension-fund": [Case()],
     "minimum-wage": [Case()],
 }

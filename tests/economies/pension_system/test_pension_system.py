@@ -29,7 +29,8 @@ def assert_matches(results, name):
 def test_irans_reforms_match_another_method():
     results = tarazu.load(RUNS / "iran-pensions.toml").run()
     assert_matches(results, "iran-pensions")
-    assert results.level("replacement_rate[middle]", "base", 2025) == pytest.approx(1.02, abs=0.01)
+    # A member's replacement rate does not depend on initial_rights, which is fitted at 0.979.
+    assert results.level("replacement_rate[middle]", "base", 2025) == pytest.approx(1.02 / 0.979, abs=0.01)
     assert len(results.notes) == 1 and "illustrations" in results.notes[0]
 
 

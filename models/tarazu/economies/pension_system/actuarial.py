@@ -1,91 +1,118 @@
-"""An actuary's figures for a solved path. They take its interest rates and earnings as given."""
+"""An actuary's figures for a solved path. They take its pensions, earnings and interest rates as given."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 
 import numpy as np
 
+from tarazu.economies.pension_system.careers import Careers
+from tarazu.economies.pension_system.groups import a_year_earlier
+from tarazu.frame.units import Series
 from tarazu.support.arrays import Floats
 
 BALANCE_YEARS = 75
+SETTINGS = ("reserves", "reserve_return", "valuation_rate", "gdp")
+"""The parameters that these figures use, and the equations do not."""
+_AMOUNTS = {
+    "spending_amount": "pension_spending",
+    "contributions_amount": "pension_contributions",
+    "deficit_amount": "pension_deficit",
+    "public_cost_amount": "public_pension_cost",
+}
 
 
 class ActuarialValuation:
-    """The fund's rights and balances. Arrays are by year, group and age, and the last year stands for all later ones.
+    """The fund's rights and balances. The last year stands for all later ones.
 
     Args:
-        path_of: Gives a variable's values, with a row for each year and a column for each of its members.
-        group_count: The number of income groups.
-        hours: The hours of someone at work, in the same layout.
+        solved: The model's variables and named expressions, from the base year to the new steady state.
+        careers: The careers that were solved for.
     """
 
-    def __init__(self, path_of: Callable[[str], Floats], group_count: int, hours: Floats) -> None:
-        year_count = len(hours)
-        self._path_of = path_of
-        self._works = path_of("works")[:, None]
-        self._people = path_of("group_share")[:, :, None] * path_of("people")[:, None]
-        self._output = path_of("output")[:, 0]
-        self._growth = 1 + path_of("productivity_growth")[:, 0]
-        self._discount = self._growth / (1 + path_of("interest_rate")[:, 0])
-        self._entitlement = path_of("entitlement").reshape(year_count, group_count, -1)
-        # The first and the last year are steady states, so each of them is its own previous year.
-        self._previous_year = np.array([0, *range(year_count - 2), year_count - 1])
-        self._insured_earnings = self._find_insured_earnings(hours)
-        self._pension_per_entitlement = self._find_pension_per_entitlement()
+    def __init__(self, solved: Mapping[str, Series], careers: Careers) -> None:
+        self._solved, self._careers = solved, careers
+        self._settings = careers.rules.settings
+        self._growth = 1 + self._by_year("productivity_growth")
+        self._reserves = self._settings.number("reserves")
 
-    def _find_insured_earnings(self, hours: Floats) -> Floats:
-        skill = self._path_of("group_wage")[:, :, None] * self._path_of("experience")[:, None]
-        earnings = np.zeros_like(self._entitlement)
-        earnings[:, :, : skill.shape[2]] = self._path_of("wage")[:, :, None] * skill * hours.reshape(skill.shape)
-        return self._path_of("coverage")[:, :, None] * earnings
+    def _by_year(self, name: str) -> Floats:
+        return self._solved[name].values[:, 0]
 
-    def _find_pension_per_entitlement(self) -> Floats:
-        """Last year's reference earnings, uprated and scaled as in the model's `pension`."""
-        path_of = self._path_of
-        works = path_of("works")[:, 1:]
-        wage_growth = self._growth[:, None] * path_of("wage") / path_of("wage")[self._previous_year]
-        link_to_wages = path_of("valorisation") * works + path_of("indexation") * (1 - works)
-        uprating = wage_growth**link_to_wages * (1 - path_of("erosion") * (1 - works))
-        scale = path_of("benefit_scale") * uprating / self._growth[:, None]
-        reference_earnings = path_of("reference_earnings").reshape(self._entitlement.shape)
-        pension = np.zeros_like(reference_earnings)
-        pension[:, :, 1:] = reference_earnings[self._previous_year, :, :-1] * scale[:, None]
-        return pension
+    def _by_person(self, name: str) -> Floats:
+        """By year, group and age. What exists at working ages alone is zero at the others."""
+        years, groups, ages = self._careers.rules.shape
+        values = self._solved[name].values.reshape(years, groups, -1)
+        return np.pad(values, ((0, 0), (0, 0), (0, ages - values.shape[2])))
+
+    def _rate(self, name: str) -> Floats:
+        """A rate of return in each year. It is the model's interest rate unless it is given."""
+        interest_rate = self._by_year("interest_rate")
+        if self._settings.value(name) is None:
+            return interest_rate
+        return np.full_like(interest_rate, self._settings.number(name))
 
     def replacement_rates(self) -> Floats:
-        """The youngest retirees' pension over their insured earnings of the year before, by year and group."""
-        years = np.arange(len(self._works))
-        youngest_retired = (self._works[:, 0] < 1).argmax(axis=1)
-        pension = (self._entitlement * self._pension_per_entitlement)[years, :, youngest_retired]
-        last_earnings = self._insured_earnings[self._previous_year, :, youngest_retired - 1]
-        return pension / np.where(last_earnings > 0, last_earnings, np.nan)
+        """The youngest retired members' own pension over their last declared earnings, by year and group."""
+        works = self._careers.works
+        loading = 1 + self._by_year("other_benefits")[:, None, None]
+        pensioners = self._careers.members * (1 - works)
+        if_fully_replaced = loading * pensioners * a_year_earlier(self._by_person("declared_earnings"))
+        rates = self._by_person("pension") / np.where(if_fully_replaced > 0, if_fully_replaced, np.nan)
+        youngest_retired = (works < 1).argmax(axis=2)
+        return np.take_along_axis(rates, youngest_retired[:, :, None], axis=2)[:, :, 0]
 
     def accrued_rights(self) -> Floats:
-        """The present value of what each year's entitlements will pay, over that year's output."""
-        annuity = (1 - self._works) * self._pension_per_entitlement
+        """The present value of each cohort's later pensions, in the share that it has earned so far, over output."""
+        pension, entitlement = self._by_person("pension"), self._careers.entitlement
+        rights = self._earned_so_far(pension, entitlement)
+        # Where nothing accrues, a minimum pension is still earned by the years of contributions.
+        rights += self._earned_so_far(np.where(entitlement > 0, 0, pension), self._careers.insured)
+        return (self._by_person("people") * rights).sum(axis=(1, 2)) / self._by_year("output")
+
+    def _earned_so_far(self, pension: Floats, earned: Floats) -> Floats:
+        """Values each later pension per unit of what had been `earned` when it is paid, times what is earned now."""
+        annuity = np.divide(pension, earned, out=np.zeros_like(pension), where=earned > 0)
         year_count, _, age_count = annuity.shape
         next_year = np.minimum(np.arange(year_count) + 1, year_count - 1)
-        discount = self._path_of("survival") * self._discount[next_year, None]
+        yearly_discount = self._growth / (1 + self._rate("valuation_rate"))
+        discount = self._by_person("group_survival") * yearly_discount[next_year, None, None]
         for age in reversed(range(age_count - 1)):
-            annuity[:, :, age] += discount[:, age, None] * annuity[next_year, :, age + 1]
-        return (self._people * self._entitlement * annuity).sum(axis=(1, 2)) / self._output
+            annuity[:, :, age] += discount[:, :, age] * annuity[next_year, :, age + 1]
+        return earned * annuity
 
-    def balancing_rise(self, reserves: float) -> float:
-        """The rise in the contribution rate that, with the reserves, pays the deficits of 75 years."""
-        insured_earnings = (self._people * self._works * self._insured_earnings).sum(axis=(1, 2))
-        contribution_base = self._cumulated_present_value(insured_earnings, BALANCE_YEARS)[-1]
-        shortfall = self._cumulated_deficits(BALANCE_YEARS)[-1] - reserves
-        return float(shortfall / contribution_base) if contribution_base else np.nan
+    def balancing_rise(self, cost: str) -> float:
+        """The rise in the contribution rate that, with the reserves, pays 75 years of a cost, as a share of output."""
+        years = np.minimum(np.arange(1, BALANCE_YEARS + 1), len(self._growth) - 1)
+        discount = np.cumprod((self._growth / (1 + self._rate("valuation_rate")))[years])
+        output = self._by_year("output")
+        costs = discount @ (self._by_year(cost) * output)[years]
+        contribution_base = discount @ self._by_year("insured_earnings")[years]
+        return float((costs - self._reserves * output[0]) / contribution_base) if contribution_base else np.nan
 
-    def years_of_reserves(self, reserves: float) -> float:
+    def _output_over_base(self) -> Floats:
+        """Output at constant prices, with the growth of productivity put back, over that of the base year."""
+        output = self._by_year("output")
+        return output / output[0] * np.cumprod([1, *self._growth[1:]])
+
+    def _closing_reserves(self) -> tuple[Floats, Floats]:
+        """The reserves at each later year's end, over base-year output: first discounted, and then as they are."""
+        compounded = np.cumprod(1 + self._rate("reserve_return")[1:])
+        deficits = (self._by_year("pension_deficit") * self._output_over_base())[1:]
+        discounted = self._reserves - np.cumsum(deficits / compounded)
+        return discounted, discounted * compounded
+
+    def years_of_reserves(self) -> float:
         """The number of the first year that the reserves cannot pay in full, or NaN if they outlast the path."""
-        has_run_out = self._cumulated_deficits(len(self._output) - 1) > reserves + 1e-8
+        discounted, _ = self._closing_reserves()
+        has_run_out = discounted < -1e-8
         return float(has_run_out.argmax() + 1) if has_run_out.any() else np.nan
 
-    def _cumulated_deficits(self, year_count: int) -> Floats:
-        deficits = self._path_of("pension_deficit")[:, 0] * self._output
-        return self._cumulated_present_value(deficits, year_count)
-
-    def _cumulated_present_value(self, flows: Floats, year_count: int) -> Floats:
-        """The sums start in the year after the base, and are shares of the base year's output."""
-        years = np.minimum(np.arange(1, year_count + 1), len(flows) - 1)
-        return np.cumsum(flows[years] * np.cumprod(self._discount[years])) / self._output[0]
+    def amounts(self) -> dict[str, Floats]:
+        """The fund's accounts in the unit of `gdp`. Without `gdp` there are none."""
+        if self._settings.value("gdp") is None:
+            return {}
+        gdp = self._settings.number("gdp")
+        output = gdp * self._output_over_base()
+        _, closing_reserves = self._closing_reserves()
+        opening_reserves = np.array([self._reserves, self._reserves, *closing_reserves[:-1]])
+        amounts = {amount: self._by_year(share) * output for amount, share in _AMOUNTS.items()}
+        return amounts | {"reserves_amount": gdp * opening_reserves}

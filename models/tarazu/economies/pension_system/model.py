@@ -1,12 +1,13 @@
 """One year of the pension system. `m.lag` is last year, and `m.lead` the next.
 
-Amounts are per person and per unit of productivity. Totals are over the number of adults in the base year.
+Amounts are per head of a group and age, and per unit of productivity. Totals are over the adults of the base year.
 """
 
 from collections.abc import Iterable, Mapping
 from itertools import product
+from typing import NamedTuple
 
-from pyomo.core import ConcreteModel, Expression, Set, exp, log
+from pyomo.core import ConcreteModel, Expr_if, Expression, Set, exp, log
 
 from tarazu.frame.variables import add_given, balance, level
 from tarazu.solve.dynamics.neighbours import add_lags_and_leads
@@ -16,102 +17,187 @@ from tarazu.support.messages import Message
 Person = tuple[str, int]
 """A group and an age."""
 
-_GIVEN = (
-    "contribution_rate valorisation indexation erosion benefit_scale basic_pension "
-    "contribution_link productivity_growth "
-    "discount_factor risk_aversion hours_elasticity capital_share depreciation income_tax government_share debt_share "
-    "foreign_assets workers adults basic_pensioners"
+
+class Structure(NamedTuple):
+    """All that decides which equations there are. A floor and a ceiling are written only for a run that has them."""
+
+    groups: tuple[str, ...]
+    ages: range
+    working_ages: range
+    has_floor: bool
+    has_ceiling: bool
+
+
+_PARAMETERS = (
+    "contribution_rate insured_wage_share earnings_ceiling valorisation indexation erosion benefit_scale "
+    "other_benefits minimum_pension basic_pension contribution_link productivity_growth discount_factor risk_aversion "
+    "hours_elasticity capital_share depreciation income_tax government_share debt_share foreign_assets"
 ).split()
+_HEAD_COUNTS = "adults workers retirees basic_pensioners contributors pensioners".split()
 DERIVED = {
-    "people": Message("People of an age, over all adults in the base year"),
+    "people": Message("People of a group and age, over all adults in the base year"),
     "adults": Message("All adults, over those in the base year"),
     "workers": Message("Adults at work"),
+    "retirees": Message("Adults who have retired, with or without a pension"),
     "basic_pensioners": Message("Adults who get the basic pension"),
     "gets_basic": Message("Share of an age that gets the basic pension"),
     "experience": Message("Productivity by age"),
     "newest": Message("Weight of this year's earnings in the reference earnings"),
+    "capped_entitlement": Message("The entitlement, but at most the cap for each member"),
+    "floor_share": Message("Share of the minimum pension that is owed per head"),
+    "ceiling_applies": Message("One in a year that has an earnings ceiling, and zero in any other"),
 }
 """Given values that are worked out from the parameters before solving, and are not reported."""
+STEPS = ("earnings", "declared_earnings", "contribution", "insured_earnings", "uprated_earnings", "benefit")
+"""Named expressions that a script may read or replace. They are steps toward the results, and are not reported."""
 _LEVELS = "output capital labour wage total_consumption mean_earnings capital_output_ratio output_per_head".split()
 _RATES = "interest_rate consumption_tax pension_spending pension_contributions pension_deficit".split()
 
 
-def build_model(groups: list[str], ages: range, working_ages: range) -> ConcreteModel:
+def build_model(structure: Structure) -> ConcreteModel:
+    groups, ages, working_ages = structure.groups, structure.ages, structure.working_ages
     m = ConcreteModel("pension-system")
-    m.groups = Set(initialize=groups, doc="Income groups")
+    m.groups = Set(initialize=groups, doc="Groups, such as sexes, jobs or income classes")
     m.ages = Set(initialize=ages, doc="All ages of adult life")
     m.working_ages = Set(initialize=working_ages, doc="The ages at which a cohort may work")
     m.saving_ages = Set(initialize=ages[:-1], doc="All ages but the last")
 
-    def ones(members: Iterable[object]) -> dict[object, float]:
-        return dict.fromkeys(members, 1.0)
+    def add_given_over(members: Iterable[object], *names: str) -> None:
+        add_given(m, **dict.fromkeys(names, dict.fromkeys(members, 1.0)))
 
     for name in _LEVELS:
         m.add_component(name, level(1.0))
-    for name in (*_RATES, "total_assets", "debt_issued"):
+    for name in (*_RATES, "public_pension_cost", "total_assets", "debt_issued"):
         m.add_component(name, balance(1.0))
-    m.consumption = level(ones(product(groups, ages)))
-    m.closing_assets = balance(ones(product(groups, ages[:-1])))
-    m.reference_earnings = level(ones(product(groups, ages)))
-    add_given(m, **dict.fromkeys(_GIVEN, 1.0), group_share=ones(groups), group_wage=ones(groups), coverage=ones(groups))
-    add_given(m, **{name: ones(ages) for name in ("people", "survival", "works", "gets_basic")})
-    add_given(m, experience=ones(working_ages), newest=ones(working_ages), entitlement=ones(product(groups, ages)))
+    m.consumption = level(dict.fromkeys(product(groups, ages), 1.0))
+    m.closing_assets = balance(dict.fromkeys(product(groups, ages[:-1]), 1.0))
+    m.reference_earnings = level(dict.fromkeys(product(groups, ages), 1.0))
+    add_given(m, **dict.fromkeys([*_PARAMETERS, *_HEAD_COUNTS, "ceiling_applies"], 1.0))
+    add_given_over(groups, "group_share", "group_wage", "coverage")
+    add_given_over(ages, "survival", "works", "gets_basic")
+    add_given_over(working_ages, "experience")
+    add_given_over(product(groups, working_ages), "in_work", "newest")
+    add_given_over(
+        product(groups, ages), "people", "group_survival", "group_works", "entitlement", "capped_entitlement"
+    )
+    if structure.has_floor:
+        add_given_over(product(groups, ages), "floor_share")
     for name, meaning in DERIVED.items():
-        m.component(name).doc = meaning
+        if (component := m.component(name)) is not None:
+            component.doc = meaning
     add_lags_and_leads(m)
-    _add_people(m, ages)
+    _add_earnings(m, structure)
+    _add_scheme(m, structure)
+    _add_households(m)
     _add_firms(m)
     _add_state(m)
     return m
 
 
-def _add_people(m: ConcreteModel, ages: range) -> None:
-    growth = 1 + m.productivity_growth
-    people = list(m.groups * m.ages)
-    workers = list(m.groups * m.working_ages)
-    skill = {(g, a): m.group_wage[g] * m.experience[a] for g, a in workers}
+def _total(m: ConcreteModel, amounts: Mapping[Person, Term]) -> Term:
+    """Adds up an amount per head over all groups and ages."""
+    return sum(m.people[person] * amount for person, amount in amounts.items())
 
+
+def _add_earnings(m: ConcreteModel, structure: Structure) -> None:
     @m.Expression(m.groups, m.working_ages, doc="People work more as the net wage buys more utility.")
     def hours(m: ConcreteModel, g: str, a: int) -> Term:
-        taxed = m.contribution_rate * m.coverage[g] * (1 - m.contribution_link)
-        reward = m.wage * skill[g, a] * (1 - m.income_tax) * (1 - taxed) / (1 + m.consumption_tax)
+        taxed = m.contribution_rate * m.coverage[g] * m.insured_wage_share * (1 - m.contribution_link)
+        reward = m.wage * m.group_wage[g] * (1 - m.income_tax) * (1 - taxed) / (1 + m.consumption_tax) * m.experience[a]
         return exp(m.hours_elasticity * (log(reward) - m.risk_aversion * log(m.consumption[g, a])))
 
-    def uprate(g: str, a: int) -> Term:
-        """Last year's reference earnings follow wages in part, and a retiree's also lose to inflation."""
-        if a == ages[0]:
+    @m.Expression(m.groups, m.working_ages, doc="The earnings of someone in work.")
+    def earnings(m: ConcreteModel, g: str, a: int) -> Term:
+        return m.wage * m.group_wage[g] * m.experience[a] * m.hours[g, a]
+
+    @m.Expression(m.groups, m.working_ages, doc="A share of earnings is declared to the fund, up to any ceiling.")
+    def declared_earnings(m: ConcreteModel, g: str, a: int) -> Term:
+        declared = m.insured_wage_share * m.earnings[g, a]
+        if not structure.has_ceiling:
+            return declared
+        return declared - m.ceiling_applies * _larger(declared - m.earnings_ceiling * m.mean_earnings, 0)
+
+    @m.Constraint(doc="Effective labour is hours at work, weighted by numbers and skill.")
+    def labour_market(m: ConcreteModel) -> Relation:
+        effort = {(g, a): m.in_work[g, a] * m.group_wage[g] * m.experience[a] * m.hours[g, a] for g, a in m.hours}
+        return m.labour == _total(m, effort)
+
+
+def _add_scheme(m: ConcreteModel, structure: Structure) -> None:
+    growth = 1 + m.productivity_growth
+    insured = {(g, a): m.coverage[g] * m.in_work[g, a] * m.declared_earnings[g, a] for g, a in m.declared_earnings}
+    m.insured_earnings = Expression(expr=_total(m, insured), doc="All the earnings on which contributions are due.")
+
+    @m.Expression(m.groups, m.working_ages, doc="Covered workers contribute on their declared earnings.")
+    def contribution(m: ConcreteModel, g: str, a: int) -> Term:
+        return m.contribution_rate * insured[g, a]
+
+    @m.Expression(
+        m.groups, m.ages, doc="Last year's reference earnings follow wages in part. A retiree's also lose to inflation."
+    )
+    def uprated_earnings(m: ConcreteModel, g: str, a: int) -> Term:
+        if a == m.ages.first():
             return 0
-        link = m.valorisation * m.works[a] + m.indexation * (1 - m.works[a])
-        rise = exp(link * log(growth * m.wage / m.lag.wage)) * (1 - m.erosion * (1 - m.works[a]))
+        retired = 1 - m.group_works[g, a]
+        link = m.valorisation * m.group_works[g, a] + m.indexation * retired
+        rise = exp(link * log(growth * m.wage / m.lag.wage)) * (1 - m.erosion * retired)
         return m.lag.reference_earnings[g, a - 1] / growth * rise
 
-    def total(amounts: Mapping[Person, Term]) -> Term:
-        """Adds up an amount per person over all groups and ages."""
-        by_group: dict[str, list[Term]] = {g: [] for g in m.group_share}
-        for (g, a), amount in amounts.items():
-            by_group[g].append(m.people[a] * amount)
-        return sum(m.group_share[g] * sum(by_age) for g, by_age in by_group.items())
+    @m.Constraint(
+        m.groups, m.ages, doc="Reference earnings are last year's, uprated, and move toward this year's earnings."
+    )
+    def reference(m: ConcreteModel, g: str, a: int) -> Relation:
+        uprated = m.uprated_earnings[g, a]
+        gap = m.newest[g, a] * (m.declared_earnings[g, a] - uprated) if a in m.working_ages else 0
+        return m.reference_earnings[g, a] == uprated + gap
 
-    uprated = {(g, a): uprate(g, a) for g, a in people}
+    @m.Expression(
+        m.groups, m.ages, doc="The benefit is the entitlement's share of uprated earnings, or else the floor."
+    )
+    def benefit(m: ConcreteModel, g: str, a: int) -> Term:
+        earned = m.capped_entitlement[g, a] * m.uprated_earnings[g, a]
+        if not structure.has_floor:
+            return earned
+        return _larger(earned, m.floor_share[g, a] * m.minimum_pension * m.mean_earnings)
 
-    @m.Expression(m.groups, m.ages, doc="A retiree gets the entitlement, as a share of uprated reference earnings.")
+    @m.Expression(m.groups, m.ages, doc="Retirees get the benefit, with a loading for survivors and the disabled.")
     def pension(m: ConcreteModel, g: str, a: int) -> Term:
-        return m.benefit_scale * (1 - m.works[a]) * m.entitlement[g, a] * uprated[g, a]
+        return m.benefit_scale * (1 + m.other_benefits) * (1 - m.group_works[g, a]) * m.benefit[g, a]
 
+    @m.Constraint(doc="Pensions, without the basic one, as a share of output.")
+    def spending_total(m: ConcreteModel) -> Relation:
+        return m.pension_spending * m.output == _total(m, dict(m.pension.items()))
+
+    @m.Constraint(doc="Contributions on insured earnings, as a share of output.")
+    def contribution_total(m: ConcreteModel) -> Relation:
+        return m.pension_contributions * m.output == _total(m, dict(m.contribution.items()))
+
+    @m.Constraint(doc="The fund's deficit is what it pays beyond contributions.")
+    def fund_budget(m: ConcreteModel) -> Relation:
+        return m.pension_deficit == m.pension_spending - m.pension_contributions
+
+
+def _larger(first: Term, second: Term) -> Term:
+    return Expr_if(IF=second <= first, THEN=first, ELSE=second)
+
+
+def _add_households(m: ConcreteModel) -> None:
+    first_age, last_age = m.ages.first(), m.ages.last()
     # Survivors share the assets of their cohort's dead.
     opening = {
-        (g, a): m.lag.closing_assets[g, a - 1] / (growth * m.lag.survival[a - 1]) for g, a in people if a > ages[0]
+        (g, a + 1): m.lag.closing_assets[g, a] / ((1 + m.productivity_growth) * m.lag.group_survival[g, a])
+        for g, a in m.groups * m.saving_ages
     }
-    effort = {(g, a): m.works[a] * skill[g, a] * m.hours[g, a] for g, a in workers}
 
     @m.Constraint(m.groups, m.ages, doc="People save what they do not consume. Nobody bequeaths.")
     def budget(m: ConcreteModel, g: str, a: int) -> Relation:
-        wealth = (1 + m.interest_rate * (1 - m.income_tax)) * opening[g, a] if a > ages[0] else 0
-        kept = (1 - m.income_tax) * (1 - m.contribution_rate * m.coverage[g])
-        earnings = kept * m.wage * effort[g, a] if a in m.working_ages else 0
+        wealth = (1 + m.interest_rate * (1 - m.income_tax)) * opening[g, a] if a > first_age else 0
+        take_home = 0
+        if a in m.working_ages:
+            take_home = (1 - m.income_tax) * (m.in_work[g, a] * m.earnings[g, a] - m.contribution[g, a])
         pensions = m.pension[g, a] + m.basic_pension * m.mean_earnings * m.gets_basic[a]
-        saved = m.closing_assets[g, a] if a < ages[-1] else 0
-        return (1 + m.consumption_tax) * m.consumption[g, a] + saved == wealth + earnings + pensions
+        saved = m.closing_assets[g, a] if a < last_age else 0
+        return (1 + m.consumption_tax) * m.consumption[g, a] + saved == wealth + take_home + pensions
 
     @m.Constraint(m.groups, m.saving_ages, doc="A unit saved is worth as much as a unit consumed.")
     def saving_choice(m: ConcreteModel, g: str, a: int) -> Relation:
@@ -119,35 +205,16 @@ def _add_people(m: ConcreteModel, ages: range) -> None:
         reward = m.discount_factor * (1 + m.lead.interest_rate * (1 - m.lead.income_tax))
         return m.risk_aversion * log(rise) == log(reward * (1 + m.consumption_tax) / (1 + m.lead.consumption_tax))
 
-    @m.Constraint(
-        m.groups, m.ages, doc="Reference earnings are last year's, uprated, and move toward this year's earnings."
-    )
-    def reference(m: ConcreteModel, g: str, a: int) -> Relation:
-        gap = m.newest[a] * (m.wage * skill[g, a] * m.hours[g, a] - uprated[g, a]) if a in m.working_ages else 0
-        return m.reference_earnings[g, a] == uprated[g, a] + gap
-
-    @m.Constraint(doc="Effective labour is hours at work, weighted by numbers and skill.")
-    def labour_market(m: ConcreteModel) -> Relation:
-        return m.labour == total(effort)
-
     @m.Constraint(doc="Households' assets at the start of the year.")
     def asset_total(m: ConcreteModel) -> Relation:
-        return m.total_assets == total(opening)
+        return m.total_assets == _total(m, opening)
 
     @m.Constraint(doc="Consumption of all ages and groups.")
     def consumption_total(m: ConcreteModel) -> Relation:
-        return m.total_consumption == total(dict(m.consumption.items()))
+        return m.total_consumption == _total(m, dict(m.consumption.items()))
 
-    @m.Constraint(doc="Pensions, without the basic one, as a share of output.")
-    def spending_total(m: ConcreteModel) -> Relation:
-        return m.pension_spending * m.output == total(dict(m.pension.items()))
-
-    @m.Constraint(doc="Contributions on insured earnings, as a share of output.")
-    def contribution_total(m: ConcreteModel) -> Relation:
-        insured = m.wage * total({(g, a): m.coverage[g] * effort[g, a] for g, a in workers})
-        return m.pension_contributions * m.output == m.contribution_rate * insured
-
-    uses = m.total_consumption + m.government_share * m.output + total(dict(m.closing_assets.items())) - m.debt_issued
+    saved = _total(m, dict(m.closing_assets.items()))
+    uses = m.total_consumption + m.government_share * m.output + saved - m.debt_issued
     stocks = (1 - m.depreciation) * m.capital + (1 + m.interest_rate) * m.foreign_assets * m.output
     m.walras_gap = Expression(expr=(uses - stocks) / m.output - 1)
 
@@ -187,11 +254,11 @@ def _add_firms(m: ConcreteModel) -> None:
 def _add_state(m: ConcreteModel) -> None:
     basic = m.basic_pension * m.mean_earnings * m.basic_pensioners
     m.basic_spending = Expression(expr=basic / m.output)
-    m.dependency_ratio = Expression(expr=m.adults / m.workers - 1)
+    m.dependency_ratio = Expression(expr=m.retirees / m.workers)
 
-    @m.Constraint(doc="The fund's deficit is what it pays beyond contributions.")
-    def fund_budget(m: ConcreteModel) -> Relation:
-        return m.pension_deficit == m.pension_spending - m.pension_contributions
+    @m.Constraint(doc="The state pays the fund's deficit and the basic pension.")
+    def public_cost(m: ConcreteModel) -> Relation:
+        return m.public_pension_cost == m.pension_deficit + m.basic_spending
 
     @m.Constraint(doc="The government keeps its debt at a share of output.")
     def debt_rule(m: ConcreteModel) -> Relation:

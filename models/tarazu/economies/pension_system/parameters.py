@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 
-from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, declare
-from tarazu.frame.units import COUNT, INDEX, NUMBER, RATE, YEARS
+from tarazu.frame.parameters import NO_LIMIT, POSITIVE, SHARE, Parameter, Range, Scope, declare
+from tarazu.frame.units import COUNT, INDEX, NUMBER, RATE, VALUE, YEARS
 from tarazu.support.arrays import Key
 from tarazu.support.messages import Message
 
 GROUPS = ("low", "middle", "high")
 AGE_GROUP = Message("age group")
+YEAR_OF_BIRTH = Message("year of birth")
 AGE_GROUPS = range(0, 105, 5)
 _PROJECTION_YEARS = (2025, 2050, 2075, 2100)
 # These are thousands of people in each five-year group, from the United Nations' World Population Prospects 2024.
@@ -17,6 +18,8 @@ _IRAN_IN_2025 = (
     *(5476, 4577, 3736, 3005, 2326, 1459, 740, 312, 78, 10, 1),
 )
 _FROM_UN = Message("Iran's, from the UN")
+_AS_INTEREST = Message("the model's interest rate")
+_BY_GROUP = ("group",)
 
 
 def _by_member(members: Iterable[object], *values: float) -> dict[Key, float]:
@@ -28,9 +31,82 @@ PARAMETERS = declare(
     Parameter("periods", Message("Years in the path"), 250, Range(2, 1000, whole=True), YEARS, scope=Scope.RUN),
     Parameter("first_age", Message("Age at which work begins"), 20, Range(10, 60, whole=True), YEARS, scope=Scope.RUN),
     Parameter("last_age", Message("Oldest age"), 99, Range(12, 110, whole=True), YEARS, scope=Scope.RUN),
-    Parameter("retirement_age", Message("Retirement age"), 58, Range(11, 100), YEARS),
+    Parameter("retirement_age", Message("Retirement age"), 58, Range(11, 100), YEARS, _BY_GROUP),
+    Parameter(
+        "required_service",
+        Message("Service that allows retirement at any age"),
+        NO_LIMIT,
+        Range(1, 80, or_none=True),
+        YEARS,
+        _BY_GROUP,
+    ),
+    Parameter(
+        "cohort_delay",
+        Message("Later retirement by year of birth"),
+        0,
+        Range(-30, 30),
+        YEARS,
+        ("group", YEAR_OF_BIRTH),
+        short_index=True,
+        is_interpolated=True,
+    ),
+    Parameter(
+        "life_expectancy_link",
+        Message("Share of the gain in life expectancy at 60 that delays retirement"),
+        0,
+        Range(0, 2),
+        NUMBER,
+    ),
+    Parameter(
+        "entry_age",
+        Message("Age at which a typical member joins"),
+        None,
+        Range(10, 99),
+        YEARS,
+        _BY_GROUP,
+        Scope.RUN,
+        "first_age",
+    ),
+    Parameter(
+        "density",
+        Message("Share of each year in which a member contributes"),
+        1,
+        Range(0, 1, above=True),
+        RATE,
+        _BY_GROUP,
+    ),
+    Parameter(
+        "employment",
+        Message("Share in work before retirement"),
+        1,
+        SHARE,
+        RATE,
+        ("group", "age"),
+        short_index=True,
+        is_interpolated=True,
+    ),
     Parameter("contribution_rate", Message("Contribution rate"), 0.17, Range(0, 0.9), RATE),
-    Parameter("accrual_rate", Message("Pension for each year of service"), 0.027, Range(0, 0.1), RATE),
+    Parameter(
+        "insured_wage_share", Message("Share of earnings declared to the fund"), 1, Range(0, 1, above=True), RATE
+    ),
+    Parameter(
+        "earnings_ceiling",
+        Message("Ceiling on declared earnings, as a multiple of mean earnings"),
+        NO_LIMIT,
+        Range(0, 100, above=True, or_none=True),
+        NUMBER,
+    ),
+    Parameter("accrual_rate", Message("Pension for each year of service"), 0.027, Range(0, 0.1), RATE, _BY_GROUP),
+    Parameter(
+        "replacement_cap",
+        Message("Highest pension, as a multiple of reference earnings"),
+        NO_LIMIT,
+        Range(0, 5, above=True, or_none=True),
+        NUMBER,
+    ),
+    Parameter("minimum_pension", Message("Minimum pension, as a share of mean earnings"), 0, Range(0, 2), RATE),
+    Parameter("full_service", Message("Service that earns the whole minimum pension"), 30, Range(1, 80), YEARS),
+    Parameter("other_benefits", Message("Loading for survivors and the disabled"), 0, Range(0, 2), RATE),
     Parameter("reference_years", Message("Years of earnings that set the pension"), 2, Range(1, 60), YEARS),
     Parameter("valorisation", Message("Uprating of past earnings: 0 by prices, 1 by wages"), 1, SHARE, NUMBER),
     Parameter("indexation", Message("Indexation of pensions: 0 to prices, 1 to wages"), 0.5, SHARE, NUMBER),
@@ -48,14 +124,41 @@ PARAMETERS = declare(
     ),
     Parameter(
         "initial_rights",
-        Message("Scale of the rights accrued by the base year"),
+        Message("Scale of coverage up to and in the base year, for accrued rights"),
         1,
         Range(0, 5),
         INDEX,
         scope=Scope.RUN,
     ),
     Parameter(
-        "reserves", Message("Reserves, as a share of base-year output"), 0, Range(0, 10), RATE, scope=Scope.SCENARIO
+        "reserves", Message("Reserves, as a share of base-year output"), 0, Range(-10, 10), RATE, scope=Scope.SCENARIO
+    ),
+    Parameter(
+        "reserve_return",
+        Message("Real return on the reserves"),
+        None,
+        Range(-0.3, 0.3),
+        RATE,
+        scope=Scope.SCENARIO,
+        source=_AS_INTEREST,
+    ),
+    Parameter(
+        "valuation_rate",
+        Message("Real discount rate of the actuarial figures"),
+        None,
+        Range(-0.05, 0.3),
+        RATE,
+        scope=Scope.SCENARIO,
+        source=_AS_INTEREST,
+    ),
+    Parameter(
+        "gdp",
+        Message("Output in the base year, for results as amounts"),
+        None,
+        POSITIVE,
+        VALUE,
+        scope=Scope.RUN,
+        source=Message("without it, results are shares of output alone"),
     ),
     Parameter(
         "experience_return",
@@ -83,7 +186,7 @@ PARAMETERS = declare(
         None,
         Range(0, 1, above=True),
         RATE,
-        ("group",),
+        _BY_GROUP,
         Scope.RUN,
         "low 0.4, middle 0.4, high 0.2",
         defaults=_by_member(GROUPS, 0.4, 0.4, 0.2),
@@ -95,20 +198,23 @@ PARAMETERS = declare(
         None,
         Range(0.01, 100),
         NUMBER,
-        ("group",),
+        _BY_GROUP,
         Scope.RUN,
         "low 0.45, middle 1, high 2.1",
         defaults=_by_member(GROUPS, 0.45, 1, 2.1),
     ),
     Parameter(
         "coverage",
-        Message("Insured share of earnings"),
+        Message("Share of workers who contribute"),
         None,
         SHARE,
         RATE,
-        ("group",),
+        _BY_GROUP,
         source="low 0.2, middle 0.45, high 0.65",
         defaults=_by_member(GROUPS, 0.2, 0.45, 0.65),
+    ),
+    Parameter(
+        "death_factor", Message("Death rates, over the population's"), 1, Range(0.1, 10), NUMBER, _BY_GROUP, Scope.RUN
     ),
     Parameter(
         "initial_population",

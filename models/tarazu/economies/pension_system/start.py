@@ -37,6 +37,11 @@ def _start_at(system: TranslatedModel, given: Floats, capital_output_ratio: floa
     def number(name: str) -> float:
         return float(array(name)[0])
 
+    def by_person(name: str) -> Floats:
+        """By group and age. What exists at working ages alone is zero at the others."""
+        values = array(name).reshape(len(array("group_wage")), -1)
+        return np.pad(values, ((0, 0), (0, len(array("works")) - values.shape[1])))
+
     capital_share = number("capital_share")
     interest_rate = capital_share / capital_output_ratio - number("depreciation")
     wage = (1 - capital_share) * capital_output_ratio ** (capital_share / (1 - capital_share))
@@ -46,15 +51,19 @@ def _start_at(system: TranslatedModel, given: Floats, capital_output_ratio: floa
     risk_aversion, hours_elasticity = number("risk_aversion"), number("hours_elasticity")
 
     # From here on, arrays are by age, or by group and age.
-    works = array("works")
-    ages = np.arange(len(works))
-    last_age_at_work = max(int(works.sum()) - 1, 0)
-    people = np.outer(array("group_share"), array("people"))
+    ages = np.arange(len(array("works")))
+    people, works, in_work = by_person("people"), by_person("group_works"), by_person("in_work")
+    survival = by_person("group_survival")[:, :-1]
+    last_age_at_work = np.maximum(works.sum(axis=1, keepdims=True).astype(int) - 1, 0)
     experience = np.pad(array("experience"), (0, len(ages) - len(array("experience"))), "edge")
     skill = np.outer(array("group_wage"), experience)
-    entitlement = array("entitlement").reshape(skill.shape)
-    take_home_share = (1 - number("income_tax")) * (1 - number("contribution_rate") * array("coverage")[:, None])
-    discount = np.cumprod([1, *(array("survival")[:-1] * growth / gross_return)])
+    contribution_share = number("contribution_rate") * number("insured_wage_share") * array("coverage")[:, None]
+    take_home_share = (1 - number("income_tax")) * (1 - contribution_share)
+    entitlement = by_person("capped_entitlement")
+    floor_share = number("minimum_pension") * by_person("floor_share") if "floor_share" in system.spans else 0
+    ceiling = number("earnings_ceiling") if number("ceiling_applies") else np.inf
+    scale = number("benefit_scale") * (1 + number("other_benefits"))
+    discount = np.cumprod(np.hstack([np.ones((len(skill), 1)), survival * growth / gross_return]), axis=1)
     consumption_profile = ((number("discount_factor") * gross_return) ** (1 / risk_aversion) / growth) ** ages
 
     # The Euler equation gives the profile of consumption, and these rounds scale it to each group's lifetime income.
@@ -63,17 +72,19 @@ def _start_at(system: TranslatedModel, given: Floats, capital_output_ratio: floa
         consumption = first_consumption * consumption_profile
         hours = (consumption**-risk_aversion * wage * skill * take_home_share / consumer_price) ** hours_elasticity
         earnings = wage * skill * hours
-        reference_earnings = earnings[:, np.minimum(ages, last_age_at_work)]
-        pensions = number("benefit_scale") * (1 - works) * entitlement * reference_earnings
-        income = take_home_share * works * earnings + pensions
-        income_over_spending = (income @ discount) / (consumer_price * consumption @ discount)
+        mean_earnings = (people * in_work * earnings).sum() / number("workers")
+        declared = np.minimum(number("insured_wage_share") * earnings, ceiling * mean_earnings)
+        reference_earnings = np.take_along_axis(declared, np.minimum(ages, last_age_at_work), axis=1)
+        pensions = scale * (1 - works) * np.maximum(entitlement * reference_earnings, floor_share * mean_earnings)
+        income = take_home_share * in_work * earnings + pensions
+        income_over_spending = (income * discount).sum(axis=1) / (consumer_price * consumption * discount).sum(axis=1)
         first_consumption *= income_over_spending[:, None] ** (1 / (1 + risk_aversion * hours_elasticity))
-    closing_assets = np.cumsum((income - consumer_price * consumption) * discount, axis=1)[:, :-1] / discount[:-1]
+    closing_assets = np.cumsum((income - consumer_price * consumption) * discount, axis=1)[:, :-1] / discount[:, :-1]
 
-    labour = float((people * works * earnings).sum() / wage)
+    labour = float(mean_earnings * number("workers") / wage)
     output = wage * labour / (1 - capital_share)
     pension_spending = float((people * pensions).sum()) / output
-    assets_held = float((people[:, 1:] * closing_assets / (growth * array("survival")[:-1])).sum())
+    assets_held = float((people[:, 1:] * closing_assets / (growth * survival)).sum())
     assets_needed = (capital_output_ratio + number("debt_share") + number("foreign_assets")) * output
     guesses = {
         "output": output,
@@ -81,7 +92,7 @@ def _start_at(system: TranslatedModel, given: Floats, capital_output_ratio: floa
         "labour": labour,
         "wage": wage,
         "total_consumption": (people * consumption).sum(),
-        "mean_earnings": wage * labour / number("workers"),
+        "mean_earnings": mean_earnings,
         "capital_output_ratio": capital_output_ratio,
         "output_per_head": output,
         "interest_rate": interest_rate,
@@ -89,6 +100,7 @@ def _start_at(system: TranslatedModel, given: Floats, capital_output_ratio: floa
         "pension_spending": pension_spending,
         "pension_contributions": _CONTRIBUTIONS_OVER_OUTPUT,
         "pension_deficit": pension_spending - _CONTRIBUTIONS_OVER_OUTPUT,
+        "public_pension_cost": pension_spending - _CONTRIBUTIONS_OVER_OUTPUT,
         "total_assets": assets_needed,
         "debt_issued": number("debt_share") * output,
         "consumption": consumption.ravel(),
