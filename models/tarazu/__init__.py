@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from tarazu.report.sam_workbook import write_sam
     from tarazu.sam.aggregate import aggregate_sam
     from tarazu.sam.balance import balance_sam
-    from tarazu.sam.build import build_sam
     from tarazu.sam.check import check_sam
     from tarazu.sam.compare import diff_sams
     from tarazu.sam.matrix import Sam
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from tarazu.sam.reading import read_sam
     from tarazu.sam.split import split_sam
     from tarazu.sam.update import update_sam
+    from tarazu.scripting.building import build_sam
     from tarazu.scripting.model import Model, load
     from tarazu.scripting.results import Results, collect, compare, load_results
 
@@ -56,7 +56,6 @@ _HOMES = {
     "report.sam_workbook": ("write_sam",),
     "sam.aggregate": ("aggregate_sam",),
     "sam.balance": ("balance_sam",),
-    "sam.build": ("build_sam",),
     "sam.check": ("check_sam",),
     "sam.compare": ("diff_sams",),
     "sam.matrix": ("Sam",),
@@ -64,6 +63,7 @@ _HOMES = {
     "sam.reading": ("read_sam",),
     "sam.split": ("split_sam",),
     "sam.update": ("update_sam",),
+    "scripting.building": ("build_sam",),
     "scripting.model": ("Model", "load"),
     "scripting.results": ("Results", "collect", "compare", "load_results"),
 }

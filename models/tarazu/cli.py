@@ -219,6 +219,7 @@ def _add_sam_build_command(commands: Any) -> None:
     build.add_argument("--sheet", metavar="NAME", help="the sheet of the input-output table, or of the supply table")
     build.add_argument("--use", metavar="NAME", help="the sheet or the file of the use table")
     build.add_argument("--year", type=int, help="the year to take, if sheets are named by year (default: the latest)")
+    build.add_argument("--layout", metavar="FILE", help="a corrected layout, which says what each row and column holds")
     _add_repeatable(build, "--row", "NAME=KIND", "say what a row holds, like Wages=labour; skip leaves it out")
     _add_repeatable(build, "--column", "NAME=KIND", "say what a column holds, like FOB=exports; skip leaves it out")
     _add_text_options(build)

@@ -1,23 +1,28 @@
 """The commands that make a SAM fit for a run: tarazu sam build and tarazu sam mend."""
 
+import itertools
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tarazu.commands.console import tell
-from tarazu.commands.sam import amounts, output_path, read_named_sam, write_with_sheets
-from tarazu.economies import economy_named
-from tarazu.sam.build import build_sam
+from tarazu.commands.console import CONSOLE, tell
+from tarazu.commands.sam import amounts, output_path, read_named_sam
+from tarazu.commands.sam_output import write_with_sheets
+from tarazu.report.built_workbook import gdp_table, layout_table, save_built_sam, save_layout
+from tarazu.report.sam_workbook import save_sam
+from tarazu.report.terminal import render_table
+from tarazu.running.fit_sam import build_for_a_run, fit_for_a_run
+from tarazu.sam.build import UnsettledLayoutError
+from tarazu.sam.build.sources import BuildOptions
 from tarazu.sam.check import gdp_three_ways, refuse_if_transposed
-from tarazu.sam.matrix import Assumption, Sam
-from tarazu.sam.mend import merged_away, with_cells, without_cells
+from tarazu.sam.matrix import Assumption
+from tarazu.sam.mend import with_cells
 from tarazu.sam.roles import Role
-from tarazu.sam.standard import standardise
-from tarazu.sam.unfit import UnfitSamError
 from tarazu.support.errors import InputError
+from tarazu.support.files import backed_up
 from tarazu.support.messages import Message, counted
-from tarazu.support.text import amount, split_names
+from tarazu.support.text import amount, fold, quoted, split_names
 
 _CHANGES_SHOWN = 5
 
@@ -26,18 +31,33 @@ def _kinds(texts: Sequence[str], option: str) -> dict[str, str]:
     pairs = [text.rpartition("=") for text in texts]
     if not all(name and kind for name, _, kind in pairs):
         raise InputError(Message('{option}: write NAME=KIND, like {option} "Row 91=labour"', option=option))
+    names = [fold(name) for name, _, _ in pairs]
+    if twice := [name for name, _, _ in pairs if names.count(fold(name)) > 1]:
+        raise InputError(Message("{option} names {name} twice. Give it one kind.", option=option, name=twice[0]))
     return {name.strip(): kind.strip() for name, _, kind in pairs}
 
 
 def build(arguments: Namespace) -> None:
     out = output_path(arguments, "-sam.xlsx", of_sam=True)
-    options = {
-        name: getattr(arguments, name) for name in "use national_accounts sheet year decimal encoding source".split()
-    }
-    sam = build_sam(
-        arguments.file, rows=_kinds(arguments.row, "--row"), columns=_kinds(arguments.column, "--column"), **options
+    names = "use national_accounts sheet year decimal encoding source layout".split()
+    options = BuildOptions(
+        arguments.file,
+        rows=_kinds(arguments.row, "--row"),
+        columns=_kinds(arguments.column, "--column"),
+        **{name: getattr(arguments, name) for name in names},
     )
-    write_with_sheets(sam, out)
+    try:
+        built = build_for_a_run(options)
+    except UnsettledLayoutError as refusal:
+        raise InputError(*refusal.problems[:30], _hand_over_layout(refusal, options, arguments.out)) from None
+    sam = built.sam
+    with backed_up(out, tell):
+        if out.suffix.lower() == ".xlsx":
+            save_built_sam(built, out, CONSOLE.language)
+        else:
+            save_sam(sam, out, list(sam.origin.digests))
+    for table in (layout_table(built.layout), gdp_table(built.gdp)):
+        tell(render_table(table, fit=False, language=CONSOLE.language), end="\n\n")
 
     def count(role: Role) -> int:
         return int(sam.having({role}).sum())
@@ -50,6 +70,32 @@ def build(arguments: Namespace) -> None:
     )
     tell(sizes, Message("GDP at market prices: {gdp}.", gdp=amount(gdp_three_ways(sam)["spending"])))
     _report(sam.assumptions, out)
+    if out.suffix.lower() == ".xlsx":
+        again = replace(options, layout=out, rows={}, columns={}).command()
+        advice = Message("If a row or a column was misread, correct the sheet Layout, and run: {command}")
+        tell(advice.format(command=f"{again} --out {quoted(str(_free_path(out.with_stem(out.stem + '-corrected'))))}"))
+
+
+def _free_path(path: Path) -> Path:
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+    return next(candidate for candidate in itertools.chain([path], numbered) if not candidate.exists())
+
+
+def _hand_over_layout(refusal: UnsettledLayoutError, options: BuildOptions, out: str | None) -> Message:
+    """Shows and writes the layout as far as it was understood, and returns the advice on how to hand it back."""
+    # An earlier layout may hold the analyst's corrections, so it is never replaced.
+    path = _free_path(Path(out or "").parent / f"{Path(options.path).stem}-layout.xlsx")
+    save_layout(refusal.layout, path, refusal.inputs, CONSOLE.language)
+    tell(render_table(layout_table(refusal.layout), 80, fit=False, language=CONSOLE.language), end="\n\n")
+    # The layout now holds what the options said about tables, rows and columns.
+    again = replace(options, layout=path, sheet=None, year=None, rows={}, columns={})
+    if options.use and not Path(options.use).is_file():
+        again = replace(again, use=None)
+    return Message(
+        "Wrote {path}, which shows how the table was read. Correct its column kind, and then run: {command}",
+        path=path,
+        command=again.command() + (f" --out {quoted(out)}" if out else ""),
+    )
 
 
 def mend(arguments: Namespace) -> None:
@@ -64,22 +110,9 @@ def mend(arguments: Namespace) -> None:
         cells[row, column] = value
     sam = with_cells(given, cells)
     refuse_if_transposed(sam)
-    sam = _fit_for_a_run(sam)
+    sam = fit_for_a_run(sam)
     write_with_sheets(sam, out, given)
     _report(sam.assumptions[len(given.assumptions) :], out)
-
-
-def _fit_for_a_run(sam: Sam) -> Sam:
-    """Mends a SAM until the CGE accepts it. Each round leaves out a cell or an account, so the loop ends."""
-    while True:
-        standard, steps = standardise(sam)
-        try:
-            economy_named("cge").require_fit(standard)
-        except UnfitSamError as fault:
-            standard = replace(standard, assumptions=[*sam.assumptions, *map(Assumption, steps)])
-            sam = without_cells(standard, fault.cells) if fault.cells else merged_away(standard, fault.accounts[0])
-        else:
-            return sam
 
 
 def _report(assumptions: Sequence[Assumption], out: Path) -> None:

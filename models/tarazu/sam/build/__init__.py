@@ -1,158 +1,196 @@
-"""A balanced SAM from an input-output table, or from supply and use tables."""
+"""A balanced SAM from an input-output table, or from supply and use tables.
 
-import re
-from collections.abc import Mapping
-from dataclasses import replace
-from os import PathLike
+`block` finds the tables on a sheet, and `choosing` tries them in pairs. For each pair, `core` finds the products and
+industries, `guesses` lists what the other lines may be, `settling` keeps the guesses with which the table adds up, and
+`checks` tests the result. `goods` and `incomes` then make the SAM.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tarazu.sam.build import national
-from tarazu.sam.build.block import NumberBlock, read_block
-from tarazu.sam.build.draft import SamDraft
-from tarazu.sam.build.goods import add_goods
+from tarazu.sam.build.block import Heading, NumberBlock
+from tarazu.sam.build.choosing import Choice, TableChooser
+from tarazu.sam.build.draft import INVESTMENT, WORLD, SamDraft
+from tarazu.sam.build.gdp import GdpApproach, gdp_with_parts
+from tarazu.sam.build.goods import add_goods, close_gaps, fit_output_to_the_model
 from tarazu.sam.build.incomes import add_incomes
-from tarazu.sam.build.kinds import Kind, Kinds
-from tarazu.sam.build.layout import find_layout
+from tarazu.sam.build.kinds import CORE, LEFT_OUT, Kind
+from tarazu.sam.build.layout import GivenLayout, LayoutRow, read_layout, stated_in_layout
+from tarazu.sam.build.record import layout_rows
+from tarazu.sam.build.sources import (
+    BuildOptions,
+    Sources,
+    Statement,
+    find_sources,
+    open_books,
+    require_agreement,
+    stated_in_options,
+)
+from tarazu.sam.build.table_reading import TableReading
 from tarazu.sam.matrix import Assumption, Origin, Sam
 from tarazu.sam.standard import standardise
-from tarazu.support.errors import InputError, InputErrors
-from tarazu.support.messages import Message, join
+from tarazu.support.errors import InputError
+from tarazu.support.messages import Message
 from tarazu.support.text import some
 from tarazu.tables.book import Book
-from tarazu.tables.grid import Grid
 
-_YEAR = re.compile(r"(?<!\d)(?:19|20|13|14)\d\d(?!\d)")
-_LATEST = Message("The file has tables for {years}; those for {year} were used.")
 _FROM = Message("Built from: {source}.")
+_REGION = Message(
+    "This economy lends {share:.0%} of its GDP abroad, as a region may. A run that holds so large a sum fixed soon has "
+    "no solution, so use foreign_closure = fixed-rate. The workbook of tarazu sam build sets it."
+)
+_MOST_LENT_ABROAD = 0.4
 
 
-def build_sam(
-    path: str | PathLike[str],
-    *,
-    use: str | PathLike[str] | None = None,
-    national_accounts: str | PathLike[str] | None = None,
-    sheet: str | None = None,
-    year: int | None = None,
-    rows: Mapping[str, str] | None = None,
-    columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    source: str | None = None,
-) -> Sam:
-    """Builds a balanced SAM, with roles, from an input-output table or from supply and use tables.
+@dataclass(frozen=True)
+class BuiltSam:
+    sam: Sam
+    layout: list[LayoutRow]
+    gdp: list[GdpApproach]
+    settings: dict[str, str]
+    """What a run of this SAM needs in place of the defaults."""
 
-    Args:
-        path: The workbook or CSV file with the input-output table, or with the supply table.
-        use: The use table's file or sheet, if it is not found beside the supply table.
-        national_accounts: A table of name and value with what the tables do not give, such as direct taxes and who
-            owns the factors. By default the workbook's sheet National accounts is used, if there is one.
-        sheet: The sheet with the table, if several may hold it.
-        year: The year, if the sheets are named by year. By default it is the latest.
-        rows: The kinds of rows whose headings are not understood, such as `{"Row 91": "labour"}`.
-        columns: The same for columns, such as `{"Private use": "household"}`. The kind "skip" leaves one out.
-        decimal: The decimal mark, "." or ",", of numbers that are stored as text.
-        encoding: The encoding of a text file, such as "windows-1256".
-        source: Where the tables come from. It is recorded among the assumptions.
 
-    Returns:
-        The SAM. Its `assumptions` list what was assumed, and each cell that was changed.
+class UnsettledLayoutError(InputError):
+    """A refusal that a corrected layout may answer. It brings the layout as far as it was understood."""
 
-    Example:
-        tarazu.write_sam(tarazu.build_sam("supply.xlsx", use="use.xlsx"), "sam.xlsx")
-    """
-    if decimal not in (None, ".", ","):
-        raise InputError(Message('decimal: "{decimal}" is no decimal mark. Choose "." or ",".', decimal=decimal))
-    problems, draft, books = InputErrors(), SamDraft(), [Book(Path(path), encoding)]
-    row_kinds, column_kinds = Kinds("row", rows or {}, problems), Kinds("column", columns or {}, problems)
-    problems.raise_if_any()
-    grids = _sheets(books[0], sheet, year, draft)
-    if use and books[0].find(str(use)):
-        grids = [*(grid for grid in grids if grid.sheet != books[0].find(str(use))), books[0].grid(str(use))]
-    elif use:
-        books.append(Book(Path(use), encoding))
-        grids += _sheets(books[-1], None, year, draft)
-    blocks = [block for grid in grids if (block := read_block(grid, decimal))]
-    row_kinds.require_found([row for block in blocks for row in block.rows], problems)
-    column_kinds.require_found([column for block in blocks for column in block.columns], problems)
-    problems.raise_if_any()
-    table = find_layout(*_use_and_supply(books[0].name, blocks, row_kinds), row_kinds, column_kinds)
-    add_goods(draft, table)
-    books += [Book(Path(national_accounts))] if national_accounts else []
-    totals = books[-1] if national_accounts else books[0] if books[0].find(*national.SHEETS) else None
+    def __init__(self, problems: Sequence[str], layout: list[LayoutRow], inputs: list[Path]) -> None:
+        super().__init__(*problems)
+        self.layout, self.inputs = layout, inputs
+
+
+def build_from_tables(options: BuildOptions) -> BuiltSam:
+    """Reads the tables, tests the reading, and builds the SAM."""
+    if options.decimal not in (None, ".", ","):
+        raise InputError(
+            Message('decimal: "{decimal}" is no decimal mark. Choose "." or ",".', decimal=options.decimal)
+        )
+    books = open_books(options)
+    layout_book = Book(Path(options.layout)) if options.layout else None
+    given = read_layout(layout_book, books, options.decimal, options.encoding) if layout_book else GivenLayout()
+    if given.tables:
+        require_agreement(options, books, given.tables)
+    sources = Sources(list(given.tables), None, []) if given.tables else find_sources(options, books)
+    blocks = [*sources.blocks, *(sources.use_blocks or ())]
+    in_layout = stated_in_layout(given, blocks, books)
+    statements = [*_without_contradiction(in_layout), *stated_in_options(options, blocks)]
+    stated = {heading: kind for _, headings, kind in statements for heading in headings}
+
+    def choose(kinds: dict[Heading, Kind]) -> Choice:
+        chooser = TableChooser(kinds, given.accepts_gaps)
+        return chooser.as_given(given.tables) if given.tables else chooser.among(sources.blocks, sources.use_blocks)
+
+    choice = choose(stated)
+    _require_numbers(choice, blocks)
+    layout = layout_rows(choice, blocks, books, stated, given.accepts_gaps)
+    inputs = [*books, *([layout_book] if layout_book else [])]
+    problems = choice.problems or _about_rivals(choice, options)
+    if choice.reading is None or problems:
+        hints = _what_would_add_up(choose({}), stated) if stated and choice.problems else []
+        raise UnsettledLayoutError([*problems, *hints], layout, [book.path for book in inputs])
+    _require_used(statements, choice.reading)
+    return _assembled(options, choice.reading, sources.notes, inputs, layout)
+
+
+def _without_contradiction(statements: list[Statement]) -> list[Statement]:
+    earlier: dict[Heading, tuple[str, Kind]] = {}
+    for place, headings, kind in statements:
+        for heading in headings:
+            other_place, other_kind = earlier.setdefault(heading, (place, kind))
+            if other_kind is not kind:
+                raise InputError(
+                    Message("{place}: this is also given in {earlier}. Keep one.", place=place, earlier=other_place)
+                )
+    return statements
+
+
+def _require_numbers(choice: Choice, blocks: Sequence[NumberBlock]) -> None:
+    """Refuses the cells that hold no number, unless their row or column was left out."""
+    lines = choice.reading.lines if choice.reading else []
+    left_out = {line.heading for line in lines if line.kind in LEFT_OUT} if not choice.problems else set()
+    cells = [cell for block in choice.tables or blocks for cell in block.unread]
+    if problems := [cell.problem for cell in cells if not {cell.row, cell.column} & left_out]:
+        raise InputError(*problems)
+
+
+def _about_rivals(choice: Choice, options: BuildOptions) -> list[str]:
+    if not choice.rivals:
+        return []
+    places = [rival.reading.place for rival in (choice, *choice.rivals) if rival.reading]
+    problems: list[str] = [
+        Message(
+            "Several tables add up, each to another GDP: {places}. The layout takes the first; the others have the "
+            "kind skip there.",
+            places=some(places, 3),
+        )
+    ]
+    sheets = [block.sheet for rival in (choice, *choice.rivals) for block in rival.tables]
+    if len(choice.tables) == 1 and not options.sheet and sheets[0] and sheets.count(sheets[0]) == 1:
+        problems.append(
+            Message("To choose a sheet, run: {command}", command=replace(options, sheet=sheets[0]).command())
+        )
+    return problems
+
+
+def _what_would_add_up(unaided: Choice, stated: dict[Heading, Kind]) -> list[str]:
+    """If the table adds up without the user's kinds, names those that differ."""
+    if unaided.problems or unaided.reading is None:
+        return []
+    return [
+        Message(
+            '{place}: the table adds up if "{heading}" has the kind {kind}, and not {stated}.',
+            place=line.heading.place,
+            heading=line.heading.name,
+            kind=str(line.kind),
+            stated=stated[line.heading].value,
+        )
+        for line in unaided.reading.lines
+        if stated.get(line.heading, line.kind) is not line.kind and not {stated[line.heading], line.kind} <= LEFT_OUT
+    ]
+
+
+def _require_used(statements: Sequence[Statement], reading: TableReading) -> None:
+    read = {line.heading for line in reading.lines}
+    unused = Message(
+        "{place}: this is not in the tables that were read ({tables}). Leave it out, or choose other tables."
+    )
+    if problems := [
+        unused.format(place=place, tables=reading.place)
+        for place, headings, kind in statements
+        if not read.intersection(headings) and kind not in CORE | LEFT_OUT
+    ]:
+        raise InputError(*problems)
+
+
+def _assembled(
+    options: BuildOptions, reading: TableReading, notes: list[Message], inputs: list[Book], layout: list[LayoutRow]
+) -> BuiltSam:
+    draft = SamDraft()
+    for note in notes:
+        draft.assume(note)
+    add_goods(draft, reading)
+    gdp = gdp_with_parts(draft, reading)
+    fit_output_to_the_model(draft)
+    close_gaps(draft)
+    totals = next((book for book in inputs if book.find(*national.SHEETS)), None)
+    if options.national_accounts:
+        totals = Book(Path(options.national_accounts))
     of_goods, draft.assumptions = draft.assumptions, []
     add_incomes(draft, national.read_figures(totals, draft) if totals else [])
+    settings = {}
+    if (surplus := -draft.cells.get((INVESTMENT, WORLD), 0.0) / gdp[0].total) > _MOST_LENT_ABROAD:
+        settings["foreign_closure"] = "fixed-rate"
+        draft.assumptions.insert(0, Assumption(_REGION.format(share=surplus)))
     sam, steps = standardise(draft.sam())
-    said = [*draft.assumptions, *of_goods, *map(Assumption, [*steps, _FROM.format(source=source or table.place)])]
-    return replace(
-        sam,
-        assumptions=sorted(dict.fromkeys(said), key=lambda one: (one.cell is not None, -abs(one.change))),
-        origin=Origin(
-            name=Message("the SAM built from {name}", name=books[0].name),
-            digests={book.path: book.digest for book in books},
-        ),
+    credit = _FROM.format(source=options.source or reading.place)
+    said = [*draft.assumptions, *of_goods, *map(Assumption, [*steps, credit])]
+    origin = Origin(
+        name=Message("the SAM built from {name}", name=inputs[0].name),
+        digests={book.path: book.digest for book in (*inputs, totals) if book},
     )
-
-
-def _sheets(book: Book, sheet: str | None, year: int | None, draft: SamDraft) -> list[Grid]:
-    if sheet:
-        return [book.grid(sheet)]
-    names = [name for name in book.sheets if name != book.find(*national.SHEETS)]
-    years = sorted({found for name in names for found in _YEAR.findall(name)})
-    if year is not None and str(year) not in years:
-        known = (
-            Message("Choose from: {years}.", years=some(years))
-            if years
-            else Message("Leave the year out, and choose a sheet with --sheet.")
-        )
-        raise InputError(
-            Message("{file}: no sheet has {year} in its name. {known}", file=book.name, year=year, known=known)
-        )
-    if year is None and len(years) > 1:
-        draft.assume(_LATEST.format(years=some(years, 20), year=years[-1]))
-    if year is not None or len(years) > 1:
-        names = [name for name in names if str(year or years[-1]) in name]
-    return [book.grid(name) for name in names] if book.sheets else book.grids()
-
-
-def _use_and_supply(file: str, blocks: list[NumberBlock], rows: Kinds) -> tuple[NumberBlock, NumberBlock | None]:
-    """A use table has rows of value added beneath its products, and a supply table has none."""
-
-    def has_incomes(block: NumberBlock) -> bool:
-        lower = block.rows[max(len(block.rows) - 15, len(block.rows) // 4) :]
-        return any(rows.of(row) in (Kind.LABOUR, Kind.CAPITAL, Kind.VALUE_ADDED) for row in lower)
-
-    named = [block for block in blocks if re.search(r"supply|make|ressources|oferta|عرضه|ساخت", block.title.lower())]
-    named = [block for block in named if not re.search(r"\buse\b|emplois|utiliza|مصرف|جذب", block.title.lower())]
-    uses = [
-        block for block in blocks if has_incomes(block) and not (len(blocks) > 1 and any(block is b for b in named))
-    ]
-    uses = uses or blocks
-    if len(uses) != 1:
-        places = join((block.place for block in uses), "; ")
-        raise InputError(
-            Message(
-                "{file}: several sheets may hold the table ({places}). Choose one with --sheet; or the supply "
-                "table with --sheet, and the use table with --use.",
-                file=file,
-                places=places,
-            )
-            if uses
-            else Message(
-                "{file}: no table of numbers with headings above and beside it was found. Check the file or --sheet.",
-                file=file,
-            )
-        )
-    products = set().union(*(row.spellings for row in uses[0].rows))
-    supplies = [
-        block
-        for block in named or (blocks if len(blocks) == 2 else [])
-        if block is not uses[0] and 2 * sum(bool(row.spellings & products) for row in block.rows) > len(block.rows)
-    ]
-    if len(supplies) > 1:
-        raise InputError(
-            Message(
-                "{file}: several sheets may hold the supply table. Name it with --sheet, and the use table with --use.",
-                file=file,
-            )
-        )
-    return uses[0], supplies[0] if supplies else None
+    in_order = sorted(
+        dict.fromkeys(said), key=lambda assumption: (assumption.cell is not None, -abs(assumption.change))
+    )
+    return BuiltSam(replace(sam, assumptions=in_order, origin=origin), layout, gdp, settings)

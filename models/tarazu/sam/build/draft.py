@@ -54,6 +54,11 @@ class SamDraft:
             self.add(row, column, value)
             self.assumptions.append(Assumption(why, (row, column), float(value)))
 
+    def merge(self, account: str, into: str) -> None:
+        for row, column in [cell for cell in self.cells if account in cell]:
+            value = self.cells.pop((row, column))
+            self.add(into if row == account else row, into if column == account else column, value)
+
     def assume(self, text: Message) -> None:
         self.assumptions.append(Assumption(text))
 

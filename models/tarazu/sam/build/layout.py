@@ -1,293 +1,176 @@
-"""Finding the blocks of an input-output table, or of supply and use tables, from headings and from sums."""
+"""The layout: a table that says where an office's tables stand, and what each of their rows and columns is."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import combinations
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
 
-import numpy as np
+from tarazu.sam.build.block import Heading, NumberBlock, block_in, find_blocks
+from tarazu.sam.build.kinds import LEFT_OUT, Kind, Side, kind_named
+from tarazu.support.errors import InputError, InputErrors
+from tarazu.support.messages import Message
+from tarazu.support.text import fold, fold_word, suggest
+from tarazu.tables.book import Book
+from tarazu.tables.grid import Window
+from tarazu.tables.records import Record, read_records
 
-from tarazu.sam.build.block import Heading, NumberBlock
-from tarazu.sam.build.kinds import FINAL_USES, INCOMES, Kind, Kinds, is_total
-from tarazu.support.arrays import Floats
-from tarazu.support.errors import InputError
-from tarazu.support.messages import Message, join
-from tarazu.support.text import amount, fold, some
-
-_SUPPLY_SIDE = (Kind.IMPORTS, Kind.CIF, Kind.TARIFF, Kind.PRODUCT_TAX, Kind.PRODUCT_SUBSIDY, Kind.MARGIN)
-_NEGATIVE = (Kind.PRODUCT_SUBSIDY, Kind.PRODUCTION_SUBSIDY)
-_ADJUSTMENTS = (Kind.CIF, Kind.ABROAD, Kind.VISITORS)
-_CLOSE = 0.01
-"""The gaps that rounding and small omissions may leave, as a share of output."""
+SHEET = "Layout"
+HEADINGS = ("what", "heading", "kind", "why", "sum", "at", "sheet", "file")
+TABLE, GAPS = "table", "gaps"
+UNDECIDED = "?"
+REFUSE, ACCEPT = "refuse", "accept"
 
 
-@dataclass(frozen=True, eq=False)
-class AccountLine:
-    """A column by product, or a row by industry and then by each of the table's other columns."""
-
-    heading: Heading
-    kind: Kind | None
-    values: Floats
-    at: int = 0
+class TableKind(StrEnum):
+    USE = "use"
+    """A use table, or a symmetric input-output table."""
+    SUPPLY = "supply"
+    MAKE = "make"
+    """A supply table that has the industries down its side."""
+    IMPORTS = "imports"
+    """What each column of the use table imports of each product."""
+    SKIP = "skip"
 
 
 @dataclass(frozen=True)
-class TableLayout:
-    place: str
-    products: list[Heading]
-    industries: list[Heading]
-    use: Floats
-    make: Floats | None
-    """By product and industry. A symmetric table has none."""
-    final: list[AccountLine]
-    supply: list[AccountLine]
-    inputs: list[AccountLine]
-    """Rows over all the columns of the use table."""
-    industry_at: list[int]
-    left_out: list[Heading]
+class LayoutRow:
+    """One row of the layout, as it is written. Its fields are in the order of `HEADINGS`."""
 
-    def by_industry(self, *kinds: Kind) -> Floats:
-        rows = [line.values[self.industry_at] for line in self.inputs if line.kind in kinds]
-        return sum(rows, np.zeros(len(self.industries)))
+    what: str
+    heading: str
+    kind: str
+    why: str
+    sum: float | None = None
+    at: str = ""
+    sheet: str = ""
+    file: str = ""
 
-    def by_product(self, *kinds: Kind) -> Floats:
-        return sum((line.values for line in self.supply if line.kind in kinds), np.zeros(len(self.products)))
 
-    def gaps(self) -> Floats:
-        """Supply less use of each product, and then output less cost of each industry."""
-        cost = self.use.sum(axis=0) + self.by_industry(*Kind)
-        made = cost if self.make is None else self.make.sum(axis=1)
-        of_products = made + self.by_product(*Kind) - self.use.sum(axis=1) - sum(line.values for line in self.final)
-        return np.concatenate([of_products, [] if self.make is None else self.make.sum(axis=0) - cost])
+@dataclass
+class GivenLayout:
+    """What a user's layout says. Whatever it does not say is left to be found."""
 
-    def without(self, lines: Sequence[AccountLine]) -> "TableLayout":
-        final, supply, inputs = (
-            [line for line in part if line not in lines] for part in (self.final, self.supply, self.inputs)
+    tables: dict[NumberBlock, TableKind] = field(default_factory=dict)
+    lines: list[Record] = field(default_factory=list)
+    accepts_gaps: bool = False
+
+
+def read_layout(layout: Book, books: list[Book], decimal: str | None, encoding: str | None) -> GivenLayout:
+    """Reads a layout. The files that it names are added to `books`."""
+    optional = dict.fromkeys(("heading", "at", "sheet", "file"), ())
+    records = read_records(layout, (SHEET,), {"what": (), "kind": ()}, optional | {"at": ("range",)})
+    given, problems = GivenLayout(), InputErrors()
+    for record in records.body([]):
+        with problems.gather(record.at("kind")):
+            what = _chosen(record.text("what"), [TABLE, *Side, GAPS])
+            if what == GAPS:
+                given.accepts_gaps = _chosen(record.text("kind") or REFUSE, [REFUSE, ACCEPT]) == ACCEPT
+            elif what == TABLE:
+                typed = re.sub(r"(?i)^(input.output|io|symmetric)$", TableKind.USE, record.text("kind"))
+                kind = TableKind(_chosen(typed, list(TableKind)))
+                book = _book_named(record.text("file"), layout.path.parent, books, encoding)
+                given.tables[_table(record, book, decimal)] = kind
+            elif record.text("kind") not in ("", UNDECIDED):
+                kind_named(record.text("kind"), Side(what))
+                given.lines.append(record)
+    problems.raise_if_any()
+    return given
+
+
+def _chosen(text: str, choices: Sequence[str]) -> str:
+    if fold_word(text) not in choices:
+        raise InputError(
+            Message('"{text}" is not known here. {suggestion}', text=text, suggestion=suggest(text, map(str, choices)))
         )
-        left_out = [*self.left_out, *(line.heading for line in lines)]
-        return replace(self, final=final, supply=supply, inputs=inputs, left_out=left_out)
+    return fold_word(text)
 
 
-def _without_subtotals(lines: list[AccountLine], over: Sequence[int] | slice = slice(None)) -> list[AccountLine]:
-    """A subtotal is the sum of the lines just before it or just after it."""
-    for at, line in enumerate(lines):
-        own = line.values[over]
-        for neighbours in (lines[:at][::-1], lines[at + 1 :]):
-            sums = np.cumsum([one.values[over] for one in neighbours[:200]], axis=0).reshape(-1, len(own))
-            fits = np.flatnonzero(np.abs(sums - own).sum(axis=1) <= 1e-3 * np.abs(own).sum())
-            if own.any() and any(count > 0 or is_total(line.heading) or line.kind is None for count in fits):
-                return _without_subtotals(lines[:at] + lines[at + 1 :], over)
-    return lines
+def _book_named(name: str, folder: Path, books: list[Book], encoding: str | None) -> Book:
+    """A file is one of the command's, or else it is looked for beside the layout, and then in the working folder."""
+    if not name:
+        return books[0]
+    for book in books:
+        if _is_same_file(name, book.path, books):
+            return book
+    books.append(Book(folder / name if (folder / name).exists() else Path(name), encoding))
+    return books[-1]
 
 
-def _lines(headings: Sequence[Heading], values: Floats, chosen: Sequence[int], kinds: Kinds) -> list[AccountLine]:
-    lines = [AccountLine(headings[at], kinds.of(headings[at]), values[at], at) for at in chosen if values[at].any()]
-    return [line for line in lines if line.kind not in (Kind.TOTAL, Kind.SKIP)]
+def name_in_layout(path: Path, books: Sequence[Book]) -> str:
+    """A file's bare name, unless two of the files have that name."""
+    return path.name if sum(book.name == path.name for book in books) == 1 else path.as_posix()
 
 
-def _signed(lines: list[AccountLine]) -> list[AccountLine]:
-    """Offices print imports and subsidies with either sign."""
-    is_deducted = sum(line.values.sum() for line in lines if line.kind is Kind.IMPORTS) < 0
-    turned = [replace(line, values=-line.values) if is_deducted else line for line in lines]
-    return [
-        replace(one, values=-one.values) if one.kind in _NEGATIVE and one.values.sum() > 0 else one for one in turned
-    ]
+def _is_same_file(name: str, path: Path, books: Sequence[Book]) -> bool:
+    return name == name_in_layout(path, books) or Path(name).resolve() == path.resolve()
 
 
-def _industries(use: NumberBlock, rows: Kinds, columns: Kinds) -> tuple[list[int], int]:
-    """The columns that have value added, and the first row of it."""
-    earning = [at for at, row in enumerate(use.rows) if rows.of(row) in (Kind.LABOUR, Kind.CAPITAL, Kind.VALUE_ADDED)]
-    last = max((at for at in earning if use.values[at].any()), default=None)
-    if last is None:
+def _table(record: Record, book: Book, decimal: str | None) -> NumberBlock:
+    grids = [book.grid(record.text("sheet"))] if record.text("sheet") else book.grids()
+    if len(grids) > 1:
+        raise InputError(Message("{file} has several sheets. Name one in the column sheet.", file=book.name))
+    if record.text("at"):
+        block = block_in(book.path, grids[0], decimal, Window.parse(record.text("at")))
+        blocks = [block] if block else []
+    else:
+        blocks = find_blocks(book.path, grids[0], decimal)
+    if len(blocks) != 1:
         raise InputError(
             Message(
-                '{place}: no row of wages or of operating surplus was found. Name them, like --row "Row '
-                '91=labour" --row "Row 93=capital".',
-                place=use.place,
+                "{place} has {count} tables there. In the column at, write the range of one, like C6:BX70.",
+                place=grids[0].place,
+                count=len(blocks),
             )
         )
-    # A product may have such a word in its name, but it has final buyers too, or a column of its own.
-    beyond = range(
-        max((at for at in np.flatnonzero(use.values[last]) if not is_total(use.columns[at])), default=0) + 1,
-        len(use.columns),
-    )
-    final = [at for at in beyond if columns.of(use.columns[at]) in FINAL_USES]
-    names = {fold(column.name) for column in use.columns}
-    earning = [
-        at
-        for at in earning
-        if at > last - 15 and not use.values[at, final].any() and fold(use.rows[at].name) not in names
-    ]
-    paying = np.flatnonzero(use.values[earning or [last]].any(axis=0)).tolist()
-    candidates = [at for at in paying if not is_total(use.columns[at]) and not columns.stated(use.columns[at])]
-    inside = [at for at in candidates if np.count_nonzero(use.values[: min(earning or [last]), at])]
-    span = range(min(inside, default=0), max(inside, default=-1) + 1)
-    # Those in between that pay no factor are industries too, and so may be a last one that buys nothing.
-    found = [at for at in span if not is_total(use.columns[at]) and not columns.stated(use.columns[at])]
-    found += [at for at in candidates if at >= span.stop and at == max(found, default=0) + 1]
-    while found and _is_sum_or_final(use, found, columns):
-        found.pop()
-    return found, min(earning or [last])
+    return blocks[0]
 
 
-def _is_sum_or_final(use: NumberBlock, found: list[int], columns: Kinds) -> bool:
-    own, heading = use.values[:, found[-1]], use.columns[found[-1]]
-    has_row = any(heading.spellings & row.spellings for row in use.rows)
-    agrees = np.isclose(use.values[:, found[:-1]].sum(axis=1), own, rtol=0.01)[own != 0]
-    is_sum = len(found) > 2 and len(agrees) > 2 and agrees.mean() > 0.8
-    return bool(is_sum or (not has_row and len(heading.text) < 30 and columns.of(heading) in _SUPPLY_SIDE))
-
-
-def _matched(wanted: Sequence[Heading], among: Sequence[Heading], chosen: Sequence[int]) -> list[int | None]:
-    """For each, the one that shares most of its heading, if that is a single one."""
-    found: list[int | None] = []
-    spellings = {at: among[at].spellings for at in chosen}
-    for heading in wanted:
-        own = heading.spellings
-        scores = {at: len(own & other) for at, other in spellings.items()}
-        best = [at for at, score in scores.items() if score and score == max(scores.values())]
-        found.append(best[0] if len(best) == 1 else None)
+def stated_in_layout(
+    given: GivenLayout, blocks: Sequence[NumberBlock], books: Sequence[Book]
+) -> list[tuple[str, list[Heading], Kind]]:
+    """For each row or column that the layout names: the place that names it, the headings that fit, and its kind."""
+    headings = [heading for block in blocks for heading in (*block.rows, *block.columns)]
+    skipped = {
+        (block.path, block.sheet, block.window) for block, kind in given.tables.items() if kind is TableKind.SKIP
+    }
+    found, problems = [], InputErrors()
+    files = {
+        (name, book.path)
+        for name in {r.text("file") for r in given.lines}
+        for book in books
+        if not name or _is_same_file(name, book.path, books)
+    }
+    for record in given.lines:
+        side = Side(fold_word(record.text("what")))
+        kind = kind_named(record.text("kind"), side)
+        file, sheet, at, name = record.text("file"), *(fold(record.text(key)) for key in ("sheet", "at", "heading"))
+        nearby = [
+            heading
+            for heading in headings
+            if heading.side is side and (file, heading.path) in files and sheet in ("", fold(heading.sheet or ""))
+        ]
+        fitting = _fitting(nearby, at, name)
+        wanted = [heading for heading in fitting if (heading.path, heading.sheet, heading.table) not in skipped]
+        if wanted:
+            found.append((record.at("kind"), wanted, kind))
+        elif not fitting and (kind not in LEFT_OUT or not given.tables):
+            problems.add(
+                Message(
+                    '{place}: the tables have no "{heading}" there. Correct this row of the layout, or delete it.',
+                    place=record.at("kind"),
+                    heading=record.text("heading") or record.text("at"),
+                )
+            )
+    problems.raise_if_any()
     return found
 
 
-def _paired(wanted: Sequence[Heading], among: Sequence[Heading], chosen: list[int]) -> list[int]:
-    """By their headings, or else in their order."""
-    found = [at for at in _matched(wanted, among, chosen) if at is not None]
-    return found if len(set(found)) == len(wanted) else chosen[: len(wanted)]
-
-
-def find_layout(use: NumberBlock, supply: NumberBlock | None, rows: Kinds, columns: Kinds) -> TableLayout:
-    industry_at, incomes_from = _industries(use, rows, columns)
-    industries = [use.columns[at] for at in industry_at]
-    goods = [
-        at
-        for at, row in enumerate(use.rows)
-        if not is_total(row) and not rows.stated(row) and rows.of(row) not in _ADJUSTMENTS
-    ]
-    make, sides = None, list[AccountLine]()
-    if supply is None:
-        product_at = _paired(industries, use.rows, goods)
-    else:
-        product_at, make, sides = _read_supply(use, supply, goods, industries, rows, columns)
-    if len(industries) < 2 or len(product_at) < 2 or (supply is None and len(product_at) < len(industries)):
-        raise InputError(
-            Message(
-                "{place}: {industries} industries were found, and {products} products. An input-output table has "
-                "a row for each column that pays wages or earns a surplus. For a use table, name its supply table "
-                "too: tarazu sam build SUPPLY --use USE. Leave a column out with --column NAME=skip.",
-                place=use.place,
-                industries=len(industries),
-                products=len(product_at),
-            )
-        )
-    flows, rest = use.values[product_at], [at for at in range(len(use.rows)) if at not in product_at]
-    if supply is None and len(second := [at for at in goods if at in rest and at < incomes_from]) >= len(product_at):
-        # A second block of rows holds the imports of the same products.
-        imported = use.values[second := second[: len(product_at)]]
-        flows, rest = flows + imported, [at for at in rest if at not in second]
-    else:
-        imported = None
-    others = _lines(use.columns, flows.T, [at for at in range(len(use.columns)) if at not in industry_at], columns)
-    final = _without_subtotals([line for line in others if line.kind not in _SUPPLY_SIDE])
-    if supply is None:
-        sides = _signed(_without_subtotals([line for line in others if line.kind in _SUPPLY_SIDE]))
-    if imported is not None and not any(line.kind is Kind.IMPORTS for line in sides):
-        total = imported[:, industry_at + [line.at for line in final if line.kind]].sum(axis=1)
-        sides.append(AccountLine(use.rows[second[0]], Kind.IMPORTS, total))
-    inputs = _signed([line for line in _lines(use.rows, use.values, rest, rows) if line.kind is not Kind.CIF])
-    has_parts = any(line.kind in INCOMES[:2] for line in inputs)
-    inputs = _without_subtotals(
-        [one for one in inputs if one.kind is not Kind.VALUE_ADDED or not has_parts], industry_at
-    )
-    products = [use.rows[at] for at in product_at]
-    place = use.place if supply is None else join([supply.place, use.place], Message(" and "))
-    found = TableLayout(place, products, industries, flows[:, industry_at], make, final, sides, inputs, industry_at, [])
-    return _that_adds_up(found)
-
-
-def _read_supply(
-    use: NumberBlock, supply: NumberBlock, goods: list[int], industries: list[Heading], rows: Kinds, columns: Kinds
-) -> tuple[list[int], Floats, list[AccountLine]]:
-    listed = [
-        at
-        for at, row in enumerate(supply.rows)
-        if not is_total(row) and not rows.stated(row) and rows.of(row) not in _ADJUSTMENTS
-    ]
-    found = _matched(industries, supply.columns, range(len(supply.columns)))
-    makers = [at for at in found if at is not None]
-    if missing := some(heading.name for heading, at in zip(industries, found) if at is None):
-        raise InputError(
-            Message(
-                "{place} has no column for {missing}, which the use table has. Head them alike.",
-                place=supply.place,
-                missing=missing,
-            )
-        )
-    in_use = _matched([supply.rows[at] for at in listed], use.rows, goods)
-    pairs = [(at, own) for at, own in zip(listed, in_use) if own is not None]
-    values = supply.values[[at for at, _ in pairs]]
-    others = [at for at in range(len(supply.columns)) if at not in makers]
-    lines = [one for one in _lines(supply.columns, values.T, others, columns) if not _is_total_supply(one)]
-    return [own for _, own in pairs], values[:, makers], _signed(_without_subtotals(lines))
-
-
-def _is_total_supply(line: AccountLine) -> bool:
-    return is_total(line.heading) and "supply" in line.heading.text.lower()
-
-
-def _doubts(layout: TableLayout) -> Iterator[Sequence[AccountLine]]:
-    """Lines that may be a part of another, or a sum, or stand in both tables."""
-    lines = [*layout.inputs, *layout.supply, *layout.final]
-    kinds = [line.kind for line in lines]
-    twins = [one for one in lines if kinds.count(one.kind) > 1 or is_total(one.heading)][:25]
-    yield ()
-    for count in (1, 2, 3):
-        yield from combinations(twins, count)
-    if layout.make is not None:
-        yield [line for line in layout.supply if line.kind not in (Kind.IMPORTS, Kind.CIF)]
-
-
-def _that_adds_up(layout: TableLayout) -> TableLayout:
-    known = (
-        (layout.final, FINAL_USES),
-        (layout.supply, _SUPPLY_SIDE),
-        (layout.inputs, [kind for kind in Kind if kind not in FINAL_USES]),
-    )
-    unknown = [(line, part) for part, kinds in known for line in part if line.kind not in kinds]
-    plain = layout.without([line for line, _ in unknown])
-    output = np.abs(plain.use).sum() + np.abs(plain.by_industry(*Kind)).sum()
-    best, least = plain, np.inf
-    for doubtful in _doubts(plain):
-        # A line is left out only if the table is clearly better without it.
-        if (miss := np.abs(plain.without(doubtful).gaps()).sum()) < 0.2 * least:
-            best, least = plain.without(doubtful), miss
-        if least < 1e-4 * output:
-            break
-    needed = [(line, part) for line, part in unknown if np.abs(line.values).sum() < 3 * least > 1e-3 * output]
-    if least > _CLOSE * output or needed:
-        gaps, names = best.gaps(), [*layout.products, *layout.industries]
-        worst = some(f"{names[at].name} ({amount(gaps[at])})" for at in np.argsort(-np.abs(gaps))[:4])
-        raise InputError(
-            Message(
-                "{place}: supply and use differ by {share:.1%} of output, most for {names}. Correct the table, or "
-                "say what a row or a column is: --row NAME=KIND, --column NAME=KIND.",
-                place=layout.place,
-                share=least / output,
-                names=worst,
-            ),
-            *(
-                Message(
-                    '{place}: it is not clear what "{heading}" is. Add --{option} "{heading}=KIND".',
-                    place=line.heading.place,
-                    heading=line.heading.name,
-                    option="row" if part is layout.inputs else "column",
-                )
-                for line, part in unknown
-            ),
-            *(
-                [Message("If this is a use table, name both: tarazu sam build SUPPLY --use USE")]
-                if layout.make is None
-                else []
-            ),
-            Message("The kinds: {kinds}.", kinds=join(Kind, ", ")),
-        )
-    return best
+def _fitting(headings: Sequence[Heading], at: str, name: str) -> list[Heading]:
+    """A heading counts before a position, so that a layout still serves when a row has been added to the table."""
+    if not name:
+        first, _, last = at.partition(":")
+        low, high = (len(first), first), (len(last or first), last or first)
+        return [heading for heading in headings if low <= (len(heading.position), heading.position.lower()) <= high]
+    named = [heading for heading in headings if name in heading.spellings]
+    return [heading for heading in named if heading.position.lower() == at] or named

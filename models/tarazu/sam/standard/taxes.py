@@ -23,6 +23,14 @@ def _purchases(ledger: Ledger, buyer: int) -> Floats:
     return np.maximum(ledger.values[:, buyer], 0) * [role in GOODS for role in ledger.roles]
 
 
+def _own_exports(ledger: Ledger, world: int) -> Floats:
+    """Exports of the goods that are made at home. The model has no tax on re-exports."""
+    exports = _purchases(ledger, world)
+    producers = [role in PRODUCERS for role in ledger.roles]
+    is_made = (ledger.values[producers].sum(axis=0) > 0) | np.array(producers)
+    return exports * is_made if (exports * is_made).any() else exports
+
+
 def subsidies_as_negative_taxes(ledger: Ledger) -> None:
     government = ledger.first(Role.GOVERNMENT)
     if government is None:
@@ -83,7 +91,7 @@ def place_taxes(ledger: Ledger) -> None:
             export_tax = ledger.account_for(Role.EXPORT_TAX)
             ledger.change_tax_account((tax, payer), export_tax, government)
             tax = export_tax
-        ledger.spread((tax, payer), _purchases(ledger, payer))
+        ledger.spread((tax, payer), _own_exports(ledger, payer))
     unbought = set() if _purchases(ledger, government).any() else TAXES
     for cell in ledger.noting(_TO_ITSELF, ledger.cells(_ON_INCOME | unbought, _GOVERNMENT)):
         skip_account(*cell)
