@@ -1,16 +1,15 @@
 """Imports run one way, and each layer keeps to its job."""
 
 import ast
+import re
+from collections import Counter
 
 import pytest
 
 from helpers import ROOT
 
 PACKAGE = ROOT / "models" / "tarazu"
-BASE = {
-    "_version",
-    "support",
-}
+BASE = {"_version", "support"}
 MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "tables": set(),
     "sam": {"tables"},
@@ -72,7 +71,7 @@ def test_imports_run_one_way(layer):
 
 
 def test_an_economy_reads_no_file_prints_nothing_and_knows_no_back_end():
-    back_ends = ("casadi", "tarazu.solve.ipopt.embedded", "tarazu.solve.ipopt.executable")
+    back_ends = ("casadi", "tarazu.solve.ipopt.")
     for layer in ("frame", "economies"):
         assert importing(layer, *back_ends, "tarazu.support.files", "tarazu.sam.reading") == []
     called = {
@@ -101,3 +100,28 @@ def test_the_economies_room_holds_economies_alone():
 def test_only_the_scenario_language_makes_settings_and_shocks_of_text():
     judges = ("tarazu.scenarios.interpreter.kind_of", "tarazu.scenarios.parsing.read_dates")
     assert [line for layer in MAY_IMPORT if layer != "scenarios" for line in importing(layer, *judges)] == []
+
+
+def test_no_class_name_stands_twice():
+    names = Counter(
+        node.name.lstrip("_") for tree in MODULES.values() for node in ast.walk(tree) if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_private_part_of_a_dependency_is_imported():
+    foreign = {name for tree in MODULES.values() for name in imports(tree) if not name.startswith("tarazu.")}
+    assert [name for name in foreign if re.search(r"(^|\.)_[a-zA-Z]", name)] == []
+
+
+def test_the_cges_core_equations_know_no_extension():
+    core = [path for path in MODULES if path.parts[:3] == ("economies", "cge", "equations")]
+    assert len(core) >= 8
+    for path in core:
+        assert not [name for name in imports(MODULES[path]) if ".extensions." in name], path
+        assert not re.search(r"\boil|_oil", ast.unparse(MODULES[path])), path
+
+
+def test_each_room_has_its_folder_of_tests():
+    rooms = {path.parts[0] for path in MODULES if len(path.parts) > 1}
+    assert [room for room in rooms if not any((ROOT / "tests" / room).rglob("test_*.py"))] == []
