@@ -98,7 +98,7 @@ def test_the_economies_room_holds_economies_alone():
 
 
 def test_only_the_scenario_language_makes_settings_and_shocks_of_text():
-    judges = ("tarazu.scenarios.interpreter.kind_of", "tarazu.scenarios.parsing.read_dates")
+    judges = ("tarazu.scenarios.interpreter._", "tarazu.scenarios.parsing.read_dates")
     assert [line for layer in MAY_IMPORT if layer != "scenarios" for line in importing(layer, *judges)] == []
 
 

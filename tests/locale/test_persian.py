@@ -12,6 +12,7 @@ import pytest
 from babel.messages.mofile import read_mo
 
 from helpers import IRAN, ROOT, RUNS, write_run
+from tarazu.economies import economy_named
 from tarazu.sam.roles import Role
 from tarazu.support.messages import Label, Message, Note, Severity, counted, join, say, severity_of
 
@@ -20,14 +21,17 @@ PACKAGE = SCRIPT["PACKAGE"]
 TREES = {path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
 PERSIAN = re.compile("[\u0621-\u06d3]")
 TWO_WORDS = re.compile(r"(?<![\w.\-=<\[/])[A-Za-z][a-z']*[,:;]? (?:\{\},? )?[a-z]+(?![\w=(\[])")
+CODE = re.compile(r"\||\\d|^CREATE TABLE|^<")
 ENGLISH = re.compile(r"(?<![\w\-./\[])(?!tarazu )(?!sam )[A-Za-z][a-z']+[,:;]? [a-z]+(?![\w\[\-])(?! =).*")
 FOR_PROGRAMS = {
     "module 'tarazu' has no attribute '{}'",
+    "the model has no variable {}",
+    "{} is an expression. Add a variable that equals it, and use that one's {}.",
     "Unclosed array",
     "The column pays the row",
     "Social accounting matrix: the column pays the row",
     "roles to choose from",
-    "values of",
+    "values of {}",
     "Table data",
     "table data",
 }
@@ -67,7 +71,7 @@ def parts_that_may_be_shown(node):
 
 def loose_english(node):
     text = text_of(node)
-    if text and TWO_WORDS.search(text) and not re.search(r"\||\\d|^CREATE TABLE|^<", text):
+    if text and TWO_WORDS.search(text) and not CODE.search(text):
         yield node.lineno, text
     for part in parts_that_may_be_shown(node):
         if not (text and isinstance(part, ast.Constant)):
@@ -92,12 +96,13 @@ def test_each_translation_keeps_every_blank():
 
 def test_no_english_sentence_stands_outside_a_message():
     known = FOR_PROGRAMS | {role.value for role in Role}
+    result_names = set(economy_named("cge").declared())
     found = [
         f"{name}:{line}: {text}"
         for name, tree in TREES.items()
         for line, text in loose_english(tree)
         # --help is argparse's, whose own words are English.
-        if name != "cli.py" and text not in known
+        if name != "cli.py" and text not in known and not set(text.split()) <= result_names
     ]
     assert found == []
 
