@@ -16,7 +16,7 @@ from tarazu.running.loading import load_run
 from tarazu.running.results_folder import REPORT, WORKBOOK, require_writable, write_folder
 from tarazu.running.run import Run
 from tarazu.running.run_result import TARGETS, run_result_of
-from tarazu.running.runfile import read_run_file
+from tarazu.running.runfile import as_paths, read_run_file
 from tarazu.running.runner import Runner
 from tarazu.running.understood import UNDERSTOOD, dry_run
 from tarazu.scenarios.parsing import Assignment
@@ -45,7 +45,7 @@ def load(arguments: Namespace) -> Run:
     # As with any option, the last of a repeated one counts.
     last = dict(pairs)
     options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
-    options |= {key: Path(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
+    options |= {key: as_paths(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
     overrides = [Assignment(name, value, "--set", Message("set with --set")) for name, value in last.items()]
     try:
         loaded = load_run(Path(arguments.file), overrides, options)
@@ -155,7 +155,10 @@ def _watch(arguments: Namespace) -> None:
 
 def _stamps(arguments: Namespace) -> dict[Path, tuple[int, int]]:
     """Each input's time of change and its size."""
-    paths = [Path(name) for key in ("file", *_FILE_OPTIONS) if (name := getattr(arguments, key))]
+    paths = [Path(arguments.file)]
+    for key in _FILE_OPTIONS:
+        named = as_paths(getattr(arguments, key) or [])
+        paths += named if isinstance(named, list) else [named]
     with suppress(InputError):
         paths += read_run_file(paths[0], InputErrors()).files()
     stamps = {}

@@ -68,7 +68,9 @@ _MEANING_OF_KEY = {
 }
 _MEANING_OF_TABLE_KEY = {
     "survey": Message("Optional: a file of households' records, for poverty"),
-    "population_table": Message("Optional: a file of people and death rates, by single age and year"),
+    "population_table": Message(
+        "Optional: a file of people and death rates by age and year, or several with ; between"
+    ),
 }
 _FOR_A_SAM = ("unit", "unit_fa", "balance")
 

@@ -139,10 +139,12 @@ def _read_data_tables(run: Run, file: RunFile, problems: InputErrors) -> None:
                 problems.add(needless.format(path=file.path.name, economy=run.economy.name, key=key))
         elif run.sam or not run.economy.needs_sam:
             is_a_sheet = key not in file.keys and file.workbook and file.workbook.find(key)
-            if book := file.workbook if is_a_sheet else file.book(key, problems):
-                book.used.add(book.find(key))
+            if books := [file.workbook] if is_a_sheet and file.workbook else file.all_books(key, problems):
+                for book in books:
+                    book.used.add(book.find(key))
+                first, *others = books
                 with problems.gather():
-                    run.tables[key] = run.economy.tables[key](book, run.sam, run.notes)
+                    run.tables[key] = run.economy.tables[key](first, run.sam, run.notes, *others)
 
 
 def _finish(run: Run, overrides: list[Assignment], problems: InputErrors) -> Run:

@@ -1,8 +1,11 @@
 """A run's keys, from a run file or a workbook's Settings sheet. They are data: nothing in them is executed."""
 
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +22,8 @@ from tarazu.tables.toml_text import read_toml
 
 FORMAT_VERSION = 1
 TABLE_KEYS = ("survey", "population_table")
+_LIST_KEYS = ("population_table",)
+"""The keys that may name several files."""
 FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table", *TABLE_KEYS)
 SAM_KEYS = ("sam", *READING_OPTIONS, "balance")
 _SAM_TEXTS = ("sheet", "range", "decimal", "encoding", "symbol", "where")
@@ -54,26 +59,35 @@ class RunFile:
     notes: list[str] = field(default_factory=list)
     books: dict[Path, Book] = field(default_factory=dict)
 
-    def file(self, key: str) -> Path | None:
-        """The path that a key gives, which is relative to the run file."""
-        if key not in self.keys:
-            return None
-        value = self.keys[key]
+    def paths(self, key: str) -> list[Path]:
+        """The paths that a key gives, which are relative to the run file."""
+        value = self.keys.get(key, [])
         # Run files travel between Windows and other systems. A Path comes from the caller, and stands as it is.
-        return value if isinstance(value, Path) else self.path.parent / value.translate(_SEPARATORS)
+        return [
+            name if isinstance(name, Path) else self.path.parent / name.translate(_SEPARATORS)
+            for name in (value if isinstance(value, list) else [value])
+        ]
+
+    def file(self, key: str) -> Path | None:
+        return next(iter(self.paths(key)), None)
 
     def files(self) -> list[Path]:
-        return [self.path, *(path for key in FILE_KEYS if (path := self.file(key)))]
+        return [self.path, *(path for key in FILE_KEYS for path in self.paths(key))]
 
     def book(self, key: str, problems: InputErrors) -> Book | None:
-        """The file that a key names. Each file is opened only once."""
-        if (path := self.file(key)) is None:
-            return None
-        with problems.gather("" if path == self.path else f"{self.path.name}, {key}"):
-            if path.resolve() not in self.books:
-                self.books[path.resolve()] = Book(path, self.keys.get("encoding") if key == "sam" else None)
-            self.digests[path] = self.books[path.resolve()].digest
-        return self.books.get(path.resolve())
+        """The file that a key names."""
+        return next(iter(self.all_books(key, problems)), None)
+
+    def all_books(self, key: str, problems: InputErrors) -> list[Book]:
+        """The files that a key names, or none if any cannot be opened. Each file is opened only once."""
+        paths = self.paths(key)
+        for path in paths:
+            with problems.gather("" if path == self.path else f"{self.path.name}, {key}"):
+                if path.resolve() not in self.books:
+                    self.books[path.resolve()] = Book(path, self.keys.get("encoding") if key == "sam" else None)
+                self.digests[path] = self.books[path.resolve()].digest
+        distinct = dict.fromkeys(path.resolve() for path in paths)
+        return [self.books[path] for path in distinct] if distinct.keys() <= self.books.keys() else []
 
     def assignments(self, table: str) -> list[Assignment]:
         """The lines under a heading such as [set]."""
@@ -101,6 +115,11 @@ class RunFile:
             else:
                 problems.add(_OUTSIDE_A_SCENARIO.format(path=self.path.name, name=name))
         return drafts
+
+
+def as_paths(names: str | PathLike[str] | Iterable[str | PathLike[str]]) -> Path | list[Path]:
+    """A file or several, as the command line or a script names them, in the form that a run's options take."""
+    return Path(names) if isinstance(names, str | PathLike) else [Path(name) for name in names]
 
 
 def _with_source(assignment: Assignment) -> Assignment:
@@ -132,6 +151,9 @@ def read_run_file(path: Path, problems: InputErrors, options: Mapping[str, Any] 
     is_toml = path.suffix.lower() == ".toml"
     file = _read_toml(path, problems) if is_toml else RunFile(path, {"sam": path})
     file.keys |= {key: value for key, value in (options or {}).items() if value not in (None, False)}
+    for key in FILE_KEYS:
+        if key not in _LIST_KEYS and len(file.paths(key)) > 1:
+            problems.add(Message("{key} takes one file. Put its tables together.", key=key))
     file.workbook = file.book("sam", problems)
     in_sheet = _sheet_keys(file, problems) if file.workbook else {}
     if is_toml:
@@ -151,7 +173,9 @@ def _read_toml(path: Path, problems: InputErrors) -> RunFile:
     with problems.gather(path.name):
         require_keys(keys, tuple(_TYPES), Message("If it is a parameter, put it under [set]."))
     for key, (kind, meaning) in _TYPES.items():
-        if key in keys and not isinstance(keys[key], kind):
+        value = keys.get(key)
+        lists_texts = isinstance(value, list) and bool(value) and all(isinstance(part, str) for part in value)
+        if key in keys and not isinstance(value, kind) and not (key in _LIST_KEYS and lists_texts):
             problems.add(Message("{path}: {key} must be {meaning}.", path=path.name, key=key, meaning=meaning))
             del keys[key]
     if (version := keys.get("format", FORMAT_VERSION)) > FORMAT_VERSION:
@@ -175,8 +199,18 @@ def _sheet_keys(file: RunFile, problems: InputErrors) -> dict[str, Any]:
         if (key := known.get(fold_word(row.name))) is None:
             file.sheet_settings.append(row)
             continue
+        if key in _LIST_KEYS:
+            keys.setdefault(key, []).extend(_listed_files(as_text(row.value), file.path.parent))
+            continue
         with problems.gather(row.place):
             value = read_flag(row.value, key) if key in _FLAG_KEYS else as_text(row.value)
             if keys.setdefault(key, value) != value:
                 raise InputError(Message("{key} is given twice. Keep one.", key=key))
     return {key: value for key, value in keys.items() if value is not False}
+
+
+def _listed_files(text: str, folder: Path) -> list[str]:
+    """The files that one cell names, with commas or semicolons between them, or as a run file would list them."""
+    if os.path.exists(folder / text.translate(_SEPARATORS)):
+        return [text]
+    return [name for part in re.split("[,;،؛]", text) if (name := part.strip(" []\"'"))]

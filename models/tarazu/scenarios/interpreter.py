@@ -23,12 +23,14 @@ from tarazu.scenarios.parsing import (
     read_dates,
     read_flag,
     read_numeral,
+    read_whole,
     require_keys,
     split_assignment,
 )
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario, Setup
 from tarazu.scenarios.wording import more_or_less, shown
 from tarazu.support.arrays import Ints, Key, spell
+from tarazu.support.calendars import in_calendar_of
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Label, Message, join
 from tarazu.support.text import fold, fold_word, suggest
@@ -124,7 +126,17 @@ class Interpreter:
         return shocks
 
     def dates(self, keys: dict[str, Any], value_count: int = 1) -> Dates:
-        return read_dates(keys, self.periods, not self.economy.needs_sam, value_count)
+        typed = {key: read_whole(keys[key], key) for key in ("from", "to") if keys.get(key) is not None}
+        dates = {key: self._in_run_calendar(year) for key, year in typed.items()}
+        return read_dates(keys | dates, self.periods, not self.economy.needs_sam, value_count)
+
+    def _in_run_calendar(self, year: int) -> int:
+        """Converts between solar and Gregorian years. A year before the run stays as typed, for the error to name."""
+        converted = in_calendar_of(year, int(self.periods[0]))
+        if converted == year or converted < self.periods[0]:
+            return year
+        self.setup.converted_years[year] = converted
+        return converted
 
     def _checked(self, parameter: Parameter, shock: Shock) -> Shock:
         """Checks the shock's range. A one-off shock without an end is given one."""

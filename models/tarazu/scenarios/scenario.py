@@ -166,6 +166,8 @@ class Setup:
     mentioned: frozenset[str] = frozenset()
     """All that any scenario names."""
     tables: dict[str, Any] = field(default_factory=dict)
+    converted_years: dict[int, int] = field(default_factory=dict)
+    """The dates that were typed in the other calendar, solar or Gregorian, and how each was read."""
     built: dict[Hashable, Economy] = field(default_factory=dict)
     """The models built so far, by their structure. A copy with other settings shares them."""
 

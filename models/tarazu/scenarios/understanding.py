@@ -14,7 +14,8 @@ from tarazu.scenarios.effects import Effects, SettingEffect, ShockEffect, settin
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario, Setup, settings_among, shocks_among
 from tarazu.scenarios.wording import SentenceWriter, parent_sentence, table_sentence
 from tarazu.support.arrays import Floats, Ints
-from tarazu.support.messages import Severity, severity_of
+from tarazu.support.calendars import conversion_note
+from tarazu.support.messages import Message, Severity, severity_of
 
 
 @dataclass
@@ -39,6 +40,8 @@ def understand_setup(setup: Setup, experiment: Experiment) -> Understood:
         after = [experiment.settings.number(fit.parameter, key) for key in fit.parameter_keys]
         sentences.append(explainer.writer.fit(fit, before, after))
     explainer.add_instruments(setup.own_releases)
+    if setup.converted_years:
+        sentences.append(Sentence(conversion_note(Message("Dates"), setup.converted_years), ""))
     for note in explainer.economy.notes(experiment):
         if severity_of(note) is Severity.SETTING:
             sentences.append(Sentence(note, ""))

@@ -1,6 +1,9 @@
 """Solar and Gregorian years. A run has the calendar of its base year, and other years are converted to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+
+from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.text import some
 
 SOLAR_YEARS = range(1200, 1700)
 SOLAR_LAG = 621
@@ -26,3 +29,14 @@ def in_both_calendars(years: Iterable[int]) -> list[str]:
     """These years and then their equals in the other calendar, as the members of a set."""
     own = list(years)
     return [str(year) for year in dict.fromkeys([*own, *map(as_gregorian, own), *map(as_solar, own)])]
+
+
+def conversion_note(subject: str, converted: Mapping[int, int]) -> Note:
+    """Tells the user how the years of some input were read. `converted` holds them by the year that was given."""
+    years = [Message("{given} is {read}", given=given, read=read) for given, read in sorted(converted.items())]
+    return Note(
+        "{subject}: years are converted to the calendar of base_year, so that {years}.",
+        Severity.SETTING,
+        subject=subject,
+        years=some(years, 4),
+    )
