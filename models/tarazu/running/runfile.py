@@ -1,8 +1,8 @@
 """A run's keys, from a run file or a workbook's Settings sheet. They are data: nothing in them is executed."""
 
-import os
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from os import PathLike
@@ -211,6 +211,8 @@ def _sheet_keys(file: RunFile, problems: InputErrors) -> dict[str, Any]:
 
 def _listed_files(text: str, folder: Path) -> list[str]:
     """The files that one cell names, with commas or semicolons between them, or as a run file would list them."""
-    if os.path.exists(folder / text.translate(_SEPARATORS)):
-        return [text]
+    # A single file may have a comma in its name. A long list is no valid name at all.
+    with suppress(OSError):
+        if (folder / text.translate(_SEPARATORS)).exists():
+            return [text]
     return [name for part in re.split("[,;،؛]", text) if (name := part.strip(" []\"'"))]

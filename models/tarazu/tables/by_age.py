@@ -2,95 +2,80 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
+from tarazu.support.calendars import as_gregorian
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message, Note, Severity, join
-from tarazu.support.text import LATIN_DIGITS, some
-from tarazu.tables.book import Book
-from tarazu.tables.grid import Fault, Grid
-from tarazu.tables.numbers import NumberStyle, looks_numeric
+from tarazu.support.text import some
+from tarazu.tables.age_labels import (
+    BOTH,
+    DEATHS,
+    MEASURES,
+    PEOPLE,
+    SEXES,
+    AgeGroup,
+    ages_in,
+    first_match,
+    unit_of,
+    widened,
+    words,
+    years_in,
+)
+from tarazu.tables.book import Book, read_bytes
+from tarazu.tables.delimited import decode
+from tarazu.tables.grid import Fault, Grid, Percent
+from tarazu.tables.numbers import NumberStyle, has_percent_sign, looks_numeric
+from tarazu.tables.spaced import read_spaced
 
-PEOPLE = Message("population")
-RATE = Message("death rate")
-PROBABILITY = Message("probability of dying")
-DEATHS = Message("deaths")
-BOTH = Message("both sexes")
-MALE = Message("men")
-FEMALE = Message("women")
-Figures = dict[tuple[str, str], dict[tuple[int, int], float]]
-"""The numbers of a table, first by measure and sex, and then by year and age."""
+ByYearAndGroup = dict[tuple[int, AgeGroup], float]
 
-# These patterns are matched against lower-case words with a space on either side. The first that fits counts.
-# The empty name stands for measures that are not read, such as fertility.
-_MEASURES = {
-    "": r"fertil|birth|migra|expectan|densit|growth|ratio |باروری|مهاجر| (asfr|ex|lx|px|dx|tx|sx|ax) ",
-    PROBABILITY: r"probabilit| n?qx |احتمال",
-    RATE: r"death ?rate|mortalit|mort ?rate| n?mx |نرخ مرگ|میزان مرگ",
-    DEATHS: r"deaths?|فوت|مرگ",
-    PEOPLE: r" pop|persons|people|جمعیت",
-}
-_SEXES: dict[str, str] = {
-    BOTH: r"both|total| (all|t|b) |هر ?دو|جمع | کل ",
-    FEMALE: r"female|wom[ae]n| f | زن",
-    MALE: r"male| m[ae]n | m |مرد",
-}
-_YEAR_HEADING = re.compile(r" (year|years|time|time period|period|reference date.*|سال) ")
+_YEAR_HEADING = re.compile(r" (year|years|time|time period|period|calendar year|reference date.*|سال) ")
 _AGE_HEADING = re.compile(
-    r" (age|ages|age ?(grp|group|years)( start)?|age x|age in years|single age|age start|سن|گروه سنی) "
+    r" (age|ages|age ?(grp|group|years)( start)?|age x|age in years|single age|age start|age class|"
+    r"سن|گروه سنی|گروه های سنی) "
 )
 _VALUE_HEADING = re.compile(r" (value|obs value|number|count|n|مقدار|تعداد) ")
-_AGE = re.compile(
-    r"(?:age[d _]*|y|a)?(\d{1,3})(?: ?(?:years?( old)?|yrs?|ساله|سال))?"
-    r"(?P<open> ?(?:[-–_]|to|تا) ?\d+.*| ?\+.*| (?:and|or|&|و) .*)?"
-)
-_YEAR = re.compile(r"(?:year[ _]*|[yx])?([12]\d{3})(?:-0[17]-01| ?\(.*\)|\*)?")
+_BLANKS = ("", ".", "..", "...", "…", ":", "NA")
+"""The ways in which offices and their programs write that there is no figure."""
 _HEADER_WITHIN, _SAMPLE = 40, 12
 _SHEET_NOT_USED = Note("The sheet {sheet} holds no figures by year and age, and was not used.", Severity.DETAIL)
 _TWICE = Message("{place}: the {measure} at age {age} in {year}, for {sex}, is also in {earlier}.")
 _ROWS_DIFFER = Message("The rows differ in {differing}. Keep the rows of one.")
+_NOT_READ = Note("{place}: the figures for {labels} were not used, as that is no year or age. Correct it if it is one.")
+_NO_FIGURES = Message(
+    "{file}: no figures by year and age were found. Give the columns year, age, population and "
+    "death_rate; or years or ages across, with the other in a column."
+)
 
 
-def _words(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower().replace("ي", "ی").replace("ك", "ک")
-    return " " + " ".join(re.findall(r"[^\W_]+", spaced)) + " "
+@dataclass
+class Figures:
+    """The numbers of one or more files. Counts are of persons, rates are for each person, and years are Gregorian."""
+
+    values: dict[tuple[str, str], ByYearAndGroup] = field(default_factory=lambda: defaultdict(dict))
+    """By measure and sex."""
+    units: dict[str, float] = field(default_factory=dict)
+    """The unit in which a measure was written, if its labels named one."""
+    first_years: dict[str, dict[str, int]] = field(default_factory=lambda: defaultdict(dict))
+    """For each measure, the files that give it, and the first year of each in its own calendar."""
 
 
-def _first_match(patterns: dict[str, str], *texts: str) -> str | None:
-    """Returns the name of the first pattern that fits, trying the texts in order."""
-    return next(
-        (name for text in texts for name, pattern in patterns.items() if re.search(pattern, _words(text))), None
-    )
-
-
-def _normalised(text: str) -> str:
-    """Returns the text in lower case and Latin digits, without the ".0" that some programs add to numbers."""
-    return text.translate(LATIN_DIGITS).lower().removesuffix(".0")
-
-
-def _year(text: str) -> int | None:
-    return int(found[1]) if (found := _YEAR.fullmatch(_normalised(text))) else None
-
-
-def _age(text: str) -> int | None:
-    """Returns the age in a label. A five-year group counts as its first age, and an open one, like 100+, as none."""
-    found = _AGE.fullmatch(_normalised(text))
-    return (
-        int(found[1])
-        if found and (not found["open"] or re.search(r"\d", found["open"])) and int(found[1]) < 150
-        else None
-    )
+class _Meaning(NamedTuple):
+    measure: str
+    sex: str
+    unit: float | None
 
 
 class _FigureCell(NamedTuple):
-    measure: str
-    sex: str
-    year: int
-    age: int
+    meaning: _Meaning
+    years: range
+    ages: AgeGroup
     row: int
     column: int
-    scale: float
 
 
 class _AgeTable:
@@ -100,13 +85,13 @@ class _AgeTable:
         self.grid, self.header = grid, header
         self.headings = [grid.text(header, column) for column in range(len(grid.rows[header]))]
         self.year_at, self.age_at = (
-            next((column for column, text in enumerate(self.headings) if pattern.fullmatch(_words(text))), None)
+            next((column for column, text in enumerate(self.headings) if pattern.fullmatch(words(text))), None)
             for pattern in (_YEAR_HEADING, _AGE_HEADING)
         )
-        years, ages = (
-            {column: number for column, text in enumerate(self.headings) if (number := read(text)) is not None}
-            for read in (_year, _age)
-        )
+        years = {column: found for column, text in enumerate(self.headings) if (found := years_in(text))}
+        ages = {column: found for column, text in enumerate(self.headings) if (found := ages_in(text))}
+        self.unread: dict[str, None] = {}
+        """The labels that stand where a year or an age should, and are neither."""
         self.years_across = years if self.year_at is None else {}
         self.ages_across = ages if self.age_at is None and not years else {}
         # A corner that is empty, or says "age / year", leaves the first column to the other of the two.
@@ -114,10 +99,10 @@ class _AgeTable:
             self.years_across
             and self.age_at is None
             and min(years)
-            and _age(grid.text(header + 2, min(years) - 1)) is not None
+            and ages_in(grid.text(header + 2, min(years) - 1)) is not None
         ):
             self.age_at = min(years) - 1
-        if len(self.ages_across) > 2 and self.year_at is None and _year(grid.text(header + 1, min(ages) - 1)):
+        if len(self.ages_across) > 2 and self.year_at is None and years_in(grid.text(header + 1, min(ages) - 1)):
             self.year_at = min(ages) - 1
 
     @property
@@ -133,64 +118,64 @@ class _AgeTable:
 
     def _is_of_words(self, column: int, rows: range) -> bool:
         """Whether most of a column is words. A stray word among numbers is only a fault of its cell."""
-        numeric = [looks_numeric(self.grid.cell(row, column)) for row in rows if self.grid.text(row, column)]
+        filled = [row for row in rows if self.grid.text(row, column) not in _BLANKS]
+        numeric = [looks_numeric(self.grid.cell(row, column)) for row in filled]
         return 2 * sum(numeric) < len(numeric)
 
-    def figures(self) -> Iterator[_FigureCell]:
-        """Yields what each number of the table means, and where it stands."""
-        grid, across = self.grid, self.years_across | self.ages_across
+    def figures(self, file_name: str) -> Iterator[_FigureCell]:
+        """Yields what each number of the table means, and where it stands. `file_name` is the last hint at that."""
+        grid, across = self.grid, dict.fromkeys([*self.years_across, *self.ages_across])
         others = [column for column in range(len(self.headings)) if column not in (self.year_at, self.age_at, *across)]
         body = range(self.header + 1, len(grid.rows))
         labels = [column for column in others if self._is_of_words(column, body[:_SAMPLE])]
         describing = [
             column
             for column in labels
-            if not re.search(r"loc|countr|area|region|variant|iso|note|type|کشور", _words(self.headings[column]))
+            if not re.search(r"loc|countr|area|region|variant|iso|note|type|کشور", words(self.headings[column]))
         ]
         title = " ".join(grid.text(row, column) for row in range(self.header) for column in range(len(grid.rows[row])))
         values = list(across) or [
             column
             for column in others
             if column not in labels
-            and not _words(self.headings[column]).endswith(" id ")
+            and not words(self.headings[column]).endswith(" id ")
             and (
-                _VALUE_HEADING.fullmatch(_words(self.headings[column]))
-                or _first_match(_MEASURES | _SEXES, self.headings[column])
+                _VALUE_HEADING.fullmatch(words(self.headings[column]))
+                or first_match(MEASURES | SEXES, self.headings[column])
             )
         ]
-        known: dict[tuple[str, int], tuple[str, str, float]] = {}
+        for column in others:
+            if across and column > min(across) and column not in labels:
+                self._not_read(self.headings[column])
+
+        @cache
+        def meaning_of(label: str, column: int) -> _Meaning:
+            texts = ["" if across else self.headings[column], label, self._above(column), grid.sheet or "", title]
+            measure = first_match(MEASURES, *texts, file_name)
+            measure = PEOPLE if measure is None else measure
+            return _Meaning(measure, first_match(SEXES, *texts, file_name) or BOTH, unit_of(measure, *texts))
+
+        read_years, read_ages = cache(years_in), cache(ages_in)
         for row in body:
-            year, age = (
-                None if column is None else read(grid.text(row, column))
-                for column, read in ((self.year_at, _year), (self.age_at, _age))
-            )
+            year_text = "" if self.year_at is None else grid.text(row, self.year_at)
+            age_text = "" if self.age_at is None else grid.text(row, self.age_at)
             label = " ".join(grid.text(row, column) for column in describing)
             for column in values:
-                cell_year = self.years_across.get(column, year)
-                cell_age = self.ages_across.get(column, age)
-                if cell_year is None or cell_age is None or grid.cell(row, column) == "":
+                cell = grid.cell(row, column)
+                meaning = meaning_of(label, column)
+                if not meaning.measure or (isinstance(cell, str) and cell.strip() in _BLANKS):
                     continue
-                if (label, column) not in known:
-                    texts = [
-                        "" if across else self.headings[column],
-                        label,
-                        self._above(column),
-                        grid.sheet or "",
-                        title,
-                    ]
-                    measure = _first_match(_MEASURES, *texts)
-                    per_thousand = any(
-                        re.search(r"per (1 ?000|thousand|mille)|در هزار", _words(text)) for text in texts
-                    )
-                    scale = 1e-3 if per_thousand and measure in (RATE, PROBABILITY) else 1.0
-                    known[label, column] = (
-                        PEOPLE if measure is None else measure,
-                        _first_match(_SEXES, *texts) or BOTH,
-                        scale,
-                    )
-                measure, sex, scale = known[label, column]
-                if measure:
-                    yield _FigureCell(measure, sex, cell_year, cell_age, row, column, scale)
+                years = self.years_across.get(column) or read_years(year_text)
+                ages = self.ages_across.get(column) or read_ages(age_text)
+                if years and ages:
+                    yield _FigureCell(meaning, years, ages, row, column)
+                elif looks_numeric(cell) and first_match(SEXES, age_text) != BOTH:
+                    self._not_read((age_text if years else year_text) or Message("row {row}", row=row + 1))
+
+    def _not_read(self, label: str) -> None:
+        # A total is no loss, since it can be worked out from the rest.
+        if label and first_match(SEXES, label) != BOTH:
+            self.unread[label] = None
 
     def differing(self, row: int, other: int) -> str:
         """Lists the headings under which two rows have different labels."""
@@ -205,49 +190,92 @@ class _AgeTable:
         )
 
 
-def read_figures(book: Book, notes: list[str]) -> Figures:
-    """Reads all the figures by year and age in a file. Sheets that hold none are mentioned in `notes`."""
-    found: Figures = defaultdict(dict)
-    errors = InputErrors()
-    places = dict[tuple[str, str, int, int], tuple[_AgeTable, int, int]]()
+def _table_in(grid: Grid) -> _AgeTable | None:
+    candidates = (_AgeTable(grid, row) for row in range(min(_HEADER_WITHIN, len(grid.rows))))
+    return next((candidate for candidate in candidates if candidate.is_table), None)
+
+
+def _tables_in(book: Book, notes: list[str]) -> Iterator[_AgeTable]:
     usual_sheet = book.find("population_table")
     for grid in [book.grid(usual_sheet)] if usual_sheet else book.grids():
-        sheets = (_AgeTable(grid, row) for row in range(min(_HEADER_WITHIN, len(grid.rows))))
-        if (sheet := next((candidate for candidate in sheets if candidate.is_table), None)) is None:
-            if grid.sheet:
-                notes.append(_SHEET_NOT_USED.format(sheet=grid.sheet))
-            continue
-        book.used.add(grid.sheet)
-        figures = list(sheet.figures())
-        style = NumberStyle((grid.cell(figure.row, figure.column) for figure in figures), grid.decimal)
-        for measure, sex, year, age, row, column, scale in figures:
-            number = style.read(grid.cell(row, column))
-            earlier, earlier_row, earlier_column = places.setdefault((measure, sex, year, age), (sheet, row, column))
-            if (earlier, earlier_row, earlier_column) != (sheet, row, column):
-                differing = sheet.differing(row, earlier_row) if earlier is sheet else ""
-                twice = _TWICE.format(
-                    place=grid.at(row, column),
-                    measure=measure,
-                    age=age,
-                    year=year,
-                    sex=sex,
-                    earlier=earlier.grid.at(earlier_row, earlier_column),
-                )
-                remedy = _ROWS_DIFFER.format(differing=differing) if differing else Message("Keep one.")
-                raise InputError(join([twice, remedy]))
+        table = _table_in(grid)
+        if table is None and grid.form:
+            text, _ = decode(book.name, read_bytes(book.path))
+            table = _table_in(read_spaced(book.name, text))
+        if table:
+            book.used.add(grid.sheet)
+            yield table
+        elif grid.sheet:
+            notes.append(_SHEET_NOT_USED.format(sheet=grid.sheet))
+
+
+class _Collector:
+    """Gathers the figures of several tables, and refuses any that is given twice."""
+
+    def __init__(self) -> None:
+        self.figures = Figures()
+        self.errors = InputErrors()
+        self._places: dict[tuple[str, str, int, AgeGroup], tuple[_AgeTable, _FigureCell]] = {}
+
+    def add(self, table: _AgeTable, cells: list[_FigureCell]) -> None:
+        grid = table.grid
+        style = NumberStyle((grid.cell(cell.row, cell.column) for cell in cells), grid.decimal)
+        labels: dict[_Meaning, set[AgeGroup]] = defaultdict(set)
+        for cell in cells:
+            labels[cell.meaning].add(cell.ages)
+        groups = {meaning: widened(ages) for meaning, ages in labels.items()}
+        for cell in cells:
+            measure, sex, unit = cell.meaning
+            group = groups[cell.meaning][cell.ages]
+            self._require_new(table, cell, group)
+            written = grid.cell(cell.row, cell.column)
+            number = style.read(written)
             if isinstance(number, Fault):
-                errors.add(number.at(grid.at(row, column)))
-            elif number < 0:
-                errors.add(Message("{place} is below zero. Correct it.", place=grid.at(row, column)))
-            else:
-                found[measure, sex][year, age] = scale * number
-    errors.raise_if_any()
-    if not found:
-        raise InputError(
-            Message(
-                "{file}: no figures by year and age were found. Give the columns year, age, population and "
-                "death_rate; or years or ages across, with the other in a column.",
-                file=book.name,
-            )
+                self.errors.add(number.at(grid.at(cell.row, cell.column)))
+                continue
+            if number < 0:
+                self.errors.add(Message("{place} is below zero. Correct it.", place=grid.at(cell.row, cell.column)))
+            # A cell that shows its own percent sign is already a fraction.
+            if unit and not isinstance(written, Percent) and not has_percent_sign(grid.text(cell.row, cell.column)):
+                number *= unit
+                self.figures.units.setdefault(measure, unit)
+            self.figures.first_years[measure].setdefault(grid.file, cell.years[0])
+            # People are counted at the start of a period. Its deaths are spread over its years.
+            for year in cell.years[:1] if measure == PEOPLE else cell.years:
+                yearly = number / len(cell.years) if measure == DEATHS else number
+                self.figures.values[measure, sex][as_gregorian(year), group] = yearly
+
+    def _require_new(self, table: _AgeTable, cell: _FigureCell, group: AgeGroup) -> None:
+        measure, sex, _ = cell.meaning
+        year = cell.years[0]
+        earlier_table, earlier = self._places.setdefault((measure, sex, as_gregorian(year), group), (table, cell))
+        if earlier is cell:
+            return
+        twice = _TWICE.format(
+            place=table.grid.at(cell.row, cell.column),
+            measure=measure,
+            age=group.first,
+            year=year,
+            sex=sex,
+            earlier=earlier_table.grid.at(earlier.row, earlier.column),
         )
-    return dict(found)
+        differing = table.differing(cell.row, earlier.row) if earlier_table is table else ""
+        raise InputError(join([twice, _ROWS_DIFFER.format(differing=differing) if differing else Message("Keep one.")]))
+
+
+def read_figures(books: Sequence[Book], notes: list[str]) -> Figures:
+    """Reads all the figures by year and age in some files. What is left out is mentioned in `notes`."""
+    collector = _Collector()
+    for book in books:
+        has_figures = False
+        for table in _tables_in(book, notes):
+            # Among several files, a name such as deaths-women.csv may be all that tells them apart.
+            cells = list(table.figures(book.path.stem if len(books) > 1 else ""))
+            collector.add(table, cells)
+            has_figures = has_figures or bool(cells)
+            if table.unread:
+                notes.append(_NOT_READ.format(place=table.grid.place, labels=some(table.unread)))
+        if not has_figures:
+            collector.errors.add(_NO_FIGURES.format(file=book.name))
+    collector.errors.raise_if_any()
+    return collector.figures

@@ -6,6 +6,7 @@ import numpy as np
 
 from tarazu.economies.pension_system.parameters import AGE_GROUPS
 from tarazu.economies.pension_system.population_table import PopulationTable
+from tarazu.economies.pension_system.single_ages import MORTALITY_SHAPE, split_groups
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
 from tarazu.support.arrays import Floats, Key
@@ -17,8 +18,6 @@ from tarazu.support.text import some
 LAST_PROJECTED = 2100
 _FIRST_USUAL_YEAR = 1950
 _AGES = np.arange(111)
-# This is a Gompertz curve, with a constant risk and the extra risk of the first year of life added to it.
-_MORTALITY_SHAPE = 0.00001 * np.exp(0.11 * (_AGES + 0.5)) + 0.0003 + 0.005 * (_AGES == 0)
 # Mothers' ages follow a normal curve with a mean of 29 and a standard deviation of 6, cut to the ages 15 to 49.
 _FERTILITY_SHAPE = np.where((_AGES >= 15) & (_AGES <= 49), np.exp(-(((_AGES + 0.5 - 29) / 6) ** 2) / 2), 0)
 _FEMALE_SHARE = 0.488
@@ -113,13 +112,13 @@ def _interpolate(given: DatedValues, years: range) -> Floats:
 def _death_rates(years: range, life_expectancy: DatedValues) -> Floats:
     """Scales the shape of mortality to each year's life expectancy, by Newton steps in the log of the scale."""
     wanted = _interpolate(life_expectancy, years)
-    cumulated_risk = np.concatenate([[0], np.cumsum(_MORTALITY_SHAPE)])
+    cumulated_risk = np.concatenate([[0], np.cumsum(MORTALITY_SHAPE)])
     trapezium_weights = np.array([0.5, *np.ones(len(_AGES) - 1), 0.5])
     scale = np.ones(len(years))
     for _ in range(30):
         years_lived = trapezium_weights * np.exp(-np.outer(scale, cumulated_risk))
         scale *= np.exp((years_lived.sum(axis=1) - wanted) / (scale * (years_lived @ cumulated_risk)))
-    return np.outer(scale, _MORTALITY_SHAPE)
+    return np.outer(scale, MORTALITY_SHAPE)
 
 
 @lru_cache(maxsize=8)
@@ -127,15 +126,10 @@ def _project(
     base_year: int, five_year_groups: tuple[float, ...], fertility: DatedValues, life_expectancy: DatedValues
 ) -> tuple[Floats, Floats]:
     """People and death rates at every age, by the cohort-component method without migration."""
-    # SciPy is slow to import, and most runs never come here.
-    from scipy.interpolate import PchipInterpolator
-
     years = range(base_year, max(base_year, in_calendar_of(LAST_PROJECTED, base_year)) + 1)
     death_rates = _death_rates(years, life_expectancy)
     people = np.zeros((len(years), len(_AGES)))
-    # A monotone spline through the cumulated groups splits them into single ages.
-    younger_than = PchipInterpolator(range(0, 110, 5), np.cumsum([0, *five_year_groups]))
-    people[0, :105] = np.maximum(np.diff(younger_than(range(106))), 0)
+    people[0, :105] = split_groups(range(0, 110, 5), five_year_groups)
     for t, children_per_woman in enumerate(_interpolate(fertility, years[:-1])):
         births = children_per_woman * _FEMALE_SHARE * (_FERTILITY_SHAPE @ people[t]) / _FERTILITY_SHAPE.sum()
         people[t + 1, 0] = births * np.exp(-death_rates[t, 0] / 2)
