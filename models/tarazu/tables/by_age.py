@@ -200,7 +200,7 @@ def _tables_in(book: Book, notes: list[str]) -> Iterator[_AgeTable]:
     for grid in [book.grid(usual_sheet)] if usual_sheet else book.grids():
         table = _table_in(grid)
         if table is None and grid.form:
-            text, _ = decode(book.name, read_bytes(book.path))
+            text = decode(book.name, read_bytes(book.path)).text
             table = _table_in(read_spaced(book.name, text))
         if table:
             book.used.add(grid.sheet)

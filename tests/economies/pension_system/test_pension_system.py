@@ -234,7 +234,7 @@ def test_tables_are_read_in_any_layout(tmp_path, layout):
         (lambda frame: frame[frame.year != 2027], "population is missing for the years 2027"),
         (lambda frame: frame[frame.age != 21], "missing for the ages 21"),
         (lambda frame: frame.drop(4), "missing for age 21 in 2026"),
-        (lambda frame: frame[frame.age == 20].assign(age="20-24"), "ages 21 to 22. This table is in five-year groups"),
+        (lambda frame: frame[frame.age == 20].assign(age="20-21"), "missing for the ages 22"),
         (lambda frame: frame.assign(population=["n/a", *frame.population[1:]]), "C2 holds 'n/a'"),
         (lambda frame: frame.astype(float).drop(4), "missing for age 21 in 2026"),
         (lambda frame: frame.drop(columns="death_rate"), "has no death rates"),

@@ -64,11 +64,10 @@ class PensionSystem(Foresight):
 
     @classmethod
     def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:
-        first_year = min(int(settings.number("base_year")), 1950)
         return {
             "group": groups_of(settings),
             AGE_GROUP: [str(age) for age in AGE_GROUPS],
-            "year": [str(year) for year in range(first_year, demography.LAST_PROJECTED + 1)],
+            "year": demography.years_of(settings),
             **schedules.point_sets(settings),
         }
 
