@@ -9,6 +9,7 @@ from helpers import outside, write_sheets
 from tarazu.economies.pension_system import demography, notes
 from tarazu.economies.pension_system.parameters import AGE_GROUPS
 from tarazu.economies.pension_system.population_table import read_population_table
+from tarazu.economies.pension_system.schedules import Schedule
 from tarazu.running.loading import load_run
 from tarazu.tables.book import Book
 
@@ -192,7 +193,7 @@ def test_either_calendar_gives_the_same_projection(tmp_path, base_year, year):
     expected = demography.people_and_survival(experiment_of(tmp_path, total_fertility={"2050": 1.2}))
     experiment = experiment_of(tmp_path, base_year=base_year, total_fertility={str(year): 1.2})
     np.testing.assert_array_equal(demography.people_and_survival(experiment), expected)
-    assert ("converted" in notes.about_population(experiment)) == (abs(year - base_year) > 100)
+    assert any("converted" in note for note in notes.about_inputs(experiment, set())) == (abs(year - base_year) > 100)
 
 
 def test_a_date_in_the_other_calendar_is_converted_and_said(cli, tmp_path):
@@ -203,3 +204,18 @@ def test_a_date_in_the_other_calendar_is_converted_and_said(cli, tmp_path):
     """)
     said = " ".join(cli("run", "run.toml", "--dry-run").out.split())
     assert "2030 is 1409" in said and "from 1409" in said
+
+
+@pytest.mark.parametrize("table", ["set", "scenarios.base"])
+def test_years_of_birth_may_be_in_either_calendar(tmp_path, table):
+    (tmp_path / "run.toml").write_text(f"""
+        model = "pension-system"
+        set.base_year = 1404
+        {table}."cohort_delay[low,1971]" = 1
+        {table}."cohort_delay[low,1360]" = 3
+    """)
+    run = load_run(tmp_path / "run.toml")
+    experiment = run.experiment(run.scenario("base"))
+    delay = Schedule(experiment, "cohort_delay", ["low"], np.arange(1404, 1407)).at(np.array([1349, 1350, 1355, 1370]))
+    assert delay[-1, 0] == pytest.approx([0, 1, 2, 3])
+    assert any("1971 is 1350" in note for note in notes.about_inputs(experiment, set()))

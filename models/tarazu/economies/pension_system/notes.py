@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from tarazu.economies.pension_system import demography
 from tarazu.economies.pension_system.population_table import PopulationTable
 from tarazu.frame.experiment import Experiment
+from tarazu.frame.indices import expanded
 from tarazu.frame.parameters import Settings
 from tarazu.support.calendars import as_gregorian, conversion_note, in_calendar_of
 from tarazu.support.messages import Message, Note, Severity, as_note, join
@@ -29,6 +30,7 @@ def about_inputs(experiment: Experiment, unused: set[str]) -> Iterator[Message]:
         )
     if ignored := sorted(name for name in unused if settings.stated(name)):
         yield Message("{names} is not used, as population_table gives the people.", names=some(ignored))
+    yield from _converted_indices(experiment)
 
     base_year = int(settings.number("base_year"))
     if table := experiment.tables.get("population_table"):
@@ -52,7 +54,9 @@ def about_population(experiment: Experiment) -> Note:
     settings = experiment.settings
     table: PopulationTable | None = experiment.tables.get("population_table")
     sentences = [_source_of_people(table, settings), *_source_of_death_rates(table, settings)]
-    return as_note(join([*sentences, *_converted_years(table, settings)]), Severity.SETTING)
+    for file, year in table.first_years.items() if table else ():
+        sentences += _conversion(file, [year], settings)
+    return as_note(join(sentences), Severity.SETTING)
 
 
 def _source_of_people(table: PopulationTable | None, settings: Settings) -> Message:
@@ -115,17 +119,21 @@ def _doubts_on_death_rates(table: PopulationTable, settings: Settings) -> Iterat
                 return
 
 
-def _converted_years(table: PopulationTable | None, settings: Settings) -> Iterator[Message]:
-    """A sentence for each file or parameter whose years are not in the calendar of the base year."""
-    given = {file: [year] for file, year in table.first_years.items()} if table else {}
+def _converted_indices(experiment: Experiment) -> Iterator[Note]:
+    """A note for each parameter that has years in its index which are not in the calendar of the base year."""
+    settings = experiment.settings
     for name, parameter in settings.parameters.items():
         if parameter.index and parameter.index[-1] in _INDEXED_BY_YEAR:
-            indices = [setting.index for setting in settings.stated(name) if len(setting.index) == len(parameter.index)]
-            given[name] = [int(index[-1]) for index in indices if index[-1].isdecimal()]
-    for subject, years in given.items():
-        read = {year: demography.in_run_calendar(year, settings) for year in years}
-        if converted := {year: read[year] for year in years if read[year] != year}:
-            yield conversion_note(subject, converted)
+            changes = (*settings.stated(name), *experiment.shocks_to(name))
+            keys = [key for change in changes for key in expanded(change.index) if len(key) == len(parameter.index)]
+            for note in _conversion(name, [int(key[-1]) for key in keys if key[-1].isdecimal()], settings):
+                yield as_note(note, Severity.DETAIL)
+
+
+def _conversion(subject: str, years: list[int], settings: Settings) -> Iterator[Note]:
+    read = {year: demography.in_run_calendar(year, settings) for year in years}
+    if converted := {year: read[year] for year in years if read[year] != year}:
+        yield conversion_note(subject, converted)
 
 
 def _is_assumed(name: str, settings: Settings) -> bool:

@@ -8,9 +8,10 @@ import numpy as np
 
 from tarazu.economies.pension_system.parameters import YEAR_OF_BIRTH
 from tarazu.frame.experiment import Experiment, Shock
-from tarazu.frame.indices import ANY, Index, covers, expanded
+from tarazu.frame.indices import ANY, Group, Index, covers, expanded
 from tarazu.frame.parameters import Settings
 from tarazu.support.arrays import Flags, Floats, Ints, Key
+from tarazu.support.calendars import in_both_calendars, in_calendar_of
 
 _OLDEST, _LAST_BORN_AFTER_BASE = 110, 150
 
@@ -19,7 +20,7 @@ def point_sets(settings: Settings) -> dict[str, list[str]]:
     """The ages and the years of birth at which a value may be given."""
     base_year = int(settings.number("base_year"))
     years = range(base_year - _OLDEST, base_year + _LAST_BORN_AFTER_BASE + 1)
-    return {"age": [str(age) for age in range(_OLDEST + 1)], YEAR_OF_BIRTH: [str(year) for year in years]}
+    return {"age": [str(age) for age in range(_OLDEST + 1)], YEAR_OF_BIRTH: in_both_calendars(years)}
 
 
 def members_with_values(name: str, groups: Sequence[str], settings: Settings) -> list[Key]:
@@ -41,8 +42,10 @@ class Schedule:
     """
 
     def __init__(self, experiment: Experiment, name: str, groups: Sequence[str], years: Ints) -> None:
+        self._is_by_birth = experiment.settings.parameters[name].index[-1] == YEAR_OF_BIRTH
+        if self._is_by_birth:
+            experiment = _in_run_calendar(experiment, name)
         settings, shocks = experiment.settings, experiment.shocks_to(name)
-        self._is_by_birth = settings.parameters[name].index[-1] == YEAR_OF_BIRTH
         given = _points_in(change.index for change in (*settings.stated(name), *shocks)) or ["1"]
         # The point just below each given one keeps any jump at it sharp.
         points = sorted({*given, *(str(int(point) - 1) for point in given)}, key=int)
@@ -76,6 +79,27 @@ class Schedule:
                     filled = _interpolated(spell[:, given], self._positions[given], self._positions)
                     first_reached = int(given.argmax()) if self._is_by_birth else 0
                     spell[:, first_reached:] = filled[:, first_reached:]
+
+
+def _in_run_calendar(experiment: Experiment, name: str) -> Experiment:
+    """The parameter's own settings and shocks, with their years of birth in the calendar of the base year."""
+    base_year = int(experiment.settings.number("base_year"))
+
+    def converted(year: str) -> str:
+        return year if year == ANY else str(in_calendar_of(int(year), base_year))
+
+    settings = [
+        replace(setting, index=(*setting.index[:1], *map(converted, setting.index[1:])))
+        for setting in experiment.settings.stated(name)
+    ]
+    shocks = []
+    for shock in experiment.shocks_to(name):
+        years = [
+            replace(part, members=tuple(map(converted, part.members))) if isinstance(part, Group) else converted(part)
+            for part in shock.index[1:]
+        ]
+        shocks.append(replace(shock, index=(*shock.index[:1], *years)))
+    return replace(experiment, settings=Settings(experiment.settings.parameters, settings), shocks=tuple(shocks))
 
 
 def _interpolated(values: Floats, known: Ints, wanted: Ints) -> Floats:
