@@ -129,8 +129,8 @@ def _add_run_options(command: argparse.ArgumentParser, scenario_help: str) -> No
     _add_repeatable(command, "--set", "NAME=VALUE", "give a parameter a value for the whole run, like armington=1.5")
     command.add_argument("--parameters", metavar="FILE", help=_PARAMETER_TABLE)
     command.add_argument("--survey", metavar="FILE", help="a household survey, from which the CGE measures poverty")
-    command.add_argument(
-        "--population-table", metavar="FILE", help="population and death rates by age and year, for a pension system"
+    _add_repeatable(
+        command, "--population-table", "FILE", "population and death rates by age and year, for a pension system"
     )
     command.add_argument("--balance", action="store_true", help="balance the SAM if needed, and list the changed cells")
     command.add_argument(
