@@ -18,12 +18,12 @@ from tarazu.sam.matrix import Sam
 from tarazu.sam.options import READING_OPTIONS
 from tarazu.scenarios.assembly import add_groups, add_settings
 from tarazu.scenarios.names import Names, split_name
-from tarazu.scenarios.parsing import Assignment, read_numeral
+from tarazu.scenarios.parsing import Assignment, ByYear, as_spell, ratio_words, read_numeral
 from tarazu.scenarios.scenario import Setup
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.files import backed_up, new_file
 from tarazu.support.messages import Message, join
-from tarazu.support.text import some
+from tarazu.support.text import some, tidy
 from tarazu.tables.book import Book
 from tarazu.tables.numbers import NumberStyle, looks_numeric
 
@@ -45,7 +45,8 @@ def new(arguments: Namespace) -> None:
     table = Book(Path(arguments.parameters)) if arguments.parameters else None
     if not table and source and source.find(*PARAMETERS.sheets):
         table = source
-    given = _parameter_rows(Setup(economy, Settings(economy.parameters), sam), table, notes) if table else []
+    setup = Setup(economy, Settings(economy.parameters), sam)
+    given = _parameter_rows(setup, table, notes) if table else []
     keys = {"model": economy.name, "title": out.stem, "language": arguments.language or "en"}
     if sam:
         keys["balance"] = str(_may_balance(sam, arguments.balance, notes)).lower()
@@ -55,7 +56,7 @@ def new(arguments: Namespace) -> None:
     if table:
         inputs.append(table.path)
     with backed_up(out, notes.append), new_file(out, inputs) as draft:
-        write_job_workbook(draft, economy, sam, keys, given, keys["language"])
+        write_job_workbook(draft, economy, sam, keys, given, keys["language"], setup.settings)
     if sam and sam.doubtful:
         unsure = Message("Check these roles in the sheet Accounts, where they are marked unsure: {doubtful}.")
         notes.append(unsure.format(doubtful=some(sam.doubtful)))
@@ -117,14 +118,21 @@ def _parameter_rows(setup: Setup, table: Book, notes: list[str]) -> list[SheetRo
 
 
 def _row(name: str, written: Assignment) -> SheetRow:
-    cells = written.value if isinstance(written.value, dict) else {"value": written.value}
-    value = cells["value"]
-    if looks_numeric(value):
-        value = _with_decimal_point(value, written.style)
-    row = {**cells, "name": name, "index": split_name(written.name)[1], "value": value, "source": written.source}
+    cells = dict(as_spell(written.value))
+    value = cells.pop("value")
+    by_heading = value if isinstance(value, ByYear) else {"value": value}
+    cells |= {str(heading): _as_cell(cell, written.style) for heading, cell in by_heading.items()}
+    row = {**cells, "name": name, "index": split_name(written.name)[1], "source": written.source}
     if isinstance(written.note, Message):
         return row | {"note": written.note.en, "note_fa": written.note.fa}
     return row | {"note": written.note}
+
+
+def _as_cell(value: Any, style: NumberStyle) -> Any:
+    if words := ratio_words(value):
+        _, number = words
+        return tidy(value).replace(number, _with_decimal_point(number, style))
+    return _with_decimal_point(value, style) if looks_numeric(value) else value
 
 
 def _with_decimal_point(cell: Any, style: NumberStyle) -> str:

@@ -33,6 +33,10 @@ _LARGE_SAM = 200
 _ROWS_PRINTED = 24
 _NOTE = Message("Note: {note}")
 _REPEATED = Message("--set {name}={value} is not used, as a later --set gives it {last}.")
+_MOSTLY_FAILED = Message(
+    "Most of the study failed: {failed} of {runs} runs. Do not quote its figures, which leave those out. The reasons "
+    "are in {workbook}, under Failed runs."
+)
 _NO_STUDY = Note("--{option} is not used: it serves studies only.", Severity.DETAIL)
 
 
@@ -111,6 +115,9 @@ def _run_once(arguments: Namespace) -> None:
         locked = Message("a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")
         notes.append(locked.format(folder=folder))
     _print_summary(run_result, notes)
+    study = run_result.provenance.get("study", {})
+    if 2 * study.get("failed", 0) > study.get("runs", 0):
+        raise SolveError(_MOSTLY_FAILED.format(failed=study["failed"], runs=study["runs"], workbook=written / WORKBOOK))
     finished = Message("Solved and verified. Open {workbook} or {report}")
     tell(finished.format(workbook=written / WORKBOOK, report=written / REPORT))
 

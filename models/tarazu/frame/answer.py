@@ -138,7 +138,8 @@ def compared(run_result: RunResult) -> list[ScenarioResult]:
     return [
         scenario
         for scenario in run_result.scenarios.values()
-        if (scenario.compare_to or (run_result.against_start and scenario.changes)) and not scenario.stands_for
+        if scenario.compare_to or (run_result.against_start and scenario.changes)
+        if not scenario.stands_for and not scenario.is_baseline
     ]
 
 

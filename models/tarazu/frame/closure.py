@@ -27,6 +27,11 @@ _ALREADY_FREE = Message("{place}: {name} is already free. Free a fixed value.")
 _NO_COMPARISON = Message("{place}: the comparison has no path for {name}. Give the value itself.")
 _NO_VARIABLE = Message("{place}: {name} is no variable of the equations, so it cannot be held or freed. {suggestion}")
 _OUTSIDE_THE_RUN = Message("{place}: {shock} lies outside the run, which ends in {last}. Change either.")
+_NO_RATIOS = Message("{place}: {goal} cannot be held in this economy. Give the value itself.")
+_GROWS_FROM_UNKNOWN = Message(
+    "{place}: {shock} would start from a value that the solver chooses. Put the growth in a scenario that extends "
+    "this one."
+)
 _SHOCKED_AND_HELD = Message("{place}: {name} is shocked, and also held at a value. Keep one.")
 _SHOCKED_AND_FREED = Message("{place}: {name} is shocked, and also freed for a target. Keep one.")
 _ENDOGENOUS = Message(
@@ -46,6 +51,13 @@ class Closure:
     unknown: Flags
     held: Floats
     ties: list[list[Tie]]
+    growth: Floats
+    """The rates of the goals that grow from the period before, and NaN elsewhere."""
+
+    def grow_targets(self, row: int, period_before: Floats) -> None:
+        """Works out the row's goals that grow, once the values of the period before are known."""
+        grows = ~np.isnan(self.growth[row])
+        self.held[row, grows] = period_before[grows] * (1 + self.growth[row, grows])
 
     def with_targets(self, values: Floats, row: int | slice = slice(None)) -> Floats:
         """These values, with the targets' goals put in."""
@@ -55,11 +67,11 @@ class Closure:
 def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Baseline | None) -> Closure:
     """The experiment's closure, which must be square. Without a baseline, goals that depend on it are left at zero."""
     unknown = np.tile(~economy.system.fixed, (len(periods), 1))
-    closure = Closure(unknown, np.full(unknown.shape, np.nan), [[] for _ in periods])
+    closure = Closure(unknown, np.full(unknown.shape, np.nan), [[] for _ in periods], np.full(unknown.shape, np.nan))
     problems = InputErrors()
     for release in experiment.releases:
         with problems.gather():
-            _free(economy, closure, release, periods)
+            _free(economy, experiment, closure, release, periods)
     for hold in experiment.holds:
         with problems.gather():
             _hold(economy.system, closure, hold, periods, baseline)
@@ -72,7 +84,7 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
     return closure
 
 
-def _free(economy: Economy, closure: Closure, release: Release, periods: Ints) -> None:
+def _free(economy: Economy, experiment: Experiment, closure: Closure, release: Release, periods: Ints) -> None:
     system, name = economy.system, economy.symbol(release.name)
     is_outside_equations = name in economy.parameters and name not in system.spans
     if name in economy.not_instruments or economy.is_derived(name) or is_outside_equations:
@@ -80,17 +92,22 @@ def _free(economy: Economy, closure: Closure, release: Release, periods: Ints) -
     positions = positions_of(system, name, release)
     if not system.fixed[positions].all():
         raise InputError(_ALREADY_FREE.format(place=release.place, name=spell(name, release.index)))
-    if release.together and len(positions) > 1:
-        for row in np.flatnonzero(release.during(periods)):
-            closure.ties[row].append(Tie(tuple(positions), moves_by_points(economy, release)))
-    else:
-        closure.unknown[np.ix_(np.flatnonzero(release.during(periods)).tolist(), positions)] = True
+    span = system.spans[name]
+    by_points = moves_by_points(economy, release)
+    for row, is_freed in enumerate(experiment.freed(release, periods, span.keys)):
+        freed = (span.at.start + np.flatnonzero(is_freed)).tolist()
+        if release.together and len(freed) > 1:
+            closure.ties[row].append(Tie(tuple(freed), by_points))
+        else:
+            closure.unknown[row, freed] = True
 
 
 def _hold(system: TranslatedModel, closure: Closure, hold: Shock, periods: Ints, baseline: Baseline | None) -> None:
+    if hold.kind in (ChangeKind.SHARE_OF_GDP, ChangeKind.MULTIPLE):
+        raise InputError(_NO_RATIOS.format(place=hold.place, goal=hold))
     positions = positions_of(system, hold.name, hold)
     base: Floats = np.zeros((len(periods), len(positions)))
-    if baseline and (hold.kind is not ChangeKind.LEVEL or hold.phase_in > 1):
+    if baseline and (hold.kind.is_relative or hold.phase_in > 1):
         series = baseline().series.get(hold.name)
         if series is None:
             raise InputError(_NO_COMPARISON.format(place=hold.place, name=hold.name))
@@ -99,6 +116,7 @@ def _hold(system: TranslatedModel, closure: Closure, hold: Shock, periods: Ints,
         base = np.array([series.of(*keys[member])[rows] for member in hold.members(keys)]).T
     cells = np.ix_(np.flatnonzero(hold.during(periods)).tolist(), positions)
     closure.held[cells] = hold.applied(base, periods)
+    closure.growth[cells] = hold.numbers(periods) if hold.kind is ChangeKind.GROWTH else np.nan
     closure.unknown[cells] = False
 
 
@@ -134,7 +152,13 @@ def _require_effect(economy: Economy, experiment: Experiment, closure: Closure, 
         # Such a parameter reaches the equations only through values that are worked out from it.
         return
     cells = np.ix_(np.flatnonzero(shock.during(periods)).tolist(), positions_of(economy.system, symbol, shock))
-    is_freed = any(release.name == shock.name for release in experiment.releases)
+    own_releases = [release for release in experiment.releases if release.name == shock.name]
+    is_freed = bool(own_releases)
+    if shock.kind is ChangeKind.GROWTH and shock.layer == OWN:
+        period_before = max(int(shock.during(periods).argmax()) - 1, 0)
+        for release in own_releases:
+            if experiment.freed(release, periods, span.keys)[period_before, shock.members(span.keys)].any():
+                raise InputError(_GROWS_FROM_UNKNOWN.format(place=shock.place, shock=shock))
     if shock.layer < OWN and is_freed:
         # A scenario may free a value whose shock it inherits.
         return

@@ -159,9 +159,25 @@ class Economy(ABC):
             found[name] = Series(keys, periods, experiment.path(name, periods, keys, base))
         return found
 
+    def as_given(self, name: str, result: ScenarioResult) -> Series | None:
+        """A parameter's solved values, in the terms in which a user gives them. None if it is in no equation."""
+        symbol, solved = self.symbol(name), result.solved_path
+        if symbol not in self.system.spans:
+            return None
+        span = self.system.spans[symbol]
+        # Values that never move may have been left out of the results.
+        unreported = Series(span.keys, solved.periods, solved.values[:, span.at]) if solved else None
+        return result.series.get(symbol, unreported)
+
+    def goal_tolerance(self, name: str, experiment: Experiment) -> float:
+        """By how much a target on this result may miss, beyond rounding, because the result moves in steps."""
+        return 0.0
+
     def keys_of(self, name: str, settings: Settings) -> list[Key]:
-        """The members of a variable or a parameter."""
+        """The members of a variable, a named expression or a parameter."""
         if span := self.system.spans.get(self.symbol(name)):
+            return span.keys
+        if name not in self.parameters and (span := self.system.report_spans.get(name)):
             return span.keys
         sets = self.sets(self.sam, settings) if self.parameters[name].index else {}
         return list(product(*(sets[kind] for kind in self.parameters[name].index)))

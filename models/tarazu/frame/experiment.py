@@ -91,16 +91,27 @@ class Shock(Timed):
     """A relative shock applies to the value after the shocks of all lower layers."""
     typed: str = field(default="", compare=False, repr=False)
     """The value as text, if it was written so."""
+    other: Timed | None = None
+    """The result of which a goal is a multiple."""
+    doubt: str = field(default="", compare=False, repr=False)
+    """A note on another way in which it could have been read."""
+
+    def numbers(self, periods: Ints) -> Floats:
+        """A column with its number for each of the periods `during` which it lasts."""
+        since = periods[self.during(periods)] - (periods[0] if self.start is None else self.start)
+        return np.array(self.values)[np.minimum(since, len(self.values) - 1), None]
 
     def applied(self, base: Floats, periods: Ints, so_far: Floats | None = None) -> Floats:
         """The shocked values, for the periods `during` which the shock lasts.
 
-        A phase-in starts from the values `so_far`, which earlier shocks of the same layer have left.
+        Growth and a phase-in start from the values `so_far`, which earlier shocks of the same layer have left.
         """
         since = periods - (periods[0] if self.start is None else self.start)
         during = self.during(periods)
-        value = np.array(self.values)[np.minimum(since[during], len(self.values) - 1), None]
-        goal = self.kind.applied(value, base[during])
+        if self.kind is ChangeKind.GROWTH:
+            period_before = max(int(during.argmax()) - 1, 0)
+            return (base if so_far is None else so_far)[period_before] * np.cumprod(1 + self.numbers(periods), axis=0)
+        goal = self.kind.applied(self.numbers(periods), base[during])
         if self.phase_in == 1:
             return np.broadcast_to(goal, base[during].shape).copy()
         weight = np.minimum((since[during, None] + 1) / self.phase_in, 1)
@@ -113,6 +124,8 @@ class Shock(Timed):
         value = some(map(self.kind.written, self.values), 4)
         if self.kind is ChangeKind.PERCENT and not any(self.values):
             value = Message("as at the start") if self.of_start else Message("as in the comparison")
+        elif self.other:
+            value = join([spell(self.other.name, self.other.index)])
         elif self.kind is ChangeKind.ADD:
             value = "{ add = " + value + " }"
         change = join([spell(self.name, self.index), value], " = ")
@@ -146,11 +159,13 @@ class Experiment:
     """The names that the run's other scenarios use, so that all have the same results and can be compared."""
     tables: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The economy's own data, such as a survey."""
+    baseline_holds: tuple[Shock, ...] = ()
+    """The goals of the run's baseline, on which the calibration of every scenario may depend."""
 
     @property
     def names(self) -> set[str]:
         """Every name that it sets, shocks, holds or frees."""
-        parts = (*self.shocks, *self.holds, *self.releases)
+        parts = (*self.shocks, *self.holds, *self.releases, *(hold.other for hold in self.holds if hold.other))
         return {setting.name for setting in self.settings.given} | {part.name for part in parts}
 
     def shocks_to(self, name: str) -> list[Shock]:
@@ -160,6 +175,23 @@ class Experiment:
         """Where a value is shocked or freed, in a table of periods by keys."""
         cells = [part.cells(periods, keys) for part in (*self.shocks, *self.releases) if part.name == name]
         return np.any([np.zeros((len(periods), len(keys)), dtype=bool), *cells], axis=0)
+
+    def freed(self, release: Release, periods: Ints, keys: Sequence[Key]) -> Flags:
+        """Where a release lets the solver choose, in a table of periods by keys.
+
+        An account that the scenario itself sets is left out of a group that moves together, unless that empties it.
+        """
+        group = release.cells(periods, keys)
+        if not release.together:
+            return group
+        others = group.copy()
+        for shock in self.shocks_to(release.name):
+            if shock.layer == OWN:
+                is_set = shock.cells(periods, keys)
+                # A value for the whole group singles out no account. It only says where the group starts from.
+                singles_out = (group & ~is_set).any(axis=1, keepdims=True)
+                others &= ~(is_set & singles_out)
+        return np.where(others.any(axis=1, keepdims=True), others, group)
 
     def path(self, name: str, periods: Ints, keys: Sequence[Key] = ((),), base: Floats | None = None) -> Floats:
         """A parameter by period and key: `base`, or else its setting, with the shocks on top."""
@@ -194,7 +226,7 @@ def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats, before: F
         # A count moves in whole steps, each when it is reached.
         shocked = before + np.trunc(np.round(shocked - before, 9))
     is_single_zero = not shock.index and base.shape[1] == 1 and not base.any()
-    if is_single_zero and shock.kind is ChangeKind.PERCENT and any(shock.values):
+    if is_single_zero and shock.kind in (ChangeKind.PERCENT, ChangeKind.GROWTH) and any(shock.values):
         raise InputError(_PERCENT_OF_ZERO.format(place=shock.place, shock=shock, name=shock.name))
     # A value that the SAM itself has is never out of range.
     moved = shocked[(shocked != base) & ~np.isnan(shocked)]

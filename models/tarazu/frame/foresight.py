@@ -149,7 +149,9 @@ class Foresight(Economy):
         old = self._old_steady_state(given[0], at_rest)
         given[:] = np.where(at_rest, old.values, given)
         self.inherit(given, experiment)
-        given[1:] = closure.with_targets(given[1:])
+        for row in range(len(given) - 1):
+            closure.grow_targets(row, given[row])
+            given[row + 1] = closure.with_targets(given[row + 1], row)
         return old, given
 
     def _new_steady_state(self, closure: Closure, given: Floats, old: Floats) -> tuple[Solution, list[str]]:

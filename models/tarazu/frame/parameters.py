@@ -26,11 +26,22 @@ class Scope(Enum):
 
 
 class ChangeKind(Enum):
-    """Whether a number is the new value itself, a fraction by which it changes, or an amount to add."""
+    """What a number says: the new value itself, a change in it, or its ratio to something else."""
 
     LEVEL = "level"
     PERCENT = "percent"
     ADD = "add"
+    GROWTH = "growth"
+    """The value is the period before's, times one plus the number."""
+    SHARE_OF_GDP = "share_of_gdp"
+    """The total of the amounts, at current prices, is that share of the same year's GDP."""
+    MULTIPLE = "multiple"
+    """A target's outcome is that many times another result of the same period."""
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether the number is measured from the value without the change."""
+        return self in (ChangeKind.PERCENT, ChangeKind.ADD)
 
     def applied(self, number: Floats | float, base: Floats | float) -> Floats:
         if self is ChangeKind.PERCENT:
@@ -43,6 +54,10 @@ class ChangeKind(Enum):
             return NO_LIMIT
         if self is ChangeKind.PERCENT:
             return f"{100 * number:+.10g}%"
+        if self is ChangeKind.GROWTH:
+            return Message("{percent}% a year", percent=f"{100 * number:.10g}")
+        if self is ChangeKind.SHARE_OF_GDP:
+            return Message("{percent}% of GDP", percent=f"{100 * number:.10g}")
         return f"{number:+.10g}" if self is ChangeKind.ADD else f"{number:.10g}"
 
 
@@ -175,6 +190,8 @@ class Setting:
     """How that text was read. `value` is always the level that it gave."""
     table: str = field(default="", compare=False, repr=False)
     """The parameter table that gave just this value, if one did."""
+    doubt: str = field(default="", compare=False, repr=False)
+    """A note on another way in which it could have been read."""
 
     def __str__(self) -> str:
         value = self.value if isinstance(self.value, str) else f"{self.value:.10g}"

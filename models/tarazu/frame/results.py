@@ -54,6 +54,8 @@ class ScenarioResult:
     understood: list[Sentence] = field(default_factory=list)
     stands_for: str = ""
     """If this is a comparison solved again with a scenario's behavioural parameters, the name of its original."""
+    is_baseline: bool = False
+    """Whether it is a path to compare with, and no policy. It is told in levels, never as a change."""
     idle_settings: set[str] = field(default_factory=set)
     """The parameters that were set for the whole run, and have no effect in this scenario."""
 

@@ -11,13 +11,15 @@ from tarazu.frame.parameters import Parameter, Scope, Settings
 from tarazu.report.sam_workbook import add_sam
 from tarazu.report.workbook import Workbook, new_workbook
 from tarazu.running.own_tables import FORMS
-from tarazu.running.sheet_headings import FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TABLES, TARGETS
+from tarazu.running.sheet_headings import BASELINE, FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TABLES, TARGETS
 from tarazu.sam.matrix import Sam
 from tarazu.support.messages import LANGUAGES, Message, join
 from tarazu.tables.grid import address
 
 _SPARE_ROWS = 150
 """The empty rows that also offer a list to pick from."""
+_LEAST_YEARS = 20
+"""The Baseline sheet has columns for at least so many years, since a run is often made longer later."""
 _HELP_WIDTH = 110
 _HEADING_ROW = 2
 """The row of a sheet's headings, under its title and one line of help."""
@@ -29,6 +31,7 @@ _TYPED_AS_TEXT = ("value", "at", "years")
 _TITLES = {
     "Settings": Message("Settings"),
     "Parameters": Message("Parameters"),
+    "Baseline": Message("Baseline"),
     "Scenarios": Message("Scenarios"),
     "Targets": Message("Targets"),
     "Groups": Message("Groups"),
@@ -41,6 +44,11 @@ _HELP = {
     "Parameters": Message(
         "The economy itself, in every scenario. An empty value means the default. For one account, add a row "
         "with its index."
+    ),
+    "Baseline": Message(
+        "The path that every scenario starts from. Give one value, like 5% a year or 15% of GDP, or values under some "
+        "years. With something to free, a row is a target: real_gdp, 5% a year, productivity. Set base_year and years "
+        "in Parameters, and retype the years here to match."
     ),
     "Scenarios": Message(
         "A row for each change: 0.05 is a level; -50%, +2 points and +5000 are changes. An index is an account, "
@@ -84,11 +92,17 @@ def write_job_workbook(
     keys: Mapping[str, str],
     given: Sequence[SheetRow],
     language: str,
+    settings: Settings,
 ) -> None:
-    """`keys` are the values for the Settings sheet. `given` are rows for the Parameters sheet, by its headings."""
+    """`keys` are the values for the Settings sheet. `given` are rows for the Parameters sheet, by its headings.
+
+    The `settings` are what those rows amount to.
+    """
     with new_workbook(path, language) as workbook:
         writer = _JobWriter(workbook, economy, sam, path.name)
         writer.settings(keys)
+        if economy.needs_sam:
+            writer.baseline(economy.periods(settings).tolist())
         writer.scenarios()
         writer.groups_and_tables()
         writer.parameters(given)
@@ -125,14 +139,15 @@ class _JobWriter:
         help_columns = next((n for n in range(2, len(widths)) if sum(widths[:n]) >= _HELP_WIDTH), len(widths))
         sheet.merge_range(1, 0, 1, help_columns - 1, "", book.style("note"))
         book.write(sheet, 1, 0, _HELP[name].format(file=self._file), "note")
-        sheet.set_row(1, 34)
+        sheet.set_row(1, 34 if len(_HELP[name]) < 2 * _HELP_WIDTH else 48)
         for column, heading in enumerate(headings):
             # As text, a cell keeps the plus of +2% and of +5000, which Excel would drop.
-            spare = book.book.add_format({"num_format": "@", "align": "left"}) if heading in _TYPED_AS_TEXT else None
+            is_text = heading in _TYPED_AS_TEXT or heading.isdecimal()
+            spare = book.book.add_format({"num_format": "@", "align": "left"}) if is_text else None
             sheet.set_column(column, column, widths[column], spare)
             book.write(sheet, _HEADING_ROW, column, heading, "header")
             for number, row in enumerate(rows, _HEADING_ROW + 1):
-                look = "typed" if heading in _TYPED_AS_TEXT else "plain" if heading in typed else "remark"
+                look = "typed" if is_text else "plain" if heading in typed else "remark"
                 book.write(sheet, number, column, row.get(heading), look, align="start")
             if self._lists.get(typed.get(heading, "")):
                 self._offer(
@@ -163,6 +178,13 @@ class _JobWriter:
         for name, words in (("language", LANGUAGES), ("balance", ("true", "false"))):
             if name in names:
                 self._choose(sheet, _HEADING_ROW + 1 + names.index(name), 1, name, words)
+
+    def baseline(self, periods: Sequence[int]) -> None:
+        """An empty Baseline sheet, with the years across."""
+        years = [str(periods[0] + number) for number in range(max(len(periods), _LEAST_YEARS))]
+        headings = ("name", "index", "value", "free", "free_index", "from", "to", *years)
+        lists = {"name": "holdable", "index": "accounts", "free": "instruments", "free_index": "accounts"}
+        self._sheet(BASELINE.sheets[0], headings, [], lists)
 
     def scenarios(self) -> None:
         """The Scenarios sheet with the economy's examples, and the Targets and Fit sheets if it can use them."""
@@ -205,6 +227,7 @@ class _JobWriter:
             "index",
             "value",
             *dated,
+            *sorted({heading for row in given for heading in row if heading.isdecimal()}, key=int),
             "meaning",
             "default",
             "unit",

@@ -13,7 +13,7 @@ from tarazu.frame.units import SAM_UNITS
 from tarazu.running import sheets
 from tarazu.running.own_tables import read_requests
 from tarazu.running.run import Run
-from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, read_run_file
+from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, baseline_draft, read_run_file
 from tarazu.running.sheet_headings import PARAMETERS, SCENARIOS
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, with_run_settings
 from tarazu.scenarios.names import Names
@@ -86,6 +86,19 @@ def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
     if run.drafts:
         run.scenarios = assemble(run, run.drafts, problems)
     return _finish(run, overrides, problems)
+
+
+def with_baseline(run: Run, table: dict[str, Any]) -> Run:
+    """The run with a script's baseline in place of its own. If the table is empty, the run has no baseline."""
+    problems = InputErrors()
+    drafts = [draft for draft in run.drafts if not draft.is_baseline]
+    if table:
+        drafts.insert(0, baseline_draft(table, "baseline", problems))
+    elif run.baseline is None:
+        return run
+    run = replace(run, notes=list(run.input_notes), drafts=drafts, baseline=None)
+    run.scenarios = assemble(run, drafts, problems)
+    return _finish(run, [], problems)
 
 
 def _empty_run(file: RunFile, problems: InputErrors) -> Run:
@@ -194,10 +207,15 @@ class _WrittenTables:
                     self.drafts += sheets.read_scenario_table(book, problems, run.notes)
         for book in books:
             with problems.gather():
+                self.drafts += sheets.read_baseline(book, problems, run.notes)
+        for book in books:
+            with problems.gather():
                 sheets.add_targets(book, self.drafts, problems, run.notes)
                 self.groups += sheets.read_groups(book, problems, run.notes)
                 self.requests += sheets.read_requests(book, problems, run.notes)
                 self.fits += sheets.read_fits(book, problems, run.notes)
+        # A new workbook has a Baseline sheet that is still empty.
+        self.drafts = [draft for draft in self.drafts if not draft.is_baseline or draft.assignments or draft.targets]
 
     def _read_parameters(self, run: Run, book: Book, problems: InputErrors, is_named: bool) -> None:
         self.parameters, defaults = sheets.read_parameter_table(book, problems, run.notes)

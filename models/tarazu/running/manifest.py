@@ -84,6 +84,7 @@ def _scenario_entry(result: ScenarioResult, run_settings: dict[str, Any]) -> dic
         "changes": _in_english(result.changes),
         "understood": result.understood,
         "stands_for": _in_english(result.stands_for),
+        "is_baseline": result.is_baseline,
         "settings": _in_english(own_settings),
         "residuals": [
             {"check": check.name, "error": check.error, "tolerance": check.tolerance} for check in result.checks
@@ -181,6 +182,7 @@ def from_manifest(manifest: dict[str, Any], folder: Path) -> RunResult:
             checks=[Check(_decode(check["check"]), check["error"], check["tolerance"]) for check in entry["residuals"]],
             understood=_decode(entry.get("understood", [])),
             stands_for=entry.get("stands_for", ""),
+            is_baseline=entry.get("is_baseline", False),
         )
         for name, entry in manifest["scenarios"].items()
     }

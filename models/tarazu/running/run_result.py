@@ -20,7 +20,8 @@ from tarazu.running.own_tables import own_tables
 from tarazu.running.run import Run
 from tarazu.running.runner import Runner
 from tarazu.running.understood import scenario_notes, understood_table
-from tarazu.scenarios.scenario import UNSHOCKED, Scenario
+from tarazu.scenarios.notes import LIKE_A_BASELINE
+from tarazu.scenarios.scenario import UNSHOCKED, Scenario, serves_as_baseline
 from tarazu.solve.solver import Solver
 from tarazu.support.messages import Label, Message
 
@@ -32,6 +33,9 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
     run = runner.run
     run_result = empty_run_result(runner)
     for scenario, result in results.items():
+        is_like_a_baseline = run.economy.has_base and serves_as_baseline(scenario, results)
+        if is_like_a_baseline and not scenario.stands_for:
+            run_result.notes.append(LIKE_A_BASELINE.format(name=scenario.name))
         run_result.scenarios[scenario.name] = replace(
             result,
             name=scenario.name,
@@ -39,11 +43,12 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
             compare_to=scenario.compare_to,
             changes=scenario.described(),
             stands_for=scenario.stands_for,
+            is_baseline=scenario.is_baseline or is_like_a_baseline,
         )
         # A script's own variables have no declaration.
         undeclared = [name for name in result.series if name not in run_result.quantities]
         run_result.quantities |= {name: Quantity(Label(name), LEVEL) for name in undeclared}
-    run_result.notes += scenario_notes(results)
+    run_result.notes = list(dict.fromkeys([*run_result.notes, *scenario_notes(results)]))
     understood = understood_table(run, run_result.understood, results)
     # The analyst's tables are made at once, since they may hold mistakes to report.
     analysts_tables = own_tables(run.requested_tables, run_result)
@@ -155,7 +160,7 @@ def _stated_parameters(run: Run, settings: Settings) -> list[StatedParameter]:
 def _target_sections(run: Run, run_result: RunResult, scenarios: Sequence[Scenario]) -> list[Section]:
     """What the targets held, and what their instruments had to be."""
     held = [hold.name for scenario in scenarios for hold in scenario.holds]
-    releases = [*run.own_releases, *(release for scenario in scenarios for release in scenario.releases)]
+    releases = [*run.own_releases, *(release for scenario in scenarios for release in scenario.instruments)]
     instruments = [run.economy.symbol(release.name) for release in releases]
     tables = comparison_tables(run_result, TARGETS, dict.fromkeys([*held, *instruments]))
     return [Section(TARGETS, [*tables])] if tables else []

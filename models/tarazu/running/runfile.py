@@ -12,6 +12,7 @@ from typing import Any
 from tarazu.running.sheets import read_settings_sheet
 from tarazu.sam.options import READING_OPTIONS
 from tarazu.scenarios.parsing import SCENARIO_KEYS, Assignment, WrittenScenario, read_flag, require_keys
+from tarazu.scenarios.scenario import BASE
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message
 from tarazu.support.text import fold_word
@@ -33,7 +34,7 @@ _TYPES: dict[str, tuple[type, str]] = (
     dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, Message("text in quotation marks")))
     | dict.fromkeys(_FLAG_KEYS, (bool, Message("true or false")))
     | dict.fromkeys(
-        ("set", "groups", "scenarios", "study", "tables"),
+        ("set", "groups", "baseline", "scenarios", "study", "tables"),
         (dict, Message("a table, under a heading in square brackets")),
     )
     | {
@@ -109,6 +110,8 @@ class RunFile:
     def drafts(self, problems: InputErrors) -> list[WrittenScenario]:
         """The scenarios as they are written under [scenarios]."""
         drafts = []
+        if self.keys.get("baseline"):
+            drafts.append(baseline_draft(self.keys["baseline"], f"{self.path.name}, [baseline]", problems))
         for name, table in self.keys.get("scenarios", {}).items():
             if isinstance(table, dict):
                 drafts.append(_draft(name, table, f"{self.path.name}, [scenarios.{name}]", problems))
@@ -129,6 +132,11 @@ def _with_source(assignment: Assignment) -> Assignment:
         return assignment
     without_source = {key: part for key, part in keys.items() if key != "source"}
     return replace(assignment, value=without_source, source=str(keys["source"]))
+
+
+def baseline_draft(table: dict[str, Any], place: str, problems: InputErrors) -> WrittenScenario:
+    """A baseline is written like a scenario, and has the name base."""
+    return replace(_draft(BASE, table, place, problems), is_baseline=True)
 
 
 def _draft(name: str, table: dict[str, Any], place: str, problems: InputErrors) -> WrittenScenario:
@@ -182,7 +190,7 @@ def _read_toml(path: Path, problems: InputErrors) -> RunFile:
         later = Message("{path} has format {version}, from a later tarazu. Upgrade tarazu to run it.")
         raise InputError(later.format(path=path.name, version=version))
     misplaced = Message("{path}: {key} stands under a heading. Move it to the top, above every [heading].")
-    for table in (keys.get("set"), *keys.get("scenarios", {}).values()):
+    for table in (keys.get("set"), keys.get("baseline"), *keys.get("scenarios", {}).values()):
         if isinstance(table, dict):
             for key in [key for key in table if key in _TYPES]:
                 problems.add(misplaced.format(path=path.name, key=key))

@@ -16,8 +16,9 @@ from tarazu.frame.parameters import Setting
 from tarazu.frame.results import ScenarioResult
 from tarazu.frame.units import Check
 from tarazu.running.run import Run
-from tarazu.scenarios.scenario import UNSHOCKED, Scenario
+from tarazu.scenarios.scenario import UNSHOCKED, Scenario, settings_among
 from tarazu.scenarios.understanding import Understood, understand, understand_setup
+from tarazu.scenarios.verification import require_borne_out
 from tarazu.solve.solver import Solver
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError, InputErrors, SolveError
@@ -55,6 +56,7 @@ class Runner:
         """Drops all that was worked out, except the pinned results."""
         self._recent: dict[Hashable, ScenarioResult] = {}
         self._solved_ahead: dict[Hashable, ScenarioResult] = {}
+        self._inherited_paths = WeakKeyDictionary[Scenario, list[Shock]]()
         self._fitted: dict[Hashable, list[Setting]] = {}
         self._setup_understood: Understood | None = None
 
@@ -75,9 +77,11 @@ class Runner:
 
     def _instrument_paths(self, scenario: Scenario) -> list[Shock]:
         """What the scenario's instruments were solved to be, as shocks for a scenario that extends it."""
+        if scenario in self._inherited_paths:
+            return self._inherited_paths[scenario]
         economy = self.run.economy
         shocks = []
-        for release in scenario.releases:
+        for release in scenario.instruments:
             series = self.result(scenario).series[economy.symbol(release.name)]
             rows = release.during(series.periods)
             if not economy.needs_sam:
@@ -88,6 +92,8 @@ class Runner:
             for column in release.members(series.keys):
                 values = tuple(series.values[rows, column].tolist())
                 shocks.append(Shock(name, series.keys[column], release.start, release.end, place, values=values))
+        # The paths outlast the results, so that a long chain of scenarios does not solve its first links again.
+        self._inherited_paths[scenario] = shocks
         return shocks
 
     def baseline(self, scenario: Scenario) -> Baseline:
@@ -113,7 +119,12 @@ class Runner:
 
         def solve() -> ScenarioResult:
             experiment = self.experiment(scenario)
-            return self.economy(experiment).simulate(experiment, self.baseline(scenario))
+            economy, comparison = self.economy(experiment), self.baseline(scenario)
+            result = self._solved_ahead.get(scenario.content) or economy.simulate(experiment, comparison)
+            # A scenario with settings of its own has its own old steady state, of which a fit says nothing.
+            has_own_start = self.run.fits and settings_among(scenario.layered())
+            require_borne_out(economy, experiment, result, comparison, () if has_own_start else self.run.fits)
+            return result
 
         if scenario in self.pinned:
             return self.pinned[scenario]
@@ -121,14 +132,15 @@ class Runner:
         needed = (scenario.parent, scenario.comparison if scenario.holds else None)
         if any(other in self.pinned for other in needed if other):
             return solve()
-        content = scenario.content
-        return self._solved_ahead.get(content) or _recall(self._recent, content, solve)
+        return _recall(self._recent, scenario.content, solve)
 
     def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> ScenarioResult:
         """The result with its welfare measures, which need the comparison too."""
         result = self.result(scenario)
         experiment = experiment or self.experiment(scenario)
-        welfare = self.economy(experiment).welfare(experiment, result, self.baseline(scenario))
+        # A baseline is no change from anything, so it gains nothing.
+        comparison = (lambda: result) if scenario.is_baseline else self.baseline(scenario)
+        welfare = self.economy(experiment).welfare(experiment, result, comparison)
         return replace(result, series=result.series | welfare)
 
     def explained(self, scenario: Scenario) -> ScenarioResult:
@@ -155,7 +167,7 @@ class Runner:
         return []
 
     def _notes_if_nothing_moves(self, scenario: Scenario, experiment: Experiment, result: ScenarioResult) -> list[str]:
-        if scenario.stands_for or not (scenario.changes or scenario.holds):
+        if scenario.stands_for or scenario.is_baseline or not (scenario.changes or scenario.holds):
             return []
         if scenario.comparison:
             return [_NOTHING_MOVES] if self._are_alike(result, self.baseline(scenario)()) else []

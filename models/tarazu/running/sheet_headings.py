@@ -44,6 +44,12 @@ SCENARIOS = SheetLayout(
 TARGETS = SheetLayout(
     ("Targets", "هدف‌ها", "اهداف"), _SCENARIO | HOLD_AND_FREE, _GOAL | DATES | REMARKS | {"long_run": ()}
 )
+BASELINE = SheetLayout(
+    ("Baseline", "مسیر پایه", "خط پایه"),
+    _ASSIGNMENT,
+    _INDEX | DATES | REMARKS | HOLD_AND_FREE | _GOAL | {"at": ()},
+)
+"""A row with something to free is a target. Its outcome and goal stand under name and value, or hold and at."""
 FITS = SheetLayout(("Fit", "برازش"), HOLD_AND_FREE, _GOAL | REMARKS)
 GROUPS = SheetLayout(
     ("Groups", "گروه‌ها"), {"group": ("گروه",), "accounts": ("account", "members", "حساب", "حساب‌ها")}, REMARKS
@@ -54,7 +60,7 @@ TABLES = SheetLayout(
     _INDEX
     | {"scenarios": ("scenario", "سناریو"), "years": ("year", "periods", "سال"), "as": ("show",), "title_fa": ()},
 )
-LAYOUTS = (TARGETS, FITS, SCENARIOS, PARAMETERS, SETTINGS, GROUPS, TABLES)
+LAYOUTS = (TARGETS, FITS, SCENARIOS, PARAMETERS, BASELINE, SETTINGS, GROUPS, TABLES)
 """A sheet that has the required columns of several layouts is taken for the first of them."""
-KNOWN_BY_NAME = (TARGETS, FITS, SCENARIOS, PARAMETERS)
+KNOWN_BY_NAME = (TARGETS, FITS, SCENARIOS, PARAMETERS, BASELINE)
 """A sheet with a name like one of these is surely meant for the run. The other names are common in any workbook."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from tarazu.running.sheet_headings import (
+    BASELINE,
     DATES,
     FITS,
     GROUPS,
@@ -21,19 +22,20 @@ from tarazu.running.sheet_headings import (
     TARGETS,
     SheetLayout,
 )
-from tarazu.scenarios.parsing import SCENARIO_KEYS, Assignment, InputSource, WrittenScenario
+from tarazu.scenarios.parsing import SCENARIO_KEYS, Assignment, ByYear, InputSource, WrittenScenario, ratio_words
+from tarazu.scenarios.scenario import BASE, BASELINE_NAMES
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Label, Message
 from tarazu.support.text import fold, fold_word, some
 from tarazu.tables.book import Book
-from tarazu.tables.grid import Percent, as_text
+from tarazu.tables.grid import Percent, address, as_text
 from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
 from tarazu.tables.records import Record, Records, find_records, read_records
 
 _UNREAD = Message("{place}: these columns were not read: {columns}.")
 _UNREAD_NUMBERS = Message(
-    "{place}: the numbers in the column {heading} would not be read. Head years with from and to, and give each "
-    "value a row of its own."
+    "{place}: the numbers in the column {heading} would not be read. Head a column with its year alone, like 1400; "
+    "or give each value a row of its own, with from and to."
 )
 _UNREAD_SHEET = Message(
     "{file}: the sheet {sheet} was not read. To use it, name it {name}, or move its rows to the table that is read."
@@ -46,6 +48,10 @@ _DOUBTFUL_MARK = Message(
     "{place}: {cell} was read as {read}, by the way in which this table writes its decimals. If you meant "
     "{other}, write all its numbers with one decimal mark, and with no thousands mark."
 )
+_VALUE_AND_YEARS = Message("{at}: this row has a value, and also values under the years. Keep one or the other.")
+_YEARS_UNREAD = Message("{at}: this row has a value, so its values under the years were not read.")
+_OWN_KEYS = {fold_word(key): key for key in SCENARIO_KEYS}
+_YEAR_HEADING = re.compile(r"(?:year|period|سال|دوره)?(?P<year>\d{1,4})")
 _SCALING_UNIT = re.compile(r"%|٪|per ?cent|points?\b|\bpp\b|درصد", re.IGNORECASE)
 
 
@@ -53,6 +59,50 @@ def _table_on_sheet(book: Book, layout: SheetLayout) -> Records | None:
     """The table on the sheet of its usual name, if that sheet has its headings."""
     sheet = book.find(*layout.sheets)
     return find_records(book.grid(sheet), layout.required, layout.optional) if sheet else None
+
+
+def _with_years(records: Records) -> Records:
+    """The table with its columns that are headed by a year. Each has that year's digits for a name."""
+    grid, header = records.grid, records.rows.start - 1
+    columns = dict(records.columns)
+    for column in range(min(records.columns.values()), len(grid.rows[header])):
+        if found := _YEAR_HEADING.fullmatch(fold(grid.text(header, column))):
+            year = str(int(found["year"]))
+            if columns.setdefault(year, column) != column:
+                twice = Message("{place} repeats the heading in {twin}. Rename one column.")
+                raise InputError(twice.format(place=grid.at(header, column), twin=address(header, columns[year])))
+    return replace(records, columns=columns)
+
+
+def _years(columns: Collection[str]) -> list[str]:
+    return [column for column in columns if column.isdecimal()]
+
+
+def _table_of_values(book: Book, layout: SheetLayout) -> Records:
+    """A table that has a column for the value, or else years across the columns, or both."""
+    try:
+        return _with_years(read_records(book, layout.sheets, layout.required, layout.optional))
+    except InputError:
+        required = {name: spellings for name, spellings in layout.required.items() if name != "value"}
+        optional = {**layout.optional, "value": layout.required["value"]}
+        with suppress(InputError):
+            records = _with_years(read_records(book, layout.sheets, required, optional))
+            if _years(records.columns):
+                return records
+        raise
+
+
+def _by_year(record: Record, template: Assignment, notes: list[str]) -> ByYear:
+    """The row's cells under the years. An empty cell lies on the line between its neighbours."""
+    by_year = ByYear()
+    for year, cell in _filled(record, _years(record.columns)).items():
+        _note_doubtful_decimal_mark(record, year, template, notes)
+        by_year[int(year)] = record.text(year) if isinstance(cell, str) else cell
+    return by_year
+
+
+def _row_place(record: Record) -> Message:
+    return Message("{place}, row {row}", place=record.grid.place, row=record.row + 1)
 
 
 def _rows(book: Book, records: Records, problems: InputErrors, notes: list[str], strict: bool = True) -> list[Record]:
@@ -104,9 +154,18 @@ def _indexed(record: Record, name: str, index: str) -> str:
 
 def _assignment(record: Record, template: Assignment, notes: list[str]) -> Assignment:
     """One row of name and value. The `template` has what all rows of its table share."""
-    _require_whole_row(record)
-    cell, text = record.cell("value"), record.text("value")
-    place = record.at("value")
+    by_year = _by_year(record, template, notes)
+    if by_year and _is_filled(record.text("value")):
+        # A table of parameters may list earlier estimates by year, beside the value that is used.
+        if template.entrance is not InputSource.TABLE:
+            raise InputError(_VALUE_AND_YEARS.format(at=record.at("value")))
+        notes.append(_YEARS_UNREAD.format(at=record.at("value")))
+        by_year = ByYear()
+    if not _years(record.columns):
+        _require_whole_row(record)
+    column = str(min(by_year)) if by_year else "value"
+    cell, text = record.cell(column), record.text(column)
+    place = record.at("value") if "value" in record.columns and not by_year else _row_place(record)
     name = _indexed(record, "name", "index")
     if not _is_filled(text):
         raise InputError(
@@ -116,7 +175,7 @@ def _assignment(record: Record, template: Assignment, notes: list[str]) -> Assig
     if is_plain and _SCALING_UNIT.search(record.text("unit")):
         notes.append(_UNIT_NOT_APPLIED.format(place=place, value=text, unit=record.text("unit")))
     _note_doubtful_decimal_mark(record, "value", template, notes)
-    value: Any = text if isinstance(cell, str) else cell
+    value: Any = by_year or (text if isinstance(cell, str) else cell)
     if dates := _dates(record):
         value = dates | {"value": value}
     source = record.text("source") or template.source
@@ -164,15 +223,19 @@ def _require_whole_row(record: Record) -> None:
         )
 
 
-def _row_template(book: Book, records: Records, entrance: InputSource, column: str = "value") -> Assignment:
+def _row_template(book: Book, records: Records, entrance: InputSource) -> Assignment:
     """What the rows of one table have in common."""
+    columns = ["value", "at", *_years(records.columns)]
+    cells = [record.cell(column) for record in records for column in columns]
+    # The number in "2,5% a year" also shows how the table writes its decimals.
+    numbers = [found[1] if (found := ratio_words(cell)) else cell for cell in cells]
     return Assignment(
         name="",
         value="",
         place="",
         source=Message("{book}, no source given", book=book.name),
         entrance=entrance,
-        style=records.number_style(column, is_typed=True),
+        style=NumberStyle(numbers, records.grid.decimal, is_typed=True),
         table=records.grid.place if entrance is InputSource.TABLE else "",
     )
 
@@ -195,7 +258,7 @@ def read_parameter_table(
     book: Book, problems: InputErrors, notes: list[str]
 ) -> tuple[list[Assignment], list[Assignment]]:
     """The values, and what a column of defaults holds. Beside that column, an empty value means the default."""
-    records = read_records(book, PARAMETERS.sheets, PARAMETERS.required, PARAMETERS.optional)
+    records = _table_of_values(book, PARAMETERS)
     # A column headed "from" that holds no numbers may name a source, so it is not read as dates.
     without_numbers = [key for key in DATES if not any(looks_numeric(record.cell(key)) for record in records)]
     records = replace(
@@ -205,7 +268,8 @@ def read_parameter_table(
     values, defaults = [], []
     for record in _rows(book, records, problems, notes, strict=False):
         with problems.gather():
-            if "default" in record.columns and not record.text("value") and record.text("name"):
+            has_value = record.text("value") or _filled(record, _years(record.columns))
+            if "default" in record.columns and not has_value and record.text("name"):
                 if _filled(record, ("index", *DATES)):
                     # An index or a date without a value is a mistake, which this call reports.
                     _assignment(record, template, notes)
@@ -214,7 +278,7 @@ def read_parameter_table(
                         template, name=record.text("name"), value=record.cell("default"), place=record.at("default")
                     )
                 )
-            elif record.text("name") or record.text("value"):
+            elif record.text("name") or has_value:
                 values.append(_assignment(record, template, notes))
     return values, defaults
 
@@ -240,17 +304,16 @@ def _by_scenario(
 
 
 def read_scenario_table(book: Book, problems: InputErrors, notes: list[str]) -> list[WrittenScenario]:
-    records = read_records(book, SCENARIOS.sheets, SCENARIOS.required, SCENARIOS.optional)
+    records = _table_of_values(book, SCENARIOS)
     template = _row_template(book, records, InputSource.SHEET)
     drafts: dict[str, WrittenScenario] = {}
-    own_keys = {fold_word(key): key for key in SCENARIO_KEYS}
     for record, draft in _by_scenario(_rows(book, records, problems, notes), drafts, problems):
         with problems.gather():
             # A key such as `extends` stands in a column of its own, or in a row as a name and a value.
             columns = {key: key for key in SCENARIO_KEYS}
-            if key := own_keys.get(fold_word(record.text("name"))):
+            if key := _OWN_KEYS.get(fold_word(record.text("name"))):
                 columns[key] = "value"
-            elif _filled(record, ("name", "value", "index", *DATES)):
+            elif _filled(record, ("name", "value", "index", *DATES, *_years(record.columns))):
                 draft.assignments.append(_assignment(record, template, notes))
             for key, column in columns.items():
                 if _is_filled(record.text(column)):
@@ -268,19 +331,60 @@ def _set_once(keys: dict[str, Any], key: str, record: Record, column: str, owner
 def _hold_and_free(record: Record, template: Assignment, name: str, notes: list[str]) -> Assignment:
     _note_doubtful_decimal_mark(record, "at", template, notes)
     table = {key: _indexed(record, key, f"{key}_index") for key in HOLD_AND_FREE}
-    return replace(
-        template,
-        name=name,
-        value=table | _filled(record, ("at", "long_run")) | _dates(record),
-        place=Message("{place}, row {row}", place=record.grid.place, row=record.row + 1),
-    )
+    keys = table | _filled(record, ("at", "long_run")) | _dates(record)
+    if by_year := _by_year(record, template, notes):
+        if "at" in keys:
+            raise InputError(_VALUE_AND_YEARS.format(at=record.at("at")))
+        keys["at"] = by_year
+    return replace(template, name=name, value=keys, place=_row_place(record))
+
+
+def read_baseline(book: Book, problems: InputErrors, notes: list[str]) -> list[WrittenScenario]:
+    """The baseline, if the book has such a sheet. A row with something to free is a target."""
+    if (sheet := book.find(*BASELINE.sheets)) is None:
+        return []
+    headings = {**BASELINE.required, **BASELINE.optional}
+    found = (find_records(book.grid(sheet), {first: headings[first]}, headings) for first in ("name", "hold"))
+    records = next((_with_years(records) for records in found if records), None)
+    if records is None or not (records.columns.keys() & {"value", "at", "free"} or _years(records.columns)):
+        return []
+    template = _row_template(book, records, InputSource.SHEET)
+    draft = WrittenScenario(BASE, records.grid.place, is_baseline=True)
+    for record in _rows(book, records, problems, notes):
+        with problems.gather():
+            if _filled(record, (*HOLD_AND_FREE, "free_index", "hold_index", "at")):
+                draft.targets.append(_hold_and_free(_as_target(record), template, "target", notes))
+            elif (key := fold_word(record.text("name"))) in _OWN_KEYS:
+                _set_once(draft.keys, _OWN_KEYS[key], record, "value", draft.name)
+            elif _filled(record, ("name", "value", "index", *DATES, *_years(record.columns))):
+                draft.assignments.append(_assignment(record, template, notes))
+    return [draft]
+
+
+def _as_target(record: Record) -> Record:
+    """A row of the baseline, with its name, index and value under the headings of a target."""
+    if "free" not in record.columns:
+        raise InputError(
+            Message("{place}: a target needs a column free, for its instrument.", place=_row_place(record))
+        )
+    columns = dict(record.columns)
+    for heading, of_target in {"name": "hold", "index": "hold_index", "value": "at"}.items():
+        if len(_filled(record, (heading, of_target))) == 2:
+            both = Message("{at} and {other} say the same thing. Keep one.")
+            raise InputError(both.format(at=record.at(heading), other=record.at(of_target)))
+        if heading in columns and not _filled(record, (of_target,)):
+            columns[of_target] = columns[heading]
+    return replace(record, columns=columns)
 
 
 def add_targets(book: Book, drafts: list[WrittenScenario], problems: InputErrors, notes: list[str]) -> None:
     """A Targets sheet adds to the scenarios of the same names, and makes those that are nowhere else."""
     if records := _table_on_sheet(book, TARGETS):
-        template = _row_template(book, records, InputSource.SHEET, "at")
-        by_name = {fold(draft.name): draft for draft in drafts}
+        records = _with_years(records)
+        template = _row_template(book, records, InputSource.SHEET)
+        by_name = {fold(draft.name): draft for draft in drafts if not draft.is_baseline}
+        if baseline := next((draft for draft in drafts if draft.is_baseline), None):
+            by_name = dict.fromkeys(BASELINE_NAMES, baseline) | by_name
         for record, draft in _by_scenario(_rows(book, records, problems, notes), by_name, problems):
             if not any(draft is known for known in drafts):
                 drafts.append(draft)
@@ -293,9 +397,7 @@ def read_fits(book: Book, problems: InputErrors, notes: list[str]) -> list[Assig
     if records := _table_on_sheet(book, FITS):
         for record in _rows(book, records, problems, notes):
             with problems.gather():
-                found.append(
-                    _hold_and_free(record, _row_template(book, records, InputSource.TABLE, "at"), "fit", notes)
-                )
+                found.append(_hold_and_free(record, _row_template(book, records, InputSource.TABLE), "fit", notes))
     return found
 
 

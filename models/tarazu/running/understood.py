@@ -9,7 +9,7 @@ from tarazu.frame.results import ScenarioResult, Sentence
 from tarazu.running.run import Run
 from tarazu.running.runner import check_all
 from tarazu.scenarios.notes import NO_EFFECT
-from tarazu.scenarios.scenario import UNSHOCKED, Scenario, with_like_behaviour
+from tarazu.scenarios.scenario import BASELINE_LABEL, UNSHOCKED, Scenario, with_like_behaviour
 from tarazu.scenarios.understanding import understand, understand_setup
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message, as_note, join, severity_of
@@ -22,7 +22,7 @@ def understood_table(run: Run, common: Sequence[Sentence], results: Mapping[Scen
     rows = _rows(Message("Every scenario"), "", common)
     no_comparison = "" if run.economy.has_base else OLD_STEADY_STATE
     for scenario, result in results.items():
-        label_is_enough = scenario.label in (scenario.name, UNSHOCKED.label) or scenario.stands_for
+        label_is_enough = scenario.label in (scenario.name, UNSHOCKED.label, BASELINE_LABEL) or scenario.stands_for
         name = scenario.label if label_is_enough else join([scenario.label, f"({scenario.name})"])
         comparison = scenario.comparison.label if scenario.comparison else no_comparison
         rows += _rows(name, comparison, result.understood or [Sentence(Message("No change."), "")])
@@ -71,7 +71,8 @@ def dry_run(run: Run, names: Sequence[str]) -> tuple[Table, list[str]]:
         result.notes += run.build(experiment).scenario_notes(experiment)
     setup = understand_setup(run, run.experiment(UNSHOCKED))
     common = [*setup.sentences, _study_sentence(run)] if run.study else setup.sentences
-    return understood_table(run, common, results), [*run.notes, *setup.notes, *scenario_notes(results)]
+    notes = dict.fromkeys([*run.notes, *setup.notes, *scenario_notes(results)])
+    return understood_table(run, common, results), list(notes)
 
 
 def study_understood(run: Run, common: Sequence[Sentence], scenarios: Sequence[Scenario]) -> tuple[Table, list[str]]:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tarazu.frame.experiment import OWN, RUN_WIDE, Release, Shock
+from tarazu.frame.experiment import OWN, RUN_WIDE, Release, Shock, Timed
 from tarazu.frame.fitting import Fit
 from tarazu.frame.foresight import Foresight
 from tarazu.frame.indices import ANY, Group, Index, breadth, expanded, includes, is_open, overlap
@@ -23,9 +23,19 @@ from tarazu.scenarios.parsing import (
     read_flag,
     read_numeral,
     require_keys,
-    split_assignment,
 )
-from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Change, Scenario, Setup, settings_among, shocks_among
+from tarazu.scenarios.scenario import (
+    BASE,
+    BASELINE_LABEL,
+    BASELINE_NAMES,
+    SHOCK,
+    UNSHOCKED,
+    Change,
+    Scenario,
+    Setup,
+    settings_among,
+    shocks_among,
+)
 from tarazu.support.arrays import Ints, spell
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Label, Message, Note, join
@@ -48,6 +58,15 @@ _REPLACES = Note(
 _TARGET_FORM = Message("a target names an outcome to hold and a value to free: {example}")
 _TARGET_EXAMPLE = '{ hold = "real_gdp", at = "+1%", free = "productivity" }'
 _NO_LONG_RUN = Message("long_run needs a model with a steady state, and neither to nor phase_in. Leave one out.")
+_GROWTH_FROM_REST = Message(
+    "with foresight, a goal can grow only from the old steady state. Add from = {first}, or give its values."
+)
+_EQUALS_ITSELF = Message('{name} always equals itself. To hold it as in the comparison, write at = "base".')
+_BASE_AND_BASELINE = Message(
+    "{place}: the baseline in {other_place} is the scenario base. Move these lines there, or rename this scenario."
+)
+_BASELINE_FIRST = Message("{place}: a baseline comes before every scenario, so it takes no {key}. Remove it.")
+_TWO_BASELINES = Message("{place}: there is also a baseline in {other_place}. Keep one.")
 _FIT_FORM = Message("a fit names an outcome to hold and a value to free: {example}")
 _FIT_EXAMPLE = '{ hold = "interest_rate", at = 0.05, free = "time_preference" }'
 _NO_FIGURE = Message("the fit needs the figure that {outcome} is to meet, like at = 0.05.")
@@ -114,7 +133,7 @@ def _read_table(
     lines_with_groups: list[_TableLine] = []
     for assignment in assignments:
         with problems.gather(assignment.place):
-            for written in split_assignment(assignment):
+            for written in interpreter.split(assignment):
                 _, index = interpreter.names.parameter(written.name)
                 line = _TableLine(written, index, interpreter.changes(written, in_scenario))
                 _require_agreement(line, lines.setdefault((line.name_and_dates, frozenset(expanded(index))), line))
@@ -183,7 +202,7 @@ def _add_layer(setup: Setup, assignments: Sequence[Assignment], periods: Ints, p
         for new in changes:
             replaced = [old for old in earlier_shocks if old.name == new.name and includes(new.index, old.index)]
             earlier_shocks = [old for old in earlier_shocks if old not in replaced]
-            if replaced and new.kind is not ChangeKind.LEVEL:
+            if replaced and new.kind.is_relative:
                 name = spell(new.name, new.index)
                 notes.append(_REPLACES.format(place=new.place, new=name, old=some(map(str, replaced))))
         own_shocks += [replace(shock, layer=RUN_WIDE) for shock in shocks_among(changes)]
@@ -239,22 +258,39 @@ def read_target(interpreter: Interpreter, written: Assignment) -> tuple[list[Sho
     dates = {key: keys[key] for key in DATE_KEYS if keys.get(key) is not None}
     goal = merge_keys(dates, as_spell(keys.get("at", "base")))
     word = fold(goal["value"]) if isinstance(goal.get("value"), str) else ""
+    other = None
     if word in ("base", "start"):
         goal["value"] = "+0%"
+    elif word and interpreter.names.is_result(goal["value"]):
+        other = Timed(*interpreter.names.variable(goal["value"]), place=written.place)
+        goal["value"] = 1
     holds: list[Shock] = []
-    for part in split_assignment(replace(written, name=keys["hold"], value=goal)):
+    for part in interpreter.split(replace(written, name=keys["hold"], value=goal)):
         holds += interpreter.shocks(*interpreter.names.variable(part.name), part)
+    if other:
+        holds = [_equal_to(other, hold) for hold in holds]
     first = holds[0]
+    grows_later = first.kind is ChangeKind.GROWTH and first.start != interpreter.periods[0]
+    if grows_later and issubclass(interpreter.economy, Foresight):
+        raise InputError(_GROWTH_FROM_REST.format(first=interpreter.periods[0]))
     long_run = read_flag(keys.get("long_run", False), "long_run")
     if long_run and (interpreter.economy.needs_sam or first.end is not None or first.phase_in > 1):
         raise InputError(_NO_LONG_RUN)
     if len({(hold.start, hold.end) for hold in holds}) > 1:
         raise InputError(Message("a target has one spell. Give each spell a target of its own."))
     # One goal makes the instrument's members move together. Several goals need an instrument each.
-    together = len(holds) == 1 and not is_open(first.index)
+    together = len(holds) == 1 and (not is_open(first.index) or first.kind is ChangeKind.SHARE_OF_GDP)
     name, index = interpreter.names.variable(keys["free"])
     release = Release(name, index, first.start, first.end, written.place, long_run, together, paired=True)
     return [replace(hold, long_run=long_run, of_start=word == "start") for hold in holds], release
+
+
+def _equal_to(other: Timed, hold: Shock) -> Shock:
+    if (other.name, other.index) == (hold.name, hold.index):
+        raise InputError(_EQUALS_ITSELF.format(name=spell(hold.name, hold.index)))
+    if hold.phase_in > 1:
+        raise InputError(Message("a goal that is another result cannot be phased in. Leave out phase_in."))
+    return replace(hold, kind=ChangeKind.MULTIPLE, other=other)
 
 
 def add_fits(setup: Setup, written: Sequence[Assignment], problems: InputErrors) -> None:
@@ -306,15 +342,21 @@ def assemble(setup: Setup, drafts: Sequence[WrittenScenario], problems: InputErr
         shocked = Scenario(SHOCK, Message("Shock"), shocks, comparison=base)
         return {scenario.name: scenario for scenario in (base, shocked) if scenario}
     by_name: dict[str, WrittenScenario] = {}
-    for draft in drafts:
+    for draft in sorted(drafts, key=lambda draft: not draft.is_baseline):
         first = by_name.setdefault(fold(draft.name), draft)
         if first is not draft:
-            problems.add(_SCENARIO_TWICE.format(place=draft.place, name=draft.name, other_place=first.place))
+            problem = _SCENARIO_TWICE
+            if first.is_baseline:
+                problem = _TWO_BASELINES if draft.is_baseline else _BASE_AND_BASELINE
+            problems.add(problem.format(place=draft.place, name=draft.name, other_place=first.place))
     names_base = any(BASE in _relatives(draft) for draft in drafts)
     names_comparisons = any("compare_to" in draft.keys for draft in drafts)
     if BASE not in by_name and (not drafts or names_base or (setup.economy.has_base and not names_comparisons)):
         by_name = {BASE: WrittenScenario(BASE, BASE)} | by_name
     builder = _ScenarioBuilder(setup, by_name, problems)
+    setup.baseline = None
+    if BASE in by_name and by_name[BASE].is_baseline:
+        setup.baseline = builder.scenario(by_name[BASE])
     return {draft.name: builder.scenario(draft) for draft in by_name.values()}
 
 
@@ -356,6 +398,8 @@ class _ScenarioBuilder:
         with self._problems.gather(join([draft.place, key], ", ")):
             name = draft.keys[key]
             relative = self._drafts.get(fold(name))
+            if relative is None and fold(name) in BASELINE_NAMES and self._setup.baseline:
+                return self._setup.baseline
             if relative is None:
                 suggestion = suggest(name, [other.name for other in self._drafts.values()])
                 raise InputError(Message("run has no scenario {name}. {suggestion}", name=name, suggestion=suggestion))
@@ -366,9 +410,14 @@ class _ScenarioBuilder:
         return None
 
     def _build(self, draft: WrittenScenario) -> Scenario:
+        if draft.is_baseline:
+            for key in draft.keys.keys() & {"extends", "compare_to"}:
+                self._problems.add(_BASELINE_FIRST.format(place=draft.place, key=key))
+            draft = replace(draft, keys={key: text for key, text in draft.keys.items() if key.startswith("label")})
         parent = self._relative(draft, "extends")
         comparison = self._relative(draft, "compare_to") or parent
         names_comparison = comparison is not None
+        parent = parent or self._setup.baseline
         if comparison is None and BASE in self._drafts and fold(draft.name) not in self._needed_by_base:
             comparison = self.scenario(self._drafts[BASE])
         interpreter = Interpreter(self._setup, parent)
@@ -380,11 +429,14 @@ class _ScenarioBuilder:
                 holds += goals
                 releases.append(instrument)
         changes = tuple(_read_table(interpreter, draft.assignments, True, self._problems))
-        return Scenario(
+        scenario = Scenario(
             draft.name, _label(draft), changes, tuple(holds), tuple(releases), parent, comparison, names_comparison
         )
+        return replace(scenario, is_baseline=draft.is_baseline)
 
 
 def _label(draft: WrittenScenario) -> Label:
-    default = UNSHOCKED.label if draft.name == BASE and "label" not in draft.keys else Label(draft.name)
+    default: Message = Label(draft.name)
+    if draft.name == BASE and "label" not in draft.keys:
+        default = BASELINE_LABEL if draft.is_baseline else UNSHOCKED.label
     return Label(draft.keys.get("label", default.en), draft.keys.get("label_fa", default.fa))

@@ -127,6 +127,14 @@ class Effects:
                 effects.append(ShockEffect(shock, after.periods, after.keys, before.values, after.values, cells))
         return effects
 
+    def freed(self, name: str, periods: Ints, keys: Sequence[Key]) -> Flags:
+        """Where the scenario leaves a parameter to the solver, in a table of periods by keys."""
+        cells = np.zeros((len(periods), len(keys)), dtype=bool)
+        for release in self.experiment.releases:
+            if self.economy.symbol(release.name) == self.economy.symbol(name):
+                cells |= self.experiment.freed(release, periods, keys)
+        return cells
+
     @cached_property
     def _inputs(self) -> list[Floats] | None:
         return self.economy.inputs(self.experiment)

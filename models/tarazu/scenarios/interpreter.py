@@ -1,30 +1,38 @@
 """From one `name[index] = value`, wherever it was written, to checked settings and shocks."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tarazu.frame.experiment import Shock, Timed
+from tarazu.frame.foresight import Foresight
 from tarazu.frame.indices import Index, covers, expanded
 from tarazu.frame.parameters import FLAG, NO_LIMIT, ChangeKind, Parameter, Range, Scope, Setting
-from tarazu.frame.units import LEVEL
+from tarazu.frame.units import COUNT, LEVEL
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.parsing import (
+    RATIO_KEYS,
     SPELL_KEYS,
     VALUE_KEYS,
     Assignment,
+    ByYear,
     Dates,
     InputSource,
+    KeyMeaning,
     Numeral,
     as_text,
+    is_year,
+    ratio_words,
     read_dates,
     read_flag,
-    read_numeral,
+    read_value,
     read_whole,
     require_keys,
+    require_within_run,
     split_assignment,
 )
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario, Setup
@@ -50,6 +58,26 @@ _NO_VALUE = Message(
 )
 _MIXED_KINDS = Message(
     "{parameter} needs a list of values of one kind: levels, percentages, or amounts like {{ add = [5, -5] }}."
+)
+_GROWTH_TOO_LOW = Message(
+    "{spelling} cannot grow by {percent:g}% a year, since nothing falls by more than 100%. Rates are fractions: "
+    "-0.05 is a fall of 5%."
+)
+_RATE_OR_ITS_GROWTH = Message(
+    '"{text}" could be the new {parameter} or its growth. For the level, write {size:g}; for a rate that itself '
+    "grows, write {{ growth = {size:g} }}."
+)
+_NO_AMOUNT = Message("{spelling} is no amount of money, so it cannot be a share of GDP. Give the value itself.")
+_NO_GDP = Message("a share of GDP needs an economy with a SAM. Give the value of {spelling} itself.")
+_NO_PHASE_IN = Message("phase_in does not go with growth or a share of GDP. Give values for some years instead.")
+_YEARS_AND_START = Message("values by year begin with their first year. Leave out from and phase_in.")
+_NO_SECOND_YEAR = Message("growth begins in the second year, and this run has only one. Raise years.")
+_NO_YEAR_BEFORE = Message(
+    "growth is from the year before, and {first} is the run's first year. Begin with the rate of {second}."
+)
+_ENDLESS_GROWTH = Message(
+    "{spelling} would grow for ever, and this economy must come to rest. End the rates with zero, like "
+    "{{ growth = [0.02, 0.02, 0] }}."
 )
 _WORDS_FOR_NO_LIMIT = (NO_LIMIT, "ندارد", "هیچ")
 _OUT_OF_RANGE = Message("{spelling} is {value:g}, but it must be {valid}.")
@@ -94,12 +122,27 @@ class Interpreter:
         self.names = Names(setup, self.settings, self._inherited.shocks)
         self.periods = self.economy.periods(self.settings) if periods is None else periods
 
+    def split(self, assignment: Assignment) -> Iterator[Assignment]:
+        """One assignment for each account that has a value of its own."""
+        return split_assignment(assignment, self._meaning_of_keys)
+
+    def _meaning_of_keys(self, name: str, keys: list[str]) -> KeyMeaning:
+        """An account, an age or a year of birth wins over a year of the run that has the same name."""
+        accounts = self.names.open_accounts(name)
+        parameter = self.economy.parameters.get(self.names.known(name))
+        has_no_dates = parameter is not None and (parameter.scope is not Scope.TIMED or parameter.is_interpolated)
+        if any(fold(key) in accounts for key in keys):
+            could_be_other = all(key in RATIO_KEYS or (is_year(key) and int(fold(key)) in self.periods) for key in keys)
+            return KeyMeaning.ACCOUNTS_IN_DOUBT if could_be_other and not has_no_dates else KeyMeaning.ACCOUNTS
+        is_misspelt = has_no_dates and accounts and all(map(is_year, keys))
+        return KeyMeaning.ACCOUNTS if is_misspelt else KeyMeaning.AS_USUAL
+
     def changes(self, assignment: Assignment, in_scenario: bool) -> list[Change]:
         """Outside a scenario, a value without dates is a setting, unless it is a value that the SAM gives."""
         changes: list[Change] = []
-        for written in split_assignment(assignment):
+        for written in self.split(assignment):
             parameter, index = self.names.parameter(written.name)
-            has_dates = _has_dates(written.value)
+            has_dates = _has_dates(written.value, parameter)
             if in_scenario and parameter.scope is Scope.RUN:
                 raise InputError(_RUN_WIDE.format(parameter=parameter.name))
             if parameter.scope is Scope.TIMED and (in_scenario or has_dates or not parameter.has_default):
@@ -118,12 +161,62 @@ class Interpreter:
         for part in value if lists_spells else [value]:
             keys = _as_table(part)
             require_keys(keys, SPELL_KEYS)
-            numbers, kind, typed = _read_values(keys, self._recipient(name, index, self.dates(keys).start), written)
+            keys = self._with_first_year(keys)
+            recipient = self._recipient(name, index, self.dates(keys).start)
+            numbers, kind, typed = _read_values(keys, recipient, written)
+            if kind is ChangeKind.GROWTH:
+                keys = self._with_start_of_growth(keys, numbers, recipient)
             start, end, phase_in = self.dates(keys, len(numbers))
-            shocks.append(
-                Shock(name, index, start, end, written.place, values=numbers, kind=kind, phase_in=phase_in, typed=typed)
-            )
+            if kind is ChangeKind.SHARE_OF_GDP:
+                self._require_amount(recipient, numbers)
+            if kind in RATIO_KEYS.values() and phase_in > 1:
+                raise InputError(_NO_PHASE_IN)
+            shock = Shock(name, index, start, end, written.place, values=numbers, kind=kind, phase_in=phase_in)
+            shocks.append(replace(shock, typed=typed, doubt=written.doubt))
         return shocks
+
+    def _with_first_year(self, keys: dict[str, Any]) -> dict[str, Any]:
+        """A spell with values by year begins with the first of them."""
+        key = next((key for key, value in keys.items() if isinstance(value, ByYear)), None)
+        if key is None:
+            return keys
+        by_year = ByYear({self._in_run_calendar(year): value for year, value in keys[key].items()})
+        if len(by_year) < len(keys[key]):
+            raise InputError(Message("one year is given in two calendars. Keep one."))
+        require_within_run(by_year, self.periods)
+        start, _, phase_in = self.dates(keys)
+        if start not in (None, min(by_year)) or phase_in > 1:
+            raise InputError(_YEARS_AND_START)
+        return keys | {key: by_year, "from": min(by_year)}
+
+    def _with_start_of_growth(
+        self, keys: dict[str, Any], rates: tuple[float, ...], recipient: _Recipient
+    ) -> dict[str, Any]:
+        """The first rate is that of `from`, which by default is the second year."""
+        if len(self.periods) == 1:
+            raise InputError(_NO_SECOND_YEAR)
+        first, second = self.periods[:2].tolist()
+        start, end, _ = self.dates(keys)
+        if not issubclass(self.economy, Foresight):
+            if start == first:
+                raise InputError(_NO_YEAR_BEFORE.format(first=first, second=second))
+        elif rates[-1] and end is None:
+            raise InputError(_ENDLESS_GROWTH.format(spelling=recipient.spelling))
+        return keys | {"from": second if start is None else start}
+
+    def _require_amount(self, recipient: _Recipient, shares: tuple[float, ...]) -> None:
+        unit = recipient.parameter.unit
+        if not self.economy.needs_sam:
+            raise InputError(_NO_GDP.format(spelling=recipient.spelling))
+        if not unit.size_degree or unit is COUNT:
+            raise InputError(_NO_AMOUNT.format(spelling=recipient.spelling))
+        if min(shares) < 0 <= recipient.valid.low:
+            problem = _OUT_OF_RANGE.format(spelling=recipient.spelling, value=min(shares), valid=recipient.valid)
+            raise InputError(problem)
+
+    def _base_gdp(self) -> float:
+        economy = self.setup.model(self.settings)
+        return float(economy.collect(economy.system.start[None], self.periods[:1])["gdp"].of()[0])
 
     def dates(self, keys: dict[str, Any], value_count: int = 1) -> Dates:
         typed = {key: read_whole(keys[key], key) for key in ("from", "to") if keys.get(key) is not None}
@@ -154,6 +247,7 @@ class Interpreter:
     def _settings(self, parameter: Parameter, index: Index, written: Assignment) -> list[Setting]:
         """One setting for each member. A relative change becomes the level that it gives."""
         setting = Setting(parameter.name, (), "", written.source, written.note, written.place, table=written.table)
+        setting = replace(setting, doubt=written.doubt)
         keys = _as_table(written.value)
         if isinstance(parameter.valid, tuple):
             choice = self._choice(parameter.name, parameter.valid, keys.get("value"))
@@ -162,6 +256,12 @@ class Interpreter:
         (number,), kind, typed = _read_values(keys, recipient, written)
         if kind is ChangeKind.LEVEL:
             levels = dict.fromkeys(expanded(index), number)
+        elif kind is ChangeKind.SHARE_OF_GDP:
+            # An amount without dates, such as an opening debt, is a share of the GDP of the SAM's year.
+            self._require_amount(recipient, (number,))
+            levels = dict.fromkeys(expanded(index), number * self._base_gdp())
+            setting = replace(setting, table="")
+            typed = kind.written(number)
         else:
             before = self._values_to_change(parameter, index)
             if not before:
@@ -230,35 +330,85 @@ class Interpreter:
 
 
 def _as_table(value: Any) -> dict[str, Any]:
-    return value if isinstance(value, dict) else {"value": value}
+    return value if isinstance(value, dict) and not isinstance(value, ByYear) else {"value": value}
 
 
-def _has_dates(value: Any) -> bool:
-    """A list counts as dated, since it has a value for each period."""
-    return any(key not in VALUE_KEYS or isinstance(part, list | tuple) for key, part in _as_table(value).items())
+def _is_yearly_rate(parameter: Parameter) -> bool:
+    """Whether it is itself a rate of growth or of interest, for which "3% a year" is a level."""
+    return parameter.is_rate and (parameter.has_sign or parameter.name.endswith("growth"))
+
+
+def _has_dates(value: Any, parameter: Parameter) -> bool:
+    """Whether the value may differ from period to period, as a list or a rate of growth does."""
+    for key, part in _as_table(value).items():
+        if key not in VALUE_KEYS or isinstance(part, list | tuple | ByYear):
+            return True
+        ratio, _ = ratio_words(part) or (RATIO_KEYS.get(key), "")
+        if ratio is ChangeKind.GROWTH and not _is_yearly_rate(parameter):
+            return True
+        if ratio is ChangeKind.SHARE_OF_GDP and parameter.scope is Scope.TIMED:
+            return True
+    return False
 
 
 def _read_values(keys: dict[str, Any], recipient: _Recipient, written: Assignment) -> _SpellValues:
-    """Reads the `value` or the `add` of one spell."""
+    """Reads the `value`, `add`, `growth` or `share_of_gdp` of one spell, as a number for each period."""
     parameter = recipient.parameter
     given = [key for key in VALUE_KEYS if keys.get(key) is not None]
     value = keys[given[0]] if len(given) == 1 else []
+    if isinstance(value, ByYear):
+        parts = [value[year] for year in sorted(value)]
+    else:
+        parts = list(value) if isinstance(value, list | tuple) else [value]
     may_be_none = recipient.valid.or_none and given == ["value"]
     numerals = [
-        Numeral(math.inf) if may_be_none and _means_no_limit(part) else read_numeral(part, written.style)
-        for part in (value if isinstance(value, list | tuple) else [value])
+        Numeral(math.inf) if may_be_none and _means_no_limit(part) else read_value(part, written.style)
+        for part in parts
     ]
     if not numerals:
         raise InputError(_NO_VALUE.format(parameter=parameter.name))
-    if given == ["add"]:
-        if any(numeral.is_percent or (numeral.is_points and not parameter.is_rate) for numeral in numerals):
-            raise InputError(Message('add takes an amount, like -5000 or 0.02. For per cent, write value = "+2%".'))
-        kinds = {ChangeKind.ADD}
-    else:
-        kinds = {_kind_of(numeral, recipient, written.entrance) for numeral in numerals}
+    kinds = _kinds_of(numerals, given[0], recipient, written.entrance)
     if len(kinds) > 1:
         raise InputError(_MIXED_KINDS.format(parameter=parameter.name))
-    return _SpellValues(tuple(numeral.size for numeral in numerals), kinds.pop(), numerals[0].text)
+    kind = kinds.pop()
+    numbers = [numeral.size for numeral in numerals]
+    if kind is ChangeKind.GROWTH and min(numbers) < -1:
+        raise InputError(_GROWTH_TOO_LOW.format(spelling=recipient.spelling, percent=100 * min(numbers)))
+    if kind is ChangeKind.GROWTH and _is_yearly_rate(parameter):
+        kind = ChangeKind.LEVEL
+    if isinstance(value, ByYear):
+        in_whole_steps = recipient.valid.whole and kind in (ChangeKind.LEVEL, ChangeKind.ADD)
+        numbers = _interpolated(dict(zip(sorted(value), numbers)), in_whole_steps)
+    return _SpellValues(tuple(numbers), kind, numerals[0].text)
+
+
+def _interpolated(by_year: dict[int, float], in_whole_steps: bool) -> list[float]:
+    """A number for every year from the first to the last, on straight lines between those that are given."""
+    numbers = []
+    for (year, number), (next_year, next_number) in pairwise(by_year.items()):
+        # No line leads to or from a limit that is none, so the earlier value stays.
+        change = next_number - number if math.isfinite(next_number - number) else 0
+        for step in range(next_year - year):
+            moved = change * step / (next_year - year)
+            numbers.append(number + (math.trunc(round(moved, 9)) if in_whole_steps else moved))
+    return [*numbers, by_year[max(by_year)]]
+
+
+def _kinds_of(numerals: list[Numeral], key: str, recipient: _Recipient, entrance: InputSource) -> set[ChangeKind]:
+    """What the numbers under one key of a spell say. They ought to be of one kind."""
+    if key in RATIO_KEYS:
+        stated = {ChangeKind.ADD if numeral.is_points else numeral.ratio or RATIO_KEYS[key] for numeral in numerals}
+        return stated | {RATIO_KEYS[key]}
+    if key == "add":
+        is_rate = recipient.parameter.is_rate
+        if any(numeral.is_percent or numeral.ratio or (numeral.is_points and not is_rate) for numeral in numerals):
+            raise InputError(Message('add takes an amount, like -5000 or 0.02. For per cent, write value = "+2%".'))
+        return {ChangeKind.ADD}
+    # A plain 0% takes its meaning from the other percentages of a path.
+    telling = [numeral for numeral in numerals if numeral.size or not numeral.is_percent or numeral.ratio]
+    if not any(numeral.is_percent for numeral in telling):
+        telling = numerals
+    return {_kind_of(numeral, recipient, entrance) for numeral in telling}
 
 
 def _means_no_limit(value: Any) -> bool:
@@ -268,6 +418,12 @@ def _means_no_limit(value: Any) -> bool:
 def _kind_of(numeral: Numeral, recipient: _Recipient, entrance: InputSource) -> ChangeKind:
     """Whether the number is a level, or a change in per cent or by an amount. One that could be either is refused."""
     parameter = recipient.parameter
+    if numeral.ratio:
+        # People say "5% a year" of a rate such as depreciation, and mean its level.
+        is_unclear = parameter.is_rate and parameter.has_default and not _is_yearly_rate(parameter)
+        if numeral.ratio is ChangeKind.GROWTH and is_unclear and not numeral.sign:
+            raise InputError(_RATE_OR_ITS_GROWTH.format(text=numeral.text, parameter=parameter.name, size=numeral.size))
+        return numeral.ratio
     if numeral.is_percent:
         return _kind_of_percentage(numeral, recipient, entrance)
     if numeral.is_points and not parameter.is_rate:

@@ -154,6 +154,19 @@ class Names:
             return parameter, (self._having_flow(parameter, parameter.present_in(self._setup.sam)),)
         return parameter, ()
 
+    def open_accounts(self, text: str) -> Members:
+        """The accounts that could stand in the places which the name's index leaves open."""
+        name, (_, written) = self.known(text), split_name(text)
+        if parameter := self._economy.parameters.get(name):
+            given = len(split_index(written, self.accounts.values())) if written else 0
+            return {folded: member for kind in parameter.index[given:] for folded, member in self.sets[kind].items()}
+        if written or not any(folded.isdecimal() or folded in ("growth", "share_of_gdp") for folded in self.accounts):
+            # No account can be mistaken for another key, so the model need not be built to find the result's.
+            return {}
+        system = self._setup.model(self._settings).system
+        span = system.spans.get(name) or system.report_spans.get(name)
+        return _by_folded_name(key[0] for key in span.keys if key) if span else {}
+
     def _dimensions(self, parameter: Parameter) -> list[_Dimension]:
         return [_Dimension(name, self.sets[name]) for name in parameter.index]
 
@@ -186,6 +199,10 @@ class Names:
             return name, tuple(split_names(written))
         dimensions = [_Dimension(name, _by_folded_name(accounts), is_set=False) for accounts in zip(*span.keys)]
         return name, self._index(name, written, dimensions)
+
+    def is_result(self, text: str) -> bool:
+        """Whether the text names a result or a parameter, with or without an index."""
+        return fold_word(text.partition("[")[0]) in self._names
 
     def result(self, text: str) -> tuple[str, Key]:
         """One member of a result. Only a solve can confirm that it exists."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tarazu.frame.economy import Economy
+from tarazu.frame.economy import Economy, largest
 from tarazu.frame.experiment import OWN, Experiment, Release, Shock, Timed
 from tarazu.frame.indices import includes
 from tarazu.frame.parameters import ChangeKind, Parameter, Range, Setting
-from tarazu.frame.units import INDEX, PRICE, RATE
+from tarazu.frame.units import INDEX, LEVEL, PRICE, RATE
 from tarazu.scenarios.effects import Effects, SettingEffect, ShockEffect
 from tarazu.scenarios.scenario import (
     Change,
@@ -21,12 +21,14 @@ from tarazu.scenarios.scenario import (
 )
 from tarazu.scenarios.wording import shown
 from tarazu.support.arrays import Ints, spell
-from tarazu.support.messages import Message, Note, as_note, join
+from tarazu.support.messages import Message, Note, Severity, as_note, join
 from tarazu.support.text import amount, some
 from tarazu.tables.numbers import has_percent_sign
 
 _SMALL_PERCENTAGE = 0.05
 """Up to this size, a percentage of a rate is more often meant as points."""
+_HUGE_RATIOS = {ChangeKind.GROWTH: 1, ChangeKind.SHARE_OF_GDP: 3}
+"""From this size on, a rate of growth or a share of GDP was probably meant in per cent."""
 _MOST_NOTES_A_LINE = 3
 _MOST_TESTED_SINGLY = 6
 """Testing each shock of a parameter by itself takes time, so it is done only for a few."""
@@ -69,6 +71,23 @@ _ENDS_EARLY = Note("{shock} ends before all its values or steps are used. End it
 _INSTRUMENT_FLIPS = Note(
     "To meet the target, {name} goes from {before} to {after} in period {period}. Check that a rate of this "
     "sign, a subsidy in place of a tax for instance, is what you meant."
+)
+_AMOUNT_FLIPS = Note(
+    "To meet the target, {name} goes from {before} to {after} in period {period}. Check that a value of this "
+    "sign, a levy in place of a transfer for instance, is what you meant."
+)
+_HUGE_RATIO = Note("{change} may be a slip. Rates and shares are fractions: for {number}%, write {fraction}.")
+_GROWTH_ENDS = Note(
+    "After {end}, {name} returns to what it would have been without the growth. To keep the level that it has "
+    "reached, leave out to, and end the rates with zero, like {{ growth = [0.05, 0.05, 0] }}."
+)
+_GOAL_READ_AS_RISE = Note(
+    '{place}: {typed} was read as that much more {name} than in the comparison. For growth, write "{typed} a year"; '
+    'for a share of GDP, "{typed} of GDP".'
+)
+LIKE_A_BASELINE = Note(
+    "{name} is taken for a baseline, so the first page does not tell it as a policy. Put its lines under [baseline], "
+    "or on a sheet Baseline, and every scenario will extend it."
 )
 
 # These are about changes that do nothing.
@@ -113,8 +132,10 @@ _BEHAVIOUR_COMPARED = Note(
 
 
 def about_settings(effect: SettingEffect, parameter: Parameter) -> list[Note]:
-    notes: list[Note] = []
+    notes = [as_note(doubt, Severity.WARNING) for doubt in {setting.doubt for setting in effect.settings} if doubt]
     for setting, before in zip(effect.settings, effect.before):
+        if setting.kind is ChangeKind.SHARE_OF_GDP:
+            continue
         if isinstance(setting.value, str) or isinstance(before, str) or setting.value == before:
             continue
         # A setting holds the level that it gave, so the number that was typed is worked out again.
@@ -130,7 +151,8 @@ def about_settings(effect: SettingEffect, parameter: Parameter) -> list[Note]:
 def about_shock(effect: ShockEffect, economy: Economy) -> Iterator[Note]:
     shock = effect.shock
     parameter = economy.parameters.get(shock.name)
-    if parameter and effect.cells.any():
+    yield from _about_form(shock, effect.periods)
+    if parameter and effect.cells.any() and shock.kind is not ChangeKind.GROWTH:
         yield from _about_whole_steps(effect, parameter)
         first_row = effect.rows[0]
         before = float(max(effect.before[first_row, effect.cells[first_row]], key=abs))
@@ -195,7 +217,10 @@ def _about_value(change: Change, parameter: Parameter, number: float, before: fl
 
 def _is_huge_rate(parameter: Parameter, number: float, before: float) -> bool:
     is_share = isinstance(parameter.valid, Range) and parameter.valid.high <= 1
-    return not is_share and abs(number) > max(1, 2 * abs(np.nan_to_num(before)))
+    usual = abs(np.nan_to_num(before))
+    # A ratio that is near one by default, such as a ceiling, may well be several times as large.
+    is_near_one = isinstance(parameter.default, float | int) and parameter.default >= 0.5
+    return not is_share and abs(number) > max(1, (10 if is_near_one else 2) * usual)
 
 
 def _about_whole_steps(effect: ShockEffect, parameter: Parameter) -> Iterator[Note]:
@@ -220,20 +245,45 @@ def about_dates(shock: Shock, periods: Ints, economy: Economy) -> Iterator[Note]
         yield _CUT_SHORT.format(shock=shock)
 
 
-def about_instrument(release: Release, effect: ShockEffect, economy: Economy) -> Iterator[Note]:
-    """Says if a freed tax rate has turned negative."""
+def about_goal(hold: Shock, periods: Ints, economy: Economy) -> Iterator[Note]:
+    is_bare_percent = has_percent_sign(hold.typed) and not hold.typed.startswith(("+", "-"))
+    if hold.kind is ChangeKind.PERCENT and is_bare_percent and hold.values[0] > 0:
+        yield _GOAL_READ_AS_RISE.format(place=hold.place, typed=hold.typed, name=spell(hold.name, hold.index))
+    yield from _about_form(hold, periods)
+    yield from about_dates(hold, periods, economy)
+
+
+def _about_form(shock: Shock, periods: Ints) -> Iterator[Note]:
+    """Notes on keys that could be years, on rates of growth, and on shares of GDP."""
+    if shock.doubt:
+        yield as_note(shock.doubt, Severity.WARNING)
+    number = max(shock.values, key=abs)
+    if (
+        abs(number) >= _HUGE_RATIOS.get(shock.kind, np.inf)
+        and np.isfinite(number)
+        and not has_percent_sign(shock.typed)
+    ):
+        yield _HUGE_RATIO.format(change=shock, number=f"{number:.10g}", fraction=f"{number / 100:.10g}")
+    if shock.kind is ChangeKind.GROWTH and shock.end is not None and shock.end < periods[-1]:
+        yield _GROWTH_ENDS.format(end=shock.end, name=spell(shock.name, shock.index))
+
+
+def about_instrument(effect: ShockEffect, economy: Economy) -> Iterator[Note]:
+    """Says if a freed value has changed its sign. One that was zero counts as positive, as a tax or a transfer is."""
     name = effect.shock.name
-    parameter = economy.parameters.get(name)
-    if parameter is None or parameter.unit is not RATE or parameter.has_sign or name in economy.shifted.values():
-        return
-    turned_negative = effect.cells & (effect.before >= 0) & (effect.after < -1e-9)
-    if turned_negative.any():
-        row, member = np.unravel_index(np.where(turned_negative, effect.after, np.inf).argmin(), effect.after.shape)
-        yield _INSTRUMENT_FLIPS.format(
-            name=spell(release.name, effect.keys[member]),
+    declared = economy.declared().get(economy.symbol(name))
+    unit = declared.unit if declared else LEVEL
+    noise = 1e-9 * max(1.0, largest(np.nan_to_num(effect.after)))
+    turns_negative = (effect.before >= -noise) & (effect.after < -noise)
+    turns_positive = (effect.before < -noise) & (effect.after > noise)
+    flips = effect.cells & (turns_negative | turns_positive)
+    if flips.any():
+        row, member = np.unravel_index(np.where(flips, np.abs(effect.after), 0).argmax(), effect.after.shape)
+        yield (_INSTRUMENT_FLIPS if unit is RATE else _AMOUNT_FLIPS).format(
+            name=spell(name, effect.keys[member]),
             period=int(effect.periods[row]),
-            before=shown(float(effect.before[row, member]), RATE),
-            after=shown(float(effect.after[row, member]), RATE),
+            before=shown(float(effect.before[row, member]), unit),
+            after=shown(float(effect.after[row, member]), unit),
         )
 
 
@@ -262,6 +312,8 @@ def about_idle_shocks(effects: Effects, shock_effects: Sequence[ShockEffect]) ->
 def _acts_on_zero(effect: ShockEffect, is_only_line: bool) -> bool:
     """Whether a shock scales or abolishes what is zero, such as the tariffs of a SAM whose roles show none."""
     shock = effect.shock
+    if shock.kind is ChangeKind.GROWTH:
+        return not effect.before[effect.cells].any() and not effect.after[effect.cells].any()
     scales = shock.kind is ChangeKind.PERCENT and any(shock.values)
     abolishes = shock.kind is ChangeKind.LEVEL and not any(shock.values) and is_only_line
     return (scales or abolishes) and not effect.before[effect.cells].any()
@@ -331,9 +383,9 @@ def _in_words(change: Change | Release) -> str:
 
 def _seems_meant_on_top(effect: ShockEffect, change: Change | Release) -> bool:
     """Two percentages of one base are alternatives. A percentage beside a level or a target is likely meant on top."""
-    if effect.shock.kind is ChangeKind.LEVEL or isinstance(change, Setting) or change.name != effect.shock.name:
+    if not effect.shock.kind.is_relative or isinstance(change, Setting) or change.name != effect.shock.name:
         return False
-    is_level = isinstance(change, Release) or change.kind is ChangeKind.LEVEL
+    is_level = isinstance(change, Release) or not change.kind.is_relative
     return is_level and bool((change.cells(effect.periods, effect.keys) & effect.cells).any())
 
 

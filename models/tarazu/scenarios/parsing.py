@@ -2,22 +2,24 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
+from tarazu.frame.parameters import ChangeKind
 from tarazu.scenarios.names import split_name
 from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
-from tarazu.support.text import fold, suggest, tidy
+from tarazu.support.messages import Message, Note
+from tarazu.support.text import fold, some, suggest, tidy
 from tarazu.tables.grid import Fault, Percent
 from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
 from tarazu.tables.toml_text import Plussed, read_inline
 
 SCENARIO_KEYS = ("extends", "compare_to", "label", "label_fa")
-VALUE_KEYS = ("value", "add")
+RATIO_KEYS = {"growth": ChangeKind.GROWTH, "share_of_gdp": ChangeKind.SHARE_OF_GDP}
+VALUE_KEYS = ("value", "add", *RATIO_KEYS)
 DATE_KEYS = ("from", "to", "phase_in")
 SPELL_KEYS = (*VALUE_KEYS, *DATE_KEYS)
 """A spell is a value with its dates, such as { value = 1.2, from = 3, to = 5 }."""
@@ -28,13 +30,39 @@ _POINTS = re.compile(
     r"\s*(?:(?:percentage|percent|%)[ -]?)?(?:points?|pts?\.?)$|\s*(?:p\.?p\.?|ppts?|واحد\s?درصد[یي]?)$", re.IGNORECASE
 )
 _PER_CENT = re.compile(r"\s*(?:per ?cent|درصد)$", re.IGNORECASE)
+_YEARLY = (
+    r"(?:a|per|each|every|/) ?(?:year|yr|annum|period)|annually|yearly|p\.?a\.?"
+    r"|(?:در )?(?:هر ?)?سال(?:انه|[یي]انه|[یي])?"
+)
+_GDP = r"(?:of (?:the )?|از )?(?:gdp|تول[یي]د ناخالص(?: داخل[یي])?|ج[یي].?د[یي].?پ[یي])"
+_RATIO_WORDS = (
+    (ChangeKind.GROWTH, re.compile(rf"(?:رشد )?(?P<number>.+?) ?(?:growth |رشد )?(?:{_YEARLY})", re.IGNORECASE)),
+    (ChangeKind.GROWTH, re.compile(rf"(?:رشد )?(?:{_YEARLY}) (?P<number>.+?)(?: رشد)?", re.IGNORECASE)),
+    (ChangeKind.SHARE_OF_GDP, re.compile(rf"(?P<number>.+?) ?{_GDP}", re.IGNORECASE)),
+)
+"""The words that make a number a rate of growth or a share of GDP. In Persian they may also come before it."""
 _FLAGS = {"true": True, "yes": True, "1": True, "بله": True, "false": False, "no": False, "0": False, "خیر": False}
 
 _FORMS = Message('Write it like 1.5 for a level, or like "-50%", "+2 points" or "+5000" for a change.')
 _BY_ACCOUNT = Message("a value for each account goes with the name alone, like {name} = {{ c-food = 0.1 }}.")
+_GROWTH_IN_PER_CENT = Message(
+    '"{text}" is no rate of growth. Write it like "5% a year"; for amounts, give a value for some years.'
+)
+_SHARE_WITH_PLUS = Message(
+    '"{text}" could be the whole amount or an addition to it. A share of GDP is the whole amount, so write it '
+    "without the plus."
+)
+_KEYS_ARE_ACCOUNTS = Note(
+    "In {name}, these keys were read as the accounts of those names: {keys}. To give values by year or a rate of "
+    'growth, write them like {{ value = [1.1, 1.2], from = 3 }} or "5% a year".'
+)
 _NOT_PLAIN = Message("{what} takes a plain number, such as {size:g}, not {text}.")
 _NOT_WHOLE = Message("{what} must be a whole number of at least {least}, not {value}.")
 _OUTSIDE_RUN = Message("'{when}' is not within the run, whose periods are {first} to {last}. Change either.")
+_YEAR_OUTSIDE_RUN = Message(
+    "there is a value for {years}, but the run's periods are {first} to {last}. Leave it out, or change the run's "
+    "first period or length."
+)
 _BEYOND_HORIZON = Message("the change goes on beyond period {last}. Raise periods, or end it sooner.")
 
 
@@ -63,10 +91,28 @@ class Assignment:
     """How its table writes numbers."""
     table: str = ""
     """The name of its parameter table."""
+    doubt: str = ""
+    """A note on another way in which it could have been read."""
 
 
 class ByAccount(dict[str, Any]):
     """A value for each account, even if an account has the name of a key, such as `value`."""
+
+
+class ByYear(dict[int, Any]):
+    """Values for some years, or periods, of the run."""
+
+
+class KeyMeaning(Enum):
+    """What keys such as 1396 or growth stand for, since an account or an age may have such a name too."""
+
+    AS_USUAL = auto()
+    ACCOUNTS = auto()
+    ACCOUNTS_IN_DOUBT = auto()
+
+
+KeyReader = Callable[[str, list[str]], KeyMeaning]
+"""Tells the meaning of some keys, in the value that is given to a name."""
 
 
 @dataclass
@@ -78,6 +124,7 @@ class WrittenScenario:
     assignments: list[Assignment] = field(default_factory=list)
     targets: list[Assignment] = field(default_factory=list)
     keys: dict[str, str] = field(default_factory=dict)
+    is_baseline: bool = False
 
 
 def require_keys(table: Mapping[str, Any], known: tuple[str, ...], advice: str = "") -> None:
@@ -97,12 +144,19 @@ def merge_keys(outer: dict[str, Any], inner: dict[str, Any]) -> dict[str, Any]:
     return outer | inner
 
 
+def is_year(key: object) -> bool:
+    return fold(str(key)).isdecimal()
+
+
 def is_by_account(value: Any) -> bool:
-    return isinstance(value, ByAccount) or (isinstance(value, dict) and value.keys().isdisjoint(SPELL_KEYS))
+    """Keys that are whole numbers count as accounts here, until `split_assignment` has found them to be years."""
+    if isinstance(value, ByAccount | ByYear):
+        return isinstance(value, ByAccount)
+    return isinstance(value, dict) and value.keys().isdisjoint(SPELL_KEYS)
 
 
 def is_spell(value: Any) -> bool:
-    return isinstance(value, dict) and not is_by_account(value)
+    return isinstance(value, dict) and not isinstance(value, ByYear) and not is_by_account(value)
 
 
 def as_spell(value: Any) -> dict[str, Any]:
@@ -114,8 +168,9 @@ def _is_inline_toml(value: Any) -> bool:
     return isinstance(value, str) and value.strip().startswith(("{", "["))
 
 
-def split_assignment(assignment: Assignment) -> Iterator[Assignment]:
+def split_assignment(assignment: Assignment, meaning_of: KeyReader) -> Iterator[Assignment]:
     """One assignment for each account that has a value of its own. Text in braces or brackets is read as TOML."""
+    assignment = _with_keys_read(assignment, meaning_of)
     value = assignment.value
     spell = value if is_spell(value) else {}
     if _is_inline_toml(value):
@@ -132,13 +187,51 @@ def split_assignment(assignment: Assignment) -> Iterator[Assignment]:
         # In { value = { c-food = 0.1 }, from = 3 }, the dates apply to each account.
         by_account = ByAccount()
         for account, own in spell[key].items():
-            by_account[account] = _without_key(spell, key) | (own if isinstance(own, dict) else {key: own})
+            by_account[account] = _without_key(spell, key) | (own if is_spell(own) else {key: own})
         parts = [replace(assignment, value=by_account)]
     else:
         yield assignment
         return
     for part in parts:
-        yield from split_assignment(part)
+        yield from split_assignment(part, meaning_of)
+
+
+def _with_keys_read(assignment: Assignment, meaning_of: KeyReader) -> Assignment:
+    """Marks each table in the value as `ByYear` or `ByAccount`, if its keys could be either."""
+    doubts = []
+
+    def read(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [read(part) for part in value]
+        if not isinstance(value, dict) or isinstance(value, ByAccount | ByYear):
+            return value
+        by_year = {key: part for key, part in value.items() if is_year(key)}
+        if by_year and len(by_year) < len(value) and all(key in by_year or key in DATE_KEYS for key in value):
+            value = {key: part for key, part in value.items() if key in DATE_KEYS} | {"value": by_year}
+        keys = [str(key) for key in value]
+        has_plain_spell_key = any(key in SPELL_KEYS and key not in RATIO_KEYS for key in keys)
+        if not has_plain_spell_key and any(is_year(key) or key in RATIO_KEYS for key in keys):
+            meaning = meaning_of(assignment.name, keys)
+            if meaning is KeyMeaning.ACCOUNTS_IN_DOUBT:
+                doubts.append(_KEYS_ARE_ACCOUNTS.format(name=assignment.name, keys=some(keys)))
+            if meaning is not KeyMeaning.AS_USUAL:
+                return ByAccount(zip(keys, value.values()))
+            if all(map(is_year, keys)):
+                return _by_year(value)
+        return {key: read(part) if key in VALUE_KEYS else part for key, part in value.items()}
+
+    value = read(assignment.value)
+    return replace(assignment, value=value, doubt=doubts[0] if doubts else assignment.doubt)
+
+
+def _by_year(table: Mapping[Any, Any]) -> ByYear:
+    by_year = ByYear()
+    for key, value in table.items():
+        year = int(fold(str(key)))
+        if year in by_year:
+            raise InputError(Message("{key} is given twice. Keep one.", key=year))
+        by_year[year] = value
+    return by_year
 
 
 def _without_key(table: dict[str, Any], left_out: str) -> dict[str, Any]:
@@ -157,6 +250,30 @@ class Numeral:
     """The sign as it was written. A number that is not text has no plus."""
     is_percent: bool = False
     is_points: bool = False
+    ratio: ChangeKind | None = None
+    """Whether it was written as a rate of growth or as a share of GDP."""
+
+
+def ratio_words(value: Any) -> tuple[ChangeKind, str] | None:
+    """For text such as "5% a year" or "15% of GDP", what the words mean, and the number without them."""
+    text = tidy(value).removeprefix("'") if isinstance(value, str) else ""
+    for kind, pattern in _RATIO_WORDS:
+        if found := pattern.fullmatch(text):
+            return kind, found["number"]
+    return None
+
+
+def read_value(value: Any, style: NumberStyle = TYPED) -> Numeral:
+    """Reads one number of a shock or a goal, which may also be a rate of growth or a share of GDP."""
+    if (found := ratio_words(value)) is None:
+        return read_numeral(value, style)
+    kind, digits = found
+    numeral = replace(read_numeral(digits, style), text=tidy(value).removeprefix("'"), ratio=kind)
+    if kind is ChangeKind.GROWTH and not numeral.is_percent:
+        raise InputError(_GROWTH_IN_PER_CENT.format(text=numeral.text))
+    if kind is ChangeKind.SHARE_OF_GDP and (numeral.sign == "+" or numeral.is_points):
+        raise InputError(_SHARE_WITH_PLUS.format(text=numeral.text))
+    return numeral
 
 
 def read_numeral(value: Any, style: NumberStyle = TYPED) -> Numeral:
@@ -226,6 +343,11 @@ class Dates(NamedTuple):
     end: int | None
     phase_in: int
     """The number of equal steps in which the change comes about."""
+
+
+def require_within_run(years: ByYear, periods: Ints) -> None:
+    if outside := [str(year) for year in years if year not in periods]:
+        raise InputError(_YEAR_OUTSIDE_RUN.format(years=some(outside), first=periods[0], last=periods[-1]))
 
 
 def read_dates(spell: Mapping[str, Any], periods: Ints, looks_ahead: bool, value_count: int = 1) -> Dates:

@@ -4,25 +4,36 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from hashlib import sha256
 from typing import Any
 
 from tarazu.frame.additions import Additions
 from tarazu.frame.economy import Economy
-from tarazu.frame.experiment import OWN, Experiment, Release, Shock
+from tarazu.frame.experiment import OWN, RUN_WIDE, Experiment, Release, Shock
 from tarazu.frame.fitting import Fit
-from tarazu.frame.parameters import Setting, Settings
+from tarazu.frame.indices import includes
+from tarazu.frame.parameters import ChangeKind, Setting, Settings
 from tarazu.sam.matrix import Sam
 from tarazu.solve.solver import Solver
+from tarazu.support.arrays import Ints
+from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
+from tarazu.support.text import fold, fold_word
 
 Change = Setting | Shock
 Instruments = Callable[["Scenario"], Sequence[Shock]]
 """Gives the paths that a scenario's freed values take."""
 
 BASE = "base"
+BASELINE_NAMES = tuple(map(fold, (BASE, "baseline", "پایه", "مسیر پایه", "خط پایه")))
+"""The names by which other tables may refer to the baseline, unless a scenario has that name."""
+_USUAL_BASELINE_NAMES = (*BASELINE_NAMES, "bau", "businessasusual", "reference")
 SHOCK = "shock"
 """In a run without scenarios, the shocks that were set form a scenario of this name."""
 _MOST_BUILT = 8
+_ON_TOP_OF_SHARE = Message(
+    "{place}: {shock} has no value to start from, since every scenario has {share}. Move that share to [baseline]."
+)
 
 
 def settings_among(changes: Iterable[Change]) -> list[Setting]:
@@ -42,7 +53,48 @@ def unsolved_instruments(scenario: "Scenario") -> list[Shock]:
     """Before a solve, the path of each freed value is NaN."""
     return [
         Shock(release.name, release.index, release.start, release.end, release.place, values=(math.nan,))
-        for release in scenario.releases
+        for release in scenario.instruments
+    ]
+
+
+def _is_share_of_gdp(shock: Shock) -> bool:
+    return shock.kind is ChangeKind.SHARE_OF_GDP
+
+
+def _amount_freed(share: Shock) -> Release:
+    """An amount that is a share of GDP is a target on itself: the solver chooses it so that it has that share."""
+    return Release(share.name, share.index, share.start, share.end, share.place, together=True, paired=True)
+
+
+def _shares_in_force(shocks: Sequence[Shock], periods: Ints) -> Iterator[Shock]:
+    """The shares of GDP among the shocks, each cut down to the spells in which no later shock takes over."""
+    for position, share in enumerate(shocks):
+        # A share that is inherited is held no longer. The path that it gave is inherited in its place.
+        if not _is_share_of_gdp(share) or RUN_WIDE < share.layer < OWN:
+            continue
+        during = share.during(periods)
+        shares = dict(zip(periods[during].tolist(), share.numbers(periods)[:, 0].tolist()))
+        for later in shocks[position + 1 :]:
+            if later.name == share.name and includes(later.index, share.index):
+                taken_over = shares.keys() & periods[later.during(periods)].tolist()
+                if taken_over and later.kind.is_relative and later.layer > share.layer:
+                    raise InputError(_ON_TOP_OF_SHARE.format(place=later.place, shock=later, share=share))
+                shares = {year: value for year, value in shares.items() if year not in taken_over}
+        if len(shares) == during.sum():
+            yield share
+            continue
+        starts = [year for year in shares if year - 1 not in shares]
+        ends = [year for year in shares if year + 1 not in shares]
+        for start, end in zip(starts, ends):
+            values = tuple(shares[year] for year in range(start, end + 1))
+            yield replace(share, start=start, end=end, values=values if len(set(values)) > 1 else values[:1])
+
+
+def _lowered(changes: Iterable[Change], depth: int) -> list[Change]:
+    """The changes of a scenario that lies `depth` parents back."""
+    return [
+        replace(change, layer=change.layer - depth) if depth and isinstance(change, Shock) else change
+        for change in changes
     ]
 
 
@@ -72,6 +124,8 @@ class Scenario:
     """The name of the original, if this is a copy with adopted behaviour."""
     shared: tuple[Change, ...] = ()
     """A study's values, which its parents and comparisons have too."""
+    is_baseline: bool = False
+    """Whether it is the run's baseline, which every other scenario extends."""
 
     @property
     def compare_to(self) -> str | None:
@@ -87,33 +141,58 @@ class Scenario:
         return not (self.changes or self.holds or self.releases or self.parent or self.adopted)
 
     @property
-    def names(self) -> set[str]:
-        """All that it, its parents and its comparisons set, hold or free."""
-        own = {change.name for change in (*self.changes, *self.holds, *self.releases)}
-        return own.union(*(relative.names for relative in {self.parent, self.comparison} if relative))
+    def adds_nothing(self) -> bool:
+        """Whether it is the same as the base, with or without a baseline."""
+        extends_baseline = self.parent is not None and self.parent.is_baseline
+        return (replace(self, parent=None) if extends_baseline else self).is_empty
+
+    @property
+    def instruments(self) -> tuple[Release, ...]:
+        """All that it leaves to the solver: its targets' instruments, and the amounts that are shares of GDP."""
+        shares = filter(_is_share_of_gdp, shocks_among(self.changes))
+        return (*self.releases, *map(_amount_freed, shares))
 
     @cached_property
-    def content(self) -> tuple[object, ...]:
-        """All that decides the solution. Two scenarios with the same content need only one solve."""
+    def names(self) -> frozenset[str]:
+        """All that it, its parents and its comparisons set, hold or free."""
+        others = [hold.other for hold in self.holds if hold.other]
+        own = frozenset(change.name for change in (*self.changes, *self.holds, *self.releases, *others))
+        return own.union(*(relative.names for relative in (self.parent, self.comparison) if relative))
+
+    @cached_property
+    def content(self) -> str:
+        """A digest of all that decides the solution. Two scenarios with the same content need only one solve."""
         own = self.changes, self.holds, self.releases, self.adopted, self.shared
         # The comparison matters only to a target, whose goal may be measured from it.
         relatives = (self.parent, self.comparison if self.holds else None)
-        return *own, *(relative.content if relative and not relative.is_empty else None for relative in relatives)
+        inherited = [relative.content if relative and not relative.is_empty else None for relative in relatives]
+        return sha256(repr((own, inherited)).encode()).hexdigest()
+
+    def lineage(self) -> list["Scenario"]:
+        """The scenario, its parent, that scenario's parent, and so on."""
+        found = [self]
+        while parent := found[-1].parent:
+            found.append(parent)
+        return found
 
     def layered(self, instruments: Instruments = unsolved_instruments) -> list[Change]:
         """Its own changes, after its parent's changes and the paths of its parent's instruments."""
-        inherited = [*self.parent.layered(instruments), *instruments(self.parent)] if self.parent else []
-        lowered = [
-            replace(change, layer=change.layer - 1) if isinstance(change, Shock) else change for change in inherited
-        ]
-        replaced = {change.name for change in self.adopted}
-        return [*(change for change in (*lowered, *self.changes) if change.name not in replaced), *self.adopted]
+        changes: list[Change] = []
+        for depth, scenario in reversed(list(enumerate(self.lineage()))):
+            changes += _lowered(scenario.changes, depth)
+            if replaced := {change.name for change in scenario.adopted}:
+                changes = [change for change in changes if change.name not in replaced]
+                changes += _lowered(scenario.adopted, depth)
+            if depth:
+                changes += _lowered(instruments(scenario), depth)
+        return changes
 
     def comparisons(self) -> Iterator["Scenario"]:
         """Its comparison, that scenario's comparison, and so on."""
-        if self.comparison:
-            yield self.comparison
-            yield from self.comparison.comparisons()
+        comparison = self.comparison
+        while comparison:
+            yield comparison
+            comparison = comparison.comparison
 
     def with_relatives(self, edit: Callable[["Scenario"], "Scenario"]) -> "Scenario":
         """Applies `edit` to its parent and its comparison. If neither changes, the result is this very object."""
@@ -146,6 +225,7 @@ class Scenario:
 
 
 UNSHOCKED = Scenario(BASE, Message("Base"))
+BASELINE_LABEL = Message("Baseline")
 
 
 @dataclass
@@ -165,6 +245,7 @@ class Setup:
     """What a script holds and frees in every scenario, so that it has as many equations as unknowns."""
     mentioned: frozenset[str] = frozenset()
     """All that any scenario names."""
+    baseline: Scenario | None = None
     tables: dict[str, Any] = field(default_factory=dict)
     converted_years: dict[int, int] = field(default_factory=dict)
     """The dates that were typed in the other calendar, solar or Gregorian, and how each was read."""
@@ -186,9 +267,20 @@ class Setup:
         changes = [*scenario.shared, *fitted, *scenario.layered(instruments)]
         settings = self.settings.with_more(settings_among(changes))
         shocks = sorted([*self.common_shocks, *shocks_among(changes)], key=lambda shock: shock.layer)
-        holds = (*self.own_holds, *scenario.holds)
-        releases = (*self.own_releases, *scenario.releases)
-        return Experiment(settings, tuple(shocks), holds, releases, self.mentioned, self.tables)
+        shares = list(_shares_in_force(shocks, self.economy.periods(settings)))
+        return Experiment(
+            settings,
+            tuple(shock for shock in shocks if not _is_share_of_gdp(shock)),
+            (*self.own_holds, *scenario.holds, *shares),
+            (*self.own_releases, *scenario.releases, *map(_amount_freed, shares)),
+            self.mentioned,
+            self.tables,
+            self.baseline.holds if self.baseline else (),
+        )
+
+    def without_changes(self) -> Scenario:
+        """A new scenario, which starts from the baseline if there is one."""
+        return replace(UNSHOCKED, parent=self.baseline, comparison=self.baseline) if self.baseline else UNSHOCKED
 
     def build(self, experiment: Experiment) -> Economy:
         """The model for an experiment. The models that were used most recently are kept."""
@@ -206,7 +298,8 @@ class Setup:
 
     def model(self, settings: Settings) -> Economy:
         """A model without shocks, in which to look up names and values."""
-        return self.build(Experiment(settings, mentioned=self.mentioned, tables=self.tables))
+        goals = self.baseline.holds if self.baseline else ()
+        return self.build(Experiment(settings, mentioned=self.mentioned, tables=self.tables, baseline_holds=goals))
 
     def is_behaviour(self, change: Change) -> bool:
         """Whether the change says how people respond, as an elasticity does, and so is no policy."""
@@ -220,6 +313,9 @@ def with_like_behaviour(setup: Setup, scenario: Scenario) -> Scenario:
 
     Otherwise the effect of a policy would be mixed with that of, for example, another elasticity.
     """
+    parameters = setup.economy.parameters
+    if not any(name in parameters and parameters[name].is_behaviour for name in scenario.names):
+        return scenario
     scenario = scenario.with_relatives(lambda relative: with_like_behaviour(setup, relative))
     behaviour = tuple(filter(setup.is_behaviour, scenario.layered()))
     names = {change.name for change in behaviour}
@@ -244,6 +340,19 @@ def with_like_behaviour(setup: Setup, scenario: Scenario) -> Scenario:
         # The user is asking what the behaviour itself does, so the comparison keeps its own.
         return scenario
     return replace(scenario.with_relatives(adopt), adopted=behaviour)
+
+
+def serves_as_baseline(scenario: Scenario, scenarios: Iterable[Scenario]) -> bool:
+    """Whether an ordinary scenario is a forecast for others to be compared with, by its name or by its target.
+
+    Productivity is no instrument of policy, so a scenario that frees it is being fitted to a forecast.
+    """
+    if scenario.is_empty or scenario.parent or scenario.name == BASE:
+        return False
+    is_forecast = any(release.name == "productivity" for release in scenario.releases)
+    if not is_forecast and fold_word(scenario.original_name) not in _USUAL_BASELINE_NAMES:
+        return False
+    return any(other.compare_to == scenario.name for other in scenarios)
 
 
 def only_behaviour_differs(setup: Setup, scenario: Scenario) -> bool:

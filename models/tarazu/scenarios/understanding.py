@@ -1,6 +1,6 @@
 """What a run understood, in sentences and notes. It can be said before solving, and more exactly afterwards."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from tarazu.scenarios.scenario import UNSHOCKED, Scenario, Setup, settings_among
 from tarazu.scenarios.wording import SentenceWriter, parent_sentence, table_sentence
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.calendars import conversion_note
-from tarazu.support.messages import Message, Severity, severity_of
+from tarazu.support.messages import Message, Note, Severity, severity_of
 
 
 @dataclass
@@ -67,13 +67,15 @@ def understand(
         adopted = shocks_among(scenario.adopted)
         for layer in sorted({shock.layer for shock in adopted} - {OWN}):
             explainer.add_shocks([effect for effect in effects.of_layer(layer) if effect.shock in adopted])
-    explainer.add_targets(scenario)
-    explainer.add_instruments(scenario.releases)
+    # The experiment's targets include the amounts that are shares of GDP.
+    explainer.add_targets(scenario, experiment.holds[len(setup.own_holds) :])
+    explainer.add_instruments(experiment.releases[len(setup.own_releases) :])
     if not scenario.stands_for:
         idle_settings = filter(effects.is_idle_setting, settings)
         understood.notes += [notes.NO_EFFECT.format(name=effect.name) for effect in idle_settings]
         understood.notes += notes.about_idle_shocks(effects, shocks)
     understood.notes += notes.about_comparison(setup, scenario, effects, shocks)
+    understood.notes = list(dict.fromkeys(understood.notes))
     understood.idle_in_run = set(_idle_in_run(setup, effects))
     return understood
 
@@ -102,6 +104,15 @@ class _Explainer:
         self.understood = Understood()
         self._experiment = experiment
         self._result = result
+        self._noted: set[object] = set()
+
+    def _add_notes(self, change: Shock, new: Iterable[Note]) -> None:
+        """The lines of one path, such as a row for each year, get each kind of note only once."""
+        for note in new:
+            subject = (change.name, change.index, note.template)
+            if subject not in self._noted:
+                self._noted.add(subject)
+                self.understood.notes.append(note)
 
     def add_settings(self, effects: Sequence[SettingEffect]) -> None:
         for effect in effects:
@@ -116,30 +127,41 @@ class _Explainer:
             shifted = None
             if shift and self._result:
                 shifted = effect.after + self._solved(shift, effect.periods, effect.after)
-            self.understood.sentences.append(self.writer.shock(effect, shifted))
-            self.understood.notes += notes.about_shock(effect, self.economy)
+            freed = self.effects.freed(effect.shock.name, effect.periods, effect.keys)
+            self.understood.sentences.append(self.writer.shock(effect, shifted, bool((freed & effect.cells).any())))
+            self._add_notes(effect.shock, notes.about_shock(effect, self.economy))
 
-    def add_targets(self, scenario: Scenario) -> None:
+    def add_targets(self, scenario: Scenario, holds: Sequence[Shock]) -> None:
         periods = self.economy.periods(self._experiment.settings)
         if scenario.comparison:
             comparison = scenario.comparison.label
         else:
             comparison = UNSHOCKED.label if self.economy.has_base else OLD_STEADY_STATE
-        for hold in scenario.holds:
-            keys = self.economy.system.spans[hold.name].keys
+        for hold in holds:
+            keys = self.economy.keys_of(hold.name, self._experiment.settings)
             self.understood.sentences.append(self.writer.target(hold, keys, periods, comparison))
-            self.understood.notes += notes.about_dates(hold, periods, self.economy)
+            self._add_notes(hold, notes.about_goal(hold, periods, self.economy))
 
     def add_instruments(self, releases: Sequence[Release]) -> None:
         for release in releases:
             name = self.economy.parameter_name(release.name)
             given = self.economy.paths(self._experiment, [name])[name]
             solved = self._solved(self.economy.symbol(name), given.periods, given.values)
-            cells = release.cells(given.periods, given.keys)
+            cells = self._experiment.freed(release, given.periods, given.keys)
             effect = ShockEffect(Shock(name), given.periods, given.keys, given.values, solved, cells)
             by_points = moves_by_points(self.economy, release)
             self.understood.sentences.append(self.writer.instrument(replace(release, name=name), effect, by_points))
-            self.understood.notes += notes.about_instrument(release, effect, self.economy)
+            self.understood.notes += notes.about_instrument(self._with_shifted_rates(effect), self.economy)
+
+    def _with_shifted_rates(self, effect: ShockEffect) -> ShockEffect:
+        """A common shift has no sign of its own that matters, so it is judged by the rates that it moves."""
+        for name, shift in self.economy.shifted.items():
+            if shift == effect.shock.name:
+                rates = self.economy.paths(self._experiment, [name])[name]
+                cells = np.broadcast_to(effect.cells, rates.values.shape)
+                before, after = rates.values + effect.before, rates.values + effect.after
+                return ShockEffect(Shock(name), effect.periods, rates.keys, before, after, cells)
+        return effect
 
     def _solved(self, variable: str, periods: Ints, given: Floats) -> Floats:
         """The variable's solved values in these periods. Without a solution they are NaN, in the shape of `given`."""

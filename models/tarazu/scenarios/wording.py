@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -68,6 +69,14 @@ def _relative_change(shock: Shock, unit: Unit) -> Message:
     return _listed([more_or_less(value, shock.kind, unit) for value in shock.values])
 
 
+def _ratios(shock: Shock) -> Message:
+    """Rates of growth or shares of GDP in words, such as "3%, 4%, 5% a year"."""
+    rates = _listed([shown(value, RATE) for value in shock.values])
+    if shock.kind is ChangeKind.GROWTH:
+        return Message("{rates} a year", rates=rates)
+    return Message("{shares} of GDP at current prices", shares=rates)
+
+
 def _move(before: Value, after: Sequence[Value], unit: Unit) -> Message:
     """The move from one value to another, or to a value for each period."""
     distinct = _listed([shown(value, unit) for value in dict.fromkeys(after)])
@@ -122,8 +131,8 @@ def parent_sentence(parent: Scenario, child_name: str) -> Sentence:
         phrases = [Message("Starts from the earlier solve of this name")]
     else:
         phrases = [Message('Starts from "{label}"', label=parent.label)]
-    if parent.releases:
-        names = some(dict.fromkeys(release.name for release in parent.releases))
+    if parent.instruments:
+        names = some(dict.fromkeys(release.name for release in parent.instruments))
         phrases.append(Message("with its solved path of {names} and without its targets", names=names))
     return Sentence(_sentence(*phrases), "extends")
 
@@ -143,8 +152,34 @@ class SentenceWriter:
         text = _sentence(self._moves(first.name, first.index, keys, effect.before, after, remarks))
         return Sentence(text, spell(first.name, first.index) if len(keys) == 1 else first.name)
 
-    def shock(self, effect: ShockEffect, shifted: Floats | None) -> Sentence:
-        """`shifted` holds the values that apply once the closure has shifted them, if it does."""
+    def shock(self, effect: ShockEffect, shifted: Floats | None, is_freed: bool = False) -> Sentence:
+        """`shifted` holds the values that apply once the closure has shifted them, if it does.
+
+        If the scenario also frees these values, the shock only says where they start from.
+        """
+        grows = effect.shock.kind is ChangeKind.GROWTH and effect.members
+        sentence = self._growth(effect) if grows else self._new_values(effect, shifted)
+        if is_freed:
+            return replace(sentence, text=join([sentence.text, Message("This is before it adjusts, as told below.")]))
+        return sentence
+
+    def _growth(self, effect: ShockEffect) -> Sentence:
+        """The sentence gives the value from which growth starts, and the last that it reaches."""
+        shock, members = effect.shock, effect.members
+        keys = [effect.keys[member] for member in members]
+        first_row, last_row = max(int(effect.rows[0]) - 1, 0), int(effect.rows[-1])
+        origin = (effect.after if effect.rows[0] else effect.before)[first_row, members]
+        reached = effect.after[last_row, members]
+        what = Message("grows by {rates}", rates=_ratios(shock))
+        if np.isnan(origin).any() or np.isnan(reached).any():
+            text = join([self._subject(shock.name, shock.index, keys), what], ": ")
+        else:
+            remarks = [what, Message("reached in {period}", period=self._period(int(effect.periods[last_row])))]
+            text = self._moves(shock.name, shock.index, keys, origin.tolist(), reached[:, None].tolist(), remarks)
+        when = self._when(effect.periods, effect.periods[effect.rows])
+        return Sentence(_sentence(text, *when), spell(shock.name, shock.index))
+
+    def _new_values(self, effect: ShockEffect, shifted: Floats | None) -> Sentence:
         shock, members = effect.shock, effect.members
         name, unit = spell(shock.name, shock.index), self._unit(shock.name)
         if not members:
@@ -176,6 +211,17 @@ class SentenceWriter:
         other = Message("its starting value") if hold.of_start else comparison
         if hold.kind is ChangeKind.LEVEL:
             goal = Message("at {values}", values=_listed([shown(value, unit) for value in hold.values]))
+        elif hold.other:
+            label = self._label(hold.other.name, as_result=True)
+            whose = [",".join(map(str, hold.other.index))] if hold.other.index else []
+            goal = Message('equal to "{result}"', result=_with_remarks(label, whose))
+        elif hold.kind is ChangeKind.GROWTH:
+            goal = Message("to growth of {rates}", rates=_ratios(hold))
+        elif hold.kind is ChangeKind.SHARE_OF_GDP:
+            is_total = len(hold.members(keys)) > 1
+            goal = (Message("at a total of {values}") if is_total else Message("at {values}")).format(
+                values=_ratios(hold)
+            )
         elif any(hold.values):
             goal = Message('at {change} than in "{other}"', change=_relative_change(hold, unit), other=other)
         elif hold.of_start:
@@ -192,8 +238,10 @@ class SentenceWriter:
 
     def instrument(self, release: Release, effect: ShockEffect, by_points: bool) -> Sentence:
         """Once the scenario is solved, the sentence gives the instrument's values in its last period."""
-        members, last_row = effect.members, int(effect.rows[-1])
+        last_row = int(effect.rows[-1])
+        members = np.flatnonzero(effect.cells[last_row]).tolist()
         keys = [effect.keys[member] for member in members]
+        left_out = [effect.keys[member] for member in release.members(effect.keys) if member not in members]
         before, after = effect.before[last_row, members], effect.after[last_row, members]
         if np.isnan(after).any():
             what = self._subject(release.name, release.index, keys)
@@ -207,6 +255,9 @@ class SentenceWriter:
                 is_rate = self._unit(release.name) is RATE
                 manner = Message("all by the same points") if is_rate else Message("all by the same amount")
             what = join([what, manner], ", ")
+        if left_out:
+            accounts = some(map(self._account, left_out))
+            what = join([what, Message("except for what the scenario sets ({accounts})", accounts=accounts)], ", ")
         text = Message("Adjusts to meet it: {what}") if release.paired else Message("Left to the model: {what}")
         return Sentence(_sentence(text.format(what=what)), spell(release.name, release.index))
 

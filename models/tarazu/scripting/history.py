@@ -73,9 +73,9 @@ class History:
         return entry is not None and entry.revision == self._revision and entry.scenario.content == scenario.content
 
     def base(self) -> Scenario:
-        """The scenario without changes, which is solved if need be."""
+        """The baseline, or else the scenario without changes. It is solved if need be."""
         if BASE not in self._entries or self._entries[BASE].revision != self._revision:
-            self.solve(replace(UNSHOCKED), BASE)
+            self.solve(replace(self._runner.run.baseline or UNSHOCKED), BASE)
         return self._entries[BASE].scenario
 
     def named(self, name: str) -> Scenario:
@@ -97,7 +97,7 @@ class History:
         for name, entry in self._entries.items():
             if entry.scenario is scenario:
                 return name
-        if scenario.is_empty:
+        if scenario.is_empty or (scenario.is_baseline and not scenario.stands_for):
             self.base()
             return BASE
         is_taken = scenario.name == BASE or (scenario.name in self._entries and not scenario.stands_for)

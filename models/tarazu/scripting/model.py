@@ -1,7 +1,7 @@
 """A model to script, as in GAMS: set, fix, free, solve, read."""
 
 import tempfile
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from itertools import count
@@ -14,9 +14,10 @@ from pyomo.core import ConcreteModel
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import covers, is_open
 from tarazu.frame.results import ScenarioResult
-from tarazu.running.loading import load_run, recalibrated
+from tarazu.running.loading import load_run, recalibrated, with_baseline
 from tarazu.running.run import Run
 from tarazu.running.run_result import empty_run_result, run_result_of
+from tarazu.running.runfile import as_paths
 from tarazu.running.runner import Runner, no_progress
 from tarazu.running.understood import understood_table, unsolved_result
 from tarazu.scenarios.names import Names
@@ -117,7 +118,37 @@ class Model:
             **named: Values by keyword: `model.calibrate(armington=3, years=10)`.
         """
         self._take_pyomo_edits()
-        run = recalibrated(self._run, assignments({**(values or {}), **named}, "calibrate"))
+        self._start_again(recalibrated(self._run, assignments({**(values or {}), **named}, "calibrate")))
+
+    def baseline(
+        self, values: Mapping[str, Any] | None = None, /, *, targets: Iterable[Mapping[str, Any]] = (), **named: Any
+    ) -> None:
+        """Gives the economy a baseline, like the table [baseline] of a run file, in place of any that it has.
+
+        The baseline is the scenario "base". Every solve starts from its solved path, and is compared with it. The
+        changes made with `set`, `fix` and the others stay. Earlier solves are forgotten.
+
+        Args:
+            values: Shocks by name, in any form that `set` takes. Use this for names with an index.
+            targets: Targets as in a run file, each a dict with the keys "hold", "at" and "free".
+            **named: Shocks by keyword. With no argument at all, the baseline is removed.
+
+        Example:
+            model.baseline(
+                government_consumption="15% of GDP",
+                targets=[{"hold": "real_gdp", "at": "5% a year", "free": "productivity"}],
+            )
+        """
+        table = {name: written(value, self._periods) for name, value in {**(values or {}), **named}.items()}
+        for target in [targets] if isinstance(targets, Mapping) else targets:
+            has_goal = isinstance(target, Mapping) and "at" in target
+            goal = {"at": written(target["at"], self._periods)} if has_goal else {}
+            table.setdefault("targets", []).append({**target, **goal} if goal else target)
+        self._take_pyomo_edits()
+        self._start_again(with_baseline(self._run, deepcopy(table)))
+
+    def _start_again(self, run: Run) -> None:
+        """Makes the script's changes again, on a run that was read anew."""
         self._steps = self._steps.again(run)
         self._runner.use(run)
         self._history, self._last, self._latest = History(self._runner), None, None
@@ -132,8 +163,8 @@ class Model:
         Args:
             name: The parameter, with or without an index. Without one, the change applies to every member.
             value: A number; a word, such as a closure's name; a change from the base, such as "-50%" or "+2 points";
-                a list with a value for each period; a dict or a pandas Series by account; or what `Results.path`
-                returns.
+                growth or a share of GDP, such as "5% a year" or "15% of GDP"; a list with a value for each period; a
+                dict or a pandas Series by account, or for some years; or what `Results.path` returns.
             start: The first period. By default it is the first of the run.
             end: The last period. By default the change lasts.
             phase_in: The number of periods over which the value is reached, in equal steps.
@@ -204,7 +235,8 @@ class Model:
             hold: The variable that must meet the goal.
             free: The instrument. The members of an indexed instrument move together.
             at: The goal: a number; a list by period; a change from the comparison, such as "+1%"; "base" for the
-                comparison's own path; or "start" for its first period.
+                comparison's own path; "start" for its first period; growth or a share of GDP, such as "5% a year"
+                or "60% of GDP"; a dict with values for some years; or the name of another result, which it is to equal.
             start: The first period. By default it is the first of the run.
             end: The last period. By default the change lasts.
             long_run: Whether the goal is met in the new steady state alone, by one lasting value of the instrument.
@@ -306,17 +338,20 @@ class Model:
             SolveError: No solution was found, or it fails its checks.
         """
         scenario = self._with_pyomo_edits()
-        if name == BASE and not scenario.is_empty:
+        if name == BASE and not scenario.adds_nothing:
             raise InputError(Message("base names the economy without changes. Choose another name, or reset first."))
         if name == compare_to:
             raise InputError(Message("{name} would be compared with itself. Choose another name.", name=name))
-        if compare_to is not None:
+        if name == BASE and self._run.baseline:
+            scenario = self._run.baseline
+        elif compare_to is not None:
             scenario = replace(scenario, comparison=self._history.named(compare_to), names_comparison=True)
         elif scenario.comparison is None and self._run.economy.has_base and name != BASE:
             scenario = replace(scenario, comparison=self._history.base())
         elif name == BASE:
             scenario = replace(scenario, comparison=None)
-        scenario = replace(scenario, name=name, label=UNSHOCKED.label if name == BASE else Label(name))
+        base = self._run.baseline or UNSHOCKED
+        scenario = replace(scenario, name=name, label=base.label if name == BASE else Label(name))
         scenario = with_like_behaviour(self._run, scenario)
         self._history.solve(scenario, name)
         self._last, self._latest = name, (scenario, self._steps)
@@ -429,7 +464,7 @@ class Model:
         scenario = self._with_pyomo_edits()
         study = {"kind": kind} | {key: plain(value) for key, value in keys.items()}
         run = replace(self._run, study=study)
-        if scenario.is_empty:
+        if scenario.adds_nothing:
             return self._study(run, [], jobs, scheduler, checkpoint)
         name = next(free for n in count() if (free := "scenario" + "+" * n) not in run.scenarios)
         run.scenarios = run.scenarios | {name: replace(scenario, name=name, label=Message("Scenario"))}
@@ -514,7 +549,7 @@ def load(
     symbol: str | None = None,
     where: str | None = None,
     survey: str | PathLike[str] | None = None,
-    population_table: str | PathLike[str] | None = None,
+    population_table: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
 ) -> Model:
     """Loads a run file, or a SAM for the CGE, and calibrates the economy. The options are those of `tarazu run`.
 
@@ -533,7 +568,7 @@ def load(
         symbol: The array that holds the SAM, in a GAMS, GDX or HAR file.
         where: Which of several SAMs in a list or an array to read, such as "region=North".
         survey: A table of households' records, for poverty in the CGE.
-        population_table: A table of people and death rates, for the pension system.
+        population_table: A table of people and death rates, or a list of them, for the pension system.
 
     Returns:
         A model to change and solve.
@@ -555,5 +590,5 @@ def load(
         "balance": balance,
     }
     files = {"parameters": parameters, "accounts": accounts, "survey": survey, "population_table": population_table}
-    options |= {key: Path(file) for key, file in files.items() if file}
+    options |= {key: as_paths(file) for key, file in files.items() if file}
     return Model(load_run(Path(path), assignments(set or {}, "set"), options), solver)

@@ -11,7 +11,7 @@ from tarazu.frame.indices import Index, covers, includes
 from tarazu.running.run import Run
 from tarazu.scenarios.assembly import read_target
 from tarazu.scenarios.interpreter import Interpreter
-from tarazu.scenarios.parsing import Assignment, split_assignment
+from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario
 from tarazu.scripting.pyomo_edits import PYOMO, Edit
 from tarazu.support.arrays import spell
@@ -26,7 +26,7 @@ class Steps:
     """Each call makes a new object, so a call that is refused changes nothing."""
 
     def __init__(self, run: Run) -> None:
-        self.scenario = UNSHOCKED
+        self.scenario = run.without_changes()
         self.start: Scenario | None = None
         """The solve that was made the base."""
         self.pyomo: Any = None
@@ -89,9 +89,11 @@ class Steps:
 
     def _take(self, name: str | None) -> None:
         """Makes one of the run file's scenarios, or none, the current one. After `rebase` it extends the new base."""
-        scenario = UNSHOCKED if name is None else self._run.scenario(name)
+        scenario = None if name is None else self._run.scenario(name)
+        if scenario is None or scenario.is_baseline:
+            scenario = self._run.without_changes()
         is_start = name is not None and self.start and self.start.content == scenario.content
-        if self.start and (scenario.parent is None or is_start):
+        if self.start and (scenario.parent is None or scenario.parent.is_baseline or is_start):
             scenario = UNSHOCKED if is_start else scenario
             other = scenario.comparison if scenario.names_comparison else self.start
             scenario = replace(scenario, parent=self.start, comparison=other, names_comparison=True)
@@ -103,7 +105,7 @@ class Steps:
 
     def set(self, assignment: Assignment) -> None:
         interpreter = self._interpreter
-        for single in split_assignment(assignment):
+        for single in interpreter.split(assignment):
             scenario, is_parameter = self.scenario, interpreter.names.known(single.name) in self._run.economy.parameters
             name, index = interpreter.names.variable(single.name)
             held = [hold for hold in scenario.holds if hold.name == name and covers(index, tuple(map(str, hold.index)))]
@@ -125,7 +127,7 @@ class Steps:
         symbol, index = interpreter.names.variable(name)
         holds = goal
         if isinstance(holds, Assignment):
-            parts = list(split_assignment(holds))
+            parts = list(interpreter.split(holds))
             holds = [
                 shock for part in parts for shock in interpreter.shocks(*interpreter.names.variable(part.name), part)
             ]

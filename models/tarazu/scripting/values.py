@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
-from tarazu.scenarios.parsing import Assignment, ByAccount, is_by_account
+from tarazu.scenarios.parsing import Assignment, ByAccount, ByYear, is_by_account, is_year
 from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -31,9 +31,14 @@ def plain(value: Any) -> Any:
 def written(value: Any, periods: Ints | None = None, dates: Mapping[str, int | None] | None = None) -> Any:
     """A value with its dates, as a run file would write it.
 
-    A Series that is labelled by period keeps its dates. Any other Series, a dict or a DataFrame is read by account.
+    A Series that is labelled by period keeps its dates. Any other Series, or a DataFrame, is read by account. The keys
+    of a dict are read as in a run file.
     """
     dates = {key: when for key, when in (dates or {}).items() if when is not None}
+    if isinstance(value, Mapping) and value and all(map(is_year, value)):
+        # Only the economy can tell whether these keys are years, or ages or other accounts.
+        numbered = {str(key): written(part, periods) for key, part in value.items()}
+        return dates | {"value": numbered} if dates else numbered
     is_by_period = _has_labels(value) and all(isinstance(label, Integral) for label in value.index)
     if hasattr(value, "columns") or (_has_labels(value) and not is_by_period) or is_by_account(value):
         accounts = [",".join(map(str, key)) if isinstance(key, tuple) else str(key) for key, _ in value.items()]
@@ -43,10 +48,12 @@ def written(value: Any, periods: Ints | None = None, dates: Mapping[str, int | N
     if is_by_period:
         labels = sorted(value.index) if periods is None else periods.tolist()
         wanted = [period for period in labels if period in value.index and period >= (dates.get("from") or 0)]
-        if not wanted or wanted[-1] - wanted[0] >= len(wanted):
+        if wanted and wanted[-1] - wanted[0] >= len(wanted) and value.index.is_unique:
+            return dates | {"value": ByYear(zip(value.index.tolist(), value.tolist()))}
+        if not wanted or not value.index.is_unique:
             raise InputError(
                 Message(
-                    "A pandas Series must be labelled by accounts, or by consecutive periods within {first} to "
+                    "A pandas Series must be labelled by accounts, or by distinct periods within {first} to "
                     "{last}. Accounts that are numbers, such as ages, are written as text.",
                     first=labels[0],
                     last=labels[-1],

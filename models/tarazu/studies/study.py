@@ -102,7 +102,7 @@ class Study:
     def scenarios(self, with_bases: bool = False) -> list[Scenario]:
         """The scenarios that the user chose. By default they are all that change something."""
         every = list(self.run.scenarios.values())
-        changing = [scenario for scenario in every if with_bases or not scenario.is_empty]
+        changing = [scenario for scenario in every if with_bases or not (scenario.is_empty or scenario.is_baseline)]
         self._studied = [self.run.scenario(name) for name in self._scenario_names] or changing or every
         return self._studied
 

@@ -89,6 +89,8 @@ def _solve_task(runner: Runner, task: Task) -> TaskResult:
 def _reference(runner: Runner, scenario: Scenario, outcome: Outcome, path: Floats) -> Floats:
     """Without a comparison, a transition is set against its start, and anything else against the unshocked economy."""
     run = runner.run
+    if scenario.is_baseline:
+        return path
     if scenario.comparison is None and not run.economy.has_base:
         # A transition has a value for each period, and one for the steady state at each end.
         horizon = len(run.economy.periods(run.experiment(scenario).settings))

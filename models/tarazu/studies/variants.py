@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from tarazu.frame.experiment import Shock
 from tarazu.frame.indices import Index, includes
-from tarazu.frame.parameters import Scope
+from tarazu.frame.parameters import ChangeKind, Scope
 from tarazu.scenarios.interpreter import Interpreter
-from tarazu.scenarios.parsing import Assignment, read_numeral
+from tarazu.scenarios.parsing import RATIO_KEYS, Assignment, Numeral, read_value
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario, shocks_among, with_like_behaviour
 from tarazu.support.arrays import Floats
 
@@ -20,7 +21,7 @@ def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, A
     A value that the scenario sets or inherits, or that the SAM gives, varies the shock. Any other value varies the
     economy itself, and so the comparison too.
     """
-    if interpreter.economy.has_base and scenario.comparison is None:
+    if interpreter.economy.has_base and scenario.comparison is None and not scenario.is_baseline:
         scenario = replace(scenario, comparison=UNSHOCKED)
     shared: list[Change] = []
     for name, value in values.items():
@@ -36,7 +37,7 @@ def variant(interpreter: Interpreter, scenario: Scenario, values: Mapping[str, A
         owner = owner or scenario
         wider = [line for line in owner.changes if line.name == parameter.name and includes(line.index, index)]
         lines = [line for line in wider if line.index == index] or wider
-        has_own_dates = isinstance(value, dict) and value.keys() != {"add"}
+        has_own_dates = isinstance(value, dict) and not value.keys() <= {"add", *RATIO_KEYS}
         scenario = _varied(scenario, owner, lines, index, changes if has_own_dates else _dated_like(changes, lines))
     return with_like_behaviour(interpreter.setup, scenario.sharing(*shared))
 
@@ -51,11 +52,17 @@ def _varied(scenario: Scenario, owner: Scenario, lines: list[Change], index: Ind
 def _dated_like(changes: list[Change], lines: list[Change]) -> list[Change]:
     """The varied value takes the dates of each of the lines that it stands for."""
     dated: list[Change] = [
-        replace(shock, start=line.start, end=line.end, phase_in=line.phase_in)
-        for line in shocks_among(lines)
-        for shock in shocks_among(changes)
+        _with_dates_of(line, shock) for line in shocks_among(lines) for shock in shocks_among(changes)
     ]
     return dated or changes
+
+
+def _with_dates_of(line: Shock, shock: Shock) -> Shock:
+    if shock.kind not in RATIO_KEYS.values():
+        return replace(shock, start=line.start, end=line.end, phase_in=line.phase_in)
+    # Growth cannot begin before the second year, which is where the shock has it begin.
+    start = max(line.start or 0, shock.start or 0) or None
+    return replace(shock, start=start, end=line.end)
 
 
 def _with_line(scenario: Scenario, index: Index, changes: list[Change]) -> Scenario:
@@ -75,9 +82,19 @@ def latin_hypercube(count: int, dimensions: int, seed: int) -> Floats:
     return (strata + random.random((count, dimensions))) / count
 
 
+def _numeral(value: Any) -> Numeral:
+    """One end of a range, which may be written like { growth = 0.03 }."""
+    for key, kind in RATIO_KEYS.items():
+        if isinstance(value, dict) and value.keys() == {key}:
+            return replace(read_value(value[key]), ratio=kind)
+    return read_value(value)
+
+
 def form_of(value: Any) -> str:
     """The mark that says what kind of number this is: "%", " points", "+" for an amount, or nothing for a level."""
-    numeral = read_numeral(value)
+    numeral = _numeral(value)
+    if numeral.ratio:
+        return "% a year" if numeral.ratio is ChangeKind.GROWTH else "% of GDP"
     if numeral.is_percent:
         return "%"
     if numeral.is_points:
@@ -87,9 +104,11 @@ def form_of(value: Any) -> str:
 
 def between(low: Any, high: Any, share: float) -> float | str:
     """The value that lies a `share` of the way from `low` to `high`, written in the same form as they are."""
-    start, end = read_numeral(low).size, read_numeral(high).size
+    start, end = _numeral(low).size, _numeral(high).size
     value = start + share * (end - start)
     form = form_of(low)
     if not form:
         return value
+    if _numeral(low).ratio is ChangeKind.SHARE_OF_GDP:
+        return f"{100 * value:.12g}{form}"
     return f"{value:+.12g}" if form == "+" else f"{100 * value:+.12g}{form}"

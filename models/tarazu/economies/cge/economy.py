@@ -225,6 +225,14 @@ class Cge(Economy):
                 found |= super().paths(experiment, [name])
         return found
 
+    def as_given(self, name: str, result: ScenarioResult) -> Series | None:
+        solved = super().as_given(name, result)
+        if name != "government_saving" or solved is None:
+            return solved
+        # Government saving that the closure holds moves with the CPI, whatever the numeraire.
+        real = solved.values * result.series["numeraire_level"].values / result.series["cpi"].values
+        return Series(solved.keys, solved.periods, real)
+
     def inputs(self, experiment: Experiment) -> list[Floats]:
         given = self._given(experiment)
         for name in FACTOR_SUPPLIES:

@@ -27,6 +27,7 @@ class GivenValues:
         self.rows = np.tile(start, (len(years), 1))
         self.parameter_paths: dict[str, Floats] = {}
         """The paths of parameters that are no variables of the model, but from which given values are worked out."""
+        self._unshocked_supplies: dict[str, Floats] = {}
 
     def __getitem__(self, name: str) -> Floats:
         return self.rows[:, self.spans[name].at]
@@ -83,4 +84,7 @@ class GivenValues:
         """Lays the shocks of year number `t` on the supplies that the year before has left."""
         for name in FACTOR_SUPPLIES:
             if self.experiment.shocks_to(name):
-                self[name][t] = self.experiment.path(name, self.years, self.keys(name), self[name][t])[t]
+                # Growth starts from an earlier year, so the earlier supplies are kept as they were before their shocks.
+                unshocked = self._unshocked_supplies.setdefault(name, self[name].copy())
+                unshocked[t:] = self[name][t]
+                self[name][t] = self.experiment.path(name, self.years, self.keys(name), unshocked)[t]

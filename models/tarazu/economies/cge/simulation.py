@@ -63,6 +63,7 @@ class RecursiveSimulation:
         for t, year in enumerate(self.given.years.tolist()):
             if t > 0:
                 self.stocks.copy(rows[t - 1 : t], rows[t : t + 1])
+                closure.grow_targets(t, rows[t - 1])
             self.given.shock_factor_supplies(t)
             system.carry(last, rows[t])
             start = trend.after(last) if t > 0 else economy.guessed(last, closure.unknown[t])
