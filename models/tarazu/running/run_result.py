@@ -34,7 +34,7 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
     run_result = empty_run_result(runner)
     for scenario, result in results.items():
         is_like_a_baseline = run.economy.has_base and serves_as_baseline(scenario, results)
-        if is_like_a_baseline and not scenario.stands_for:
+        if is_like_a_baseline and scenario.name in run.scenarios:
             run_result.notes.append(LIKE_A_BASELINE.format(name=scenario.name))
         run_result.scenarios[scenario.name] = replace(
             result,

@@ -291,10 +291,12 @@ def about_idle_shocks(effects: Effects, shock_effects: Sequence[ShockEffect]) ->
     """Names the shocks that other lines, the closure or the settings cancel."""
     for name in dict.fromkeys(effect.shock.name for effect in shock_effects):
         lines = [effect for effect in shock_effects if effect.shock.name == name]
+        # A zero beside a freed group is an exemption.
+        is_freed = any(release.name == name for release in effects.experiment.releases)
         for effect in lines:
             if not effect.cells.any():
                 yield NO_EFFECT.format(name=effect.shock)
-            elif _acts_on_zero(effect, is_only_line=len(lines) == 1):
+            elif _acts_on_zero(effect, is_only_line=len(lines) == 1 and not is_freed):
                 yield _ALREADY_ZERO.format(shock=effect.shock)
         moving = [effect.shock for effect in lines if not effect.moves_nothing]
         if not moving:
