@@ -1,5 +1,6 @@
-"""The pension system: the shipped run, its cost by the number of groups, and how often it solves unaided."""
+"""The pension system: the time and memory of its runs, their cost by the number of groups, and how often it solves unaided."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +10,8 @@ import numpy as np
 import tarazu
 from measure import ROOT, TARAZU, medians
 
-RUN = ROOT / "runs" / "iran-pensions.toml"
+TESTS = ROOT / "tests" / "economies" / "pension_system"
+RUN = TESTS / "simple-scheme.toml"
 RANGES = {
     "retirement_age": (50, 70),
     "contribution_rate": (0.05, 0.35),
@@ -47,10 +49,14 @@ def pension_system(repeats: int) -> Iterator[str]:
         f"{name} = {{ {', '.join(f'{group} = {own[at]:g}' for group, own in shares.items())} }}"
         for at, name in enumerate(("group_share", "group_wage", "coverage"))
     )
-    text = RUN.read_text("utf-8").replace("../data", (ROOT / "data").as_posix())
+    text = RUN.read_text("utf-8").replace("../../../data", (ROOT / "data").as_posix())
     Path("ten.toml").write_text("\n".join([text, "[set]", *tables]), "utf-8")
-    three, ten = medians(repeats, [*TARAZU, "run", RUN], [*TARAZU, "run", "ten.toml"])
-    yield f"the shipped run: {three}; with ten groups: {ten}, {ten.seconds / three.seconds:.1f} times as long"
+    runs = (RUN, "ten.toml", ROOT / "runs" / "iran-pensions.toml")
+    three, ten, shipped = medians(repeats, *([*TARAZU, "run", run] for run in runs))
+    yield f"the simple scheme: {three}; with ten groups: {ten}, {ten.seconds / three.seconds:.1f} times as long"
+    further_cells = (10 - 3) * 80 * 252
+    yield f"for each group, age and year: {(ten.megabytes - three.megabytes) * 2**20 / further_cells:.0f} bytes"
+    yield f"the shipped run: {shipped}"
 
 
 def pension_draws(repeats: int) -> Iterator[str]:
@@ -67,4 +73,19 @@ def pension_draws(repeats: int) -> Iterator[str]:
     yield f"{200 - failures.total()} of 200 solved; failures: {dict(failures)}"
 
 
-ALL = (pension_system, pension_draws)
+def pension_scheme_draws(repeats: int) -> Iterator[str]:
+    """Schemes with careers, a floor, a cap and a ceiling: both steady states, and the path with a reform by cohort."""
+    sys.path.append(str(TESTS))
+    from scheme_draws import draw
+
+    Path("plain.toml").write_text('model = "pension-system"')
+    failures = {}
+    for seed in range(200):
+        try:
+            tarazu.load("plain.toml", set=draw(seed)).solve("base")
+        except (tarazu.SolveError, tarazu.InputError) as error:
+            failures[seed] = str(error).splitlines()[0]
+    yield f"{200 - len(failures)} of 200 solved; failures: {failures}"
+
+
+ALL = (pension_system, pension_draws, pension_scheme_draws)

@@ -166,12 +166,12 @@ def test_the_minimum_wages_sentences(cli, tmp_path):
 
 
 def test_the_pension_systems_sentences(cli, tmp_path):
-    told = Told(cli, tmp_path, "iran-pensions", "--set", "periods=130", "--scenario", "later")
+    told = Told(cli, tmp_path, "iran-pensions", "--set", "periods=130", "--scenario", "package")
     [(scenario, text)] = told.about_scenarios()
-    new, old = (100 * told.path(name, "pension_deficit") for name in (scenario, "base"))
+    new, old = (100 * told.path(name, "public_pension_cost") for name in (scenario, "base"))
     for value, true in zip(told.numbers("differs by # points of output: it is #%, against #%"), (new - old, new, old)):
-        assert_told(value, true[2050])
-    gains = 100 * told.table(scenario, "welfare_gain").loc[:2100].to_numpy()
+        assert_told(value, true[1429])
+    gains = 100 * told.table(scenario, "welfare_gain").loc[:1479].to_numpy()
     for verb, true in (("lose", np.nanmin(gains)), ("gain", np.nanmax(gains))):
         assert_told(told.numbers(rf"{verb} most \(#%", text)[0], true)
     for value, year in re.findall(rf"({NUMBER})% (?:of output )?in (\d{{4}})", told.lead[1]):
