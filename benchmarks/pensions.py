@@ -1,6 +1,5 @@
-"""The pension system: the time and memory of its runs, their cost by the number of groups, and how often it solves unaided."""
+"""The pension system: its time and memory, by the number of groups, and how often it solves unaided."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,9 +8,9 @@ import numpy as np
 
 import tarazu
 from measure import ROOT, TARAZU, medians
+from scheme_draws import draw
 
-TESTS = ROOT / "tests" / "economies" / "pension_system"
-RUN = TESTS / "simple-scheme.toml"
+RUN = ROOT / "tests" / "economies" / "pension_system" / "simple-scheme.toml"
 RANGES = {
     "retirement_age": (50, 70),
     "contribution_rate": (0.05, 0.35),
@@ -75,9 +74,6 @@ def pension_draws(repeats: int) -> Iterator[str]:
 
 def pension_scheme_draws(repeats: int) -> Iterator[str]:
     """Schemes with careers, a floor, a cap and a ceiling: both steady states, and the path with a reform by cohort."""
-    sys.path.append(str(TESTS))
-    from scheme_draws import draw
-
     Path("plain.toml").write_text('model = "pension-system"')
     failures = {}
     for seed in range(200):
