@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 
 import tarazu
-from helpers import ROOT, RUNS, outside, read_values, write_sheets
+from helpers import ROOT, outside, read_values, write_sheets
 from tarazu.economies.pension_system.population_table import read_population_table
 from tarazu.solve.dynamics import roots, winding
 from tarazu.solve.newton.schur import Partition
 from tarazu.tables.book import Book
 
 YEARS, AGES = range(2025, 2031), range(20, 23)
+SIMPLE_SCHEME = ROOT / "tests" / "economies" / "pension_system" / "simple-scheme.toml"
 SHORT = {"first_age": 55, "last_age": 80, "retirement_age": 65, "peak_age": 62, "periods": 110}
 
 
@@ -27,7 +28,7 @@ def assert_matches(results, name):
 
 
 def test_irans_reforms_match_another_method():
-    results = tarazu.load(RUNS / "iran-pensions.toml").run()
+    results = tarazu.load(SIMPLE_SCHEME).run()
     assert_matches(results, "iran-pensions")
     # A member's replacement rate does not depend on initial_rights, which is fitted at 0.979.
     assert results.level("replacement_rate[middle]", "base", 2025) == pytest.approx(1.02 / 0.979, abs=0.01)
@@ -145,9 +146,7 @@ def test_own_groups_replace_irans_and_need_their_figures(tmp_path):
     own = {"group_share": {"poor": 0.7, "rich": 0.3}}
     with pytest.raises(tarazu.InputError, match=r"(?s)group_wage is missing for poor, rich.*coverage is missing"):
         loaded(tmp_path, own).solve()
-    model = tarazu.load(
-        RUNS / "iran-pensions.toml", set=own | {"group_wage[poor]": 1, "group_wage[rich]": 3, "coverage": 0.5}
-    )
+    model = tarazu.load(SIMPLE_SCHEME, set=own | {"group_wage[poor]": 1, "group_wage[rich]": 3, "coverage": 0.5})
     assert model.members("group") == ["poor", "rich"]
     with pytest.raises(tarazu.InputError, match=r"adds up to 0\.3"):
         loaded(tmp_path, {"group_share[high]": 0.3}).solve()

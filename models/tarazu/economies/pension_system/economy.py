@@ -73,7 +73,14 @@ class PensionSystem(Foresight):
 
     @classmethod
     def labels(cls, sam: Sam | None) -> dict[str, Message]:
-        return {"low": Message("Low earners"), "middle": Message("Middle earners"), "high": Message("High earners")}
+        return {
+            "low": Message("Low earners"),
+            "middle": Message("Middle earners"),
+            "high": Message("High earners"),
+            "men": Message("Men"),
+            "women": Message("Women"),
+            "hazardous": Message("Workers in hazardous jobs"),
+        }
 
     @classmethod
     def members_with_values(cls, name: str, settings: Settings) -> list[Key]:
