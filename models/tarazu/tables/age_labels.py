@@ -22,7 +22,8 @@ FEMALE = Message("women")
 MEASURES = {
     "": r"fertil|birth|migra|expectan|densit|growth|ratio |باروری|مهاجر| (asfr|ex|lx|px|dx|tx|sx|ax) ",
     PROBABILITY: r"probabilit| n?qx |احتمال",
-    RATE: r"death ?rate|mortalit|mort ?rate| n?mx | asdr |deaths? per |نرخ مرگ|میزان مرگ|(فوت|مرگ) در (\w+ )?هزار",
+    RATE: r"death ?rate|mortalit|mort ?rate| n?mx | asdr |deaths? per (1|thous|mill|hundred|person|capita)|"
+    r"نرخ مرگ|میزان مرگ|(فوت|مرگ) در (\w+ )?هزار",
     DEATHS: r"deaths?|فوت|مرگ",
     PEOPLE: r" pop|persons|people|exposure|جمعیت",
 }

@@ -116,6 +116,12 @@ class _AgeTable:
         across = [index for index in (*self.years_across, *self.ages_across) if index <= column] or [column]
         return next((text for index in across[::-1] if (text := self.grid.text(self.header - 1, index))), "")
 
+    def _below(self, column: int) -> str:
+        """Returns the words under a column's heading, where some tables have a row of units."""
+        row = self.header + 1
+        has_label = self.age_at is not None and ages_in(self.grid.text(row, self.age_at))
+        return "" if has_label or looks_numeric(self.grid.cell(row, column)) else self.grid.text(row, column)
+
     def _is_of_words(self, column: int, rows: range) -> bool:
         """Whether most of a column is words. A stray word among numbers is only a fault of its cell."""
         filled = [row for row in rows if self.grid.text(row, column) not in _BLANKS]
@@ -153,7 +159,8 @@ class _AgeTable:
             texts = ["" if across else self.headings[column], label, self._above(column), grid.sheet or "", title]
             measure = first_match(MEASURES, *texts, file_name)
             measure = PEOPLE if measure is None else measure
-            return _Meaning(measure, first_match(SEXES, *texts, file_name) or BOTH, unit_of(measure, *texts))
+            unit = unit_of(measure, self._below(column), *texts, file_name)
+            return _Meaning(measure, first_match(SEXES, *texts, file_name) or BOTH, unit)
 
         read_years, read_ages = cache(years_in), cache(ages_in)
         for row in body:

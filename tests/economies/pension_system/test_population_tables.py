@@ -219,3 +219,9 @@ def test_years_of_birth_may_be_in_either_calendar(tmp_path, table):
     delay = Schedule(experiment, "cohort_delay", ["low"], np.arange(1404, 1407)).at(np.array([1349, 1350, 1355, 1370]))
     assert delay[-1, 0] == pytest.approx([0, 1, 2, 3])
     assert any("1971 is 1350" in note for note in notes.about_inputs(experiment, set()))
+
+
+def test_a_row_of_units_is_used(tmp_path):
+    frame = known_table().assign(death_rate=lambda frame: 1e4 * frame.death_rate)
+    units = pd.DataFrame([["", "years", "persons", "per 10,000"]], columns=frame.columns)
+    assert_is_known(read(saved(tmp_path, pd.concat([units, frame])))[0])

@@ -192,6 +192,10 @@ class _People:
         remedy = Message("Give it for both sexes, under the headings year, age, population and death_rate.")
         raise InputError(join([fault, remedy]))
 
+    def nearest_year(self, year: int) -> int:
+        years = self.by_sex[BOTH]
+        return year if year in years else min(years, key=lambda known: abs(known - year))
+
     def count(self, sex: str, year: int, group: AgeGroup) -> float:
         """The people of an age group, even if the table groups them otherwise. It is NaN if they are not known."""
         if (year, group) in self.given[sex]:
@@ -257,8 +261,9 @@ def _weighted_by_sex(file: str, rates: BySex, people: _People) -> ByYearAndGroup
     for cell, rate_of_men in rates[MALE].items():
         if cell in rates[BOTH] or cell not in rates[FEMALE]:
             continue
-        men, women = people.count(MALE, *cell), people.count(FEMALE, *cell)
-        if math.isnan(men + women) and not math.isnan(people.count(BOTH, *cell)):
+        year, group = cell
+        men, women, both = (people.count(sex, people.nearest_year(year), group) for sex in (MALE, FEMALE, BOTH))
+        if math.isnan(men + women) and not math.isnan(both):
             raise InputError(
                 Message(
                     "{file} has death rates by sex, but not the population. Give both by sex, or neither.", file=file

@@ -43,6 +43,7 @@ class Schedule:
 
     def __init__(self, experiment: Experiment, name: str, groups: Sequence[str], years: Ints) -> None:
         self._is_by_birth = experiment.settings.parameters[name].index[-1] == YEAR_OF_BIRTH
+        self._base_year = int(experiment.settings.number("base_year"))
         if self._is_by_birth:
             experiment = _in_run_calendar(experiment, name)
         settings, shocks = experiment.settings, experiment.shocks_to(name)
@@ -69,6 +70,10 @@ class Schedule:
     def at(self, positions: Ints) -> Floats:
         """The values at these ages or years of birth, by year and group."""
         return _interpolated(self._values, self._positions, positions)
+
+    def at_points(self, points: Sequence[str]) -> Floats:
+        """The values at points as a user writes them, so with years of birth in either calendar."""
+        return self.at(np.array([in_calendar_of(int(point), self._base_year) for point in points]))
 
     def _fill_between(self, values: Floats, is_given: Flags) -> None:
         for group in range(values.shape[1]):
