@@ -89,7 +89,7 @@ class _AgeTable:
             for pattern in (_YEAR_HEADING, _AGE_HEADING)
         )
         years = {column: found for column, text in enumerate(self.headings) if (found := years_in(text))}
-        ages = {column: found for column, text in enumerate(self.headings) if (found := ages_in(text))}
+        ages = {column: group for column, text in enumerate(self.headings) if (group := ages_in(text))}
         self.unread: dict[str, None] = {}
         """The labels that stand where a year or an age should, and are neither."""
         self.years_across = years if self.year_at is None else {}

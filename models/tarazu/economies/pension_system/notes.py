@@ -124,9 +124,10 @@ def _converted_indices(experiment: Experiment) -> Iterator[Note]:
     settings = experiment.settings
     for name, parameter in settings.parameters.items():
         if parameter.index and parameter.index[-1] in _INDEXED_BY_YEAR:
-            changes = (*settings.stated(name), *experiment.shocks_to(name))
-            keys = [key for change in changes for key in expanded(change.index) if len(key) == len(parameter.index)]
-            for note in _conversion(name, [int(key[-1]) for key in keys if key[-1].isdecimal()], settings):
+            keys = [setting.index for setting in settings.stated(name)]
+            keys += [key for shock in experiment.shocks_to(name) for key in expanded(shock.index)]
+            years = [int(key[-1]) for key in keys if len(key) == len(parameter.index) and key[-1].isdecimal()]
+            for note in _conversion(name, years, settings):
                 yield as_note(note, Severity.DETAIL)
 
 

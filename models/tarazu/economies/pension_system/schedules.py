@@ -47,7 +47,8 @@ class Schedule:
         if self._is_by_birth:
             experiment = _in_run_calendar(experiment, name)
         settings, shocks = experiment.settings, experiment.shocks_to(name)
-        given = _points_in(change.index for change in (*settings.stated(name), *shocks)) or ["1"]
+        indices: list[Index] = [setting.index for setting in settings.stated(name)]
+        given = _points_in([*indices, *(shock.index for shock in shocks)]) or ["1"]
         # The point just below each given one keeps any jump at it sharp.
         points = sorted({*given, *(str(int(point) - 1) for point in given)}, key=int)
         self._positions = np.array(points, dtype=int)
