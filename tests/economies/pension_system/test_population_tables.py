@@ -225,3 +225,12 @@ def test_a_row_of_units_is_used(tmp_path):
     frame = known_table().assign(death_rate=lambda frame: 1e4 * frame.death_rate)
     units = pd.DataFrame([["", "years", "persons", "per 10,000"]], columns=frame.columns)
     assert_is_known(read(saved(tmp_path, pd.concat([units, frame])))[0])
+
+
+def test_a_year_of_birth_in_the_other_calendar_is_echoed_with_its_own_value(cli, tmp_path):
+    (tmp_path / "run.toml").write_text("""
+        model = "pension-system"
+        set = { base_year = 1404, periods = 20 }
+        scenarios.later = { "cohort_delay[low,1971]" = 1, "cohort_delay[low,1981]" = 3 }
+    """)
+    assert "1971: 0 to 1," in cli("run", "run.toml", "--dry-run").out

@@ -150,7 +150,7 @@ class PensionSystem(Foresight):
         for name in names:
             if name in self.parameters and self.parameters[name].is_interpolated:
                 points = schedules.point_sets(rules.settings)[self.parameters[name].index[-1]]
-                values = rules.schedule(name).at(np.array(points, dtype=int))
+                values = rules.schedule(name).at_points(points)
                 keys: list[Key] = list(product(rules.groups, points))
                 found[name] = Series(keys, rules.years[1:-1], values[1:-1].reshape(-1, len(keys)))
             else:
