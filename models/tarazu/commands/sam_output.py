@@ -184,12 +184,17 @@ def _cells_naming(grid: Grid, account: str) -> list[str]:
     ]
 
 
+def _lists_changes(grid: Grid) -> bool:
+    """Whether a sheet is an earlier command's list of changes, whose old names need no correction."""
+    return find_records(grid, dict.fromkeys(("row", "column", "before", "after"), ()), {}) is not None
+
+
 def _names_that_are_gone(book: Book, old: Sam, new: Sam) -> Iterator[Message]:
-    """Points to the cells that name an account which is gone, or which has kept its name for only a part."""
+    """Points to the cells that name an account which is gone."""
     remaining, groups = set(map(fold, new.accounts)), set(map(fold, new.groups))
     gone = [account for account in old.accounts if fold(account) not in remaining]
     for sheet in _other_sheets(book, old) if gone else ():
-        if sheet == _LISTS or not book.is_small(sheet):
+        if sheet == _LISTS or not book.is_small(sheet) or _lists_changes(book.grid(sheet)):
             continue
         for account in gone:
             if not (cells := _cells_naming(book.grid(sheet), account)):

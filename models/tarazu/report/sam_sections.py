@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tarazu.sam.update import UpdatedTotal
 
 _ACCOUNT = Message("Account")
+_MOST_COEFFICIENTS = 1000
 
 
 def roles_table(sam: Sam) -> Table:
@@ -61,8 +62,8 @@ def changes_table(changes: Sequence[CellChange], title: str, note: str = "") -> 
 
 
 def coefficients_table(changes: Sequence[CellChange]) -> Table:
-    note = Message("What the column pays for the row, for each unit of its output. The largest change is first.")
-    return replace(changes_table(changes, Message("Input coefficients"), note), decimals=[None, None, 4, 4, 4, CHANGE])
+    note = Message("What the column pays for the row, for each unit of its output. These moved most.")
+    return replace(changes_table(changes[:_MOST_COEFFICIENTS], Message("Input coefficients"), note), decimals=[None, None, 4, 4, 4, CHANGE])
 
 
 def totals_table(totals: Sequence["UpdatedTotal"], note: str = "") -> Table:

@@ -13,7 +13,7 @@ import numpy as np
 
 from tarazu.sam.names import joined_roles, suggested_roles
 from tarazu.sam.roles import CONDUITS, FACTORS, MARGINS, PRIVATE, TAXES, Role
-from tarazu.sam.stages import find_stages
+from tarazu.sam.stages import find_stages, without_sector_names
 from tarazu.support.arrays import Flags, Floats, Ints
 
 # For each kind of account: who typically pays it, and whom it pays, in per cent.
@@ -95,7 +95,14 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
     flows = np.abs(values)
     for index in conduits:
         flows = _without_conduit(flows, index, conduits[index], hints)
-    for index in find_stages(flows, hints):
+    plain_hints = [
+        hinted if account in stated else suggested_roles(name)
+        for account, name, hinted in zip(accounts, without_sector_names(accounts, flows), hints)
+    ]
+    # Where the names are mere codes, the labels may show the factors that the chain starts from.
+    stages = find_stages(flows, plain_hints)
+    hints = plain_hints if stages else hints
+    for index in stages or find_stages(flows, hints):
         if accounts[index] not in stated and index not in conduits:
             conduits[index] = Role.STAGE
             flows = _without_conduit(flows, index, Role.STAGE, hints)

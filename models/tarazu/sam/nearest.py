@@ -101,6 +101,12 @@ def find_agreement(conditions: Conditions, sizes: Floats, exact: Flags) -> Agree
     return Agreement(targets, at_odds, float((targets + alone)[at_odds[0]]) if is_enough else None)
 
 
+def are_settled(weights: sparse.csr_array, sums: Floats) -> Flags:
+    """Whether the conditions with these weights leave no freedom to each of some sums of cells, given as rows."""
+    combinations = np.linalg.lstsq((weights @ weights.T).toarray(), weights @ sums.T, rcond=1e-11)[0]
+    return np.abs(weights.T @ combinations - sums.T).max(axis=0) < 1e-6
+
+
 def nearest_cells(old: Floats, conditions: Conditions, scaling: Scaling | None = None) -> NearestCells:
     """Solves the first-order conditions by Newton's method, in the multipliers and the logarithms of the scales."""
     # An infinite anchor holds a scale at 1.
@@ -108,7 +114,9 @@ def nearest_cells(old: Floats, conditions: Conditions, scaling: Scaling | None =
     weights, group, stiffness = conditions.weights, scaling.group, scaling.stiffness
     in_group = sums_by(group, len(scaling.anchor))
     give = 1 / (scaling.anchor * np.maximum(in_group @ np.abs(old), 1e-300))
-    size = np.maximum(abs(weights) @ np.abs(old) + np.abs(conditions.targets), 1e-300)
+    gross = abs(weights) @ np.abs(old)
+    # No move can help a condition without cells. `find_agreement` tests those.
+    size = np.where(gross > 0, gross + np.abs(conditions.targets), np.inf)
 
     def errors(drift: Floats, log_scale: Floats) -> tuple[Floats, Floats, Floats]:
         """Returns the cells, the gaps of the conditions, and how far each scale is from its best value."""

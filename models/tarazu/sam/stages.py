@@ -5,14 +5,38 @@ good and perhaps the final good. Only the activity and the composite good are ac
 stages of these two, and are known by their places in the chain that starts at the factors.
 """
 
+import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from tarazu.sam.roles import FACTORS, MARGINS, PRIVATE, TAXES, Role
 from tarazu.support.arrays import Floats
+from tarazu.support.text import fold
 
+_FEWEST_IN_CHAIN = 4
 _INSTITUTIONS = PRIVATE | {Role.GOVERNMENT, Role.WORLD, Role.INVESTMENT, Role.STOCKS, Role.REGIONAL_HOUSEHOLD}
+
+
+def without_sector_names(accounts: Sequence[str], flows: Floats) -> list[str]:
+    """Returns the names without the words that name a sector, so that "DOM-WATER" does not suggest a factor.
+
+    Such a word is shared by several accounts that pay each other in a chain.
+    """
+    words = [re.findall(r"[^\W_]+", account) for account in accounts]
+    sharing = defaultdict(list)
+    for index, own in enumerate(words):
+        for word in set(map(fold, own)):
+            sharing[word].append(index)
+    sectors = {
+        word
+        for word, members in sharing.items()
+        if len(members) >= _FEWEST_IN_CHAIN and np.count_nonzero(flows[np.ix_(members, members)]) >= len(members) - 2
+    }
+    return [
+        " ".join(word for word in own if fold(word) not in sectors) or account for account, own in zip(accounts, words)
+    ]
 
 
 def find_stages(flows: Floats, hints: Sequence[Sequence[Role]]) -> list[int]:
@@ -50,12 +74,8 @@ class _Chain:
         self.payers = [set(np.flatnonzero(flows[index]).tolist()) - {index} for index in everyone]
         paid = [set(np.flatnonzero(flows[:, index]).tolist()) - {index} for index in everyone]
         self.world = self._named({Role.WORLD})
-        # The stages of a sector such as water or public services may be named like a factor or an institution.
-        named_factors = self._named(FACTORS)
-        self.factors = {index for index in named_factors if not paid[index] & (named_factors | self.world)} | {
-            index for index in named_factors if paid[index] & self._named(PRIVATE)
-        }
-        government = {index for index in self._named({Role.GOVERNMENT}) if not paid[index] & self.factors}
+        self.factors = self._named(FACTORS)
+        government = self._named({Role.GOVERNMENT})
         self._taxes = self._named(TAXES) | {
             index for index in everyone if paid[index] and paid[index] <= government and len(self.payers[index]) > 1
         }

@@ -75,6 +75,10 @@ def split_sam(
         method = Message("Every cell was divided by these shares, so the parts differ only in size.")
     if len(accounts) == 1 and whole.roles[accounts[0]] is Role.ACTIVITY:
         notes.append(Message("The parts make the same goods. To split a good too, name both, like a-farm,c-farm."))
+    for name in (name for name in accounts if name in parts[name]):
+        notes.append(
+            Message("{account} is now only one part. Check the scenarios and parameters that name it.", account=name)
+        )
     unsure = tuple(part for name in whole.doubtful for part in parts.get(name, [name]))
     return replace(
         split,

@@ -12,17 +12,20 @@ import numpy as np
 from scipy import sparse
 
 from tarazu.sam.matrix import Sam
-from tarazu.sam.nearest import Conditions, Scaling, balance_weights, find_agreement, nearest_cells, sums_by
+from tarazu.sam.nearest import Conditions, Scaling, are_settled, balance_weights, find_agreement, nearest_cells, sums_by
 from tarazu.sam.roles import GOODS, MARGINS, PRODUCERS, TAXES, Role
-from tarazu.sam.update.items import PRODUCT_TAXES
+from tarazu.sam.update.items import PRODUCT_TAXES, items_of
 from tarazu.sam.update.totals import Total
 from tarazu.support.arrays import Flags, Floats, Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message, join
 from tarazu.support.text import amount, some
 
-STIFFNESS = 50.0
-"""How much more a change in a rate counts than the same change in another share."""
+STIFFNESS = 25.0
+"""How much more a change in a rate counts than the same change in another share.
+
+A far greater weight makes final demand swing widely to spare the input coefficients a small change.
+"""
 _LOOSE_ANCHOR = 0.01
 """The weight that draws an account's growth towards the economy's, where nothing else settles it."""
 
@@ -51,6 +54,7 @@ def fit_to_totals(sam: Sam, totals: Sequence[Total], growth: float, notes: list[
     cells = _movable_cells(sam, {total.item for total in totals})
     conditions = _conditions(sam, cells, totals, growth * cells.values, notes)
     rates = _find_rates(sam, cells)
+    is_loose = (rates.base >= 0) & _taxes_that_must_move(sam, cells, conditions)
     count, base_count = len(sam.accounts), rates.bases.shape[0]
     # Each base joins the cells as one more unknown, which must equal its sum and shares a scale with its rates.
     old = growth * np.concatenate([cells.values, rates.bases @ cells.values])
@@ -60,11 +64,11 @@ def fit_to_totals(sam: Sam, totals: Sequence[Total], growth: float, notes: list[
     )
     is_rate = rates.base >= 0
     group = np.concatenate([np.where(is_rate, count + rates.base, cells.columns), count + np.arange(base_count)])
-    is_tax = np.pad(is_rate & sam.having(TAXES | {Role.GOVERNMENT})[cells.rows], (0, base_count))
+    is_loose = np.pad(is_loose, (0, base_count))
     # Changes in stocks may add up to nothing, so their account's balance does not settle their scale.
     anchor = np.where(np.pad(sam.having({Role.STOCKS}), (0, base_count)), 1.0, _LOOSE_ANCHOR)
     stiffness = np.where(group >= count, STIFFNESS, 1.0)
-    scaling = Scaling(group, np.where(is_tax, 1.0, stiffness), anchor)
+    scaling = Scaling(group, np.where(is_loose, 1.0, stiffness), anchor)
     found = nearest_cells(old, conditions, scaling)
     if found.unmet.any():
         unmet = [total for total, is_unmet in zip(totals, found.unmet) if is_unmet]
@@ -76,15 +80,16 @@ def fit_to_totals(sam: Sam, totals: Sequence[Total], growth: float, notes: list[
                 totals=_listed(unmet or totals),
             )
         )
-    # With taxes left loose, that shows how each tax's average rate must move. Now all its payers' rates move alike.
-    tax_account = np.pad(cells.rows, (0, base_count))
-    paid = np.bincount(tax_account, is_tax * np.abs(found.cells), count)
-    mean_drift = np.bincount(tax_account, is_tax * found.cells * found.drift, count) / np.maximum(paid, 1e-300)
-    even_rates = old * np.exp(is_tax * np.sign(old) * mean_drift[tax_account])
-    second = nearest_cells(even_rates, conditions, replace(scaling, stiffness=stiffness))
-    best = found if second.unmet.any() else second
+    if is_loose.any():
+        # That solution shows how each such tax's average rate must move. Now all its payers' rates move alike.
+        tax = np.pad(cells.rows, (0, base_count))
+        paid = np.bincount(tax, is_loose * np.abs(found.cells), count)
+        mean_drift = np.bincount(tax, is_loose * found.cells * found.drift, count) / np.maximum(paid, 1e-300)
+        even_rates = old * np.exp(is_loose * np.sign(old) * mean_drift[tax])
+        second = nearest_cells(even_rates, conditions, replace(scaling, stiffness=stiffness))
+        found = found if second.unmet.any() else second
     values = np.zeros_like(sam.values)
-    np.add.at(values, (cells.rows, cells.columns), best.cells[: len(cells.values)])
+    np.add.at(values, (cells.rows, cells.columns), found.cells[: len(cells.values)])
     return values
 
 
@@ -120,6 +125,7 @@ def _find_rates(sam: Sam, cells: _CellList) -> _Rates:
         return sam.having(receivers)[cells.rows] & sam.having(payers)[cells.columns]
 
     count, everyone, charges = len(sam.accounts), set(Role), GOODS | MARGINS | TAXES | {Role.GOVERNMENT}
+    final_buyers = {Role.HOUSEHOLD, Role.GOVERNMENT, Role.INVESTMENT}
     costs = costs_of_output(sam)[cells.rows, cells.columns]
     # Each kind has its rates, the cells of their bases, and the account of each of those. The first that fits counts.
     kinds = (
@@ -127,6 +133,7 @@ def _find_rates(sam: Sam, cells: _CellList) -> _Rates:
         (paid({Role.EXPORT_TAX, Role.EXPORT_MARGIN}, GOODS), paid(GOODS, {Role.WORLD}), cells.rows),
         (paid(charges, PRODUCERS) & costs, costs, cells.columns),
         (paid(charges, GOODS | MARGINS), paid(everyone, GOODS | MARGINS), cells.columns),
+        (paid(PRODUCT_TAXES, final_buyers), paid(GOODS, final_buyers), cells.columns),
     )
     base = np.full(len(cells.values), -1)
     bases = []
@@ -136,6 +143,34 @@ def _find_rates(sam: Sam, cells: _CellList) -> _Rates:
         base = np.where((base < 0) & is_rate & has_base[cells.columns], number * count + cells.columns, base)
     used = np.unique(base[base >= 0])
     return _Rates(np.where(base < 0, -1, np.searchsorted(used, base)), sparse.vstack(bases, format="csr")[used])
+
+
+def _taxes_that_must_move(sam: Sam, cells: _CellList, conditions: Conditions) -> Flags:
+    """Returns the cells of the taxes whose revenue the totals settle, as GDP and all value added do for product taxes.
+
+    If their rates were stiff, the economy's structure would be bent to raise that revenue.
+    """
+    items = items_of(sam)
+
+    def weights_of(item: str) -> Floats:
+        return np.sum(
+            [
+                part.sign * (sam.having(part.receivers)[cells.rows] & sam.having(part.payers)[cells.columns])
+                for part in items[item].payments
+            ],
+            axis=0,
+        )
+
+    is_tax = sam.having(TAXES | {Role.GOVERNMENT})[cells.rows]
+    on_production = is_tax & (weights_of("value_added") > 0)
+    candidates = [
+        (is_tax & ~on_production, weights_of("product_taxes")),
+        (on_production, on_production),
+        (is_tax, weights_of("gdp") - weights_of("value_added_at_factor_cost")),
+        *((cells.rows == tax, cells.rows == tax) for tax in np.unique(cells.rows[is_tax])),
+    ]
+    settled = are_settled(conditions.weights, np.array([revenue for _, revenue in candidates], dtype=float))
+    return np.any([taxes & is_settled for (taxes, _), is_settled in zip(candidates, settled)], axis=0)
 
 
 def _conditions(sam: Sam, cells: _CellList, totals: Sequence[Total], old: Floats, notes: list[str]) -> Conditions:

@@ -62,6 +62,8 @@ def items_of(sam: Sam) -> dict[str, Item]:
     income_taxes = TAXES - purchase_taxes(Role.HOUSEHOLD)
     if Role.DIRECT_TAX not in sam.roles.values():
         income_taxes |= _GOVERNMENT
+    # Some SAMs have the world buy from activities, and others from commodities.
+    exporters = {sam.roles[account] for account in sam.partners(Role.WORLD, paying=True)} & (GOODS | PRODUCERS)
     return {
         "gdp": Item(Message("GDP at market prices"), gdp),
         "consumption": Item(Message("Household consumption"), private, by_payer=_HOUSEHOLDS),
@@ -70,7 +72,7 @@ def items_of(sam: Sam) -> dict[str, Item]:
         "investment": Item(Message("Investment, with changes in stocks"), fixed + stocks),
         "fixed_investment": Item(Message("Fixed investment"), fixed),
         "stock_change": Item(Message("Changes in stocks"), stocks),
-        "exports": Item(Message("Exports"), exports, by_receiver=GOODS),
+        "exports": Item(Message("Exports"), exports, by_receiver=exporters),
         "imports": Item(Message("Imports"), imports, by_payer=GOODS),
         "net_exports": Item(Message("Exports less imports"), exports + _less(imports)),
         "value_added": Item(Message("Value added at basic prices"), value_added, by_payer=PRODUCERS),

@@ -61,6 +61,11 @@ def figures_in_table(book: Book, year: int | None, notes: list[str]) -> list[Giv
     for record in body:
         with errors.gather():
             name, index = record.text("name"), record.text("index")
+            if not name and index and figures and figures[-1].index:
+                # An item is often named once, above the list of its sectors.
+                name = figures[-1].name
+            if not name and not index:
+                raise InputError(Message("{place} has no name beside it. Say what it is.", place=record.at("value")))
             value = style.read(record.cell("value"), percent=item_named(name) in SHARES)
             if isinstance(value, Fault):
                 raise InputError(value.at(record.at("value")))

@@ -1,7 +1,7 @@
 """What each given figure means in one SAM: a weighted sum of its cells, and the value that the sum must have."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from tarazu.sam.update.table import GivenFigure
 from tarazu.support.arrays import Flags, Floats, Ints
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message
-from tarazu.support.text import amount, fold, some, suggest
+from tarazu.support.text import amount, fold, fold_word, some, suggest
 
 _HEADS_SECTORS = ("value_added", "value_added_at_factor_cost", "wages", "surplus")
 _UNIT = re.compile(r"illion|thousand|میلیارد|میلیون|^(1[3-9]|20)\d\d$")
@@ -85,6 +85,12 @@ class _TotalFinder:
     def __init__(self, sam: Sam, figures: Sequence[GivenFigure]) -> None:
         self._sam = sam
         self._items = items_of(sam)
+        self._by_name = {fold(account): [account] for account in sam.accounts}
+        self._by_other_name: dict[str, list[str]] = {}
+        for account in sam.accounts:
+            label = sam.label(account)
+            for spelling in set(map(fold_word, (account, label.en, label.fa, without_role_prefix(account)))) - {""}:
+                self._by_other_name.setdefault(spelling, []).append(account)
         names = [figure.name for figure in figures if figure.value is not None]
         self._named = {item_named(name) for name in names}
         self._lists_spending = any(item_named(name) in SPENDING_PARTS and not self.accounts(name) for name in names)
@@ -92,22 +98,19 @@ class _TotalFinder:
     def accounts(self, name: str, roles: Collection[Role] = tuple(Role)) -> tuple[str, ...]:
         """Returns the accounts of these roles that a name stands for: as an account, a group, a role or a label."""
         sam, wanted = self._sam, fold(name)
-        among = [account for account in sam.accounts if sam.roles[account] in roles]
-        in_groups = [members for group, members in sam.groups.items() if fold(group) == wanted]
+
+        def among(accounts: Iterable[str]) -> tuple[str, ...]:
+            return tuple(account for account in accounts if sam.roles[account] in roles)
+
         of_role = roles_named(name)
-        for found in (
-            [account for account in among if fold(account) == wanted],
-            [account for account in among if any(account in members for members in in_groups)],
-            [account for account in among if sam.roles[account] in of_role],
+        if found := (
+            among(self._by_name.get(wanted, ()))
+            or among(next((members for group, members in sam.groups.items() if fold(group) == wanted), ()))
+            or among(account for account, role in sam.roles.items() if role in of_role)
         ):
-            if found:
-                return tuple(found)
-        found = [
-            account
-            for account in among
-            if wanted in map(fold, (sam.label(account).en, sam.label(account).fa, without_role_prefix(account)))
-        ]
-        if wanted and len(found) > 1:
+            return found
+        found = among(self._by_other_name.get(fold_word(name), ()))
+        if len(found) > 1:
             raise InputError(
                 Message(
                     "{name} may be any of {accounts}. For a sector's value added, write value_added[{name}]; for an "
@@ -116,7 +119,7 @@ class _TotalFinder:
                     accounts=some(found),
                 )
             )
-        return tuple(found) if wanted else ()
+        return found
 
     def total(self, figure: GivenFigure, value: float, section: str | None) -> Total:
         name, index = self._item_and_index(figure, section)
@@ -152,7 +155,7 @@ class _TotalFinder:
             return self._narrowed(item), ""
         if section and not figure.index and self.accounts(name, PRODUCERS):
             return section, name
-        is_account = fold(name) in map(fold, self._sam.accounts) or bool(item and roles_named(name))
+        is_account = fold(name) in self._by_name or bool(item and roles_named(name))
         if item and not (is_account and self.accounts(name)):
             return self._narrowed(item), ""
         if not figure.index and self.accounts(name):
