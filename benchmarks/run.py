@@ -17,10 +17,12 @@ import alone
 import bridge
 import peers
 import pensions
+import sams
 from measure import IMPORTS, UnavailableError, medians
 
 BENCHMARKS = {
-    function.__name__.replace("_", "-"): function for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL)
+    function.__name__.replace("_", "-"): function
+    for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL, *sams.ALL)
 }
 
 

@@ -75,8 +75,13 @@ def test_a_higher_tax_revenue_raises_all_its_rates_alike(way):
     value_added = tarazu.update_sam(sam, to={"value_added": 1e10}).totals[1].before
     totals = {tax: 3 * extra} if way == "named" else {"value_added": value_added}
     new = tarazu.update_sam(sam, gdp_of(sam) + extra, totals).sam
-    payers = [name for name, role in sam.roles.items() if role in ("activity", "sector") and sam[tax, name] > 0]
-    rises = [coefficient(new, tax, payer) / coefficient(sam, tax, payer) for payer in payers]
+    goods = sam.having({"commodity", "sector"})
+
+    def rates(sam):
+        households = sam.having({"household"})
+        return sam.values[sam.position(tax), households] / sam.values[np.ix_(goods, households)].sum(axis=0)
+
+    rises = rates(new) / rates(sam)
     assert 1.2 < min(rises) < max(rises) < 1.02 * min(rises)
 
 

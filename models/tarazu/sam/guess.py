@@ -95,14 +95,8 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
     flows = np.abs(values)
     for index in conduits:
         flows = _without_conduit(flows, index, conduits[index], hints)
-    plain_hints = [
-        hinted if account in stated else suggested_roles(name)
-        for account, name, hinted in zip(accounts, without_sector_names(accounts, flows), hints)
-    ]
-    # Where the names are mere codes, the labels may show the factors that the chain starts from.
-    stages = find_stages(flows, plain_hints)
-    hints = plain_hints if stages else hints
-    for index in stages or find_stages(flows, hints):
+    stages, hints = ([], hints) if len(stated) == len(accounts) else _stages_and_hints(accounts, flows, hints, stated)
+    for index in stages:
         if accounts[index] not in stated and index not in conduits:
             conduits[index] = Role.STAGE
             flows = _without_conduit(flows, index, Role.STAGE, hints)
@@ -118,6 +112,18 @@ def guess_roles(accounts: Sequence[str], clues: Sequence[str], values: Floats, s
     roles = {account: roles[account] for account in accounts}
     roles |= _unnamed_conduits(values, roles, stated)
     return replace(guess, roles=roles)
+
+
+def _stages_and_hints(
+    accounts: Sequence[str], flows: Floats, hints: list[list[Role]], stated: Mapping[str, Role]
+) -> tuple[list[int], list[list[Role]]]:
+    """Finds the stages. If there are any, the hints that come from a sector's name are dropped."""
+    plain_hints = [
+        hinted if account in stated or name == account else suggested_roles(name)
+        for account, name, hinted in zip(accounts, without_sector_names(accounts, flows), hints)
+    ]
+    stages = find_stages(flows, plain_hints)
+    return stages, plain_hints if stages else hints
 
 
 def _without_conduit(flows: Floats, index: int, role: Role, hints: list[list[Role]]) -> Floats:

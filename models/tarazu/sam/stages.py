@@ -34,9 +34,8 @@ def without_sector_names(accounts: Sequence[str], flows: Floats) -> list[str]:
         for word, members in sharing.items()
         if len(members) >= _FEWEST_IN_CHAIN and np.count_nonzero(flows[np.ix_(members, members)]) >= len(members) - 2
     }
-    return [
-        " ".join(word for word in own if fold(word) not in sectors) or account for account, own in zip(accounts, words)
-    ]
+    kept = [[word for word in own if fold(word) not in sectors] for own in words]
+    return [" ".join(rest) if 0 < len(rest) < len(own) else name for name, own, rest in zip(accounts, words, kept)]
 
 
 def find_stages(flows: Floats, hints: Sequence[Sequence[Role]]) -> list[int]:
@@ -103,10 +102,8 @@ class _Chain:
         """An activity without inputs also pays only factors. Its commodity, unlike an activity, buys no inputs."""
         links = self._links(self.unnamed, self.factors)
 
-        def buys_inputs(payer: int) -> bool:
-            return bool(self.receivers[payer] - links - self.world - self._named(MARGINS))
-
-        with_inputs = {index for index in links if buys_inputs(min(self.payers[index]))}
+        no_inputs = links | self.world | self._named(MARGINS)
+        with_inputs = {index for index in links if self.receivers[min(self.payers[index])] - no_inputs}
         return links if 2 * len(with_inputs) > len(links) else set()
 
     def sales_stages(self, activities: set[int]) -> set[int]:
