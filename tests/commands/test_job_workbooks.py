@@ -5,7 +5,6 @@ from zipfile import ZipFile
 import openpyxl
 import pytest
 
-import tarazu
 from helpers import IRAN, IRAN_PARAMETERS, write_sheets
 from tarazu.report.sam_workbook import add_sam
 from tarazu.report.workbook import new_workbook

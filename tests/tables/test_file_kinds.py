@@ -56,7 +56,8 @@ PAGE = """<html><head><meta charset="windows-1251"><style>td {color: red}</style
 <TABLE><tr><td colspan=3>SAM<tr><td rowspan=2><td colspan=2>pays<tr><th>Хлеб<th>R&amp;D
 <tr><td>Хлеб<td>&nbsp;<td x:num="1234.5">1,235<tr><td>R&amp;D<td><b>1,234.5</b><sup>1</sup><td></TABLE>"""
 XML = """<?xml version="1.0" encoding="windows-1251"?><Workbook><Worksheet ss:Name="SAM"><Table>
-<Row><Cell ss:Index="2"><Data ss:Type="String">Хлеб</Data></Cell><Cell><Data ss:Type="String">R&amp;D</Data></Cell></Row>
+<Row><Cell ss:Index="2"><Data ss:Type="String">Хлеб</Data></Cell>
+<Cell><Data ss:Type="String">R&amp;D</Data></Cell></Row>
 <Row><Cell><Data ss:Type="String">Хлеб</Data></Cell><Cell/><Cell><Data ss:Type="Number">1234.5</Data></Cell></Row>
 <Row><Cell><Data ss:Type="String">R&amp;D</Data></Cell><Cell><Data ss:Type="Number">1234.5</Data></Cell></Row>
 </Table></Worksheet></Workbook>"""

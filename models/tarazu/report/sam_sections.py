@@ -63,7 +63,10 @@ def changes_table(changes: Sequence[CellChange], title: str, note: str = "") -> 
 
 def coefficients_table(changes: Sequence[CellChange]) -> Table:
     note = Message("What the column pays for the row, for each unit of its output. These moved most.")
-    return replace(changes_table(changes[:_MOST_COEFFICIENTS], Message("Input coefficients"), note), decimals=[None, None, 4, 4, 4, CHANGE])
+    return replace(
+        changes_table(changes[:_MOST_COEFFICIENTS], Message("Input coefficients"), note),
+        decimals=[None, None, 4, 4, 4, CHANGE],
+    )
 
 
 def totals_table(totals: Sequence["UpdatedTotal"], note: str = "") -> Table:
