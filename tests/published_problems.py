@@ -104,13 +104,14 @@ PROBLEMS = {
 SUFFIXES = ("dual", "ipopt_zL_out", "ipopt_zU_out")
 
 
-def problem(number, sense=1):
-    """With a sense of -1, the negative of the objective is maximised."""
+def problem(number, sense=1, unit=1):
+    """With a sense of -1, the negative of the objective is maximised. Each variable is `unit` times the book's."""
     start, bounds, _, parts = PROBLEMS[number]
     m = ConcreteModel()
-    m.x = Var(range(len(start)), bounds=lambda _, at: bounds[at] if isinstance(bounds, list) else bounds)
-    m.x.set_values(dict(enumerate(start)), skip_validation=True)
-    objective, *constraints = parts(*m.x.values())
+    bounds = bounds if isinstance(bounds, list) else [bounds] * len(start)
+    m.x = Var(range(len(start)), bounds=lambda _, at: tuple(side and side * unit for side in bounds[at]))
+    m.x.set_values({at: value * unit for at, value in enumerate(start)}, skip_validation=True)
+    objective, *constraints = parts(*(x / unit for x in m.x.values()))
     m.objective = Objective(expr=sense * objective, sense=sense)
     m.constraints = ConstraintList()
     for constraint in constraints:

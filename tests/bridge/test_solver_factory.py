@@ -163,8 +163,64 @@ def test_a_square_system_that_fails_is_diagnosed_by_name(equations, words):
 
 
 def test_too_few_equations_are_pointed_out(caplog):
-    solve(square(lambda x, y: x + y == 2))
+    assert not pyo.check_optimal_termination(solve(square(lambda x, y: x + y == 2)))
     assert "Under-determined" in caplog.text
+
+
+def test_equal_bounds_count_as_a_fixing(caplog):
+    m = square(lambda x, y: x + y == 2)
+    m.y.bounds = (0.5, 0.5)
+    assert pyo.check_optimal_termination(solve(m))
+    assert (m.x.value, m.y.value, caplog.text) == (pytest.approx(1.5), 0.5, "")
+
+
+@pytest.mark.parametrize(
+    "term", [lambda s, y: (s * y) ** 0.7, lambda s, y: pyo.sqrt((2 * s) * y**2), lambda s, y: s * pyo.log(y - 5)]
+)
+def test_a_term_with_a_share_of_zero_drops_out(term):
+    m = pyo.ConcreteModel()
+    m.share = pyo.Param(initialize=0, mutable=True)
+    m.x, m.y = pyo.Var(initialize=1), pyo.Var(bounds=(0, 2), initialize=1)
+    m.loss = pyo.Objective(expr=(m.x - 3) ** 2 + (m.y - 1) ** 2)
+    m.limit = pyo.Constraint(expr=m.x + term(m.share, m.y) <= 1)
+    for _ in range(2):
+        assert pyo.check_optimal_termination(solve(m))
+        assert m.x.value == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("term", "words"),
+    [
+        (lambda m: pyo.log(m.stock), r"log\(stock\) has no value, as stock is fixed at 0"),
+        (lambda m: m.effort / m.stock, "stock is fixed at 0"),
+        (lambda m: (m.effort - 3) ** 0.5, "effort is 1"),
+        (lambda m: pyo.sqrt(m.effort - 1), "no finite slope where effort is 1"),
+    ],
+)
+@pytest.mark.parametrize("in_objective", [True, False])
+def test_an_expression_without_a_value_is_named(term, words, in_objective):
+    m = pyo.ConcreteModel()
+    m.effort, m.stock = pyo.Var(initialize=1), pyo.Var()
+    m.stock.fix(0)
+    m.gain = pyo.Objective(expr=(m.effort - 1.5) ** 2 - (term(m) if in_objective else 0))
+    m.limit = pyo.Constraint(expr=m.effort + (0 if in_objective else term(m)) <= 9)
+    with pytest.raises(ValueError, match=f"{'gain' if in_objective else 'limit'} .*{words}"):
+        solve(m)
+
+
+def test_the_solution_can_be_stored_in_the_results(m):
+    m.unused = 0
+    results = pyo.SolverFactory("tarazu", validate=False).solve(m)
+    m.solutions.store_to(results)
+    assert results.solution(0).variable["x"]["Value"] == pytest.approx(3)
+    assert results.solution(0).constraint["budget"]["dual"] == pytest.approx(1 / 3)
+
+
+def test_a_removed_log_is_written_again(m, tmp_path):
+    for _ in range(3):
+        solve(m, logfile=tmp_path / "ipopt.log")
+        assert "Optimal Solution Found" in (tmp_path / "ipopt.log").read_text()
+        (tmp_path / "ipopt.log").unlink()
 
 
 def test_long_products_ranges_and_other_blocks_variables():

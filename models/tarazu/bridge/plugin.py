@@ -5,7 +5,6 @@ import shlex
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -14,12 +13,11 @@ from pyomo.core.base.block import BlockData
 
 from tarazu._version import __version__
 from tarazu.bridge import results as reporting
-from tarazu.bridge.program import Duals, Program, ProgramData, ProgramResult
-from tarazu.bridge.results import LIMITS, NO_SOLUTION, NOT_UNIQUE
-from tarazu.bridge.square import ProgramEquations
+from tarazu.bridge.attempts import Attempts
+from tarazu.bridge.program import Program
 from tarazu.solve.ipopt.embedded import QUIET, SOLVED
 from tarazu.solve.translation.continuous import require_none, unsolvable_parts
-from tarazu.support.errors import InputError, SolveError, TarazuError
+from tarazu.support.errors import InputError, SolveError
 from tarazu.support.messages import Message, join
 from tarazu.support.text import some
 
@@ -27,10 +25,6 @@ _LOG = logging.getLogger("pyomo.solvers")
 _KEPT_MODELS = 4
 _DEFAULTS = {"mumps_pivot_order": 2, "honor_original_bounds": "yes"}
 """The ordering is AMF, because METIS has licence terms. No value may pass its bound, where a logarithm might fail."""
-_PUSHES = ("bound_push", "bound_frac", "slack_bound_push", "slack_bound_frac", "mult_bound_push")
-_WARM: dict[str, Any] = {"warm_start_init_point": "yes", "mu_init": 1e-9} | {f"warm_start_{n}": 1e-9 for n in _PUSHES}
-_WARM_ITERATIONS = 12
-"""A warm start that needs more than this is no help, and the solve starts cold."""
 _FOR_FILES = ("keepfiles", "symbolic_solver_labels", "report_timing", "file_determinism", "io_options", "suffixes")
 """Keywords about a program's files, of which there are none."""
 
@@ -43,22 +37,15 @@ class FailedError(SolveError, ValueError):
     """Pyomo's own interfaces raise a ValueError when there is nothing to load."""
 
 
-@dataclass
-class _CachedModel:
-    program: Program
-    last: ProgramResult | None = None
-    equations: ProgramEquations | None = None
-
-
-_cache: list[_CachedModel] = []
+_cache: list[Attempts] = []
 """The latest models, so that a solver that is made anew in a loop does not translate them again."""
 _lock = threading.RLock()
 
 
-def _recall(model: Any) -> _CachedModel:
+def _recall(model: Any) -> Attempts:
     cached = next((entry for entry in _cache if entry.program.model is model), None)
     _cache[:] = [entry for entry in _cache if entry is not cached][-_KEPT_MODELS:]
-    _cache.append(cached if cached and cached.program.is_current else _CachedModel(Program(model)))
+    _cache.append(cached if cached and cached.program.is_current else Attempts(Program(model)))
     return _cache[-1]
 
 
@@ -67,7 +54,10 @@ class PyomoSolver:
 
     name = type = "tarazu"
 
-    def __init__(self, options: dict[str, Any] | None = None, solver_io: str | None = None) -> None:
+    def __init__(
+        self, options: dict[str, Any] | None = None, solver_io: str | None = None, validate: bool = True
+    ) -> None:
+        """`solver_io` and `validate` are Pyomo's keywords about a solver's program, and there is no program here."""
         self.options = Bunch(**(options or {}))
 
     def __enter__(self) -> Self:
@@ -132,10 +122,9 @@ class PyomoSolver:
                 program, data = cached.program, cached.program.read()
                 shown = {"print_level": 5, "sb": "yes"} if tee else QUIET
                 settings = _DEFAULTS | shown | chosen | ({} if tee else QUIET)
-                result, lines = _solve(cached, data, settings, warmstart)
+                result, lines = cached.solve(data, settings, warmstart)
             except InputError as error:
                 raise RefusedError(*error.problems) from None
-            cached.last = result if result.status in SOLVED else None
         status = Message("IPOPT in tarazu: {status}.", status=result.status.replace("_", " ").lower())
         message = join([status, *lines], "\n")
         results = reporting.results_of(program, data, result, str(message), time.perf_counter() - started)
@@ -181,47 +170,3 @@ def _faults(model: Any, options: dict[str, Any], keywords: dict[str, Any]) -> li
             Message("user-scaling is not offered. Scale the model with TransformationFactory('core.scale_model').")
         )
     return found
-
-
-def _solve(
-    cached: _CachedModel, data: ProgramData, options: dict[str, Any], warmstart: bool | None
-) -> tuple[ProgramResult, list[str]]:
-    """Tries a warm start, a cold one, and for equations a homotopy. Also returns lines that explain a failure."""
-    program, last = cached.program, cached.last
-    cold = Duals(np.zeros(len(data.free)), np.zeros(len(data.open_rows)))
-    is_asked = options.get("warm_start_init_point") == "yes"
-    start = (reporting.given_multipliers(program) if is_asked or warmstart else None) or (last and last.multipliers)
-    continues = last is not None and np.array_equal(last.values[data.free], data.values[data.free])
-    result = None
-    if start and not options.keys() & _WARM.keys() and (continues if warmstart is None else warmstart):
-        brief = {"max_iter": min(options.get("max_iter", _WARM_ITERATIONS), _WARM_ITERATIONS)}
-        earlier = cached.equations if ProgramEquations.can_represent(program, data) else None
-        is_square = earlier is not None and earlier.is_square and np.array_equal(earlier.free, data.free)
-        result = program.solve(earlier.nearer(data) if earlier and is_square else data, options | _WARM | brief, start)
-    if result is None or result.status not in SOLVED:
-        result = program.solve(data, options, start if start and is_asked else cold)
-    if data.broken.any():
-        names = some(row.name for row, is_broken in zip(program.constraints, data.broken) if is_broken)
-        return result, [Message("{names} has no free variable, and does not hold.", names=names)]
-    if result.status == "Invalid_Option":
-        raise InputError(
-            Message(
-                "IPOPT does not take these options: {options}. For its reason, solve with tee=True.", options=options
-            )
-        )
-    if not ProgramEquations.can_represent(program, data):
-        return result, [] if result.status in SOLVED else program.worst_constraints(data, result)
-    if cached.equations is None or not np.array_equal(cached.equations.free, data.free):
-        cached.equations = ProgramEquations(program, data)
-    equations = cached.equations
-    if result.status in LIMITS and options.keys() & {"max_iter", "max_cpu_time", "max_wall_time"}:
-        return result, equations.worst_equations(result.values)
-    if result.status not in SOLVED:
-        try:
-            result = replace(result, status=SOLVED[0], values=equations.solve(data), multipliers=cold)
-        except TarazuError as error:
-            return replace(result, status=NO_SOLUTION, values=data.values), str(error).splitlines()
-    uniqueness_faults = equations.uniqueness_faults(result.values)
-    return replace(
-        result, status=NOT_UNIQUE
-    ) if uniqueness_faults and equations.is_square else result, uniqueness_faults

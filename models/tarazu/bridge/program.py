@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import is_
 from typing import Any
 
@@ -11,11 +11,11 @@ import casadi as ca
 import numpy as np
 from pyomo.core import Constraint, Objective
 
-from tarazu.solve.ipopt.embedded import SILENT_CASADI
+from tarazu.solve.ipopt.embedded import QUIET, SILENT_CASADI
 from tarazu.solve.translation.calls import BufferedFunction
 from tarazu.solve.translation.continuous import require_none, unsolvable_variables
 from tarazu.solve.translation.to_casadi import Tape
-from tarazu.support.arrays import Flags, Floats
+from tarazu.support.arrays import Flags, Floats, Ints
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.signals import uninterrupted
@@ -23,7 +23,9 @@ from tarazu.support.text import some
 
 _DEEPEST = 200_000
 _KEPT = 6
-_SHOWN = 5
+_LEAN = {"calc_lam_p": False, "no_nlp_grad": True}
+_DERIVATIVES = {"grad_f": "grad_f", "jac_g": "jac_g", "hess_lag": "hess_l"}
+"""CasADi's option for each derivative, and the name under which a solver keeps it."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,14 @@ class ProgramData:
     """The constraints that have a free variable."""
     broken: Flags
     """The constraints that have no free variable, and do not hold."""
+    as_numbers: bool = False
+    """Whether given values enter as numbers. Then a term such as (0 * y) ** 0.7 drops out, with its infinite slope."""
+
+    @property
+    def is_consistent(self) -> bool:
+        """Whether nothing rules a solution out before IPOPT is even called."""
+        has_crossed_bounds = (self.lower > self.upper)[self.free].any() or (self.floor > self.ceiling).any()
+        return not (self.broken.any() or has_crossed_bounds)
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,47 @@ class Duals:
 
     bounds: Floats
     rows: Floats
+
+    @classmethod
+    def zero(cls, data: ProgramData) -> "Duals":
+        return cls(np.zeros(len(data.free)), np.zeros(len(data.open_rows)))
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The sizes by which the free variables, their constraints and the objective are divided."""
+
+    variables: Floats
+    rows: Floats
+    objective: float
+
+    @classmethod
+    def none(cls, data: ProgramData) -> "Scaling":
+        return cls(np.ones(data.free.sum()), np.ones(data.open_rows.sum()), 1.0)
+
+    @property
+    def spread(self) -> float:
+        """The largest factor by which the size of a variable or a constraint differs from one."""
+        return float(np.exp(np.abs(np.log(np.concatenate([self.variables, self.rows]))).max()))
+
+    def appended_to(self, given: Floats) -> Floats:
+        return np.concatenate([given, self.variables, self.rows, [self.objective]])
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    """The constraints' levels at one point, and derivatives in the free variables. Matrices are lists of entries."""
+
+    levels: Floats
+    gradient: Floats
+    in_objective: Flags
+    jacobian: Floats
+    jacobian_rows: Ints
+    jacobian_columns: Ints
+    hessian: Floats
+    """Of the Lagrangian."""
+    hessian_rows: Ints
+    hessian_columns: Ints
 
 
 @dataclass(frozen=True)
@@ -111,11 +162,11 @@ class Program:
         pool = tape.evaluate(self._vector[tape.leaf_columns] if self.symbols else ca.SX(0, 1))
         self.sense = int(objectives[0].sense) if objectives else 1
         self._goal, self._bodies = self.sense * pool[goal], ca.vec(pool[bodies])
-        self._limits, self._levels = (
+        self._limits, self.levels = (
             BufferedFunction(ca.Function("values", [self._vector], [ca.densify(ca.vec(pool[rows]))]))
             for rows in (limits, bodies)
         )
-        self._solvers: dict[tuple[bytes, str], tuple[ca.Function, BufferedFunction]] = {}
+        self._formulations: dict[tuple[bytes, bytes], _Formulation] = {}
 
     @staticmethod
     def _current_shape(objectives: list[Any], constraints: list[Any]) -> list[Any]:
@@ -130,7 +181,7 @@ class Program:
         return is_same and all(named.expr is then for named, then in self._named)
 
     def optimises(self, data: ProgramData) -> bool:
-        return bool(data.free[self._columns[self._rows == len(self.constraints)]].any())
+        return bool(self._rows_with(data.free)[len(self.constraints)])
 
     def read(self) -> ProgramData:
         count, rows = len(self.symbols), len(self.constraints)
@@ -150,7 +201,8 @@ class Program:
                 )
             )
         values[np.isnan(values)] = 0
-        has_free = np.bincount(self._rows[free[self._columns]], minlength=3 * rows + 1) > 0
+        values = np.where(free & (lower == upper), lower, values)
+        has_free = self._rows_with(free)
         if (moving := has_free[rows + 1 :]).any():
             name = self.constraints[int(moving.argmax()) % rows].name
             raise InputError(
@@ -159,67 +211,123 @@ class Program:
         floor, ceiling = np.split(self._limits(values), 2)
         broken = ~has_free[:rows]
         if broken.any():
-            level = self._levels(values)
+            level = self.levels(values)
             slack = 1e-8 * np.maximum(np.abs(level), 1)
             broken &= ~((level >= floor - slack) & (level <= ceiling + slack))
         return ProgramData(values, free, lower, upper, floor, ceiling, has_free[:rows], broken)
 
-    def _solver(self, data: ProgramData, options: Mapping[str, Any]) -> BufferedFunction:
-        key = data.free.tobytes(), repr(sorted(options.items()))
-        if key not in self._solvers:
-            free, given, rows = (np.flatnonzero(flags).tolist() for flags in (data.free, ~data.free, data.open_rows))
-            parts = {"x": self._vector[free], "p": self._vector[given], "f": self._goal, "g": self._bodies[rows]}
-            settings: dict[str, Any] = {"calc_lam_p": False, "no_nlp_grad": True, "ipopt": dict(options)}
-            # Derivatives depend on what is fixed, and not on the options.
-            like = next((solver for (fixed, _), (solver, _) in self._solvers.items() if fixed == key[0]), None)
-            names = {"nlp_grad_f": "grad_f", "nlp_jac_g": "jac_g", "nlp_hess_l": "hess_lag"}
-            settings |= {to: like.get_function(name) for name, to in names.items() if like and like.has_function(name)}
-            nlp = {name: ca.densify(ca.vec(part)) for name, part in parts.items()}
-            try:
-                solver = ca.nlpsol("programme", "ipopt", nlp, SILENT_CASADI | settings)
-                self._solvers[key] = solver, BufferedFunction(solver, whole=True)
-            except RuntimeError as error:
-                reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
-                raise InputError(Message("IPOPT does not take these options: {reason}", reason=reason)) from None
-            while len(self._solvers) > _KEPT:
-                del self._solvers[next(iter(self._solvers))]
-        return self._solvers[key][1]
+    def without_pinned(self, data: ProgramData) -> ProgramData:
+        """A variable whose bounds are equal is as good as fixed, when equations and unknowns are counted."""
+        free = data.free & (data.lower != data.upper)
+        if np.array_equal(free, data.free):
+            return data
+        return replace(data, free=free, open_rows=self._rows_with(free)[: len(self.constraints)])
 
-    def solve(self, data: ProgramData, options: Mapping[str, Any], start: Duals) -> ProgramResult:
+    def _rows_with(self, symbols: Flags) -> Flags:
+        """Which rows use any of these symbols: the constraints, the objective, then the floors and the ceilings."""
+        return np.bincount(self._rows[symbols[self._columns]], minlength=3 * len(self.constraints) + 1) > 0
+
+    def _formulation(self, data: ProgramData) -> "_Formulation":
+        key = data.free.tobytes(), data.values[~data.free].tobytes() if data.as_numbers else b""
+        if key not in self._formulations:
+            self._formulations[key] = _Formulation(self._vector, self._goal, self._bodies, data)
+            while len(self._formulations) > _KEPT:
+                del self._formulations[next(iter(self._formulations))]
+        return self._formulations[key]
+
+    def solve(
+        self, data: ProgramData, options: Mapping[str, Any], start: Duals | None = None, scaling: Scaling | None = None
+    ) -> ProgramResult:
+        """One call of IPOPT. The result is in the model's own units, whatever the scaling."""
         free, rows, values = data.free, data.open_rows, data.values.copy()
-        found = Duals(np.zeros(len(free)), np.zeros(len(rows)))
-        if data.broken.any() or (data.lower > data.upper)[free].any() or (data.floor > data.ceiling).any():
+        start, found = start or Duals.zero(data), Duals.zero(data)
+        if not data.is_consistent:
             return ProgramResult("Infeasible_Problem_Detected", values, np.nan, found, 0)
         if not free.any():
-            return ProgramResult(
-                "Solve_Succeeded", values, 0.0 if self.objective is None else self.objective(), found, 0
-            )
-        call = self._solver(data, options)
-        bounds = data.lower[free], data.upper[free], data.floor[rows], data.ceiling[rows]
+            objective = 0.0 if self.objective is None else self.objective()
+            return ProgramResult("Solve_Succeeded", values, objective, found, 0)
+        scaling = scaling or Scaling.none(data)
+        call = self._formulation(data).solver(options)
+        variable_bounds = data.lower[free] / scaling.variables, data.upper[free] / scaling.variables
+        row_bounds = data.floor[rows] / scaling.rows, data.ceiling[rows] / scaling.rows
+        given = scaling.appended_to(values[~free])
         with uninterrupted(even_if_fatal=False):
-            values[free] = call(values[free], values[~free], *bounds, start.bounds[free], start.rows[rows])
-        _, objective, _, found.bounds[free], found.rows[rows], _ = call.results
-        stats = call.stats()
-        return ProgramResult(stats["return_status"], values, self.sense * objective[0], found, stats["iter_count"])
-
-    def worst_constraints(self, data: ProgramData, result: ProgramResult) -> list[str]:
-        """The constraints that are furthest from holding where IPOPT stopped."""
-        level = self._levels(result.values)
-        with np.errstate(invalid="ignore"):
-            misses = np.nan_to_num(np.maximum(data.floor - level, level - data.ceiling), nan=np.inf, posinf=np.inf)
-        crossed = np.flatnonzero(data.free & (data.lower > data.upper))
-        lines: list[str] = [
-            "  " + Message("{name} has a lower bound above its upper.", name=self.symbols[at].name)
-            for at in crossed[:_SHOWN]
-        ]
-        for row in [row for row in np.argsort(-misses, kind="stable")[:_SHOWN] if misses[row] > 1e-6]:
-            name = self.constraints[row].name
-            if np.isfinite(misses[row]):
-                lines.append("  " + Message("{name} is off by {gap:.3g}.", name=name, gap=misses[row]))
-            else:
-                lines.append("  " + Message("{name} cannot be evaluated here.", name=name))
-        if result.status == "Invalid_Number_Detected":
-            lines.append(
-                "  " + Message("Give the variables starting values or bounds at which every expression has a value.")
+            scaled = call(
+                values[free] / scaling.variables,
+                given,
+                *variable_bounds,
+                *row_bounds,
+                start.bounds[free],
+                start.rows[rows],
             )
-        return lines
+        values[free] = scaled * scaling.variables
+        _, objective, _, on_bounds, on_rows, _ = call.results
+        found.bounds[free] = on_bounds * scaling.objective / scaling.variables
+        found.rows[rows] = on_rows * scaling.objective / scaling.rows
+        stats = call.stats()
+        goal = self.sense * objective[0] * scaling.objective
+        return ProgramResult(stats["return_status"], values, goal, found, stats["iter_count"])
+
+    def derivatives(self, data: ProgramData, result: ProgramResult) -> Derivatives:
+        return self._formulation(data).derivatives(data, result)
+
+
+class _Formulation:
+    """The programme for one choice of fixed variables. The given values and the scaling are its parameters."""
+
+    def __init__(self, symbols: ca.SX, goal: ca.SX, bodies: ca.SX, data: ProgramData) -> None:
+        free, given, rows = (np.flatnonzero(flags).tolist() for flags in (data.free, ~data.free, data.open_rows))
+        scaled, variable_sizes = ca.SX.sym("scaled", len(free)), ca.SX.sym("variable_size", len(free))
+        row_sizes, objective_size = ca.SX.sym("row_size", len(rows)), ca.SX.sym("objective_size")
+        meanings = ca.SX(symbols)
+        meanings[free] = scaled * variable_sizes
+        if data.as_numbers and given:
+            meanings[given] = ca.DM(data.values[given])
+        goal, bodies = ca.Function("programme", [symbols], [goal, ca.vec(bodies[rows])])(meanings)
+        parameters = ca.vertcat(ca.vec(symbols[given]), variable_sizes, row_sizes, objective_size)
+        parts = {"x": scaled, "p": parameters, "f": goal / objective_size, "g": bodies / row_sizes}
+        self._nlp = {name: ca.densify(ca.vec(part)) for name, part in parts.items()}
+        self._in_objective = np.array(ca.which_depends(self._nlp["f"], scaled, 1, False), dtype=bool)
+
+        # Derivatives do not depend on the options, so every solver shares those of this one.
+        plain = ca.nlpsol("programme", "ipopt", self._nlp, SILENT_CASADI | _LEAN | {"ipopt": QUIET})
+        self._functions = {name: plain.get_function(f"nlp_{own}") for name, own in _DERIVATIVES.items()}
+        self._calls = {name: BufferedFunction(function, whole=True) for name, function in self._functions.items()}
+        self._jacobian_places = np.array(self._functions["jac_g"].sparsity_out(1).get_triplet(), dtype=np.int64)
+        # CasADi gives only the Hessian's upper triangle.
+        upper = np.array(self._functions["hess_lag"].sparsity_out(0).get_triplet(), dtype=np.int64)
+        self._off_diagonal = upper[0] != upper[1]
+        self._hessian_places = np.hstack([upper, upper[::-1, self._off_diagonal]])
+        self._solvers: dict[str, BufferedFunction] = {}
+
+    def solver(self, options: Mapping[str, Any]) -> BufferedFunction:
+        key = repr(sorted(options.items()))
+        if key in self._solvers:
+            return self._solvers[key]
+        settings = SILENT_CASADI | _LEAN | self._functions | {"ipopt": dict(options)}
+        try:
+            solver = BufferedFunction(ca.nlpsol("programme", "ipopt", self._nlp, settings), whole=True)
+        except RuntimeError as error:
+            reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]
+            raise InputError(Message("IPOPT does not take these options: {reason}", reason=reason)) from None
+        # IPOPT opens its log once and holds it, so a solver that writes one is not kept.
+        if "output_file" not in options:
+            self._solvers[key] = solver
+        while len(self._solvers) > _KEPT:
+            del self._solvers[next(iter(self._solvers))]
+        return solver
+
+    def derivatives(self, data: ProgramData, result: ProgramResult) -> Derivatives:
+        point = result.values[data.free], Scaling.none(data).appended_to(result.values[~data.free])
+        self._calls["grad_f"](*point)
+        levels = self._calls["jac_g"](*point)
+        hessian = self._calls["hess_lag"](*point, np.ones(1), result.multipliers.rows[data.open_rows])
+        return Derivatives(
+            levels,
+            self._calls["grad_f"].results[1].copy(),
+            self._in_objective,
+            self._calls["jac_g"].results[1].copy(),
+            *self._jacobian_places,
+            np.concatenate([hessian, hessian[self._off_diagonal]]),
+            *self._hessian_places,
+        )

@@ -1,9 +1,10 @@
 """IPOPT's result in Pyomo's terms: a results object, values and suffixes."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyomo.core import Suffix
+from pyomo.core import ConcreteModel, Suffix
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
@@ -12,12 +13,15 @@ from tarazu.bridge.program import Duals, Program, ProgramData, ProgramResult
 from tarazu.solve.ipopt.embedded import SOLVED
 from tarazu.support.arrays import Floats
 
+Entries = dict[str, list[tuple[Any, float]]]
+"""For each suffix, its variables or constraints with their values."""
+
 LIMITS = {
     "Maximum_Iterations_Exceeded": TerminationCondition.maxIterations,
     "Maximum_CpuTime_Exceeded": TerminationCondition.maxTimeLimit,
     "Maximum_WallTime_Exceeded": TerminationCondition.maxTimeLimit,
 }
-NOT_UNIQUE, NO_SOLUTION = "Not_Unique", "No_Solution_Found"
+NOT_UNIQUE, NO_SOLUTION, NOT_ACCURATE = "Not_Unique", "No_Solution_Found", "Not_Accurate"
 _WARNINGS = LIMITS | {
     "Infeasible_Problem_Detected": TerminationCondition.infeasible,
     NO_SOLUTION: TerminationCondition.infeasible,
@@ -25,7 +29,13 @@ _WARNINGS = LIMITS | {
     "User_Requested_Stop": TerminationCondition.userInterrupt,
     "Not_Enough_Degrees_Of_Freedom": TerminationCondition.other,
     NOT_UNIQUE: TerminationCondition.other,
+    NOT_ACCURATE: TerminationCondition.other,
 }
+
+
+def is_breakdown(status: str) -> bool:
+    """Whether IPOPT could not go on, as when an expression has no value."""
+    return status not in SOLVED and status not in _WARNINGS
 
 
 def results_of(program: Program, data: ProgramData, result: ProgramResult, message: str, seconds: float) -> Any:
@@ -68,7 +78,7 @@ def given_multipliers(program: Program) -> Duals | None:
     return Duals(read(lower, program.symbols) + read(upper, program.symbols), read(dual, program.constraints))
 
 
-def _imports(program: Program, data: ProgramData, result: ProgramResult) -> dict[str, list[tuple[Any, float]]]:
+def _imports(program: Program, data: ProgramData, result: ProgramResult) -> Entries:
     """The values of the model's import suffixes. Each is the objective's derivative in a bound, with AMPL's sign."""
     bounds, sign = result.multipliers.bounds, -program.sense
     wanted = {
@@ -87,31 +97,44 @@ def _imports(program: Program, data: ProgramData, result: ProgramResult) -> dict
 
 
 def load(program: Program, data: ProgramData, result: ProgramResult) -> None:
+    """Puts the solution into the variables and the suffixes, and into `model.solutions` for its `store_to`."""
     StaleFlagManager.mark_all_as_stale()
     for symbol, value, is_free in zip(program.symbols, result.values.tolist(), data.free.tolist()):
         if is_free:
             symbol.set_value(value, skip_validation=True)
     StaleFlagManager.mark_all_as_stale(delayed=True)
-    for name, pairs in _imports(program, data, result).items():
+    imports = _imports(program, data, result)
+    for name, pairs in imports.items():
         suffix = program.model.component(name)
         suffix.clear_all_values()
         suffix.update(pairs)
+    if hasattr(program.model, "solutions"):
+        # `store_to` reads the values from the variables themselves, so only the suffixes are listed.
+        _keep_solution(program.model, result, imports)
 
 
 def attach(results: Any, program: Program, data: ProgramData, result: ProgramResult) -> None:
-    """For `model.solutions.load_from(results)`."""
-    solution, names = Solution(), SymbolMap()
+    """For `model.solutions.load_from(results)`, which finds each variable and constraint by its name."""
+    # Only `store_to` makes a solution whose keys are names, so an empty model supplies one to be filled.
+    empty = ConcreteModel()
+    _keep_solution(empty, result, {})
+    empty.solutions.store_to(results)
+    values = [(program.symbols[at], float(result.values[at])) for at in np.flatnonzero(data.free)]
+    _fill(results.solution(0), {"Value": values} | _imports(program, data, result), lambda member: member.name)
+
+
+def _keep_solution(model: Any, result: ProgramResult, entries: Entries) -> None:
+    solution, symbols = Solution(), SymbolMap()
     solution.status = SolutionStatus.optimal if result.status in SOLVED else SolutionStatus.other
-    entries: dict[int, dict[str, float]] = {}
-    for at in np.flatnonzero(data.free).tolist():
-        names.addSymbol(program.symbols[at], f"v{at}")
-        entries[id(program.symbols[at])] = solution.variable[f"v{at}"] = {"Value": float(result.values[at])}
-    for at, constraint in enumerate(program.constraints):
-        names.addSymbol(constraint, f"c{at}")
-        entries[id(constraint)] = solution.constraint[f"c{at}"] = {}
-    for name, pairs in _imports(program, data, result).items():
+    _fill(solution, entries, lambda member: symbols.getSymbol(member, id))
+    model.solutions.clear()
+    model.solutions.add_symbol_map(symbols)
+    model.solutions.add_solution(solution, id(symbols))
+
+
+def _fill(solution: Any, entries: Entries, key_of: Callable[[Any], object]) -> None:
+    constraints, variables = solution.constraint, solution.variable
+    for heading, pairs in entries.items():
+        table = constraints if heading == "dual" else variables
         for member, value in pairs:
-            entries[id(member)][name] = value
-    results.solution.insert(solution)
-    # This is how every one of Pyomo's solver interfaces hands its symbol map to `load_from`; there is no other way.
-    results._smap = names
+            table.setdefault(key_of(member), {})[heading] = value
