@@ -56,7 +56,9 @@ class Attempts:
     def _warm_then_cold(self, data: ProgramData, options: dict[str, Any], warmstart: bool | None) -> ProgramResult:
         last = self._last
         is_asked = options.get("warm_start_init_point") == "yes"
-        start = (given_multipliers(self.program) if is_asked or warmstart else None) or (last and last.multipliers)
+        start = (given_multipliers(self.program) if is_asked or warmstart else None) or (
+            last.multipliers if last else None
+        )
         continues = last is not None and np.array_equal(last.values[data.free], data.values[data.free])
         if start and not options.keys() & _WARM.keys() and (continues if warmstart is None else warmstart):
             brief = {"max_iter": min(options.get("max_iter", _WARM_ITERATIONS), _WARM_ITERATIONS)}
@@ -118,5 +120,5 @@ class Attempts:
             return first
         if result.status in SOLVED and not rescaler.accepts(result):
             return replace(result, status=NOT_ACCURATE)
-        self._units_suit = self.program.optimises(data) and rescaler.are_alike(first, result)
+        self._units_suit = self.program.optimises(data) and rescaler.was_needless(first, result)
         return result

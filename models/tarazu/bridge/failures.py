@@ -81,7 +81,9 @@ def _without_derivative(program: Program, data: ProgramData, result: ProgramResu
     """For an expression that has a value but an infinite slope, such as a square root at zero."""
     derivatives = program.derivatives(data, result)
     free, open_rows = np.flatnonzero(data.free), np.flatnonzero(data.open_rows)
-    places = [(program.objective, column) for column in np.flatnonzero(~np.isfinite(derivatives.gradient))]
+    places: list[tuple[Any, Any]] = [
+        (program.objective, column) for column in np.flatnonzero(~np.isfinite(derivatives.gradient))
+    ]
     places += [
         (program.constraints[open_rows[derivatives.jacobian_rows[entry]]], derivatives.jacobian_columns[entry])
         for entry in np.flatnonzero(~np.isfinite(derivatives.jacobian))

@@ -323,11 +323,13 @@ class _Formulation:
         levels = self._calls["jac_g"](*point)
         hessian = self._calls["hess_lag"](*point, np.ones(1), result.multipliers.rows[data.open_rows])
         return Derivatives(
-            levels,
-            self._calls["grad_f"].results[1].copy(),
-            self._in_objective,
-            self._calls["jac_g"].results[1].copy(),
-            *self._jacobian_places,
-            np.concatenate([hessian, hessian[self._off_diagonal]]),
-            *self._hessian_places,
+            levels=levels,
+            gradient=self._calls["grad_f"].results[1].copy(),
+            in_objective=self._in_objective,
+            jacobian=self._calls["jac_g"].results[1].copy(),
+            jacobian_rows=self._jacobian_places[0],
+            jacobian_columns=self._jacobian_places[1],
+            hessian=np.concatenate([hessian, hessian[self._off_diagonal]]),
+            hessian_rows=self._hessian_places[0],
+            hessian_columns=self._hessian_places[1],
         )

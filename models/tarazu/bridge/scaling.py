@@ -79,10 +79,9 @@ class Rescaler:
         """Whether the result may be called optimal."""
         return result.status in SOLVED and self._measure(result, _SMALL * self._small).overall <= 10 * self._tolerance
 
-    def are_alike(self, first: ProgramResult, second: ProgramResult) -> bool:
-        before, after = first.values[self._data.free], second.values[self._data.free]
-        same_values = (np.abs(after - before) <= self._tolerance * np.maximum(np.abs(after), self._small)).all()
-        return bool(same_values) and math.isclose(first.objective, second.objective, rel_tol=self._tolerance)
+    def was_needless(self, first: ProgramResult, improved: ProgramResult) -> bool:
+        """Whether the first result was as good as the improved one, but for the digits of values near zero."""
+        return self.accepts(first) and math.isclose(first.objective, improved.objective, rel_tol=self._tolerance / 10)
 
     def _measure(self, result: ProgramResult, least_sizes: Floats) -> Accuracy:
         return measure(self._data, result, self._program.derivatives(self._data, result), least_sizes)
