@@ -32,7 +32,10 @@ _LARGE_ABOVE = 2000
 """With more unknowns, IPOPT by itself is slow."""
 _MOST_SYSTEMS, _MOST_DERIVATIVES = 16, 1_000_000
 """Limits on the cache of systems. Each derivative of a path takes about 250 bytes."""
-_THREADS_FROM, _MOST_THREADS = 100_000, 4
+_LONG_PATH_ABOVE = 100_000
+"""With more derivatives, a path is evaluated on several threads."""
+_MOST_THREADS = 4
+_DERIVATIVES_AT_ONCE = 50_000
 _OPTIMISE_AFTER = 40
 """After so many evaluations, it pays to search a path's equations for common subexpressions."""
 
@@ -87,10 +90,9 @@ class EquationSystem:
         self.unknowns = int(self.free.sum()) + len(ties)
         self.equations = self.copies * translated.equations.size
         self.is_large = self.unknowns > _LARGE_ABOVE
-        repeats = len(self.free) // translated.size
-        self.lower = np.where(self.column < 0, -np.inf, np.tile(translated.lower, repeats))
-        self.upper = np.where(self.column < 0, np.inf, np.tile(translated.upper, repeats))
-        self._least_size = np.tile(translated.least_size, repeats)
+        is_given = self.column.reshape(-1, translated.size) < 0
+        self.lower = np.where(is_given, -np.inf, translated.lower).ravel()
+        self.upper = np.where(is_given, np.inf, translated.upper).ravel()
         self._list_derivatives()
         self._calls = 0
         self._call: BufferedFunction | MappedFunction
@@ -98,15 +100,31 @@ class EquationSystem:
         """What the solvers have set up for this system, such as IPOPT and orderings. It is kept for the next solve."""
 
     def _list_derivatives(self) -> None:
-        """Lists the Jacobian's entries: for each, its row, its value's position and its unknown."""
+        """Lists the Jacobian's entries in one copy: for each, its row, its symbol and that symbol's value."""
         translation = self.translated.equations
-        moves = self.column[self.slots].max(axis=0) >= 0
+        moves = (self.column >= 0)[self.slots].any(axis=0)
         self._entries = np.flatnonzero(moves[translation.columns])
-        first_row = np.arange(self.copies)[:, None] * translation.size
-        self.derivative_row: Ints = (first_row + translation.rows[self._entries]).ravel()
-        self.derivative_position: Ints = self.slots[:, translation.columns[self._entries]].ravel()
-        self._row_starts = np.flatnonzero(np.diff(self.derivative_row, prepend=-1))
-        self._rows_with_derivatives = self.derivative_row[self._row_starts]
+        self.entry_row: Ints = translation.rows[self._entries]
+        self.entry_symbol: Ints = translation.columns[self._entries]
+        self.entry_value: Ints = self.translated.source[self.entry_symbol]
+        self.derivative_count = self.copies * len(self._entries)
+        # A long path is scaled a few copies at a time, which stay in the cache. These lists serve every part.
+        self._copies_at_once = min(self.copies, max(1, _DERIVATIVES_AT_ONCE // max(len(self._entries), 1)))
+        self._first_rows, self._first_positions = self._rows_and_positions(self._copies_at_once)
+        self._row_starts = np.flatnonzero(np.diff(self._first_rows, prepend=-1))
+        self._rows_with_derivatives = self._first_rows[self._row_starts]
+
+    def _rows_and_positions(self, copies: int) -> tuple[Ints, Ints]:
+        first_row = np.arange(copies)[:, None] * self.translated.equations.size
+        return (first_row + self.entry_row).ravel(), self.slots[:copies, self.entry_symbol].ravel()
+
+    @property
+    def derivative_row(self) -> Ints:
+        return self._rows_and_positions(self.copies)[0]
+
+    @property
+    def derivative_position(self) -> Ints:
+        return self._rows_and_positions(self.copies)[1]
 
     @property
     def derivative_column(self) -> Ints:
@@ -115,7 +133,7 @@ class EquationSystem:
     @property
     def derivative_shift(self) -> Ints:
         """For each of one copy's entries, whether it is of last period (-1), this one or the next."""
-        return self.translated.shift[self.translated.equations.columns[self._entries]]
+        return self.translated.shift[self.entry_symbol]
 
     @property
     def functions(self) -> tuple[ca.Function, ca.Function]:
@@ -126,7 +144,7 @@ class EquationSystem:
         if self._calls == 0 or (self._calls == _OPTIMISE_AFTER and self.is_path):
             function = self.translated.derivatives(self._entries)
             if self.is_path:
-                threads = min(os.cpu_count() or 1, _MOST_THREADS) if len(self.derivative_row) > _THREADS_FROM else 1
+                threads = min(os.cpu_count() or 1, _MOST_THREADS) if self.derivative_count > _LONG_PATH_ABOVE else 1
                 self._call = MappedFunction(flattened(function, self._calls > 0), self.copies, threads)
             else:
                 self._call = BufferedFunction(function)
@@ -134,28 +152,41 @@ class EquationSystem:
         return self._call.borrowed(symbols)
 
     def size_of(self, values: Floats) -> Floats:
-        return np.maximum(np.abs(values), self._least_size)
+        sizes = np.abs(values).reshape(-1, self.translated.size)
+        return np.maximum(sizes, self.translated.least_size, out=sizes).reshape(values.shape)
 
     def at(self, values: Floats, planned: Floats) -> Point:
         """Evaluates the equations. Tied values keep the pattern that they have in `planned`."""
-        step = self.size_of(values) * self.free
+        step = self.size_of(values)
+        step *= self.free
         for tie in self.ties:
             at = list(tie.positions)
-            step[at] = max(1.0, self._least_size[at].max()) if tie.by_points else planned[at]
+            least_size = self.translated.least_size.take(at, mode="wrap").max()
+            step[at] = max(1.0, least_size) if tie.by_points else planned[at]
         both = self._evaluate(values.take(self.slots)).reshape(self.copies, -1)
         rows = self.translated.equations.size
-        derivatives = step.take(self.derivative_position)
-        derivatives.reshape(self.copies, -1)[:] *= both[:, rows:]
-        largest = np.zeros(self.equations)
-        # Positive floats, and NaN above them, are ordered as their bits are, and integers compare twice as fast.
-        bits = np.abs(derivatives).view(np.int64)
-        largest[self._rows_with_derivatives] = np.maximum.reduceat(bits, self._row_starts).view(float)
-        row_scale = 1 / np.where((largest > 1e-300) & (largest < np.inf), largest, 1.0)
-        residuals = both[:, :rows].ravel() * row_scale
+        derivatives, row_scale = np.empty((self.copies, len(self._entries))), np.empty((self.copies, rows))
+        total_size = 0.0
+        for first in range(0, self.copies, self._copies_at_once):
+            # The last part is made up to size with earlier copies.
+            start = min(first, self.copies - self._copies_at_once)
+            part = slice(start, start + self._copies_at_once)
+            steps = step[start * self.translated.size :].take(self._first_positions)
+            scaled = np.multiply(
+                steps.reshape(self._copies_at_once, -1), both[part, rows:], out=derivatives[part]
+            ).ravel()
+            largest = np.zeros(self._copies_at_once * rows)
+            # Positive floats, and NaN above them, are ordered as their bits are, and integers compare twice as fast.
+            bits = np.abs(scaled).view(np.int64)
+            largest[self._rows_with_derivatives] = np.maximum.reduceat(bits, self._row_starts).view(float)
+            scale = 1 / np.where((largest > 1e-300) & (largest < np.inf), largest, 1.0)
+            scaled *= scale.take(self._first_rows)
+            row_scale[part] = scale.reshape(-1, rows)
+            total_size += largest.sum()
+        residuals = (both[:, :rows] * row_scale).ravel()
         error = float(np.abs(residuals).max())
-        is_finite = math.isfinite(error + largest.sum())
-        derivatives *= row_scale.take(self.derivative_row)
-        return Point(values, step, row_scale, residuals, derivatives, error if is_finite else math.inf)
+        error = error if math.isfinite(error + total_size) else math.inf
+        return Point(values, step, row_scale.ravel(), residuals, derivatives.ravel(), error)
 
     def scaled_like(self, point: Point, values: Floats) -> Point:
         """Evaluates the equations, and keeps the scaling of `point`."""
@@ -168,12 +199,22 @@ class EquationSystem:
         )
 
     def moved(self, point: Point, move: Floats) -> Floats:
-        return point.values + point.step * move[self.column]
+        values = move.take(self.column)
+        values *= point.step
+        values += point.values
+        return values
 
     def moved_onto_bounds(self, point: Point, move: Floats) -> Floats:
         """Like `moved`, but a value within rounding of its lower bound, such as zero hours, is put on it."""
         values = self.moved(point, move)
-        return np.where(np.abs(values - self.lower) < 1e-10 * point.step, self.lower, values)
+        bounded = self._bounded_below
+        on_bound = bounded[np.abs(values[bounded] - self.lower[bounded]) < 1e-10 * point.step[bounded]]
+        values[on_bound] = self.lower[on_bound]
+        return values
+
+    @cached_property
+    def _bounded_below(self) -> Ints:
+        return np.flatnonzero(self.lower > -np.inf)
 
     def move_bounds(self, point: Point, bounded: bool) -> tuple[Floats, Floats]:
         """The scaled moves that keep the values within their bounds, or no limits at all."""
@@ -216,24 +257,56 @@ class JacobianPattern:
     """
 
     def __init__(self, system: EquationSystem) -> None:
-        columns = system.derivative_column
-        self.kept: Ints = np.flatnonzero(columns >= 0)
-        # The derivatives come row by row, so sorting by column is enough.
-        order = np.argsort(columns[self.kept].astype(np.min_scalar_type(system.unknowns)), kind="stable")
-        in_order = self.kept[order]
-        rows, columns = system.derivative_row[in_order], columns[in_order]
-        is_new = np.ones(len(order), dtype=bool)
-        is_new[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])
-        self.place: Ints = np.empty_like(order)
-        self.place[order] = np.cumsum(is_new) - 1
-        self.columns, self.rows = columns[is_new], rows[is_new]
-        self.starts: Ints = np.searchsorted(self.columns, np.arange(system.unknowns + 1))
-        self._first, self._further = in_order[is_new], order[~is_new]
+        is_long_path = system.is_path and system.derivative_count > _LONG_PATH_ABOVE and not system.ties
+        by_column = _path_by_column if is_long_path else _sorted_by_column
+        derivatives, rows, columns = by_column(system)
+        self._is_first = np.ones(len(rows), dtype=bool)
+        self._is_first[1:] = (rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])
+        self._derivatives = derivatives
+        self._shares_places = not self._is_first.all()
+        if self._shares_places:
+            rows, columns = rows[self._is_first], columns[self._is_first]
+        self.rows, self.columns = rows, columns
+        self.starts: Ints = np.searchsorted(columns, np.arange(system.unknowns + 1, dtype=columns.dtype))
+
+    @cached_property
+    def kept(self) -> Ints:
+        """The derivatives that are by an unknown, in their own order."""
+        return np.sort(self._derivatives)
+
+    @cached_property
+    def place(self) -> Ints:
+        """The entry to which each of the kept derivatives belongs."""
+        return (np.cumsum(self._is_first) - 1)[np.argsort(self._derivatives)]
 
     def entries(self, point: Point) -> Floats:
-        entries = point.derivatives.take(self._first)
-        np.add.at(entries, self.place[self._further], point.derivatives[self.kept[self._further]])
-        return entries
+        in_order = point.derivatives[self._derivatives]
+        return np.add.reduceat(in_order, np.flatnonzero(self._is_first)) if self._shares_places else in_order
+
+
+def _sorted_by_column(system: EquationSystem) -> tuple[Ints, Ints, Ints]:
+    """The derivatives that are by an unknown, with their rows and columns, in the order of the columns."""
+    columns = system.derivative_column
+    kept = np.flatnonzero(columns >= 0)
+    # The derivatives come row by row, so sorting by column is enough.
+    in_order = kept[np.argsort(columns[kept].astype(np.min_scalar_type(system.unknowns)), kind="stable")]
+    return in_order, system.derivative_row[in_order], columns[in_order]
+
+
+def _path_by_column(system: EquationSystem) -> tuple[Ints, Ints, Ints]:
+    """The same for a path, in which every period's columns have one order. That spares a long sort, and its memory."""
+    order = np.lexsort((system.entry_row, -system.derivative_shift, system.entry_value))
+    shift, rows, values = system.derivative_shift[order], system.entry_row[order], system.entry_value[order]
+    parts = np.empty((3, system.derivative_count), dtype=np.int32 if system.derivative_count < 2**31 else np.int64)
+    count = 0
+    for period, column_of_value in enumerate(system.column.reshape(system.copies + 2, -1)):
+        copy, columns = period - 1 - shift, column_of_value[values]
+        exists = (columns >= 0) & (copy >= 0) & (copy < system.copies)
+        first, count = count, count + np.count_nonzero(exists)
+        parts[0, first:count] = (copy * len(order) + order)[exists]
+        parts[1, first:count] = (copy * system.translated.equations.size + rows)[exists]
+        parts[2, first:count] = columns[exists]
+    return parts[0, :count], parts[1, :count], parts[2, :count]
 
 
 class EquationSystemCache:
@@ -250,8 +323,7 @@ class EquationSystemCache:
         key = (unknown.shape, unknown.tobytes(), tuple(ties))
         if key not in self._systems:
             while len(self._systems) >= _MOST_SYSTEMS or (
-                unknown.ndim == 2
-                and sum(len(kept.derivative_row) for kept in self._systems.values()) > _MOST_DERIVATIVES
+                unknown.ndim == 2 and sum(kept.derivative_count for kept in self._systems.values()) > _MOST_DERIVATIVES
             ):
                 # A system's tools refer back to it, so its memory would otherwise wait for the garbage collector.
                 self._systems.pop(next(iter(self._systems))).tools.clear()

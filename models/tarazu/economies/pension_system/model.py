@@ -100,15 +100,21 @@ def _total(m: ConcreteModel, amounts: Mapping[Person, Term]) -> Term:
 
 
 def _add_earnings(m: ConcreteModel, structure: Structure) -> None:
+    # A term that is built once, outside a rule, is also evaluated only once in a total over ages.
+    felt_as_tax = m.contribution_rate * m.insured_wage_share * (1 - m.contribution_link)
+    net_wage = {
+        g: m.group_wage[g] * (1 - m.income_tax) * (1 - felt_as_tax * m.coverage[g]) * m.wage / (1 + m.consumption_tax)
+        for g in m.groups
+    }
+
     @m.Expression(m.groups, m.working_ages, doc="People work more as the net wage buys more utility.")
     def hours(m: ConcreteModel, g: str, a: int) -> Term:
-        taxed = m.contribution_rate * m.coverage[g] * m.insured_wage_share * (1 - m.contribution_link)
-        reward = m.wage * m.group_wage[g] * (1 - m.income_tax) * (1 - taxed) / (1 + m.consumption_tax) * m.experience[a]
+        reward = net_wage[g] * m.experience[a]
         return exp(m.hours_elasticity * (log(reward) - m.risk_aversion * log(m.consumption[g, a])))
 
     @m.Expression(m.groups, m.working_ages, doc="The earnings of someone in work.")
     def earnings(m: ConcreteModel, g: str, a: int) -> Term:
-        return m.wage * m.group_wage[g] * m.experience[a] * m.hours[g, a]
+        return m.group_wage[g] * m.experience[a] * m.wage * m.hours[g, a]
 
     @m.Expression(m.groups, m.working_ages, doc="A share of earnings is declared to the fund, up to any ceiling.")
     def declared_earnings(m: ConcreteModel, g: str, a: int) -> Term:
@@ -125,6 +131,8 @@ def _add_earnings(m: ConcreteModel, structure: Structure) -> None:
 
 def _add_scheme(m: ConcreteModel, structure: Structure) -> None:
     growth = 1 + m.productivity_growth
+    log_wage_growth = log(growth * m.wage / m.lag.wage)
+    scale = m.benefit_scale * (1 + m.other_benefits)
     insured = {(g, a): m.coverage[g] * m.in_work[g, a] * m.declared_earnings[g, a] for g, a in m.declared_earnings}
     m.insured_earnings = Expression(expr=_total(m, insured), doc="All the earnings on which contributions are due.")
 
@@ -140,8 +148,7 @@ def _add_scheme(m: ConcreteModel, structure: Structure) -> None:
             return 0
         retired = 1 - m.group_works[g, a]
         link = m.valorisation * m.group_works[g, a] + m.indexation * retired
-        rise = exp(link * log(growth * m.wage / m.lag.wage)) * (1 - m.erosion * retired)
-        return m.lag.reference_earnings[g, a - 1] / growth * rise
+        return (1 - m.erosion * retired) / growth * exp(link * log_wage_growth) * m.lag.reference_earnings[g, a - 1]
 
     @m.Constraint(
         m.groups, m.ages, doc="Reference earnings are last year's, uprated, and move toward this year's earnings."
@@ -162,7 +169,7 @@ def _add_scheme(m: ConcreteModel, structure: Structure) -> None:
 
     @m.Expression(m.groups, m.ages, doc="Retirees get the benefit, with a loading for survivors and the disabled.")
     def pension(m: ConcreteModel, g: str, a: int) -> Term:
-        return m.benefit_scale * (1 + m.other_benefits) * (1 - m.group_works[g, a]) * m.benefit[g, a]
+        return scale * (1 - m.group_works[g, a]) * m.benefit[g, a]
 
     @m.Constraint(doc="Pensions, without the basic one, as a share of output.")
     def spending_total(m: ConcreteModel) -> Relation:

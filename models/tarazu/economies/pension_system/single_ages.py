@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tarazu.support.arrays import Floats
+from tarazu.support.arrays import Floats, Ints
 from tarazu.support.messages import Note, Severity
 from tarazu.tables.age_labels import OLDEST, AgeGroup
 from tarazu.tables.by_age import ByYearAndGroup
@@ -28,11 +28,33 @@ _CENTENARIANS = AgeGroup(100, 104)
 
 def split_groups(boundaries: Sequence[int], totals: Sequence[float]) -> Floats:
     """Splits the totals between these ages into single ages, by a monotone spline through their cumulated sum."""
-    # SciPy is slow to import, and most runs never come here.
-    from scipy.interpolate import PchipInterpolator
+    widths = np.diff(boundaries)
+    per_age = np.array(totals) / widths
+    slopes = _monotone_slopes(widths, per_age)
+    by_age = []
+    for width, mean, first_slope, last_slope in zip(widths, per_age, slopes[:-1], slopes[1:]):
+        part = np.arange(width + 1) / width
+        bend = part * (1 - part) * ((first_slope - mean) * (1 - part) - (last_slope - mean) * part)
+        by_age.append(mean + width * np.diff(bend))
+    return np.maximum(np.concatenate(by_age), 0)
 
-    younger_than = PchipInterpolator(boundaries, np.cumsum([0, *totals]))
-    return np.maximum(np.diff(younger_than(range(boundaries[0], boundaries[-1] + 1))), 0)
+
+def _monotone_slopes(widths: Ints, secants: Floats) -> Floats:
+    """The slopes of PCHIP at the boundaries, for secants that are not negative.
+
+    SciPy has this spline, and a test compares the two. To import it would add a quarter to the time of a whole run.
+    """
+    if len(secants) == 1:
+        return np.repeat(secants, 2)
+    before, after = 2 * widths[1:] + widths[:-1], widths[1:] + 2 * widths[:-1]
+    with np.errstate(divide="ignore"):
+        harmonic_means = (before + after) / (before / secants[:-1] + after / secants[1:])
+
+    def at_end(end: int, inner: int) -> float:
+        slope = max(secants[end] + (secants[end] - secants[inner]) * widths[end] / (widths[end] + widths[inner]), 0)
+        return float(slope)
+
+    return np.array([at_end(0, 1), *harmonic_means, at_end(-1, -2)])
 
 
 def people_by_year(counts: ByYearAndGroup) -> ByYear:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystemCache, Tie
-from tarazu.solve.newton.schur import SchurSolver
+from tarazu.solve.newton.schur import RecyclingGmres
 from tarazu.solve.solver import Solution, Solver
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Flags, Floats, Ints
@@ -52,8 +52,8 @@ def solve_path(
     # The paths of a script's loop are alike, so earlier ones give a guess. In a study, no run may depend on another.
     earlier = [] if solver.in_bulk or stacked else system.tools.setdefault(solve_path, [])
     if solver.in_bulk:
-        for schur_solver in systems.tools(SchurSolver):
-            schur_solver.forget()
+        for gmres in systems.tools(RecyclingGmres):
+            gmres.forget()
     solved = solver.solve(system, start, known, _guess_from(earlier, start, inner))
     earlier[:] = [*earlier[-2:], (start, solved.values - start)]
     return solved

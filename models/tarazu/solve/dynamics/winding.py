@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem, Point
+from tarazu.solve.newton.cohort_chains import CohortChains
 from tarazu.solve.newton.schur import CORNER, FROM_BLOCKS, TO_BLOCKS, Partition
 from tarazu.support.arrays import Floats
 
@@ -18,12 +19,14 @@ _FIRST_POINTS, _MOST_HALVINGS, _LONGEST_TURN = 129, 30, 0.5
 _AT_ONCE = 50_000
 
 
-def large_partition(system: EquationSystem) -> Partition | None:
-    return Partition.of(system) if system.unknowns > _LARGE_ABOVE else None
+def large_partition(system: EquationSystem) -> CohortChains | Partition | None:
+    return (CohortChains.of(system) or Partition.of(system)) if system.unknowns > _LARGE_ABOVE else None
 
 
-def determinant_phases(system: EquationSystem, partition: Partition, point: Point, z: Any) -> Any:
+def determinant_phases(system: EquationSystem, partition: CohortChains | Partition, point: Point, z: Any) -> Any:
     """The determinant over its modulus, at each z, up to one sign for all."""
+    if isinstance(partition, CohortChains):
+        return partition.determinant_phases(system, point, z)
     pattern = system.pattern
     by_shift = np.zeros((3, len(pattern.rows)))
     np.add.at(by_shift, (system.derivative_shift[pattern.kept] + 1, pattern.place), point.derivatives[pattern.kept])
@@ -56,7 +59,9 @@ def _phases(partition: Partition, entries: Any) -> Any:
 
 
 @np.errstate(all="ignore")
-def roots_too_many(system: EquationSystem, partition: Partition, steady: Floats, radius: float) -> int | None:
+def roots_too_many(
+    system: EquationSystem, partition: CohortChains | Partition, steady: Floats, radius: float
+) -> int | None:
     """How many more stable roots there are than one stable path needs, or None if a root lies on the circle."""
     point, angles = system.at(steady, steady), np.linspace(0, np.pi, _FIRST_POINTS)
     found = determinant_phases(system, partition, point, radius * np.exp(1j * angles))

@@ -1,5 +1,6 @@
 """The IPOPT inside the CasADi wheel."""
 
+import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -86,6 +87,8 @@ class EmbeddedIpopt:
         # CasADi would turn a Ctrl-C into an error of its own.
         with uninterrupted(even_if_fatal=False):
             move = self._solve(np.zeros(system.unknowns), data, lower, upper, residuals, residuals)
+        if self._callbacks:
+            del self._callbacks.start
         report = self._solve.stats()
         status = report.get("return_status", "Unknown")
         return IpoptResult(move, status in SOLVED, status, report.get("iter_count", 0))
@@ -132,8 +135,10 @@ class _Callbacks:
         self._system, pattern = system, system.pattern
         column = ca.Sparsity.dense(system.equations)
         shape = sparsity(system.equations, pattern.starts, pattern.rows)
-        self._residuals = _NumpyFunction(system.unknowns, [column], lambda move: [self._at(move).residuals])
-        self._both = _NumpyFunction(system.unknowns, [column, shape], self._with_jacobian)
+        # If the functions kept this object alive, a path's memory would have to wait for the garbage collector.
+        owner = weakref.proxy(self)
+        self._residuals = _NumpyFunction(system.unknowns, [column], lambda move: [owner._at(move).residuals])
+        self._both = _NumpyFunction(system.unknowns, [column, shape], lambda move: owner._with_jacobian(move))
 
     def nlp(self) -> tuple[dict[str, ca.MX], dict[str, ca.Function]]:
         move, nothing = ca.MX.sym("move", self._system.unknowns), ca.MX.sym("nothing", 0)

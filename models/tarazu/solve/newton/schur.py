@@ -17,11 +17,11 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.solve.equation_system import EquationSystem
+from tarazu.solve.equation_system import EquationSystem, Point
+from tarazu.solve.newton.cohort_chains import BORDER_ABOVE
 from tarazu.solve.newton.factorisations import probe, scipy_sparse
 from tarazu.support.arrays import Flags, Floats, Ints
 
-_BORDER_ABOVE = 20
 _WIDEST_BAND, _WIDEST_BORDER = 40, 0.25
 _MOST_ITERATIONS, _MOST_KEPT = 400, 12
 _LARGEST_INVERSE = 1e4
@@ -72,9 +72,9 @@ class Partition:
         if cls not in system.tools:
             pattern, period = system.pattern, system.translated.equations.size
             partition = None
-            if period > 3 * _BORDER_ABOVE:
+            if period > 3 * BORDER_ABOVE:
                 rows, columns = (
-                    np.bincount(side, minlength=system.unknowns) > _BORDER_ABOVE
+                    np.bincount(side, minlength=system.unknowns) > BORDER_ABOVE
                     for side in (pattern.rows, pattern.columns)
                 )
                 scalar_rows, scalar_values = system.translated.stand_alone()
@@ -115,21 +115,16 @@ class SchurSolver:
     def __init__(self, system: EquationSystem, partition: Partition) -> None:
         self._partition = partition
         self._parts = [_SparsePart(partition, part) for part in (TO_BLOCKS, FROM_BLOCKS, CORNER)]
-        pattern = system.pattern
+        self._pattern = pattern = system.pattern
         is_now = np.zeros(len(pattern.rows))
         is_now[pattern.place[np.tile(system.derivative_shift == 0, system.copies)[pattern.kept]]] = 1
         self._same_period = _SparsePart(partition, CORNER).filled(is_now)
-        self._recycled: deque[tuple[Any, Any]] = deque(maxlen=_MOST_KEPT)
-        """Krylov subspaces of earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
+        self._gmres = RecyclingGmres.of(system)
 
-    def forget(self) -> None:
-        """Drops the recycled subspaces, so that a result's last digits do not depend on what was solved before."""
-        self._recycled.clear()
-
-    def factorised(self, entries: Floats) -> Callable[[Floats, float], Floats]:
+    def factorised(self, point: Point) -> Callable[[Floats, float], Floats]:
         from scipy.linalg import lapack
 
-        partition = self._partition
+        partition, entries = self._partition, self._pattern.entries(point)
         band = np.zeros(partition.inner * partition.height)
         band[partition.band_places] = entries[partition.in_band]
         band, pivots, failed = lapack.dgbtrf(
@@ -146,23 +141,10 @@ class SchurSolver:
         def complement(border: Floats) -> Floats:
             return corner @ border - from_blocks @ solve_band(to_blocks @ border)
 
-        def precondition(right: Floats) -> Floats:
-            found, right = np.zeros(len(right), np.float32), right.astype(np.float32)
-            for sides, solutions in reversed(self._recycled):
-                along = sides @ right
-                found, right = found + along @ solutions, right - along @ sides
-            return found + solve_corner(right.astype(float))
-
         def solve(right: Floats, tolerance: float) -> Floats:
             of_blocks, of_border = np.split(right[partition.rows], [partition.inner])
             of_border = of_border - from_blocks @ solve_band(of_blocks)
-            try:
-                border = _gmres(complement, precondition, of_border, tolerance, self._recycled)
-            except np.linalg.LinAlgError:
-                if not self._recycled:
-                    raise
-                self.forget()
-                border = _gmres(complement, precondition, of_border, tolerance, self._recycled)
+            border = self._gmres.solve(complement, solve_corner, of_border, tolerance)
             solved = np.empty_like(right)
             solved[partition.columns] = np.concatenate([solve_band(of_blocks - to_blocks @ border), border])
             return solved
@@ -177,6 +159,38 @@ def _bounded_inverse(matrix: Any) -> LinearMap | None:
     except RuntimeError:
         return None
     return solve if np.abs(solve(probe(matrix.shape[0]))).max() < _LARGEST_INVERSE else None
+
+
+class RecyclingGmres:
+    """Solves with the Schur complement. What it learnt from earlier solves of the same system guides the later ones."""
+
+    def __init__(self) -> None:
+        self._recycled: deque[tuple[Any, Any]] = deque(maxlen=_MOST_KEPT)
+        """Krylov subspaces of earlier solves: orthonormal right-hand sides of the complement, and their solutions."""
+
+    @classmethod
+    def of(cls, system: EquationSystem) -> "RecyclingGmres":
+        return system.tools.setdefault(cls, cls())
+
+    def forget(self) -> None:
+        """Drops the recycled subspaces, so that a result's last digits do not depend on what was solved before."""
+        self._recycled.clear()
+
+    def solve(self, complement: LinearMap, solve_corner: LinearMap, right: Floats, tolerance: float) -> Floats:
+        def precondition(right: Floats) -> Floats:
+            found, right = np.zeros(len(right), np.float32), right.astype(np.float32)
+            for sides, solutions in reversed(self._recycled):
+                along = sides @ right
+                found, right = found + along @ solutions, right - along @ sides
+            return found + solve_corner(right.astype(float))
+
+        try:
+            return _gmres(complement, precondition, right, tolerance, self._recycled)
+        except np.linalg.LinAlgError:
+            if not self._recycled:
+                raise
+            self.forget()
+            return _gmres(complement, precondition, right, tolerance, self._recycled)
 
 
 def _gmres(

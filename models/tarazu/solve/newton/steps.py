@@ -1,5 +1,6 @@
 """Newton steps. Factorising the Jacobian for a step also shows whether it is singular, which IPOPT does not."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -7,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem, Point
+from tarazu.solve.newton.chain_solver import ChainSolver
+from tarazu.solve.newton.cohort_chains import CohortChains
 from tarazu.solve.newton.factorisations import BlockTridiagonalLu, SparseLu, forcing_tolerance, probe, scipy_sparse
 from tarazu.solve.newton.schur import Partition, SchurSolver
 from tarazu.support.arrays import Floats
@@ -45,7 +48,8 @@ def sparse_jacobian(system: EquationSystem, point: Point) -> Any:
 
 def is_beyond_factorising(system: EquationSystem) -> bool:
     """Whether only the Schur complement can solve with this Jacobian in a reasonable time."""
-    return system.is_path and system.translated.equations.size > _LARGEST_BLOCK and Partition.of(system) is not None
+    is_large_path = system.is_path and system.translated.equations.size > _LARGEST_BLOCK
+    return is_large_path and (CohortChains.of(system) or Partition.of(system)) is not None
 
 
 def newton_step(system: EquationSystem, point: Point, residuals: Floats, test_rank: bool = True) -> NewtonStep:
@@ -54,11 +58,11 @@ def newton_step(system: EquationSystem, point: Point, residuals: Floats, test_ra
     The quickest method that suits the Jacobian is tried first. If its pivots were poor, SuperLU decides.
     """
     singular = NewtonStep(np.zeros(system.unknowns), np.inf)
-    if system.is_path and (partition := Partition.of(system)):
+    for solver in _schur_solvers(system) if system.is_path else ():
         with suppress(np.linalg.LinAlgError):
-            return _by_schur_complement(system, partition, point, residuals, test_rank)
-        if is_beyond_factorising(system):
-            return singular
+            return _by_schur_complement(system, solver, point, residuals, test_rank)
+    if is_beyond_factorising(system):
+        return singular
     method = BlockTridiagonalLu if system.is_path else SparseLu
     if method not in system.tools:
         system.tools[method] = method(system)
@@ -77,12 +81,25 @@ def newton_step(system: EquationSystem, point: Point, residuals: Floats, test_ra
     return NewtonStep(move, float(np.abs(probed).max()))
 
 
+def _schur_solvers(system: EquationSystem) -> Iterator[ChainSolver | SchurSolver]:
+    """Those that suit a path, the quicker first. The general one is set up only if it is needed."""
+    if ChainSolver not in system.tools:
+        system.tools[ChainSolver] = None
+        if chains := CohortChains.of(system):
+            with suppress(np.linalg.LinAlgError):
+                system.tools[ChainSolver] = ChainSolver(system, chains)
+    if system.tools[ChainSolver]:
+        yield system.tools[ChainSolver]
+    if partition := Partition.of(system):
+        if SchurSolver not in system.tools:
+            system.tools[SchurSolver] = SchurSolver(system, partition)
+        yield system.tools[SchurSolver]
+
+
 def _by_schur_complement(
-    system: EquationSystem, partition: Partition, point: Point, residuals: Floats, test_rank: bool
+    system: EquationSystem, solver: ChainSolver | SchurSolver, point: Point, residuals: Floats, test_rank: bool
 ) -> NewtonStep:
-    if SchurSolver not in system.tools:
-        system.tools[SchurSolver] = SchurSolver(system, partition)
-    solve = system.tools[SchurSolver].factorised(system.pattern.entries(point))
+    solve = solver.factorised(point)
     move = solve(-residuals, forcing_tolerance(residuals))
     inverse_norm = float(np.abs(solve(probe(system.unknowns), 1e-3)).max()) if test_rank else 0.0
     limit = _SINGULAR_ABOVE if is_beyond_factorising(system) else _TRUSTED_BELOW
