@@ -210,6 +210,10 @@ def _block(
     cells = {column: [grid.cell(row, column) for row in body] for column in span}
     worded = [column for column in span if _is_mostly_words(cells[column])]
     numeric = [column for column in span if column not in worded and any(map(_is_number, cells[column]))]
+    codes = [[grid.text(row, column) for row in body] for column in labels]
+    if len(numeric) > 2 and len(body) > 4 and _are_codes([grid.text(row, numeric[-1]) for row in body], codes):
+        # A wide table repeats its rows' numbers at its right edge.
+        numeric.pop()
     heads = [row for row in above if len(set(texts[row].values()) - {""}) > 1]
     heads = heads or [row for row in above if any(texts[row].values())][-1:]
     if not heads or not numeric:

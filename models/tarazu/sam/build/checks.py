@@ -22,6 +22,7 @@ _MOST_REVISION = 0.03
 """A make table that is further from the use table than this share of output is not of the same accounts."""
 _PRINTED_WITHIN = 0.01
 _CONFIRMS = Message("it agrees with the rows that were read")
+CONTRADICTS = Message("it contradicts what was read")
 _REVISED = Message(
     "The make table differs from the use table by {share:.1%} of output. The use table agrees with its own "
     "totals, so the make table was scaled to it. GDP is the use table's."
@@ -61,15 +62,33 @@ def _explains(printed: Floats, always: Floats, optional: Sequence[Floats]) -> bo
     )
 
 
+def _printed_rows(reading: TableReading, stated: Stated) -> list[AccountLine]:
+    """The rows of the use table that were left out, and so can test the others."""
+    rows = set(reading.use.rows) - set(stated)
+    left_out = [line for line in reading.lines if line.part is Part.NONE and line.heading in rows]
+    return [line for line in left_out if line.values[reading.industry_at].any()]
+
+
+def _printed_value_added(reading: TableReading, stated: Stated) -> list[AccountLine]:
+    return [line for line in _printed_rows(reading, stated) if suggested_kinds(line.heading)[:1] == (Kind.VALUE_ADDED,)]
+
+
+def settle_by_value_added(reading: TableReading, stated: Stated) -> None:
+    """A row that is part of the printed value added is no import, though its heading may speak of imports."""
+    totals = [line.values[reading.industry_at] for line in _printed_value_added(reading, stated)]
+    for line in reading.having(Part.INPUT, ROWS_OF_IMPORTS):
+        own = line.values[reading.industry_at]
+        with_it = reading.by_industry(EARNINGS | ON_PRODUCTION) + own
+        is_inside = any(size(total - with_it) < 0.2 * size(own) for total in totals)
+        if is_inside and line.heading not in stated and line.why is not UNCLEAR:
+            line.kind, line.why = Kind.PRODUCTION_TAX, BY_SUMS
+
+
 def check_against_totals(reading: TableReading, stated: Stated) -> None:
-    """Compares the rows that were read with the printed value added and output of each industry."""
+    """Compares what was read with the printed value added, output and intermediate use."""
     if reading.has_wide_gaps or any(line.why is UNCLEAR for line in reading.lines):
         return
     industries = reading.industry_at
-    rows = set(reading.use.rows) - set(stated)
-    printed = [line for line in reading.lines if line.part is Part.NONE and line.heading in rows]
-    printed = [line for line in printed if line.values[industries].any()]
-    value_added = [line for line in printed if suggested_kinds(line.heading)[:1] == (Kind.VALUE_ADDED,)]
 
     def agrees_with_incomes(total: AccountLine) -> bool:
         optional = [line.values[industries] for line in reading.having(Part.INPUT, ON_PRODUCTION | ON_PRODUCTS)][:8]
@@ -77,43 +96,57 @@ def check_against_totals(reading: TableReading, stated: Stated) -> None:
             optional += [-line.values[industries] for line in reading.having(Part.INPUT, {Kind.CAPITAL})][:3]
         return _explains(total.values[industries], reading.by_industry(EARNINGS), optional)
 
-    for line in reading.having(Part.INPUT, ROWS_OF_IMPORTS):
-        # A row that is part of value added is no import, though its heading may speak of imports.
-        with_it = reading.by_industry(EARNINGS | ON_PRODUCTION) + line.values[industries]
-        is_inside = any(agree(total.values[industries], with_it, 1e-4) for total in value_added)
-        if is_inside and line.heading not in stated and size(line.values[industries]) > 1e-3 * size(with_it):
-            line.kind, line.why = Kind.PRODUCTION_TAX, BY_SUMS
-    _require_one(
-        reading,
-        value_added,
-        [line for line in value_added if agrees_with_incomes(line)],
-        reading.by_industry(EARNINGS | ON_PRODUCTION),
-    )
+    value_added = _printed_value_added(reading, stated)
+    incomes = reading.by_industry(EARNINGS | ON_PRODUCTION)
+    _require_one(reading, value_added, list(filter(agrees_with_incomes, value_added)), incomes)
 
-    outputs = [line for line in printed if is_output(line.heading)]
+    outputs = [line for line in _printed_rows(reading, stated) if is_output(line.heading)]
     optional = [-line.values[industries] for line in reading.having(Part.INPUT, SUPPLY_SIDE | ROWS_OF_IMPORTS)][:8]
     agreeing = [line for line in outputs if _explains(line.values[industries], reading.costs(), optional)]
     _require_one(reading, outputs, agreeing, reading.costs())
+    if reading.make is None and not reading.problems:
+        _check_own_use(reading, stated)
+
+
+def _check_own_use(reading: TableReading, stated: Stated) -> None:
+    """A wrong cell on the diagonal of a symmetric table leaves it balanced. Only the printed totals show it."""
+    rows, count = set(reading.use.rows), len(reading.industry_at)
+    of_rows = [reading.intermediate.sum(axis=0), reading.costs()]
+    of_columns = [reading.intermediate.sum(axis=1), reading.home_output_used()]
+    for line in reading.lines:
+        if line.kind is not Kind.TOTAL or line.heading in stated:
+            continue
+        printed = line.values[reading.industry_at] if line.heading in rows else line.values[:count]
+        for sums in of_rows if line.heading in rows else of_columns:
+            misses = np.abs(printed - sums[:count])
+            others = misses.sum() - misses.max()
+            is_lone = count > 2 and others < min(0.02 * misses.max(), _PRINTED_WITHIN * size(printed))
+            if is_lone and misses.max() > max(1e-3 * size(reading.costs()), 4 * last_digit(reading.flows)):
+                _refuse_total(reading, line, printed, sums[:count])
+                return
 
 
 def _require_one(reading: TableReading, totals: list[AccountLine], agreeing: list[AccountLine], sums: Floats) -> None:
     for line in agreeing:
         line.kind, line.why = Kind.TOTAL, _CONFIRMS
     if totals and not agreeing:
-        printed = totals[0].values[reading.industry_at]
-        worst = int(np.abs(printed - sums).argmax())
-        totals[0].why = UNCLEAR
-        reading.problems.append(
-            Message(
-                '{place}: "{heading}" is {printed} for {industry}, but the rows that were read add up to {read}. '
-                "Correct the table or the kind of a row. If this row is no such total, give it the kind skip.",
-                place=totals[0].heading.place,
-                heading=totals[0].heading.name,
-                printed=amount(printed[worst]),
-                industry=reading.industries[worst].name,
-                read=amount(sums[worst]),
-            )
+        _refuse_total(reading, totals[0], totals[0].values[reading.industry_at], sums)
+
+
+def _refuse_total(reading: TableReading, total: AccountLine, printed: Floats, sums: Floats) -> None:
+    worst = int(np.abs(printed - sums).argmax())
+    total.why = CONTRADICTS
+    reading.problems.append(
+        Message(
+            '{place}: "{heading}" is {printed} for {industry}, but what was read adds up to {read}. Correct the '
+            "table, or the kind of a row or a column. If this is no such total, give it the kind skip.",
+            place=total.heading.place,
+            heading=total.heading.name,
+            printed=amount(printed[worst]),
+            industry=reading.industries[worst].name,
+            read=amount(sums[worst]),
         )
+    )
 
 
 def judge_gaps(reading: TableReading, accept_gaps: bool) -> None:
@@ -164,10 +197,10 @@ def _scale_make_table(reading: TableReading) -> bool:
 
 def _require_an_economy(reading: TableReading) -> None:
     homes = reading.having(Part.FINAL_USE, {Kind.HOUSEHOLD}) or reading.having(Part.FINAL_USE, {Kind.NPISH})
-    if not homes or min(line.values.sum() for line in homes) <= 0:
+    if sum(line.values.sum() for line in homes) <= 0:
         reading.problems.append(
             Message(
-                "{place}: no column of household consumption was found, or one adds up to zero or less. Give that "
+                "{place}: no column of household consumption was found, or it adds up to zero or less. Give that "
                 "column the kind household.",
                 place=reading.use.place,
             )

@@ -1,5 +1,6 @@
 """Choosing the tables to build from, among all that the files hold: those that add up."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,11 +8,11 @@ from functools import reduce
 
 from tarazu.sam.build.block import NumberBlock
 from tarazu.sam.build.core import Stated, earning_rows, find_core
-from tarazu.sam.build.joining import JoinedTable, joined_in_turn, match, share_among
-from tarazu.sam.build.kinds import EARNINGS, ON_PRODUCTION, Kind
+from tarazu.sam.build.joining import JoinedTable, joined_in_turn, share_among
+from tarazu.sam.build.kinds import EARNINGS, ON_PRODUCTION, ROWS_OF_IMPORTS, Kind
 from tarazu.sam.build.layout import TableKind
 from tarazu.sam.build.settling import read_tables
-from tarazu.sam.build.sums import agree, size
+from tarazu.sam.build.sums import size
 from tarazu.sam.build.table_reading import Part, TableReading
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -63,60 +64,38 @@ class TableChooser:
         use = reduce(JoinedTable.joined_with, having(TableKind.USE))
         supplies = having(TableKind.SUPPLY) + [table.turned() for table in having(TableKind.MAKE)]
         supply = reduce(JoinedTable.joined_with, supplies) if supplies else None
-        choice = self._read(use, supply)
-        for imports in having(TableKind.IMPORTS):
-            choice = self._with_imports(choice, imports) or replace(
-                choice,
-                problems=choice.problems
-                or [
-                    Message(
-                        "{place} does not add up to the use table's row of imports. Give it the kind skip.",
-                        place=imports.place,
-                    )
-                ],
-            )
+        choice = self._read(reduce(JoinedTable.with_rows_of, having(TableKind.IMPORTS), use), supply)
         return replace(choice, tables={block: kind for block, kind in tables.items() if kind is not TableKind.SKIP})
 
     def among(self, blocks: Sequence[NumberBlock], use_blocks: Sequence[NumberBlock] | None) -> Choice:
         """Tries each table that has value added, alone and with each supply table. `use_blocks` are named as use."""
         firsts = joined_in_turn(blocks)
         seconds = firsts if use_blocks is None else joined_in_turn(use_blocks)
-        uses = [table for table in seconds if earning_rows(table, self.stated)]
+        uses = self._use_tables(seconds)
         unnamed = [table for table in seconds if not _NAMED_AS_SUPPLY.search(table.blocks[0].sheet or "")]
-        others = [table for table in firsts if not uses or not self._is_use(table, uses)]
+        others = [table for table in firsts if table not in uses]
         choices: list[Choice] = []
         for use in uses or unnamed or seconds:
             if any(not choice.problems and set(use.blocks) <= set(choice.tables) for choice in choices):
                 continue
             supplies = [table for table in others if not set(table.blocks) & set(use.blocks)]
             choices += self._for_use_table(use, supplies, must_pair=use_blocks is not None, is_only=len(uses) == 1)
+        if all(choice.problems for choice in choices):
+            choices = [self._with_imports(choice, others) for choice in choices]
         sound = [choice for choice in choices if not choice.problems]
         if not sound:
             return min(choices, key=lambda choice: choice.misfit)
         # Supply and use tables say more than a symmetric table of the same economy.
-        best = min(sound, key=lambda choice: len(choice.tables) == 1)
-        for table in others:
-            if not set(table.blocks) & set(best.tables):
-                best = self._with_imports(best, table) or best
-        best.rivals = [
-            choice for choice in sound if abs(_value_added(choice) / _value_added(best) - 1) > _SAME_ECONOMY_WITHIN
-        ]
-        return best
+        best = self._with_imports(min(sound, key=lambda choice: not (choice.reading and choice.reading.supply)), others)
+        return replace(best, rivals=[choice for choice in sound if not _is_same_economy(choice, best)])
 
-    def _is_use(self, table: JoinedTable, uses: Sequence[JoinedTable]) -> bool:
-        """A supply table may seem to have value added, if a product has a name like "Capital goods"."""
-        return (
-            table in uses
-            and not _NAMED_AS_SUPPLY.search(table.blocks[0].sheet or "")
-            and all(
-                earning_rows(
-                    table,
-                    self.stated,
-                    [row for at, row in enumerate(use.rows) if at not in earning_rows(use, self.stated)],
-                )
-                for use in uses[:4]
-            )
-        )
+    def _use_tables(self, tables: Sequence[JoinedTable]) -> list[JoinedTable]:
+        """Those with value added. A make table may seem to have some, if an industry has a name like "Labour hire"."""
+        earning = {table: earning_rows(table, self.stated) for table in tables}
+        tables = [table for table in tables if earning[table]]
+        names = [column for table in tables[:6] for column in table.columns]
+        names += [row for table in tables[:6] for at, row in enumerate(table.rows) if at not in earning[table]]
+        return [table for table in tables if earning_rows(table, self.stated, names)] or tables
 
     def _for_use_table(
         self, use: JoinedTable, supplies: Sequence[JoinedTable], must_pair: bool, is_only: bool
@@ -156,30 +135,40 @@ class TableChooser:
             return Choice(tables, None, error.problems)
         return Choice(tables, reading, reading.problems)
 
-    def _with_imports(self, choice: Choice, imports: JoinedTable) -> Choice | None:
-        """Replaces a row of imported inputs by a table that splits it by product, if this table does so."""
+    def _with_imports(self, choice: Choice, others: Sequence[JoinedTable]) -> Choice:
+        """Adds a table of imports by product and user, if the use table lacks it and adds up with it."""
         reading = choice.reading
-        if reading is None or share_among(reading.products, imports.rows) < 0.5:
-            return None
-        found = [at for at in match(reading.products, imports.rows) if at is not None]
-        by_product = replace(imports, rows=[imports.rows[at] for at in found], values=imports.values[found])
-        use = reading.use.with_rows_of(by_product)
-        buyers = reading.industry_at + [line.at for line in reading.having(Part.FINAL_USE)]
-        sums = use.values[len(reading.use.rows) :, buyers].sum(axis=0)
-        rows = [line for line in reading.lines if line.heading in reading.use.rows and line.at >= 0]
-        rows = [line for line in rows if line.kind in (Kind.IMPORTED_INPUTS, Kind.TOTAL, Kind.SKIP)]
-        total = next((line for line in rows if agree(line.values[buyers], sums, 0.01)), None)
-        if total is None or (total.kind is not Kind.IMPORTED_INPUTS and total.heading not in self.stated):
-            return None
-        split = dict.fromkeys(by_product.rows, Kind.IMPORTED_PRODUCT) | {total.heading: Kind.TOTAL}
-        both = TableChooser(split | dict(self.stated), self.accepts_gaps)._read(use, reading.supply)
-        if both.problems or both.reading is None:
-            return None
-        for line in both.reading.lines:
-            if line.heading in split and line.heading not in self.stated:
-                line.why = Message("the table of imports splits the row of imports by product")
-        return replace(both, tables=choice.tables | dict.fromkeys(imports.blocks, TableKind.IMPORTS))
+        if reading is None or not (choice.problems or reading.having(Part.INPUT, {Kind.IMPORTED_INPUTS})):
+            return choice
+        if any(self.stated.get(line.heading) in ROWS_OF_IMPORTS for line in reading.having(Part.INPUT)):
+            return choice
+        for imports in others:
+            likeness = min(
+                share_among(reading.products, imports.rows), share_among(reading.industries, imports.columns)
+            )
+            if likeness < 0.5 or set(imports.blocks) & set(choice.tables):
+                continue
+            both = self._read(reading.use.with_rows_of(imports), reading.supply)
+            if (
+                both.reading
+                and not both.problems
+                and any(line.kind is Kind.IMPORTED_PRODUCT for line in both.reading.lines)
+            ):
+                return replace(both, tables=choice.tables | dict.fromkeys(imports.blocks, TableKind.IMPORTS))
+        return choice
 
 
-def _value_added(choice: Choice) -> float:
-    return float(choice.reading.by_industry(EARNINGS | ON_PRODUCTION).sum()) if choice.reading else 0.0
+def _is_same_economy(first: Choice, second: Choice) -> bool:
+    """Two tables of one economy may count its taxes differently, but not its value added."""
+    return (
+        first.reading is not None
+        and second.reading is not None
+        and any(
+            math.isclose(
+                first.reading.by_industry(kinds).sum(),
+                second.reading.by_industry(kinds).sum(),
+                rel_tol=_SAME_ECONOMY_WITHIN,
+            )
+            for kinds in (EARNINGS, EARNINGS | ON_PRODUCTION)
+        )
+    )

@@ -1,5 +1,6 @@
 """Finding a table's products and industries. Industries are the columns that have value added."""
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ import numpy as np
 
 from tarazu.sam.build.block import Heading
 from tarazu.sam.build.joining import JoinedTable, match, pair
-from tarazu.sam.build.kinds import EARNINGS, FINAL_USES, SUPPLY_SIDE, TOURISM, Kind
+from tarazu.sam.build.kinds import CONSUMERS, EARNINGS, FINAL_USES, SUPPLY_SIDE, TOURISM, Kind
 from tarazu.sam.build.sums import agree, find_subtotals, size
 from tarazu.sam.build.vocabulary import is_output, is_total, suggested_kinds, words_of
 from tarazu.support.arrays import Floats
@@ -104,6 +105,10 @@ def _industries(use: JoinedTable, named_in: Sequence[Heading], earning: list[int
     totals = _total_columns(use, unstated, earning, [is_named(at) for at in range(len(use.columns))])
     possible = [at for at in unstated if at not in totals and not is_another_kind(at)]
     paying = [at for at in possible if earnings[:, at].any()]
+    # The industries stand together. Beyond the final uses, a column with numbers in every row is a share or a check.
+    finals = [at for at in unstated if at not in possible and likeliest_kind(use.columns[at], stated) in CONSUMERS]
+    stretch = Counter(bisect(finals, at) for at in paying)
+    paying = [at for at in paying if is_named(at) or stretch[bisect(finals, at)] == max(stretch.values())]
     # A column that pays no factor is an industry if it stands among the others, or has a namesake on the other side.
     idle = [
         at
@@ -128,11 +133,14 @@ def _total_columns(use: JoinedTable, columns: list[int], earning: list[int], is_
     earnings = use.values[earning]
     plain = [at for at in columns if at not in totals and not headed[at]]
     for at in columns:
-        filled = earnings[:, at] != 0
+        own = earnings[:, at]
         earlier = [other for other in plain if other < at and other not in totals and earnings[:, other].any()]
-        if (headed[at] and size(earnings[:, at]) >= 0.9 * size(earnings[filled][:, plain].sum(axis=1)) > 0) or (
-            not is_named[at] and len(earlier) > 1 and agree(earnings[:, at], earnings[:, earlier].sum(axis=1) * filled)
-        ):
+        of_all, of_earlier = (earnings[:, others].sum(axis=1) * (own != 0) for others in (plain, earlier))
+        if headed[at]:
+            is_sum = agree(own, of_all, 0.01) or (len(earlier) > 1 and size(own) >= 0.98 * size(of_all) > 0)
+        else:
+            is_sum = not is_named[at] and len(earlier) > 1 and agree(own, of_earlier)
+        if is_sum:
             totals.add(at)
     return totals
 
@@ -150,7 +158,7 @@ def _possible_products(table: JoinedTable, industries: list[int], earning: list[
         inputs = table.values[at, industries]
         is_adjustment = likeliest_kind(row, stated) in TOURISM | {Kind.CIF} and not inputs.any()
         earlier = table.values[np.ix_(found, industries)]
-        is_grand_total = headed[at] and len(found) > 1 and size(inputs) >= 0.9 * size(earlier.sum(axis=0))
+        is_grand_total = headed[at] and len(found) > 1 and np.mean(inputs >= 0.98 * earlier.sum(axis=0)) > 0.9
         if at not in subtotals and at not in earning and not is_adjustment and not is_grand_total:
             found.append(at)
     return found
@@ -226,7 +234,10 @@ def _find_imported_block(core: TableCore, use: JoinedTable, goods: list[int], st
     rest = given or [at for at in goods if at not in core.products and use.rows[at] not in stated]
     rows = match(products, use.rows, rest)
     if given or 2 * rows.count(None) > len(rows):
-        rows = pair(products, use.rows, given) if given else _alike_in_order(products, use, rest)
+        in_order = sorted(core.products)
+        listed = [use.rows[at] for at in in_order]
+        found = dict(zip(in_order, _alike_in_order(listed, use, rest) or pair(listed, use.rows, given)))
+        rows = [found[at] for at in core.products]
     core.imported = {row: place for place, row in enumerate(rows) if row is not None}
     if spare := [use.rows[at].name for at in given if at not in core.imported]:
         raise InputError(

@@ -38,6 +38,7 @@ _BUYERS = {
 _LABOUR_SHARE = 0.5
 _SLIGHT_BY_PRODUCT, _SLIGHT_MARKET = 0.04, 0.01
 _NPISH = Message("What non-profit institutions consume is shared among households, by their spending.")
+_PURPOSES = Message("The columns of household consumption are by purpose, and were added up to one household.")
 _MIXED = Message("Operating surplus, mixed income and depreciation are all income of capital.")
 _UNSPLIT = Message("The table does not split value added, so half of it is taken for wages in every industry.")
 _REST_IS_CAPITAL = Message("The table has no row for the surplus, so it is what the other rows leave of value added.")
@@ -103,14 +104,27 @@ def add_goods(draft: SamDraft, table: TableReading) -> None:
         draft.assume(_LEFT_OUT.format(names=some((line.heading.name for line in left_out), 12)))
 
 
+def _are_purposes(columns: Sequence[AccountLine]) -> bool:
+    """Groups of households buy much the same goods, while purposes such as food and health have their own."""
+    if min(line.values.sum() for line in columns) <= 0:
+        return True
+    whole = sum(line.values for line in columns) / sum(line.values.sum() for line in columns)
+    shared = [np.minimum(line.values / line.values.sum(), whole).sum() for line in columns]
+    return len(columns) > 2 and float(np.median(shared)) < 0.45
+
+
 def _buyers(draft: SamDraft, table: TableReading, activities: list[str]) -> dict[int, dict[str, float]]:
     """For each column of the table, the accounts that share it."""
     final = table.having(Part.FINAL_USE)
     homes = table.having(Part.FINAL_USE, {Kind.HOUSEHOLD}) or table.having(Part.FINAL_USE, {Kind.NPISH})
-    names = _accounts(draft, [line.heading for line in homes], "", Role.HOUSEHOLD)
-    spending = np.array([line.values.sum() for line in homes])
     buyers = {at: {activity: 1.0} for at, activity in zip(table.industry_at, activities)}
-    buyers |= {line.at: {name: 1.0} for line, name in zip(homes, names)}
+    if _are_purposes(homes):
+        draft.assume(_PURPOSES)
+        names, spending = [draft.account("households", Role.HOUSEHOLD, Message("Households"))], np.ones(1)
+    else:
+        names = _accounts(draft, [line.heading for line in homes], "", Role.HOUSEHOLD)
+        spending = np.array([line.values.sum() for line in homes])
+        buyers |= {line.at: {name: 1.0} for line, name in zip(homes, names)}
     for line in final:
         # A negative column of visitors' purchases takes them out of the households' column.
         is_deduction = line.kind is Kind.VISITORS and line.values.sum() < 0

@@ -1,6 +1,7 @@
 """The ways in which each row and column around the products and industries could be read, the likeliest first."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
@@ -27,7 +28,7 @@ from tarazu.sam.build.vocabulary import (
     is_consumption,
     is_depreciation,
     is_total,
-    stands_under_investment,
+    kind_of_group,
     suggested_kinds,
 )
 from tarazu.support.arrays import Floats
@@ -161,6 +162,8 @@ def _hand_down(total: OpenLine) -> None:
         if not line.is_stated and (not line.kinds or is_investor or is_traded):
             line.kinds, line.why_a_total = [kind], None
             line.why = _PART_OF.format(total=total.heading.name)
+        elif not line.is_stated and line.kinds[0] is kind:
+            line.why = _PART_OF.format(total=total.heading.name)
 
 
 def _settle_consumers(columns: list[OpenLine]) -> None:
@@ -170,11 +173,25 @@ def _settle_consumers(columns: list[OpenLine]) -> None:
         for line in [line for line in columns if Kind.HOUSEHOLD in line.kinds and line.kinds[0] in TOURISM][:1]:
             line.kinds = [Kind.HOUSEHOLD]
     consumers = [line for line in columns if line.kinds and line.kinds[0] in CONSUMERS]
-    consuming = {line.kinds[0] for line in consumers if not stands_under_investment(line.heading)}
+    consuming = {line.kinds[0] for line in consumers if kind_of_group(line.heading) is not Kind.INVESTMENT}
     for line in consumers:
         is_unsaid = not line.is_stated and not is_consumption(line.heading)
-        if is_unsaid and stands_under_investment(line.heading) and line.kinds[0] in consuming:
+        if is_unsaid and kind_of_group(line.heading) is Kind.INVESTMENT and line.kinds[0] in consuming:
             line.kinds, line.why = [Kind.INVESTMENT], _PART_OF.format(total=line.heading.group)
+    states = [line for line in consumers if line.kinds[0] is Kind.GOVERNMENT and line.why is BY_HEADING]
+    if any(is_consumption(line.heading) and not line.why_a_total for line in states):
+        # Beside the government's consumption, another column of the government may be anything that it buys.
+        for line in states:
+            line.kinds = line.kinds if is_consumption(line.heading) or line.why_a_total else []
+    for group, run in groupby(columns, key=lambda line: line.heading.group):
+        members = list(run)
+        kind = kind_of_group(members[0].heading)
+        if kind in FINAL_USES and members[0].kinds[:1] == [kind]:
+            for line in members:
+                if line.is_unknown:
+                    line.kinds, line.why = members[0].kinds[:1], _PART_OF.format(total=group)
+                elif line.kinds[:1] != members[0].kinds[:1]:
+                    break
     unnamed = [line for line in columns if line.is_unknown and is_consumption(line.heading)]
     if len(unnamed) == 1 and not consuming & {Kind.HOUSEHOLD, Kind.NPISH}:
         unnamed[0].kinds = [Kind.HOUSEHOLD]

@@ -115,11 +115,12 @@ def pair(wanted: Sequence[Heading], among: Sequence[Heading], chosen: Sequence[i
 
 
 def joined_in_turn(blocks: Sequence[NumberBlock]) -> list[JoinedTable]:
-    """Returns each run of blocks that continue one another, and then each block of such a run by itself."""
-    runs: list[JoinedTable] = []
-    for table in map(JoinedTable.of, blocks):
-        if runs and (longer := runs[-1].continued_by(table)):
-            runs[-1] = longer
-        else:
-            runs.append(table)
-    return runs + [JoinedTable.of(block) for run in runs if len(run.blocks) > 1 for block in run.blocks]
+    """Returns each run of blocks that continue one another, the longest first. A single block is a run too."""
+    runs = []
+    for start, block in enumerate(blocks):
+        runs.append(JoinedTable.of(block))
+        for following in blocks[start + 1 :]:
+            if not (longer := runs[-1].continued_by(JoinedTable.of(following))):
+                break
+            runs.append(longer)
+    return sorted(runs, key=lambda run: -len(run.blocks))

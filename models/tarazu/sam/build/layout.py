@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tarazu.sam.build.block import Heading, NumberBlock, block_in, find_blocks
 from tarazu.sam.build.kinds import LEFT_OUT, Kind, Side, kind_named
+from tarazu.sam.build.long_form import set_out
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message
 from tarazu.support.text import fold, fold_word, suggest
@@ -110,6 +111,7 @@ def _table(record: Record, book: Book, decimal: str | None) -> NumberBlock:
     grids = [book.grid(record.text("sheet"))] if record.text("sheet") else book.grids()
     if len(grids) > 1:
         raise InputError(Message("{file} has several sheets. Name one in the column sheet.", file=book.name))
+    grids = [set_out(grids[0])]
     if record.text("at"):
         block = block_in(book.path, grids[0], decimal, Window.parse(record.text("at")))
         blocks = [block] if block else []

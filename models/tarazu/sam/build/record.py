@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from tarazu.sam.build.block import Heading, NumberBlock
+from tarazu.sam.build.checks import CONTRADICTS
 from tarazu.sam.build.choosing import Choice
 from tarazu.sam.build.core import Stated
 from tarazu.sam.build.guesses import STATED, UNCLEAR
@@ -49,7 +50,12 @@ def layout_rows(
         )
     lines = sorted(reading.lines, key=lambda line: (line.kind is not None, line.kind in CORE, line.kind in LEFT_OUT))
     return rows + [
-        row(line.heading, line.kind or UNDECIDED, line.why, _sum(reading, line))
+        row(
+            line.heading,
+            line.kind if line.kind and line.why is not CONTRADICTS else UNDECIDED,
+            line.why,
+            _sum(reading, line),
+        )
         for line in lines
         if line.heading.position
     ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tarazu.sam.build.block import Heading
-from tarazu.sam.build.checks import check_against_totals, is_rounding, judge_gaps
+from tarazu.sam.build.checks import check_against_totals, is_rounding, judge_gaps, settle_by_value_added
 from tarazu.sam.build.core import Stated, TableCore, by_product, find_core
 from tarazu.sam.build.guesses import BY_SUMS, STATED, UNCLEAR, Guess, OpenLine, open_lines
 from tarazu.sam.build.joining import JoinedTable
@@ -18,6 +18,7 @@ from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import quoted
 
+_FEW_BALANCES = 10
 _HAS_VALUE_ADDED = Message("it has value added")
 _HAS_USES = Message("it is sold to industries or to final buyers")
 _IN_BOTH = Message("it is in both tables")
@@ -43,6 +44,7 @@ def read_tables(use: JoinedTable, supply: JoinedTable | None, stated: Stated, ac
         imported[:] = 0
     _settle(reading, lines, imported)
     _ask_about_final_rows(reading, lines)
+    settle_by_value_added(reading, stated)
     _place_rows_of_supply(reading)
     check_against_totals(reading, stated)
     judge_gaps(reading, accept_gaps)
@@ -101,15 +103,28 @@ def _settle(reading: TableReading, lines: Sequence[OpenLine], imported: Floats) 
             _name_by_elimination(reading, [chosen for line, chosen in zip(lines, widened) if line.is_unknown])
             return
     adopt(known)
-    if not is_rounding(reading):
+    if not is_rounding(reading) or _may_be_chance(lines, known, gap, len(base), scale):
         likeliest = [line.guesses[0].line for line in lines]
         # If no reading adds up, the plain one shows best where the table is wrong.
-        is_near = gap < 0.04 * size(reading.costs()) and reading.having(Part.INPUT, EARNINGS)
+        is_near = gap < 0.04 * size(reading.costs()) and not _may_be_chance(lines, known, gap, len(base), scale)
+        is_near = is_near and bool(reading.having(Part.INPUT, EARNINGS))
         adopt(known if is_near and gap < 0.5 * size(adopt(likeliest)) else likeliest)
         reading.has_wide_gaps = True
         for line, chosen in zip(lines, reading.lines):
             if line.is_unknown and line.heading.text:
                 chosen.why = UNCLEAR
+
+
+def _may_be_chance(
+    lines: Sequence[OpenLine], chosen: Sequence[AccountLine], gap: float, balances: int, scale: float
+) -> bool:
+    """Among a few balances, leaving out some line may nearly close a gap that has quite another cause."""
+    dropped = [
+        size(line.values)
+        for line, reading in zip(lines, chosen)
+        if reading.part is Part.NONE and line.guesses[0].line.part is not Part.NONE
+    ]
+    return balances < _FEW_BALANCES and gap > max(0.05 * min(dropped, default=np.inf), 1e-6 * scale)
 
 
 def _unnamed_uses(line: OpenLine) -> list[Guess]:

@@ -10,13 +10,13 @@ from tarazu.sam.build import national
 from tarazu.sam.build.block import Heading, NumberBlock, find_blocks
 from tarazu.sam.build.kinds import Kind, Side, kind_named
 from tarazu.sam.build.layout import SHEET, TableKind
+from tarazu.sam.build.long_form import set_out
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message
 from tarazu.support.text import LATIN_DIGITS, fold, quoted, some, suggest
 from tarazu.tables.book import Book
 
-_YEAR = re.compile(r"(?<!\d)(?:19|20|13|14)\d\d(?!\d)")
-_YEAR_IN_TITLE = re.compile(r"(?<![\d=])(?:19[5-9]|20[0-9]|13[4-9]|14[01])\d(?!\d)")
+_YEAR = re.compile(r"(?<![\d=])(?:19[5-9]|20[0-9]|13[4-9]|14[01])\d(?!\d)")
 _LATEST = Message("The file has tables for {years}; those for {year} were used.")
 
 Statement = tuple[str, list[Heading], Kind]
@@ -75,7 +75,7 @@ def _years(text: str | None) -> list[str]:
 
 
 def _years_of(block: NumberBlock) -> list[str]:
-    return _years(block.sheet) or _YEAR_IN_TITLE.findall(block.title.translate(LATIN_DIGITS))
+    return _years(block.sheet) or _years(block.title)
 
 
 def find_sources(options: BuildOptions, books: Sequence[Book]) -> Sources:
@@ -107,9 +107,11 @@ def find_sources(options: BuildOptions, books: Sequence[Book]) -> Sources:
     for book, names in sides:
         if any(map(_years, names)) and (options.year or len({year for name in names for year in _years(name)}) > 1):
             names = [name for name in names if year in _years(name)]
-        found.append([block for name in names for block in find_blocks(book.path, book.grid(name), options.decimal)])
+        found.append(
+            [block for name in names for block in find_blocks(book.path, set_out(book.grid(name)), options.decimal)]
+        )
+    in_titles = sorted({year for blocks in found for block in blocks for year in _years_of(block)})
     if options.year and not common:
-        in_titles = sorted({year for blocks in found for block in blocks for year in _years_of(block)})
         if year not in in_titles:
             raise _no_such_year(first, year, in_titles)
         found = [[block for block in blocks if year in (_years_of(block) or [year])] for blocks in found]

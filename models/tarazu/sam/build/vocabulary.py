@@ -8,6 +8,7 @@ from tarazu.sam.build.block import Heading
 from tarazu.sam.build.kinds import CONSUMERS, Kind, Side
 
 _SAME_LETTER = str.maketrans("يىكıة", "ییکiه")
+_EXCEPTED = re.compile(r"[(（][^()（）]*(を除く|不含|不包括)[^()（）]*[)）]")
 
 
 def _plain(text: str) -> str:
@@ -19,7 +20,7 @@ def _plain(text: str) -> str:
 @lru_cache(maxsize=16384)
 def words_of(text: str) -> str:
     """The plain words of a text, with a space on either side of each."""
-    words = " ".join(re.findall(r"[^\W_]+", _plain(text)))
+    words = " ".join(re.findall(r"[^\W_]+", _plain(_EXCEPTED.sub("", text))))
     # Chinese and Japanese headings are often spaced out to fill their cells.
     return " " + re.sub(r"(?<=[\u3040-\u9fff]) (?=[\u3040-\u9fff])", "", words) + " "
 
@@ -98,7 +99,7 @@ _COLUMNS = _EITHER | {
     Kind.INVESTMENT: _any(
         r"invest|inversión|formation|formación|formação|sermaye|yatırım",
         r"modal tetap|накоплен|سرمایه|تكوين|资本形成|資本形成",
-        r"자본형성|ausrüstung| bauten |anlagen",
+        r"инвестиц|استثمار|投资|投資|자본형성|ausrüstung| bauten |anlagen",
         rf"^(?!.*({_CONSUMPTION})).*capital",
         r" (gfcf|fbcf|fbkf|gcf|pmtb|inv|p ?51?[gb]?) ",
     ),
@@ -125,6 +126,9 @@ _COLUMNS = _EITHER | {
     ),
     Kind.IMPORTS: _ANY_IMPORTS,
 }
+_ASSETS = _any(
+    r"machinery|equipment|construction|dwellings|buildings|structures|intellectual property|ماشین ?آلات|ساختمان"
+)
 _ROWS = (
     {Kind.IMPORTED_INPUTS: _any(r" txs imp fnl |paid in foreign countries")}
     | _EITHER
@@ -176,7 +180,10 @@ _UNFINISHED = _any(r" (on|of|in|by|and|less|sur|les|de|des|sobre|la|las|los|auf|
 _DEPRECIATION = _any(
     r"depreciat|fixed capital|capital fi[jx]|abschreib|amorti|استهلاک|مصرف سرمایه|折旧| (cfc|k ?1|p ?51c) "
 )
-_ANY_CONSUMPTION = _any(_CONSUMPTION, r"^ (c|p ?3) $")
+_ANY_CONSUMPTION = _any(
+    _CONSUMPTION,
+    r"expenditure|dépense|gasto|despesa|individu|collecti|harcama|هزینه|إنفاق| (c|p ?3[12]?|[gph]fce|ggfc) ",
+)
 
 
 def _is_code(text: str) -> bool:
@@ -203,7 +210,10 @@ def _kinds_in(words: str, side: Side) -> list[Kind]:
     head = _QUALIFIER.sub(" ", words)
     if side is Side.ROW and _VALUE_ADDED.search(head) and not re.search(_plain(_VAT), head):
         return [Kind.VALUE_ADDED]
-    return [kind for kind, pattern in patterns.items() if pattern.search(head)]
+    kinds = [kind for kind, pattern in patterns.items() if pattern.search(head)]
+    # A final use that is named after an asset is investment in it.
+    is_asset = side is Side.COLUMN and _ASSETS.search(head) and not _ANY_CONSUMPTION.search(head)
+    return [*kinds, Kind.INVESTMENT] if is_asset and Kind.HOUSEHOLD not in kinds else kinds
 
 
 @lru_cache(maxsize=16384)
@@ -217,6 +227,13 @@ def suggested_kinds(heading: Heading) -> tuple[Kind, ...]:
         # Value added that is written beside a row's own name is the group to which the row belongs.
         is_group = rank > 0 and kinds == [Kind.VALUE_ADDED] and len(words.split()) > 1 and not is_total(heading)
         found += [] if is_group else kinds
+    if (
+        Kind.HOUSEHOLD in found
+        and is_consumption(heading)
+        and not _COLUMNS[Kind.INVESTMENT].search(words_of(heading.text))
+    ):
+        # "Equipment" beneath "Household consumption" is no asset.
+        found = [kind for kind in found if kind is not Kind.INVESTMENT]
     if found and found[0] in CONSUMERS:
         # "Government" beneath "Capital formation" is investment.
         found = [kind for kind in found if kind in (Kind.STOCKS, Kind.INVESTMENT)] + found
@@ -241,8 +258,9 @@ def is_consumption(heading: Heading) -> bool:
     return any(_ANY_CONSUMPTION.search(words) for words in _phrases(heading))
 
 
-def stands_under_investment(heading: Heading) -> bool:
-    return _kinds_in(words_of(heading.group), Side.COLUMN)[:1] == [Kind.INVESTMENT]
+def kind_of_group(heading: Heading) -> Kind | None:
+    """What the heading above a column and to its left suggests."""
+    return next(iter(_kinds_in(words_of(heading.group), Side.COLUMN)), None)
 
 
 def is_net(heading: Heading) -> bool:
