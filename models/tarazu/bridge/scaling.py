@@ -48,7 +48,9 @@ class Rescaler:
         self._program, self._data, self._options = program, data, options | _RESCALED
         self._tolerance = max(_TOLERANCE, 100 * options.get("tol", 0))
         starts = starts[data.free]
-        self._typical = np.where(starts > 0, starts, starts.max(initial=0) or 1.0)
+        largest = starts.max(initial=0) or 1.0
+        # A start of zero, or what an earlier solve left in place of zero, says nothing of a variable's size.
+        self._typical = np.where(starts > _TOLERANCE * min(largest, 1), starts, largest)
         # A large starting value must not excuse an error in a variable that turns out to be small.
         self._small = np.minimum(self._typical, 1)
         self.has_met_its_goal = False
@@ -81,7 +83,12 @@ class Rescaler:
 
     def was_needless(self, first: ProgramResult, improved: ProgramResult) -> bool:
         """Whether the first result was as good as the improved one, but for the digits of values near zero."""
-        return self.accepts(first) and math.isclose(first.objective, improved.objective, rel_tol=self._tolerance / 10)
+        has_large_values = np.abs(improved.values[self._data.free]).max() > _ODD_SIZE**2
+        return (
+            not has_large_values
+            and self.accepts(first)
+            and math.isclose(first.objective, improved.objective, rel_tol=self._tolerance / 10)
+        )
 
     def _measure(self, result: ProgramResult, least_sizes: Floats) -> Accuracy:
         return measure(self._data, result, self._program.derivatives(self._data, result), least_sizes)
