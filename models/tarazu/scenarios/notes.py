@@ -20,7 +20,7 @@ from tarazu.scenarios.scenario import (
     without_layers,
 )
 from tarazu.scenarios.wording import shown
-from tarazu.support.arrays import Ints, spell
+from tarazu.support.arrays import Flags, Ints, spell
 from tarazu.support.messages import Message, Note, Severity, as_note, join
 from tarazu.support.text import amount, some
 from tarazu.tables.numbers import has_percent_sign
@@ -332,11 +332,14 @@ def about_comparison(
     if only_behaviour_differs(setup, scenario) and not scenario.stands_for:
         yield (_ONLY_BEHAVIOUR if comparison.stands_for else _BEHAVIOUR_COMPARED).format(**names)
 
-    theirs: list[Change | Release] = [*comparison.layered(), *comparison.releases]
+    # A scenario inherits all that its parents do, so only another comparison can have more.
+    theirs: list[Change | Release] = []
+    if comparison not in scenario.lineage():
+        theirs = [*comparison.layered(), *comparison.releases]
     if undone := [_in_words(change) for change in _left_out(scenario, theirs, effects.economy, effects.experiment)]:
         yield _NOT_INHERITED.format(**names, changes=some(dict.fromkeys(undone), 8))
 
-    inherited = [shock for shock in shocks_among(scenario.layered()) if shock.layer < OWN]
+    inherited = [shock for shock in shocks_among(scenario.layered()) if shock.layer < OWN] if theirs else []
     for effect in shock_effects:
         for change in theirs:
             if _seems_meant_on_top(effect, change) and not any(_stems_from(shock, change) for shock in inherited):
@@ -360,13 +363,15 @@ def _left_out(
     own = scenario.layered()
     own_dated: list[Timed] = [*shocks_among(own), *scenario.holds, *scenario.releases]
     periods = economy.periods(experiment.settings)
+    covered_by_name: dict[str, Flags] = {}
     for change in changes:
         if isinstance(change, Setting):
             is_covered = any(line.name == change.name and includes(line.index, change.index) for line in own)
         elif lines := [line for line in own_dated if line.name == change.name]:
             keys = economy.keys_of(change.name, experiment.settings)
-            covered = np.any([line.cells(periods, keys) for line in lines], axis=0)
-            is_covered = bool(covered[change.cells(periods, keys)].all())
+            if change.name not in covered_by_name:
+                covered_by_name[change.name] = np.any([line.cells(periods, keys) for line in lines], axis=0)
+            is_covered = bool(covered_by_name[change.name][change.cells(periods, keys)].all())
         else:
             is_covered = False
         if not is_covered:
