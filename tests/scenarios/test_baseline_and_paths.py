@@ -198,3 +198,17 @@ def test_a_study_varies_a_scenario_on_its_baseline(tmp_path):
     unchanged, dearer = results.scenarios
     assert growth_of(results.path("real_gdp", unchanged)) == pytest.approx([0.05] * 4)
     assert growth_of(results.path(PRICE, dearer)) == pytest.approx([0.1] * 4)
+
+
+def test_random_oil_prices_come_on_top_of_the_solved_baseline():
+    model = tarazu.load(IRAN, parameters=IRAN_PARAMETERS, set={"years": 4})
+    model.baseline(targets=[GROWTH_TARGET])
+    bands = model.study("oil-prices", paths=4, outcomes=["real_gdp"], jobs=1).level("real_gdp")
+    assert bands["p95"] > 1.0001 * bands["p5"]
+
+
+def test_shocks_given_on_loading_stay_on_top_of_a_scripts_baseline():
+    model = tarazu.load(IRAN, set={"years": 2, PRICE: 1.1})
+    model.baseline(targets=[GROWTH_TARGET])
+    results = model.solve()
+    assert (results.level(PRICE, "base"), results.level(PRICE)) == (1, 1.1)

@@ -18,6 +18,7 @@ from tarazu.running.sheet_headings import PARAMETERS, SCENARIOS
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, with_run_settings
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.parsing import Assignment, WrittenScenario, read_numeral
+from tarazu.scenarios.scenario import SHOCK, UNSHOCKED
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import LANGUAGES, Label, Message, Note, Severity, join
 from tarazu.support.text import some, suggest
@@ -84,7 +85,7 @@ def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
     problems = InputErrors()
     run.notes += add_settings(run, [overrides], problems)
     if run.drafts:
-        run.scenarios = assemble(run, run.drafts, problems)
+        _assemble_again(run, problems)
     return _finish(run, overrides, problems)
 
 
@@ -97,8 +98,17 @@ def with_baseline(run: Run, table: dict[str, Any]) -> Run:
     elif run.baseline is None:
         return run
     run = replace(run, notes=list(run.input_notes), drafts=drafts, baseline=None)
-    run.scenarios = assemble(run, drafts, problems)
+    _assemble_again(run, problems)
     return _finish(run, [], problems)
+
+
+def _assemble_again(run: Run, problems: InputErrors) -> None:
+    """The scenario that was made of a script's first shocks has no draft, so it is moved onto the new base."""
+    shocked = run.scenarios.get(SHOCK)
+    run.scenarios = assemble(run, run.drafts, problems)
+    if shocked and SHOCK not in run.scenarios:
+        base = run.baseline or (UNSHOCKED if run.economy.has_base else None)
+        run.scenarios[SHOCK] = replace(shocked, parent=run.baseline, comparison=base)
 
 
 def _empty_run(file: RunFile, problems: InputErrors) -> Run:

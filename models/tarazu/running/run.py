@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from tarazu.running.own_tables import TableRequest
 from tarazu.scenarios.parsing import Assignment, WrittenScenario
-from tarazu.scenarios.scenario import Scenario, Setup, with_like_behaviour
+from tarazu.scenarios.scenario import BASELINE_NAMES, Scenario, Setup, with_like_behaviour
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
 from tarazu.support.text import fold, suggest
@@ -42,6 +42,8 @@ class Run(Setup):
         for known, scenario in self.scenarios.items():
             if fold(known) == fold(name):
                 return scenario
+        if self.baseline and fold(name) in BASELINE_NAMES:
+            return self.baseline
         raise InputError(
             Message(
                 "{run} has no scenario {name}. {suggestion}",

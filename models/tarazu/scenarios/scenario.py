@@ -209,6 +209,15 @@ class Scenario:
         scenario = self.with_relatives(lambda relative: relative.sharing(*changes))
         return replace(scenario, shared=(*self.shared, *changes))
 
+    def surprised_by(self, *changes: Change) -> "Scenario":
+        """Like `sharing`, but the changes come on top of the solved baseline, whose targets would else undo them."""
+        shared = (*self.shared, *changes)
+        if self.is_baseline:
+            return Scenario(self.name, self.label, parent=self, shared=shared)
+        scenario = self.with_relatives(lambda relative: relative.surprised_by(*changes))
+        extends_baseline = self.parent is not None and self.parent.is_baseline
+        return replace(scenario, parent=self.parent if extends_baseline else scenario.parent, shared=shared)
+
     def described(self) -> list[str]:
         """Its lines, much as a run file would have them."""
         lines: list[str] = [Message("extends {parent}", parent=self.parent.name)] if self.parent else []

@@ -83,7 +83,7 @@ class OilPrices:
     def applied(self, scenario: Scenario, number: int, stream: int = 0) -> Scenario:
         """The scenario, with that path on top of its own oil price and its comparisons'."""
         moves = tuple((self.path(number, stream) - 1).tolist())
-        return scenario.sharing(Shock("oil_price", values=moves, kind=ChangeKind.PERCENT, layer=ON_TOP))
+        return scenario.surprised_by(Shock("oil_price", values=moves, kind=ChangeKind.PERCENT, layer=ON_TOP))
 
 
 class Performance(NamedTuple):
