@@ -212,3 +212,8 @@ def test_shocks_given_on_loading_stay_on_top_of_a_scripts_baseline():
     model.baseline(targets=[GROWTH_TARGET])
     results = model.solve()
     assert (results.level(PRICE, "base"), results.level(PRICE)) == (1, 1.1)
+
+
+def test_growth_in_place_of_the_baselines_path_is_pointed_out(tmp_path, cli):
+    run = write_run(tmp_path, SET + BASELINE + "[scenarios.slow]\nproductivity = '-1% a year'\n")
+    assert "takes the place of the path that productivity inherits" in cli("run", run, "--dry-run").out

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tarazu.frame.economy import Economy, largest
-from tarazu.frame.experiment import OWN, Experiment, Release, Shock, Timed
+from tarazu.frame.experiment import OWN, RUN_WIDE, Experiment, Release, Shock, Timed
 from tarazu.frame.indices import includes
 from tarazu.frame.parameters import ChangeKind, Parameter, Range, Setting
 from tarazu.frame.units import INDEX, LEVEL, PRICE, RATE
@@ -80,6 +80,10 @@ _HUGE_RATIO = Note("{change} may be a slip. Rates and shares are fractions: for 
 _GROWTH_ENDS = Note(
     "After {end}, {name} returns to what it would have been without the growth. To keep the level that it has "
     "reached, leave out to, and end the rates with zero, like {{ growth = [0.05, 0.05, 0] }}."
+)
+_REPLACES_TREND = Note(
+    "{shock} takes the place of the path that {name} inherits, and does not add to its growth. For a change from "
+    'that path, give percentages by year, like {{ {first} = "+0%", {last} = "-10%" }}.'
 )
 _GOAL_READ_AS_RISE = Note(
     '{place}: {typed} was read as that much more {name} than in the comparison. For growth, write "{typed} a year"; '
@@ -243,6 +247,18 @@ def about_dates(shock: Shock, periods: Ints, economy: Economy) -> Iterator[Note]
         yield _ENDS_EARLY.format(shock=shock)
     elif complete > last:
         yield _CUT_SHORT.format(shock=shock)
+
+
+def about_inherited_trend(effect: ShockEffect, experiment: Experiment) -> Iterator[Note]:
+    """A rate of growth replaces an inherited path, although it is easily meant as a change from that path."""
+    shock = effect.shock
+    if shock.kind is not ChangeKind.GROWTH or shock.layer != OWN or not effect.cells.any():
+        return
+    inherited = [earlier for earlier in experiment.shocks_to(shock.name) if RUN_WIDE < earlier.layer < OWN]
+    moves = (np.diff(effect.before[:, effect.members], axis=0) != 0).any()
+    if inherited and moves:
+        first, last = effect.periods[[max(effect.rows[0] - 1, 0), -1]].tolist()
+        yield _REPLACES_TREND.format(shock=shock, name=shock.name, first=first, last=last)
 
 
 def about_goal(hold: Shock, periods: Ints, economy: Economy) -> Iterator[Note]:

@@ -130,6 +130,7 @@ class _Explainer:
             freed = self.effects.freed(effect.shock.name, effect.periods, effect.keys)
             self.understood.sentences.append(self.writer.shock(effect, shifted, bool((freed & effect.cells).any())))
             self._add_notes(effect.shock, notes.about_shock(effect, self.economy))
+            self._add_notes(effect.shock, notes.about_inherited_trend(effect, self._experiment))
 
     def add_targets(self, scenario: Scenario, holds: Sequence[Shock]) -> None:
         periods = self.economy.periods(self._experiment.settings)
