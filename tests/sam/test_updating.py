@@ -31,6 +31,11 @@ def test_twice_the_gdp_doubles_every_cell(cli, path):
     assert tarazu.read_sam("n.xlsx").values == pytest.approx(2 * sam.values, rel=1e-12)
 
 
+def test_only_a_total_that_strays_from_gdp_gets_a_warning(iran):
+    assert tarazu.update_sam(iran, gdp=8e6).notes == []
+    assert "units and meaning: Exports." in tarazu.update_sam(iran, 8e6, {"exports": 5e5}).notes[0]
+
+
 def test_totals_that_all_double_double_every_cell(iran):
     totals = {name: 2 * iran.receipts[iran.position(name)] for name in ("labour", "capital")}
     result = tarazu.update_sam(iran, to=totals)

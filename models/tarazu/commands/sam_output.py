@@ -148,7 +148,7 @@ def _lists_with_new_accounts(book: Book, old: Sam, new: Sam) -> list[list[str]]:
     added = [account for account in new.accounts if account not in old.accounts]
     for column in range(grid.extent.right):
         heading, *entries = (grid.text(row, column) for row in range(len(grid.rows)))
-        if heading == "accounts" or heading.startswith("values of"):
+        if heading == "accounts" or heading.startswith("values"):
             roles = {old.roles[entry] for entry in entries if entry in old.roles}
             still_named = {*new.accounts, *(role.value for role in new.roles.values())}
             if heading == "accounts":

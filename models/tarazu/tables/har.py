@@ -25,6 +25,10 @@ _NUMBER_TYPES = {b"RE": "<f4", b"RL": "<f4", b"2R": "<f4", b"2I": "<i4"}
 """Real arrays with labels and without, and plain tables of reals and of integers. Other headers hold text."""
 
 
+class _DamagedFileError(ValueError):
+    """A record's two lengths differ, or the blocks of an array do not fill it."""
+
+
 def is_har(path: Path, data: bytes) -> bool:
     """Whether a file is a HAR file, whose first record is a header's name: four bytes, between two counts of them."""
     return data[:4] == data[8:12] == b"\x04\0\0\0" or (
@@ -62,7 +66,7 @@ def _records(data: bytes) -> Iterator[bytes]:
         (length,) = struct.unpack_from("<I", data, start)
         end = start + 4 + length
         if data[end : end + 4] != data[start : start + 4]:
-            raise ValueError("The two lengths of a record differ.")
+            raise _DamagedFileError
         yield data[start + 4 : end]
         start = end + 4
 
@@ -76,7 +80,7 @@ def _lahey_records(data: bytes) -> Iterator[bytes]:
         # The closing length counts the opening one too, and is written backwards.
         width = ((end - start).bit_length() + 2 + 7) // 8
         if int.from_bytes(data[end : end + width], "big") >> 2 != end - start:
-            raise ValueError("The two lengths of a record differ.")
+            raise _DamagedFileError
         yield data[body:end]
         start = end + width
 
@@ -174,7 +178,7 @@ def _full_cells(records: Iterator[bytes], kind: bytes, sizes: tuple[int, ...]) -
         _, *rest = records
         blocks = [(_integers(bounds, 14, 4), numbers[4:]) for bounds, numbers in zip(rest[::2], rest[1::2])]
     if sum(len(numbers) for _, numbers in blocks) != 4 * math.prod(sizes):
-        raise ValueError("The blocks do not fill the array.")
+        raise _DamagedFileError
     array = np.zeros(sizes)
     for bounds, numbers in blocks:
         block = array[tuple(slice(first - 1, last) for first, last, _ in zip(bounds[::2], bounds[1::2], sizes))]

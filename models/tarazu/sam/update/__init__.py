@@ -202,9 +202,8 @@ def _doubts(old: Sam, new: Sam, totals: Sequence[Total], old_gdp: float, new_gdp
 
     if not any(total.item == "gdp" for total in totals):
         doubts.append(Message("GDP was not given, and follows from the totals. To set it, add --gdp."))
-    if far := [
-        total.label for total in totals if total.shows_size and is_far(total.value_in(old.values), total.target)
-    ]:
+    others = [total for total in totals if total.shows_size and total.item != "gdp"]
+    if far := [total.label for total in others if is_far(total.value_in(old.values), total.target)]:
         doubts.append(
             Message(
                 "These totals grow far more or less than GDP. Check their units and meaning: {totals}.",
