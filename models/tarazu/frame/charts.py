@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, POINTS, YEAR, shown_in
+from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, POINTS, YEAR, has_changes, shown_in
 from tarazu.frame.exhibits import Chart, Line
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.arrays import Floats, Ints, Key
@@ -17,18 +17,20 @@ _CHANGE = Message("Change")
 
 def by_colour(run_result: RunResult) -> list[ScenarioResult]:
     """A base has no change to show. It comes last, so that the others have one colour in every chart."""
-    return sorted(
-        run_result.scenarios.values(), key=lambda scenario: scenario.compare_to is None and not run_result.against_start
-    )
+    return sorted(run_result.scenarios.values(), key=lambda scenario: not has_changes(run_result, scenario))
 
 
 def _subjects(run_result: RunResult, scenario: ScenarioResult) -> set[str]:
-    """The names that a scenario changes, itself or through a parent. Each of its changes begins with such a name."""
+    """The names that a scenario changes, itself or through a parent. Each of its changes begins with such a name.
+
+    A baseline has none, since all that it changes is common to the scenarios that extend it.
+    """
     subjects = set()
-    for change in scenario.changes:
+    for change in () if scenario.is_baseline else scenario.changes:
         first_word, _, rest = change.partition(" ")
-        subjects.add(first_word.partition("[")[0])
         parent = run_result.scenarios.get(rest) if first_word == "extends" else None
+        if not (parent and parent.is_baseline):
+            subjects.add(first_word.partition("[")[0])
         if parent and parent is not scenario:
             subjects |= _subjects(run_result, parent)
     return subjects
@@ -97,6 +99,8 @@ def path_charts(
     """A result's path in each scenario, or its change from the comparison."""
     scale, paths, periods = shown_in(run_result, variable)[0], {}, np.zeros(0, dtype=int)
     for scenario in run_result.scenarios.values():
+        if as_change and scenario.is_baseline:
+            continue
         if (series := scenario.series.get(variable)) and key in series.column:
             values = run_result.change(scenario, variable) if as_change else series.values
             if values is not None:

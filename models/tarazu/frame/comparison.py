@@ -18,6 +18,7 @@ PERIOD = Message("Period")
 PERCENT = Message("%")
 POINTS = Message("points")
 OLD_STEADY_STATE = Message("Old steady state")
+HELD = Message("held")
 _CHANGE = Message("Change")
 _CHANGE_FROM = Message("Change from: {other}")
 _ALL_ALIKE = Message("{name}: each of {count}")
@@ -37,6 +38,11 @@ def in_order(run_result: RunResult) -> list[ScenarioResult]:
 
     visit(None)
     return list(ordered.values())
+
+
+def has_changes(run_result: RunResult, scenario: ScenarioResult) -> bool:
+    """Whether tables and charts show the scenario as a change. A baseline is shown in levels only."""
+    return bool(scenario.compare_to or run_result.against_start) and not scenario.is_baseline
 
 
 def comparison_label(run_result: RunResult, scenario: ScenarioResult) -> str:
@@ -63,6 +69,8 @@ class Row:
     label: str
     paths: dict[str, Floats]
     is_strong: bool = False
+    held_in: frozenset[str] = frozenset()
+    """The scenarios in which this is a price that the closure holds."""
 
 
 def rows_of(run_result: RunResult, variable: str, keys: Sequence[Key] | None = None) -> list[Row]:
@@ -77,13 +85,23 @@ def rows_of(run_result: RunResult, variable: str, keys: Sequence[Key] | None = N
     keys.sort(key=lambda key: [order.get(account, 0) for account in key])
     values = {name: scale * np.array([series.of(*key) for key in keys]) for name, series in having.items()}
     label, has_total = run_result.label(variable), keys[:1] == [()]
+
+    def held_in(*members: Key) -> frozenset[str]:
+        scenarios = (run_result.scenarios[name] for name in having)
+        holding = (scenario for scenario in scenarios if scenario.held_prices)
+        return frozenset(
+            scenario.name for scenario in holding if all(run_result.is_held(scenario, variable, key) for key in members)
+        )
+
     if len(keys) > 2 and all(np.allclose(paths, paths[0], rtol=1e-9, atol=0) for paths in values.values()):
-        return [Row(_ALL_ALIKE.format(name=label, count=len(keys)), {name: paths[0] for name, paths in values.items()})]
+        first_paths = {name: paths[0] for name, paths in values.items()}
+        return [Row(_ALL_ALIKE.format(name=label, count=len(keys)), first_paths, held_in=held_in(*keys))]
     rows = [
         Row(
             run_result.key_label(key) if key else label,
             {name: paths[at] for name, paths in values.items()},
             not key and len(keys) > 1,
+            held_in(key),
         )
         for at, key in enumerate(keys)
     ]
@@ -156,6 +174,8 @@ def _table(run_result: RunResult, title: str, variables: list[str], at: int, str
     def cell(row: Row, scenario: ScenarioResult, kind: str) -> Entry:
         if scenario.name not in row.paths:
             return None
+        if kind == "change" and scenario.name in row.held_in:
+            return HELD
         path = change_of(run_result, scenario, row, in_percent) if kind == "change" else row.paths[scenario.name]
         return float(path[0]) if kind == "start" or len(path) == 1 else Dated(path[at], path)
 
@@ -182,11 +202,11 @@ def period_entries(run_result: RunResult, periods: Ints) -> tuple[list[Entry], M
 def _columns(run_result: RunResult, is_change: bool, change_in: str) -> Iterator[tuple[str, ScenarioResult, str]]:
     """The heading, the scenario and the kind of each column. The kind is "start", "level" or "change"."""
     scenarios = in_order(run_result)
-    comparisons = {scenario.compare_to for scenario in scenarios if scenario.compare_to or run_result.against_start}
+    comparisons = {scenario.compare_to for scenario in scenarios if has_changes(run_result, scenario)}
     if run_result.against_start and not is_change:
         yield OLD_STEADY_STATE, scenarios[0], "start"
     for scenario in scenarios:
-        is_compared = bool(scenario.compare_to or run_result.against_start)
+        is_compared = has_changes(run_result, scenario)
         if is_compared or not is_change:
             yield scenario.label, scenario, "level"
         if is_compared and not is_change:

@@ -10,7 +10,7 @@ import numpy as np
 from tarazu.frame.exhibits import Section
 from tarazu.frame.solved_path import SolvedPath
 from tarazu.frame.units import SAM_UNITS, Check, Quantity, Series, change
-from tarazu.support.arrays import Floats, Key
+from tarazu.support.arrays import Floats, Key, spell
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Label, Message, join
 
@@ -56,6 +56,8 @@ class ScenarioResult:
     """If this is a comparison solved again with a scenario's behavioural parameters, the name of its original."""
     is_baseline: bool = False
     """Whether it is a path to compare with, and no policy. It is told in levels, never as a change."""
+    held_prices: set[str] = field(default_factory=set)
+    """The prices that its closure holds in every period, each spelt as `name[index]`."""
     idle_settings: set[str] = field(default_factory=set)
     """The parameters that were set for the whole run, and have no effect in this scenario."""
 
@@ -129,6 +131,12 @@ class RunResult:
 
     def unit(self, variable: str) -> Message:
         return self.quantities[variable].unit.text.format(money=self.money)
+
+    def is_held(self, scenario: ScenarioResult, variable: str, key: Key = ()) -> bool:
+        """Whether a price has no change only because the closure holds it. It is then shown as held, not as zero."""
+        if spell(variable, key) not in scenario.held_prices or (changes := self.change(scenario, variable)) is None:
+            return False
+        return bool(np.abs(changes[:, scenario.series[variable].column[key]]).max() < 1e-6)
 
     def change(self, scenario: ScenarioResult, variable: str) -> Floats | None:
         """The change from the scenario's comparison, if it has one."""

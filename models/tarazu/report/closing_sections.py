@@ -33,6 +33,7 @@ _STANDARD_SOURCES = (
     Message("assumed (the default)"),
     Message("assumed, about the cash subsidy of 1395, equal for each person"),
     Message("fitted"),
+    Message("ILO"),
     Message("paper"),
     Message("paper, table 2"),
     Message("paper, tables 1 and 2"),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tarazu.frame.comparison import HELD
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.report.closing_sections import closing_sections, first_page_warnings
 from tarazu.report.sheets import SectionWriter
@@ -69,6 +70,8 @@ def _add_paths(workbook: Workbook, run_result: RunResult) -> None:
 
     def all_paths(as_change: bool) -> Iterator[_Paths]:
         for scenario in scenarios:
+            if as_change and scenario.is_baseline:
+                continue
             for variable in [name for name in variables if name in scenario.series]:
                 values = run_result.change(scenario, variable) if as_change else scenario.series[variable].values
                 if values is not None:
@@ -151,7 +154,11 @@ def _add_path_sheet(
             for column, entry in enumerate(names):
                 workbook.write(sheet, row, column, entry)
             decimals = 2 if in_percent or 10 <= size < 1000 else 4 if size < 10 else 0
-            workbook.write_numbers(sheet, row, left, path, workbook.style("plain", decimals))
+            if as_change and run_result.is_held(scenario, variable, key):
+                for column in range(left, left + len(path)):
+                    workbook.write(sheet, row, column, HELD, align="end")
+            else:
+                workbook.write_numbers(sheet, row, left, path, workbook.style("plain", decimals))
     sheet.autofilter(0, 0, row, left - 1)
     workbook.write(sheet, row + 2, 0, _THE_REST)
     for column, width in enumerate((26, 38, 22, 42 if as_change else 30, 32)):

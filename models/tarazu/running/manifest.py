@@ -85,6 +85,7 @@ def _scenario_entry(result: ScenarioResult, run_settings: dict[str, Any]) -> dic
         "understood": result.understood,
         "stands_for": _in_english(result.stands_for),
         "is_baseline": result.is_baseline,
+        "held_prices": sorted(result.held_prices),
         "settings": _in_english(own_settings),
         "residuals": [
             {"check": check.name, "error": check.error, "tolerance": check.tolerance} for check in result.checks
@@ -183,6 +184,7 @@ def from_manifest(manifest: dict[str, Any], folder: Path) -> RunResult:
             understood=_decode(entry.get("understood", [])),
             stands_for=entry.get("stands_for", ""),
             is_baseline=entry.get("is_baseline", False),
+            held_prices=set(entry.get("held_prices", [])),
         )
         for name, entry in manifest["scenarios"].items()
     }

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from tarazu.frame.comparison import PERCENT, POINTS, Row, change_of, rows_of, shown_in, titled
-from tarazu.frame.exhibits import CHANGE, Section, Table
+from tarazu.frame.comparison import HELD, PERCENT, POINTS, Row, change_of, has_changes, rows_of, shown_in, titled
+from tarazu.frame.exhibits import CHANGE, Entry, Section, Table
 from tarazu.frame.indices import ANY, Group, Index
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import FOREIGN, LEVEL, VALUE, VOLUME
@@ -129,7 +129,7 @@ def _shown_scenarios(run_result: RunResult, request: TableRequest) -> list[Scena
             raise InputError(
                 Message("{name} is compared with nothing, so it has no changes. Leave it out.", name=scenario.name)
             )
-    return [scenario for scenario in scenarios if scenario.compare_to]
+    return scenarios if request.scenarios else [scenario for scenario in scenarios if has_changes(run_result, scenario)]
 
 
 def _tables(run_result: RunResult, request: TableRequest, scenarios: list[ScenarioResult]) -> list[Table]:
@@ -145,8 +145,13 @@ def _tables(run_result: RunResult, request: TableRequest, scenarios: list[Scenar
         unit = _shown_unit(run_result, request, name)
         table = tables.setdefault((unit, tuple(years)), _empty_table(request, unit, years, scenarios))
         for row in rows:
-            paths = (_path(run_result, request, name, row, scenario) for scenario in scenarios)
-            cells = [[None if path is None else float(path[periods.index(year)]) for year in years] for path in paths]
+            cells: list[list[Entry]] = []
+            for scenario in scenarios:
+                path = _path(run_result, request, name, row, scenario)
+                if request.form == CHANGES and scenario.name in row.held_in:
+                    cells.append([HELD for _ in years])
+                else:
+                    cells.append([None if path is None else float(path[periods.index(year)]) for year in years])
             _add_row(table, row, scenarios, cells)
     return list(tables.values())
 
@@ -230,7 +235,7 @@ def _empty_table(request: TableRequest, unit: str, years: list[int], scenarios: 
     return Table(title, ["", *columns], [], decimals=decimals)
 
 
-def _add_row(table: Table, row: Row, scenarios: list[ScenarioResult], cells: list[list[float | None]]) -> None:
+def _add_row(table: Table, row: Row, scenarios: list[ScenarioResult], cells: list[list[Entry]]) -> None:
     """`cells` has each scenario's value in each year. With several of both, the row heads a line for each scenario."""
     years = cells[0]
     is_one_line = not row.paths or len(scenarios) == 1 or len(years) == 1

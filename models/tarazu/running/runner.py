@@ -200,7 +200,10 @@ class Runner:
         solved: dict[str, ScenarioResult] = {}
         problems = InputErrors()
         first_to_fail: dict[str, str] = {}
-        comparisons_first = sorted(scenarios, key=lambda scenario: len(list(scenario.comparisons())))
+        # Scenarios without targets go together, since they share what the solver has set up.
+        comparisons_first = sorted(
+            scenarios, key=lambda scenario: (len(list(scenario.comparisons())), bool(scenario.releases))
+        )
         for done, scenario in enumerate(comparisons_first):
             self._on_progress = lambda share, done=done: progress(done + share, len(scenarios))  # type: ignore[misc]
             self._on_progress(0)

@@ -172,7 +172,7 @@ def _present(
         sentence = _LARGEST.format(
             label=scenario.label,
             name=label,
-            when=study.when(),
+            when=study.when(outcome.name),
             total=study.in_words(outcome.name, total),
             most=study.in_words(outcome.name, shares[largest]),
             shock=row_labels[largest],

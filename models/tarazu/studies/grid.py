@@ -105,7 +105,7 @@ def _range_in_words(
     names = list(points[0].values)
     return _RANGE.format(
         name=study.run_result.label(*outcome),
-        when=study.when(),
+        when=study.when(outcome.name),
         low=study.in_words(outcome.name, values[lowest], is_change),
         high=study.in_words(outcome.name, values[highest], is_change),
         lowest=points[lowest].label(names),
@@ -171,7 +171,11 @@ def _goal_section(
     if met:
         goal = shown(float(np.nanmean(goals)), study.unit(outcome.name))
         named = join(met[:_MOST_MIXES_NAMED], "; ")
-        lead.append(_MET.format(outcome=study.run_result.label(*outcome), goal=goal, period=study.when(), mixes=named))
+        lead.append(
+            _MET.format(
+                outcome=study.run_result.label(*outcome), goal=goal, period=study.when(outcome.name), mixes=named
+            )
+        )
     if unmet:
         named = join(unmet[:_MOST_MIXES_NAMED], "; ")
         lead.append(_UNMET.format(name=label, low=shown(tried[0], unit), high=shown(tried[-1], unit), others=named))

@@ -122,7 +122,7 @@ def _in_words(study: Study, finding: _Sensitivity, parameters: list[str]) -> Mes
     return _FINDING.format(
         label=finding.scenario.label,
         name=study.run_result.label(*finding.outcome),
-        when=study.when(),
+        when=study.when(finding.outcome.name),
         central=study.in_words(finding.outcome.name, central, finding.is_change),
         low=study.in_words(finding.outcome.name, low, finding.is_change),
         high=study.in_words(finding.outcome.name, high, finding.is_change),

@@ -12,7 +12,7 @@ from tarazu.frame.answer import IN_PERCENT, IN_POINTS, period_name, signed
 from tarazu.frame.exhibits import Entry, Section, Table, format_number, usual_decimals
 from tarazu.frame.parameters import Parameter
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.frame.units import LEVEL, RATE, Check, Quantity, Series, Unit, change
+from tarazu.frame.units import LEVEL, RATE, RELATIVE_GAIN, Check, Quantity, Series, Unit, change
 from tarazu.running.run_result import data_sections, empty_run_result
 from tarazu.running.runner import Runner
 from tarazu.running.understood import study_understood
@@ -70,6 +70,7 @@ class Study:
         self._failures: list[list[Entry]] = []
         self._worst_checks: dict[Message, Check] = {}
         self._note_counts = Counter[str]()
+        self._sums_over_time: set[str] = set()
 
     def allow(self, *keys: str) -> None:
         """Refuses every key of [study] but these."""
@@ -190,6 +191,9 @@ class Study:
             if len(self._failures) < _MOST_FAILURES_LISTED:
                 self._failures.append([task.name, result.failure])
             return None
+        for outcome, periods in zip(task.outcomes, result.periods):
+            if len(periods) == 1 and self.run.economy.has_base and self.unit(outcome.name).is_change:
+                self._sums_over_time.add(outcome.name)
         for check in result.checks:
             if check.error >= self._worst_checks.setdefault(check.name, check).error:
                 self._worst_checks[check.name] = check
@@ -231,11 +235,16 @@ class Study:
         unit = self.unit(name)
         if is_change and not unit.by_difference:
             return IN_PERCENT.format(value=signed(value))
+        if unit == RELATIVE_GAIN:
+            return IN_PERCENT.format(value=signed(100 * value))
         if unit == RATE:
             return (IN_POINTS if is_change else IN_PERCENT).format(value=signed(100 * value))
         return signed(value) if is_change else numeral(format_number(value, usual_decimals(value)))
 
-    def when(self) -> Message:
+    def when(self, name: str = "") -> Message:
+        """The period that is reported, or that of the result `name`."""
+        if name in self._sums_over_time:
+            return Message("the run as a whole")
         if "period" not in self.keys:
             return Message("the last period")
         return period_name(self.run_result, self.whole("period", 0, 0))

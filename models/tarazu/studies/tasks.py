@@ -21,6 +21,10 @@ from tarazu.support.text import suggest
 from tarazu.support.work import Work
 
 _NO_RESULT = Message("[study], outcomes: there is no result {name}. {suggestion}")
+_HELD = Message(
+    "{name} is held by the closure, so its change is an assumption and no result. For consumer prices, follow "
+    "cost_push."
+)
 
 
 class Outcome(NamedTuple):
@@ -83,7 +87,8 @@ def _solve_task(runner: Runner, task: Task) -> TaskResult:
     except TarazuError as error:
         return TaskResult(failure=error.message, is_bad_input=isinstance(error, InputError))
     periods = tuple(tuple(result.series[outcome.name].periods.tolist()) for outcome in task.outcomes)
-    return TaskResult(periods, paths, references, tuple(result.checks), tuple(result.notes))
+    held = [_HELD.format(name=spell(*outcome)) for outcome in task.outcomes if spell(*outcome) in result.held_prices]
+    return TaskResult(periods, paths, references, tuple(result.checks), (*result.notes, *held))
 
 
 def _reference(runner: Runner, scenario: Scenario, outcome: Outcome, path: Floats) -> Floats:
