@@ -7,6 +7,7 @@ import numpy as np
 
 from tarazu.frame.economy import Baseline, Economy
 from tarazu.frame.experiment import OWN, Experiment, Release, Shock, Timed
+from tarazu.frame.gauges import Gauge
 from tarazu.frame.parameters import ChangeKind, Range
 from tarazu.solve.diagnosis import closure_faults
 from tarazu.solve.equation_system import EquationSystem, Tie
@@ -66,7 +67,7 @@ class Closure:
 
 def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Baseline | None) -> Closure:
     """The experiment's closure, which must be square. Without a baseline, goals that depend on it are left at zero."""
-    unknown = np.tile(~economy.system.fixed, (len(periods), 1))
+    unknown = economy.unknowns(experiment, periods)
     closure = Closure(unknown, np.full(unknown.shape, np.nan), [[] for _ in periods], np.full(unknown.shape, np.nan))
     problems = InputErrors()
     for release in experiment.releases:
@@ -74,7 +75,7 @@ def close(economy: Economy, experiment: Experiment, periods: Ints, baseline: Bas
             _free(economy, experiment, closure, release, periods)
     for hold in experiment.holds:
         with problems.gather():
-            _hold(economy.system, closure, hold, periods, baseline)
+            _hold(economy, closure, hold, periods, baseline)
     problems.raise_if_any()
     for shock in experiment.shocks:
         with problems.gather():
@@ -91,7 +92,8 @@ def _free(economy: Economy, experiment: Experiment, closure: Closure, release: R
         raise InputError(_KNOWN_IN_ADVANCE.format(place=release.place, name=name))
     positions = positions_of(system, name, release)
     if not system.fixed[positions].all():
-        raise InputError(_ALREADY_FREE.format(place=release.place, name=spell(name, release.index)))
+        problem = _ALREADY_FREE.format(place=release.place, name=spell(name, release.index))
+        raise InputError(join(filter(None, [problem, economy.instead_of(name, experiment.settings)])))
     span = system.spans[name]
     by_points = moves_by_points(economy, release)
     for row, is_freed in enumerate(experiment.freed(release, periods, span.keys)):
@@ -102,20 +104,27 @@ def _free(economy: Economy, experiment: Experiment, closure: Closure, release: R
             closure.unknown[row, freed] = True
 
 
-def _hold(system: TranslatedModel, closure: Closure, hold: Shock, periods: Ints, baseline: Baseline | None) -> None:
-    if hold.kind in (ChangeKind.SHARE_OF_GDP, ChangeKind.MULTIPLE):
+def _hold(economy: Economy, closure: Closure, hold: Shock, periods: Ints, baseline: Baseline | None) -> None:
+    system, gauge = economy.system, Gauge.of(hold)
+    if gauge in economy.gauges:
+        span = system.spans[economy.gauges[gauge]]
+        positions, keys = list(span.position.values()), span.keys
+    elif gauge.is_ratio:
         raise InputError(_NO_RATIOS.format(place=hold.place, goal=hold))
-    positions = positions_of(system, hold.name, hold)
+    else:
+        positions = positions_of(system, hold.name, hold)
+        span = system.spans[hold.name]
+        keys = [span.keys[at - span.at.start] for at in positions]
     base: Floats = np.zeros((len(periods), len(positions)))
     if baseline and (hold.kind.is_relative or hold.phase_in > 1):
-        series = baseline().series.get(hold.name)
+        series = baseline().series.get((hold.of_start and hold.opening) or hold.name)
         if series is None:
             raise InputError(_NO_COMPARISON.format(place=hold.place, name=hold.name))
         rows = [0] * len(periods) if hold.of_start else slice(-len(periods), None)
-        keys = system.spans[hold.name].keys
-        base = np.array([series.of(*keys[member])[rows] for member in hold.members(keys)]).T
+        base = np.array([series.of(*key)[rows] for key in keys]).T
     cells = np.ix_(np.flatnonzero(hold.during(periods)).tolist(), positions)
-    closure.held[cells] = hold.applied(base, periods)
+    # The gauge of a goal that is another result is the gap between the two.
+    closure.held[cells] = 0 if hold.other else hold.applied(base, periods)
     closure.growth[cells] = hold.numbers(periods) if hold.kind is ChangeKind.GROWTH else np.nan
     closure.unknown[cells] = False
 

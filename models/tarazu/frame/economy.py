@@ -10,8 +10,9 @@ from pyomo.core import ConcreteModel
 
 from tarazu.frame.additions import Additions
 from tarazu.frame.exhibits import Section
-from tarazu.frame.experiment import Experiment
+from tarazu.frame.experiment import Experiment, Shock, Timed
 from tarazu.frame.fitting import Fit
+from tarazu.frame.gauges import Gauge
 from tarazu.frame.parameters import Parameter, Setting, Settings
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import Check, Quantity, Series
@@ -69,6 +70,8 @@ class Economy(ABC):
         self.sam, self.solver = sam, solver
         self.guesses: dict[int, float] = {}
         """A script's starting values, by their positions in the system."""
+        self.gauges: dict[Gauge, str] = {}
+        """The variables that were added for targets to hold, by what each measures."""
         self.on_progress: Callable[[float], None] = lambda share: None
 
     @classmethod
@@ -110,6 +113,16 @@ class Economy(ABC):
     def how_to_hold(cls, name: str) -> str:
         """Advice for a user who shocks a value that the closure leaves to the model."""
         return Message("Choose a closure that holds it (see: tarazu describe)")
+
+    @classmethod
+    def how_to_move(cls, name: str) -> str:
+        """Advice for a user who shocks a result, if there is a parameter that does what is probably meant."""
+        return ""
+
+    @classmethod
+    def closing_value(cls, held: Timed, instrument: str, settings: Settings) -> str:
+        """If a target holds a stock that is known when a period opens, the name of that stock at a period's end."""
+        return ""
 
     @classmethod
     def instead_of(cls, name: str, settings: Settings) -> str:
@@ -168,6 +181,18 @@ class Economy(ABC):
         # Values that never move may have been left out of the results.
         unreported = Series(span.keys, solved.periods, solved.values[:, span.at]) if solved else None
         return result.series.get(symbol, unreported)
+
+    def gauges_for(self, holds: Sequence[Shock]) -> tuple[Gauge, ...]:
+        """The gauges that a build needs in order to hold these goals. Without any, only variables can be held."""
+        return ()
+
+    def add_gauges(self, gauges: Sequence[Gauge], experiment: Experiment) -> None:
+        """Adds the gauges that `gauges_for` has asked for to a new build."""
+        raise NotImplementedError
+
+    def unknowns(self, experiment: Experiment, periods: Ints) -> Flags:
+        """Which values are unknown in each period, before any is held or freed."""
+        return np.tile(~self.system.fixed, (len(periods), 1))
 
     def goal_tolerance(self, name: str, experiment: Experiment) -> float:
         """By how much a target on this result may miss, beyond rounding, because the result moves in steps."""

@@ -39,7 +39,12 @@ class Timed:
     """Whether this is the goal or the instrument of a target that is met in the new steady state alone."""
 
     def members(self, keys: Sequence[Key]) -> list[int]:
-        """The positions of the keys that the index covers. It must cover one, and each account that it lists."""
+        """The positions of the keys that the index covers. It must cover one, and each account that it lists.
+
+        Where a result has a total beside its members, as a poverty rate has, its name alone means the total.
+        """
+        if not self.index and () in keys:
+            return [list(keys).index(())]
         found = [at for at, key in enumerate(keys) if len(self.index) <= len(key) and covers(self.index, key)]
         missing = [] if found else [spell(self.name, self.index)]
         for place, part in enumerate(self.index if found else ()):
@@ -93,6 +98,8 @@ class Shock(Timed):
     """The value as text, if it was written so."""
     other: Timed | None = None
     """The result of which a goal is a multiple."""
+    opening: str = ""
+    """The opening stock that a target named, if this is the same goal for the closing stock of the year before."""
     doubt: str = field(default="", compare=False, repr=False)
     """A note on another way in which it could have been read."""
 
@@ -161,12 +168,19 @@ class Experiment:
     """The economy's own data, such as a survey."""
     baseline_holds: tuple[Shock, ...] = ()
     """The goals of the run's baseline, on which the calibration of every scenario may depend."""
+    baseline_shocks: tuple[Shock, ...] = ()
+    """The shocks of the run's baseline, likewise."""
 
     @property
     def names(self) -> set[str]:
         """Every name that it sets, shocks, holds or frees."""
         parts = (*self.shocks, *self.holds, *self.releases, *(hold.other for hold in self.holds if hold.other))
         return {setting.name for setting in self.settings.given} | {part.name for part in parts}
+
+    def without_policy(self) -> "Experiment":
+        """The same settings, with only the shocks that every scenario of the run has."""
+        run_wide = (shock for shock in self.shocks if shock.layer == RUN_WIDE)
+        return Experiment(self.settings, (*run_wide, *self.baseline_shocks))
 
     def shocks_to(self, name: str) -> list[Shock]:
         return [shock for shock in self.shocks if shock.name == name]

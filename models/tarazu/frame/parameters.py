@@ -72,6 +72,8 @@ class Range:
     whole: bool = False
     or_none: bool = False
     """Whether the parameter is a limit, which `NO_LIMIT` removes."""
+    or_word: str = ""
+    """A setting in place of a number, which asks the economy to work the number out."""
 
     def holds(self, values: Floats | float) -> bool:
         """Whether all these values are in the range."""
@@ -93,6 +95,8 @@ class Range:
             limits = Message("at most {high:g}", high=self.high)
         else:
             return Message("a whole number") if self.whole else Message("any number")
+        if self.or_word:
+            return Message("{limits}, or {word}", limits=limits, word=self.or_word)
         if self.or_none:
             return Message("{limits}, or none", limits=limits)
         return Message("a whole number {limits}", limits=limits) if self.whole else limits
@@ -134,6 +138,8 @@ class Parameter:
     """Whether the indices that a user gives it define the members of their set, as with groups' shares."""
     is_interpolated: bool = False
     """Whether its last index is an age or a year, and its value moves in a straight line between those given."""
+    shorthands: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """Words that may stand for its value. Each means that the parameter named beside it is 1."""
 
     @property
     def has_default(self) -> bool:
@@ -199,7 +205,10 @@ class Setting:
 
 
 def _as_number(value: float | str) -> float:
-    return math.inf if value == NO_LIMIT else float(value)
+    """A word other than `NO_LIMIT` stands for a number that the economy works out, and is NaN until then."""
+    if isinstance(value, str):
+        return math.inf if value == NO_LIMIT else math.nan
+    return float(value)
 
 
 class Settings:

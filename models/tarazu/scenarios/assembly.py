@@ -61,6 +61,14 @@ _NO_LONG_RUN = Message("long_run needs a model with a steady state, and neither 
 _GROWTH_FROM_REST = Message(
     "with foresight, a goal can grow only from the old steady state. Add from = {first}, or give its values."
 )
+_KNOWN_AT_THE_START = Message(
+    "{name} is known at the start of {first}, so no target can move it in that year. Begin with from = {second}, "
+    "or hold {closing}."
+)
+_READ_AS_CLOSING = Message(
+    "{name} is known at the start of a year, so the target holds {closing} of the year before. Its instrument "
+    "adjusts a year earlier too, from {start}."
+)
 _EQUALS_ITSELF = Message('{name} always equals itself. To hold it as in the comparison, write at = "base".')
 _BASE_AND_BASELINE = Message(
     "{place}: the baseline in {other_place} is the scenario base. Move these lines there, or rename this scenario."
@@ -281,8 +289,23 @@ def read_target(interpreter: Interpreter, written: Assignment) -> tuple[list[Sho
     # One goal makes the instrument's members move together. Several goals need an instrument each.
     together = len(holds) == 1 and (not is_open(first.index) or first.kind is ChangeKind.SHARE_OF_GDP)
     name, index = interpreter.names.variable(keys["free"])
+    if closing := interpreter.economy.closing_value(first, name, interpreter.settings):
+        holds = [_a_year_earlier(hold, closing, interpreter.periods) for hold in holds]
+        first = holds[0]
     release = Release(name, index, first.start, first.end, written.place, long_run, together, paired=True)
     return [replace(hold, long_run=long_run, of_start=word == "start") for hold in holds], release
+
+
+def _a_year_earlier(hold: Shock, closing: str, periods: Ints) -> Shock:
+    """The goal for an opening stock, as one for the closing stock of the year before."""
+    first = int(periods[0])
+    has_first_value = hold.start == first or (hold.start is None and len(hold.values) > 1)
+    if has_first_value or hold.end == first or len(periods) == 1:
+        raise InputError(_KNOWN_AT_THE_START.format(name=hold.name, first=first, second=first + 1, closing=closing))
+    start = first if hold.start is None else hold.start - 1
+    end = None if hold.end is None else hold.end - 1
+    said = _READ_AS_CLOSING.format(name=hold.name, closing=closing, start=start)
+    return replace(hold, name=closing, opening=hold.name, start=start, end=end, doubt=hold.doubt or said)
 
 
 def _equal_to(other: Timed, hold: Shock) -> Shock:

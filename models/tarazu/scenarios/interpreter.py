@@ -142,6 +142,11 @@ class Interpreter:
         changes: list[Change] = []
         for written in self.split(assignment):
             parameter, index = self.names.parameter(written.name)
+            if parameter.shorthands:
+                written, shocks = self._without_shorthands(parameter, index, written)
+                changes += shocks
+                if written.value is None:
+                    continue
             has_dates = _has_dates(written.value, parameter)
             if in_scenario and parameter.scope is Scope.RUN:
                 raise InputError(_RUN_WIDE.format(parameter=parameter.name))
@@ -152,6 +157,21 @@ class Interpreter:
             else:
                 changes += self._settings(parameter, index, written)
         return changes
+
+    def _without_shorthands(
+        self, parameter: Parameter, index: Index, written: Assignment
+    ) -> tuple[Assignment, list[Shock]]:
+        """Reads the spells whose value is a word. The assignment keeps the others, or None if there are none."""
+        is_list = isinstance(written.value, list) and any(isinstance(part, dict) for part in written.value)
+        shocks, others = [], []
+        for part in written.value if is_list else [written.value]:
+            keys = _as_table(part)
+            word = fold(keys["value"]) if isinstance(keys.get("value"), str) else ""
+            if meant := {fold(known): name for known, name in parameter.shorthands.items()}.get(word):
+                shocks += self.shocks(meant, index, replace(written, value=keys | {"value": 1}))
+            else:
+                others.append(part)
+        return (replace(written, value=others or None) if shocks else written), shocks
 
     def shocks(self, name: str, index: Index, written: Assignment) -> list[Shock]:
         """One shock for each spell of the assignment."""
@@ -252,6 +272,9 @@ class Interpreter:
         if isinstance(parameter.valid, tuple):
             choice = self._choice(parameter.name, parameter.valid, keys.get("value"))
             return [replace(setting, index=member, value=choice) for member in expanded(index)]
+        word = parameter.valid.or_word
+        if word and isinstance(keys.get("value"), str) and fold_word(keys["value"]) == word:
+            return [replace(setting, index=member, value=word) for member in expanded(index)]
         recipient = self._recipient(parameter.name, index)
         (number,), kind, typed = _read_values(keys, recipient, written)
         if kind is ChangeKind.LEVEL:

@@ -25,6 +25,7 @@ _SET_NAMES = (
     Message("activity"),
     Message("commodity"),
     Message("factor"),
+    Message("kind of labour"),
     Message("household"),
     Message("institution"),
     Message("age"),
@@ -133,6 +134,8 @@ class Names:
             return parameters[name]
         if name in self._economy.quantities:
             remedy = _MAKE_IT_A_TARGET if self._economy.has_targets else _SEE_PARAMETERS
+            if advice := self._economy.how_to_move(name):
+                remedy = join([advice, remedy])
             raise InputError(Message("{name} is a result, not a parameter. {remedy}", name=name, remedy=remedy))
         synonym = next((other for other in _SYNONYMS.get(fold_word(name), ()) if other in parameters), name)
         suggestion = suggest(synonym, parameters)
@@ -194,7 +197,8 @@ class Names:
             return name, ()
         if parameter is not None:
             return name, self._index(name, written, self._dimensions(parameter))
-        span = self._setup.model(self._settings).system.spans.get(name)
+        system = self._setup.model(self._settings).system
+        span = system.spans.get(name) or system.report_spans.get(name)
         if span is None or not span.keys:
             return name, tuple(split_names(written))
         dimensions = [_Dimension(name, _by_folded_name(accounts), is_set=False) for accounts in zip(*span.keys)]

@@ -11,6 +11,7 @@ from tarazu.frame.additions import Additions
 from tarazu.frame.economy import Economy
 from tarazu.frame.experiment import OWN, RUN_WIDE, Experiment, Release, Shock
 from tarazu.frame.fitting import Fit
+from tarazu.frame.gauges import Gauge
 from tarazu.frame.indices import includes
 from tarazu.frame.parameters import ChangeKind, Setting, Settings
 from tarazu.sam.matrix import Sam
@@ -285,7 +286,13 @@ class Setup:
             self.mentioned,
             self.tables,
             self.baseline.holds if self.baseline else (),
+            self._baseline_shocks,
         )
+
+    @property
+    def _baseline_shocks(self) -> tuple[Shock, ...]:
+        shocks = shocks_among(self.baseline.changes) if self.baseline else ()
+        return tuple(shock for shock in shocks if not _is_share_of_gdp(shock))
 
     def without_changes(self) -> Scenario:
         """A new scenario, which starts from the baseline if there is one."""
@@ -293,13 +300,20 @@ class Setup:
 
     def build(self, experiment: Experiment) -> Economy:
         """The model for an experiment. The models that were used most recently are kept."""
-        key = self.economy.structure(experiment), self.additions
+        economy = self._build(experiment, ())
+        gauges = economy.gauges_for(experiment.holds)
+        return self._build(experiment, gauges) if gauges else economy
+
+    def _build(self, experiment: Experiment, gauges: tuple[Gauge, ...]) -> Economy:
+        key = self.economy.structure(experiment), self.additions, gauges
         economy = self.built.pop(key, None)
         if economy is None:
             settings = experiment.settings.without(filter(is_unsolved, experiment.settings.given))
             economy = self.economy(self.sam, replace(experiment, settings=settings), Solver())
             if self.additions:
                 economy.take(self.additions)
+            if gauges:
+                economy.add_gauges(gauges, experiment)
         self.built[key] = economy
         while len(self.built) > _MOST_BUILT:
             del self.built[next(iter(self.built))]
@@ -308,7 +322,8 @@ class Setup:
     def model(self, settings: Settings) -> Economy:
         """A model without shocks, in which to look up names and values."""
         goals = self.baseline.holds if self.baseline else ()
-        return self.build(Experiment(settings, mentioned=self.mentioned, tables=self.tables, baseline_holds=goals))
+        plain = Experiment(settings, mentioned=self.mentioned, tables=self.tables)
+        return self.build(replace(plain, baseline_holds=goals, baseline_shocks=self._baseline_shocks))
 
     def is_behaviour(self, change: Change) -> bool:
         """Whether the change says how people respond, as an elasticity does, and so is no policy."""

@@ -11,6 +11,7 @@ import numpy as np
 from tarazu.frame.economy import Baseline, Economy, largest
 from tarazu.frame.experiment import Experiment, Shock
 from tarazu.frame.fitting import Fit
+from tarazu.frame.gauges import Gauge
 from tarazu.frame.parameters import ChangeKind
 from tarazu.frame.results import ScenarioResult
 from tarazu.frame.units import Series
@@ -67,6 +68,9 @@ def _of_targets(
 ) -> Iterator[Message]:
     first_period = economy.periods(experiment.settings)[0]
     for position, hold in enumerate(experiment.holds):
+        if hold.kind is ChangeKind.SHARE_OF_GDP:
+            yield from _of_share(economy, hold, result)
+            continue
         if (reported := result.series.get(hold.name) or economy.as_given(hold.name, result)) is None:
             continue
         periods = reported.periods[reported.periods >= first_period]
@@ -82,6 +86,14 @@ def _of_targets(
         yield from _mismatch(hold.name, goal, _in_periods(solved, periods), applies, tolerance)
 
 
+def _of_share(economy: Economy, hold: Shock, result: ScenarioResult) -> Iterator[Message]:
+    """Only the economy can value an amount at current prices, so its share of GDP is read from the gauge."""
+    shares = economy.as_given(economy.gauges[Gauge.of(hold)], result)
+    assert shares is not None
+    during = _in_periods(shares, shares.periods[hold.during(shares.periods)])
+    yield from _mismatch(hold.name, hold.numbers(shares.periods), during, np.ones(during.values.shape, dtype=bool))
+
+
 def _held_cells(hold: Shock, periods: Ints, solved: Series) -> Flags:
     cells = hold.cells(periods, solved.keys)
     if hold.long_run:
@@ -93,13 +105,16 @@ def _goal(hold: Shock, periods: Ints, solved: Series, result: ScenarioResult, co
     """What the target asks of the `solved` members, in the periods during which it lasts."""
     during = periods[hold.during(periods)]
     if hold.kind is ChangeKind.GROWTH:
-        return _in_periods(solved, during - 1).values * (1 + hold.numbers(periods))
+        before = _in_periods(solved, during - 1).values
+        if hold.opening and during[0] == periods[0]:
+            before[0] = result.series[hold.opening].like(solved)[0]
+        return before * (1 + hold.numbers(periods))
     if hold.other:
         other = _in_periods(result.series[hold.other.name], during)
         return hold.numbers(periods) * other.values[:, hold.other.members(other.keys)]
     measured_from = np.zeros((len(periods), len(solved.keys)))
     if hold.kind.is_relative or hold.phase_in > 1:
-        theirs = comparison().series[hold.name].like(solved)
+        theirs = comparison().series[(hold.of_start and hold.opening) or hold.name].like(solved)
         measured_from[:] = theirs[0] if hold.of_start else theirs[-len(periods) :]
     return hold.applied(measured_from, periods)
 

@@ -1,6 +1,6 @@
 """Properties that every right CGE solution has."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -47,14 +47,25 @@ def path_checks(sam: Sam, series: dict[str, Series]) -> list[Check]:
 
 
 def homogeneity_checks(
-    solver: Solver, equations: EquationSystem, solved: Floats, units: Mapping[str, Quantity]
+    solver: Solver,
+    equations: EquationSystem,
+    solved: Floats,
+    units: Mapping[str, Quantity],
+    left_out: Iterable[str] = (),
 ) -> list[Check]:
-    """Doubles only the given values of a solved year, and solves again from the old solution."""
+    """Doubles only the given values of a solved year, and solves again from the old solution.
+
+    The variables that are `left_out` have no unit, and are not compared.
+    """
+    is_compared = np.ones(len(solved), dtype=bool)
+    for variable in left_out:
+        is_compared[equations.translated.spans[variable].at] = False
     checks = []
     for name, degree in ((_PRICES, "price_degree"), (_SIZE, "size_degree")):
         factor = np.ones_like(solved)
         for variable, span in equations.translated.spans.items():
             factor[span.at] = 2.0 ** getattr(units[variable].unit, degree) if variable in units else 1.0
         again = solver.solve(equations, np.where(equations.free, solved, factor * solved), solved).values
-        checks.append(Check(name, largest((again / factor - solved) / equations.size_of(solved)), IDENTITY_TOLERANCE))
+        errors = (again / factor - solved) / equations.size_of(solved)
+        checks.append(Check(name, largest(errors[is_compared]), IDENTITY_TOLERANCE))
     return checks

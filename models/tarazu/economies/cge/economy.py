@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -15,20 +16,27 @@ from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replica
 from tarazu.economies.cge.equations.closures import SWAPS
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.extensions import OIL_SECTOR, POLICIES
+from tarazu.economies.cge.extensions.deficit import Deficit
 from tarazu.economies.cge.extensions.oil import has_oil
+from tarazu.economies.cge.extensions.poverty import Poverty
+from tarazu.economies.cge.extensions.poverty_meter import PovertyMeter
 from tarazu.economies.cge.extensions.survey import read_survey
 from tarazu.economies.cge.given import FACTOR_SUPPLIES, GivenValues
+from tarazu.economies.cge.goal_search import IndirectGoal
 from tarazu.economies.cge.nominal import CpiLink, numeraire_notes
 from tarazu.economies.cge.reporting.examples import examples_for
 from tarazu.economies.cge.reporting.presentation import present
 from tarazu.economies.cge.reporting.welfare import GAINS, equivalent_variation, sources_of_gain
 from tarazu.economies.cge.simulation import RecursiveSimulation, Stocks, solve_side_by_side
 from tarazu.economies.cge.standard import StandardModel
+from tarazu.economies.cge.targets import closing_value, readings_of
+from tarazu.economies.cge.trends import labour_keys, years_of
 from tarazu.frame.additions import Additions
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
 from tarazu.frame.economy import RESIDUALS, Baseline, Economy
 from tarazu.frame.exhibits import Section
-from tarazu.frame.experiment import Experiment
+from tarazu.frame.experiment import Experiment, Shock, Timed
+from tarazu.frame.gauges import Gauge, add_gauge
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.solved_path import SolvedPath
@@ -39,15 +47,19 @@ from tarazu.solve.dynamics.neighbours import add_lags
 from tarazu.solve.newton.batch import MOST_UNKNOWNS
 from tarazu.solve.solver import TOLERANCE, Solver
 from tarazu.solve.translation.translated_model import TranslatedModel
-from tarazu.support.arrays import Floats, Ints
+from tarazu.support.arrays import Flags, Floats, Ints, Key, spell
 from tarazu.support.errors import InputError, TarazuError
 from tarazu.support.messages import Message, join
 
-_PARTS: tuple[type[Extension], ...] = (StandardModel, *OIL_SECTOR, *POLICIES)
+_PARTS: tuple[type[Extension], ...] = (StandardModel, *OIL_SECTOR, *POLICIES, Deficit)
+_OPENING_STOCKS = {
+    opening: closing for part in _PARTS for opening, closing in part.stocks.items() if closing in part.results
+}
 _SETS = {
     "activity": PRODUCERS,
     "commodity": GOODS,
     "factor": FACTORS,
+    "kind of labour": {Role.LABOUR},
     "household": {Role.HOUSEHOLD},
     "institution": PRIVATE,
     "buyer": PRODUCERS | {Role.HOUSEHOLD, Role.GOVERNMENT, Role.INVESTMENT},
@@ -107,6 +119,62 @@ class Cge(Economy):
         super().translate()
         self._stocks = Stocks(self.system, self._closing_of)
 
+    def gauges_for(self, holds: Sequence[Shock]) -> tuple[Gauge, ...]:
+        gauges = dict.fromkeys(map(Gauge.of, holds))
+        return tuple(gauge for gauge in gauges if gauge.is_ratio or gauge.result.name not in self.system.spans)
+
+    def add_gauges(self, gauges: Sequence[Gauge], experiment: Experiment) -> None:
+        declared = self.declared()
+        for gauge in gauges:
+            name = gauge.result.name
+            if _is_held_indirectly(gauge):
+                meter = self._poverty_meter(experiment)
+                keys = [meter.keys[member] for member in gauge.result.members(meter.keys)]
+                readings = {key: meter.stand_in(name, key) for key in keys}
+            else:
+                readings = readings_of(self.model, gauge, declared)
+            is_amount = name in declared and declared[name].unit.size_degree and not gauge.is_share_of_gdp
+            least_size = 1e-3 * self.calibration.gdp if is_amount else 1.0
+            self.gauges[gauge] = add_gauge(self.model, gauge, readings, least_size)
+        self.translate()
+
+    def _poverty_meter(self, experiment: Experiment) -> PovertyMeter:
+        return next(part for part in self._parts if isinstance(part, Poverty)).meter(experiment)
+
+    def _indirect_goals(self, experiment: Experiment) -> dict[int, IndirectGoal]:
+        """The measures of poverty and inequality that the scenario holds, by the positions of their stand-ins."""
+        goals = {}
+        for gauge in filter(_is_held_indirectly, self.gauges):
+            name, meter = gauge.result.name, self._poverty_meter(experiment)
+            for key, at in self.system.spans[self.gauges[gauge]].position.items():
+                measure = partial(self._measure, meter, name, key, self.periods(experiment.settings))
+                goals[at] = IndirectGoal(spell(name, key), measure, meter.largest_step(name, key))
+        return goals
+
+    def _measure(self, meter: PovertyMeter, name: str, key: Key, years: Ints, row: Floats, t: int) -> float:
+        series = self.collect(row[None], years[t : t + 1])
+        measured = meter.gini(series) if name == "gini" else meter.poverty(series)[name]
+        return float(measured.of(*key)[0])
+
+    def goal_tolerance(self, name: str, experiment: Experiment) -> float:
+        goals = self._indirect_goals(experiment).values() if name in Poverty.results else ()
+        return max((goal.step for goal in goals), default=0.0)
+
+    def keys_of(self, name: str, settings: Settings) -> list[Key]:
+        if name in Poverty.results:
+            return [(), *((h,) for h in self.model.consumers)]
+        if name == "population_growth" and self.model.component("all_households") is not None:
+            return [(h,) for h in self.model.all_households]
+        return labour_keys(self.model) if name == "labour_growth" else super().keys_of(name, settings)
+
+    def unknowns(self, experiment: Experiment, periods: Ints) -> Flags:
+        unknown, spans = super().unknowns(experiment, periods), self.system.spans
+        for part in self._parts:
+            for name, departure in part.ruled.items():
+                is_overruled = experiment.shocked(name, periods, spans[name].keys)
+                unknown[:, spans[name].at], unknown[:, spans[departure].at] = ~is_overruled, is_overruled
+        return unknown
+
     def take(self, additions: Additions) -> None:
         # Named expressions are translated when they are first read. For the model as built, that must happen before a
         # script replaces any of them.
@@ -141,6 +209,18 @@ class Cge(Economy):
         return {name for part in POLICIES if not part.is_used(experiment) for name in part.parameters}
 
     @classmethod
+    def how_to_move(cls, name: str) -> str:
+        if name in ("factor_rent", "factor_price", "wage"):
+            return Message(
+                "To change what one activity pays, such as civil-service pay, shock wage_premium[factor,activity]."
+            )
+        return ""
+
+    @classmethod
+    def closing_value(cls, held: Timed, instrument: str, settings: Settings) -> str:
+        return closing_value(held, instrument, settings, _OPENING_STOCKS)
+
+    @classmethod
     def instead_of(cls, name: str, settings: Settings) -> str:
         if name == settings.word("numeraire"):
             return Message("{name} is the numeraire, so it is already held. Shock numeraire_level instead.", name=name)
@@ -150,6 +230,11 @@ class Cge(Economy):
                 "{name} is known at the start of a year. Hold {closing}, or a flow that adds to it.",
                 name=name,
                 closing=closing,
+            )
+        if name == "foreign_saving" and settings.word("foreign_closure") == "fixed-rate":
+            return Message(
+                "Under foreign_closure = fixed-rate, foreign_saving adjusts to hold the exchange rate. To use it for "
+                "a target, choose flexible-rate."
             )
         if others := [other for pair in SWAPS if name in pair for other in pair if other != name]:
             return Message(
@@ -163,7 +248,7 @@ class Cge(Economy):
 
     @classmethod
     def periods(cls, settings: Settings) -> Ints:
-        return int(settings.number("base_year")) + np.arange(int(settings.number("years")))
+        return years_of(settings)
 
     @classmethod
     def present(cls, run_result: RunResult) -> list[Section]:
@@ -213,7 +298,7 @@ class Cge(Economy):
         found = {}
         for name in names:
             if name in given.parameter_paths:
-                found[name] = Series([()], given.years, given.parameter_paths[name])
+                found[name] = Series(self.keys_of(name, experiment.settings), given.years, given.parameter_paths[name])
             elif name in FACTOR_SUPPLIES:
                 # After the first year, only a solve can tell the supply of capital.
                 keys, supplies = given.keys(name), given[name].copy()
@@ -248,7 +333,19 @@ class Cge(Economy):
         for part in self._parts:
             part.change_closure(closure, given)
         cpi_link = CpiLink(self.system, experiment.settings)
-        return RecursiveSimulation(base_year, given, closure, cpi_link, self._stocks, self._require_possible)
+        return RecursiveSimulation(
+            base_year,
+            given,
+            closure,
+            cpi_link,
+            self._stocks,
+            self._require_possible,
+            self._advice_on_failure,
+            self._indirect_goals(experiment),
+        )
+
+    def _advice_on_failure(self, solved: GivenValues, t: int, reason: str) -> list[Message]:
+        return [advice for part in self._parts for advice in part.advice_on_failure(solved, t, reason)]
 
     def _require_possible(self, solved: GivenValues, years: slice) -> None:
         for part in self._parts:
@@ -269,7 +366,12 @@ class Cge(Economy):
         by_length: dict[int, dict[int, RecursiveSimulation]] = defaultdict(dict)
         for number, experiment in enumerate(experiments):
             with suppress(TarazuError):
-                if not experiment.holds and (simulation := self._simulation(experiment, None)).fits_a_batch(self):
+                if experiment.holds:
+                    continue
+                simulation = self._simulation(experiment, None)
+                if simulation.fits_a_batch(
+                    self, self.unknowns(Experiment(experiment.settings), simulation.given.years)
+                ):
                     by_length[len(simulation.given.years)][number] = simulation
         for batch in by_length.values():
             with suppress(RuntimeError):
@@ -285,8 +387,9 @@ class Cge(Economy):
         solved, closure = simulation.given, simulation.closure
         experiment = solved.experiment
         require_instruments_in_range(self, experiment, solved.rows)
+        unreported = {*self.internal, *self.gauges.values()}
         series = {
-            name: path for name, path in self.collect(solved.rows, solved.years).items() if name not in self.internal
+            name: path for name, path in self.collect(solved.rows, solved.years).items() if name not in unreported
         }
         checks = [
             self._replicated(experiment),
@@ -317,12 +420,14 @@ class Cge(Economy):
         return found
 
     def further_checks(self, experiment: Experiment, result: ScenarioResult) -> list[Check]:
-        last_year = self.system.start.copy()
-        for name, span in self.system.spans.items():
-            if span.keys:
-                last_year[span.at] = result.series[name].values[-1]
+        assert result.solved_path is not None
+        last_year = result.solved_path.values[-1]
         equations = self.equation_systems.get(~self.system.fixed)
-        return homogeneity_checks(self.solver, equations, last_year, self.declared())
+        return homogeneity_checks(self.solver, equations, last_year, self.declared(), left_out=self.gauges.values())
+
+
+def _is_held_indirectly(gauge: Gauge) -> bool:
+    return gauge.result.name in Poverty.results and not gauge.is_ratio
 
 
 ECONOMY = Cge

@@ -29,6 +29,8 @@ class Extension:
     """The settings that change its equations, and not only their numbers."""
     stocks: ClassVar[Mapping[str, str]] = {}
     """The name of each opening value, with the closing value that it takes over from the year before."""
+    ruled: ClassVar[Mapping[str, str]] = {}
+    """Given values that follow a rule unless a scenario sets or frees them, each with its departure from the rule."""
     unreported: ClassVar[tuple[str, ...]] = ()
     """Named expressions that only serve the equations."""
 
@@ -83,6 +85,10 @@ class Extension:
 
     def require_possible(self, solved: GivenValues, years: slice) -> None:
         """Raises a `SolveError` if these solved years satisfy the equations but make no economic sense."""
+
+    def advice_on_failure(self, solved: GivenValues, t: int, reason: str) -> Iterable[Message]:
+        """What would help a scenario that has failed in year number `t`, for the reason given."""
+        return ()
 
     def after_solving(self, series: dict[str, Series], experiment: Experiment) -> Iterable[Message]:
         """Adds the results that follow from the solved ones, and gives notes on them."""

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tarazu.economies.cge.trends import compounded, labour_index
 from tarazu.frame.experiment import Experiment
 from tarazu.solve.translation.translated_model import TranslatedModel
 from tarazu.support.arrays import Flags, Floats, Ints, Key
@@ -21,6 +22,7 @@ class GivenValues:
     """
 
     def __init__(self, system: TranslatedModel, experiment: Experiment, years: Ints, start: Floats) -> None:
+        self._model = system.model
         self.spans = system.spans
         self.experiment = experiment
         self.years = years
@@ -40,13 +42,11 @@ class GivenValues:
 
     def compounded(self, rate: str, keys: Sequence[Key] = ((),)) -> Floats:
         """An index that is 1 in the base year, and grows at the parameter named `rate`."""
-        rates = self.experiment.path(rate, self.years, keys)
-        rates[0] = 0
-        return np.cumprod(1 + rates, axis=0)
+        return compounded(self.experiment.path(rate, self.years, keys))
 
     @cached_property
     def labour_index(self) -> Floats:
-        return self.compounded("labour_growth")
+        return labour_index(self._model, self.experiment, self.years)
 
     def grow_with_labour(self, *names: str) -> None:
         for name in names:

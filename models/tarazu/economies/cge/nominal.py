@@ -6,8 +6,8 @@ import numpy as np
 
 from tarazu.economies.cge.calibration.base_year import Calibration
 from tarazu.frame.closure import Closure
-from tarazu.frame.experiment import Experiment
-from tarazu.frame.parameters import Settings
+from tarazu.frame.experiment import Experiment, Shock
+from tarazu.frame.parameters import ChangeKind, Settings
 from tarazu.frame.units import PRICE, Quantity
 from tarazu.solve.equation_system import Tie
 from tarazu.solve.translation.translated_model import TranslatedModel
@@ -69,12 +69,19 @@ def numeraire_notes(
         spell(hold.name, hold.index)
         for hold in experiment.holds
         if hold.name != "exchange_rate"
+        and not _is_ratio_of_values(hold, declared)
         and (result := declared.get(hold.name))
         and result.unit.price_degree
         and (numeraire != "cpi" or result.unit is PRICE)
     ]
     if held_in_money:
         yield _IN_MONEY.format(names=some(dict.fromkeys(held_in_money)), price=yardstick)
+
+
+def _is_ratio_of_values(hold: Shock, declared: Mapping[str, Quantity]) -> bool:
+    """A value that is held in proportion to another value does not depend on the numeraire."""
+    other = declared.get(hold.other.name) if hold.other else None
+    return hold.kind is ChangeKind.SHARE_OF_GDP or (other is not None and bool(other.unit.price_degree))
 
 
 def _is_pegged(calibration: Calibration, experiment: Experiment) -> bool:

@@ -64,7 +64,8 @@ def standard_refusals(m: ConcreteModel, calibration: Calibration, experiment: Ex
             yield Message(
                 "{place}: this SAM has no government to collect {shock}.", place=shock.place, shock=shock.name
             )
-    for shock in experiment.shocks_to("government_consumption"):
+    shares_of_gdp = [hold for hold in experiment.holds if hold.name == "government_consumption"]
+    for shock in (*experiment.shocks_to("government_consumption"), *shares_of_gdp):
         if not m.government_scale.fixed and not shock.index:
             yield Message(
                 "{place}: under this closure the model sets government consumption, so it cannot be shocked. "

@@ -47,7 +47,7 @@ PARAMETERS = declare(
         scope=Scope.RUN,
     ),
     Parameter("base_year", Message("Year of the SAM"), 1, Range(0, 9999, whole=True), NUMBER, scope=Scope.RUN),
-    Parameter("labour_growth", Message("Growth of labour"), 0.02, GROWTH, RATE),
+    Parameter("labour_growth", Message("Growth of labour"), 0.02, GROWTH, RATE, ("kind of labour",)),
     Parameter(
         "rental_rate",
         Message("Gross return on capital in the base"),

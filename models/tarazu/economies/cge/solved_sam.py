@@ -84,9 +84,9 @@ def _demand_cells(m: ConcreteModel, calibration: Calibration) -> Entries:
 
 def _income_cells(m: ConcreteModel, calibration: Calibration) -> Entries:
     for i, f in m.ownerships:
-        yield i, f, m.ownership_share[i, f] * m.distributed_income[f]
+        yield i, f, m.terms.ownership_share[i, f] * m.distributed_income[f]
     for i, j in m.private_transfers:
-        yield i, j, m.transfer_share[i, j] * m.outlay[j]
+        yield i, j, m.terms.transfer_share[i, j] * m.outlay[j]
     for payment in m.terms.payments:
         if payment.receiver != calibration.investment:
             yield payment.receiver, payment.payer, payment.value

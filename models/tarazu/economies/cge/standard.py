@@ -19,6 +19,7 @@ from tarazu.economies.cge.notes import standard_notes, standard_refusals
 from tarazu.economies.cge.parameters import PARAMETERS
 from tarazu.economies.cge.results import RESULTS
 from tarazu.economies.cge.solved_sam import add_solved_sam
+from tarazu.economies.cge.trends import labour_indices
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
 from tarazu.support.arrays import spell
@@ -122,8 +123,8 @@ class StandardModel(Extension):
 
     def follow_trends(self, given: GivenValues) -> None:
         given["productivity"] *= given.compounded("productivity_growth", given.keys("productivity"))
-        is_labour = [f in self.model.labour_kinds for f in self.model.hired_factors]
-        given["factor_supply"] *= np.where(is_labour, given.labour_index, 1.0)
+        if is_labour := [at for at, f in enumerate(self.model.hired_factors) if f in self.model.labour_kinds]:
+            given["factor_supply"][:, is_labour] *= labour_indices(self.model, given.experiment, given.years)
         given.grow_with_labour("subsistence", "home_subsistence", "government_consumption", "stock_change")
         given.grow_with_labour("government_transfer", "from_abroad", "to_abroad", "re_exports")
         # These three matter only where a closure holds them.

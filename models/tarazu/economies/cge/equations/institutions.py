@@ -43,12 +43,13 @@ def add_variables(m: ConcreteModel, calibration: Calibration, settings: Settings
 
 def income_from_factors(m: ConcreteModel, i: str) -> Term:
     """What an account gets as an owner of factors, in base proportions."""
-    return sum(m.ownership_share[i, f] * m.distributed_income[f] for f in m.owned_factors if (i, f) in m.ownerships)
+    share = m.terms.ownership_share
+    return sum(share[i, f] * m.distributed_income[f] for f in m.owned_factors if (i, f) in m.ownerships)
 
 
 def transfers_received(m: ConcreteModel, i: str) -> Term:
     """What an account gets from households and firms, in base proportions, and from abroad."""
-    at_home = sum(m.transfer_share[i, j] * m.outlay[j] for j in m.spenders if (i, j) in m.private_transfers)
+    at_home = sum(m.terms.transfer_share[i, j] * m.outlay[j] for j in m.spenders if (i, j) in m.private_transfers)
     return at_home + m.exchange_rate * or_zero(m.from_abroad, i)
 
 

@@ -45,9 +45,15 @@ class Terms:
     """What each export fetches, in foreign currency."""
     employment: dict[str, Term]
     """How much of each mobile factor is at work."""
+    ownership_share: dict[tuple[str, str], Term]
+    """Each owner's share of a factor's distributed income, by owner and factor."""
+    transfer_share: dict[tuple[str, str], Term]
+    """Each transfer's share of the outlay of its payer, by receiver and payer."""
     private_investment: Term
     """The part of real investment that adds to the activities' capital."""
     payments: list[Payment]
+    budget_investment: list[Term] = field(default_factory=list)
+    """The parts of real investment for which the budget pays."""
     productivity: Term = 1
     """A multiplier on every activity's own productivity."""
     surcharges: dict[tuple[str, str], Term] = field(default_factory=dict)
@@ -82,6 +88,8 @@ def standard_terms(m: ConcreteModel) -> Terms:
         factor_payments=earnings | losses,
         prices_abroad=dict(m.world_export_price.items()),
         employment=dict(m.factor_supply.items()),
+        ownership_share=dict(m.ownership_share.items()),
+        transfer_share=dict(m.transfer_share.items()),
         private_investment=m.real_investment,
         payments=[Payment(i, government, m.cpi * m.government_transfer[i]) for i in m.transfer_receivers],
     )
@@ -97,6 +105,11 @@ def buyer_price(m: ConcreteModel, c: str, buyer: str) -> Term:
     if (c, buyer) in m.terms.surcharges:
         return m.price[c] + m.terms.surcharges[c, buyer] / m.base_markup[buyer]
     return market_price(m, c)
+
+
+def investment_price(m: ConcreteModel) -> Term:
+    """What a unit of real investment costs."""
+    return m.investment_value / m.real_investment
 
 
 def imports_at_border(m: ConcreteModel, c: str) -> Term:

@@ -3,7 +3,6 @@
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.extensions.administered_prices import AdministeredPrices
 from tarazu.economies.cge.extensions.cash_transfer import CashTransfer
-from tarazu.economies.cge.extensions.deficit import Deficit
 from tarazu.economies.cge.extensions.emissions import Emissions
 from tarazu.economies.cge.extensions.energy import Energy
 from tarazu.economies.cge.extensions.export_demand import ExportDemand
@@ -12,6 +11,7 @@ from tarazu.economies.cge.extensions.implicit_subsidies import ImplicitSubsidies
 from tarazu.economies.cge.extensions.official_rate import OfficialRate
 from tarazu.economies.cge.extensions.oil import NoOil, Oil
 from tarazu.economies.cge.extensions.oil_fund import OilFund
+from tarazu.economies.cge.extensions.population import PopulationGrowth
 from tarazu.economies.cge.extensions.poverty import Poverty
 from tarazu.economies.cge.extensions.public_capital import PublicCapital
 from tarazu.economies.cge.extensions.public_debt import PublicDebt
@@ -34,9 +34,9 @@ POLICIES: tuple[type[Extension], ...] = (
     AdministeredPrices,
     OfficialRate,
     PublicCapital,
-    Deficit,
     ForeignDebt,
     PublicDebt,
+    PopulationGrowth,
     Poverty,
 )
 """Each of these exists only in a run that names one of its parameters or results."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from pyomo.core import ConcreteModel
+from pyomo.core import ConcreteModel, Expression
 
 from tarazu.economies.cge.equations.notation import exogenous, subset
 from tarazu.economies.cge.equations.terms import Payment
@@ -11,7 +11,7 @@ from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import Experiment, Timed
 from tarazu.frame.parameters import Parameter, Range, Scope, Setting, Settings, declare
-from tarazu.frame.units import NUMBER, REAL_BALANCE
+from tarazu.frame.units import BALANCE, NUMBER, REAL_BALANCE, quantities
 from tarazu.sam.roles import Role
 from tarazu.support.arrays import Floats
 from tarazu.support.messages import Message
@@ -30,16 +30,19 @@ PARAMETERS = declare(
         source="population",
     ),
 )
+RESULTS = quantities(BALANCE, cash_transfer_value=Message("Cash transfer, at current prices"))
 
 
 class CashTransfer(Extension):
     parameters = PARAMETERS
+    results = RESULTS
 
     def add_variables(self, m: ConcreteModel, settings: Settings) -> None:
         government = self.calibration.government
         m.cash_receivers = subset(self.calibration.having({Role.HOUSEHOLD}), doc="Households that may get cash")
         m.cash_transfer = exogenous()
         m.cash_share = exogenous(m.cash_receivers)
+        m.cash_transfer_value = Expression(expr=m.cpi * m.cash_transfer, doc="Cash transfer, at current prices")
         m.typical_size["cash_transfer"] = 0.01 * self.calibration.gdp
         if government:
             m.terms.payments += [

@@ -3,8 +3,9 @@
 from pyomo.core import ConcreteModel, value
 
 from tarazu.economies.cge.equations.notation import balance
+from tarazu.economies.cge.equations.terms import investment_price
 from tarazu.economies.cge.extension import Extension
-from tarazu.economies.cge.extensions.public_debt import PublicDebt
+from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
 from tarazu.frame.units import BALANCE, RATE, quantities
 from tarazu.solve.functions import Relation, Term
@@ -17,7 +18,10 @@ RESULTS = quantities(BALANCE, government_deficit=Message("Government deficit")) 
 
 class Deficit(Extension):
     results = RESULTS
-    brought_by = ("public_investment_share", *PublicDebt.parameters, *PublicDebt.results)
+
+    @classmethod
+    def is_used(cls, experiment: Experiment) -> bool:
+        return True
 
     def add_variables(self, m: ConcreteModel, settings: Settings) -> None:
         deficit = value(_public_investment_value(m) - m.government_saving)
@@ -26,7 +30,7 @@ class Deficit(Extension):
         m.typical_size |= {"government_deficit": 0.1 * self.calibration.gdp, "deficit_to_gdp": 1.0}
 
     def add_equations(self, m: ConcreteModel, settings: Settings) -> None:
-        @m.Constraint(doc="The deficit is the value of public investment, less government saving.")
+        @m.Constraint(doc="The deficit is the investment for which the budget pays, less government saving.")
         def public_borrowing(m: ConcreteModel) -> Relation:
             return m.government_deficit == _public_investment_value(m) - m.government_saving
 
@@ -36,6 +40,4 @@ class Deficit(Extension):
 
 
 def _public_investment_value(m: ConcreteModel) -> Term:
-    if m.component("public_investment") is None:
-        return 0
-    return m.public_investment * m.investment_value / m.real_investment
+    return sum(invested * investment_price(m) for invested in m.terms.budget_investment)

@@ -32,7 +32,11 @@ RESULTS = quantities(
     closing_foreign_debt=Message("Foreign debt, end of year"),
     foreign_debt_trend=Message("Trend of foreign debt"),
     foreign_interest=Message("Interest paid abroad, beyond the SAM's"),
-) | quantities(RATE, foreign_debt_to_gdp=Message("Foreign debt, as a share of GDP"))
+) | quantities(
+    RATE,
+    foreign_debt_to_gdp=Message("Foreign debt, as a share of GDP"),
+    closing_foreign_debt_to_gdp=Message("Foreign debt at the end of the year, as a share of GDP"),
+)
 
 
 class ForeignDebt(Extension):
@@ -68,6 +72,10 @@ class ForeignDebt(Extension):
         @m.Expression(doc="Foreign debt, as a share of GDP")
         def foreign_debt_to_gdp(m: ConcreteModel) -> Term:
             return m.exchange_rate * m.foreign_debt / m.gdp
+
+        @m.Expression(doc="Foreign debt at the end of the year, as a share of GDP")
+        def closing_foreign_debt_to_gdp(m: ConcreteModel) -> Term:
+            return m.exchange_rate * m.closing_foreign_debt / m.gdp
 
     def calibrate(self, given: GivenValues) -> None:
         given["foreign_debt_trend"] = given["foreign_debt"]

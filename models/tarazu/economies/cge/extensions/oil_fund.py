@@ -1,10 +1,12 @@
 """The oil fund, through which the state's oil revenue may pass on its way to the budget. It is held abroad.
 
-One set of equations serves every rule, through two switches that are 0 or 1. Each flow is a named expression of the
-year's oil revenue and of opening values, so the fund's kinks are exact and add no unknown but the closing balance.
+One set of equations serves every rule, through three switches that are 0 or 1. Each flow is a named expression of the
+year's oil revenue and of opening values, so the fund's kinks are exact.
+
+The two net flows, to the budget and to borrowers, follow the rules unless a scenario sets or frees them.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import ClassVar
 
@@ -32,7 +34,8 @@ from tarazu.solve.functions import Relation, Term
 from tarazu.support.messages import Message
 
 PARAMETERS = declare(
-    choice("oil_fund", Message("Rule of the oil fund"), "none", "reserve", "saving"),
+    choice("oil_fund", Message("Rule of the oil fund"), "none", "reserve", "saving", "share"),
+    Parameter("fund_share", Message("Share of oil revenue that is deposited"), 0.2, SHARE, RATE),
     Parameter(
         "oil_ceiling",
         Message("Budget ceiling, as a share of base oil exports"),
@@ -51,6 +54,7 @@ PARAMETERS = declare(
     Parameter("loan_share", Message("Share of recent deposits lent"), 0.5, SHARE, RATE),
     Parameter("loan_rate", Message("Interest on the fund's loans"), 0.05, SHARE, RATE),
     Parameter("fund_return", Message("Return on the fund's balance"), 0.07, SHARE, RATE),
+    Parameter("reserve_account_return", Message("Return on the reserve account's balance"), 0, SHARE, RATE),
 )
 _FLOWS = quantities(
     FOREIGN,
@@ -65,6 +69,8 @@ _FLOWS = quantities(
     fund_income=Message("Fund income paid to the budget"),
     fund_to_budget=Message("Net flow from the fund to the budget"),
     fund_lending=Message("Net lending by the fund"),
+    extra_fund_to_budget=Message("Flow to the budget beyond the fund's rules"),
+    extra_fund_lending=Message("Net lending beyond the fund's rules"),
     opening_fund_balance=Message("Fund balance, start of year"),
     closing_fund_balance=Message("Fund balance, carried to the next year"),
     past_deposits=Message("Earlier deposits in the fund, by years ago"),
@@ -78,6 +84,7 @@ RESULTS = (
         NUMBER,
         has_fund=Message("Whether there is a fund"),
         is_saving_fund=Message("Whether the fund spends only its return"),
+        is_share_fund=Message("Whether the fund takes a share of oil revenue"),
     )
 )
 
@@ -86,6 +93,9 @@ DEPOSIT_YEARS = 2
 LOAN_YEARS = 5
 """A loan is repaid in equal parts over this many years."""
 _ROUNDING = 1e-12
+_OVERDRAWN = Message(
+    "The fund pays out more than it has, so its balance falls below zero in {year}. It pays no interest on that."
+)
 
 
 class OilFund(Extension):
@@ -96,7 +106,8 @@ class OilFund(Extension):
         "past_deposits": "closing_past_deposits",
         "past_loans": "closing_past_loans",
     }
-    unreported = ("fund_available", "recent_deposits", "closing_past_deposits", "closing_past_loans")
+    ruled: ClassVar = {"fund_to_budget": "extra_fund_to_budget", "fund_lending": "extra_fund_lending"}
+    unreported = ("fund_assets", "fund_available", "recent_deposits", "closing_past_deposits", "closing_past_loans")
 
     @classmethod
     def is_used(cls, experiment: Experiment) -> bool:
@@ -113,9 +124,12 @@ class OilFund(Extension):
             doc="Share of a loan that is unpaid at the start of the year",
         )
 
-        # Both switches are off in the base, so that the base reproduces the SAM.
+        # The switches are off in the base, so that the base reproduces the SAM.
         m.has_fund = exogenous()
         m.is_saving_fund = exogenous()
+        m.is_share_fund = exogenous()
+        m.fund_share = from_settings(settings, "fund_share")
+        m.reserve_account_return = from_settings(settings, "reserve_account_return")
         m.oil_ceiling = from_settings(settings, "oil_ceiling")
         m.ceiling_trend = exogenous(start=self._base_revenue)
         m.draw_share = from_settings(settings, "draw_share")
@@ -128,7 +142,11 @@ class OilFund(Extension):
         m.past_loans = exogenous(m.loan_ages)
         m.closing_fund_balance = balance()
         m.oil_budget = balance(start=self._base_revenue)
-        m.typical_size["closing_fund_balance"] = self._base_revenue
+        m.fund_to_budget = exogenous()
+        m.fund_lending = exogenous()
+        m.extra_fund_to_budget = balance()
+        m.extra_fund_lending = balance()
+        m.typical_size |= dict.fromkeys(["closing_fund_balance", *self.ruled, *self.ruled.values()], self._base_revenue)
 
         self._add_rules(m)
         m.terms.payments += [
@@ -143,11 +161,15 @@ class OilFund(Extension):
 
         @m.Expression(doc="The ceiling on oil money in the budget is a share of base oil exports, and grows.")
         def fund_ceiling(m: ConcreteModel) -> Term:
-            return m.has_fund * m.oil_ceiling * m.ceiling_trend
+            return (m.has_fund - m.is_share_fund) * m.oil_ceiling * m.ceiling_trend
 
-        @m.Expression(doc="Oil revenue above the ceiling is deposited. Equation 1 of the paper's reserve account.")
+        @m.Expression(
+            doc="Oil revenue above the ceiling is deposited, or else a share of all of it. "
+            "Equation 1 of the paper's reserve account."
+        )
         def fund_deposit(m: ConcreteModel) -> Term:
-            return m.has_fund * larger(m.oil_revenue - m.fund_ceiling, 0)
+            above_ceiling = (m.has_fund - m.is_share_fund) * larger(m.oil_revenue - m.fund_ceiling, 0)
+            return above_ceiling + m.is_share_fund * m.fund_share * m.oil_revenue
 
         @m.Expression(doc="Recent deposits are the mean of those of the two years before.")
         def recent_deposits(m: ConcreteModel) -> Term:
@@ -163,12 +185,16 @@ class OilFund(Extension):
 
         @m.Expression(doc="A saving fund pays its return and its interest to the budget.")
         def fund_income(m: ConcreteModel) -> Term:
-            return m.is_saving_fund * (m.fund_return * m.opening_fund_balance + m.fund_interest)
+            return m.is_saving_fund * (m.fund_return * larger(m.opening_fund_balance, 0) + m.fund_interest)
 
-        @m.Expression(doc="The fund has its opening balance, the deposit, repayments, and any interest that it keeps.")
+        @m.Expression(doc="The fund has its opening balance, the deposit, repayments, and any earnings that it keeps.")
+        def fund_assets(m: ConcreteModel) -> Term:
+            earnings = m.reserve_account_return * larger(m.opening_fund_balance, 0) + m.fund_interest
+            return m.opening_fund_balance + m.fund_deposit + m.fund_repayments + (1 - m.is_saving_fund) * earnings
+
+        @m.Expression(doc="The rules pay nothing out of a fund that is overdrawn.")
         def fund_available(m: ConcreteModel) -> Term:
-            kept_interest = (1 - m.is_saving_fund) * m.fund_interest
-            return m.opening_fund_balance + m.fund_deposit + m.fund_repayments + kept_interest
+            return larger(m.fund_assets, 0)
 
         @m.Expression(
             doc="The fund covers a shortfall of oil revenue from the ceiling, as far as it can. "
@@ -191,15 +217,16 @@ class OilFund(Extension):
         def fund_loans(m: ConcreteModel) -> Term:
             return smaller(m.loan_share * m.recent_deposits, m.fund_available - m.fund_cover - m.fund_draw)
 
-        @m.Expression(doc="Net flow from the fund to the budget")
-        def fund_to_budget(m: ConcreteModel) -> Term:
-            return m.fund_cover + m.fund_draw + m.fund_income - m.fund_deposit
-
-        @m.Expression(doc="Net lending by the fund")
-        def fund_lending(m: ConcreteModel) -> Term:
-            return m.fund_loans - m.fund_repayments - m.fund_interest
-
     def add_equations(self, m: ConcreteModel, settings: Settings) -> None:
+        @m.Constraint(doc="The net flow to the budget is what the rules pay out, less the deposit, and any extra.")
+        def fund_payout(m: ConcreteModel) -> Relation:
+            by_the_rules = m.fund_cover + m.fund_draw + m.fund_income - m.fund_deposit
+            return m.fund_to_budget == by_the_rules + m.extra_fund_to_budget
+
+        @m.Constraint(doc="Net lending is new loans, less repayments and interest, and any extra.")
+        def fund_net_lending(m: ConcreteModel) -> Relation:
+            return m.fund_lending == m.fund_loans - m.fund_repayments - m.fund_interest + m.extra_fund_lending
+
         @m.Constraint(doc="The budget gets the oil revenue, less deposits in the fund, plus what the fund pays out.")
         def oil_to_budget(m: ConcreteModel) -> Relation:
             return m.oil_budget == m.oil_revenue + m.fund_to_budget
@@ -208,7 +235,8 @@ class OilFund(Extension):
             doc="The fund closes with what it has not paid out or lent. Equation 9 of the paper's reserve account."
         )
         def fund_accumulation(m: ConcreteModel) -> Relation:
-            return m.closing_fund_balance == m.fund_available - m.fund_cover - m.fund_draw - m.fund_loans
+            extra = m.extra_fund_to_budget + m.extra_fund_lending
+            return m.closing_fund_balance == m.fund_assets - m.fund_cover - m.fund_draw - m.fund_loans - extra
 
         @m.Expression(m.deposit_ages, doc="Next year, each deposit is a year older.")
         def closing_past_deposits(m: ConcreteModel, age: int) -> Term:
@@ -232,24 +260,31 @@ class OilFund(Extension):
     def follow_trends(self, given: GivenValues) -> None:
         rule = given.experiment.settings.word("oil_fund")
         given["has_fund"] = float(rule != "none")
-        given["is_saving_fund"] = float(rule == "saving")
+        given["is_saving_fund"] = float(rule in ("saving", "share"))
+        given["is_share_fund"] = float(rule == "share")
         given["ceiling_trend"] *= given.compounded("ceiling_growth")
 
     def clear_unused(self, given: GivenValues) -> None:
         rule = given.experiment.settings.word("oil_fund")
         if rule == "none":
-            given["oil_ceiling"] = given["ceiling_trend"] = given["loan_share"] = 0
+            given["loan_share"] = 0
+        if rule in ("none", "share"):
+            given["oil_ceiling"] = given["ceiling_trend"] = 0
+        if rule != "share":
+            given["fund_share"] = 0
         if rule != "reserve":
-            given["draw_share"] = 0
-        if rule != "saving":
+            given["draw_share"] = given["reserve_account_return"] = 0
+        if rule not in ("saving", "share"):
             given["fund_return"] = 0
         if not given["loan_share"].any():
             given["loan_rate"] = 0
 
-    def after_solving(self, series: dict[str, Series], experiment: Experiment) -> Iterable[Message]:
+    def after_solving(self, series: dict[str, Series], experiment: Experiment) -> Iterator[Message]:
         # An empty fund is reported as empty, and not as the solver's rounding, which may be below zero.
         for name in _FLOWS:
             values = series[name].values
             is_rounding = np.abs(values) < _ROUNDING * self._base_revenue
             series[name] = replace(series[name], values=np.where(is_rounding, 0.0, values))
-        return ()
+        is_overdrawn = series["fund_balance"].of() < -1e-9 * self._base_revenue
+        if is_overdrawn.any():
+            yield _OVERDRAWN.format(year=int(series["fund_balance"].periods[is_overdrawn.argmax()]))

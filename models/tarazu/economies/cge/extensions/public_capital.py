@@ -7,6 +7,7 @@ from pyomo.core import ConcreteModel, Expression
 from tarazu.economies.cge.equations.notation import exogenous, from_settings, quantity
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
+from tarazu.economies.cge.trends import labour_keys, labour_weights
 from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, Settings, declare
 from tarazu.frame.units import NUMBER, RATE, VOLUME, quantities
 from tarazu.solve.functions import Relation, Term
@@ -81,6 +82,7 @@ class PublicCapital(Extension):
 
         m.private_investment = Expression(expr=m.real_investment - m.public_investment, doc="Private investment")
         m.terms.private_investment = m.private_investment
+        m.terms.budget_investment.append(m.public_investment)
         m.terms.productivity *= (m.public_capital / m.public_capital_trend) ** m.public_capital_elasticity
 
     def add_equations(self, m: ConcreteModel, settings: Settings) -> None:
@@ -95,7 +97,8 @@ class PublicCapital(Extension):
     def calibrate(self, given: GivenValues) -> None:
         """Public capital starts at the level at which it grows with labour."""
         settings = given.experiment.settings
-        dilution = settings.number("labour_growth") + settings.number("public_depreciation")
+        growth = labour_weights(self.model) @ settings.numbers("labour_growth", labour_keys(self.model))
+        dilution = growth + settings.number("public_depreciation")
         if dilution <= 0:
             raise InputError(
                 Message("labour_growth + public_depreciation must be above zero, to give public capital a start.")

@@ -41,7 +41,11 @@ RESULTS = (
         public_debt_trend=Message("Trend of public debt"),
     )
     | quantities(BALANCE, debt_interest=Message("Interest paid at home, beyond the SAM's"))
-    | quantities(RATE, public_debt_to_gdp=Message("Public debt, as a share of GDP"))
+    | quantities(
+        RATE,
+        public_debt_to_gdp=Message("Public debt, as a share of GDP"),
+        closing_debt_to_gdp=Message("Public debt at the end of the year, as a share of GDP"),
+    )
 )
 
 
@@ -86,6 +90,10 @@ class PublicDebt(Extension):
         @m.Expression(doc="Public debt, as a share of GDP")
         def public_debt_to_gdp(m: ConcreteModel) -> Term:
             return m.cpi * m.public_debt / m.gdp
+
+        @m.Expression(doc="Public debt at the end of the year, as a share of GDP")
+        def closing_debt_to_gdp(m: ConcreteModel) -> Term:
+            return m.cpi * m.closing_public_debt / m.gdp
 
     def calibrate(self, given: GivenValues) -> None:
         given["public_debt_trend"] = given["public_debt"]
