@@ -61,8 +61,10 @@ class GivenValues:
         self[name][:, [account not in accounts for (account,) in self.keys(name)]] = 0
 
     def take_settings(self, names: Iterable[str]) -> None:
+        """A setting in words, such as a balanced rental rate, leaves the value that the calibration gave."""
         for name in names:
-            self[name] = self.experiment.settings.numbers(name, self.keys(name))
+            stated = self.experiment.settings.numbers(name, self.keys(name))
+            self[name] = np.where(np.isnan(stated), self[name], stated)
 
     def parameters_with_defaults(self, *, of_behaviour: bool) -> list[str]:
         """The parameters in the equations that do not come from the SAM: those of behaviour, or the others."""

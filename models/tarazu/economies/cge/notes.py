@@ -1,4 +1,4 @@
-"""What the standard model says of a scenario before it is solved: why it is refused, and what a reader should know."""
+"""What the standard model says of a scenario: why it is refused or has failed, and what a reader should know."""
 
 from collections.abc import Iterator
 
@@ -6,14 +6,18 @@ import numpy as np
 from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.calibration.base_year import Calibration
+from tarazu.economies.cge.calibration.capital import BALANCED, balanced_start
 from tarazu.economies.cge.calibration.cells import Flow
 from tarazu.economies.cge.calibration.households import household_purchases
 from tarazu.economies.cge.calibration.matrices import by_row
+from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.experiment import RUN_WIDE, Experiment
+from tarazu.frame.indices import covers
 from tarazu.frame.parameters import ChangeKind, Settings
+from tarazu.frame.units import Series
 from tarazu.sam.roles import TAXES, Role
 from tarazu.support.arrays import Key, spell
-from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.messages import Message, Note, Severity, join
 from tarazu.support.text import amount, some
 
 _GROWTH_OF = {"productivity_growth": "productivity", "labour_growth": "factor_supply", "oil_growth": "oil_exports"}
@@ -25,10 +29,28 @@ _NO_CAPITAL = Message(
     "No account that activities pay has the role capital, so investment adds nothing to later years. Check the roles."
 )
 _SHRINKING = Message(
-    "Capital shrinks from the start: the SAM's investment is {invested}, and {worn} wears out. The stock is "
+    "Capital shrinks from the start: private investment is {invested}, and {worn} wears out. The stock is "
     "capital income over rental_rate, so raise rental_rate or lower depreciation if that is not so in your "
     "country."
 )
+_ENDS_SMALLER = Message("The capital stock ends the run {fall:.1%} smaller than it began.")
+_OFF_TREND = Message("By this year, capital per worker is {ratio:.2g} times the base year's.")
+_START_BALANCED = Message('With rental_rate = "balanced", capital starts on the trend of the economy.')
+_BALANCED = Note(
+    "The balanced rental_rate is {rate:.4g}. At that rate, the SAM's private investment makes capital grow by "
+    "{growth:.2%} a year.",
+    Severity.SETTING,
+)
+_INVESTMENT_VANISHES = Message(
+    "Saving leaves nothing to invest. With saving_closure = investment-driven, investment is held and saving rates "
+    "adjust. If a deficit takes the saving, government_closure = direct-tax raises taxes instead."
+)
+_TAX_ON_THE_OWNER = Message(
+    "factor_tax_rate is paid by the owner out of the wage, so it does not change what labour costs an employer. For "
+    "a tax on hiring, such as employers' contributions, use payroll_tax_rate."
+)
+_ROUNDING = 1e-6
+_FAR_FROM_TREND = 1.3
 _AS_MARGINS = Note("What commodities pay to {names} was read as a trade and transport margin.", Severity.DETAIL)
 _NEGATIVE_IMPORTS = Message(
     "Imports below zero are taken for re-exports of a fixed quantity, which tariffs and import prices do not "
@@ -76,11 +98,15 @@ def standard_refusals(m: ConcreteModel, calibration: Calibration, experiment: Ex
 
 def standard_notes(m: ConcreteModel, calibration: Calibration, experiment: Experiment) -> Iterator[Message]:
     yield from _about_growth(experiment)
-    yield from _about_capital(m, calibration, experiment.settings)
+    yield from _about_capital(m, calibration, experiment)
     yield from _about_trade(calibration)
     yield from _about_transfers(calibration, experiment)
     yield from _about_tax_accounts(calibration, experiment)
     yield from _about_income_elasticities(calibration, experiment.settings)
+    changes = (*experiment.shocks, *experiment.releases)
+    taxed = [change.index for change in changes if change.name == "factor_tax_rate"]
+    if any(covers(index, (f,)) for index in taxed for f in m.labour_kinds):
+        yield _TAX_ON_THE_OWNER
     if len(m.borrowing_uses) > 0:
         yield _ON_LOAN.format(names=some(f"{a} ({f})" for f, a in m.borrowing_uses))
 
@@ -92,18 +118,45 @@ def _about_growth(experiment: Experiment) -> Iterator[Message]:
             yield _LEVEL_WINS.format(level=level, growth=growth)
 
 
-def _about_capital(m: ConcreteModel, calibration: Calibration, settings: Settings) -> Iterator[Message]:
-    if settings.number("years") == 1:
+def _about_capital(m: ConcreteModel, calibration: Calibration, experiment: Experiment) -> Iterator[Message]:
+    if experiment.settings.number("years") == 1:
         return
     if len(m.capital_uses) == 0:
         yield _NO_CAPITAL
+    elif start := balanced_start(m, calibration, experiment):
+        yield _BALANCED.format(rate=start.rental_rate, growth=start.growth)
+
+
+def notes_on_capital(series: dict[str, Series], settings: Settings) -> Iterator[Message]:
+    """Says if the capital stock shrinks on the solved path."""
+    if "closing_capital" not in series or settings.number("years") == 1:
         return
-    depreciation = settings.by_account("depreciation", m.capital_users)
-    rental_rate = settings.by_account("rental_rate", m.capital_users)
-    worn = sum(depreciation[a] * calibration.factor_use[f, a] / rental_rate[a] for f, a in m.capital_uses)
-    invested = sum(calibration.investment_demand.values())
-    if worn > invested:
-        yield _SHRINKING.format(invested=amount(invested), worn=amount(worn))
+    opening, closing, new = (
+        series[name].values.sum(axis=1) for name in ("opening_capital", "closing_capital", "new_capital")
+    )
+    remedy = [] if _is_balanced(settings) else [_START_BALANCED]
+    if closing[0] < (1 - _ROUNDING) * opening[0]:
+        worn = opening[0] + new[0] - closing[0]
+        yield join([_SHRINKING.format(invested=amount(float(new[0])), worn=amount(float(worn))), *remedy])
+    elif opening[-1] < (1 - _ROUNDING) * opening[0]:
+        yield join([_ENDS_SMALLER.format(fall=float(1 - opening[-1] / opening[0])), *remedy])
+
+
+def advice_on_failure(m: ConcreteModel, solved: GivenValues, t: int, reason: str) -> Iterator[Message]:
+    """Names the closure or the setting that would let a scenario solve, if the way in which it failed shows one."""
+    settings = solved.experiment.settings
+    collapsing = "".join(line for line in reason.splitlines() if "Falling to zero" in line)
+    if "investment" in collapsing and not m.real_investment.fixed:
+        yield _INVESTMENT_VANISHES
+    if t > 0 and len(m.capital_uses) > 0 and not _is_balanced(settings):
+        capital = solved["opening_capital"].sum(axis=1)
+        per_worker = float(capital[t] / capital[0] / solved.labour_index[t, 0])
+        if not 1 / _FAR_FROM_TREND < per_worker < _FAR_FROM_TREND:
+            yield join([_OFF_TREND.format(ratio=per_worker), _START_BALANCED])
+
+
+def _is_balanced(settings: Settings) -> bool:
+    return any(setting.value == BALANCED for setting in settings.stated("rental_rate"))
 
 
 def _about_trade(calibration: Calibration) -> Iterator[Message]:

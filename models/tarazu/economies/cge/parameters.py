@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tarazu.economies.cge.calibration.capital import BALANCED, USUAL_RENTAL_RATE
 from tarazu.frame.parameters import POSITIVE, SHARE, Parameter, Range, Scope, choice, declare
 from tarazu.frame.units import BALANCE, FOREIGN, INDEX, NUMBER, PRICE, RATE, VOLUME, YEARS, Unit
 from tarazu.sam.matrix import Sam
@@ -51,8 +52,8 @@ PARAMETERS = declare(
     Parameter(
         "rental_rate",
         Message("Gross return on capital in the base"),
-        0.15,
-        Range(0, 2, above=True),
+        USUAL_RENTAL_RATE,
+        Range(0, 2, above=True, or_word=BALANCED),
         RATE,
         BY_ACTIVITY,
         Scope.RUN,
@@ -192,7 +193,7 @@ PARAMETERS = declare(
         Scope.RUN,
         source=Message("the activity's output mix"),
     ),
-    choice("investment_demand", Message("What investment keeps fixed"), "proportions", "shares"),
+    choice("investment_demand", Message("What investment keeps fixed"), "proportions", "shares", "cobb-douglas"),
     from_sam("government_consumption", Range(0), VOLUME, BY_COMMODITY, Message("Planned government consumption")),
     from_sam("stock_change", Range(), VOLUME, BY_COMMODITY, Message("Change in stocks")),
     from_sam("real_investment", POSITIVE, VOLUME, (), Message("Real investment")),

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from pyomo.core import ConcreteModel
 
+from tarazu.economies.cge.calibration.capital import rental_rates
 from tarazu.economies.cge.calibration.factors import factor_demands
 from tarazu.economies.cge.calibration.households import calibrate_households
 from tarazu.economies.cge.calibration.shares import add_shares
@@ -15,13 +16,14 @@ from tarazu.economies.cge.equations.sets import add_sets
 from tarazu.economies.cge.equations.terms import standard_terms
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
-from tarazu.economies.cge.notes import standard_notes, standard_refusals
+from tarazu.economies.cge.notes import advice_on_failure, notes_on_capital, standard_notes, standard_refusals
 from tarazu.economies.cge.parameters import PARAMETERS
 from tarazu.economies.cge.results import RESULTS
 from tarazu.economies.cge.solved_sam import add_solved_sam
 from tarazu.economies.cge.trends import labour_indices
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Settings
+from tarazu.frame.units import Series
 from tarazu.support.arrays import spell
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Message
@@ -110,9 +112,11 @@ class StandardModel(Extension):
     def _calibrate_capital(self, given: GivenValues) -> None:
         """An activity's first capital stock is its capital income over the rental rate."""
         m, settings = self.model, given.experiment.settings
-        given.take_settings(["rental_rate", "depreciation"])
+        given.take_settings(["depreciation"])
+        given["rental_rate"] = rates = rental_rates(m, self.calibration, given.experiment)
+        rate_of = dict(zip(m.capital_users, rates))
         incomes = np.array([self.calibration.factor_use[use] for use in m.capital_uses])
-        capital = incomes / settings.numbers("rental_rate", [(a,) for _, a in m.capital_uses])
+        capital = incomes / np.array([rate_of[a] for _, a in m.capital_uses])
         given["opening_capital"] = given["closing_capital"] = capital
         given["total_capital"] = capital.sum()
         given["mean_rental"] = incomes.sum() / capital.sum()
@@ -144,6 +148,12 @@ class StandardModel(Extension):
         # The last year's investment would only shape a year beyond the run.
         for name in ("depreciation", "capital_mobility", "capital_demand_elasticity"):
             given[name][-1] = 0
+
+    def advice_on_failure(self, solved: GivenValues, t: int, reason: str) -> Iterable[Message]:
+        return advice_on_failure(self.model, solved, t, reason)
+
+    def after_solving(self, series: dict[str, Series], experiment: Experiment) -> Iterable[Message]:
+        return notes_on_capital(series, experiment.settings)
 
     def require_possible(self, solved: GivenValues, years: slice) -> None:
         # The last year's closing capital is never used.

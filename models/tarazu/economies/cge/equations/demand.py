@@ -85,7 +85,8 @@ def add_household_equations(m: ConcreteModel) -> None:
 def add_government_and_investment_equations(m: ConcreteModel, settings: Settings) -> None:
     government, investors = m.government_account, m.investment_account
     government_keeps_value_shares = settings.word("government_closure") == "fixed-saving-share"
-    investment_keeps_value_shares = settings.word("investment_demand") == "shares" and len(m.capital_goods) > 0
+    investment_keeps_value_shares = settings.word("investment_demand") != "proportions" and len(m.capital_goods) > 0
+    investment_is_an_index = investment_keeps_value_shares and settings.word("investment_demand") == "cobb-douglas"
 
     @m.Constraint(
         m.government_goods,
@@ -110,8 +111,11 @@ def add_government_and_investment_equations(m: ConcreteModel, settings: Settings
             return m.investment_goods[c] == m.capital_good_share[c] * m.investment_value / buyer_price(m, c, investors)
         return m.investment_goods[c] == m.capital_good_share[c] * m.real_investment
 
-    @m.Constraint(doc="Investment is the sum of the goods that it buys.")
+    @m.Constraint(doc="Investment is the sum of the goods that it buys, or their Cobb-Douglas index.")
     def investment_total(m: ConcreteModel) -> Relation:
+        if investment_is_an_index:
+            log_price = sum(m.capital_good_share[c] * log(buyer_price(m, c, investors)) for c in m.capital_goods)
+            return m.real_investment * exp(log_price) == m.investment_value
         if investment_keeps_value_shares:
             return m.real_investment == sum(m.investment_goods[c] for c in m.capital_goods)
         return m.investment_value == sum(buyer_price(m, c, investors) * m.investment_goods[c] for c in m.capital_goods)

@@ -7,9 +7,12 @@ Capital is measured at base prices. A unit of it supplies `rental_rate` units of
 `factor_supply` lies on top of what the stock supplies and does not enter the stock, so it does not compound.
 """
 
+from math import isnan
+
 from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.calibration.base_year import Calibration
+from tarazu.economies.cge.calibration.capital import USUAL_RENTAL_RATE
 from tarazu.economies.cge.equations.notation import balance, exogenous, from_settings, larger, smaller
 from tarazu.frame.parameters import Settings
 from tarazu.solve.functions import Relation, Term
@@ -25,7 +28,10 @@ _LEAST_INVESTMENT_RATE = 1e-12
 
 
 def add_variables(m: ConcreteModel, calibration: Calibration, settings: Settings) -> None:
-    m.rental_rate = from_settings(settings, "rental_rate", m.capital_users)
+    # Each scenario calibrates the rental rate again, and so gives a balanced one its number.
+    stated = settings.by_account("rental_rate", m.capital_users)
+    rental_rates = {a: USUAL_RENTAL_RATE if isnan(rate) else rate for a, rate in stated.items()}
+    m.rental_rate = exogenous(m.capital_users, start=rental_rates)
     m.depreciation = from_settings(settings, "depreciation", m.capital_users)
     m.capital_mobility = from_settings(settings, "capital_mobility")
     m.capital_demand_elasticity = exogenous(m.specific_capital_uses, start=1.0)

@@ -18,7 +18,7 @@ from tarazu.economies.cge.parameters import GROWTH, from_sam
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.indices import covers
 from tarazu.frame.parameters import POSITIVE, SHARE, ChangeKind, Parameter, Range, Scope, Settings, choice, declare
-from tarazu.frame.units import FOREIGN, INDEX, NUMBER, RATE, VALUE, VOLUME, quantities
+from tarazu.frame.units import FOREIGN, INDEX, NUMBER, RATE, VALUE, VOLUME, YEARS, quantities
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation
 from tarazu.support.arrays import Floats, Ints
@@ -54,6 +54,14 @@ PARAMETERS = declare(
         scope=Scope.SCENARIO,
     ),
     Parameter(
+        "oil_shock_phase_in",
+        Message("Years over which the oil shock builds up"),
+        1,
+        Range(1, 200),
+        YEARS,
+        scope=Scope.SCENARIO,
+    ),
+    Parameter(
         "oil_shock_persistence",
         Message("Share of the shock left a year later"),
         0.95,
@@ -63,6 +71,14 @@ PARAMETERS = declare(
     ),
     Parameter(
         "oil_price", Message("World price of oil"), None, POSITIVE, INDEX, source=Message("1, moved by oil_shock")
+    ),
+    Parameter(
+        "base_oil_price",
+        Message("Price of oil in the base year, in the unit of oil_price"),
+        1,
+        POSITIVE,
+        NUMBER,
+        scope=Scope.RUN,
     ),
     from_sam("oil_exports", POSITIVE, VOLUME, (), Message("Oil exports")),
     from_sam("oil_production", POSITIVE, VOLUME, (), Message("Oil output, where that is given")),
@@ -269,17 +285,20 @@ class Oil(Extension):
 
     def follow_trends(self, given: GivenValues) -> None:
         given["oil_production" if self._holds_output else "oil_exports"] *= given.compounded("oil_growth")
-        given.parameter_paths["oil_price"] = path = _oil_price(given.experiment, given.years)
+        given.parameter_paths["oil_price"] = price = _oil_price(given.experiment, given.years)
+        index = price / given.experiment.settings.number("base_oil_price")
         for name in ("world_export_price", "world_import_price"):
-            given[name][:, [c == self._oil.good for (c,) in given.keys(name)]] = path
+            given[name][:, [c == self._oil.good for (c,) in given.keys(name)]] = index
 
 
 def _oil_price(experiment: Experiment, years: Ints) -> Floats:
-    """The price is 1 until the shock, which then fades. A path that the scenario gives comes on top."""
+    """The price is the base year's until the shock, which builds up and then fades. A path that the scenario gives comes on top."""
     settings = experiment.settings
     years_since_shock = np.arange(1, len(years) + 1) - settings.number("oil_shock_year")
-    faded = settings.number("oil_shock") * settings.number("oil_shock_persistence") ** np.maximum(years_since_shock, 0)
-    usual = 1 + np.where(years_since_shock >= 0, faded, 0.0)
+    phase_in = settings.number("oil_shock_phase_in")
+    built_up = np.clip((years_since_shock + 1) / phase_in, 0, 1)
+    left = settings.number("oil_shock_persistence") ** np.maximum(years_since_shock + 1 - phase_in, 0)
+    usual = settings.number("base_oil_price") * (1 + settings.number("oil_shock") * built_up * left)
     return experiment.path("oil_price", years, [()], usual[:, None])
 
 
