@@ -292,7 +292,7 @@ class Oil(Extension):
 
 
 def _oil_price(experiment: Experiment, years: Ints) -> Floats:
-    """The price is the base year's until the shock, which builds up and then fades. A path that the scenario gives comes on top."""
+    """The price is the base year's until the shock, which builds up and fades. A scenario's own path comes on top."""
     settings = experiment.settings
     years_since_shock = np.arange(1, len(years) + 1) - settings.number("oil_shock_year")
     phase_in = settings.number("oil_shock_phase_in")
