@@ -78,9 +78,17 @@ def setting_effects(settings: Settings, own: Sequence[Setting]) -> list[SettingE
         while first and _is_part_of(group[0], settings.given[first - 1]):
             first -= 1
         earlier = Settings(settings.parameters, settings.given[:first])
-        before = [earlier.value(setting.name, setting.index) for setting in group]
+        before = [_value_before(earlier, setting) for setting in group]
         effects.append(SettingEffect(group, [np.nan if value is None else value for value in before]))
     return effects
+
+
+def _value_before(earlier: Settings, setting: Setting) -> float | str | None:
+    """At a new age or year, an interpolated parameter had a value on a line that only its economy can work out."""
+    parameter = earlier.parameters[setting.name]
+    if parameter.is_interpolated and len(setting.index) == len(parameter.index):
+        return next((stated.value for stated in earlier.stated(setting.name) if stated.index == setting.index), None)
+    return earlier.value(setting.name, setting.index)
 
 
 def _origin(setting: Setting) -> tuple[object, ...]:

@@ -1,5 +1,6 @@
 """The pension-fund economy: its notes, and how its steady state is found."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -80,6 +81,14 @@ class PensionFund(Foresight):
             raise InputError(
                 Message("retirement_delay leaves less than 2 years of work or of retirement. Bring it nearer 0.")
             )
+
+    def paths(self, experiment: Experiment, names: Iterable[str]) -> dict[str, Series]:
+        """The weights in utility are those that the equations use, which are divided by their sum."""
+        found = super().paths(experiment, names)
+        total_weight = sum(map(experiment.settings.number, WEIGHTS))
+        for name in found.keys() & WEIGHTS:
+            found[name] = Series(found[name].keys, found[name].periods, found[name].values / total_weight)
+        return found
 
     def notes(self, experiment: Experiment) -> list[Message]:
         settings = experiment.settings

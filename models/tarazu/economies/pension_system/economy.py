@@ -157,6 +157,10 @@ class PensionSystem(Foresight):
                 found |= super().paths(experiment, [name])
         return found
 
+    def as_given(self, name: str, result: ScenarioResult) -> Series | None:
+        """The groups' shares reach the equations only through the population that is worked out from them."""
+        return None if name == "group_share" else super().as_given(name, result)
+
     def inputs(self, experiment: Experiment) -> list[Floats]:
         settings = experiment.settings
         # A setting without a value is NaN, which would make any two sets of inputs differ.
