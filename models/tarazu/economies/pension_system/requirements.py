@@ -41,7 +41,7 @@ _TOO_LARGE = Message(
     "This run needs about {needed:.1f} GB of memory for {groups} groups, {ages} ages and {years} years, and only "
     "{available:.1f} GB is free. Use fewer groups, or fewer periods, or a larger machine."
 )
-_BYTES_FOR_EACH_COHORT_YEAR = 8_500
+_BYTES_FOR_EACH_COHORT_YEAR = 7_000
 """The peak memory of a run grows by this for each group, age and year. `benchmarks/pensions.py` measures it."""
 _ALWAYS_FITS = 300e6
 

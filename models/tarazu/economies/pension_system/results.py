@@ -14,7 +14,7 @@ from tarazu.support.arrays import Floats, Key
 
 _ALWAYS_REPORTED = ("foreign_assets", "benefit_scale", "contribution_rate", "productivity_growth")
 """These are reported even if constant, so that a scenario which moves one can be compared with one that does not."""
-_RULES_OF_SERVICE = {"entry_age", "density", "required_service", "employment", "replacement_cap", "minimum_pension"}
+_RULES_OF_SERVICE = {"entry_age", "density", "required_service", "employment", "replacement_cap"}
 
 
 def worked_out_results(solved: Mapping[str, Series], careers: Careers) -> dict[str, Series]:
