@@ -49,6 +49,8 @@ class Told:
         named = [name for name, one in self.findings.quantities.items() if one.label.en == label]
         variable = next(name for name in named if (account == "") == ("" in self.table(scenario, name)))
         new, old = self.table(scenario, variable), self.other(scenario, variable)
+        if variable == "cost_push":
+            return 100 * new[""]
         return (
             100 * (new - old if unit == " points" else (new - old) / abs(old))[account and self.account(account, new)]
         )
@@ -72,6 +74,13 @@ def assert_courses_are_true(told):
     for scenario, paragraph in told.about_scenarios():
         for sentence in re.split(r"(?<=\.) (?=[A-Z])", paragraph):
             label, _, stops = sentence.rpartition(": ")
+            if label == "Lasting gain":
+                lasting, first, year = told.numbers("#% of spending, beside #% in #,", stops)
+                welfare = told.change(scenario, ALL_HOUSEHOLDS, "%")
+                assert_told(lasting, 100 * told.path(scenario, "lasting_gain").iloc[0])
+                assert_told(first, welfare[int(year)])
+                assert welfare.loc[: int(year) - 1].abs().sum() < 0.01
+                continue
             for turn, value, unit, when in STOP.findall(stops) if not label.startswith("Output moves") else ():
                 path = told.change(scenario, label, unit)
                 assert_told(value, path.iloc[-1] if when == "the long run" else path[int(when)])
@@ -181,7 +190,9 @@ def test_the_pension_systems_sentences(cli, tmp_path):
 def test_a_decompositions_sentences(cli, tmp_path):
     told = Told(cli, tmp_path, "three-shocks")
     base = tarazu.load(RUNS / "three-shocks.toml").solve()
-    assert len(told.lead) == 4
+    assert len(told.lead) == 5
+    [whole] = told.numbers("Lasting gain in the run as a whole: #%")
+    assert_told(whole, 100 * told.table(next(told.about_scenarios())[0], "effect_on_lasting_gain")["total"].iloc[0])
     for (scenario, text), name in zip(
         told.about_scenarios(), ("real_gdp", "real_private_spending", "government_revenue", "wage")
     ):

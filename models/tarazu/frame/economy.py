@@ -219,6 +219,10 @@ class Economy(ABC):
         """The results that compare a scenario with its baseline."""
         return {}
 
+    def welfare_notes(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> list[Message]:
+        """What a reader should know of those results, which `result` now has."""
+        return []
+
     @classmethod
     @abstractmethod
     def present(cls, run_result: RunResult) -> list[Section]:

@@ -140,8 +140,9 @@ class Runner:
         experiment = experiment or self.experiment(scenario)
         # A baseline is no change from anything, so it gains nothing.
         comparison = (lambda: result) if scenario.is_baseline else self.baseline(scenario)
-        welfare = self.economy(experiment).welfare(experiment, result, comparison)
-        return replace(result, series=result.series | welfare)
+        economy = self.economy(experiment)
+        compared = replace(result, series=result.series | economy.welfare(experiment, result, comparison))
+        return replace(compared, notes=[*result.notes, *economy.welfare_notes(experiment, compared, comparison)])
 
     def explained(self, scenario: Scenario) -> ScenarioResult:
         """The result with its welfare measures, its settings, and what was understood of its changes."""

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
@@ -24,7 +24,9 @@ from tarazu.economies.cge.extensions.survey import read_survey
 from tarazu.economies.cge.given import FACTOR_SUPPLIES, GivenValues
 from tarazu.economies.cge.goal_search import IndirectGoal
 from tarazu.economies.cge.nominal import CpiLink, numeraire_notes
+from tarazu.economies.cge.reporting import cost_push, present_value
 from tarazu.economies.cge.reporting.examples import examples_for
+from tarazu.economies.cge.reporting.held_prices import held_prices
 from tarazu.economies.cge.reporting.presentation import present
 from tarazu.economies.cge.reporting.welfare import GAINS, equivalent_variation, sources_of_gain
 from tarazu.economies.cge.simulation import RecursiveSimulation, Stocks, solve_side_by_side
@@ -73,14 +75,17 @@ class Cge(Economy):
     title = Message("Computable general equilibrium model")
     parameters: ClassVar[dict[str, Parameter]] = {
         name: parameter for part in _PARTS for name, parameter in part.parameters.items()
-    }
-    quantities: ClassVar[dict[str, Quantity]] = {
-        name: result for part in _PARTS for name, result in part.results.items()
-    } | GAINS
+    } | present_value.PARAMETERS
+    quantities: ClassVar[dict[str, Quantity]] = (
+        {name: result for part in _PARTS for name, result in part.results.items()}
+        | GAINS
+        | present_value.RESULTS
+        | cost_push.RESULTS
+    )
     internal = tuple(name for part in _PARTS for name in part.unreported)
     not_instruments = ("rental_rate",)
     shifted: ClassVar[dict[str, str]] = {"direct_tax_rate": "direct_tax_shift", "saving_rate": "saving_shift"}
-    headline = ("real_gdp", "real_private_spending", "government_revenue", "wage")
+    headline = ("real_gdp", "real_private_spending", "government_revenue", "wage", "lasting_gain")
     tables: ClassVar = {"survey": read_survey}
     needs_sam = has_base = True
 
@@ -202,6 +207,8 @@ class Cge(Economy):
 
     @classmethod
     def uses(cls, name: str, settings: Settings) -> bool:
+        if name == "discount_rate":
+            return settings.number("years") > 1
         return has_oil(settings) or not any(name in part.parameters for part in OIL_SECTOR)
 
     @classmethod
@@ -399,6 +406,7 @@ class Cge(Economy):
         solved_path = SolvedPath(solved.years, solved.rows, closure.unknown, closure.ties, stocks=self._closing_of)
         result = ScenarioResult(series, checks, self.scenario_notes(experiment), solved_path=solved_path).verified()
         result.notes += [note for part in self._parts for note in part.after_solving(series, experiment)]
+        result.held_prices = held_prices(self.system, closure, experiment.settings, self.declared())
         return result
 
     def _replicated(self, experiment: Experiment) -> Check:
@@ -417,7 +425,15 @@ class Cge(Economy):
         found = {"equivalent_variation": gain}
         if any(isinstance(part, POLICIES) for part in self._parts):
             found |= sources_of_gain(self.calibration, result.series, baseline().series, gain)
-        return found
+        found |= present_value.present_values(result.series | found, baseline().series, experiment.settings)
+        return found | {"cost_push": self._price_model.series(experiment, result.series, baseline().series)}
+
+    def welfare_notes(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> list[Message]:
+        return list(present_value.oil_notes(result.series, baseline().series, experiment.settings))
+
+    @cached_property
+    def _price_model(self) -> cost_push.PriceModel:
+        return cost_push.PriceModel(self.model)
 
     def further_checks(self, experiment: Experiment, result: ScenarioResult) -> list[Check]:
         assert result.solved_path is not None

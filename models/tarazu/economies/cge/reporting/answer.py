@@ -4,26 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tarazu.economies.cge.reporting.baseline import growth_in_words
+from tarazu.economies.cge.reporting.over_time import lasting_gain_in_words, lasting_gains_table, range_of_lasting_gains
 from tarazu.frame.answer import (
     IN_PERCENT,
     TOLD_ONE_BY_ONE,
     ChangePath,
     compared,
     courses_of,
+    headed,
     period_name,
     signed,
+    tell,
     tell_all,
 )
 from tarazu.frame.charts import by_colour, scenario_charts
 from tarazu.frame.comparison import MOST_LINES, YEAR
-from tarazu.frame.exhibits import Chart, Line, format_number
+from tarazu.frame.exhibits import Chart, Line, Table, format_number
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.arrays import Floats, Ints
-from tarazu.support.messages import Message, join, numeral
+from tarazu.support.messages import Message, join
 
 WELFARE = Message("Household welfare")
 OF_SPENDING = Message("% of spending")
-_POLICY_RESULTS = ("poverty_rate", "total_emissions", "public_debt_to_gdp")
+_POLICY_RESULTS = ("total_jobs", "poverty_rate", "total_emissions", "public_debt_to_gdp")
 _NEGLIGIBLE = 1e-4
 """A difference of fewer percentage points than this is not worth a sentence."""
 
@@ -62,11 +66,40 @@ def welfare_paths(run_result: RunResult) -> dict[str, ChangePath]:
 
 def headline_paths(run_result: RunResult) -> list[dict[str, ChangePath]]:
     """The results that the first page tells. Each has its path of changes in each scenario."""
-    results = [courses_of(run_result, "real_gdp"), welfare_paths(run_result)]
+    results = [courses_of(run_result, "real_gdp"), welfare_paths(run_result), cost_push_paths(run_result)]
     results += [courses_of(run_result, name) for name in _POLICY_RESULTS]
     if unemployment := first_scenario(run_result).series.get("unemployment"):
         results += [courses_of(run_result, "unemployment", key) for key in unemployment.keys[:1]]
     return [paths for paths in results if paths]
+
+
+def has_several_years(run_result: RunResult) -> bool:
+    return len(first_scenario(run_result).series["real_gdp"].periods) > 1
+
+
+def cost_push_paths(run_result: RunResult) -> dict[str, ChangePath]:
+    """The cost push of the scenarios that have any."""
+    return {name: path for name, path in courses_of(run_result, "cost_push").items() if path.moves}
+
+
+def lasting_gains_first(run_result: RunResult, results: list[dict[str, ChangePath]]) -> list[str]:
+    """Paragraphs on these results, which open with the lasting gain if the run has several years."""
+    scenarios = compared(run_result)
+    if not scenarios or not has_several_years(run_result):
+        return tell_all(run_result, results)
+    if len(scenarios) > TOLD_ONE_BY_ONE:
+        return [range_of_lasting_gains(scenarios), *tell_all(run_result, results)]
+    paragraphs: list[str] = []
+    for scenario, welfare in zip(scenarios, welfare_paths(run_result).values()):
+        others = [tell(run_result, paths[scenario.name]) for paths in results if scenario.name in paths]
+        paragraphs.append(headed(scenario, [*lasting_gain_in_words(run_result, scenario, welfare), *others]))
+    return paragraphs
+
+
+def lasting_gains(run_result: RunResult) -> list[Table]:
+    """The table of lasting gains, if the run has several years and a scenario to compare."""
+    welfare = welfare_paths(run_result)
+    return [lasting_gains_table(run_result, welfare)] if welfare and has_several_years(run_result) else []
 
 
 def in_words(run_result: RunResult) -> list[str]:
@@ -74,7 +107,7 @@ def in_words(run_result: RunResult) -> list[str]:
     scenarios = compared(run_result)
     if not scenarios:
         return [*_base_in_words(run_result), *growth_in_words(run_result)]
-    paragraphs = tell_all(run_result, headline_paths(run_result))
+    paragraphs = lasting_gains_first(run_result, headline_paths(run_result))
     if len(scenarios) <= TOLD_ONE_BY_ONE:
         details = (_years_better_off, _best_and_worst_household, _largest_change_of_output)
         paragraphs = [
@@ -91,29 +124,15 @@ def in_words(run_result: RunResult) -> list[str]:
 
 def _base_in_words(run_result: RunResult) -> list[Message]:
     base = first_scenario(run_result)
+    if base.is_baseline:
+        sentence = Message("This run has a baseline and no scenario to compare with it. GDP starts at {gdp} ({money}).")
+        return [sentence.format(gdp=format_number(base.path("gdp")[0], 1), money=run_result.money)]
     if base.changes:
         return []
     sentence = Message(
         "This run has no scenario to compare. The model reproduces the SAM, with a GDP of {gdp} ({money})."
     )
     return [sentence.format(gdp=format_number(base.path("gdp")[0], 1), money=run_result.money)]
-
-
-def growth_in_words(run_result: RunResult) -> list[Message]:
-    base = next(scenario for scenario in run_result.scenarios.values() if not scenario.compare_to)
-    gdp, years = base.path("real_gdp"), base.series["real_gdp"].periods
-    if len(years) == 1:
-        return []
-    rate = 100 * ((gdp[-1] / gdp[0]) ** (1 / (len(years) - 1)) - 1)
-    sentences = Message(
-        'Changes are from the comparison in the same year, and welfare is a share of spending. In "{label}", real '
-        "GDP grows by {rate}% a year from {first} to {last}.",
-        label=base.label,
-        rate=numeral(f"{rate:.1f}"),
-        first=period_name(run_result, int(years[0])),
-        last=period_name(run_result, int(years[-1])),
-    )
-    return [sentences]
 
 
 def _years_better_off(run_result: RunResult, scenario: ScenarioResult) -> list[Message]:

@@ -2,8 +2,17 @@
 
 import numpy as np
 
-from tarazu.economies.cge.reporting.answer import first_scenario, growth_in_words, welfare_chart, welfare_paths
-from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of, tell_all
+from tarazu.economies.cge.reporting.answer import (
+    cost_push_paths,
+    first_scenario,
+    lasting_gains,
+    lasting_gains_first,
+    welfare_chart,
+    welfare_paths,
+)
+from tarazu.economies.cge.reporting.baseline import growth_in_words
+from tarazu.economies.cge.reporting.over_time import range_of_lasting_gains
+from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of
 from tarazu.frame.charts import path_charts
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR
 from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
@@ -45,13 +54,16 @@ def oil_sections(run_result: RunResult, closure: list[str]) -> list[Section]:
     if is_pegged and ranked:
         title = join([_path_name(ranked[0][0]), _REVENUE_GROWTH], ": ")
         items = [next((chart for chart in charts if chart.title == title), charts[0])]
+        if scenarios_compared := compared(run_result):
+            lead.append(range_of_lasting_gains(scenarios_compared))
+        items += [_revenue_table(run_result), *lasting_gains(run_result)]
     else:
         paths = _real_effects(run_result, is_pegged)
-        lead = [*tell_all(run_result, paths), *lead]
-        items = [*welfare_chart(run_result)[:1], *at_a_glance(run_result, paths)]
+        lead = [*lasting_gains_first(run_result, paths), *lead]
+        items = [*welfare_chart(run_result)[:1], *lasting_gains(run_result), *at_a_glance(run_result, paths)]
+        items.append(_revenue_table(run_result))
         charts += [chart for name in _REAL_EFFECTS for chart in path_charts(run_result, name, as_change=True)]
     lead += growth_in_words(run_result)
-    items.append(_revenue_table(run_result))
     warnings: list[str] = []
     if is_pegged and has_fund:
         warnings.append(_FUND_IS_OFFSET)
@@ -67,7 +79,7 @@ def _real_effects(run_result: RunResult, is_pegged: bool) -> list[dict[str, Chan
     if not compared(run_result):
         return []
     paths = [courses_of(run_result, name) for name in _REAL_EFFECTS if not (is_pegged and name == "exchange_rate")]
-    return [*paths, _largest_other_export(run_result), welfare_paths(run_result)]
+    return [*paths, _largest_other_export(run_result), welfare_paths(run_result), cost_push_paths(run_result)]
 
 
 def _largest_other_export(run_result: RunResult) -> dict[str, ChangePath]:

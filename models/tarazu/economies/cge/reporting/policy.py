@@ -29,7 +29,7 @@ _TOPICS = (
     ),
     (
         Message("Debt and public capital"),
-        "government_deficit deficit_to_gdp public_debt public_debt_to_gdp debt_interest "
+        "government_deficit deficit_to_gdp public_debt public_debt_to_gdp closing_debt_to_gdp debt_interest "
         "foreign_debt foreign_debt_to_gdp "
         "foreign_interest public_investment private_investment public_capital",
         "public_debt_to_gdp deficit_to_gdp foreign_debt_to_gdp public_capital private_investment",
@@ -39,8 +39,16 @@ _TOPICS = (
         "quota_premium quota_rent official_gap official_rent",
         "",
     ),
-    (Message("Employment"), "unemployment employment", ""),
+    (
+        Message("Projects and loans"),
+        "directed_investment foreign_loan foreign_loan_repayment foreign_loan_interest closing_foreign_loan_balance",
+        "closing_foreign_loan_balance",
+    ),
+    (Message("Employment"), "total_jobs jobs_by_factor jobs_by_activity unemployment employment", "total_jobs"),
+    (Message("Population"), "population_index", ""),
 )
+_IN_EVERY_RUN = {"government_deficit", "deficit_to_gdp"}
+"""These alone do not bring their topic."""
 _HOW_GAINS_ARE_SPLIT = Message(
     "The gain is the equivalent variation, and its three sources add up to it. Earnings and transfers are "
     "deflated by the CPI, so the part from prices shows only how a household's basket differs from the average."
@@ -58,7 +66,8 @@ def policy_sections(run_result: RunResult) -> list[Section]:
     """A section for each topic of which the run has results."""
     sections, series = _who_gains(run_result), first_scenario(run_result).series
     for title, variables, charted in _TOPICS:
-        if tables := comparison_tables(run_result, title, variables.split()):
+        has_topic = any(name in series for name in set(variables.split()) - _IN_EVERY_RUN)
+        if has_topic and (tables := comparison_tables(run_result, title, variables.split())):
             names = [name for name in charted.split() if name in series and len(series[name].periods) > 1]
             charts = [chart for name in names for chart in path_charts(run_result, name)]
             sections.append(Section(title, [*tables, *charts]))

@@ -3,20 +3,25 @@
 import numpy as np
 
 from tarazu.economies.cge.reporting.answer import (
+    cost_push_paths,
     dated_title,
     first_scenario,
+    has_several_years,
     headline_paths,
     in_words,
+    lasting_gains,
     scenario_bars,
     welfare_chart,
 )
+from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baseline_sections, baselines
 from tarazu.economies.cge.reporting.oil import oil_sections
+from tarazu.economies.cge.reporting.over_time import WELFARE_OVER_TIME, parts_of_present_values
 from tarazu.economies.cge.reporting.policy import BARS_TOGETHER, policy_sections
 from tarazu.economies.cge.results import TAX_TOTALS
 from tarazu.frame.answer import at_a_glance, compared
 from tarazu.frame.charts import path_charts
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_tables
-from tarazu.frame.exhibits import Chart, Section
+from tarazu.frame.exhibits import Chart, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.arrays import Ints
 from tarazu.support.messages import Message, join
@@ -50,18 +55,19 @@ _TOPICS = (
         Message("Government budget"),
         " ".join(TAX_TOTALS) + " government_oil_income government_property_income government_transfers_received "
         "government_revenue government_purchases government_transfers_paid government_saving "
-        "cash_transfer direct_tax_shift",
+        "government_deficit cash_transfer direct_tax_shift",
         "government_revenue government_saving",
     ),
     (
         Message("Savings and investment"),
-        "household_saving firm_saving government_saving foreign_saving_at_home fund_lending_at_home total_saving "
-        "investment_value stock_value saving_shift",
+        "household_saving firm_saving government_saving foreign_saving_at_home foreign_loan_at_home "
+        "fund_lending_at_home total_saving investment_value stock_value saving_shift",
         "total_saving",
     ),
     (
         Message("Balance of payments"),
-        "export_earnings import_bill receipts_from_abroad payments_abroad fund_inflow foreign_saving exchange_rate",
+        "export_earnings import_bill receipts_from_abroad payments_abroad fund_inflow foreign_loan_inflow "
+        "foreign_saving exchange_rate",
         "foreign_saving",
     ),
 )
@@ -81,24 +87,41 @@ _CLOSURES = {
     "wage-curve": Message("With unemployment, on a wage curve: {factors}."),
     "unemployed": Message("In surplus, at a fixed real price: {factors}."),
 }
+_NO_MONEY = Message(
+    "The model has no money, so it cannot say what inflation will be. The closure holds consumer prices, and other "
+    "prices are relative to them. For the rise that taxes, subsidies and world prices cause, read cost_push."
+)
+_COST_PUSH = Message(
+    "This is the rise in consumer prices if the scenario's taxes, subsidies, world prices and set prices were passed "
+    "on in full, while wages, rents, the exchange rate and all proportions stayed as in the comparison. It leaves "
+    "out the scarcity that a quota or a drought causes. It is a rise in the level, and no rate of inflation."
+)
 _MOST_BARS = 24
 
 
 def present(run_result: RunResult) -> list[Section]:
     """The first page, and then a section for each topic."""
-    has_several_years = len(_years(run_result)) > 1
     closure = _closures_in_words(run_result)
     headline = comparison_tables(run_result, Message("Main results"), _HEADLINE)
-    glance = at_a_glance(run_result, headline_paths(run_result)) if has_several_years else []
+    if any("cpi" in scenario.held_prices for scenario in compared(run_result)):
+        headline[-1].note = _NO_MONEY
+    glance = at_a_glance(run_result, headline_paths(run_result)) if has_several_years(run_result) else []
     about_oil = _is_about_oil(run_result)
     if about_oil:
         sections = [*oil_sections(run_result, closure), Section(Message("The economy"), [*headline, *glance])]
     else:
-        sections = [
-            Section(SUMMARY, [*welfare_chart(run_result), *glance, *headline], closure, lead=in_words(run_result))
-        ]
+        items: list[Table | Chart] = [*welfare_chart(run_result), *lasting_gains(run_result), *glance]
+        if not compared(run_result):
+            items = [item for baseline in baselines(run_result) for item in baseline_exhibits(run_result, baseline)]
+        sections = [Section(SUMMARY, [*items, *headline], closure, lead=in_words(run_result))]
         if charts := _charts(run_result):
             sections.append(Section(Message("Charts"), [*charts]))
+    sections += baseline_sections(run_result)
+    if compared(run_result) and has_several_years(run_result):
+        sections.append(Section(WELFARE_OVER_TIME, [parts_of_present_values(run_result, compared(run_result))]))
+    if cost_push_paths(run_result):
+        title = Message("Cost push")
+        sections.append(Section(title, [*comparison_tables(run_result, title, ["cost_push"], note=_COST_PUSH)]))
     sections += policy_sections(run_result)
     for title, variables, totals in _TOPICS:
         if tables := comparison_tables(run_result, title, variables.split(), strong=totals.split()):
@@ -116,7 +139,16 @@ def _is_about_oil(run_result: RunResult) -> bool:
     has_fund = any(scenario.settings["oil_fund"] != "none" for scenario in scenarios)
     has_oil = "oil_price" in first_scenario(run_result).series
     price_moves = has_oil and any(np.ptp(scenario.path("oil_price")) for scenario in scenarios)
+    if baselines(run_result) and not any(_changes_oil(run_result, scenario) for scenario in compared(run_result)):
+        # A baseline's fund and its forecast of the oil price are only the background of the question.
+        return False
     return (has_fund or price_moves) and len(_years(run_result)) > 2
+
+
+def _changes_oil(run_result: RunResult, scenario: ScenarioResult) -> bool:
+    comparison = run_result.scenarios[scenario.compare_to or scenario.name]
+    has_same_price = np.allclose(scenario.path("oil_price"), comparison.path("oil_price"), equal_nan=True)
+    return not has_same_price or scenario.settings["oil_fund"] != comparison.settings["oil_fund"]
 
 
 def _charts(run_result: RunResult) -> list[Chart]:
@@ -126,7 +158,7 @@ def _charts(run_result: RunResult) -> list[Chart]:
         for variable in ("activity_output", "consumption")
         for first in range(0, min(len(scenarios), MOST_LINES), BARS_TOGETHER)
     ]
-    if len(_years(run_result)) > 1:
+    if has_several_years(run_result):
         charts += path_charts(run_result, "real_gdp")
         for name in ("real_private_spending", "government_revenue"):
             charts += path_charts(run_result, name, as_change=bool(scenarios))

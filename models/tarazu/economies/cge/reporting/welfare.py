@@ -25,13 +25,19 @@ def equivalent_variation(scenario: dict[str, Series], baseline: dict[str, Series
     gain: Floats = baseline["cost_of_living"].like(cost) * spare.values / cost.values - baseline["spare_spending"].like(
         spare
     )
-    # Subsistence differs between the two only where labour grows differently, and then in proportion.
+    # A household's subsistence differs between the two only where its population does, and then in proportion.
     if not np.array_equal(scenario["subsistence"].values, baseline["subsistence"].values):
-        ratio = np.abs(scenario["subsistence"].values).sum(axis=1) / np.abs(baseline["subsistence"].values).sum(axis=1)
-        gain += (ratio[:, None] - 1) * (
-            baseline["household_spending"].like(spare) - baseline["spare_spending"].like(spare)
-        )
+        needs, needs_before = (_size_of_subsistence(series["subsistence"], spare) for series in (scenario, baseline))
+        rise = np.divide(needs - needs_before, needs_before, out=np.zeros_like(needs), where=needs_before > 0)
+        gain += rise * (baseline["household_spending"].like(spare) - baseline["spare_spending"].like(spare))
     return replace(spare, values=gain)
+
+
+def _size_of_subsistence(subsistence: Series, by_household: Series) -> Floats:
+    sizes = np.zeros_like(by_household.values)
+    for (_, household), quantity in zip(subsistence.keys, subsistence.values.T):
+        sizes[:, by_household.column[household,]] += np.abs(quantity)
+    return sizes
 
 
 def sources_of_gain(
