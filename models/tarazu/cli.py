@@ -128,6 +128,7 @@ def _add_run_options(command: argparse.ArgumentParser, scenario_help: str) -> No
     command.add_argument("--scenario", action="append", default=[], metavar="NAME", help=scenario_help)
     _add_repeatable(command, "--set", "NAME=VALUE", "give a parameter a value for the whole run, like armington=1.5")
     command.add_argument("--parameters", metavar="FILE", help=_PARAMETER_TABLE)
+    command.add_argument("--figures", metavar="FILE", help="figures to compare with, in place of the run file's")
     command.add_argument("--survey", metavar="FILE", help="a household survey, from which the CGE measures poverty")
     _add_repeatable(
         command, "--population-table", "FILE", "population and death rates by age and year, for a pension system"

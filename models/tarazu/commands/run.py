@@ -26,7 +26,7 @@ from tarazu.support.messages import Message, Note, Severity, join
 from tarazu.support.signals import ended_at_once
 
 _PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
-_FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table")
+_FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table", "figures")
 _POLL_SECONDS = 0.3
 _LARGE_SAM = 200
 """With more accounts than this, one step of the solver takes so long that Ctrl-C must not wait for it."""

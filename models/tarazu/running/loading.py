@@ -11,14 +11,16 @@ from tarazu.economies import economy_named, model_names
 from tarazu.frame.parameters import Setting, Settings
 from tarazu.frame.units import SAM_UNITS
 from tarazu.running import sheets
+from tarazu.running.figures.checking import checked_figures
+from tarazu.running.figures.sources import read_figures, script_figures
 from tarazu.running.own_tables import read_requests
 from tarazu.running.run import Run
-from tarazu.running.runfile import SAM_KEYS, TABLE_KEYS, RunFile, baseline_draft, read_run_file
+from tarazu.running.runfile import FIGURES_KEY, SAM_KEYS, TABLE_KEYS, RunFile, baseline_draft, read_run_file
 from tarazu.running.sheet_headings import PARAMETERS, SCENARIOS
 from tarazu.scenarios.assembly import add_fits, add_groups, add_settings, assemble, with_run_settings
 from tarazu.scenarios.names import Names
 from tarazu.scenarios.parsing import Assignment, WrittenScenario, read_numeral
-from tarazu.scenarios.scenario import SHOCK, UNSHOCKED
+from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import LANGUAGES, Label, Message, Note, Severity, join
 from tarazu.support.text import some, suggest
@@ -53,6 +55,7 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
 
             read_run_sam(run, file, sam_book)
     _read_data_tables(run, file, problems)
+    figures = read_figures(file, problems, run.notes)
     run.inputs = file.digests | run.inputs
     run.notes += [note for book in file.books.values() for note in sheets.unread_sheets(book)]
 
@@ -67,6 +70,7 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
         problems.raise_if_any()
     groups = [*written.groups, *file.assignments("groups")]
     run.notes += add_groups(run, groups, with_run_settings(run, layers).settings, problems)
+    as_written = with_run_settings(run, layers[:-1]).settings if figures else run.settings
     run.notes += add_settings(run, layers, problems)
     run.input_notes = tuple(run.notes)
 
@@ -74,6 +78,13 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
     run.written_fits = [*written.fits, *file.fits()]
     run.scenarios = assemble(run, run.drafts, problems)
     run.requested_tables = read_requests(run, [*file.requests(), *written.requests], run.scenarios, problems)
+    if figures:
+        # Figures that come with the overrides were written for them. Those of the files were written without them.
+        given = {key for key, option in (options or {}).items() if option}
+        has_other_table = "parameters" in given
+        run.is_overridden = FIGURES_KEY not in given and (has_other_table or bool(layers[-1]))
+        written_for = run.settings if not run.is_overridden else None if has_other_table else as_written
+        run.figures = checked_figures(run, figures, written_for, problems)
     if run.requested_tables and run.study:
         run.notes.append(_NO_TABLES)
     return _finish(run, layers[-1], problems)
@@ -81,12 +92,35 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
 
 def recalibrated(run: Run, overrides: list[Assignment]) -> Run:
     """The run with more settings. Its scenarios are read again, as their percentages and dates depend on these."""
-    run = replace(run, notes=list(run.input_notes))
+    run = replace(run, notes=list(run.input_notes), is_overridden=True)
     problems = InputErrors()
     run.notes += add_settings(run, [overrides], problems)
     if run.drafts:
         _assemble_again(run, problems)
     return _finish(run, overrides, problems)
+
+
+def with_figures(run: Run, figures: Any, own_scenarios: Sequence[str]) -> Run:
+    """The run with a script's figures in place of its own, if the script gives any.
+
+    The scenarios that the script made itself are compared with the base, and a figure that names none is about them.
+    """
+    run = replace(run, notes=list(run.notes), scenarios=dict(run.scenarios))
+    for name in own_scenarios:
+        if run.economy.has_base and run.scenarios[name].comparison is None:
+            base = run.scenarios.setdefault(BASE, UNSHOCKED)
+            run.scenarios[name] = replace(run.scenarios[name], comparison=base)
+    if figures is None:
+        return run
+    notes: list[str] = []
+    given, files = script_figures(figures, notes)
+    if own_scenarios:
+        given = tuple(replace(figure, scenario=figure.scenario or own_scenarios[0]) for figure in given)
+    problems = InputErrors()
+    run.figures = checked_figures(run, given, run.settings, problems)
+    problems.raise_if_any()
+    run.notes += notes
+    return replace(run, input_notes=(*run.input_notes, *notes), inputs=run.inputs | files, is_overridden=False)
 
 
 def with_baseline(run: Run, table: dict[str, Any]) -> Run:

@@ -23,9 +23,10 @@ from tarazu.tables.toml_text import read_toml
 
 FORMAT_VERSION = 1
 TABLE_KEYS = ("survey", "population_table")
-_LIST_KEYS = ("population_table",)
+FIGURES_KEY = "figures"
+_LIST_KEYS = ("population_table", FIGURES_KEY)
 """The keys that may name several files."""
-FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table", *TABLE_KEYS)
+FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table", FIGURES_KEY, *TABLE_KEYS)
 SAM_KEYS = ("sam", *READING_OPTIONS, "balance")
 _SAM_TEXTS = ("sheet", "range", "decimal", "encoding", "symbol", "where")
 _TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", *_SAM_TEXTS)
@@ -38,6 +39,7 @@ _TYPES: dict[str, tuple[type, str]] = (
         (dict, Message("a table, under a heading in square brackets")),
     )
     | {
+        FIGURES_KEY: (str, Message("a file's name, or a list like [{ result = ..., value = ... }]")),
         "format": (int, Message("a whole number")),
         "fit": (list, Message("a list, like [{ hold = ..., at = ..., free = ... }]")),
     }
@@ -67,6 +69,8 @@ class RunFile:
         return [
             name if isinstance(name, Path) else self.path.parent / name.translate(_SEPARATORS)
             for name in (value if isinstance(value, list) else [value])
+            # Figures may be written out in place of a file's name.
+            if not isinstance(name, dict)
         ]
 
     def file(self, key: str) -> Path | None:
@@ -182,8 +186,7 @@ def _read_toml(path: Path, problems: InputErrors) -> RunFile:
         require_keys(keys, tuple(_TYPES), Message("If it is a parameter, put it under [set]."))
     for key, (kind, meaning) in _TYPES.items():
         value = keys.get(key)
-        lists_texts = isinstance(value, list) and bool(value) and all(isinstance(part, str) for part in value)
-        if key in keys and not isinstance(value, kind) and not (key in _LIST_KEYS and lists_texts):
+        if key in keys and not isinstance(value, kind) and not _is_valid_list(key, value):
             problems.add(Message("{path}: {key} must be {meaning}.", path=path.name, key=key, meaning=meaning))
             del keys[key]
     if (version := keys.get("format", FORMAT_VERSION)) > FORMAT_VERSION:
@@ -196,6 +199,14 @@ def _read_toml(path: Path, problems: InputErrors) -> RunFile:
                 problems.add(misplaced.format(path=path.name, key=key))
                 del table[key]
     return RunFile(path, keys, {path: sha256(data).hexdigest()})
+
+
+def _is_valid_list(key: str, value: Any) -> bool:
+    """Some keys may list several files. Figures may also be written out, one or several."""
+    if key == FIGURES_KEY:
+        return all(isinstance(part, str | dict) for part in (value if isinstance(value, list) else [value]))
+    is_list = isinstance(value, list) and bool(value)
+    return key in _LIST_KEYS and is_list and all(isinstance(part, str) for part in value)
 
 
 def _sheet_keys(file: RunFile, problems: InputErrors) -> dict[str, Any]:

@@ -60,6 +60,16 @@ TABLES = SheetLayout(
     _INDEX
     | {"scenarios": ("scenario", "سناریو"), "years": ("year", "periods", "سال"), "as": ("show",), "title_fa": ()},
 )
+FIGURES = SheetLayout(
+    ("Figures", "ارقام"),
+    {"result": ("results", "variable", "نتیجه", "متغیر"), "value": ("figure", "مقدار", "رقم")},
+    _SCENARIO
+    | _INDEX
+    | {key: REMARKS[key] for key in ("source", "note", "note_fa")}
+    | {"periods": ("period", "years", "year", "سال", "دوره"), "measure": ("سنجه",), "fit": ("برازش",)}
+    | {"against": ("compare_to", "مقایسه با"), "tolerance": ("رواداری",), "source_fa": ()},
+)
+"""Many workbooks have charts on a sheet of this name, so the name alone does not make a workbook a job."""
 LAYOUTS = (TARGETS, FITS, SCENARIOS, PARAMETERS, BASELINE, SETTINGS, GROUPS, TABLES)
 """A sheet that has the required columns of several layouts is taken for the first of them."""
 KNOWN_BY_NAME = (TARGETS, FITS, SCENARIOS, PARAMETERS, BASELINE)

@@ -9,6 +9,7 @@ from typing import Any
 from tarazu.running.sheet_headings import (
     BASELINE,
     DATES,
+    FIGURES,
     FITS,
     GROUPS,
     HOLD_AND_FREE,
@@ -50,6 +51,7 @@ _DOUBTFUL_MARK = Message(
 )
 _VALUE_AND_YEARS = Message("{at}: this row has a value, and also values under the years. Keep one or the other.")
 _YEARS_UNREAD = Message("{at}: this row has a value, so its values under the years were not read.")
+_FIGURES_UNREAD = Message("{place} was not read. Figures to compare with need the headings result and value.")
 _OWN_KEYS = {fold_word(key): key for key in SCENARIO_KEYS}
 _YEAR_HEADING = re.compile(r"(?:year|period|سال|دوره)?(?P<year>\d{1,4})")
 _SCALING_UNIT = re.compile(r"%|٪|per ?cent|points?\b|\bpp\b|درصد", re.IGNORECASE)
@@ -432,6 +434,33 @@ def read_requests(book: Book, problems: InputErrors, notes: list[str]) -> list[A
             for key in _filled(record, ("scenarios", "years", "as", "title_fa")):
                 _set_once(keys, key, record, key, name)
     return list(tables.values())
+
+
+def read_figure_rows(book: Book, problems: InputErrors, notes: list[str], is_named: bool) -> list[Assignment]:
+    """A row for each figure. A book that `is_named` as the run's figures may have them on any sheet."""
+    if is_named:
+        records = read_records(book, FIGURES.sheets, FIGURES.required, FIGURES.optional)
+    elif found := _table_on_sheet(book, FIGURES):
+        records = found
+    else:
+        sheet = book.find(*FIGURES.sheets)
+        for heading, spellings in FIGURES.required.items():
+            if sheet and find_records(book.grid(sheet), {heading: spellings}, {}):
+                notes.append(_FIGURES_UNREAD.format(place=book.grid(sheet).place))
+        return []
+    template = _row_template(book, records, InputSource.TABLE)
+    rows = []
+    for record in _rows(book, records, problems, notes):
+        with problems.gather():
+            cells = {key: record.text(key) for key in _filled(record, record.columns.keys() - {"index"})}
+            numbers = _filled(record, ("value", "tolerance"))
+            cells |= {key: cell for key, cell in numbers.items() if not isinstance(cell, str)}
+            if "result" in cells:
+                cells["result"] = _indexed(record, "result", "index")
+            _note_doubtful_decimal_mark(record, "value", template, notes)
+            _require_whole_row(record)
+            rows.append(replace(template, value=cells, place=_row_place(record)))
+    return rows
 
 
 def unread_sheets(book: Book) -> Iterator[Message]:

@@ -7,6 +7,7 @@ from tarazu.frame.results import RunResult
 from tarazu.running.run_result import record_work
 from tarazu.running.runner import Progress, Runner
 from tarazu.studies.decomposition import decomposition
+from tarazu.studies.fit import fit
 from tarazu.studies.frontier import frontier
 from tarazu.studies.grid import grid
 from tarazu.studies.oil_prices import oil_prices
@@ -14,7 +15,7 @@ from tarazu.studies.pool import Pool
 from tarazu.studies.sensitivity import sensitivity
 from tarazu.studies.study import Study
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, Note, Severity
 from tarazu.support.text import suggest
 
 KINDS = {
@@ -24,6 +25,8 @@ KINDS = {
     "decomposition": decomposition,
     "frontier": frontier,
 }
+FIT = "fit"
+_FIGURES_UNUSED = Note("The figures to compare with are not used, as this study has no single answer.", Severity.DETAIL)
 
 
 def checkpoint_for(folder: Path) -> Path:
@@ -40,12 +43,17 @@ def run_study(
     progress: Progress,
 ) -> RunResult:
     kind = str(runner.run.study.get("kind", ""))
-    if kind not in KINDS:
+    if kind not in (*KINDS, FIT):
         problem = Message("{run}, [study]: there is no kind '{kind}'. {suggestion}")
-        raise InputError(problem.format(run=runner.run.name, kind=kind, suggestion=suggest(kind, KINDS)))
+        raise InputError(problem.format(run=runner.run.name, kind=kind, suggestion=suggest(kind, (*KINDS, FIT))))
     with Pool(runner.run, runner.solver.name, checkpoint, jobs, scheduler, progress) as pool:
         study = Study(runner, pool, scenarios)
-        run_result = study.finish(KINDS[kind](study))
+        if kind == FIT:
+            run_result = fit(study, runner, pool, scenarios)
+        else:
+            run_result = study.finish(KINDS[kind](study))
+            if runner.run.figures:
+                run_result.notes.append(_FIGURES_UNUSED)
     runner.solver.work.add(pool.work)
     record_work(run_result.provenance, runner.solver)
     return run_result
