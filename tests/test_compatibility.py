@@ -65,6 +65,7 @@ def test_returned_objects_keep_their_members():
         "InputError": tarazu.InputError("a problem"),
         "check_sam": tarazu.check_sam(sam),
         "balance_sam": tarazu.balance_sam(sam),
+        "update_sam": tarazu.update_sam(sam, gdp=1e6),
         "diff_sams": tarazu.diff_sams(sam, sam.with_cell("labour", "labour", 1))[0],
         "sam_multipliers": tarazu.sam_multipliers(sam),
     }
