@@ -77,6 +77,7 @@ def test_the_sheets_say_all_that_a_run_file_does(cli, tmp_path):
     [set]
     years = 3
     base_year = 2020
+    rental_rate = "balanced"
     [scenarios.rebate]
     "sales_tax_rate[c-0,c-1]" = { value = "+2pp", from = 2021 }
     targets = [{ hold = "government_saving", free = "government_transfer[poor]" }]

@@ -217,3 +217,11 @@ def test_shocks_given_on_loading_stay_on_top_of_a_scripts_baseline():
 def test_growth_in_place_of_the_baselines_path_is_pointed_out(tmp_path, cli):
     run = write_run(tmp_path, SET + BASELINE + "[scenarios.slow]\nproductivity = '-1% a year'\n")
     assert "takes the place of the path that productivity inherits" in cli("run", run, "--dry-run").out
+
+
+@pytest.mark.parametrize(("options", "expected"), [((), "balanced"), (("--parameters", IRAN_PARAMETERS), "0.27")])
+def test_a_new_workbook_starts_capital_on_trend_unless_a_rental_rate_is_given(cli, tmp_path, options, expected):
+    cli("new", IRAN, *options, "--out", "job.xlsx")
+    rows = openpyxl.load_workbook(tmp_path / "job.xlsx")["Parameters"].iter_rows(values_only=True)
+    assert [value for name, _, value, *_ in rows if name == "rental_rate"] == [expected]
+    assert cli("run", "job.xlsx", "--dry-run").status == 0

@@ -7,7 +7,7 @@ from typing import Any
 from tarazu.frame.economy import Economy
 from tarazu.frame.exhibits import Entry
 from tarazu.frame.foresight import Foresight
-from tarazu.frame.parameters import Parameter, Scope, Settings
+from tarazu.frame.parameters import Parameter, Range, Scope, Settings
 from tarazu.report.sam_workbook import add_sam
 from tarazu.report.workbook import Workbook, new_workbook
 from tarazu.running.own_tables import FORMS
@@ -220,6 +220,9 @@ class _JobWriter:
             own = [row for row in given if row["name"] == name]
             # Unless a given row is for every account, an empty one shows the default.
             blank: list[SheetRow] = [{"name": name}] if all(row.get("index") for row in own) else []
+            if not own and isinstance(parameter.valid, Range) and parameter.valid.or_word:
+                # A value that the economy works out from the SAM suits a new job better than the general default.
+                blank = [{"name": name, "value": parameter.valid.or_word}]
             rows += [{**self._described(parameter), **row} for row in (*blank, *own)]
         dated = [key for key in ("from", "to", "phase_in") if any(row.get(key) for row in given)]
         headings: tuple[str, ...] = (

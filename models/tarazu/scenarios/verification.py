@@ -16,6 +16,7 @@ from tarazu.frame.parameters import ChangeKind
 from tarazu.frame.results import ScenarioResult
 from tarazu.frame.units import Series
 from tarazu.scenarios.effects import Effects
+from tarazu.scenarios.scenario import Change
 from tarazu.support.arrays import Flags, Floats, Ints, spell
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Message, join
@@ -45,7 +46,8 @@ def require_borne_out(
 
 def _of_given_values(economy: Economy, experiment: Experiment, result: ScenarioResult) -> Iterator[Message]:
     """Every value that was set, shocked or inherited must be in the results, wherever it is not freed or held."""
-    named = dict.fromkeys(change.name for change in (*experiment.settings.given, *experiment.shocks))
+    changes: tuple[Change, ...] = (*experiment.settings.given, *experiment.shocks)
+    named = dict.fromkeys(change.name for change in changes)
     solved = {name: series for name in named if (series := economy.as_given(name, result)) is not None}
     effects = Effects(economy, experiment)
     for name, said in economy.paths(experiment, solved).items() if solved else ():
