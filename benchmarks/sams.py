@@ -1,4 +1,4 @@
-"""Updating and splitting a large SAM, as whole commands."""
+"""Building, updating and splitting a large SAM, as whole commands."""
 
 import csv
 from collections.abc import Iterator
@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 
 import tarazu
+from helpers import write_sheets
 from measure import TARAZU, medians
 from random_sams import random_sam
+from random_tables import random_table
 
 ACTIVITIES = 120
 
@@ -51,4 +53,12 @@ def update_and_split(repeats: int) -> Iterator[str]:
     yield f"{ACTIVITIES} activities, {np.count_nonzero(sam.values):,} cells: update {update}; split {split}"
 
 
-ALL = (update_and_split,)
+def building_120(repeats: int) -> Iterator[str]:
+    tables = [random_table(seed, ACTIVITIES) for seed in range(8)]
+    for sheets, form in ((1, "a symmetric table"), (2, "supply and use tables")):
+        table = next(table for table in tables if len(table.sheets) == sheets and "Item Q" not in str(table.sheets))
+        command = [*TARAZU, "sam", "build", write_sheets(Path("tables.xlsx"), table.sheets), "--out", "sam.xlsx"]
+        yield f"{form}, {ACTIVITIES} activities: {medians(repeats, command)[0]}"
+
+
+ALL = (building_120, update_and_split)

@@ -137,6 +137,20 @@ def unknown_imports_and_surplus():
     return [head, *rows(NAMES, USES, -IMPORTS), *COSTS[:2], ["Ziada", *SURPLUS]]
 
 
+def typed_from_right_to_left():
+    table = [["", *NAMES, *FINAL_NAMES, "Imports"], *rows(NAMES, USES, IMPORTS), *COSTS]
+    return [[*row, *[None] * (9 - len(row))][::-1] for row in table]
+
+
+def net_exports_and_ratios_beside_the_flows():
+    head = ["", *NAMES, *FINAL_NAMES[:3], "Imports", "Net exports", "Exports", "Investment rate"]
+    return [head, *rows(NAMES, USES[:, :-1], IMPORTS, EXPORTS - IMPORTS, EXPORTS, INVESTMENT / 1e6), *COSTS]
+
+
+def far_from_the_corner():
+    return [[], [], *([*[None] * 11, *row] for row in stacked_under_one_another())]
+
+
 def plain(cell):
     return cell.item() if isinstance(cell, np.generic) else cell
 
@@ -155,6 +169,9 @@ def plain(cell):
         a_list_of_cells,
         stacked_under_one_another,
         unknown_imports_and_surplus,
+        typed_from_right_to_left,
+        far_from_the_corner,
+        net_exports_and_ratios_beside_the_flows,
     ],
 )
 def test_a_table_is_read_unaided_and_its_layout_gives_the_same_sam(cli, tmp_path, layout):

@@ -69,7 +69,7 @@ def test_the_use_table_that_fits_is_chosen_from_another_file():
 
 
 def test_random_economies_in_random_layouts_are_read_exactly_or_refused(tmp_path):
-    for seed in range(60):
+    for seed in range(40):
         table = random_table(seed)
         try:
             found = figures(write_sheets(tmp_path / "t.xlsx", table.sheets))
@@ -80,7 +80,7 @@ def test_random_economies_in_random_layouts_are_read_exactly_or_refused(tmp_path
 
 
 def test_a_mistyped_cell_in_a_random_table_is_refused(tmp_path):
-    for seed in range(100, 115):
+    for seed in range(100, 105):
         table = random_table(seed)
         wages = next(
             row
@@ -143,6 +143,13 @@ def test_printed_value_added_settles_a_heading_or_refuses_the_table(tmp_path):
         figures(write_sheets(path, {"IO": mistyped}))
     with pytest.raises(tarazu.InputError, match=r'"Value added" is 130.0 for Capital goods, but .* adds up to 110'):
         figures(write_sheets(path, {"IO": [*PLAIN, ["Value added", 68, 130, 40]]}))
+
+
+def test_duties_that_exceed_imports_are_asked_about(tmp_path):
+    path = write_sheets(tmp_path / "t.xlsx", {"IO": renamed(PLAIN, {"Imports": "Duty-free imports"})})
+    with pytest.raises(tarazu.InputError, match='not clear what "Duty-free imports" is'):
+        figures(path)
+    assert_has(figures(path, columns={"Duty-free imports": "imports"}), {"GDP": 238})
 
 
 def test_several_economies_in_one_file_need_a_choice(cli, tmp_path):

@@ -43,12 +43,15 @@ def layout_table(layout: Sequence[LayoutRow]) -> Table:
         return text if len(text) <= _LONGEST_HEADING else text[: _LONGEST_HEADING - 3] + "..."
 
     places = {(row.file, row.sheet) for row in layout if row.what == TABLE}
+
+    def where(row: LayoutRow, at: str) -> str:
+        return f"{row.what} {row.sheet or row.file}!{at}" if len(places) > 1 else f"{row.what} {at}"
+
     rows: list[list[Entry]] = []
     skipped = [row for row in layout if row.what == TABLE and row.kind == TableKind.SKIP]
     for row in layout:
         if row.what == TABLE and row not in skipped[_MOST_TABLES_SHOWN:]:
-            where = f"{row.sheet or row.file} {row.at}" if len(places) > 1 else row.at
-            rows.append([f"{row.what} {where}", short(row.heading), row.kind, None, row.why])
+            rows.append([where(row, row.at), short(row.heading), row.kind, None, row.why])
     if hidden := len(skipped[_MOST_TABLES_SHOWN:]):
         rows.append(
             [TABLE, counted(hidden, "{count} more table", "{count} more tables"), TableKind.SKIP.value, None, ""]
@@ -58,10 +61,10 @@ def layout_table(layout: Sequence[LayoutRow]) -> Table:
         members = [row for row in layout if (row.file, row.sheet, row.what, row.kind) == group]
         first, total = members[0], sum(row.sum or 0.0 for row in members)
         names = Message("{count}, from {first}", count=count, first=first.heading[:30])
-        rows.append([f"{first.what} {first.at}:{members[-1].at}", names, first.kind, total, first.why])
+        rows.append([where(first, f"{first.at}:{members[-1].at}"), names, first.kind, total, first.why])
     for row in layout:
         if row.what not in (TABLE, GAPS) and row.kind not in CORE:
-            rows.append([f"{row.what} {row.at}", short(row.heading), row.kind, row.sum, row.why])
+            rows.append([where(row, row.at), short(row.heading), row.kind, row.sum, row.why])
     columns: list[str] = [Message("Where"), Message("Heading"), Message("Kind"), Message("Sum"), Message("Why")]
     return Table(Message("How the table was read"), columns, rows)
 
@@ -78,7 +81,7 @@ def save_built_sam(built: BuiltSam, path: Path, language: str) -> None:
 
 
 def save_layout(layout: Sequence[LayoutRow], path: Path, inputs: Sequence[Path], language: str) -> None:
-    with new_file(path, inputs) as draft, new_workbook(draft) as workbook:
+    with new_file(path, inputs) as draft, new_workbook(draft, language) as workbook:
         _add_layout(workbook, layout, language)
 
 
@@ -98,7 +101,8 @@ def _add_layout(workbook: Workbook, layout: Sequence[LayoutRow], language: str) 
     for column, (heading, width) in enumerate(zip(HEADINGS, _WIDTHS)):
         workbook.write(sheet, top, column, heading, "header")
         sheet.set_column(column, column, width)
-    choices = {TABLE: list(TableKind), GAPS: [REFUSE, ACCEPT]} | {side.value: kinds_of(side) for side in Side}
+    choices: dict[str, Sequence[str]] = {TABLE: list(TableKind), GAPS: [REFUSE, ACCEPT]}
+    choices |= {side.value: kinds_of(side) for side in Side}
     # A list typed into a validation may have 255 characters; the kinds need more, so they get a sheet.
     lists, sources = workbook.sheet("Kinds"), {}
     lists.set_column(0, len(choices), 24)
@@ -111,7 +115,13 @@ def _add_layout(workbook: Workbook, layout: Sequence[LayoutRow], language: str) 
     for row, entry in enumerate(layout, top + 1):
         for column, cell in enumerate(getattr(entry, name) for name in HEADINGS):
             workbook.write(
-                sheet, row, column, say(cell, language) if isinstance(cell, str) else cell, "plain", decimals
+                sheet,
+                row,
+                column,
+                say(cell, language) if isinstance(cell, str) else cell,
+                "plain",
+                decimals,
+                "indented" if HEADINGS[column] == "at" else "",
             )
         sheet.data_validation(row, at_kind, row, at_kind, {"validate": "list", "source": sources[entry.what]})
     yellow = workbook.book.add_format({"bg_color": "#FFEB9C"})

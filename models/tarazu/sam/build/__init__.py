@@ -83,10 +83,9 @@ def build_from_tables(options: BuildOptions) -> BuiltSam:
         return chooser.as_given(given.tables) if given.tables else chooser.among(sources.blocks, sources.use_blocks)
 
     choice = choose(stated)
-    _require_numbers(choice, blocks)
     layout = layout_rows(choice, blocks, books, stated, given.accepts_gaps)
     inputs = [*books, *([layout_book] if layout_book else [])]
-    problems = choice.problems or _about_rivals(choice, options)
+    problems = _unread_cells(choice, blocks) or choice.problems or _about_rivals(choice, options)
     if choice.reading is None or problems:
         hints = _what_would_add_up(choose({}), stated) if stated and choice.problems else []
         raise UnsettledLayoutError([*problems, *hints], layout, [book.path for book in inputs])
@@ -106,13 +105,12 @@ def _without_contradiction(statements: list[Statement]) -> list[Statement]:
     return statements
 
 
-def _require_numbers(choice: Choice, blocks: Sequence[NumberBlock]) -> None:
-    """Refuses the cells that hold no number, unless their row or column was left out."""
+def _unread_cells(choice: Choice, blocks: Sequence[NumberBlock]) -> list[str]:
+    """The cells that hold no number, unless the table does without their row or column."""
     lines = choice.reading.lines if choice.reading else []
-    left_out = {line.heading for line in lines if line.kind in LEFT_OUT} if not choice.problems else set()
-    cells = [cell for block in choice.tables or blocks for cell in block.unread]
-    if problems := [cell.problem for cell in cells if not {cell.row, cell.column} & left_out]:
-        raise InputError(*problems)
+    left_out = {line.heading for line in lines if line.kind in LEFT_OUT and not choice.problems}
+    cells = [cell for block in choice.tables or blocks for cell in block.unread if cell.row.text and cell.column.text]
+    return [cell.problem for cell in cells if not {cell.row, cell.column} & left_out]
 
 
 def _about_rivals(choice: Choice, options: BuildOptions) -> list[str]:

@@ -45,6 +45,13 @@ class Heading:
         """The part with the most letters."""
         return max(self.parts, key=lambda part: (sum(map(str.isalpha, part)), len(part)), default="")
 
+    @property
+    def first_cell(self) -> str:
+        """The address of its first number, which tells it from its namesake in another table of the sheet."""
+        if self.side is Side.COLUMN:
+            return f"{self.position}{self.table.top + 1}"
+        return address(int(self.position) - 1, self.table.left)
+
     @cached_property
     def spellings(self) -> set[str]:
         folded = {fold(part) for part in (*self.parts, self.text) if part}
@@ -109,6 +116,8 @@ def find_blocks(path: Path, grid: Grid, decimal: str | None, window: Window | No
     window = window or grid.extent
     rows = range(window.top, min(window.bottom, len(grid.rows)))
     filled = [row for row in rows if any(map(_is_number, grid.rows[row][window.left : window.right]))]
+    starts = (next(at for at in range(window.left, window.right) if grid.cell(row, at) != "") for row in filled)
+    window = replace(window, left=min(starts, default=window.left))
     left = _first_column_of_numbers(grid, filled, window)
     found = [
         _read(path, grid, decimal, above, body, range(window.left, left), window.right)
@@ -141,10 +150,15 @@ def block_in(path: Path, grid: Grid, decimal: str | None, window: Window) -> Num
 
 
 def _first_column_of_numbers(grid: Grid, rows: Sequence[int], window: Window) -> int:
-    left = window.left + 1
+    def is_worded(column: int) -> bool:
+        return _is_mostly_words([grid.cell(row, column) for row in rows])
+
+    # A table that was typed from right to left has its names after its numbers.
+    left = window.left if is_worded(window.right - 1) and not is_worded(window.left) else window.left + 1
     for column in range(window.left, min(window.left + _LABELS_WITHIN, window.right - 1)):
         # Up to two columns of numeric codes may stand between the columns of names.
-        if column <= left + 2 and _is_mostly_words([grid.cell(row, column) for row in rows]):
+        between = [other for other in range(left, column) if any(grid.cell(row, other) != "" for row in rows)]
+        if len(between) <= 2 and is_worded(column):
             left = column + 1
     return left
 
@@ -232,7 +246,7 @@ def _block(
             blank,
             parts=tuple(grid.text(row, column) for column in names),
             position=str(row + 1),
-            place=grid.at(row, labels[-1]),
+            place=grid.at(row, names[-1] if names else span.start),
         )
         for row in body
     ]

@@ -11,7 +11,7 @@ from tarazu.sam.build.block import Heading
 from tarazu.sam.build.joining import JoinedTable, match, pair
 from tarazu.sam.build.kinds import CONSUMERS, EARNINGS, FINAL_USES, SUPPLY_SIDE, TOURISM, Kind
 from tarazu.sam.build.sums import agree, find_subtotals, size
-from tarazu.sam.build.vocabulary import is_output, is_total, suggested_kinds, words_of
+from tarazu.sam.build.vocabulary import is_consumption, is_output, is_total, suggested_kinds, words_of
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -90,7 +90,7 @@ def _industries(use: JoinedTable, named_in: Sequence[Heading], earning: list[int
     names = set().union(*(heading.names for heading in named_in))
     earnings = use.values[earning]
     wages = [row for row in earning if likeliest_kind(use.rows[row], stated) is Kind.LABOUR] or earning
-    pays_wages = use.values[wages].any(axis=0)
+    pays_wages = np.count_nonzero(use.values[wages], axis=0)
 
     def is_named(at: int) -> bool:
         return bool(use.columns[at].names & names)
@@ -99,6 +99,9 @@ def _industries(use: JoinedTable, named_in: Sequence[Heading], earning: list[int
         kind = likeliest_kind(use.columns[at], stated)
         if kind in SUPPLY_SIDE:
             return not pays_wages[at] or np.count_nonzero(use.values[:, at]) == np.count_nonzero(earnings[:, at])
+        if kind in CONSUMERS and is_consumption(use.columns[at]) and not is_named(at):
+            # Some offices let government and households pay wages directly.
+            return True
         return kind is not None and not earnings[:, at].any() and not is_named(at)
 
     unstated = [at for at, column in enumerate(use.columns) if column not in stated]

@@ -34,6 +34,10 @@ def gdp_with_parts(draft: SamDraft, table: TableReading) -> list[GdpApproach]:
     """Call it before the gaps are closed, so that the three ways differ by what the table's rounding leaves."""
     activities, goods = set(draft.having(Role.ACTIVITY)), set(draft.having(Role.COMMODITY))
     output = sum(value for (row, _), value in draft.cells.items() if row in activities)
+    # What final buyers pay factors directly is a service that they produce for themselves.
+    output += sum(
+        value for (row, column), value in draft.cells.items() if row in (LABOUR, CAPITAL) and column not in activities
+    )
     inputs = sum(value for (row, column), value in draft.cells.items() if row in goods and column in activities)
     # The SAM keeps the taxes on an activity's inputs with its other taxes, but they are taxes on products.
     on_inputs = float(table.by_industry(ON_PRODUCTS).sum())

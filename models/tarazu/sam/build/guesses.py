@@ -135,8 +135,16 @@ def _lines(headings: list[Heading], values: Floats, core: list[int], part: Part,
         lines[at] = OpenLine(heading, at, values[at], part, kinds, why, heading in stated)
         if is_total(heading):
             lines[at].why_a_total = None if kinds else _HEADED_AS_TOTAL
+    net = {at for at, line in lines.items() if line.kinds[:1] == [Kind.NET_EXPORTS] and not line.is_stated}
+    if any(line.kinds[:1] == [Kind.IMPORTS] for line in lines.values()):
+        for at in net:
+            lines[at].why_a_total = NOT_NEEDED
     for at, parts in find_subtotals(values, [is_total(heading) for heading in headings]).items():
-        if at in lines and not lines[at].is_stated:
+        if (
+            at in lines
+            and not lines[at].is_stated
+            and not any(other in net and lines[other].why_a_total for other in parts)
+        ):
             first, last = headings[parts[0]].position, headings[parts[-1]].position
             is_single = len(parts) == 1
             lines[at].why_a_total = (
@@ -153,6 +161,9 @@ def _hand_down(total: OpenLine) -> None:
     if not total.kinds or total.kinds[0] in (Kind.VALUE_ADDED, Kind.SKIP, Kind.NET_EXPORTS):
         return
     kind = total.kinds[0]
+    if kind is Kind.IMPORTS and any(line.kinds[:1] == [kind] and not line.why_a_total for line in total.parts):
+        # What an office adds to imports in such a total may be the duties on them, which are part of GDP.
+        return
     for line in total.parts:
         # The parts of investment are often named after who invests, and those of trade after the goods' use.
         is_investor = kind is Kind.INVESTMENT and line.kinds[:1] and line.kinds[0] in CONSUMERS

@@ -170,6 +170,9 @@ def stated_in_layout(
 
 def _fitting(headings: Sequence[Heading], at: str, name: str) -> list[Heading]:
     """A heading counts before a position, so that a layout still serves when a row has been added to the table."""
+    exact = [heading for heading in headings if heading.first_cell.lower() == at]
+    if exact := [heading for heading in exact if not name or name in heading.spellings]:
+        return exact
     if not name:
         first, _, last = at.partition(":")
         low, high = (len(first), first), (len(last or first), last or first)

@@ -25,9 +25,9 @@ def layout_rows(
 
     def row(heading: Heading, kind: str, why: str, total: float | None = None) -> LayoutRow:
         file = name_in_layout(heading.path, books)
-        return LayoutRow(
-            heading.side.value, heading.name, str(kind), why, total, heading.position, heading.sheet or "", file
-        )
+        neighbours = [block for block in choice.tables if (block.path, block.sheet) == (heading.path, heading.sheet)]
+        at = heading.first_cell if len(neighbours) > 1 else heading.position
+        return LayoutRow(heading.side.value, heading.name, str(kind), why, total, at, heading.sheet or "", file)
 
     rows = []
     for block in sorted(blocks, key=lambda block: block not in choice.tables):

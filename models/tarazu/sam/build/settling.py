@@ -12,7 +12,7 @@ from tarazu.sam.build.joining import JoinedTable
 from tarazu.sam.build.kinds import EARNINGS, ROWS_OF_IMPORTS, Kind, Side
 from tarazu.sam.build.sums import agree, choose, size
 from tarazu.sam.build.table_reading import AccountLine, Part, TableReading
-from tarazu.sam.build.vocabulary import is_output, is_total
+from tarazu.sam.build.vocabulary import is_output, is_total, suggested_kinds
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -44,6 +44,7 @@ def read_tables(use: JoinedTable, supply: JoinedTable | None, stated: Stated, ac
         imported[:] = 0
     _settle(reading, lines, imported)
     _ask_about_final_rows(reading, lines)
+    _doubt_large_tariffs(reading)
     settle_by_value_added(reading, stated)
     _place_rows_of_supply(reading)
     check_against_totals(reading, stated)
@@ -168,6 +169,25 @@ def _ask_about_final_rows(reading: TableReading, lines: Sequence[OpenLine]) -> N
             chosen.kind, chosen.why = None, UNCLEAR
 
 
+def _doubt_large_tariffs(reading: TableReading) -> None:
+    """No balance tells imports from the duties on them, but duties do not exceed imports."""
+    buyers = reading.industry_at + [line.at for line in reading.having(Part.FINAL_USE)]
+
+    def total(line: AccountLine) -> float:
+        return float((line.values[buyers] if line.part is Part.INPUT else line.values).sum())
+
+    counted = [line for line in reading.lines if line.part is not Part.NONE and line.why is not UNCLEAR]
+    imports = sum(total(line) for line in counted if line.kind in ROWS_OF_IMPORTS)
+    if any(line.kind is Kind.NET_EXPORTS for line in counted):
+        return
+    for line in counted:
+        may_be_imports = line.kind is Kind.TARIFF or (
+            line.kind is Kind.PRODUCT_TAX and Kind.IMPORTS in suggested_kinds(line.heading)
+        )
+        if may_be_imports and line.why is not STATED and total(line) > imports:
+            line.why = UNCLEAR
+
+
 def _place_rows_of_supply(reading: TableReading) -> None:
     """Tells the rows that say what each buyer pays from those that add to the supply of each column's product."""
     buyers = [line.at for line in reading.having(Part.FINAL_USE)]
@@ -208,6 +228,8 @@ def _place_rows_of_supply(reading: TableReading) -> None:
 
 
 def _question(heading: Heading) -> Message:
+    if not heading.name:
+        return Message("{place}: this heading is empty. Type one, or give its kind in the layout.", place=heading.place)
     return Message(
         '{place}: it is not clear what "{heading}" is. Add --{option} {setting}, or give its kind in the layout.',
         place=heading.place,

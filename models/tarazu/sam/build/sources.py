@@ -87,7 +87,7 @@ def find_sources(options: BuildOptions, books: Sequence[Book]) -> Sources:
     first, use_sheet = books[0], books[0].find(str(options.use or ""))
     sides = [(first, [first.grid(options.sheet).sheet] if options.sheet else sheets_of(first))]
     if options.use:
-        sides = [(first, [name for name in sides[0][1] if not use_sheet or name != use_sheet])]
+        sides = [(first, [name for name in sides[0][1] if options.sheet or not use_sheet or name != use_sheet])]
         sides.append((first, [use_sheet]) if use_sheet else (books[1], sheets_of(books[1])))
     dated = [years for _, names in sides if (years := {year for name in names for year in _years(name)})]
     common = sorted(set.intersection(*dated)) if dated else []

@@ -46,7 +46,7 @@ def _parts_of(lines: Floats, at: int, neighbours: list[int], is_headed_as_total:
     filled = np.flatnonzero(lines[at])
     if not neighbours or (len(filled) < 2 and not is_headed_as_total):
         return []
-    sums = np.cumsum(lines[np.ix_(neighbours, filled)], axis=0)
+    sums = np.cumsum(lines[neighbours][:, filled], axis=0)
     misses = np.abs(sums - lines[at, filled]).sum(axis=1)
     if not is_headed_as_total:
         misses[0] = np.inf
@@ -77,12 +77,19 @@ def choose(base: Floats, effects: Sequence[Floats], doubts: Sequence[Sequence[fl
         return size(base + sum(effect[at] for effect, at in zip(effects, choice)))
 
     likeliest, negligible = [0] * len(effects), _NEGLIGIBLE * scale
-    if gap(likeliest) <= negligible or all(len(effect) == 1 for effect in effects):
-        return likeliest
-    best = _least_gaps(base, effects, doubts, negligible) or likeliest
+    best = likeliest
+    if gap(likeliest) > negligible and any(len(effect) > 1 for effect in effects):
+        best = _least_gaps(base, effects, doubts, negligible) or likeliest
     if best != likeliest and gap(best) > 3 * negligible:
         # A reading that is less likely must explain much of the gap, or else it would only be fitting the rounding.
         best = _least_gaps(base, effects, doubts, 0.3 * gap(best)) or best
+    if gap(best) <= 3 * negligible:
+        # The program cannot see lines that are this small, such as a column of ratios. Each is tried by itself.
+        for line, effect in enumerate(effects):
+            for other in range(len(effect)):
+                changed, change = [*best[:line], other, *best[line + 1 :]], size(effect[other] - effect[best[line]])
+                if 1e-4 * negligible < change and gap(changed) < gap(best) - 0.8 * change:
+                    best = changed
     return best
 
 

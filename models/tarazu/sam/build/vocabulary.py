@@ -73,7 +73,7 @@ _EITHER = {
     ),
     Kind.TARIFF: _any(
         r"tariff|customs? dut|douane|arancel|zölle|gümrük|bea masuk|пошлин|تعرفه|حقوق ورودی|گمرک|جمرك|关税|関税|관세",
-        rf"^(?!.*({_PRODUCTION}|{_PRODUCTS}))(?=.*({_TAX}|{_SUBSIDY}|derechos|droits))(?=.*({_IMPORTS}))",
+        rf"^(?!.*({_PRODUCTION}|{_PRODUCTS}))(?=.*({_TAX}|{_SUBSIDY}|derechos|droits| levy | fee))(?=.*({_IMPORTS}))",
         r" (mdty|d ?212) ",
     ),
     Kind.PRODUCT_TAX: _any(_both(_TAX, _PRODUCTS), _VAT, r" (d ?21(x31)?|txs|tls|txsp|icms|ipi|nit) "),
@@ -84,7 +84,7 @@ _EITHER = {
         r" (ottm|ttm|intttm|p ?118) ",
     ),
 }
-_ANY_IMPORTS = _any(_IMPORTS, r" (p ?7|imp|impo) |^ (m|f050?0?) $")
+_ANY_IMPORTS = _any(_IMPORTS, r"rest of (the )?world| (p ?7|imp|impo) |^ (m|f050?0?) $")
 _COLUMNS = _EITHER | {
     Kind.PRODUCT_TAX: _any(_TAX, _VAT, r" (d ?21(x31)?|tls|icms|ipi|nit) "),
     Kind.PRODUCT_SUBSIDY: _any(_SUBSIDY, r" d ?31 "),
@@ -103,7 +103,7 @@ _COLUMNS = _EITHER | {
         rf"^(?!.*({_CONSUMPTION})).*capital",
         r" (gfcf|fbcf|fbkf|gcf|pmtb|inv|p ?51?[gb]?) ",
     ),
-    Kind.EXPORTS: _any(_EXPORTS, r" (expo?|p ?6[12]?) |^ (x|f040?0?) $"),
+    Kind.EXPORTS: _any(_EXPORTS, r"rest of (the )?world", r" (expo?|p ?6[12]?) |^ (x|f040?0?) $"),
     Kind.GOVERNMENT: _any(
         r"(?<!non )government|public cons|collecti|administrations|gobierno",
         r"governo|gouvernement| staat|overheid|devlet",
@@ -150,7 +150,7 @@ _ROWS = (
             r"overschot|risultato \w* ?di gestione|ammortament|amorti[sz]",
             r"işletme artığı|karma gelir|sermaye|penyusutan",
             r"прибыль|смешанн|основного капитала|مازاد|درآمد مختلط|استهلاک|مصرف سرمایه|فائض|إهلاك|مختلط|盈余|折旧",
-            r"営業余剰|資本減耗|영업잉여|고정자본소모|discrepan",
+            r"^ (land|rents?|natural resources?) $|営業余剰|資本減耗|영업잉여|고정자본소모|discrepan",
             r" (gos|gops|nops|cfc|ebe|b ?2\w*|b ?3\w*|k ?1|p ?51c|v003) ",
         ),
     }
@@ -175,7 +175,10 @@ _AGGREGATE = _any(
     r"final (demand|uses?) |demanda final|emplois finals",
     r"supply at|gross domestic product|تقاضای نهایی|最终使用|最終需要| (gdp|pib|tfu|tfinu|tu|ttl int fnl) ",
 )
-_QUALIFIER = _any(r"(?<=\w) (including|excluding|incl|excl|net of|before|except|y compris|incluid\w+|einschl\w*) .*")
+_QUALIFIER = _any(
+    r"(?<=\w) (including|excluding|incl|excl|net of|before|except|y compris|"
+    r"hors|sin(?! fin)|sem(?! fin)|ohne(?! erwerb)|incluid\w+|einschl\w*) .*"
+)
 _UNFINISHED = _any(r" (on|of|in|by|and|less|sur|les|de|des|sobre|la|las|los|auf|بر) $")
 _DEPRECIATION = _any(
     r"depreciat|fixed capital|capital fi[jx]|abschreib|amorti|استهلاک|مصرف سرمایه|折旧| (cfc|k ?1|p ?51c) "
