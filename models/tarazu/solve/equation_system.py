@@ -102,7 +102,7 @@ class EquationSystem:
     def _list_derivatives(self) -> None:
         """Lists the Jacobian's entries in one copy: for each, its row, its symbol and that symbol's value."""
         translation = self.translated.equations
-        moves = (self.column >= 0)[self.slots].any(axis=0)
+        moves = np.logical_or.reduce((self.column >= 0)[self.slots])
         self._entries = np.flatnonzero(moves[translation.columns])
         self.entry_row: Ints = translation.rows[self._entries]
         self.entry_symbol: Ints = translation.columns[self._entries]
@@ -302,7 +302,7 @@ def _path_by_column(system: EquationSystem) -> tuple[Ints, Ints, Ints]:
     for period, column_of_value in enumerate(system.column.reshape(system.copies + 2, -1)):
         copy, columns = period - 1 - shift, column_of_value[values]
         exists = (columns >= 0) & (copy >= 0) & (copy < system.copies)
-        first, count = count, count + np.count_nonzero(exists)
+        first, count = count, count + int(np.count_nonzero(exists))
         parts[0, first:count] = (copy * len(order) + order)[exists]
         parts[1, first:count] = (copy * system.translated.equations.size + rows)[exists]
         parts[2, first:count] = columns[exists]

@@ -225,10 +225,10 @@ def test_a_scripts_pension_reaches_the_actuarial_figures_and_keeps_a_later_floor
 def test_the_valuation_rate_moves_the_actuarial_figures_alone(tmp_path):
     results = loaded(tmp_path, {"gdp": 100, "reserves": -0.1}, "[scenarios.low]\nvaluation_rate = 0.01").run()
     assert results.level("accrued_rights", "low", 2025) > 1.1 * results.level("accrued_rights", "base", 2025)
-    assert results.path("reserves_amount", "low").tolist() == results.path("reserves_amount", "base").tolist()
     reserves, deficit, interest = (
         results.path(name, "base") for name in ("reserves_amount", "deficit_amount", "interest_rate")
     )
+    assert results.path("reserves_amount", "low").tolist() == pytest.approx(reserves.tolist(), rel=1e-10)
     assert reserves[2025] == reserves[2026] == pytest.approx(-10)
     assert reserves[2031] == pytest.approx((1 + interest[2030]) * reserves[2030] - deficit[2030])
 

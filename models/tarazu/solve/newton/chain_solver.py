@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from tarazu.solve.equation_system import EquationSystem, Point
-from tarazu.solve.newton.cohort_chains import SLOTS, CohortChains
+from tarazu.solve.newton.cohort_chains import SLOTS, CohortChains, Places
 from tarazu.solve.newton.schur import RecyclingGmres
 from tarazu.support.arrays import Floats, Ints
 
@@ -136,11 +136,11 @@ class ChainSolver:
         shift, stand_in = self._shift[self._within], self._stand_ins[self._within]
         self._blocks.fill(0)
         self._blocks[shift + 1, rows.age, rows.slot, values.slot, rows.chain] = derivatives.T[self._within]
-        age, slot, chain = np.nonzero(chains.is_unused)
-        self._blocks[1, age, slot, slot, chain] = 1
+        unused = Places(*np.nonzero(chains.is_unused))
+        self._blocks[1, unused.age, unused.slot, unused.slot, unused.chain] = 1
         moved = np.flatnonzero((shift == 1) & (stand_in >= 0))
-        age, slot, chain = rows.of(moved)
-        self._blocks[1, age, slot, stand_in[moved], chain, -1] = derivatives[-1, self._within[moved]]
+        last = rows.of(moved)
+        self._blocks[1, last.age, last.slot, stand_in[moved], last.chain, -1] = derivatives[-1, self._within[moved]]
         self._blocks[2, ..., -1] = 0
 
         ages = chains.shape[0]
