@@ -10,7 +10,7 @@ from math import comb
 import numpy as np
 
 from tarazu.frame.comparison import SUMMARY
-from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.units import Quantity
 from tarazu.scenarios.scenario import Change, Scenario
 from tarazu.studies.study import MOST_SENTENCES, Study
@@ -178,7 +178,9 @@ def _present(
             shock=row_labels[largest],
         )
         sentences.append(sentence)
-    rows: list[list[Entry]] = [[label, *row] for label, row in zip(row_labels, effects.tolist())]
-    decimals = [None] + [CHANGE] * len(outcomes)
+    rows: list[list[Entry]] = [
+        [label, *map(study.change_entry, outcomes, row)] for label, row in zip(row_labels, effects.tolist())
+    ]
+    decimals = [None, *(study.change_decimals(outcome.name) for outcome in outcomes)]
     table = Table(study.dated(scenario.label), columns, rows, decimals=decimals, strong_rows=[len(parts)])
     return [table, *charts], sentences

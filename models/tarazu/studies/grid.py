@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tarazu.frame.comparison import MOST_LINES, SCENARIO, SUMMARY
-from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.scenarios.scenario import Scenario
 from tarazu.scenarios.wording import shown
 from tarazu.studies.study import MOST_SENTENCES, Study
@@ -72,16 +72,19 @@ def grid(study: Study) -> list[Section]:
             for outcome, periods, path in zip(outcomes, result.periods, result.paths):
                 study.record(replace(task.scenario, name=task.name, label=Label(task.name)), outcome, periods, path)
 
-    # In the table, each outcome's level is followed by its change.
     figures = np.stack([levels, changes], axis=-1).reshape(len(points), -1)
     by_parameter = figures.reshape(len(scenarios), *map(len, vary.values()), -1)
     for axis, name in enumerate(vary, 1):
         study.note_if_idle(name, np.moveaxis(by_parameter, axis, 0))
     columns: list[str] = [SCENARIO, *map(study.parameter_label, vary)]
+    decimals: list[int | None] = [None] * len(columns)
     for outcome in outcomes:
         columns += [study.run_result.label(*outcome), study.change_unit(outcome.name)]
-    rows = [[*point.entries, *row] for point, row in zip(points, figures.tolist())]
-    decimals = [None] * (1 + len(vary)) + [None, CHANGE] * len(outcomes)
+        decimals += [None, study.change_decimals(outcome.name)]
+    rows = [point.entries for point in points]
+    for row, own_levels, own_changes in zip(rows, levels.tolist(), changes.tolist()):
+        for outcome, level, change in zip(outcomes, own_levels, own_changes):
+            row += [level, study.change_entry(outcome, change)]
     items: list[Table | Chart] = [Table(study.dated(_EVERY_COMBINATION), columns, rows, decimals=decimals)]
 
     any_change = bool(np.nan_to_num(changes).any())

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, period_name, signed
-from tarazu.frame.exhibits import Entry, Section, Table, format_number, usual_decimals
+from tarazu.frame.comparison import HELD
+from tarazu.frame.exhibits import CHANGE, Entry, Section, Table, format_number, usual_decimals
 from tarazu.frame.parameters import Parameter
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import LEVEL, RATE, RELATIVE_GAIN, Check, Quantity, Series, Unit, change
@@ -71,6 +72,7 @@ class Study:
         self._worst_checks: dict[Message, Check] = {}
         self._note_counts = Counter[str]()
         self._sums_over_time: set[str] = set()
+        self._held: set[Outcome] = set()
 
     def allow(self, *keys: str) -> None:
         """Refuses every key of [study] but these."""
@@ -191,6 +193,7 @@ class Study:
             if len(self._failures) < _MOST_FAILURES_LISTED:
                 self._failures.append([task.name, result.failure])
             return None
+        self._held.update(result.held)
         for outcome, periods in zip(task.outcomes, result.periods):
             if len(periods) == 1 and self.run.economy.has_base and self.unit(outcome.name).is_change:
                 self._sums_over_time.add(outcome.name)
@@ -229,6 +232,14 @@ class Study:
         if self.unit(name).by_difference:
             return Message("change, {unit}", unit=self.run_result.unit(name))
         return Message("% change")
+
+    def change_decimals(self, name: str) -> int:
+        """A fraction needs four decimals to show what two show of a percentage."""
+        return 4 if self.unit(name) in (RATE, RELATIVE_GAIN) else CHANGE
+
+    def change_entry(self, outcome: Outcome, value: float) -> Entry:
+        """A change for a table, in which a price that the closure holds is shown as held."""
+        return HELD if outcome in self._held and abs(value) < 1e-6 else value
 
     def in_words(self, name: str, value: float, is_change: bool = True) -> Message:
         """A change or a level of the result `name`, for a sentence."""

@@ -57,6 +57,8 @@ class TaskResult:
     references: tuple[Floats, ...] = ()
     checks: tuple[Check, ...] = ()
     notes: tuple[str, ...] = ()
+    held: tuple[Outcome, ...] = ()
+    """The outcomes that are prices which the closure holds."""
     failure: str = ""
     """Why the task has no solution. This is empty if it has one."""
     is_bad_input: bool = False
@@ -87,8 +89,9 @@ def _solve_task(runner: Runner, task: Task) -> TaskResult:
     except TarazuError as error:
         return TaskResult(failure=error.message, is_bad_input=isinstance(error, InputError))
     periods = tuple(tuple(result.series[outcome.name].periods.tolist()) for outcome in task.outcomes)
-    held = [_HELD.format(name=spell(*outcome)) for outcome in task.outcomes if spell(*outcome) in result.held_prices]
-    return TaskResult(periods, paths, references, tuple(result.checks), (*result.notes, *held))
+    held = tuple(outcome for outcome in task.outcomes if spell(*outcome) in result.held_prices)
+    notes = (*result.notes, *(_HELD.format(name=spell(*outcome)) for outcome in held))
+    return TaskResult(periods, paths, references, tuple(result.checks), notes, held)
 
 
 def _reference(runner: Runner, scenario: Scenario, outcome: Outcome, path: Floats) -> Floats:

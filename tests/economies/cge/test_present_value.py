@@ -114,6 +114,8 @@ def test_a_study_follows_the_lasting_gain_over_discount_rates(cli, tmp_path):
     for name in ("lasting_gain", "cost_push"):
         assert values["cut | discount_rate=0.1", name, "", 1385] == pytest.approx(alone.level(name))
     assert "cpi is held by the closure" in printed
+    table = tarazu.load_results("out")._run_result.sections[0].items[1]
+    assert [row[-1] for row in table.rows] == ["held", "held"]
 
 
 def test_a_discount_rate_in_a_run_of_one_year_is_said_to_do_nothing():
