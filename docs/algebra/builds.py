@@ -56,6 +56,7 @@ _EXTENSIONS = _OIL | {
     "implicit_subsidy[fuel]": 0.1,
     "implicit_subsidy[power]": 0.1,
     "public_investment_share": 0.2,
+    "base_jobs": 100,
     "factor_closure[unskilled]": "wage-curve",
     "factor_closure[casual]": "wage-curve",
 }
@@ -73,6 +74,7 @@ CASES = {
         _with("numeraire", "dpi"),
         Case("with a factor's price as the `numeraire`", {"numeraire": "skilled"}, named={"skilled": "numeraire"}),
         _with("investment_demand", "shares"),
+        _with("investment_demand", "cobb-douglas"),
         Case("with the extensions", _EXTENSIONS, has_extensions=True, named=_OIL_ACCOUNTS),
         Case(
             "with the extensions, and a household or firm as `quota_owner`",

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import ClassVar
 
@@ -37,7 +38,7 @@ from tarazu.frame.additions import Additions
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
 from tarazu.frame.economy import RESIDUALS, Baseline, Economy
 from tarazu.frame.exhibits import Section
-from tarazu.frame.experiment import Experiment, Shock, Timed
+from tarazu.frame.experiment import OWN, RUN_WIDE, Experiment, Shock, Timed
 from tarazu.frame.gauges import Gauge, add_gauge
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.frame.results import RunResult, ScenarioResult
@@ -338,6 +339,8 @@ class Cge(Economy):
         base_year = self._base_year(self.system, experiment)
         given = self._given(experiment, base_year)
         for part in self._parts:
+            if baseline:
+                part.follow_comparison(given, partial(self._results_without, experiment, baseline))
             part.change_closure(closure, given)
         cpi_link = CpiLink(self.system, experiment.settings)
         return RecursiveSimulation(
@@ -350,6 +353,21 @@ class Cge(Economy):
             self._advice_on_failure,
             self._indirect_goals(experiment),
         )
+
+    def _results_without(self, experiment: Experiment, baseline: Baseline, shock: Shock) -> dict[str, Series]:
+        """The comparison's results. For a shock that is inherited, they are those of the economy it was added to."""
+        if shock.layer >= OWN:
+            return baseline().series
+        earlier = (
+            other
+            for other in experiment.shocks
+            if other.layer < shock.layer or (other.layer == RUN_WIDE and other.name != shock.name)
+        )
+        holds = tuple(hold for hold in experiment.holds if hold.layer == RUN_WIDE)
+        releases = tuple(release for release in experiment.releases if release.place in {hold.place for hold in holds})
+        return self.simulate(
+            replace(experiment, shocks=tuple(earlier), holds=holds, releases=releases), baseline
+        ).series
 
     def _advice_on_failure(self, solved: GivenValues, t: int, reason: str) -> list[Message]:
         return [advice for part in self._parts for advice in part.advice_on_failure(solved, t, reason)]

@@ -1,6 +1,6 @@
 """What an extension of the CGE may do. Every step does nothing, unless the extension overrides it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import ClassVar
 
 from pyomo.core import ConcreteModel
@@ -8,7 +8,7 @@ from pyomo.core import ConcreteModel
 from tarazu.economies.cge.calibration.base_year import Calibration
 from tarazu.economies.cge.given import GivenValues
 from tarazu.frame.closure import Closure
-from tarazu.frame.experiment import Experiment
+from tarazu.frame.experiment import Experiment, Shock
 from tarazu.frame.parameters import Parameter, Settings
 from tarazu.frame.units import Quantity, Series
 from tarazu.support.messages import Message
@@ -79,6 +79,9 @@ class Extension:
 
     def clear_unused(self, given: GivenValues) -> None:
         """Sets to zero the given values that have no effect, so that a change to them can be pointed out as idle."""
+
+    def follow_comparison(self, given: GivenValues, results_without: Callable[[Shock], dict[str, Series]]) -> None:
+        """Works out the given values that depend on how the economy would be without one of the shocks."""
 
     def change_closure(self, closure: Closure, given: GivenValues) -> None:
         """Swaps given and unknown values in some years."""

@@ -52,6 +52,10 @@ class GivenValues:
         for name in names:
             self[name] *= self.labour_index
 
+    def unshocked(self, name: str) -> float:
+        """A rate in the first year, as every scenario of the run has it. The SAM is taken to reflect this rate."""
+        return float(self.experiment.without_policy().path(name, self.years)[0, 0])
+
     def is_shocked(self, name: str) -> Flags:
         """Where the scenario gives or frees a variable, in a table of years by keys."""
         return self.experiment.shocked(name, self.years, self.keys(name))
@@ -63,7 +67,9 @@ class GivenValues:
     def take_settings(self, names: Iterable[str]) -> None:
         """A setting in words, such as a balanced rental rate, leaves the value that the calibration gave."""
         for name in names:
-            stated = self.experiment.settings.numbers(name, self.keys(name))
+            settings, keys = self.experiment.settings, self.keys(name)
+            has_short_index = settings.parameters[name].short_index
+            stated = [settings.number(name, key) for key in keys] if has_short_index else settings.numbers(name, keys)
             self[name] = np.where(np.isnan(stated), self[name], stated)
 
     def parameters_with_defaults(self, *, of_behaviour: bool) -> list[str]:

@@ -141,7 +141,7 @@ PARAMETERS = declare(
         "government",
         "<owner>",
     ),
-    from_sam("factor_tax_rate", TAX, RATE, BY_FACTOR, Message("Factor tax rate")),
+    from_sam("factor_tax_rate", TAX, RATE, BY_FACTOR, Message("Factor tax rate, paid by the owner")),
     from_sam("direct_tax_rate", TAX, RATE, ("institution",), Message("Direct tax rate")),
     from_sam("saving_rate", Range(-5, 1), RATE, ("institution",), Message("Saving rate")),
     replace(

@@ -192,6 +192,7 @@ RESULTS = (
 TAX_TOTALS = (
     "direct_taxes",
     "factor_taxes",
+    "payroll_taxes",
     "activity_taxes",
     "value_added_taxes",
     "sales_taxes",

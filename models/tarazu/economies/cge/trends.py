@@ -45,8 +45,9 @@ def labour_index(m: ConcreteModel, experiment: Experiment, years: Ints) -> Float
 def population_growth(m: ConcreteModel, experiment: Experiment, years: Ints, households: Sequence[str]) -> Floats:
     """Each household's growth, by year and household. Where the run gives none, it is that of all labour."""
     labour = labour_index(m, experiment, years)
-    of_labour = np.vstack([[0.0], labour[1:] / labour[:-1] - 1])
-    # A run that does not have the extension for it never names population_growth.
+    first_rate = experiment.path("labour_growth", years, labour_keys(m))[0] @ labour_weights(m)
+    of_labour = np.vstack([[first_rate], labour[1:] / labour[:-1] - 1])
+    # A shock may name any household, even one that is not among those that are asked for.
     keys: list[Key] = [(h,) for h in (m.all_households if experiment.shocks_to("population_growth") else households)]
     rates = experiment.path("population_growth", years, keys, of_labour)
     return rates[:, [keys.index((h,)) for h in households]]

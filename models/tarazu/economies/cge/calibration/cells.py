@@ -39,6 +39,7 @@ class Flow(Enum):
     BORROWING = auto()
     PURCHASE_TAX = auto()
     IMPORT_CHARGE = auto()
+    PAYROLL_TAX = auto()
     TAX_REVENUE = auto()
     OWN_PAYMENT = auto()
 

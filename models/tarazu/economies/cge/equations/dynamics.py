@@ -13,7 +13,7 @@ from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.calibration.base_year import Calibration
 from tarazu.economies.cge.calibration.capital import USUAL_RENTAL_RATE
-from tarazu.economies.cge.equations.notation import balance, exogenous, from_settings, larger, smaller
+from tarazu.economies.cge.equations.notation import balance, exogenous, from_settings, larger, or_zero, smaller
 from tarazu.frame.parameters import Settings
 from tarazu.solve.functions import Relation, Term
 
@@ -99,7 +99,8 @@ def add_equations(m: ConcreteModel) -> None:
     )
     def new_capital(m: ConcreteModel, f: str, a: str) -> Term:
         share = m.capital_stock[f, a] / m.total_capital
-        return share * (1 + pull(f, a) - m.mean_capital_pull) * m.terms.private_investment
+        shared = share * (1 + pull(f, a) - m.mean_capital_pull) * m.terms.private_investment
+        return shared + or_zero(m.terms.directed_capital, f, a)
 
     @m.Constraint(
         m.capital_uses, doc="Closing capital is what has not worn out, and the new capital. Equation 44 of the paper."

@@ -29,18 +29,18 @@ def add_variables(m: ConcreteModel, calibration: Calibration, settings: Settings
 
 def add_factor_markets(m: ConcreteModel) -> None:
     def employed(f: str) -> Term:
-        return sum(m.factor_demand[f, a] for a in m.employers_of[f])
+        return sum(m.terms.factor_use[f, a] for a in m.employers_of[f])
 
     @m.Constraint(m.factor_uses, doc="A mobile factor earns one price everywhere; a specific one stays put.")
     def factor_mobility(m: ConcreteModel, f: str, a: str) -> Relation:
         if (f, a) in m.specific_uses and (f, a) not in m.borrowing_uses:
             kept = 1 - or_zero(m.factor_lent, f)
-            return m.factor_demand[f, a] == m.factor_allocation[f, a] * m.factor_supply[f] * kept
-        return m.factor_rent[f, a] == m.factor_price[f]
+            return m.factor_demand[f, a] == m.terms.factor_allocation[f, a] * m.factor_supply[f] * kept
+        return m.factor_rent[f, a] == m.terms.factor_offers[f, a]
 
     @m.Constraint(m.lent_factors, doc="What some activities borrow of a specific factor, the others lend.")
     def factor_lending(m: ConcreteModel, f: str) -> Relation:
-        return employed(f) == m.factor_supply[f] * sum(m.factor_allocation[f, a] for a in m.employers_of[f])
+        return employed(f) == m.factor_supply[f] * sum(m.terms.factor_allocation[f, a] for a in m.employers_of[f])
 
     @m.Constraint(
         m.hired_factors,

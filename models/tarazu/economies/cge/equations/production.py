@@ -4,7 +4,7 @@ from pyomo.core import ConcreteModel
 
 from tarazu.economies.cge.calibration.base_year import Calibration
 from tarazu.economies.cge.equations.notation import ces_price, exogenous, from_settings, or_zero, price, quantity
-from tarazu.economies.cge.equations.terms import buyer_price
+from tarazu.economies.cge.equations.terms import buyer_price, hiring_cost
 from tarazu.frame.parameters import Settings
 from tarazu.sam.roles import Role
 from tarazu.solve.functions import Relation
@@ -86,7 +86,7 @@ def add_equations(m: ConcreteModel) -> None:
         doc="The factor cost is a CES index of what each factor earns here. Equation 9 of the paper.",
     )
     def factor_cost_index(m: ConcreteModel, a: str) -> Relation:
-        factors = [(m.factor_cost_share[f, a], m.factor_rent[f, a]) for f in m.factors_of[a]]
+        factors = [(m.factor_cost_share[f, a], hiring_cost(m, f, a)) for f in m.factors_of[a]]
         return ces_price(m.factor_cost[a], m.factor_elasticity[a], *factors)
 
     @m.Constraint(
@@ -95,7 +95,7 @@ def add_equations(m: ConcreteModel) -> None:
     )
     def factor_hiring(m: ConcreteModel, f: str, a: str) -> Relation:
         needed = m.factor_coefficient[f, a] * m.value_added[a] / (m.productivity[a] * m.terms.productivity)
-        substitution = (m.factor_cost[a] / m.factor_rent[f, a]) ** m.factor_elasticity[a]
+        substitution = (m.factor_cost[a] / hiring_cost(m, f, a)) ** m.factor_elasticity[a]
         return m.factor_demand[f, a] == needed * substitution
 
     @m.Constraint(m.products, doc="An activity yields its goods in fixed proportions, for sale or for home use.")

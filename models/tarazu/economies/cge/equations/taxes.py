@@ -5,6 +5,7 @@ from collections import defaultdict
 from pyomo.core import ConcreteModel, Expression
 
 from tarazu.economies.cge.calibration.cells import Flow
+from tarazu.economies.cge.calibration.matrices import by_column
 from tarazu.economies.cge.equations.notation import or_zero
 from tarazu.economies.cge.equations.terms import exports_at_border, imports_at_border
 from tarazu.sam.roles import Role
@@ -24,6 +25,10 @@ def add_equations(m: ConcreteModel) -> None:
     taxes[Flow.IMPORT_CHARGE] = {c: rate * imports_at_border(m, c) for c, rate in m.terms.import_taxes.items()}
     taxes[Role.EXPORT_TAX] = {c: m.export_tax_rate[c] * exports_at_border(m, c) for c in m.exported_goods}
     taxes[Flow.PURCHASE_TAX] = _purchase_taxes(m)
+    taxes[Flow.PAYROLL_TAX] = {
+        a: sum(rate * m.terms.factor_payments[f, a] for f, rate in rates.items())
+        for a, rates in by_column(m.terms.payroll_tax_rates).items()
+    }
     taxes[Role.FACTOR_TAX] = {f: m.factor_tax_rate[f] * m.factor_income[f] for f in m.factors}
     taxes[Role.DIRECT_TAX] = {i: m.direct_tax[i] for i in m.institutions}
 
@@ -44,6 +49,9 @@ def add_equations(m: ConcreteModel) -> None:
     if taxes[Flow.IMPORT_CHARGE]:
         m.official_rate_taxes = total(Flow.IMPORT_CHARGE, doc="The official rate, as a negative tax")
         indirect.append(m.official_rate_taxes)
+    if taxes[Flow.PAYROLL_TAX]:
+        m.payroll_taxes = total(Flow.PAYROLL_TAX, doc="Payroll taxes")
+        indirect.append(m.payroll_taxes)
     m.indirect_taxes = Expression(expr=sum(indirect), doc="Net indirect taxes")
 
 

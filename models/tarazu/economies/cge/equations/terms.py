@@ -41,6 +41,12 @@ class Terms:
     """What each buyer takes of each good, by good and buyer, in units whose price is `price`."""
     factor_payments: dict[tuple[str, str], Term]
     """What each activity pays each factor, by factor and activity."""
+    factor_offers: dict[tuple[str, str], Term]
+    """What each activity offers a factor that is free to move, by factor and activity."""
+    factor_allocation: dict[tuple[str, str], Term]
+    """Each activity's share of a specific factor."""
+    factor_use: dict[tuple[str, str], Term]
+    """How much of a factor's supply each activity takes up."""
     prices_abroad: dict[str, Term]
     """What each export fetches, in foreign currency."""
     employment: dict[str, Term]
@@ -50,8 +56,12 @@ class Terms:
     transfer_share: dict[tuple[str, str], Term]
     """Each transfer's share of the outlay of its payer, by receiver and payer."""
     private_investment: Term
-    """The part of real investment that adds to the activities' capital."""
+    """The part of real investment that is shared among the activities."""
     payments: list[Payment]
+    directed_capital: dict[tuple[str, str], Term] = field(default_factory=dict)
+    """New capital that goes to one use alone, beside its share of `private_investment`."""
+    payroll_tax_rates: dict[tuple[str, str], Term] = field(default_factory=dict)
+    """The rates that employers pay on top of a factor's rent, by factor and activity."""
     budget_investment: list[Term] = field(default_factory=list)
     """The parts of real investment for which the budget pays."""
     productivity: Term = 1
@@ -86,6 +96,9 @@ def standard_terms(m: ConcreteModel) -> Terms:
         value_added_price=dict(m.value_added_price.items()),
         purchases=intermediates | before_tax,
         factor_payments=earnings | losses,
+        factor_offers={(f, a): m.factor_price[f] for f, a in m.factor_uses},
+        factor_allocation=dict(m.factor_allocation.items()),
+        factor_use=dict(m.factor_demand.items()),
         prices_abroad=dict(m.world_export_price.items()),
         employment=dict(m.factor_supply.items()),
         ownership_share=dict(m.ownership_share.items()),
@@ -105,6 +118,13 @@ def buyer_price(m: ConcreteModel, c: str, buyer: str) -> Term:
     if (c, buyer) in m.terms.surcharges:
         return m.price[c] + m.terms.surcharges[c, buyer] / m.base_markup[buyer]
     return market_price(m, c)
+
+
+def hiring_cost(m: ConcreteModel, f: str, a: str) -> Term:
+    """What a unit of a factor costs an activity."""
+    if (f, a) in m.terms.payroll_tax_rates:
+        return (1 + m.terms.payroll_tax_rates[f, a]) * m.factor_rent[f, a]
+    return m.factor_rent[f, a]
 
 
 def investment_price(m: ConcreteModel) -> Term:

@@ -1,5 +1,6 @@
-"""Foreign debt. The SAM's transfers hold the interest on its trend, so only the excess bears more."""
+"""Foreign debt. The SAM's transfers hold the interest on its trend, at the unshocked rate. The rest is paid on top."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 from pyomo.core import ConcreteModel
@@ -7,10 +8,12 @@ from pyomo.core import ConcreteModel
 from tarazu.economies.cge.equations.notation import balance, exogenous
 from tarazu.economies.cge.equations.terms import Payment
 from tarazu.economies.cge.extension import Extension
+from tarazu.economies.cge.extensions.public_debt import notes_on_interest
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.parameters import GROWTH
+from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import Parameter, Range, Scope, Settings, declare
-from tarazu.frame.units import FOREIGN, RATE, quantities
+from tarazu.frame.units import FOREIGN, RATE, Series, quantities
 from tarazu.solve.functions import Relation, Term
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
@@ -34,6 +37,7 @@ RESULTS = quantities(
     foreign_interest=Message("Interest paid abroad, beyond the SAM's"),
 ) | quantities(
     RATE,
+    unshocked_foreign_interest_rate=Message("Unshocked interest on foreign debt"),
     foreign_debt_to_gdp=Message("Foreign debt, as a share of GDP"),
     closing_foreign_debt_to_gdp=Message("Foreign debt at the end of the year, as a share of GDP"),
 )
@@ -53,12 +57,13 @@ class ForeignDebt(Extension):
         m.foreign_debt = exogenous()
         m.foreign_debt_trend = exogenous()
         m.foreign_interest_rate = exogenous()
+        m.unshocked_foreign_interest_rate = exogenous()
         m.closing_foreign_debt = balance()
         m.typical_size["closing_foreign_debt"] = 0.1 * calibration.gdp
 
         @m.Expression(doc="Interest paid abroad, beyond the SAM's")
         def foreign_interest(m: ConcreteModel) -> Term:
-            return m.foreign_interest_rate * (m.foreign_debt - m.foreign_debt_trend)
+            return m.foreign_interest_rate * m.foreign_debt - m.unshocked_foreign_interest_rate * m.foreign_debt_trend
 
         m.terms.payments.append(
             Payment(calibration.world, calibration.government, m.exchange_rate * m.foreign_interest)
@@ -83,3 +88,7 @@ class ForeignDebt(Extension):
 
     def follow_trends(self, given: GivenValues) -> None:
         given.grow_with_labour("foreign_debt_trend")
+        given["unshocked_foreign_interest_rate"] = given.unshocked("foreign_interest_rate")
+
+    def after_solving(self, series: dict[str, Series], experiment: Experiment) -> Iterator[Message]:
+        return notes_on_interest(series, "foreign_interest_rate", "foreign_debt")

@@ -11,7 +11,7 @@ from tarazu.economies.cge.calibration.cells import Flow
 from tarazu.economies.cge.calibration.matrices import Amounts, by_column, row_totals
 from tarazu.economies.cge.calibration.soundness import require_sound
 from tarazu.economies.cge.equations.notation import balance, calibrated, exogenous, or_zero, quantity, subset
-from tarazu.economies.cge.equations.terms import Payment, PaymentKind
+from tarazu.economies.cge.equations.terms import Payment, PaymentKind, hiring_cost
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.parameters import GROWTH, from_sam
@@ -223,7 +223,8 @@ class Oil(Extension):
         @m.Constraint(doc="What the oil activity earns beyond its wages is rent.")
         def rent_from_oil(m: ConcreteModel) -> Relation:
             earned = (1 - m.value_added_tax_rate[activity]) * m.value_added_price[activity] * m.value_added[activity]
-            return m.oil_rent == earned - sum(m.terms.factor_payments[f, a] for f, a in m.oil_labour_uses)
+            wages = sum(hiring_cost(m, f, a) * m.factor_demand[f, a] for f, a in m.oil_labour_uses)
+            return m.oil_rent == earned - wages
 
     def _add_sales(self, m: ConcreteModel) -> None:
         oil = self._oil.good

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 import numpy as np
-from pyomo.core import ConcreteModel
+from pyomo.core import ConcreteModel, Param
 
-from tarazu.economies.cge.calibration.matrices import by_column
+from tarazu.economies.cge.calibration.matrices import Pairs, by_column
 from tarazu.economies.cge.equations.notation import exogenous, subset
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
@@ -39,9 +39,9 @@ class PopulationGrowth(Extension):
     def add_variables(self, m: ConcreteModel, settings: Settings) -> None:
         m.all_households = subset(self.calibration.having({Role.HOUSEHOLD}), doc="Households")
         m.population_index = exogenous(m.all_households, start=1.0)
-        labour_shares = {(i, f): share for (i, f), share in m.terms.ownership_share.items() if f in m.labour_kinds}
-        m.terms.ownership_share |= _moved_with_population(m, labour_shares)
-        m.terms.transfer_share |= _moved_with_population(m, m.terms.transfer_share)
+        wages = {(i, f): paid for (i, f), paid in self.calibration.factor_income.items() if f in m.labour_kinds}
+        m.terms.ownership_share |= _moved_with_population(m, m.ownership_share, wages)
+        m.terms.transfer_share |= _moved_with_population(m, m.transfer_share, self.calibration.transfers)
 
     def follow_trends(self, given: GivenValues) -> None:
         households = list(self.model.all_households)
@@ -69,11 +69,11 @@ class PopulationGrowth(Extension):
         return ()
 
 
-def _moved_with_population(m: ConcreteModel, shares: dict[tuple[str, str], Term]) -> dict[tuple[str, str], Term]:
+def _moved_with_population(m: ConcreteModel, shares: Param, payments: Pairs) -> dict[tuple[str, str], Term]:
     """The households' shares of what each account pays, moved with their populations. Their sum stays as it was."""
-    moved = {}
-    for payer, receivers in by_column(shares).items():
-        own = {h: share for h, share in receivers.items() if h in m.all_households and share > 0}
+    moved: dict[tuple[str, str], Term] = {}
+    for payer, receivers in by_column(payments).items():
+        own = {h: shares[h, payer] for h, paid in receivers.items() if h in m.all_households and paid > 0}
         if len(own) > 1:
             mean_index = sum(share * m.population_index[h] for h, share in own.items()) / sum(own.values())
             moved |= {(h, payer): share * m.population_index[h] / mean_index for h, share in own.items()}

@@ -1,18 +1,21 @@
 """Public investment, which builds capital that raises every activity's productivity."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
+import numpy as np
 from pyomo.core import ConcreteModel, Expression
 
 from tarazu.economies.cge.equations.notation import exogenous, from_settings, quantity
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.trends import labour_keys, labour_weights
+from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, Settings, declare
-from tarazu.frame.units import NUMBER, RATE, VOLUME, quantities
+from tarazu.frame.units import NUMBER, RATE, VOLUME, Series, quantities
 from tarazu.solve.functions import Relation, Term
 from tarazu.support.errors import InputError, SolveError
-from tarazu.support.messages import Message
+from tarazu.support.messages import Message, Severity, as_note
 from tarazu.support.text import amount
 
 PARAMETERS = declare(
@@ -49,7 +52,19 @@ RESULTS = quantities(
     private_investment=Message("Private investment"),
     closing_public_capital=Message("Public capital, end of year"),
     public_investment_trend=Message("Base public investment, grown with labour"),
+) | quantities(RATE, unshocked_public_depreciation=Message("Unshocked depreciation of public capital"))
+_RAISES_PRODUCTIVITY = Message(
+    "Public capital moves productivity in every activity: 10% more of it than on its trend gives {gain:.2%} more. "
+    "That is assumed (public_capital_elasticity = {elasticity:g}); set it to 0 to leave the effect out."
 )
+_WEARS_FASTER = Message(
+    "The trend of public capital wears at the unshocked rate, so a change in public_depreciation moves productivity."
+)
+
+
+def _effect_on_productivity(settings: Settings) -> Message:
+    elasticity = settings.number("public_capital_elasticity")
+    return _RAISES_PRODUCTIVITY.format(gain=1.1**elasticity - 1, elasticity=elasticity)
 
 
 class PublicCapital(Extension):
@@ -74,6 +89,7 @@ class PublicCapital(Extension):
         m.public_investment = exogenous(start=invested)
         m.public_investment_trend = exogenous(start=invested)
         m.public_depreciation = from_settings(settings, "public_depreciation")
+        m.unshocked_public_depreciation = exogenous(start=m.public_depreciation.value)
         m.public_capital_elasticity = from_settings(settings, "public_capital_elasticity")
         # Each scenario calibrates these three to its own growth and depreciation.
         m.public_capital = exogenous(start=self.calibration.gdp)
@@ -90,9 +106,13 @@ class PublicCapital(Extension):
         def public_capital_accumulation(m: ConcreteModel) -> Relation:
             return m.closing_public_capital == (1 - m.public_depreciation) * m.public_capital + m.public_investment
 
-        @m.Expression(doc="The trend of public capital is what the unshocked investment would give.")
+        @m.Expression(doc="The trend of public capital is what unshocked investment and wear would give.")
         def closing_public_capital_trend(m: ConcreteModel) -> Term:
-            return (1 - m.public_depreciation) * m.public_capital_trend + m.public_investment_trend
+            return (1 - m.unshocked_public_depreciation) * m.public_capital_trend + m.public_investment_trend
+
+    def notes(self, experiment: Experiment) -> Iterator[Message]:
+        if "public_capital_elasticity" not in experiment.names:
+            yield as_note(_effect_on_productivity(experiment.settings), Severity.SETTING)
 
     def calibrate(self, given: GivenValues) -> None:
         """Public capital starts at the level at which it grows with labour."""
@@ -109,6 +129,17 @@ class PublicCapital(Extension):
 
     def follow_trends(self, given: GivenValues) -> None:
         given.grow_with_labour("public_investment", "public_investment_trend")
+        given["unshocked_public_depreciation"] = given.unshocked("public_depreciation")
+
+    def after_solving(self, series: dict[str, Series], experiment: Experiment) -> Iterator[Message]:
+        is_off_trend = not np.allclose(series["public_capital"].values, series["public_capital_trend"].values, 1e-7)
+        if is_off_trend and "public_capital_elasticity" not in experiment.names:
+            yield _effect_on_productivity(experiment.settings)
+        if (
+            is_off_trend
+            and (series["public_depreciation"].values != series["unshocked_public_depreciation"].values).any()
+        ):
+            yield _WEARS_FASTER
 
     def clear_unused(self, given: GivenValues) -> None:
         # The last year's depreciation would only shape a year beyond the run.
