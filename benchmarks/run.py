@@ -18,11 +18,12 @@ import bridge
 import peers
 import pensions
 import sams
+import users
 from measure import IMPORTS, UnavailableError, medians
 
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
-    for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL, *sams.ALL)
+    for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL, *users.ALL, *sams.ALL)
 }
 
 

@@ -17,11 +17,12 @@ MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     "bridge": {"solve"},
     "frame": {"tables", "sam", "solve"},
     "economies": {"tables", "sam", "solve", "frame"},
+    "own_model": {"sam", "solve", "frame"},
     "scenarios": {"tables", "sam", "solve", "frame"},
     "report": {"tables", "sam", "frame"},
     "running": {"tables", "sam", "solve", "frame", "economies", "scenarios", "report"},
     "studies": {"sam", "frame", "scenarios", "running"},
-    "scripting": {"sam", "solve", "frame", "scenarios", "report", "running", "studies"},
+    "scripting": {"sam", "solve", "frame", "own_model", "scenarios", "report", "running", "studies"},
     "commands": {
         "tables",
         "sam",
@@ -36,7 +37,7 @@ MAY_IMPORT = dict.fromkeys(BASE, frozenset()) | {
     },
     "cli": set(),
     "__main__": {"cli"},
-    "__init__": {"bridge", "sam", "report", "scripting"},
+    "__init__": {"bridge", "own_model", "sam", "report", "scripting"},
 }
 MODULES = {path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
 

@@ -11,6 +11,7 @@ from tarazu.bridge import register_solver as _register_solver
 from tarazu.support.errors import InputError, SolveError, TarazuError
 
 if TYPE_CHECKING:
+    from tarazu.own_model.declaring import period_model
     from tarazu.report.sam_workbook import write_sam
     from tarazu.sam.aggregate import aggregate_sam
     from tarazu.sam.balance import balance_sam
@@ -42,6 +43,7 @@ __all__ = [
     "diff_sams",
     "load",
     "load_results",
+    "period_model",
     "read_sam",
     "sam_multipliers",
     "split_sam",
@@ -53,6 +55,7 @@ _register_solver()
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
+    "own_model.declaring": ("period_model",),
     "report.sam_workbook": ("write_sam",),
     "sam.aggregate": ("aggregate_sam",),
     "sam.balance": ("balance_sam",),

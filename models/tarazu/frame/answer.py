@@ -44,7 +44,7 @@ def signed(value: float) -> Message:
 def period_name(run_result: RunResult, period: int) -> Message:
     if period > 1000:
         return Message("{year}", year=period)
-    return (Message("period {n}") if run_result.against_start else Message("year {n}")).format(n=period)
+    return (Message("year {n}") if run_result.counts_years else Message("period {n}")).format(n=period)
 
 
 @dataclass(frozen=True)

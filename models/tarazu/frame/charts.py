@@ -107,5 +107,5 @@ def path_charts(
                 paths[scenario.name], periods = scale * values[shown, series.column[key]], series.periods[shown]
     unit = y_label_of(run_result, variable, as_change)
     return scenario_charts(
-        run_result, run_result.label(variable, key), periods, paths, PERIOD if run_result.against_start else YEAR, unit
+        run_result, run_result.label(variable, key), periods, paths, YEAR if run_result.counts_years else PERIOD, unit
     )

@@ -196,7 +196,7 @@ def period_entries(run_result: RunResult, periods: Ints) -> tuple[list[Entry], M
     entries: list[Entry] = periods.tolist()
     if run_result.ends_at_rest:
         entries[-1] = Message("long run")
-    return entries, Message("period") if run_result.against_start else Message("year")
+    return entries, Message("year") if run_result.counts_years else Message("period")
 
 
 def _columns(run_result: RunResult, is_change: bool, change_in: str) -> Iterator[tuple[str, ScenarioResult, str]]:

@@ -62,6 +62,10 @@ class Economy(ABC):
     """Without a SAM, the unit of its amounts in a run that names none. None means that it has no amounts of money."""
     has_base: ClassVar[bool] = False
     """Whether scenarios are compared with a base scenario, and not with the old steady state."""
+    looks_ahead: ClassVar[bool] = True
+    """Whether it has a steady state and leads. If not, its periods are solved one by one."""
+    origin: ClassVar[Mapping[str, str]] = {}
+    """For a script's own model, how it is solved and a digest of it, which the manifest records."""
 
     model: ConcreteModel
     system: TranslatedModel
@@ -108,6 +112,16 @@ class Economy(ABC):
     def is_derived(cls, name: str) -> bool:
         """Whether a value is worked out from the parameters before the solve, so that a change to it would be lost."""
         return name in cls.internal or name in cls.derived_results
+
+    @classmethod
+    def renamed(cls, name: str) -> str:
+        """The name of one of the frame's parameters or results, which a user's model may have taken for its own."""
+        return name
+
+    @classmethod
+    def why_no_parameter(cls, name: str) -> str:
+        """Advice for a user who sets something of the model that is neither a parameter nor a result."""
+        return ""
 
     @classmethod
     def how_to_hold(cls, name: str) -> str:
@@ -256,6 +270,27 @@ class Economy(ABC):
             if parameter.in_model not in cls.quantities
         }
         return {**cls.quantities, **given}
+
+    def measured(self) -> dict[str, Quantity]:
+        """Like `declared`, for an economy that must be solved to know which of its results can change in per cent."""
+        return self.declared()
+
+    def given_in(self, periods: Ints, experiment: Experiment) -> Floats:
+        """A row of values for the period before these, which has the settings alone, and then a row for each."""
+        given = np.tile(self.system.start, (len(periods) + 1, 1))
+        in_model = {parameter.in_model: name for name, parameter in self.parameters.items()}
+        for symbol, span in self.system.spans.items():
+            name, is_fixed = in_model.get(symbol, symbol), self.system.fixed[span.at]
+            if symbol in in_model and is_fixed.any():
+                given[:, span.at] = np.where(is_fixed, experiment.settings.numbers(name, span.keys), given[:, span.at])
+            if experiment.shocks_to(name) and is_fixed.any():
+                shocked = experiment.path(name, periods, span.keys, given[1:, span.at])
+                given[1:, span.at] = np.where(is_fixed, shocked, given[1:, span.at])
+        return given
+
+    def walras_checks(self, path: Floats, series: dict[str, Series]) -> list[Check]:
+        """The check of the expression `walras_gap` along a solved path."""
+        return [Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE)]
 
     def without_constants(self, series: dict[str, Series], experiment: Experiment) -> dict[str, Series]:
         """Leaves out the parameters that never move, and the given values that only serve the equations."""

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from tarazu.frame.closure import Closure, close, positions_of, require_instruments_in_range
-from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, WALRAS, Baseline, Economy, largest
+from tarazu.frame.economy import IDENTITY_TOLERANCE, RESIDUALS, Baseline, Economy, largest
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.fitting import Fit, fit_parameters
 from tarazu.frame.instability import blamed
@@ -92,15 +92,7 @@ class Foresight(Economy):
 
     def given_values(self, experiment: Experiment) -> Floats:
         """The given values, in periods 0 to one past the horizon."""
-        periods = self.with_the_end(experiment.settings)
-        given = np.tile(self.system.start, (len(periods) + 1, 1))
-        in_model = {parameter.in_model: name for name, parameter in self.parameters.items()}
-        for symbol, span in self.system.spans.items():
-            name = in_model.get(symbol, symbol)
-            if symbol in in_model and symbol in self.system.given:
-                given[:, span.at] = experiment.settings.numbers(name, span.keys)
-            if experiment.shocks_to(name) and symbol in self.system.given:
-                given[1:, span.at] = experiment.path(name, periods, span.keys, given[1:, span.at])
+        given = self.given_in(self.with_the_end(experiment.settings), experiment)
         self.derive(given, experiment)
         return given
 
@@ -155,14 +147,28 @@ class Foresight(Economy):
         return old, given
 
     def _new_steady_state(self, closure: Closure, given: Floats, old: Floats) -> tuple[Solution, list[str]]:
-        """The steady state that the old one turns into, as the change grows from nothing. A note says if none does."""
         equations = self.equation_systems.get(closure.unknown[-1], closure.ties[-1])
         with _during(Message("the new steady state")):
             require_square(equations)
-            start, reached = self.solver.follow(equations, old, given)
-            new = self.solver.solve(equations, start if reached == 1 else given, old)
+            return self.next_steady_state(equations, given, old)
+
+    def next_steady_state(self, equations: EquationSystem, given: Floats, old: Floats) -> tuple[Solution, list[str]]:
+        """The steady state that the old one turns into, as the change grows from nothing. A note says if none does."""
+        start, reached = self.solver.follow(equations, old, given)
+        new = self.solver.solve(equations, start if reached == 1 else given, old)
         is_apart = reached < 1 and equations.at(old, given).error <= TOLERANCE
         return new, [_ANOTHER_STEADY_STATE.format(share=int(100 * reached))] if is_apart else []
+
+    def notes_at_rest(self, equations: EquationSystem, steady_state: Floats) -> list[str]:
+        """What to say of a scenario that stays in its old steady state."""
+        return [] if has_one_path(equations, steady_state) else [_UNSTABLE]
+
+    def solve_transition(
+        self, closure: Closure, given: Floats, old: Floats, new: Solution
+    ) -> tuple[Solution, Solution]:
+        """The path, and the steady state in which it ends. That is `new`, unless the path itself decides it."""
+        unknown, ties = np.vstack([closure.unknown[:1], closure.unknown]), [[], *closure.ties]
+        return solve_path(self.solver, self.equation_systems, given, unknown, ties, old, self.ending()), new
 
     def _lasting_equations(self, experiment: Experiment) -> EquationSystem:
         """The equations under the closure that lasts, in which the instrument of a long-run target is given."""
@@ -192,9 +198,9 @@ class Foresight(Economy):
         old, given = self._start(experiment, closure)
         self.on_progress(0.2)
         if skip_at_rest and not experiment.holds and not experiment.releases and (given == old.values).all():
-            is_stable = has_one_path(self._lasting_equations(experiment), old.values)
+            notes = self.notes_at_rest(self._lasting_equations(experiment), old.values)
             solved_path = self._solved_path(experiment, closure, given, old, old)
-            return self._result(experiment, solved_path, old.residual, [] if is_stable else [_UNSTABLE])
+            return self._result(experiment, solved_path, old.residual, notes)
         new, notes = self._new_steady_state(closure, given[-1], old.values)
         self._require_one_path(experiment, baseline, new.values)
         given[-1] = new.values
@@ -203,10 +209,8 @@ class Foresight(Economy):
             positions = positions_of(self.system, self.symbol(release.name), release)
             first = 1 + int(release.during(self.with_the_end(experiment.settings)).argmax())
             given[first:, positions] = new.values[positions]
-        unknown = np.vstack([closure.unknown[:1], closure.unknown])
         with _during(Message("the path"), self.advice(given)):
-            ties = [[], *closure.ties]
-            solved = solve_path(self.solver, self.equation_systems, given, unknown, ties, old.values, self.ending())
+            solved, new = self.solve_transition(closure, given, old.values, new)
         require_instruments_in_range(self, experiment, solved.values)
         solved_path = self._solved_path(experiment, closure, solved.values, old, new)
         return self._result(experiment, solved_path, max(old.residual, new.residual, solved.residual), notes)
@@ -257,10 +261,7 @@ class Foresight(Economy):
         reports[[0, -1]] = [self.system.reports(path[at][None])[0] for at in (0, -1)]
         series = self.collect(path, periods, reports)
         extras = self.extras(path, series, experiment)
-        checks = [
-            Check(RESIDUALS, residual, TOLERANCE),
-            Check(WALRAS, largest(series["walras_gap"].values), IDENTITY_TOLERANCE),
-        ]
+        checks = [Check(RESIDUALS, residual, TOLERANCE), *self.walras_checks(path, series)]
         notes = self.scenario_notes(experiment) + notes
         distance, variable = distance_from_rest(self.system, path, self.to_settle())
         if distance > SETTLED_WITHIN:

@@ -111,7 +111,14 @@ class RunResult:
     @property
     def ends_at_rest(self) -> bool:
         """Whether the last period is a new steady state."""
+        if own_model := self.provenance.get("own_model"):
+            return bool(own_model["timing"] == "foresight")
         return any("walras_gap" in result.series and "periods" in result.settings for result in self.scenarios.values())
+
+    @property
+    def counts_years(self) -> bool:
+        """Whether periods are called years. Only its author knows how long a period of a user's model is."""
+        return not self.against_start and "own_model" not in self.provenance
 
     @property
     def follows_a_paper(self) -> bool:

@@ -68,13 +68,14 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
 def empty_run_result(runner: Runner) -> RunResult:
     """A run's result with all that is the same for every scenario, and as yet with no scenarios."""
     run, economy = runner.run, runner.run.economy
-    settings = runner.experiment(UNSHOCKED).settings
+    experiment = runner.experiment(UNSHOCKED)
+    settings = experiment.settings
     setup = runner.setup_understood()
     return RunResult(
         model=economy.name,
         title=run.title,
         scenarios={},
-        quantities=economy.declared(),
+        quantities=runner.economy(experiment).measured(),
         parameters=_stated_parameters(run, settings),
         accounts=economy.labels(run.sam),
         money=run.money,
@@ -102,6 +103,8 @@ def _provenance(runner: Runner, settings: Settings) -> dict[str, Any]:
         "settings": settings.flat(),
     }
     record_work(provenance, runner.solver)
+    if run.economy.origin:
+        provenance["own_model"] = dict(run.economy.origin)
     if run.sam:
         provenance["roles"] = {account: role.value for account, role in run.sam.roles.items()}
     if run.balanced:
@@ -147,10 +150,11 @@ def _stated_parameters(run: Run, settings: Settings) -> list[StatedParameter]:
         given_for_all = any(not setting.index for setting in given)
         if parameter.default is not None and not given_for_all and run.economy.uses(name, settings):
             rows.append(StatedParameter(name, "", parameter.default, label, unit, parameter.source))
+        source = parameter.source if run.economy.origin else ASSUMED
         if parameter.defaults and run.economy.uses(name, settings):
             for key in run.economy.members_with_values(name, settings):
                 if key in parameter.defaults and not any(covers(setting.index, key) for setting in given):
-                    rows.append(StatedParameter(name, key[0], parameter.defaults[key], label, unit, ASSUMED))
+                    rows.append(StatedParameter(name, ",".join(key), parameter.defaults[key], label, unit, source))
         for setting in given:
             index = ",".join(setting.index)
             rows.append(StatedParameter(name, index, setting.value, label, unit, setting.source, setting.note))

@@ -282,7 +282,7 @@ def read_target(interpreter: Interpreter, written: Assignment) -> tuple[list[Sho
     if grows_later and issubclass(interpreter.economy, Foresight):
         raise InputError(_GROWTH_FROM_REST.format(first=interpreter.periods[0]))
     long_run = read_flag(keys.get("long_run", False), "long_run")
-    if long_run and (interpreter.economy.needs_sam or first.end is not None or first.phase_in > 1):
+    if long_run and (not interpreter.economy.looks_ahead or first.end is not None or first.phase_in > 1):
         raise InputError(_NO_LONG_RUN)
     if len({(hold.start, hold.end) for hold in holds}) > 1:
         raise InputError(Message("a target has one spell. Give each spell a target of its own."))

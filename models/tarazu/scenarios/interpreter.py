@@ -241,7 +241,7 @@ class Interpreter:
     def dates(self, keys: dict[str, Any], value_count: int = 1) -> Dates:
         typed = {key: read_whole(keys[key], key) for key in ("from", "to") if keys.get(key) is not None}
         dates = {key: self._in_run_calendar(year) for key, year in typed.items()}
-        return read_dates(keys | dates, self.periods, not self.economy.needs_sam, value_count)
+        return read_dates(keys | dates, self.periods, self.economy.looks_ahead, value_count)
 
     def _in_run_calendar(self, year: int) -> int:
         """Converts between solar and Gregorian years. A year before the run stays as typed, for the error to name."""

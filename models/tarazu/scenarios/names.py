@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from tarazu.frame.experiment import Timed
@@ -78,14 +79,15 @@ def _by_folded_name(accounts: Iterable[str]) -> Members:
 
 def split_index(text: str, accounts: Iterable[str]) -> list[str]:
     """The parts between commas. A comma within the name of one of the `accounts` does not split it."""
-    known = _by_folded_name(accounts)
+    exact = dict.fromkeys(accounts)
+    known = _by_folded_name(exact)
     if _folded(text) in known:
-        return [known[_folded(text)]]
+        return [text if text in exact else known[_folded(text)]]
     pieces, parts = split_names(text), []
     while pieces:
         longest = next((n for n in range(len(pieces), 1, -1) if _folded(",".join(pieces[:n])) in known), 1)
         part, pieces = ",".join(pieces[:longest]), pieces[longest:]
-        parts.append(known.get(_folded(part), part))
+        parts.append(part if part in exact else known.get(_folded(part), part))
     return parts
 
 
@@ -126,6 +128,9 @@ class Names:
     def known(self, text: str) -> str:
         """The name, without its index, as the economy spells it."""
         name, _ = split_name(text)
+        # A user's model may have both Y and y, so a name that is spelt exactly means itself.
+        if name in self._economy.parameters or name in self._economy.quantities or self._economy.why_no_parameter(name):
+            return name
         return self._names.get(fold_word(name), name)
 
     def require_parameter(self, text: str) -> Parameter:
@@ -137,6 +142,8 @@ class Names:
             if advice := self._economy.how_to_move(name):
                 remedy = join([advice, remedy])
             raise InputError(Message("{name} is a result, not a parameter. {remedy}", name=name, remedy=remedy))
+        if advice := self._economy.why_no_parameter(name):
+            raise InputError(advice)
         synonym = next((other for other in _SYNONYMS.get(fold_word(name), ()) if other in parameters), name)
         suggestion = suggest(synonym, parameters)
         raise InputError(Message("there is no parameter {name}. {suggestion}", name=name, suggestion=suggestion))
@@ -211,7 +218,8 @@ class Names:
     def result(self, text: str) -> tuple[str, Key]:
         """One member of a result. Only a solve can confirm that it exists."""
         _, written = split_name(text)
-        return self.known(text), tuple(split_index(written, self.accounts.values())) if written else ()
+        accounts = chain(*self._economy.sets(self._setup.sam, self._settings).values())
+        return self.known(text), tuple(split_index(written, accounts)) if written else ()
 
     def results(self, text: str) -> tuple[str, Index]:
         """A result for some accounts, groups, roles or patterns. Only a solve can confirm that they have it."""

@@ -240,7 +240,7 @@ def _about_whole_steps(effect: ShockEffect, parameter: Parameter) -> Iterator[No
 def about_dates(shock: Shock, periods: Ints, economy: Economy) -> Iterator[Note]:
     """Says if the shock, or the run, ends before all the shock's values or steps are used."""
     # Where people look ahead, the new steady state follows the last period.
-    last = periods[-1] if economy.needs_sam else periods[-1] + 1
+    last = periods[-1] + 1 if economy.looks_ahead else periods[-1]
     start = periods[0] if shock.start is None else shock.start
     complete = start + max(shock.phase_in, len(shock.values)) - 1
     if shock.end is not None and shock.end < min(complete, last):

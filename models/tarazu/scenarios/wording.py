@@ -348,6 +348,6 @@ class SentenceWriter:
         return [dates, Message("reached in {steps} steps", steps=steps)] if steps > 1 else [dates]
 
     def _period(self, period: int) -> Message:
-        if not self._economy.has_base:
+        if not self._economy.has_base or self._economy.origin:
             return Message("period {n}", n=period)
         return Message("{year}", year=period) if period > 999 else Message("year {n}", n=period)

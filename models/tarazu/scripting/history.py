@@ -54,6 +54,14 @@ class History:
         label = scenario.label if name == scenario.name else Label(name)
         self._keep(name, _Solve(scenario, result, other, self._revision, label, replace(self._runner.run)))
 
+    def solve_again(self) -> None:
+        """Solves every scenario for the run's present settings, with the equations that it had."""
+        for name, entry in self._entries.items():
+            run = replace(entry.run, settings=self._runner.run.settings)
+            result = Runner(run, self._runner.solver.name).explained(entry.scenario)
+            self._runner.pinned[entry.scenario] = result
+            self._entries[name] = replace(entry, result=result, run=run)
+
     def _keep(self, name: str, new: _Solve) -> None:
         """What was compared with an earlier result of this name stays compared with that one."""
         entries = self._entries

@@ -25,6 +25,7 @@ from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import BASE, SHOCK, UNSHOCKED, Scenario, with_like_behaviour
 from tarazu.scripting.display import model_html
 from tarazu.scripting.history import History
+from tarazu.scripting.horizon import LONGEST, follows_dates, last_date, with_horizon
 from tarazu.scripting.pyomo_edits import PYOMO, PyomoEdits, edits_without_effect
 from tarazu.scripting.pyomo_equations import split_own_closure
 from tarazu.scripting.results import Results, level_of
@@ -77,7 +78,9 @@ class Model:
 
     @property
     def _periods(self) -> Ints:
-        return self._run.economy.periods(self._run.settings)
+        """The periods in which a change may fall."""
+        run = with_horizon(self._run, LONGEST) if follows_dates(self._run) else self._run
+        return run.economy.periods(run.settings)
 
     def _repr_html_(self) -> str:
         """The changes that the next solve will apply, and the parameters."""
@@ -273,8 +276,19 @@ class Model:
     def _do(self, step: Callable[..., None], *arguments: Any) -> None:
         """Makes a change whole, or not at all."""
         self._take_pyomo_edits()
+        if follows_dates(self._run):
+            unlimited = self._steps.again(with_horizon(self._run, LONGEST))
+            self._reach(last_date(unlimited.then(step, *deepcopy(arguments)).scenario))
         self._steps = self._steps.then(step, *deepcopy(arguments))
         self._update_pyomo()
+
+    def _reach(self, period: int) -> None:
+        """Lengthens a static model's horizon if need be. Earlier solves are made again, so that all can be compared."""
+        if follows_dates(self._run) and period > self._run.economy.periods(self._run.settings)[-1]:
+            run = with_horizon(self._run, period)
+            self._steps = self._steps.again(run)
+            self._runner.use(run)
+            self._history.solve_again()
 
     def _take_pyomo_edits(self) -> None:
         """Turns what the script has done through Pyomo since the last call into steps, so that all keep their order."""
@@ -299,6 +313,7 @@ class Model:
         """What `fix` holds a variable at. Current levels are read now, so that a later `calibrate` cannot move them."""
         if value is not None:
             return Assignment(name, written(value, self._periods, {"from": start, "to": end}), "fix")
+        self._reach(max(start or 1, end or 1))
         symbol, index = Names(self._run, self._run.settings).variable(name)
         series = self._current().series.get(symbol)
         if series is None:
@@ -534,7 +549,7 @@ class Model:
 
 
 def load(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | ConcreteModel,
     *,
     set: Mapping[str, Any] | None = None,
     parameters: str | PathLike[str] | None = None,
@@ -550,11 +565,13 @@ def load(
     where: str | None = None,
     survey: str | PathLike[str] | None = None,
     population_table: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
+    shocks: Mapping[str, Any] | None = None,
 ) -> Model:
-    """Loads a run file, or a SAM for the CGE, and calibrates the economy. The options are those of `tarazu run`.
+    """Loads a run file, a SAM for the CGE, or a Pyomo model of your own. The options are those of `tarazu run`.
 
     Args:
-        path: A run file (.toml), a job workbook, or a SAM in any format that `read_sam` reads.
+        path: A run file (.toml), a job workbook, or a SAM in any format that `read_sam` reads. It may also be a
+            model from `tarazu.period_model`, which is copied as it is now, and takes only `set`, `solver` and `shocks`.
         set: Values by name that override those of the files, like the table [set]: {"years": 5, "armington": 2}.
         parameters: A table of parameters, with the columns name, index and value.
         accounts: A table of the SAM's accounts, with the columns account, role and label.
@@ -569,6 +586,8 @@ def load(
         where: Which of several SAMs in a list or an array to read, such as "region=North".
         survey: A table of households' records, for poverty in the CGE.
         population_table: A table of people and death rates, or a list of them, for the pension system.
+        shocks: For a model of your own, the parameters that are unforeseen shocks, with their standard deviations:
+            {"e": 0.01}. The model is then solved to first order around its steady state.
 
     Returns:
         A model to change and solve.
@@ -591,4 +610,13 @@ def load(
     }
     files = {"parameters": parameters, "accounts": accounts, "survey": survey, "population_table": population_table}
     options |= {key: as_paths(file) for key, file in files.items() if file}
+    if not isinstance(path, str | PathLike):
+        if needless := some(key for key, option in options.items() if option):
+            raise InputError(Message("A model of your own reads no files. Leave out {needless}.", needless=needless))
+        # Most scripts load a file, and need not wait for this import.
+        from tarazu.scripting.own_run import own_run
+
+        return Model(own_run(path, shocks, assignments(set or {}, "set")), solver)
+    if shocks is not None:
+        raise InputError(Message("shocks is for a Pyomo model of your own. Leave it out, and use set or Model.set."))
     return Model(load_run(Path(path), assignments(set or {}, "set"), options), solver)

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -17,7 +17,7 @@ from tarazu.running.results_folder import COLUMNS, index_text, read_folder, writ
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import Role
 from tarazu.scenarios.names import split_index, split_name
-from tarazu.scripting.display import figure_of, results_html, save_charts
+from tarazu.scripting.display import Plotted, figure_of, results_html, save_charts
 from tarazu.support.arrays import Floats, Key, spell
 from tarazu.support.errors import InputError
 from tarazu.support.messages import LANGUAGES, Message, say
@@ -106,18 +106,22 @@ class Results:
             )
         return _pick(series, values, key, period)
 
-    def path(self, name: str, scenario: str | None = None) -> Any:
+    def path(self, name: str | Iterable[str], scenario: str | None = None) -> Any:
         """Reads a result in every period.
 
         Args:
-            name: The result, with or without an index.
+            name: The result, with or without an index, or a list of results.
             scenario: The scenario. It may be left out if there is only one besides the comparisons.
 
         Returns:
-            A pandas Series by period. For an indexed name without its index, a DataFrame by period and account.
+            A pandas Series by period. For an indexed name without its index, a DataFrame by period and account. For a
+            list, a DataFrame with a column for each result, or for each of its accounts.
         """
         import pandas as pd
 
+        if not isinstance(name, str):
+            paths = [self.path(member, scenario) for member in self._members(name, scenario)]
+            return pd.concat(paths, axis=1).sort_index()
         _, series, key = self._find(name, scenario)
         periods = pd.Index(series.periods, name="period")
         if key is None:
@@ -184,12 +188,18 @@ class Results:
         return written
 
     def plot(
-        self, name: str, scenarios: Iterable[str] | None = None, *, change: bool = False, language: str | None = None
+        self,
+        name: str | Iterable[str],
+        scenarios: Iterable[str] | None = None,
+        *,
+        change: bool = False,
+        language: str | None = None,
     ) -> Figure:
         """Draws a result's path in each scenario.
 
         Args:
-            name: The result. An indexed name without its index gets a line for each account.
+            name: The result. An indexed name without its index gets a line for each account. The results in a list
+                share one chart.
             scenarios: The names of the scenarios to draw. By default all are drawn.
             change: Whether to draw the change from the comparison, and not the level.
             language: "en" or "fa". By default it is the run's own.
@@ -198,9 +208,13 @@ class Results:
             A figure that shows in a notebook. Its `save("gdp.png")` writes a PNG or SVG file.
         """
         names = _names(scenarios, self.scenarios)
-        having = [scenario for scenario in names if split_name(name)[0] in self._scenario(scenario).series] or names[:1]
-        keys = [_find(self._scenario(scenario).series, name)[1] for scenario in having]
-        return figure_of(self._run_result, split_name(name)[0], keys[0], having, change, self._language(language))
+        drawn = []
+        for text in [name] if isinstance(name, str) else _listed(name):
+            variable = split_name(text)[0]
+            having = [scenario for scenario in names if variable in self._scenario(scenario).series] or names[:1]
+            keys = [_find(self._scenario(scenario).series, text)[1] for scenario in having]
+            drawn.append(Plotted(variable, keys[0], having))
+        return figure_of(self._run_result, drawn, change, self._language(language))
 
     def save_charts(self, folder: str | PathLike[str], format: str = "svg", language: str | None = None) -> list[Path]:
         """Saves each of the report's charts as a file, named by its number and title.
@@ -253,6 +267,12 @@ class Results:
             )
         return scenarios[name]
 
+    def _members(self, names: Iterable[str], scenario: str | None) -> Iterator[str]:
+        """The names, with one for each account in place of an indexed name without its index."""
+        for name in _listed(names):
+            _, series, key = self._find(name, scenario)
+            yield from [name] if key is not None else (spell(name, (index_text(key),)) for key in series.keys)
+
     def _find(self, text: str, scenario: str | None) -> tuple[ScenarioResult, Series, Key | None]:
         result = self._scenario(scenario)
         return result, *_find(result.series, text)
@@ -260,21 +280,38 @@ class Results:
 
 def _find(results: Mapping[str, Series], text: str) -> tuple[Series, Key | None]:
     """The series that a name means, and its member. The member is None for an indexed name without its index."""
+    if not isinstance(text, str):
+        raise InputError(Message("Name one result here. Only path and plot take a list."))
     name, index = split_name(text)
     if name not in results:
         raise InputError(_no_result(name, results))
     series = results[name]
     if not index:
         return series, () if () in series.column else None
-    spelling = tuple(map(fold, split_index(index, {account for key in series.keys for account in key})))
-    for key in series.keys:
-        if tuple(map(fold, key)) == spelling:
-            return series, key
+    typed = tuple(split_index(index, {account for key in series.keys for account in key}))
+    if typed in series.column:
+        return series, typed
+    # The moments of an indexed variable are named like standard_deviation[y[food]], or standard_deviation[y,food].
+    for spelling in (_without_brackets, lambda key: tuple(map(fold, key))):
+        for key in series.keys:
+            if spelling(key) == spelling(typed):
+                return series, key
     raise InputError(_no_result(text, (spell(name, key) for key in series.keys)))
+
+
+def _without_brackets(key: Key) -> Key:
+    return tuple(",".join(key).replace("[", ",").replace("]", "").split(","))
 
 
 def _no_result(name: str, known: Iterable[str]) -> Message:
     return Message("There is no result {name}. {suggestion}", name=name, suggestion=suggest(name, known))
+
+
+def _listed(names: Any) -> list[str]:
+    listed = list(names) if isinstance(names, Iterable) else []
+    if not listed or not all(isinstance(name, str) for name in listed):
+        raise InputError(Message('Name a result, or a list of results, like ["real_gdp", "imports"].'))
+    return list(dict.fromkeys(listed))
 
 
 def _names(chosen: Iterable[str] | None, default: list[str]) -> list[str]:

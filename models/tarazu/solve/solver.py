@@ -69,7 +69,12 @@ class Solver:
 
     @np.errstate(all="ignore")
     def solve(
-        self, system: EquationSystem, planned: Floats, known: Floats | None = None, guess: Floats | None = None
+        self,
+        system: EquationSystem,
+        planned: Floats,
+        known: Floats | None = None,
+        guess: Floats | None = None,
+        may_be_singular: bool = False,
     ) -> Solution:
         """Solves for the unknowns.
 
@@ -78,6 +83,7 @@ class Solver:
             planned: The given values, and starting values for the unknowns.
             known: A solution of the same equations for other given values. A homotopy sets out from it.
             guess: Other starting values, which are tried first if their residuals are smaller.
+            may_be_singular: Whether one solution of many will do, as for a steady state with a unit root.
         """
         require_square(system)
         method = self._method_for(system, planned)
@@ -91,7 +97,7 @@ class Solver:
             has_tried_newton = method is Method.NEWTON_START and start.values is planned
             attempt = self._rescue(system, planned, known, has_tried_newton)
             method = method if method is Method.NEWTON_START else Method.RESCUE
-        if not attempt.is_known_regular:
+        if not attempt.is_known_regular and not may_be_singular:
             # IPOPT reports success on a singular system too.
             require_regular(system, attempt.point)
         self.work.count(method)

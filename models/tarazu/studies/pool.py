@@ -215,7 +215,8 @@ def _fingerprint(run: Run, solver_version: str) -> str:
     sam = (run.sam.accounts, run.sam.roles, sha256(run.sam.values.tobytes()).hexdigest()) if run.sam else None
     tables = sha256(pickle.dumps(run.tables)).hexdigest()
     given = run.settings.given, run.common_shocks, run.fits, run.additions, run.own_holds, run.own_releases
-    return sha256(repr((run.economy.name, sam, tables, given, solver_version, code_digest())).encode()).hexdigest()
+    economy = run.economy.name, run.economy.origin
+    return sha256(repr((economy, sam, tables, given, solver_version, code_digest())).encode()).hexdigest()
 
 
 def _portable(run: Run) -> Run:

@@ -89,6 +89,7 @@ class Cge(Economy):
     headline = ("real_gdp", "real_private_spending", "government_revenue", "wage", "lasting_gain")
     tables: ClassVar = {"survey": read_survey}
     needs_sam = has_base = True
+    looks_ahead = False
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)

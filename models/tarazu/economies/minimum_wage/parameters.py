@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tarazu.frame.first_order import HP_SMOOTHING, SEED
 from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, declare
 from tarazu.frame.units import DEVIATION, NUMBER, PERIODS, RATE, Unit
 from tarazu.support.messages import Message
@@ -153,20 +154,6 @@ PARAMETERS = COEFFICIENTS | declare(
         PERIODS,
         scope=Scope.RUN,
     ),
-    Parameter(
-        "seed",
-        Message("Seed for random innovations; 0 for none"),
-        0,
-        Range(0, 2**32, whole=True),
-        NUMBER,
-        scope=Scope.SCENARIO,
-    ),
-    Parameter(
-        "hp_smoothing",
-        Message("Smoothing of the Hodrick-Prescott filter"),
-        1600,
-        Range(1, 1e6),
-        NUMBER,
-        scope=Scope.RUN,
-    ),
+    SEED,
+    HP_SMOOTHING,
 )

@@ -1,6 +1,7 @@
 """The minimum-wage economy's results: deviations from the steady state, and their moments."""
 
-from tarazu.frame.units import DEVIATION, RATE, quantities
+from tarazu.frame.moments import moment_quantities
+from tarazu.frame.units import DEVIATION, quantities
 from tarazu.support.messages import Message
 
 VARIABLES = quantities(
@@ -51,19 +52,8 @@ QUANTITIES = (
         nominal_wage=Message("Nominal wage"),
         nominal_minimum_wage=Message("Nominal minimum wage"),
         disturbance=Message("Level of a shock"),
-        standard_deviation=Message("Standard deviation"),
-        hp_standard_deviation=Message("Standard deviation, HP-filtered"),
-        simulated_standard_deviation=Message("Standard deviation in the simulation"),
-        impulse_response=Message("Response to one standard deviation"),
     )
-    | quantities(
-        RATE,
-        correlation=Message("Correlation"),
-        hp_correlation=Message("Correlation, HP-filtered"),
-        autocorrelation=Message("First-order autocorrelation"),
-        variance_share=Message("Share of variance"),
-        hp_variance_share=Message("Share of variance, HP-filtered"),
-    )
+    | moment_quantities(DEVIATION)
 )
 MAIN_QUANTITIES = ("output", "consumption", "investment", "employment")
 MAIN_PRICES = ("inflation", "wage", "minimum_wage")

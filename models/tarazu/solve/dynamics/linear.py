@@ -29,6 +29,8 @@ class LinearSolution:
     impact: Floats
     residual: float
     method: Method
+    sizes: Floats
+    """Each variable's order of magnitude, against which rounding errors are judged."""
 
     def respond(self, innovations: Floats) -> Floats:
         """The path that follows a row of unforeseen innovations in each period."""
@@ -83,7 +85,10 @@ class Linearisation:
         jacobian[self._places] = self._evaluate(steady[self._translated.source])[count:]
         if not np.isfinite(jacobian).all():
             raise SolveError(Message("the equations have no derivative at these values. Look for a division by zero."))
-        jacobian /= np.maximum(np.abs(jacobian).max(axis=(0, 2), keepdims=True), 1e-300)
+        # Variables may differ in size by many powers of ten, so each is measured against its own steady state.
+        sizes = np.maximum(np.abs(steady), self._translated.least_size)[self._variables]
+        jacobian[:, :, :count] *= sizes
+        jacobian /= np.maximum(np.abs(jacobian[:, :, :count]).max(axis=(0, 2), keepdims=True), 1e-300)
         (lag, now, lead), shock = jacobian[:, :, :count], jacobian[1, :, count:]
         pencil = Pencil.of(lag, now, lead, self._lagged, self._led)
         quick_policy = _plainly_stable(lag, now, lead, pencil)
@@ -99,7 +104,8 @@ class Linearisation:
         errors = np.hstack([expected @ transition + lag, expected @ impact + shock])
         residual = float(np.abs(errors).max() / max(np.abs(solved).max(), 1))
         method = Method.QZ if quick_policy is None else Method.CYCLIC_REDUCTION
-        return LinearSolution(self._variables, transition, impact, residual, method)
+        transition, impact = sizes[:, None] * transition / sizes, sizes[:, None] * impact
+        return LinearSolution(self._variables, transition, impact, residual, method, sizes)
 
     def _policy_by_qz(self, pencil: Pencil) -> Floats:
         """The forward-looking variables as a function of last period's states."""

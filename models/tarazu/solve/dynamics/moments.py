@@ -1,22 +1,40 @@
 """Exact second moments of a linear solution, for each shock by itself."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from tarazu.solve.dynamics.linear import LinearSolution
-from tarazu.support.arrays import Floats
+from tarazu.support.arrays import Flags, Floats
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Message
 
 _FREQUENCIES = 256
+_UNIT_ROOT_ABOVE = 1 - 1e-6
 
 
 def require_stationary(solution: LinearSolution) -> None:
-    if (np.abs(np.linalg.eigvals(solution.transition)) > 1 - 1e-6).any():
+    if (np.abs(np.linalg.eigvals(solution.transition)) > _UNIT_ROOT_ABOVE).any():
         raise SolveError(
             Message("the model has a unit root, so its variances are infinite. Lower the persistence that is 1.")
         )
+
+
+@lru_cache(maxsize=2)
+def stationary_part(solution: LinearSolution) -> tuple[LinearSolution, Flags]:
+    """The solution without its unit roots, and which variables have one. For the others, nothing has changed."""
+    sizes = solution.sizes[:, None]
+    transition = solution.transition * sizes.T / sizes
+    if (np.abs(np.linalg.eigvals(transition)) <= _UNIT_ROOT_ABOVE).all():
+        return solution, np.zeros(len(sizes), dtype=bool)
+    from scipy.linalg import schur
+
+    _, basis, count = schur(transition, sort=lambda real, imaginary: np.hypot(real, imaginary) > _UNIT_ROOT_ABOVE)
+    projection = basis[:, count:] @ basis[:, count:].T
+    transition = sizes * (projection @ transition @ projection) / sizes.T
+    impact = sizes * (projection @ (solution.impact / sizes))
+    return replace(solution, transition=transition, impact=impact), np.abs(basis[:, :count]).max(axis=1) > 1e-8
 
 
 @lru_cache(maxsize=2)

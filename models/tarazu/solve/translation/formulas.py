@@ -49,7 +49,20 @@ def from_formula(formula: Formula, find: Callable[[str, Any], Term]) -> Term:
     return find(*parts) if kind == "symbol" else _OPERATIONS[kind](*(from_formula(part, find) for part in parts))
 
 
-def names_in(formula: Formula) -> set[str]:
+def symbols_in(formula: Formula) -> set[tuple[str, Any]]:
+    """The name and index of each symbol."""
     if not isinstance(formula, tuple):
         return set()
-    return {formula[1]} if formula[0] == "symbol" else set().union(*map(names_in, formula[1:]))
+    return {formula[1:]} if formula[0] == "symbol" else set().union(*map(symbols_in, formula[1:]))
+
+
+def with_symbols(formula: Formula, replaced: Callable[[str, Any], Formula]) -> Formula:
+    """The formula with another in place of each symbol. `replaced` is given the symbol's name and index."""
+    if not isinstance(formula, tuple):
+        return formula
+    kind, *parts = formula
+    return replaced(*parts) if kind == "symbol" else (kind, *(with_symbols(part, replaced) for part in parts))
+
+
+def names_in(formula: Formula) -> set[str]:
+    return {name for name, _ in symbols_in(formula)}
