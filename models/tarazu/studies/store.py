@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tarazu.frame.units import Check
-from tarazu.studies.tasks import Task, TaskResult
+from tarazu.studies.tasks import Outcome, Task, TaskResult
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Label, Message, Severity, as_note, say, severity_of
 
@@ -84,6 +84,7 @@ def _from_json(text: str) -> TaskResult:
         references=tuple(map(np.array, stored["references"])),
         checks=tuple(Check(Label(*name), error, tolerance) for name, error, tolerance in stored["checks"]),
         notes=tuple(as_note(Label(*note), Severity(severity)) for note, severity in stored["notes"]),
+        held=tuple(Outcome(name, tuple(key)) for name, key in stored["held"]),
         failure=Label(*stored["failure"]),
         is_bad_input=stored["is_bad_input"],
     )
