@@ -97,3 +97,8 @@ def test_a_study_varies_a_share(model):
     assert (
         changes["government_consumption low"] < changes["p5"] < changes["p95"] < changes["government_consumption high"]
     )
+
+
+def test_a_share_of_gdp_for_a_ratio_to_gdp_is_its_level(model):
+    model.target("deficit_to_gdp", "direct_tax_shift", "-7% of GDP")
+    assert model.solve().path("deficit_to_gdp").tolist() == pytest.approx([-0.07] * 3)

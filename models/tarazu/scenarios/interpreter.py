@@ -361,6 +361,11 @@ def _is_yearly_rate(parameter: Parameter) -> bool:
     return parameter.is_rate and (parameter.has_sign or parameter.name.endswith("growth"))
 
 
+def _is_ratio_to_gdp(parameter: Parameter) -> bool:
+    """Whether it is itself a share of GDP, for which "60% of GDP" is a level."""
+    return parameter.is_rate and parameter.name.endswith("_to_gdp")
+
+
 def _has_dates(value: Any, parameter: Parameter) -> bool:
     """Whether the value may differ from period to period, as a list or a rate of growth does."""
     for key, part in _as_table(value).items():
@@ -398,6 +403,8 @@ def _read_values(keys: dict[str, Any], recipient: _Recipient, written: Assignmen
     if kind is ChangeKind.GROWTH and min(numbers) < -1:
         raise InputError(_GROWTH_TOO_LOW.format(spelling=recipient.spelling, percent=100 * min(numbers)))
     if kind is ChangeKind.GROWTH and _is_yearly_rate(parameter):
+        kind = ChangeKind.LEVEL
+    if kind is ChangeKind.SHARE_OF_GDP and _is_ratio_to_gdp(parameter):
         kind = ChangeKind.LEVEL
     if isinstance(value, ByYear):
         in_whole_steps = recipient.valid.whole and kind in (ChangeKind.LEVEL, ChangeKind.ADD)
