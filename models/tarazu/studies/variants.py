@@ -8,7 +8,7 @@ import numpy as np
 
 from tarazu.frame.experiment import Shock
 from tarazu.frame.indices import Index, includes
-from tarazu.frame.parameters import ChangeKind, Scope
+from tarazu.frame.parameters import Scope
 from tarazu.scenarios.interpreter import Interpreter
 from tarazu.scenarios.parsing import RATIO_KEYS, Assignment, Numeral, read_value
 from tarazu.scenarios.scenario import UNSHOCKED, Change, Scenario, shocks_among, with_like_behaviour
@@ -91,10 +91,10 @@ def _numeral(value: Any) -> Numeral:
 
 
 def form_of(value: Any) -> str:
-    """The mark that says what kind of number this is: "%", " points", "+" for an amount, or nothing for a level."""
+    """The mark of this kind of number: "%", " points", "+" for an amount, a key such as growth, or none for a level."""
     numeral = _numeral(value)
     if numeral.ratio:
-        return "% a year" if numeral.ratio is ChangeKind.GROWTH else "% of GDP"
+        return numeral.ratio.value
     if numeral.is_percent:
         return "%"
     if numeral.is_points:
@@ -109,6 +109,6 @@ def between(low: Any, high: Any, share: float) -> float | str:
     form = form_of(low)
     if not form:
         return value
-    if _numeral(low).ratio is ChangeKind.SHARE_OF_GDP:
-        return f"{100 * value:.12g}{form}"
+    if form in RATIO_KEYS:
+        return str(RATIO_KEYS[form].written(value))
     return f"{value:+.12g}" if form == "+" else f"{100 * value:+.12g}{form}"
