@@ -163,6 +163,14 @@ def test_several_economies_in_one_file_need_a_choice(cli, tmp_path):
         figures("t.xlsx", layout="t-layout.xlsx", sheet="South coast")
 
 
+def test_an_option_about_a_table_that_was_not_read_is_refused(tmp_path):
+    path = write_sheets(
+        tmp_path / "t.xlsx", {"IO": PLAIN, "Prices": [["", "Old", "New"], ["Oil", 5, 7], ["Gas", 4, 9]]}
+    )
+    with pytest.raises(tarazu.InputError, match="--row Oil: this is not in the tables that were read"):
+        figures(path, rows={"Oil": "skip"})
+
+
 def test_a_typed_layout_names_ranges_in_several_files(tmp_path):
     write_sheets(tmp_path / "a.xlsx", {"Both": [[*row, *[None] * (10 - len(row)), *row] for row in PLAIN[:5]]})
     write_sheets(tmp_path / "b.xlsx", {"Incomes": [PLAIN[0][:4], *PLAIN[5:]]})

@@ -107,8 +107,8 @@ def _add_layout(workbook: Workbook, layout: Sequence[LayoutRow], language: str) 
     lists, sources = workbook.sheet("Kinds"), {}
     lists.set_column(0, len(choices), 24)
     for column, (what, kinds) in enumerate(choices.items()):
-        for row, entry in enumerate([what, *map(str, kinds)]):
-            workbook.write(lists, row, column, entry, "plain" if row else "header")
+        for row, name in enumerate([what, *map(str, kinds)]):
+            workbook.write(lists, row, column, name, "plain" if row else "header")
         sources[what] = "=" + reference("Kinds", "${0}$2:${0}${1}".format("ABCD"[column], len(kinds) + 1))
     decimals = max(1, usual_decimals(max((abs(entry.sum or 0.0) for entry in layout), default=1.0)))
     at_kind = HEADINGS.index("kind")

@@ -75,7 +75,8 @@ def build_from_tables(options: BuildOptions) -> BuiltSam:
     sources = Sources(list(given.tables), None, []) if given.tables else find_sources(options, books)
     blocks = [*sources.blocks, *(sources.use_blocks or ())]
     in_layout = stated_in_layout(given, blocks, books)
-    statements = [*_without_contradiction(in_layout), *stated_in_options(options, blocks)]
+    in_options = stated_in_options(options, blocks)
+    statements = [*_without_contradiction(in_layout), *in_options]
     stated = {heading: kind for _, headings, kind in statements for heading in headings}
 
     def choose(kinds: dict[Heading, Kind]) -> Choice:
@@ -89,7 +90,9 @@ def build_from_tables(options: BuildOptions) -> BuiltSam:
     if choice.reading is None or problems:
         hints = _what_would_add_up(choose({}), stated) if stated and choice.problems else []
         raise UnsettledLayoutError([*problems, *hints], layout, [book.path for book in inputs])
-    _require_used(statements, choice.reading)
+    # A layout may list a product or a total once for each of the sheets over which its table is spread.
+    counted = [(place, headings, kind) for place, headings, kind in in_layout if kind not in CORE | LEFT_OUT]
+    _require_used([*counted, *in_options], choice.reading)
     return _assembled(options, choice.reading, sources.notes, inputs, layout)
 
 
@@ -156,8 +159,8 @@ def _require_used(statements: Sequence[Statement], reading: TableReading) -> Non
     )
     if problems := [
         unused.format(place=place, tables=reading.place)
-        for place, headings, kind in statements
-        if not read.intersection(headings) and kind not in CORE | LEFT_OUT
+        for place, headings, _ in statements
+        if not read.intersection(headings)
     ]:
         raise InputError(*problems)
 

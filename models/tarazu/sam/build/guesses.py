@@ -56,7 +56,7 @@ _AS_COLUMN = {
 
 
 @dataclass(frozen=True, eq=False)
-class Guess:
+class LineGuess:
     """One way to read a line."""
 
     line: AccountLine
@@ -78,7 +78,7 @@ class OpenLine:
     parts: list["OpenLine"] = field(default_factory=list)
     """The other open lines that it adds up, if it is a subtotal."""
     why_a_total: Message | None = None
-    guesses: list[Guess] = field(default_factory=list)
+    guesses: list[LineGuess] = field(default_factory=list)
 
     @property
     def is_unknown(self) -> bool:
@@ -228,32 +228,32 @@ def _signs(line: OpenLine, kind: Kind, usual: int) -> list[int]:
     return [usual, -usual] if kind in SUPPLY_SIDE and line.part is not Part.INPUT else [1]
 
 
-def _guesses(line: OpenLine, usual_sign: int) -> list[Guess]:
+def _guesses(line: OpenLine, usual_sign: int) -> list[LineGuess]:
     first = line.kinds[0] if line.kinds else None
     if first in LEFT_OUT and line.is_stated:
-        return [Guess(line.read_as(first, STATED))]
+        return [LineGuess(line.read_as(first, STATED))]
     if first is Kind.CIF and line.part is Part.INPUT:
-        return [Guess(AccountLine(line.heading, first, _VALUATION, line.values, line.at))]
+        return [LineGuess(AccountLine(line.heading, first, _VALUATION, line.values, line.at))]
     is_empty_buyer = first in FINAL_USES - {Kind.HOUSEHOLD, Kind.NPISH} and not line.why_a_total
     if not line.values.any() and not line.is_stated and not is_empty_buyer:
-        return [Guess(line.read_as(Kind.SKIP, _EMPTY))]
+        return [LineGuess(line.read_as(Kind.SKIP, _EMPTY))]
     readings = [
         line.read_as(kind, BY_SUMS if rank else line.why, sign * line.values)
         for rank, kind in enumerate(line.kinds)
         if kind is not Kind.SKIP and kind is not Kind.VALUE_ADDED and (kind is not Kind.CIF or not rank)
         for sign in _signs(line, kind, usual_sign)
     ]
-    counted = [Guess(reading, rank and 1 + rank / 20) for rank, reading in enumerate(readings)]
+    counted = [LineGuess(reading, rank and 1 + rank / 20) for rank, reading in enumerate(readings)]
     if line.is_stated and counted:
         return counted
     if line.why_a_total or first in (None, Kind.SKIP, Kind.VALUE_ADDED):
         why = line.why_a_total or (_MEMORANDUM if first is Kind.SKIP else NOT_NEEDED)
         is_sum = line.why_a_total or first is Kind.VALUE_ADDED
-        unlikely = [] if first is Kind.VALUE_ADDED else [Guess(guess.line, guess.doubt + 1.5) for guess in counted]
-        return [Guess(line.read_as(Kind.TOTAL if is_sum else Kind.SKIP, why)), *unlikely]
+        unlikely = [] if first is Kind.VALUE_ADDED else [LineGuess(guess.line, guess.doubt + 1.5) for guess in counted]
+        return [LineGuess(line.read_as(Kind.TOTAL if is_sum else Kind.SKIP, why)), *unlikely]
     # Of two lines that say the same, the one that is headed as a total goes, and else the later one.
     doubt = 0.4 if is_total(line.heading) else 1 - line.at / 1e4
-    return [*counted, Guess(line.read_as(Kind.TOTAL if is_total(line.heading) else Kind.SKIP, NOT_NEEDED), doubt)]
+    return [*counted, LineGuess(line.read_as(Kind.TOTAL if is_total(line.heading) else Kind.SKIP, NOT_NEEDED), doubt)]
 
 
 def _let_value_added_stand_in(rows: list[OpenLine], industries: list[int]) -> None:
@@ -274,8 +274,8 @@ def _let_value_added_stand_in(rows: list[OpenLine], industries: list[int]) -> No
         for doubt, lines in enumerate(inside):
             remainder = np.zeros_like(row.values)
             remainder[industries] = (row.values - sum(line.values for line in lines))[industries]
-            guesses.append(Guess(row.read_as(Kind.VALUE_ADDED, _REMAINDER, remainder), (doubt + rank) / 4))
-        left_out = Guess(row.guesses[0].line, 0 if rank else 1)
+            guesses.append(LineGuess(row.read_as(Kind.VALUE_ADDED, _REMAINDER, remainder), (doubt + rank) / 4))
+        left_out = LineGuess(row.guesses[0].line, 0 if rank else 1)
         row.guesses = [left_out, *guesses] if rank else [*guesses, left_out]
 
 
@@ -285,4 +285,4 @@ def _leave_out_parts_of_wages(rows: list[OpenLine], industries: list[int]) -> No
     whole = [row for row in wages if is_compensation(row.heading)]
     for row in wages if len(whole) == 1 else ():
         if row is not whole[0] and not row.is_stated and all(row.values[industries] <= whole[0].values[industries]):
-            row.guesses = [Guess(row.read_as(Kind.SKIP, _PART_OF.format(total=whole[0].heading.name)))]
+            row.guesses = [LineGuess(row.read_as(Kind.SKIP, _PART_OF.format(total=whole[0].heading.name)))]

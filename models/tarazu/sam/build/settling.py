@@ -7,7 +7,7 @@ import numpy as np
 from tarazu.sam.build.block import Heading
 from tarazu.sam.build.checks import check_against_totals, is_rounding, judge_gaps, settle_by_value_added
 from tarazu.sam.build.core import Stated, TableCore, by_product, find_core
-from tarazu.sam.build.guesses import BY_SUMS, STATED, UNCLEAR, Guess, OpenLine, open_lines
+from tarazu.sam.build.guesses import BY_SUMS, STATED, UNCLEAR, LineGuess, OpenLine, open_lines
 from tarazu.sam.build.joining import JoinedTable
 from tarazu.sam.build.kinds import EARNINGS, ROWS_OF_IMPORTS, Kind, Side
 from tarazu.sam.build.sums import agree, choose, size
@@ -90,7 +90,7 @@ def _settle(reading: TableReading, lines: Sequence[OpenLine], imported: Floats) 
     base = adopt([])
     scale = size(reading.flows) + size(reading.use.values[:, reading.industry_at]) / 10
 
-    def best(guesses: Sequence[Sequence[Guess]]) -> list[AccountLine]:
+    def best(guesses: Sequence[Sequence[LineGuess]]) -> list[AccountLine]:
         effects = [np.array([adopt([guess.line]) - base for guess in options]) for options in guesses]
         choice = choose(base, effects, [[guess.doubt for guess in options] for options in guesses], scale)
         return [options[at].line for options, at in zip(guesses, choice)]
@@ -128,10 +128,10 @@ def _may_be_chance(
     return balances < _FEW_BALANCES and gap > max(0.05 * min(dropped, default=np.inf), 1e-6 * scale)
 
 
-def _unnamed_uses(line: OpenLine) -> list[Guess]:
+def _unnamed_uses(line: OpenLine) -> list[LineGuess]:
     """An unknown line may count with either sign. Until it is named, it stands in for a kind on its side."""
     kind = {Part.FINAL_USE: Kind.STOCKS, Part.SUPPLY: Kind.IMPORTS, Part.INPUT: Kind.CAPITAL}[line.part]
-    return [Guess(line.read_as(kind, UNCLEAR, sign * line.values), 1.0) for sign in (1, -1)]
+    return [LineGuess(line.read_as(kind, UNCLEAR, sign * line.values), 1.0) for sign in (1, -1)]
 
 
 def _name_by_elimination(reading: TableReading, unknown: Sequence[AccountLine]) -> None:
