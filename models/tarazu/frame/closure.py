@@ -135,6 +135,8 @@ def moves_by_points(economy: Economy, release: Release) -> bool:
     Rates and balances do. So do values of which one is zero, since it would otherwise stay zero.
     """
     name = economy.symbol(release.name)
+    if name in economy.parameters and economy.parameters[name].is_shared_by_size:
+        return False
     start = economy.system.start[positions_of(economy.system, name, release)]
     declared = economy.declared().get(name)
     return declared is None or declared.unit.by_difference or not start.all()

@@ -138,6 +138,8 @@ class Parameter:
     """Whether the indices that a user gives it define the members of their set, as with groups' shares."""
     is_interpolated: bool = False
     """Whether its last index is an age or a year, and its value moves in a straight line between those given."""
+    is_shared_by_size: bool = False
+    """Whether a group of it that is freed moves in proportion, from sizes that the economy gives, although it is 0."""
     shorthands: Mapping[str, str] = field(default_factory=dict, compare=False)
     """Words that may stand for its value. Each means that the parameter named beside it is 1."""
 

@@ -21,6 +21,10 @@ def path(results, name, scenario="scenario"):
     return results.path(name, scenario).to_numpy()
 
 
+def by_activity(results, name, factor, scenario="scenario"):
+    return results.path(name, scenario).filter(like=factor).to_numpy()
+
+
 def notes(results):
     return " ".join(results.notes)
 
@@ -50,7 +54,7 @@ def test_workers_move_one_for_one_between_activities_that_pay_differently():
     model = iran(**{"base_jobs[labour]": 1000, f"base_jobs[labour,{TRADABLE}]": 700})
     model.set(f"wage_premium[labour,{TRADABLE}]", "+20%")
     results = model.solve()
-    wages = path(results, "factor_demand[labour,*]", "base").sum()
+    wages = by_activity(results, "factor_demand", "labour", "base").sum()
     own_wages = path(results, f"factor_demand[labour,{TRADABLE}]", "base")
     assert path(results, f"wage_premium[labour,{TRADABLE}]", "base") == pytest.approx(own_wages / 700 / (wages / 1000))
     assert path(results, f"factor_rent[labour,{TRADABLE}]") == pytest.approx(1.2 * path(results, "wage"))
@@ -76,20 +80,20 @@ def test_a_shock_to_pay_names_the_wage_premium():
 
 
 def test_moving_a_factor_keeps_its_total_and_has_no_first_order_effect():
-    model, losses = iran(), []
+    model, losses = tarazu.load(IRAN), []
     for step in ("+2%", "+0.2%"):
         model.set(f"factor_allocation[capital,{TRADABLE}]", step)
         results = model.solve()
-        used, before = (path(results, "factor_demand[capital,*]", name) for name in ("scenario", "base"))
+        used, before = (by_activity(results, "factor_demand", "capital", name) for name in ("scenario", "base"))
         assert used.sum() == pytest.approx(before.sum(), rel=1e-10)
-        assert path(results, "factor_allocation[capital,*]").sum() == pytest.approx(1)
+        assert by_activity(results, "factor_allocation", "capital").sum() == pytest.approx(1)
         losses += list(1 - path(results, "real_gdp_at_factor_cost") / path(results, "real_gdp_at_factor_cost", "base"))
     assert losses[0] / losses[1] == pytest.approx(100, rel=0.05)
     assert "the others lose" in notes(results)
 
     model.reset()
     model.target(f"activity_output[{TRADABLE}]", f"factor_allocation[capital,{TRADABLE}]", at="+1%")
-    assert path(model.solve(), "factor_demand[capital,*]").sum() == pytest.approx(before.sum(), rel=1e-10)
+    assert by_activity(model.solve(), "factor_demand", "capital").sum() == pytest.approx(before.sum(), rel=1e-10)
     model.reset()
     model.set("factor_allocation", "+10%")
     with pytest.raises(tarazu.InputError, match=r"add up to 1\.1"):
@@ -113,6 +117,16 @@ def test_directed_investment_leaves_the_law_of_the_total_stock_alone():
     model.set(f"directed_investment[{TRADABLE}]", 1e6)
     with pytest.raises(tarazu.SolveError, match="exceeds the investment"):
         model.solve()
+
+
+def test_a_share_of_gdp_for_several_activities_is_shared_by_their_capital():
+    model = iran(2)
+    model.set("directed_investment", "1% of GDP")
+    results = model.solve()
+    directed, capital = path(results, "directed_investment"), path(results, "capital_stock")
+    assert directed[:, 0] / directed[:, 1] == pytest.approx(capital[0, 0] / capital[0, 1])
+    price = path(results, "investment_value") / path(results, "real_investment")
+    assert price * directed.sum(axis=1) == pytest.approx(0.01 * path(results, "gdp"))
 
 
 def test_a_loan_is_repaid_in_full_and_bears_interest_once():
@@ -193,16 +207,16 @@ def test_a_script_gives_the_fund_its_own_flow_to_the_budget():
 
 
 def test_a_border_price_is_the_export_price_or_else_the_unsubsidised_one():
-    model = tarazu.load(IRAN_1395, set={"years": 2})
-    exported, unexported = "c-agriculture", "c-construction"
-    model.set(f"administered_price[{unexported}]", 0.8)
+    model = tarazu.load(IRAN_1395, set={"years": 2, "factor_closure[capital]": "mobile"})
+    exported, unexported = "c-agriculture", "c-housing"
+    model.set(f"administered_price[{unexported}]", 0.97)
     model.solve("subsidy")
     model.rebase()
     model.set(f"administered_price[{exported},{unexported}]", "border")
     results = model.solve()
     with_tax = path(results, f"home_price[{exported}]") / (1 - path(results, f"sales_tax_rate[{exported}]"))
     assert with_tax == pytest.approx(path(results, f"export_price[{exported}]"))
-    unsubsidised = 0.8 * (1 - path(results, f"sales_tax_rate[{unexported}]", "subsidy"))
+    unsubsidised = 0.97 * (1 - path(results, f"sales_tax_rate[{unexported}]", "subsidy"))
     assert path(results, f"relative_price[{unexported}]") == pytest.approx(unsubsidised)
 
     model.rebase()
@@ -263,6 +277,13 @@ def test_kinds_of_labour_grow_apart_and_given_quantities_follow_their_total():
     assert [supply[2] / supply[0] for supply in supplies] == pytest.approx([1.06**2, 1.02**2])
     purchases = path(results, "real_government_purchases")
     assert purchases / purchases[0] == pytest.approx(sum(supplies) / sum(supplies)[0])
+
+
+@pytest.mark.parametrize("name", ["ifpri_test.csv", "hosoe_dyncge_japan2005.csv", "002_IFPRI_SAM_KEN_2019_SAM.csv"])
+def test_a_balanced_start_runs_fifty_years(name):
+    model = tarazu.load(outside(name), balance=True, set={"years": 50, "rental_rate": "balanced"})
+    capital = path(model.solve("base"), "total_capital", "base")
+    assert capital[1] / capital[0] == pytest.approx(1.02)
 
 
 def test_hosoes_dynamic_model():

@@ -16,8 +16,8 @@ _MOST_TRIES, _MOST_ROUNDS = 60, 25
 _FIRST_STEP, _LONGEST_STEP = 0.02, 0.15
 _LEAST_MISS = 1e-9
 _NOT_MET = Message(
-    "the target of {goal:.6g} for {name} was not met; the nearest value that was found is {reached:.6g}. Choose a "
-    "nearer target, or another instrument."
+    "the target of {goal:.6g} for {name} is out of reach: moving the instrument brought it no nearer than "
+    "{reached:.3g}. Choose a nearer target, or another instrument."
 )
 
 
@@ -70,6 +70,7 @@ def _meet_goal(
     """Takes secant steps, and halves the interval instead whenever a step would leave the one that holds the goal."""
     too_low, too_high = -float("inf"), float("inf")
     held, miss = float(solution.values[at]), result.measure(solution.values, t) - goal
+    least_miss = miss
     step = _FIRST_STEP if miss > 0 else -_FIRST_STEP
     for _ in range(_MOST_TRIES):
         too_low, too_high = (held, too_high) if miss > 0 else (too_low, held)
@@ -80,15 +81,16 @@ def _meet_goal(
         except SolveError:
             # The economy has no solution so far out, so the goal lies nearer if it can be met at all.
             step = (planned[at] - held) / 4
-            if abs(step) < _FIRST_STEP / 20:
+            if abs(step) < _FIRST_STEP / 4:
                 break
             continue
         moved, new_miss = planned[at] - held, result.measure(solution.values, t) - goal
         if abs(new_miss) <= (result.step + _LEAST_MISS) / 2:
             return solution
+        least_miss = min(least_miss, new_miss, key=abs)
         slope = (new_miss - miss) / moved if moved else 0.0
         length = min(abs(new_miss / slope) if slope < 0 else 2 * abs(moved), _LONGEST_STEP)
         held, miss, step = planned[at], new_miss, length if new_miss > 0 else -length
     if abs(miss) <= result.step + _LEAST_MISS:
         return solution
-    raise SolveError(_NOT_MET.format(goal=goal, name=result.name, reached=goal + miss))
+    raise SolveError(_NOT_MET.format(goal=goal, name=result.name, reached=goal + least_miss))

@@ -9,6 +9,7 @@ from tarazu.economies.cge.equations.notation import calibrated, exogenous
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.parameters import BY_ACTIVITY
+from tarazu.frame.closure import Closure
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import SHARE, Parameter, Range, Settings, declare
 from tarazu.frame.units import RATE, VOLUME, Series
@@ -17,7 +18,15 @@ from tarazu.support.messages import Message
 from tarazu.support.text import amount, some
 
 PARAMETERS = declare(
-    Parameter("directed_investment", Message("Investment directed to an activity"), 0, Range(0), VOLUME, BY_ACTIVITY),
+    Parameter(
+        "directed_investment",
+        Message("Investment directed to an activity"),
+        0,
+        Range(0),
+        VOLUME,
+        BY_ACTIVITY,
+        is_shared_by_size=True,
+    ),
     Parameter(
         "directed_public_share",
         Message("Share of directed investment that the budget pays"),
@@ -39,6 +48,8 @@ _ONLY_THE_LAST_YEAR = Message(
     "Investment adds to the capital of the year after, so directed_investment in the last year alone moves no "
     "output. Raise years."
 )
+_FIRST_GUESS = 0.01
+"""Directed investment that is freed starts at this share of capital income."""
 
 
 class DirectedInvestment(Extension):
@@ -72,6 +83,15 @@ class DirectedInvestment(Extension):
     def clear_unused(self, given: GivenValues) -> None:
         if all(release.name != "directed_investment" for release in given.experiment.releases):
             given["directed_public_share"] *= given["directed_investment"] != 0
+
+    def change_closure(self, closure: Closure, given: GivenValues) -> None:
+        """A total for several activities is shared by their base capital income, unless each already has a part."""
+        incomes = column_totals({use: self.calibration.factor_use[use] for use in self.model.capital_uses})
+        income_at = {at: incomes[a] for (a,), at in given.spans["directed_investment"].position.items()}
+        for row, ties in zip(given.rows, closure.ties):
+            for group in (list(tie.positions) for tie in ties if tie.positions[0] in income_at):
+                if not row[group].all():
+                    row[group] = [_FIRST_GUESS * income_at[at] for at in group]
 
     def require_possible(self, solved: GivenValues, years: slice) -> None:
         available = solved["real_investment"] - (
