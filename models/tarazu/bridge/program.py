@@ -65,7 +65,7 @@ class Duals:
 
 
 @dataclass(frozen=True)
-class Scaling:
+class ProgramScaling:
     """The sizes by which the free variables, their constraints and the objective are divided."""
 
     variables: Floats
@@ -73,7 +73,7 @@ class Scaling:
     objective: float
 
     @classmethod
-    def none(cls, data: ProgramData) -> "Scaling":
+    def none(cls, data: ProgramData) -> "ProgramScaling":
         return cls(np.ones(data.free.sum()), np.ones(data.open_rows.sum()), 1.0)
 
     @property
@@ -236,7 +236,11 @@ class Program:
         return self._formulations[key]
 
     def solve(
-        self, data: ProgramData, options: Mapping[str, Any], start: Duals | None = None, scaling: Scaling | None = None
+        self,
+        data: ProgramData,
+        options: Mapping[str, Any],
+        start: Duals | None = None,
+        scaling: ProgramScaling | None = None,
     ) -> ProgramResult:
         """One call of IPOPT. The result is in the model's own units, whatever the scaling."""
         free, rows, values = data.free, data.open_rows, data.values.copy()
@@ -246,7 +250,7 @@ class Program:
         if not free.any():
             objective = 0.0 if self.objective is None else self.objective()
             return ProgramResult("Solve_Succeeded", values, objective, found, 0)
-        scaling = scaling or Scaling.none(data)
+        scaling = scaling or ProgramScaling.none(data)
         call = self._formulation(data).solver(options)
         variable_bounds = data.lower[free] / scaling.variables, data.upper[free] / scaling.variables
         row_bounds = data.floor[rows] / scaling.rows, data.ceiling[rows] / scaling.rows
@@ -318,7 +322,7 @@ class _Formulation:
         return solver
 
     def derivatives(self, data: ProgramData, result: ProgramResult) -> Derivatives:
-        point = result.values[data.free], Scaling.none(data).appended_to(result.values[~data.free])
+        point = result.values[data.free], ProgramScaling.none(data).appended_to(result.values[~data.free])
         self._calls["grad_f"](*point)
         levels = self._calls["jac_g"](*point)
         hessian = self._calls["hess_lag"](*point, np.ones(1), result.multipliers.rows[data.open_rows])

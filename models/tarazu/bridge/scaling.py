@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.bridge.program import Derivatives, Duals, Program, ProgramData, ProgramResult, Scaling
+from tarazu.bridge.program import Derivatives, Duals, Program, ProgramData, ProgramResult, ProgramScaling
 from tarazu.solve.ipopt.embedded import SOLVED
 from tarazu.support.arrays import Floats, Ints
 
@@ -37,7 +37,7 @@ class Accuracy:
     """The error in optimality is a share of the objective's largest term."""
     by_variable: float
     """The error in optimality is a share of each variable's own terms, which is stricter."""
-    scaling: Scaling
+    scaling: ProgramScaling
     """The scaling that suits the point."""
 
 
@@ -93,7 +93,7 @@ class Rescaler:
     def _measure(self, result: ProgramResult, least_sizes: Floats) -> Accuracy:
         return measure(self._data, result, self._program.derivatives(self._data, result), least_sizes)
 
-    def _solve_from(self, start: ProgramResult, scaling: Scaling) -> ProgramResult:
+    def _solve_from(self, start: ProgramResult, scaling: ProgramScaling) -> ProgramResult:
         return self._program.solve(replace(self._data, values=start.values), self._options, None, scaling)
 
 
@@ -134,7 +134,9 @@ def measure(data: ProgramData, result: ProgramResult, derivatives: Derivatives, 
     return Accuracy(
         overall=float(max(infeasibility, (errors * sizes).max(initial=0) / objective_size)),
         by_variable=float(max(infeasibility, _finite(errors / own_terms).max(initial=0))),
-        scaling=Scaling(sizes, np.where(scaled_rows > 0, scaled_rows, row_sizes), objective_size / _OBJECTIVE_SIZE),
+        scaling=ProgramScaling(
+            sizes, np.where(scaled_rows > 0, scaled_rows, row_sizes), objective_size / _OBJECTIVE_SIZE
+        ),
     )
 
 

@@ -37,6 +37,14 @@ class ScriptFormula(NamedTuple):
     doc: str = ""
 
 
+class ScriptPayment(NamedTuple):
+    """A tax or a transfer between two accounts. Its amount is the script's expression of this name."""
+
+    name: str
+    payer: str
+    receiver: str
+
+
 @dataclass(frozen=True)
 class Additions:
     symbols: tuple[ScriptSymbol, ...] = ()
@@ -46,14 +54,17 @@ class Additions:
     """The built-in variables that have new bounds."""
     guesses: tuple[ScriptSymbol, ...] = ()
     """The built-in variables that have new starting values."""
+    payments: tuple[ScriptPayment, ...] = ()
 
     def __bool__(self) -> bool:
         return any(vars(self).values())
 
     @property
     def in_equations(self) -> set[str]:
-        """The names that the script's own equations use."""
-        return set().union(*(names_in(added.formula) for added in self.equations if added.formula is not None))
+        """The names that the script's own equations and payments use."""
+        paid = {payment.name for payment in self.payments}
+        formulas = [*self.equations, *(added for added in self.expressions if added.name in paid)]
+        return set().union(*(names_in(added.formula) for added in formulas if added.formula is not None))
 
     def add_to(self, model: ConcreteModel) -> None:
         """Makes the same changes in a newly built model."""

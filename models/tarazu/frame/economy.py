@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pyomo.core import ConcreteModel
 
-from tarazu.frame.additions import Additions
+from tarazu.frame.additions import Additions, ScriptPayment
 from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment, Shock, Timed
 from tarazu.frame.fitting import Fit
@@ -307,6 +307,11 @@ class Economy(ABC):
         """Reads the Pyomo model, again if a script has changed it."""
         self.system = TranslatedModel(self.model)
         self.equation_systems = EquationSystemCache(self.system)
+
+    @classmethod
+    def payment_faults(cls, sam: Sam | None, payment: ScriptPayment) -> list[Message]:
+        """Why a script cannot add this tax or transfer, if it cannot."""
+        return [Message("Only the CGE has accounts between which a payment can be added. Edit model.pyomo instead.")]
 
     def take(self, additions: Additions) -> None:
         """Adds a script's own variables and equations to the model."""

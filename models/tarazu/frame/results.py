@@ -75,7 +75,10 @@ class ScenarioResult:
         ]
         if failed:
             heading = Message("a solution was found, but it fails its checks and is not reported.")
-            advice = Message("Look for an added equation, or a freed value, that breaks a budget.")
+            advice = Message(
+                "Look for an added equation, or a freed value, that breaks a budget. In the CGE, add a tax or a "
+                "transfer with model.add_payment, which enters both budgets and the solved SAM."
+            )
             raise SolveError(join([heading, *failed, advice], "\n  "))
         return self
 

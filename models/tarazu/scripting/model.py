@@ -9,8 +9,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pyomo.core import ConcreteModel
+from pyomo.core import ConcreteModel, Expression
 
+from tarazu.frame.additions import ScriptPayment
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import covers, is_open
 from tarazu.frame.results import ScenarioResult
@@ -34,7 +35,7 @@ from tarazu.scripting.steps import Steps
 from tarazu.scripting.values import SOURCE, assignments, plain, written
 from tarazu.support.arrays import Ints
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Label, Message
+from tarazu.support.messages import Label, Message, join
 from tarazu.support.text import some, suggest
 
 _TAKEN_BACK = Message(
@@ -69,6 +70,7 @@ class Model:
         self._last: str | None = None
         """The name of the latest solve since `reset`."""
         self._edits: PyomoEdits | None = None
+        self._payments: list[ScriptPayment] = []
         if not run.drafts and SHOCK in run.scenarios:
             self.reset(SHOCK)
 
@@ -388,7 +390,9 @@ class Model:
             self._history.note_new_equations()
         if self._edits is None:
             return scenario
-        additions = self._edits.additions()
+        # A payment whose expression the script has deleted is gone.
+        payments = tuple(paid for paid in self._payments if self._edits.model.component(paid.name) is not None)
+        additions = replace(self._edits.additions(), payments=payments)
         trial = replace(run, additions=additions, own_holds=(), own_releases=())
         economy = trial.build(trial.experiment(scenario))
         if idle := edits_without_effect(economy, trial.experiment(scenario)):
@@ -513,6 +517,34 @@ class Model:
             self._update_pyomo(self._history[self._last] if self._last else None)
         self._steps.pyomo = self._edits.model
         return self._edits.model
+
+    def add_payment(self, name: str, amount: Any, *, payer: str, receiver: str) -> None:
+        """Adds a tax or a transfer to the CGE. It enters the budgets of both accounts, and the solved SAM.
+
+        Like your own equations, it is part of the model, and so of the base too. To compare with and without it,
+        give it a rate that is a mutable `Param` of zero, and `set` that rate in a scenario.
+
+        Args:
+            name: The name of its result, and of its expression in `model.pyomo`.
+            amount: What is paid in a year, in home currency at current prices, as an expression of `model.pyomo`.
+            payer: The account that pays: a household, a firm, a factor, the government or the world.
+            receiver: The account that is paid: a household, a firm, the government or the world.
+
+        Example:
+            m = model.pyomo
+            m.levy_rate = Param(initialize=0, mutable=True)
+            model.add_payment("levy", m.levy_rate * m.income["households"], payer="households", receiver="government")
+            model.set("levy_rate", 0.05)
+        """
+        economy, payment = self._run.economy, ScriptPayment(name, payer, receiver)
+        faults = economy.payment_faults(self._run.sam, payment)
+        is_taken = hasattr(self.pyomo, name) or name in economy.declared() or name in economy.parameters
+        if is_taken or not name.isidentifier():
+            faults.append(Message("This name is taken, or is not one word. Choose another, such as wage_levy."))
+        if faults:
+            raise InputError(*(join([f"add_payment({name!r})", fault], ": ") for fault in faults))
+        self.pyomo.add_component(name, Expression(expr=amount))
+        self._payments = [*(earlier for earlier in self._payments if earlier.name != name), payment]
 
     def to_pyomo(self, period: int | str | None = None) -> ConcreteModel:
         """Copies the latest solve since `reset`, or else the base, into a model that any Pyomo solver can solve.

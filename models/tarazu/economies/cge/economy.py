@@ -25,6 +25,7 @@ from tarazu.economies.cge.extensions.survey import read_survey
 from tarazu.economies.cge.given import FACTOR_SUPPLIES, GivenValues
 from tarazu.economies.cge.goal_search import IndirectGoal
 from tarazu.economies.cge.nominal import CpiLink, numeraire_notes
+from tarazu.economies.cge.own_payments import add_own_payments, payment_faults
 from tarazu.economies.cge.reporting import cost_push, present_value
 from tarazu.economies.cge.reporting.examples import examples_for
 from tarazu.economies.cge.reporting.held_prices import held_prices
@@ -34,7 +35,7 @@ from tarazu.economies.cge.simulation import RecursiveSimulation, Stocks, solve_s
 from tarazu.economies.cge.standard import StandardModel
 from tarazu.economies.cge.targets import closing_value, readings_of
 from tarazu.economies.cge.trends import labour_keys, years_of
-from tarazu.frame.additions import Additions
+from tarazu.frame.additions import Additions, ScriptPayment
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
 from tarazu.frame.economy import RESIDUALS, Baseline, Economy
 from tarazu.frame.exhibits import Section
@@ -93,10 +94,20 @@ class Cge(Economy):
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
-        assert sam is not None
+        self._built_for = experiment
+        self._build(experiment)
+        self.translate()
+
+        # The SAM is replicated by the equations as they were built, although a script may go on to change them.
+        self._as_built = self.system
+        self._equations_as_built = self.equation_systems
+        self._replication: Check | None = None
+
+    def _build(self, experiment: Experiment, payments: Sequence[ScriptPayment] = ()) -> None:
+        assert self.sam is not None
         settings = experiment.settings
         used = [part for part in _PARTS if part.is_used(experiment)]
-        self.calibration = Calibration(sam, settings)
+        self.calibration = Calibration(self.sam, settings)
         require_sound(self.calibration)
         for kind in used:
             self.calibration = kind.prepare(self.calibration, settings)
@@ -106,6 +117,7 @@ class Cge(Economy):
         self._parts = [kind(self.model, self.calibration) for kind in used]
         for part in self._parts:
             part.add_variables(self.model, settings)
+        add_own_payments(self.model, payments)
         for part in self._parts:
             part.add_equations(self.model, settings)
         # A SAM without capital has no closing values for it.
@@ -115,12 +127,6 @@ class Cge(Economy):
             for opening, closing in part.stocks.items()
             if self.model.component(closing) is not None
         }
-        self.translate()
-
-        # The SAM is replicated by the equations as they were built, although a script may go on to change them.
-        self._as_built = self.system
-        self._equations_as_built = self.equation_systems
-        self._replication: Check | None = None
 
     def translate(self) -> None:
         super().translate()
@@ -186,7 +192,14 @@ class Cge(Economy):
         # Named expressions are translated when they are first read. For the model as built, that must happen before a
         # script replaces any of them.
         self._as_built.reports(self._as_built.start[None])
+        if additions.payments:
+            self._build(self._built_for, additions.payments)
         super().take(additions)
+
+    @classmethod
+    def payment_faults(cls, sam: Sam | None, payment: ScriptPayment) -> list[Message]:
+        assert sam is not None
+        return list(payment_faults(sam, payment))
 
     @classmethod
     def sets(cls, sam: Sam | None, settings: Settings) -> dict[str, list[str]]:

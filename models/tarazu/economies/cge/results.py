@@ -78,6 +78,7 @@ _ACCOUNTS = (
         tariffs=Message("Tariffs"),
         export_taxes=Message("Export taxes"),
         government_property_income=Message("Government's factor income"),
+        added_taxes=Message("Taxes added by the script"),
         government_transfers_received=Message("Transfers to the government"),
         government_oil_income=Message("Oil money in the budget"),
         government_transfers_paid=Message("Transfers by the government"),

@@ -53,9 +53,10 @@ _TOPICS = (
     (Message("Households"), "income consumption equivalent_variation", ""),
     (
         Message("Government budget"),
-        " ".join(TAX_TOTALS) + " government_oil_income government_property_income government_transfers_received "
-        "government_revenue government_purchases government_transfers_paid government_saving "
-        "government_deficit cash_transfer direct_tax_shift",
+        " ".join(TAX_TOTALS)
+        + " added_taxes government_oil_income government_property_income "
+        "government_transfers_received government_revenue government_purchases government_transfers_paid "
+        "government_saving government_deficit cash_transfer direct_tax_shift",
         "government_revenue government_saving",
     ),
     (
