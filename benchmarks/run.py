@@ -17,13 +17,14 @@ import alone
 import bridge
 import peers
 import pensions
+import planning
 import sams
 import users
 from measure import IMPORTS, UnavailableError, medians
 
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
-    for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL, *users.ALL, *sams.ALL)
+    for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL, *planning.ALL, *users.ALL, *sams.ALL)
 }
 
 

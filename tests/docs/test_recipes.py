@@ -20,9 +20,45 @@ def cooked(cli):
         Path("runs/recipe.toml").write_text(RECIPES[heading], "utf-8")
         assert cli("run", "runs/recipe.toml").status == 0
         results = tarazu.load_results("results/recipe")
-        return lambda name: (results.path(name, "base"), results.path(name, results.scenarios[-1]))
+        last = results.scenarios[-1]
+        return lambda name, scenario=last: (results.path(name, "base"), results.path(name, scenario))
 
     return run
+
+
+def test_a_baseline_meets_the_forecasts(cooked):
+    paths = cooked("A baseline from growth forecasts")
+    assert list(paths("real_gdp")[0].pct_change().dropna()) == pytest.approx([0.03, 0.04] + [0.05] * 7)
+    assert list(paths("government_purchases")[0] / paths("gdp")[0]) == pytest.approx([0.13] * 10)
+    assert paths("population_index[urban-1]")[0][1404] == pytest.approx(1.02**9)
+    assert paths("population_index[rural-1]")[0][1404] == 1
+
+
+def test_a_project_builds_capital_repays_its_loan_and_has_a_present_value(cooked):
+    paths = cooked("A project with its present value")
+    before, after = paths("activity_output[a-agriculture]", "irrigation")
+    assert after[1400] > 1.01 * before[1400]
+    owed = paths("closing_foreign_loan_balance", "irrigation")[1]
+    assert owed[1412] == pytest.approx(0, abs=1e-9 * owed.max()) and owed[1411] > 0.01 * owed.max()
+    results = tarazu.load_results("results/recipe")
+    assert results.level("present_value_gain", "irrigation") > 0
+    # Capital earns a gross 20% in this economy, and 5% of it wears out.
+    assert 0.08 < results.level("internal_rate_of_return", "own-return") < 0.25
+    assert "Present value at 8%" in Path("results/recipe/report.html").read_text("utf-8")
+
+
+def test_a_debt_goal_is_reached_in_equal_steps(cooked):
+    paths = cooked("A debt goal")
+    assert list(paths("closing_debt_to_gdp")[1].loc[1397:]) == pytest.approx([0.45 - 0.15 * n / 7 for n in range(8)])
+    assert paths("direct_tax_shift")[1][1404] > 0
+
+
+def test_a_carbon_tax_lowers_emissions_and_is_paid_back(cooked):
+    paths = cooked("A carbon tax, paid back")
+    before, after = paths("total_emissions")
+    assert after[1399] < 0.95 * before[1399]
+    assert list(paths("cash_transfer_value")[1]) == pytest.approx(list(paths("carbon_revenue")[1]))
+    assert paths("cost_push")[1][1399] > 0
 
 
 def test_a_vat_spares_food_and_is_paid_back(cooked):

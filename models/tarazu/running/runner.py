@@ -28,7 +28,10 @@ Progress = Callable[[float, int], None]
 """A function that is told how many tasks are done, and how many there are."""
 
 _MOST_REMEMBERED = 8
-_NOTHING_MOVES = Message("No result differs from the comparison's: these changes are already in it, or cancel out.")
+_NOTHING_MOVES = Message(
+    "No result differs from the comparison's: these changes are already in it, cancel out, or set a limit that never "
+    "binds."
+)
 _STAYS_PUT = Message("The economy does not move: with its other settings, these changes have no effect.")
 _IN_SCENARIO = Message("Scenario {name}: {reason}")
 
@@ -171,11 +174,13 @@ class Runner:
         if scenario.stands_for or scenario.is_baseline or not (scenario.changes or scenario.holds):
             return []
         if scenario.comparison:
-            return [_NOTHING_MOVES] if self._are_alike(result, self.baseline(scenario)()) else []
+            return [_NOTHING_MOVES] if self._are_alike(experiment, result, self.baseline(scenario)()) else []
         return [_STAYS_PUT] if not result.notes and self._stays_put(experiment, result) else []
 
-    def _are_alike(self, result: ScenarioResult, other: ScenarioResult) -> bool:
-        shared = self.run.economy.quantities.keys() & result.series.keys() & other.series.keys()
+    def _are_alike(self, experiment: Experiment, result: ScenarioResult, other: ScenarioResult) -> bool:
+        # A given value, such as the switch of a quota that never binds, is no result of the change.
+        results = self.run.economy.quantities.keys() - self.economy(experiment).system.given
+        shared = results & result.series.keys() & other.series.keys()
         pairs = ((result.series[name].values, other.series[name].values) for name in shared)
         return all(ours.shape == theirs.shape and _is_negligible(ours - theirs, theirs) for ours, theirs in pairs)
 

@@ -31,6 +31,9 @@ def test_a_baseline_alone_is_told_in_growth_rates_and_levels(cli, tmp_path):
     assert [rates[year] for year in ("1381", "1382", "1393", "Mean")] == pytest.approx([3, 6, 6, mean])
     assert tables["Baseline: Levels (SAM units, base prices)"].rows[0][1] == pytest.approx(799349, abs=1)
     assert f"real GDP grows by {mean:.1f}% a year" in " ".join(first_page.lead)
+    shares = tables["Baseline: Shares of GDP (%)"]
+    _, first, *_, last = next(row for row in shares.rows if row[0] == "Government consumption")
+    assert f"Government consumption goes from {first:.1f}% of GDP to {last:.1f}%." in " ".join(first_page.lead)
     assert not any("Change" in heading for table in tables.values() for heading in table.columns)
 
 

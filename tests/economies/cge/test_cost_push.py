@@ -7,8 +7,9 @@ import openpyxl
 import pytest
 
 import tarazu
-from helpers import IRAN_1395, ROOT, saved, write_run
+from helpers import IRAN_1395, ROOT, sam_of, saved, write_run
 from random_sams import random_sam
+from small_sam import CELLS
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, Role
 
 PARAMETERS = ROOT / "data" / "iran-1395.csv"
@@ -96,6 +97,27 @@ def test_a_set_price_counts_as_its_ratio_and_a_freed_tax_at_its_solved_rate():
     results = solved({"administered_price[c-refining]": 2}, [target], numeraire="dpi")
     before = results.level("price[c-refining]", "base") / results.level("cpi", "base")
     assert_pushes(results, leontief(results, set_prices={"c-refining": 2 / before}))
+
+
+def test_a_good_at_its_border_price_follows_its_export_price_and_not_the_exchange_rate():
+    model = tarazu.load(IRAN_1395, parameters=PARAMETERS, set={"years": 2})
+    model.baseline({"administered_price[c-refining]": "border"})
+    model.set("productivity", "-5%")
+    assert model.solve("poorer").level("cost_push") == pytest.approx(0, abs=1e-9)
+    model.reset()
+    model.set("world_export_price[c-refining]", "+30%")
+    results = model.solve("changed")
+    # Imports of the good bear the same tax as home sales, so its price does not rise by exactly 30%.
+    low, high = (leontief(results, set_prices={"c-refining": ratio})[""] for ratio in (1.29, 1.31))
+    assert low < results.level("cost_push") < high
+
+
+def test_a_payroll_tax_pushes_like_a_tax_on_value_added_of_the_same_amount(tmp_path):
+    sam = saved(sam_of(CELLS), tmp_path)
+    on_wages = solved({"payroll_tax_rate": 0.1}, sam=sam, years=1)
+    on_value_added = solved({"value_added_tax_rate": 120 / 2120}, sam=sam, years=1)
+    assert on_wages.level("cost_push") == pytest.approx(on_value_added.level("cost_push"))
+    assert on_wages.level("cost_push") > 0.04
 
 
 def test_a_new_vat_of_a_tenth_on_all_that_households_buy_gives_a_tenth(tmp_path):

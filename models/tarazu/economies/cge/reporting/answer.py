@@ -27,7 +27,7 @@ from tarazu.support.messages import Message, join
 
 WELFARE = Message("Household welfare")
 OF_SPENDING = Message("% of spending")
-_POLICY_RESULTS = ("total_jobs", "poverty_rate", "total_emissions", "public_debt_to_gdp")
+_POLICY_RESULTS = ("total_jobs", "poverty_rate", "total_emissions", "closing_debt_to_gdp")
 _NEGLIGIBLE = 1e-4
 """A difference of fewer percentage points than this is not worth a sentence."""
 

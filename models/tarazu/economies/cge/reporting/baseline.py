@@ -32,6 +32,9 @@ _SHARES_OF_GDP = (
     "government_revenue",
     "government_deficit",
 )
+_WATCHED = ("government_revenue", "government_purchases", "investment_value")
+_LARGE_DRIFT = 3
+"""If one of those shares of GDP moves by more points than this, the first page says so."""
 _MOST_YEARS = 11
 _GROWTH = Message("Growth")
 _A_YEAR = Message("% a year")
@@ -59,18 +62,23 @@ def growth_in_words(run_result: RunResult) -> list[Message]:
         )
         sentences.append(sentence)
         if base.is_baseline:
-            sentences += _what_it_takes(base)
+            sentences += _what_it_takes(run_result, base)
     return [join(sentences)]
 
 
-def _what_it_takes(baseline: ScenarioResult) -> list[Message]:
-    """A forecast is met by productivity, and a reader must judge whether that much of it is likely."""
+def _what_it_takes(run_result: RunResult, baseline: ScenarioResult) -> list[Message]:
+    """What meets the forecast, and what drifts on the way. A reader must judge whether these are likely."""
     sentences = []
     if abs(rate := _mean_growth(_mean_productivity(baseline))) >= 0.05:
         sentences.append(Message("Productivity grows by {rate}% a year.", rate=_rounded(rate)))
     if "closing_debt_to_gdp" in baseline.series:
         debt = _rounded(100 * baseline.path("closing_debt_to_gdp")[-1])
         sentences.append(Message("Public debt ends at {share}% of GDP.", share=debt))
+    for label, amount in _present(run_result, baseline, _WATCHED).items():
+        first, *_, last = 100 * amount / baseline.path("gdp")
+        if abs(last - first) > _LARGE_DRIFT:
+            drift = Message("{name} goes from {first}% of GDP to {last}%.")
+            sentences.append(drift.format(name=label, first=_rounded(first), last=_rounded(last)))
     return sentences
 
 

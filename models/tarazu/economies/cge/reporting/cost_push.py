@@ -15,7 +15,7 @@ from pyomo.core import ConcreteModel
 
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.units import RELATIVE_GAIN, DeferredSeries, Series, quantities
-from tarazu.support.arrays import Flags, Floats, Key, key_of
+from tarazu.support.arrays import Floats, Key, key_of
 from tarazu.support.messages import Message
 
 RESULTS = quantities(RELATIVE_GAIN, cost_push=Message("Cost push on consumer prices"))
@@ -51,7 +51,8 @@ class _Policy(_ByYear):
     carbon_price: Floats
     set_price: Floats
     """It is NaN for a good whose price is not set."""
-    has_border_price: Flags
+    border_price_ratio: Floats
+    """It is NaN for a good whose price does not follow its export price."""
 
     def is_like(self, other: "_Policy") -> bool:
         pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
@@ -108,7 +109,7 @@ class PriceModel:
         self._base_markup = self._param("base_markup", [(buyer,) for _, buyer in self._purchases.keys], 1)
         oil = () if m.component("oil_goods") is None else m.oil_goods
         self._is_oil = np.array([c in oil for c in self._goods])
-        self._is_exported = np.array([c in m.exported_goods for c in self._goods])
+        self._has_own_border_price = np.array([c in m.exported_goods and c in m.home_goods for c in self._goods])
 
     def _param(self, name: str, keys: Sequence[Key], default: float = 0) -> Floats:
         param = self._m.component(name)
@@ -129,7 +130,9 @@ class PriceModel:
             return push
         solved = self._comparison(comparison)
         before, after = self._policy(comparison), self._policy(scenario)
-        is_set = experiment.shocked("administered_price", years, _keys(self._goods)) & ~after.has_border_price
+        is_set = experiment.shocked("administered_price", years, _keys(self._goods))
+        # The border price of a good that is not exported is a set price like any other.
+        is_set = (is_set | (self._by_good(scenario, "has_border_price") > 0)) & np.isnan(after.border_price_ratio)
         relative_price = self._by_good(scenario, "price") / scenario["cpi"].values
         before = replace(before, set_price=np.where(is_set, solved.price, np.nan))
         after = replace(after, set_price=np.where(is_set, relative_price * solved.cpi, np.nan))
@@ -149,6 +152,7 @@ class PriceModel:
         official_gap = 1 - _laid_out(series, "official_rate", [()], 1)
         reaches_prices = 1 - _laid_out(series, "official_leakage", [()])
         official_discount = reaches_prices * official_gap * self._by_good(series, "official_share")
+        follows_exports = (self._by_good(series, "has_border_price") > 0) & self._has_own_border_price
         return _Policy(
             world_import_price=self._by_good(series, "world_import_price"),
             world_export_price=self._by_good(series, "world_export_price"),
@@ -161,7 +165,7 @@ class PriceModel:
             user_tax_rate=_laid_out(series, "user_tax_rate", self._purchases.keys, self._base_markup - 1),
             carbon_price=_laid_out(series, "carbon_price", [()]),
             set_price=np.full((len(series["cpi"].periods), len(self._goods)), np.nan),
-            has_border_price=(self._by_good(series, "has_border_price") > 0) & self._is_exported,
+            border_price_ratio=np.where(follows_exports, self._by_good(series, "border_price_ratio"), np.nan),
         )
 
     def _comparison(self, series: AllSeries) -> _Comparison:
@@ -188,15 +192,17 @@ class PriceModel:
 
     def _cost_of_baskets(self, solved: _Comparison, policy: _Policy) -> Floats:
         """What each household's purchases in the comparison would cost under the policy."""
+        follows_exports = ~np.isnan(policy.border_price_ratio)
         for _ in range(_MOST_ROUNDS):
             prices = self._solve(solved, policy)
-            if not policy.has_border_price.any():
+            if not follows_exports.any():
                 break
             # The sales tax of a good at its border price is whatever lifts its home price to that of its exports.
             margin = self._home_margin @ self._services_in_margin @ prices
             at_home = self._home_prices(prices, solved, policy) + margin
             at_border = self._export_prices(prices, solved, policy) + margin
-            rates = np.where(policy.has_border_price, (1 - at_home / at_border).ravel(), policy.sales_tax_rate)
+            needed = 1 - (at_home / at_border).ravel() / policy.border_price_ratio
+            rates = np.where(follows_exports, needed, policy.sales_tax_rate)
             if np.abs(rates - policy.sales_tax_rate).max() < _ROUNDING:
                 break
             policy = replace(policy, sales_tax_rate=rates)
