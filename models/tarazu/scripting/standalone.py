@@ -33,6 +33,9 @@ _NOT_BY_ITSELF = Message(
 
 def standalone_model(system: TranslatedModel, solved: SolvedPath, period: int | str | None) -> ConcreteModel:
     """The model of one period, of a steady state, or of the whole path."""
+    # This registers Pyomo's writers and solvers, which `write` needs. It is slow, so it waits until it is needed.
+    import pyomo.environ  # noqa: F401
+
     periods = solved.periods.tolist()
     if isinstance(period, str) and period == "path":
         return _path_model(system, solved)
