@@ -16,7 +16,7 @@ HERE = Path(__file__).resolve().parent
 # and the algorithms 0, 1, 5 and 6.
 OPTIONS = {
     "cohorts": {"tuned": ("(block, bytecode)", 5), "default": ("", 0)},
-    "countries": {"tuned": ("(block, bytecode)", 5), "default": ("", 0)},
+    "countries": {"tuned": ("(bytecode)", 0)},
     "fund": {"tuned": ("(bytecode)", 5), "default": ("", 0)},
     "saddle": {"default": ("", 0)},
     "wage": {"tuned": ("(linear)", 0)},

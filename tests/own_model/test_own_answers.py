@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from pyomo.environ import Block, Constraint, Expression, Param, SolverFactory, Var, value
+from pyomo.environ import Block, Constraint, Expression, Param, RangeSet, SolverFactory, Var, value
 
 import tarazu
 from helpers import RUNS
@@ -109,6 +109,17 @@ def test_a_target_may_hold_an_expression():
     assert not any(name.startswith("held") for name in results.variables)
 
 
+def test_a_path_of_many_loosely_linked_equations():
+    m = tarazu.period_model()
+    m.i = RangeSet(70)
+    m.dividend, m.price = Param(m.i, initialize=1, mutable=True), Var(m.i)
+    m.pricing = Constraint(m.i, rule=lambda m, i: m.price[i] == 0.5 * m.lead.price[i % 70 + 1] + m.dividend[i])
+    model = tarazu.load(m, set={"periods": 40})
+    model.set("dividend[5]", 2, start=4, end=4)
+    results = model.solve()
+    close([results.level(f"price[{period + 1}]", period=period) for period in (1, 2, 3, 4)], [2.125, 2.25, 2.5, 3])
+
+
 def test_a_lagged_shock_and_a_shock_with_a_mean():
     m = tarazu.period_model()
     m.z, m.x = Param(initialize=2, mutable=True), Var()
@@ -157,7 +168,9 @@ def test_a_date_gives_a_static_model_its_periods():
 def test_targets_and_swaps():
     model = tarazu.load(exchange())
     model.swap(fix="p[fuel]", free="supply[fuel]", value=1.5)
-    close(model.solve().level("supply[fuel]"), 20)
+    close(model.solve("dear").level("supply[fuel]"), 20)
+    model.rebase()
+    close(model.solve().level("p[fuel]"), 1.5)
     model = tarazu.load(ramsey(), set={"periods": 40})
     model.target(hold="k", free="z", at="+10%", long_run=True)
     close(model.solve("more").level("z"), 1.1 ** (1 - ALPHA))

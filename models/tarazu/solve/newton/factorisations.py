@@ -18,6 +18,8 @@ from tarazu.support.arrays import Floats, Ints
 
 _SUPERNODAL_ABOVE = 2000
 """From this size on, SuperLU's dense blocks repay the import of SciPy."""
+_LOOSE_ABOVE, _LOOSE_ENTRIES, _MOST_FILL = 60, 6, 25
+"""A path gets a sparse LU if a period has many equations, and a row has few entries and little fill."""
 _NUMBERS_AT_ONCE = 50_000
 _MOST_REFINEMENTS = 5
 _kept_factors: ContextVar[dict["SuperLu", Any]] = ContextVar("factors")
@@ -111,7 +113,14 @@ class SparseLu:
         self._shape = shape
         self._solve: Callable[[Floats, Floats], Floats] | None = None
         if not shape.is_singular():
-            self._solve = SuperLu(shape) if size > _SUPERNODAL_ABOVE else _csparse_solver(shape)
+            is_supernodal = size > _SUPERNODAL_ABOVE and not system.is_path
+            self._solve = SuperLu(shape) if is_supernodal else _csparse_solver(shape)
+
+    @property
+    def fill(self) -> float:
+        """The entries in a row of one factor, on average, if no pivot changes the order."""
+        factor, _ = (self._shape + self._shape.T).ldl(False)
+        return float(factor.nnz() / factor.size1())
 
     def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
         size = len(rows)
@@ -140,6 +149,14 @@ class SparseLu:
             return solved
 
         return solve_all
+
+
+def path_lu(system: EquationSystem) -> "SparseLu | BlockTridiagonalLu":
+    """Dense blocks suit a path, unless they are large and their equations are only loosely linked."""
+    is_loose = len(system.pattern.rows) <= _LOOSE_ENTRIES * system.unknowns
+    if system.translated.equations.size > _LOOSE_ABOVE and is_loose and (sparse := SparseLu(system)).fill <= _MOST_FILL:
+        return sparse
+    return BlockTridiagonalLu(system)
 
 
 class BlockTridiagonalLu:

@@ -79,7 +79,10 @@ class Partition:
                 )
                 scalar_rows, scalar_values = system.translated.stand_alone()
                 columns[system.column[(system.column >= 0) & np.resize(scalar_values, len(system.column))]] = True
-                partition = cls(pattern.rows, pattern.columns, rows | np.tile(scalar_rows, system.copies), columns)
+                rows |= np.tile(scalar_rows, system.copies)
+                # Ordering needs SciPy, whose import takes longer than a small path, so hopeless cases end here.
+                if 0 < max(rows.sum(), columns.sum()) <= _WIDEST_BORDER * system.unknowns:
+                    partition = cls(pattern.rows, pattern.columns, rows, columns)
             is_useful = (
                 partition
                 and partition.height <= _WIDEST_BAND

@@ -10,7 +10,7 @@ import numpy as np
 from tarazu.solve.equation_system import EquationSystem, Point
 from tarazu.solve.newton.chain_solver import ChainSolver
 from tarazu.solve.newton.cohort_chains import CohortChains
-from tarazu.solve.newton.factorisations import BlockTridiagonalLu, SparseLu, forcing_tolerance, probe, scipy_sparse
+from tarazu.solve.newton.factorisations import SparseLu, forcing_tolerance, path_lu, probe, scipy_sparse
 from tarazu.solve.newton.schur import Partition, SchurSolver
 from tarazu.support.arrays import Floats
 from tarazu.support.work import Work
@@ -63,7 +63,7 @@ def newton_step(system: EquationSystem, point: Point, residuals: Floats, test_ra
             return _by_schur_complement(system, solver, point, residuals, test_rank)
     if is_beyond_factorising(system):
         return singular
-    method = BlockTridiagonalLu if system.is_path else SparseLu
+    method = path_lu if system.is_path else SparseLu
     if method not in system.tools:
         system.tools[method] = method(system)
     pattern, size = system.pattern, system.unknowns
