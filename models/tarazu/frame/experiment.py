@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -176,6 +177,12 @@ class Experiment:
         """Every name that it sets, shocks, holds or frees."""
         parts = (*self.shocks, *self.holds, *self.releases, *(hold.other for hold in self.holds if hold.other))
         return {setting.name for setting in self.settings.given} | {part.name for part in parts}
+
+    @cached_property
+    def named_in_run(self) -> frozenset[str]:
+        """Its own names, tables and settings in words, and the names that the run's other scenarios use."""
+        words = (setting.value for setting in self.settings.given if isinstance(setting.value, str))
+        return frozenset({*self.names, *self.mentioned, *self.tables, *words})
 
     def without_policy(self) -> "Experiment":
         """The same settings, with only the shocks that every scenario of the run has."""

@@ -55,6 +55,7 @@ def test_a_target_on_an_opening_stock_frees_its_instrument_a_year_earlier(goal, 
     assert path(results, "public_debt") == pytest.approx(DEBT * np.array(debt))
     assert path(results, "direct_tax_shift")[0] != 0
     assert "holds closing_public_debt of the year before" in " ".join(results.notes)
+    assert "give public_investment_share" in " ".join(results.notes)
 
 
 def test_a_target_on_an_activitys_capital_is_met_by_the_year_befores_investment():

@@ -37,9 +37,7 @@ class Extension:
     @classmethod
     def is_used(cls, experiment: Experiment) -> bool:
         """Whether the run needs it, which it does if it names any of the extension's parameters or results."""
-        words = (setting.value for setting in experiment.settings.given if isinstance(setting.value, str))
-        named = {*experiment.names, *experiment.mentioned, *experiment.tables, *words}
-        return not named.isdisjoint([*cls.parameters, *cls.results, *cls.brought_by])
+        return not experiment.named_in_run.isdisjoint([*cls.parameters, *cls.results, *cls.brought_by])
 
     # These steps build the model. They are taken once for all the scenarios that have the same structural settings.
 

@@ -134,8 +134,9 @@ def notes_on_capital(series: dict[str, Series], settings: Settings) -> Iterator[
     opening, closing, new = (
         series[name].values.sum(axis=1) for name in ("opening_capital", "closing_capital", "new_capital")
     )
+    # After a balanced start, the cause lies in the scenario and not in the rental rate.
     remedy = [] if _is_balanced(settings) else [_START_BALANCED]
-    if closing[0] < (1 - _ROUNDING) * opening[0]:
+    if remedy and closing[0] < (1 - _ROUNDING) * opening[0]:
         worn = opening[0] + new[0] - closing[0]
         yield join([_SHRINKING.format(invested=amount(float(new[0])), worn=amount(float(worn))), *remedy])
     elif opening[-1] < (1 - _ROUNDING) * opening[0]:

@@ -1,5 +1,7 @@
 """The government's deficit."""
 
+from collections.abc import Iterator
+
 from pyomo.core import ConcreteModel, value
 
 from tarazu.economies.cge.equations.notation import balance
@@ -13,6 +15,11 @@ from tarazu.support.messages import Message
 
 RESULTS = quantities(BALANCE, government_deficit=Message("Government deficit")) | quantities(
     RATE, deficit_to_gdp=Message("Deficit, as a share of GDP")
+)
+_DEFICIT_AND_DEBT = (*RESULTS, "closing_public_debt", "closing_debt_to_gdp")
+_WITHOUT_PUBLIC_INVESTMENT = Message(
+    "The deficit here leaves out the government's usual investment, which a SAM does not show. So a target for the "
+    "deficit or the debt asks too little of its instrument. To count that investment, give public_investment_share."
 )
 
 
@@ -37,6 +44,11 @@ class Deficit(Extension):
         @m.Constraint(doc="The deficit, as a share of GDP.")
         def deficit_ratio(m: ConcreteModel) -> Relation:
             return m.deficit_to_gdp * m.gdp == m.government_deficit
+
+    def notes(self, experiment: Experiment) -> Iterator[Message]:
+        is_held = any(hold.name in _DEFICIT_AND_DEBT for hold in experiment.holds)
+        if is_held and self.model.component("public_investment") is None:
+            yield _WITHOUT_PUBLIC_INVESTMENT
 
 
 def _public_investment_value(m: ConcreteModel) -> Term:
