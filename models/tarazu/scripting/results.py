@@ -13,6 +13,9 @@ import numpy as np
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import Series
 from tarazu.report.figure import Figure
+from tarazu.running.figures.comparing import compare_with_solved
+from tarazu.running.figures.exhibit import RECORD_KEYS, add_figures
+from tarazu.running.figures.sources import script_figures
 from tarazu.running.results_folder import COLUMNS, index_text, read_folder, write_folder, write_gdx
 from tarazu.sam.matrix import Sam
 from tarazu.sam.roles import Role
@@ -68,6 +71,33 @@ class Results:
         """Each scenario's changes in words: what, for whom, from which value to which, and when."""
         scenarios = self._run_result.scenarios
         return {name: [say(sentence.text) for sentence in result.understood] for name, result in scenarios.items()}
+
+    @property
+    def figures(self) -> "pd.DataFrame":
+        """The figures to compare with, as a pandas DataFrame with a row for each.
+
+        Its columns are scenario, result, periods, measure, against, value, ours, agrees, fitted and source.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(self._run_result.provenance.get("figures", []), columns=list(RECORD_KEYS))
+
+    def with_figures(self, figures: Any) -> "Results":
+        """Sets these results beside what a paper printed or what history did, without solving again.
+
+        Args:
+            figures: A file, a list of dicts or a pandas DataFrame, with the columns of a run file's `figures`.
+
+        Returns:
+            The same results, whose `figures`, workbook and report have this comparison in place of any other.
+
+        Example:
+            results.with_figures([{"scenario": "cut", "result": "real_gdp", "value": "rises"}]).figures
+        """
+        run_result = replace(self._run_result, notes=list(self._run_result.notes))
+        given, files = script_figures(figures, run_result.notes)
+        add_figures(run_result, compare_with_solved(given, run_result))
+        return Results(run_result, [*self._inputs, *files])
 
     def level(self, name: str, scenario: str | None = None, period: int | None = None) -> Any:
         """Reads a result in one period.
