@@ -86,10 +86,9 @@ class Runner:
         shocks = []
         for release in scenario.instruments:
             series = self.result(scenario).series[economy.symbol(release.name)]
-            rows = release.during(series.periods)
-            if not economy.needs_sam:
-                # The first period is the old steady state, which no shock reaches.
-                rows = rows & (series.periods > series.periods[0])
+            # No shock reaches a period before the first, such as the old steady state.
+            first_period = economy.periods(self.run.experiment(scenario).settings)[0]
+            rows = release.during(series.periods) & (series.periods >= first_period)
             name = economy.parameter_name(release.name)
             place = Message("{place}, inherited", place=release.place)
             for column in release.members(series.keys):
