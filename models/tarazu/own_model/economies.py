@@ -16,7 +16,7 @@ from tarazu.frame.first_order import FirstOrder
 from tarazu.frame.foresight import Foresight
 from tarazu.frame.gauges import Gauge, add_gauge
 from tarazu.frame.indices import covers
-from tarazu.frame.parameters import Settings
+from tarazu.frame.parameters import Setting, Settings
 from tarazu.frame.recursive import Recursive
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import STOCK, Check, Quantity, Series
@@ -35,7 +35,7 @@ from tarazu.solve.translation.calls import BufferedFunction
 from tarazu.solve.translation.to_casadi import Translation
 from tarazu.support.arrays import Flags, Floats, Ints, Key, key_of, spell
 from tarazu.support.errors import InputError, InputErrors, SolveError
-from tarazu.support.messages import Message, Note, Severity, join
+from tarazu.support.messages import Message, Note, join
 from tarazu.support.text import some
 
 _MOST_CORRELATED = 100
@@ -60,10 +60,7 @@ _HOW_TO_STABILISE = Message(
     "this period is m.k, and the one in use is m.lag.k. A variable that grows for ever must be divided by its "
     "trend."
 )
-_UNIT_ROOT = Note(
-    "The model has a unit root, and so many steady states. In period 0, {names} has its starting value.",
-    Severity.DETAIL,
-)
+_UNIT_ROOT = Note("The model has a unit root, and so many steady states. In period 0, {names} has its starting value.")
 _NO_MOMENTS = Note(
     "These have a unit root, so their variances are infinite, and only their HP-filtered moments are given: {names}."
 )
@@ -208,7 +205,8 @@ class OwnEconomy(Economy):
     def require_parameters(self, experiment: Experiment) -> None:
         """A variable may be fixed for some members only, and a parameter may lack some members."""
         problems = InputErrors()
-        for change in (*experiment.settings.given, *experiment.shocks):
+        changes: list[Setting | Shock] = [*experiment.settings.given, *experiment.shocks]
+        for change in changes:
             parameter, span = self.parameters.get(change.name), self.system.spans.get(change.name)
             is_freed = any(release.name == change.name for release in experiment.releases)
             if parameter and span and parameter.defaults and not is_freed:

@@ -41,13 +41,13 @@ def read_shocks(
     """The standard deviation of each member. A name without its index stands for all its members."""
     if not isinstance(shocks, Mapping) or not shocks:
         raise InputError(_FORM)
-    given = {}
+    given: dict[str, Any] = {}
     for name, size in shocks.items():
         if hasattr(size, "items"):
             given |= {spell(str(name), key_of(member)): own for member, own in size.items()}
         else:
             given[str(name)] = size
-    sizes = {}
+    sizes: dict[str, float] = {}
     # A member's own value wins over that of its whole name, wherever it stands.
     for name in sorted(given, key=lambda name: "[" in name):
         size, wanted = given[name], name.replace(" ", "")
