@@ -24,10 +24,7 @@ _TROUGH = Message("a trough of {value} in {when}")
 _RANGE = Message('{name} in {when}: from {low} under "{lowest}" to {high} under "{highest}".')
 _ALIKE = Message("{name} in {when}: {value} in every scenario.")
 _ON_THE_WAY = Message('On the way it reaches {value} under "{label}", in {when}.')
-_HOW_SURE = Message(
-    "How sure: of {count} numerical parameters, {assumed} are assumed and {fitted} fitted. These figures carry "
-    "no range; a sensitivity study gives one."
-)
+_HOW_SURE = Message("How sure: of {count} numerical parameters, {assumed} are assumed and {fitted} fitted.")
 LONG_RUN = Message("the long run")
 _NOISE = 5e-5
 _DECIMALS = ((1000, 0), (10, 1), (0.1, 2), (0.01, 3), (0, 4))

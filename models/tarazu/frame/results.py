@@ -10,6 +10,7 @@ import numpy as np
 from tarazu.frame.exhibits import Section
 from tarazu.frame.solved_path import SolvedPath
 from tarazu.frame.units import SAM_UNITS, Check, Quantity, Series, change
+from tarazu.frame.verdict import Verdict
 from tarazu.support.arrays import Floats, Key, spell
 from tarazu.support.errors import SolveError
 from tarazu.support.messages import Label, Message, join
@@ -109,6 +110,8 @@ class RunResult:
     """The sentences that hold for every scenario."""
     groups: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """The analyst's groups of accounts, for subtotals."""
+    robustness: Verdict = field(default_factory=Verdict)
+    """Whether the answer holds under other assumptions."""
     make_sections: Callable[[], list[Section]] = list
 
     @property

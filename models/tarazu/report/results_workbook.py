@@ -10,6 +10,7 @@ import numpy as np
 
 from tarazu.frame.comparison import HELD
 from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.verdict import RANGES
 from tarazu.report.closing_sections import closing_sections, first_page_warnings
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.workbook import MOST_ROWS, CarryOut, Workbook, new_workbook
@@ -73,6 +74,8 @@ def _add_paths(workbook: Workbook, run_result: RunResult) -> None:
             if as_change and scenario.is_baseline:
                 continue
             for variable in [name for name in variables if name in scenario.series]:
+                if as_change and variable in RANGES:
+                    continue
                 values = run_result.change(scenario, variable) if as_change else scenario.series[variable].values
                 if values is not None:
                     placed = np.full((len(periods), values.shape[1]), np.nan)
@@ -98,7 +101,7 @@ def _usual_periods(scenario: ScenarioResult) -> Ints:
 
 
 def _chosen_variables(run_result: RunResult, columns: int) -> list[str]:
-    """Every scalar, and as many variables of one index as keep the workbook quick, in their declared order."""
+    """Every scalar and range, and as many variables of one index as keep the workbook quick, in declared order."""
     rows_needed: Counter[str] = Counter()
     for scenario in run_result.scenarios.values():
         periods = _usual_periods(scenario)
@@ -106,7 +109,7 @@ def _chosen_variables(run_result: RunResult, columns: int) -> list[str]:
             if series.keys and len(series.keys[-1]) <= 1 and len(series.periods) == len(periods):
                 rows_needed[name] += len(series.keys)
     declared = [name for name in run_result.quantities if name in rows_needed and _says_something(run_result, name)]
-    chosen = [name for name in declared if rows_needed[name] <= len(run_result.scenarios)]
+    chosen = [name for name in declared if rows_needed[name] <= len(run_result.scenarios) or name in RANGES]
     rows_left = _MOST_NUMBERS / columns - sum(rows_needed[name] for name in chosen)
     for name in [name for name in declared if name not in chosen]:
         rows_left -= rows_needed[name]

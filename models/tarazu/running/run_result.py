@@ -25,7 +25,7 @@ from tarazu.running.understood import scenario_notes, understood_table
 from tarazu.scenarios.notes import LIKE_A_BASELINE
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario, serves_as_baseline
 from tarazu.solve.solver import Solver
-from tarazu.support.messages import Label, Message
+from tarazu.support.messages import Label, Message, join
 
 TARGETS = Message("Targets and instruments")
 
@@ -59,7 +59,7 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
         summary, *others = run.economy.present(run_result)
         summary.items.insert(0, understood)
         if any(result.changes for result in run_result.scenarios.values()):
-            summary.lead.append(how_sure(run_result))
+            summary.lead += [join(run_result.robustness.sentences), how_sure(run_result)]
         targets = _target_sections(run, run_result, list(results))
         return [summary, *analysts_tables, *targets, *others, *data_sections(run)]
 
