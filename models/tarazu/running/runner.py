@@ -177,8 +177,10 @@ class Runner:
         return [_STAYS_PUT] if not result.notes and self._stays_put(experiment, result) else []
 
     def _are_alike(self, experiment: Experiment, result: ScenarioResult, other: ScenarioResult) -> bool:
-        # A given value, such as the switch of a quota that never binds, is no result of the change.
-        results = self.run.economy.quantities.keys() - self.economy(experiment).system.given
+        # A given value, such as the switch of a quota that never binds, is no result of the change. A gain is left out
+        # since it is a difference, whose rounding has no level to be measured against.
+        results = {name for name, quantity in self.run.economy.quantities.items() if not quantity.unit.is_change}
+        results -= self.economy(experiment).system.given
         shared = results & result.series.keys() & other.series.keys()
         pairs = ((result.series[name].values, other.series[name].values) for name in shared)
         return all(ours.shape == theirs.shape and _is_negligible(ours - theirs, theirs) for ours, theirs in pairs)

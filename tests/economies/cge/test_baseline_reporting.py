@@ -45,6 +45,14 @@ def test_scenarios_on_a_baseline_are_charted_apart_if_one_would_flatten_the_othe
     assert first_page.lead[0].startswith("large. Lasting gain: -")
 
 
+def test_a_policy_on_top_of_another_says_so_and_has_its_own_chart(cli, tmp_path):
+    scenarios = '[scenarios.dry]\nproductivity = "-5%"\n[scenarios.help]\nextends = "dry"\nproductivity = "+4%"\n'
+    first_page = sections_of(cli, write_run(tmp_path, BASELINE + scenarios, parameters=IRAN_PARAMETERS))[0]
+    charts = {item.title: [line.name for line in item.lines] for item in first_page.items if isinstance(item, Chart)}
+    assert charts == {"Household welfare": ["dry"], "Household welfare, compared with: dry": ["help"]}
+    assert ['measured from "dry"' in paragraph for paragraph in first_page.lead[:2]] == [False, True]
+
+
 def test_a_scenario_that_serves_as_a_baseline_is_in_no_table_or_chart_of_changes(workspace, cli):
     sections = sections_of(cli, "runs/baseline-headline.toml")
     assert sections[0].lead[0].startswith("drought. Lasting gain")

@@ -86,6 +86,9 @@ PARAMETERS = declare(
 RESULTS = quantities(VALUE, oil_rent=Message("Oil rent")) | quantities(FOREIGN, oil_revenue=Message("Oil revenue"))
 
 _TOO_LATE = Message("The run ends before oil_shock_year, so oil_shock has no effect.")
+_NO_PRICE_TO_CONVERT = Message(
+    "base_oil_price has no effect without oil_price, of which it is the unit. To change the price, set oil_price."
+)
 _PRICE_WINS = Message("In the years for which oil_price is given, oil_shock has no effect.")
 _REPLACES_OIL = Message(
     "{shock} takes in oil, and replaces oil_price and oil_shock in its years. To spare oil, name the other goods."
@@ -276,6 +279,9 @@ class Oil(Extension):
             yield _TOO_LATE
         if has_oil_shock and any(shock.kind is ChangeKind.LEVEL for shock in price_shocks):
             yield _PRICE_WINS
+        is_unit_typed = any(not setting.table for setting in settings.stated("base_oil_price"))
+        if is_unit_typed and "oil_price" not in experiment.names | experiment.mentioned:
+            yield _NO_PRICE_TO_CONVERT
         for shock in experiment.shocks_to("world_export_price"):
             if covers(shock.index, (self._oil.good,)) and (has_oil_shock or price_shocks):
                 yield (_REPLACES_OIL if shock.kind is ChangeKind.LEVEL else _ON_TOP_OF_OIL).format(shock=shock)

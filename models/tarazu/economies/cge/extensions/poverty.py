@@ -67,6 +67,9 @@ _LOGNORMAL = Message(
 _NO_LINE = Note(
     "Poverty needs poverty_line or base_poverty_rate; without them only the Gini is reported.", Severity.DETAIL
 )
+_POPULATION_ALONE = Message(
+    "population has no effect by itself. It serves poverty, the shares of a cash transfer, and population_growth."
+)
 _SURVEY_WINS = Message("With a survey, within_gini has no effect.")
 _HELD_WITHOUT_LINE = Message("{place}: {name} needs a line. Give poverty_line or base_poverty_rate.")
 
@@ -95,6 +98,9 @@ class Poverty(Extension):
     def notes(self, experiment: Experiment) -> Iterator[Message]:
         settings = experiment.settings
         if not _is_asked(experiment):
+            is_typed = any(not setting.table for setting in settings.stated("population"))
+            if is_typed and all(self.model.component(name) is None for name in ("cash_transfer", "population_index")):
+                yield _POPULATION_ALONE
             return
         if "survey" not in experiment.tables:
             ginis = sorted(set(settings.by_account("within_gini", self.calibration.spending).values()))

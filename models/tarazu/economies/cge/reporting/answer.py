@@ -19,7 +19,7 @@ from tarazu.frame.answer import (
     tell_all,
 )
 from tarazu.frame.charts import by_colour, scenario_charts
-from tarazu.frame.comparison import MOST_LINES, YEAR
+from tarazu.frame.comparison import MOST_LINES, YEAR, has_changes
 from tarazu.frame.exhibits import Chart, Line, Table, format_number
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.arrays import Floats, Ints
@@ -82,17 +82,23 @@ def cost_push_paths(run_result: RunResult) -> dict[str, ChangePath]:
     return {name: path for name, path in courses_of(run_result, "cost_push").items() if path.moves}
 
 
+def _compared_with(run_result: RunResult, scenario: ScenarioResult) -> list[Message]:
+    policy = policy_beneath(run_result, scenario)
+    return [Message('These changes are measured from "{policy}".', policy=policy)] if policy else []
+
+
 def lasting_gains_first(run_result: RunResult, results: list[dict[str, ChangePath]]) -> list[str]:
     """Paragraphs on these results, which open with the lasting gain if the run has several years."""
     scenarios = compared(run_result)
-    if not scenarios or not has_several_years(run_result):
-        return tell_all(run_result, results)
+    is_over_time = has_several_years(run_result)
     if len(scenarios) > TOLD_ONE_BY_ONE:
-        return [range_of_lasting_gains(scenarios), *tell_all(run_result, results)]
+        ranges = tell_all(run_result, results)
+        return [range_of_lasting_gains(scenarios), *ranges] if is_over_time else ranges
     paragraphs: list[str] = []
     for scenario, welfare in zip(scenarios, welfare_paths(run_result).values()):
-        others = [tell(run_result, paths[scenario.name]) for paths in results if scenario.name in paths]
-        paragraphs.append(headed(scenario, [*lasting_gain_in_words(run_result, scenario, welfare), *others]))
+        sentences = lasting_gain_in_words(run_result, scenario, welfare) if is_over_time else []
+        sentences += [tell(run_result, paths[scenario.name]) for paths in results if scenario.name in paths]
+        paragraphs.append(headed(scenario, [*sentences, *_compared_with(run_result, scenario)]))
     return paragraphs
 
 
@@ -182,8 +188,27 @@ def welfare_chart(run_result: RunResult) -> list[Chart]:
     years = scenarios[0].series["equivalent_variation"].periods
     if len(years) == 1:
         return [household_chart(run_result, scenarios)]
-    paths = {scenario.name: gains(run_result, scenario).total for scenario in scenarios}
-    return scenario_charts(run_result, WELFARE, years, paths, YEAR, OF_SPENDING)
+    return change_charts(run_result, dict(list(welfare_paths(run_result).items())[:MOST_LINES]), OF_SPENDING)
+
+
+def change_charts(run_result: RunResult, paths: dict[str, ChangePath], unit: Message) -> list[Chart]:
+    """A scenario that is compared with another policy is drawn apart, or it would seem to undo that policy."""
+    by_policy: dict[Message | None, dict[str, Floats]] = {}
+    for name, path in paths.items():
+        by_policy.setdefault(policy_beneath(run_result, run_result.scenarios[name]), {})[name] = path.values
+    charts = []
+    for policy, values in by_policy.items():
+        first = paths[next(iter(values))]
+        title = Message("{title}, compared with: {policy}", title=first.name, policy=policy) if policy else first.name
+        charts += scenario_charts(run_result, title, first.periods, values, YEAR, unit)
+    return charts
+
+
+def policy_beneath(run_result: RunResult, scenario: ScenarioResult) -> Message | None:
+    """The label of the scenario's comparison, if that is itself told as a change from something else."""
+    comparison = run_result.scenarios[scenario.compare_to or scenario.name]
+    original = run_result.scenarios.get(comparison.stands_for, comparison)
+    return original.label if has_changes(run_result, original) else None
 
 
 def household_chart(run_result: RunResult, scenarios: list[ScenarioResult]) -> Chart:

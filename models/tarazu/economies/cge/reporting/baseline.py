@@ -105,7 +105,7 @@ def baseline_exhibits(run_result: RunResult, baseline: ScenarioResult) -> list[T
         return exhibits
     growing = volumes | _drivers(run_result, baseline)
     rates = {label: np.concatenate([[np.nan], growth(path)]) for label, path in growing.items()}
-    growth_table = table(_GROWTH, _A_YEAR, rates, shown[1:], 1)
+    growth_table = table(_GROWTH, _A_YEAR, rates, shown, 1)
     growth_table.columns.append(Message("Mean"))
     for row, path in zip(growth_table.rows, growing.values()):
         row.append(_mean_growth(path))

@@ -3,17 +3,18 @@
 import numpy as np
 
 from tarazu.economies.cge.reporting.answer import (
+    OF_SPENDING,
+    WELFARE,
     cost_push_paths,
     first_scenario,
     lasting_gains,
     lasting_gains_first,
-    welfare_chart,
     welfare_paths,
 )
 from tarazu.economies.cge.reporting.baseline import growth_in_words
 from tarazu.economies.cge.reporting.over_time import range_of_lasting_gains
 from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of
-from tarazu.frame.charts import path_charts
+from tarazu.frame.charts import path_charts, scenario_charts
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR
 from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult
@@ -60,7 +61,7 @@ def oil_sections(run_result: RunResult, closure: list[str]) -> list[Section]:
     else:
         paths = _real_effects(run_result, is_pegged)
         lead = [*lasting_gains_first(run_result, paths), *lead]
-        items = [*welfare_chart(run_result)[:1], *lasting_gains(run_result), *at_a_glance(run_result, paths)]
+        items = [*_welfare_chart(run_result), *lasting_gains(run_result), *at_a_glance(run_result, paths)]
         items.append(_revenue_table(run_result))
         charts += [chart for name in _REAL_EFFECTS for chart in path_charts(run_result, name, as_change=True)]
     lead += growth_in_words(run_result)
@@ -73,6 +74,13 @@ def oil_sections(run_result: RunResult, closure: list[str]) -> list[Section]:
         Section(SUMMARY, items, closure, lead=lead, warnings=warnings),
         Section(Message("Oil and the fund"), [*charts]),
     ]
+
+
+def _welfare_chart(run_result: RunResult) -> list[Chart]:
+    """The rules share one chart, although each shock is compared with the base of its own rule."""
+    paths = {name: path.values for name, path in list(welfare_paths(run_result).items())[:MOST_LINES]}
+    years = first_scenario(run_result).series["real_gdp"].periods
+    return scenario_charts(run_result, WELFARE, years, paths, YEAR, OF_SPENDING)[:1] if paths else []
 
 
 def _real_effects(run_result: RunResult, is_pegged: bool) -> list[dict[str, ChangePath]]:

@@ -9,8 +9,8 @@ from tarazu.support.messages import Message, numeral
 
 WELFARE_OVER_TIME = Message("Welfare over time")
 _WHAT_IT_IS = Message(
-    "The lasting gain is the share of households' spending that, gained in every year, is worth as much as the "
-    "scenario. It counts government consumption, and the capital and foreign debt that are left in {last}. The "
+    "The lasting gain is the share of households' spending that, gained in every year of the run, is worth as much "
+    "as the scenario. It counts government consumption, and the capital and foreign debt that are left in {last}. The "
     "discount rate is {rate}."
 )
 
@@ -88,8 +88,11 @@ def lasting_gains_table(run_result: RunResult, welfare: dict[str, ChangePath]) -
         Message("Welfare in that year, % of spending"),
         titled(Message("Present value"), run_result.unit("present_value_gain")),
     ]
+    names_comparisons = len({scenario.compare_to for scenario in scenarios}) > 1
     if has_returns:
         columns.append(Message("Internal rate of return, %"))
+    if names_comparisons:
+        columns.append(Message("Compared with"))
     rows = []
     for scenario, path in zip(scenarios, welfare.values()):
         row: list[Entry] = [scenario.label, lasting_gain(scenario)]
@@ -97,6 +100,8 @@ def lasting_gains_table(run_result: RunResult, welfare: dict[str, ChangePath]) -
         row.append(float(scenario.path("present_value_gain")[0]))
         if has_returns:
             row.append(100 * float(scenario.path("internal_rate_of_return")[0]))
+        if names_comparisons:
+            row.append(_comparison(run_result, scenario).label)
         rows.append(row)
     last = period_name(run_result, int(scenarios[0].series["lasting_gain"].periods[0]))
     note = _WHAT_IT_IS.format(last=last, rate=_discount_rate(scenarios[0]))

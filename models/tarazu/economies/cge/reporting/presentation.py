@@ -3,6 +3,7 @@
 import numpy as np
 
 from tarazu.economies.cge.reporting.answer import (
+    change_charts,
     cost_push_paths,
     dated_title,
     first_scenario,
@@ -18,8 +19,8 @@ from tarazu.economies.cge.reporting.oil import oil_sections
 from tarazu.economies.cge.reporting.over_time import WELFARE_OVER_TIME, parts_of_present_values
 from tarazu.economies.cge.reporting.policy import BARS_TOGETHER, policy_sections
 from tarazu.economies.cge.results import TAX_TOTALS
-from tarazu.frame.answer import at_a_glance, compared
-from tarazu.frame.charts import path_charts
+from tarazu.frame.answer import at_a_glance, compared, courses_of
+from tarazu.frame.charts import path_charts, y_label_of
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_tables
 from tarazu.frame.exhibits import Chart, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult
@@ -53,8 +54,7 @@ _TOPICS = (
     (Message("Households"), "income consumption equivalent_variation", ""),
     (
         Message("Government budget"),
-        " ".join(TAX_TOTALS)
-        + " added_taxes government_oil_income government_property_income "
+        " ".join(TAX_TOTALS) + " added_taxes government_oil_income government_property_income "
         "government_transfers_received government_revenue government_purchases government_transfers_paid "
         "government_saving government_deficit cash_transfer direct_tax_shift",
         "government_revenue government_saving",
@@ -161,10 +161,12 @@ def _charts(run_result: RunResult) -> list[Chart]:
     ]
     if has_several_years(run_result):
         charts += path_charts(run_result, "real_gdp")
-        for name in ("real_private_spending", "government_revenue"):
-            charts += path_charts(run_result, name, as_change=bool(scenarios))
-        if scenarios:
-            charts += path_charts(run_result, "real_gdp", as_change=True)
+        for name in ("real_private_spending", "government_revenue", "real_gdp"):
+            if scenarios:
+                unit = y_label_of(run_result, name, as_change=True)
+                charts += change_charts(run_result, courses_of(run_result, name), unit)
+            elif name != "real_gdp":
+                charts += path_charts(run_result, name)
     return [chart for chart in charts if chart.lines]
 
 
