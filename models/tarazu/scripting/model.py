@@ -15,7 +15,8 @@ from tarazu.frame.additions import ScriptPayment
 from tarazu.frame.experiment import Shock, Timed
 from tarazu.frame.indices import covers, is_open
 from tarazu.frame.results import ScenarioResult
-from tarazu.running.loading import load_run, recalibrated, with_baseline
+from tarazu.running.figures.sources import as_figures_key
+from tarazu.running.loading import load_run, recalibrated, with_baseline, with_figures
 from tarazu.running.run import Run
 from tarazu.running.run_result import empty_run_result, run_result_of
 from tarazu.running.runfile import as_paths
@@ -468,11 +469,12 @@ class Model:
         """Runs a study of the changes made so far. If there are none, it studies the run file's scenarios.
 
         Args:
-            kind: "grid", "sensitivity", "decomposition", "oil-prices" or "frontier".
+            kind: "grid", "sensitivity", "decomposition", "oil-prices", "frontier" or "fit".
             jobs: The number of processes for a study. By default every core is used.
             scheduler: The address of a Dask cluster on which to run a study.
             checkpoint: A file that keeps the finished runs. A study that was stopped resumes from it.
-            **keys: The other keys of a run file's table [study], such as `vary` and `outcomes`.
+            **keys: The other keys of a run file's table [study], such as `vary` and `outcomes`. A fit also takes
+                `figures`, as `tarazu.load` does, in place of the run's. They may call your changes "scenario".
 
         Returns:
             The study's results.
@@ -481,13 +483,17 @@ class Model:
             model.study("grid", vary={"armington": [1, 2, 4]}, outcomes=["real_gdp"])
         """
         scenario = self._with_pyomo_edits()
+        figures = keys.pop("figures", None) if kind == "fit" else None
         study = {"kind": kind} | {key: plain(value) for key, value in keys.items()}
         run = replace(self._run, study=study)
-        if scenario.adds_nothing:
-            return self._study(run, [], jobs, scheduler, checkpoint)
-        name = next(free for n in count() if (free := "scenario" + "+" * n) not in run.scenarios)
-        run.scenarios = run.scenarios | {name: replace(scenario, name=name, label=Message("Scenario"))}
-        return self._study(run, [name], jobs, scheduler, checkpoint)
+        names = []
+        if not scenario.adds_nothing:
+            name = next(free for n in count() if (free := "scenario" + "+" * n) not in run.scenarios)
+            run.scenarios = run.scenarios | {name: replace(scenario, name=name, label=Message("Scenario"))}
+            names = [name]
+        if kind == "fit":
+            run = with_figures(run, figures, names)
+        return self._study(run, [] if kind == "fit" else names, jobs, scheduler, checkpoint)
 
     def _study(
         self,
@@ -598,6 +604,7 @@ def load(
     survey: str | PathLike[str] | None = None,
     population_table: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
     shocks: Mapping[str, Any] | None = None,
+    figures: Any = None,
 ) -> Model:
     """Loads a run file, a SAM for the CGE, or a Pyomo model of your own. The options are those of `tarazu run`.
 
@@ -620,6 +627,8 @@ def load(
         population_table: A table of people and death rates, or a list of them, for the pension system.
         shocks: For a model of your own, the parameters that are unforeseen shocks, with their standard deviations:
             {"e": 0.01}. The model is then solved to first order around its steady state.
+        figures: Figures to compare with, in place of the run file's: a file, a list of dicts or a pandas DataFrame.
+            They are about the run file's scenarios. For those that you solve yourself, use `Results.with_figures`.
 
     Returns:
         A model to change and solve.
@@ -642,6 +651,8 @@ def load(
     }
     files = {"parameters": parameters, "accounts": accounts, "survey": survey, "population_table": population_table}
     options |= {key: as_paths(file) for key, file in files.items() if file}
+    if figures is not None:
+        options["figures"] = as_figures_key(figures)
     if not isinstance(path, str | PathLike):
         if needless := some(key for key, option in options.items() if option):
             raise InputError(Message("A model of your own reads no files. Leave out {needless}.", needless=needless))

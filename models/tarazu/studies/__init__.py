@@ -7,7 +7,7 @@ from tarazu.frame.results import RunResult
 from tarazu.running.run_result import record_work
 from tarazu.running.runner import Progress, Runner
 from tarazu.studies.decomposition import decomposition
-from tarazu.studies.fit import fit
+from tarazu.studies.fit import fitted_run
 from tarazu.studies.frontier import frontier
 from tarazu.studies.grid import grid
 from tarazu.studies.oil_prices import oil_prices
@@ -49,7 +49,7 @@ def run_study(
     with Pool(runner.run, runner.solver.name, checkpoint, jobs, scheduler, progress) as pool:
         study = Study(runner, pool, scenarios)
         if kind == FIT:
-            run_result = fit(study, runner, pool, scenarios)
+            run_result = fitted_run(study, runner, pool, scenarios)
         else:
             run_result = study.finish(KINDS[kind](study))
             if runner.run.figures:

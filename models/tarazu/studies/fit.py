@@ -67,7 +67,7 @@ _NOTES = (
 )
 
 
-def fit(study: Study, runner: Runner, pool: Pool, scenario_names: Sequence[str]) -> RunResult:
+def fitted_run(study: Study, runner: Runner, pool: Pool, scenario_names: Sequence[str]) -> RunResult:
     """Unlike other studies, it reports an ordinary run: that at the best values."""
     study.allow("vary", "starts", "seed")
     starts, seed = int(study.number("starts", study.whole("starts", 1), 1, _MOST_STARTS)), study.whole("seed", 1, 0)

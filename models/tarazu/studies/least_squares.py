@@ -15,8 +15,12 @@ Gaps = Callable[[Floats], Floats]
 
 MOST_STEPS = 60
 _NUDGE = 1e-4
+_WIDE_NUDGE = 0.03
+_ROUGH_GAIN = 1e-2
 _SMALLEST_GAIN = 1e-5
 """The search ends when a step lowers the sum of squares by less than this share of it."""
+_STALL_STEPS, _STALL_GAIN = 3, 2e-3
+"""It also ends when so many steps together gain less than this share."""
 _INSIDE = 0.02
 """A search that starts on a bound is slow to leave it, so it starts at least this far inside."""
 _ON_BOUND = 1e-3
@@ -58,23 +62,48 @@ def best_point(gaps: Gaps, first: Floats, starts: int, seed: int) -> BestPoint |
 
 
 def _search(gaps: Gaps, start: Floats) -> BestPoint:
-    from scipy.optimize import least_squares
-
-    found = least_squares(
-        lambda shares: gaps(shares[None])[0],
-        start,
-        lambda shares: _slopes(gaps, shares, _NUDGE),
-        bounds=(0, 1),
-        ftol=_SMALLEST_GAIN,
-        xtol=1e-8,
-        gtol=1e-14,
-        max_nfev=MOST_STEPS,
-    )
-    best = BestPoint(found.x, found.fun, has_converged=found.status > 0)
+    # A rule with a kink, such as a fund that runs dry, can trap exact slopes. Slopes over a wide span see past it.
+    rough = _descend(gaps, start, _WIDE_NUDGE, _ROUGH_GAIN)
+    best = _descend(gaps, rough.shares, _NUDGE, _SMALLEST_GAIN)
     # The search only ever nears a bound. The bound itself is the plainer answer, if it fits as well.
-    on_bounds = np.where(np.minimum(found.x, 1 - found.x) < _ON_BOUND, found.x.round(), found.x)
+    on_bounds = np.where(_is_on_bound(best.shares), best.shares.round(), best.shares)
     plainer = BestPoint(on_bounds, gaps(on_bounds[None])[0], best.has_converged)
     return plainer if plainer.sum_of_squares <= best.sum_of_squares * (1 + _SMALLEST_GAIN) + 1e-16 else best
+
+
+def _is_on_bound(shares: Floats) -> Flags:
+    return np.minimum(shares, 1 - shares) < _ON_BOUND
+
+
+class _StalledError(Exception):
+    """Ends a descent that still moves, but gains next to nothing."""
+
+
+def _descend(gaps: Gaps, start: Floats, nudge: float, smallest_gain: float) -> BestPoint:
+    """Takes trust-region steps until one gains less than this share of the sum of squares, or until they stall."""
+    from scipy.optimize import least_squares
+
+    reached: list[BestPoint] = []
+
+    def gaps_at(shares: Floats) -> Floats:
+        return gaps(shares[None])[0]
+
+    def slopes_at(shares: Floats) -> Floats:
+        reached.append(BestPoint(shares.copy(), gaps_at(shares), has_converged=True))
+        if len(reached) > _STALL_STEPS:
+            earlier = reached[-1 - _STALL_STEPS].sum_of_squares
+            if reached[-1].sum_of_squares > (1 - _STALL_GAIN) * earlier:
+                raise _StalledError
+        return _slopes(gaps, shares, nudge)
+
+    try:
+        # The tolerance on steps goes with the nudge, since the slopes say nothing of much shorter steps.
+        found = least_squares(
+            gaps_at, start, slopes_at, (0, 1), ftol=smallest_gain, xtol=nudge**2, gtol=1e-14, max_nfev=MOST_STEPS
+        )
+    except _StalledError:
+        return reached[-1]
+    return BestPoint(found.x, found.fun, has_converged=found.status > 0)
 
 
 def _slopes(gaps: Gaps, shares: Floats, nudge: float) -> Floats:
@@ -94,7 +123,10 @@ def standings(gaps: Gaps, best: BestPoint) -> list[Standing]:
     # Two sizes of nudge cancel the error from curvature, which would hide that two parameters do the same thing.
     slopes = 2 * _slopes(gaps, best.shares, _NUDGE) - _slopes(gaps, best.shares, 2 * _NUDGE)
     has_effect = np.linalg.norm(slopes, axis=0) >= _NO_EFFECT
-    on_bound = has_effect & (np.minimum(best.shares, 1 - best.shares) < _ON_BOUND)
+    if (_is_on_bound(best.shares) & ~has_effect).any():
+        # A standard deviation of zero has no slope, since only its square counts. It has an effect all the same.
+        has_effect |= np.linalg.norm(_slopes(gaps, best.shares, _WIDE_NUDGE), axis=0) >= _NO_EFFECT
+    on_bound = has_effect & _is_on_bound(best.shares)
     own_effects = _own_effects(slopes, ~on_bound)
     spare_figures = max(1, len(best.gaps) - np.count_nonzero(has_effect & ~on_bound))
     typical_gap = np.sqrt(best.sum_of_squares / spare_figures)

@@ -20,7 +20,7 @@ def test_the_runs_agree_with_a_separate_implementation_and_clear_the_goods_marke
             results.path(name, scenario) for name in ("worker_consumption", "retiree_consumption", "investment")
         )
         assert list(spent) == pytest.approx(list(results.path("output", scenario)), rel=1e-8)
-    assert "Beside the paper" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "Figures to compare with" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
 def test_qz_responses_equal_the_stacked_path_for_a_small_shock():

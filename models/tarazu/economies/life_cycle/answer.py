@@ -1,4 +1,4 @@
-"""A life-cycle run's answer in words, and how it stands beside its paper."""
+"""A life-cycle run's answer in words, and what a reader of its paper must know."""
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from tarazu.frame.answer import (
     tell,
     tell_all,
 )
-from tarazu.frame.exhibits import Entry, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, join, numeral
 
@@ -23,22 +22,10 @@ _WORST_COHORT = Message(
     "Those born in period {born} fare worst, with {worst} of consumption; in the long run a cohort has {last}."
 )
 _WORST_IN_THE_LONG_RUN = Message("Those born in the long run fare worst, with {last} of consumption.")
-_SIX_COHORT_DEPARTURE = Message(
-    "The paper's table 2 has an interest rate of 17% a year; this run has {ours}%. Its parameters are used per "
-    "ten-year period, as printed."
-)
 _FIFTY_FIVE_COHORT_DEPARTURE = Message(
     "Several of the paper's figures are uncertain readings, and time_preference is fitted to its first capital "
     "stock. Its experiment is that in which earlier rights are lost; the rule for honouring them is ours."
 )
-_BESIDE_THE_PAPER = Message("Beside the paper")
-_PAPER, _THIS_RUN = Message("Paper"), Message("This run")
-# These are the 55-cohort paper's steady states, before and after funding.
-_PRINTED = {
-    "capital_per_effective_worker": (185.4, 207.25),
-    "interest_rate": (0.074, 0.071),
-    "income_tax": (0.342, 0.342),
-}
 
 
 def first_scenario(run_result: RunResult) -> ScenarioResult:
@@ -53,10 +40,6 @@ def growth_factor(scenario: ScenarioResult) -> float:
 def _years_per_period(scenario: ScenarioResult) -> float:
     usual = max(round(_YEARS_OF_ADULT_LIFE / float(scenario.settings["cohorts"])), 1)
     return float(scenario.settings.get("years_per_period", usual))
-
-
-def _yearly_interest_in_percent(scenario: ScenarioResult) -> float:
-    return 100 * ((1 + float(scenario.path("interest_rate")[0])) ** (1 / _years_per_period(scenario)) - 1)
 
 
 def in_words(run_result: RunResult) -> list[str]:
@@ -96,46 +79,9 @@ def _about_reform(run_result: RunResult, reform: ScenarioResult) -> list[Message
 
 
 def departures(run_result: RunResult) -> list[str]:
-    """Says where a run on a paper's table departs from that paper."""
-    if not run_result.follows_a_paper:
-        return []
-    first = first_scenario(run_result)
-    if first.settings["cohorts"] == 6:
-        return [_SIX_COHORT_DEPARTURE.format(ours=f"{_yearly_interest_in_percent(first):.1f}")]
-    return [_FIFTY_FIVE_COHORT_DEPARTURE] if _fully_funded(run_result) else []
-
-
-def _fully_funded(run_result: RunResult) -> ScenarioResult | None:
-    """The first scenario that makes the 55-cohort paper's reform."""
-    for scenario in run_result.scenarios.values():
-        if scenario.settings["cohorts"] == 55 and scenario.path("funded_share")[-1] == 1:
-            return scenario
-    return None
-
-
-def beside_the_paper(run_result: RunResult) -> list[Table]:
-    if not run_result.follows_a_paper:
-        return []
-    first = first_scenario(run_result)
-    if first.settings["cohorts"] == 6:
-        return [_beside_the_six_cohort_paper(first)]
-    if funded := _fully_funded(run_result):
-        return [_beside_the_fifty_five_cohort_paper(run_result, funded)]
-    return []
-
-
-def _beside_the_six_cohort_paper(scenario: ScenarioResult) -> Table:
-    rows: list[list[Entry]] = [
-        [_PAPER, 17.0, 30.0],
-        [_THIS_RUN, _yearly_interest_in_percent(scenario), 100 * float(scenario.path("contribution_rate")[0])],
-    ]
-    columns: list[str] = ["", Message("Interest rate, % a year"), Message("Contribution rate, %")]
-    return Table(_BESIDE_THE_PAPER, columns, rows, decimals=[None, 1, 1])
-
-
-def _beside_the_fifty_five_cohort_paper(run_result: RunResult, funded: ScenarioResult) -> Table:
-    rows: list[list[Entry]] = []
-    for end, when in ((0, Message("before")), (-1, Message("funded"))):
-        rows.append([join([_PAPER, when], ", "), *(printed[end] for printed in _PRINTED.values())])
-        rows.append([join([_THIS_RUN, when], ", "), *(float(funded.path(name)[end]) for name in _PRINTED)])
-    return Table(_BESIDE_THE_PAPER, ["", *map(run_result.label, _PRINTED)], rows, decimals=[None, 2, 4, 4])
+    """Warns a reader of the 55-cohort paper, if the run has its table and makes its reform."""
+    has_reform = any(
+        scenario.settings["cohorts"] == 55 and scenario.path("funded_share")[-1] == 1
+        for scenario in run_result.scenarios.values()
+    )
+    return [_FIFTY_FIVE_COHORT_DEPARTURE] if run_result.follows_a_paper and has_reform else []

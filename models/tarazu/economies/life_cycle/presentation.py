@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from tarazu.economies.life_cycle.answer import beside_the_paper, departures, first_scenario, growth_factor, in_words
+from tarazu.economies.life_cycle.answer import departures, first_scenario, growth_factor, in_words
 from tarazu.frame.answer import at_a_glance, courses_of
 from tarazu.frame.charts import families, path_charts, scenario_charts
 from tarazu.frame.comparison import MOST_LINES, OLD_STEADY_STATE, PERCENT, PERIOD, SUMMARY, comparison_tables
@@ -42,7 +42,6 @@ def present(run_result: RunResult) -> list[Section]:
         *winners_and_losers.items[:1],
         *at_a_glance(run_result, [courses_of(run_result, name) for name in _AT_A_GLANCE]),
         *comparison_tables(run_result, Message("Main results"), in_table),
-        *beside_the_paper(run_result),
     ]
     transition = [chart for name in moving or ["capital"] for chart in path_charts(run_result, name, window)]
     return [

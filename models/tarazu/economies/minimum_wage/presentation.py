@@ -1,6 +1,4 @@
-"""Impulse responses, moments beside the paper's, and the variance decomposition."""
-
-from typing import NamedTuple
+"""Impulse responses, moments, and the variance decomposition."""
 
 import numpy as np
 
@@ -13,22 +11,6 @@ from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, join
 
-
-class _PrintedMoments(NamedTuple):
-    """A row of the paper's table 4. The correlations are those with output."""
-
-    deviation_in_data: float
-    deviation_in_model: float
-    correlation_in_data: float | None = None
-    correlation_in_model: float | None = None
-
-
-_PAPER = {
-    "output": _PrintedMoments(0.028, 0.042),
-    "consumption": _PrintedMoments(0.021, 0.037, 0.38, 0.25),
-    "investment": _PrintedMoments(0.024, 0.031, 0.91, 0.81),
-    "wage": _PrintedMoments(0.052, 0.082, 0.49, 0.31),
-}
 _SHOCK = Message("Shock")
 _FROM_STEADY_STATE = Message("% from the steady state")
 _PERIODS_SHOWN = 16
@@ -47,10 +29,6 @@ _TIME = Message(
     "A period is a quarter. Results are deviations from a steady state without growth, to which real ones return."
 )
 _NO_SIZES = Message("The paper prints no shock sizes, so ours are assumed.")
-_FALL_IN_PAPER = {
-    ("output", "government-spending"): Message("In the paper, output falls after government spending; here it rises."),
-    ("wage", "money"): Message("In the paper, the real wage falls after a money shock; here it rises."),
-}
 
 
 def present(run_result: RunResult) -> list[Section]:
@@ -70,9 +48,7 @@ def present(run_result: RunResult) -> list[Section]:
         sections.append(Section(Message("Responses"), [*charts]))
     return [
         *sections,
-        Section(
-            Message("Moments"), [_moments(run_result, first), _beside_the_paper(run_result, first)], whose_parameters
-        ),
+        Section(Message("Moments"), [_moments(run_result, first)], whose_parameters),
         Section(Message("Variance decomposition"), [_variance_shares(run_result, first)], whose_parameters),
         Section(
             Message("Every shock"),
@@ -100,9 +76,9 @@ def _summary(run_result: RunResult, shocked: list[ScenarioResult], ranking: Vola
     else:
         chart = _volatility_chart(run_result)
     warnings: list[str] = []
-    if run_result.follows_a_paper:
-        rising = [words for key, words in _FALL_IN_PAPER.items() if first.path("impulse_response", *key)[0] > 0]
-        warnings.append(join([_NO_SIZES, *rising]))
+    sources = [parameter.source for parameter in run_result.parameters if parameter.name == "shock_size"]
+    if run_result.follows_a_paper and all(source.startswith("assumed") for source in sources):
+        warnings.append(_NO_SIZES)
     return Section(SUMMARY, [chart, *(tables or [_moments(run_result, first)])], lead=[*lead, _TIME], warnings=warnings)
 
 
@@ -190,26 +166,6 @@ def _moments(run_result: RunResult, scenario: ScenarioResult) -> Table:
         [run_result.label(name), *(float(scenario.path(kind, name, *key)[0]) for kind, key in kinds)] for name in MAIN
     ]
     return Table(Message("Exact moments"), columns, rows, decimals=[None, 4, 4, 2, 2, 2, 4])
-
-
-def _beside_the_paper(run_result: RunResult, scenario: ScenarioResult) -> Table:
-    sources = (Message("data"), Message("paper's model"), Message("this run"))
-    kinds = (run_result.label("standard_deviation"), _WITH_OUTPUT)
-    rows: list[list[Entry]] = [
-        [
-            run_result.label(name),
-            printed.deviation_in_data,
-            printed.deviation_in_model,
-            float(scenario.path("hp_standard_deviation", name)[0]),
-            printed.correlation_in_data,
-            printed.correlation_in_model,
-            None if name == "output" else float(scenario.path("hp_correlation", name, "output")[0]),
-        ]
-        for name, printed in _PAPER.items()
-    ]
-    note = Message("HP-filtered. The paper prints no shock sizes; ours are assumed, and were not fitted to this table.")
-    columns: list[str] = ["", *(join([kind, source], ": ") for kind in kinds for source in sources)]
-    return Table(Message("Beside the paper's table 4"), columns, rows, note, [None, 3, 3, 3, 2, 2, 2])
 
 
 def _variance_shares(run_result: RunResult, scenario: ScenarioResult) -> Table:

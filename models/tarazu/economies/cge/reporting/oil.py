@@ -32,8 +32,8 @@ _FUND_IS_OFFSET = Message(
     "budget and hardly real GDP. For effects on the real economy, choose foreign_closure = flexible-rate."
 )
 _BESIDE_PAPER = Message(
-    "The paper prints few parameter values. The assumed ones were chosen to come near its table 2, so the match "
-    "does not validate the model. Without a fund, our revenue is more volatile than the paper's."
+    "The paper prints few parameter values. Several of ours were chosen to come near its table 2, so a match "
+    "does not validate the model."
 )
 _REAL_EFFECTS = ("exchange_rate", "real_investment", "real_gdp")
 
