@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from tarazu._version import __version__
-from tarazu.bridge import register_solver as _register_solver
+from tarazu.support import signals as _signals
 from tarazu.support.errors import InputError, SolveError, TarazuError
 
 if TYPE_CHECKING:
@@ -51,7 +51,11 @@ __all__ = [
     "write_sam",
 ]
 
-_register_solver()
+if _signals.is_the_command():
+    # The command line imports Pyomo later, where it can explain Ctrl-C or a broken library.
+    _signals.stop_silently()
+else:
+    import_module("tarazu.bridge").register_solver()
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {

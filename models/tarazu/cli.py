@@ -2,9 +2,7 @@
 
 import argparse
 import gc
-import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -12,11 +10,18 @@ from typing import Any
 
 from tarazu._version import __version__
 from tarazu.support.errors import TarazuError
-from tarazu.support.messages import LANGUAGES, Message
+from tarazu.support.faults import faults_explained
+from tarazu.support.messages import LANGUAGES, Message, say
+from tarazu.support.signals import stop_in_good_order, stop_silently, uninterrupted
+from tarazu.support.streams import ForgivingStream
 
 INTERRUPTED = 130
 """The exit status after Ctrl-C, by the shell's convention."""
-_EXIT_STATUS = "Exit status: 0 for success, 2 for bad input, 3 if there is no verified solution, 130 after Ctrl-C."
+_EXIT_STATUS = (
+    "Exit status: 0 for success, 1 for a fault of the computer, 2 for bad input, 3 if there is no verified solution, "
+    "130 after Ctrl-C."
+)
+_NOT_PRINTED = Message("The output could not be printed: {reason}. Files that the command writes are not affected.")
 _PARAMETER_TABLE = "a table of parameters, with the columns name, index and value"
 
 
@@ -86,11 +91,19 @@ def _add_running_commands(commands: Any) -> None:
     _add_run_options(run, "solve only this scenario, and what it is compared with; may be repeated")
     run.add_argument("--out", metavar="DIR", help="the folder for the results (default: results/RUN)")
     run.add_argument("--dry-run", action="store_true", help="say how the inputs were understood, and solve nothing")
+    run.add_argument("--open", action="store_true", help="open the report in the browser")
     run.add_argument("--watch", action="store_true", help="run again whenever an input is saved, until Ctrl-C")
     run.add_argument(
         "--jobs", type=int, metavar="N", help="how many processes a study uses (default: one for each core)"
     )
     run.add_argument("--scheduler", metavar="ADDRESS", help="run a study on the Dask cluster with this scheduler")
+
+    launch = _add_command(
+        commands, "launch", "launch", "What the launcher does: run a job, and open its report or show its error."
+    )
+    launch.add_argument("jobs_given", nargs="*", metavar="RUN", help="the jobs (default: the one that was saved last)")
+    launch.add_argument("--folder", default=".", metavar="DIR", help="where to look for it (default: the current one)")
+    launch.set_defaults(run_defaults=run.parse_args(["RUN"]))
 
     verify = _add_command(
         commands, "verify", "run", "Test the model on a run's data: base replication, Walras's law, homogeneity, GDP."
@@ -299,7 +312,11 @@ def run_command(argv: Sequence[str] | None = None) -> int:
     console = import_module("tarazu.commands.console").CONSOLE
     console.language = arguments.language or "en"
     try:
-        return getattr(import_module(f"tarazu.commands.{module}"), function)(arguments) or 0
+        with faults_explained():
+            # A library whose import is interrupted may report that it is broken.
+            with uninterrupted():
+                command = getattr(import_module(f"tarazu.commands.{module}"), function)
+            return command(arguments) or 0
     except TarazuError as error:
         console.tell(error.message, file=sys.stderr)
         return error.exit_status
@@ -317,16 +334,22 @@ def main() -> int:
     gc.set_threshold(500_000)
     # The thread that writes files needs Python's lock often, and briefly.
     sys.setswitchinterval(0.0002)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace", line_buffering=True)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    sys.stdout = output = ForgivingStream(sys.stdout)
+    sys.stderr = ForgivingStream(sys.stderr)
     try:
-        return run_command()
-    except BrokenPipeError:
-        # The reader, such as `head`, has gone. Python would else complain when it flushes the output at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        stop_in_good_order()
+        status = run_command()
+    except SystemExit as stop:
+        # argparse ends this way, after --help or a mistake in the arguments.
+        status = int(stop.code or 0)
+    except KeyboardInterrupt:
+        status = INTERRUPTED
     finally:
+        stop_silently()
         # The process is about to end, so a last collection of garbage would be wasted time.
         gc.freeze()
+    output.flush()
+    if output.failure and not output.has_lost_its_reader:
+        language = import_module("tarazu.commands.console").CONSOLE.language
+        print(say(_NOT_PRINTED.format(reason=output.failure.strerror), language), file=sys.stderr)
+    return status or (TarazuError.exit_status if output.failure else 0)

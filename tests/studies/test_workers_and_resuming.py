@@ -56,9 +56,9 @@ def started(tmp_path, *arguments):
 
 def test_two_processes_give_the_same_numbers_though_one_is_killed(tmp_path, in_one_process):
     with started(tmp_path, "--jobs", "2") as process:
-        workers = [
-            child for child in psutil.Process(process.pid).children() if "LokyProcess" in " ".join(child.cmdline())
-        ]
+        # Loky starts a worker from popen_loky_posix or popen_loky_win32.
+        children = psutil.Process(process.pid).children(recursive=True)
+        workers = [child for child in children if "popen_loky" in " ".join(child.cmdline())]
         workers[0].kill()
         assert process.wait() == 0
     assert read_values(tmp_path / "out/results.csv") == in_one_process

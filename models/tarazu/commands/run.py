@@ -6,6 +6,7 @@ from argparse import Namespace
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
+from tarazu.commands.browser import open_page
 from tarazu.commands.console import CONSOLE, progress_bar, tell
 from tarazu.frame.exhibits import Table
 from tarazu.frame.results import RunResult
@@ -13,7 +14,7 @@ from tarazu.report.closing_sections import checks_table
 from tarazu.report.terminal import render_sentences, render_table
 from tarazu.running.describe import describe_run
 from tarazu.running.loading import load_run
-from tarazu.running.results_folder import REPORT, WORKBOOK, require_writable, write_folder
+from tarazu.running.results_folder import REPORT, WORKBOOK, require_writable, rescue, write_folder
 from tarazu.running.run import Run
 from tarazu.running.run_result import TARGETS, run_result_of
 from tarazu.running.runfile import as_paths, read_run_file
@@ -22,7 +23,9 @@ from tarazu.running.understood import UNDERSTOOD, dry_run
 from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import UNSHOCKED
 from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
+from tarazu.support.faults import faults_explained
 from tarazu.support.messages import Message, Note, Severity, join
+from tarazu.support.paths import reachable
 from tarazu.support.signals import ended_at_once
 
 _PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
@@ -37,6 +40,10 @@ _MOSTLY_FAILED = Message(
     "Most of the study failed: {failed} of {runs} runs. Do not quote its figures, which leave those out. The reasons "
     "are in {workbook}, under Failed runs."
 )
+_IN_USE = Message(
+    "a file in {folder} is locked, perhaps by Excel or by another run, so that folder keeps its earlier results."
+)
+_RESCUED = Message("The run was solved and verified, and its results were saved in {place}. Move them to a safe place.")
 _NO_STUDY = Note("--{option} is not used: it serves studies only.", Severity.DETAIL)
 
 
@@ -92,12 +99,15 @@ def _run_once(arguments: Namespace) -> None:
         table, notes = dry_run(loaded, arguments.scenario)
         tell(loaded.title, render_sentences(table, CONSOLE.language), sep="\n\n", end="\n\n")
         tell(*(_NOTE.format(note=note) for note in notes), Message("Nothing was solved or written."), sep="\n")
+        if arguments.open:
+            tell(_NOTE.format(note=Message("--open is not used, since --dry-run writes no report.")))
         return
     folder = Path(arguments.out or Path("results") / loaded.name)
     require_writable(folder, loaded.inputs)
     runner = Runner(loaded, arguments.solver)
     if loaded.study:
         from tarazu.studies import checkpoint_for, run_study
+        from tarazu.studies.store import discard_checkpoint
 
         checkpoint = checkpoint_for(folder)
         with progress_bar(Message("Runs")) as progress:
@@ -108,18 +118,33 @@ def _run_once(arguments: Namespace) -> None:
         is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
         with progress_bar(Message("Scenarios")) as progress, ended_at_once() if is_large else nullcontext():
             run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
-    written, notes = write_folder(run_result, folder, loaded.inputs)
+    written, notes = _write_or_rescue(run_result, folder, loaded)
     if loaded.study:
-        checkpoint.unlink(missing_ok=True)
+        discard_checkpoint(checkpoint)
     if written != folder:
-        locked = Message("a file in {folder} is locked, perhaps by Excel, so that folder keeps its earlier results.")
-        notes.append(locked.format(folder=folder))
+        notes.append(_IN_USE.format(folder=folder))
     _print_summary(run_result, notes)
+    if arguments.open:
+        open_page(written / REPORT)
     study = run_result.provenance.get("study", {})
     if 2 * study.get("failed", 0) > study.get("runs", 0):
         raise SolveError(_MOSTLY_FAILED.format(failed=study["failed"], runs=study["runs"], workbook=written / WORKBOOK))
     finished = Message("Solved and verified. Open {workbook} or {report}")
     tell(finished.format(workbook=written / WORKBOOK, report=written / REPORT))
+
+
+def _write_or_rescue(run_result: RunResult, folder: Path, loaded: Run) -> tuple[Path, list[str]]:
+    """Writes the results. If the disk or the memory fails, the error says where else they were saved."""
+    try:
+        with faults_explained():
+            return write_folder(run_result, folder, loaded.inputs)
+    except TarazuError as error:
+        fault = error.with_traceback(None)
+    # What the failed attempt had built is let go first, since memory may be what was lacking.
+    fault.__context__ = None
+    if place := rescue(run_result):
+        raise type(fault)(join([fault.message, _RESCUED.format(place=place)], "\n"))
+    raise fault
 
 
 def _print_summary(run_result: RunResult, notes_on_writing: list[str]) -> None:
@@ -148,7 +173,10 @@ def _watch(arguments: Namespace) -> None:
         while True:
             seen = _stamps(arguments)
             try:
-                _run_once(arguments)
+                with faults_explained():
+                    _run_once(arguments)
+                # The report is opened once, and not after every save.
+                arguments.open = False
             except TarazuError as error:
                 tell(error.message, file=sys.stderr)
             tell(Message("Watching the inputs; save one to run again. Ctrl-C stops."))
@@ -171,7 +199,7 @@ def _stamps(arguments: Namespace) -> dict[Path, tuple[int, int]]:
     stamps = {}
     for path in paths:
         with suppress(OSError):
-            status = path.stat()
+            status = reachable(path).stat()
             stamps[path] = (status.st_mtime_ns, status.st_size)
     return stamps
 

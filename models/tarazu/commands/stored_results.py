@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from tarazu.commands.console import CONSOLE, tell
-from tarazu.frame.exhibits import CHANGE, Section, Table
+from tarazu.frame.exhibits import AS_GIVEN, CHANGE, Section, Table
 from tarazu.report.sam_workbook import save_sections
 from tarazu.report.terminal import render_table
 from tarazu.running.results_folder import FILES
@@ -44,7 +44,8 @@ def compare(arguments: Namespace) -> None:
     rows = [list(row) for row in largest_first.itertuples(index=False)]
     # In English the headings are the columns' own names, by which programs read the file.
     headings: list[str] = [Label(column, _HEADINGS[column].fa) for column in both.columns]
-    decimals = [CHANGE if column == "percent" else None for column in both.columns]
+    # One column holds both rates and amounts of money, so each value gets the decimals that it needs.
+    decimals = [CHANGE if column == "percent" else AS_GIVEN for column in both.columns]
     table = Table(Message("Differences"), headings, rows, join(notes), decimals)
     if arguments.out:
         out = Path(arguments.out)

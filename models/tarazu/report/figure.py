@@ -1,16 +1,21 @@
 """A chart by itself: it shows in a notebook, and saves as SVG or PNG."""
 
+from functools import cache
 from os import PathLike
 from pathlib import Path
 
 from tarazu.frame.exhibits import Chart
-from tarazu.report.svg import WIDTH, render_chart
-from tarazu.report.words import TextFormatter
+from tarazu.report.svg import FONTS, WIDTH, render_chart
+from tarazu.report.words import PERSIAN_LETTER, TextFormatter
 from tarazu.support.errors import InputError
 from tarazu.support.files import new_file
 from tarazu.support.messages import Message
 
 _PNG_WIDTH = 3 * WIDTH
+_NO_FONT = Message(
+    "A PNG chart would lose its text, since this computer has no font for it. Install the font DejaVu Sans (on Debian, "
+    "the package fonts-dejavu-core), or save the chart as SVG."
+)
 
 
 class Figure:
@@ -54,11 +59,25 @@ class Figure:
             raise InputError(
                 Message("{path}: a chart is saved as .svg or .png. Give the file one of these endings.", path=path)
             )
+        picture = self.svg.encode() if path.suffix.lower() == ".svg" else self._png()
         with new_file(path) as draft:
-            draft.write_bytes(self.svg.encode() if path.suffix.lower() == ".svg" else self._png())
+            draft.write_bytes(picture)
         return path
 
     def _png(self) -> bytes:
-        import resvg_py
+        if not _has_font_for("a", "b") or (PERSIAN_LETTER.search(self.svg) and not _has_font_for("پ", "گ")):
+            raise InputError(_NO_FONT)
+        return _as_png(self._scalable_svg, _PNG_WIDTH)
 
-        return bytes(resvg_py.svg_to_bytes(svg_string=self._scalable_svg, width=_PNG_WIDTH))
+
+def _as_png(svg: str, width: int) -> bytes:
+    import resvg_py
+
+    return bytes(resvg_py.svg_to_bytes(svg_string=svg, width=width))
+
+
+@cache
+def _has_font_for(letter: str, other_letter: str) -> bool:
+    """Without a font, two letters look the same: both are left out, or both are drawn as a box."""
+    sample = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 20 20"><text y="15" font-family="{}">{}</text></svg>'
+    return _as_png(sample.format(FONTS, letter), 20) != _as_png(sample.format(FONTS, other_letter), 20)

@@ -15,7 +15,7 @@ from tarazu.support.arrays import Floats
 COLOURS = ("#1F5FA8", "#D9731A", "#2E8B57", "#B03A48", "#7454A6", "#8A6D3B", "#3A9BAF", "#6B7280")
 # Lengths are in pixels.
 WIDTH, _PLOT_HEIGHT, _LETTER_WIDTH, _LINE_HEIGHT = 520, 280, 6.4, 17
-_FONTS = "Segoe UI,Noto Sans,DejaVu Sans,Arial,Tahoma,Noto Sans Arabic,sans-serif"
+FONTS = "Segoe UI,Noto Sans,DejaVu Sans,Arial,Tahoma,Noto Sans Arabic,Liberation Sans,FreeSans,sans-serif"
 _DASHES = ("none", "7 3", "2 3", "9 3 2 3")
 """Lines differ in more than colour, for print and for lines that lie on each other."""
 
@@ -94,7 +94,7 @@ def render_chart(chart: Chart, formatter: TextFormatter) -> str:
     legend_height, legend = _legend(chart, formatter)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {top + plot_height + legend_height}" '
-        f'role="img" direction="ltr" font-size="12" font-family="{_FONTS}" fill="#374151" '
+        f'role="img" direction="ltr" font-size="12" font-family="{FONTS}" fill="#374151" '
         f'aria-label="{escape(title)}"><rect width="100%" height="100%" fill="#fff"/>'
         f'<g font-size="13.5" font-weight="bold" fill="#1b2430">{"".join(heading)}</g>'
         f'<g transform="translate(0 {top})">{"".join(plot)}</g>'

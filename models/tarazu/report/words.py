@@ -6,10 +6,17 @@ from collections.abc import Callable
 from tarazu.frame.exhibits import Entry
 from tarazu.support.messages import say, verbatim_parts
 
-PERSIAN_LETTER = re.compile("[\u0621-\u06d3]")
+# The gap leaves out digits and their separators, so that a number still reads from left to right.
+PERSIAN_LETTER = re.compile("[\u0621-\u065f\u066e-\u06d3]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _PERSIAN_DIGITS = str.maketrans("0123456789,.-", "۰۱۲۳۴۵۶۷۸۹٬٫−")
 _FREE_NUMBER = re.compile(r"(?<![\w.\-\[=:/])(?<!= )\d+(?:[.,]\d+)*(?![\w\]]|[.,]\d)", re.ASCII)
 """A number in a sentence, but not one in a name, an index, a path or a setting that the reader may have to type."""
+
+
+def fit_for_xml(text: str) -> str:
+    """The text with a space for each character that XML forbids, such as the line break that Word pastes."""
+    return _NOT_IN_XML.sub(" ", text)
 
 
 def replace_outside_names(pattern: re.Pattern[str], replacement: Callable[[str], str], text: str, entry: Entry) -> str:
@@ -39,7 +46,7 @@ class TextFormatter:
 
     def words(self, entry: Entry) -> str:
         """The entry as plain text. Numbers get Persian digits only in a text that is translated."""
-        text = "" if entry is None else say(entry, self.language)
+        text = "" if entry is None else fit_for_xml(say(entry, self.language))
         if isinstance(entry, int):
             return self.digits(text)
         return replace_outside_names(_FREE_NUMBER, self.digits, text, entry) if self.is_translated(entry) else text

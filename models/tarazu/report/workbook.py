@@ -14,7 +14,7 @@ import xlsxwriter
 
 from tarazu.frame.exhibits import SCIENTIFIC, Entry, usual_decimals
 from tarazu.report.bulk import Rows, fill_rows, write_placeholders
-from tarazu.report.words import PERSIAN_LETTER
+from tarazu.report.words import PERSIAN_LETTER, fit_for_xml
 from tarazu.support.arrays import Floats
 from tarazu.support.files import seal
 from tarazu.support.messages import Message, say
@@ -30,6 +30,7 @@ _INK, _TINT = "#1F3A5F", "#EAF0F7"
 _A4 = 9
 _LEFT_TO_RIGHT, _RIGHT_TO_LEFT = 1, 2
 _LONGEST_SHEET_NAME = 31
+_EXCELS_OWN_SHEETS = ("History",)
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
     "wrapped": {"text_wrap": True},
@@ -64,10 +65,11 @@ class Workbook:
 
     def sheet(self, title: str) -> Any:
         """A new sheet, with the nearest name that Excel allows and that is still free."""
-        stem = re.sub(r"[\[\]:*?/\\]", " ", self.say(title))[:_LONGEST_SHEET_NAME].strip("' ") or "Sheet"
-        taken = {name.lower() for name in (*self._rows_by_sheet, *self.reserved_names)}
-        names = chain([stem], (f"{stem[: _LONGEST_SHEET_NAME - 4]} {number}" for number in count(2)))
-        sheet = self.book.add_worksheet(next(name for name in names if name.lower() not in taken))
+        words = re.sub(r"[\[\]:*?/\\\t\n\r]", " ", fit_for_xml(self.say(title))).lstrip("' ") or "Sheet"
+        taken = {_without_case(name) for name in (*self._rows_by_sheet, *self.reserved_names, *_EXCELS_OWN_SHEETS)}
+        numbered = (f"{_cut(words, _LONGEST_SHEET_NAME - 4)} {number}" for number in count(2))
+        names = chain([_cut(words, _LONGEST_SHEET_NAME)], numbered)
+        sheet = self.book.add_worksheet(next(name for name in names if _without_case(name) not in taken))
         self._rows_by_sheet[sheet.get_name()] = {}
         sheet.set_landscape()
         sheet.set_paper(_A4)
@@ -130,6 +132,15 @@ class Workbook:
         """Call it after `book.close`. Compressing needs no lock on Python, so it may go on beside other work."""
         fill_rows(self._draft, path, self._rows_by_sheet)
         seal(path)
+
+
+def _cut(name: str, length: int) -> str:
+    """The start of a sheet's name. Excel counts an emoji as two letters, and allows no apostrophe at the end."""
+    return name.encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore").rstrip("' ")
+
+
+def _without_case(name: str) -> str:
+    return name.upper().casefold()
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -15,6 +15,7 @@ from tarazu.frame.results import RunResult, ScenarioResult, Sentence, StatedPara
 from tarazu.frame.units import Check, Quantity, Unit
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Label, Message, Severity, as_note, severity_of
+from tarazu.support.signals import uninterrupted
 
 FORMAT_VERSION = 1
 _TYPES: dict[str, type] = {
@@ -45,6 +46,8 @@ _PRESENTED = "title money against_start notes accounts groups parameters underst
 _WRITTEN = ',\n  "written": '
 
 
+# orjson would turn Ctrl-C into a TypeError.
+@uninterrupted(even_if_fatal=False)
 def to_manifest(run_result: RunResult) -> bytes:
     """The keys that people read are indented. The bulky ones follow, each on one line."""
     readable = {

@@ -5,9 +5,11 @@ import hashlib
 import json
 import math
 import re
+import tempfile
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache, lru_cache, partial
 from pathlib import Path
 
@@ -18,9 +20,12 @@ from tarazu.frame.units import Series
 from tarazu.report.gdx_files import is_gdx, write_results_gdx
 from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with_digests
 from tarazu.support.arrays import Key
-from tarazu.support.errors import InputError
+from tarazu.support.drafts import drafts_in, remove_folder
+from tarazu.support.errors import InputError, TarazuError
+from tarazu.support.faults import faults_explained
 from tarazu.support.files import NewFolder, guard_text, kept_note, new_file, refuse_to_overwrite, unguard_text
 from tarazu.support.messages import Message
+from tarazu.support.paths import reachable
 
 WORKBOOK, REPORT, CSV, MANIFEST = FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
@@ -31,9 +36,12 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
-    if folder.exists() and not folder.is_dir():
+    """Refuses a folder that could not take the results. Call it before the work that they cost."""
+    if reachable(folder).exists() and not reachable(folder).is_dir():
         raise InputError(Message("{folder} is a file. --out names the folder for the results.", folder=folder))
     refuse_to_overwrite((folder / name for name in FILES), inputs)
+    with drafts_in(next((place for place in (folder, *folder.parents) if reachable(place).exists()), folder)):
+        pass
 
 
 def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = ()) -> tuple[Path, list[str]]:
@@ -49,7 +57,7 @@ def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = (
     target = NewFolder(folder, partial(_edited_files, digest=digest))
     # Hashing, compressing and writing need no lock on Python, so they go on beside the formatting.
     with target.writing() as drafts, ThreadPoolExecutor(1) as beside:
-        beside.submit(_edited_files, folder, digest)
+        beside.submit(_edited_files, reachable(folder), digest)
         packed: list[Future[None]] = []
         write_results_workbook(run_result, drafts / WORKBOOK, lambda pack: packed.append(beside.submit(pack)))
         (drafts / REPORT).write_text(render_report(run_result), encoding="utf-8")
@@ -59,6 +67,24 @@ def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = (
         digests = {name: digest(drafts / name) for name in (WORKBOOK, REPORT)} | {CSV: csv_digest}
         (drafts / MANIFEST).write_bytes(with_digests(manifest, digests))
     return target.folder, [kept_note(*pair) for pair in target.kept.items()]
+
+
+def rescue(run_result: RunResult) -> Path | None:
+    """Saves results that their own folder could not take among the temporary files, and returns their place.
+
+    If the memory or that disk is too small for all four files, results.csv alone keeps the numbers.
+    """
+    try:
+        scratch = Path(tempfile.mkdtemp(prefix="tarazu-"))
+    except OSError:
+        return None
+    with suppress(TarazuError), faults_explained():
+        return write_folder(run_result, scratch / "results")[0]
+    with suppress(TarazuError), faults_explained():
+        _write_csv(run_result, scratch / CSV)
+        return scratch / CSV
+    remove_folder(scratch)
+    return None
 
 
 def _digest(path: Path, known: dict[object, str]) -> str:
@@ -157,10 +183,10 @@ def _csv_lines(run_result: RunResult) -> Iterator[list[bytes]]:
 def read_folder(folder: Path) -> RunResult:
     """Reads the manifest and results.csv. The workbook and the report can be made again from those two."""
     try:
-        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8-sig"))
+        manifest = json.loads(reachable(folder / MANIFEST).read_text(encoding="utf-8-sig"))
         run_result = from_manifest(manifest, folder)
         found: dict[tuple[str, str], dict[str, dict[int, float]]] = defaultdict(lambda: defaultdict(dict))
-        with (folder / CSV).open(encoding="utf-8-sig", newline="") as file:
+        with reachable(folder / CSV).open(encoding="utf-8-sig", newline="") as file:
             rows = csv.reader(file)
             if tuple(next(rows, ())) != COLUMNS:
                 raise ValueError(Message("results.csv has other headings"))

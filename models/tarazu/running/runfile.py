@@ -15,6 +15,7 @@ from tarazu.scenarios.parsing import SCENARIO_KEYS, Assignment, WrittenScenario,
 from tarazu.scenarios.scenario import BASE
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message
+from tarazu.support.paths import reachable
 from tarazu.support.text import fold_word
 from tarazu.tables.book import Book, read_bytes
 from tarazu.tables.delimited import decode
@@ -232,6 +233,6 @@ def _listed_files(text: str, folder: Path) -> list[str]:
     """The files that one cell names, with commas or semicolons between them, or as a run file would list them."""
     # A single file may have a comma in its name. A long list is no valid name at all.
     with suppress(OSError):
-        if (folder / text.translate(_SEPARATORS)).exists():
+        if reachable(folder / text.translate(_SEPARATORS)).exists():
             return [text]
     return [name for part in re.split("[,;،؛]", text) if (name := part.strip(" []\"'"))]

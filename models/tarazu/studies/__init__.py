@@ -54,6 +54,7 @@ def run_study(
             run_result = study.finish(KINDS[kind](study))
             if runner.run.figures:
                 run_result.notes.append(_FIGURES_UNUSED)
+    run_result.notes += pool.store.notes
     runner.solver.work.add(pool.work)
     record_work(run_result.provenance, runner.solver)
     return run_result

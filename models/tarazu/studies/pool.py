@@ -7,7 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import replace
 from hashlib import sha256
 from itertools import islice
@@ -21,6 +21,7 @@ from tarazu.studies.store import Store
 from tarazu.studies.tasks import Task, TaskResult, code_digest, solve_tasks, work
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
+from tarazu.support.signals import starting_workers
 from tarazu.support.work import Work
 
 _WORTH_SHARING_SECONDS = 6.0
@@ -87,8 +88,8 @@ class Pool:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._open.close()
-        self.store.close()
+        with closing(self.store):
+            self._open.close()
 
     def run(self, count: int, task_at: Callable[[int], Task]) -> None:
         """Stores a result for each task. Tasks are made as they are needed, and not kept."""
@@ -172,11 +173,16 @@ class Pool:
 
     def _submit(self, batch: list[Task]) -> _Pending:
         try:
-            return self._executor.submit(work, *self._arguments, batch)
+            return self._hand_over(batch)
         except BrokenExecutor:
             self._open.close()
             self._executor = None
             self._start()
+            return self._hand_over(batch)
+
+    def _hand_over(self, batch: list[Task]) -> _Pending:
+        # Local workers start when they are first given something to do.
+        with nullcontext() if self._scheduler else starting_workers():
             return self._executor.submit(work, *self._arguments, batch)
 
     def _collect(self, future: _Pending, batch: list[Task]) -> bool:

@@ -13,11 +13,16 @@ from pathlib import Path
 
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
+from tarazu.support.paths import patiently, reachable
 
 SET_ASIDE = "-earlier"
 """Ends the name of a folder that holds the old files while the new ones move in."""
-_NAME = re.compile(rf"\.tarazu-[0-9a-f]{{8}}(?:-(?P<machine>[0-9a-f]{{8}})-(?P<process>\d+))?(?:{SET_ASIDE})?")
+_NAME = re.compile(rf"\.tarazu-[0-9a-f]{{8}}(?:-(?P<process>[0-9a-f]{{8}}-\d+))?(?:{SET_ASIDE})?")
 _ABANDONED_AFTER_SECONDS = 24 * 3600
+
+
+class WriteError(InputError):
+    """A folder cannot be written: the disk is full, has gone, or may only be read."""
 
 
 def _machine() -> str:
@@ -25,17 +30,22 @@ def _machine() -> str:
     return f"{zlib.crc32(platform.node().encode()):08x}"
 
 
+def this_process() -> str:
+    """A name for this process, by which others can tell whether it is still running."""
+    return f"{_machine()}-{os.getpid()}"
+
+
 @contextmanager
 def drafts_in(parent: Path) -> Iterator[Path]:
     """Yields a new hidden folder in `parent`, and removes what is left of it afterwards."""
     # mkdtemp is not used, since its private permissions would pass to the results.
-    drafts = parent / f".tarazu-{uuid.uuid4().hex[:8]}-{_machine()}-{os.getpid()}"
+    drafts = reachable(parent) / f".tarazu-{uuid.uuid4().hex[:8]}-{this_process()}"
     try:
-        clear_abandoned(parent)
+        clear_abandoned(drafts.parent)
         drafts.mkdir(parents=True)
         yield drafts
     except OSError as error:
-        raise InputError(
+        raise WriteError(
             Message(
                 "Cannot write in {folder}: {reason}. Choose another --out.",
                 folder=parent.absolute(),
@@ -43,7 +53,19 @@ def drafts_in(parent: Path) -> Iterator[Path]:
             )
         ) from None
     finally:
-        shutil.rmtree(drafts, ignore_errors=True)
+        remove_folder(drafts)
+
+
+def remove_folder(folder: Path) -> None:
+    """Removes one of our hidden folders if it can. A later run clears what stays."""
+    with suppress(OSError):
+        patiently(shutil.rmtree, folder)
+
+
+def is_changed_by_another_run(folder: Path) -> bool:
+    """Whether another process is in the middle of replacing this folder's files."""
+    names = (_NAME.fullmatch(entry.name) for entry in folder.glob(f".tarazu-*{SET_ASIDE}"))
+    return any(name and name["process"] != this_process() for name in names)
 
 
 def clear_abandoned(parent: Path) -> None:
@@ -51,7 +73,7 @@ def clear_abandoned(parent: Path) -> None:
     for folder in parent.glob(".tarazu-*"):
         with suppress(OSError):
             name = _NAME.fullmatch(folder.name)
-            if not name or folder.is_symlink() or _is_in_use(folder, name):
+            if not name or folder.is_symlink() or may_be_running(name["process"], folder.stat().st_mtime):
                 continue
             if folder.name.endswith(SET_ASIDE):
                 for file in list(folder.iterdir()):
@@ -60,15 +82,16 @@ def clear_abandoned(parent: Path) -> None:
             shutil.rmtree(folder)
 
 
-def _is_in_use(folder: Path, name: re.Match[str]) -> bool:
-    """Whether the process that made the folder may still be running."""
-    if not name["process"] or time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+def may_be_running(process: str | None, last_seen: float) -> bool:
+    """Whether the process that `this_process` named may still be running. Another computer's is given a day."""
+    if not process or time.time() - last_seen > _ABANDONED_AFTER_SECONDS:
         return False
-    if name["machine"] != _machine():
+    machine, _, number = process.partition("-")
+    if machine != _machine():
         return True
     import psutil
 
     try:
-        return psutil.Process(int(name["process"])).status() != psutil.STATUS_ZOMBIE
+        return psutil.Process(int(number)).status() != psutil.STATUS_ZOMBIE
     except psutil.Error as error:
         return not isinstance(error, psutil.NoSuchProcess)

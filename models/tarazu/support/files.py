@@ -11,9 +11,10 @@ from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
-from tarazu.support.drafts import SET_ASIDE, clear_abandoned, drafts_in
+from tarazu.support.drafts import SET_ASIDE, clear_abandoned, drafts_in, is_changed_by_another_run, remove_folder
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
+from tarazu.support.paths import patiently, reachable
 from tarazu.support.signals import uninterrupted
 
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
@@ -45,9 +46,9 @@ def _csv_cell(cell: object) -> object:
 
 
 def refuse_to_overwrite(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    present = [path for path in inputs if path.exists()]
+    present = [path for path in map(reachable, inputs) if path.exists()]
     for output in outputs:
-        if output.exists() and any(output.samefile(path) for path in present):
+        if reachable(output).exists() and any(reachable(output).samefile(path) for path in present):
             raise InputError(
                 Message("{output} is an input, and inputs are never overwritten. Choose another --out.", output=output)
             )
@@ -58,9 +59,10 @@ def new_file(path: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yields a draft to write; it becomes `path` only once it is complete."""
     refuse_to_overwrite([path], inputs)
     with drafts_in(path.parent) as drafts:
-        yield drafts / path.name
+        draft = reachable(drafts / path.name)
+        yield draft
         try:
-            (drafts / path.name).replace(path)
+            patiently(draft.replace, reachable(path))
         except OSError as error:
             raise InputError(
                 Message(
@@ -81,7 +83,8 @@ def seal(workbook: Path) -> None:
         archive.comment = _seal_of(archive)
 
 
-def _is_sealed(path: Path) -> bool:
+def is_sealed(path: Path) -> bool:
+    """Whether a workbook is still as tarazu wrote it."""
     try:
         with zipfile.ZipFile(path) as archive:
             return archive.comment == _seal_of(archive)
@@ -100,22 +103,23 @@ def kept_note(path: Path, copy: Path) -> str:
 @contextmanager
 def backed_up(path: Path, tell: Callable[[str], None]) -> Iterator[None]:
     """Copies a file that the enclosed step may replace. If the file does change, the copy stays and `tell` is told."""
-    if not path.is_file() or _is_sealed(path):
+    file = reachable(path)
+    if not file.is_file() or is_sealed(file):
         yield
         return
     with new_file(copy := _name_for_copy(path)) as draft:
-        shutil.copyfile(path, draft)
+        shutil.copyfile(file, draft)
     try:
         yield
     finally:
-        if filecmp.cmp(path, copy, shallow=False):
-            copy.unlink()
+        if filecmp.cmp(file, reachable(copy), shallow=False):
+            patiently(reachable(copy).unlink)
         else:
             tell(kept_note(path, copy))
 
 
 class NewFolder:
-    """Files that replace their namesakes in a folder all together, or go beside it if one is locked."""
+    """Files that replace their namesakes in a folder all together, or go beside it if it is in use."""
 
     def __init__(self, folder: Path, find_edited: Callable[[Path], Collection[str]]) -> None:
         self.folder = folder
@@ -126,50 +130,77 @@ class NewFolder:
     @contextmanager
     def writing(self) -> Iterator[Path]:
         """Yields a folder of drafts to write. Afterwards, `folder` is where they went."""
-        if not self.folder.exists():
-            with drafts_in(self.folder.parent) as drafts:
-                yield drafts
-                drafts.rename(self.folder)
-            return
-        clear_abandoned(self.folder.resolve().parent)
-        with drafts_in(self.folder) as drafts:
+        is_new = not reachable(self.folder).exists()
+        if not is_new:
+            clear_abandoned(reachable(self.folder.resolve().parent))
+        with drafts_in(self.folder.parent if is_new else self.folder) as drafts:
             yield drafts
             with uninterrupted():
-                if not self._replace_all(drafts):
-                    locked = self.folder.resolve()
-                    self.folder = _first_free(locked.with_name(f"{locked.name}-{number}") for number in count(2))
-                    shutil.move(drafts, self.folder)
+                if _move_folder(drafts, self.folder) if is_new else self._replace_all(drafts):
+                    return
+                in_use = self.folder.resolve()
+                neighbours = (in_use.with_name(f"{in_use.name}-{number}") for number in count(2))
+                self.folder = next(folder for folder in neighbours if _move_folder(drafts, folder))
 
     def _replace_all(self, drafts: Path) -> bool:
         """Moves the old files out and the drafts in. If one move fails, it undoes them all and returns False."""
-        folder = self.folder
+        folder = drafts.parent
         names = sorted(path.name for path in drafts.iterdir())
         if any((folder / name).is_dir() for name in names):
             return False
         earlier = folder / f"{drafts.name}{SET_ASIDE}"
-        try:
-            kept = {
-                folder / name: _name_for_copy(folder / name)
-                for name in self._find_edited(folder)
-                if not filecmp.cmp(folder / name, drafts / name, shallow=False)
-            }
-        except OSError:
-            return False
         earlier.mkdir()
-        moves = [(old, kept.get(old, earlier / old.name)) for name in names if (old := folder / name).exists()]
-        moves += [(drafts / name, folder / name) for name in names]
-        done = 0
+        done: list[tuple[Path, Path]] = []
+        is_replaced = False
         try:
-            for source, target in moves:
-                source.replace(target)
-                done += 1
-            self.kept = kept
+            # Each run looks for the other's folder after making its own, so two can never mix their files.
+            if not is_changed_by_another_run(folder):
+                kept = {
+                    name: _name_for_copy(folder / name).name
+                    for name in self._find_edited(folder)
+                    if not filecmp.cmp(folder / name, drafts / name, shallow=False)
+                }
+                old = [name for name in names if (folder / name).exists()]
+                moves = [(folder / name, folder / kept[name] if name in kept else earlier / name) for name in old]
+                moves += [(drafts / name, folder / name) for name in names]
+                for source, target in moves:
+                    patiently(source.replace, target)
+                    done.append((source, target))
+                self.kept = {self.folder / name: self.folder / copy for name, copy in kept.items()}
+                is_replaced = True
         except OSError:
-            for source, target in reversed(moves[:done]):
-                target.replace(source)
-        shutil.rmtree(earlier, ignore_errors=True)
-        return done == len(moves)
+            for source, target in reversed(done):
+                patiently(target.replace, source)
+        remove_folder(earlier)
+        return is_replaced
+
+
+def _move_folder(drafts: Path, folder: Path) -> bool:
+    """Gives the drafts their final name. Returns False if it is taken, perhaps just now by another run."""
+    folder = reachable(folder)
+    if folder.exists():
+        return False
+    try:
+        patiently(drafts.rename, folder)
+        return True
+    except OSError:
+        # Windows renames no folder that holds an open file, but a file that a scanner holds can still be copied.
+        return _copy_folder(drafts, folder)
+
+
+def _copy_folder(drafts: Path, folder: Path) -> bool:
+    try:
+        folder.mkdir()
+    except FileExistsError:
+        return False
+    try:
+        for draft in drafts.iterdir():
+            shutil.copyfile(draft, folder / draft.name)
+    except OSError:
+        remove_folder(folder)
+        raise
+    return True
 
 
 def _first_free(paths: Iterable[Path]) -> Path:
-    return next(path for path in paths if not path.exists())
+    return next(path for path in paths if not reachable(path).exists())

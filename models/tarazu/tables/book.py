@@ -10,7 +10,9 @@ from typing import Any
 from zipfile import ZipFile
 
 from tarazu.support.errors import InputError
+from tarazu.support.faults import fault_of_the_computer
 from tarazu.support.messages import Message
+from tarazu.support.paths import reachable
 from tarazu.support.text import fold, suggest
 from tarazu.tables import special_cells
 from tarazu.tables.delimited import decode, read_delimited
@@ -43,10 +45,10 @@ _ZIP_SIGNATURE, _XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 def read_bytes(path: Path) -> bytes:
     try:
-        require_small_file(path.name, path.stat().st_size)
-        return path.read_bytes()
+        require_small_file(path.name, reachable(path).stat().st_size)
+        return reachable(path).read_bytes()
     except FileNotFoundError:
-        neighbours = [other.name for other in path.parent.glob("*") if other.is_file()]
+        neighbours = [other.name for other in reachable(path.parent).glob("*") if other.is_file()]
         hint = suggest(path.name, neighbours) if neighbours else Message("Check the path.")
         raise InputError(Message("{path}: there is no such file. {hint}", path=path, hint=hint)) from None
     except (OSError, ValueError) as error:
@@ -147,6 +149,8 @@ class Book:
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # Calamine's panics are not Exceptions.
+            if fault_of_the_computer(error):
+                raise
             raise InputError(
                 Message(
                     "{name} cannot be opened as a workbook ({error}). It may be damaged or have a password: open "
@@ -279,6 +283,8 @@ def _read_stata(name: str, data: bytes) -> Grid:
     try:
         frame = pd.read_stata(io.BytesIO(data))
     except Exception as error:
+        if fault_of_the_computer(error):
+            raise
         raise InputError(
             Message(
                 "{name} cannot be opened as a Stata file ({error}). Save it again, or as CSV.", name=name, error=error

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from tarazu.support.errors import InputError
+from tarazu.support.faults import fault_of_the_computer
 from tarazu.support.messages import Message
 from tarazu.tables.symbols import Symbol, Symbols, distinct, needing
 
@@ -33,6 +34,8 @@ def read_gdx(name: str, data: bytes) -> Symbols:
         try:
             container = transfer.Container(str(copy), system_directory=folder)
         except Exception as error:
+            if fault_of_the_computer(error):
+                raise
             raise InputError(
                 Message(
                     "{name} cannot be opened as a GDX file ({error}). Write it again from GAMS.", name=name, error=error
