@@ -455,7 +455,8 @@ class Cge(Economy):
     def welfare(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
         gain = equivalent_variation(result.series, baseline().series)
         found = {"equivalent_variation": gain}
-        if any(isinstance(part, POLICIES) for part in self._parts):
+        names_deficit = not experiment.named_in_run.isdisjoint(Deficit.results)
+        if names_deficit or any(isinstance(part, POLICIES) for part in self._parts):
             found |= sources_of_gain(self.calibration, result.series, baseline().series, gain)
         found |= present_value.present_values(result.series | found, baseline().series, experiment.settings)
         return found | {"cost_push": self._price_model.series(experiment, result.series, baseline().series)}
