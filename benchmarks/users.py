@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from pyomo.environ import Constraint, Param, RangeSet, Var, exp
+from pyomo.core import Constraint, Param, RangeSet, Var, exp
 
 import tarazu
 
