@@ -5,6 +5,7 @@ import json
 import numpy as np
 import openpyxl
 import pytest
+from pyomo.core import Expression
 
 import tarazu
 from own_models import ALPHA, business_cycle, exchange, new_keynesian, new_keynesian_impact, ramsey, solow
@@ -71,3 +72,10 @@ def test_path_and_plot_take_a_list():
     for read in (results.path, results.plot):
         with pytest.raises(tarazu.InputError, match="list of results"):
             read([])
+
+
+def test_a_result_named_like_the_cges_sam_is_only_a_result(tmp_path):
+    m = solow()
+    m.sam_cell = Expression(expr=2 * m.k)
+    folder = tarazu.load(m).solve().write(tmp_path / "out")
+    assert "Solved SAM" not in openpyxl.load_workbook(folder / "results.xlsx").sheetnames

@@ -50,7 +50,8 @@ def write_results_workbook(run_result: RunResult, path: Path, carry_out: CarryOu
         for section in sections:
             writer.add(section)
         _add_paths(workbook, run_result)
-        if any("sam_cell" in scenario.series for scenario in run_result.scenarios.values()):
+        has_sam = "roles" in run_result.provenance
+        if has_sam and any("sam_cell" in scenario.series for scenario in run_result.scenarios.values()):
             # Only the CGE has a SAM, and the other economies need not wait for this import.
             from tarazu.report.solved_sam import add_solved_sam
 
