@@ -29,7 +29,18 @@ def test_every_link_leads_to_a_file_and_a_heading():
 
 @pytest.mark.parametrize(
     "page",
-    ["results", "sams", "run-files", "scenarios", "workbooks", "scripting", "own-models", "studies", "quick-start-fa"],
+    [
+        "results",
+        "sams",
+        "run-files",
+        "scenarios",
+        "workbooks",
+        "scripting",
+        "own-models",
+        "studies",
+        "figures",
+        "quick-start-fa",
+    ],
 )
 def test_the_examples_run_in_a_fresh_workspace(cli, page):
     cli("init", ".")

@@ -67,6 +67,8 @@ def _known_result(run: Run, text: str, check_index: bool) -> str:
     declared = run.economy.declared()
     if name not in declared and not _is_in_the_equations(run, name):
         raise InputError(NO_SUCH_RESULT.format(name=name, suggestion=suggest(name, declared)))
+    if key and check_index and _has_no_index(run, name):
+        raise InputError(Message("{name} takes no index. Leave out [{index}].", name=name, index=",".join(key)))
     # A survey names groups of its own, which only its results show.
     if check_index and not run.tables:
         members = [*names.accounts.values(), *run.economy.labels(run.sam), *run.groups]
@@ -76,6 +78,13 @@ def _known_result(run: Run, text: str, check_index: bool) -> str:
                 problem = Message("there is no {name} for {text}.", name=name, text=part)
                 raise InputError(problem + " " + suggest(part, members))
     return spell(name, key)
+
+
+def _has_no_index(run: Run, name: str) -> bool:
+    """Whether the equations have the result as a single value. Of other results, only a solve can tell."""
+    system = run.model(run.settings).system
+    span = system.spans.get(name) or system.report_spans.get(name)
+    return span is not None and span.keys == [()]
 
 
 def _is_in_the_equations(run: Run, name: str) -> bool:
