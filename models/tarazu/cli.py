@@ -94,7 +94,15 @@ def _add_running_commands(commands: Any) -> None:
     run.add_argument("--open", action="store_true", help="open the report in the browser")
     run.add_argument("--watch", action="store_true", help="run again whenever an input is saved, until Ctrl-C")
     run.add_argument(
-        "--jobs", type=int, metavar="N", help="how many processes a study uses (default: one for each core)"
+        "--robustness",
+        action=argparse.BooleanOptionalAction,
+        help="test whether the answer holds under other assumptions, or do not (default: as the run says)",
+    )
+    run.add_argument(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="how many processes a study or --robustness uses (default: one for each core)",
     )
     run.add_argument("--scheduler", metavar="ADDRESS", help="run a study on the Dask cluster with this scheduler")
 

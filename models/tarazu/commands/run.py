@@ -44,7 +44,7 @@ _IN_USE = Message(
     "a file in {folder} is locked, perhaps by Excel or by another run, so that folder keeps its earlier results."
 )
 _RESCUED = Message("The run was solved and verified, and its results were saved in {place}. Move them to a safe place.")
-_NO_STUDY = Note("--{option} is not used: it serves studies only.", Severity.DETAIL)
+_NO_STUDY = Note("--{option} is not used: it serves studies and robustness only.", Severity.DETAIL)
 
 
 def load(arguments: Namespace) -> Run:
@@ -67,7 +67,9 @@ def load(arguments: Namespace) -> Run:
     loaded.notes += [
         _REPEATED.format(name=name, value=value, last=last[name]) for name, value in pairs if value != last[name]
     ]
-    if not loaded.study:
+    if (robustness := getattr(arguments, "robustness", None)) is not None:
+        loaded.robustness = robustness
+    if not loaded.study and not loaded.robustness:
         loaded.notes += [_NO_STUDY.format(option=key) for key in ("jobs", "scheduler") if getattr(arguments, key, None)]
     return loaded
 
@@ -117,7 +119,14 @@ def _run_once(arguments: Namespace) -> None:
     else:
         is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
         with progress_bar(Message("Scenarios")) as progress, ended_at_once() if is_large else nullcontext():
-            run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
+            if loaded.robustness:
+                from tarazu.studies.robustness import run_with_robustness
+
+                run_result = run_with_robustness(
+                    runner, arguments.scenario, arguments.jobs, arguments.scheduler, progress
+                )
+            else:
+                run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
     written, notes = _write_or_rescue(run_result, folder, loaded)
     if loaded.study:
         discard_checkpoint(checkpoint)

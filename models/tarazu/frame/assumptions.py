@@ -52,6 +52,8 @@ class OtherClosure:
 
     label: Message
     swaps: Callable[[Question], Swaps]
+    decides: tuple[str, ...] = ()
+    """The results that it all but holds. Their signs say nothing under it, and are not tested."""
 
 
 Assumption = OtherValues | OtherClosure

@@ -9,6 +9,7 @@ import numpy as np
 from pyomo.core import ConcreteModel
 
 from tarazu.frame.additions import Additions, ScriptPayment
+from tarazu.frame.assumptions import Assumption, Claim
 from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment, Shock, Timed
 from tarazu.frame.fitting import Fit
@@ -46,6 +47,8 @@ class Economy(ABC):
     quantities: ClassVar[Mapping[str, Quantity]]
     headline: ClassVar[tuple[str, ...]]
     """The results that a study follows unless it is told otherwise."""
+    assumptions: ClassVar[tuple[Assumption, ...]] = ()
+    """The other assumptions under which a run is repeated, to test whether its answer holds."""
     internal: ClassVar[tuple[str, ...]] = ()
     """Given values that are worked out for the equations, and are not reported."""
     not_instruments: ClassVar[tuple[str, ...]] = ()
@@ -241,6 +244,11 @@ class Economy(ABC):
     @abstractmethod
     def present(cls, run_result: RunResult) -> list[Section]:
         """The tables and charts that answer a run's question, the summary first."""
+
+    @classmethod
+    def claims(cls, settings: Settings) -> Sequence[Claim]:
+        """The results whose signs and rankings are tested under the other `assumptions`, the chief one first."""
+        return ()
 
     def further_checks(self, experiment: Experiment, result: ScenarioResult) -> list[Check]:
         """The checks that take further solves, which only `tarazu verify` makes."""

@@ -73,6 +73,7 @@ _MEANING_OF_KEY = {
     "unit": Message("The SAM's unit, such as billion rials"),
     "unit_fa": Message("The unit in Persian"),
     "balance": Message("Whether a run may balance the SAM: true or false"),
+    "robustness": Message("Whether to test the answer under other assumptions, which takes longer: true or false"),
 }
 _MEANING_OF_TABLE_KEY = {
     "survey": Message("Optional: a file of households' records, for poverty"),
@@ -175,7 +176,7 @@ class _JobWriter:
         ]
         sheet = self._sheet(SETTINGS.sheets[0], ("name", "value", "meaning"), rows, {"name": ""})
         sheet.set_column(1, 1, 44)
-        for name, words in (("language", LANGUAGES), ("balance", ("true", "false"))):
+        for name, words in (("language", LANGUAGES), ("balance", ("true", "false")), ("robustness", ("true", "false"))):
             if name in names:
                 self._choose(sheet, _HEADING_ROW + 1 + names.index(name), 1, name, words)
 

@@ -171,6 +171,7 @@ def _empty_run(file: RunFile, problems: InputErrors) -> Run:
             money=Label(keys.get("unit", money.en), keys.get("unit_fa", "")) if has_unit else money,
             language=language,
             study=deepcopy(keys.get("study", {})),
+            robustness=keys.get("robustness", False),
             notes=[*file.notes, _NO_MONEY] if has_unit and not has_money else list(file.notes),
         )
     raise InputError(*problems.found)

@@ -13,6 +13,7 @@ import orjson
 from tarazu.frame.exhibits import Chart, Dated, Line, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult, Sentence, StatedParameter
 from tarazu.frame.units import Check, Quantity, Unit
+from tarazu.frame.verdict import Verdict
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Label, Message, Severity, as_note, severity_of
 from tarazu.support.signals import uninterrupted
@@ -27,6 +28,7 @@ _TYPES: dict[str, type] = {
     "stated": StatedParameter,
     "unit": Unit,
     "dated": Dated,
+    "verdict": Verdict,
 }
 """The names belong to the stored format, and stay when a class is renamed."""
 _TYPE_NAMES = {kind: name for name, kind in _TYPES.items()}
@@ -42,7 +44,7 @@ _NOT_PROVENANCE = (
     "written",
     _PERSIAN_SOURCES,
 )
-_PRESENTED = "title money against_start notes accounts groups parameters understood sections".split()
+_PRESENTED = "title money against_start notes accounts groups parameters understood robustness sections".split()
 _WRITTEN = ',\n  "written": '
 
 

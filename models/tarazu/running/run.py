@@ -28,6 +28,8 @@ class Run(Setup):
     language: str = "en"
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     study: dict[str, Any] = field(default_factory=dict)
+    robustness: bool = False
+    """Whether the run is repeated under other assumptions, to test its answer."""
     inputs: dict[Path, str] = field(default_factory=dict)
     """Each file that was read, with its SHA-256."""
     balanced: "Balanced | None" = None

@@ -31,7 +31,7 @@ FILE_KEYS = ("sam", "parameters", "accounts", "scenario_table", FIGURES_KEY, *TA
 SAM_KEYS = ("sam", *READING_OPTIONS, "balance")
 _SAM_TEXTS = ("sheet", "range", "decimal", "encoding", "symbol", "where")
 _TEXT_KEYS = ("model", "title", "title_fa", "unit", "unit_fa", "language", *_SAM_TEXTS)
-_FLAG_KEYS = ("balance", "transpose")
+_FLAG_KEYS = ("balance", "transpose", "robustness")
 _TYPES: dict[str, tuple[type, str]] = (
     dict.fromkeys((*_TEXT_KEYS, *FILE_KEYS), (str, Message("text in quotation marks")))
     | dict.fromkeys(_FLAG_KEYS, (bool, Message("true or false")))

@@ -428,15 +428,24 @@ class Model:
         self._current()
         return self._history.results()
 
-    def run(self, scenarios: Iterable[str] = (), *, jobs: int | None = None, scheduler: str | None = None) -> Results:
+    def run(
+        self,
+        scenarios: Iterable[str] = (),
+        *,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        robustness: bool | None = None,
+    ) -> Results:
         """Does what `tarazu run` does, without writing: it solves the run file's scenarios, or runs its study.
 
         Changes made with `set`, `fix` and the others play no part. Your own equations do.
 
         Args:
             scenarios: The names of the scenarios to solve, each with its comparison. By default all are solved.
-            jobs: The number of processes for a study. By default every core is used.
-            scheduler: The address of a Dask cluster on which to run a study.
+            jobs: The number of processes for a study, or for robustness. By default every core is used.
+            scheduler: The address of a Dask cluster on which to run either.
+            robustness: Whether to repeat the run under other assumptions, and say whether its answer holds. By default
+                it is as `tarazu.load` or the run file says.
 
         Returns:
             The results, which `write` turns into the four files of a run.
@@ -452,9 +461,14 @@ class Model:
                     edited=edited,
                 )
             )
-        if self._run.study:
-            return self._study(replace(self._run), names, jobs, scheduler, None)
-        runner = Runner(replace(self._run), self._runner.solver.name)
+        run = _with_robustness(self._run, robustness)
+        if run.study:
+            return self._study(run, names, jobs, scheduler, None)
+        runner = Runner(run, self._runner.solver.name)
+        if run.robustness:
+            from tarazu.studies.robustness import run_with_robustness
+
+            return Results(run_with_robustness(runner, names, jobs, scheduler), run.inputs)
         return Results(run_result_of(runner, runner.solve(names)), self._run.inputs)
 
     def study(
@@ -605,6 +619,7 @@ def load(
     population_table: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None,
     shocks: Mapping[str, Any] | None = None,
     figures: Any = None,
+    robustness: bool | None = None,
 ) -> Model:
     """Loads a run file, a SAM for the CGE, or a Pyomo model of your own. The options are those of `tarazu run`.
 
@@ -629,6 +644,7 @@ def load(
             {"e": 0.01}. The model is then solved to first order around its steady state.
         figures: Figures to compare with, in place of the run file's: a file, a list of dicts or a pandas DataFrame.
             They are about the run file's scenarios. For those that you solve yourself, use `Results.with_figures`.
+        robustness: Whether `Model.run` tests its answer under other assumptions. By default it is as the run file says.
 
     Returns:
         A model to change and solve.
@@ -659,7 +675,14 @@ def load(
         # Most scripts load a file, and need not wait for this import.
         from tarazu.scripting.own_run import own_run
 
-        return Model(own_run(path, shocks, assignments(set or {}, "set")), solver)
+        return Model(_with_robustness(own_run(path, shocks, assignments(set or {}, "set")), robustness), solver)
     if shocks is not None:
         raise InputError(Message("shocks is for a Pyomo model of your own. Leave it out, and use set or Model.set."))
-    return Model(load_run(Path(path), assignments(set or {}, "set"), options), solver)
+    return Model(_with_robustness(load_run(Path(path), assignments(set or {}, "set"), options), robustness), solver)
+
+
+def _with_robustness(run: Run, robustness: bool | None) -> Run:
+    """A copy of the run, in which a script's choice wins over the run file's."""
+    if robustness not in (None, True, False):
+        raise InputError(Message("robustness must be True or False, not {value}.", value=repr(robustness)))
+    return replace(run, robustness=run.robustness if robustness is None else bool(robustness))

@@ -27,6 +27,11 @@ KINDS = {
 }
 FIT = "fit"
 _FIGURES_UNUSED = Note("The figures to compare with are not used, as this study has no single answer.", Severity.DETAIL)
+_ROBUSTNESS_UNUSED = Note(
+    "robustness is not used in a study, which varies what you tell it to. Run the scenarios without the study to test "
+    "them.",
+    Severity.DETAIL,
+)
 
 
 def checkpoint_for(folder: Path) -> Path:
@@ -55,6 +60,8 @@ def run_study(
             if runner.run.figures:
                 run_result.notes.append(_FIGURES_UNUSED)
     run_result.notes += pool.store.notes
+    if runner.run.robustness:
+        run_result.notes.append(_ROBUSTNESS_UNUSED)
     runner.solver.work.add(pool.work)
     record_work(run_result.provenance, runner.solver)
     return run_result

@@ -11,6 +11,7 @@ from typing import ClassVar
 import numpy as np
 from pyomo.core import ConcreteModel
 
+from tarazu.economies.cge.assumptions import ASSUMPTIONS, claims
 from tarazu.economies.cge.calibration.base_year import Calibration
 from tarazu.economies.cge.calibration.soundness import require_sound
 from tarazu.economies.cge.checks import homogeneity_checks, path_checks, replication_check
@@ -30,12 +31,13 @@ from tarazu.economies.cge.reporting import cost_push, present_value
 from tarazu.economies.cge.reporting.examples import examples_for
 from tarazu.economies.cge.reporting.held_prices import held_prices
 from tarazu.economies.cge.reporting.presentation import present
-from tarazu.economies.cge.reporting.welfare import GAINS, equivalent_variation, sources_of_gain
+from tarazu.economies.cge.reporting.welfare import GAINS, equivalent_variation, sources_of_gain, total_gain
 from tarazu.economies.cge.simulation import RecursiveSimulation, Stocks, solve_side_by_side
 from tarazu.economies.cge.standard import StandardModel
 from tarazu.economies.cge.targets import closing_value, readings_of
 from tarazu.economies.cge.trends import labour_keys, years_of
 from tarazu.frame.additions import Additions, ScriptPayment
+from tarazu.frame.assumptions import Claim
 from tarazu.frame.closure import Closure, close, require_instruments_in_range
 from tarazu.frame.economy import RESIDUALS, Baseline, Economy
 from tarazu.frame.exhibits import Section
@@ -88,6 +90,7 @@ class Cge(Economy):
     not_instruments = ("rental_rate",)
     shifted: ClassVar[dict[str, str]] = {"direct_tax_rate": "direct_tax_shift", "saving_rate": "saving_shift"}
     headline = ("real_gdp", "real_private_spending", "government_revenue", "wage", "lasting_gain")
+    assumptions = ASSUMPTIONS
     tables: ClassVar = {"survey": read_survey}
     needs_sam = has_base = True
     looks_ahead = False
@@ -277,6 +280,10 @@ class Cge(Economy):
         return present(run_result)
 
     @classmethod
+    def claims(cls, settings: Settings) -> Sequence[Claim]:
+        return claims(settings)
+
+    @classmethod
     def examples(cls, sam: Sam | None) -> list[dict[str, str | int]]:
         assert sam is not None
         return examples_for(sam)
@@ -454,7 +461,7 @@ class Cge(Economy):
 
     def welfare(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
         gain = equivalent_variation(result.series, baseline().series)
-        found = {"equivalent_variation": gain}
+        found = {"equivalent_variation": gain, "total_welfare_gain": total_gain(gain, baseline().series)}
         names_deficit = not experiment.named_in_run.isdisjoint(Deficit.results)
         if names_deficit or any(isinstance(part, POLICIES) for part in self._parts):
             found |= sources_of_gain(self.calibration, result.series, baseline().series, gain)

@@ -1,17 +1,19 @@
 """The life-cycle economy: demography and pension rights around the cohort model."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from tarazu.economies.life_cycle import cohorts
+from tarazu.economies.life_cycle.assumptions import ASSUMPTIONS, claims
 from tarazu.economies.life_cycle.model import DERIVED, ages_of, build_model
 from tarazu.economies.life_cycle.parameters import PARAMETERS
 from tarazu.economies.life_cycle.presentation import present
 from tarazu.economies.life_cycle.quantities import QUANTITIES
 from tarazu.economies.life_cycle.start import starting_values
 from tarazu.economies.life_cycle.welfare import gains_by_birth
+from tarazu.frame.assumptions import Claim
 from tarazu.frame.economy import IDENTITY_TOLERANCE, Baseline, largest
 from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
@@ -49,6 +51,7 @@ class LifeCycle(Foresight):
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = ("capital", "output", "interest_rate", "contribution_rate")
+    assumptions = ASSUMPTIONS
     internal = tuple(DERIVED)
     not_instruments = ("funded_share",)
 
@@ -98,6 +101,10 @@ class LifeCycle(Foresight):
     @classmethod
     def present(cls, run_result: RunResult) -> list[Section]:
         return present(run_result)
+
+    @classmethod
+    def claims(cls, settings: Settings) -> Sequence[Claim]:
+        return claims(settings)
 
     @classmethod
     def _path_of(cls, experiment: Experiment, name: str) -> Floats:

@@ -5,17 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from tarazu.economies.minimum_wage.assumptions import ASSUMPTIONS, CLAIMS
 from tarazu.economies.minimum_wage.model import build_model
 from tarazu.economies.minimum_wage.parameters import PARAMETERS, SHOCKS, SPENDING_SHARES
 from tarazu.economies.minimum_wage.presentation import present
 from tarazu.economies.minimum_wage.quantities import MAIN, QUANTITIES, VARIABLES
+from tarazu.economies.minimum_wage.ranking import JUDGED
 from tarazu.frame.additions import Additions
+from tarazu.frame.assumptions import Claim
+from tarazu.frame.economy import Baseline
 from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.first_order import FirstOrder
 from tarazu.frame.parameters import Settings
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.frame.units import Series
+from tarazu.frame.units import DeferredSeries, Series
 from tarazu.sam.matrix import Sam
 from tarazu.solve.dynamics.linear import LinearSolution
 from tarazu.solve.dynamics.moments import require_stationary
@@ -36,6 +40,7 @@ class MinimumWage(FirstOrder):
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = tuple(f"standard_deviation[{name}]" for name in ("output", "inflation", "employment"))
+    assumptions = ASSUMPTIONS
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
@@ -89,6 +94,10 @@ class MinimumWage(FirstOrder):
     def present(cls, run_result: RunResult) -> list[Section]:
         return present(run_result)
 
+    @classmethod
+    def claims(cls, settings: Settings) -> Sequence[Claim]:
+        return CLAIMS
+
     def steady_state(self, settings: Settings) -> Floats:
         """Every deviation is zero, unless a script's own equations need another steady state."""
         values = self.system.start.copy()
@@ -120,6 +129,15 @@ class MinimumWage(FirstOrder):
         for name in ("wage", "minimum_wage"):
             nominal[f"nominal_{name}"] = replace(series[name], values=series[name].values + price_level)
         return ScenarioResult(nominal, [])
+
+    def welfare(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> dict[str, Series]:
+        """Rules are judged by the volatility that they leave. Like the moments, it is worked out when it is read."""
+        deviations = result.series["standard_deviation"]
+
+        def total_variance() -> Floats:
+            return np.sum([deviations.of(name) ** 2 for name in JUDGED], axis=0)[:, None]
+
+        return {"total_variance": DeferredSeries([()], deviations.periods, total_variance)}
 
 
 ECONOMY = MinimumWage

@@ -1,7 +1,7 @@
 """The minimum-wage economy's results: deviations from the steady state, and their moments."""
 
 from tarazu.frame.moments import moment_quantities
-from tarazu.frame.units import DEVIATION, quantities
+from tarazu.frame.units import DEVIATION, NUMBER, quantities
 from tarazu.support.messages import Message
 
 VARIABLES = quantities(
@@ -54,6 +54,7 @@ QUANTITIES = (
         disturbance=Message("Level of a shock"),
     )
     | moment_quantities(DEVIATION)
+    | quantities(NUMBER, total_variance=Message("Sum of the variances of output, inflation and employment"))
 )
 MAIN_QUANTITIES = ("output", "consumption", "investment", "employment")
 MAIN_PRICES = ("inflation", "wage", "minimum_wage")

@@ -1,18 +1,21 @@
 """The pension-fund economy: its notes, and how its steady state is found."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
+from tarazu.economies.pension_fund.assumptions import ASSUMPTIONS, CLAIMS
 from tarazu.economies.pension_fund.model import build_model
 from tarazu.economies.pension_fund.parameters import PARAMETERS, WEIGHTS
 from tarazu.economies.pension_fund.presentation import present
 from tarazu.economies.pension_fund.quantities import QUANTITIES
 from tarazu.economies.pension_fund.start import STATUTE, STEADY_STATES
+from tarazu.frame.assumptions import Claim
 from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.foresight import Foresight
+from tarazu.frame.parameters import Settings
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import Series
 from tarazu.sam.matrix import Sam
@@ -50,6 +53,7 @@ class PensionFund(Foresight):
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = ("liabilities_to_assets", "output", "worker_consumption", "retiree_consumption")
+    assumptions = ASSUMPTIONS
 
     def __init__(self, sam: Sam | None, experiment: Experiment, solver: Solver) -> None:
         super().__init__(sam, experiment, solver)
@@ -69,6 +73,10 @@ class PensionFund(Foresight):
     @classmethod
     def present(cls, run_result: RunResult) -> list[Section]:
         return present(run_result)
+
+    @classmethod
+    def claims(cls, settings: Settings) -> Sequence[Claim]:
+        return CLAIMS
 
     def _positions(self, *names: str) -> list[int]:
         return [self.system.spans[name].at.start for name in names]

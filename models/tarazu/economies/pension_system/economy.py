@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from tarazu.economies.pension_system import actuarial, demography, notes, requirements, schedules
+from tarazu.economies.pension_system.assumptions import ASSUMPTIONS, CLAIMS
 from tarazu.economies.pension_system.careers import Careers
 from tarazu.economies.pension_system.given import derived_values
 from tarazu.economies.pension_system.model import DERIVED, STEPS, Structure, build_model
@@ -21,6 +22,7 @@ from tarazu.economies.pension_system.rule_notes import about_rules
 from tarazu.economies.pension_system.rules import Rules, groups_of
 from tarazu.economies.pension_system.start import starting_values
 from tarazu.economies.pension_system.welfare import gains_by_birth
+from tarazu.frame.assumptions import Claim
 from tarazu.frame.economy import Baseline
 from tarazu.frame.exhibits import Section
 from tarazu.frame.experiment import Experiment
@@ -46,6 +48,7 @@ class PensionSystem(Foresight):
     parameters = PARAMETERS
     quantities = QUANTITIES
     headline = ("public_pension_cost", "pension_deficit", "pension_spending", "consumption_tax", "output_per_head")
+    assumptions = ASSUMPTIONS
     internal = tuple(DERIVED)
     derived_results = tuple(
         "works survival entitlement group_works group_survival in_work contributors pensioners".split()
@@ -132,6 +135,10 @@ class PensionSystem(Foresight):
     @classmethod
     def present(cls, run_result: RunResult) -> list[Section]:
         return present(run_result)
+
+    @classmethod
+    def claims(cls, settings: Settings) -> Sequence[Claim]:
+        return CLAIMS
 
     def derive(self, given: Floats, experiment: Experiment) -> None:
         careers = Careers(Rules(experiment))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tarazu.economies.pension_system.assumptions import YEARS_TO_HEADLINE
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, compared, headed, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR, comparison_tables, titled
 from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table, format_number
@@ -11,7 +12,6 @@ from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, numeral
 
 _YEARS_SHOWN = 75
-_YEARS_TO_HEADLINE = 25
 _SMALLEST_GAIN_TOLD = 0.005
 _TOTALS = (
     "public_pension_cost pension_deficit pension_spending pension_contributions basic_spending accrued_rights "
@@ -52,7 +52,7 @@ def present(run_result: RunResult) -> list[Section]:
     charted = sorted(run_result.scenarios.values(), key=lambda scenario: scenario.compare_to is None)[-MOST_LINES:]
     base = charted[-1]
     years = base.series["output"].periods[:-1][: _YEARS_SHOWN + 1].tolist()
-    headline_row = min(_YEARS_TO_HEADLINE, len(years) - 1)
+    headline_row = min(YEARS_TO_HEADLINE, len(years) - 1)
 
     def chart(name: str, unit: Message) -> Chart:
         lines = [Line(scenario.label, (100 * scenario.path(name)[: len(years)]).tolist()) for scenario in charted]

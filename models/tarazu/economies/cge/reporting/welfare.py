@@ -13,6 +13,7 @@ from tarazu.support.messages import Message
 GAINS = quantities(
     RELATIVE_GAIN,
     welfare_gain=Message("Gain, as a share of spending"),
+    total_welfare_gain=Message("Gain of all households, as a share of spending"),
     gain_from_prices=Message("Gain from relative prices"),
     gain_from_earnings=Message("Gain from real earnings"),
     gain_from_transfers=Message("Gain from transfers, direct taxes and saving rates"),
@@ -31,6 +32,12 @@ def equivalent_variation(scenario: dict[str, Series], baseline: dict[str, Series
         rise = np.divide(needs - needs_before, needs_before, out=np.zeros_like(needs), where=needs_before > 0)
         gain += rise * (baseline["household_spending"].like(spare) - baseline["spare_spending"].like(spare))
     return replace(spare, values=gain)
+
+
+def total_gain(gain: Series, baseline: dict[str, Series]) -> Series:
+    """The equivalent variation of all households together, as a share of what they spend in the baseline."""
+    spending = baseline["household_spending"].like(gain).sum(axis=1, keepdims=True)
+    return Series([()], gain.periods, gain.values.sum(axis=1, keepdims=True) / spending)
 
 
 def _size_of_subsistence(subsistence: Series, by_household: Series) -> Floats:
