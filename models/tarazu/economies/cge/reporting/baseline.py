@@ -88,7 +88,7 @@ def baseline_exhibits(run_result: RunResult, baseline: ScenarioResult) -> list[T
     shown = _shown_years(len(years))
     volumes = _present(run_result, baseline, _VOLUMES)
     amounts = _present(run_result, baseline, _SHARES_OF_GDP)
-    shares = {label: 100 * path / baseline.path("gdp") for label, path in amounts.items()}
+    shares: dict[Message, Floats] = {label: 100 * path / baseline.path("gdp") for label, path in amounts.items()}
     shares |= {label: 100 * path for label, path in _present(run_result, baseline, ["closing_debt_to_gdp"]).items()}
 
     def table(title: Message, unit: Message, paths: dict[Message, Floats], at: Ints, decimals: int | None) -> Table:

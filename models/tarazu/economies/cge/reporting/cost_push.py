@@ -27,7 +27,7 @@ AllSeries = Mapping[str, Series]
 
 
 @dataclass(frozen=True)
-class _ByYear:
+class _YearlyArrays:
     """Its fields are arrays with a row for each year, or else those of a single year."""
 
     def in_year(self, t: int) -> Self:
@@ -35,7 +35,7 @@ class _ByYear:
 
 
 @dataclass(frozen=True)
-class _Policy(_ByYear):
+class _Policy(_YearlyArrays):
     """All that a scenario may change in the price model."""
 
     world_import_price: Floats
@@ -54,13 +54,15 @@ class _Policy(_ByYear):
     border_price_ratio: Floats
     """It is NaN for a good whose price does not follow its export price."""
 
-    def is_like(self, other: "_Policy") -> bool:
+    def years_unlike(self, other: "_Policy") -> list[int]:
+        """The positions of the years in which the two policies differ."""
         pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
-        return all(np.allclose(ours, theirs, rtol=0, atol=_ROUNDING, equal_nan=True) for ours, theirs in pairs)
+        alike = [np.isclose(ours, theirs, rtol=0, atol=_ROUNDING, equal_nan=True).all(axis=1) for ours, theirs in pairs]
+        return np.flatnonzero(~np.all(alike, axis=0)).tolist()
 
 
 @dataclass(frozen=True)
-class _Comparison(_ByYear):
+class _Comparison(_YearlyArrays):
     """The prices and quantities that stay as they are."""
 
     exchange_rate: Floats
@@ -136,10 +138,10 @@ class PriceModel:
         relative_price = self._by_good(scenario, "price") / scenario["cpi"].values
         before = replace(before, set_price=np.where(is_set, solved.price, np.nan))
         after = replace(after, set_price=np.where(is_set, relative_price * solved.cpi, np.nan))
-        for t in range(len(years)):
-            if not after.in_year(t).is_like(before.in_year(t)):
-                new, old = (self._cost_of_baskets(solved.in_year(t), policy.in_year(t)) for policy in (after, before))
-                push[t] = [new.sum() / old.sum() - 1, *(new / old - 1)]
+        for t in after.years_unlike(before):
+            # The old cost comes from the price model too, so that what it leaves out of a script's model cancels.
+            new, old = (self._cost_of_baskets(solved.in_year(t), policy.in_year(t)) for policy in (after, before))
+            push[t] = [new.sum() / old.sum() - 1, *(new / old - 1)]
         return push
 
     def _by_good(self, series: AllSeries, name: str, default: float = 0) -> Floats:

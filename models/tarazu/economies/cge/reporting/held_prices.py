@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from tarazu.frame.closure import Closure
 from tarazu.frame.parameters import Settings
 from tarazu.frame.units import PRICE, Quantity
@@ -14,7 +16,7 @@ def held_prices(
 ) -> set[str]:
     """Those that are held in every year, each spelt as `name[index]`."""
     m, numeraire = system.model, settings.word("numeraire")
-    is_held = ~closure.unknown.any(axis=0)
+    is_held = np.count_nonzero(closure.unknown, axis=0) == 0
     is_held[[position for ties in closure.ties for tie in ties for position in tie.positions]] = False
     held = {numeraire if numeraire in ("cpi", "dpi") else spell("factor_price", (numeraire,))}
     for name, span in system.spans.items():
