@@ -23,7 +23,7 @@ BORDER_ABOVE = 20
 """An equation or an unknown with more entries than this belongs to the border."""
 SLOTS = 3
 """The most unknowns in a block."""
-_FEWEST_IN_CHAINS, _WIDEST_BORDER = 200, 60
+_FEWEST_IN_CHAINS, _WIDEST_BORDER = 100, 60
 
 
 class _Block(NamedTuple):

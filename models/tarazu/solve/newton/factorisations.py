@@ -16,8 +16,8 @@ from tarazu.solve.equation_system import EquationSystem
 from tarazu.solve.translation.calls import BufferedFunction, sparsity
 from tarazu.support.arrays import Floats, Ints
 
-_SUPERNODAL_ABOVE = 2000
-"""From this size on, SuperLU's dense blocks repay the import of SciPy."""
+_SUPERNODAL_ABOVE = 30_000_000
+"""With more multiplications in a factorisation, SuperLU's dense blocks repay the import of SciPy in some 60 steps."""
 _LOOSE_ABOVE, _LOOSE_ENTRIES, _MOST_FILL = 60, 6, 25
 """A path gets a sparse LU if a period has many equations, and a row has few entries and little fill."""
 _NUMBERS_AT_ONCE = 50_000
@@ -113,14 +113,22 @@ class SparseLu:
         self._shape = shape
         self._solve: Callable[[Floats, Floats], Floats] | None = None
         if not shape.is_singular():
-            is_supernodal = size > _SUPERNODAL_ABOVE and not system.is_path
+            is_supernodal = system.is_large and not system.is_path and self._multiplications > _SUPERNODAL_ABOVE
             self._solve = SuperLu(shape) if is_supernodal else _csparse_solver(shape)
+
+    def _entries_by_pivot(self) -> Floats:
+        """The entries beside each pivot in one factor, if no pivot changes the order."""
+        factor, _ = (self._shape + self._shape.T).ldl(False)
+        return np.diff(factor.T.colind()).astype(float)
 
     @property
     def fill(self) -> float:
-        """The entries in a row of one factor, on average, if no pivot changes the order."""
-        factor, _ = (self._shape + self._shape.T).ldl(False)
-        return float(factor.nnz() / factor.size1())
+        """The entries in a row of one factor, on average."""
+        return float(self._entries_by_pivot().mean())
+
+    @property
+    def _multiplications(self) -> float:
+        return float(np.square(self._entries_by_pivot()).sum())
 
     def _reordered(self, rows: Ints, columns: Ints) -> tuple[ca.Sparsity, Ints]:
         size = len(rows)
