@@ -123,12 +123,9 @@ def test_a_csv_file_reaches_both_outputs_and_the_stored_results(cli):
 def test_a_job_workbook_may_have_them_on_a_sheet(cli):
     cli("new", "--model", "life-cycle", "--out", "job.xlsx")
     book = openpyxl.load_workbook("job.xlsx")
-    if "Figures" in book:
-        del book["Figures"]
-    sheet = book.create_sheet("Figures")
-    sheet.append(["result", "periods", "value"])
-    sheet.append(["contribution_rate", 0, 0.9])
-    sheet["C2"].number_format = "0%"
+    headings = [cell.value for cell in book["Figures"][3]]
+    for heading, cell in {"result": "contribution_rate", "periods": 0, "value": "90%"}.items():
+        book["Figures"].cell(4, headings.index(heading) + 1, cell)
     book.save("job.xlsx")
     assert "agrees with 0 of 1" in cli("run", "job.xlsx").out
 

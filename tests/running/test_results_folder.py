@@ -30,7 +30,12 @@ def test_a_chosen_scenario_brings_its_comparison_and_the_manifest_says_what_was_
         ["saving-base", "saving-boom"],
         6,
     )
-    assert [entry["file"] for entry in manifest["inputs"]] == ["oil-fund.toml", "iran-1380.xlsx", "iran-1380.csv"]
+    assert [entry["file"] for entry in manifest["inputs"]] == [
+        "oil-fund.toml",
+        "iran-1380.xlsx",
+        "iran-1380.csv",
+        "oil-fund-figures.csv",
+    ]
 
 
 def test_persian_output_runs_from_right_to_left(cli, tmp_path):

@@ -95,3 +95,11 @@ def test_the_search_steps_around_failures_and_more_starts_find_the_better_valley
 def test_a_fit_that_cannot_be_made_is_refused(keys, words):
     with pytest.raises(tarazu.InputError, match=words):
         tarazu.load(ROOT / "runs/minimum-wage.toml").study("fit", **{"vary": {"habit": [0.1, 0.9]}} | keys)
+
+
+def test_a_figure_of_the_old_steady_state_fits_the_economy_and_leaves_the_reform_alone():
+    figure = {"result": "contribution_rate", "periods": 0, "value": 0.28}
+    model = tarazu.load(ROOT / "runs/replacement-rate.toml")
+    results = model.study("fit", figures=figure, vary={"replacement_rate": [0.7, 1]})
+    assert results.level("contribution_rate", period=0) == pytest.approx(0.28)
+    assert results.level("replacement_rate") == pytest.approx(0.7)

@@ -10,8 +10,19 @@ from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Parameter, Range, Scope, Settings
 from tarazu.report.sam_workbook import add_sam
 from tarazu.report.workbook import Workbook, new_workbook
+from tarazu.running.figures.given import Measure
 from tarazu.running.own_tables import FORMS
-from tarazu.running.sheet_headings import BASELINE, FITS, GROUPS, PARAMETERS, SCENARIOS, SETTINGS, TABLES, TARGETS
+from tarazu.running.sheet_headings import (
+    BASELINE,
+    FIGURES,
+    FITS,
+    GROUPS,
+    PARAMETERS,
+    SCENARIOS,
+    SETTINGS,
+    TABLES,
+    TARGETS,
+)
 from tarazu.sam.matrix import Sam
 from tarazu.support.messages import LANGUAGES, Message, join
 from tarazu.tables.grid import address
@@ -26,8 +37,8 @@ _HEADING_ROW = 2
 _WIDTHS = {"name": 27, "index": 18, "value": 16, "meaning": 62, "unit": 30, "default": 30, "valid": 34, "source": 24}
 _WIDTHS |= {"scenario": 18, "label": 34, "label_fa": 30, "hold": 26, "free": 26, "hold_index": 16, "free_index": 16}
 _WIDTHS |= {"extends": 15, "compare_to": 15, "at": 12, "group": 18, "accounts": 60, "note": 30, "note_fa": 30}
-_WIDTHS |= {"table": 28, "result": 28, "scenarios": 22, "years": 18}
-_TYPED_AS_TEXT = ("value", "at", "years")
+_WIDTHS |= {"table": 28, "result": 28, "scenarios": 22, "years": 18, "periods": 14, "measure": 14}
+_TYPED_AS_TEXT = ("value", "at", "years", "periods")
 _TITLES = {
     "Settings": Message("Settings"),
     "Parameters": Message("Parameters"),
@@ -36,6 +47,7 @@ _TITLES = {
     "Targets": Message("Targets"),
     "Groups": Message("Groups"),
     "Tables": Message("Tables"),
+    "Figures": Message("Figures to compare with"),
     "Fit": Message("Fit"),
 }
 """A sheet's name and its columns' headings are keys that the run reads, and so stay English in a Persian workbook."""
@@ -62,6 +74,10 @@ _HELP = {
     "Tables": Message(
         "Tables of your own, a row for each result. Years are like 1396, 1400-1404; as is levels, changes or "
         "shares (of GDP). An empty index, scenarios or years means all."
+    ),
+    "Figures": Message(
+        "What a paper printed or what history did, to stand beside the results. A value is a number, or rises, or "
+        "falls. Periods are like 1396 or 1396-1402. An empty scenario means the base."
     ),
     "Fit": Message("Frees a parameter, for all scenarios, so that a result of the old steady state meets a figure."),
 }
@@ -214,6 +230,9 @@ class _JobWriter:
         self._lists["forms"] = FORMS
         asked = ("table", "result", "index", "scenarios", "years", "as", "title_fa")
         self._sheet(TABLES.sheets[0], asked, [], {"result": "results", "index": "accounts", "as": "forms"})
+        self._lists["measures"] = [measure.value for measure in Measure]
+        given = ("scenario", "result", "index", "periods", "measure", "value", "source", "fit")
+        self._sheet(FIGURES.sheets[0], given, [], {"result": "results", "index": "accounts", "measure": "measures"})
 
     def parameters(self, given: Sequence[SheetRow]) -> None:
         rows: list[SheetRow] = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tarazu.running.figures.given import GivenFigure
+from tarazu.running.figures.given import FigureToCompare
 from tarazu.running.own_tables import TableRequest
 from tarazu.scenarios.parsing import Assignment, WrittenScenario
 from tarazu.scenarios.scenario import BASELINE_NAMES, Scenario, Setup, with_like_behaviour
@@ -39,7 +39,7 @@ class Run(Setup):
     drafts: Sequence[WrittenScenario] = ()
     requested_tables: Sequence[TableRequest] = ()
     written_fits: Sequence[Assignment] = ()
-    figures: Sequence[GivenFigure] = ()
+    figures: Sequence[FigureToCompare] = ()
     is_overridden: bool = False
     """Whether the command line or a script has changed its values, so that some of its figures may no longer apply."""
 

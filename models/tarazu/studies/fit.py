@@ -12,7 +12,7 @@ from tarazu.frame.results import RunResult, ScenarioResult, StatedParameter
 from tarazu.frame.units import Series
 from tarazu.running.figures.comparing import compare_figures
 from tarazu.running.figures.given import Use
-from tarazu.running.figures.measuring import ComparedFigure, compare_figure, member_of
+from tarazu.running.figures.measuring import ComparedFigure, against_of, compare_figure, member_of, scenario_of
 from tarazu.running.loading import recalibrated
 from tarazu.running.run import Run
 from tarazu.running.run_result import run_result_of
@@ -44,7 +44,7 @@ _SEVERAL_VALUES = Message(
 )
 _NO_START = Message("The fit found no values within the ranges at which the run solves. Narrow them. {failure}")
 _SUMMARY = Message(
-    "Fitted to the figures: {names}. Their typical gap (root mean square) is {after}%, against {before}% at the start."
+    "Values fitted to the figures: {count}. The typical gap (root mean square) is {after}%, against {before}% before."
 )
 _METHOD = Message(
     "The fit minimises the sum of the squared relative gaps from {figures} numbers. It tried {points} sets of values. "
@@ -121,9 +121,24 @@ class _FitProblem:
             own = [line for line in scenario.changes if line.name == parameter.name and includes(line.index, index)]
             if own:
                 lines[scenario.name] = tuple(without_layers(own))
-        if len(set(lines.values())) > 1:
-            raise InputError(_SEVERAL_VALUES.format(name=name, scenarios=some(lines)))
-        return list(lines)
+        # Only the scenarios that the figures are about decide this. Another that has the same line follows them.
+        fitted = {scenario: own for scenario, own in lines.items() if scenario in self._scenarios_of_figures()}
+        if len(set(fitted.values())) > 1:
+            raise InputError(_SEVERAL_VALUES.format(name=name, scenarios=some(fitted)))
+        return [scenario for scenario, own in lines.items() if own in fitted.values()]
+
+    def _scenarios_of_figures(self) -> set[str]:
+        """The scenarios that the figures to fit are about, with those that they extend or are compared with."""
+        scenarios, has_base = self._run.scenarios, self._run.economy.has_base
+        comparisons = {name: scenario.compare_to for name, scenario in scenarios.items()}
+        named: list[Scenario] = []
+        for figure in self._run.figures:
+            is_of_old_steady_state = not has_base and figure.periods == range(1) and not figure.scenario
+            if figure.can_be_fitted and not is_of_old_steady_state:
+                names = (scenario_of(figure, comparisons, has_base), against_of(figure, comparisons))
+                named += [scenarios[name] for name in names if isinstance(name, str)]
+        related = (other for scenario in named for other in (scenario, *scenario.comparisons()))
+        return {relative.name for scenario in related for relative in scenario.lineage()}
 
     def _own_values(self) -> Floats:
         """The run's own values, where they lie within the ranges, and else the middles."""
@@ -138,7 +153,9 @@ class _FitProblem:
         return np.array(shares)
 
     def values(self, shares: Floats) -> dict[str, Any]:
-        return {name: between(*ends, float(share)) for (name, ends), share in zip(self.ranges.items(), shares)}
+        return {
+            name: between(low, high, float(share)) for (name, (low, high)), share in zip(self.ranges.items(), shares)
+        }
 
     def _assignments(self, shares: Floats) -> list[Assignment]:
         """The values that belong to the economy itself, and so to every scenario."""
@@ -255,7 +272,7 @@ def _report(
             run_result.notes.append(note.format(names=join(names, ", ")))
     if not best.has_converged:
         run_result.notes.append(_NOT_CONVERGED.format(steps=MOST_STEPS))
-    if failed := sum(np.isnan(gaps).any() for gaps in problem.gaps_at.values()):
+    if failed := sum(bool(np.isnan(gaps).any()) for gaps in problem.gaps_at.values()):
         no_solution = counted(
             failed,
             "The fit tried {count} set of values that has no solution. {failure}",
@@ -272,7 +289,7 @@ def _report(
         "points": len(problem.gaps_at),
     }
     before = _typical(problem.gaps(first[None])[0])
-    in_words = _SUMMARY.format(names=some(values), after=_typical(best.gaps), before=before)
+    in_words = _SUMMARY.format(count=len(values), after=_typical(best.gaps), before=before)
     method = _METHOD.format(figures=len(best.gaps), points=len(problem.gaps_at))
     table = _table(study, problem, first, best, found)
     other_sections = run_result.make_sections

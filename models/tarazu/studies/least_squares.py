@@ -52,7 +52,7 @@ class BestPoint:
 
 def best_point(gaps: Gaps, first: Floats, starts: int, seed: int) -> BestPoint | None:
     """The best of several local searches, of which one starts at `first`. None if no start has a solution."""
-    others = latin_hypercube(starts - 1, len(first), seed) if starts > 1 else []
+    others = latin_hypercube(starts - 1, len(first), seed)
     spares = latin_hypercube(_SPARE_STARTS, len(first), seed + 1)
     found: list[BestPoint] = []
     for start in np.clip([first, *others, *spares], _INSIDE, 1 - _INSIDE):
@@ -128,7 +128,7 @@ def standings(gaps: Gaps, best: BestPoint) -> list[Standing]:
         has_effect |= np.linalg.norm(_slopes(gaps, best.shares, _WIDE_NUDGE), axis=0) >= _NO_EFFECT
     on_bound = has_effect & _is_on_bound(best.shares)
     own_effects = _own_effects(slopes, ~on_bound)
-    spare_figures = max(1, len(best.gaps) - np.count_nonzero(has_effect & ~on_bound))
+    spare_figures = max(1, len(best.gaps) - int(np.count_nonzero(has_effect & ~on_bound)))
     typical_gap = np.sqrt(best.sum_of_squares / spare_figures)
     found = []
     for share, is_on_bound, own_effect in zip(best.shares, on_bound, own_effects):

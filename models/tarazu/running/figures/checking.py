@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from tarazu.frame.parameters import Settings
-from tarazu.running.figures.given import GivenFigure
+from tarazu.running.figures.given import FigureToCompare
 from tarazu.running.figures.measuring import NO_SUCH_PERIOD, NO_SUCH_RESULT, against_of, scenario_of
 from tarazu.running.run import Run
 from tarazu.scenarios.names import Names
@@ -15,8 +15,8 @@ from tarazu.support.text import fold, suggest
 
 
 def checked_figures(
-    run: Run, figures: Sequence[GivenFigure], as_written: Settings | None, problems: InputErrors
-) -> tuple[GivenFigure, ...]:
+    run: Run, figures: Sequence[FigureToCompare], as_written: Settings | None, problems: InputErrors
+) -> tuple[FigureToCompare, ...]:
     """The figures, with their results spelt as the economy spells them.
 
     `as_written` are the settings that the figures were written for, or None if those are not known. The command line

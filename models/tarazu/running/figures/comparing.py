@@ -7,7 +7,7 @@ import numpy as np
 
 from tarazu.frame.indices import covers
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.running.figures.given import GivenFigure, Use
+from tarazu.running.figures.given import FigureToCompare, Use
 from tarazu.running.figures.measuring import ComparedFigure, against_of, compare_figure, member_of, scenario_of
 from tarazu.running.run import Run
 from tarazu.support.errors import InputError, InputErrors
@@ -47,7 +47,7 @@ def _is_the_runs_own(run: Run, result: ScenarioResult) -> bool:
     return scenario is not None and scenario.described() == result.changes
 
 
-def compare_with_solved(figures: Sequence[GivenFigure], run_result: RunResult) -> list[ComparedFigure]:
+def compare_with_solved(figures: Sequence[FigureToCompare], run_result: RunResult) -> list[ComparedFigure]:
     """Figures beside results that are already solved, or stored."""
     comparisons = {name: scenario.compare_to for name, scenario in run_result.scenarios.items()}
     compared = []
@@ -61,7 +61,7 @@ def compare_with_solved(figures: Sequence[GivenFigure], run_result: RunResult) -
 
 
 def _compared(
-    figure: GivenFigure, run_result: RunResult, name: str, against: str | int | None, solved: Iterable[str]
+    figure: FigureToCompare, run_result: RunResult, name: str, against: str | int | None, solved: Iterable[str]
 ) -> ComparedFigure:
     compared = compare_figure(figure, run_result, name, against)
     if is_of_every_scenario(compared, run_result):

@@ -144,11 +144,20 @@ def _measure_in_words(run_result: RunResult, figure: ComparedFigure) -> Message:
     parts = [_MEASURES[measure]]
     if when := _when(run_result, figure):
         parts.append(when)
-    if isinstance(figure.origin, str):
-        parts.append(Message("against: {origin}", origin=run_result.scenarios[figure.origin].label))
-    elif figure.origin is not None:
-        parts.append(Message("against: {origin}", origin=_period_name(run_result, figure.origin)))
+    if origin := _unusual_origin(run_result, figure):
+        parts.append(Message("against: {origin}", origin=origin))
     return Message("{title} ({unit})", title=join(parts, ", "), unit=_unit(run_result, figure))
+
+
+def _unusual_origin(run_result: RunResult, figure: ComparedFigure) -> Message | None:
+    """What ours is measured from, unless it is a change from the scenario's own comparison."""
+    is_compared = run_result.against_start or run_result.scenarios[figure.scenario].compare_to
+    is_usual_change = is_compared and figure.given.measure.is_of_one_period and not figure.given.against
+    if figure.origin is None or is_usual_change:
+        return None
+    if isinstance(figure.origin, str):
+        return run_result.scenarios[figure.origin].label
+    return _period_name(run_result, figure.origin)
 
 
 def _when(run_result: RunResult, figure: ComparedFigure) -> Message | None:

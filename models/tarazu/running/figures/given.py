@@ -80,7 +80,7 @@ LEAST_PERIODS = {Measure.SD: 2, Measure.SD_GROWTH: 3}
 
 
 @dataclass(frozen=True)
-class GivenFigure:
+class FigureToCompare:
     """A number or a direction that someone else found, and the result that it is to be compared with."""
 
     place: str
@@ -112,7 +112,7 @@ class GivenFigure:
         return not self.is_direction and self.use is not Use.TEST
 
 
-def read_figure(row: Assignment) -> GivenFigure:
+def read_figure(row: Assignment) -> FigureToCompare:
     """Reads one row, whose value holds its cells by their headings. It reports all that is wrong with it."""
     keys = row.value
     if isinstance(keys, Mapping):
@@ -140,7 +140,7 @@ def read_figure(row: Assignment) -> GivenFigure:
         require_enough_periods(measure, len(periods))
     source, note = (Label(_text(keys, key), _text(keys, f"{key}_fa")) for key in ("source", "note"))
     scenario, against = _text(keys, "scenario"), _text(keys, "against")
-    return GivenFigure(row.place, scenario, results, periods, measure, value, against, tolerance, use, source, note)
+    return FigureToCompare(row.place, scenario, results, periods, measure, value, against, tolerance, use, source, note)
 
 
 def require_enough_periods(measure: Measure, count: int) -> None:

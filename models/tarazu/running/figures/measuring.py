@@ -9,7 +9,7 @@ import numpy as np
 
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import DEVIATION, LEVEL, NUMBER, RATE, RELATIVE_GAIN, Series, Unit, change, growth
-from tarazu.running.figures.given import Direction, GivenFigure, Measure, require_enough_periods
+from tarazu.running.figures.given import Direction, FigureToCompare, Measure, require_enough_periods
 from tarazu.scenarios.names import split_index, split_name
 from tarazu.scenarios.parsing import Numeral
 from tarazu.scenarios.scenario import BASE, BASELINE_NAMES
@@ -56,7 +56,7 @@ class Scale(Enum):
 class ComparedFigure:
     """A figure with our number beside it. For a direction, ours is the change whose sign is compared."""
 
-    given: GivenFigure
+    given: FigureToCompare
     scenario: str
     label: Message
     unit: Unit
@@ -108,7 +108,7 @@ def _named(name: str, comparisons: Comparisons) -> str | None:
     return (spellings | {fold(known): known for known in comparisons}).get(fold(name))
 
 
-def scenario_of(figure: GivenFigure, comparisons: Comparisons, has_base: bool) -> str:
+def scenario_of(figure: FigureToCompare, comparisons: Comparisons, has_base: bool) -> str:
     """The scenario that a figure is about. One that names none is about the base, or else the only change."""
     if figure.scenario:
         if name := _named(figure.scenario, comparisons):
@@ -124,7 +124,7 @@ def scenario_of(figure: GivenFigure, comparisons: Comparisons, has_base: bool) -
     raise InputError(_WHICH_SCENARIO.format(scenarios=some(comparisons, 12)))
 
 
-def against_of(figure: GivenFigure, comparisons: Comparisons) -> str | int | None:
+def against_of(figure: FigureToCompare, comparisons: Comparisons) -> str | int | None:
     """The scenario or the period in the column `against`. A scenario's name wins, should it be a number."""
     if not figure.against:
         return None
@@ -192,7 +192,9 @@ def _path(run_result: RunResult, scenario: ScenarioResult, results: tuple[str, .
     return _ResultPath(join([numerator.label, denominator.label], " / "), NUMBER, numerator.periods, ratio)
 
 
-def compare_figure(figure: GivenFigure, run_result: RunResult, name: str, against: str | int | None) -> ComparedFigure:
+def compare_figure(
+    figure: FigureToCompare, run_result: RunResult, name: str, against: str | int | None
+) -> ComparedFigure:
     """Works out our number in the scenario of that name."""
     scenario = run_result.scenarios[name]
     path = _path(run_result, scenario, figure.results)
@@ -225,7 +227,7 @@ def _is_written_as_fraction(value: Numeral | Direction) -> bool:
 
 
 def _usual_origin(
-    figure: GivenFigure, run_result: RunResult, scenario: ScenarioResult, path: _ResultPath, periods: range
+    figure: FigureToCompare, run_result: RunResult, scenario: ScenarioResult, path: _ResultPath, periods: range
 ) -> str | int | None:
     """What a change or a direction is measured from, if the figure does not say. None stands for zero."""
     # A response to an impulse has no period 0: like a gain in welfare, it is already a change.
@@ -246,7 +248,7 @@ def _usual_origin(
     raise InputError(_NO_COMPARISON.format(name=scenario.name))
 
 
-def _is_change_in_per_cent(figure: GivenFigure, path: _ResultPath, origin: str | int | None) -> bool:
+def _is_change_in_per_cent(figure: FigureToCompare, path: _ResultPath, origin: str | int | None) -> bool:
     """As everywhere, a change is in per cent, but that of a rate or a balance is a difference. So is one in points."""
     if origin is None:
         return False
@@ -260,7 +262,12 @@ def _is_change_in_per_cent(figure: GivenFigure, path: _ResultPath, origin: str |
 
 
 def _difference(
-    figure: GivenFigure, run_result: RunResult, path: _ResultPath, periods: range, origin: str | int, in_per_cent: bool
+    figure: FigureToCompare,
+    run_result: RunResult,
+    path: _ResultPath,
+    periods: range,
+    origin: str | int,
+    in_per_cent: bool,
 ) -> float:
     """Ours, less the same measure in another scenario or period. A change in per cent is the mean over the periods."""
     if isinstance(origin, int):

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tarazu.running.figures.given import GivenFigure, read_figure
+from tarazu.running.figures.given import FigureToCompare, read_figure
 from tarazu.running.runfile import FIGURES_KEY, RunFile
 from tarazu.running.sheets import read_figure_rows
 from tarazu.scenarios.parsing import Assignment
@@ -17,7 +17,7 @@ _NO_ROWS = Message("{file} holds no figures. Add a row for each, under the headi
 _NOT_A_TABLE = Message("figures takes a file, a list of dicts or a pandas DataFrame, not {given}.")
 
 
-def read_figures(file: RunFile, problems: InputErrors, notes: list[str]) -> tuple[GivenFigure, ...]:
+def read_figures(file: RunFile, problems: InputErrors, notes: list[str]) -> tuple[FigureToCompare, ...]:
     """The figures in the run file itself, in the files that it names, and on a sheet Figures of any that it reads."""
     written = file.keys.get(FIGURES_KEY, [])
     inline = [row for row in (written if isinstance(written, list) else [written]) if isinstance(row, Mapping)]
@@ -60,7 +60,7 @@ def _is_missing(cell: Any) -> bool:
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
-def script_figures(given: Any, notes: list[str]) -> tuple[tuple[GivenFigure, ...], dict[Path, str]]:
+def script_figures(given: Any, notes: list[str]) -> tuple[tuple[FigureToCompare, ...], dict[Path, str]]:
     """The figures that a script gives, and the SHA-256 of each file among them."""
     file = RunFile(Path(FIGURES_KEY), {FIGURES_KEY: as_figures_key(given)})
     problems = InputErrors()
