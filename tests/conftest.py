@@ -21,11 +21,13 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def cli(tmp_path, monkeypatch, capsys):
-    """Runs the command in this process, in an empty folder."""
+    """Runs the command in this process, in an empty folder. A run prints everything, unless it is `brief`."""
     monkeypatch.chdir(tmp_path)
 
-    def run(*arguments):
+    def run(*arguments, brief=False):
         capsys.readouterr()
+        if arguments[:1] == ("run",) and not brief:
+            arguments = ("run", "--verbose", *arguments[1:])
         status = run_command([str(argument) for argument in arguments])
         out, err = capsys.readouterr()
         return SimpleNamespace(status=status, out=out, err=err)

@@ -91,6 +91,7 @@ def _add_running_commands(commands: Any) -> None:
     _add_run_options(run, "solve only this scenario, and what it is compared with; may be repeated")
     run.add_argument("--out", metavar="DIR", help="the folder for the results (default: results/RUN)")
     run.add_argument("--dry-run", action="store_true", help="say how the inputs were understood, and solve nothing")
+    run.add_argument("--verbose", action="store_true", help="also print what was understood, the tables and every note")
     run.add_argument("--open", action="store_true", help="open the report in the browser")
     run.add_argument("--watch", action="store_true", help="run again whenever an input is saved, until Ctrl-C")
     run.add_argument(

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tarazu.commands.browser import open_page
 from tarazu.commands.console import CONSOLE, progress_bar, tell
-from tarazu.frame.exhibits import Table
+from tarazu.commands.summary import NOTE, print_answer, print_everything
 from tarazu.frame.results import RunResult
 from tarazu.report.closing_sections import checks_table
 from tarazu.report.terminal import render_sentences, render_table
@@ -16,10 +16,10 @@ from tarazu.running.describe import describe_run
 from tarazu.running.loading import load_run
 from tarazu.running.results_folder import REPORT, WORKBOOK, require_writable, rescue, write_folder
 from tarazu.running.run import Run
-from tarazu.running.run_result import TARGETS, run_result_of
+from tarazu.running.run_result import run_result_of
 from tarazu.running.runfile import as_paths, read_run_file
 from tarazu.running.runner import Runner
-from tarazu.running.understood import UNDERSTOOD, dry_run
+from tarazu.running.understood import dry_run
 from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import UNSHOCKED
 from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
@@ -33,8 +33,6 @@ _FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table", "figure
 _POLL_SECONDS = 0.3
 _LARGE_SAM = 200
 """With more accounts than this, one step of the solver takes so long that Ctrl-C must not wait for it."""
-_ROWS_PRINTED = 24
-_NOTE = Message("Note: {note}")
 _REPEATED = Message("--set {name}={value} is not used, as a later --set gives it {last}.")
 _MOSTLY_FAILED = Message(
     "Most of the study failed: {failed} of {runs} runs. Do not quote its figures, which leave those out. The reasons "
@@ -100,9 +98,9 @@ def _run_once(arguments: Namespace) -> None:
     if arguments.dry_run:
         table, notes = dry_run(loaded, arguments.scenario)
         tell(loaded.title, render_sentences(table, CONSOLE.language), sep="\n\n", end="\n\n")
-        tell(*(_NOTE.format(note=note) for note in notes), Message("Nothing was solved or written."), sep="\n")
+        tell(*(NOTE.format(note=note) for note in notes), Message("Nothing was solved or written."), sep="\n")
         if arguments.open:
-            tell(_NOTE.format(note=Message("--open is not used, since --dry-run writes no report.")))
+            tell(NOTE.format(note=Message("--open is not used, since --dry-run writes no report.")))
         return
     folder = Path(arguments.out or Path("results") / loaded.name)
     require_writable(folder, loaded.inputs)
@@ -132,7 +130,8 @@ def _run_once(arguments: Namespace) -> None:
         discard_checkpoint(checkpoint)
     if written != folder:
         notes.append(_IN_USE.format(folder=folder))
-    _print_summary(run_result, notes)
+    print_summary = print_everything if arguments.verbose else print_answer
+    print_summary(run_result, notes)
     if arguments.open:
         open_page(written / REPORT)
     study = run_result.provenance.get("study", {})
@@ -154,27 +153,6 @@ def _write_or_rescue(run_result: RunResult, folder: Path, loaded: Run) -> tuple[
     if place := rescue(run_result):
         raise type(fault)(join([fault.message, _RESCUED.format(place=place)], "\n"))
     raise fault
-
-
-def _print_summary(run_result: RunResult, notes_on_writing: list[str]) -> None:
-    """The first page of the results, the targets, and every note."""
-    language = CONSOLE.language
-    summary = run_result.sections[0]
-    targets = [section for section in run_result.sections if section.title == TARGETS]
-    tell(run_result.title, end="\n\n")
-    for table in [item for section in (summary, *targets) for item in section.items if isinstance(item, Table)]:
-        if table.title == UNDERSTOOD:
-            tell(render_sentences(table, language), end="\n\n")
-        else:
-            tell(render_table(table, _ROWS_PRINTED, language=language), end="\n\n")
-    for sentence in summary.lead:
-        tell(sentence)
-    tell()
-    if resumed := run_result.provenance.get("study", {}).get("resumed"):
-        taken = Message("{count} runs were taken from an earlier, unfinished attempt with the same inputs.")
-        tell(_NOTE.format(note=taken.format(count=resumed)))
-    for note in (*summary.warnings, *run_result.notes, *notes_on_writing):
-        tell(_NOTE.format(note=note))
 
 
 def _watch(arguments: Namespace) -> None:

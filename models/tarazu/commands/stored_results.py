@@ -6,8 +6,9 @@ from pathlib import Path
 from tarazu.commands.console import CONSOLE, tell
 from tarazu.frame.exhibits import AS_GIVEN, CHANGE, Section, Table
 from tarazu.report.sam_workbook import save_sections
+from tarazu.report.side_by_side import headline_effects
 from tarazu.report.terminal import render_table
-from tarazu.running.results_folder import FILES
+from tarazu.running.results_folder import FILES, read_folder
 from tarazu.scripting import results
 from tarazu.support.files import backed_up
 from tarazu.support.messages import Label, Message, counted, join
@@ -29,7 +30,9 @@ _ONLY_IN_ONE = Message("Only {folder} has {count:,} values, of the scenarios {sc
 
 
 def compare(arguments: Namespace) -> None:
-    both = results.compare(arguments.before, arguments.after)
+    before, after = (read_folder(Path(folder)) for folder in (arguments.before, arguments.after))
+    effects = headline_effects(before, after, (arguments.before, arguments.after))
+    both = results.compare(results.Results(before), results.Results(after))
     size = both[["before", "after"]].abs().max(axis=1)
     is_shared = both["difference"].notna()
     differing = both[is_shared & (both["difference"].abs() > _SAME_WITHIN * (1 + size))]
@@ -52,8 +55,13 @@ def compare(arguments: Namespace) -> None:
         inputs = [Path(folder) / name for folder in (arguments.before, arguments.after) for name in FILES]
         # A CSV file is for programs, and so is the same in every language.
         language = CONSOLE.language if out.suffix.lower() == ".xlsx" else "en"
+        sections = [Section(table.title, [table])]
+        if effects.rows and out.suffix.lower() == ".xlsx":
+            sections.append(Section(effects.title, [effects]))
         with backed_up(out, tell):
-            save_sections([Section(table.title, [table])], out, inputs, language)
+            save_sections(sections, out, inputs, language)
+    if effects.rows:
+        tell(render_table(effects, fit=False, language=CONSOLE.language), end="\n\n")
     tell(render_table(table, _ROWS_PRINTED, fit=False, language=CONSOLE.language) if rows else table.note)
 
 

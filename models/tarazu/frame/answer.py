@@ -108,12 +108,14 @@ def tell(run_result: RunResult, path: ChangePath) -> Message:
     return Message("{name}: {parts}.", name=path.name, parts=join(parts, "; "))
 
 
-def tell_range(run_result: RunResult, paths: Sequence[tuple[ScenarioResult, ChangePath]], at: int = -1) -> Message:
-    """A sentence with the lowest and the highest scenario in one period, and any much larger change before it."""
+def range_sentences(
+    run_result: RunResult, paths: Sequence[tuple[ScenarioResult, ChangePath]], at: int = -1
+) -> list[Message]:
+    """A sentence with the lowest and the highest scenario in one period, and one on any much larger change."""
     ordered = [paths[number] for number in np.argsort([path.values[at] for _, path in paths], kind="stable")]
     (lowest, low), (highest, high) = ordered[0], ordered[-1]
     if not any(path.moves for _, path in paths):
-        return _STILL.format(name=low.name)
+        return [_STILL.format(name=low.name)]
     text = (_ALIKE if low.told(at) == high.told(at) else _RANGE).format(
         name=low.name,
         when=low.when(run_result, at),
@@ -126,8 +128,8 @@ def tell_range(run_result: RunResult, paths: Sequence[tuple[ScenarioResult, Chan
     owner, most = paths[int(np.nan_to_num([abs(path.values[path.peak]) for _, path in paths]).argmax())]
     if abs(most.values[most.peak]) > 1.25 * max(abs(low.values[at]), abs(high.values[at])):
         when = most.when(run_result, most.peak)
-        return join([text, _ON_THE_WAY.format(value=most.told(most.peak), label=owner.label, when=when)])
-    return text
+        return [text, _ON_THE_WAY.format(value=most.told(most.peak), label=owner.label, when=when)]
+    return [text]
 
 
 def compared(run_result: RunResult) -> list[ScenarioResult]:
@@ -158,7 +160,7 @@ def tell_all(run_result: RunResult, results: Sequence[dict[str, ChangePath]]) ->
             for scenario in scenarios
         ]
     return [
-        tell_range(run_result, [(run_result.scenarios[name], path) for name, path in paths.items()])
+        join(range_sentences(run_result, [(run_result.scenarios[name], path) for name, path in paths.items()]))
         for paths in results
         if paths
     ]

@@ -109,3 +109,8 @@ def path_charts(
     return scenario_charts(
         run_result, run_result.label(variable, key), periods, paths, YEAR if run_result.counts_years else PERIOD, unit
     )
+
+
+def fullest(charts: list[Chart]) -> list[Chart]:
+    """The one of these charts that has most lines, if there is any."""
+    return sorted(charts, key=lambda chart: -len(chart.lines))[:1]

@@ -16,6 +16,8 @@ CHANGE = -2
 """In place of a number of decimals: two, or more for a change that two would hide."""
 AS_GIVEN = -3
 """In place of a number of decimals: those that each value needs, for a list of inputs."""
+MOST_SENTENCES = 5
+"""The first page gives the answer in at most this many sentences."""
 
 
 class Dated(float):
@@ -98,10 +100,10 @@ class Line:
 
 @dataclass
 class Chart:
-    """A fan's lines are quantiles from the lowest to the highest; bars lie on their side."""
+    """A fan's lines are quantiles from the lowest to the highest. Bars lie on their side; dots stand for many bars."""
 
     title: str
-    kind: Literal["line", "bar", "fan", "scatter"]
+    kind: Literal["line", "bar", "dots", "fan", "scatter"]
     x: list[Entry]
     lines: list[Line]
     x_label: str = ""
@@ -110,6 +112,18 @@ class Chart:
     def colour_of(self, number: int) -> int:
         own = self.lines[number].colour
         return number if own is None else own
+
+
+@dataclass
+class FirstPage:
+    """What an economy or a study gives for the first page. The report adds the verdict and the warnings."""
+
+    answer: list[str]
+    """One sentence in each entry, the most important first."""
+    table: Table | None = None
+    charts: list[Chart] = field(default_factory=list)
+    """A chart over time, and one of who gains."""
+    assumed: list[str] = field(default_factory=list)
 
 
 @dataclass
@@ -124,6 +138,8 @@ class Section:
     """The answer in words, above all else. The section's first chart stands beside it."""
     warnings: list[str] = field(default_factory=list)
     """The notes that could change that answer."""
+    first_page: FirstPage | None = None
+    """Only a run's first section has one. Without it, the first page is the start of that section."""
 
 
 def usual_decimals(value: float) -> int:

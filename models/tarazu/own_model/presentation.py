@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tarazu.frame.answer import at_a_glance, compared, courses_of, headed, tell_all
+from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of, headed, tell_all
 from tarazu.frame.charts import path_charts, y_label_of
 from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, SUMMARY, comparison_tables
-from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Line, Section, Table
+from tarazu.frame.first_page import headline_of, headline_table, tell_results
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.own_model.blueprint import Blueprint, Timing
 from tarazu.own_model.shocks import is_reported
@@ -79,7 +80,24 @@ def present(run_result: RunResult, blueprint: Blueprint, renamed: Callable[[str]
         sections += moments.sections()
     else:
         summary.items += comparison_tables(run_result, Message("Main results"), tabled)
+    if changes:
+        summary.first_page = _first_page(run_result, changes, summary, blueprint.timing)
     return [*sections, _equations(blueprint)]
+
+
+def _first_page(
+    run_result: RunResult, changes: Sequence[dict[str, ChangePath]], summary: Section, timing: Timing
+) -> FirstPage:
+    """The first results that move. A stochastic model returns to its steady state, so its impact is shown."""
+    at, title = -1, Message("What changes in the long run") if run_result.ends_at_rest else Message("What changes")
+    first = max(changes[0].values(), key=lambda path: abs(path.values[path.peak]))
+    if timing is Timing.STOCHASTIC:
+        at = first.impact
+    if len(first.periods) > 1 and not run_result.ends_at_rest:
+        title = Message("What changes in {when}", when=first.when(run_result, at))
+    table = headline_table(run_result, title, [headline_of(paths, at) for paths in changes])
+    charts = [item for item in summary.items if isinstance(item, Chart)]
+    return FirstPage(tell_results(run_result, changes, at)[:MOST_SENTENCES], table, charts, [_HOW_SOLVED[timing]])
 
 
 def _first_that_move(run_result: RunResult, members: Sequence[_Member]) -> list[_Member]:

@@ -1,7 +1,7 @@
 """report.html, which opens offline and prints, and the HTML that a notebook shows.
 
 The markup is in the Jinja2 templates of the folder `templates`, which escape every text. This file decides what they
-show. The report's script only picks years and scenarios, and saves charts.
+show. The report's script only picks years and scenarios, saves charts, and fits the first page to the paper.
 """
 
 import re
@@ -16,7 +16,9 @@ import orjson
 
 from tarazu.frame.exhibits import Chart, Dated, Entry, Table
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.report.closing_sections import closing_sections, first_page_warnings
+from tarazu.frame.verdict import DOES_IT_HOLD
+from tarazu.report.closing_sections import closing_sections
+from tarazu.report.first_page import WHAT_IS_ASSUMED, finished_page, later_sections
 from tarazu.report.svg import render_chart
 from tarazu.report.words import TextFormatter, replace_outside_names
 from tarazu.support.messages import Message
@@ -36,19 +38,12 @@ Attributes = dict[str, str | int | None]
 
 def render_report(run_result: RunResult) -> str:
     """The whole text of report.html."""
-    all_sections = (*run_result.sections, *closing_sections(run_result))
-    summary, *sections = (section for section in all_sections if section.in_report)
-    charts = [item for item in summary.items if isinstance(item, Chart)]
-    main_chart = charts[0] if charts and summary.lead else None
+    sections = (*later_sections(run_result), *closing_sections(run_result))
     template = _templates().get_template("report.html")
     return template.render(
         page=Page(run_result.language, list(run_result.scenarios.values())),
-        title=run_result.title,
-        summary=summary,
-        main_chart=main_chart,
-        summary_items=[item for item in summary.items if item is not main_chart],
-        warnings=first_page_warnings(run_result),
-        sections=sections,
+        first_page=finished_page(run_result),
+        sections=[section for section in sections if section.in_report],
     )
 
 
@@ -107,6 +102,7 @@ class Page(TextFormatter):
 
     PICK_SCENARIOS = Message("Scenarios in the tables:")
     SAVE_AS = Message("Save as")
+    DOES_IT_HOLD, WHAT_IS_ASSUMED = DOES_IT_HOLD, WHAT_IS_ASSUMED
 
     def __init__(self, language: str, scenarios: Sequence[ScenarioResult] = ()) -> None:
         super().__init__(language)

@@ -1,4 +1,4 @@
-"""results.xlsx: the summary and the run's own tables, then levels, changes, the solved SAM and the rest."""
+"""results.xlsx: the first page and the run's own tables, then levels, changes, the solved SAM and the rest."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -11,7 +11,8 @@ import numpy as np
 from tarazu.frame.comparison import HELD
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.verdict import RANGES
-from tarazu.report.closing_sections import closing_sections, first_page_warnings
+from tarazu.report.closing_sections import closing_sections
+from tarazu.report.first_page import finished_page, later_sections
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.workbook import MOST_ROWS, CarryOut, Workbook, new_workbook
 from tarazu.support.arrays import Floats, Ints
@@ -45,9 +46,8 @@ def write_results_workbook(run_result: RunResult, path: Path, carry_out: CarryOu
     with new_workbook(path, run_result.language, carry_out) as workbook:
         workbook.book.set_properties({"title": workbook.say(run_result.title)})
         writer = SectionWriter(workbook)
-        summary, *sections = run_result.sections
-        writer.add(summary, run_result.title, first_page_warnings(run_result))
-        for section in sections:
+        writer.add_first_page(finished_page(run_result))
+        for section in later_sections(run_result):
             writer.add(section)
         _add_paths(workbook, run_result)
         has_sam = "roles" in run_result.provenance

@@ -16,10 +16,14 @@ _HEIGHT, _TALLEST = 335, 620
 _FAN_COLOURS = (COLOURS[0], "#6F9BCB", "#B3CAE4")
 """From the median outwards."""
 _DASHES = ("solid", "dash", "square_dot", "dash_dot")
+_MARKS = ("circle", "square", "triangle", "diamond")
+_DOTS_HEIGHT = 400
 
 
 def height_of(chart: Chart) -> int:
     """The height in pixels. Each bar needs room for its label."""
+    if chart.kind == "dots":
+        return _DOTS_HEIGHT
     bars = len(chart.x) * max(len(chart.lines) * 11 + 5, 18) if chart.kind == "bar" else 0
     return min(max(_HEIGHT, 130 + bars), _TALLEST)
 
@@ -80,6 +84,8 @@ class ChartWriter:
 
 def _chart_type(chart: Chart) -> dict[str, str]:
     """Lines are joined points on a numeric axis, whose labels do not crowd as a line chart's do."""
+    if chart.kind == "dots":
+        return {"type": "line"}
     return {"type": chart.kind} if chart.kind in ("bar", "scatter") else {"type": "scatter", "subtype": "straight"}
 
 
@@ -103,6 +109,10 @@ def _series_look(chart: Chart, number: int) -> dict[str, Any]:
         decimals = max(usual_decimals(largest) - 2, 1 if largest < 100 else 0)
         labels = {"value": True, "num_format": number_format(decimals), "font": {"size": 7}}
         return {"fill": {"color": colour}, "gap": 40, "data_labels": labels}
+    if chart.kind == "dots":
+        shape = _MARKS[chart.colour_of(number) % len(_MARKS)]
+        marker = {"type": shape, "size": 6, "fill": {"color": colour}, "border": {"color": colour}}
+        return {"marker": marker, "line": {"none": True}}
     if chart.kind == "scatter":
         return {"marker": {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"none": True}}}
     if chart.kind == "fan":
@@ -126,6 +136,9 @@ def _set_titles_and_axes(chart: Chart, drawing: Any, data_sheet: str, top: int, 
     if chart.kind == "bar":
         drawing.set_y_axis(categories | {"reverse": True, "interval_unit": 1})
         drawing.set_x_axis(values | {"label_position": "high"})
+    elif chart.kind == "dots":
+        drawing.set_x_axis(categories | {"interval_unit": 1, "num_font": small | {"size": 8, "rotation": -60}})
+        drawing.set_y_axis(values)
     else:
         drawing.set_x_axis(categories | ({} if chart.kind == "scatter" else _period_axis(chart)))
         drawing.set_y_axis(values)

@@ -6,7 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+from tarazu.frame.comparison import SUMMARY
 from tarazu.frame.exhibits import Chart, Dated, Entry, Section, Table
+from tarazu.frame.verdict import DOES_IT_HOLD
+from tarazu.report.first_page import WHAT_IS_ASSUMED, FinishedPage
 from tarazu.report.sheet_charts import WIDTH, ChartWriter, height_of
 from tarazu.report.sheet_periods import PeriodPicker
 from tarazu.report.workbook import MOST_ROWS, Workbook
@@ -15,6 +18,8 @@ from tarazu.support.messages import Message, join, say
 _GOES_ON = Message("The table goes on in the next sheet.")
 # Widths are in characters.
 _WIDEST_COLUMN, _LONG_TEXT_WIDTH, _PARAGRAPH_WIDTH, _WIDEST_UPRIGHT_SHEET = 52, 70, 110, 170
+_FIRST_PAGE_WIDTH = 140
+"""It has room for two charts side by side."""
 _DEFAULT_WIDTH = 8.5
 _ROWS_MEASURED = 2000
 _CHARACTER_PIXELS, _ROW_PIXELS, _ROW_POINTS = 7, 20, 15
@@ -28,7 +33,39 @@ class SectionWriter:
         self.workbook = workbook
         self._charts, self._periods = ChartWriter(workbook), PeriodPicker(workbook)
 
-    def add(self, section: Section, title: str = "", warnings: Sequence[str] = ()) -> None:
+    def add_first_page(self, page: FinishedPage) -> None:
+        """The first sheet, which prints on one upright page."""
+        widths = _column_widths([page.table], self.workbook.language) if page.table else []
+        widths = widths if len(widths) > 1 else [1.0, 1.0]
+        widths = [width * max(_FIRST_PAGE_WIDTH / sum(widths), 1) for width in widths]
+        sheet = self.workbook.sheet(SUMMARY)
+        layout = _SheetInProgress(sheet, widths, is_upright=True, charts_across=2)
+        sheet.fit_to_pages(1, 1)
+        sheet.set_margins(0.5, 0.5, 0.5, 0.5)
+
+        def write(paragraphs: Sequence[str], look: str) -> None:
+            self._write_paragraphs(layout, paragraphs, look, len(widths))
+
+        write([page.question], "question")
+        write(page.answer, "lead")
+        layout.row += 1
+        if page.table:
+            self._write_table(layout, page.table)
+            write([page.table.note] if page.table.note else [], "note")
+            layout.row += 1
+        width = min(WIDTH, int(_CHARACTER_PIXELS * sum(widths) / 2) - 10)
+        for number, chart in enumerate(page.charts):
+            self._charts.insert(sheet, chart, layout.row, number * (width + 8), width)
+        for _ in range(math.ceil(max(map(height_of, page.charts), default=0) / _ROW_PIXELS)):
+            # The rows get their height here, since the default differs with the font.
+            layout.next_row(points=_ROW_POINTS + 0.5)
+        for heading, sentences in ((DOES_IT_HOLD, page.verdict), (WHAT_IS_ASSUMED, page.assumed)):
+            if sentences:
+                write([heading], "heading")
+                write([join(sentences)], "wrapped")
+        write(page.warnings, "warning")
+
+    def add(self, section: Section, title: str = "") -> None:
         """Rows that a sheet has no room for go on in further sheets."""
         sheets: list[list[Table | Chart]] = [[]]
         room = MOST_ROWS
@@ -41,15 +78,15 @@ class SectionWriter:
                 room = MOST_ROWS
             sheets[-1].append(item)
             room -= len(item.rows) if isinstance(item, Table) else 0
-        self._add_sheet(replace(section, items=sheets[0]), title, warnings)
+        self._add_sheet(replace(section, items=sheets[0]), title)
         for items in sheets[1:]:
-            self._add_sheet(Section(section.title, items), "", ())
+            self._add_sheet(Section(section.title, items), "")
 
     def finish(self) -> None:
         self._charts.finish()
         self._periods.finish()
 
-    def _add_sheet(self, section: Section, title: str, warnings: Sequence[str]) -> None:
+    def _add_sheet(self, section: Section, title: str) -> None:
         tables = [item for item in section.items if isinstance(item, Table)]
         charts = [item for item in section.items if isinstance(item, Chart)]
         widths = _column_widths(tables, self.workbook.language)
@@ -58,14 +95,13 @@ class SectionWriter:
         sheet = self.workbook.sheet(section.title)
         layout = _SheetInProgress(sheet, widths, is_upright, min(charts_across, len(charts)))
 
-        if title or not tables:
+        if title or section.lead or not tables:
             self._write_paragraphs(layout, [title or section.title], "question")
+        self._write_paragraphs(layout, section.warnings, "warning")
         if section.lead:
             self._write_paragraphs(layout, section.lead, "lead")
             self._place_charts(layout, charts[:1], 1)
             charts = charts[1:]
-        self._write_paragraphs(layout, warnings, "warning")
-        if warnings or section.lead:
             layout.row += 1
         for table in tables:
             if table.periods and not self._periods.serves(sheet, table):
@@ -113,10 +149,11 @@ class SectionWriter:
                     workbook.write(sheet, layout.row, column, entry, look, align=alignments[column])
             layout.next_row(points=_ROW_POINTS * lines + 2 if lines > 1 and look != "strong" else None)
 
-    def _write_paragraphs(self, layout: "_SheetInProgress", paragraphs: Sequence[str], look: str) -> None:
+    def _write_paragraphs(
+        self, layout: "_SheetInProgress", paragraphs: Sequence[str], look: str, columns: int = 2
+    ) -> None:
         """Each paragraph fills merged cells, for which Excel does not find the height by itself."""
         widths = [*layout.widths, *[_DEFAULT_WIDTH] * 16]
-        columns = 2
         while sum(widths[:columns]) < _PARAGRAPH_WIDTH:
             columns += 1
         font_scale = 1.4 if look == "question" else 1

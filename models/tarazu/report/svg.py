@@ -18,6 +18,8 @@ WIDTH, _PLOT_HEIGHT, _LETTER_WIDTH, _LINE_HEIGHT = 520, 280, 6.4, 17
 FONTS = "Segoe UI,Noto Sans,DejaVu Sans,Arial,Tahoma,Noto Sans Arabic,Liberation Sans,FreeSans,sans-serif"
 _DASHES = ("none", "7 3", "2 3", "9 3 2 3")
 """Lines differ in more than colour, for print and for lines that lie on each other."""
+_MARKS = ("m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "m-3.5-3.5h7v7h-7z", "m0-4.5l4.5 8h-9z", "m0-5l5 5-5 5-5-5z")
+"""A circle, a square, a triangle and a diamond. They are hollow, so that one does not hide another."""
 
 Drawing = tuple[int, list[str]]
 """The height of one part of a chart, and its SVG elements."""
@@ -80,6 +82,11 @@ def _dashes(chart: Chart, number: int) -> str:
     return _DASHES[0 if chart.kind == "fan" else chart.colour_of(number) % len(_DASHES)]
 
 
+def _mark(chart: Chart, number: int, x: float, y: float) -> str:
+    shape = _MARKS[chart.colour_of(number) % len(_MARKS)]
+    return f'<path d="M{x} {y}{shape}" fill="none" stroke="{_colour(chart, number)}" stroke-width="1.6"/>'
+
+
 def _points(points: list[tuple[float, float]]) -> str:
     return " ".join(f"{x},{y}" for x, y in points)
 
@@ -90,7 +97,8 @@ def render_chart(chart: Chart, formatter: TextFormatter) -> str:
     x, anchor = (WIDTH - 2, "end") if formatter.language == "fa" else (2, "start")
     heading = [_text(x, 14 + _LINE_HEIGHT * row, line, anchor) for row, line in enumerate(textwrap.wrap(title, 66))]
     top = 6 + _LINE_HEIGHT * len(heading)
-    plot_height, plot = _bars(chart, formatter) if chart.kind == "bar" else _curves(chart, formatter)
+    draw = {"bar": _bars, "dots": _dots}.get(chart.kind, _curves)
+    plot_height, plot = draw(chart, formatter)
     legend_height, legend = _legend(chart, formatter)
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {top + plot_height + legend_height}" '
@@ -117,7 +125,10 @@ def _legend(chart: Chart, formatter: TextFormatter) -> Drawing:
         if x > 2 and x + width > WIDTH:
             x, y = 2.0, y + _LINE_HEIGHT
         left = WIDTH - x - 26 if is_rtl else x
-        elements.append(f'<path d="M{left:.0f} {y - 4}h26" stroke="{_colour(chart, number)}" {look}/>')
+        if chart.kind == "dots":
+            elements.append(_mark(chart, number, round(left) + 13, y - 4))
+        else:
+            elements.append(f'<path d="M{left:.0f} {y - 4}h26" stroke="{_colour(chart, number)}" {look}/>')
         elements.append(_text(WIDTH - x - 31, y, name, "end") if is_rtl else _text(x + 31, y, name, "start"))
         x += width
     return y + 6, elements
@@ -194,4 +205,25 @@ def _bars(chart: Chart, formatter: TextFormatter) -> Drawing:
                 y = top + (number + 0.5) * thickness + 3.3
                 label = _text(round(x, 1), y, formatter.digits(format_number(value, decimals)), anchor)
                 elements.append(f'<g font-size="9.5">{label}</g>')
+    return bottom + 40, elements
+
+
+def _dots(chart: Chart, formatter: TextFormatter) -> Drawing:
+    """The plot of a dot chart. Each name has one row, on which every series has a mark."""
+    names = [textwrap.shorten(formatter.words(x), 30, placeholder="…") for x in chart.x]
+    band = max(13, min(24, (_PLOT_HEIGHT - 46) // len(names)))
+    bottom = 4 + band * len(names)
+    left = 14 + 6.3 * max(map(len, names))
+    axis = _Axis([0.0, *(value for line in chart.lines for value in line.values)], left + 6, WIDTH - 20)
+    elements = [_text((left + axis.end) / 2, bottom + 34, formatter.words(chart.y_label))]
+    middles = [2 + band * (row + 0.5) for row in range(len(names))]
+    for name, middle in zip(names, middles):
+        elements.append(f'<g font-size="11">{_text(left - 8, middle + 4, name, "end")}</g>')
+        elements.append(_rule(axis.start, middle, axis.end, middle, is_zero=False))
+    for tick in axis.ticks:
+        elements.append(_rule(axis(tick), 2, axis(tick), bottom, tick == 0))
+        elements.append(_text(axis(tick), bottom + 16, formatter.digits(axis.label(tick))))
+    for number, line in enumerate(chart.lines):
+        marked = [(value, middle) for value, middle in zip(line.values, middles) if math.isfinite(value)]
+        elements += [_mark(chart, number, axis(value), middle) for value, middle in marked]
     return bottom + 40, elements

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import orjson
 
-from tarazu.frame.exhibits import Chart, Dated, Line, Section, Table
+from tarazu.frame.exhibits import Chart, Dated, FirstPage, Line, Section, Table
 from tarazu.frame.results import RunResult, ScenarioResult, Sentence, StatedParameter
 from tarazu.frame.units import Check, Quantity, Unit
 from tarazu.frame.verdict import Verdict
@@ -28,6 +28,7 @@ _TYPES: dict[str, type] = {
     "stated": StatedParameter,
     "unit": Unit,
     "dated": Dated,
+    "first_page": FirstPage,
     "verdict": Verdict,
 }
 """The names belong to the stored format, and stay when a class is renamed."""

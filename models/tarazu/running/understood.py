@@ -6,6 +6,7 @@ from contextlib import suppress
 from tarazu.frame.comparison import OLD_STEADY_STATE, SCENARIO
 from tarazu.frame.exhibits import Entry, Table
 from tarazu.frame.results import ScenarioResult, Sentence
+from tarazu.report.first_page import UNDERSTOOD
 from tarazu.running.run import Run
 from tarazu.running.runner import check_all
 from tarazu.scenarios.notes import NO_EFFECT
@@ -13,8 +14,6 @@ from tarazu.scenarios.scenario import BASELINE_LABEL, UNSHOCKED, Scenario, with_
 from tarazu.scenarios.understanding import understand, understand_setup
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message, as_note, join, severity_of
-
-UNDERSTOOD = Message("What was understood")
 
 
 def understood_table(run: Run, common: Sequence[Sentence], results: Mapping[Scenario, ScenarioResult]) -> Table:

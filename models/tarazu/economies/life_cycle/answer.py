@@ -23,7 +23,7 @@ _WORST_COHORT = Message(
 )
 _WORST_IN_THE_LONG_RUN = Message("Those born in the long run fare worst, with {last} of consumption.")
 _FIFTY_FIVE_COHORT_DEPARTURE = Message(
-    "Several of the paper's figures are uncertain readings, and time_preference is fitted to its first capital "
+    "Several of the paper's figures are uncertain readings, and the time preference is fitted to its first capital "
     "stock. Its experiment is that in which earlier rights are lost; the rule for honouring them is ours."
 )
 
@@ -48,10 +48,10 @@ def in_words(run_result: RunResult) -> list[str]:
     if len(reforms) > TOLD_ONE_BY_ONE:
         changes = [courses_of(run_result, name) for name in ("output_per_head", "capital", "income_tax")]
         paragraphs = tell_all(run_result, changes)
-    return [*paragraphs, _about_time(first_scenario(run_result))]
+    return [*paragraphs, about_time(first_scenario(run_result))]
 
 
-def _about_time(scenario: ScenarioResult) -> Message:
+def about_time(scenario: ScenarioResult) -> Message:
     years = _years_per_period(scenario)
     length = Message("A period is 1 year.") if years == 1 else Message("A period is {years:g} years.", years=years)
     rate = numeral(f"{100 * (growth_factor(scenario) - 1):.1f}")

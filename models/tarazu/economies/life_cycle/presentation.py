@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 
 from tarazu.economies.life_cycle.answer import departures, first_scenario, growth_factor, in_words
-from tarazu.frame.answer import at_a_glance, courses_of
+from tarazu.economies.life_cycle.first_page import first_page
+from tarazu.frame.answer import at_a_glance, compared, courses_of
 from tarazu.frame.charts import families, path_charts, scenario_charts
 from tarazu.frame.comparison import MOST_LINES, OLD_STEADY_STATE, PERCENT, PERIOD, SUMMARY, comparison_tables
 from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
@@ -44,8 +45,12 @@ def present(run_result: RunResult) -> list[Section]:
         *comparison_tables(run_result, Message("Main results"), in_table),
     ]
     transition = [chart for name in moving or ["capital"] for chart in path_charts(run_result, name, window)]
+    opening = Section(SUMMARY, summary, [timing, size], lead=in_words(run_result), warnings=departures(run_result))
+    if compared(run_result):
+        by_cohort = [item for item in winners_and_losers.items if isinstance(item, Chart)]
+        opening.first_page = first_page(run_result, window, by_cohort, timing)
     return [
-        Section(SUMMARY, summary, [timing, size], lead=in_words(run_result), warnings=departures(run_result)),
+        opening,
         winners_and_losers,
         Section(Message("Transition"), [*transition]),
         _growing_levels(run_result, window),

@@ -7,7 +7,8 @@ from tarazu.economies.minimum_wage.quantities import MAIN, MAIN_PRICES, MAIN_QUA
 from tarazu.economies.minimum_wage.ranking import JUDGED, VolatilityRanking
 from tarazu.frame.answer import IN_PERCENT, headed, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, SCENARIO, SUMMARY
-from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Line, Section, Table
+from tarazu.frame.first_page import Headline, headline_table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, join
 
@@ -24,6 +25,12 @@ _ON_IMPACT = Message(
     "On impact: output {output}, employment {employment}, inflation {inflation}, the real wage {wage} and the "
     "nominal wage {nominal_wage}."
 )
+_AT_ONCE = Message(
+    'Under "{label}", output moves at once by {output}, employment by {employment}, inflation by {inflation} and the '
+    "real wage by {wage}."
+)
+_VOLATILITY = Message("Output, inflation and employment have standard deviations of {values}.")
+_BY_SKILL = ("minimum_wage", "unskilled_employment", "skilled_wage", "skilled_employment")
 _PEAK = Message("Output moves most in period {period}: {value}.")
 _TIME = Message(
     "A period is a quarter. Results are deviations from a steady state without growth, to which real ones return."
@@ -79,7 +86,40 @@ def _summary(run_result: RunResult, shocked: list[ScenarioResult], ranking: Vola
     sources = [parameter.source for parameter in run_result.parameters if parameter.name == "shock_size"]
     if run_result.follows_a_paper and all(source.startswith("assumed") for source in sources):
         warnings.append(_NO_SIZES)
-    return Section(SUMMARY, [chart, *(tables or [_moments(run_result, first)])], lead=[*lead, _TIME], warnings=warnings)
+    tables = tables or [_moments(run_result, first)]
+    if ranking.has_differences:
+        page = FirstPage([*ranking.in_words()], tables[0], [chart], [_TIME])
+        page.charts[:0] = [_output_chart(run_result, impulses)] if impulses else []
+    elif impulses:
+        page = _page_of_impulses(run_result, impulses)
+    else:
+        page = FirstPage([_volatility_in_words(first)], tables[0], [chart], [_TIME])
+    return Section(SUMMARY, [chart, *tables], lead=[*lead, _TIME], warnings=warnings, first_page=page)
+
+
+def _volatility_in_words(scenario: ScenarioResult) -> Message:
+    deviations = (100 * scenario.path("standard_deviation", name)[0] for name in JUDGED)
+    return _VOLATILITY.format(values=join((IN_PERCENT.format(value=f"{value:.2f}") for value in deviations), ", "))
+
+
+def _page_of_impulses(run_result: RunResult, scenarios: list[ScenarioResult]) -> FirstPage:
+    def on_impact(name: str) -> dict[str, float]:
+        return {scenario.name: 100 * float(scenario.path(name)[_period_of_impact(scenario)]) for scenario in scenarios}
+
+    impacts = {name: on_impact(name) for name in (*_TOLD, "consumption", "investment", *_BY_SKILL)}
+    answer: list[str] = [
+        _AT_ONCE.format(
+            label=scenario.label,
+            **{name: IN_PERCENT.format(value=signed(impacts[name][scenario.name])) for name in _TOLD},
+        )
+        for scenario in scenarios[:MOST_SENTENCES]
+    ]
+    headlines = [Headline(run_result.label(name), impacts[name]) for name in impacts if name not in _BY_SKILL]
+    table = headline_table(run_result, Message("Effect on impact, % from the steady state"), headlines)
+    bars = [Line(scenario.label, [impacts[name][scenario.name] for name in _BY_SKILL]) for scenario in scenarios]
+    groups: list[Entry] = [run_result.label(name) for name in _BY_SKILL]
+    who_gains = Chart(Message("Who gains, on impact"), "bar", groups, bars[:MOST_LINES], y_label=_FROM_STEADY_STATE)
+    return FirstPage(answer, table, [_output_chart(run_result, scenarios), who_gains], [_TIME])
 
 
 def _period_of_impact(scenario: ScenarioResult) -> int:

@@ -16,10 +16,10 @@ JUDGED = ("output", "inflation", "employment")
 _DRAWS = 2000
 _LARGEST_FACTOR = 3
 _STEADIEST = Message(
-    '"{best}" is the steadiest: output, inflation and employment have standard deviations of {low}. The least '
+    '"{best}" is the steadiest: output, inflation and employment have standard deviations of {low}; the least '
     'steady is "{worst}", with {high}.'
 )
-_HOW_OFTEN = Message("With other sizes of the shocks, it comes first in {share}% of the draws.")
+_HOW_OFTEN = Message("With other sizes of the shocks, the steadiest comes first in {share}% of the draws.")
 
 
 class VolatilityRanking:

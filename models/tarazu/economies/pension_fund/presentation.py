@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from tarazu.frame.answer import ChangePath, at_a_glance, courses_of, tell_all
-from tarazu.frame.charts import path_charts
-from tarazu.frame.comparison import SUMMARY, comparison_tables
-from tarazu.frame.exhibits import Chart, Section, Table
+from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of, tell_all
+from tarazu.frame.charts import by_colour, fullest, path_charts
+from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_tables
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Line, Section, Table
+from tarazu.frame.first_page import headline_of, headline_table, if_moving, tell_results
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message
 
@@ -14,6 +15,10 @@ _FUND = "liabilities_to_assets fund_assets fund_liabilities contributions pensio
 _PEOPLE = "worker_consumption retiree_consumption worker_welfare retiree_welfare".split()
 _ECONOMY = "output capital wage worker_hours".split()
 _AT_A_GLANCE = ("liabilities_to_assets", "output", "inflation", "worker_welfare", "retiree_welfare")
+_ON_FIRST_PAGE = (
+    "liabilities_to_assets output worker_consumption retiree_consumption worker_welfare retiree_welfare "
+    "contribution_rate"
+).split()
 _NOT_REPRODUCED = Message(
     "The paper's levels are not reproduced. Its printed equations do not close, and its equation 55 prints the "
     "factor shares the other way round; ours are corrected."
@@ -44,12 +49,32 @@ def present(run_result: RunResult) -> list[Section]:
     ]
     short_run = ("inflation", "output", "liabilities_to_assets", "investment")
     warnings: list[str] = [_NOT_REPRODUCED] if run_result.follows_a_paper else []
+    opening = Section(SUMMARY, summary, [welfare], lead=[*tell_all(run_result, told), timing], warnings=warnings)
+    if compared(run_result):
+        opening.first_page = _first_page(run_result, century, [timing, welfare])
     return [
-        Section(SUMMARY, summary, [welfare], lead=[*tell_all(run_result, told), timing], warnings=warnings),
+        opening,
         Section(Message("The fund"), charts(_FUND, century, as_change=False)),
         Section(Message("Workers and retirees"), charts(_PEOPLE, century)),
         Section(Message("The first years"), charts(short_run, first_years)),
     ]
+
+
+def _first_page(run_result: RunResult, century: slice, assumed: list[str]) -> FirstPage:
+    changes = {name: _comparable_changes(run_result, name) for name in _ON_FIRST_PAGE}
+    answer = tell_results(run_result, list(changes.values()))[:MOST_SENTENCES]
+    headlines = [headline_of(if_moving(paths)) for paths in changes.values()]
+    table = headline_table(run_result, Message("What changes in the long run"), headlines)
+    # Welfare cannot be compared where the length of life changes, so the chart of who gains has consumption.
+    groups = ("worker_consumption", "retiree_consumption")
+    bars = [
+        Line(scenario.label, [float(changes[group][scenario.name].values[-1]) for group in groups], colour=colour)
+        for colour, scenario in enumerate(by_colour(run_result)[:MOST_LINES])
+        if scenario.name in changes[groups[0]]
+    ]
+    who_gains = Chart(Message("Who gains in the long run"), "bar", [*map(run_result.label, groups)], bars, "", PERCENT)
+    over_time = fullest(path_charts(run_result, "liabilities_to_assets", century))
+    return FirstPage(answer, table, [*over_time, who_gains], assumed)
 
 
 def _comparable_changes(run_result: RunResult, name: str) -> dict[str, ChangePath]:

@@ -1,10 +1,12 @@
 """The public cost of pensions with and without each reform, who pays, and the ageing behind it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from tarazu.economies.pension_system.assumptions import YEARS_TO_HEADLINE
+from tarazu.economies.pension_system.first_page import first_page
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, compared, headed, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR, comparison_tables, titled
 from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table, format_number
@@ -76,6 +78,8 @@ def present(run_result: RunResult) -> list[Section]:
             _base_in_words(base, years, headline_row),
         ],
     )
+    cost, base_in_words = chart("public_pension_cost", _OF_OUTPUT), _base_in_words(base, years, headline_row)
+    summary.first_page = replace(first_page(run_result, years, headline_row, base_in_words, cost), assumed=how_to_read)
     title = Message("The fund and the economy")
     fund_and_economy = Section(
         title,

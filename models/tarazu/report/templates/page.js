@@ -39,6 +39,17 @@ function save(figure, kind) {
   image.src = source;
 }
 
+// The first page is laid out ever wider, and so printed ever smaller, until it has the proportions of the paper.
+function fitFirstPage() {
+  const paper = { width: 700, height: 1000 };  // A4 within its margins, in pixels, with a little to spare.
+  const page = document.querySelector(".first-page");
+  let width = 900;
+  do page.style.width = (width += 40) + "px";
+  while (page.offsetHeight / width > paper.height / paper.width && width < 2400);
+  page.style.cssText = `--width: ${width}px; --zoom: ${paper.width / width}`;
+}
+
+fitFirstPage();
 document.addEventListener("change", ({ target }) => {
   if (target.matches("select.period")) showPeriod(target.selectedOptions[0].text);
   else for (const part of all(`[data-scenario="${target.value}"]`)) part.hidden = !target.checked;

@@ -45,13 +45,13 @@ def baselines(run_result: RunResult) -> list[ScenarioResult]:
     return [scenario for scenario in run_result.scenarios.values() if scenario.is_baseline and not scenario.stands_for]
 
 
-def growth_in_words(run_result: RunResult) -> list[Message]:
-    """A paragraph on the path that the scenarios are compared with."""
+def growth_in_words(run_result: RunResult, alone: bool = False) -> list[Message]:
+    """A paragraph on the path that the scenarios are compared with. Unless `alone`, it says how to read changes."""
     first = next(scenario for scenario in run_result.scenarios.values() if not scenario.compare_to)
     years = first.series["real_gdp"].periods
     if len(years) == 1:
         return []
-    sentences = [_HOW_TO_READ] if compared(run_result) else []
+    sentences = [_HOW_TO_READ] if compared(run_result) and not alone else []
     for base in baselines(run_result) or [first]:
         sentence = Message(
             'In "{label}", real GDP grows by {rate}% a year from {first} to {last}.',

@@ -15,6 +15,7 @@ from tarazu.economies.cge.reporting.answer import (
     welfare_chart,
 )
 from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baseline_sections, baselines
+from tarazu.economies.cge.reporting.first_page import first_page
 from tarazu.economies.cge.reporting.oil import oil_sections
 from tarazu.economies.cge.reporting.over_time import WELFARE_OVER_TIME, parts_of_present_values
 from tarazu.economies.cge.reporting.policy import BARS_TOGETHER, policy_sections
@@ -115,6 +116,7 @@ def present(run_result: RunResult) -> list[Section]:
         if not compared(run_result):
             items = [item for baseline in baselines(run_result) for item in baseline_exhibits(run_result, baseline)]
         sections = [Section(SUMMARY, [*items, *headline], closure, lead=in_words(run_result))]
+        sections[0].first_page = first_page(run_result, closure)
         if charts := _charts(run_result):
             sections.append(Section(Message("Charts"), [*charts]))
     sections += baseline_sections(run_result)

@@ -1,0 +1,236 @@
+"""A CGE run's first page: the lasting gain, GDP, the budget, prices, jobs and poverty, and who gains."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tarazu.economies.cge.reporting.answer import (
+    OF_SPENDING,
+    change_charts,
+    cost_push_paths,
+    dated_title,
+    first_scenario,
+    gains,
+    has_several_years,
+    in_words,
+    scenario_bars,
+    welfare_paths,
+)
+from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baselines, growth_in_words
+from tarazu.economies.cge.reporting.over_time import lasting_gain
+from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
+from tarazu.frame.comparison import MOST_LINES, PERCENT, comparison_tables
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Table
+from tarazu.frame.first_page import (
+    Headline,
+    Paths,
+    headline_of,
+    headline_table,
+    if_moving,
+    label_of_comparison,
+    rivals,
+    tell_result,
+)
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.support.messages import Message, join
+
+_MOST_HOUSEHOLDS = 24
+_MOST_BARS = 12
+_MOST_RANKINGS = 2
+_FADED = 0.5
+"""If less than this share of the largest effect on a household is left in the last year, the shock has passed."""
+_ALIKE = 0.005
+"""Gains that differ by fewer percentage points than this look the same on the page."""
+_GAIN = Message(
+    'Against "{comparison}", households gain from "{label}": over the run, it is worth {gain} of their spending.'
+)
+_LOSS = Message(
+    'Against "{comparison}", households lose from "{label}": over the run, it is worth {gain} of their spending.'
+)
+_NO_GAIN = Message('Against "{comparison}", households as a whole neither gain nor lose.')
+_SAME_GAIN = Message('Against "{comparison}", each scenario is worth {gain} of households\' spending over the run.')
+_RANKING = Message(
+    'Against "{comparison}", households fare best over the run under "{best}" ({high} of their spending), and worst '
+    'under "{worst}" ({low}).'
+)
+_WHO_GAINS = Message('Under "{label}" in {when}, {best} fares best ({high} of spending) and {worst} worst ({low}).')
+_LASTING_GAIN = Message(
+    "The lasting gain is the share of households' spending that, gained every year, is worth as much as the scenario, "
+    "with what it leaves behind, at a discount rate of {rate}%."
+)
+_COST_PUSH = Message("Cost push is the rise in consumer prices if costs are passed on in full; it is not inflation.")
+_OTHER_CLOSURES = Message("Some scenarios have other closures, which the details give.")
+
+
+def first_page(run_result: RunResult, closures: Sequence[str]) -> FirstPage:
+    """`closures` has a paragraph for each closure that the run uses."""
+    assumed = [closures[0], _OTHER_CLOSURES] if len(closures) > 1 else [*closures]
+    groups = rivals(run_result)
+    if not groups:
+        return _page_of_base(run_result, assumed)
+    year, main = shown_year(run_result), groups[0]
+    answer = [sentence for group in groups[:_MOST_RANKINGS] for sentence in _verdict_on(run_result, group)]
+    # A gain over the run may hide a deep loss in its first years.
+    if has_several_years(run_result):
+        answer += _deepest_loss(run_result, main)
+    answer += tell_result(run_result, courses_of(run_result, "real_gdp"), main, year)[:1]
+    answer += _who_gains(run_result, main, year)
+    others = [courses_of(run_result, name) for name in ("poverty_rate", "closing_debt_to_gdp", "total_jobs")]
+    for paths in (cost_push_paths(run_result), *others, courses_of(run_result, "deficit_to_gdp")):
+        answer += tell_result(run_result, if_moving(paths), main, year)[:1]
+    charts = [*_over_time(run_result), *who_gains_chart(run_result, year)]
+    table = results_table(run_result, year)
+    return FirstPage(answer[:MOST_SENTENCES], table, charts, [*assumed, *growth_in_words(run_result, alone=True)])
+
+
+def _page_of_base(run_result: RunResult, assumed: list[str]) -> FirstPage:
+    exhibits = [item for baseline in baselines(run_result)[:1] for item in baseline_exhibits(run_result, baseline)]
+    exhibits += comparison_tables(run_result, Message("Main results"), ["real_gdp", "exports", "imports"])
+    table = next(item for item in exhibits if isinstance(item, Table))
+    return FirstPage(in_words(run_result), table, [item for item in exhibits if isinstance(item, Chart)], assumed)
+
+
+def shown_year(run_result: RunResult) -> int:
+    """The position of the year that the page shows: the last, or the worst or best year of a shock that has passed."""
+    effects = [np.abs(gains(run_result, scenario).by_household).max(axis=1) for scenario in compared(run_result)]
+    largest = np.max(effects, axis=0)
+    return int(largest.argmax()) if largest[-1] < _FADED * largest.max() else len(largest) - 1
+
+
+def _gain_over_run(run_result: RunResult, scenario: ScenarioResult) -> float:
+    """In per cent of spending. A run of one year has only that year's gain."""
+    return lasting_gain(scenario) if has_several_years(run_result) else float(gains(run_result, scenario).total[0])
+
+
+def _verdict_on(run_result: RunResult, scenarios: list[ScenarioResult]) -> list[str]:
+    """How households as a whole fare in scenarios that have one comparison."""
+    values = np.array([_gain_over_run(run_result, scenario) for scenario in scenarios])
+    comparison = label_of_comparison(run_result, scenarios[0])
+    high, low = (IN_PERCENT.format(value=signed(float(value))) for value in (values.max(), values.min()))
+    best, worst = scenarios[values.argmax()].label, scenarios[values.argmin()].label
+    if high != low:
+        return [_RANKING.format(comparison=comparison, best=best, high=high, worst=worst, low=low)]
+    if high == IN_PERCENT.format(value=signed(0)):
+        return [_NO_GAIN.format(comparison=comparison)]
+    sentence = _SAME_GAIN if len(scenarios) > 1 else _GAIN if values[0] > 0 else _LOSS
+    return [sentence.format(comparison=comparison, label=best, gain=high)]
+
+
+def _deepest_loss(run_result: RunResult, scenarios: list[ScenarioResult]) -> list[str]:
+    """A sentence, if households lose in some year under the scenario that is best for them over the run."""
+    best = max(scenarios, key=lasting_gain)
+    welfare = welfare_paths(run_result)[best.name]
+    year = int(welfare.values.argmin())
+    if lasting_gain(best) <= 0 or welfare.values[year] > -_ALIKE:
+        return []
+    sentence = Message('Yet under "{label}" they lose in {count} of the {years} years, most in {when} ({loss}).')
+    count, years = int((welfare.values < -1e-6).sum()), len(welfare.values)
+    when, loss = welfare.when(run_result, year), welfare.told(year)
+    return [sentence.format(label=best.label, count=count, years=years, when=when, loss=loss)]
+
+
+def _who_gains(run_result: RunResult, scenarios: list[ScenarioResult], year: int) -> list[str]:
+    """A sentence on the scenario in which households differ most."""
+    widest = max(scenarios, key=lambda scenario: np.ptp(gains(run_result, scenario).by_household[year]))
+    series, gain = widest.series["equivalent_variation"], gains(run_result, widest).by_household[year]
+    if np.ptp(gain) < _ALIKE:
+        return []
+    sentence = _WHO_GAINS.format(
+        label=widest.label,
+        when=period_name(run_result, int(series.periods[year])),
+        best=run_result.key_label(series.keys[gain.argmax()]),
+        worst=run_result.key_label(series.keys[gain.argmin()]),
+        high=IN_PERCENT.format(value=signed(gain.max())),
+        low=IN_PERCENT.format(value=signed(gain.min())),
+    )
+    return [sentence]
+
+
+def lasting_gain_headline(run_result: RunResult) -> Headline:
+    heading = Message("Lasting gain, % of spending")
+    if not has_several_years(run_result):
+        heading = Message("Households' gain, % of spending")
+    return Headline(heading, {scenario.name: _gain_over_run(run_result, scenario) for scenario in compared(run_result)})
+
+
+def results_table(run_result: RunResult, year: int, first_columns: Sequence[Headline] = ()) -> Table | None:
+    """The scenarios against those of the results that matter which the run has."""
+    base = first_scenario(run_result)
+    years = base.series["real_gdp"].periods
+
+    def change(variable: str, name: Message) -> Headline:
+        return headline_of(if_moving(courses_of(run_result, variable)), year, name)
+
+    def level(variable: str, heading: Message, at: int) -> Headline:
+        having = [scenario for scenario in run_result.scenarios.values() if variable in scenario.series]
+        paths = {scenario.name: scenario.path(variable) for scenario in having if not scenario.stands_for}
+        return Headline(heading, {name: 100 * float(path[at]) for name, path in paths.items()})
+
+    deficit = headline_of(courses_of(run_result, "deficit_to_gdp"), year)
+    cost_push = courses_of(run_result, "cost_push") if cost_push_paths(run_result) else {}
+    at_end = Message("{name}, level in {when}, % of GDP", name="", when=period_name(run_result, int(years[-1])))
+    headlines = [
+        *first_columns,
+        lasting_gain_headline(run_result),
+        headline_of(courses_of(run_result, "real_gdp"), year),
+        change("private_investment", Message("Private investment")),
+        replace(deficit, heading=Message("Deficit, points of GDP")),
+        level("closing_debt_to_gdp", at_end.format(name=Message("Public debt")), -1),
+        change("closing_foreign_debt_to_gdp", Message("Foreign debt to GDP")),
+        replace(headline_of(cost_push, year), heading=Message("Prices (cost push), %")),
+        change("total_jobs", Message("Jobs")),
+        headline_of(_unemployment(run_result), year),
+        change("poverty_rate", Message("Poverty rate")),
+        change("total_emissions", Message("Emissions")),
+    ]
+    title, notes = Message("What changes"), [_COST_PUSH] if cost_push else []
+    if len(years) > 1:
+        title = Message("What changes in {when}", when=period_name(run_result, int(years[year])))
+        notes.insert(0, _LASTING_GAIN.format(rate=f"{100 * float(base.settings['discount_rate']):g}"))
+    return headline_table(run_result, title, headlines, join(notes) if notes else "")
+
+
+def _unemployment(run_result: RunResult) -> Paths:
+    """That of the first kind of labour that has any, unless the run counts jobs."""
+    series = first_scenario(run_result).series
+    if "unemployment" not in series or "total_jobs" in series:
+        return {}
+    return if_moving(courses_of(run_result, "unemployment", series["unemployment"].keys[0]))
+
+
+def _over_time(run_result: RunResult) -> list[Chart]:
+    """Households' welfare by year. A run of one year has the activities whose output changes most instead."""
+    if has_several_years(run_result):
+        paths = dict(list(welfare_paths(run_result).items())[:MOST_LINES])
+        return change_charts(run_result, paths, OF_SPENDING)[:1]
+    scenarios = compared(run_result)[:MOST_LINES]
+    changes = np.nan_to_num([run_result.change(scenario, "activity_output") for scenario in scenarios])[:, 0]
+    shown = np.sort(np.argsort(-np.abs(changes).max(axis=0))[:_MOST_BARS])
+    keys = scenarios[0].series["activity_output"].keys
+    title = Message("{name}: change") if len(keys) <= _MOST_BARS else Message("{name}: the largest changes")
+    lines = [scenario_bars(run_result, scenario, change[shown]) for scenario, change in zip(scenarios, changes)]
+    chart = Chart(title.format(name=run_result.label("activity_output")), "bar", [], lines, y_label=PERCENT)
+    chart.x = [run_result.key_label(keys[position]) for position in shown]
+    return [_as_dots_if_crowded(chart)]
+
+
+def who_gains_chart(run_result: RunResult, year: int) -> list[Chart]:
+    """Each household's gain in one year. Of very many households, those that gain or lose most are shown."""
+    scenarios = compared(run_result)[:MOST_LINES]
+    series = scenarios[0].series["equivalent_variation"]
+    values = np.array([gains(run_result, scenario).by_household[year] for scenario in scenarios])
+    shown = np.sort(np.argsort(-np.abs(values).max(axis=0))[:_MOST_HOUSEHOLDS])
+    title = Message("Gain by household")
+    if len(shown) < len(series.keys):
+        title = Message(
+            "{title} (the largest {count} of {total})", title=title, count=len(shown), total=values.shape[1]
+        )
+    lines = [scenario_bars(run_result, scenario, gain[shown]) for scenario, gain in zip(scenarios, values)]
+    chart = Chart(dated_title(run_result, title, series.periods, year), "bar", [], lines, y_label=OF_SPENDING)
+    chart.x = [run_result.key_label(series.keys[position]) for position in shown]
+    return [_as_dots_if_crowded(chart)]
+
+
+def _as_dots_if_crowded(chart: Chart) -> Chart:
+    return replace(chart, kind="dots") if len(chart.x) * len(chart.lines) > _MOST_BARS else chart
