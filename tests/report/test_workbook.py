@@ -84,3 +84,20 @@ def test_a_users_table_does_not_take_the_name_of_the_hidden_sheet(tmp_path, titl
     book = openpyxl.load_workbook(tmp_path / "book.xlsx")
     assert book.sheetnames == [f"{title} 2", "Table data"]
     assert [cell.value for cell in book["Table data"][2]][:2] == [1, 2]
+
+
+@pytest.mark.parametrize("shape", [(0, 3), (1, 3), (2, 2), (3, 1), (5, 4)])
+def test_a_block_of_numbers_stands_between_the_rows_around_it(tmp_path, shape):
+    values = np.arange(np.prod(shape)).reshape(shape) / 7 - 1.5
+    values[1:2, :1] = np.nan
+    with new_workbook(tmp_path / "block.xlsx") as workbook:
+        sheet = workbook.sheet("Block")
+        workbook.write(sheet, 0, 0, "above")
+        workbook.write_block(sheet, 1, values)
+        workbook.write(sheet, 1 + len(values), 0, "below")
+    by_calamine = CalamineWorkbook.from_path(str(tmp_path / "block.xlsx")).get_sheet_by_index(0).to_python()
+    by_openpyxl = list(openpyxl.load_workbook(tmp_path / "block.xlsx").active.values)
+    for above, *rows, below in (by_calamine, by_openpyxl):
+        assert (above[0], below[0]) == ("above", "below")
+        found = [[np.nan if cell in ("", None) else cell for cell in row] for row in rows]
+        np.testing.assert_allclose(np.reshape(found, shape), values, rtol=1e-15)

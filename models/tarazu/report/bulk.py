@@ -1,8 +1,9 @@
 """Long rows of numbers, put into a workbook's XML in one step.
 
 XlsxWriter handles one cell at a time, which for a large run takes as long as solving the model. So it writes only a
-placeholder at each end of such a row. `fill_rows` then copies the finished file, with the numbers in their place. It
-relies on the file format alone: ECMA-376, part 1, which defines a sheet's cells and a chart's `numCache`.
+placeholder at each end of such a row, and none for the rows below it that hold nothing but numbers. `fill_rows` then
+copies the finished file, with the numbers in their place. It relies on the file format alone: ECMA-376, part 1, which
+defines a sheet's cells and a chart's `numCache`.
 """
 
 import re
@@ -18,7 +19,7 @@ import orjson
 from tarazu.support.arrays import Floats
 
 Rows = dict[int, Floats]
-"""A sheet's rows of numbers, by row number. The first row is 1, as in Excel."""
+"""A sheet's rows of numbers, by row number. The first row is 1, as in Excel. A matrix is a row and those below it."""
 
 # The placeholders are the only logical values in our workbooks: TRUE opens a row of numbers, and FALSE closes it.
 _PLACEHOLDERS = re.compile(
@@ -67,9 +68,14 @@ def fill_rows(draft: IO[bytes], path: Path, rows_by_sheet: Mapping[str, Rows]) -
 def _with_cells(sheet_xml: bytes, rows: Rows) -> bytes:
     def cells(placeholders: re.Match[bytes]) -> bytes:
         column, row, style = placeholders.group("column", "row", "style")
+        top, values = int(row), rows[int(row)]
+        first, *below = [numerals(values)] if values.ndim == 1 else [line[1:] for line in numerals_by_row(values)]
+        template = b'<c r="%b%%d"%b><v>%%b</v></c>' % (column, style)
+        # XlsxWriter has opened the first row, and its closing tag serves for the last.
+        further = b'</row><row r="%d">' + template
+        lines = [template % (top, first), *(further % (at, at, line) for at, line in enumerate(below, top + 1))]
         # A cell without an address follows the one before it.
-        values = numerals(rows[int(row)]).replace(b",", b"</v></c><c%b><v>" % style)
-        return (b'<c r="%b%b"%b><v>%b</v></c>' % (column, row, style, values)).replace(b"<v>null</v>", b"")
+        return b"".join(lines).replace(b",", b"</v></c><c%b><v>" % style).replace(b"<v>null</v>", b"")
 
     filled, count = _PLACEHOLDERS.subn(cells, sheet_xml)
     assert count == len(rows), "A row of numbers has lost its placeholders."

@@ -1,6 +1,7 @@
 """A cell in which the reader picks the year of a sheet's tables, and the hidden sheet with every year's values."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -81,5 +82,8 @@ class PeriodPicker:
             hidden.write_formula(row, 0, f"=MATCH({choice.cell},{choice.list_of_periods},0)", None, position)
             for column, period in enumerate(periods, 1):
                 self._workbook.write(hidden, row, column, period)
-            for row_below, path in enumerate(choice.paths, row + 1):
-                self._workbook.write_numbers(hidden, row_below, 0, path)
+            top = row + 1
+            for _, equally_long in groupby(choice.paths, len):
+                paths = np.array(list(equally_long))
+                self._workbook.write_block(hidden, top, paths)
+                top += len(paths)

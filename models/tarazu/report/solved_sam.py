@@ -39,8 +39,7 @@ def add_solved_sam(workbook: Workbook, run_result: RunResult) -> None:
     for row, entries in enumerate([names, years]):
         for column, entry in enumerate(entries):
             workbook.write(hidden, row, column, entry)
-    for row, numbers in enumerate(values, _FIRST_ROW_OF_CELLS):
-        workbook.write_numbers(hidden, row, 0, numbers)
+    workbook.write_block(hidden, _FIRST_ROW_OF_CELLS, values)
     name_list = in_hidden(xl_range_abs(0, 0, 0, len(names) - 1))
     year_list = in_hidden(xl_range_abs(1, 0, 1, len(years) - 1))
     # The scenario's number is read from its name, where MATCH would take * and ? for wildcards.
@@ -63,8 +62,9 @@ def add_solved_sam(workbook: Workbook, run_result: RunResult) -> None:
 
     position = {account: number for number, account in enumerate(run_result.accounts)}
     matrix, formulas = np.zeros((len(position), len(position))), {}
+    prefix = in_hidden("")
     for excel_row, ((receiver, payer), numbers) in enumerate(zip(keys, values), _FIRST_ROW_OF_CELLS + 1):
         cell = position[receiver], position[payer]
         matrix[cell] = numbers[-1]
-        formulas[cell] = f"=INDEX({in_hidden(f'{excel_row}:{excel_row}')},{in_hidden('A3')})"
+        formulas[cell] = f"=INDEX({prefix}{excel_row}:{excel_row},{prefix}A3)"
     add_matrix(workbook, sheet, 4, list(run_result.accounts.values()), matrix, formulas)

@@ -128,6 +128,18 @@ class Workbook:
         elif len(values) and math.isfinite(values[0]):
             sheet.write_number(row, left, float(values[0]), style)
 
+    def write_block(self, sheet: Any, top: int, values: Floats) -> None:
+        """Writes a matrix quickly, from the first column. Its rows must hold nothing else, and serve no chart."""
+        count, width = values.shape
+        one_by_one = range(count)
+        if count > 1 and width > 1:
+            write_placeholders(sheet, top, 0, width - 1, None)
+            self._rows_by_sheet[sheet.get_name()][top + 1] = values[:-1]
+            # The last row is written by itself, so that XlsxWriter records how far the sheet reaches.
+            one_by_one = one_by_one[-1:]
+        for row in one_by_one:
+            self.write_numbers(sheet, top + row, 0, values[row])
+
     def save(self, path: Path) -> None:
         """Call it after `book.close`. Compressing needs no lock on Python, so it may go on beside other work."""
         fill_rows(self._draft, path, self._rows_by_sheet)
