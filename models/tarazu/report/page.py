@@ -59,6 +59,8 @@ def _templates() -> "Environment":
     # Jinja2 is imported here, so that a script that shows no page does not wait for it.
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+    from tarazu.report.template_cache import TemplateCache
+
     return Environment(
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -67,6 +69,7 @@ def _templates() -> "Environment":
         lstrip_blocks=True,
         keep_trailing_newline=True,
         auto_reload=False,
+        bytecode_cache=TemplateCache(),
     )
 
 
