@@ -189,6 +189,7 @@ def test_a_folder_that_cannot_be_written_is_refused_before_solving(cli, tmp_path
     [
         (MemoryError(), "too little free memory"),
         (RuntimeError("Error in Function::call: std::bad_alloc"), "too little free memory"),
+        (RuntimeError("plugin_interface.hpp:321: Plugin 'ipopt' is not found."), "casadi does not load"),
         (OSError(errno.EIO, "Input/output error"), "Input/output error"),
     ],
 )

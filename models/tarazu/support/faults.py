@@ -1,6 +1,7 @@
 """Faults of the computer, in words: the memory, the disk, or a library that does not load."""
 
 import errno
+import re
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from tarazu.support.messages import Message
 
 _SIGNS_OF_NO_MEMORY = ("bad_alloc", "bad allocation", "can't start new thread", "Not enough memory", "MALLOC fails")
 """CasADi, SciPy's SuperLU and Python's threads report a lack of memory as other errors, with these words."""
+_MISSING_PLUGIN = re.compile(r"Plugin '\w+' is not found")
 _NO_MEMORY = Message(
     "The computer has too little free memory for this. Close other programs, or ask for fewer years, scenarios or "
     "--jobs. Earlier results, and a study's finished runs, are kept."
@@ -52,6 +54,8 @@ def fault_of_the_computer(error: BaseException) -> Message | None:
     """Explains a lack of memory or a broken library. No file of the user's is to blame for these."""
     if any(map(_lacks_memory, _causes(error))):
         return _NO_MEMORY
+    if isinstance(error, RuntimeError) and (missing := _MISSING_PLUGIN.search(str(error))):
+        return _LIBRARY_FAILS.format(library="casadi", error=missing[0])
     if library := _library_that_failed(error):
         return _LIBRARY_FAILS.format(library=library, error=str(error).strip().rpartition("\n")[2])
     return None
