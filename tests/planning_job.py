@@ -18,7 +18,7 @@ def fill_in(path, base_year=2019, crops=KENYAN_CROPS, towns="hhd-u*", villages="
         {"name": "real_gdp", "value": "5% a year", "free": "productivity"},
         {"name": "population_growth", "index": towns, "value": "4% a year"},
         {"name": "population_growth", "index": villages, "value": "1% a year"},
-        {"name": "closing_public_debt", "value": "60% of GDP", "free": "direct_tax_shift"},
+        {"name": "closing_debt_to_gdp", "value": "60% of GDP", "free": "direct_tax_shift"},
     )
     building = {"from": base_year + 7, "to": base_year + 9}
     _replace_rows(
