@@ -17,6 +17,7 @@ RUNS = ROOT / "runs"
 CASES = ROOT / "tests" / "cases"
 IRAN = ROOT / "sam" / "iran-1380.xlsx"
 IRAN_1395 = ROOT / "sam" / "iran-1395.xlsx"
+RELEASED_IRAN = ROOT / "tests" / "fixtures" / "iran-1395"
 IRAN_PARAMETERS = ROOT / "data" / "iran-1380.csv"
 
 

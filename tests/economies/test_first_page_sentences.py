@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tarazu
-from helpers import IRAN_1395, RUNS, write_run
+from helpers import IRAN_1395, RELEASED_IRAN, RUNS, write_run
 from tarazu.support.messages import say
 
 NUMBER = r"[+-]?\d[\d,]*(?:\.\d+)?"
@@ -89,7 +89,9 @@ def assert_courses_are_true(told):
     assert checked >= 4
 
 
-@pytest.mark.parametrize("run", ["tariff-cut", "sanctions", "public-investment", "oil-fund-flexible"])
+@pytest.mark.parametrize(
+    "run", ["tariff-cut", "sanctions", RELEASED_IRAN / "runs" / "public-investment.toml", "oil-fund-flexible"]
+)
 def test_a_cge_runs_sentences(cli, tmp_path, run):
     told = Told(cli, tmp_path, run)
     assert_courses_are_true(told)
@@ -113,7 +115,7 @@ def test_a_cge_runs_sentences(cli, tmp_path, run):
 
 
 def test_many_scenarios_are_told_by_their_range(cli, tmp_path):
-    told = Told(cli, tmp_path, "energy-subsidies")
+    told = Told(cli, tmp_path, RELEASED_IRAN / "runs" / "energy-subsidies.toml")
     pattern = rf'^(.+) in (\d+): from ({NUMBER})(%| points) under "(.+?)" to ({NUMBER}).*? under "(.+?)"'
     ranges = re.findall(pattern, "\n".join(told.lead), re.M)
     assert len(ranges) == 4
@@ -223,7 +225,7 @@ def test_the_sentences_on_random_oil_prices(cli, tmp_path):
 
 
 def test_the_frontiers_sentences(cli, tmp_path):
-    small = ("years=6", "study.candidates=3", "study.paths=2", "study.test_paths=2")
+    small = ("years=6", "study.candidates=3", "study.paths=2", "study.test_paths=2", "study.count_final_balance=false")
     told = Told(cli, tmp_path, "oil-fund-frontier", "--jobs", "1", *(part for one in small for part in ("--set", one)))
     rows = pd.read_csv(tmp_path / "out/results.csv").query("index == 'test'")
     tested = rows.pivot(index="scenario", columns="variable", values="value")

@@ -89,6 +89,7 @@ def test_without_volatility_the_fan_is_the_plain_run_and_a_bust_drains_the_fund(
 def test_the_frontier_is_what_nothing_beats_and_is_tried_on_other_paths(tmp_path):
     assert list(efficient(np.array([[1, 1], [2, 2], [1.5, 3], [np.nan, np.nan]]))) == [True, True, False, False]
     small = {"years": 6, "study.candidates": 3, "study.paths": 2, "study.test_paths": 2}
+    small["study.count_final_balance"] = False
     results = tarazu.load_results(tarazu.load(RUNS / "oil-fund-frontier.toml", set=small).run().write(tmp_path / "out"))
     scores = np.array(
         [

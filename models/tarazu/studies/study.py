@@ -18,7 +18,7 @@ from tarazu.running.run_result import data_sections, empty_run_result
 from tarazu.running.runner import Runner
 from tarazu.running.understood import study_understood
 from tarazu.scenarios.interpreter import Interpreter
-from tarazu.scenarios.parsing import read_plain, read_whole, require_keys
+from tarazu.scenarios.parsing import read_flag, read_plain, read_whole, require_keys
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
 from tarazu.studies.pool import Pool
 from tarazu.studies.tasks import Outcome, Task, TaskResult
@@ -90,6 +90,9 @@ class Study:
 
     def whole(self, key: str, default: int, least: int = 1) -> int:
         return self._read(key, lambda value: read_whole(value, key, least), default)
+
+    def flag(self, key: str) -> bool:
+        return self._read(key, lambda value: read_flag(value, key), False)
 
     def number(self, key: str, default: float, low: float, high: float) -> float:
         number = self._read(key, lambda value: read_plain(value, key), default)

@@ -41,11 +41,13 @@ class Task:
     outcomes: tuple[Outcome, ...]
     with_reference: bool = False
     """Whether the paths of the scenario's comparison are needed too."""
+    reports_outcomes: bool = True
+    """Whether the outcomes are shown. If they only enter a sum, a held price among them needs no note."""
 
     @cached_property
     def digest(self) -> str:
         contents = [scenario.content for scenario in (self.scenario, *self.scenario.comparisons())]
-        return sha256(repr((contents, self.outcomes, self.with_reference)).encode()).hexdigest()
+        return sha256(repr((contents, self.outcomes, self.with_reference, self.reports_outcomes)).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def _solve_task(runner: Runner, task: Task) -> TaskResult:
         return TaskResult(failure=error.message, is_bad_input=isinstance(error, InputError))
     periods = tuple(tuple(result.series[outcome.name].periods.tolist()) for outcome in task.outcomes)
     held = tuple(outcome for outcome in task.outcomes if spell(*outcome) in result.held_prices)
-    notes = (*result.notes, *(_HELD.format(name=spell(*outcome)) for outcome in held))
+    notes = (*result.notes, *(_HELD.format(name=spell(*outcome)) for outcome in held if task.reports_outcomes))
     return TaskResult(periods, paths, references, tuple(result.checks), notes, held)
 
 

@@ -1,13 +1,14 @@
 """The cost push, against Leontief inverses written here, and the prices that are shown as held."""
 
 import re
+import shutil
 
 import numpy as np
 import openpyxl
 import pytest
 
 import tarazu
-from helpers import IRAN_1395, ROOT, sam_of, saved, write_run
+from helpers import IRAN_1395, RELEASED_IRAN, ROOT, sam_of, saved, write_run
 from random_sams import random_sam
 from small_sam import CELLS
 from tarazu.sam.roles import FACTORS, GOODS, MARGINS, Role
@@ -137,6 +138,7 @@ def test_margins_pass_on_the_prices_of_their_services(tmp_path):
 
 
 def test_a_price_that_the_closure_holds_is_never_shown_as_no_change(workspace, cli):
+    shutil.copytree(RELEASED_IRAN, workspace, dirs_exist_ok=True)
     with (workspace / "runs" / "inflation.toml").open("a") as file:
         file.write('\n[tables.Prices]\nresults = ["cpi", "wage"]\nas = "changes"\n')
     printed = cli("run", "runs/inflation.toml", "--out", "out").out

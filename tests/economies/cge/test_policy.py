@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import tarazu
-from helpers import CASES, IRAN, IRAN_1395, ROOT, RUNS, outside, read_rows, read_values, saved, write_run
+from helpers import CASES, IRAN, IRAN_1395, RELEASED_IRAN, ROOT, RUNS, outside, read_rows, read_values, saved, write_run
 from random_sams import random_sam
 
-PARAMETERS = ROOT / "data" / "iran-1395.csv"
+PARAMETERS = RELEASED_IRAN / "data" / "iran-1395.csv"
 SMALL = CASES / "sams" / "base.csv"
 FUELS = {"energy[c-refining,c-gas]": True, "implicit_subsidy[c-refining]": 0.75}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import tarazu
-from helpers import IRAN, IRAN_PARAMETERS, read_values, write_run
+from helpers import IRAN, IRAN_PARAMETERS, RELEASED_IRAN, read_values, write_run
 from tarazu.economies.cge.reporting.present_value import GainsOverTime
 
 POLICIES = ("floating", "official-rate", "quotas")
@@ -20,10 +20,8 @@ BOTH_HELD = ("--set", "saving_closure=investment-driven", "--set", "government_c
         (BOTH_HELD, [-13.59, -13.82, -17.74], [-9.80, -9.94, -12.44]),
     ],
 )
-def test_the_lasting_gain_ranks_the_answers_to_sanctions_alike_under_both_closures(
-    workspace, cli, options, first_year, lasting
-):
-    printed = cli("run", "runs/sanctions.toml", "--out", "out", *options).out
+def test_the_lasting_gain_ranks_the_answers_to_sanctions_alike_under_both_closures(cli, options, first_year, lasting):
+    printed = cli("run", RELEASED_IRAN / "runs" / "sanctions.toml", "--out", "out", *options).out
     results = tarazu.load_results("out")
     spending = results.level("private_spending", "base", 1397)
     welfare = [100 * results.level("equivalent_variation", name, 1397).sum() / spending for name in POLICIES]

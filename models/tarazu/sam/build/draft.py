@@ -14,10 +14,12 @@ LABOUR, CAPITAL, GOVERNMENT, INVESTMENT, STOCKS, WORLD = "labour capital governm
 MARGINS, DIRECT_TAX, PRODUCT_TAX, PRODUCTION_TAX, TARIFF = (
     "margins direct-tax product-tax production-tax tariff".split()
 )
+FIRMS = "firms"
 _USUAL = {
     MARGINS: (Role.MARGIN, Message("Trade and transport margins")),
     LABOUR: (Role.LABOUR, Message("Labour")),
     CAPITAL: (Role.CAPITAL, Message("Capital")),
+    FIRMS: (Role.FIRM, Message("Firms")),
     GOVERNMENT: (Role.GOVERNMENT, Message("Government")),
     PRODUCTION_TAX: (Role.ACTIVITY_TAX, Message("Net taxes on production and inputs")),
     PRODUCT_TAX: (Role.SALES_TAX, Message("Net taxes on products")),

@@ -7,6 +7,7 @@ import numpy as np
 from tarazu.sam.build.draft import (
     CAPITAL,
     DIRECT_TAX,
+    FIRMS,
     GOVERNMENT,
     INVESTMENT,
     LABOUR,
@@ -17,6 +18,7 @@ from tarazu.sam.build.draft import (
     WORLD,
     SamDraft,
 )
+from tarazu.sam.build.firms import income_needed, pay_dividends, tax_firms
 from tarazu.sam.build.national import ITEMS, NationalFigure
 from tarazu.sam.roles import Role
 from tarazu.support.arrays import Floats
@@ -28,6 +30,10 @@ OWNERSHIP = Message(
     "Who owns labour and capital is assumed: households share them so that all save at one rate. Results by "
     "household then reflect spending patterns and transfers only."
 )
+_OWNERSHIP_BY_SAVING = Message(
+    "Who owns labour and capital is assumed: households earn from them in one mix, as much as their saving rates "
+    "need. Results by household then reflect spending patterns, saving and transfers only."
+)
 _ALL_INCOME = Message("Households are assumed to get all the factor income that is given to no one else.")
 _TAX = Message("Direct taxes are assumed to be {total}, which leaves government saving at {saving}.")
 _TRANSFERS = Message("Transfers to households are assumed to be {total}, which leaves government saving at {saving}.")
@@ -35,6 +41,7 @@ _NONE = Message("Assumed to be zero: {items}.")
 _SAVING = Message(
     "Saving is what remains of each account's income: {private} for households, and {foreign} from abroad."
 )
+_FIRMS = Message("Firms are assumed to pay {dividends} to households, and to save the other {saving}.")
 _GIVEN = Message("{item}: {values} ({source}).")
 _UNSOURCED = Message("from the sheet of national accounts")
 
@@ -53,11 +60,13 @@ def add_incomes(draft: SamDraft, figures: Sequence[NationalFigure]) -> None:
     owners = {factor: _stated_owners(draft, factor, given) for factor in (LABOUR, CAPITAL)}
     for tax in (PRODUCT_TAX, PRODUCTION_TAX, TARIFF):
         draft.add(GOVERNMENT, tax, draft.received(tax))
+    tax_firms(draft, given["direct_tax"])
     taxes = by_household("direct_tax")
+    has_household_tax = any(figure.account != FIRMS for figure in given["direct_tax"])
     surplus = draft.received(GOVERNMENT) + taxes.sum() - draft.paid(GOVERNMENT) - transfers.sum()
     needed = sum(one.value for one in given["government_saving"]) - surplus
     budget, shares = None, spending / spending.sum()
-    if not given["direct_tax"] and (needed > 0 or not given["government_saving"]):
+    if not has_household_tax and (needed > 0 or not given["government_saving"]):
         taxes = max(needed, 0) * shares
         budget = _TAX.format(total=amount(taxes.sum()), saving=amount(surplus + max(needed, 0)))
     elif given["government_saving"] and not given["government_transfer"] and needed < 0:
@@ -78,13 +87,21 @@ def add_incomes(draft: SamDraft, figures: Sequence[NationalFigure]) -> None:
         draft.add(WORLD, h, sent[at])
         draft.add(DIRECT_TAX, h, taxes[at])
     draft.add(GOVERNMENT, DIRECT_TAX, taxes.sum())
-    is_assumed = _share_factors(draft, homes, shares, owners, figures)
+    if given["saving_rate"]:
+        needed_income = income_needed(draft, homes, given["saving_rate"])
+        is_assumed = _share_factors(draft, homes, shares, np.maximum(needed_income, 0), owners, figures)
+        pay_dividends(draft, homes, given["saving_rate"])
+    else:
+        is_assumed = _share_factors(draft, homes, shares, _income_for_one_rate(draft, homes, shares), owners, figures)
     draft.add(STOCKS, INVESTMENT, draft.paid(STOCKS))
-    for saver in (*homes, GOVERNMENT, WORLD):
+    for saver in (*homes, FIRMS, GOVERNMENT, WORLD):
         saving = draft.received(saver) - draft.paid(saver)
         draft.add(INVESTMENT, saver, saving if abs(saving) > 1e-12 * spending.sum() else 0.0)
-    for text in filter(None, [(OWNERSHIP if len(homes) > 1 else _ALL_INCOME) if is_assumed else None, budget]):
-        draft.assume(text)
+    if is_assumed:
+        ownership = _OWNERSHIP_BY_SAVING if given["saving_rate"] else OWNERSHIP
+        draft.assume(ownership if len(homes) > 1 else _ALL_INCOME)
+    if budget:
+        draft.assume(budget)
     _record(draft, given, homes, has_transfers=bool(transfers.any()))
 
 
@@ -112,7 +129,7 @@ def _stated_owners(draft: SamDraft, factor: str, given: dict[str, list[NationalF
     for one in given["state_share"] if factor == CAPITAL else ():
         stated[GOVERNMENT] = stated.get(GOVERNMENT, 0.0) + one.value * draft.cells.get((CAPITAL, one.account), 0.0)
     if "" in stated:
-        rest = income - stated.pop("") - stated.get(WORLD, 0.0)
+        rest = income - stated.pop("") - stated.get(WORLD, 0.0) - stated.get(FIRMS, 0.0)
         if abs(stated.setdefault(GOVERNMENT, rest) - rest) > 1e-4 * income or rest < -1e-4 * income:
             place = next(one.place for one in given[f"{factor}_share"] + given[f"{factor}_income"] if not one.account)
             raise InputError(
@@ -128,13 +145,23 @@ def _stated_owners(draft: SamDraft, factor: str, given: dict[str, list[NationalF
     return set(stated)
 
 
-def _share_factors(
-    draft: SamDraft, homes: list[str], shares: Floats, owners: dict[str, set[str]], figures: Sequence[NationalFigure]
-) -> bool:
-    """Returns whether any income had to be given out by the rule."""
-    left = {factor: draft.received(factor) - draft.paid(factor) for factor in owners}
+def _income_for_one_rate(draft: SamDraft, homes: list[str], shares: Floats) -> Floats:
+    """How much of the factor income that is left each household needs, for all to save at one rate."""
+    left = sum(draft.received(factor) - draft.paid(factor) for factor in (LABOUR, CAPITAL))
     spare = np.array([draft.received(h) - draft.paid(h) for h in homes])
-    needs = np.maximum(shares * (spare.sum() + sum(left.values())) - spare, 1e-6 * shares * sum(left.values()))
+    return np.maximum(shares * (spare.sum() + left) - spare, 1e-6 * shares * left)
+
+
+def _share_factors(
+    draft: SamDraft,
+    homes: list[str],
+    shares: Floats,
+    needs: Floats,
+    owners: dict[str, set[str]],
+    figures: Sequence[NationalFigure],
+) -> bool:
+    """Shares the factor income that is left by the households' `needs`. Returns whether there was any."""
+    left = {factor: draft.received(factor) - draft.paid(factor) for factor in owners}
     is_assumed = False
     for factor, rest in left.items():
         weights = needs * [h not in owners[factor] for h in homes]
@@ -161,10 +188,15 @@ def _share_factors(
 def _record(draft: SamDraft, given: dict[str, list[NationalFigure]], homes: list[str], has_transfers: bool) -> None:
     for name, figures in given.items():
         for source in dict.fromkeys(one.source for one in figures):
-            values = some((f"{one.account} {amount(one.value)}".strip() for one in figures if one.source == source), 40)
+            stated = [figure for figure in figures if figure.source == source]
+            values = some((f"{figure.account} {amount(figure.value)}".strip() for figure in stated), 40)
             draft.assume(_GIVEN.format(item=ITEMS[name][0], values=values, source=source or _UNSOURCED))
     absent = [name for name in ("from_abroad", "to_abroad") if not given[name]]
     if absent := absent + ["government_transfer"] * (not has_transfers):
         draft.assume(_NONE.format(items=join((ITEMS[name][0] for name in absent), "; ")))
     private, foreign = (sum(draft.cells.get((INVESTMENT, one), 0.0) for one in side) for side in (homes, [WORLD]))
     draft.assume(_SAVING.format(private=amount(private), foreign=amount(foreign)))
+    if draft.received(FIRMS):
+        dividends = sum(draft.cells.get((h, FIRMS), 0.0) for h in homes)
+        kept = draft.cells.get((INVESTMENT, FIRMS), 0.0)
+        draft.assume(_FIRMS.format(dividends=amount(dividends), saving=amount(kept)))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tarazu.sam.build.draft import GOVERNMENT, WORLD, SamDraft
+from tarazu.sam.build.draft import FIRMS, GOVERNMENT, WORLD, SamDraft
 from tarazu.sam.roles import Role
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Label, Message
@@ -19,11 +19,12 @@ _ABROAD_AND_STATE = (GOVERNMENT, WORLD)
 # Each item's label, and who but households may stand in its index.
 ITEMS: Mapping[str, tuple[Message, tuple[str, ...]]] = {
     "labour_share": (Message("Share of labour income"), _ABROAD_AND_STATE),
-    "capital_share": (Message("Share of capital income"), _ABROAD_AND_STATE),
+    "capital_share": (Message("Share of capital income"), (*_ABROAD_AND_STATE, FIRMS)),
     "labour_income": (Message("Labour income"), _ABROAD_AND_STATE),
-    "capital_income": (Message("Capital income"), _ABROAD_AND_STATE),
+    "capital_income": (Message("Capital income"), (*_ABROAD_AND_STATE, FIRMS)),
     "state_share": (Message("Government's share of the surplus"), ()),
-    "direct_tax": (Message("Direct tax"), ()),
+    "direct_tax": (Message("Direct tax"), (FIRMS,)),
+    "saving_rate": (Message("Saving rate"), ()),
     "government_transfer": (Message("Transfers from the government"), ()),
     "from_abroad": (Message("Receipts from abroad"), (GOVERNMENT,)),
     "to_abroad": (Message("Payments abroad"), (GOVERNMENT,)),
@@ -47,7 +48,7 @@ def read_figures(book: Book, draft: SamDraft) -> list[NationalFigure]:
     for record in records.body(notes):
         with problems.gather():
             name, account = _subject(record, draft)
-            value = style.read(record.cell("value"), percent=name.endswith("_share"))
+            value = style.read(record.cell("value"), percent=name.endswith(("_share", "_rate")))
             if isinstance(value, Fault):
                 raise InputError(value.at(record.at("value")))
             if not record.text("value"):
@@ -62,6 +63,9 @@ def read_figures(book: Book, draft: SamDraft) -> list[NationalFigure]:
                         value=value,
                     )
                 )
+            if name == "saving_rate" and not -1 < value < 1:
+                problem = Message("{place}: a saving rate is between -1 and 1, not {value:g}. For 30%, write 0.3.")
+                raise InputError(problem.format(place=record.at("value"), value=value))
             subject = name if name == "state_share" else name.replace("_share", "_income"), account
             if subject in figures:
                 raise InputError(

@@ -9,8 +9,8 @@ from tarazu.economies.cge.equations.notation import calibrated, exogenous, partn
 from tarazu.economies.cge.extension import Extension
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.indices import covers
-from tarazu.frame.parameters import Parameter, Range, Scope, Settings, declare
-from tarazu.frame.units import COUNT, NUMBER, VALUE, Series, quantities
+from tarazu.frame.parameters import SHARE, Parameter, Range, Scope, Settings, declare
+from tarazu.frame.units import COUNT, NUMBER, RATE, VALUE, Series, quantities
 from tarazu.solve.functions import Relation, Term
 from tarazu.support.arrays import spell
 from tarazu.support.errors import InputErrors
@@ -30,6 +30,16 @@ PARAMETERS = declare(
         short_index=True,
     ),
     Parameter(
+        "emission_share",
+        Message("A buyer's share of a good's emissions in the base year"),
+        None,
+        SHARE,
+        RATE,
+        ("commodity", "buyer"),
+        Scope.RUN,
+        source=Message("its share of the purchases"),
+    ),
+    Parameter(
         "carbon_price",
         Message("Price of a unit of emissions, at base prices"),
         0,
@@ -47,6 +57,13 @@ RESULTS = quantities(
 _NOT_THE_TOTAL = Message(
     "Some buyers have base_emissions of their own, so those of {good} add up to {total}, not to the {given} given."
 )
+_SHARE_OF_NOTHING = Message(
+    "{place}: {name} needs a good with a total in base_emissions, and an activity or a household that buys it."
+)
+_SHARES_DO_NOT_ADD_UP = Message(
+    "The values of emission_share for {good} add up to {total:g}. They may add up to at most 1, and to less only if "
+    "another buyer is left to emit the rest."
+)
 _NEGATIVE = Message(
     "The carbon price is below zero in some year, so it is a subsidy. A cap that does not bind needs no price."
 )
@@ -55,7 +72,7 @@ _NEGATIVE = Message(
 class Emissions(Extension):
     parameters = PARAMETERS
     results = RESULTS
-    structural = ("base_emissions",)
+    structural = ("base_emissions", "emission_share")
 
     def add_variables(self, m: ConcreteModel, settings: Settings) -> None:
         bought = self.calibration.bought
@@ -116,11 +133,33 @@ def _stated_totals(bought: Pairs, settings: Settings) -> Amounts:
     return {c: float(setting.value) for setting in totals for c in goods if covers(setting.index, (c,))}
 
 
+def _factors_from_totals(bought: Pairs, totals: Amounts, settings: Settings, errors: InputErrors) -> Pairs:
+    """A buyer with an emission_share takes it. The others share the rest of the good's total by what they buy."""
+    shares: Pairs = {}
+    for setting in settings.stated("emission_share"):
+        purchases = [(c, u) for (c, u), spent in bought.items() if spent > 0 and covers(setting.index, (c, u))]
+        emitting = [(c, buyer) for c, buyer in purchases if totals.get(c)]
+        if not emitting:
+            errors.add(_SHARE_OF_NOTHING.format(place=setting.place, name=spell(setting.name, setting.index)))
+        shares |= dict.fromkeys(emitting, float(setting.value))
+    taken = row_totals(shares)
+    bought_by_others = row_totals({purchase: spent for purchase, spent in bought.items() if purchase not in shares})
+    for c, total in taken.items():
+        if total > 1 + 1e-9 or (total < 1 - 1e-9 and bought_by_others.get(c, 0) <= 0):
+            errors.add(_SHARES_DO_NOT_ADD_UP.format(good=c, total=total))
+    factors = {}
+    for (c, buyer), spent in bought.items():
+        if (c, buyer) in shares:
+            factors[c, buyer] = shares[c, buyer] * totals[c] / spent
+        elif totals.get(c) and bought_by_others[c] > 0:
+            factors[c, buyer] = max(1 - taken.get(c, 0), 0) * totals[c] / bought_by_others[c]
+    return factors
+
+
 def _emission_factors(bought: Pairs, totals: Amounts, settings: Settings) -> Pairs:
     """Emissions for each unit that is bought, by good and buyer."""
-    by_good = row_totals(bought)
-    factors = {(c, buyer): totals[c] / by_good[c] for c, buyer in bought if totals.get(c) and by_good[c] > 0}
     errors = InputErrors()
+    factors = _factors_from_totals(bought, totals, settings, errors)
     for setting in settings.stated("base_emissions"):
         if len(setting.index) == 2:
             for purchase, spent in bought.items():

@@ -96,6 +96,9 @@ _REPLACES_OIL = Message(
 _ON_TOP_OF_OIL = Message(
     "{shock} takes in oil, and comes on top of oil_price and oil_shock. To spare oil, name the other goods."
 )
+_MOSTLY_IMPORTED = Message(
+    "The SAM imports {share:.0%} of the oil that is used at home, so a higher oil price also raises the import bill."
+)
 _TAX_ON_OIL = Message(
     "{name} also falls on oil. The state already takes oil's gross export revenue, so the other owners of "
     "capital pay this tax. To spare them, name the other accounts."
@@ -275,6 +278,10 @@ class Oil(Extension):
         settings = experiment.settings
         has_oil_shock = bool(settings.number("oil_shock"))
         price_shocks = experiment.shocks_to("oil_price")
+        imported = self.calibration.imports.get(self._oil.good, 0.0)
+        home_made = self.calibration.home_sales.get(self._oil.good, 0.0)
+        if (has_oil_shock or price_shocks) and imported > home_made:
+            yield _MOSTLY_IMPORTED.format(share=imported / (imported + home_made))
         if has_oil_shock and settings.number("oil_shock_year") > settings.number("years"):
             yield _TOO_LATE
         if has_oil_shock and any(shock.kind is ChangeKind.LEVEL for shock in price_shocks):

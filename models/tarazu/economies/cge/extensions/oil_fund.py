@@ -73,6 +73,7 @@ _FLOWS = quantities(
     extra_fund_lending=Message("Net lending beyond the fund's rules"),
     opening_fund_balance=Message("Fund balance, start of year"),
     closing_fund_balance=Message("Fund balance, carried to the next year"),
+    closing_fund_loans=Message("Loans owed to the fund, end of year"),
     past_deposits=Message("Earlier deposits in the fund, by years ago"),
     past_loans=Message("Earlier loans by the fund, by years ago"),
 )
@@ -245,6 +246,10 @@ class OilFund(Extension):
         @m.Expression(m.loan_ages, doc="Next year, each loan is a year older.")
         def closing_past_loans(m: ConcreteModel, age: int) -> Term:
             return m.fund_loans if age == 1 else m.past_loans[age - 1]
+
+        @m.Expression(doc="Borrowers still owe the fund the unpaid parts of its recent loans.")
+        def closing_fund_loans(m: ConcreteModel) -> Term:
+            return sum(m.unpaid_share[age] * m.closing_past_loans[age] for age in m.loan_ages)
 
         oil_income = received_by(m, self.calibration.government, PaymentKind.OWN_LINE)
         m.government_oil_income = Expression(expr=oil_income, doc="Oil money in the budget")

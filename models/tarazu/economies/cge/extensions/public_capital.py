@@ -7,6 +7,7 @@ import numpy as np
 from pyomo.core import ConcreteModel, Expression
 
 from tarazu.economies.cge.equations.notation import exogenous, from_settings, quantity
+from tarazu.economies.cge.equations.terms import investment_price
 from tarazu.economies.cge.extension import Extension
 from tarazu.economies.cge.given import GivenValues
 from tarazu.economies.cge.trends import labour_keys, labour_weights
@@ -52,7 +53,12 @@ RESULTS = quantities(
     private_investment=Message("Private investment"),
     closing_public_capital=Message("Public capital, end of year"),
     public_investment_trend=Message("Base public investment, grown with labour"),
-) | quantities(RATE, unshocked_public_depreciation=Message("Unshocked depreciation of public capital"))
+) | quantities(
+    RATE,
+    unshocked_public_depreciation=Message("Unshocked depreciation of public capital"),
+    public_capital_return=Message("Return on public capital, after depreciation"),
+    private_capital_return=Message("Return on private capital, after depreciation"),
+)
 _RAISES_PRODUCTIVITY = Message(
     "Public capital moves productivity in every activity: 10% more of it than on its trend gives {gain:.2%} more. "
     "That is assumed (public_capital_elasticity = {elasticity:g}); set it to 0 to leave the effect out."
@@ -109,6 +115,19 @@ class PublicCapital(Extension):
         @m.Expression(doc="The trend of public capital is what unshocked investment and wear would give.")
         def closing_public_capital_trend(m: ConcreteModel) -> Term:
             return (1 - m.unshocked_public_depreciation) * m.public_capital_trend + m.public_investment_trend
+
+        @m.Expression(doc="The return on public capital is the value added by one more unit, over its cost, less wear.")
+        def public_capital_return(m: ConcreteModel) -> Term:
+            value_added = sum(m.value_added_price[a] * m.value_added[a] for a in m.ces_value_adders)
+            marginal_product = m.public_capital_elasticity * value_added / m.public_capital
+            return marginal_product / investment_price(m) - m.public_depreciation
+
+        if len(m.capital_uses) > 0:
+
+            @m.Expression(doc="The return on private capital is its mean rental, over its cost, less wear.")
+            def private_capital_return(m: ConcreteModel) -> Term:
+                worn_out = sum(m.depreciation[a] * m.capital_stock[f, a] for f, a in m.capital_uses)
+                return m.mean_rental / investment_price(m) - worn_out / m.total_capital
 
     def notes(self, experiment: Experiment) -> Iterator[Message]:
         if "public_capital_elasticity" not in experiment.names:

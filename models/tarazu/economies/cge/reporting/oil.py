@@ -13,6 +13,8 @@ from tarazu.economies.cge.reporting.answer import (
 )
 from tarazu.economies.cge.reporting.baseline import growth_in_words
 from tarazu.economies.cge.reporting.over_time import range_of_lasting_gains
+from tarazu.economies.cge.reporting.present_value import GainsOverTime
+from tarazu.economies.cge.reporting.welfare import equivalent_variation
 from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of
 from tarazu.frame.charts import path_charts, scenario_charts
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR
@@ -62,7 +64,7 @@ def oil_sections(run_result: RunResult, closure: list[str]) -> list[Section]:
         paths = _real_effects(run_result, is_pegged)
         lead = [*lasting_gains_first(run_result, paths), *lead]
         items = [*_welfare_chart(run_result), *lasting_gains(run_result), *at_a_glance(run_result, paths)]
-        items.append(_revenue_table(run_result))
+        items += [*_against_no_fund(groups), _revenue_table(run_result)]
         charts += [chart for name in _REAL_EFFECTS for chart in path_charts(run_result, name, as_change=True)]
     lead += growth_in_words(run_result)
     warnings: list[str] = []
@@ -109,6 +111,31 @@ def _steadiest(group: list[ScenarioResult]) -> Message:
         low=f"{spreads.min():.2f}",
         high=f"{spreads.max():.2f}",
     )
+
+
+def _against_no_fund(groups: list[list[ScenarioResult]]) -> list[Table]:
+    """Each rule beside no fund at the same oil prices. A boom's effect under a rule leaves out the rule's own cost."""
+    rows: list[list[Entry]] = []
+    for group in groups:
+        without_fund = [scenario for scenario in group if scenario.settings["oil_fund"] == "none"]
+        with_fund = [scenario for scenario in group if scenario.settings["oil_fund"] != "none"]
+        # Of several scenarios without a fund, none is the obvious one to compare with.
+        if len(without_fund) != 1:
+            continue
+        (no_fund,) = without_fund
+        for scenario in with_fund:
+            welfare = {"equivalent_variation": equivalent_variation(scenario.series, no_fund.series)}
+            gains = GainsOverTime.of(scenario.series | welfare, no_fund.series)
+            lasting_gain = gains.lasting_gain(float(scenario.settings["discount_rate"]))
+            gdp_change = scenario.path("real_gdp")[-1] / no_fund.path("real_gdp")[-1] - 1
+            rows.append([scenario.label, no_fund.label, 100 * lasting_gain, 100 * float(gdp_change)])
+    columns: list[str] = [
+        SCENARIO,
+        Message("Compared with"),
+        Message("Lasting gain, % of spending"),
+        Message("Real GDP in the last year, % change"),
+    ]
+    return [Table(Message("Each rule against no fund"), columns, rows, decimals=[None, None, 2, 2])] if rows else []
 
 
 def _revenue_table(run_result: RunResult) -> Table:

@@ -31,7 +31,8 @@ _TOPICS = (
         Message("Debt and public capital"),
         "government_deficit deficit_to_gdp public_debt public_debt_to_gdp closing_debt_to_gdp debt_interest "
         "foreign_debt foreign_debt_to_gdp "
-        "foreign_interest public_investment private_investment public_capital",
+        "foreign_interest public_investment private_investment public_capital public_capital_return "
+        "private_capital_return",
         "public_debt_to_gdp deficit_to_gdp foreign_debt_to_gdp public_capital private_investment",
     ),
     (
