@@ -86,6 +86,7 @@ def horizon(repeats: int) -> Iterator[str]:
             *TARAZU,
             "run",
             RUNS / "funded-pensions.toml",
+            "--no-robustness",
             "--scenario",
             "honoured",
             "--set",

@@ -74,7 +74,7 @@ def solving_alone(path: Path, *scenarios: str) -> list:
     """A command that times building, translating and solving, without imports, reading or writing."""
     script = (
         "import gc, sys, time, tarazu; gc.disable(); model = tarazu.load(sys.argv[1]); started = time.perf_counter(); "
-        "model.run(sys.argv[2:]); print('solve seconds:', time.perf_counter() - started)"
+        "model.run(sys.argv[2:], robustness=False); print('solve seconds:', time.perf_counter() - started)"
     )
     return [sys.executable, "-c", script, path, *scenarios]
 

@@ -35,7 +35,7 @@ world_import_price = "+10%"
 
 def side_by_side(repeats: int, run: Path, scenarios: list[str], peers: dict, answers: dict) -> Iterator[str]:
     """Each peer writes its answers to the folder of its name. `answers` has our numbers for each of its files."""
-    ours = [*TARAZU, "run", run, *(part for name in scenarios for part in ("--scenario", name))]
+    ours = [*TARAZU, "run", run, "--no-robustness", *(part for name in scenarios for part in ("--scenario", name))]
     whole, solving, *others = medians(repeats, ours, solving_alone(run, *scenarios), *peers.values())
     whole.solve_seconds = solving.solve_seconds
     yield from _compared(whole, dict(zip(peers, others)), answers)
@@ -54,7 +54,7 @@ def _compared(whole: Timing, peers: dict[str, Timing], answers: dict) -> Iterato
 
 def cohorts_beside_dynare(repeats: int) -> Iterator[str]:
     run = RUNS / "funded-pensions.toml"
-    results = tarazu.load(run).run(["honoured"])
+    results = tarazu.load(run).run(["honoured"], robustness=False)
     dynare.write_cohorts({-0.012946: results})
     answers = {"answer.csv": results.path("capital_per_effective_worker")}
     yield from side_by_side(repeats, run, ["honoured"], dynare.commands("cohorts"), answers)
@@ -72,7 +72,7 @@ def loop_beside_dynare(repeats: int) -> Iterator[str]:
 
 def pension_fund_beside_dynare(repeats: int) -> Iterator[str]:
     run = RUNS / "retirement-age.toml"
-    results = tarazu.load(run).run()
+    results = tarazu.load(run).run(robustness=False)
     dynare.write_pension_fund(tarazu.load(run), results)
     answers = {f"{scenario}.csv": results.path("output", scenario) for scenario in results.scenarios}
     yield from side_by_side(repeats, run, [], dynare.commands("fund"), answers)

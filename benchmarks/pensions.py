@@ -51,7 +51,7 @@ def pension_system(repeats: int) -> Iterator[str]:
     text = RUN.read_text("utf-8").replace("../../../data", (ROOT / "data").as_posix())
     Path("ten.toml").write_text("\n".join([text, "[set]", *tables]), "utf-8")
     runs = (RUN, "ten.toml", ROOT / "runs" / "iran-pensions.toml")
-    three, ten, shipped = medians(repeats, *([*TARAZU, "run", run] for run in runs))
+    three, ten, shipped = medians(repeats, *([*TARAZU, "run", run, "--no-robustness"] for run in runs))
     yield f"the simple scheme: {three}; with ten groups: {ten}, {ten.seconds / three.seconds:.1f} times as long"
     further_cells = (10 - 3) * 80 * 252
     yield f"for each group, age and year: {(ten.megabytes - three.megabytes) * 2**20 / further_cells:.0f} bytes"

@@ -18,13 +18,23 @@ import bridge
 import peers
 import pensions
 import planning
+import robustness
 import sams
 import users
 from measure import IMPORTS, UnavailableError, medians
 
 BENCHMARKS = {
     function.__name__.replace("_", "-"): function
-    for function in (*peers.ALL, *bridge.ALL, *alone.ALL, *pensions.ALL, *planning.ALL, *users.ALL, *sams.ALL)
+    for function in (
+        *peers.ALL,
+        *bridge.ALL,
+        *alone.ALL,
+        *pensions.ALL,
+        *planning.ALL,
+        *users.ALL,
+        *sams.ALL,
+        *robustness.ALL,
+    )
 }
 
 

@@ -38,12 +38,14 @@ class Question:
 
 
 class Swaps(NamedTuple):
-    """What another closure holds and frees. Both are empty if it is the closure that the scenario has already."""
+    """What another closure holds and frees. It is empty if that is the scenario's own closure."""
 
     holds: tuple[Shock, ...] = ()
     releases: tuple[Release, ...] = ()
     clashes: tuple[str, ...] = ()
     """The names, in the scenario or its closure, that rule the other closure out."""
+    changes: tuple[Setting | Shock, ...] = ()
+    """Lines to add to the scenario, for what a target cannot hold."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,6 @@ class OtherClosure:
 
     label: Message
     swaps: Callable[[Question], Swaps]
-    decides: tuple[str, ...] = ()
-    """The results that it all but holds. Their signs say nothing under it, and are not tested."""
 
 
 Assumption = OtherValues | OtherClosure
@@ -85,5 +85,7 @@ class Claim:
     """A number counts the periods after the first."""
     better: Better | None = None
     key: Key = ()
+    decided_by: tuple[str, ...] = field(default=(), kw_only=True)
+    """The result is not tested where it is held, or where one of these is, which all but holds it."""
     is_level: bool = field(default=False, kw_only=True)
     """Whether scenarios are ranked by its level. It then has no sign to test."""

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from tarazu.frame.assumptions import Assumption, Better, Claim, OtherClosure, OtherValues, Question, Swaps, When
-from tarazu.frame.experiment import Release, Shock, Timed
+from tarazu.frame.experiment import Release, Shock
 from tarazu.frame.indices import covers
-from tarazu.frame.parameters import ChangeKind, Settings
+from tarazu.frame.parameters import ChangeKind, Setting, Settings
 from tarazu.support.arrays import Key
 from tarazu.support.messages import Message
 
@@ -25,7 +25,6 @@ _INVESTMENT = (*_SAVING_CHOICES, "investment_value", "private_investment", "tota
 _BUDGET_BALANCE = (
     "government_saving",
     "government_saving_share",
-    "government_revenue",
     "government_deficit",
     "deficit_to_gdp",
     "closing_public_debt",
@@ -52,14 +51,21 @@ def _investment_and_saving_held(question: Question) -> Swaps:
     model = question.system.model
     wanted = ["real_investment"] if len(model.capital_goods) > 0 else []
     choices = list(_SAVING_CHOICES) if wanted else []
-    if model.government_account:
+    changes: tuple[Setting | Shock, ...] = ()
+    if model.government_account and (question.settings.word("numeraire") == "cpi" or model.government_saving.fixed):
         wanted += ["government_saving", "government_scale"]
         choices += _BUDGET_CHOICES
+    elif model.government_account:
+        wanted.append("government_scale")
+        choices.append("government_share")
+        changes = _real_saving_held(question)
     clashes = [
-        *_named(question, (*_INVESTMENT, *_BUDGET_CHOICES, *_BUDGET_BALANCE, "government_closure")),
+        *_named(
+            question, (*_INVESTMENT, *_BUDGET_CHOICES, *_BUDGET_BALANCE, "government_revenue", "government_closure")
+        ),
         *_named_for_all(question, ("saving_rate", "direct_tax_rate")),
     ]
-    return _holding(question, wanted, choices, clashes)
+    return _holding(question, wanted, choices, clashes)._replace(changes=changes)
 
 
 def _balanced(question: Question) -> Swaps:
@@ -97,7 +103,7 @@ def _holding(question: Question, wanted: Sequence[str], choices: Sequence[str], 
     """Holds the `wanted` variables among the `choices`, and frees the others that the scenario's closure holds."""
     system = question.system
     held_now = [name for name in choices if system.fixed[system.spans[name].at].all()]
-    holds = tuple(_real_as_in_comparison(question, name) for name in wanted if name not in held_now)
+    holds = tuple(_as_in_comparison(name) for name in wanted if name not in held_now)
     releases = tuple(Release(name, paired=True) for name in held_now if name not in wanted)
     return Swaps(holds, releases, tuple(clashes)) if holds else Swaps()
 
@@ -106,12 +112,11 @@ def _as_in_comparison(name: str, key: Key = ()) -> Shock:
     return Shock(name, key, values=(0.0,), kind=ChangeKind.PERCENT)
 
 
-def _real_as_in_comparison(question: Question, name: str) -> Shock:
-    """Government saving is an amount of money. It is held in terms of consumer prices, whatever the numeraire."""
-    if name != "government_saving" or question.settings.word("numeraire") == "cpi":
-        return _as_in_comparison(name)
-    real_saving = question.comparison[name].of() / question.comparison["cpi"].of()
-    return Shock(name, values=tuple(real_saving.tolist()), kind=ChangeKind.MULTIPLE, other=Timed("cpi"))
+def _real_saving_held(question: Question) -> tuple[Setting, Shock]:
+    """A target would hold government saving in terms of the numeraire. This closure holds it in terms of the CPI."""
+    saving, cpi, level = (question.comparison[name].of() for name in ("government_saving", "cpi", "numeraire_level"))
+    real_saving = Shock("government_saving", values=tuple((saving * level / cpi).tolist()))
+    return Setting("government_closure", (), "direct-tax"), real_saving
 
 
 def _named(question: Question, names: Iterable[str]) -> Iterator[str]:
@@ -125,7 +130,7 @@ def _named_for_all(question: Question, rates: Sequence[str]) -> Iterator[str]:
 
 
 ASSUMPTIONS: tuple[Assumption, ...] = (
-    OtherClosure(Message("investment and government saving held"), _investment_and_saving_held, _BUDGET_BALANCE),
+    OtherClosure(Message("investment and government saving held"), _investment_and_saving_held),
     OtherClosure(Message("balanced shares of investment and government spending"), _balanced),
     OtherClosure(Message("labour unemployed at a given real wage"), _labour_unemployed),
     OtherValues(Message("trade elasticities halved"), dict.fromkeys(_TRADE, 0.5)),
@@ -137,13 +142,17 @@ ASSUMPTIONS: tuple[Assumption, ...] = (
 
 def claims(settings: Settings) -> list[Claim]:
     """A run of one year is judged by that year's welfare alone, as its first page is."""
+    # A closure that holds government saving all but holds the deficit and the debt.
+    budget = [
+        Claim("deficit_to_gdp", Message("the deficit"), decided_by=_BUDGET_BALANCE),
+        Claim("public_debt_to_gdp", Message("public debt"), decided_by=_BUDGET_BALANCE),
+    ]
     over_time = [Claim("lasting_gain", Message("the lasting gain"), better=Better.HIGHER)]
     return [
         *(over_time if settings.number("years") > 1 else []),
         Claim("total_welfare_gain", Message("welfare"), When.ON_IMPACT, Better.HIGHER),
         Claim("real_gdp", Message("real GDP")),
-        Claim("deficit_to_gdp", Message("the deficit")),
-        Claim("public_debt_to_gdp", Message("public debt")),
+        *(budget if settings.word("government_closure") != "direct-tax" else []),
         Claim("total_jobs", Message("jobs")),
         Claim("poverty_rate", Message("poverty")),
         Claim("total_emissions", Message("emissions")),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tarazu.frame.answer import LONG_RUN, period_name
-from tarazu.frame.assumptions import Claim, OtherClosure, When
+from tarazu.frame.assumptions import Claim, When
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import DEVIATION, RATE, RELATIVE_GAIN, Quantity, Series, Unit
 from tarazu.frame.verdict import HIGHEST_CHANGE, LOWEST_CHANGE
@@ -50,7 +50,7 @@ class Finding:
     scenarios: list[ScenarioResult]
     own: Floats
     others: dict[Message, Floats]
-    """The values under each other assumption. They are NaN where a scenario has no solution."""
+    """The values under each other assumption. They are NaN where there is no solution, or the result is held."""
     noise: float
     rivals: list[tuple[int, int]]
     """The positions of each two scenarios that the run ranks, the better one first. The best pairs come first."""
@@ -120,9 +120,9 @@ def _finding(
     others = {}
     for trial in trials:
         found = trial.levels if claim.is_level else trial.changes
-        is_decided = isinstance(trial.assumption, OtherClosure) and claim.name in trial.assumption.decides
-        if found and not is_decided:
-            values = [found[name][outcome][row] if name in found else np.nan for name in paths]
+        tested = [name for name in found if trial.held[name].isdisjoint([claim.name, *claim.decided_by])]
+        if tested:
+            values = [found[name][outcome][row] if name in tested else np.nan for name in paths]
             others[trial.assumption.label] = np.array(values)
     when = None
     if len(series.periods) > 1:

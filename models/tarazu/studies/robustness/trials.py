@@ -39,6 +39,8 @@ class Trial:
     changes: dict[str, dict[Outcome, Floats]] = field(default_factory=dict)
     """The change from the comparison in each period, in the units of `Results.change`."""
     levels: dict[str, dict[Outcome, Floats]] = field(default_factory=dict)
+    held: dict[str, set[str]] = field(default_factory=dict)
+    """What each scenario holds, by its own targets or by the assumption."""
     clash: str = ""
     """Why the assumption is left out of the whole run, if it is."""
     failures: dict[str, str] = field(default_factory=dict)
@@ -112,6 +114,7 @@ def run_trials(
         if result.failure:
             trial.failures[task.name] = result.failure
             continue
+        trial.held.setdefault(task.name, set()).update(hold.name for hold in task.scenario.holds)
         trial.levels[task.name] = dict(zip(task.outcomes, result.paths))
         trial.changes[task.name] = {
             outcome: change(path, reference, run_result.quantities[outcome.name].unit)
@@ -143,6 +146,7 @@ def _variants(run: Run, run_result: RunResult, scenarios: Sequence[Scenario], tr
     if not any(swaps.holds for swaps in all_swaps.values()):
         trial.clash = _ALREADY
         return {}
+    trial.held = {scenario.name: {change.name for change in swaps.changes} for scenario, swaps in all_swaps.items()}
     return {scenario.name: with_other_closure(scenario, swaps) for scenario, swaps in all_swaps.items()}
 
 

@@ -100,7 +100,7 @@ def with_other_closure(scenario: Scenario, swaps: Swaps) -> Scenario:
         has_instruments = any(ancestor.instruments for ancestor in _own_parents(scenario))
         parent = with_other_closure(parent, swaps) if has_instruments else parent
     holds, releases = (*scenario.holds, *swaps.holds), (*scenario.releases, *swaps.releases)
-    return replace(scenario, parent=parent, holds=holds, releases=releases)
+    return replace(scenario.with_changes(*swaps.changes), parent=parent, holds=holds, releases=releases)
 
 
 def _own_parents(scenario: Scenario) -> list[Scenario]:

@@ -1,6 +1,6 @@
 """The verdict's sentences for the first page, and the section with its details."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -22,15 +22,14 @@ _SIGNS_HOLD = Message("Under {tried}, the signs hold for {holding}.")
 _SIGNS_TURN = Message("Under {tried}, a sign turns for {turning}.")
 _SOME_SIGNS_TURN = Message("Under {tried}, the signs hold for {holding}, but a sign turns for {turning}.")
 _NO_SIGNS = Message("The run was repeated under {tried}.")
-_TURNED_IN_ONE = Message('{result} under "{scenario}" (with {assumptions})')
-_TURNED_IN_SEVERAL = Message("{result} in {count} scenarios (with {assumptions})")
+_TURNED_IN_ONE = Message('{results} ("{scenario}", with {assumptions})')
+_TURNED_IN_SEVERAL = Message("{results} ({count} scenarios, with {assumptions})")
 _RANKING_HOLDS = Message("The ranking of the scenarios holds for {holding}.")
 _RANKING_CHANGES = Message("The ranking of the scenarios changes for {turning}.")
 _SOME_RANKINGS_CHANGE = Message("The ranking of the scenarios holds for {holding}, but changes for {turning}.")
 _OVERTAKEN = Message('{result} (with {assumption}, "{winner}" overtakes "{loser}")')
-_OVERTAKEN_AND_MORE = Message(
-    '{result} (with {assumption}, "{winner}" overtakes "{loser}"; places also change with {others})'
-)
+_OVERTAKEN_FOR_EXAMPLE = Message('{result} (for example, with {assumption}, "{winner}" overtakes "{loser}")')
+_ONLY_BELOW_THE_FIRST = Message('{result} (with {assumptions}, though "{best}" stays first)')
 _LEFT_OUT = Message("Left out: {assumptions}.")
 _AS_IT_CLASHES = Message("{assumption}, which clashes with this run's own targets or settings")
 _AS_IT_FAILS = Message("{assumption}, which has no solution")
@@ -68,19 +67,22 @@ def _about_signs(findings: Sequence[Finding], count: int) -> Message:
     if not findings:
         return _NO_SIGNS.format(tried=tried)
     holding = _all_of([finding for finding in findings if not finding.turned_signs()])
-    turning = join((_turned_sign(finding) for finding in findings if finding.turned_signs()), _AND_FOR)
+    turning = join(_turned_signs(findings), _AND_FOR)
     sentence = _SOME_SIGNS_TURN if holding and turning else _SIGNS_TURN if turning else _SIGNS_HOLD
     return sentence.format(tried=tried, holding=holding, turning=turning)
 
 
-def _turned_sign(finding: Finding) -> Message:
-    turns = finding.turned_signs()
-    labels = {turn.scenario.name: turn.scenario.label for turn in turns}
-    sentence = _TURNED_IN_ONE if len(labels) == 1 else _TURNED_IN_SEVERAL
-    assumptions = _any_of(turn.assumption for turn in turns)
-    return sentence.format(
-        result=_result(finding), scenario=turns[0].scenario.label, count=len(labels), assumptions=assumptions
-    )
+def _turned_signs(findings: Sequence[Finding]) -> Iterator[Message]:
+    """Results whose signs turn in the same scenarios, under the same assumptions, are told together."""
+    alike: dict[tuple[tuple[Message, ...], Message], list[Finding]] = {}
+    for finding in findings:
+        if turns := finding.turned_signs():
+            scenarios = {turn.scenario.name: turn.scenario.label for turn in turns}
+            assumptions = _any_of(turn.assumption for turn in turns)
+            alike.setdefault((tuple(scenarios.values()), assumptions), []).append(finding)
+    for (labels, assumptions), together in alike.items():
+        sentence = _TURNED_IN_ONE if len(labels) == 1 else _TURNED_IN_SEVERAL
+        yield sentence.format(results=_all_of(together), scenario=labels[0], count=len(labels), assumptions=assumptions)
 
 
 def _about_rankings(findings: Sequence[Finding]) -> Message:
@@ -94,20 +96,16 @@ def _changed_ranking(finding: Finding) -> Message:
     """Tells of the best scenario that is overtaken, and of the one that does best among those that overtake it."""
     assert finding.claim.better is not None
     direction, overtakings = finding.claim.better.value, finding.overtakings()
+    if leader := finding.steady_leader:
+        assumptions = _any_of(turn.assumption for turn in overtakings)
+        return _ONLY_BELOW_THE_FIRST.format(result=_result(finding), assumptions=assumptions, best=leader.label)
     position = {scenario.name: at for at, scenario in enumerate(finding.scenarios)}
     first = max(overtakings, key=lambda turn: direction * finding.own[position[turn.loser.name]])
     alike = [turn for turn in overtakings if turn.assumption == first.assumption and turn.loser is first.loser]
     first = max(alike, key=lambda turn: direction * finding.others[turn.assumption][position[turn.winner.name]])
-    others = _any_of(turn.assumption for turn in overtakings if turn.assumption != first.assumption)
-    result = _result(finding)
-    if leader := finding.steady_leader:
-        result = Message('{result}, though "{best}" stays first', result=result, best=leader.label)
-    return (_OVERTAKEN_AND_MORE if others else _OVERTAKEN).format(
-        result=result,
-        assumption=first.assumption,
-        winner=first.winner.label,
-        loser=first.loser.label,
-        others=others,
+    has_others = any(turn.assumption != first.assumption for turn in overtakings)
+    return (_OVERTAKEN_FOR_EXAMPLE if has_others else _OVERTAKEN).format(
+        result=_result(finding), assumption=first.assumption, winner=first.winner.label, loser=first.loser.label
     )
 
 
@@ -135,6 +133,7 @@ def _all_of(findings: Sequence[Finding]) -> Message:
     by_period: dict[Message | None, list[Message]] = {}
     for finding in findings:
         by_period.setdefault(finding.when, []).append(finding.claim.label)
+    # A comma keeps a date from seeming to apply to the results before it.
     return join((_dated(_listed(labels), when) for when, labels in by_period.items()), _AND_FOR)
 
 
