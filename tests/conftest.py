@@ -12,8 +12,10 @@ from hypothesis import settings
 pytest.register_assert_rewrite("helpers")
 
 import tarazu  # noqa: E402
-from helpers import CASES, IRAN  # noqa: E402
+from helpers import CASES, IRAN, RUNS  # noqa: E402
 from tarazu.cli import run_command  # noqa: E402
+from tarazu.running import runfile  # noqa: E402
+from tarazu.tables.toml_text import read_toml  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -57,3 +59,24 @@ def program(monkeypatch):
     monkeypatch.setenv("IDAES_DATA", str(Path(path).parent.parent))
     monkeypatch.setenv("PATH", str(Path(path).parent), prepend=os.pathsep)
     return path
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shipped_runs_without_robustness():
+    """Robustness makes a run several times as long, and few tests of a shipped run are about it."""
+
+    def without_robustness(name, text):
+        keys = read_toml(name, text)
+        if (RUNS / name).is_file():
+            keys.pop("robustness", None)
+        return keys
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(runfile, "read_toml", without_robustness)
+        yield
+
+
+@pytest.fixture
+def as_shipped(monkeypatch):
+    """With this fixture, the shipped run files keep their robustness."""
+    monkeypatch.setattr(runfile, "read_toml", read_toml)

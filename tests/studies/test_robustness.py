@@ -270,8 +270,8 @@ def test_another_economy_gives_what_a_run_that_states_the_value_gives(
     assert effects(results, title)[assumption] == pytest.approx([other.change(result, period=period)], rel=1e-5)
 
 
-def test_rules_of_indexation_are_ranked_by_their_volatility():
-    results = tarazu.load(RUNS / "indexation.toml").run(["prices-35", "wages-35"], robustness=True)
+def test_rules_of_indexation_are_ranked_by_their_volatility(as_shipped):
+    results = tarazu.load(RUNS / "indexation.toml").run(["prices-35", "wages-35"])
     variances = [
         sum(results.level(f"standard_deviation[{name}]", rule) ** 2 for name in ("output", "inflation", "employment"))
         for rule in results.scenarios
