@@ -1,10 +1,9 @@
 """The commands that load a run: tarazu run, tarazu verify and tarazu describe."""
 
-import sys
-import time
 from argparse import Namespace
 from contextlib import nullcontext, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tarazu.commands.browser import open_page
 from tarazu.commands.console import CONSOLE, progress_bar, tell
@@ -25,12 +24,13 @@ from tarazu.scenarios.scenario import UNSHOCKED
 from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
 from tarazu.support.faults import faults_explained
 from tarazu.support.messages import Message, Note, Severity, join
-from tarazu.support.paths import reachable
 from tarazu.support.signals import ended_at_once
 
+if TYPE_CHECKING:
+    from tarazu.running.kept_work import KeptWork
+
 _PASSED_ON = ("sheet", "symbol", "where", "range", "decimal", "encoding", "transpose", "balance", "language")
-_FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table", "figures")
-_POLL_SECONDS = 0.3
+FILE_OPTIONS = ("accounts", "parameters", "survey", "population_table", "figures")
 _LARGE_SAM = 200
 """With more accounts than this, one step of the solver takes so long that Ctrl-C must not wait for it."""
 _REPEATED = Message("--set {name}={value} is not used, as a later --set gives it {last}.")
@@ -45,7 +45,7 @@ _RESCUED = Message("The run was solved and verified, and its results were saved 
 _NO_STUDY = Note("--{option} is not used: it serves studies and robustness only.", Severity.DETAIL)
 
 
-def load(arguments: Namespace) -> Run:
+def load(arguments: Namespace, kept: "KeptWork | None" = None) -> Run:
     """Loads the run that the command line names, and sets the console to its language."""
     if malformed := [text for text in arguments.set if "=" not in text]:
         advice = Message("--set {text}: write NAME=VALUE, like armington=1.5")
@@ -54,10 +54,10 @@ def load(arguments: Namespace) -> Run:
     # As with any option, the last of a repeated one counts.
     last = dict(pairs)
     options = {key: getattr(arguments, key, None) for key in _PASSED_ON}
-    options |= {key: as_paths(name) for key in _FILE_OPTIONS if (name := getattr(arguments, key))}
+    options |= {key: as_paths(name) for key in FILE_OPTIONS if (name := getattr(arguments, key))}
     overrides = [Assignment(name, value, "--set", Message("set with --set")) for name, value in last.items()]
     try:
-        loaded = load_run(Path(arguments.file), overrides, options)
+        loaded = load_run(Path(arguments.file), overrides, options, kept)
     except InputError:
         CONSOLE.language = _language_asked(arguments)
         raise
@@ -88,107 +88,97 @@ def _name_and_value(text: str) -> tuple[str, str]:
 
 def run(arguments: Namespace) -> None:
     if arguments.watch:
-        _watch(arguments)
+        from tarazu.commands.watch import watch
+
+        watch(arguments)
     else:
-        _run_once(arguments)
+        Job(arguments).run()
 
 
-def _run_once(arguments: Namespace) -> None:
-    loaded = load(arguments)
-    if arguments.dry_run:
-        table, notes = dry_run(loaded, arguments.scenario)
-        tell(loaded.title, render_sentences(table, CONSOLE.language), sep="\n\n", end="\n\n")
-        tell(*(NOTE.format(note=note) for note in notes), Message("Nothing was solved or written."), sep="\n")
-        if arguments.open:
-            tell(NOTE.format(note=Message("--open is not used, since --dry-run writes no report.")))
-        return
-    folder = Path(arguments.out or Path("results") / loaded.name)
-    require_writable(folder, loaded.inputs)
-    runner = Runner(loaded, arguments.solver)
-    if loaded.study:
-        from tarazu.studies import checkpoint_for, run_study
-        from tarazu.studies.store import discard_checkpoint
+class Job:
+    """One run, from its inputs to its folder of results. Under --watch, a subclass runs it again and again."""
 
-        checkpoint = checkpoint_for(folder)
-        with progress_bar(Message("Runs")) as progress:
-            run_result = run_study(
-                runner, arguments.scenario, checkpoint, arguments.jobs, arguments.scheduler, progress
-            )
-    else:
-        is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
-        with progress_bar(Message("Scenarios")) as progress, ended_at_once() if is_large else nullcontext():
-            if loaded.robustness:
-                from tarazu.studies.robustness import run_with_robustness
+    kept: "KeptWork | None" = None
 
-                run_result = run_with_robustness(
-                    runner, arguments.scenario, arguments.jobs, arguments.scheduler, progress
+    def __init__(self, arguments: Namespace) -> None:
+        self.arguments = arguments
+        self.folder = Path(arguments.out or Path("results") / Path(arguments.file).stem)
+        self.is_to_open: bool = arguments.open
+
+    def run(self) -> None:
+        arguments, folder = self.arguments, self.folder
+        loaded = load(arguments, self.kept)
+        if arguments.dry_run:
+            table, notes = dry_run(loaded, arguments.scenario)
+            tell(loaded.title, render_sentences(table, CONSOLE.language), sep="\n\n", end="\n\n")
+            tell(*(NOTE.format(note=note) for note in notes), Message("Nothing was solved or written."), sep="\n")
+            if arguments.open:
+                tell(NOTE.format(note=Message("--open is not used, since --dry-run writes no report.")))
+            return
+        require_writable(folder, loaded.inputs)
+        runner = self.runner(loaded)
+        if loaded.study:
+            from tarazu.studies import checkpoint_for, run_study
+            from tarazu.studies.store import discard_checkpoint
+
+            checkpoint = checkpoint_for(folder)
+            with progress_bar(Message("Runs")) as progress:
+                run_result = run_study(
+                    runner, arguments.scenario, checkpoint, arguments.jobs, arguments.scheduler, progress
                 )
-            else:
-                run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
-    written, notes = _write_or_rescue(run_result, folder, loaded)
-    if loaded.study:
-        discard_checkpoint(checkpoint)
-    if written != folder:
-        notes.append(_IN_USE.format(folder=folder))
-    print_summary = print_everything if arguments.verbose else print_answer
-    print_summary(run_result, notes)
-    if arguments.open:
-        open_page(written / REPORT)
-    study = run_result.provenance.get("study", {})
-    if 2 * study.get("failed", 0) > study.get("runs", 0):
-        raise SolveError(_MOSTLY_FAILED.format(failed=study["failed"], runs=study["runs"], workbook=written / WORKBOOK))
-    finished = Message("Solved and verified. Open {workbook} or {report}")
-    tell(finished.format(workbook=written / WORKBOOK, report=written / REPORT))
+        else:
+            is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
+            with progress_bar(Message("Scenarios")) as progress, ended_at_once() if is_large else nullcontext():
+                if loaded.robustness:
+                    from tarazu.studies.robustness import run_with_robustness
 
+                    run_result = run_with_robustness(
+                        runner,
+                        arguments.scenario,
+                        arguments.jobs,
+                        arguments.scheduler,
+                        progress,
+                        self.file_of_repeats(loaded),
+                    )
+                else:
+                    run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
+        written, notes = self.write(run_result, folder, loaded)
+        if loaded.study:
+            discard_checkpoint(checkpoint)
+        if written != folder:
+            notes.append(_IN_USE.format(folder=folder))
+        print_summary = print_everything if arguments.verbose else print_answer
+        print_summary(run_result, notes)
+        if self.is_to_open:
+            self.is_to_open = False
+            open_page(written / REPORT)
+        study = run_result.provenance.get("study", {})
+        if 2 * study.get("failed", 0) > study.get("runs", 0):
+            raise SolveError(
+                _MOSTLY_FAILED.format(failed=study["failed"], runs=study["runs"], workbook=written / WORKBOOK)
+            )
+        finished = Message("Solved and verified. Open {workbook} or {report}")
+        tell(finished.format(workbook=written / WORKBOOK, report=written / REPORT))
 
-def _write_or_rescue(run_result: RunResult, folder: Path, loaded: Run) -> tuple[Path, list[str]]:
-    """Writes the results. If the disk or the memory fails, the error says where else they were saved."""
-    try:
-        with faults_explained():
-            return write_folder(run_result, folder, loaded.inputs)
-    except TarazuError as error:
-        fault = error.with_traceback(None)
-    # What the failed attempt had built is let go first, since memory may be what was lacking.
-    fault.__context__ = None
-    if place := rescue(run_result):
-        raise type(fault)(join([fault.message, _RESCUED.format(place=place)], "\n"))
-    raise fault
+    def runner(self, loaded: Run) -> Runner:
+        return Runner(loaded, self.arguments.solver)
 
+    def file_of_repeats(self, loaded: Run) -> Path | None:
+        """Where the repeats that test robustness are kept for a later run, if there is to be one."""
+        return None
 
-def _watch(arguments: Namespace) -> None:
-    with suppress(KeyboardInterrupt):
-        while True:
-            seen = _stamps(arguments)
-            try:
-                with faults_explained():
-                    _run_once(arguments)
-                # The report is opened once, and not after every save.
-                arguments.open = False
-            except TarazuError as error:
-                tell(error.message, file=sys.stderr)
-            tell(Message("Watching the inputs; save one to run again. Ctrl-C stops."))
-            while (now := _stamps(arguments)) == seen:
-                time.sleep(_POLL_SECONDS)
-            # Excel saves in several steps.
-            while now != seen:
-                time.sleep(_POLL_SECONDS)
-                seen, now = now, _stamps(arguments)
-
-
-def _stamps(arguments: Namespace) -> dict[Path, tuple[int, int]]:
-    """Each input's time of change and its size."""
-    paths = [Path(arguments.file)]
-    for key in _FILE_OPTIONS:
-        named = as_paths(getattr(arguments, key) or [])
-        paths += named if isinstance(named, list) else [named]
-    with suppress(InputError):
-        paths += read_run_file(paths[0], InputErrors()).files()
-    stamps = {}
-    for path in paths:
-        with suppress(OSError):
-            status = reachable(path).stat()
-            stamps[path] = (status.st_mtime_ns, status.st_size)
-    return stamps
+    def write(self, run_result: RunResult, folder: Path, loaded: Run, script: str = "") -> tuple[Path, list[str]]:
+        """Writes the results. If the disk or the memory fails, the error says where else they were saved."""
+        try:
+            with faults_explained():
+                return write_folder(run_result, folder, loaded.inputs, script)
+        except TarazuError as error:
+            fault = error.with_traceback(None)
+        # What the failed attempt had built is let go first, since memory may be what was lacking.
+        fault.__context__ = None
+        if place := rescue(run_result):
+            raise type(fault)(join([fault.message, _RESCUED.format(place=place)], "\n"))
+        raise fault
 
 
 def verify(arguments: Namespace) -> None:

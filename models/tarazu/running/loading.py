@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tarazu.economies import economy_named, model_names
 from tarazu.frame.parameters import Setting, Settings
@@ -29,6 +29,9 @@ from tarazu.tables.grid import as_text
 from tarazu.tables.numbers import looks_numeric
 from tarazu.tables.toml_text import read_inline
 
+if TYPE_CHECKING:
+    from tarazu.running.kept_work import KeptWork
+
 _STUDY_PREFIX = "study."
 _EMPTY_TABLE = Message("{file} holds no parameters, so the defaults are used.")
 _NO_TABLES = Message("A study has tables of its own, so yours are not made.")
@@ -38,10 +41,16 @@ _EVERYWHERE = Note("Every scenario, the base too, has: {shocks}.", Severity.DETA
 _NO_MONEY = Note("unit is not used: this model's amounts are in units of its own.", Severity.DETAIL)
 
 
-def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[str, Any] | None = None) -> Run:
+def load_run(
+    path: Path,
+    overrides: Sequence[Assignment] = (),
+    options: Mapping[str, Any] | None = None,
+    kept: "KeptWork | None" = None,
+) -> Run:
     """Reads a run file, a job workbook or a SAM, and all that it names.
 
     The `overrides` win over `[set]`. The `options` are run-file keys, given on the command line or by a script.
+    With the work that was `kept` from earlier runs, an unchanged SAM is not read again, nor a model built again.
     """
     problems = InputErrors()
     file = read_run_file(path, problems, options)
@@ -53,7 +62,8 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
             # The import is slow, and most economies have no SAM.
             from tarazu.running.run_sam import read_run_sam
 
-            read_run_sam(run, file, sam_book)
+            read_sam = kept.read_sam if kept else read_run_sam
+            read_sam(run, file, sam_book)
     _read_data_tables(run, file, problems)
     figures = read_figures(file, problems, run.notes)
     run.inputs = file.digests | run.inputs
@@ -73,6 +83,8 @@ def load_run(path: Path, overrides: Sequence[Assignment] = (), options: Mapping[
     as_written = with_run_settings(run, layers[:-1]).settings if figures else run.settings
     run.notes += add_settings(run, layers, problems)
     run.input_notes = tuple(run.notes)
+    if kept:
+        kept.lend_models(run)
 
     run.drafts = written.drafts
     run.written_fits = [*written.fits, *file.fits()]

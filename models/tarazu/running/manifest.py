@@ -110,6 +110,11 @@ def with_digests(manifest: bytes, digests: dict[str, str]) -> bytes:
     return body + (_WRITTEN + json.dumps(digests | {"above": sha256(body).hexdigest()}) + "\n}\n").encode()
 
 
+def without_digests(manifest: str) -> bytes:
+    """Undoes `with_digests`."""
+    return manifest.rpartition(_WRITTEN)[0].encode() + b"\n}\n"
+
+
 def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
     """The other files' digests, and whether the manifest itself is as it was written."""
     try:
@@ -117,7 +122,7 @@ def digests_in(manifest: str) -> tuple[dict[str, str], bool]:
     except (ValueError, KeyError, TypeError):
         return {}, False
     others = {name: digest for name, digest in digests.items() if name != "above"}
-    return others, with_digests(manifest.rpartition(_WRITTEN)[0].encode(), others) == manifest.encode()
+    return others, with_digests(without_digests(manifest), others) == manifest.encode()
 
 
 def _as_json(value: Any, layout: int = 0) -> bytes:

@@ -18,7 +18,7 @@ import numpy as np
 from tarazu.frame.results import RunResult
 from tarazu.frame.units import Series
 from tarazu.report.gdx_files import is_gdx, write_results_gdx
-from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with_digests
+from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with_digests, without_digests
 from tarazu.support.arrays import Key
 from tarazu.support.drafts import drafts_in, remove_folder
 from tarazu.support.errors import InputError, TarazuError
@@ -26,6 +26,7 @@ from tarazu.support.faults import faults_explained
 from tarazu.support.files import NewFolder, guard_text, kept_note, new_file, refuse_to_overwrite, unguard_text
 from tarazu.support.messages import Message
 from tarazu.support.paths import reachable
+from tarazu.support.signals import uninterrupted
 
 WORKBOOK, REPORT, CSV, MANIFEST = FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
 COLUMNS = ("scenario", "variable", "index", "period", "value")
@@ -44,10 +45,12 @@ def require_writable(folder: Path, inputs: Iterable[Path]) -> None:
         pass
 
 
-def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = ()) -> tuple[Path, list[str]]:
+def write_folder(
+    run_result: RunResult, folder: Path, inputs: Iterable[Path] = (), script: str = ""
+) -> tuple[Path, list[str]]:
     """Writes the four files, and returns their folder and a note for each edited file that was kept.
 
-    If a file in `folder` is locked, the results go to a new folder beside it.
+    If a file in `folder` is locked, the results go to a new folder beside it. The `script` is added to the report.
     """
     from tarazu.report.page import render_report
     from tarazu.report.results_workbook import write_results_workbook
@@ -60,13 +63,37 @@ def write_folder(run_result: RunResult, folder: Path, inputs: Iterable[Path] = (
         beside.submit(_edited_files, reachable(folder), digest)
         packed: list[Future[None]] = []
         write_results_workbook(run_result, drafts / WORKBOOK, lambda pack: packed.append(beside.submit(pack)))
-        (drafts / REPORT).write_text(render_report(run_result), encoding="utf-8")
+        (drafts / REPORT).write_text(with_script(render_report(run_result), script), encoding="utf-8")
         manifest = to_manifest(run_result)
         csv_digest = _write_csv(run_result, drafts / CSV)
         packed[0].result()
         digests = {name: digest(drafts / name) for name in (WORKBOOK, REPORT)} | {CSV: csv_digest}
         (drafts / MANIFEST).write_bytes(with_digests(manifest, digests))
     return target.folder, [kept_note(*pair) for pair in target.kept.items()]
+
+
+def with_script(page: str, script: str) -> str:
+    """The page, with the script's element at the end of its body."""
+    body, closing_tag, rest = page.rpartition("</body>")
+    return body + script + closing_tag + rest
+
+
+def remove_from_report(folder: Path, script: str) -> bool:
+    """Takes a script out of the report again, and returns whether it is gone. An edited file is left as it is."""
+    find_edited = partial(_edited_files, digest=partial(_digest, known={}))
+    with suppress(OSError, TarazuError):
+        page = reachable(folder / REPORT).read_text("utf-8", errors="replace")
+        if script not in page:
+            return True
+        if {REPORT, MANIFEST}.isdisjoint(find_edited(reachable(folder))):
+            manifest = reachable(folder / MANIFEST).read_text("utf-8")
+            with drafts_in(folder) as drafts:
+                (drafts / REPORT).write_text(page.replace(script, ""), encoding="utf-8")
+                digests = digests_in(manifest)[0] | {REPORT: _digest(drafts / REPORT, {})}
+                (drafts / MANIFEST).write_bytes(with_digests(without_digests(manifest), digests))
+                with uninterrupted():
+                    return NewFolder(folder, lambda _: ()).replace_all(drafts)
+    return False
 
 
 def rescue(run_result: RunResult) -> Path | None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from tarazu.frame.economy import Baseline, Economy, largest
 from tarazu.frame.experiment import Experiment, Shock
+from tarazu.frame.fitting import Fit
 from tarazu.frame.foresight import Foresight
 from tarazu.frame.parameters import Setting
 from tarazu.frame.results import ScenarioResult
@@ -121,12 +122,13 @@ class Runner:
 
         def solve() -> ScenarioResult:
             experiment = self.experiment(scenario)
-            economy, comparison = self.economy(experiment), self.baseline(scenario)
-            result = self._solved_ahead.get(scenario.content) or economy.simulate(experiment, comparison)
             # A scenario with settings of its own has its own old steady state, of which a fit says nothing.
             has_own_start = self.run.fits and settings_among(scenario.layered())
-            require_borne_out(economy, experiment, result, comparison, () if has_own_start else self.run.fits)
-            return result
+            fits = () if has_own_start else self.run.fits
+            if result := self._solved_ahead.get(scenario.content):
+                require_borne_out(self.economy(experiment), experiment, result, self.baseline(scenario), fits)
+                return result
+            return self.verified_solution(experiment, self.baseline(scenario), fits)
 
         if scenario in self.pinned:
             return self.pinned[scenario]
@@ -136,12 +138,22 @@ class Runner:
             return solve()
         return _recall(self._recent, scenario.content, solve)
 
+    def verified_solution(self, experiment: Experiment, comparison: Baseline, fits: tuple[Fit, ...]) -> ScenarioResult:
+        """Solves an experiment, and checks that the solution has the shocks, goals and fits that were asked for."""
+        economy = self.economy(experiment)
+        result = economy.simulate(experiment, comparison)
+        require_borne_out(economy, experiment, result, comparison, fits)
+        return result
+
     def compared(self, scenario: Scenario, experiment: Experiment | None = None) -> ScenarioResult:
         """The result with its welfare measures, which need the comparison too."""
         result = self.result(scenario)
         experiment = experiment or self.experiment(scenario)
         # A baseline is no change from anything, so it gains nothing.
         comparison = (lambda: result) if scenario.is_baseline else self.baseline(scenario)
+        return self.with_welfare(experiment, result, comparison)
+
+    def with_welfare(self, experiment: Experiment, result: ScenarioResult, comparison: Baseline) -> ScenarioResult:
         economy = self.economy(experiment)
         compared = replace(result, series=result.series | economy.welfare(experiment, result, comparison))
         return replace(compared, notes=[*result.notes, *economy.welfare_notes(experiment, compared, comparison)])

@@ -136,13 +136,13 @@ class NewFolder:
         with drafts_in(self.folder.parent if is_new else self.folder) as drafts:
             yield drafts
             with uninterrupted():
-                if _move_folder(drafts, self.folder) if is_new else self._replace_all(drafts):
+                if _move_folder(drafts, self.folder) if is_new else self.replace_all(drafts):
                     return
                 in_use = self.folder.resolve()
                 neighbours = (in_use.with_name(f"{in_use.name}-{number}") for number in count(2))
                 self.folder = next(folder for folder in neighbours if _move_folder(drafts, folder))
 
-    def _replace_all(self, drafts: Path) -> bool:
+    def replace_all(self, drafts: Path) -> bool:
         """Moves the old files out and the drafts in. If one move fails, it undoes them all and returns False."""
         folder = drafts.parent
         names = sorted(path.name for path in drafts.iterdir())

@@ -20,12 +20,16 @@ def run_with_robustness(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
+    file_of_repeats: Path | None = None,
 ) -> RunResult:
-    """Solves the named scenarios, or all, and adds the ranges, the verdict and its details to their results."""
+    """Solves the named scenarios, or all, and adds the ranges, the verdict and its details to their results.
+
+    The repeats are kept in `file_of_repeats`, if one is given, and those that it holds already are not solved again.
+    """
     run = runner.run
     with (
         tempfile.TemporaryDirectory() as scratch,
-        Pool(run, runner.solver.name, Path(scratch) / "runs", jobs, scheduler, progress) as pool,
+        Pool(run, runner.solver.name, file_of_repeats or Path(scratch) / "runs", jobs, scheduler, progress) as pool,
     ):
         solved = runner.solve(names, progress)
         run_result = run_result_of(runner, solved)
