@@ -12,7 +12,7 @@ from tarazu.running.run_result import TARGETS
 from tarazu.support.messages import Message, counted, join
 
 NOTE = Message("Note: {note}")
-_ROWS_IN_SHORT, _ROWS_IN_FULL = 8, 24
+_ROWS_IN_SHORT, _ROWS_IN_FULL = 10, 24
 _MOST_LESSER_NOTES = 3
 _RESUMED = Message("{count} runs were taken from an earlier, unfinished attempt with the same inputs.")
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from tarazu.frame.answer import how_sure
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Section, Table
 from tarazu.frame.results import RunResult
+from tarazu.frame.verdict import Verdict
 from tarazu.report.closing_sections import first_page_warnings
 from tarazu.report.plain_words import PlainWords
 from tarazu.report.shared_changes import with_shared_once
@@ -16,6 +17,7 @@ UNDERSTOOD = Message("What was understood")
 WHAT_IS_ASSUMED = Message("What is assumed")
 _DETAILS = Message("Details")
 _FIGURES = Message("Figures to compare with")
+_STUDY_NOT_TESTED = Message("Beyond what the study varies, it was not tested whether this answer holds.")
 _MOST_ROWS, _MOST_CHARTS = 12, 2
 _SENTENCE_END = re.compile(r"\.(?: (?=[^a-z\d])|$)")
 _SMALLEST_SHOWN = 5e-5
@@ -51,7 +53,7 @@ def finished_page(run_result: RunResult) -> FinishedPage:
         answer=[*map(in_plain_words, page.answer[:MOST_SENTENCES])],
         table=_rounded(_shortened(page.table)) if page.table else None,
         charts=[chart for chart in page.charts if chart.lines][:_MOST_CHARTS],
-        verdict=run_result.robustness.sentences if has_question else [],
+        verdict=_verdict(run_result) if has_question else [],
         assumed=[*map(in_plain_words, page.assumed), *counts],
         warnings=[*map(in_plain_words, warnings)],
     )
@@ -68,6 +70,13 @@ def later_sections(run_result: RunResult) -> list[Section]:
     with_names = [warning for warning in first_page_warnings(run_result) if in_plain_words(warning) != warning]
     details = replace(summary, title=_DETAILS, items=findings, warnings=with_names)
     return [Section(UNDERSTOOD, understood), details, *others] if understood else [details, *others]
+
+
+def _verdict(run_result: RunResult) -> list[str]:
+    """A study cannot be run with robustness, so the advice to turn it on would mislead."""
+    if "study" in run_result.provenance and run_result.robustness == Verdict():
+        return [_STUDY_NOT_TESTED]
+    return run_result.robustness.sentences
 
 
 def _opening_of(summary: Section) -> FirstPage:

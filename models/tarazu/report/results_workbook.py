@@ -123,7 +123,7 @@ def _says_something(run_result: RunResult, variable: str) -> bool:
     """False for what is zero throughout, and for the gaps that the Checks sheet reports."""
     scenarios = run_result.scenarios.values()
     paths = (scenario.series[variable].values for scenario in scenarios if variable in scenario.series)
-    return any(np.abs(values).max() > 1e-9 for values in paths)
+    return any((np.abs(values) > 1e-9).any() for values in paths)
 
 
 def _add_path_sheet(

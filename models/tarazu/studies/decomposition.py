@@ -9,9 +9,9 @@ from math import comb
 
 import numpy as np
 
-from tarazu.frame.comparison import SUMMARY
-from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
-from tarazu.frame.units import Quantity
+from tarazu.frame.comparison import PERCENT, POINTS, SUMMARY
+from tarazu.frame.exhibits import CHANGE, Chart, Entry, FirstPage, Line, Section, Table
+from tarazu.frame.units import RATE, RELATIVE_GAIN, Quantity
 from tarazu.scenarios.scenario import Change, Scenario
 from tarazu.studies.study import MOST_SENTENCES, Study
 from tarazu.studies.tasks import Outcome, Task, TaskResult
@@ -20,6 +20,8 @@ from tarazu.support.errors import InputError, SolveError
 from tarazu.support.messages import Label, Message, join, numeral, say
 
 _MOST_PARTS = 10
+_FRACTIONS = {RATE: POINTS, RELATIVE_GAIN: PERCENT}
+"""A change in a result of these units is shown times 100."""
 _NOTHING_DIFFERS = Message("{place}: no scenario differs from its comparison. Give a scenario two or more shocks.")
 _MUST_ONLY_ADD = Message(
     "{place}: {scenario} must only add shocks to {other}. Give both the same targets and other lines."
@@ -29,6 +31,9 @@ _TOO_MANY = Message(
 )
 _NEEDS_ALL = Message("{name}: {failure}\nA decomposition needs every combination of the shocks.")
 _LARGEST = Message("{label}. {name} in {when}: {total}. The largest part, {most}, is from: {shock}.")
+_IN_ONE_SENTENCE = Message(
+    '{name} in {when} changes by {total} under "{label}"; the largest part, {most}, is from: {shock}.'
+)
 _METHOD = Message(
     "Each part is the shock's effect, averaged over every order of the shocks, so the parts add up to the whole."
 )
@@ -57,16 +62,19 @@ def decomposition(study: Study) -> list[Section]:
     study.allow("outcomes", "period")
     outcomes = study.outcomes()
     items: list[Table | Chart] = []
-    lead: list[str] = []
+    findings: list[Message] = []
     for studied in study.scenarios():
         scenario = study.variant(studied, {})
         if parts := _parts(study, scenario):
             exhibits, sentences = _present(study, scenario, parts, outcomes, _effects(study, scenario, parts, outcomes))
             items += exhibits
-            lead += sentences
+            findings += sentences
     if not items:
         raise InputError(_NOTHING_DIFFERS.format(place=study.place))
-    return [Section(SUMMARY, items, [_METHOD], lead=lead[:MOST_SENTENCES])]
+    answer: list[str] = [_IN_ONE_SENTENCE.format(**finding.arguments) for finding in findings]
+    table = next(item for item in items if isinstance(item, Table))
+    page = FirstPage(answer, table, [item for item in items if isinstance(item, Chart)], [_METHOD])
+    return [Section(SUMMARY, items, [_METHOD], lead=[*findings[:MOST_SENTENCES]], first_page=page)]
 
 
 def _parts(study: Study, scenario: Scenario) -> list[Part]:
@@ -163,10 +171,14 @@ def _present(
     row_labels: list[Entry] = [*(_part_label(study, part) for part in parts), Message("All together")]
     columns: list[str] = [Message("Shock")]
     charts, sentences = [], []
-    for outcome, column in zip(outcomes, effects.T.tolist()):
-        label, unit = study.run_result.label(*outcome), study.change_unit(outcome.name)
+    scales = [100 if study.unit(outcome.name) in _FRACTIONS else 1 for outcome in outcomes]
+    for outcome, column, scale in zip(outcomes, effects.T.tolist(), scales):
+        label = study.run_result.label(*outcome)
+        unit = _FRACTIONS.get(study.unit(outcome.name)) or study.change_unit(outcome.name)
         columns.append(join([label, unit], ", "))
-        charts.append(Chart(label, "bar", row_labels, [Line(scenario.label, column)], y_label=unit))
+        charts.append(
+            Chart(label, "bar", row_labels, [Line(scenario.label, [scale * part for part in column])], y_label=unit)
+        )
         *shares, total = column
         largest = int(np.abs(shares).argmax())
         sentence = _LARGEST.format(
@@ -179,8 +191,8 @@ def _present(
         )
         sentences.append(sentence)
     rows: list[list[Entry]] = [
-        [label, *map(study.change_entry, outcomes, row)] for label, row in zip(row_labels, effects.tolist())
+        [label, *map(study.change_entry, outcomes, row)] for label, row in zip(row_labels, (scales * effects).tolist())
     ]
-    decimals = [None, *(study.change_decimals(outcome.name) for outcome in outcomes)]
+    decimals = [None, *[CHANGE] * len(outcomes)]
     table = Table(study.dated(scenario.label), columns, rows, decimals=decimals, strong_rows=[len(parts)])
     return [table, *charts], sentences

@@ -8,7 +8,7 @@ import numpy as np
 
 from tarazu.frame.answer import headed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY, YEAR
-from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.exhibits import Chart, Entry, FirstPage, Line, Section, Table
 from tarazu.frame.experiment import ON_TOP, Shock
 from tarazu.frame.parameters import ChangeKind
 from tarazu.frame.units import RATE, Quantity, growth
@@ -38,6 +38,11 @@ _REVENUE = Message(
     "Over {paths} price paths, revenue averages {mean}, and its growth has a standard deviation of {spread} points."
 )
 _DRY = Message("The chance that the fund has run dry by {year} is {chance}%, with a standard error of {error}.")
+_STEADINESS = Message('Under "{label}", the growth of revenue has a standard deviation of {spread} points.')
+_STEADINESS_AND_DRY = Message(
+    'Under "{label}", the growth of revenue has a standard deviation of {spread} points, and the chance that the fund '
+    "has run dry by {year} is {chance}%."
+)
 _RAN_DRY = Message("Chance that the fund has run dry")
 _TABLE_NOTE = Message("Amounts are in {money}. The fund has run dry once its balance is zero after being above it.")
 
@@ -131,6 +136,7 @@ def oil_prices(study: Study) -> list[Section]:
     years = study.run.economy.periods(study.run.settings).tolist()
     rows: list[list[Entry]] = []
     lead: list[str] = []
+    answer: list[str] = []
     dry_lines = []
     fans: dict[Outcome, list[Chart]] = {outcome: [] for outcome in outcomes}
     for scenario in scenarios:
@@ -142,28 +148,33 @@ def oil_prices(study: Study) -> list[Section]:
         revenue, balance = (paths[outcome] for outcome in REVENUE_AND_FUND)
         performance = Performance.mean(list(map(Performance.of, revenue, balance)))
         sentences = [_REVENUE.format(paths=len(solved), **performance.blanks())]
+        steadiness = _STEADINESS.format(label=scenario.label, **performance.blanks())
         chance = error = None
         if fund_rule(study, scenario) != "none":
             ran_dry = _share_run_dry(revenue, balance)
             chance = 100 * float(ran_dry[-1])
             error = (chance * (100 - chance) / len(solved)) ** 0.5
             sentences.append(_DRY.format(chance=f"{chance:.1f}", error=f"{error:.1f}", year=years[-1]))
+            steadiness = _STEADINESS_AND_DRY.format(**steadiness.arguments, year=years[-1], chance=f"{chance:.0f}")
             study.record(scenario, Outcome("chance_fund_ran_dry"), years, ran_dry)
             dry_lines.append(Line(scenario.label, (100 * ran_dry).tolist()))
         rows.append([scenario.label, len(solved), *performance, chance, error])
         lead.append(headed(scenario, sentences))
+        answer.append(steadiness)
         for outcome in outcomes:
             bands = _record_bands(study, scenario, outcome, years, paths[outcome])
             # The price itself is drawn only for the first scenario.
             if bands.any() and (outcome.name != "oil_price" or len(rows) == 1):
                 fans[outcome].append(_fan(study, scenario, outcome, years, bands))
-    charts: list[Table | Chart] = [chart for outcome in outcomes for chart in fans[outcome]]
+    charts = [chart for outcome in outcomes for chart in fans[outcome]]
     opening_chart = charts[0]
     if dry_lines:
         opening_chart = Chart(_RAN_DRY, "line", years, dry_lines[:MOST_LINES], YEAR, PERCENT)
         charts.append(opening_chart)
-    summary = Section(SUMMARY, [opening_chart, _table(study, rows)], lead=[*lead[:MOST_SENTENCES], prices.description])
-    return [summary, Section(Message("Fan charts"), charts)]
+    table = _table(study, rows)
+    summary = Section(SUMMARY, [opening_chart, table], lead=[*lead[:MOST_SENTENCES], prices.description])
+    summary.first_page = FirstPage(answer, table, [charts[0], *charts[1:][-1:]], [prices.description])
+    return [summary, Section(Message("Fan charts"), [*charts])]
 
 
 def _share_run_dry(revenue: Floats, balance: Floats) -> Floats:

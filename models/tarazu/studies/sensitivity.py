@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tarazu.frame.comparison import PERCENT, SCENARIO, SUMMARY, titled
-from tarazu.frame.exhibits import CHANGE, Chart, Entry, Line, Section, Table
+from tarazu.frame.exhibits import CHANGE, Chart, Entry, FirstPage, Line, Section, Table
 from tarazu.frame.units import Quantity, Unit
+from tarazu.frame.verdict import Verdict
 from tarazu.scenarios.scenario import Scenario
 from tarazu.studies.study import MOST_SENTENCES, Study
 from tarazu.studies.tasks import Outcome, Task
@@ -29,6 +30,12 @@ _FINDING = Message(
     "{label}. {name} in {when}: {central}, and from {low} to {high} in nine draws of ten. {sign} It depends most "
     "on: {parameter}."
 )
+_IN_ONE_SENTENCE = Message(
+    '{name} in {when} under "{label}": {central}, and from {low} to {high} in nine draws of ten; it depends most '
+    "on: {parameter}."
+)
+_SIGNS_HOLD = Message("Within the ranges that were drawn, every sign holds in nine draws of ten.")
+_SIGNS_UNSURE = Message("Within the ranges that were drawn, the sign is not sure for: {results}.")
 
 
 class _Sensitivity(NamedTuple):
@@ -83,11 +90,26 @@ def sensitivity(study: Study) -> list[Section]:
         study.note_if_idle(name, at_both_ends)
     for finding in findings:
         _record(study, finding, list(vary))
-    charts: list[Table | Chart] = [_tornado(study, finding, vary) for finding in findings]
-    lead: list[str] = [_in_words(study, finding, list(vary)) for finding in findings[:MOST_SENTENCES]]
+    charts = [_tornado(study, finding, vary) for finding in findings]
+    lead = [_in_words(study, finding, list(vary)) for finding in findings[:MOST_SENTENCES]]
     method = Message("The percentiles are of {count} draws, uniform within each range.", count=draw_count)
-    summary = Section(SUMMARY, [*charts[:1], *_tables(study, findings)], [method], lead=lead)
-    return [summary, Section(Message("Tornado charts"), charts)]
+    tables = list(_tables(study, findings))
+    answer: list[str] = [_IN_ONE_SENTENCE.format(**finding.arguments) for finding in lead]
+    page = FirstPage(answer, next(iter(tables), None), charts[:2], [method])
+    summary = Section(SUMMARY, [*charts[:1], *tables], [method], lead=[*lead], first_page=page)
+    if changes_found := [finding for finding in findings if finding.is_change]:
+        study.run_result.robustness = _verdict(study, changes_found)
+    return [summary, Section(Message("Tornado charts"), [*charts])]
+
+
+def _verdict(study: Study, findings: list[_Sensitivity]) -> Verdict:
+    unsure = [
+        join([study.run_result.label(*finding.outcome), " (", finding.scenario.label, ")"], "")
+        for finding in findings
+        if not finding.statistics["p5"] * finding.statistics["p95"] > 0
+    ]
+    sentence = _SIGNS_UNSURE.format(results=join(unsure, "; ")) if unsure else _SIGNS_HOLD
+    return Verdict([sentence], signs_hold=not unsure)
 
 
 def _statistics(central: float, drawn: Floats) -> dict[str, float]:

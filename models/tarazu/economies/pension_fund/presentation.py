@@ -15,10 +15,7 @@ _FUND = "liabilities_to_assets fund_assets fund_liabilities contributions pensio
 _PEOPLE = "worker_consumption retiree_consumption worker_welfare retiree_welfare".split()
 _ECONOMY = "output capital wage worker_hours".split()
 _AT_A_GLANCE = ("liabilities_to_assets", "output", "inflation", "worker_welfare", "retiree_welfare")
-_ON_FIRST_PAGE = (
-    "liabilities_to_assets output worker_consumption retiree_consumption worker_welfare retiree_welfare "
-    "contribution_rate"
-).split()
+_ON_FIRST_PAGE = "liabilities_to_assets retiree_welfare worker_welfare output wage contribution_rate".split()
 _NOT_REPRODUCED = Message(
     "The paper's levels are not reproduced. Its printed equations do not close, and its equation 55 prints the "
     "factor shares the other way round; ours are corrected."
@@ -65,8 +62,7 @@ def _first_page(run_result: RunResult, century: slice, assumed: list[str]) -> Fi
     answer = tell_results(run_result, list(changes.values()))[:MOST_SENTENCES]
     headlines = [headline_of(if_moving(paths)) for paths in changes.values()]
     table = headline_table(run_result, Message("What changes in the long run"), headlines)
-    # Welfare cannot be compared where the length of life changes, so the chart of who gains has consumption.
-    groups = ("worker_consumption", "retiree_consumption")
+    groups = ("worker_welfare", "retiree_welfare")
     bars = [
         Line(scenario.label, [float(changes[group][scenario.name].values[-1]) for group in groups], colour=colour)
         for colour, scenario in enumerate(by_colour(run_result)[:MOST_LINES])

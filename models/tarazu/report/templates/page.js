@@ -39,17 +39,29 @@ function save(figure, kind) {
   image.src = source;
 }
 
+const paper = { width: 700, height: 1000 };  // A4 within its margins, in pixels, with a little to spare.
+
 // The first page is laid out ever wider, and so printed ever smaller, until it has the proportions of the paper.
 function fitFirstPage() {
-  const paper = { width: 700, height: 1000 };  // A4 within its margins, in pixels, with a little to spare.
   const page = document.querySelector(".first-page");
+  const table = page.querySelector("table");
   let width = 900;
   do page.style.width = (width += 40) + "px";
-  while (page.offsetHeight / width > paper.height / paper.width && width < 2400);
+  while ((page.offsetHeight / width > paper.height / paper.width || table?.offsetWidth > width) && width < 2400);
   page.style.cssText = `--width: ${width}px; --zoom: ${paper.width / width}`;
 }
 
+// A table that is wider than the paper would make the browser shrink every page, so it is shrunk by itself.
+function fitWideTables() {
+  const tables = all("body > .table table");
+  const printedSize = 9.5 / 13.5;  // The sizes of a table's letters in page.css.
+  for (const table of tables) table.style.width = "min-content";
+  const widths = tables.map((table) => table.offsetWidth * printedSize);
+  tables.forEach((table, number) => table.style.cssText = `--table-zoom: ${Math.min(1, paper.width / widths[number])}`);
+}
+
 fitFirstPage();
+addEventListener("beforeprint", fitWideTables);
 document.addEventListener("change", ({ target }) => {
   if (target.matches("select.period")) showPeriod(target.selectedOptions[0].text);
   else for (const part of all(`[data-scenario="${target.value}"]`)) part.hidden = !target.checked;

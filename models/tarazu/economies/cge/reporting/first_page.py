@@ -1,6 +1,5 @@
 """A CGE run's first page: the lasting gain, GDP, the budget, prices, jobs and poverty, and who gains."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +38,7 @@ _MOST_HOUSEHOLDS = 24
 _MOST_BARS = 12
 _MOST_RANKINGS = 2
 _FADED = 0.5
-"""If less than this share of the largest effect on a household is left in the last year, the shock has passed."""
+"""A shock has passed if less than this share of its largest effects on households and GDP is left at the end."""
 _ALIKE = 0.005
 """Gains that differ by fewer percentage points than this look the same on the page."""
 _GAIN = Message(
@@ -60,12 +59,9 @@ _LASTING_GAIN = Message(
     "with what it leaves behind, at a discount rate of {rate}%."
 )
 _COST_PUSH = Message("Cost push is the rise in consumer prices if costs are passed on in full; it is not inflation.")
-_OTHER_CLOSURES = Message("Some scenarios have other closures, which the details give.")
 
 
-def first_page(run_result: RunResult, closures: Sequence[str]) -> FirstPage:
-    """`closures` has a paragraph for each closure that the run uses."""
-    assumed = [closures[0], _OTHER_CLOSURES] if len(closures) > 1 else [*closures]
+def first_page(run_result: RunResult, assumed: list[str]) -> FirstPage:
     groups = rivals(run_result)
     if not groups:
         return _page_of_base(run_result, assumed)
@@ -80,7 +76,7 @@ def first_page(run_result: RunResult, closures: Sequence[str]) -> FirstPage:
     for paths in (cost_push_paths(run_result), *others, courses_of(run_result, "deficit_to_gdp")):
         answer += tell_result(run_result, if_moving(paths), main, year)[:1]
     charts = [*_over_time(run_result), *who_gains_chart(run_result, year)]
-    table = results_table(run_result, year)
+    table = _table(run_result, year)
     return FirstPage(answer[:MOST_SENTENCES], table, charts, [*assumed, *growth_in_words(run_result, alone=True)])
 
 
@@ -93,9 +89,11 @@ def _page_of_base(run_result: RunResult, assumed: list[str]) -> FirstPage:
 
 def shown_year(run_result: RunResult) -> int:
     """The position of the year that the page shows: the last, or the worst or best year of a shock that has passed."""
-    effects = [np.abs(gains(run_result, scenario).by_household).max(axis=1) for scenario in compared(run_result)]
-    largest = np.max(effects, axis=0)
-    return int(largest.argmax()) if largest[-1] < _FADED * largest.max() else len(largest) - 1
+    by_household = [np.abs(gains(run_result, scenario).by_household).max(axis=1) for scenario in compared(run_result)]
+    on_households = np.max(by_household, axis=0)
+    on_gdp = np.abs([path.values for path in courses_of(run_result, "real_gdp").values()]).max(axis=0)
+    has_passed = all(effect[-1] < _FADED * effect.max() for effect in (on_households, on_gdp))
+    return int(on_households.argmax()) if has_passed else len(on_households) - 1
 
 
 def _gain_over_run(run_result: RunResult, scenario: ScenarioResult) -> float:
@@ -154,7 +152,7 @@ def lasting_gain_headline(run_result: RunResult) -> Headline:
     return Headline(heading, {scenario.name: _gain_over_run(run_result, scenario) for scenario in compared(run_result)})
 
 
-def results_table(run_result: RunResult, year: int, first_columns: Sequence[Headline] = ()) -> Table | None:
+def _table(run_result: RunResult, year: int) -> Table | None:
     """The scenarios against those of the results that matter which the run has."""
     base = first_scenario(run_result)
     years = base.series["real_gdp"].periods
@@ -171,7 +169,6 @@ def results_table(run_result: RunResult, year: int, first_columns: Sequence[Head
     cost_push = courses_of(run_result, "cost_push") if cost_push_paths(run_result) else {}
     at_end = Message("{name}, level in {when}, % of GDP", name="", when=period_name(run_result, int(years[-1])))
     headlines = [
-        *first_columns,
         lasting_gain_headline(run_result),
         headline_of(courses_of(run_result, "real_gdp"), year),
         change("private_investment", Message("Private investment")),

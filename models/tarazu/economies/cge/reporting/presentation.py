@@ -17,6 +17,7 @@ from tarazu.economies.cge.reporting.answer import (
 from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baseline_sections, baselines
 from tarazu.economies.cge.reporting.first_page import first_page
 from tarazu.economies.cge.reporting.oil import oil_sections
+from tarazu.economies.cge.reporting.oil_page import oil_page
 from tarazu.economies.cge.reporting.over_time import WELFARE_OVER_TIME, parts_of_present_values
 from tarazu.economies.cge.reporting.policy import BARS_TOGETHER, policy_sections
 from tarazu.economies.cge.results import TAX_TOTALS
@@ -104,6 +105,11 @@ _MOST_BARS = 24
 def present(run_result: RunResult) -> list[Section]:
     """The first page, and then a section for each topic."""
     closure = _closures_in_words(run_result)
+    main_closure: list[str] = [
+        Message("Closure. {words}", words=_closure_in_words(run_result, first_scenario(run_result)))
+    ]
+    if len(closure) > 1:
+        main_closure.append(Message("Some scenarios have targets or other closures, which the details give."))
     headline = comparison_tables(run_result, Message("Main results"), _HEADLINE)
     if any("cpi" in scenario.held_prices for scenario in compared(run_result)):
         headline[-1].note = _NO_MONEY
@@ -111,12 +117,13 @@ def present(run_result: RunResult) -> list[Section]:
     about_oil = _is_about_oil(run_result)
     if about_oil:
         sections = [*oil_sections(run_result, closure), Section(Message("The economy"), [*headline, *glance])]
+        sections[0].first_page = oil_page(run_result, sections, main_closure)
     else:
         items: list[Table | Chart] = [*welfare_chart(run_result), *lasting_gains(run_result), *glance]
         if not compared(run_result):
             items = [item for baseline in baselines(run_result) for item in baseline_exhibits(run_result, baseline)]
         sections = [Section(SUMMARY, [*items, *headline], closure, lead=in_words(run_result))]
-        sections[0].first_page = first_page(run_result, closure)
+        sections[0].first_page = first_page(run_result, main_closure)
         if charts := _charts(run_result):
             sections.append(Section(Message("Charts"), [*charts]))
     sections += baseline_sections(run_result)

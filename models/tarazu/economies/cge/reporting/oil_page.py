@@ -1,0 +1,65 @@
+"""The first page of a run about oil: how steady revenue is under each rule, and what that costs households."""
+
+import numpy as np
+
+from tarazu.economies.cge.reporting.answer import first_scenario
+from tarazu.economies.cge.reporting.baseline import growth_in_words
+from tarazu.economies.cge.reporting.first_page import lasting_gain_headline, shown_year, who_gains_chart
+from tarazu.economies.cge.reporting.oil import _by_price_path, _steadiest
+from tarazu.economies.cge.reporting.over_time import range_of_lasting_gains
+from tarazu.frame.answer import compared, courses_of, period_name
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Section
+from tarazu.frame.first_page import Headline, headline_of, headline_table, if_moving, tell_result
+from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.units import growth
+from tarazu.support.messages import Message
+
+_MOST_PRICE_PATHS = 2
+_NOTE = Message(
+    "The lower the standard deviation of its growth, the steadier the revenue. The lasting gain is the share of "
+    "households' spending that, gained every year, is worth as much as the scenario."
+)
+
+
+def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str]) -> FirstPage:
+    """`sections` are the run's summary and its charts of oil, from which the page takes its own."""
+    scenarios = compared(run_result)
+    groups = [group for group in _by_price_path(run_result) if len(group) > 1]
+    ranked = [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
+    answer: list[str] = [_steadiest(group) for group in ranked[:_MOST_PRICE_PATHS]]
+    years = first_scenario(run_result).series["real_gdp"].periods
+    year = shown_year(run_result) if scenarios else -1
+    when = period_name(run_result, int(years[year]))
+    every = [scenario for scenario in run_result.scenarios.values() if not scenario.stands_for]
+    spreads = {scenario.name: float(growth(scenario.path("government_revenue")).std(ddof=1)) for scenario in every}
+    balances = {scenario.name: _final_balance(scenario) for scenario in every}
+    headlines = [
+        Headline(Message("Standard deviation of revenue growth, points"), spreads),
+        Headline(Message("Fund at the end, % of GDP"), balances if any(balances.values()) else {}),
+        lasting_gain_headline(run_result),
+    ]
+    if scenarios:
+        answer.append(range_of_lasting_gains(scenarios))
+    # Under a fixed exchange rate a rule changes the budget, and hardly the real economy.
+    is_pegged = all(scenario.settings["foreign_closure"] == "fixed-rate" for scenario in every)
+    for name in () if is_pegged and ranked else ("real_gdp", "exchange_rate"):
+        paths = if_moving(courses_of(run_result, name))
+        answer += tell_result(run_result, paths, scenarios, year)[:1]
+        headlines.append(headline_of(paths, year, Message("{name} in {when}", name=run_result.label(name), when=when)))
+    title = Message("Revenue, the fund and households, {first} to {last}", first=years[0], last=years[-1])
+    table = headline_table(run_result, title, headlines, _NOTE)
+
+    opening_chart, *others = (item for section in sections for item in section.items if isinstance(item, Chart))
+    # With one household there is no question of who gains, so the fund's balance takes that place.
+    second = [chart for chart in others if chart.title.endswith(run_result.label("fund_balance"))]
+    second.sort(key=lambda chart: not chart.title.startswith(opening_chart.title.partition(":")[0]))
+    if scenarios and len(scenarios[0].series["equivalent_variation"].keys) > 1:
+        second = who_gains_chart(run_result, year)
+    assumed = [*assumed, *growth_in_words(run_result, alone=True)]
+    return FirstPage(answer[:MOST_SENTENCES], table, [opening_chart, *second[:1]], assumed)
+
+
+def _final_balance(scenario: ScenarioResult) -> float:
+    """In per cent of GDP. The fund is kept in foreign currency."""
+    at_home = scenario.path("fund_balance") * scenario.path("exchange_rate")
+    return float(np.nan_to_num(100 * at_home[-1] / scenario.path("gdp")[-1]))
