@@ -21,7 +21,7 @@ PACKAGE = SCRIPT["PACKAGE"]
 TREES = {path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
 PERSIAN = re.compile("[\u0621-\u06d3]")
 TWO_WORDS = re.compile(r"(?<![\w.\-=<\[/])[A-Za-z][a-z']*[,:;]? (?:\{\},? )?[a-z]+(?![\w=(\[])")
-CODE = re.compile(r"\||\\d|^CREATE TABLE|^<")
+CODE = re.compile(r"\||\\d|^CREATE TABLE|^SELECT |^<|^body\{")
 ENGLISH = re.compile(r"(?<![\w\-./\[])(?!tarazu )(?!sam )[A-Za-z][a-z']+[,:;]? [a-z]+(?![\w\[\-])(?! =).*")
 FOR_PROGRAMS = {
     "module 'tarazu' has no attribute '{}'",
@@ -34,9 +34,28 @@ FOR_PROGRAMS = {
     "values of {}",
     "Table data",
     "table data",
+    " per mille ",
+    " per cent ",
+    "rest of (the )?world",
+    "tarazu sam build",
+    "kind of labour",
+    "year of birth",
+    "on impact",
+    "at the end",
+    "Falling to zero",
 }
-"""Python's and Pyomo's own conventions, and headings in files that tarazu reads again."""
-READERS = ("tables/", "sam/", "running/", "scenarios/", "economies/cge/extensions/survey.py", "support/text.py")
+"""Python's and Pyomo's own conventions, names of sets, and words that tarazu looks for or reads again."""
+IN_ENGLISH_ALONE = ("cli.py", "commands/launcher.py", "support/faults.py")
+"""--help is argparse's, a launcher speaks before Python has started, and faults are known by their libraries' words."""
+READERS = (
+    "tables/",
+    "sam/",
+    "running/",
+    "scenarios/",
+    "economies/cge/extensions/survey.py",
+    "support/text.py",
+    "economies/cge/extensions/administered_prices.py",
+)
 """The parts that must recognise what people type in Persian."""
 SCRIPT_AND_DIGITS = ("report/words.py",)
 
@@ -101,8 +120,7 @@ def test_no_english_sentence_stands_outside_a_message():
         f"{name}:{line}: {text}"
         for name, tree in TREES.items()
         for line, text in loose_english(tree)
-        # --help is argparse's, whose own words are English.
-        if name != "cli.py" and text not in known and not set(text.split()) <= result_names
+        if name not in IN_ENGLISH_ALONE and text not in known and not set(text.split()) <= result_names
     ]
     assert found == []
 

@@ -89,7 +89,7 @@ def _add_settings(workbook: Workbook, settings: Mapping[str, str]) -> None:
     """Adds the sheet Parameters, which a run of this workbook reads unasked."""
     sheet = workbook.sheet("Parameters")
     sheet.set_column(0, 2, 30)
-    rows = [(name, value, "assumed: see the sheet Assumptions") for name, value in settings.items()]
+    rows = [(name, value, "assumed") for name, value in settings.items()]
     for row, entries in enumerate([("name", "value", "source"), *rows]):
         for column, entry in enumerate(entries):
             workbook.write(sheet, row, column, entry, "plain" if row else "header")

@@ -25,7 +25,7 @@ _UNNAMED_COLUMN = Message("an unnamed column")
 
 
 @dataclass
-class _Side:
+class _Edge:
     """The rows of the matrix, or its columns. A line is one of them; a level holds a label for each line."""
 
     grid: Grid
@@ -98,8 +98,8 @@ class _SquareReader:
         extent = grid.extent
         below = range(max(corner.row + 1, window.top), min(window.bottom, extent.bottom))
         beside = range(max(corner.column + 1, window.left), min(window.right, extent.right))
-        self.rows = _Side(grid, True, corner.column, list(below))
-        self.columns = _Side(grid, False, corner.row, list(beside))
+        self.rows = _Edge(grid, True, corner.column, list(below))
+        self.columns = _Edge(grid, False, corner.row, list(beside))
         self._unmerge(corner)
         self._note_second_matrix(corner)
         self._trim(self.rows, self.columns, corner.last_row)
@@ -147,7 +147,7 @@ class _SquareReader:
             if block.left < corner.column < block.right and block.top > corner.row:
                 self.grid.put(block.top, corner.column, text)
 
-    def _trim(self, side: _Side, other: _Side, last_shared: int) -> None:
+    def _trim(self, side: _Edge, other: _Edge, last_shared: int) -> None:
         """Ends the side at the total, or the empty line, that follows its last account."""
         for line in side.lines:
             label = as_text(side.cell(line, side.main_level))
@@ -156,7 +156,7 @@ class _SquareReader:
                 side.lines = [kept for kept in side.lines if kept <= line]
                 return
 
-    def _levels(self, side: _Side, other: _Side) -> list[int]:
+    def _levels(self, side: _Edge, other: _Edge) -> list[int]:
         """Returns the main level, and the levels beside it that hold words rather than numbers."""
         names = {fold(text) for text in side.labels(side.main_level).values() if text}
         first_line = next(line for line, text in other.labels(other.main_level).items() if fold(text) in names)
@@ -215,7 +215,7 @@ class _SquareReader:
     def _matching_levels(self) -> list[tuple[int, int]]:
         """Returns the other pairs of a label column and a heading row that share their words."""
 
-        def words(side: _Side, level: int) -> set[str]:
+        def words(side: _Edge, level: int) -> set[str]:
             return {fold(text) for text in side.labels(level).values() if text}
 
         return [
@@ -250,7 +250,7 @@ class _SquareReader:
         row_names, column_names = named[min(range(len(named)), key=rank)]
         return row_names, column_names
 
-    def _joined(self, side: _Side, levels: list[int]) -> dict[int, str]:
+    def _joined(self, side: _Edge, levels: list[int]) -> dict[int, str]:
         layers = [side.labels(level, spread=level != levels[-1]) for level in levels]
         main = side.labels(side.main_level)
         return {
@@ -362,7 +362,7 @@ class _SquareReader:
         return {account: label for account, label in labels.items() if label.en != account}, clues
 
 
-def _without_partner(side: _Side, line: int, name: str, unpaired: list[str]) -> Message:
+def _without_partner(side: _Edge, line: int, name: str, unpaired: list[str]) -> Message:
     """Returns the error for a row with numbers but no column, or the reverse. `unpaired` are the other side's names."""
     place = side.at(line)
     if not name and side.is_rows:

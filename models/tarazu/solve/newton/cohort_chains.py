@@ -26,7 +26,7 @@ SLOTS = 3
 _FEWEST_IN_CHAINS, _WIDEST_BORDER = 100, 60
 
 
-class _Block(NamedTuple):
+class _ChainBlock(NamedTuple):
     rows: list[int]
     values: list[int]
 
@@ -45,7 +45,7 @@ class Places(NamedTuple):
 class CohortChains:
     """The places of one period's equations and values, and of the two ends of each of its derivatives."""
 
-    def __init__(self, system: EquationSystem, chains: list[list[_Block]]) -> None:
+    def __init__(self, system: EquationSystem, chains: list[list[_ChainBlock]]) -> None:
         self.shape = (max(map(len, chains)), SLOTS, len(chains))
         """The numbers of ages, slots and chains. A slot that is not used holds the equation x = 0."""
         rows = np.full((3, system.translated.equations.size), -1)
@@ -113,7 +113,7 @@ class CohortChains:
         return signs.prod() * np.linalg.slogdet(np.moveaxis(complement, 2, 0)).sign
 
 
-def _find_chains(system: EquationSystem) -> list[list[_Block]] | None:
+def _find_chains(system: EquationSystem) -> list[list[_ChainBlock]] | None:
     translated, rows, values = system.translated, system.entry_row, system.entry_value
     # The last period of a path may leave a stock as given, so it does not count here.
     is_free = system.free.reshape(-1, translated.size)
@@ -138,7 +138,7 @@ def _find_chains(system: EquationSystem) -> list[list[_Block]] | None:
     return chains if is_each_square and is_whole and is_even else None
 
 
-def _chains_of(rows: Ints, values: Ints, shifts: Ints) -> list[list[_Block]]:
+def _chains_of(rows: Ints, values: Ints, shifts: Ints) -> list[list[_ChainBlock]]:
     """Walks along the entries, a lag being one age less and a lead one more. If the ages clash, there are no chains."""
     # Equations are numbered from zero up, and values from -1 down.
     neighbours: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -157,7 +157,7 @@ def _chains_of(rows: Ints, values: Ints, shifts: Ints) -> list[list[_Block]]:
                 if age_of.setdefault(neighbour, age_of[node] + shift) != age_of[node] + shift:
                     return []
         youngest = min(age_of.values())
-        chain = [_Block([], []) for _ in range(youngest, max(age_of.values()) + 1)]
+        chain = [_ChainBlock([], []) for _ in range(youngest, max(age_of.values()) + 1)]
         for node in sorted(age_of, key=abs):
             block = chain[age_of[node] - youngest]
             if node >= 0:
