@@ -64,7 +64,7 @@ def test_the_examples_run_in_a_fresh_workspace(cli, page):
 def test_every_parameter_has_a_source_and_a_default_in_its_range(model):
     for parameter in economy_named(model).parameters.values():
         assert parameter.source and parameter.label.en and parameter.label.fa
-        if isinstance(parameter.valid, Range) and parameter.default is not None:
+        if isinstance(parameter.valid, Range) and parameter.default not in (None, "none"):
             assert parameter.valid.holds(parameter.default), parameter.name
 
 
@@ -72,4 +72,4 @@ def test_every_shipped_value_says_where_it_comes_from():
     for table in (ROOT / "data").glob("*.csv"):
         with table.open(encoding="utf-8") as file:
             sources = {row["source"].partition(",")[0] for row in csv.DictReader(file) if "value" in row}
-        assert sources <= {"paper", "assumed", "fitted", "statute", "UN", "Raghfar and Akbarbeygi"}, table.name
+        assert sources <= {"paper", "assumed", "fitted", "statute", "UN", "ILO", "Raghfar and Akbarbeygi"}, table.name

@@ -57,7 +57,7 @@ READERS = (
     "economies/cge/extensions/administered_prices.py",
 )
 """The parts that must recognise what people type in Persian."""
-SCRIPT_AND_DIGITS = ("report/words.py",)
+SCRIPT_AND_DIGITS = ("report/words.py", "report/figure.py")
 
 
 def translations(catalogue):

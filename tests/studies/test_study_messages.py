@@ -32,7 +32,7 @@ def test_failures_from_a_worker_are_in_persian(cli, tmp_path):
         government_consumption = '+1%'
         [study]
         kind = 'grid'
-        vary = {{ government_consumption = ['+10%', '+900%', '+950%'] }}
+        vary = {{ government_consumption = ['+10%', '+20%', '+30%', '+900%', '+950%'] }}
     """
     assert cli("run", write_run(tmp_path, body), "--jobs", "2", "--language", "fa", "--out", "out").status == 0
     page = html.unescape((tmp_path / "out/report.html").read_text("utf-8"))
