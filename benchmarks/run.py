@@ -21,6 +21,7 @@ import planning
 import robustness
 import sams
 import users
+import watching
 from measure import IMPORTS, UnavailableError, medians
 
 BENCHMARKS = {
@@ -32,6 +33,7 @@ BENCHMARKS = {
         *pensions.ALL,
         *planning.ALL,
         *users.ALL,
+        *watching.ALL,
         *sams.ALL,
         *robustness.ALL,
     )

@@ -14,9 +14,9 @@ from measure import ROOT, TARAZU, read_results
 
 EDITS = {
     "oil-fund": ('oil_fund = "saving"\noil_shock = 0.5', 'oil_fund = "saving"\noil_shock = 0.4{turn}'),
-    "energy-subsidies": ("poorest-urban = 5.91", "poorest-urban = 5.8{turn}"),
+    "energy-subsidies": ("urban-3 = 3.723", "urban-3 = 3.6{turn}"),
 }
-"""For each run, a line of its last scenario that has that line, and what it becomes."""
+"""For each run, some text of one scenario, and what it becomes. Only the last such text in the file is changed."""
 
 
 def watch(repeats: int) -> Iterator[str]:

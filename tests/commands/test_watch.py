@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import tarazu
-from helpers import IRAN, RUNS, read_values, write_sheets
+from helpers import IRAN, RUNS, read_values, write_run, write_sheets
 from tarazu.cli import build_parser
 from tarazu.commands import watch
 from tarazu.support.errors import TarazuError
@@ -150,10 +150,23 @@ def test_only_what_an_edit_touches_is_solved_again(watched):
     assert after() is None
     assert after(title="Two") == (0, 5)
     assert after(other='world_import_price = "-7%"') == (1, 4)
+    assert after(other='government_consumption = "+1%"') == (1, 4)
     # The scenario, the one that extends it, and the one whose target is measured from it.
     assert after(import_price=20) == (3, 2)
     assert after(armington='"high"') is None
     assert after(armington=2) == (0, 5)
+
+
+def test_scenarios_that_differ_only_in_their_comparison_are_solved_apart(cli):
+    """A good that is not exported takes its border price from the comparison."""
+    text = '[set]\nyears = 1\n[scenarios.dear]\nworld_import_price = "+30%"\n'
+    for name, comparison in (("first", "base"), ("second", "dear")):
+        text += f'[scenarios.{name}]\ncompare_to = "{comparison}"\n"border_price_ratio[c-nontradable]" = 1.1\n'
+    run = write_run(Path(), text)
+    assert cli("run", run, "--out", "together").err == ""
+    assert cli("run", run, "--out", "alone", "--scenario", "second").err == ""
+    together, alone = tarazu.load_results("together"), tarazu.load_results("alone")
+    assert together.level("gdp", "second") == pytest.approx(alone.level("gdp", "second"), rel=1e-8)
 
 
 def test_a_row_that_moves_in_a_job_workbook_is_not_solved_again(cli, watched):

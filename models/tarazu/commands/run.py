@@ -23,7 +23,7 @@ from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import UNSHOCKED
 from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuError
 from tarazu.support.faults import faults_explained
-from tarazu.support.messages import Message, Note, Severity, join
+from tarazu.support.messages import LANGUAGES, Message, Note, Severity, join
 from tarazu.support.signals import ended_at_once
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def _language_asked(arguments: Namespace, stated: str = "") -> str:
     """The language of the command line, or else that of the run itself, even if the run has mistakes."""
     with suppress(InputError):
         stated = stated or read_run_file(Path(arguments.file), InputErrors()).keys.get("language", "")
-    return arguments.language or ("fa" if stated == "fa" else CONSOLE.language)
+    return arguments.language or (stated if stated in LANGUAGES else CONSOLE.language)
 
 
 def _name_and_value(text: str) -> tuple[str, str]:

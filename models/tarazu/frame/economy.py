@@ -55,6 +55,10 @@ class Economy(ABC):
     """Parameters that cannot be freed, because other given values are worked out from them before the solve."""
     derived_results: ClassVar[tuple[str, ...]] = ()
     """Given values that are worked out for the equations, and are reported."""
+    self_contained: ClassVar[frozenset[str]] = frozenset()
+    """Parameters that one scenario can name without changing the equations, results or notes of the others."""
+    measured_from_comparison: ClassVar[frozenset[str]] = frozenset()
+    """Parameters whose shocks depend on the comparison's results, as a target's goal may."""
     has_targets: ClassVar[bool] = True
     shifted: ClassVar[Mapping[str, str]] = {}
     """Rates to which a closure may add a common shift, each with that shift's name."""

@@ -126,7 +126,7 @@ class KeptWork:
     def digest_of_setup(self, run: Run) -> str:
         """A digest of all that decides a scenario's results in the run that was loaded last, apart from itself."""
         baseline = run.baseline and run.baseline.content
-        return content_digest([self._current.digest, run.mentioned, run.fits, baseline], places={})
+        return content_digest([self._current.digest, run.shared_names, run.fits, baseline], places={})
 
     def keep_only_the_latest(self) -> None:
         """Lets go of all that the latest run did not use, so that memory does not grow from save to save."""

@@ -132,11 +132,13 @@ class Runner:
 
         if scenario in self.pinned:
             return self.pinned[scenario]
+        reads_comparison = scenario.holds or scenario.names & self.run.economy.measured_from_comparison
+        comparisons = list(scenario.comparisons()) if reads_comparison else []
         # A result that rests on a pinned one depends on more than its own changes, so it cannot be remembered.
-        needed = (scenario.parent, scenario.comparison if scenario.holds else None)
-        if any(other in self.pinned for other in needed if other):
+        if any(other in self.pinned for other in (scenario.parent, *comparisons[:1]) if other):
             return solve()
-        return _recall(self._recent, scenario.content, solve)
+        contents = tuple(comparison.content for comparison in comparisons)
+        return _recall(self._recent, (scenario.content, contents), solve)
 
     def verified_solution(self, experiment: Experiment, comparison: Baseline, fits: tuple[Fit, ...]) -> ScenarioResult:
         """Solves an experiment, and checks that the solution has the shocks, goals and fits that were asked for."""

@@ -266,6 +266,11 @@ class Setup:
         # A worker process builds its own models.
         return vars(self) | {"built": {}}
 
+    @property
+    def shared_names(self) -> frozenset[str]:
+        """The names in any scenario that bear on all the others. Under --watch, a new one has them all solved again."""
+        return self.mentioned - self.economy.self_contained
+
     def shared_settings(self, scenario: Scenario) -> Settings:
         return self.settings.with_more(settings_among(scenario.shared))
 
@@ -283,7 +288,7 @@ class Setup:
             tuple(shock for shock in shocks if not _is_share_of_gdp(shock)),
             (*self.own_holds, *scenario.holds, *shares),
             (*self.own_releases, *scenario.releases, *map(_amount_freed, shares)),
-            self.mentioned,
+            self.shared_names,
             self.tables,
             self.baseline.holds if self.baseline else (),
             self._baseline_shocks,
@@ -322,7 +327,7 @@ class Setup:
     def model(self, settings: Settings) -> Economy:
         """A model without shocks, in which to look up names and values."""
         goals = self.baseline.holds if self.baseline else ()
-        plain = Experiment(settings, mentioned=self.mentioned, tables=self.tables)
+        plain = Experiment(settings, mentioned=self.shared_names, tables=self.tables)
         return self.build(replace(plain, baseline_holds=goals, baseline_shocks=self._baseline_shocks))
 
     def is_behaviour(self, change: Change) -> bool:

@@ -61,6 +61,9 @@ _PARTS: tuple[type[Extension], ...] = (StandardModel, *OIL_SECTOR, *POLICIES, De
 _OPENING_STOCKS = {
     opening: closing for part in _PARTS for opening, closing in part.stocks.items() if closing in part.results
 }
+_ALWAYS_THERE = {name for part in (StandardModel, *OIL_SECTOR) for name in part.parameters}
+_BRINGING_POLICIES = {name for part in POLICIES for name in (*part.parameters, *part.results, *part.brought_by)}
+_NOTED_IN_ALL_SCENARIOS = {"quota_owner", "oil_price"}
 _SETS = {
     "activity": PRODUCERS,
     "commodity": GOODS,
@@ -88,6 +91,8 @@ class Cge(Economy):
     )
     internal = tuple(name for part in _PARTS for name in part.unreported)
     not_instruments = ("rental_rate",)
+    self_contained = frozenset(_ALWAYS_THERE - _BRINGING_POLICIES - _NOTED_IN_ALL_SCENARIOS)
+    measured_from_comparison = frozenset({"border_price_ratio"})
     shifted: ClassVar[dict[str, str]] = {"direct_tax_rate": "direct_tax_shift", "saving_rate": "saving_shift"}
     headline = ("real_gdp", "real_private_spending", "government_revenue", "wage", "lasting_gain")
     assumptions = ASSUMPTIONS
