@@ -55,8 +55,8 @@ def test_results_are_written_with_their_labels_and_read_back(tmp_path, build, sh
     model.solve("changed")
     folder = model.results().write(tmp_path / "all")
     assert label in (folder / "report.html").read_text("utf-8")
-    first_sheet = openpyxl.load_workbook(folder / "results.xlsx").worksheets[0]
-    assert any(label in str(cell) for row in first_sheet.values for cell in row)
+    details = openpyxl.load_workbook(folder / "results.xlsx")["Details"]
+    assert any(label in str(cell) for row in details.values for cell in row)
     assert tarazu.compare(model.results(), folder)["difference"].abs().max() == 0
 
 

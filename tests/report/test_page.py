@@ -47,7 +47,7 @@ def test_a_users_markup_stays_text_wherever_it_stands(language):
 def test_a_scenario_named_like_a_result_does_not_hide_that_result():
     table = Table("Trade", ["Result", "Value"], [[Message("Exports"), 1.0], [Label("Exports"), 2.0]])
     page = report_of([Section("Summary", [table])], ["base", "Exports"])
-    assert re.findall(r"<tr([^>]*)><td>Exports", page) == ["", ' data-scenario="1"']
+    assert re.findall(r"<tr([^>]*)><td>Exports", page.partition("<nav>")[2]) == ["", ' data-scenario="1"']
 
 
 def test_only_translated_text_gets_persian_digits():

@@ -4,7 +4,9 @@ from argparse import Namespace
 from pathlib import Path
 
 from tarazu.commands.console import CONSOLE, tell
+from tarazu.economies import economy_named, model_names
 from tarazu.frame.exhibits import AS_GIVEN, CHANGE, Section, Table
+from tarazu.frame.results import RunResult
 from tarazu.report.sam_workbook import save_sections
 from tarazu.report.side_by_side import headline_effects
 from tarazu.report.terminal import render_table
@@ -16,6 +18,8 @@ from tarazu.support.text import some
 
 _SAME_WITHIN = 1e-8
 _ROWS_PRINTED = 20
+_FURTHER_HEADLINES = "deficit_to_gdp closing_debt_to_gdp cost_push total_jobs poverty_rate output employment".split()
+_MOST_OF_OWN_MODEL = 6
 _HEADINGS = {
     "scenario": Message("Scenario"),
     "variable": Message("Variable"),
@@ -31,7 +35,8 @@ _ONLY_IN_ONE = Message("Only {folder} has {count:,} values, of the scenarios {sc
 
 def compare(arguments: Namespace) -> None:
     before, after = (read_folder(Path(folder)) for folder in (arguments.before, arguments.after))
-    effects = headline_effects(before, after, (arguments.before, arguments.after))
+    names = list(dict.fromkeys([*_headlines(before), *_headlines(after)]))
+    effects = headline_effects(before, after, names, (arguments.before, arguments.after))
     both = results.compare(results.Results(before), results.Results(after))
     size = both[["before", "after"]].abs().max(axis=1)
     is_shared = both["difference"].notna()
@@ -63,6 +68,15 @@ def compare(arguments: Namespace) -> None:
     if effects.rows:
         tell(render_table(effects, fit=False, language=CONSOLE.language), end="\n\n")
     tell(render_table(table, _ROWS_PRINTED, fit=False, language=CONSOLE.language) if rows else table.note)
+
+
+def _headlines(run_result: RunResult) -> list[str]:
+    """The results that the economy names. A user's own model has its first single results."""
+    if run_result.model in model_names() and "own_model" not in run_result.provenance:
+        names = [*economy_named(run_result.model).headline, *_FURTHER_HEADLINES]
+        return sorted(names, key=lambda name: name != "lasting_gain")
+    series = next(iter(run_result.scenarios.values())).series
+    return [name for name in series if series[name].keys == [()]][:_MOST_OF_OWN_MODEL]
 
 
 def export(arguments: Namespace) -> None:

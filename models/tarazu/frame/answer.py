@@ -23,6 +23,7 @@ _PEAK = Message("a peak of {value} in {when}")
 _TROUGH = Message("a trough of {value} in {when}")
 _RANGE = Message('{name} in {when}: from {low} under "{lowest}" to {high} under "{highest}".')
 _ALIKE = Message("{name} in {when}: {value} in every scenario.")
+_ALIKE_IN_SOME = Message("{name} in {when}: {value} in each of these scenarios: {labels}.")
 _ON_THE_WAY = Message('On the way it reaches {value} under "{label}", in {when}.')
 _HOW_SURE = Message("How sure: of {count} numerical parameters, {assumed} are assumed and {fitted} fitted.")
 LONG_RUN = Message("the long run")
@@ -116,7 +117,9 @@ def range_sentences(
     (lowest, low), (highest, high) = ordered[0], ordered[-1]
     if not any(path.moves for _, path in paths):
         return [_STILL.format(name=low.name)]
-    text = (_ALIKE if low.told(at) == high.told(at) else _RANGE).format(
+    alike = _ALIKE if len(paths) == len(compared(run_result)) else _ALIKE_IN_SOME
+    text = (alike if low.told(at) == high.told(at) else _RANGE).format(
+        labels=join((scenario.label for scenario, _ in paths), "; "),
         name=low.name,
         when=low.when(run_result, at),
         value=low.told(at),

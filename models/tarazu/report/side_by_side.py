@@ -1,17 +1,16 @@
 """The headline effects of two runs, side by side."""
 
-from tarazu.economies import economy_named, model_names
+from collections.abc import Sequence
+
 from tarazu.frame.answer import ChangePath, change_path, compared
 from tarazu.frame.exhibits import CHANGE, Entry, Table
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, join
 
-_FURTHER_HEADLINES = "deficit_to_gdp closing_debt_to_gdp cost_push total_jobs poverty_rate output employment".split()
-_MOST_OF_OWN_MODEL = 6
 _NOTE = Message("Effects are changes from each scenario's comparison. Before: {before}. After: {after}.")
 
 
-def headline_effects(before: RunResult, after: RunResult, folders: tuple[str, str]) -> Table:
+def headline_effects(before: RunResult, after: RunResult, names: Sequence[str], folders: tuple[str, str]) -> Table:
     """Each scenario's effects in both runs. The table has no rows if neither run compares scenarios, as in a study."""
     columns: list[str] = [
         "",
@@ -22,7 +21,6 @@ def headline_effects(before: RunResult, after: RunResult, folders: tuple[str, st
     ]
     note = _NOTE.format(before=folders[0], after=folders[1])
     table = Table(Message("Headline effects"), columns, [], note, [None, *[CHANGE] * 4])
-    names = list(dict.fromkeys([*_headlines(before), *_headlines(after)]))
     for old, new in _pairs(before, after):
         rows: list[list[Entry]] = []
         for name in names:
@@ -48,12 +46,3 @@ def _pairs(before: RunResult, after: RunResult) -> list[tuple[ScenarioResult | N
     if len(old) == len(new) == 1:
         return list(zip(old.values(), new.values()))
     return [(old.get(name), new.get(name)) for name in old | new]
-
-
-def _headlines(run_result: RunResult) -> list[str]:
-    """The results that the economy names. A user's own model has its first single results."""
-    if run_result.model in model_names() and "own_model" not in run_result.provenance:
-        names = [*economy_named(run_result.model).headline, *_FURTHER_HEADLINES]
-        return sorted(names, key=lambda name: name != "lasting_gain")
-    series = next(iter(run_result.scenarios.values())).series
-    return [name for name in series if series[name].keys == [()]][:_MOST_OF_OWN_MODEL]

@@ -16,14 +16,15 @@ def render_table(table: Table, most_rows: int | None = None, fit: bool = True, l
     rows = [
         [table.formatted(column, entry, language) for column, entry in enumerate(row)] for row in table.rows[:most_rows]
     ]
-    widths = [
-        max([min(len(heading), _SHORT_HEADING), *map(len, heading.split()), *(len(row[column]) for row in rows)])
+    narrowest = [
+        max([0, *map(len, heading.split()), *(len(row[column]) for row in rows)])
         for column, heading in enumerate(headings)
     ]
+    widths = [max(min(len(heading), _SHORT_HEADING), width) for heading, width in zip(headings, narrowest)]
     numeric = table.numeric_columns()
     room = max(shutil.get_terminal_size((120, 24)).columns, 100) - 1
     if fit:
-        widths = _fitted(widths, numeric, room)
+        widths = _fitted(widths, narrowest, numeric, room)
 
     wrapped = [textwrap.wrap(heading, max(width, 1)) for heading, width in zip(headings, widths)]
     height = max(map(len, wrapped))
@@ -39,13 +40,15 @@ def render_table(table: Table, most_rows: int | None = None, fit: bool = True, l
     return "\n".join([*lines, *textwrap.wrap(say(table.note, language), room)])
 
 
-def _fitted(widths: list[int], numeric: list[bool], room: int) -> list[int]:
-    """The widths of the columns that fit. Long texts are cut first, since numbers matter more than ends of units."""
+def _fitted(widths: list[int], narrowest: list[int], numeric: list[bool], room: int) -> list[int]:
+    """The widths of the columns that fit. Headings wrap more and long texts are cut before any number is lost."""
     widths = widths.copy()
 
     def excess() -> int:
         return sum(widths) + len(_GAP) * (len(widths) - 1) - room
 
+    if excess() > 0:
+        widths = [narrow if is_number else width for width, narrow, is_number in zip(widths, narrowest, numeric)]
     for column in range(1, len(widths)):
         if not numeric[column] and widths[column] > _SHORT_TEXT and excess() > 0:
             widths[column] = max(_SHORT_TEXT, widths[column] - excess())

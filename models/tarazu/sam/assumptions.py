@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from tarazu.sam.matrix import Assumption, Sam
-from tarazu.support.messages import Label, Message, join
+from tarazu.support.messages import Label, Message, Note, Severity, join
 from tarazu.support.text import amount
 from tarazu.tables.book import Book
 from tarazu.tables.records import find_records
@@ -11,7 +11,7 @@ from tarazu.tables.records import find_records
 SHEET = "Assumptions"
 HEADINGS = ("assumption", "assumption_fa", "row", "column", "change")
 _BUILT = Message("This SAM was built with assumptions, which its sheet Assumptions lists. {summary}")
-_CHANGED = Message("Cells changed: {count}, the most by {size}.")
+_CHANGED = Note("The SAM's assumptions changed {count} of its cells, the most by {size}.", Severity.DETAIL)
 
 
 def read_assumptions(book: Book) -> list[Assumption]:
@@ -41,11 +41,12 @@ def rows_of(assumptions: Sequence[Assumption]) -> list[list[str | float | None]]
 
 
 def mention(sam: Sam) -> list[Message]:
-    """Returns one note that sums up a SAM's assumptions, or none if it has none."""
+    """Returns a warning that the SAM has assumptions, if it has any, and a note on the cells that they changed."""
     if not sam.assumptions:
         return []
     parts = [assumption.text for assumption in sam.assumptions if not assumption.cell][:1]
+    notes = [_BUILT.format(summary=join(parts))]
     if changes := [assumption for assumption in sam.assumptions if assumption.cell]:
         largest = max(abs(assumption.change) for assumption in changes)
-        parts.append(_CHANGED.format(count=len({assumption.cell for assumption in changes}), size=amount(largest)))
-    return [_BUILT.format(summary=join(parts))]
+        notes.append(_CHANGED.format(count=len({assumption.cell for assumption in changes}), size=amount(largest)))
+    return notes

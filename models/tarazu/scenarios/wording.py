@@ -323,9 +323,12 @@ class SentenceWriter:
             summary = moves[0]
         elif len(keys) > _MOST_NAMED:
             all_after = [value for values in after for value in values]
-            summary = Message(
-                "{before} before, {after} after", before=_range(before, unit), after=_range(all_after, unit)
-            )
+            # A parameter that has no value until it is given has none to quote.
+            given_before = [value for value in before if isinstance(value, str) or not math.isnan(value)]
+            summary = Message("becomes {after}", after=_range(all_after, unit))
+            if given_before:
+                moved = Message("{before} before, {after} after")
+                summary = moved.format(before=_range(given_before, unit), after=_range(all_after, unit))
         else:
             each = [
                 Message("{values} for {account}", values=move, account=self._account(key))

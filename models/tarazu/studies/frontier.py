@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from tarazu.frame.answer import IN_PERCENT, signed
 from tarazu.frame.comparison import SCENARIO, SUMMARY
-from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.exhibits import Chart, Entry, FirstPage, Line, Section, Table
 from tarazu.frame.units import FOREIGN, NUMBER, VALUE, VOLUME, Quantity
+from tarazu.frame.verdict import Verdict
 from tarazu.scenarios.scenario import Scenario
 from tarazu.studies.oil_prices import (
     FINAL_BALANCE,
@@ -67,6 +68,12 @@ _STEADIEST_LASTING = Message(
 )
 _RICHEST_LASTING = Message(
     "The rule with most lasting revenue is: {rule}. It has {mean}, with a standard deviation of {spread} points."
+)
+_STEADIEST_IN_SHORT = Message(
+    "Revenue is steadiest, with a standard deviation of its growth of {spread} points, under this rule: {rule}."
+)
+_RICHEST_IN_SHORT = Message(
+    "Revenue is highest, with a standard deviation of {spread} points, under this rule: {rule}."
 )
 _AGAINST_NO_FUND = Message(
     "Against no fund, the steadiest rule changes the volatility of revenue by {volatility}, and its level by {revenue}."
@@ -204,10 +211,25 @@ def frontier(study: Study) -> list[Section]:
     finalists.sort(key=lambda candidate: np.nan_to_num(searched[candidate].volatility, nan=np.inf))
     tested = _score(study, prices, finalists, test_paths, _TEST_STREAM)
     _record(study, searched, tested)
-    charts: list[Table | Chart] = [_chart(study, _SEARCH, searched), _chart(study, Message("Unseen paths"), tested)]
-    lead = [*_in_words(study, searched, tested), prices.description]
-    summary = Section(SUMMARY, [charts[-1], _table(study, list(vary), searched, tested)], lead=lead)
-    return [summary, Section(Message("The frontier"), charts)]
+    charts = [_chart(study, _SEARCH, searched), _chart(study, Message("Unseen paths"), tested)]
+    findings, table = _in_words(study, searched, tested), _table(study, list(vary), searched, tested)
+    summary = Section(SUMMARY, [charts[-1], table], lead=[*findings, prices.description])
+    summary.first_page = _first_page(findings, table, charts[-1], prices.description)
+    study.run_result.robustness = Verdict([findings[-1]])
+    return [summary, Section(Message("The frontier"), [*charts])]
+
+
+def _first_page(findings: list[Message], table: Table, chart: Chart, prices: Message) -> FirstPage:
+    """The page has the rules on unseen paths alone, and leaves amounts to its table."""
+    steadiest, richest, *against_no_fund, _ = findings
+    answer: list[str] = [
+        _STEADIEST_IN_SHORT.format(**steadiest.arguments),
+        *against_no_fund,
+        _RICHEST_IN_SHORT.format(**richest.arguments),
+    ]
+    count = table.columns.index(_ON_FRONTIER) + 1
+    unseen = replace(table, columns=table.columns[:count], rows=[row[:count] for row in table.rows])
+    return FirstPage(answer, unseen, [chart], [prices])
 
 
 def _uses(rule: str, parameter: str) -> bool:
@@ -274,10 +296,10 @@ def _record(study: Study, searched: _Scores, tested: _Scores) -> None:
                 study.record(scenario, Outcome(measure, (sample,)), last_year, [value])
 
 
-def _in_words(study: Study, searched: _Scores, tested: _Scores) -> list[str]:
+def _in_words(study: Study, searched: _Scores, tested: _Scores) -> list[Message]:
     steadiest = min(tested, key=lambda candidate: np.nan_to_num(tested[candidate].volatility, nan=np.inf))
     richest = max(tested, key=lambda candidate: np.nan_to_num(tested[candidate].revenue, nan=-np.inf))
-    sentences: list[str] = []
+    sentences = []
     templates = (_STEADIEST_LASTING, _RICHEST_LASTING) if _counts_balance(study) else (_STEADIEST, _RICHEST)
     for template, candidate in zip(templates, (steadiest, richest)):
         values = [join([study.parameter_label(name), str(value)], " ") for name, value in candidate.values.items()]

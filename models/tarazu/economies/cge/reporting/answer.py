@@ -78,8 +78,10 @@ def has_several_years(run_result: RunResult) -> bool:
 
 
 def cost_push_paths(run_result: RunResult) -> dict[str, ChangePath]:
-    """The cost push of the scenarios that have any."""
-    return {name: path for name, path in courses_of(run_result, "cost_push").items() if path.moves}
+    """The cost push of the scenarios that have any. A range over many scenarios must count those without, too."""
+    paths = courses_of(run_result, "cost_push")
+    moving = {name: path for name, path in paths.items() if path.moves}
+    return paths if moving and len(paths) > TOLD_ONE_BY_ONE else moving
 
 
 def _compared_with(run_result: RunResult, scenario: ScenarioResult) -> list[Message]:

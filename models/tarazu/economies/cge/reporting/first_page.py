@@ -7,7 +7,6 @@ import numpy as np
 from tarazu.economies.cge.reporting.answer import (
     OF_SPENDING,
     change_charts,
-    cost_push_paths,
     dated_title,
     first_scenario,
     gains,
@@ -20,7 +19,7 @@ from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baselines
 from tarazu.economies.cge.reporting.over_time import lasting_gain
 from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, comparison_tables
-from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Table
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Table, format_number
 from tarazu.frame.first_page import (
     Headline,
     Paths,
@@ -28,11 +27,12 @@ from tarazu.frame.first_page import (
     headline_table,
     if_moving,
     label_of_comparison,
+    original_comparison,
     rivals,
     tell_result,
 )
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.support.messages import Message, join
+from tarazu.support.messages import Message, join, numeral
 
 _MOST_HOUSEHOLDS = 24
 _MOST_BARS = 12
@@ -41,6 +41,11 @@ _FADED = 0.5
 """A shock has passed if less than this share of its largest effects on households and GDP is left at the end."""
 _ALIKE = 0.005
 """Gains that differ by fewer percentage points than this look the same on the page."""
+_NARROW = 0.25
+"""No household is named as best or worst off if their gains differ by less than this share of the largest."""
+_RETURNS = Message(
+    'In "{label}" in {when}, public capital earns {public}% a year and private capital {private}%, after depreciation.'
+)
 _GAIN = Message(
     'Against "{comparison}", households gain from "{label}": over the run, it is worth {gain} of their spending.'
 )
@@ -73,11 +78,16 @@ def first_page(run_result: RunResult, assumed: list[str]) -> FirstPage:
     answer += tell_result(run_result, courses_of(run_result, "real_gdp"), main, year)[:1]
     answer += _who_gains(run_result, main, year)
     others = [courses_of(run_result, name) for name in ("poverty_rate", "closing_debt_to_gdp", "total_jobs")]
-    for paths in (cost_push_paths(run_result), *others, courses_of(run_result, "deficit_to_gdp")):
+    for paths in (courses_of(run_result, "cost_push"), *others, courses_of(run_result, "deficit_to_gdp")):
         answer += tell_result(run_result, if_moving(paths), main, year)[:1]
     charts = [*_over_time(run_result), *who_gains_chart(run_result, year)]
     table = _table(run_result, year)
-    return FirstPage(answer[:MOST_SENTENCES], table, charts, [*assumed, *growth_in_words(run_result, alone=True)])
+    return FirstPage(
+        answer[:MOST_SENTENCES],
+        table,
+        charts,
+        [*assumed, *growth_in_words(run_result, alone=True), *_returns(run_result, main[0])],
+    )
 
 
 def _page_of_base(run_result: RunResult, assumed: list[str]) -> FirstPage:
@@ -132,7 +142,8 @@ def _who_gains(run_result: RunResult, scenarios: list[ScenarioResult], year: int
     """A sentence on the scenario in which households differ most."""
     widest = max(scenarios, key=lambda scenario: np.ptp(gains(run_result, scenario).by_household[year]))
     series, gain = widest.series["equivalent_variation"], gains(run_result, widest).by_household[year]
-    if np.ptp(gain) < _ALIKE:
+    # A small difference between households may rest only on how the SAM shares out their incomes.
+    if np.ptp(gain) < max(_ALIKE, _NARROW * np.abs(gain).max()):
         return []
     sentence = _WHO_GAINS.format(
         label=widest.label,
@@ -143,6 +154,34 @@ def _who_gains(run_result: RunResult, scenarios: list[ScenarioResult], year: int
         low=IN_PERCENT.format(value=signed(gain.min())),
     )
     return [sentence]
+
+
+def _returns(run_result: RunResult, scenario: ScenarioResult) -> list[str]:
+    """What capital earns in the scenario's comparison. That decides whether public investment pays."""
+    comparison = original_comparison(run_result, scenario)
+    names = ("public_capital_return", "private_capital_return")
+    if not comparison or any(name not in comparison.series for name in names):
+        return []
+    public, private = (numeral(format_number(100 * comparison.path(name)[-1], 1)) for name in names)
+    when = period_name(run_result, int(comparison.series[names[0]].periods[-1]))
+    return [_RETURNS.format(label=comparison.label, when=when, public=public, private=private)]
+
+
+def _lowest_price_to_border(run_result: RunResult, year: int) -> Headline:
+    """Of the goods whose price some scenario ties to the border, the one that stays furthest below it."""
+    having = [scenario for scenario in run_result.scenarios.values() if "has_border_price" in scenario.series]
+    goods = {
+        key
+        for scenario in having
+        for key, is_tied in zip(scenario.series["has_border_price"].keys, scenario.series["has_border_price"].values.T)
+        if is_tied.any()
+    }
+    lowest = {
+        scenario.name: 100 * min(float(scenario.path("price_to_border", *key)[year]) for key in goods)
+        for scenario in having
+        if goods and not scenario.stands_for
+    }
+    return Headline(Message("Lowest price, level, % of the border price"), lowest)
 
 
 def lasting_gain_headline(run_result: RunResult) -> Headline:
@@ -166,7 +205,7 @@ def _table(run_result: RunResult, year: int) -> Table | None:
         return Headline(heading, {name: 100 * float(path[at]) for name, path in paths.items()})
 
     deficit = headline_of(courses_of(run_result, "deficit_to_gdp"), year)
-    cost_push = courses_of(run_result, "cost_push") if cost_push_paths(run_result) else {}
+    cost_push = if_moving(courses_of(run_result, "cost_push"))
     at_end = Message("{name}, level in {when}, % of GDP", name="", when=period_name(run_result, int(years[-1])))
     headlines = [
         lasting_gain_headline(run_result),
@@ -176,6 +215,7 @@ def _table(run_result: RunResult, year: int) -> Table | None:
         level("closing_debt_to_gdp", at_end.format(name=Message("Public debt")), -1),
         change("closing_foreign_debt_to_gdp", Message("Foreign debt to GDP")),
         replace(headline_of(cost_push, year), heading=Message("Prices (cost push), %")),
+        _lowest_price_to_border(run_result, year),
         change("total_jobs", Message("Jobs")),
         headline_of(_unemployment(run_result), year),
         change("poverty_rate", Message("Poverty rate")),

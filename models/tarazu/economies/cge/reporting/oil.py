@@ -1,5 +1,8 @@
 """How steady government revenue is under each rule for the oil fund."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from tarazu.economies.cge.reporting.answer import (
@@ -49,9 +52,9 @@ def oil_sections(run_result: RunResult, closure: list[str]) -> list[Section]:
     is_pegged = all(scenario.settings["foreign_closure"] == "fixed-rate" for scenario in scenarios)
     has_fund = any(scenario.settings["oil_fund"] != "none" for scenario in scenarios)
     # Rules can be ranked only among scenarios with the same prices, and best where those prices move.
-    groups = [group for group in _by_price_path(run_result) if len(group) > 1]
+    groups = [group for group in by_price_path(run_result) if len(group) > 1]
     ranked = [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
-    lead: list[str] = [_steadiest(group) for group in ranked[:4]]
+    lead: list[str] = [steadiest(group) for group in ranked[:4]]
     charts = _oil_charts(run_result)
     items: list[Table | Chart]
     if is_pegged and ranked:
@@ -64,7 +67,7 @@ def oil_sections(run_result: RunResult, closure: list[str]) -> list[Section]:
         paths = _real_effects(run_result, is_pegged)
         lead = [*lasting_gains_first(run_result, paths), *lead]
         items = [*_welfare_chart(run_result), *lasting_gains(run_result), *at_a_glance(run_result, paths)]
-        items += [*_against_no_fund(groups), _revenue_table(run_result)]
+        items += [*_table_against_no_fund(groups), _revenue_table(run_result)]
         charts += [chart for name in _REAL_EFFECTS for chart in path_charts(run_result, name, as_change=True)]
     lead += growth_in_words(run_result)
     warnings: list[str] = []
@@ -102,7 +105,7 @@ def _largest_other_export(run_result: RunResult) -> dict[str, ChangePath]:
     return courses_of(run_result, "export_volume", max(others, key=lambda key: exports.of(*key)[0]))
 
 
-def _steadiest(group: list[ScenarioResult]) -> Message:
+def steadiest(group: list[ScenarioResult]) -> Message:
     spreads = np.array([growth(scenario.path("government_revenue")).std(ddof=1) for scenario in group])
     return _STEADIEST.format(
         path=_path_name(group[0]),
@@ -113,9 +116,16 @@ def _steadiest(group: list[ScenarioResult]) -> Message:
     )
 
 
-def _against_no_fund(groups: list[list[ScenarioResult]]) -> list[Table]:
-    """Each rule beside no fund at the same oil prices. A boom's effect under a rule leaves out the rule's own cost."""
-    rows: list[list[Entry]] = []
+class AgainstNoFund(NamedTuple):
+    """A rule beside no fund at the same oil prices. A boom's effect under a rule leaves out the rule's own cost."""
+
+    scenario: ScenarioResult
+    no_fund: ScenarioResult
+    lasting_gain: float
+    """In per cent of spending."""
+
+
+def against_no_fund(groups: list[list[ScenarioResult]]) -> Iterator[AgainstNoFund]:
     for group in groups:
         without_fund = [scenario for scenario in group if scenario.settings["oil_fund"] == "none"]
         with_fund = [scenario for scenario in group if scenario.settings["oil_fund"] != "none"]
@@ -126,9 +136,14 @@ def _against_no_fund(groups: list[list[ScenarioResult]]) -> list[Table]:
         for scenario in with_fund:
             welfare = {"equivalent_variation": equivalent_variation(scenario.series, no_fund.series)}
             gains = GainsOverTime.of(scenario.series | welfare, no_fund.series)
-            lasting_gain = gains.lasting_gain(float(scenario.settings["discount_rate"]))
-            gdp_change = scenario.path("real_gdp")[-1] / no_fund.path("real_gdp")[-1] - 1
-            rows.append([scenario.label, no_fund.label, 100 * lasting_gain, 100 * float(gdp_change)])
+            yield AgainstNoFund(scenario, no_fund, 100 * gains.lasting_gain(float(scenario.settings["discount_rate"])))
+
+
+def _table_against_no_fund(groups: list[list[ScenarioResult]]) -> list[Table]:
+    rows: list[list[Entry]] = []
+    for scenario, no_fund, lasting_gain in against_no_fund(groups):
+        gdp_change = scenario.path("real_gdp")[-1] / no_fund.path("real_gdp")[-1] - 1
+        rows.append([scenario.label, no_fund.label, lasting_gain, 100 * float(gdp_change)])
     columns: list[str] = [
         SCENARIO,
         Message("Compared with"),
@@ -140,7 +155,7 @@ def _against_no_fund(groups: list[list[ScenarioResult]]) -> list[Table]:
 
 def _revenue_table(run_result: RunResult) -> Table:
     rows: list[list[Entry]] = []
-    for group in _by_price_path(run_result):
+    for group in by_price_path(run_result):
         for scenario in group:
             revenue = scenario.path("government_revenue")
             moments = [revenue.mean(), revenue.std(ddof=1), growth(revenue).mean(), growth(revenue).std(ddof=1)]
@@ -166,7 +181,7 @@ def _revenue_table(run_result: RunResult) -> Table:
 
 def _oil_charts(run_result: RunResult) -> list[Chart]:
     """A chart of the paths of the oil price. For each path, charts of revenue, its growth, and the fund follow."""
-    groups = _by_price_path(run_result)[:MOST_LINES]
+    groups = by_price_path(run_result)[:MOST_LINES]
     years: list[Entry] = first_scenario(run_result).series["real_gdp"].periods.tolist()
     prices = [Line(_path_name(group[0]), group[0].path("oil_price").tolist()) for group in groups]
     charts = [Chart(run_result.label("oil_price"), "line", years, prices, YEAR, run_result.unit("oil_price"))]
@@ -187,7 +202,7 @@ def _oil_charts(run_result: RunResult) -> list[Chart]:
     return charts
 
 
-def _by_price_path(run_result: RunResult) -> list[list[ScenarioResult]]:
+def by_price_path(run_result: RunResult) -> list[list[ScenarioResult]]:
     """The scenarios, in groups that have the same path of the oil price."""
     groups: dict[bytes, list[ScenarioResult]] = {}
     for scenario in run_result.scenarios.values():

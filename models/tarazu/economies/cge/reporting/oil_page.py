@@ -5,9 +5,9 @@ import numpy as np
 from tarazu.economies.cge.reporting.answer import first_scenario
 from tarazu.economies.cge.reporting.baseline import growth_in_words
 from tarazu.economies.cge.reporting.first_page import lasting_gain_headline, shown_year, who_gains_chart
-from tarazu.economies.cge.reporting.oil import _by_price_path, _steadiest
+from tarazu.economies.cge.reporting.oil import against_no_fund, by_price_path, steadiest
 from tarazu.economies.cge.reporting.over_time import range_of_lasting_gains
-from tarazu.frame.answer import compared, courses_of, period_name
+from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Section
 from tarazu.frame.first_page import Headline, headline_of, headline_table, if_moving, tell_result
 from tarazu.frame.results import RunResult, ScenarioResult
@@ -15,6 +15,11 @@ from tarazu.frame.units import growth
 from tarazu.support.messages import Message
 
 _MOST_PRICE_PATHS = 2
+_AGAINST_NO_FUND = Message(
+    'Against no fund at the same oil prices, the lasting gain runs from {low} under "{lowest}" to {high} under '
+    '"{highest}".'
+)
+_ONE_AGAINST_NO_FUND = Message('Against no fund at the same oil prices, the lasting gain of "{lowest}" is {low}.')
 _NOTE = Message(
     "The lower the standard deviation of its growth, the steadier the revenue. The lasting gain is the share of "
     "households' spending that, gained every year, is worth as much as the scenario."
@@ -24,9 +29,9 @@ _NOTE = Message(
 def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str]) -> FirstPage:
     """`sections` are the run's summary and its charts of oil, from which the page takes its own."""
     scenarios = compared(run_result)
-    groups = [group for group in _by_price_path(run_result) if len(group) > 1]
+    groups = [group for group in by_price_path(run_result) if len(group) > 1]
     ranked = [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
-    answer: list[str] = [_steadiest(group) for group in ranked[:_MOST_PRICE_PATHS]]
+    answer: list[str] = [steadiest(group) for group in ranked[:_MOST_PRICE_PATHS]]
     years = first_scenario(run_result).series["real_gdp"].periods
     year = shown_year(run_result) if scenarios else -1
     when = period_name(run_result, int(years[year]))
@@ -42,6 +47,14 @@ def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str])
         answer.append(range_of_lasting_gains(scenarios))
     # Under a fixed exchange rate a rule changes the budget, and hardly the real economy.
     is_pegged = all(scenario.settings["foreign_closure"] == "fixed-rate" for scenario in every)
+    if not is_pegged and (rules := sorted(against_no_fund(groups), key=lambda rule: rule.lasting_gain)):
+        gains = {rule.scenario.name: rule.lasting_gain for rule in rules}
+        headlines.append(Headline(Message("Lasting gain against no fund, % of spending"), gains))
+        low, high = (IN_PERCENT.format(value=signed(rule.lasting_gain)) for rule in (rules[0], rules[-1]))
+        sentence = _AGAINST_NO_FUND if len(rules) > 1 else _ONE_AGAINST_NO_FUND
+        answer.append(
+            sentence.format(low=low, lowest=rules[0].scenario.label, high=high, highest=rules[-1].scenario.label)
+        )
     for name in () if is_pegged and ranked else ("real_gdp", "exchange_rate"):
         paths = if_moving(courses_of(run_result, name))
         answer += tell_result(run_result, paths, scenarios, year)[:1]
