@@ -38,6 +38,8 @@ def numerals(values: Any, kind: type = float) -> bytes:
 
 def numerals_by_row(values: Floats) -> list[bytes]:
     """The numerals of each row of a matrix, with a comma before every number."""
+    if len(values) == 1:
+        return [b"," + numerals(values)]
     text = orjson.dumps(np.ascontiguousarray(values, dtype=float), option=orjson.OPT_SERIALIZE_NUMPY)
     text = text.replace(b"[", b",")
     # NumPy finds the brackets several times as fast as `split` does.

@@ -17,7 +17,6 @@ import numpy as np
 
 from tarazu.frame.results import RunResult
 from tarazu.frame.units import Series
-from tarazu.report.gdx_files import is_gdx, write_results_gdx
 from tarazu.running.manifest import digests_in, from_manifest, to_manifest, with_digests, without_digests
 from tarazu.support.arrays import Key
 from tarazu.support.drafts import drafts_in, remove_folder
@@ -185,10 +184,11 @@ def _csv_lines(run_result: RunResult) -> Iterator[list[bytes]]:
     yield [",".join(COLUMNS).encode()]
     # Each cell becomes part of a template for the % operator, so its own per cent signs are doubled.
     cell = cache(lambda key: _quoted(guard_text(index_text(key))).replace("%", "%%").encode())
+    period_numerals = cache(lambda periods: tuple(numerals(periods, int).split(b",")))
     for scenario in run_result.scenarios.values():
         for variable, series in scenario.series.items():
             label = b"\n%b,%b," % (cell((scenario.name,)), cell((variable,)))
-            periods = tuple(numerals(series.periods, int).split(b","))
+            periods = period_numerals(tuple(series.periods.tolist()))
             at_once = max(1, _ROWS_AT_ONCE // len(periods))
             for first in range(0, len(series.keys), at_once):
                 values = series.values[:, first : first + at_once].T
@@ -252,6 +252,8 @@ def _key(index: str, count: int) -> Key:
 
 
 def write_gdx(run_result: RunResult, path: Path, inputs: Sequence[Path]) -> None:
+    from tarazu.report.gdx_files import is_gdx, write_results_gdx
+
     if not is_gdx(path):
         raise InputError(Message("{path}: results are exported as GDX. Give the file the ending .gdx.", path=path))
     with new_file(path, inputs) as draft:

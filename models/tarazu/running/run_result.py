@@ -16,8 +16,6 @@ from tarazu.frame.indices import covers
 from tarazu.frame.parameters import ASSUMED, Settings
 from tarazu.frame.results import RunResult, ScenarioResult, StatedParameter
 from tarazu.frame.units import LEVEL, Quantity
-from tarazu.running.figures.comparing import compare_figures
-from tarazu.running.figures.exhibit import add_figures
 from tarazu.running.own_tables import own_tables
 from tarazu.running.run import Run
 from tarazu.running.runner import Runner
@@ -64,8 +62,13 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
         return [summary, *analysts_tables, *targets, *others, *data_sections(run)]
 
     run_result.make_sections = sections
-    if run.figures and (figures := compare_figures(run, run_result)):
-        add_figures(run_result, figures)
+    if run.figures:
+        # Most runs have no figures, and need not wait for these imports.
+        from tarazu.running.figures.comparing import compare_figures
+        from tarazu.running.figures.exhibit import add_figures
+
+        if figures := compare_figures(run, run_result):
+            add_figures(run_result, figures)
     return run_result
 
 

@@ -82,8 +82,8 @@ def uninterrupted(even_if_fatal: bool = True) -> Iterator[None]:
         return
     received: list[int] = []
     # A handler that Python did not install could not be put back.
-    numbers = [number for number in _STOPS if signal.getsignal(number) is not None]
-    numbers = [number for number in numbers if even_if_fatal or callable(signal.getsignal(number))]
+    present = {number: handler for number in _STOPS if (handler := signal.getsignal(number)) is not None}
+    numbers = [number for number, handler in present.items() if even_if_fatal or callable(handler)]
     handlers = {number: signal.signal(number, lambda caught, _: received.append(caught)) for number in numbers}
     try:
         yield

@@ -17,7 +17,6 @@ from tarazu.support.text import fold, suggest
 from tarazu.tables import special_cells
 from tarazu.tables.delimited import decode, read_delimited
 from tarazu.tables.gams_text import find_tables
-from tarazu.tables.gdx import read_gdx
 from tarazu.tables.grid import (
     DATE,
     MOST_CELLS,
@@ -31,13 +30,13 @@ from tarazu.tables.grid import (
     require_small_sheet,
 )
 from tarazu.tables.har import is_har, read_har
-from tarazu.tables.markup import is_markup, read_markup
 from tarazu.tables.symbols import Symbols
 
 _SMALL_SHEET_BYTES = 500_000
-_BYTES_SEARCHED_FOR_GAMS_TABLE = 2_000_000
+_BYTES_SEARCHED_FOR_TABLE = 2_000_000
 # In UTF-16, a zero byte stands between the letters.
 _WORD_TABLE = re.compile(rb"(?i)t\0?a\0?b\0?l\0?e")
+_TABLE_TAG = re.compile(r"\s*(?=<).*?<(?:ss:)?table[\s>]", re.IGNORECASE | re.DOTALL)
 _BYTES_SEARCHED_FOR_DIMENSION = 10_000
 _DIMENSION_TAG = re.compile(rb"<(?:\w+:)?dimension\b[^>]*?(?:/>|>\s*</(?:\w+:)?dimension>)")
 _ZIP_SIGNATURE, _XLS_SIGNATURE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -56,6 +55,11 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(
             Message("{path} cannot be read: {reason}. Name a file that you can open.", path=path, reason=reason)
         ) from None
+
+
+def _is_markup(data: bytes) -> bool:
+    # Without its zero bytes and its byte order mark, UTF-16 shows its tags as any other encoding does.
+    return bool(_TABLE_TAG.match(data[:_BYTES_SEARCHED_FOR_TABLE].decode("ascii", "ignore").replace("\0", "")))
 
 
 class Book:
@@ -84,12 +88,17 @@ class Book:
         elif path.suffix.lower() == ".dta":
             self._grids[None] = _read_stata(self.name, data)
         elif b"GAMSGDX" in data[:40]:
+            # The readers of rare formats are imported only for such a file, which keeps every run's start short.
+            from tarazu.tables.gdx import read_gdx
+
             self.symbols = read_gdx(self.name, data)
         elif is_har(path, data):
             self.symbols = read_har(self.name, data)
-        elif is_markup(data):
+        elif _is_markup(data):
+            from tarazu.tables.markup import read_markup
+
             self._grids[None] = read_markup(self.name, data, encoding)
-        elif _WORD_TABLE.search(data[:_BYTES_SEARCHED_FOR_GAMS_TABLE]) and (
+        elif _WORD_TABLE.search(data[:_BYTES_SEARCHED_FOR_TABLE]) and (
             tables := find_tables(self.name, decode(self.name, data, encoding).text)
         ):
             self.symbols = tables

@@ -7,16 +7,10 @@ from tarazu.support.messages import Message
 from tarazu.tables.delimited import decode
 from tarazu.tables.grid import Grid, Window, require_small_sheet
 
-_TABLE_TAG = re.compile(r"\s*(?=<).*?<(?:ss:)?table[\s>]", re.IGNORECASE | re.DOTALL)
 _DECLARED_ENCODING = re.compile(rb"<(?:meta|\?xml)[^>]*(?:charset|encoding)=[\"']?([\w-]+)", re.IGNORECASE)
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
 _UNSHOWN = ("script", "style", "comment", "sup")
 """Tags whose text is no part of a cell's value. A raised footnote mark would else join the digits before it."""
-
-
-def is_markup(data: bytes) -> bool:
-    # Without its zero bytes and its byte order mark, UTF-16 shows its tags as any other encoding does.
-    return bool(_TABLE_TAG.match(data[:2_000_000].decode("ascii", "ignore").replace("\0", "")))
 
 
 def read_markup(name: str, data: bytes, encoding: str | None) -> Grid:

@@ -25,18 +25,26 @@ class Lognormal:
         return max(float(np.sqrt(2) * _NORMAL.inv_cdf((1 + self.gini) / 2)), 1e-9)
 
     @cached_property
+    def _centre(self) -> float:
+        return float(np.log(self.mean)) - self._spread**2 / 2
+
+    @cached_property
+    def _moments(self) -> Floats:
+        """The means of 1, y and y squared."""
+        powers = np.arange(3)
+        return np.exp(powers * self._centre + (powers * self._spread) ** 2 / 2)
+
+    @cached_property
     def sample(self) -> Sample:
         """Slices of equal size, each at its mean. Its Gini is within 1e-6 of the lognormal's."""
         return Sample(np.full(_SLICES, self.people / _SLICES), self.mean * _slice_means(self._spread))
 
     def moments_below(self, limit: float) -> Floats:
         """The sums of 1, y and y squared over those below the limit, for each person in all."""
-        powers, spread = np.arange(3), self._spread
-        centre = np.log(self.mean) - spread**2 / 2
-        scores = (np.log(max(limit, 1e-300)) - centre) / spread - powers * spread
+        score = (math.log(max(limit, 1e-300)) - self._centre) / self._spread
         # The complementary error function keeps its precision far into the lower tail.
-        shares = np.array([math.erfc(-score / math.sqrt(2)) / 2 for score in scores])
-        return np.exp(powers * centre + (powers * spread) ** 2 / 2) * shares
+        shares = [math.erfc((power * self._spread - score) / math.sqrt(2)) / 2 for power in range(3)]
+        return self._moments * shares
 
 
 @lru_cache(maxsize=256)

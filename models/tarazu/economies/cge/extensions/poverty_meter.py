@@ -64,12 +64,16 @@ class PovertyMeter:
         }
 
     def gini(self, series: dict[str, Series]) -> Series:
-        ginis = []
-        for population, scales, cash in zip(*self._changes(series)):
+        populations, all_scales, all_cash = self._changes(series)
+        of_nation = []
+        for population, scales, cash in zip(populations, all_scales, all_cash):
             weights = [sample.weights * grown for sample, grown in zip(self._samples, population)]
             amounts = [scale * sample.consumption + extra for sample, scale, extra in zip(self._samples, scales, cash)]
-            ginis.append([gini(np.concatenate(weights), np.concatenate(amounts)), *map(gini, weights, amounts)])
-        return Series(self.keys, series["cpi"].periods, np.array(ginis))
+            of_nation.append(gini(np.concatenate(weights), np.concatenate(amounts)))
+        # Within an account, the gaps between people move with the scale alone, and the cash only raises the mean.
+        base_gaps = self._means * [gini(sample.weights, sample.consumption) for sample in self._samples]
+        of_accounts = np.abs(all_scales) * base_gaps / (all_scales * self._means + all_cash)
+        return Series(self.keys, series["cpi"].periods, np.column_stack([of_nation, of_accounts]))
 
     def _changes(self, series: dict[str, Series]) -> tuple[Floats, Floats, Floats]:
         """By year and account: the index of population, the scale of consumption a head, and the cash a head."""
