@@ -1,4 +1,4 @@
-"""tarazu by itself: whole commands, scaling, and how often it solves unaided."""
+"""tarazu by itself: whole commands, and how often it solves unaided."""
 
 import statistics
 import timeit
@@ -69,32 +69,6 @@ def south_africa(repeats: int) -> Iterator[str]:
     yield f"base and one scenario: {one}; for 30 years: {thirty}"
 
 
-def larger_sams(repeats: int) -> Iterator[str]:
-    timings = []
-    for sectors, inputs in ((90, 45), (900, 45)):
-        sam = random_sam(1, sectors, households=14, inputs=inputs)
-        tarazu.write_sam(sam, "sam.csv")
-        timings += medians(repeats, [*TARAZU, "run", "sam.csv", "--set", "tariff_rate=0"])
-        yield f"{len(sam.accounts)} accounts, {np.count_nonzero(sam.values)} cells: {timings[-1]}"
-    small, large = timings
-    yield f"time grows {large.seconds / small.seconds:.1f} times, memory {large.megabytes / small.megabytes:.1f}"
-
-
-def horizon(repeats: int) -> Iterator[str]:
-    for periods in (200, 2000):
-        command = [
-            *TARAZU,
-            "run",
-            RUNS / "funded-pensions.toml",
-            "--no-robustness",
-            "--scenario",
-            "honoured",
-            "--set",
-            f"periods={periods}",
-        ]
-        yield f"55 cohorts, {periods} periods: {medians(repeats, command)[0]}"
-
-
 _SIX = "discount_factor risk_aversion consumption_floor leisure_weight capital_share depreciation replacement_rate"
 _FIFTY_FIVE = (
     "time_preference intertemporal_elasticity leisure_elasticity leisure_weight capital_share contribution_rate "
@@ -155,8 +129,6 @@ ALL = (
     subsidy_reform,
     balancing,
     south_africa,
-    larger_sams,
-    horizon,
     minimum_wage_again,
     oil_prices,
     life_cycle_draws,

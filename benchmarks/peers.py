@@ -1,4 +1,4 @@
-"""tarazu beside Dynare, cgelab, pystdcge and its own release. Where the model is the same, so must the answers be."""
+"""tarazu beside Dynare, cgelab and pystdcge. Where the model is the same, so must the answers be."""
 
 import re
 import subprocess
@@ -15,10 +15,9 @@ import pandas as pd
 import cohorts_loop
 import dynare
 import tarazu
-from measure import ROOT, TARAZU, Timing, UnavailableError, medians, outside, read_results, solving_alone
+from measure import ROOT, TARAZU, Timing, UnavailableError, medians, outside, solving_alone
 
 RUNS = ROOT / "runs"
-RELEASE = "51510bc"
 _IRAN = """
 model = "cge"
 sam = "sam.csv"
@@ -151,34 +150,6 @@ def cge_beside_cgelab(repeats: int) -> Iterator[str]:
     yield f"total output differs by {gaps[0]:.0e} in the base year, and by at most {gaps.max():.1%} after it"
 
 
-def _the_release() -> list:
-    folders = ("models", "runs", "data")
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, *folders], capture_output=True, check=True)
-    subprocess.run(["tar", "x"], input=archive.stdout, check=True)
-    subprocess.run([sys.executable, "-m", "compileall", "-q", "models"], check=True)
-    return ["env", f"PYTHONPATH={Path('models').resolve()}", *TARAZU]
-
-
-def memory_beside_the_release(repeats: int) -> Iterator[str]:
-    """Both run the release's own run files."""
-    released = _the_release()
-    _write_iran_for_both()
-    for run in ("funded-pensions.toml --scenario honoured", "retirement-age.toml", "minimum-wage.toml", "../iran.toml"):
-        command = ["run", *f"runs/{run}".split(), "--out"]
-        now, then = medians(repeats, [*TARAZU, *command, "now"], [*released, *command, "then"])
-        yield f"{run}: now {now}; the release {then}"
-
-
-def oil_prices_beside_the_release(repeats: int) -> Iterator[str]:
-    """Both use every core."""
-    study = ["run", RUNS / "oil-price-risk.toml", "--set", "study.paths=1000", "--out"]
-    ours, released = medians(repeats, [*TARAZU, *study, "now"], [*_the_release(), *study, "then"])
-    now, then = read_results("now/results.csv"), read_results("then/results.csv")
-    if not np.allclose([now[key] for key in then], list(then.values()), rtol=1e-6, atol=1e-6):
-        raise RuntimeError("the answers differ, so the times are not compared")
-    yield f"now {ours}; the release {released}; {released.seconds / ours.seconds:.2f} times as fast"
-
-
 def uniqueness_beside_dynare(repeats: int) -> Iterator[str]:
     """Writes Dynare's verdicts where the tests read them."""
     names = ("inflation_response", "growth_response", "money_smoothing")
@@ -203,6 +174,4 @@ ALL = (
     minimum_wage_beside_dynare,
     cge_beside_cgelab,
     cge_beside_pystdcge,
-    oil_prices_beside_the_release,
-    memory_beside_the_release,
 )
