@@ -8,10 +8,12 @@ import pytest
 from pyomo.core import Constraint, Param, Var
 
 import tarazu
-from helpers import IRAN, IRAN_PARAMETERS, ROOT, RUNS, read_values, write_run, write_sheets
+from helpers import IRAN, IRAN_PARAMETERS, ROOT, RUNS, read_values, sam_of, saved, write_run, write_sheets
 from tarazu.economies import economy_named, model_names
+from tarazu.economies.pension_system.demography import dated_values
 from tarazu.frame.assumptions import OtherValues
 from tarazu.studies.pool import Pool
+from tarazu.studies.robustness.variants import with_other_values
 from tarazu.support.messages import Label, say
 
 HELD = "investment and government saving held"
@@ -166,6 +168,15 @@ def test_an_assumption_that_would_undo_the_policy_is_left_out_and_named(tmp_path
     assert findings(results).count("assumes it already") == (2 if "saving_closure" in settings else 0)
 
 
+def test_an_assumption_with_nothing_to_act_on_is_not_counted_as_a_test(tmp_path):
+    cells = {"labour<a-x": 60, "capital<a-x": 40, "labour<a-y": 20, "capital<a-y": 30, "a-x<c-x": 100, "a-y<c-y": 50}
+    cells |= {"households<labour": 80, "households<capital": 70, "c-x<households": 100, "c-y<households": 50}
+    run = write_run(tmp_path, '[scenarios.up]\n"factor_supply[capital]" = "+10%"\n', saved(sam_of(cells), tmp_path))
+    found = verdict(tarazu.load(run, robustness=True).run())
+    assert found.tried == [UNEMPLOYED, "production elasticities halved", "production elasticities doubled"]
+    assert found.left_out == []
+
+
 def test_a_sign_that_turns_is_named_with_its_assumption(tmp_path):
     results = load(tmp_path, CUT, years=1).run(robustness=True)
     welfare = effects(results, "welfare")
@@ -268,6 +279,22 @@ def test_another_economy_gives_what_a_run_that_states_the_value_gives(
     value = results._run_result.scenarios[scenario].settings[stated] * (0.5 if "half" in assumption else 0.75)
     other = tarazu.load(RUNS / f"{run}.toml", set=settings | {stated: value}).run(scenario, robustness=False)
     assert effects(results, title)[assumption] == pytest.approx([other.change(result, period=period)], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("own", "expected"),
+    [
+        ({}, {2025: 81.1, 2050: 85.7, 2075: 89.4, 2100: 92.3}),
+        ({"life_expectancy[2025]": 70, "life_expectancy[2060]": 75}, {2025: 73, 2060: 78}),
+    ],
+)
+def test_longer_lives_move_the_schedule_that_the_run_uses(tmp_path, own, expected):
+    (tmp_path / "run.toml").write_text('model = "pension-system"\n[scenarios.later]\nretirement_age = 60\n')
+    run = tarazu.load(tmp_path / "run.toml", set=own)._run
+    [longer] = [assumption for assumption in run.economy.assumptions if "life_expectancy" in assumption.factors]
+    variant = with_other_values(run, run.scenario("later"), longer)
+    for scenario in (variant, variant.comparison):
+        assert dict(dated_values("life_expectancy", run.experiment(scenario).settings)) == pytest.approx(expected)
 
 
 def test_rules_of_indexation_are_ranked_by_their_volatility(as_shipped):

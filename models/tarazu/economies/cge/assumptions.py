@@ -153,6 +153,7 @@ def claims(settings: Settings) -> list[Claim]:
         Claim("total_welfare_gain", Message("welfare"), When.ON_IMPACT, Better.HIGHER),
         Claim("real_gdp", Message("real GDP")),
         *(budget if settings.word("government_closure") != "direct-tax" else []),
+        Claim("cost_push", Message("the cost push")),
         Claim("total_jobs", Message("jobs")),
         Claim("poverty_rate", Message("poverty")),
         Claim("total_emissions", Message("emissions")),

@@ -28,7 +28,7 @@ from tarazu.support.messages import Label, Message, join
 
 _CLASHES = Message('It clashes with the targets, shocks or closure of "{scenario}": {names}.')
 _FITTED = Message("The run fits this to a figure: {names}.")
-_ALREADY = Message("The run assumes it already.")
+_IDLE = Message("It changes nothing here: the run assumes it already, or has nothing for it to act on.")
 
 
 @dataclass
@@ -47,8 +47,8 @@ class Trial:
     """Why a scenario has no solution under the assumption."""
 
     @property
-    def is_assumed_already(self) -> bool:
-        return self.clash == _ALREADY
+    def is_idle(self) -> bool:
+        return self.clash == _IDLE
 
 
 def scenarios_to_test(run_result: RunResult, solved: Iterable[Scenario]) -> list[Scenario]:
@@ -120,7 +120,19 @@ def run_trials(
             outcome: change(path, reference, run_result.quantities[outcome.name].unit)
             for outcome, path, reference in zip(task.outcomes, result.paths, result.references)
         }
+    for trial in trials:
+        # An assumption that changes nothing is no test, and must not be counted as one.
+        if trial.levels and not trial.failures and _has_own_levels(run_result, trial):
+            trial.clash, trial.changes, trial.levels = _IDLE, {}, {}
     return trials
+
+
+def _has_own_levels(run_result: RunResult, trial: Trial) -> bool:
+    return all(
+        np.allclose(path, run_result.scenarios[name].path(outcome.name, *outcome.key), 1e-8, 1e-10, equal_nan=True)
+        for name, levels in trial.levels.items()
+        for outcome, path in levels.items()
+    )
 
 
 def _variants(run: Run, run_result: RunResult, scenarios: Sequence[Scenario], trial: Trial) -> Mapping[str, Scenario]:
@@ -144,7 +156,7 @@ def _variants(run: Run, run_result: RunResult, scenarios: Sequence[Scenario], tr
             trial.clash = _CLASHES.format(scenario=scenario.label, names=_labels(run, run_result, swaps.clashes))
             return {}
     if not any(swaps.holds for swaps in all_swaps.values()):
-        trial.clash = _ALREADY
+        trial.clash = _IDLE
         return {}
     trial.held = {scenario.name: {change.name for change in swaps.changes} for scenario, swaps in all_swaps.items()}
     return {scenario.name: with_other_closure(scenario, swaps) for scenario, swaps in all_swaps.items()}

@@ -45,7 +45,7 @@ _MOST_NAMED = 2
 
 def verdict_on(trials: Sequence[Trial], findings: Sequence[Finding]) -> Verdict:
     tried: list[str] = [trial.assumption.label for trial in trials if trial.changes]
-    left_out = [trial for trial in trials if trial.failures or (trial.clash and not trial.is_assumed_already)]
+    left_out = [trial for trial in trials if trial.failures or (trial.clash and not trial.is_idle)]
     signed = [finding for finding in findings if finding.has_signs]
     ranked = [finding for finding in findings if finding.has_ranking]
     sentences: list[str] = [_about_signs(signed, len(tried)) if tried else _NONE_TRIED]
