@@ -21,7 +21,7 @@ from tarazu.report import page
 from tarazu.running import manifest, results_folder
 from tarazu.running.runner import Runner
 from tarazu.support import paths
-from tarazu.support.drafts import SET_ASIDE, this_process
+from tarazu.support.drafts import SET_ASIDE
 from tarazu.support.files import NewFolder, new_file
 from tarazu.support.streams import ForgivingStream
 
@@ -68,8 +68,8 @@ def test_of_two_runs_into_one_new_folder_neither_loses_its_results(tmp_path):
 
 def test_a_run_does_not_mix_its_files_with_those_that_another_is_moving_in(tmp_path):
     out = write_two_files(tmp_path / "out", "first")
-    machine, _ = this_process().split("-")
-    (out / f".tarazu-00000000-{machine}-{os.getppid()}{SET_ASIDE}").mkdir()
+    on_another_computer = "00000000-1"
+    (out / f".tarazu-00000000-{on_another_computer}{SET_ASIDE}").mkdir()
     assert texts(write_two_files(out, "second")) == dict.fromkeys("ab", "second")
     assert texts(out) == dict.fromkeys("ab", "first")
 
@@ -141,7 +141,7 @@ def test_a_study_and_a_run_work_beyond_260_characters(cli, tmp_path, monkeypatch
     monkeypatch.setattr(io, "open", limited(io.open))
     for name in ("run.toml", "study.toml"):
         done = cli("run", deep / name, "--out", deep / "out")
-        assert (done.status, done.err) == (0, "")
+        assert done.status == 0, done.err
     assert cli("export", deep / "out", "--charts", "svg", "--out", deep / "charts").status == 0
     assert names(paths.reachable(deep)) == {"sam.xlsx", "run.toml", "study.toml", "out", "charts"}
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tarazu.commands.console import tell
 from tarazu.support.messages import Message
+from tarazu.support.paths import resolved
 
 
 def open_page(path: Path) -> bool:
@@ -14,7 +15,7 @@ def open_page(path: Path) -> bool:
 
     # Windows opens a file by its plain name, and misreads Persian letters in a file: address.
     is_by_name = sys.platform == "win32" and "BROWSER" not in os.environ
-    if webbrowser.open(str(path.resolve()) if is_by_name else path.resolve().as_uri()):
+    if webbrowser.open(str(resolved(path)) if is_by_name else resolved(path).as_uri()):
         return True
-    tell(Message("No browser could be started. Open {path} yourself.", path=path.resolve()))
+    tell(Message("No browser could be started. Open {path} yourself.", path=resolved(path)))
     return False

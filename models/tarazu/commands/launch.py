@@ -16,7 +16,7 @@ from tarazu.support.errors import InputError, TarazuError
 from tarazu.support.faults import faults_explained
 from tarazu.support.files import is_sealed, new_file
 from tarazu.support.messages import Message
-from tarazu.support.paths import reachable
+from tarazu.support.paths import reachable, resolved
 from tarazu.tables.book import Book
 
 _RUNS = "runs"
@@ -58,7 +58,7 @@ def _run_and_show(job: Path, arguments: Namespace) -> int:
 
 def _last_saved_job(folder: Path) -> Path:
     """The job that the user saved last, in the folder or in its `runs`. If there is none, the first example."""
-    folder = folder.resolve()
+    folder = resolved(folder)
     files = [path for place in (folder, folder / _RUNS) for path in place.glob("*") if reachable(path).is_file()]
     newest_first = sorted(files, key=lambda path: reachable(path).stat().st_mtime_ns, reverse=True)
     job = next((path for path in newest_first if _is_users_job(path)), folder / _RUNS / _FIRST_EXAMPLE)

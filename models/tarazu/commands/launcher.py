@@ -1,5 +1,6 @@
 """The small script that is double-clicked. It only finds Python, calls `tarazu launch`, and keeps its window open."""
 
+import ctypes
 import shlex
 import stat
 import sys
@@ -9,6 +10,7 @@ from tarazu.support.files import new_file
 from tarazu.support.paths import reachable
 
 WINDOWS_LAUNCHER = "Run tarazu.cmd"
+_LONGEST_WINDOWS_PATH = 32_768
 # No line stands in brackets, since a folder such as "tarazu (1)" would close them. %~dp0 is the script's own folder.
 _WINDOWS_SCRIPT = """\
 @echo off
@@ -53,10 +55,19 @@ def windows_launcher(python: str) -> str:
     return _WINDOWS_SCRIPT.format(preparation=preparation, python=python.replace("%", "%%"), advice=advice)
 
 
+def _in_ascii(path: str) -> str:
+    """The path's short form, with names like 5D29~1, if the path is not ASCII and the disk keeps such forms."""
+    if sys.platform == "win32" and not path.isascii():
+        short = ctypes.create_unicode_buffer(_LONGEST_WINDOWS_PATH)
+        if ctypes.windll.kernel32.GetShortPathNameW(path, short, len(short)) and short.value.isascii():
+            return short.value
+    return path
+
+
 def write_launcher(folder: Path) -> Path:
     """Writes this system's launcher for the Python that is running, unless the folder has one. Returns its path."""
     if sys.platform == "win32":
-        path, script = folder / WINDOWS_LAUNCHER, windows_launcher(sys.executable)
+        path, script = folder / WINDOWS_LAUNCHER, windows_launcher(_in_ascii(sys.executable))
     else:
         path = folder / ("Run tarazu.command" if sys.platform == "darwin" else "run-tarazu.sh")
         script = _SHELL_SCRIPT.format(python=shlex.quote(sys.executable))

@@ -23,6 +23,7 @@ from tarazu.scenarios.scenario import Setup
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.files import backed_up, new_file
 from tarazu.support.messages import Message, join
+from tarazu.support.paths import reachable
 from tarazu.support.text import some, tidy
 from tarazu.tables.book import Book
 from tarazu.tables.numbers import NumberStyle, looks_numeric
@@ -38,7 +39,7 @@ def new(arguments: Namespace) -> None:
     out = Path(arguments.out or f"{Path(arguments.file).stem if sam else economy.name}-job.xlsx")
     if out.suffix.lower() != ".xlsx":
         raise InputError(Message("{out}: a job is a workbook. Give it the ending .xlsx.", out=out))
-    if out.exists() and not arguments.out:
+    if reachable(out).exists() and not arguments.out:
         raise InputError(Message("{out} exists, and you may have edited it. Choose another name with --out.", out=out))
     notes: list[str] = list(sam.origin.cautions) if sam else []
     source = Book(Path(arguments.file), arguments.encoding) if sam else None

@@ -27,6 +27,7 @@ from tarazu.sam.roles import Role
 from tarazu.support.errors import InputError
 from tarazu.support.files import backed_up
 from tarazu.support.messages import Message, counted, join, say
+from tarazu.support.paths import reachable
 from tarazu.support.text import amount, fold, some, split_names
 from tarazu.tables.grid import Fault
 from tarazu.tables.numbers import NumberStyle
@@ -39,7 +40,7 @@ def read_named_sam(arguments: Namespace) -> Sam:
 def output_path(arguments: Namespace, ending: str, of_sam: bool = False) -> Path:
     """Returns the path of --out, or else the input's name with this ending. The latter never replaces a file."""
     path = Path(arguments.out or Path(arguments.file).stem + ending)
-    if not arguments.out and path.exists():
+    if not arguments.out and reachable(path).exists():
         raise InputError(
             Message("{path} exists, and you may have edited it. To replace it, add: --out {path}", path=path)
         )

@@ -22,6 +22,7 @@ from tarazu.sam.roles import Role
 from tarazu.support.errors import InputError
 from tarazu.support.files import backed_up
 from tarazu.support.messages import Message, counted
+from tarazu.support.paths import reachable
 from tarazu.support.text import amount, fold, quoted, split_names
 
 _CHANGES_SHOWN = 5
@@ -78,7 +79,7 @@ def build(arguments: Namespace) -> None:
 
 def _free_path(path: Path) -> Path:
     numbered = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
-    return next(candidate for candidate in itertools.chain([path], numbered) if not candidate.exists())
+    return next(candidate for candidate in itertools.chain([path], numbered) if not reachable(candidate).exists())
 
 
 def _hand_over_layout(refusal: UnsettledLayoutError, options: BuildOptions, out: str | None) -> Message:

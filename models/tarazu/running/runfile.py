@@ -15,7 +15,7 @@ from tarazu.scenarios.parsing import SCENARIO_KEYS, Assignment, WrittenScenario,
 from tarazu.scenarios.scenario import BASE
 from tarazu.support.errors import InputError, InputErrors
 from tarazu.support.messages import Message
-from tarazu.support.paths import reachable
+from tarazu.support.paths import reachable, resolved
 from tarazu.support.text import fold_word
 from tarazu.tables.book import Book, read_bytes
 from tarazu.tables.delimited import decode
@@ -89,10 +89,10 @@ class RunFile:
         paths = self.paths(key)
         for path in paths:
             with problems.gather("" if path == self.path else f"{self.path.name}, {key}"):
-                if path.resolve() not in self.books:
-                    self.books[path.resolve()] = Book(path, self.keys.get("encoding") if key == "sam" else None)
-                self.digests[path] = self.books[path.resolve()].digest
-        distinct = dict.fromkeys(path.resolve() for path in paths)
+                if resolved(path) not in self.books:
+                    self.books[resolved(path)] = Book(path, self.keys.get("encoding") if key == "sam" else None)
+                self.digests[path] = self.books[resolved(path)].digest
+        distinct = dict.fromkeys(resolved(path) for path in paths)
         return [self.books[path] for path in distinct] if distinct.keys() <= self.books.keys() else []
 
     def assignments(self, table: str) -> list[Assignment]:

@@ -16,6 +16,7 @@ from tarazu.studies.sensitivity import sensitivity
 from tarazu.studies.study import Study
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message, Note, Severity
+from tarazu.support.paths import resolved
 from tarazu.support.text import suggest
 
 KINDS = {
@@ -36,7 +37,7 @@ _ROBUSTNESS_UNUSED = Note(
 
 def checkpoint_for(folder: Path) -> Path:
     """The file of finished runs lies beside the results' folder, which changes only when the study is complete."""
-    return folder.resolve().with_name(f"{folder.resolve().name}.unfinished")
+    return resolved(folder).with_name(f"{resolved(folder).name}.unfinished")
 
 
 def run_study(

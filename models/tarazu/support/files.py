@@ -14,7 +14,7 @@ from pathlib import Path
 from tarazu.support.drafts import SET_ASIDE, clear_abandoned, drafts_in, is_changed_by_another_run, remove_folder
 from tarazu.support.errors import InputError
 from tarazu.support.messages import Message
-from tarazu.support.paths import patiently, reachable
+from tarazu.support.paths import patiently, reachable, resolved
 from tarazu.support.signals import uninterrupted
 
 _FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
@@ -132,13 +132,13 @@ class NewFolder:
         """Yields a folder of drafts to write. Afterwards, `folder` is where they went."""
         is_new = not reachable(self.folder).exists()
         if not is_new:
-            clear_abandoned(reachable(self.folder.resolve().parent))
+            clear_abandoned(reachable(resolved(self.folder).parent))
         with drafts_in(self.folder.parent if is_new else self.folder) as drafts:
             yield drafts
             with uninterrupted():
                 if _move_folder(drafts, self.folder) if is_new else self.replace_all(drafts):
                     return
-                in_use = self.folder.resolve()
+                in_use = resolved(self.folder)
                 neighbours = (in_use.with_name(f"{in_use.name}-{number}") for number in count(2))
                 self.folder = next(folder for folder in neighbours if _move_folder(drafts, folder))
 

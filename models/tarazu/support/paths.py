@@ -1,6 +1,7 @@
 """What Windows asks of paths: a special form for long ones, and patience when a file is moved."""
 
 import ntpath
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -25,6 +26,14 @@ def extended_if_long(path: str) -> str:
         return path
     is_on_a_server = whole.startswith("\\\\")
     return f"{_EXTENDED}UNC{whole[1:]}" if is_on_a_server else f"{_EXTENDED}{whole}"
+
+
+def resolved(path: Path) -> Path:
+    """The whole path without links. Some drives cannot tell where a link leads, and there it is only made whole."""
+    try:
+        return path.resolve()
+    except OSError:
+        return Path(os.path.normpath(path.absolute()))
 
 
 def patiently(step: Callable[..., object], *arguments: object) -> None:
