@@ -72,4 +72,5 @@ def test_every_shipped_value_says_where_it_comes_from():
     for table in (ROOT / "data").glob("*.csv"):
         with table.open(encoding="utf-8") as file:
             sources = {row["source"].partition(",")[0] for row in csv.DictReader(file) if "value" in row}
-        assert sources <= {"paper", "assumed", "fitted", "statute", "UN", "ILO", "Raghfar and Akbarbeygi"}, table.name
+        publishers = {"UN", "ILO", "World Bank", "CDIAC", "Raghfar and Akbarbeygi"}
+        assert sources <= {"paper", "assumed", "fitted", "statute", *publishers}, table.name
