@@ -6,6 +6,7 @@ import numpy as np
 
 from tarazu.economies.cge.reporting.baseline import growth_in_words
 from tarazu.economies.cge.reporting.over_time import lasting_gain_in_words, lasting_gains_table, range_of_lasting_gains
+from tarazu.economies.cge.reporting.rents import who_gains_beside_rents
 from tarazu.frame.answer import (
     IN_PERCENT,
     TOLD_ONE_BY_ONE,
@@ -157,6 +158,8 @@ def _best_and_worst_household(run_result: RunResult, scenario: ScenarioResult) -
     gain = gains(run_result, scenario).by_household[year]
     if np.ptp(gain) < _NEGLIGIBLE:
         return []
+    if beside_rents := who_gains_beside_rents(run_result, scenario, year):
+        return beside_rents
     sentence = Message(
         "In {when}, {best} fares best ({high} of spending) and {worst} worst ({low}).",
         when=period_name(run_result, int(series.periods[year])),

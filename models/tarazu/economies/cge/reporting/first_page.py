@@ -17,6 +17,7 @@ from tarazu.economies.cge.reporting.answer import (
 )
 from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baselines, growth_in_words
 from tarazu.economies.cge.reporting.over_time import lasting_gain
+from tarazu.economies.cge.reporting.rents import who_gains_beside_rents
 from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, comparison_tables
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Table, format_number
@@ -145,6 +146,8 @@ def _who_gains(run_result: RunResult, scenarios: list[ScenarioResult], year: int
     # A small difference between households may rest only on how the SAM shares out their incomes.
     if np.ptp(gain) < max(_ALIKE, _NARROW * np.abs(gain).max()):
         return []
+    if beside_rents := who_gains_beside_rents(run_result, widest, year):
+        return [*beside_rents]
     sentence = _WHO_GAINS.format(
         label=widest.label,
         when=period_name(run_result, int(series.periods[year])),
