@@ -51,12 +51,12 @@ def _compared(whole: Timing, peers: dict[str, Timing], answers: dict) -> Iterato
         yield f"{peer} {timing}; tarazu is {ratio:.2f} times as fast; the answers agree to {gap:.0e}"
 
 
-def cohorts_beside_dynare(repeats: int) -> Iterator[str]:
+def cohorts_beside_dynare(repeats: int, only_tuned: bool = True) -> Iterator[str]:
     run = RUNS / "funded-pensions.toml"
     results = tarazu.load(run).run(["honoured"], robustness=False)
     dynare.write_cohorts({-0.012946: results})
     answers = {"answer.csv": results.path("capital_per_effective_worker")}
-    yield from side_by_side(repeats, run, ["honoured"], dynare.commands("cohorts"), answers)
+    yield from side_by_side(repeats, run, ["honoured"], dynare.commands("cohorts", only_tuned), answers)
 
 
 def loop_beside_dynare(repeats: int) -> Iterator[str]:
@@ -69,12 +69,18 @@ def loop_beside_dynare(repeats: int) -> Iterator[str]:
     yield from _compared(whole, dict(zip(peers, others)), answers)
 
 
-def pension_fund_beside_dynare(repeats: int) -> Iterator[str]:
+def pension_fund_beside_dynare(repeats: int, only_tuned: bool = True) -> Iterator[str]:
     run = RUNS / "retirement-age.toml"
     results = tarazu.load(run).run(robustness=False)
     dynare.write_pension_fund(tarazu.load(run), results)
     answers = {f"{scenario}.csv": results.path("output", scenario) for scenario in results.scenarios}
-    yield from side_by_side(repeats, run, [], dynare.commands("fund"), answers)
+    yield from side_by_side(repeats, run, [], dynare.commands("fund", only_tuned), answers)
+
+
+def beside_default_dynare(repeats: int) -> Iterator[str]:
+    """Dynare's default options are so slow on the two paths that they have a benchmark of their own."""
+    for name, compare in (("55 cohorts", cohorts_beside_dynare), ("the pension fund", pension_fund_beside_dynare)):
+        yield from (f"{name}: {line}" for line in compare(repeats, only_tuned=False))
 
 
 def minimum_wage_beside_dynare(repeats: int) -> Iterator[str]:
@@ -171,6 +177,7 @@ ALL = (
     cohorts_beside_dynare,
     loop_beside_dynare,
     pension_fund_beside_dynare,
+    beside_default_dynare,
     minimum_wage_beside_dynare,
     cge_beside_cgelab,
     cge_beside_pystdcge,

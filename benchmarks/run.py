@@ -18,8 +18,10 @@ import bridge
 import peers
 import pensions
 import planning
+import release
 import robustness
 import sams
+import scaling
 import users
 import watching
 from measure import IMPORTS, UnavailableError, medians
@@ -28,6 +30,8 @@ BENCHMARKS = {
     function.__name__.replace("_", "-"): function
     for function in (
         *peers.ALL,
+        *release.ALL,
+        *scaling.ALL,
         *bridge.ALL,
         *alone.ALL,
         *pensions.ALL,
@@ -38,18 +42,29 @@ BENCHMARKS = {
         *robustness.ALL,
     )
 }
+GROUPS = {
+    "goals": [
+        "watch",
+        "cohorts-beside-dynare",
+        "pension-fund-beside-dynare",
+        "minimum-wage-beside-dynare",
+        "cge-beside-cgelab",
+    ],
+    "scaling": ["more-scenarios", "more-years", "more-cells"],
+}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, epilog="Names: " + ", ".join(BENCHMARKS))
+    parser = argparse.ArgumentParser(description=__doc__, epilog="Names: " + ", ".join([*GROUPS, *BENCHMARKS]))
     parser.add_argument("names", nargs="*")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
-    if unknown := set(arguments.names) - set(BENCHMARKS):
+    names = [name for given in arguments.names for name in GROUPS.get(given, [given])]
+    if unknown := set(names) - set(BENCHMARKS):
         parser.error(f"no benchmark is named {', '.join(unknown)}")
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     print(f"bare imports: {medians(arguments.repeats, IMPORTS)[0]}")
-    for name in arguments.names or BENCHMARKS:
+    for name in names or BENCHMARKS:
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
             try:
                 for line in BENCHMARKS[name](arguments.repeats):

@@ -60,6 +60,9 @@ class MappedFunction:
         """A row of results for each row of the matrix. The next call overwrites them."""
         firsts, threads = range(0, len(matrix), self._at_once), len(self._calls)
         own, *others = ((call, matrix, firsts[at::threads]) for at, call in enumerate(self._calls))
+        if not others:
+            self._fill(*own)
+            return self._results
         # CasADi works without Python's lock. No thread outlives the call, so a script may fork after it.
         with ThreadPoolExecutor(threads) as pool:
             beside = [pool.submit(self._fill, *share) for share in others]
