@@ -61,7 +61,7 @@ _PARTS: tuple[type[Extension], ...] = (StandardModel, *OIL_SECTOR, *POLICIES, De
 _OPENING_STOCKS = {
     opening: closing for part in _PARTS for opening, closing in part.stocks.items() if closing in part.results
 }
-_ALWAYS_THERE = {name for part in (StandardModel, *OIL_SECTOR) for name in part.parameters}
+_ALWAYS_THERE = {name for part in _PARTS if part not in POLICIES for name in part.parameters}
 _BRINGING_POLICIES = {name for part in POLICIES for name in (*part.parameters, *part.results, *part.brought_by)}
 _NOTED_IN_ALL_SCENARIOS = {"quota_owner", "oil_price"}
 _SETS = {
