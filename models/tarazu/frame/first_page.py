@@ -10,6 +10,7 @@ from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message, join
 
 COMPARED_WITH = Message("Compared with")
+_GONE = 1e-6
 Paths = Mapping[str, ChangePath]
 """One result's changes, by the scenario's name."""
 
@@ -98,7 +99,18 @@ def tell_result(run_result: RunResult, paths: Paths, scenarios: Sequence[Scenari
     return [tell(run_result, path)]
 
 
-def tell_results(run_result: RunResult, results: Sequence[Paths], at: int = -1) -> list[str]:
-    """Sentences on the scenarios that are compared with the base, for each of these results that moves."""
+def main_scenarios(run_result: RunResult, results: Sequence[Paths]) -> list[ScenarioResult]:
+    """Those that are compared with the base. Where the question is the long run, passing shocks stay in the table."""
     scenarios = next(iter(rivals(run_result)), [])
+    lasting = [
+        scenario
+        for scenario in scenarios
+        if any(abs(paths[scenario.name].values[-1]) > _GONE for paths in results if scenario.name in paths)
+    ]
+    return lasting if lasting and run_result.ends_at_rest else scenarios
+
+
+def tell_results(run_result: RunResult, results: Sequence[Paths], at: int = -1) -> list[str]:
+    """Sentences on the main scenarios, for each of these results that moves."""
+    scenarios = main_scenarios(run_result, results)
     return [sentence for paths in results for sentence in tell_result(run_result, if_moving(paths), scenarios, at)]

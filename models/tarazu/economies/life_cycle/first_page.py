@@ -6,7 +6,7 @@ from tarazu.economies.life_cycle.answer import about_time, first_scenario
 from tarazu.frame.answer import IN_PERCENT, compared, courses_of, signed
 from tarazu.frame.charts import fullest, path_charts
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage
-from tarazu.frame.first_page import Headline, headline_of, headline_table, if_moving, rivals, tell_results
+from tarazu.frame.first_page import Headline, headline_of, headline_table, if_moving, main_scenarios, tell_results
 from tarazu.frame.results import RunResult
 from tarazu.support.messages import Message, numeral
 
@@ -26,7 +26,8 @@ def first_page(run_result: RunResult, window: slice, by_cohort: list[Chart], tim
     gains = {
         reform.name: 100 * np.nan_to_num(reform.series["welfare_gain"].values[0]) for reform in compared(run_result)
     }
-    reforms = rivals(run_result)[0]
+    told = [courses_of(run_result, name) for name in _TOLD]
+    reforms = main_scenarios(run_result, told)
     best = max(reforms, key=lambda reform: gains[reform.name][-1])
     worst = min(reforms, key=lambda reform: gains[reform.name][-1])
     high, low = (IN_PERCENT.format(value=signed(gains[reform.name][-1])) for reform in (best, worst))
@@ -39,7 +40,7 @@ def first_page(run_result: RunResult, window: slice, by_cohort: list[Chart], tim
         (born,) = hardest.series["welfare_gain"].keys[int(by_birth.argmin())]
         loss = IN_PERCENT.format(value=signed(by_birth.min()))
         answer.append(_ON_THE_WAY.format(born=numeral(born), label=hardest.label, loss=loss))
-    answer += tell_results(run_result, [courses_of(run_result, name) for name in _TOLD])
+    answer += tell_results(run_result, told)
 
     headlines = [
         Headline(Message("Gain in the long run, % of consumption"), {name: float(gains[name][-1]) for name in gains}),
