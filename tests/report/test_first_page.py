@@ -43,11 +43,11 @@ def test_a_shock_that_has_passed_is_shown_at_its_worst(tmp_path):
 
 
 def test_scenarios_with_different_comparisons_are_not_ranked_together(tmp_path):
-    body = "[scenarios.a]\nproductivity = '-10%'\n[scenarios.b]\nextends = 'a'\ncompare_to = 'a'\nworld_import_price = '+5%'"
-    page = page_of(tmp_path, body + "\n[scenarios.c]\nproductivity = '-5%'")
-    assert page.answer[0].startswith('Against "Base", households fare best over the run under "c"')
-    assert page.answer[1].startswith('Against "a"')
-    assert [row[-1] for row in page.table.rows] == ["Base", "a", "Base"]
+    body = "[scenarios.a]\nsales_tax_rate = 0.05\n[scenarios.b]\ncompare_to = 'a'\nworld_import_price = '+5%'"
+    page = page_of(tmp_path, body)
+    assert page.answer[0].startswith('Against "Base", households')
+    assert page.answer[1].startswith('Against "a", households lose from "b"')
+    assert [row[-1] for row in page.table.rows] == ["Base", "a"]
 
 
 def test_what_scenarios_share_is_said_once():

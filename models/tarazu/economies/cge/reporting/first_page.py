@@ -6,7 +6,7 @@ import numpy as np
 
 from tarazu.economies.cge.reporting.answer import (
     OF_SPENDING,
-    change_charts,
+    WELFARE,
     dated_title,
     first_scenario,
     gains,
@@ -19,7 +19,7 @@ from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baselines
 from tarazu.economies.cge.reporting.over_time import lasting_gain
 from tarazu.economies.cge.reporting.rents import who_gains_beside_rents
 from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
-from tarazu.frame.comparison import MOST_LINES, PERCENT, comparison_tables
+from tarazu.frame.comparison import MOST_LINES, PERCENT, YEAR, comparison_tables
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Table, format_number
 from tarazu.frame.first_page import (
     Headline,
@@ -242,8 +242,9 @@ def _unemployment(run_result: RunResult) -> Paths:
 def _over_time(run_result: RunResult) -> list[Chart]:
     """Households' welfare by year. A run of one year has the activities whose output changes most instead."""
     if has_several_years(run_result):
-        paths = dict(list(welfare_paths(run_result).items())[:MOST_LINES])
-        return change_charts(run_result, paths, OF_SPENDING)[:1]
+        paths, main = welfare_paths(run_result), rivals(run_result)[0][:MOST_LINES]
+        lines = [scenario_bars(run_result, scenario, paths[scenario.name].values) for scenario in main]
+        return [Chart(WELFARE, "line", paths[main[0].name].periods.tolist(), lines, YEAR, OF_SPENDING)]
     scenarios = compared(run_result)[:MOST_LINES]
     changes = np.nan_to_num([run_result.change(scenario, "activity_output") for scenario in scenarios])[:, 0]
     shown = np.sort(np.argsort(-np.abs(changes).max(axis=0))[:_MOST_BARS])
