@@ -29,7 +29,7 @@ def commands(name: str, only_tuned: bool = False) -> dict[str, list[str]]:
         raise UnavailableError("Debian's dynare is not installed")
     chosen = {key: options for key, options in OPTIONS[name].items() if key == "tuned" or not only_tuned}
     for folder, (model, algorithm) in chosen.items():
-        Path(folder).mkdir()
+        Path(folder).mkdir(exist_ok=True)
         Path(folder, "options.inc").write_text(f'@#define MODEL = "{model}"\n@#define ALGORITHM = {algorithm}\n')
         for file in [*Path().glob("*.mod"), *Path().glob("*.inc"), *Path().glob("cases.csv")]:
             shutil.copy(file, folder)
