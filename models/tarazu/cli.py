@@ -25,7 +25,8 @@ _NOT_PRINTED = Message("The output could not be printed: {reason}. Files that th
 _PARAMETER_TABLE = "a table of parameters, with the columns name, index and value"
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(with_sam_commands: bool = True) -> argparse.ArgumentParser:
+    """The commands under `sam` are half of the work, so they may be left out where they are not asked for."""
     parser = argparse.ArgumentParser(
         prog="tarazu",
         description="Economy-wide policy models: a spreadsheet in, a verified workbook out. "
@@ -39,11 +40,12 @@ def build_parser() -> argparse.ArgumentParser:
     _add_result_commands(commands)
     purpose = "Build, check, balance, mend, update, split, aggregate and compare social accounting matrices (SAMs)."
     sam = commands.add_parser("sam", help=purpose, description=purpose)
-    sam_commands = sam.add_subparsers(required=True, metavar="COMMAND")
-    _add_sam_correcting_commands(sam_commands)
-    _add_sam_build_command(sam_commands)
-    _add_sam_reshaping_commands(sam_commands)
-    _add_sam_analysing_commands(sam_commands)
+    if with_sam_commands:
+        sam_commands = sam.add_subparsers(required=True, metavar="COMMAND")
+        _add_sam_correcting_commands(sam_commands)
+        _add_sam_build_command(sam_commands)
+        _add_sam_reshaping_commands(sam_commands)
+        _add_sam_analysing_commands(sam_commands)
     return parser
 
 
@@ -316,7 +318,8 @@ def _add_sam_analysing_commands(commands: Any) -> None:
 
 def run_command(argv: Sequence[str] | None = None) -> int:
     """Carries out one command, prints any error, and returns the exit status."""
-    arguments = build_parser().parse_args(argv)
+    words = sys.argv[1:] if argv is None else argv
+    arguments = build_parser(with_sam_commands="sam" in words).parse_args(words)
     module, function = arguments.handler.split(".")
     console = import_module("tarazu.commands.console").CONSOLE
     console.language = arguments.language or "en"

@@ -5,7 +5,6 @@ import platform
 import re
 import shutil
 import time
-import uuid
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -39,7 +38,7 @@ def this_process() -> str:
 def drafts_in(parent: Path) -> Iterator[Path]:
     """Yields a new hidden folder in `parent`, and removes what is left of it afterwards."""
     # mkdtemp is not used, since its private permissions would pass to the results.
-    drafts = reachable(parent) / f".tarazu-{uuid.uuid4().hex[:8]}-{this_process()}"
+    drafts = reachable(parent) / f".tarazu-{os.urandom(4).hex()}-{this_process()}"
     try:
         clear_abandoned(drafts.parent)
         drafts.mkdir(parents=True)

@@ -61,9 +61,9 @@ def filtered_covariances(solution: LinearSolution, smoothing: float) -> Floats:
     weight = 4 * smoothing * (1 - np.cos(frequency)) ** 2
     delay = np.exp(-1j * frequency)[:, None, None]
     own = np.eye(len(states)) - delay * solution.transition[np.ix_(states, states)]
-    response = solution.impact + delay * (
-        solution.transition[:, states] @ np.linalg.solve(own, solution.impact[None, states])
-    )
-    cycle = (response * (weight / (1 + weight))[:, None, None]).transpose(2, 1, 0)
-    parts = np.concatenate([cycle.real, cycle.imag], axis=2)
-    return parts @ parts.transpose(0, 2, 1) / count
+    gain = weight / (1 + weight)
+    of_lags = (gain[:, None, None] * delay * np.linalg.solve(own, solution.impact[None, states])).transpose(2, 1, 0)
+    # By shock and variable, the real parts at every frequency are followed by the imaginary parts.
+    cycle = solution.transition[:, states] @ np.concatenate([of_lags.real, of_lags.imag], axis=2)
+    cycle[:, :, :count] += solution.impact.T[:, :, None] * gain
+    return cycle @ cycle.transpose(0, 2, 1) / count
