@@ -14,7 +14,7 @@ from tarazu.economies import economy_named, model_names
 from tarazu.frame.parameters import Range
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", ROOT / "benchmarks" / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [*ROOT.glob("*.md"), ROOT / "benchmarks" / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
@@ -34,7 +34,6 @@ def test_every_link_leads_to_a_file_and_a_heading():
         "sams",
         "run-files",
         "scenarios",
-        "workbooks",
         "scripting",
         "own-models",
         "studies",

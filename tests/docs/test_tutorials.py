@@ -15,8 +15,9 @@ from helpers import IRAN_1395, ROOT
 STEP = re.compile(r"^```sh\n(?P<commands>.*?)^```|sheet `(?P<sheet>\w+)`|(?P<table>(?:^\|[^\n]*\n)+)", re.M | re.S)
 
 
-def page(name):
-    return (ROOT / "docs" / f"tutorial-{name}.md").read_text("utf-8")
+def tutorial(heading):
+    page = (ROOT / "docs" / "tutorials.md").read_text("utf-8")
+    return page.split(f"\n## {heading}\n")[1].partition("\n## ")[0]
 
 
 def type_in(job, title, table):
@@ -35,8 +36,8 @@ def type_in(job, title, table):
     book.save(job)
 
 
-def follow(cli, name, job):
-    for step in STEP.finditer(page(name)):
+def follow(cli, heading, job):
+    for step in STEP.finditer(tutorial(heading)):
         if step["sheet"]:
             title = step["sheet"]
         elif step["table"]:
@@ -49,7 +50,7 @@ def follow(cli, name, job):
 
 def test_excel_only(cli):
     shutil.copy(IRAN_1395, "my-sam.xlsx")
-    results = follow(cli, "excel", "job.xlsx")
+    results = follow(cli, "A CGE with Excel only", "job.xlsx")
     assert results.scenarios == ["base", "saved", "paid-back"]
     assert results.change("consumption[rural-1]", "saved", 1397) < 0
     assert results.change("consumption[rural-1]", "paid-back", 1397) > 0
@@ -58,7 +59,8 @@ def test_excel_only(cli):
 
 def test_gams_scripts(cli):
     cli("init", ".")
-    Path("script.py").write_text("".join(re.findall(r"^```python\n(.*?)^```", page("gams"), re.M | re.S)), "utf-8")
+    pieces = re.findall(r"^```python\n(.*?)^```", tutorial("Scripts for GAMS users"), re.M | re.S)
+    Path("script.py").write_text("".join(pieces), "utf-8")
     cases = runpy.run_path("script.py")["cases"]
     assert cases[40].level("world_import_price[c-food]") == pytest.approx(1.4)
     written = tarazu.load_results("results/food-prices")
@@ -68,7 +70,7 @@ def test_gams_scripts(cli):
 
 
 def test_pensions(cli):
-    results = follow(cli, "pensions", "pensions.xlsx")
+    results = follow(cli, "A pension reform", "pensions.xlsx")
     assert results.level("pension_spending", "base", 2025) == pytest.approx(0.05)
     assert results.level("pension_deficit", "shared", 2050) == pytest.approx(
         results.level("pension_deficit", "base", 2025)
