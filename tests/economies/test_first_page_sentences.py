@@ -97,8 +97,10 @@ def test_a_cge_runs_sentences(cli, tmp_path, run):
     assert_courses_are_true(told)
     for scenario, text in told.about_scenarios():
         gain, spending = told.gains(scenario)
+        # Before a shock begins, a gain is only the rounding of the solver.
+        is_better_off = gain.sum(axis=1) > 1e-8 * spending.sum(axis=1)
         for ahead, years in re.findall(r"better off in (\d+) of the (\d+) years", text):
-            assert (int(ahead), int(years)) == ((gain.sum(axis=1) > 0).sum(), len(gain))
+            assert (int(ahead), int(years)) == (is_better_off.sum(), len(gain))
         who = rf"In (\d+), (.+) fares best \(({NUMBER})% of spending\) and (.+) worst \(({NUMBER})%"
         for year, best, high, worst, low in re.findall(who, text):
             own = (gain / spending).loc[int(year)]
