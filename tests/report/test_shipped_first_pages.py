@@ -167,8 +167,8 @@ def assert_borne_out(stored, page):
 
 @pytest.mark.parametrize("run", sorted(path.stem for path in RUNS.glob("*.toml")))
 def test_a_shipped_first_page(cli, tmp_path, monkeypatch, run):
-    # A fit that stops early has the same page, with one more warning.
-    monkeypatch.setattr(least_squares, "MOST_STEPS", 1)
+    # A fit that stays at its start has the same kind of page, and its search is tested elsewhere.
+    monkeypatch.setattr(least_squares, "_search", lambda gaps, at: least_squares.BestPoint(at, gaps(at[None])[0], True))
     keys = tomllib.loads((RUNS / f"{run}.toml").read_text(encoding="utf-8"))
     options = [part for setting in SMALLER.get(run, ()) for part in ("--set", setting)]
     jobs = ["--jobs", "1"] if "study" in keys else []

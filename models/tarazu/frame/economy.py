@@ -250,6 +250,11 @@ class Economy(ABC):
         """The tables and charts that answer a run's question, the summary first."""
 
     @classmethod
+    def closure_in_words(cls, settings: Mapping[str, float | str]) -> list[Message]:
+        """Sentences for the first page of a study, which has a scenario's settings but not all its results."""
+        return []
+
+    @classmethod
     def claims(cls, settings: Settings) -> Sequence[Claim]:
         """The results whose signs and rankings are tested under the other `assumptions`, the chief one first."""
         return ()

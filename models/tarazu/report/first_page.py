@@ -21,7 +21,7 @@ _STUDY_NOT_TESTED = Message("Beyond what the study varies, it was not tested whe
 _MOST_ROWS, _MOST_CHARTS = 12, 2
 _SENTENCE_END = re.compile(r"\.(?: (?=[^a-z\d])|$)")
 _SMALLEST_SHOWN = 5e-5
-_DECIMALS = ((100, 0), (10, 1), (0.1, 2), (0.01, 3), (_SMALLEST_SHOWN, 4), (0, 2))
+_DECIMALS = ((100, 0), (10, 1), (0.1, 2), (_SMALLEST_SHOWN, 4), (0, 2))
 """The decimals of a column whose largest number has at least each size."""
 _SCALES = ((1e12, Message("trillions")), (1e9, Message("billions")), (1e6, Message("millions")))
 
@@ -81,7 +81,8 @@ def _verdict(run_result: RunResult) -> list[str]:
 
 def _opening_of(summary: Section) -> FirstPage:
     """The start of a summary that brings no first page, such as one that an earlier release stored."""
-    answer, sentence_count = [], 0
+    answer: list[str] = []
+    sentence_count = 0
     for paragraph in summary.lead:
         sentence_count += len(_SENTENCE_END.findall(paragraph))
         if sentence_count > MOST_SENTENCES and answer:

@@ -3,17 +3,18 @@
 import re
 
 from tarazu.frame.results import RunResult
-from tarazu.support.messages import Label, Message, say
+from tarazu.support.messages import Label, Message, join, say
 
-_CODE_NAME = r"(?<![\w./\\-])([a-z][a-z0-9]*(?:_[a-z0-9]+)+)(?![\w-]|\.\w)"
-"""Words with underscores between them, unless they are part of a file's name."""
+_CODE_NAME = r"(?<![\w./\\-])([a-z][a-z0-9]*(?:(?:_[a-z0-9]+)+|(?=\[)))(?![\w-]|\.\w)"
+"""Words with underscores between them, or a word with an index, unless they are part of a file's name."""
 _IN_BRACKETS = re.compile(rf" \({_CODE_NAME}\)")
-_ANYWHERE = re.compile(_CODE_NAME)
+_ANYWHERE = re.compile(rf"{_CODE_NAME}(?:\[([^\]]*)\])?")
 _QUOTED = Message('"{label}"')
 
 
 class PlainWords:
     def __init__(self, run_result: RunResult) -> None:
+        self._key_label = run_result.key_label
         self._labels = {name: quantity.label for name, quantity in run_result.quantities.items()}
         self._labels |= {parameter.name: parameter.label for parameter in run_result.parameters}
 
@@ -25,7 +26,10 @@ class PlainWords:
         def label(match: re.Match[str]) -> str:
             # A user's own model may have no better word than the name.
             words = self._labels.get(match[1], match[1])
-            return match[0] if words == match[1] else say(_QUOTED.format(label=words), language)
+            if words == match[1]:
+                return match[0]
+            index = [self._key_label(tuple(match[2].split(",")))] if match[2] else []
+            return say(_QUOTED.format(label=join([words, *index], ": ")), language)
 
         # A name in brackets only repeats the words before it.
         text = _IN_BRACKETS.sub(lambda match: "" if match[1] in self._labels else match[0], say(sentence, language))

@@ -159,7 +159,7 @@ def _curves(chart: Chart, formatter: TextFormatter) -> Drawing:
     median = len(curves) // 2
     for number, points in enumerate(curves):
         colour = _colour(chart, number)
-        if is_scatter:
+        if is_scatter or len(points) == 1:
             elements += [f'<circle cx="{x}" cy="{y}" r="4" fill="{colour}" fill-opacity=".8"/>' for x, y in points]
         elif chart.kind == "fan" and number < median:
             # A band runs along a low quantile, and back along the matching high one.

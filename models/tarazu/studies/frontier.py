@@ -84,7 +84,7 @@ _LASTING_TABLE_NOTE = Message(
     "The discount rate is {rate:g}%."
 )
 _HOLDS = Message(
-    "Of the {found} rules that the search put on the frontier, {still} stay there on price paths that it did not see."
+    "Rules that the search put on the frontier, and that stay there on price paths it did not see: {still} of {found}."
 )
 _TABLE_NOTE = Message(
     "Amounts are in {money}. The first figures are from price paths that the search did not see. Mean revenue leaves "

@@ -309,6 +309,13 @@ class Study:
         understood, notes = study_understood(self.run, run_result.understood, self._studied)
         run_result.notes += notes
         sections[0].items.insert(0, understood)
+        closures = {
+            join(self.run.economy.closure_in_words(result.settings)) for result in run_result.scenarios.values()
+        }
+        # Where scenarios differ in their closures, what was understood says so.
+        if len(closures) == 1 and (closure := closures.pop()):
+            assumed = sections[0].first_page.assumed if sections[0].first_page else sections[0].paragraphs
+            assumed.insert(0, Message("Closure. {words}", words=closure))
         sections[0].paragraphs.append(Message("{count} runs were solved and verified.", count=solved))
         run_result.make_sections = (sections + data_sections(self.run)).copy
         return run_result

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
@@ -30,7 +30,7 @@ from tarazu.economies.cge.own_payments import add_own_payments, payment_faults
 from tarazu.economies.cge.reporting import cost_push, present_value
 from tarazu.economies.cge.reporting.examples import examples_for
 from tarazu.economies.cge.reporting.held_prices import held_prices
-from tarazu.economies.cge.reporting.presentation import present
+from tarazu.economies.cge.reporting.presentation import closure_of_accounts, present
 from tarazu.economies.cge.reporting.welfare import GAINS, equivalent_variation, sources_of_gain, total_gain
 from tarazu.economies.cge.simulation import RecursiveSimulation, Stocks, solve_side_by_side
 from tarazu.economies.cge.standard import StandardModel
@@ -283,6 +283,10 @@ class Cge(Economy):
     @classmethod
     def present(cls, run_result: RunResult) -> list[Section]:
         return present(run_result)
+
+    @classmethod
+    def closure_in_words(cls, settings: Mapping[str, float | str]) -> list[Message]:
+        return closure_of_accounts(settings)
 
     @classmethod
     def claims(cls, settings: Settings) -> Sequence[Claim]:

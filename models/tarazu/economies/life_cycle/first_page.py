@@ -8,12 +8,13 @@ from tarazu.frame.charts import fullest, path_charts
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage
 from tarazu.frame.first_page import Headline, headline_of, headline_table, if_moving, main_scenarios, tell_results
 from tarazu.frame.results import RunResult
-from tarazu.support.messages import Message, numeral
+from tarazu.support.messages import Message, join, numeral
 
 _IN_TABLE = ("output_per_head", "capital", "wage", "interest_rate", "contribution_rate", "income_tax")
 _TOLD = ("output_per_head", "contribution_rate", "income_tax", "capital")
 _SMALLEST_LOSS_TOLD = 0.005
 _LONG_RUN = Message('Under "{label}", those born in the long run have a gain of {gain} of their consumption.')
+_LONG_RUN_ALIKE = Message("Those born in the long run have a gain of {gain} of their consumption in each of: {labels}.")
 _LONG_RUN_RANGE = Message(
     'Those born in the long run fare best under "{best}" ({high} of their consumption), and worst under "{worst}" '
     "({low})."
@@ -32,7 +33,9 @@ def first_page(run_result: RunResult, window: slice, by_cohort: list[Chart], tim
     worst = min(reforms, key=lambda reform: gains[reform.name][-1])
     high, low = (IN_PERCENT.format(value=signed(gains[reform.name][-1])) for reform in (best, worst))
     answer: list[str] = [_LONG_RUN.format(label=best.label, gain=high)]
-    if len(reforms) > 1:
+    if len(reforms) > 1 and high == low:
+        answer = [_LONG_RUN_ALIKE.format(gain=high, labels=join((reform.label for reform in reforms), "; "))]
+    elif len(reforms) > 1:
         answer = [_LONG_RUN_RANGE.format(best=best.label, high=high, worst=worst.label, low=low)]
     hardest = min(reforms, key=lambda reform: gains[reform.name].min())
     by_birth = gains[hardest.name]

@@ -1,5 +1,7 @@
 """The tables that CGE analysts publish."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from tarazu.economies.cge.reporting.answer import (
@@ -209,9 +211,14 @@ def _closures_in_words(run_result: RunResult) -> list[str]:
     ]
 
 
+def closure_of_accounts(settings: Mapping[str, float | str]) -> list[Message]:
+    """What balances the foreign account, saving and investment, and the budget."""
+    return [_CLOSURES[str(settings[f"{name}_closure"])] for name in ("foreign", "saving", "government")]
+
+
 def _closure_in_words(run_result: RunResult, scenario: ScenarioResult) -> Message:
     settings = scenario.settings
-    sentences = [_CLOSURES[str(settings[f"{name}_closure"])] for name in ("foreign", "saving", "government")]
+    sentences = closure_of_accounts(settings)
     allocation = scenario.series.get("factor_allocation")
     specific_factors = {factor for factor, *_ in allocation.keys} if allocation else set()
     factors_by_closure: dict[str, list[Message]] = {}
