@@ -9,6 +9,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from tarazu.frame.exhibits import Dated, Section, Table
+from tarazu.report.bulk import Formulas
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.workbook import new_workbook
 from tarazu.support.messages import Label
@@ -101,3 +102,17 @@ def test_a_block_of_numbers_stands_between_the_rows_around_it(tmp_path, shape):
         assert (above[0], below[0]) == ("above", "below")
         found = [[np.nan if cell in ("", None) else cell for cell in row] for row in rows]
         np.testing.assert_allclose(np.reshape(found, shape), values, rtol=1e-15)
+
+
+@pytest.mark.parametrize("columns", [[2], [1, 2], [1, 5, 27]])
+def test_a_row_of_formulas_keeps_their_places_values_and_format(tmp_path, columns):
+    texts = [f'IF(A1<"<&,>",{column}/8,0)' for column in columns]
+    with new_workbook(tmp_path / "formulas.xlsx") as workbook:
+        sheet = workbook.sheet("Formulas")
+        workbook.write_formulas(sheet, 3, Formulas(columns, texts, np.array(columns) / 8), workbook.style("plain", 3))
+        workbook.write(sheet, 3, 30, "after")
+    typed, saved = (openpyxl.load_workbook(tmp_path / "formulas.xlsx", data_only=only).active for only in (False, True))
+    found = {cell.column - 1: cell.value for cell in typed[4] if cell.value is not None}
+    assert found == {column: f"={text}" for column, text in zip(columns, texts)} | {30: "after"}
+    assert [saved[4][column].value for column in columns] == [column / 8 for column in columns]
+    assert {typed[4][column].number_format for column in columns} == {"#,##0.000"}

@@ -1,4 +1,4 @@
-"""Long rows of numbers, put into a workbook's XML in one step.
+"""Long rows of numbers or formulas, put into a workbook's XML in one step.
 
 XlsxWriter handles one cell at a time, which for a large run takes as long as solving the model. So it writes only a
 placeholder at each end of such a row, and none for the rows below it that hold nothing but numbers. `fill_rows` then
@@ -8,17 +8,28 @@ defines a sheet's cells and a chart's `numCache`.
 
 import re
 from collections.abc import Mapping
-from html import unescape
+from html import escape, unescape
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 import orjson
+from xlsxwriter.utility import xl_col_to_name
 
 from tarazu.support.arrays import Floats
 
-Rows = dict[int, Floats]
+
+class Formulas(NamedTuple):
+    """Some cells of one row, from left to right. A formula has no equals sign, and only Excel 2007's functions."""
+
+    columns: list[int]
+    texts: list[str]
+    values: Floats
+    """They are saved with the formulas, for programs that do not calculate."""
+
+
+Rows = dict[int, Floats | Formulas]
 """A sheet's rows of numbers, by row number. The first row is 1, as in Excel. A matrix is a row and those below it."""
 
 # The placeholders are the only logical values in our workbooks: TRUE opens a row of numbers, and FALSE closes it.
@@ -71,6 +82,8 @@ def _with_cells(sheet_xml: bytes, rows: Rows) -> bytes:
     def cells(placeholders: re.Match[bytes]) -> bytes:
         column, row, style = placeholders.group("column", "row", "style")
         top, values = int(row), rows[int(row)]
+        if isinstance(values, Formulas):
+            return _formula_cells(values, top, style.decode())
         first, *below = [numerals(values)] if values.ndim == 1 else [line[1:] for line in numerals_by_row(values)]
         template = b'<c r="%b%%d"%b><v>%%b</v></c>' % (column, style)
         # XlsxWriter has opened the first row, and its closing tag serves for the last.
@@ -84,13 +97,22 @@ def _with_cells(sheet_xml: bytes, rows: Rows) -> bytes:
     return filled
 
 
+def _formula_cells(formulas: Formulas, row: int, style: str) -> bytes:
+    values = numerals(formulas.values).decode().split(",")
+    cells = (
+        f'<c r="{xl_col_to_name(column)}{row}"{style}><f>{escape(text, quote=False)}</f><v>{value}</v></c>'
+        for column, text, value in zip(formulas.columns, formulas.texts, values)
+    )
+    return "".join(cells).replace("<v>null</v>", "").encode()
+
+
 def _with_chart_caches(chart_xml: bytes, rows_by_sheet: Mapping[str, Rows]) -> bytes:
     """A chart keeps a copy of its numbers, which viewers that do not calculate will draw."""
 
     def cache(found: re.Match[bytes]) -> bytes:
         sheet_name = unescape(found["sheet"].decode()).strip("'").replace("''", "'")
         values = rows_by_sheet[sheet_name].get(int(found["row"]))
-        if values is None:
+        if values is None or isinstance(values, Formulas):
             return found[0]
         points = b"".join(
             b'<c:pt idx="%d"><c:v>%b</c:v></c:pt>' % (position, numeral)

@@ -187,10 +187,8 @@ class Page(TextFormatter):
 
 
 def _paths_json(table: Table, rows: list[list[Entry]]) -> str:
-    paths = [
-        entry.path.round(table.decimals_of(column))
-        for row in rows
-        for column, entry in enumerate(row)
-        if isinstance(entry, Dated)
-    ]
-    return orjson.dumps(np.array(paths), option=orjson.OPT_SERIALIZE_NUMPY).decode()
+    dated = [(column, entry.path) for row in rows for column, entry in enumerate(row) if isinstance(entry, Dated)]
+    columns, paths = np.array([column for column, _ in dated]), np.array([path for _, path in dated])
+    for column in set(columns.tolist()):
+        paths[columns == column] = paths[columns == column].round(table.decimals_of(column))
+    return orjson.dumps(paths, option=orjson.OPT_SERIALIZE_NUMPY).decode()

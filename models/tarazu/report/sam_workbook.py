@@ -1,6 +1,8 @@
 """A SAM for an analyst to edit: live totals and gaps, and a sheet of roles and labels."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
+from operator import itemgetter
 from os import PathLike
 from pathlib import Path
 from statistics import median
@@ -9,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from tarazu.frame.exhibits import Entry, Section, Table, usual_decimals
+from tarazu.report.bulk import Formulas
 from tarazu.report.gdx_files import is_gdx, write_sam_gdx
 from tarazu.report.sheets import SectionWriter
 from tarazu.report.workbook import Workbook, new_workbook, write_text
@@ -131,8 +134,11 @@ def add_matrix(
         for row, column in np.argwhere(values).tolist():
             sheet.write_number(top + 1 + row, 1 + column, float(values[row, column]), plain)
     else:
-        for (row, column), formula in formulas.items():
-            sheet.write_formula(top + 1 + row, 1 + column, formula, plain, float(values[row, column]))
+        for row, cells in groupby(sorted(formulas), itemgetter(0)):
+            columns = [column for _, column in cells]
+            texts = [formulas[row, column].removeprefix("=") for column in columns]
+            in_row = Formulas([1 + column for column in columns], texts, values[row, columns])
+            workbook.write_formulas(sheet, top + 1 + row, in_row, plain)
     total_row, total_column, gap_column = top + count + 1, count + 1, count + 2
     workbook.write(sheet, total_row, 0, TOTAL, "strong")
     for account, name in enumerate(names):

@@ -13,7 +13,7 @@ from typing import Any
 import xlsxwriter
 
 from tarazu.frame.exhibits import SCIENTIFIC, Entry, usual_decimals
-from tarazu.report.bulk import Rows, fill_rows, write_placeholders
+from tarazu.report.bulk import Formulas, Rows, fill_rows, write_placeholders
 from tarazu.report.words import PERSIAN_LETTER, fit_for_xml
 from tarazu.support.arrays import Floats
 from tarazu.support.files import seal
@@ -127,6 +127,15 @@ class Workbook:
             self._rows_by_sheet[sheet.get_name()][row + 1] = values
         elif len(values) and math.isfinite(values[0]):
             sheet.write_number(row, left, float(values[0]), style)
+
+    def write_formulas(self, sheet: Any, row: int, formulas: Formulas, style: Any) -> None:
+        """Writes one or more formulas quickly. The cells between them must stay empty."""
+        first, last = formulas.columns[0], formulas.columns[-1]
+        if first < last:
+            write_placeholders(sheet, row, first, last, style)
+            self._rows_by_sheet[sheet.get_name()][row + 1] = formulas
+        else:
+            sheet.write_formula(row, first, formulas.texts[0], style, float(formulas.values[0]))
 
     def write_block(self, sheet: Any, top: int, values: Floats) -> None:
         """Writes a matrix quickly, from the first column. Its rows must hold nothing else, and serve no chart."""

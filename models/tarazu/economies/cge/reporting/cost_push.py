@@ -200,7 +200,7 @@ class PriceModel:
             if not follows_exports.any():
                 break
             # The sales tax of a good at its border price is whatever lifts its home price to that of its exports.
-            margin = self._home_margin @ self._services_in_margin @ prices
+            margin = self._home_margin @ (self._services_in_margin @ prices)
             at_home = self._home_prices(prices, solved, policy) + margin
             at_border = self._export_prices(prices, solved, policy) + margin
             needed = 1 - (at_home / at_border).ravel() / policy.border_price_ratio
@@ -239,7 +239,7 @@ class PriceModel:
 
     def _home_prices(self, prices: Floats, solved: _Comparison, policy: _Policy) -> Floats:
         """Home prices move with their makers' unit costs. Oil sells at its export price."""
-        payroll = self._factor_uses.matrix(solved.factor_payments * (1 + policy.payroll_tax_rate)).sum(axis=0)
+        payroll = self._factor_uses.column_totals(solved.factor_payments * (1 + policy.payroll_tax_rate))
         value_added = payroll / (1 - policy.value_added_tax_rate)
         cost = self._spending(prices, solved, policy)[: len(self._activities)] + value_added[:, None]
         kept = 1 - policy.activity_tax_rate - self._loss_share
@@ -247,11 +247,13 @@ class PriceModel:
         sales = self._sales.matrix(solved.sales)
         maker_shares = np.nan_to_num(sales / sales.sum(axis=0))
         from_costs = solved.home_price[:, None] * (maker_shares.T @ rise)
+        if not self._is_oil.any():
+            return np.asarray(from_costs)
         return np.where(self._is_oil[:, None], self._export_prices(prices, solved, policy), from_costs)
 
     def _export_prices(self, prices: Floats, solved: _Comparison, policy: _Policy) -> Floats:
         at_border = solved.exchange_rate * policy.world_export_price * solved.export_discount
-        margin = self._export_margin @ self._services_in_margin @ prices
+        margin = self._export_margin @ (self._services_in_margin @ prices)
         after_tax = at_border * (1 - policy.export_tax_rate)
         return np.asarray((after_tax[:, None] - margin) / self._base_export_price[:, None])
 
@@ -259,7 +261,7 @@ class PriceModel:
         """What each activity, and then each household, pays for its purchases, with its own taxes on them."""
         market_prices = np.vstack([prices, (self._services_in_margin @ prices)[self._margins_bought]])
         with_tax = self._purchases.matrix(solved.purchases * (1 + policy.user_tax_rate))
-        emissions = self._purchases.matrix(solved.purchases * self._emission_factor).sum(axis=0)
+        emissions = self._purchases.column_totals(solved.purchases * self._emission_factor)
         return np.asarray(with_tax.T @ market_prices + (emissions * policy.carbon_price * solved.cpi)[:, None])
 
 
@@ -277,6 +279,9 @@ class _Flows:
         matrix = np.zeros(self._shape)
         matrix[self._rows, self._columns] = values
         return matrix
+
+    def column_totals(self, values: Floats) -> Floats:
+        return np.bincount(self._columns, values, self._shape[1]).astype(float)
 
 
 def _matrix(values: Mapping[Key, float], rows: Sequence[str], columns: Sequence[str]) -> Floats:
