@@ -162,7 +162,9 @@ def test_a_life_cycle_runs_sentences(cli, tmp_path, run):
 def test_the_pension_funds_sentences(cli, tmp_path):
     told = Told(cli, tmp_path, "retirement-age")
     assert_courses_are_true(told)
-    assert told.numbers("retirees changes by #% and that of workers by #%") == ("+18.9", "+5.61")
+    later = dict(told.about_scenarios())[told.by_label["Retire 5 years later"]]
+    in_long_run = [told.numbers(f"Welfare of a {who}: .*?#% in the long run", later) for who in ("retiree", "worker")]
+    assert in_long_run == [("+18.9",), ("+5.61",)]
     assert ["Welfare" in text for _, text in told.about_scenarios()] == [True, True, False, False]
 
 

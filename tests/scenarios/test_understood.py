@@ -18,18 +18,18 @@ def iran(folder, body):
     return write_run(folder, body, parameters=IRAN_PARAMETERS)
 
 
-def first_page(folder):
-    sheet = openpyxl.load_workbook(Path(folder) / "results.xlsx").worksheets[0]
+def sheet_text(folder, position=1):
+    sheet = openpyxl.load_workbook(Path(folder) / "results.xlsx").worksheets[position]
     return " ".join(str(cell) for row in sheet.values for cell in row if cell)
 
 
-def test_the_terminal_and_both_first_pages_say_it_in_both_languages(cli, tmp_path):
+def test_the_terminal_and_both_second_pages_say_it_in_both_languages(cli, tmp_path):
     assert HALVED in cli("run", iran(tmp_path, HALVING), "--out", "en").out
-    assert HALVED in first_page("en")
-    assert HALVED in Path("en/report.html").read_text("utf-8").partition('<h2 id="s1"')[0]
+    assert HALVED in sheet_text("en")
+    assert HALVED in Path("en/report.html").read_text("utf-8").partition('<h2 id="s2"')[0]
     persian = "نرخ تعرفه، برای کالاهای قابل مبادله: از 9.32 درصد به 4.66 درصد (50 درصد کمتر)، از سال 1382."
     assert persian in cli("run", "run.toml", "--out", "fa", "--language", "fa").out
-    assert persian in first_page("fa")
+    assert persian in sheet_text("fa")
     assert tarazu.load_results("en").understood == {"base": [], "a": [HALVED]}
 
 
@@ -46,8 +46,8 @@ def test_a_dry_run_says_it_without_solving_or_writing(cli, tmp_path, monkeypatch
 def test_no_shipped_run_has_a_doubt(cli, run):
     done = cli("run", RUNS / run, "--dry-run")
     assert done.status == 0 and "What was understood" in done.out
-    # Those on Iran's SAM of 1395 say what is assumed.
-    assert [note for note in re.findall("Note: .*", done.out) if "assumed" not in note] == []
+    # Those on Iran's SAM of 1395 say what is assumed, and those about oil say how much of it the SAM imports.
+    assert [note for note in re.findall("Note: .*", done.out) if not re.search("assumed|SAM imports", note)] == []
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_options_that_do_not_apply_are_pointed_out(cli):
 def test_a_temporary_shock_shows_its_impact_and_its_trough(cli, workspace):
     out = cli("run", "runs/temporary.toml", "--scenario", "sanction").out
     assert re.search(r"Real GDP: -10.5% in 1382; a trough of -18.0% in 1386; -11.1% in 1389", out)
-    assert "Peak or trough" in first_page("results/temporary")
+    assert "Peak or trough" in sheet_text("results/temporary", 2)
 
 
 def test_each_reading_that_is_offered_gives_the_value_that_is_promised(cli, tmp_path):

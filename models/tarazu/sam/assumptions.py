@@ -11,7 +11,7 @@ from tarazu.tables.records import find_records
 SHEET = "Assumptions"
 HEADINGS = ("assumption", "assumption_fa", "row", "column", "change")
 _BUILT = Message("This SAM was built with assumptions, which its sheet Assumptions lists. {summary}")
-_CHANGED = Note("The SAM's assumptions changed {count} of its cells, the most by {size}.", Severity.DETAIL)
+_CHANGED = Note("What was assumed changed {count} of the SAM's cells, the most by {size}.", Severity.DETAIL)
 
 
 def read_assumptions(book: Book) -> list[Assumption]:

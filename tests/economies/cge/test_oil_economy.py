@@ -132,7 +132,7 @@ def test_a_changed_and_rebalanced_cell_changes_the_results(iran, tmp_path):
 
 def test_the_summary_has_the_moments_of_revenue_and_the_charts_are_there(folder):
     book = openpyxl.load_workbook(folder / "results.xlsx", data_only=True)
-    summary = book.worksheets[0]
+    summary = book["Details"]
     row = next(row for row in summary.values if row[0] == "No fund, boom")
     assert (round(row[1]), round(row[3], 1), round(row[4], 2)) == (514461, 4.5, 5.53)
     assert len(book["Oil and the fund"]._charts) == 10
