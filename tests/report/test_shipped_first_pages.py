@@ -116,6 +116,7 @@ OTHER_NAMES = {
     "total_emissions": ["emissions"],
     "total_jobs": ["jobs"],
     "price_to_border": ["border"],
+    "gain_from_prices": ["through prices alone"],
     "welfare_gain": ["consumption"],
     "public_pension_cost": ["cost"],
     "standard_deviation": ["volatility"],
