@@ -54,8 +54,8 @@ def test_compare_speaks_persian_and_keeps_the_headings_of_its_csv(cli):
     for folder, rate in (("a", 0.01), ("b", 0.02)):
         assert cli("run", IRAN, "--set", f"tariff_rate={rate}", "--out", folder).status == 0
     lines = cli("compare", "a", "b", "--language", "fa", "--out", "differences.csv").out.splitlines()
-    assert lines[0] == "تفاوت‌ها"
-    assert "سناریو" in "".join(lines[1:4])
+    assert lines[0] == "اثرهای اصلی"
+    assert "سناریو" in "".join(lines[lines.index("تفاوت‌ها") :][1:4])
     assert "مقدار مشترک" in lines[-1]
     assert list(read_rows("differences.csv")[0])[:6] == ["scenario", "variable", "index", "period", "before", "after"]
 

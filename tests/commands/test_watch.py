@@ -108,7 +108,9 @@ def solved_and_kept(printed):
 
 def assert_as_fresh(cli, printed, *arguments):
     fresh = cli("run", *arguments, "--out", "fresh")
-    assert printed.err == fresh.err
+    # Progress is told only if a run happens to be slow.
+    ours, theirs = (re.sub(r"(?m)^.*: \d+ of \d+\n", "", run.err) for run in (printed, fresh))
+    assert ours == theirs
     if fresh.status:
         return
     ours, theirs = read_values("watched/results.csv"), read_values("fresh/results.csv")

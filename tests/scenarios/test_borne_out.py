@@ -91,7 +91,7 @@ def test_government_saving_is_borne_out_under_any_numeraire():
 
 def test_a_scenario_that_serves_as_a_baseline_is_not_told_as_a_policy(workspace, cli):
     done = cli("run", "runs/baseline-headline.toml")
-    assert "\ndrought. Real GDP" in done.out
+    assert "\ndrought. Lasting gain" in done.out
     assert "\nbau. " not in done.out
     assert "Put its lines under [baseline]" in done.out
 

@@ -30,7 +30,7 @@ AT_WORK = {
     "Poverty": {"population": 65, "poverty_line": 4000},
 }
 """Settings under which an extension is in use. Each is also tried without them."""
-ON_OIL = ("administered_price", "border_price_ratio", "energy")
+ON_OIL = ("administered_price", "border_price_ratio", "energy", "emission_share")
 SIZES = {"oil_shock_year": 3, "oil_shock_phase_in": 2, "foreign_loan_years": 3, "foreign_loan_grace": 1}
 """The values of counts. Other values are drawn."""
 DOES_NOTHING = re.compile("no effect|No result differs|changes nothing|changes only behaviour")

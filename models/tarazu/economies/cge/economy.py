@@ -478,7 +478,7 @@ class Cge(Economy):
         return found | {"cost_push": self._price_model.series(experiment, result.series, baseline().series)}
 
     def welfare_notes(self, experiment: Experiment, result: ScenarioResult, baseline: Baseline) -> list[Message]:
-        return list(present_value.oil_notes(result.series, baseline().series, experiment.settings))
+        return list(present_value.oil_notes(result.series, baseline().series, experiment))
 
     @cached_property
     def _price_model(self) -> cost_push.PriceModel:

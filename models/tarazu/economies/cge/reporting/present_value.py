@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
+from tarazu.frame.experiment import Experiment
 from tarazu.frame.parameters import SHARE, Parameter, Scope, Settings, declare
 from tarazu.frame.units import RATE, REAL_BALANCE, RELATIVE_GAIN, Series, quantities
 from tarazu.support.arrays import Flags, Floats
@@ -170,12 +171,15 @@ def present_values(scenario: AllSeries, comparison: AllSeries, settings: Setting
     return {name: Series([()], last_year, np.array([[value]])) for name, value in values.items()}
 
 
-def oil_notes(scenario: AllSeries, comparison: AllSeries, settings: Settings) -> Iterator[Message]:
-    """A note if the scenario pumps more or less oil. It is a warning if that oil is worth a tenth of the gain."""
-    oil = (settings.word("oil_activity"),)
+def oil_notes(scenario: AllSeries, comparison: AllSeries, experiment: Experiment) -> Iterator[Message]:
+    """A warning if the change in oil output is worth a tenth of the gain, and a note if it is smaller but was meant."""
+    oil = (experiment.settings.word("oil_activity"),)
     if oil not in scenario["activity_output"].column or len(scenario["cpi"].periods) == 1:
         return
     pumped, pumped_before = (series["activity_output"].of(*oil).sum() for series in (scenario, comparison))
     if abs(pumped - pumped_before) > _NOTICEABLE_OIL * pumped_before:
         matters = abs(pumped - pumped_before) > 0.1 * abs(scenario["present_value_gain"].of()[0])
-        yield _MUCH_OIL if matters else _LITTLE_OIL
+        if matters:
+            yield _MUCH_OIL
+        elif experiment.shocks_to("oil_exports") or experiment.shocks_to("oil_production"):
+            yield _LITTLE_OIL
