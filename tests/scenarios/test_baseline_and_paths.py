@@ -225,3 +225,9 @@ def test_a_new_workbook_starts_capital_on_trend_unless_a_rental_rate_is_given(cl
     rows = openpyxl.load_workbook(tmp_path / "job.xlsx")["Parameters"].iter_rows(values_only=True)
     assert [value for name, _, value, *_ in rows if name == "rental_rate"] == [expected]
     assert cli("run", "job.xlsx", "--dry-run").status == 0
+
+
+def test_a_value_that_is_zero_by_default_can_grow_once_it_has_been_given(tmp_path):
+    spells = "[{ value = 1000, from = 2, to = 2 }, { growth = 0.1, from = 3 }]"
+    results = tarazu.load(write_run(tmp_path, f"[set]\nyears = 4\n[scenarios.a]\nforeign_loan = {spells}")).run()
+    assert results.path("foreign_loan", "a").to_numpy().ravel() == pytest.approx([0, 1000, 1100, 1210])

@@ -246,7 +246,9 @@ def _within(shocked: Floats, valid: Range, shock: Shock, base: Floats, before: F
     if valid.whole and shock.phase_in > 1:
         # A count moves in whole steps, each when it is reached.
         shocked = before + np.trunc(np.round(shocked - before, 9))
-    is_single_zero = not shock.index and base.shape[1] == 1 and not base.any()
+    # Growth starts from the year before, which an earlier shock may have raised from zero.
+    start = before if shock.kind is ChangeKind.GROWTH else base
+    is_single_zero = not shock.index and base.shape[1] == 1 and not start.any()
     if is_single_zero and shock.kind in (ChangeKind.PERCENT, ChangeKind.GROWTH) and any(shock.values):
         raise InputError(_PERCENT_OF_ZERO.format(place=shock.place, shock=shock, name=shock.name))
     # A value that the SAM itself has is never out of range.
