@@ -75,7 +75,10 @@ def code_digest() -> str:
 
 
 def solve_tasks(runner: Runner, tasks: list[Task]) -> list[TaskResult]:
-    runner.solve_ahead([task.scenario for task in tasks])
+    # A draw of an elasticity has a comparison of its own, which is much quicker to solve in the same batch.
+    comparisons = {task.scenario.comparison for task in tasks if task.with_reference}
+    own_comparisons = [comparison for comparison in comparisons if comparison] if len(comparisons) > 1 else []
+    runner.solve_ahead([*(task.scenario for task in tasks), *own_comparisons])
     return [_solve_task(runner, task) for task in tasks]
 
 
