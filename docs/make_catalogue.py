@@ -54,10 +54,10 @@ def templates_in(source: str) -> Iterator[Template]:
 
 
 def needs_translation(template: Template) -> bool:
-    """A template of blanks and marks alone is the same in Persian, unless it has a comma or a semicolon."""
+    """A template of blanks and marks alone is the same in Persian, unless it has a comma, a semicolon or quotes."""
     if isinstance(template, tuple) or template in _ONLY_PERSIAN_HAS_WORDS:
         return True
-    return bool(re.search(r"[A-Za-z]|[,;] ", _BLANK.sub("", template)))
+    return bool(re.search(r'[A-Za-z"]|[,;] ', _BLANK.sub("", template)))
 
 
 def read_catalogue() -> Catalog:

@@ -163,8 +163,14 @@ def test_the_pension_funds_sentences(cli, tmp_path):
     told = Told(cli, tmp_path, "retirement-age")
     assert_courses_are_true(told)
     later = dict(told.about_scenarios())[told.by_label["Retire 5 years later"]]
-    in_long_run = [told.numbers(f"Welfare of a {who}: .*?#% in the long run", later) for who in ("retiree", "worker")]
-    assert in_long_run == [("+18.9",), ("+5.61",)]
+    assert told.numbers("Welfare of a worker: .*?#% in the long run", later) == ("+5.61",)
+    # A retiree has five years less to live, which this utility would count as a gain of 19%.
+    assert "Welfare of a retiree" not in later
+    # Output per worker falls by 7%, but only because more people count as workers.
+    per_head = told.path("later", "output") / (1 + told.path("later", "retirees"))
+    [change] = told.numbers("Output per head: .*?#% in the long run", later)
+    assert change == "+8.56"
+    assert_told(change, 100 * (per_head.iloc[-1] / per_head.iloc[0] - 1))
     assert ["Welfare" in text for _, text in told.about_scenarios()] == [True, True, False, False]
 
 
@@ -172,12 +178,12 @@ def test_the_minimum_wages_sentences(cli, tmp_path):
     told = Told(cli, tmp_path, "minimum-wage-fitted")
     for scenario, text in told.about_scenarios():
         names = ("output", "employment", "inflation", "wage", "nominal_wage")
-        for name, value in zip(names, re.findall(rf"({NUMBER})%", text)):
+        for name, value in zip(names, re.findall(rf"({NUMBER})(?:%| points)", text)):
             assert_told(value, 100 * told.path(scenario, name)[1])
         for period, value in re.findall(rf"moves most in period (\d+): ({NUMBER})%", text):
             assert int(period) == told.path(scenario, "output").abs().idxmax()
             assert_told(value, 100 * told.path(scenario, "output")[int(period)])
-    assert told.numbers(r"output #%, .*? inflation #%, the real wage #%") == ("-0.10", "+0.11", "+0.34")
+    assert told.numbers(r"output #%, .*? inflation # points, the real wage #%") == ("-0.10", "+0.11", "+0.34")
 
 
 def test_the_pension_systems_sentences(cli, tmp_path):
@@ -202,7 +208,7 @@ def test_a_decompositions_sentences(cli, tmp_path):
     for (scenario, text), name in zip(
         told.about_scenarios(), ("real_gdp", "real_private_spending", "government_revenue", "wage")
     ):
-        whole, largest = told.numbers("last period: #%. The largest part, #%", text)
+        whole, largest = told.numbers("1389: #%. The largest part, #%", text)
         parts = 100 * told.table(scenario, f"effect_on_{name}").iloc[-1] / base.level(name)
         assert_told(whole, parts["total"])
         assert_told(largest, parts.drop("total").min())
@@ -210,7 +216,7 @@ def test_a_decompositions_sentences(cli, tmp_path):
 
 def test_a_shocks_minus_stays_on_the_left_in_persian(cli, tmp_path):
     lead = Told(cli, tmp_path, "three-shocks").findings.sections[0].lead
-    assert any("(\u200e−0.3)" in say(sentence, "fa") for sentence in lead)
+    assert any("(\u200e−30 درصد)" in say(sentence, "fa") for sentence in lead)
 
 
 def test_the_sentences_on_random_oil_prices(cli, tmp_path):

@@ -19,7 +19,7 @@ def page_of(folder, body, *sam):
 def test_the_terminal_is_short_unless_it_is_verbose(cli):
     short, verbose = (cli("run", TARIFFS, "--out", "out", brief=brief).out for brief in (True, False))
     assert len(short.splitlines()) <= 25 < len(verbose.splitlines())
-    assert "households fare best" in short and "results.xlsx" in short
+    assert "households lose" in short and "results.xlsx" in short
     assert "What was understood" in verbose and "What was understood" not in short
 
 
@@ -46,9 +46,9 @@ def test_scenarios_with_different_comparisons_are_not_ranked_together(tmp_path):
     body = "[scenarios.base]\n[scenarios.a]\ncompare_to = 'base'\nsales_tax_rate = 0.05\n"
     body += "[scenarios.b]\nextends = 'a'\ncompare_to = 'a'\nworld_import_price = '+5%'"
     page = page_of(tmp_path, body)
-    assert page.answer[0].startswith(f'Against "{page.table.rows[0][-1]}", households')
-    assert page.answer[1].startswith('Against "a", households lose from "b"')
-    assert [row[-1].lower() for row in page.table.rows] == ["base", "a"]
+    assert page.answer[0].startswith(f'Against "{page.table.rows[0][1]}", households')
+    assert any(sentence.startswith('Against "a", households lose from "b"') for sentence in page.answer)
+    assert [row[1].lower() for row in page.table.rows] == ["base", "a"]
 
 
 def test_what_scenarios_share_is_said_once():

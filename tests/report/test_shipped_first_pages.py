@@ -11,6 +11,7 @@ import pytest
 
 import tarazu
 from helpers import RUNS
+from study_figures import STUDY_FIGURES
 from tarazu.economies.cge.reporting.present_value import GainsOverTime
 from tarazu.economies.cge.reporting.welfare import equivalent_variation
 from tarazu.report.first_page import finished_page
@@ -120,6 +121,8 @@ OTHER_NAMES = {
     "welfare_gain": ["consumption"],
     "public_pension_cost": ["cost"],
     "standard_deviation": ["volatility"],
+    "innovation": ["size of the shock"],
+    "output": ["output"],
 }
 """The first page's shorter words for some results."""
 
@@ -166,6 +169,21 @@ def assert_borne_out(stored, page):
                 assert stored.bear_out(number, [stored.by_label[label]], words), (number, label, words)
 
 
+def assert_among(figures, page):
+    """Each number in a study's answer and table is one of the figures, as far as it shows its digits."""
+    figures = np.array(list(figures), dtype=float)
+    answer = re.sub(r'".+?"|\([+-]\d+%\)', "", " ".join(page.answer))
+    numbers = [number for number in NUMBER.findall(answer) if "." in number]
+    for row in page.table.rows:
+        numbers += [page.table.formatted(at, entry) for at, entry in enumerate(row) if isinstance(entry, float)]
+    assert len(numbers) > 2
+    for number in filter(None, numbers):
+        value = float(number.replace(",", ""))
+        # Large amounts are rounded to three digits.
+        half_unit = 0.005 * np.nanmax(figures) if value >= 10_000 else 0.5001 * 10.0 ** -len(number.partition(".")[2])
+        assert np.nanmin(np.abs(figures - value)) <= half_unit, number
+
+
 @pytest.mark.parametrize("run", sorted(path.stem for path in RUNS.glob("*.toml")))
 def test_a_shipped_first_page(cli, tmp_path, monkeypatch, run):
     # A fit that stays at its start has the same kind of page, and its search is tested elsewhere.
@@ -174,7 +192,7 @@ def test_a_shipped_first_page(cli, tmp_path, monkeypatch, run):
     options = [part for setting in SMALLER.get(run, ()) for part in ("--set", setting)]
     jobs = ["--jobs", "1"] if "study" in keys else []
     printed = cli("run", RUNS / f"{run}.toml", *options, *jobs, "--out", "out", brief=True)
-    assert printed.status == 0 and len(printed.out.splitlines()) <= 36
+    assert printed.status == 0 and len(printed.out.splitlines()) <= 28
     stored = Stored(tmp_path / "out")
     page = finished_page(stored.run_result)
     assert page.table and page.charts and page.verdict and page.assumed
@@ -191,9 +209,18 @@ def test_a_shipped_first_page(cli, tmp_path, monkeypatch, run):
             re.findall(r"-?\d+\.\d+", say(sentence, tongue).translate(LATIN_DIGITS)) for tongue in ("en", "fa")
         )
         assert sorted(english) == sorted(persian)
-    # A study's findings are made of runs that results.csv sums up. test_first_page_sentences.py works those out.
-    if keys.get("study", {}).get("kind") in (None, "fit"):
-        assert_borne_out(stored, page)
+    kind = keys.get("study", {}).get("kind")
+    if kind in STUDY_FIGURES:
+        rows = pd.read_csv(tmp_path / "out" / "results.csv", dtype={"index": str}).fillna({"index": ""})
+        assert_among(STUDY_FIGURES[kind](rows, run), page)
+        return
+    if kind == "fit":
+        study = stored.run_result.provenance["study"]
+        figures, after = re.search(r"the (\d+) figures down to ([\d.]+)%", page.answer[0]).groups()
+        assert float(after) == pytest.approx(100 * (study["sum_of_squares"] / int(figures)) ** 0.5, abs=0.05)
+        assert len(re.findall(" at ", page.answer[1])) == len(study["fitted"])
+        del page.answer[:2]
+    assert_borne_out(stored, page)
 
 
 def test_a_wrong_number_would_be_found(cli, tmp_path):

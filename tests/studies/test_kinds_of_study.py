@@ -7,7 +7,7 @@ import pytest
 
 import tarazu
 from helpers import IRAN, RUNS, write_run
-from tarazu.studies.frontier import efficient
+from tarazu.studies.frontier.scores import efficient
 from tarazu.studies.oil_prices import OilPrices
 
 

@@ -58,10 +58,10 @@ def test_the_ranking_of_welfare_under_sanctions_changes_when_investment_is_held(
     done = cli("run", run, "--robustness", "--set", "years=3", "--jobs", "1", "--out", "out")
     assert done.status == 0
     results = tarazu.load_results(tmp_path / "out")
-    said = " ".join(verdict(results).sentences)
+    [said] = [sentence for sentence in verdict(results).sentences if HELD in sentence]
     assert verdict(results).ranking_holds is False
-    assert "welfare in 1397" in said.partition("changes for")[2]
-    assert f'with {HELD}, "A floating rate" overtakes "An official rate for food and medicine"' in said
+    overtaking = 'welfare in 1397 ("A floating rate" overtakes "An official rate for food and medicine")'
+    assert overtaking in said.partition("the ranking changes for")[2]
     assert HELD in (tmp_path / "out" / "report.html").read_text("utf-8")
     welfare = effects(results, "welfare in 1397")
     assert welfare["This run"] == pytest.approx([-3.15, -1.58, -2.13], abs=0.005)
@@ -182,9 +182,8 @@ def test_a_sign_that_turns_is_named_with_its_assumption(tmp_path):
     welfare = effects(results, "welfare")
     assert welfare["This run"][0] > 0 > welfare[BALANCED][0]
     assert (verdict(results).signs_hold, verdict(results).ranking_holds) == (False, None)
-    turning = verdict(results).sentences[0].partition("a sign turns for")[2]
-    assert "welfare" in turning
-    assert BALANCED in turning
+    [said] = [sentence for sentence in verdict(results).sentences if BALANCED in sentence]
+    assert "welfare" in said.partition("a sign turns for")[2]
 
 
 def test_an_assumption_without_a_solution_is_named_and_the_run_keeps_its_results(tmp_path, monkeypatch):
@@ -259,7 +258,16 @@ def test_every_economy_names_assumptions_that_it_has(name):
 @pytest.mark.parametrize(
     ("run", "scenario", "settings", "assumption", "stated", "result", "title", "period"),
     [
-        ("replacement-rate", "cut", {}, "capital's share a quarter lower", "capital_share", "capital", "capital", None),
+        (
+            "replacement-rate",
+            "cut",
+            {},
+            "capital's share a quarter lower",
+            "capital_share",
+            "capital_per_effective_worker",
+            "capital per effective worker",
+            None,
+        ),
         (
             "retirement-age",
             "money-shock",
@@ -267,7 +275,7 @@ def test_every_economy_names_assumptions_that_it_has(name):
             "prices half as sticky",
             "price_stickiness",
             "output",
-            "output in period 1",
+            "output per worker in period 1",
             1,
         ),
     ],
@@ -304,7 +312,7 @@ def test_rules_of_indexation_are_ranked_by_their_volatility(as_shipped):
         for rule in results.scenarios
     ]
     assert details(results).items[1].rows[0][1:] == pytest.approx(variances)
-    assert "ranking of the scenarios" in verdict(results).sentences[1]
+    assert "the ranking changes for volatility" in verdict(results).sentences[1]
 
 
 def test_a_model_of_your_own_says_that_it_has_no_assumptions_to_test():

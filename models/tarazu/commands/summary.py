@@ -12,32 +12,46 @@ from tarazu.running.run_result import TARGETS
 from tarazu.support.messages import Message, counted, join
 
 NOTE = Message("Note: {note}")
-_ROWS_IN_SHORT, _ROWS_IN_FULL = 10, 24
+_MOST_LINES = 27
+_FIXED_LINES = 5
+"""These are the question, two empty lines, the verdict, and the line that says where the files are."""
+_FEWEST_ROWS, _MOST_ROWS, _ROWS_IN_FULL = 4, 10, 24
 _MOST_LESSER_NOTES = 3
 _RESUMED = Message("{count} runs were taken from an earlier, unfinished attempt with the same inputs.")
 
 
 def print_answer(run_result: RunResult, notes_on_writing: list[str]) -> None:
-    """The answer, its table, whether it holds, and every warning."""
+    """The answer, whether it holds, every warning, and as much of the table as there is room for."""
     page = finished_page(run_result)
-    tell(page.question, end="\n\n")
+    warnings = first_page_warnings(run_result)
+    notes = [*warnings, *_lesser_notes(run_result, warnings), *notes_on_writing]
+    tell(page.question)
     if page.answer:
-        tell(*page.answer, sep="\n", end="\n\n")
+        tell(*page.answer, sep="\n")
+    tell()
     if page.table:
-        tell(render_table(replace(page.table, note=""), _ROWS_IN_SHORT, language=CONSOLE.language), end="\n\n")
+        table = replace(page.table, note="")
+        lines_without_rows = len(render_table(table, 0, language=CONSOLE.language).splitlines())
+        room = _MOST_LINES - _FIXED_LINES - len(page.answer) - len(notes) - lines_without_rows
+        # The line that counts the rows left out takes the place of a row.
+        rows = len(table.rows) if len(table.rows) <= room + 1 else max(room, _FEWEST_ROWS)
+        rows = min(rows, _MOST_ROWS)
+        tell(render_table(table, rows, language=CONSOLE.language), end="\n\n")
     if page.verdict:
         tell(join(page.verdict))
-    warnings = first_page_warnings(run_result)
-    lesser_notes = [note for note in run_result.notes if note not in warnings]
-    if len(lesser_notes) > _MOST_LESSER_NOTES:
-        lesser_notes = [
-            counted(
-                len(lesser_notes),
-                "{count} more note cannot change the answer. --verbose prints it.",
-                "{count} more notes cannot change the answer. --verbose prints them.",
-            )
-        ]
-    _print_notes(run_result, [*warnings, *lesser_notes, *notes_on_writing])
+    _print_notes(run_result, notes)
+
+
+def _lesser_notes(run_result: RunResult, warnings: list[str]) -> list[str]:
+    notes = [note for note in run_result.notes if note not in warnings]
+    if len(notes) <= _MOST_LESSER_NOTES:
+        return notes
+    count = counted(
+        len(notes),
+        "{count} more note cannot change the answer. --verbose prints it.",
+        "{count} more notes cannot change the answer. --verbose prints them.",
+    )
+    return [count]
 
 
 def print_everything(run_result: RunResult, notes_on_writing: list[str]) -> None:

@@ -11,7 +11,7 @@ from tarazu.frame.exhibits import CHANGE, Table, format_number
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import DEVIATION, RATE, RELATIVE_GAIN
 from tarazu.support.arrays import Floats, Ints, Key
-from tarazu.support.messages import Message, join, numeral
+from tarazu.support.messages import QUOTED, Message, join, listed, numeral
 
 TOLD_ONE_BY_ONE = 4
 """With more scenarios than this, the answer gives only their range."""
@@ -23,7 +23,7 @@ _PEAK = Message("a peak of {value} in {when}")
 _TROUGH = Message("a trough of {value} in {when}")
 _RANGE = Message('{name} in {when}: from {low} under "{lowest}" to {high} under "{highest}".')
 _ALIKE = Message("{name} in {when}: {value} in every scenario.")
-_ALIKE_IN_SOME = Message("{name} in {when}: {value} in each of these scenarios: {labels}.")
+_ALIKE_IN_SOME = Message("{name} in {when}: {value} under {labels}.")
 _ON_THE_WAY = Message('On the way it reaches {value} under "{label}", in {when}.')
 _HOW_SURE = Message("How sure: of {count} numerical parameters, {assumed} are assumed and {fitted} fitted.")
 LONG_RUN = Message("the long run")
@@ -119,7 +119,7 @@ def range_sentences(
         return [_STILL.format(name=low.name)]
     alike = _ALIKE if len(paths) == len(compared(run_result)) else _ALIKE_IN_SOME
     text = (alike if low.told(at) == high.told(at) else _RANGE).format(
-        labels=join((scenario.label for scenario, _ in paths), "; "),
+        labels=quoted_labels([scenario for scenario, _ in paths]),
         name=low.name,
         when=low.when(run_result, at),
         value=low.told(at),
@@ -148,6 +148,10 @@ def compared(run_result: RunResult) -> list[ScenarioResult]:
 class Labelled(Protocol):
     @property
     def label(self) -> Message: ...
+
+
+def quoted_labels(scenarios: Sequence[Labelled]) -> Message:
+    return listed([QUOTED.format(label=scenario.label) for scenario in scenarios])
 
 
 def headed(scenario: Labelled, sentences: Sequence[str]) -> Message:
@@ -195,8 +199,11 @@ def at_a_glance(run_result: RunResult, results: Sequence[dict[str, ChangePath]])
 
 def how_sure(run_result: RunResult) -> Message:
     """A sentence that counts the parameters that are assumed or fitted."""
+    # A parameter counts once for all its members, except that each fitted value counts by itself.
     sources = {
-        parameter.name: parameter.source for parameter in run_result.parameters if not isinstance(parameter.value, str)
+        (stated.name, stated.index if stated.source.startswith("fitted") else ""): stated.source
+        for stated in run_result.parameters
+        if not isinstance(stated.value, str)
     }
     assumed, fitted = (sum(source.startswith(word) for source in sources.values()) for word in ("assumed", "fitted"))
     return _HOW_SURE.format(count=len(sources), assumed=assumed, fitted=fitted)

@@ -78,9 +78,9 @@ def headline_table(run_result: RunResult, title: str, headlines: Sequence[Headli
     distinct = list(dict.fromkeys(comparisons.values()))
     notes = [note] if note else []
     if len(distinct) > 1:
-        columns.append(COMPARED_WITH)
+        columns.insert(1, COMPARED_WITH)
         for row, scenario in zip(rows, scenarios):
-            row.append(comparisons.get(scenario.name))
+            row.insert(1, comparisons.get(scenario.name))
     elif distinct:
         notes.insert(0, Message('Changes are measured from "{comparison}".', comparison=distinct[0]))
     return Table(title, columns, rows, join(notes) if notes else "")
@@ -113,4 +113,6 @@ def main_scenarios(run_result: RunResult, results: Sequence[Paths]) -> list[Scen
 def tell_results(run_result: RunResult, results: Sequence[Paths], at: int = -1) -> list[str]:
     """Sentences on the main scenarios, for each of these results that moves."""
     scenarios = main_scenarios(run_result, results)
-    return [sentence for paths in results for sentence in tell_result(run_result, if_moving(paths), scenarios, at)]
+    names = {scenario.name for scenario in scenarios}
+    of_these = (if_moving({name: path for name, path in paths.items() if name in names}) for paths in results)
+    return [sentence for paths in of_these for sentence in tell_result(run_result, paths, scenarios, at)]

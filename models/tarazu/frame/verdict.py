@@ -7,6 +7,7 @@ from tarazu.support.messages import Message
 DOES_IT_HOLD = Message("Does the answer hold?")
 LOWEST_CHANGE, HIGHEST_CHANGE = RANGES = ("lowest_change", "highest_change")
 """These results give each headline's range over the assumptions. Their index is the headline's name."""
+NOTHING_ELSE_TESTED = Message("Beyond what the study varies, it was not tested whether this answer holds.")
 _NOT_TESTED = Message(
     "Whether this answer holds under other assumptions was not tested. To test it, turn on robustness."
 )
@@ -17,7 +18,7 @@ class Verdict:
     """The default is the verdict of a run that was not tested."""
 
     sentences: list[str] = field(default_factory=lambda: [_NOT_TESTED])
-    """A sentence on the signs, one on the ranking if there is any, and one on what was left out if anything was."""
+    """The verdict in a word, what holds, what each assumption changes, and what was left out."""
     tried: list[str] = field(default_factory=list)
     """The assumptions under which some scenario was solved. There are none if the answer was not tested."""
     left_out: list[str] = field(default_factory=list)

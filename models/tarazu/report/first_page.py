@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from tarazu.frame.answer import how_sure
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Section, Table
 from tarazu.frame.results import RunResult
-from tarazu.frame.verdict import Verdict
+from tarazu.frame.verdict import NOTHING_ELSE_TESTED, Verdict
 from tarazu.report.closing_sections import first_page_warnings
 from tarazu.report.plain_words import PlainWords
 from tarazu.report.shared_changes import with_shared_once
@@ -17,7 +17,6 @@ UNDERSTOOD = Message("What was understood")
 WHAT_IS_ASSUMED = Message("What is assumed")
 _DETAILS = Message("Details")
 _FIGURES = Message("Figures to compare with")
-_STUDY_NOT_TESTED = Message("Beyond what the study varies, it was not tested whether this answer holds.")
 _MOST_ROWS, _MOST_CHARTS = 12, 2
 _SENTENCE_END = re.compile(r"\.(?: (?=[^a-z\d])|$)")
 _SMALLEST_SHOWN = 5e-5
@@ -75,7 +74,7 @@ def later_sections(run_result: RunResult) -> list[Section]:
 def _verdict(run_result: RunResult) -> list[str]:
     """A study cannot be run with robustness, so the advice to turn it on would mislead."""
     if "study" in run_result.provenance and run_result.robustness == Verdict():
-        return [_STUDY_NOT_TESTED]
+        return [NOTHING_ELSE_TESTED]
     return run_result.robustness.sentences
 
 
@@ -109,11 +108,13 @@ def _rounded(table: Table) -> Table:
     for column, heading in enumerate(table.columns):
         numbers = {number: entry for number, row in enumerate(rows) if isinstance(entry := row[column], float)}
         largest = max((abs(value) for value in numbers.values() if math.isfinite(value)), default=0)
-        scale, scale_name = next(((size, name) for size, name in _SCALES if largest >= size), (1, None))
+        scale, scale_name = next(((size, name) for size, name in _SCALES if largest >= 10 * size), (1, None))
         if scale_name:
             columns[column] = join([heading, scale_name], ", ")
         for number, value in numbers.items():
             # Excel would show a tiny loss as -0.00.
             rows[number][column] = 0.0 if abs(value) < _SMALLEST_SHOWN <= 1e-3 * largest else value / scale
+            if largest / scale >= 10_000 and math.isfinite(value):
+                rows[number][column] = round(value / scale, 2 - math.floor(math.log10(largest / scale)))
         decimals.append(next(count for least, count in _DECIMALS if largest / scale >= least))
     return replace(table, columns=columns, rows=rows, decimals=decimals)

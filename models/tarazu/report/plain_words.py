@@ -3,13 +3,12 @@
 import re
 
 from tarazu.frame.results import RunResult
-from tarazu.support.messages import Label, Message, join, say
+from tarazu.support.messages import QUOTED, Label, join, say
 
 _CODE_NAME = r"(?<![\w./\\-])([a-z][a-z0-9]*(?:(?:_[a-z0-9]+)+|(?=\[)))(?![\w-]|\.\w)"
 """Words with underscores between them, or a word with an index, unless they are part of a file's name."""
-_IN_BRACKETS = re.compile(rf" \({_CODE_NAME}\)")
+_IN_BRACKETS = re.compile(r" \(([a-z][a-z0-9_]*)(?: = [a-z-]+)?\)")
 _ANYWHERE = re.compile(rf"{_CODE_NAME}(?:\[([^\]]*)\])?")
-_QUOTED = Message('"{label}"')
 
 
 class PlainWords:
@@ -29,8 +28,8 @@ class PlainWords:
             if words == match[1]:
                 return match[0]
             index = [self._key_label(tuple(match[2].split(",")))] if match[2] else []
-            return say(_QUOTED.format(label=join([words, *index], ": ")), language)
+            return say(QUOTED.format(label=join([words, *index], ": ")), language)
 
-        # A name in brackets only repeats the words before it.
+        # A name in brackets, or a setting such as (oil_fund = share), only repeats the words before it.
         text = _IN_BRACKETS.sub(lambda match: "" if match[1] in self._labels else match[0], say(sentence, language))
         return _ANYWHERE.sub(label, text)

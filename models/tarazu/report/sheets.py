@@ -62,7 +62,7 @@ class SectionWriter:
         for heading, sentences in ((DOES_IT_HOLD, page.verdict), (WHAT_IS_ASSUMED, page.assumed)):
             if sentences:
                 write([heading], "heading")
-                write([join(sentences)], "wrapped")
+                write(sentences, "wrapped")
         write(page.warnings, "warning")
 
     def add(self, section: Section, title: str = "") -> None:

@@ -121,7 +121,7 @@ def _legend(chart: Chart, formatter: TextFormatter) -> Drawing:
             look += f' stroke-opacity="{0.2 + 0.16 * number:.2f}"'
         elif chart.kind in ("fan", "line"):
             look = f'stroke-width="2.5" stroke-dasharray="{_dashes(chart, number)}"'
-        width = 44 + _LETTER_WIDTH * len(name)
+        width = 52 + _LETTER_WIDTH * len(name)
         if x > 2 and x + width > WIDTH:
             x, y = 2.0, y + _LINE_HEIGHT
         left = WIDTH - x - 26 if is_rtl else x

@@ -7,6 +7,7 @@ from tarazu.frame.exhibits import Table
 from tarazu.support.messages import counted, say
 
 _SHORT_TEXT, _SHORT_HEADING = 16, 10
+_HIGHEST_HEADING = 8
 _GAP = "  "
 
 
@@ -24,7 +25,7 @@ def render_table(table: Table, most_rows: int | None = None, fit: bool = True, l
     numeric = table.numeric_columns()
     room = max(shutil.get_terminal_size((120, 24)).columns, 100) - 1
     if fit:
-        widths = _fitted(widths, narrowest, numeric, room)
+        widths = _with_low_headings(headings, _fitted(widths, narrowest, numeric, room), room)
 
     wrapped = [textwrap.wrap(heading, max(width, 1)) for heading, width in zip(headings, widths)]
     height = max(map(len, wrapped))
@@ -54,6 +55,21 @@ def _fitted(widths: list[int], narrowest: list[int], numeric: list[bool], room: 
             widths[column] = max(_SHORT_TEXT, widths[column] - excess())
     while len(widths) > 2 and excess() > 0:
         widths.pop()
+    return widths
+
+
+def _with_low_headings(headings: list[str], widths: list[int], room: int) -> list[int]:
+    """The room that is left goes to the columns whose headings take most lines."""
+
+    def width_for(lines: int, heading: str, width: int) -> int:
+        while len(textwrap.wrap(heading, max(width, 1))) > lines:
+            width += 1
+        return width
+
+    for lines in range(2, _HIGHEST_HEADING):
+        wider = [width_for(lines, heading, width) for heading, width in zip(headings, widths)]
+        if sum(wider) + len(_GAP) * (len(wider) - 1) <= room:
+            return wider
     return widths
 
 

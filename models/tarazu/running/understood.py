@@ -13,7 +13,10 @@ from tarazu.scenarios.notes import NO_EFFECT
 from tarazu.scenarios.scenario import BASELINE_LABEL, UNSHOCKED, Scenario, with_like_behaviour
 from tarazu.scenarios.understanding import understand, understand_setup
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message, as_note, join, severity_of
+from tarazu.support.messages import Message, Note, as_note, join, severity_of
+
+_MOST_NAMED_FIRST = 2
+"""A longer list of scenarios would hide the note behind it."""
 
 
 def understood_table(run: Run, common: Sequence[Sentence], results: Mapping[Scenario, ScenarioResult]) -> Table:
@@ -37,18 +40,23 @@ def _rows(scenario: str, comparison: str, sentences: Sequence[Sentence]) -> list
 
 
 def scenario_notes(results: Mapping[Scenario, ScenarioResult]) -> list[str]:
-    """Each note once. A note that is not about every scenario names those that it is about."""
-    scenarios_of: dict[str, list[Message]] = {}
+    """Each note once. A note that is about only some of the scenarios names them."""
+    scenarios_of: dict[str, list[Scenario]] = {}
     for scenario, result in results.items():
         for note in dict.fromkeys(result.notes):
-            scenarios_of.setdefault(note, []).append(scenario.label)
+            scenarios_of.setdefault(note, []).append(scenario)
     idle_everywhere = set.intersection(*(result.idle_settings for result in results.values()))
     notes: list[str] = [NO_EFFECT.format(name=name) for name in sorted(idle_everywhere)]
-    for note, labels in scenarios_of.items():
-        if len(labels) == len(results):
+    compared = [scenario for scenario in results if scenario.comparison]
+    for note, scenarios in scenarios_of.items():
+        labels = join((scenario.label for scenario in scenarios), "; ")
+        are_many = len(scenarios) > _MOST_NAMED_FIRST
+        if len(scenarios) == len(results) or (are_many and scenarios == compared):
             notes.append(note)
+        elif are_many:
+            notes.append(Note("{note} This concerns: {scenarios}.", severity_of(note), note=note, scenarios=labels))
         else:
-            notes.append(as_note(join([join(labels, "; "), note], ": "), severity_of(note)))
+            notes.append(as_note(join([labels, note], ": "), severity_of(note)))
     return notes
 
 

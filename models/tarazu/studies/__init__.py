@@ -8,7 +8,7 @@ from tarazu.running.run_result import record_work
 from tarazu.running.runner import Progress, Runner
 from tarazu.studies.decomposition import decomposition
 from tarazu.studies.fit import fitted_run
-from tarazu.studies.frontier import frontier
+from tarazu.studies.frontier.search import frontier
 from tarazu.studies.grid import grid
 from tarazu.studies.oil_prices import oil_prices
 from tarazu.studies.pool import Pool
@@ -61,7 +61,7 @@ def run_study(
             if runner.run.figures:
                 run_result.notes.append(_FIGURES_UNUSED)
     run_result.notes += pool.store.notes
-    if runner.run.robustness:
+    if runner.run.robustness and kind != "frontier":
         run_result.notes.append(_ROBUSTNESS_UNUSED)
     runner.solver.work.add(pool.work)
     record_work(run_result.provenance, runner.solver)

@@ -9,10 +9,12 @@ from math import comb
 
 import numpy as np
 
-from tarazu.frame.comparison import PERCENT, POINTS, SUMMARY
+from tarazu.frame.comparison import SUMMARY, titled
 from tarazu.frame.exhibits import CHANGE, Chart, Entry, FirstPage, Line, Section, Table
-from tarazu.frame.units import RATE, RELATIVE_GAIN, Quantity
+from tarazu.frame.parameters import Setting
+from tarazu.frame.units import Quantity
 from tarazu.scenarios.scenario import Change, Scenario
+from tarazu.scenarios.wording import shown
 from tarazu.studies.study import MOST_SENTENCES, Study
 from tarazu.studies.tasks import Outcome, Task, TaskResult
 from tarazu.support.arrays import Floats, spell
@@ -20,8 +22,6 @@ from tarazu.support.errors import InputError, SolveError
 from tarazu.support.messages import Label, Message, join, numeral, say
 
 _MOST_PARTS = 10
-_FRACTIONS = {RATE: POINTS, RELATIVE_GAIN: PERCENT}
-"""A change in a result of these units is shown times 100."""
 _NOTHING_DIFFERS = Message("{place}: no scenario differs from its comparison. Give a scenario two or more shocks.")
 _MUST_ONLY_ADD = Message(
     "{place}: {scenario} must only add shocks to {other}. Give both the same targets and other lines."
@@ -160,6 +160,8 @@ def _part_label(study: Study, part: Part) -> Message:
     name = spell(first.name, first.index)
     if len(part) > 1:
         return study.parameter_label(name if first.index == part[-1].index else first.name)
+    if isinstance(first, Setting):
+        return titled(study.parameter_label(name), shown(first.value, study.parameter(name).unit))
     english, persian = (say(str(first), language).replace(f"{name} = ", "", 1) for language in ("en", "fa"))
     return study.parameter_label(name) + " (" + Label(english, say(numeral(persian), "fa")) + ")"
 
@@ -171,10 +173,11 @@ def _present(
     row_labels: list[Entry] = [*(_part_label(study, part) for part in parts), Message("All together")]
     columns: list[str] = [Message("Shock")]
     charts, sentences = [], []
-    scales = [100 if study.unit(outcome.name) in _FRACTIONS else 1 for outcome in outcomes]
-    for outcome, column, scale in zip(outcomes, effects.T.tolist(), scales):
+    scales = []
+    for outcome, column in zip(outcomes, effects.T.tolist()):
         label = study.run_result.label(*outcome)
-        unit = _FRACTIONS.get(study.unit(outcome.name)) or study.change_unit(outcome.name)
+        scale, unit = study.scale_and_unit(outcome.name)
+        scales.append(scale)
         columns.append(join([label, unit], ", "))
         charts.append(
             Chart(label, "bar", row_labels, [Line(scenario.label, [scale * part for part in column])], y_label=unit)

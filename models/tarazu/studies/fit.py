@@ -44,8 +44,10 @@ _SEVERAL_VALUES = Message(
 )
 _NO_START = Message("The fit found no values within the ranges at which the run solves. Narrow them. {failure}")
 _SUMMARY = Message(
-    "Values fitted to the figures: {count}. The typical gap (root mean square) is {after}%, against {before}% before."
+    "The fit brings the typical gap (root mean square) from the {figures} figures down to {after}%, from {before}%."
 )
+_VALUES = Message("The fitted values are: {values}.")
+_MOST_VALUES_TOLD = 6
 _METHOD = Message(
     "The fit minimises the sum of the squared relative gaps from {figures} numbers. It tried {points} sets of values. "
     "Its search is local, so other values may fit better: raise starts under [study] to look for them."
@@ -289,14 +291,23 @@ def _report(
         "points": len(problem.gaps_at),
     }
     before = _typical(problem.gaps(first[None])[0])
-    in_words = _SUMMARY.format(count=len(values), after=_typical(best.gaps), before=before)
+    in_words = _SUMMARY.format(figures=len(best.gaps), after=_typical(best.gaps), before=before)
     method = _METHOD.format(figures=len(best.gaps), points=len(problem.gaps_at))
     table = _table(study, problem, first, best, found)
+    in_three_digits = {
+        name: float(f"{value:.3g}") if isinstance(value, float) else value for name, value in values.items()
+    }
+    settings = [study.setting_in_words(name, value) for name, value in in_three_digits.items()]
+    opening = (
+        [in_words, _VALUES.format(values=join(settings, "; "))] if len(values) <= _MOST_VALUES_TOLD else [in_words]
+    )
     other_sections = run_result.make_sections
 
     def sections() -> list[Section]:
         summary, *others = other_sections()
-        summary = replace(summary, warnings=[in_words, *summary.warnings])
+        # The fit is the answer here. What the run shows at the fitted values comes after it.
+        page = summary.first_page and replace(summary.first_page, answer=[*opening, *summary.first_page.answer])
+        summary = replace(summary, lead=[*opening, *summary.lead], first_page=page)
         return [summary, Section(_FIT, [table], [in_words, method]), *others]
 
     run_result.make_sections = sections

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tarazu.frame.comparison import MOST_LINES, SCENARIO, SUMMARY
-from tarazu.frame.exhibits import Chart, Entry, Line, Section, Table
+from tarazu.frame.comparison import MOST_LINES, PERCENT, SCENARIO, SUMMARY
+from tarazu.frame.exhibits import Chart, Entry, FirstPage, Line, Section, Table
+from tarazu.frame.units import RATE
 from tarazu.scenarios.scenario import Scenario
 from tarazu.scenarios.wording import shown
 from tarazu.studies.study import MOST_SENTENCES, Study
@@ -24,8 +25,9 @@ _MOST_MIXES_NAMED = 12
 _EVERY_COMBINATION = Message("Every combination")
 _RANGE = Message("{name} in {when}: from {low} ({lowest}) to {high} ({highest}).")
 _GOAL_NEEDS_NUMBERS = Message("{place}: goal is met by the last parameter under vary. Give {name} two or more numbers.")
-_MET = Message("{outcome} is {goal} in {period} with each of these: {mixes}.")
-_UNMET = Message("No value of {name} from {low} to {high} meets the goal with: {others}.")
+_MET = Message('"{outcome}" is {goal} in {period} with each of these: {mixes}.')
+_UNMET = Message('No value of "{name}" from {low} to {high} meets the goal with: {others}.')
+_ONLY_THEN = Message("The goal is met in {period} alone. Before and after that, it may be missed.")
 _INTERPOLATED = Message("These values lie on straight lines between solved points, and are not solved themselves.")
 
 Vary = dict[str, list[Any]]
@@ -42,8 +44,8 @@ class _GridPoint:
         values = [value if isinstance(value, int | float) else str(value) for value in self.values.values()]
         return [self.scenario.label, *values]
 
-    def label(self, names: list[str], equals: str = " = ") -> Message:
-        return join([self.scenario.label, *(f"{name}{equals}{self.values[name]}" for name in names)], ", ")
+    def label(self, study: Study, names: list[str]) -> Message:
+        return join([self.scenario.label, *(study.setting_in_words(name, self.values[name]) for name in names)], ", ")
 
 
 def _points(scenarios: list[Scenario], vary: Vary) -> list[_GridPoint]:
@@ -85,20 +87,38 @@ def grid(study: Study) -> list[Section]:
     for row, own_levels, own_changes in zip(rows, levels.tolist(), changes.tolist()):
         for outcome, level, change in zip(outcomes, own_levels, own_changes):
             row += [level, study.change_entry(outcome, change)]
-    items: list[Table | Chart] = [Table(study.dated(_EVERY_COMBINATION), columns, rows, decimals=decimals)]
+    table = Table(study.dated(_EVERY_COMBINATION), columns, rows, decimals=decimals)
+    charts: list[Chart] = []
 
     any_change = bool(np.nan_to_num(changes).any())
     lead: list[str] = []
     for outcome, own_levels, own_changes in zip(outcomes, levels.T, changes.T):
-        items.append(_chart(study, vary, points, outcome, own_changes if any_change else own_levels, any_change))
+        charts.append(_chart(study, vary, points, outcome, own_changes if any_change else own_levels, any_change))
         is_change = bool(np.nan_to_num(own_changes).any())
         values = own_changes if is_change else own_levels
         if np.isfinite(values).any():
             lead.append(_range_in_words(study, points, outcome, values, is_change))
+    items: list[Table | Chart] = [table, *charts]
     if goal is None:
-        return [Section(SUMMARY, items, lead=lead[:MOST_SENTENCES])]
+        page = FirstPage(lead, _page_table(study, vary, points, outcomes, levels, changes), charts)
+        return [Section(SUMMARY, items, lead=lead[:MOST_SENTENCES], first_page=page)]
     goals = starts if goal == _START else np.full(len(points), goal)
     return [_goal_section(study, scenarios, vary, outcomes[0], levels[:, 0], goals), Section(_EVERY_COMBINATION, items)]
+
+
+def _page_table(
+    study: Study, vary: Vary, points: list[_GridPoint], outcomes: tuple[Outcome, ...], levels: Floats, changes: Floats
+) -> Table:
+    """Each outcome has one column: its change, or its level if nothing changes it."""
+    columns: list[str] = [SCENARIO, *map(study.parameter_label, vary)]
+    rows = [point.entries for point in points]
+    for outcome, own_levels, own_changes in zip(outcomes, levels.T, changes.T):
+        is_change = bool(np.nan_to_num(own_changes).any()) or study.is_held(outcome)
+        scale, unit = study.scale_and_unit(outcome.name, is_change)
+        columns.append(join([study.run_result.label(*outcome), unit], ", "))
+        for row, value in zip(rows, (scale * (own_changes if is_change else own_levels)).tolist()):
+            row.append(study.change_entry(outcome, value))
+    return study.with_rates_in_percent(Table(study.dated(_EVERY_COMBINATION), columns, rows), list(vary))
 
 
 def _range_in_words(
@@ -111,8 +131,8 @@ def _range_in_words(
         when=study.when(outcome.name),
         low=study.in_words(outcome.name, values[lowest], is_change),
         high=study.in_words(outcome.name, values[highest], is_change),
-        lowest=points[lowest].label(names),
-        highest=points[highest].label(names),
+        lowest=points[lowest].label(study, names),
+        highest=points[highest].label(study, names),
     )
 
 
@@ -121,9 +141,9 @@ def _chart(
 ) -> Chart:
     """The last parameter runs along the chart. Each combination of the others is a series."""
     *others, last = vary
-    bars: list[Entry] = [f"{last} = {value}" for value in vary[last][:_MOST_BARS]]
+    bars: list[Entry] = [study.setting_in_words(last, value) for value in vary[last][:_MOST_BARS]]
     lines = [
-        Line(points[first].label(others, "="), values[first : first + len(bars)].tolist())
+        Line(points[first].label(study, others), values[first : first + len(bars)].tolist())
         for first in range(0, len(points), len(vary[last]))[:MOST_LINES]
     ]
     unit = study.change_unit(outcome.name) if is_change else study.run_result.unit(outcome.name)
@@ -163,12 +183,12 @@ def _goal_section(
     for mix, crossing in zip(mixes, crossings):
         phrases = [mix.scenario.label] if len(scenarios) > 1 or not others else []
         for name, value in mix.values.items():
-            phrases.append(join([study.parameter_label(name), shown(value, study.parameter(name).unit)]))
+            phrases.append(study.setting_in_words(name, value))
         if math.isnan(crossing):
             unmet.append(join(phrases, ", "))
             rows.append([*mix.entries, Message("none in this range")])
         else:
-            met.append(join([*phrases, join([label, shown(float(f"{crossing:.3g}"), unit)])], ", "))
+            met.append(join([*phrases, study.setting_in_words(last, float(f"{crossing:.3g}"))], ", "))
             rows.append([*mix.entries, crossing])
     lead: list[str] = []
     if met:
@@ -183,9 +203,13 @@ def _goal_section(
         named = join(unmet[:_MOST_MIXES_NAMED], "; ")
         lead.append(_UNMET.format(name=label, low=shown(tried[0], unit), high=shown(tried[-1], unit), others=named))
     title = Message("What meets the goal")
-    items: list[Table | Chart] = [Table(title, [SCENARIO, *map(study.parameter_label, vary)], rows, _INTERPOLATED)]
+    table = Table(title, [SCENARIO, *map(study.parameter_label, vary)], rows, _INTERPOLATED)
+    charts = []
     if len(others) == 1 and met:
-        by_scenario = np.reshape(crossings, (len(scenarios), -1)).tolist()
+        scale, label = (100, join([label, PERCENT], ", ")) if unit == RATE else (1, label)
+        by_scenario = (scale * np.reshape(crossings, (len(scenarios), -1))).tolist()
         lines = [Line(scenario.label, values) for scenario, values in zip(scenarios, by_scenario)]
-        items.append(Chart(title, "line", vary[others[0]], lines, study.parameter_label(others[0]), label))
-    return Section(SUMMARY, items, lead=lead)
+        charts.append(Chart(title, "line", vary[others[0]], lines, study.parameter_label(others[0]), label))
+    only_then = _ONLY_THEN.format(period=study.when(outcome.name))
+    page = FirstPage(lead, study.with_rates_in_percent(table, list(vary)), charts, [only_then])
+    return Section(SUMMARY, [table, *charts], lead=lead, first_page=page)

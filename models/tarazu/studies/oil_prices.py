@@ -13,11 +13,12 @@ from tarazu.frame.experiment import ON_TOP, Shock
 from tarazu.frame.parameters import ChangeKind
 from tarazu.frame.units import RATE, Quantity, growth
 from tarazu.scenarios.scenario import Scenario
+from tarazu.scenarios.wording import shown
 from tarazu.studies.study import MOST_SENTENCES, Study
 from tarazu.studies.tasks import Outcome, Task
 from tarazu.support.arrays import Floats
 from tarazu.support.errors import InputError
-from tarazu.support.messages import Message, Note, join
+from tarazu.support.messages import Message, Note, join, listed
 
 PRICE_KEYS = ("process", "volatility", "persistence", "seed", "paths")
 REVENUE_AND_FUND = (Outcome("government_revenue"), Outcome("fund_balance"))
@@ -41,7 +42,7 @@ _DRY = Message("The chance that the fund has run dry by {year} is {chance}%, wit
 _STEADINESS = Message('Under "{label}", the growth of revenue has a standard deviation of {spread} points.')
 _STEADINESS_AND_DRY = Message(
     'Under "{label}", the growth of revenue has a standard deviation of {spread} points, and the chance that the fund '
-    "has run dry by {year} is {chance}%."
+    "has run dry by {year} is {chance}%, give or take {error} points."
 )
 _RAN_DRY = Message("Chance that the fund has run dry")
 _TABLE_NOTE = Message("Amounts are in {money}. The fund has run dry once its balance is zero after being above it.")
@@ -116,6 +117,17 @@ def fund_rule(study: Study, scenario: Scenario) -> str:
     return study.run.experiment(scenario).settings.word("oil_fund")
 
 
+def returns_in_words(study: Study, scenarios: list[Scenario]) -> list[Message]:
+    """Funds that earn different returns differ by more than their rules."""
+    phrases = []
+    for scenario in scenarios:
+        if (rule := fund_rule(study, scenario)) != "none":
+            name = "reserve_account_return" if rule == "reserve" else "fund_return"
+            rate = shown(study.run.experiment(scenario).settings.number(name), RATE)
+            phrases.append(Message('{rate} under "{label}"', rate=rate, label=scenario.label))
+    return [Message("The fund earns a yearly return of {returns}.", returns=listed(phrases))] if phrases else []
+
+
 def oil_prices(study: Study) -> list[Section]:
     study.allow(*PRICE_KEYS, "outcomes")
     prices = OilPrices.of(study)
@@ -155,7 +167,9 @@ def oil_prices(study: Study) -> list[Section]:
             chance = 100 * float(ran_dry[-1])
             error = (chance * (100 - chance) / len(solved)) ** 0.5
             sentences.append(_DRY.format(chance=f"{chance:.1f}", error=f"{error:.1f}", year=years[-1]))
-            steadiness = _STEADINESS_AND_DRY.format(**steadiness.arguments, year=years[-1], chance=f"{chance:.0f}")
+            steadiness = _STEADINESS_AND_DRY.format(
+                **steadiness.arguments, year=years[-1], chance=f"{chance:.0f}", error=f"{error:.0f}"
+            )
             study.record(scenario, Outcome("chance_fund_ran_dry"), years, ran_dry)
             dry_lines.append(Line(scenario.label, (100 * ran_dry).tolist()))
         rows.append([scenario.label, len(solved), *performance, chance, error])
@@ -173,7 +187,8 @@ def oil_prices(study: Study) -> list[Section]:
         charts.append(opening_chart)
     table = _table(study, rows)
     summary = Section(SUMMARY, [opening_chart, table], lead=[*lead[:MOST_SENTENCES], prices.description])
-    summary.first_page = FirstPage(answer, table, [charts[0], *charts[1:][-1:]], [prices.description])
+    assumed = [prices.description, *returns_in_words(study, scenarios)]
+    summary.first_page = FirstPage(answer, table, [charts[0], *charts[1:][-1:]], [*assumed])
     return [summary, Section(Message("Fan charts"), [*charts])]
 
 

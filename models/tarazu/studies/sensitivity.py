@@ -12,7 +12,7 @@ import numpy as np
 from tarazu.frame.comparison import PERCENT, SCENARIO, SUMMARY, titled
 from tarazu.frame.exhibits import CHANGE, Chart, Entry, FirstPage, Line, Section, Table
 from tarazu.frame.units import Quantity, Unit
-from tarazu.frame.verdict import Verdict
+from tarazu.frame.verdict import NOTHING_ELSE_TESTED, Verdict
 from tarazu.scenarios.scenario import Scenario
 from tarazu.studies.study import MOST_SENTENCES, Study
 from tarazu.studies.tasks import Outcome, Task
@@ -95,7 +95,7 @@ def sensitivity(study: Study) -> list[Section]:
     method = Message("The percentiles are of {count} draws, uniform within each range.", count=draw_count)
     tables = list(_tables(study, findings))
     answer: list[str] = [_IN_ONE_SENTENCE.format(**finding.arguments) for finding in lead]
-    page = FirstPage(answer, next(iter(tables), None), charts[:2], [method])
+    page = FirstPage(answer, _page_table(study, findings), charts[:2], [method])
     summary = Section(SUMMARY, [*charts[:1], *tables], [method], lead=[*lead], first_page=page)
     if changes_found := [finding for finding in findings if finding.is_change]:
         study.run_result.robustness = _verdict(study, changes_found)
@@ -109,7 +109,7 @@ def _verdict(study: Study, findings: list[_Sensitivity]) -> Verdict:
         if not finding.statistics["p5"] * finding.statistics["p95"] > 0
     ]
     sentence = _SIGNS_UNSURE.format(results=join(unsure, "; ")) if unsure else _SIGNS_HOLD
-    return Verdict([sentence], signs_hold=not unsure)
+    return Verdict([sentence, NOTHING_ELSE_TESTED], signs_hold=not unsure)
 
 
 def _statistics(central: float, drawn: Floats) -> dict[str, float]:
@@ -163,6 +163,17 @@ def _tables(study: Study, findings: list[_Sensitivity]) -> Iterator[Table]:
     columns: list[str] = [SCENARIO, Message("Outcome"), *_HEADINGS.values()]
     for unit, rows in rows_by_unit.items():
         yield Table(titled(title, unit), columns, rows, decimals=[None] * 2 + [CHANGE] * len(_HEADINGS))
+
+
+def _page_table(study: Study, findings: list[_Sensitivity]) -> Table:
+    """All the outcomes in one table, each with its unit."""
+    rows: list[list[Entry]] = []
+    for finding in findings:
+        scale, unit = study.scale_and_unit(finding.outcome.name, finding.is_change)
+        outcome = join([study.run_result.label(*finding.outcome), unit], ", ")
+        rows.append([finding.scenario.label, outcome, *(scale * value for value in finding.statistics.values())])
+    columns: list[str] = [SCENARIO, Message("Outcome"), *_HEADINGS.values()]
+    return Table(study.dated(Message("How sure the results are")), columns, rows)
 
 
 def _tornado(study: Study, finding: _Sensitivity, vary: dict[str, list[Any]]) -> Chart:

@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tarazu.frame.answer import IN_PERCENT, IN_POINTS, period_name, signed
-from tarazu.frame.comparison import HELD
+from tarazu.frame.comparison import HELD, PERCENT, POINTS, shown_in
 from tarazu.frame.exhibits import CHANGE, Entry, Section, Table, format_number, usual_decimals
 from tarazu.frame.parameters import Parameter
 from tarazu.frame.results import RunResult, ScenarioResult
@@ -20,6 +21,7 @@ from tarazu.running.understood import study_understood
 from tarazu.scenarios.interpreter import Interpreter
 from tarazu.scenarios.parsing import read_flag, read_plain, read_whole, require_keys
 from tarazu.scenarios.scenario import UNSHOCKED, Scenario
+from tarazu.scenarios.wording import shown
 from tarazu.studies.pool import Pool
 from tarazu.studies.tasks import Outcome, Task, TaskResult
 from tarazu.studies.variants import form_of, variant
@@ -73,6 +75,7 @@ class Study:
         self._note_counts = Counter[str]()
         self._sums_over_time: set[str] = set()
         self._held: set[Outcome] = set()
+        self._last_years: set[int] = set()
 
     def allow(self, *keys: str) -> None:
         """Refuses every key of [study] but these."""
@@ -200,6 +203,7 @@ class Study:
         for outcome, periods in zip(task.outcomes, result.periods):
             if len(periods) == 1 and self.run.economy.has_base and self.unit(outcome.name).is_change:
                 self._sums_over_time.add(outcome.name)
+            self._last_years.add(int(periods[-1]))
         for check in result.checks:
             if check.error >= self._worst_checks.setdefault(check.name, check).error:
                 self._worst_checks[check.name] = check
@@ -227,6 +231,23 @@ class Study:
             return parameter.label
         return join([parameter.label, self.run_result.key_label(tuple(map(str, index)))], ": ")
 
+    def setting_in_words(self, written: str, value: Any) -> Message:
+        """A parameter's label with a value that the study tries."""
+        is_plain = isinstance(value, int | float | str)
+        in_words = shown(value, self.parameter(written).unit) if is_plain else str(value)
+        return Message("{name} at {value}", name=self.parameter_label(written), value=in_words)
+
+    def with_rates_in_percent(self, table: Table, varied: Sequence[str]) -> Table:
+        """For a first page. The table's columns after its first must be those of the `varied` parameters."""
+        columns, rows = list(table.columns), [list(row) for row in table.rows]
+        for column, name in enumerate(varied, 1):
+            if self.parameter(name).unit == RATE:
+                columns[column] = join([columns[column], PERCENT], ", ")
+                for row in rows:
+                    if isinstance(share := row[column], int | float):
+                        row[column] = 100.0 * share
+        return replace(table, columns=columns, rows=rows)
+
     def unit(self, name: str) -> Unit:
         """A result that the economy does not declare, such as a script's own, is declared here as a plain level."""
         return self.run_result.quantities.setdefault(name, Quantity(Label(name), LEVEL)).unit
@@ -240,9 +261,21 @@ class Study:
         """A fraction needs four decimals to show what two show of a percentage."""
         return 4 if self.unit(name) in (RATE, RELATIVE_GAIN) else CHANGE
 
+    def scale_and_unit(self, name: str, is_change: bool = True) -> tuple[int, Message]:
+        """The factor and the unit with which a change or a level is shown, if fractions are to be in per cent."""
+        if not is_change:
+            return shown_in(self.run_result, name)
+        unit = self.unit(name)
+        if unit in (RATE, RELATIVE_GAIN):
+            return 100, POINTS if unit == RATE else PERCENT
+        return 1, self.change_unit(name)
+
+    def is_held(self, outcome: Outcome) -> bool:
+        return outcome in self._held
+
     def change_entry(self, outcome: Outcome, value: float) -> Entry:
         """A change for a table, in which a price that the closure holds is shown as held."""
-        return HELD if outcome in self._held and abs(value) < 1e-6 else value
+        return HELD if self.is_held(outcome) and abs(value) < 1e-6 else value
 
     def in_words(self, name: str, value: float, is_change: bool = True) -> Message:
         """A change or a level of the result `name`, for a sentence."""
@@ -259,9 +292,11 @@ class Study:
         """The period that is reported, or that of the result `name`."""
         if name in self._sums_over_time:
             return Message("the run as a whole")
-        if "period" not in self.keys:
-            return Message("the last period")
-        return period_name(self.run_result, self.whole("period", 0, 0))
+        if "period" in self.keys:
+            return period_name(self.run_result, self.whole("period", 0, 0))
+        if self.run.economy.has_base and len(self._last_years) == 1:
+            return period_name(self.run_result, *self._last_years)
+        return Message("the last period")
 
     def dated(self, title: Message) -> Message:
         return join([title, self.when()], ", ")

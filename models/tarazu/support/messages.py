@@ -8,7 +8,7 @@ keep the English alone.
 """
 
 import gettext
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from functools import cache
 from numbers import Number
@@ -162,6 +162,7 @@ class _Joined(Message):
         return say(self.separator, language).join(say(part, language) for part in self.parts)
 
 
+QUOTED = Message('"{label}"')
 _PUNCTUATION = {", ": Message(", "), "; ": Message("; ")}
 
 
@@ -172,6 +173,13 @@ def join(parts: Iterable[str], separator: str = " ") -> Message:
     message.parts = listed
     message.separator = _PUNCTUATION.get(separator, separator)
     return message
+
+
+def listed(parts: Sequence[str]) -> Message:
+    """The parts as "a, b and c"."""
+    if len(parts) < 2:
+        return join(parts)
+    return Message("{several} and {last}", several=join(parts[:-1], ", "), last=parts[-1])
 
 
 def say(text: object, language: str = "en") -> str:

@@ -7,7 +7,7 @@ import pytest
 
 import tarazu
 from helpers import IRAN_1395, ROOT, RUNS, read_rows
-from tarazu.studies.frontier import lasting_revenue
+from tarazu.studies.frontier.scores import lasting_revenue
 from tarazu.support.messages import say
 
 PARAMETERS = ROOT / "data" / "iran-1395.csv"

@@ -37,7 +37,7 @@ def growth_factor(scenario: ScenarioResult) -> float:
     return (1 + float(scenario.settings["population_growth"])) * (1 + float(scenario.settings["productivity_growth"]))
 
 
-def _years_per_period(scenario: ScenarioResult) -> float:
+def years_per_period(scenario: ScenarioResult) -> float:
     usual = max(round(_YEARS_OF_ADULT_LIFE / float(scenario.settings["cohorts"])), 1)
     return float(scenario.settings.get("years_per_period", usual))
 
@@ -52,7 +52,7 @@ def in_words(run_result: RunResult) -> list[str]:
 
 
 def about_time(scenario: ScenarioResult) -> Message:
-    years = _years_per_period(scenario)
+    years = years_per_period(scenario)
     length = Message("A period is 1 year.") if years == 1 else Message("A period is {years:g} years.", years=years)
     rate = numeral(f"{100 * (growth_factor(scenario) - 1):.1f}")
     return join([length, Message("In the old steady state, totals grow by {rate}% a period.", rate=rate)])

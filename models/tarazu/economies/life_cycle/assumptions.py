@@ -23,6 +23,6 @@ def claims(settings: Settings) -> list[Claim]:
     return [
         Claim("welfare_gain", welfare, better=Better.HIGHER, key=born_in_the_long_run),
         Claim("output_per_head", Message("output per head")),
-        Claim("capital", Message("capital")),
+        Claim("capital_per_effective_worker", Message("capital per effective worker")),
         Claim("income_tax", Message("the income tax")),
     ]

@@ -1,11 +1,13 @@
 """Impulse responses, moments, and the variance decomposition."""
 
+from typing import Literal
+
 import numpy as np
 
 from tarazu.economies.minimum_wage.parameters import SHOCKS
 from tarazu.economies.minimum_wage.quantities import MAIN, MAIN_PRICES, MAIN_QUANTITIES
 from tarazu.economies.minimum_wage.ranking import JUDGED, VolatilityRanking
-from tarazu.frame.answer import IN_PERCENT, headed, signed
+from tarazu.frame.answer import IN_PERCENT, IN_POINTS, headed, signed
 from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, SCENARIO, SUMMARY
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Line, Section, Table
 from tarazu.frame.first_page import Headline, headline_table
@@ -108,13 +110,14 @@ def _page_of_impulses(run_result: RunResult, scenarios: list[ScenarioResult]) ->
 
     impacts = {name: on_impact(name) for name in (*_TOLD, "consumption", "investment", *_BY_SKILL)}
     answer: list[str] = [
-        _AT_ONCE.format(
-            label=scenario.label,
-            **{name: IN_PERCENT.format(value=signed(impacts[name][scenario.name])) for name in _TOLD},
-        )
-        for scenario in scenarios[:MOST_SENTENCES]
+        _AT_ONCE.format(label=scenario.label, **_impacts_in_words(scenario)) for scenario in scenarios[:MOST_SENTENCES]
     ]
-    headlines = [Headline(run_result.label(name), impacts[name]) for name in impacts if name not in _BY_SKILL]
+    sizes = {scenario.name: 100 * _largest_innovation(scenario) for scenario in scenarios}
+    headings = {"inflation": Message("Inflation, points a quarter")}
+    headlines = [Headline(Message("Size of the shock"), sizes)]
+    for name in impacts:
+        if name not in _BY_SKILL:
+            headlines.append(Headline(headings.get(name) or run_result.label(name), impacts[name]))
     table = headline_table(run_result, Message("Effect on impact, % from the steady state"), headlines)
     bars = [Line(scenario.label, [impacts[name][scenario.name] for name in _BY_SKILL]) for scenario in scenarios]
     groups: list[Entry] = [run_result.label(name) for name in _BY_SKILL]
@@ -126,15 +129,25 @@ def _period_of_impact(scenario: ScenarioResult) -> int:
     return int(scenario.series["innovation"].values.any(axis=1).argmax())
 
 
-def _impulse_in_words(scenario: ScenarioResult) -> Message:
-    def in_percent(name: str, period: int) -> Message:
-        return IN_PERCENT.format(value=signed(100 * scenario.path(name)[period]))
+def _largest_innovation(scenario: ScenarioResult) -> float:
+    return float(max(scenario.series["innovation"].values[_period_of_impact(scenario)], key=abs))
 
+
+def _deviation_in_words(scenario: ScenarioResult, name: str, period: int) -> Message:
+    form = IN_POINTS if name == "inflation" else IN_PERCENT
+    return form.format(value=signed(100 * scenario.path(name)[period]))
+
+
+def _impacts_in_words(scenario: ScenarioResult) -> dict[str, Message]:
+    return {name: _deviation_in_words(scenario, name, _period_of_impact(scenario)) for name in _TOLD}
+
+
+def _impulse_in_words(scenario: ScenarioResult) -> Message:
     impact = _period_of_impact(scenario)
-    sentences = [_ON_IMPACT.format(**{name: in_percent(name, impact) for name in _TOLD})]
+    sentences = [_ON_IMPACT.format(**_impacts_in_words(scenario))]
     peak = int(np.abs(scenario.path("output")).argmax())
     if peak > impact:
-        sentences.append(_PEAK.format(period=peak, value=in_percent("output", peak)))
+        sentences.append(_PEAK.format(period=peak, value=_deviation_in_words(scenario, "output", peak)))
     return headed(scenario, sentences)
 
 
@@ -154,7 +167,8 @@ def _volatility_chart(run_result: RunResult) -> Chart:
         deviations = [100 * float(scenario.path("standard_deviation", name)[0]) for scenario in scenarios]
         lines.append(Line(run_result.label(name), deviations))
     labels: list[Entry] = [scenario.label for scenario in scenarios]
-    return Chart(run_result.label("standard_deviation"), "bar", labels, lines, y_label=PERCENT)
+    kind: Literal["bar", "dots"] = "dots" if len(scenarios) > _MOST_SCENARIOS_TOLD else "bar"
+    return Chart(run_result.label("standard_deviation"), kind, labels, lines, y_label=PERCENT)
 
 
 def _impacts(run_result: RunResult, scenarios: list[ScenarioResult]) -> Table:

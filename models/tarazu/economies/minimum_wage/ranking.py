@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from tarazu.economies.minimum_wage.parameters import SHOCKS
-from tarazu.frame.answer import IN_PERCENT
+from tarazu.frame.answer import IN_PERCENT, quoted_labels
 from tarazu.frame.comparison import SCENARIO
 from tarazu.frame.exhibits import Entry, Table
 from tarazu.frame.results import RunResult
@@ -19,6 +19,11 @@ _STEADIEST = Message(
     '"{best}" is the steadiest: output, inflation and employment have standard deviations of {low}; the least '
     'steady is "{worst}", with {high}.'
 )
+_COVERAGE = Message(
+    "The sum of the three variances differs by up to {overall}% between the scenarios, and by up to {within}% "
+    "between rules at the same coverage."
+)
+_STEADIEST_BY_COVERAGE = Message("The steadiest at each coverage are {labels}.")
 _HOW_OFTEN = Message("With other sizes of the shocks, the steadiest comes first in {share}% of the draws.")
 
 
@@ -31,6 +36,7 @@ class VolatilityRanking:
         self._deviations = np.array(
             [[scenario.path("standard_deviation", name)[0] for name in JUDGED] for scenario in self._scenarios]
         )
+        self._coverage = np.array([float(scenario.settings["unskilled_share"]) for scenario in self._scenarios])
         self._loss = (self._deviations**2).sum(axis=1)
         self._steadiest_first = np.argsort(self._loss, kind="stable")
 
@@ -71,7 +77,21 @@ class VolatilityRanking:
                 worst=self._scenarios[worst].label,
                 high=deviations(worst),
             ),
+            *self._rules_beside_coverage(),
             _HOW_OFTEN.format(share=f"{self._percent_of_wins(best):.0f}"),
+        ]
+
+    def _rules_beside_coverage(self) -> list[Message]:
+        """A ranking of rules misleads if the scenarios differ in coverage too, since that may decide it alone."""
+        groups = [np.flatnonzero(self._coverage == share) for share in np.unique(self._coverage)]
+        if len(groups) in (1, len(self._scenarios)):
+            return []
+        at_same_coverage = max(self._loss[group].max() / self._loss[group].min() for group in groups)
+        overall = self._loss.max() / self._loss.min()
+        steadiest = [self._scenarios[group[self._loss[group].argmin()]] for group in groups]
+        return [
+            _COVERAGE.format(overall=f"{100 * (overall - 1):.0f}", within=f"{100 * (at_same_coverage - 1):.0f}"),
+            _STEADIEST_BY_COVERAGE.format(labels=quoted_labels(steadiest)),
         ]
 
     def table(self) -> Table:
@@ -92,12 +112,11 @@ class VolatilityRanking:
 
     def table_of_wins(self) -> Table:
         """How often each scenario is the steadiest, of all and among those with the same coverage."""
-        coverage = np.array([float(scenario.settings["unskilled_share"]) for scenario in self._scenarios])
         loss = self._drawn_variances.sum(axis=1, keepdims=True)
         criteria = np.concatenate([loss, self._drawn_variances], axis=1)
         rows: list[list[Entry]] = []
         for position, scenario in enumerate(self._scenarios):
-            least_among_peers = criteria[coverage == coverage[position]].min(axis=0)
+            least_among_peers = criteria[self._coverage == self._coverage[position]].min(axis=0)
             wins_among_peers = 100 * (criteria[position] <= least_among_peers).mean(axis=1)
             rows.append([scenario.label, self._percent_of_wins(position), *wins_among_peers.tolist()])
         columns: list[str] = [SCENARIO, Message("Overall, of all")]

@@ -10,9 +10,9 @@ ASSUMPTIONS: tuple[Assumption, ...] = (
     OtherValues(Message("prices half as sticky"), {"price_stickiness": 0.5}),
 )
 CLAIMS = (
-    Claim("output", Message("output"), When.ON_IMPACT),
+    Claim("output", Message("output per worker"), When.ON_IMPACT),
     Claim("liabilities_to_assets", Message("the fund's liabilities over assets"), better=Better.LOWER),
-    Claim("output", Message("output")),
-    Claim("worker_consumption", Message("workers' consumption")),
-    Claim("retiree_consumption", Message("retirees' consumption")),
+    Claim("output_per_head", Message("output per head")),
+    Claim("worker_consumption", Message("a worker's consumption")),
+    Claim("consumption_per_retiree", Message("a retiree's consumption")),
 )

@@ -336,6 +336,8 @@ def _add_reports(m: ConcreteModel) -> None:
         return propensity ** (m.intertemporal_elasticity / (1 - m.intertemporal_elasticity)) * basket
 
     m.liabilities_to_assets = Expression(expr=1 / m.funding_ratio)
+    m.output_per_head = Expression(expr=m.output / (1 + m.retirees))
+    m.consumption_per_retiree = Expression(expr=m.retiree_consumption / m.retirees)
     m.worker_consumption_share = Expression(expr=m.worker_consumption / m.output)
     m.retiree_consumption_share = Expression(expr=m.retiree_consumption / m.output)
     m.worker_welfare = Expression(expr=welfare(m.worker_propensity, m.worker_consumption, m.worker_hours))

@@ -2,20 +2,31 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of, tell_all
 from tarazu.frame.charts import by_colour, fullest, path_charts
 from tarazu.frame.comparison import MOST_LINES, PERCENT, SUMMARY, comparison_tables
-from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Line, Section, Table
-from tarazu.frame.first_page import headline_of, headline_table, if_moving, tell_results
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Line, Section, Table
+from tarazu.frame.first_page import headline_of, headline_table, main_scenarios, tell_results
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.support.messages import Message
 
 _FUND = "liabilities_to_assets fund_assets fund_liabilities contributions pensions contribution_rate".split()
-_PEOPLE = "worker_consumption retiree_consumption worker_welfare retiree_welfare".split()
-_ECONOMY = "output capital wage worker_hours".split()
-_AT_A_GLANCE = ("liabilities_to_assets", "output", "inflation", "worker_welfare", "retiree_welfare")
-_ON_FIRST_PAGE = "liabilities_to_assets retiree_welfare worker_welfare output wage contribution_rate".split()
+_PEOPLE = "worker_consumption retiree_consumption consumption_per_retiree worker_welfare retiree_welfare".split()
+_ECONOMY = "output output_per_head capital wage worker_hours".split()
+_AT_A_GLANCE = ("liabilities_to_assets", "output", "output_per_head", "inflation", "worker_welfare", "retiree_welfare")
+_CONSUMPTION = ("worker_consumption", "consumption_per_retiree")
+# Output per worker would fall just because later retirement counts more people as workers.
+_ON_FIRST_PAGE = (
+    "liabilities_to_assets",
+    "output_per_head",
+    *_CONSUMPTION,
+    "worker_welfare",
+    "retiree_welfare",
+    "wage",
+    "contribution_rate",
+)
 _NOT_REPRODUCED = Message(
     "The paper's levels are not reproduced. Its printed equations do not close, and its equation 55 prints the "
     "factor shares the other way round; ours are corrected."
@@ -28,7 +39,7 @@ def present(run_result: RunResult) -> list[Section]:
         "every change becomes known in period 1."
     )
     welfare = Message(
-        "Welfare is comparable only between equal lengths of life: with an intertemporal elasticity below 1, "
+        "Welfare is comparable only between equal lengths of remaining life: with an intertemporal elasticity below 1, "
         "this utility ranks a shorter life higher."
     )
     horizon = len(next(iter(run_result.scenarios.values())).path("output")) - 1
@@ -38,7 +49,7 @@ def present(run_result: RunResult) -> list[Section]:
         return [chart for name in names for chart in path_charts(run_result, name, shown, as_change)]
 
     changes = {name: _comparable_changes(run_result, name) for name in _AT_A_GLANCE}
-    told = [changes[name] for name in ("liabilities_to_assets", "output", "worker_welfare", "retiree_welfare")]
+    told = [changes[name] for name in ("liabilities_to_assets", "output_per_head", "worker_welfare", "retiree_welfare")]
     summary: list[Table | Chart] = [
         max(path_charts(run_result, "liabilities_to_assets", century), key=lambda chart: len(chart.lines)),
         *at_a_glance(run_result, list(changes.values())),
@@ -60,26 +71,33 @@ def present(run_result: RunResult) -> list[Section]:
 def _first_page(run_result: RunResult, century: slice, assumed: list[str]) -> FirstPage:
     changes = {name: _comparable_changes(run_result, name) for name in _ON_FIRST_PAGE}
     answer = tell_results(run_result, list(changes.values()))[:MOST_SENTENCES]
-    headlines = [headline_of(if_moving(paths)) for paths in changes.values()]
-    table = headline_table(run_result, Message("What changes in the long run"), headlines)
-    groups = ("worker_welfare", "retiree_welfare")
-    bars = [
-        Line(scenario.label, [float(changes[group][scenario.name].values[-1]) for group in groups], colour=colour)
-        for colour, scenario in enumerate(by_colour(run_result)[:MOST_LINES])
-        if scenario.name in changes[groups[0]]
+    lasting = [scenario.name for scenario in main_scenarios(run_result, list(changes.values()))]
+    headlines = [
+        headline_of(paths) for paths in changes.values() if any(paths[name].moves for name in lasting if name in paths)
     ]
-    who_gains = Chart(Message("Who gains in the long run"), "bar", [*map(run_result.label, groups)], bars, "", PERCENT)
+    table = headline_table(run_result, Message("What changes in the long run"), headlines)
+    bars = [
+        Line(scenario.label, [float(changes[name][scenario.name].values[-1]) for name in _CONSUMPTION], colour=colour)
+        for colour, scenario in enumerate(by_colour(run_result)[:MOST_LINES])
+        if scenario.name in lasting
+    ]
+    groups: list[Entry] = [run_result.label(name) for name in _CONSUMPTION]
+    who_gains = Chart(Message("Who gains in the long run"), "bar", groups, bars, y_label=PERCENT)
     over_time = fullest(path_charts(run_result, "liabilities_to_assets", century))
     return FirstPage(answer, table, [*over_time, who_gains], assumed)
 
 
 def _comparable_changes(run_result: RunResult, name: str) -> dict[str, ChangePath]:
-    """A result's changes by scenario. Welfare is left out where the length of life changes, as it then says nothing."""
+    """A result's changes by scenario. Welfare is left out where the life that remains changes its length."""
 
     def keeps_length_of_life(scenario: ScenarioResult) -> bool:
         comparison = run_result.scenarios.get(scenario.compare_to or "")
         years_before = _years_of_life(comparison, -1) if comparison else _years_of_life(scenario, 0)
-        return math.isclose(sum(_years_of_life(scenario, -1)), sum(years_before))
+        years_after = _years_of_life(scenario, -1)
+        # A retiree has only the years of retirement left, so later retirement shortens that life.
+        if name == "retiree_welfare":
+            return math.isclose(years_after.retired, years_before.retired)
+        return math.isclose(sum(years_after), sum(years_before))
 
     changes = courses_of(run_result, name)
     if not name.endswith("_welfare"):
@@ -87,10 +105,14 @@ def _comparable_changes(run_result: RunResult, name: str) -> dict[str, ChangePat
     return {scenario: changes[scenario] for scenario in changes if keeps_length_of_life(run_result.scenarios[scenario])}
 
 
-def _years_of_life(scenario: ScenarioResult, period: int) -> tuple[float, float]:
-    """The expected years of work, and those of retirement."""
+class _ExpectedYears(NamedTuple):
+    working: float
+    retired: float
+
+
+def _years_of_life(scenario: ScenarioResult, period: int) -> _ExpectedYears:
     working, retired, delay = (
         float(scenario.path(name)[period] if name in scenario.series else scenario.settings[name])
         for name in ("working_years", "retired_years", "retirement_delay")
     )
-    return round(working + delay, 9), round(retired - delay, 9)
+    return _ExpectedYears(round(working + delay, 9), round(retired - delay, 9))

@@ -24,8 +24,10 @@ QUANTITIES = (
     )
     | quantities(
         LEVEL,
-        output=Message("Output"),
-        worker_consumption=Message("Workers' consumption"),
+        output=Message("Output per worker"),
+        output_per_head=Message("Output per head"),
+        consumption_per_retiree=Message("Consumption of a retiree"),
+        worker_consumption=Message("Consumption of a worker"),
         retiree_consumption=Message("Retirees' consumption, per worker"),
         worker_welfare=Message("Welfare of a worker"),
         retiree_welfare=Message("Welfare of a retiree"),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from tarazu.economies.pension_system import demography
 from tarazu.economies.pension_system.population_table import PopulationTable
+from tarazu.frame.comparison import titled
 from tarazu.frame.experiment import Experiment
 from tarazu.frame.indices import expanded
 from tarazu.frame.parameters import Settings
@@ -26,7 +27,7 @@ def about_inputs(experiment: Experiment, unused: set[str]) -> Iterator[Message]:
     if assumed := [name for name in _FUND_PARAMETERS if _is_assumed(name, settings)]:
         yield Message(
             "These figures are illustrations until the fund's own are supplied. Still assumed: {names}.",
-            names=some(assumed),
+            names=join((titled(settings.parameters[name].label, name) for name in assumed), ", "),
         )
     if ignored := sorted(name for name in unused if settings.stated(name)):
         yield Message("{names} is not used, as population_table gives the people.", names=some(ignored))

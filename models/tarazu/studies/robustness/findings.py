@@ -66,12 +66,11 @@ class Finding:
         return any(np.isfinite(values[list(pair)]).all() for values in self.others.values() for pair in self.rivals)
 
     @property
-    def steady_leader(self) -> ScenarioResult | None:
-        """The scenario that ranks above all the others, in the run and under every assumption."""
-        leader = self.scenarios[self.rivals[0][0]]
-        beaten = sum(self.scenarios[better] is leader for better, _ in self.rivals)
-        is_overtaken = any(overtaking.loser is leader for overtaking in self.overtakings())
-        return leader if beaten == len(self.scenarios) - 1 and not is_overtaken else None
+    def leader(self) -> ScenarioResult | None:
+        """The scenario that the run itself ranks above all the others."""
+        best, _ = self.rivals[0]
+        beaten = sum(better == best for better, _ in self.rivals)
+        return self.scenarios[best] if beaten == len(self.scenarios) - 1 else None
 
     def turned_signs(self) -> list[TurnedSign]:
         if self.claim.is_level:
@@ -91,6 +90,16 @@ class Finding:
             for better, worse in self.rivals
             if direction * (values[worse] - values[better]) > self.noise
         ]
+
+    def main_overtaking(self, assumption: Message) -> Overtaking | None:
+        """The best scenario that is overtaken under the assumption, with the best of those that overtake it."""
+        overtakings = [overtaking for overtaking in self.overtakings() if overtaking.assumption == assumption]
+        if not overtakings or not self.claim.better:
+            return None
+        names = [scenario.name for scenario in self.scenarios]
+        merit = dict(zip(names, self.claim.better.value * self.others[assumption]))
+        of_the_best = [overtaking for overtaking in overtakings if overtaking.loser is overtakings[0].loser]
+        return max(of_the_best, key=lambda overtaking: merit[overtaking.winner.name])
 
 
 def findings_of(

@@ -1,6 +1,6 @@
 """The verdict's sentences for the first page, and the section with its details."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,25 +11,26 @@ from tarazu.frame.units import RATE
 from tarazu.frame.verdict import DOES_IT_HOLD, Verdict
 from tarazu.studies.robustness.findings import FRACTIONS, Finding
 from tarazu.studies.robustness.trials import Trial
-from tarazu.support.messages import Message, counted, join
+from tarazu.support.messages import Message, counted, join, listed
 
 NO_ASSUMPTIONS = Verdict(
     [Message("This answer was not tested: a model of your own names no other assumptions to try.")]
 )
 NO_SCENARIO = Verdict([Message("This run has no scenario to compare, so there is no answer to test.")])
 _NONE_TRIED = Message("This answer was not tested, as no other assumption could be tried.")
-_SIGNS_HOLD = Message("Under {tried}, the signs hold for {holding}.")
-_SIGNS_TURN = Message("Under {tried}, a sign turns for {turning}.")
-_SOME_SIGNS_TURN = Message("Under {tried}, the signs hold for {holding}, but a sign turns for {turning}.")
-_NO_SIGNS = Message("The run was repeated under {tried}.")
-_TURNED_IN_ONE = Message('{results} ("{scenario}", with {assumptions})')
-_TURNED_IN_SEVERAL = Message("{results} ({count} scenarios, with {assumptions})")
-_RANKING_HOLDS = Message("The ranking of the scenarios holds for {holding}.")
-_RANKING_CHANGES = Message("The ranking of the scenarios changes for {turning}.")
-_SOME_RANKINGS_CHANGE = Message("The ranking of the scenarios holds for {holding}, but changes for {turning}.")
-_OVERTAKEN = Message('{result} (with {assumption}, "{winner}" overtakes "{loser}")')
-_OVERTAKEN_FOR_EXAMPLE = Message('{result} (for example, with {assumption}, "{winner}" overtakes "{loser}")')
-_ONLY_BELOW_THE_FIRST = Message('{result} (with {assumptions}, though "{best}" stays first)')
+_YES = Message("Yes, under each of {tried}.")
+_NO = Message("No: something changes under each of {tried}.")
+_IN_PART = Message("Not in full: it changes under {count} of {tried}.")
+_SIGNS_HOLD = Message("The signs hold for {results}.")
+_RANKING_HOLDS = Message("The ranking of the scenarios holds for {results}.")
+_SIGNS_TURN = Message("With {assumptions}, a sign turns for {signs}.")
+_RANKING_CHANGES = Message("With {assumptions}, the ranking changes for {rankings}.")
+_BOTH_CHANGE = Message("With {assumptions}, a sign turns for {signs}; and the ranking changes for {rankings}.")
+_IN_ONE = Message('{results} ("{scenario}")')
+_IN_SEVERAL = Message("{results} ({count} scenarios)")
+_OVERTAKEN = Message('{result} ("{winner}" overtakes "{loser}")')
+_ONLY_BELOW_THE_FIRST = Message('{result} ("{best}" stays first)')
+_NOTHING_TO_TEST = Message("The run was repeated under {tried}.")
 _LEFT_OUT = Message("Left out: {assumptions}.")
 _AS_IT_CLASHES = Message("{assumption}, which clashes with this run's own targets or settings")
 _AS_IT_FAILS = Message("{assumption}, which has no solution")
@@ -40,7 +41,6 @@ _METHOD = Message(
     "together may move a result further."
 )
 _AND_FOR = Message(", and for ")
-_MOST_NAMED = 2
 
 
 def verdict_on(trials: Sequence[Trial], findings: Sequence[Finding]) -> Verdict:
@@ -48,9 +48,7 @@ def verdict_on(trials: Sequence[Trial], findings: Sequence[Finding]) -> Verdict:
     left_out = [trial for trial in trials if trial.failures or (trial.clash and not trial.is_idle)]
     signed = [finding for finding in findings if finding.has_signs]
     ranked = [finding for finding in findings if finding.has_ranking]
-    sentences: list[str] = [_about_signs(signed, len(tried)) if tried else _NONE_TRIED]
-    if ranked:
-        sentences.append(_about_rankings(ranked))
+    sentences: list[str] = [*_what_was_found(trials, findings)] if tried else [_NONE_TRIED]
     if left_out:
         sentences.append(_LEFT_OUT.format(assumptions=join(map(_why_left_out, left_out), "; ")))
     return Verdict(
@@ -62,51 +60,57 @@ def verdict_on(trials: Sequence[Trial], findings: Sequence[Finding]) -> Verdict:
     )
 
 
-def _about_signs(findings: Sequence[Finding], count: int) -> Message:
-    tried = counted(count, "{count} other assumption", "{count} other assumptions")
-    if not findings:
-        return _NO_SIGNS.format(tried=tried)
-    holding = _all_of([finding for finding in findings if not finding.turned_signs()])
-    turning = join(_turned_signs(findings), _AND_FOR)
-    sentence = _SOME_SIGNS_TURN if holding and turning else _SIGNS_TURN if turning else _SIGNS_HOLD
-    return sentence.format(tried=tried, holding=holding, turning=turning)
-
-
-def _turned_signs(findings: Sequence[Finding]) -> Iterator[Message]:
-    """Results whose signs turn in the same scenarios, under the same assumptions, are told together."""
-    alike: dict[tuple[tuple[Message, ...], Message], list[Finding]] = {}
-    for finding in findings:
-        if turns := finding.turned_signs():
-            scenarios = {turn.scenario.name: turn.scenario.label for turn in turns}
-            assumptions = _any_of(turn.assumption for turn in turns)
-            alike.setdefault((tuple(scenarios.values()), assumptions), []).append(finding)
-    for (labels, assumptions), together in alike.items():
-        sentence = _TURNED_IN_ONE if len(labels) == 1 else _TURNED_IN_SEVERAL
-        yield sentence.format(results=_all_of(together), scenario=labels[0], count=len(labels), assumptions=assumptions)
-
-
-def _about_rankings(findings: Sequence[Finding]) -> Message:
-    holding = _all_of([finding for finding in findings if not finding.overtakings()])
-    turning = join((_changed_ranking(finding) for finding in findings if finding.overtakings()), _AND_FOR)
-    sentence = _SOME_RANKINGS_CHANGE if holding and turning else _RANKING_CHANGES if turning else _RANKING_HOLDS
-    return sentence.format(holding=holding, turning=turning)
-
-
-def _changed_ranking(finding: Finding) -> Message:
-    """Tells of the best scenario that is overtaken, and of the one that does best among those that overtake it."""
-    assert finding.claim.better is not None
-    direction, overtakings = finding.claim.better.value, finding.overtakings()
-    if leader := finding.steady_leader:
-        assumptions = _any_of(turn.assumption for turn in overtakings)
-        return _ONLY_BELOW_THE_FIRST.format(result=_result(finding), assumptions=assumptions, best=leader.label)
-    position = {scenario.name: at for at, scenario in enumerate(finding.scenarios)}
-    first = max(overtakings, key=lambda turn: direction * finding.own[position[turn.loser.name]])
-    alike = [turn for turn in overtakings if turn.assumption == first.assumption and turn.loser is first.loser]
-    first = max(alike, key=lambda turn: direction * finding.others[turn.assumption][position[turn.winner.name]])
-    has_others = any(turn.assumption != first.assumption for turn in overtakings)
-    return (_OVERTAKEN_FOR_EXAMPLE if has_others else _OVERTAKEN).format(
-        result=_result(finding), assumption=first.assumption, winner=first.winner.label, loser=first.loser.label
+def _what_was_found(trials: Sequence[Trial], findings: Sequence[Finding]) -> Iterator[Message]:
+    """The verdict in a word, then what holds, and then a sentence on each assumption that changes the answer."""
+    tried = [trial.assumption.label for trial in trials if trial.changes]
+    assumptions_by_change: dict[tuple[Message, Message], list[Message]] = {}
+    for assumption in tried:
+        signs, rankings = _turned_signs(findings, assumption), _changed_rankings(findings, assumption)
+        if signs or rankings:
+            assumptions_by_change.setdefault((signs, rankings), []).append(assumption)
+    changing = sum(map(len, assumptions_by_change.values()))
+    opening = _YES if findings else _NOTHING_TO_TEST
+    if changing:
+        opening = _NO if changing == len(tried) else _IN_PART
+    yield opening.format(
+        count=changing, tried=counted(len(tried), "{count} other assumption", "{count} other assumptions")
     )
+    if holding := [finding for finding in findings if finding.has_signs and not finding.turned_signs()]:
+        yield _SIGNS_HOLD.format(results=_all_of(holding))
+    if holding := [finding for finding in findings if finding.has_ranking and not finding.overtakings()]:
+        yield _RANKING_HOLDS.format(results=_all_of(holding))
+    for (signs, rankings), assumptions in assumptions_by_change.items():
+        sentence = _BOTH_CHANGE if signs and rankings else _SIGNS_TURN if signs else _RANKING_CHANGES
+        yield sentence.format(assumptions=join(assumptions, Message(" or ")), signs=signs, rankings=rankings)
+
+
+def _turned_signs(findings: Sequence[Finding], assumption: Message) -> Message:
+    """Results whose signs turn in the same scenarios are told together."""
+    by_scenarios: dict[tuple[Message, ...], list[Finding]] = {}
+    for finding in findings:
+        if labels := tuple(turn.scenario.label for turn in finding.turned_signs() if turn.assumption == assumption):
+            by_scenarios.setdefault(labels, []).append(finding)
+    phrases = [
+        (_IN_ONE if len(labels) == 1 else _IN_SEVERAL).format(
+            results=_all_of(together), scenario=labels[0], count=len(labels)
+        )
+        for labels, together in by_scenarios.items()
+    ]
+    return listed(phrases)
+
+
+def _changed_rankings(findings: Sequence[Finding], assumption: Message) -> Message:
+    """Tells of the best scenario that is overtaken, and of the one that does best among those that overtake it."""
+    phrases = []
+    for finding in findings:
+        if not (overtaking := finding.main_overtaking(assumption)):
+            continue
+        if finding.leader and finding.leader is not overtaking.loser:
+            phrases.append(_ONLY_BELOW_THE_FIRST.format(result=_result(finding), best=finding.leader.label))
+        else:
+            winner, loser = overtaking.winner.label, overtaking.loser.label
+            phrases.append(_OVERTAKEN.format(result=_result(finding), winner=winner, loser=loser))
+    return listed(phrases)
 
 
 def _why_left_out(trial: Trial) -> Message:
@@ -134,21 +138,7 @@ def _all_of(findings: Sequence[Finding]) -> Message:
     for finding in findings:
         by_period.setdefault(finding.when, []).append(finding.claim.label)
     # A comma keeps a date from seeming to apply to the results before it.
-    return join((_dated(_listed(labels), when) for when, labels in by_period.items()), _AND_FOR)
-
-
-def _listed(parts: Sequence[Message]) -> Message:
-    if len(parts) < 2:
-        return join(parts)
-    return Message("{several} and {last}", several=join(parts[:-1], ", "), last=parts[-1])
-
-
-def _any_of(assumptions: Iterable[Message]) -> Message:
-    distinct = list(dict.fromkeys(assumptions))
-    if len(distinct) > _MOST_NAMED:
-        others = counted(len(distinct) - 1, "{count} other assumption", "{count} other assumptions")
-        distinct = [distinct[0], others]
-    return join(distinct, Message(" or "))
+    return join((_dated(listed(labels), when) for when, labels in by_period.items()), _AND_FOR)
 
 
 def details(run_result: RunResult, trials: Sequence[Trial], findings: Sequence[Finding]) -> Section:

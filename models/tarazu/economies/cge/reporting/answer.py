@@ -6,7 +6,7 @@ import numpy as np
 
 from tarazu.economies.cge.reporting.baseline import growth_in_words
 from tarazu.economies.cge.reporting.over_time import lasting_gain_in_words, lasting_gains_table, range_of_lasting_gains
-from tarazu.economies.cge.reporting.rents import who_gains_beside_rents
+from tarazu.economies.cge.reporting.rents import changes_rents, who_gains_beside_rents
 from tarazu.frame.answer import (
     IN_PERCENT,
     TOLD_ONE_BY_ONE,
@@ -118,14 +118,14 @@ def in_words(run_result: RunResult) -> list[str]:
         return [*_base_in_words(run_result), *growth_in_words(run_result)]
     paragraphs = lasting_gains_first(run_result, headline_paths(run_result))
     if len(scenarios) <= TOLD_ONE_BY_ONE:
-        details = (_years_better_off, _best_and_worst_household, _largest_change_of_output)
+        details = (_years_better_off, _who_gains_most, _largest_change_of_output)
         paragraphs = [
             join([paragraph, *(sentence for detail in details for sentence in detail(run_result, scenario))])
             for paragraph, scenario in zip(paragraphs, scenarios)
         ]
     else:
         widest = max(scenarios, key=lambda scenario: np.ptp(gains(run_result, scenario).by_household, axis=1).max())
-        if households := _best_and_worst_household(run_result, widest):
+        if households := _who_gains_most(run_result, widest):
             opening = Message('Households differ most under "{label}".', label=widest.label)
             paragraphs.append(join([opening, *households]))
     return [*paragraphs, *growth_in_words(run_result)]
@@ -153,22 +153,26 @@ def _years_better_off(run_result: RunResult, scenario: ScenarioResult) -> list[M
     return [Message("Households are better off in {count} of the {years} years.", count=better, years=len(total))]
 
 
-def _best_and_worst_household(run_result: RunResult, scenario: ScenarioResult) -> list[Message]:
-    series, year = scenario.series["equivalent_variation"], year_of_largest_effect(run_result, scenario)
-    gain = gains(run_result, scenario).by_household[year]
-    if np.ptp(gain) < _NEGLIGIBLE:
+def _who_gains_most(run_result: RunResult, scenario: ScenarioResult) -> list[Message]:
+    year = year_of_largest_effect(run_result, scenario)
+    if np.ptp(gains(run_result, scenario).by_household[year]) < _NEGLIGIBLE:
         return []
-    if beside_rents := who_gains_beside_rents(run_result, scenario, year):
-        return beside_rents
-    sentence = Message(
-        "In {when}, {best} fares best ({high} of spending) and {worst} worst ({low}).",
+    return [best_and_worst_household(run_result, scenario, year)]
+
+
+def best_and_worst_household(run_result: RunResult, scenario: ScenarioResult, year: int) -> Message:
+    if changes_rents(run_result, scenario, year):
+        return who_gains_beside_rents(run_result, scenario, year)
+    series, gain = scenario.series["equivalent_variation"], gains(run_result, scenario).by_household[year]
+    return Message(
+        'Under "{label}" in {when}, {best} fares best ({high} of spending) and {worst} worst ({low}).',
+        label=scenario.label,
         when=period_name(run_result, int(series.periods[year])),
         best=run_result.key_label(series.keys[gain.argmax()]),
         worst=run_result.key_label(series.keys[gain.argmin()]),
         high=IN_PERCENT.format(value=signed(gain.max())),
         low=IN_PERCENT.format(value=signed(gain.min())),
     )
-    return [sentence]
 
 
 def _largest_change_of_output(run_result: RunResult, scenario: ScenarioResult) -> list[Message]:

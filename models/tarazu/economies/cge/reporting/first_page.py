@@ -7,6 +7,7 @@ import numpy as np
 from tarazu.economies.cge.reporting.answer import (
     OF_SPENDING,
     WELFARE,
+    best_and_worst_household,
     dated_title,
     first_scenario,
     gains,
@@ -16,9 +17,16 @@ from tarazu.economies.cge.reporting.answer import (
     welfare_paths,
 )
 from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baselines, growth_in_words
-from tarazu.economies.cge.reporting.over_time import lasting_gain
-from tarazu.economies.cge.reporting.rents import who_gains_beside_rents
-from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
+from tarazu.economies.cge.reporting.lasting_gain_page import (
+    ALIKE,
+    at_other_discount_rates,
+    bias_to_investment,
+    lasting_gain_headline,
+    verdict_on,
+    years_against_the_verdict,
+)
+from tarazu.economies.cge.reporting.rents import changes_rents
+from tarazu.frame.answer import compared, courses_of, period_name
 from tarazu.frame.comparison import MOST_LINES, PERCENT, YEAR, comparison_tables
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Table, format_number
 from tarazu.frame.first_page import (
@@ -27,7 +35,6 @@ from tarazu.frame.first_page import (
     headline_of,
     headline_table,
     if_moving,
-    label_of_comparison,
     original_comparison,
     rivals,
     tell_result,
@@ -40,26 +47,11 @@ _MOST_BARS = 12
 _MOST_RANKINGS = 2
 _FADED = 0.5
 """A shock has passed if less than this share of its largest effects on households and GDP is left at the end."""
-_ALIKE = 0.005
-"""Gains that differ by fewer percentage points than this look the same on the page."""
 _NARROW = 0.25
 """No household is named as best or worst off if their gains differ by less than this share of the largest."""
 _RETURNS = Message(
     'In "{label}" in {when}, public capital earns {public}% a year and private capital {private}%, after depreciation.'
 )
-_GAIN = Message(
-    'Against "{comparison}", households gain from "{label}": over the run, it is worth {gain} of their spending.'
-)
-_LOSS = Message(
-    'Against "{comparison}", households lose from "{label}": over the run, it is worth {gain} of their spending.'
-)
-_NO_GAIN = Message('Against "{comparison}", households as a whole neither gain nor lose.')
-_SAME_GAIN = Message('Against "{comparison}", each scenario is worth {gain} of households\' spending over the run.')
-_RANKING = Message(
-    'Against "{comparison}", households fare best over the run under "{best}" ({high} of their spending), and worst '
-    'under "{worst}" ({low}).'
-)
-_WHO_GAINS = Message('Under "{label}" in {when}, {best} fares best ({high} of spending) and {worst} worst ({low}).')
 _LASTING_GAIN = Message(
     "The lasting gain is the share of households' spending that, gained every year, is worth as much as the scenario, "
     "with what it leaves behind, at a discount rate of {rate}%."
@@ -72,23 +64,23 @@ def first_page(run_result: RunResult, assumed: list[str]) -> FirstPage:
     if not groups:
         return _page_of_base(run_result, assumed)
     year, main = shown_year(run_result), groups[0]
-    answer = [sentence for group in groups[:_MOST_RANKINGS] for sentence in _verdict_on(run_result, group)]
-    # A gain over the run may hide a deep loss in its first years.
+    answer = [sentence for group in groups[:_MOST_RANKINGS] for sentence in verdict_on(run_result, group)]
+    assumed = [*assumed, *growth_in_words(run_result, alone=True), *_returns(run_result, main[0])]
     if has_several_years(run_result):
-        answer += _deepest_loss(run_result, main)
+        # These follow the sentence on the main scenarios, which they qualify.
+        answer[1:1] = [*years_against_the_verdict(run_result, main), *at_other_discount_rates(run_result, main)]
+        assumed += bias_to_investment(run_result, main[0])
     answer += tell_result(run_result, courses_of(run_result, "real_gdp"), main, year)[:1]
     answer += _who_gains(run_result, main, year)
     others = [courses_of(run_result, name) for name in ("poverty_rate", "closing_debt_to_gdp", "total_jobs")]
-    for paths in (courses_of(run_result, "cost_push"), *others, courses_of(run_result, "deficit_to_gdp")):
+    for paths in (_cost_push(run_result, year), *others, courses_of(run_result, "deficit_to_gdp")):
         answer += tell_result(run_result, if_moving(paths), main, year)[:1]
-    charts = [*_over_time(run_result), *who_gains_chart(run_result, year)]
-    table = _table(run_result, year)
-    return FirstPage(
-        answer[:MOST_SENTENCES],
-        table,
-        charts,
-        [*assumed, *growth_in_words(run_result, alone=True), *_returns(run_result, main[0])],
-    )
+    charts = [_welfare_chart(run_result)] if has_several_years(run_result) else []
+    # With one household there is no question of who gains, but there is one of which activities do.
+    if not has_several_years(run_result) or len(main[0].series["equivalent_variation"].keys) == 1:
+        charts.append(_activities_chart(run_result, year))
+    charts += who_gains_chart(run_result, year)
+    return FirstPage(answer[:MOST_SENTENCES], _table(run_result, year), charts, assumed)
 
 
 def _page_of_base(run_result: RunResult, assumed: list[str]) -> FirstPage:
@@ -107,56 +99,24 @@ def shown_year(run_result: RunResult) -> int:
     return int(on_households.argmax()) if has_passed else len(on_households) - 1
 
 
-def _gain_over_run(run_result: RunResult, scenario: ScenarioResult) -> float:
-    """In per cent of spending. A run of one year has only that year's gain."""
-    return lasting_gain(scenario) if has_several_years(run_result) else float(gains(run_result, scenario).total[0])
-
-
-def _verdict_on(run_result: RunResult, scenarios: list[ScenarioResult]) -> list[str]:
-    """How households as a whole fare in scenarios that have one comparison."""
-    values = np.array([_gain_over_run(run_result, scenario) for scenario in scenarios])
-    comparison = label_of_comparison(run_result, scenarios[0])
-    high, low = (IN_PERCENT.format(value=signed(float(value))) for value in (values.max(), values.min()))
-    best, worst = scenarios[values.argmax()].label, scenarios[values.argmin()].label
-    if high != low:
-        return [_RANKING.format(comparison=comparison, best=best, high=high, worst=worst, low=low)]
-    if high == IN_PERCENT.format(value=signed(0)):
-        return [_NO_GAIN.format(comparison=comparison)]
-    sentence = _SAME_GAIN if len(scenarios) > 1 else _GAIN if values[0] > 0 else _LOSS
-    return [sentence.format(comparison=comparison, label=best, gain=high)]
-
-
-def _deepest_loss(run_result: RunResult, scenarios: list[ScenarioResult]) -> list[str]:
-    """A sentence, if households lose in some year under the scenario that is best for them over the run."""
-    best = max(scenarios, key=lasting_gain)
-    welfare = welfare_paths(run_result)[best.name]
-    year = int(welfare.values.argmin())
-    if lasting_gain(best) <= 0 or welfare.values[year] > -_ALIKE:
-        return []
-    sentence = Message('Yet under "{label}" they lose in {count} of the {years} years, most in {when} ({loss}).')
-    count, years = int((welfare.values < -1e-6).sum()), len(welfare.values)
-    when, loss = welfare.when(run_result, year), welfare.told(year)
-    return [sentence.format(label=best.label, count=count, years=years, when=when, loss=loss)]
-
-
 def _who_gains(run_result: RunResult, scenarios: list[ScenarioResult], year: int) -> list[str]:
     """A sentence on the scenario in which households differ most."""
     widest = max(scenarios, key=lambda scenario: np.ptp(gains(run_result, scenario).by_household[year]))
-    series, gain = widest.series["equivalent_variation"], gains(run_result, widest).by_household[year]
+    gain = gains(run_result, widest).by_household[year]
     # A small difference between households may rest only on how the SAM shares out their incomes.
-    if np.ptp(gain) < max(_ALIKE, _NARROW * np.abs(gain).max()):
+    if np.ptp(gain) < max(ALIKE, _NARROW * np.abs(gain).max()):
         return []
-    if beside_rents := who_gains_beside_rents(run_result, widest, year):
-        return [*beside_rents]
-    sentence = _WHO_GAINS.format(
-        label=widest.label,
-        when=period_name(run_result, int(series.periods[year])),
-        best=run_result.key_label(series.keys[gain.argmax()]),
-        worst=run_result.key_label(series.keys[gain.argmin()]),
-        high=IN_PERCENT.format(value=signed(gain.max())),
-        low=IN_PERCENT.format(value=signed(gain.min())),
-    )
-    return [sentence]
+    return [best_and_worst_household(run_result, widest, year)]
+
+
+def _cost_push(run_result: RunResult, year: int) -> Paths:
+    """Cost push leaves out the scarcity that a quota causes, so it would understate what a quota does to prices."""
+    paths = courses_of(run_result, "cost_push")
+    return {
+        name: path
+        for name, path in paths.items()
+        if not changes_rents(run_result, run_result.scenarios[name], year, ["quota_rent"])
+    }
 
 
 def _returns(run_result: RunResult, scenario: ScenarioResult) -> list[str]:
@@ -187,13 +147,6 @@ def _lowest_price_to_border(run_result: RunResult, year: int) -> Headline:
     return Headline(Message("Lowest price, level, % of the border price"), lowest)
 
 
-def lasting_gain_headline(run_result: RunResult) -> Headline:
-    heading = Message("Lasting gain, % of spending")
-    if not has_several_years(run_result):
-        heading = Message("Households' gain, % of spending")
-    return Headline(heading, {scenario.name: _gain_over_run(run_result, scenario) for scenario in compared(run_result)})
-
-
 def _table(run_result: RunResult, year: int) -> Table | None:
     """The scenarios against those of the results that matter which the run has."""
     base = first_scenario(run_result)
@@ -208,7 +161,7 @@ def _table(run_result: RunResult, year: int) -> Table | None:
         return Headline(heading, {name: 100 * float(path[at]) for name, path in paths.items()})
 
     deficit = headline_of(courses_of(run_result, "deficit_to_gdp"), year)
-    cost_push = if_moving(courses_of(run_result, "cost_push"))
+    cost_push = if_moving(_cost_push(run_result, year))
     at_end = Message("{name}, level in {when}, % of GDP", name="", when=period_name(run_result, int(years[-1])))
     headlines = [
         lasting_gain_headline(run_result),
@@ -225,6 +178,8 @@ def _table(run_result: RunResult, year: int) -> Table | None:
         change("total_emissions", Message("Emissions")),
     ]
     title, notes = Message("What changes"), [_COST_PUSH] if cost_push else []
+    if cost_push and len(cost_push) < len(courses_of(run_result, "cost_push")):
+        notes.append(Message("It cannot measure the scarcity that a quota causes, and is then left blank."))
     if len(years) > 1:
         title = Message("What changes in {when}", when=period_name(run_result, int(years[year])))
         notes.insert(0, _LASTING_GAIN.format(rate=f"{100 * float(base.settings['discount_rate']):g}"))
@@ -239,30 +194,40 @@ def _unemployment(run_result: RunResult) -> Paths:
     return if_moving(courses_of(run_result, "unemployment", series["unemployment"].keys[0]))
 
 
-def _over_time(run_result: RunResult) -> list[Chart]:
-    """Households' welfare by year. A run of one year has the activities whose output changes most instead."""
-    if has_several_years(run_result):
-        paths, main = welfare_paths(run_result), rivals(run_result)[0][:MOST_LINES]
-        lines = [scenario_bars(run_result, scenario, paths[scenario.name].values) for scenario in main]
-        return [Chart(WELFARE, "line", paths[main[0].name].periods.tolist(), lines, YEAR, OF_SPENDING)]
+def _welfare_chart(run_result: RunResult) -> Chart:
+    paths, main = welfare_paths(run_result), rivals(run_result)[0][:MOST_LINES]
+    lines = [scenario_bars(run_result, scenario, paths[scenario.name].values) for scenario in main]
+    return Chart(WELFARE, "line", paths[main[0].name].periods.tolist(), lines, YEAR, OF_SPENDING)
+
+
+def _activities_chart(run_result: RunResult, year: int) -> Chart:
+    """The activities whose output changes most in one year."""
     scenarios = compared(run_result)[:MOST_LINES]
-    changes = np.nan_to_num([run_result.change(scenario, "activity_output") for scenario in scenarios])[:, 0]
+    changes = np.nan_to_num([run_result.change(scenario, "activity_output") for scenario in scenarios])[:, year]
     shown = np.sort(np.argsort(-np.abs(changes).max(axis=0))[:_MOST_BARS])
-    keys = scenarios[0].series["activity_output"].keys
-    title = Message("{name}: change") if len(keys) <= _MOST_BARS else Message("{name}: the largest changes")
+    series = scenarios[0].series["activity_output"]
+    title = Message("{name}: change") if len(series.keys) <= _MOST_BARS else Message("{name}: the largest changes")
+    title = dated_title(run_result, title.format(name=run_result.label("activity_output")), series.periods, year)
     lines = [scenario_bars(run_result, scenario, change[shown]) for scenario, change in zip(scenarios, changes)]
-    chart = Chart(title.format(name=run_result.label("activity_output")), "bar", [], lines, y_label=PERCENT)
-    chart.x = [run_result.key_label(keys[position]) for position in shown]
-    return [_as_dots_if_crowded(chart)]
+    chart = Chart(title, "bar", [], lines, y_label=PERCENT)
+    chart.x = [run_result.key_label(series.keys[position]) for position in shown]
+    return _as_dots_if_crowded(chart)
 
 
 def who_gains_chart(run_result: RunResult, year: int) -> list[Chart]:
     """Each household's gain in one year. Of very many households, those that gain or lose most are shown."""
     scenarios = compared(run_result)[:MOST_LINES]
     series = scenarios[0].series["equivalent_variation"]
-    values = np.array([gains(run_result, scenario).by_household[year] for scenario in scenarios])
-    shown = np.sort(np.argsort(-np.abs(values).max(axis=0))[:_MOST_HOUSEHOLDS])
+    if len(series.keys) == 1:
+        return []
     title = Message("Gain by household")
+    values = np.array([gains(run_result, scenario).by_household[year] for scenario in scenarios])
+    # Whoever is assumed to get the rents would come out best, so only what prices do is shown.
+    if any(changes_rents(run_result, scenario, year) for scenario in scenarios):
+        title = Message("Who does better than the average, through prices alone")
+        scenarios = [scenario for scenario in scenarios if "gain_from_prices" in scenario.series]
+        values = np.array([100 * scenario.series["gain_from_prices"].values[year] for scenario in scenarios])
+    shown = np.sort(np.argsort(-np.abs(values).max(axis=0))[:_MOST_HOUSEHOLDS])
     if len(shown) < len(series.keys):
         title = Message(
             "{title} (the largest {count} of {total})", title=title, count=len(shown), total=values.shape[1]

@@ -34,7 +34,8 @@ _STEADIEST = Message(
 )
 _FUND_IS_OFFSET = Message(
     "With a fixed exchange rate, foreign saving offsets most of what the fund holds back, so a rule changes the "
-    "budget and hardly real GDP. For effects on the real economy, choose foreign_closure = flexible-rate."
+    "budget and hardly real GDP. For effects on the real economy, let the rate float "
+    "(foreign_closure = flexible-rate)."
 )
 _BESIDE_PAPER = Message(
     "The paper prints few parameter values. Several of ours were chosen to come near its table 2, so a match "

@@ -4,15 +4,18 @@ import numpy as np
 
 from tarazu.economies.cge.reporting.answer import first_scenario
 from tarazu.economies.cge.reporting.baseline import growth_in_words
-from tarazu.economies.cge.reporting.first_page import lasting_gain_headline, shown_year, who_gains_chart
+from tarazu.economies.cge.reporting.first_page import shown_year, who_gains_chart
+from tarazu.economies.cge.reporting.lasting_gain_page import discount_rate, lasting_gain_headline, return_on_capital
 from tarazu.economies.cge.reporting.oil import against_no_fund, by_price_path, steadiest
-from tarazu.economies.cge.reporting.over_time import range_of_lasting_gains
+from tarazu.economies.cge.reporting.over_time import as_percent, range_of_lasting_gains
 from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
-from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Section
+from tarazu.frame.comparison import MOST_LINES, YEAR
+from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Line, Section
 from tarazu.frame.first_page import Headline, headline_of, headline_table, if_moving, tell_result
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import growth
-from tarazu.support.messages import Message
+from tarazu.support.arrays import Floats
+from tarazu.support.messages import Message, listed
 
 _MOST_PRICE_PATHS = 2
 _AGAINST_NO_FUND = Message(
@@ -20,14 +23,17 @@ _AGAINST_NO_FUND = Message(
     '"{highest}".'
 )
 _ONE_AGAINST_NO_FUND = Message('Against no fund at the same oil prices, the lasting gain of "{lowest}" is {low}.')
+_RESTS_ON_RETURNS = Message("These gains rest on a discount rate of {discount}, and on yearly returns of {returns}.")
+_ON_CAPITAL = Message("about {rate} on private capital")
+_ON_RESERVE, _ON_FUND = Message("{rate} on the reserve account"), Message("{rate} on the fund")
 _NOTE = Message(
     "The lower the standard deviation of its growth, the steadier the revenue. The lasting gain is the share of "
     "households' spending that, gained every year, is worth as much as the scenario."
 )
 
 
-def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str]) -> FirstPage:
-    """`sections` are the run's summary and its charts of oil, from which the page takes its own."""
+def oil_page(run_result: RunResult, summary: Section, assumed: list[str]) -> FirstPage:
+    """The page takes its first chart from the run's `summary`."""
     scenarios = compared(run_result)
     groups = [group for group in by_price_path(run_result) if len(group) > 1]
     ranked = [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
@@ -37,7 +43,7 @@ def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str])
     when = period_name(run_result, int(years[year]))
     every = [scenario for scenario in run_result.scenarios.values() if not scenario.stands_for]
     spreads = {scenario.name: float(growth(scenario.path("government_revenue")).std(ddof=1)) for scenario in every}
-    balances = {scenario.name: _final_balance(scenario) for scenario in every}
+    balances = {scenario.name: float(_balance_to_gdp(scenario)[-1]) for scenario in every}
     headlines = [
         Headline(Message("Standard deviation of revenue growth, points"), spreads),
         Headline(Message("Fund at the end, % of GDP"), balances if any(balances.values()) else {}),
@@ -55,6 +61,8 @@ def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str])
         answer.append(
             sentence.format(low=low, lowest=rules[0].scenario.label, high=high, highest=rules[-1].scenario.label)
         )
+    if scenarios and any(balances.values()):
+        answer.append(_returns_in_words(every))
     for name in () if is_pegged and ranked else ("real_gdp", "exchange_rate"):
         paths = if_moving(courses_of(run_result, name))
         answer += tell_result(run_result, paths, scenarios, year)[:1]
@@ -62,17 +70,36 @@ def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str])
     title = Message("Revenue, the fund and households, {first} to {last}", first=years[0], last=years[-1])
     table = headline_table(run_result, title, headlines, _NOTE)
 
-    opening_chart, *others = (item for section in sections for item in section.items if isinstance(item, Chart))
+    opening_chart = next(item for item in summary.items if isinstance(item, Chart))
     # With one household there is no question of who gains, so the fund's balance takes that place.
-    second = [chart for chart in others if chart.title.endswith(run_result.label("fund_balance"))]
-    second.sort(key=lambda chart: not chart.title.startswith(opening_chart.title.partition(":")[0]))
-    if scenarios and len(scenarios[0].series["equivalent_variation"].keys) > 1:
-        second = who_gains_chart(run_result, year)
+    second = who_gains_chart(run_result, year) if scenarios else []
+    if not second and any(balances.values()):
+        second = [_balance_chart(run_result, ranked[0] if ranked else every)]
     assumed = [*assumed, *growth_in_words(run_result, alone=True)]
-    return FirstPage(answer[:MOST_SENTENCES], table, [opening_chart, *second[:1]], assumed)
+    return FirstPage(answer[:MOST_SENTENCES], table, [opening_chart, *second], assumed)
 
 
-def _final_balance(scenario: ScenarioResult) -> float:
-    """In per cent of GDP. The fund is kept in foreign currency."""
+def _returns_in_words(scenarios: list[ScenarioResult]) -> Message:
+    """A rule gains or loses mostly by what its money earns, beside what it would have earned at home."""
+    returns = []
+    for scenario in scenarios:
+        if scenario.settings["oil_fund"] == "reserve":
+            returns.append(_ON_RESERVE.format(rate=as_percent(scenario.path("reserve_account_return").mean())))
+        elif scenario.settings["oil_fund"] != "none":
+            returns.append(_ON_FUND.format(rate=as_percent(scenario.path("fund_return").mean())))
+    if (earned := return_on_capital(scenarios[0])) is not None:
+        returns.append(_ON_CAPITAL.format(rate=as_percent(earned)))
+    discount = as_percent(discount_rate(scenarios[0]))
+    return _RESTS_ON_RETURNS.format(discount=discount, returns=listed(list(dict.fromkeys(returns))))
+
+
+def _balance_chart(run_result: RunResult, scenarios: list[ScenarioResult]) -> Chart:
+    lines = [Line(scenario.label, _balance_to_gdp(scenario).tolist()) for scenario in scenarios[:MOST_LINES]]
+    years = scenarios[0].series["gdp"].periods.tolist()
+    return Chart(run_result.label("fund_balance"), "line", years, lines, YEAR, Message("% of GDP"))
+
+
+def _balance_to_gdp(scenario: ScenarioResult) -> Floats:
+    """In per cent. The fund is kept in foreign currency."""
     at_home = scenario.path("fund_balance") * scenario.path("exchange_rate")
-    return float(np.nan_to_num(100 * at_home[-1] / scenario.path("gdp")[-1]))
+    return np.nan_to_num(100 * at_home / scenario.path("gdp"))

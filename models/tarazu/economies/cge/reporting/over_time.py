@@ -32,7 +32,7 @@ def lasting_gain_in_words(run_result: RunResult, scenario: ScenarioResult, welfa
         )
     else:
         sentence = Message("Lasting gain: {gain} of spending.", gain=gain)
-    if not is_project(scenario.series, _comparison(run_result, scenario).series):
+    if not is_project(scenario.series, comparison_of(run_result, scenario).series):
         return [sentence]
     value = float(scenario.path("present_value_gain")[0])
     present_value = Message(
@@ -59,21 +59,21 @@ def range_of_lasting_gains(scenarios: list[ScenarioResult]) -> Message:
 
 
 def _return_in_words(run_result: RunResult, scenario: ScenarioResult) -> Message:
-    gains = _gains(run_result, scenario)
+    gains = gains_over_time(run_result, scenario)
     rates = gains.break_even_rates()
     if gains.internal_rate_of_return() is not None:
-        return Message("Internal rate of return: {rate}.", rate=_as_percent(rates[0]))
+        return Message("Internal rate of return: {rate}.", rate=as_percent(rates[0]))
     if len(rates) > 1:
         return Message("It has no single rate of return, as its present value is zero at several discount rates.")
     if rates:
         return Message(
             "It has no rate of return, as its gains come before its costs: it pays at discount rates above {rate}.",
-            rate=_as_percent(rates[0]),
+            rate=as_percent(rates[0]),
         )
     return Message(
         "It has no rate of return, as its present value keeps its sign at all discount rates from {low} to {high}.",
-        low=_as_percent(LOWEST_RETURN),
-        high=_as_percent(HIGHEST_RETURN),
+        low=as_percent(LOWEST_RETURN),
+        high=as_percent(HIGHEST_RETURN),
     )
 
 
@@ -101,7 +101,7 @@ def lasting_gains_table(run_result: RunResult, welfare: dict[str, ChangePath]) -
         if has_returns:
             row.append(100 * float(scenario.path("internal_rate_of_return")[0]))
         if names_comparisons:
-            row.append(_comparison(run_result, scenario).label)
+            row.append(comparison_of(run_result, scenario).label)
         rows.append(row)
     last = period_name(run_result, int(scenarios[0].series["lasting_gain"].periods[0]))
     note = _WHAT_IT_IS.format(last=last, rate=_discount_rate(scenarios[0]))
@@ -119,23 +119,23 @@ def parts_of_present_values(run_result: RunResult, scenarios: list[ScenarioResul
     ]
     rows: list[list[Entry]] = []
     for scenario in scenarios:
-        parts = _gains(run_result, scenario).present_value(float(scenario.settings["discount_rate"]))
+        parts = gains_over_time(run_result, scenario).present_value(float(scenario.settings["discount_rate"]))
         rows.append([scenario.label, *parts, parts.total])
     title = titled(Message("Parts of the present value"), run_result.unit("present_value_gain"))
     return Table(title, columns, rows, decimals=[None, *[CHANGE] * (len(columns) - 1)])
 
 
-def _comparison(run_result: RunResult, scenario: ScenarioResult) -> ScenarioResult:
+def comparison_of(run_result: RunResult, scenario: ScenarioResult) -> ScenarioResult:
     return run_result.scenarios[scenario.compare_to or scenario.name]
 
 
-def _gains(run_result: RunResult, scenario: ScenarioResult) -> GainsOverTime:
-    return GainsOverTime.of(scenario.series, _comparison(run_result, scenario).series)
+def gains_over_time(run_result: RunResult, scenario: ScenarioResult) -> GainsOverTime:
+    return GainsOverTime.of(scenario.series, comparison_of(run_result, scenario).series)
 
 
 def _discount_rate(scenario: ScenarioResult) -> Message:
     return IN_PERCENT.format(value=numeral(f"{100 * float(scenario.settings['discount_rate']):g}"))
 
 
-def _as_percent(rate: float) -> Message:
+def as_percent(rate: float) -> Message:
     return IN_PERCENT.format(value=numeral(format_number(100 * rate, 1).removesuffix(".0")))

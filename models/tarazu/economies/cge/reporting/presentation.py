@@ -110,8 +110,8 @@ def present(run_result: RunResult) -> list[Section]:
     main_closure: list[str] = [
         Message("Closure. {words}", words=_closure_in_words(run_result, first_scenario(run_result)))
     ]
-    if len(closure) > 1:
-        main_closure.append(Message("Some scenarios have targets or other closures, which the details give."))
+    if len(closure) > 1 or _has_targets(first_scenario(run_result)):
+        main_closure[0] += " " + Message("Some scenarios have targets or other closures, which the details give.")
     headline = comparison_tables(run_result, Message("Main results"), _HEADLINE)
     if any("cpi" in scenario.held_prices for scenario in compared(run_result)):
         headline[-1].note = _NO_MONEY
@@ -119,7 +119,7 @@ def present(run_result: RunResult) -> list[Section]:
     about_oil = _is_about_oil(run_result)
     if about_oil:
         sections = [*oil_sections(run_result, closure), Section(Message("The economy"), [*headline, *glance])]
-        sections[0].first_page = oil_page(run_result, sections, main_closure)
+        sections[0].first_page = oil_page(run_result, sections[0], main_closure)
     else:
         items: list[Table | Chart] = [*welfare_chart(run_result), *lasting_gains(run_result), *glance]
         if not compared(run_result):
@@ -202,7 +202,7 @@ def _closures_in_words(run_result: RunResult) -> list[str]:
     """A paragraph for each closure that the run uses."""
     labels_by_closure: dict[Message, list[Message]] = {}
     for scenario in run_result.scenarios.values():
-        labels_by_closure.setdefault(_closure_in_words(run_result, scenario), []).append(scenario.label)
+        labels_by_closure.setdefault(_closure_with_targets(run_result, scenario), []).append(scenario.label)
     if len(labels_by_closure) == 1:
         return [Message("Closure. {words}", words=words) for words in labels_by_closure]
     return [
@@ -214,6 +214,16 @@ def _closures_in_words(run_result: RunResult) -> list[str]:
 def closure_of_accounts(settings: Mapping[str, float | str]) -> list[Message]:
     """What balances the foreign account, saving and investment, and the budget."""
     return [_CLOSURES[str(settings[f"{name}_closure"])] for name in ("foreign", "saving", "government")]
+
+
+def _closure_with_targets(run_result: RunResult, scenario: ScenarioResult) -> Message:
+    closure = _closure_in_words(run_result, scenario)
+    return join([closure, Message("The scenario's targets override this.")]) if _has_targets(scenario) else closure
+
+
+def _has_targets(scenario: ScenarioResult) -> bool:
+    """A target frees an instrument, which the scenario's list of changes gives in English as "NAME adjusts"."""
+    return any(" adjusts" in change for change in scenario.changes)
 
 
 def _closure_in_words(run_result: RunResult, scenario: ScenarioResult) -> Message:
@@ -232,7 +242,4 @@ def _closure_in_words(run_result: RunResult, scenario: ScenarioResult) -> Messag
     is_index = numeraire in ("cpi", "dpi")
     price = run_result.label(numeraire) if is_index else run_result.label("factor_price", (numeraire,))
     sentences.append(Message("Prices are relative to: {price}.", price=price))
-    # A target frees an instrument, which the scenario's list of changes gives in English as "NAME adjusts".
-    if any(" adjusts" in change for change in scenario.changes):
-        sentences.append(Message("The scenario's targets override this."))
     return join(sentences)

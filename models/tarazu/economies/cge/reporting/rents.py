@@ -1,5 +1,7 @@
 """Who gains, where that depends on who is assumed to get the rents of quotas or of an official rate."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tarazu.economies.cge.reporting.present_value import total
@@ -15,20 +17,20 @@ _RENTS_DECIDE = Message(
 )
 
 
-def who_gains_beside_rents(run_result: RunResult, scenario: ScenarioResult, year: int) -> list[Message]:
-    """A sentence to stand for the usual one on who gains, if the scenario changes the rents that quota_owner gets.
-
-    Whoever is given those rents comes out best. Only the part of the gain that comes from prices rests on the SAM.
-    """
+def changes_rents(
+    run_result: RunResult, scenario: ScenarioResult, year: int, kinds: Sequence[str] = ("quota_rent", "official_rent")
+) -> bool:
+    """Whether the scenario changes the rents that quota_owner gets."""
     comparison = run_result.scenarios[scenario.compare_to or scenario.name]
-    rents, rents_before = (
-        total(result.series, "quota_rent") + total(result.series, "official_rent") for result in (scenario, comparison)
-    )
-    if abs(rents[year] - rents_before[year]) < _NO_RENT * comparison.path("gdp")[year]:
-        return []
+    change = sum(total(scenario.series, kind)[year] - total(comparison.series, kind)[year] for kind in kinds)
+    return bool(abs(change) >= _NO_RENT * comparison.path("gdp")[year])
+
+
+def who_gains_beside_rents(run_result: RunResult, scenario: ScenarioResult, year: int) -> Message:
+    """Whoever is given the rents comes out best. Only the part of the gain that comes from prices rests on the SAM."""
     from_prices = scenario.series["gain_from_prices"]
     gain = 100 * from_prices.values[year]
-    sentence = _RENTS_DECIDE.format(
+    return _RENTS_DECIDE.format(
         label=scenario.label,
         when=period_name(run_result, int(from_prices.periods[year])),
         best=run_result.key_label(from_prices.keys[np.argmax(gain)]),
@@ -36,4 +38,3 @@ def who_gains_beside_rents(run_result: RunResult, scenario: ScenarioResult, year
         high=IN_PERCENT.format(value=signed(gain.max())),
         low=IN_PERCENT.format(value=signed(gain.min())),
     )
-    return [sentence]
