@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from pyomo.core import Constraint, Param, Var
 
 import tarazu
 from helpers import RUNS
@@ -67,3 +68,16 @@ def test_the_frontier_says_what_the_budget_gives_up_and_tries_the_other_closure(
     [rule] = [name for name in ("reserve", "saving", "share") if name in label.lower()]
     with_rule, without = (other.level("lasting_revenue[test]", name) for name in (rule, "base"))
     assert float(change) == pytest.approx(100 * (with_rule / without - 1), abs=0.005)
+
+
+def test_a_stochastic_model_of_your_own_sets_its_scenarios_side_by_side():
+    m = tarazu.period_model("noise")
+    m.rho, m.e, m.y = Param(initialize=0.6, mutable=True), Param(initialize=0, mutable=True), Var(initialize=0)
+    m.law = Constraint(expr=m.y == m.rho * m.lag.y + m.e)
+    model = tarazu.load(m, shocks={"e": 1})
+    model.solve("slow")
+    model.set("rho", 0)
+    model.solve("quick")
+    page = finished_page(model.results()._run_result)
+    assert page.answer == ['The standard deviation of y runs from 1 under "quick" to 1.25 under "slow".']
+    assert "turn on robustness" not in " ".join(page.verdict)

@@ -26,3 +26,8 @@ class Verdict:
     signs_hold: bool | None = None
     ranking_holds: bool | None = None
     """This and `signs_hold` are None where there was nothing to test."""
+
+
+NO_ASSUMPTIONS = Verdict(
+    [Message("This answer was not tested: a model of your own names no other assumptions to try.")]
+)

@@ -9,18 +9,16 @@ from tarazu.frame.charts import path_charts, y_label_of
 from tarazu.frame.comparison import MOST_LINES, PERCENT, PERIOD, SUMMARY, comparison_tables
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Line, Section, Table
 from tarazu.frame.first_page import headline_of, headline_table, tell_results
-from tarazu.frame.results import RunResult, ScenarioResult
+from tarazu.frame.results import RunResult
 from tarazu.own_model.blueprint import Blueprint, Timing
+from tarazu.own_model.moments import FIRST_ORDER, MOST_CHARTS, MOST_TOLD, MomentExhibits
 from tarazu.own_model.shocks import is_reported
 from tarazu.support.arrays import Key, key_of
 from tarazu.support.messages import Message, join
 
-_MOST_TOLD, _MOST_AT_A_GLANCE, _MOST_CHARTS = 4, 6, 24
+_MOST_AT_A_GLANCE = 6
 _MOST_MEMBERS = 60
 """A result with more members than this is left to the workbook's sheets of paths and to results.csv."""
-_MOST_CORRELATED, _MOST_STOCHASTIC_SCENARIOS = 12, 6
-_VARIABLE = Message("Variable")
-_DEVIATION = Message("Deviation from the steady state, model units")
 _HOW_SOLVED = {
     Timing.STATIC: Message("The model has no lags or leads, so each period stands by itself."),
     Timing.RECURSIVE: Message("The model is solved period by period. Period 0 holds the starting values."),
@@ -28,15 +26,8 @@ _HOW_SOLVED = {
         "The model is solved under perfect foresight. Period 0 is the old steady state; every change becomes known "
         "in period 1."
     ),
-    Timing.STOCHASTIC: Message(
-        "The model is solved to first order around its steady state, which is period 0. Responses and standard "
-        "deviations are in each variable's own units."
-    ),
+    Timing.STOCHASTIC: FIRST_ORDER,
 }
-_DECIDING_SHOCK = Message(
-    "{name}: standard deviation {deviation:.4g}; {share:.0f}% of its variance comes from {shock}."
-)
-_DEVIATION_ALONE = Message("{name}: standard deviation {deviation:.4g}.")
 _Member = tuple[str, Key]
 
 
@@ -58,26 +49,27 @@ def present(run_result: RunResult, blueprint: Blueprint, renamed: Callable[[str]
     summary = Section(SUMMARY, [], lead=[_HOW_SOLVED[blueprint.timing]])
     sections = [summary]
     if len(periods) == 1:
-        summary.lead[:0] = _static_sentences(run_result, moving[:_MOST_TOLD])
+        summary.lead[:0] = _static_sentences(run_result, moving[:MOST_TOLD])
         summary.items += _bar_charts(run_result, moving)
     elif moving or not is_stochastic or renamed("simulated_standard_deviation") in shown:
         # In a random simulation every period has shocks, so there is no impact or peak to tell.
         is_random = is_stochastic and any(scenario.settings.get(renamed("seed")) for scenario in scenarios)
         changes = [] if is_random else changes
-        summary.lead[:0] = tell_all(run_result, changes[:_MOST_TOLD]) if changes else []
+        summary.lead[:0] = tell_all(run_result, changes[:MOST_TOLD]) if changes else []
         window = _window(run_result, blueprint.timing, moving, len(periods))
         name, key = (moving or members)[0]
         summary.items += [
             *path_charts(run_result, name, window, bool(moving), key)[:1],
             *at_a_glance(run_result, changes),
         ]
-        charts = [chart for name in tabled[:_MOST_CHARTS] for chart in _charts_of(run_result, name, window)]
+        charts = [chart for name in tabled[:MOST_CHARTS] for chart in _charts_of(run_result, name, window)]
         sections.append(Section(Message("Paths"), [*charts]))
     if is_stochastic:
-        moments = _Moments(run_result, renamed)
+        moments = MomentExhibits(run_result, renamed)
         summary.lead[-1:-1] = moments.sentences()
         summary.items += moments.summary(with_chart=not summary.items)
         sections += moments.sections()
+        summary.first_page = moments.page_of_scenarios()
     else:
         summary.items += comparison_tables(run_result, Message("Main results"), tabled)
     if changes:
@@ -127,7 +119,7 @@ def _charts_of(run_result: RunResult, name: str, window: slice) -> list[Chart]:
     if len(keys) == 1:
         return path_charts(run_result, name, window, key=keys[0])
     charts = []
-    for scenario in [scenario for scenario in compared(run_result) if name in scenario.series][:_MOST_TOLD] or having[
+    for scenario in [scenario for scenario in compared(run_result) if name in scenario.series][:MOST_TOLD] or having[
         :1
     ]:
         series, changes = scenario.series[name], run_result.change(scenario, name) if scenario.changes else None
@@ -185,97 +177,3 @@ def _equations(blueprint: Blueprint) -> Section:
         Table(Message("Equations"), [Message("Name"), count, meaning], equations),
     ]
     return Section(Message("The model"), tables)
-
-
-class _Moments:
-    """The tables and charts of a stochastic model, for each scenario whose parameters give moments of their own."""
-
-    def __init__(self, run_result: RunResult, renamed: Callable[[str], str]) -> None:
-        self._run_result, self._renamed = run_result, renamed
-        distinct: dict[bytes, ScenarioResult] = {}
-        for scenario in run_result.scenarios.values():
-            distinct.setdefault(scenario.series[renamed("impulse_response")].values.tobytes(), scenario)
-        self._scenarios = list(distinct.values())[:_MOST_STOCHASTIC_SCENARIOS]
-        pairs = self._scenarios[0].series[renamed("impulse_response")].keys
-        self._variables = list(dict.fromkeys(variable for variable, _ in pairs))
-        self._shocks = list(dict.fromkeys(shock for _, shock in pairs))
-
-    def _moment(self, scenario: ScenarioResult, kind: str, *key: str) -> float:
-        return float(scenario.path(self._renamed(kind), *key)[0])
-
-    def _name(self, variable: str) -> Message:
-        return self._run_result.key_label((variable,))
-
-    def _title(self, title: str, scenario: ScenarioResult) -> str:
-        return join([title, scenario.label], ": ") if len(self._scenarios) > 1 else title
-
-    def sentences(self) -> list[str]:
-        sentences: list[str] = []
-        for scenario in self._scenarios:
-            told = []
-            for variable in self._variables[:_MOST_TOLD]:
-                shares = np.array([self._moment(scenario, "variance_share", variable, shock) for shock in self._shocks])
-                if np.isfinite(shares).all():
-                    sentence = (_DECIDING_SHOCK if len(self._shocks) > 1 else _DEVIATION_ALONE).format(
-                        name=self._name(variable),
-                        deviation=self._moment(scenario, "standard_deviation", variable),
-                        share=100 * shares.max(),
-                        shock=self._name(self._shocks[int(shares.argmax())]),
-                    )
-                    told.append(sentence)
-            if told:
-                sentences.append(headed(scenario, told))
-        return sentences
-
-    def summary(self, with_chart: bool) -> list[Table | Chart]:
-        tables: list[Table | Chart] = [self._table_of_moments(scenario) for scenario in self._scenarios]
-        return [self._responses(self._scenarios[0], self._variables[0]), *tables] if with_chart else tables
-
-    def sections(self) -> list[Section]:
-        responses = [
-            self._responses(scenario, variable)
-            for scenario in self._scenarios
-            for variable in self._variables[:_MOST_CHARTS]
-        ]
-        shares = [self._matrix(scenario, "variance_share", self._shocks, 100, 1) for scenario in self._scenarios]
-        others = self._variables[:_MOST_CORRELATED]
-        correlations = [self._matrix(scenario, "correlation", others, 1, 2) for scenario in self._scenarios]
-        about_responses: list[str] = [Message("Responses to an innovation of one standard deviation.")]
-        return [
-            Section(Message("Every shock"), [*responses], about_responses),
-            Section(Message("Variance decomposition"), [*shares]),
-            Section(Message("Correlation"), [*correlations]),
-        ]
-
-    def _table_of_moments(self, scenario: ScenarioResult) -> Table:
-        kinds = ["standard_deviation", "hp_standard_deviation", "autocorrelation"]
-        if self._renamed("simulated_standard_deviation") in scenario.series:
-            kinds.append("simulated_standard_deviation")
-        rows: list[list[Entry]] = []
-        for variable in self._variables:
-            name, _, index = variable.partition("[")
-            series = scenario.series[name]
-            column = [",".join(key) for key in series.keys].index(index.removesuffix("]"))
-            moments = (self._moment(scenario, kind, variable) for kind in kinds)
-            rows.append([self._name(variable), float(series.values[0, column]), *moments])
-        columns = [_VARIABLE, Message("Steady state"), *(self._run_result.label(self._renamed(kind)) for kind in kinds)]
-        return Table(self._title(Message("Exact moments"), scenario), [*columns], rows)
-
-    def _matrix(self, scenario: ScenarioResult, kind: str, others: list[str], factor: int, decimals: int) -> Table:
-        rows: list[list[Entry]] = [
-            [self._name(variable), *(factor * self._moment(scenario, kind, variable, other) for other in others)]
-            for variable in self._variables
-        ]
-        title = self._run_result.label(self._renamed(kind))
-        title = join([title, PERCENT], ", ") if factor > 1 else title
-        columns: list[str] = [_VARIABLE, *map(self._name, others)]
-        return Table(self._title(title, scenario), columns, rows, decimals=[None] + [decimals] * len(others))
-
-    def _responses(self, scenario: ScenarioResult, variable: str) -> Chart:
-        """One variable's responses to the shocks that move it most."""
-        responses = scenario.series[self._renamed("impulse_response")]
-        by_size = sorted(self._shocks, key=lambda shock: -np.abs(responses.of(variable, shock)).max())
-        shocks = [shock for shock in self._shocks if shock in by_size[:MOST_LINES]]
-        lines = [Line(self._name(shock), responses.of(variable, shock).tolist()) for shock in shocks]
-        title = self._title(self._name(variable), scenario)
-        return Chart(title, "line", responses.periods.tolist(), lines, PERIOD, _DEVIATION)

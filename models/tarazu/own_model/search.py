@@ -1,7 +1,8 @@
 """Solving a user's model from its starting values, which may be rough, in large units, or one steady state of many."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from itertools import count
 
 import numpy as np
 
@@ -25,6 +26,22 @@ _NEGLIGIBLE = 1e-10
 _UNIT_ROOT_WITHIN = 1e-8
 _NO_ROOT_OF_THE_MODEL = 0.7310
 _COLLAPSED = Message("the solver came only to a point where the equations break down, such as a capital of zero.")
+
+
+class _Remembered:
+    """Points that are costly to find. Each is looked for only when it is first needed, and only once."""
+
+    def __init__(self, points: Iterator[Floats]) -> None:
+        self._points = points
+        self._found: list[Floats] = []
+
+    def __iter__(self) -> Iterator[Floats]:
+        for number in count():
+            if number == len(self._found):
+                if (point := next(self._points, None)) is None:
+                    return
+                self._found.append(point)
+            yield self._found[number]
 
 
 class Search:
@@ -74,14 +91,15 @@ class Search:
         """IPOPT is tried first. If it fails, Gauss-Newton steps from other starts look for a point that it accepts."""
         solver, equations = self._economy.solver, self._current(equations)
         given = np.clip(given, equations.lower, equations.upper)
+        roots = _Remembered(self._roots(equations, given))
         try:
             first = self._sound(equations, solver.solve(equations, given, known))
         except SolveError as failure:
-            for values in self._roots(equations, given):
+            for values in roots:
                 with suppress(SolveError):
-                    return self._accepted(equations, self._less_degenerate(equations, values, given), given)
+                    return self._accepted(equations, self._less_degenerate(equations, values, given, roots), given)
             raise failure from None
-        return self._accepted(equations, self._less_degenerate(equations, first.values, given), given)
+        return self._accepted(equations, self._less_degenerate(equations, first.values, given, roots), given)
 
     def _roots(self, equations: EquationSystem, given: Floats) -> Iterator[Floats]:
         """The points at which the equations hold, from one start after another."""
@@ -92,7 +110,9 @@ class Search:
                 if is_root and not _has_collapsed(equations, point):
                     yield point.values
 
-    def _less_degenerate(self, equations: EquationSystem, values: Floats, given: Floats) -> Floats:
+    def _less_degenerate(
+        self, equations: EquationSystem, values: Floats, given: Floats, roots: Iterable[Floats]
+    ) -> Floats:
         """An Euler equation also holds where consumption is zero. Such a steady state gives way to a stable one."""
 
         def zeros(point: Floats) -> int:
@@ -105,7 +125,7 @@ class Search:
 
         if not equations.derivative_shift.any() or not zeros(values) or is_stable(values):
             return values
-        others = (root for root in self._roots(equations, given) if zeros(root) < zeros(values) and is_stable(root))
+        others = (root for root in roots if zeros(root) < zeros(values) and is_stable(root))
         return next(others, values)
 
     def _accepted(self, equations: EquationSystem, values: Floats, given: Floats) -> Solution:

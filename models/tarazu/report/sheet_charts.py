@@ -17,7 +17,7 @@ _FAN_COLOURS = (COLOURS[0], "#6F9BCB", "#B3CAE4")
 """From the median outwards."""
 _DASHES = ("solid", "dash", "square_dot", "dash_dot")
 _MARKS = ("circle", "square", "triangle", "diamond")
-_DOTS_HEIGHT = 400
+_DOTS_HEIGHT, _LEGEND_LINE = 400, 30
 
 
 def height_of(chart: Chart) -> int:
@@ -25,7 +25,9 @@ def height_of(chart: Chart) -> int:
     if chart.kind == "dots":
         return _DOTS_HEIGHT
     bars = len(chart.x) * max(len(chart.lines) * 11 + 5, 18) if chart.kind == "bar" else 0
-    return min(max(_HEIGHT, 130 + bars), _TALLEST)
+    # Long names stand one below the other in the legend, which would else take the plot's room.
+    legend = _LEGEND_LINE * max(len(chart.lines) - 3, 0) if chart.kind == "line" else 0
+    return min(max(_HEIGHT + legend, 130 + bars), _TALLEST)
 
 
 class ChartWriter:

@@ -215,7 +215,7 @@ def _column_widths(tables: list[Table], language: str) -> list[float]:
         for column, heading in enumerate(table.columns):
             words = say(heading, language)
             # A heading may wrap over up to three lines, but not within a word.
-            needed = [len(words) / 2.5, *map(len, words.split())]
+            needed = [len(words) / 2.5, *(len(word) + 1 for word in words.split())]
             if not (spans and column == len(table.columns) - 1):
                 needed += [len(table.formatted(column, row[column], language)) for row in table.rows[:_ROWS_MEASURED]]
             widths[column] = max(widths[column], min(max(needed) + 3, _WIDEST_COLUMN))

@@ -14,6 +14,8 @@ ASSUMPTIONS: tuple[Assumption, ...] = (
     ),
     OtherValues(Message("the elasticity of leisure a quarter lower"), {"leisure_elasticity": 0.75}),
     OtherValues(Message("capital's share a quarter lower"), {"capital_share": 0.75}),
+    # The papers' shares are far above this usual one, and decide how much more saving raises wages.
+    OtherValues(Message("capital's share at one third"), {"capital_share": 0}, added=1 / 3),
 )
 
 

@@ -42,7 +42,10 @@ _UNWORKED = Message(
 )
 _FEW_HOURS = 0.05
 """Hours below this share of the mean count as almost none."""
-_CLOSED = Message("The economy is closed, so more saving for each worker raises wages. Children cost nothing.")
+_CLOSED = Message(
+    "The economy is closed, so more saving for each worker raises wages. How much rests on capital's share of output, "
+    "which is {share:.0%}. Children cost nothing."
+)
 
 Gains = dict[str, Floats]
 """Each scenario's gains by period of birth, in per cent of consumption. The last is that of the long run."""
@@ -71,7 +74,8 @@ def first_page(run_result: RunResult, window: slice, by_cohort: list[Chart], tim
     ]
     table = headline_table(run_result, Message("What changes in the long run"), headlines)
     charts = [*fullest(path_charts(run_result, "output_per_head", window, as_change=True)), *fullest(by_cohort)]
-    assumed: list[str] = [timing, about_time(first_scenario(run_result)), _CLOSED]
+    first = first_scenario(run_result)
+    assumed: list[str] = [timing, about_time(first), _CLOSED.format(share=float(first.settings["capital_share"]))]
     return FirstPage(answer[:MOST_SENTENCES], table, charts, assumed)
 
 

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from tarazu.frame.exhibits import Section
 from tarazu.frame.results import RunResult
+from tarazu.frame.verdict import NO_ASSUMPTIONS
 from tarazu.running.run_result import record_work, run_result_of
 from tarazu.running.runner import Progress, Runner, no_progress
 from tarazu.studies.pool import Pool
 from tarazu.studies.robustness.findings import add_ranges, findings_of
 from tarazu.studies.robustness.trials import headlines_of, run_trials, scenarios_to_test
-from tarazu.studies.robustness.wording import NO_ASSUMPTIONS, NO_SCENARIO, details, verdict_on
+from tarazu.studies.robustness.wording import NO_SCENARIO, details, verdict_on
 
 
 def run_with_robustness(

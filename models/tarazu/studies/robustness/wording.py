@@ -13,9 +13,6 @@ from tarazu.studies.robustness.findings import FRACTIONS, Finding
 from tarazu.studies.robustness.trials import Trial
 from tarazu.support.messages import Message, counted, join, listed
 
-NO_ASSUMPTIONS = Verdict(
-    [Message("This answer was not tested: a model of your own names no other assumptions to try.")]
-)
 NO_SCENARIO = Verdict([Message("This run has no scenario to compare, so there is no answer to test.")])
 _NONE_TRIED = Message("This answer was not tested, as no other assumption could be tried.")
 _YES = Message("Yes, under each of {tried}.")
