@@ -34,6 +34,12 @@ class Timing:
         return f"{self.seconds:.2f} s{solving}, {self.megabytes:.0f} MB"
 
 
+def _memory_of(process: psutil.Process) -> int:
+    """A page that several processes share counts once among them, where the system can tell."""
+    memory = process.memory_full_info()
+    return getattr(memory, "pss", memory.rss)
+
+
 def _run(command: list, status: int, watched: bool) -> Timing:
     with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log:
         started = time.perf_counter()
@@ -41,7 +47,7 @@ def _run(command: list, status: int, watched: bool) -> Timing:
         tree, peak = psutil.Process(process.pid), 0
         while watched and process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(one.memory_info().rss for one in (tree, *tree.children(True))))
+                peak = max(peak, sum(map(_memory_of, (tree, *tree.children(True)))))
             time.sleep(0.01)
         code = process.wait()
         seconds = time.perf_counter() - started

@@ -1,6 +1,7 @@
 """The command line. Each command's code is imported only when it is run, so that --help is quick."""
 
 import argparse
+import atexit
 import gc
 import os
 import sys
@@ -12,7 +13,7 @@ from tarazu._version import __version__
 from tarazu.support.errors import TarazuError
 from tarazu.support.faults import faults_explained
 from tarazu.support.messages import LANGUAGES, Message, say
-from tarazu.support.signals import stop_in_good_order, stop_silently, uninterrupted
+from tarazu.support.signals import is_the_command, stop_in_good_order, stop_silently, uninterrupted
 from tarazu.support.streams import ForgivingStream
 
 INTERRUPTED = 130
@@ -346,6 +347,10 @@ def main() -> int:
     gc.set_threshold(500_000)
     # The thread that writes files needs Python's lock often, and briefly.
     sys.setswitchinterval(0.0002)
+    statuses: list[int] = []
+    if is_the_command():
+        # What is registered first is called last, after every library has tidied up.
+        atexit.register(_end_without_freeing_memory, statuses)
     sys.stdout = output = ForgivingStream(sys.stdout)
     sys.stderr = ForgivingStream(sys.stderr)
     try:
@@ -364,4 +369,13 @@ def main() -> int:
     if output.failure and not output.has_lost_its_reader:
         language = import_module("tarazu.commands.console").CONSOLE.language
         print(say(_NOT_PRINTED.format(reason=output.failure.strerror), language), file=sys.stderr)
-    return status or (TarazuError.exit_status if output.failure else 0)
+    statuses.append(status or (TarazuError.exit_status if output.failure else 0))
+    return statuses[0]
+
+
+def _end_without_freeing_memory(statuses: list[int]) -> None:
+    """Python would else free every object, one by one. A command that has crashed has no status, and ends as usual."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if statuses:
+        os._exit(statuses[0])

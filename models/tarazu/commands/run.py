@@ -18,6 +18,7 @@ from tarazu.running.run import Run
 from tarazu.running.run_result import run_result_of
 from tarazu.running.runfile import as_paths, read_run_file
 from tarazu.running.runner import Runner
+from tarazu.running.shared_solving import TwoCoreRunner
 from tarazu.running.understood import dry_run
 from tarazu.scenarios.parsing import Assignment
 from tarazu.scenarios.scenario import UNSHOCKED
@@ -161,7 +162,7 @@ class Job:
         tell(finished.format(workbook=written / WORKBOOK, report=written / REPORT))
 
     def runner(self, loaded: Run) -> Runner:
-        return Runner(loaded, self.arguments.solver)
+        return (Runner if loaded.study else TwoCoreRunner)(loaded, self.arguments.solver)
 
     def file_of_repeats(self, loaded: Run) -> Path | None:
         """Where the repeats that test robustness are kept for a later run, if there is to be one."""

@@ -14,7 +14,7 @@ from tarazu.frame.verdict import RANGES
 from tarazu.report.closing_sections import closing_sections
 from tarazu.report.first_page import finished_page, later_sections
 from tarazu.report.sheets import SectionWriter
-from tarazu.report.workbook import MOST_ROWS, CarryOut, Workbook, new_workbook
+from tarazu.report.workbook import MOST_ROWS, Workbook, new_workbook
 from tarazu.support.arrays import Floats, Ints
 from tarazu.support.messages import Message
 
@@ -42,8 +42,8 @@ class _Paths(NamedTuple):
     values: Floats
 
 
-def write_results_workbook(run_result: RunResult, path: Path, carry_out: CarryOut) -> None:
-    with new_workbook(path, run_result.language, carry_out) as workbook:
+def write_results_workbook(run_result: RunResult, path: Path) -> None:
+    with new_workbook(path, run_result.language) as workbook:
         workbook.book.set_properties({"title": workbook.say(run_result.title)})
         writer = SectionWriter(workbook)
         writer.add_first_page(finished_page(run_result))

@@ -2,9 +2,8 @@
 
 import io
 import math
-import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
@@ -23,8 +22,6 @@ MOST_ROWS = 1_000_000
 """The most rows of a table in one sheet. Excel has 1,048,576, and XlsxWriter drops the rest without a word."""
 ROUNDING_NOISE = 1e-11
 """A smaller number is written as zero, since it would show as -0.00."""
-CarryOut = Callable[[Callable[[], None]], object]
-"""Calls the function that finishes a file, either at once or in another thread."""
 
 _INK, _TINT = "#1F3A5F", "#EAF0F7"
 _A4 = 9
@@ -185,9 +182,9 @@ def number_format(decimals: int) -> str:
 
 
 @contextmanager
-def new_workbook(path: Path, language: str = "en", carry_out: CarryOut = operator.call) -> Iterator[Workbook]:
+def new_workbook(path: Path, language: str = "en") -> Iterator[Workbook]:
     """A workbook that is saved when the block ends without an error."""
     workbook = Workbook(language)
     yield workbook
     workbook.book.close()
-    carry_out(lambda: workbook.save(path))
+    workbook.save(path)

@@ -169,9 +169,7 @@ def _empty_run(file: RunFile, problems: InputErrors) -> Run:
         if (language := keys.get("language", "en")) not in LANGUAGES:
             unknown = Message("{name}: there is no language {language}. {suggestion}")
             problems.add(unknown.format(name=name, language=language, suggestion=suggest(language, LANGUAGES)))
-        default_title = join([economy.title, file.path.stem], ": ")
-        english_title = keys.get("title", default_title.en)
-        persian_title = keys.get("title_fa", keys.get("title", default_title.fa))
+        title = Label(keys["title"], keys["title"]) if "title" in keys else join([economy.title, file.path.stem], ": ")
         has_unit = "unit" in keys or "unit_fa" in keys
         has_money = economy.needs_sam or economy.money is not None
         money = economy.money or SAM_UNITS
@@ -179,7 +177,7 @@ def _empty_run(file: RunFile, problems: InputErrors) -> Run:
             economy,
             Settings(economy.parameters),
             name=file.path.stem,
-            title=Label(english_title, persian_title),
+            title=Label(title.en, keys.get("title_fa", title.fa)),
             money=Label(keys.get("unit", money.en), keys.get("unit_fa", "")) if has_unit else money,
             language=language,
             study=deepcopy(keys.get("study", {})),

@@ -25,6 +25,7 @@ from tarazu.support.faults import faults_explained
 from tarazu.support.files import NewFolder, guard_text, kept_note, new_file, refuse_to_overwrite, unguard_text
 from tarazu.support.messages import Message
 from tarazu.support.paths import reachable
+from tarazu.support.second_core import on_second_core
 from tarazu.support.signals import uninterrupted
 
 WORKBOOK, REPORT, CSV, MANIFEST = FILES = ("results.xlsx", "report.html", "results.csv", "manifest.json")
@@ -51,24 +52,40 @@ def write_folder(
 
     If a file in `folder` is locked, the results go to a new folder beside it. The `script` is added to the report.
     """
-    from tarazu.report.page import render_report
-    from tarazu.report.results_workbook import write_results_workbook
-
     require_writable(folder, inputs)
     digest = partial(_digest, known={})
     target = NewFolder(folder, partial(_edited_files, digest=digest))
-    # Hashing, compressing and writing need no lock on Python, so they go on beside the formatting.
-    with target.writing() as drafts, ThreadPoolExecutor(1) as beside:
+    # The workbook and the report both show the sections, so these are made before the work is shared.
+    _ = run_result.sections
+    with (
+        target.writing() as drafts,
+        on_second_core(partial(_write_workbook, run_result, drafts / WORKBOOK)) as workbook_digest,
+        ThreadPoolExecutor(1) as beside,
+    ):
+        # Hashing needs no lock on Python, so it goes on beside the formatting.
         beside.submit(_edited_files, reachable(folder), digest)
-        packed: list[Future[None]] = []
-        write_results_workbook(run_result, drafts / WORKBOOK, lambda pack: packed.append(beside.submit(pack)))
-        (drafts / REPORT).write_text(with_script(render_report(run_result), script), encoding="utf-8")
+        report_digest = _write_report(run_result, drafts / REPORT, script)
         manifest = to_manifest(run_result)
         csv_digest = _write_csv(run_result, drafts / CSV)
-        packed[0].result()
-        digests = {name: digest(drafts / name) for name in (WORKBOOK, REPORT)} | {CSV: csv_digest}
+        digests = {WORKBOOK: workbook_digest(), REPORT: report_digest, CSV: csv_digest}
         (drafts / MANIFEST).write_bytes(with_digests(manifest, digests))
     return target.folder, [kept_note(*pair) for pair in target.kept.items()]
+
+
+def _write_workbook(run_result: RunResult, path: Path) -> str:
+    """Writes results.xlsx, and returns its SHA-256."""
+    from tarazu.report.results_workbook import write_results_workbook
+
+    write_results_workbook(run_result, path)
+    return _digest(path, {})
+
+
+def _write_report(run_result: RunResult, path: Path, script: str) -> str:
+    """Writes report.html, and returns its SHA-256."""
+    from tarazu.report.page import render_report
+
+    path.write_text(with_script(render_report(run_result), script), encoding="utf-8")
+    return _digest(path, {})
 
 
 def with_script(page: str, script: str) -> str:

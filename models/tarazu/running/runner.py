@@ -221,11 +221,7 @@ class Runner:
         solved: dict[str, ScenarioResult] = {}
         problems = InputErrors()
         first_to_fail: dict[str, str] = {}
-        # Scenarios without targets go together, since they share what the solver has set up.
-        comparisons_first = sorted(
-            scenarios, key=lambda scenario: (len(list(scenario.comparisons())), bool(scenario.releases))
-        )
-        for done, scenario in enumerate(comparisons_first):
+        for done, scenario in enumerate(in_solving_order(scenarios)):
             self._on_progress = lambda share, done=done: progress(done + share, len(scenarios))  # type: ignore[misc]
             self._on_progress(0)
             if all(other.name in solved for other in scenario.comparisons()):
@@ -253,6 +249,11 @@ class Runner:
             except SolveError as error:
                 raise SolveError(_IN_SCENARIO.format(name=scenario.name, reason=error.message)) from None
         return checks
+
+
+def in_solving_order(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Comparisons come first. Scenarios without targets go together, since they share what the solver has set up."""
+    return sorted(scenarios, key=lambda scenario: (len(list(scenario.comparisons())), bool(scenario.releases)))
 
 
 def check_all(run: Run, scenarios: Sequence[Scenario]) -> None:
