@@ -8,6 +8,7 @@ defines a sheet's cells and a chart's `numCache`.
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from html import escape, unescape
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -29,13 +30,22 @@ class Formulas(NamedTuple):
     """They are saved with the formulas, for programs that do not calculate."""
 
 
-Rows = dict[int, Floats | Formulas]
+class AfterCopies(NamedTuple):
+    """A whole row: first some cells of text that earlier rows have in the same columns, and then its own numbers."""
+
+    source_rows: list[int]
+    """For each of the first columns, the row whose cell is copied."""
+    values: Floats
+
+
+Rows = dict[int, Floats | Formulas | AfterCopies]
 """A sheet's rows of numbers, by row number. The first row is 1, as in Excel. A matrix is a row and those below it."""
 
 # The placeholders are the only logical values in our workbooks: TRUE opens a row of numbers, and FALSE closes it.
 _PLACEHOLDERS = re.compile(
     rb'<c r="(?P<column>[A-Z]+)(?P<row>\d+)"(?P<style> s="\d+"|) t="b"><v>1</v></c><c [^>]* t="b"><v>0</v></c>'
 )
+_TEXT_CELL = re.compile(rb'<c r="([A-Z]+\d+)"([^>]* t="s"><v>\d+</v></c>)')
 _CHART_CACHE = re.compile(
     rb"(?P<reference><c:f>(?P<sheet>[^<]+)!\$[A-Z]+\$(?P<row>\d+):[^<]+</c:f>)(?:<c:numCache>.*?</c:numCache>)?"
 )
@@ -79,22 +89,36 @@ def fill_rows(draft: IO[bytes], path: Path, rows_by_sheet: Mapping[str, Rows]) -
 
 
 def _with_cells(sheet_xml: bytes, rows: Rows) -> bytes:
+    has_copies = any(isinstance(row, AfterCopies) for row in rows.values())
+    text_cells = dict(_TEXT_CELL.findall(sheet_xml)) if has_copies else {}
+
     def cells(placeholders: re.Match[bytes]) -> bytes:
         column, row, style = placeholders.group("column", "row", "style")
         top, values = int(row), rows[int(row)]
         if isinstance(values, Formulas):
             return _formula_cells(values, top, style.decode())
+        copies = b""
+        if isinstance(values, AfterCopies):
+            *letters, column = _column_letters(len(values.source_rows) + 1)
+            sources = (text_cells[b"%b%d" % address] for address in zip(letters, values.source_rows))
+            copies = b"".join(b'<c r="%b%d"%b' % (letter, top, source) for letter, source in zip(letters, sources))
+            values = values.values
         first, *below = [numerals(values)] if values.ndim == 1 else [line[1:] for line in numerals_by_row(values)]
         template = b'<c r="%b%%d"%b><v>%%b</v></c>' % (column, style)
         # XlsxWriter has opened the first row, and its closing tag serves for the last.
         further = b'</row><row r="%d">' + template
         lines = [template % (top, first), *(further % (at, at, line) for at, line in enumerate(below, top + 1))]
         # A cell without an address follows the one before it.
-        return b"".join(lines).replace(b",", b"</v></c><c%b><v>" % style).replace(b"<v>null</v>", b"")
+        return copies + b"".join(lines).replace(b",", b"</v></c><c%b><v>" % style).replace(b"<v>null</v>", b"")
 
     filled, count = _PLACEHOLDERS.subn(cells, sheet_xml)
     assert count == len(rows), "A row of numbers has lost its placeholders."
     return filled
+
+
+@cache
+def _column_letters(count: int) -> list[bytes]:
+    return [xl_col_to_name(column).encode() for column in range(count)]
 
 
 def _formula_cells(formulas: Formulas, row: int, style: str) -> bytes:
@@ -109,10 +133,10 @@ def _formula_cells(formulas: Formulas, row: int, style: str) -> bytes:
 def _with_chart_caches(chart_xml: bytes, rows_by_sheet: Mapping[str, Rows]) -> bytes:
     """A chart keeps a copy of its numbers, which viewers that do not calculate will draw."""
 
-    def cache(found: re.Match[bytes]) -> bytes:
+    def with_cache(found: re.Match[bytes]) -> bytes:
         sheet_name = unescape(found["sheet"].decode()).strip("'").replace("''", "'")
         values = rows_by_sheet[sheet_name].get(int(found["row"]))
-        if values is None or isinstance(values, Formulas):
+        if not isinstance(values, np.ndarray):
             return found[0]
         points = b"".join(
             b'<c:pt idx="%d"><c:v>%b</c:v></c:pt>' % (position, numeral)
@@ -122,4 +146,4 @@ def _with_chart_caches(chart_xml: bytes, rows_by_sheet: Mapping[str, Rows]) -> b
         opening = b'<c:numCache><c:formatCode>General</c:formatCode><c:ptCount val="%d"/>' % len(values)
         return found["reference"] + opening + points + b"</c:numCache>"
 
-    return _CHART_CACHE.sub(cache, chart_xml)
+    return _CHART_CACHE.sub(with_cache, chart_xml)

@@ -155,14 +155,13 @@ def _add_path_sheet(
                 unit,
                 variable,
             ]
-            for column, entry in enumerate(names):
-                workbook.write(sheet, row, column, entry)
             decimals = 2 if in_percent or 10 <= size < 1000 else 4 if size < 10 else 0
             if as_change and run_result.is_held(scenario, variable, key):
+                workbook.write_labelled(sheet, row, names, path[:0], None)
                 for column in range(left, left + len(path)):
                     workbook.write(sheet, row, column, HELD, align="end")
             else:
-                workbook.write_numbers(sheet, row, left, path, workbook.style("plain", decimals))
+                workbook.write_labelled(sheet, row, names, path, workbook.style("plain", decimals))
     sheet.autofilter(0, 0, row, left - 1)
     workbook.write(sheet, row + 2, 0, _THE_REST)
     for column, width in enumerate((26, 38, 22, 42 if as_change else 30, 32)):

@@ -3,7 +3,7 @@
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 import xlsxwriter
 
 from tarazu.frame.exhibits import SCIENTIFIC, Entry, usual_decimals
-from tarazu.report.bulk import Formulas, Rows, fill_rows, write_placeholders
+from tarazu.report.bulk import AfterCopies, Formulas, Rows, fill_rows, write_placeholders
 from tarazu.report.words import PERSIAN_LETTER, fit_for_xml
 from tarazu.support.arrays import Floats
 from tarazu.support.files import seal
@@ -54,6 +54,7 @@ class Workbook:
         self.book = xlsxwriter.Workbook(self._draft, {"in_memory": True})
         self._formats: dict[tuple[object, ...], Any] = {}
         self._rows_by_sheet: dict[str, Rows] = {}
+        self._rows_of_texts: dict[str, dict[tuple[int, str], int]] = {}
         self.reserved_names: set[str] = set()
         """Formulas use these names before their sheets are made, so a user's table must not take one."""
 
@@ -125,6 +126,21 @@ class Workbook:
         elif len(values) and math.isfinite(values[0]):
             sheet.write_number(row, left, float(values[0]), style)
 
+    def write_labelled(self, sheet: Any, row: int, labels: Sequence[str], values: Floats, style: Any) -> None:
+        """Writes a row of texts and then numbers. It is quickest if each text stands further up in its column too."""
+        rows_of_texts = self._rows_of_texts.setdefault(sheet.get_name(), {})
+        texts = [(column, self.say(label)) for column, label in enumerate(labels)]
+        if all(text in rows_of_texts for text in texts) and len(values):
+            write_placeholders(sheet, row, 0, len(labels) + len(values) - 1, style)
+            self._rows_by_sheet[sheet.get_name()][row + 1] = AfterCopies(
+                [rows_of_texts[text] for text in texts], values
+            )
+            return
+        for column, text in texts:
+            write_text(sheet, row, column, text, self.style("plain", None, "start", text))
+            rows_of_texts[column, text] = row + 1
+        self.write_numbers(sheet, row, len(labels), values, style)
+
     def write_formulas(self, sheet: Any, row: int, formulas: Formulas, style: Any) -> None:
         """Writes one or more formulas quickly. The cells between them must stay empty."""
         first, last = formulas.columns[0], formulas.columns[-1]
@@ -147,7 +163,7 @@ class Workbook:
             self.write_numbers(sheet, top + row, 0, values[row])
 
     def save(self, path: Path) -> None:
-        """Call it after `book.close`. Compressing needs no lock on Python, so it may go on beside other work."""
+        self.book.close()
         fill_rows(self._draft, path, self._rows_by_sheet)
         seal(path)
 
@@ -186,5 +202,4 @@ def new_workbook(path: Path, language: str = "en") -> Iterator[Workbook]:
     """A workbook that is saved when the block ends without an error."""
     workbook = Workbook(language)
     yield workbook
-    workbook.book.close()
     workbook.save(path)
