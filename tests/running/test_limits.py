@@ -44,3 +44,16 @@ def test_a_sam_too_large_to_solve_is_told_so(cli, tmp_path):
     lines = [f"a{n},a{(n + 1) % 2600},1" for n in range(2600)]
     (tmp_path / "large.csv").write_text("\n".join(["row,column,value", *lines]))
     assert "too large to solve" in cli("run", "large.csv").err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
+def test_too_little_memory_to_load_ipopt_is_an_error_and_no_hang(tmp_path):
+    script = (
+        "import resource, psutil, sys, tarazu.commands.run, tarazu.cli\n"
+        "cap = psutil.Process().memory_info().vms + 110 * 2**20\n"
+        "resource.setrlimit(resource.RLIMIT_AS, (cap, cap))\n"
+        "sys.exit(tarazu.cli.main())"
+    )
+    command = [sys.executable, "-c", script, "run", RUNS / "tariff-cut.toml", "--no-robustness"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, "too little free memory" in done.stderr) == (1, True)

@@ -15,7 +15,7 @@ from pathlib import Path
 import pytest
 
 import tarazu
-from helpers import IRAN, ROOT, read_values
+from helpers import IRAN, ROOT, RUNS, read_values
 from tarazu.commands import doctor
 from tarazu.report import page
 from tarazu.running import manifest, results_folder
@@ -167,6 +167,21 @@ def test_results_that_a_full_disk_cannot_take_are_saved_elsewhere(cli, tmp_path,
     assert (done.status, names(saved), names(tmp_path)) == (2, FILES, {"temporary"})
     assert "No space left" in done.err
     assert str(saved) in done.err
+
+
+def test_without_memory_for_a_later_scenario_the_finished_ones_are_saved(cli, other_disk, monkeypatch):
+    explained = Runner.explained
+
+    def all_but_the_last(runner, scenario):
+        if scenario.name == "neutral":
+            raise MemoryError
+        return explained(runner, scenario)
+
+    monkeypatch.setattr(Runner, "explained", all_but_the_last)
+    done = cli("run", RUNS / "tariff-cut.toml", "--out", "out")
+    [saved] = other_disk.glob("*/results")
+    assert (done.status, "too little free memory" in done.err, f"{saved}: base, cut" in done.err) == (1, True, True)
+    assert tarazu.load_results(saved).change("real_gdp", "cut") == pytest.approx(-0.39, abs=0.005)
 
 
 def test_without_memory_for_the_report_the_numbers_are_saved(cli, other_disk, monkeypatch):

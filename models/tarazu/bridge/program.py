@@ -11,7 +11,7 @@ import casadi as ca
 import numpy as np
 from pyomo.core import Constraint, Objective
 
-from tarazu.solve.ipopt.embedded import QUIET, SILENT_CASADI
+from tarazu.solve.ipopt.embedded import QUIET, SILENT_CASADI, require_room_to_load
 from tarazu.solve.translation.calls import BufferedFunction
 from tarazu.solve.translation.continuous import require_none, unsolvable_variables
 from tarazu.solve.translation.to_casadi import Tape
@@ -294,6 +294,7 @@ class _Formulation:
         self._in_objective = np.array(ca.which_depends(self._nlp["f"], scaled, 1, False), dtype=bool)
 
         # Derivatives do not depend on the options, so every solver shares those of this one.
+        require_room_to_load()
         plain = ca.nlpsol("programme", "ipopt", self._nlp, SILENT_CASADI | _LEAN | {"ipopt": QUIET})
         self._functions = {name: plain.get_function(f"nlp_{own}") for name, own in _DERIVATIVES.items()}
         self._calls = {name: BufferedFunction(function, whole=True) for name, function in self._functions.items()}
@@ -310,6 +311,7 @@ class _Formulation:
             return self._solvers[key]
         settings = SILENT_CASADI | _LEAN | self._functions | {"ipopt": dict(options)}
         try:
+            require_room_to_load()
             solver = BufferedFunction(ca.nlpsol("programme", "ipopt", self._nlp, settings), whole=True)
         except RuntimeError as error:
             reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]

@@ -26,6 +26,7 @@ from tarazu.support.errors import InputError, InputErrors, SolveError, TarazuErr
 from tarazu.support.faults import faults_explained
 from tarazu.support.messages import LANGUAGES, Message, Note, Severity, join
 from tarazu.support.signals import ended_at_once
+from tarazu.support.text import some
 
 if TYPE_CHECKING:
     from tarazu.running.kept_work import KeptWork
@@ -43,6 +44,9 @@ _IN_USE = Message(
     "a file in {folder} is locked, perhaps by Excel or by another run, so that folder keeps its earlier results."
 )
 _RESCUED = Message("The run was solved and verified, and its results were saved in {place}. Move them to a safe place.")
+_FINISHED_SAVED = Message(
+    "These scenarios had been solved and verified, and their results were saved in {place}: {names}."
+)
 _NO_STUDY = Note("--{option} is not used: it serves studies and robustness only.", Severity.DETAIL)
 
 
@@ -128,21 +132,7 @@ class Job:
                     runner, arguments.scenario, checkpoint, arguments.jobs, arguments.scheduler, progress
                 )
         else:
-            is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
-            with progress_bar(Message("Scenarios")) as progress, ended_at_once() if is_large else nullcontext():
-                if loaded.robustness:
-                    from tarazu.studies.robustness import run_with_robustness
-
-                    run_result = run_with_robustness(
-                        runner,
-                        arguments.scenario,
-                        arguments.jobs,
-                        arguments.scheduler,
-                        progress,
-                        self.file_of_repeats(loaded),
-                    )
-                else:
-                    run_result = run_result_of(runner, runner.solve(arguments.scenario, progress))
+            run_result = self.solve(runner)
         written, notes = self.write(run_result, folder, loaded)
         if loaded.study:
             discard_checkpoint(checkpoint)
@@ -161,6 +151,36 @@ class Job:
         finished = Message("Solved and verified. Open {workbook} or {report}")
         tell(finished.format(workbook=written / WORKBOOK, report=written / REPORT))
 
+    def solve(self, runner: Runner) -> RunResult:
+        """Solves the scenarios. If the computer fails on the way, the error says where the finished ones were saved."""
+        try:
+            with faults_explained():
+                return self._solve(runner)
+        except (InputError, SolveError):
+            raise
+        except TarazuError as error:
+            fault = _let_go(error)
+        finished, place = runner.finished, None
+        with suppress(TarazuError), faults_explained():
+            place = rescue(run_result_of(runner, finished)) if finished else None
+        if place:
+            saved = _FINISHED_SAVED.format(place=place, names=some(scenario.name for scenario in finished))
+            raise TarazuError(join([fault.message, saved], "\n"))
+        raise fault
+
+    def _solve(self, runner: Runner) -> RunResult:
+        arguments, loaded = self.arguments, runner.run
+        is_large = loaded.sam is not None and len(loaded.sam.accounts) > _LARGE_SAM
+        with progress_bar(Message("Scenarios")) as progress, ended_at_once() if is_large else nullcontext():
+            if not loaded.robustness:
+                return run_result_of(runner, runner.solve(arguments.scenario, progress))
+            from tarazu.studies.robustness import run_with_robustness
+
+            repeats = self.file_of_repeats(loaded)
+            return run_with_robustness(
+                runner, arguments.scenario, arguments.jobs, arguments.scheduler, progress, repeats
+            )
+
     def runner(self, loaded: Run) -> Runner:
         return (Runner if loaded.study else TwoCoreRunner)(loaded, self.arguments.solver)
 
@@ -174,12 +194,16 @@ class Job:
             with faults_explained():
                 return write_folder(run_result, folder, loaded.inputs, script)
         except TarazuError as error:
-            fault = error.with_traceback(None)
-        # What the failed attempt had built is let go first, since memory may be what was lacking.
-        fault.__context__ = None
+            fault = _let_go(error)
         if place := rescue(run_result):
             raise type(fault)(join([fault.message, _RESCUED.format(place=place)], "\n"))
         raise fault
+
+
+def _let_go(error: TarazuError) -> TarazuError:
+    """The error without its hold on what the failed attempt had built, since memory may be what was lacking."""
+    error.__context__ = None
+    return error.with_traceback(None)
 
 
 def verify(arguments: Namespace) -> None:

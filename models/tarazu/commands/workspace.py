@@ -8,7 +8,7 @@ from tarazu.commands.console import tell
 from tarazu.commands.launcher import write_launcher
 from tarazu.support.files import new_file
 from tarazu.support.messages import Message, counted
-from tarazu.support.paths import reachable
+from tarazu.support.paths import reachable, resolved
 from tarazu.support.text import some
 
 _FOLDERS = ("sam", "data", "runs")
@@ -39,7 +39,9 @@ def init(arguments: Namespace) -> None:
     target = Path(arguments.folder)
     copied, kept = copy_examples(target)
     launcher = write_launcher(target)
-    tell(counted(copied, "Copied {count:,} file to {target}.", "Copied {count:,} files to {target}.", target=target))
+    # The folder "." would be lost beside the full stop.
+    named = target if target.name else resolved(target)
+    tell(counted(copied, "Copied {count:,} file to {target}.", "Copied {count:,} files to {target}.", target=named))
     if kept:
         tell(Message("Left as they were, since they exist: {kept}.", kept=some(kept)))
     tell(Message("Next, in that folder: tarazu run runs/oil-fund.toml"))

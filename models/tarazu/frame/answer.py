@@ -11,7 +11,7 @@ from tarazu.frame.exhibits import CHANGE, Table, format_number
 from tarazu.frame.results import RunResult, ScenarioResult
 from tarazu.frame.units import DEVIATION, RATE, RELATIVE_GAIN
 from tarazu.support.arrays import Floats, Ints, Key
-from tarazu.support.messages import QUOTED, Message, join, listed, numeral
+from tarazu.support.messages import QUOTED, Message, counted, join, listed, numeral
 
 TOLD_ONE_BY_ONE = 4
 """With more scenarios than this, the answer gives only their range."""
@@ -25,7 +25,6 @@ _RANGE = Message('{name} in {when}: from {low} under "{lowest}" to {high} under 
 _ALIKE = Message("{name} in {when}: {value} in every scenario.")
 _ALIKE_IN_SOME = Message("{name} in {when}: {value} under {labels}.")
 _ON_THE_WAY = Message('On the way it reaches {value} under "{label}", in {when}.')
-_HOW_SURE = Message("How sure: of {count} numerical parameters, {assumed} are assumed and {fitted} fitted.")
 LONG_RUN = Message("the long run")
 _NOISE = 5e-5
 _DECIMALS = ((1000, 0), (10, 1), (0.1, 2), (0.01, 3), (0, 4))
@@ -206,4 +205,10 @@ def how_sure(run_result: RunResult) -> Message:
         if not isinstance(stated.value, str)
     }
     assumed, fitted = (sum(source.startswith(word) for source in sources.values()) for word in ("assumed", "fitted"))
-    return _HOW_SURE.format(count=len(sources), assumed=assumed, fitted=fitted)
+    return counted(
+        assumed,
+        "How sure: of {total} numerical parameters, {count} is assumed and {fitted} fitted.",
+        "How sure: of {total} numerical parameters, {count} are assumed and {fitted} fitted.",
+        total=len(sources),
+        fitted=fitted,
+    )

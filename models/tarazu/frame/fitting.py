@@ -16,6 +16,8 @@ _MOST_STEPS = 60
 _NUDGE = 1e-5
 _LONGEST_STEP = 0.25
 """This is a share of a parameter's size. A longer step could land on another steady state."""
+_WORTH_NAMING = 0.5
+"""A miss is named only if it is at least this share of the largest."""
 _NEAREST = Message("{parameter} = {value:.6g} gives {name} = {figure:.6g}, not {goal:g}")
 
 
@@ -74,7 +76,7 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
             break
         values, miss = better
     reached = goals + miss * np.where(goals == 0, 1, np.abs(goals))
-    nearest = (
+    nearest = [
         _NEAREST.format(
             parameter=spell(fit.parameter, fit.largest_member(settings)),
             value=value,
@@ -83,14 +85,17 @@ def fit_parameters(fits: Sequence[Fit], settings: Settings, figures: Callable[[S
             goal=fit.goal,
         )
         for fit, value, figure in zip(fits, values, reached)
-    )
+    ]
+    # A figure that is out of reach pulls the others off too, so the largest miss is the one to correct.
+    worst_first = np.argsort(-np.abs(miss), kind="stable").tolist()
+    named = [at for at in worst_first if abs(miss[at]) >= _WORTH_NAMING * abs(miss[worst_first[0]])]
     raise SolveError(
         Message(
             "{place}: the fit cannot be met, as {reason}. At best, {nearest}. Choose a nearer figure, or free "
             "another parameter.",
-            place=fits[0].place,
+            place=fits[named[0]].place,
             reason=reason,
-            nearest=some(nearest),
+            nearest=some(nearest[at] for at in named),
         )
     )
 

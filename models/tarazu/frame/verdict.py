@@ -9,7 +9,8 @@ LOWEST_CHANGE, HIGHEST_CHANGE = RANGES = ("lowest_change", "highest_change")
 """These results give each headline's range over the assumptions. Their index is the headline's name."""
 NOTHING_ELSE_TESTED = Message("Beyond what the study varies, it was not tested whether this answer holds.")
 _NOT_TESTED = Message(
-    "Whether this answer holds under other assumptions was not tested. To test it, turn on robustness."
+    "Whether this answer holds under other assumptions was not tested. To test it, turn on robustness in the run's "
+    "settings, or add --robustness."
 )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from tarazu.frame.answer import how_sure
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, Entry, FirstPage, Section, Table
 from tarazu.frame.results import RunResult
-from tarazu.frame.verdict import NO_ASSUMPTIONS, NOTHING_ELSE_TESTED, Verdict
+from tarazu.frame.verdict import NOTHING_ELSE_TESTED, Verdict
 from tarazu.report.closing_sections import first_page_warnings
 from tarazu.report.plain_words import PlainWords
 from tarazu.report.shared_changes import with_shared_once
@@ -72,12 +72,9 @@ def later_sections(run_result: RunResult) -> list[Section]:
 
 
 def _verdict(run_result: RunResult) -> list[str]:
-    """Robustness serves neither a study nor a user's own model, so the advice to turn it on would mislead."""
-    if run_result.robustness == Verdict():
-        if "study" in run_result.provenance:
-            return [NOTHING_ELSE_TESTED]
-        if "own_model" in run_result.provenance:
-            return NO_ASSUMPTIONS.sentences
+    """A study cannot be run with robustness, so the advice to turn it on would mislead."""
+    if "study" in run_result.provenance and run_result.robustness == Verdict():
+        return [NOTHING_ELSE_TESTED]
     return run_result.robustness.sentences
 
 

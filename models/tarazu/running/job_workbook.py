@@ -209,7 +209,7 @@ class _JobWriter:
         examples = economy.examples(self._sam)
         dates = ("from", "to", "phase_in")
         headings = ("scenario", "name", "index", "value", *dates, "extends", "compare_to", "label", "label_fa")
-        rows = [_with_labels(row) for row in examples if "hold" not in row]
+        rows = [row for row in examples if "hold" not in row]
         self._sheet(
             SCENARIOS.sheets[0], headings, rows, dict.fromkeys(headings, "") | {"name": "shocks", "index": "accounts"}
         )
@@ -285,8 +285,3 @@ class _JobWriter:
             for row, entry in enumerate([name, *entries]):
                 self._workbook.write(sheet, row, column, entry)
         sheet.hide()
-
-
-def _with_labels(row: SheetRow) -> SheetRow:
-    label = row.get("label")
-    return {**row, "label": label.en, "label_fa": label.fa} if isinstance(label, Message) else row

@@ -16,6 +16,7 @@ from tarazu.frame.indices import covers
 from tarazu.frame.parameters import ASSUMED, Settings
 from tarazu.frame.results import RunResult, ScenarioResult, StatedParameter
 from tarazu.frame.units import LEVEL, Quantity
+from tarazu.frame.verdict import NO_ASSUMPTIONS
 from tarazu.running.own_tables import own_tables
 from tarazu.running.run import Run
 from tarazu.running.runner import Runner
@@ -32,6 +33,8 @@ def run_result_of(runner: Runner, results: Mapping[Scenario, ScenarioResult]) ->
     """Puts solved scenarios together, each under its name and with its comparison."""
     run = runner.run
     run_result = empty_run_result(runner)
+    if not run.economy.assumptions:
+        run_result.robustness = NO_ASSUMPTIONS
     for scenario, result in results.items():
         is_like_a_baseline = run.economy.has_base and serves_as_baseline(scenario, results)
         if is_like_a_baseline and scenario.name in run.scenarios:

@@ -161,6 +161,9 @@ def _draft(name: str, table: dict[str, Any], place: str, problems: InputErrors) 
 
 def read_run_file(path: Path, problems: InputErrors, options: Mapping[str, Any] | None = None) -> RunFile:
     """The `options` of the command line or a script win over a run file's keys, and those over a Settings sheet's."""
+    if path.suffix.lower() == ".py":
+        is_script = Message("{file} is a Python script, which tarazu run never executes. Run it with: python {path}")
+        raise InputError(is_script.format(file=path.name, path=path))
     is_toml = path.suffix.lower() == ".toml"
     file = _read_toml(path, problems) if is_toml else RunFile(path, {"sam": path})
     file.keys |= {key: value for key, value in (options or {}).items() if value not in (None, False)}

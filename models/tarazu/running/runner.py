@@ -47,6 +47,8 @@ class Runner:
     def __init__(self, run: Run, solver: str = "embedded", in_bulk: bool = False) -> None:
         self.solver = Solver(solver, in_bulk)
         self._on_progress: Callable[[float], None] = lambda share: None
+        self.finished: dict[Scenario, ScenarioResult] = {}
+        """The scenarios that the latest call of `solve` has finished, even if it then failed."""
         self.use(run)
 
     def use(self, run: Run) -> None:
@@ -219,6 +221,7 @@ class Runner:
         scenarios = self.run.chosen(names)
         check_all(self.run, scenarios)
         solved: dict[str, ScenarioResult] = {}
+        self.finished = {}
         problems = InputErrors()
         first_to_fail: dict[str, str] = {}
         for done, scenario in enumerate(in_solving_order(scenarios)):
@@ -227,7 +230,7 @@ class Runner:
             if all(other.name in solved for other in scenario.comparisons()):
                 try:
                     with problems.gather():
-                        solved[scenario.name] = self.explained(scenario)
+                        solved[scenario.name] = self.finished[scenario] = self.explained(scenario)
                 except SolveError as error:
                     first_to_fail.setdefault(error.message, scenario.name)
         problems.raise_if_any()

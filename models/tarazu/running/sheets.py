@@ -52,6 +52,10 @@ _DOUBTFUL_MARK = Message(
 _VALUE_AND_YEARS = Message("{at}: this row has a value, and also values under the years. Keep one or the other.")
 _YEARS_UNREAD = Message("{at}: this row has a value, so its values under the years were not read.")
 _FIGURES_UNREAD = Message("{place} was not read. Figures to compare with need the headings result and value.")
+_ONLY_A_TARGET = Message(
+    "{place}: {name} is not among the scenarios ({others}), so it is a new scenario that has only this target. If you "
+    "meant one of those, correct the name."
+)
 _OWN_KEYS = {fold_word(key): key for key in SCENARIO_KEYS}
 _YEAR_HEADING = re.compile(r"(?:year|period|سال|دوره)?(?P<year>\d{1,4})")
 _SCALING_UNIT = re.compile(r"%|٪|per ?cent|points?\b|\bpp\b|درصد", re.IGNORECASE)
@@ -182,7 +186,8 @@ def _assignment(record: Record, template: Assignment, notes: list[str]) -> Assig
         value = dates | {"value": value}
     source = record.text("source") or template.source
     note = Label(record.text("note"), persian) if (persian := record.text("note_fa")) else record.text("note")
-    return replace(template, name=name, value=value, place=place, source=source, note=note)
+    cells = {key: address(record.row, record.columns[key]) for key in _filled(record, ("name", "index", *DATES))}
+    return replace(template, name=name, value=value, place=place, cells=cells, source=source, note=note)
 
 
 def _note_doubtful_decimal_mark(record: Record, column: str, template: Assignment, notes: list[str]) -> None:
@@ -387,8 +392,11 @@ def add_targets(book: Book, drafts: list[WrittenScenario], problems: InputErrors
         by_name = {fold(draft.name): draft for draft in drafts if not draft.is_baseline}
         if baseline := next((draft for draft in drafts if draft.is_baseline), None):
             by_name = dict.fromkeys(BASELINE_NAMES, baseline) | by_name
+        written = [draft.name for draft in drafts if not draft.is_baseline]
         for record, draft in _by_scenario(_rows(book, records, problems, notes), by_name, problems):
             if not any(draft is known for known in drafts):
+                if written and fold(draft.name) not in BASELINE_NAMES:
+                    notes.append(_ONLY_A_TARGET.format(place=draft.place, name=draft.name, others=some(written)))
                 drafts.append(draft)
             with problems.gather():
                 draft.targets.append(_hold_and_free(record, template, "target", notes))

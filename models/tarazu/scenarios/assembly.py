@@ -140,7 +140,7 @@ def _read_table(
     lines: dict[object, _TableLine] = {}
     lines_with_groups: list[_TableLine] = []
     for assignment in assignments:
-        with problems.gather(assignment.place):
+        with problems.gather(assignment.place, assignment.cells):
             for written in interpreter.split(assignment):
                 _, index = interpreter.names.parameter(written.name)
                 line = _TableLine(written, index, interpreter.changes(written, in_scenario))

@@ -12,7 +12,7 @@ from tarazu.frame.parameters import Parameter, Settings
 from tarazu.sam.roles import roles_named
 from tarazu.scenarios.scenario import Setup
 from tarazu.support.arrays import Key
-from tarazu.support.errors import InputError
+from tarazu.support.errors import InputError, concerning
 from tarazu.support.messages import Message, join
 from tarazu.support.text import fold, fold_word, split_names, suggest, tidy
 
@@ -133,6 +133,7 @@ class Names:
             return name
         return self._names.get(fold_word(name), name)
 
+    @concerning("name")
     def require_parameter(self, text: str) -> Parameter:
         name, parameters = self.known(text), self._economy.parameters
         if name in parameters:
@@ -244,6 +245,7 @@ class Names:
         chosen = [self._select(str(part), self._any_account) for part in parts]
         return _merged([Group(ANY, tuple(accounts)) if part == ANY else part for part in chosen]).members
 
+    @concerning("index")
     def _index(self, name: str, text: str, dimensions: Sequence[_Dimension], needs_all: bool = False) -> Index:
         """Reads the text between the brackets. Unless it `needs_all`, it may leave out the last dimensions."""
         parts = split_index(text, (account for dimension in dimensions for account in dimension.members.values()))

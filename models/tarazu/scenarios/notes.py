@@ -100,8 +100,9 @@ NO_EFFECT = Note(
     "another rule or closure, to accounts that have no such choice, or to years in which it is not used."
 )
 _ALREADY_ZERO = Note(
-    "{shock} changes nothing, as the value is zero in the base. If it should not be, check the accounts' roles "
-    "and commodity_tax; or give the new value itself."
+    "{shock} changes nothing, as the value is zero in the base. To add to a rate, write points, like "
+    '"+2 points"; or give the new value itself. If it should not be zero, check the accounts\' roles and '
+    "commodity_tax."
 )
 _SHIFTED_BACK = Note(
     "The closure cancels {name}: it adds {shift} to all these rates, to hold a total, so a shock to them only "

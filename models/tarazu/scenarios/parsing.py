@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 from tarazu.frame.parameters import ChangeKind
 from tarazu.scenarios.names import split_name
 from tarazu.support.arrays import Ints
-from tarazu.support.errors import InputError
-from tarazu.support.messages import Message, Note
+from tarazu.support.errors import InputError, concerning
+from tarazu.support.messages import Message, Note, join
 from tarazu.support.text import fold, some, suggest, tidy
 from tarazu.tables.grid import Fault, Percent
 from tarazu.tables.numbers import NumberStyle, has_percent_sign, is_dash, looks_numeric
@@ -58,6 +58,7 @@ _KEYS_ARE_ACCOUNTS = Note(
 )
 _NOT_PLAIN = Message("{what} takes a plain number, such as {size:g}, not {text}.")
 _NOT_WHOLE = Message("{what} must be a whole number of at least {least}, not {value}.")
+_SET_BASE_YEAR = Message("To count in calendar years, set base_year.")
 _OUTSIDE_RUN = Message("'{when}' is not within the run, whose periods are {first} to {last}. Change either.")
 _YEAR_OUTSIDE_RUN = Message(
     "there is a value for {years}, but the run's periods are {first} to {last}. Leave it out, or change the run's "
@@ -93,6 +94,8 @@ class Assignment:
     """The name of its parameter table."""
     doubt: str = ""
     """A note on another way in which it could have been read."""
+    cells: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """In a sheet, the cells that hold its name, its index and its dates. `place` is that of its value."""
 
 
 class ByAccount(dict[str, Any]):
@@ -359,7 +362,11 @@ def read_dates(spell: Mapping[str, Any], periods: Ints, looks_ahead: bool, value
     end = given.get("to", start)
     if not first <= start <= last or end < start:
         when = " ".join(f"{key} {period}" for key, period in given.items())
-        raise InputError(_OUTSIDE_RUN.format(when=when, first=first, last=last))
+        problem = _OUTSIDE_RUN.format(when=when, first=first, last=last)
+        with concerning("to" if first <= start <= last else "from"):
+            raise InputError(
+                join([problem, _SET_BASE_YEAR]) if first == 1 and start > 1000 and not looks_ahead else problem
+            )
     # People with foresight would react to what lies beyond the horizon, so it may not be cut off.
     if looks_ahead and max(end, start + max(phase_in, value_count) - 1) > last:
         raise InputError(_BEYOND_HORIZON.format(last=last))

@@ -1,6 +1,6 @@
 """The two ways in which tarazu fails: bad input, and no solution."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from tarazu.support.messages import Message, join
@@ -46,6 +46,7 @@ class InputError(TarazuError):
     """
 
     exit_status = 2
+    _part = ""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -66,6 +67,16 @@ class SolveError(TarazuError):
     exit_status = 3
 
 
+@contextmanager
+def concerning(part: str) -> Iterator[None]:
+    """Marks an error as one in that part of a line, such as its name, which may have a cell of its own."""
+    try:
+        yield
+    except InputError as error:
+        error._part = error._part or part
+        raise
+
+
 class InputErrors:
     """Gathers mistakes in the input, so that the user hears of all of them at once."""
 
@@ -76,12 +87,15 @@ class InputErrors:
         self.found.append(problem)
 
     @contextmanager
-    def gather(self, place: str = "") -> Iterator[None]:
+    def gather(self, place: str = "", cells_of_parts: Mapping[str, str] | None = None) -> Iterator[None]:
         """Keeps the problems that the enclosed step raises, each after the `place` if there is one, and goes on."""
         try:
             yield
         except InputError as error:
-            self.found += [join([place, problem], ": ") if place else problem for problem in error.problems]
+            problems = error.problems
+            if cell := (cells_of_parts or {}).get(error._part):
+                problems = [join([problem, Message("Correct it in cell {cell}.", cell=cell)]) for problem in problems]
+            self.found += [join([place, problem], ": ") if place else problem for problem in problems]
 
     def raise_if_any(self) -> None:
         if self.found:

@@ -11,6 +11,8 @@ from tarazu.support.messages import Message
 
 _SIGNS_OF_NO_MEMORY = ("bad_alloc", "bad allocation", "can't start new thread", "Not enough memory", "MALLOC fails")
 """CasADi, SciPy's SuperLU and Python's threads report a lack of memory as other errors, with these words."""
+_PAGING_FILE_IS_FULL = 1455
+"""The number of the error with which Windows refuses memory."""
 _MISSING_PLUGIN = re.compile(r"Plugin '\w+' is not found")
 _NO_MEMORY = Message(
     "The computer has too little free memory for this. Close other programs, or ask for fewer years, scenarios or "
@@ -47,7 +49,9 @@ def _library_that_failed(error: BaseException) -> str:
 def _lacks_memory(error: BaseException) -> bool:
     if isinstance(error, RuntimeError):
         return any(sign in str(error) for sign in _SIGNS_OF_NO_MEMORY)
-    return isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+    if isinstance(error, OSError):
+        return error.errno == errno.ENOMEM or getattr(error, "winerror", None) == _PAGING_FILE_IS_FULL
+    return isinstance(error, MemoryError)
 
 
 def fault_of_the_computer(error: BaseException) -> Message | None:

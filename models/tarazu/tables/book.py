@@ -1,5 +1,6 @@
 """Opening a file of tables. Its first bytes say what it is, whatever its name."""
 
+import glob
 import io
 import re
 from collections.abc import Iterator
@@ -49,6 +50,8 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         neighbours = [other.name for other in reachable(path.parent).glob("*") if other.is_file()]
         hint = suggest(path.name, neighbours) if neighbours else Message("Check the path.")
+        if in_subfolder := next(reachable(path.parent).glob(f"*/{glob.escape(path.name)}"), None):
+            hint = Message("Did you mean {spelling}?", spelling=path.parent / in_subfolder.parent.name / path.name)
         raise InputError(Message("{path}: there is no such file. {hint}", path=path, hint=hint)) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error

@@ -61,6 +61,10 @@ _EXPORT_ACCOUNTS = Message(
     "them. If each is the export account of a commodity, name it so (x-food beside food), or merge the two."
 )
 _ANOTHER_RATE = Message("{shocked} does not move what {account} collects from {payers}. That is part of {rate}.")
+_ON_TOP_OF_USER_TAXES = Note(
+    "{shocked} comes on top of what {account} collects from buyers. That is part of user_tax_rate.",
+    Severity.DETAIL,
+)
 _NO_RENT = Message("quota_owner has no effect without import_quota or official_leakage.")
 _OWN_PAYMENTS = Note(
     "What these accounts pay themselves counts in their income, and in the base of their taxes: {names}. To "
@@ -196,6 +200,8 @@ def _about_tax_accounts(calibration: Calibration, experiment: Experiment) -> Ite
         shocked = rate_of(calibration.sam.roles[account])
         if shocked not in moved:
             continue
+        if shocked == "sales_tax_rate" and any(account in cell for cell in calibration.cells[Flow.PURCHASE_TAX]):
+            yield _ON_TOP_OF_USER_TAXES.format(shocked=shocked, account=account)
         for tax in sorted(tax for tax in TAXES if rate_of(tax) not in moved):
             if payers := some(payer for receiver, payer in calibration.cells[tax] if receiver == account):
                 yield _ANOTHER_RATE.format(shocked=shocked, account=account, payers=payers, rate=rate_of(tax))

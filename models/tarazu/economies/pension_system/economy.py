@@ -34,11 +34,12 @@ from tarazu.frame.units import Check, Series
 from tarazu.sam.matrix import Sam
 from tarazu.solve.solver import Solution, Solver
 from tarazu.support.arrays import Flags, Floats, Ints, Key
-from tarazu.support.errors import SolveError
+from tarazu.support.errors import InputError, SolveError
 from tarazu.support.messages import Message
 
 _USUAL_LAST_AGE_AT_WORK = 70
 """Hours exist up to this age at least, so that most scenarios share one model."""
+_NEEDS_GDP = Message("{place}: {name} is an amount, which needs the parameter gdp. Give gdp in the same unit.")
 _SHORTEST_PATH = Setting("periods", (), 2)
 
 
@@ -176,6 +177,9 @@ class PensionSystem(Foresight):
 
     def fit(self, fits: Sequence[Fit], plain: Experiment) -> list[Setting]:
         """A fit needs the base year alone, so the later years are not worked out for each of its trials."""
+        amounts = [fit for fit in fits if fit.outcome.endswith("_amount")]
+        if amounts and plain.settings.value("gdp") is None:
+            raise InputError(*(_NEEDS_GDP.format(place=fit.place, name=fit.outcome) for fit in amounts))
         return super().fit(fits, replace(plain, settings=plain.settings.with_more([_SHORTEST_PATH])))
 
     def figures_to_fit(self, steady_state: Floats, experiment: Experiment) -> dict[str, Series]:

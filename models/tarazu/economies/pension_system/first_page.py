@@ -79,7 +79,7 @@ def _who_gains(run_result: RunResult, years: list[int]) -> list[Chart]:
     if not reforms:
         return []
     welfare = reforms[0].series["welfare_gain"]
-    gains = np.array([_gains(reform, years[len(years) // 2]) for reform in reforms])
+    gains = np.array([_gains(reform, years[-1]) for reform in reforms])
     groups = [run_result.key_label(key) for key in welfare.keys]
     if len(reforms) == 1:
         subject, lines = reforms[0].label, [Line(group, path.tolist()) for group, path in zip(groups, gains[0].T)]

@@ -1,8 +1,10 @@
 """The IPOPT inside the CasADi wheel."""
 
+import mmap
 import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import casadi as ca
@@ -31,6 +33,7 @@ QUIET: dict[str, object] = {"print_level": 0, "sb": "yes"}
 SILENT_CASADI = {"print_time": False, "show_eval_warnings": False, "error_on_fail": False}
 CAREFUL_OPTIONS: dict[str, object] = {"hessian_approximation": "limited-memory", "max_iter": 60}
 SOLVED = ("Solve_Succeeded", "Solved_To_Acceptable_Level", "Feasible_Point_Found")
+_BYTES_TO_LOAD = 200 * 2**20
 _AMD, _AMF, _PORD, _QAMD = 0, 2, 4, 6
 """The orderings of MUMPS. Each is used where it was measured to be the quickest."""
 _MUMPS_OPTIONS: dict[str, object] = {
@@ -56,6 +59,12 @@ def version() -> str:
     return Message("IPOPT 3.14 with MUMPS, in CasADi {version}", version=ca.__version__)
 
 
+@cache
+def require_room_to_load() -> None:
+    """IPOPT's OpenBLAS asks for a large buffer, and asks for ever if it is refused. So we ask first, and fail."""
+    mmap.mmap(-1, _BYTES_TO_LOAD).close()
+
+
 class EmbeddedIpopt:
     """One system, ready for any number of solves. A careful solver keeps within the bounds."""
 
@@ -74,6 +83,7 @@ class EmbeddedIpopt:
         else:
             options["mumps_pivot_order"] = _AMF if system.is_large else _QAMD
         lean = {"calc_lam_p": False, "no_nlp_grad": True, "ipopt": options | QUIET}
+        require_room_to_load()
         self._solve = BufferedFunction(ca.nlpsol("square", "ipopt", nlp, derivatives | SILENT_CASADI | lean))
 
     def __call__(self, point: Point, residuals: Floats) -> IpoptResult:

@@ -32,8 +32,8 @@ _NOTE = Message(
 )
 
 
-def oil_page(run_result: RunResult, summary: Section, assumed: list[str]) -> FirstPage:
-    """The page takes its first chart from the run's `summary`."""
+def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str]) -> FirstPage:
+    """The page takes its first chart from the `sections`, which are the summary and the charts of oil."""
     scenarios = compared(run_result)
     groups = [group for group in by_price_path(run_result) if len(group) > 1]
     ranked = [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
@@ -70,7 +70,7 @@ def oil_page(run_result: RunResult, summary: Section, assumed: list[str]) -> Fir
     title = Message("Revenue, the fund and households, {first} to {last}", first=years[0], last=years[-1])
     table = headline_table(run_result, title, headlines, _NOTE)
 
-    opening_chart = next(item for item in summary.items if isinstance(item, Chart))
+    opening_chart = next(item for section in sections for item in section.items if isinstance(item, Chart))
     # With one household there is no question of who gains, so the fund's balance takes that place.
     second = who_gains_chart(run_result, year) if scenarios else []
     if not second and any(balances.values()):

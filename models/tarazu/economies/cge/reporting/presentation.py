@@ -119,7 +119,7 @@ def present(run_result: RunResult) -> list[Section]:
     about_oil = _is_about_oil(run_result)
     if about_oil:
         sections = [*oil_sections(run_result, closure), Section(Message("The economy"), [*headline, *glance])]
-        sections[0].first_page = oil_page(run_result, sections[0], main_closure)
+        sections[0].first_page = oil_page(run_result, sections, main_closure)
     else:
         items: list[Table | Chart] = [*welfare_chart(run_result), *lasting_gains(run_result), *glance]
         if not compared(run_result):
