@@ -21,7 +21,7 @@ from tarazu.support.errors import TarazuError
 from tarazu.support.faults import faults_explained
 from tarazu.support.files import new_file
 from tarazu.support.messages import Message, say
-from tarazu.support.paths import patiently, reachable
+from tarazu.support.paths import patiently, reachable, resolved
 from tarazu.support.signals import uninterrupted
 
 _SECONDS_BETWEEN_SIGNS_OF_LIFE = 10
@@ -43,7 +43,7 @@ class LiveReport:
 
     def __init__(self, folder: Path, job: str) -> None:
         self._folder, self._job = folder, job
-        home = folder.resolve()
+        home = resolved(folder)
         self._news_file = home.with_name(f".{home.name}-watch.js")
         self._error_page = home.with_name(f"{home.name}-error.html")
         self._has_error_page = self._is_outdated = self._has_warned = False
@@ -77,7 +77,7 @@ class LiveReport:
     def script_for_next_report(self) -> str:
         # A page from an earlier watch must find this report newer too, so versions follow the clock.
         self._next_version = max(self._version + 1, time.time_ns() // 1_000_000)
-        homes = [f"{path.parent.name}/{path.name}" for path in (self._folder.absolute(), self._folder.resolve())]
+        homes = [f"{path.parent.name}/{path.name}" for path in (self._folder.absolute(), resolved(self._folder))]
         self._next_script = self._script(self._next_version, "../", homes)
         return self._next_script
 
@@ -88,9 +88,9 @@ class LiveReport:
 
     def show_report(self, written: Path) -> None:
         """Sends the open pages to the report that was just written, with the script that was given out last."""
-        self._version, self._latest, self._is_outdated = self._next_version, written.resolve(), False
+        self._version, self._latest, self._is_outdated = self._next_version, resolved(written), False
         self._scripts[self._latest] = self._next_script
-        if self._latest == self._folder.resolve():
+        if self._latest == resolved(self._folder):
             self._announce("watching", [_WATCHING])
         else:
             self._announce("moved", [_MOVED.format(folder=self._folder, spare=written)])

@@ -162,6 +162,9 @@ def _part_label(study: Study, part: Part) -> Message:
         return study.parameter_label(name if first.index == part[-1].index else first.name)
     if isinstance(first, Setting):
         return titled(study.parameter_label(name), shown(first.value, study.parameter(name).unit))
+    if "{" in str(first):
+        # Braces are the syntax of a run file, and no words for a reader.
+        return titled(study.parameter_label(name), Label(first.typed)) if first.typed else study.parameter_label(name)
     english, persian = (say(str(first), language).replace(f"{name} = ", "", 1) for language in ("en", "fa"))
     return study.parameter_label(name) + " (" + Label(english, say(numeral(persian), "fa")) + ")"
 
