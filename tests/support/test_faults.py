@@ -184,6 +184,13 @@ def test_without_memory_for_a_later_scenario_the_finished_ones_are_saved(cli, ot
     assert tarazu.load_results(saved).change("real_gdp", "cut") == pytest.approx(-0.39, abs=0.005)
 
 
+def test_a_gams_library_that_does_not_load_is_not_blamed_on_the_file(cli, monkeypatch):
+    transfer = pytest.importorskip("gams.transfer")
+    monkeypatch.setattr(transfer, "Container", raising(Exception("Could not load shared library")))
+    with pytest.raises(tarazu.TarazuError, match="in the installation, and not in your files"):
+        tarazu.write_sam(tarazu.read_sam(IRAN), "sam.gdx")
+
+
 def test_without_memory_for_the_report_the_numbers_are_saved(cli, other_disk, monkeypatch):
     monkeypatch.setattr(page, "render_report", raising(MemoryError()))
     done = cli("run", IRAN, "--out", "out")

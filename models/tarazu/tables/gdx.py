@@ -8,13 +8,18 @@ from shutil import copyfile
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from tarazu.support.errors import InputError
+from tarazu.support.errors import InputError, TarazuError
 from tarazu.support.faults import fault_of_the_computer
 from tarazu.support.messages import Message
+from tarazu.support.paths import in_latin_letters
 from tarazu.tables.symbols import Symbol, Symbols, distinct, needing
 
 ROLES = "role"
 _LONGEST_LABEL, _LONGEST_TEXT = 63, 255
+_NOT_LOADED = Message(
+    "The library of GAMS does not load from {folder} ({error}). The fault is in the installation, and not in your "
+    "files. Install tarazu again, in a folder whose path has only Latin letters."
+)
 
 
 def _library(what: str) -> tuple[Any, str]:
@@ -23,7 +28,12 @@ def _library(what: str) -> tuple[Any, str]:
         import gams.transfer
         import gamspy_base
 
-    return gams.transfer, gamspy_base.directory
+    folder = in_latin_letters(gamspy_base.directory)
+    try:
+        gams.transfer.Container(system_directory=folder)
+    except Exception as error:
+        raise TarazuError(fault_of_the_computer(error) or _NOT_LOADED.format(folder=folder, error=error)) from None
+    return gams.transfer, folder
 
 
 def read_gdx(name: str, data: bytes) -> Symbols:
@@ -32,7 +42,7 @@ def read_gdx(name: str, data: bytes) -> Symbols:
     with TemporaryDirectory() as scratch:
         (copy := Path(scratch, "copy.gdx")).write_bytes(data)
         try:
-            container = transfer.Container(str(copy), system_directory=folder)
+            container = transfer.Container(in_latin_letters(str(copy)), system_directory=folder)
         except Exception as error:
             if fault_of_the_computer(error):
                 raise
