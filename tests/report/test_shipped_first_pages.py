@@ -218,8 +218,8 @@ def test_a_shipped_first_page(cli, tmp_path, monkeypatch, run):
         study = stored.run_result.provenance["study"]
         figures, after = re.search(r"the (\d+) figures down to ([\d.]+)%", page.answer[0]).groups()
         assert float(after) == pytest.approx(100 * (study["sum_of_squares"] / int(figures)) ** 0.5, abs=0.05)
-        assert len(re.findall(" at ", page.answer[1])) == len(study["fitted"])
-        del page.answer[:2]
+        assert len(re.findall(" at ", page.assumed[0])) == len(study["fitted"])
+        del page.answer[0]
     assert_borne_out(stored, page)
 
 

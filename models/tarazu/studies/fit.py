@@ -294,23 +294,23 @@ def _report(
     in_words = _SUMMARY.format(figures=len(best.gaps), after=_typical(best.gaps), before=before)
     method = _METHOD.format(figures=len(best.gaps), points=len(problem.gaps_at))
     table = _table(study, problem, first, best, found)
-    in_three_digits = {
-        name: float(f"{value:.3g}") if isinstance(value, float) else value for name, value in values.items()
-    }
-    settings = [study.setting_in_words(name, value) for name, value in in_three_digits.items()]
-    opening = (
-        [in_words, _VALUES.format(values=join(settings, "; "))] if len(values) <= _MOST_VALUES_TOLD else [in_words]
-    )
+    listed_values = _in_words(study, values) if len(values) <= _MOST_VALUES_TOLD else []
     other_sections = run_result.make_sections
 
     def sections() -> list[Section]:
         summary, *others = other_sections()
         # The fit is the answer here. What the run shows at the fitted values comes after it.
-        page = summary.first_page and replace(summary.first_page, answer=[*opening, *summary.first_page.answer])
-        summary = replace(summary, lead=[*opening, *summary.lead], first_page=page)
+        if page := summary.first_page:
+            page = replace(page, answer=[in_words, *page.answer], assumed=[*listed_values, *page.assumed])
+        summary = replace(summary, lead=[in_words, *listed_values, *summary.lead], first_page=page)
         return [summary, Section(_FIT, [table], [in_words, method]), *others]
 
     run_result.make_sections = sections
+
+
+def _in_words(study: Study, values: Mapping[str, Any]) -> list[str]:
+    rounded = {name: float(f"{value:.3g}") if isinstance(value, float) else value for name, value in values.items()}
+    return [_VALUES.format(values=join((study.setting_in_words(*setting) for setting in rounded.items()), "; "))]
 
 
 def _fitted_shocks(

@@ -133,5 +133,5 @@ class GdxWriter:
 
     def write(self, path: Path) -> None:
         with TemporaryDirectory() as scratch:
-            self._container.write(str(copy := Path(scratch, "copy.gdx")))
+            self._container.write(str(copy := Path(in_latin_letters(scratch), "copy.gdx")))
             copyfile(copy, path)
