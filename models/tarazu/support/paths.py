@@ -9,7 +9,6 @@ from pathlib import Path
 
 _LONGEST_PLAIN_PATH = 180
 """Windows refuses a plain path beyond 260 characters. The rest is room for the drafts and files inside a folder."""
-_LONGEST_PATH = 32_768
 _EXTENDED = "\\\\?\\"
 _PAUSES_IN_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
@@ -35,17 +34,6 @@ def resolved(path: Path) -> Path:
         return path.resolve()
     except OSError:
         return Path(os.path.normpath(path.absolute()))
-
-
-def in_latin_letters(path: str) -> str:
-    """The short name that Windows may keep for an existing path. Some libraries cannot open one with other letters."""
-    if sys.platform == "win32" and not path.isascii():
-        import ctypes
-
-        short = ctypes.create_unicode_buffer(_LONGEST_PATH)
-        if ctypes.windll.kernel32.GetShortPathNameW(path, short, len(short)):
-            return short.value
-    return path
 
 
 def patiently(step: Callable[..., object], *arguments: object) -> None:

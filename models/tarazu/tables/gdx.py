@@ -11,7 +11,6 @@ from typing import Any
 from tarazu.support.errors import InputError, TarazuError
 from tarazu.support.faults import fault_of_the_computer
 from tarazu.support.messages import Message
-from tarazu.support.paths import in_latin_letters
 from tarazu.tables.symbols import Symbol, Symbols, distinct, needing
 
 ROLES = "role"
@@ -28,7 +27,8 @@ def _library(what: str) -> tuple[Any, str]:
         import gams.transfer
         import gamspy_base
 
-    folder = in_latin_letters(gamspy_base.directory)
+    folder = gamspy_base.directory
+    # On Windows the library cannot load itself from a path with Persian letters, even by its short name.
     try:
         gams.transfer.Container(system_directory=folder)
     except Exception as error:
@@ -42,7 +42,7 @@ def read_gdx(name: str, data: bytes) -> Symbols:
     with TemporaryDirectory() as scratch:
         (copy := Path(scratch, "copy.gdx")).write_bytes(data)
         try:
-            container = transfer.Container(in_latin_letters(str(copy)), system_directory=folder)
+            container = transfer.Container(str(copy), system_directory=folder)
         except Exception as error:
             if fault_of_the_computer(error):
                 raise
@@ -133,5 +133,5 @@ class GdxWriter:
 
     def write(self, path: Path) -> None:
         with TemporaryDirectory() as scratch:
-            self._container.write(str(copy := Path(in_latin_letters(scratch), "copy.gdx")))
+            self._container.write(str(copy := Path(scratch, "copy.gdx")))
             copyfile(copy, path)
