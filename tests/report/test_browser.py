@@ -54,9 +54,9 @@ def test_the_reader_picks_the_year_and_the_scenarios_and_saves_a_chart(opened):
         assert download.value.path().read_bytes().startswith(start)
 
 
-@pytest.mark.parametrize("language", ["en", "fa"])
-def test_a_full_first_page_is_printed_on_one_sheet(opened, language):
+def test_a_full_first_page_is_printed_on_one_sheet(opened):
     results = tarazu.load(RUNS / "oil-fund.toml", set={"years": 6}).run(robustness=True, jobs=1)
-    page = opened(results, language)
-    page.add_style_tag(content="body > :not(.first-page) { display: none } .first-page { break-after: auto }")
-    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
+    for language in ("en", "fa"):
+        page = opened(results, language)
+        page.add_style_tag(content="body > :not(.first-page) { display: none } .first-page { break-after: auto }")
+        assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
