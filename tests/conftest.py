@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -16,6 +17,9 @@ from helpers import CASES, IRAN, RUNS  # noqa: E402
 from tarazu.cli import run_command  # noqa: E402
 from tarazu.running import runfile  # noqa: E402
 from tarazu.tables.toml_text import read_toml  # noqa: E402
+
+# As in the command, building a model makes many objects and little garbage, so frequent collections only cost time.
+gc.set_threshold(200_000)
 
 settings.register_profile("seeded", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("seeded")
