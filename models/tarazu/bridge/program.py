@@ -311,7 +311,6 @@ class _Formulation:
             return self._solvers[key]
         settings = SILENT_CASADI | _LEAN | self._functions | {"ipopt": dict(options)}
         try:
-            require_room_to_load()
             solver = BufferedFunction(ca.nlpsol("programme", "ipopt", self._nlp, settings), whole=True)
         except RuntimeError as error:
             reason = str(error).strip().splitlines()[-1].split(": ", 1)[-1]

@@ -159,11 +159,16 @@ def _opening_cells(study: Study, candidate: Candidate, names: list[str]) -> list
     return [candidate.label, *map(values.get, names)]
 
 
-def _place(candidate: Candidate, scores: Scores) -> Message:
-    """Whether the rule is on the frontier."""
-    if np.isnan(scores[candidate].revenue):
-        return Message("no solution on some path")
-    return Message("yes") if candidate in on_frontier(scores) else Message("no")
+def _places(scores: Scores) -> dict[Candidate, Message]:
+    """Whether each rule is on the frontier."""
+    best = on_frontier(scores)
+    places = {}
+    for candidate, score in scores.items():
+        if np.isnan(score.revenue):
+            places[candidate] = Message("no solution on some path")
+        else:
+            places[candidate] = Message("yes") if candidate in best else Message("no")
+    return places
 
 
 def _note(study: Study) -> Message:
@@ -183,23 +188,25 @@ def _page_table(study: Study, names: list[str], tested: Scores) -> Table:
             }
             for heading, amounts in revenues.items()
         }
+    places = _places(tested)
     rows: list[list[Entry]] = []
     for candidate, score in tested.items():
         amounts = [by_candidate[candidate] for by_candidate in revenues.values()]
-        rows.append([*_opening_cells(study, candidate, names), score.volatility, *amounts, _place(candidate, tested)])
+        rows.append([*_opening_cells(study, candidate, names), score.volatility, *amounts, places[candidate]])
     columns: list[str] = [SCENARIO, *map(study.parameter_label, names), VOLATILITY, *revenues, _ON_FRONTIER]
     return study.with_rates_in_percent(Table(_TITLE, columns, rows, _note(study)), names)
 
 
 def _table(study: Study, names: list[str], searched: Scores, tested: Scores) -> Table:
     no_fund = without_fund(study, tested)
+    places_in_test, places_in_search = _places(tested), _places(searched)
     rows: list[list[Entry]] = []
     for candidate, in_test in tested.items():
         row = [*_opening_cells(study, candidate, names), in_test.revenue]
         if no_fund:
             row.append(_percent_above(in_test.revenue, tested[no_fund].revenue))
-        row += [in_test.volatility, in_test.performance.final_fund_balance, _place(candidate, tested)]
-        row += [searched[candidate].revenue, searched[candidate].volatility, _place(candidate, searched)]
+        row += [in_test.volatility, in_test.performance.final_fund_balance, places_in_test[candidate]]
+        row += [searched[candidate].revenue, searched[candidate].volatility, places_in_search[candidate]]
         rows.append(row)
     columns: list[str] = [SCENARIO, *map(study.parameter_label, names)]
     revenue = _revenue_label(study)

@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tarazu.economies.cge.reporting.baseline import growth_in_words
-from tarazu.economies.cge.reporting.over_time import lasting_gain_in_words, lasting_gains_table, range_of_lasting_gains
+from tarazu.economies.cge.reporting.over_time import (
+    comparison_of,
+    lasting_gain_in_words,
+    lasting_gains_table,
+    range_of_lasting_gains,
+)
 from tarazu.economies.cge.reporting.rents import changes_rents, who_gains_beside_rents
 from tarazu.frame.answer import (
     IN_PERCENT,
@@ -42,7 +47,7 @@ class Gains(NamedTuple):
 
 def gains(run_result: RunResult, scenario: ScenarioResult) -> Gains:
     gain = scenario.series["equivalent_variation"]
-    spending = run_result.scenarios[scenario.compare_to or scenario.name].series["household_spending"].like(gain)
+    spending = comparison_of(run_result, scenario).series["household_spending"].like(gain)
     return Gains(100 * gain.values / spending, 100 * gain.values.sum(axis=1) / spending.sum(axis=1))
 
 
@@ -215,7 +220,7 @@ def change_charts(run_result: RunResult, paths: dict[str, ChangePath], unit: Mes
 
 def policy_beneath(run_result: RunResult, scenario: ScenarioResult) -> Message | None:
     """The label of the scenario's comparison, if that is itself told as a change from something else."""
-    comparison = run_result.scenarios[scenario.compare_to or scenario.name]
+    comparison = comparison_of(run_result, scenario)
     original = run_result.scenarios.get(comparison.stands_for, comparison)
     return original.label if has_changes(run_result, original) else None
 

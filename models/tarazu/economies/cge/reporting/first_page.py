@@ -25,6 +25,7 @@ from tarazu.economies.cge.reporting.lasting_gain_page import (
     verdict_on,
     years_against_the_verdict,
 )
+from tarazu.economies.cge.reporting.over_time import discount_rate
 from tarazu.economies.cge.reporting.rents import changes_rents
 from tarazu.frame.answer import compared, courses_of, period_name
 from tarazu.frame.comparison import MOST_LINES, PERCENT, YEAR, comparison_tables
@@ -182,7 +183,7 @@ def _table(run_result: RunResult, year: int) -> Table | None:
         notes.append(Message("It cannot measure the scarcity that a quota causes, and is then left blank."))
     if len(years) > 1:
         title = Message("What changes in {when}", when=period_name(run_result, int(years[year])))
-        notes.insert(0, _LASTING_GAIN.format(rate=f"{100 * float(base.settings['discount_rate']):g}"))
+        notes.insert(0, _LASTING_GAIN.format(rate=f"{100 * discount_rate(base):g}"))
     return headline_table(run_result, title, headlines, join(notes) if notes else "")
 
 

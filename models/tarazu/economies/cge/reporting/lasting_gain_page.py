@@ -3,7 +3,13 @@
 import numpy as np
 
 from tarazu.economies.cge.reporting.answer import gains, has_several_years, welfare_paths
-from tarazu.economies.cge.reporting.over_time import as_percent, comparison_of, gains_over_time, lasting_gain
+from tarazu.economies.cge.reporting.over_time import (
+    as_percent,
+    comparison_of,
+    discount_rate,
+    gains_over_time,
+    lasting_gain,
+)
 from tarazu.economies.cge.reporting.present_value import total
 from tarazu.frame.answer import IN_PERCENT, compared, signed
 from tarazu.frame.first_page import Headline, label_of_comparison
@@ -96,10 +102,6 @@ def years_against_the_verdict(run_result: RunResult, scenarios: list[ScenarioRes
     return []
 
 
-def discount_rate(scenario: ScenarioResult) -> float:
-    return float(scenario.settings["discount_rate"])
-
-
 def return_on_capital(scenario: ScenarioResult) -> float | None:
     """What private capital earns after depreciation, on average over the years, and to the nearest per cent."""
     series = scenario.series
@@ -118,9 +120,10 @@ def at_other_discount_rates(run_result: RunResult, scenarios: list[ScenarioResul
     if earned is None:
         return []
     over_time = [gains_over_time(run_result, scenario) for scenario in scenarios]
+    position_of_best = [scenario.name for scenario in scenarios].index(best.name)
     for percent in range(int(100 * discount_rate(best)) + 1, round(100 * min(earned + _NEAR, 1)) + 1):
         gains_then = np.array([100 * yearly_gains.lasting_gain(percent / 100) for yearly_gains in over_time])
-        gain_of_best = gains_then[[scenario.name for scenario in scenarios].index(best.name)]
+        gain_of_best = gains_then[position_of_best]
         rates = {"discount": discount_rate(best), "rate": percent / 100, "earned": earned}
         blanks = {name: as_percent(rate) for name, rate in rates.items()}
         if gains_then.max() > gain_of_best + ALIKE:

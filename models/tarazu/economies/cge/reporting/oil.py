@@ -15,7 +15,7 @@ from tarazu.economies.cge.reporting.answer import (
     welfare_paths,
 )
 from tarazu.economies.cge.reporting.baseline import growth_in_words
-from tarazu.economies.cge.reporting.over_time import range_of_lasting_gains
+from tarazu.economies.cge.reporting.over_time import discount_rate, range_of_lasting_gains
 from tarazu.economies.cge.reporting.present_value import GainsOverTime
 from tarazu.economies.cge.reporting.welfare import equivalent_variation
 from tarazu.frame.answer import ChangePath, at_a_glance, compared, courses_of
@@ -52,9 +52,8 @@ def oil_sections(run_result: RunResult, closure: list[str]) -> list[Section]:
     scenarios = run_result.scenarios.values()
     is_pegged = all(scenario.settings["foreign_closure"] == "fixed-rate" for scenario in scenarios)
     has_fund = any(scenario.settings["oil_fund"] != "none" for scenario in scenarios)
-    # Rules can be ranked only among scenarios with the same prices, and best where those prices move.
-    groups = [group for group in by_price_path(run_result) if len(group) > 1]
-    ranked = [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
+    groups = rules_at_same_prices(run_result)
+    ranked = groups_to_rank(groups)
     lead: list[str] = [steadiest(group) for group in ranked[:4]]
     charts = _oil_charts(run_result)
     items: list[Table | Chart]
@@ -106,8 +105,23 @@ def _largest_other_export(run_result: RunResult) -> dict[str, ChangePath]:
     return courses_of(run_result, "export_volume", max(others, key=lambda key: exports.of(*key)[0]))
 
 
+def rules_at_same_prices(run_result: RunResult) -> list[list[ScenarioResult]]:
+    """Rules can be compared only among scenarios with the same oil prices."""
+    return [group for group in by_price_path(run_result) if len(group) > 1]
+
+
+def groups_to_rank(groups: list[list[ScenarioResult]]) -> list[list[ScenarioResult]]:
+    """Rules are best ranked where the oil price moves. If it moves nowhere, every group serves."""
+    return [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
+
+
+def spread_of_revenue_growth(scenario: ScenarioResult) -> float:
+    """The standard deviation of the growth of government revenue, in percentage points."""
+    return float(growth(scenario.path("government_revenue")).std(ddof=1))
+
+
 def steadiest(group: list[ScenarioResult]) -> Message:
-    spreads = np.array([growth(scenario.path("government_revenue")).std(ddof=1) for scenario in group])
+    spreads = np.array([spread_of_revenue_growth(scenario) for scenario in group])
     return _STEADIEST.format(
         path=_path_name(group[0]),
         best=group[spreads.argmin()].label,
@@ -137,7 +151,7 @@ def against_no_fund(groups: list[list[ScenarioResult]]) -> Iterator[AgainstNoFun
         for scenario in with_fund:
             welfare = {"equivalent_variation": equivalent_variation(scenario.series, no_fund.series)}
             gains = GainsOverTime.of(scenario.series | welfare, no_fund.series)
-            yield AgainstNoFund(scenario, no_fund, 100 * gains.lasting_gain(float(scenario.settings["discount_rate"])))
+            yield AgainstNoFund(scenario, no_fund, 100 * gains.lasting_gain(discount_rate(scenario)))
 
 
 def _table_against_no_fund(groups: list[list[ScenarioResult]]) -> list[Table]:

@@ -5,15 +5,20 @@ import numpy as np
 from tarazu.economies.cge.reporting.answer import first_scenario
 from tarazu.economies.cge.reporting.baseline import growth_in_words
 from tarazu.economies.cge.reporting.first_page import shown_year, who_gains_chart
-from tarazu.economies.cge.reporting.lasting_gain_page import discount_rate, lasting_gain_headline, return_on_capital
-from tarazu.economies.cge.reporting.oil import against_no_fund, by_price_path, steadiest
-from tarazu.economies.cge.reporting.over_time import as_percent, range_of_lasting_gains
+from tarazu.economies.cge.reporting.lasting_gain_page import lasting_gain_headline, return_on_capital
+from tarazu.economies.cge.reporting.oil import (
+    against_no_fund,
+    groups_to_rank,
+    rules_at_same_prices,
+    spread_of_revenue_growth,
+    steadiest,
+)
+from tarazu.economies.cge.reporting.over_time import as_percent, discount_rate, range_of_lasting_gains
 from tarazu.frame.answer import IN_PERCENT, compared, courses_of, period_name, signed
 from tarazu.frame.comparison import MOST_LINES, YEAR
 from tarazu.frame.exhibits import MOST_SENTENCES, Chart, FirstPage, Line, Section
 from tarazu.frame.first_page import Headline, headline_of, headline_table, if_moving, tell_result
 from tarazu.frame.results import RunResult, ScenarioResult
-from tarazu.frame.units import growth
 from tarazu.support.arrays import Floats
 from tarazu.support.messages import Message, listed
 
@@ -35,14 +40,14 @@ _NOTE = Message(
 def oil_page(run_result: RunResult, sections: list[Section], assumed: list[str]) -> FirstPage:
     """The page takes its first chart from the `sections`, which are the summary and the charts of oil."""
     scenarios = compared(run_result)
-    groups = [group for group in by_price_path(run_result) if len(group) > 1]
-    ranked = [group for group in groups if np.ptp(group[0].path("oil_price"))] or groups
+    groups = rules_at_same_prices(run_result)
+    ranked = groups_to_rank(groups)
     answer: list[str] = [steadiest(group) for group in ranked[:_MOST_PRICE_PATHS]]
     years = first_scenario(run_result).series["real_gdp"].periods
     year = shown_year(run_result) if scenarios else -1
     when = period_name(run_result, int(years[year]))
     every = [scenario for scenario in run_result.scenarios.values() if not scenario.stands_for]
-    spreads = {scenario.name: float(growth(scenario.path("government_revenue")).std(ddof=1)) for scenario in every}
+    spreads = {scenario.name: spread_of_revenue_growth(scenario) for scenario in every}
     balances = {scenario.name: float(_balance_to_gdp(scenario)[-1]) for scenario in every}
     headlines = [
         Headline(Message("Standard deviation of revenue growth, points"), spreads),

@@ -37,7 +37,7 @@ def lasting_gain_in_words(run_result: RunResult, scenario: ScenarioResult, welfa
     value = float(scenario.path("present_value_gain")[0])
     present_value = Message(
         "Present value at {rate}: {value} ({unit}).",
-        rate=_discount_rate(scenario),
+        rate=_discount_rate_in_words(scenario),
         value=numeral(format_number(value, usual_decimals(value))),
         unit=run_result.unit("present_value_gain"),
     )
@@ -104,7 +104,7 @@ def lasting_gains_table(run_result: RunResult, welfare: dict[str, ChangePath]) -
             row.append(comparison_of(run_result, scenario).label)
         rows.append(row)
     last = period_name(run_result, int(scenarios[0].series["lasting_gain"].periods[0]))
-    note = _WHAT_IT_IS.format(last=last, rate=_discount_rate(scenarios[0]))
+    note = _WHAT_IT_IS.format(last=last, rate=_discount_rate_in_words(scenarios[0]))
     return Table(WELFARE_OVER_TIME, columns, rows, note, [None, CHANGE, None, CHANGE, CHANGE, 1])
 
 
@@ -119,7 +119,7 @@ def parts_of_present_values(run_result: RunResult, scenarios: list[ScenarioResul
     ]
     rows: list[list[Entry]] = []
     for scenario in scenarios:
-        parts = gains_over_time(run_result, scenario).present_value(float(scenario.settings["discount_rate"]))
+        parts = gains_over_time(run_result, scenario).present_value(discount_rate(scenario))
         rows.append([scenario.label, *parts, parts.total])
     title = titled(Message("Parts of the present value"), run_result.unit("present_value_gain"))
     return Table(title, columns, rows, decimals=[None, *[CHANGE] * (len(columns) - 1)])
@@ -133,8 +133,12 @@ def gains_over_time(run_result: RunResult, scenario: ScenarioResult) -> GainsOve
     return GainsOverTime.of(scenario.series, comparison_of(run_result, scenario).series)
 
 
-def _discount_rate(scenario: ScenarioResult) -> Message:
-    return IN_PERCENT.format(value=numeral(f"{100 * float(scenario.settings['discount_rate']):g}"))
+def discount_rate(scenario: ScenarioResult) -> float:
+    return float(scenario.settings["discount_rate"])
+
+
+def _discount_rate_in_words(scenario: ScenarioResult) -> Message:
+    return IN_PERCENT.format(value=numeral(f"{100 * discount_rate(scenario):g}"))
 
 
 def as_percent(rate: float) -> Message:

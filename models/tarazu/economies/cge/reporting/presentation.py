@@ -20,7 +20,7 @@ from tarazu.economies.cge.reporting.baseline import baseline_exhibits, baseline_
 from tarazu.economies.cge.reporting.first_page import first_page
 from tarazu.economies.cge.reporting.oil import oil_sections
 from tarazu.economies.cge.reporting.oil_page import oil_page
-from tarazu.economies.cge.reporting.over_time import WELFARE_OVER_TIME, parts_of_present_values
+from tarazu.economies.cge.reporting.over_time import WELFARE_OVER_TIME, comparison_of, parts_of_present_values
 from tarazu.economies.cge.reporting.policy import BARS_TOGETHER, policy_sections
 from tarazu.economies.cge.results import TAX_TOTALS
 from tarazu.frame.answer import at_a_glance, compared, courses_of
@@ -158,7 +158,7 @@ def _is_about_oil(run_result: RunResult) -> bool:
 
 
 def _changes_oil(run_result: RunResult, scenario: ScenarioResult) -> bool:
-    comparison = run_result.scenarios[scenario.compare_to or scenario.name]
+    comparison = comparison_of(run_result, scenario)
     has_same_price = np.allclose(scenario.path("oil_price"), comparison.path("oil_price"), equal_nan=True)
     return not has_same_price or scenario.settings["oil_fund"] != comparison.settings["oil_fund"]
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tarazu.economies.cge.reporting.over_time import comparison_of
 from tarazu.economies.cge.reporting.present_value import total
 from tarazu.frame.answer import IN_PERCENT, period_name, signed
 from tarazu.frame.results import RunResult, ScenarioResult
@@ -21,7 +22,7 @@ def changes_rents(
     run_result: RunResult, scenario: ScenarioResult, year: int, kinds: Sequence[str] = ("quota_rent", "official_rent")
 ) -> bool:
     """Whether the scenario changes the rents that quota_owner gets."""
-    comparison = run_result.scenarios[scenario.compare_to or scenario.name]
+    comparison = comparison_of(run_result, scenario)
     change = sum(total(scenario.series, kind)[year] - total(comparison.series, kind)[year] for kind in kinds)
     return bool(abs(change) >= _NO_RENT * comparison.path("gdp")[year])
 
